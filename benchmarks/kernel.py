@@ -7,8 +7,8 @@ from collections.abc import Iterator
 
 from benchmarks import literal
 from benchmarks.timing import Measure
-from jabeja.engine.run import partition
-from jabeja.engine.settings import JabejaSettings
+from jabeja.algorithms.jabeja.run import partition
+from jabeja.algorithms.jabeja.settings import JabejaSettings
 from jabeja.runs.planner import Planner
 from jabeja.runs.spec import RunSpec
 from jabeja.runs.worker import arguments

@@ -8,8 +8,8 @@ import numba
 import numpy as np
 from numpy.typing import NDArray
 
-from jabeja.engine.native import inline
-from jabeja.engine.settings import JabejaSettings
+from jabeja.algorithms.jabeja.native import inline
+from jabeja.algorithms.jabeja.settings import JabejaSettings
 from jabeja.graphs import Graph
 
 Ints = NDArray[np.int64]

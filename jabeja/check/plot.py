@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from jabeja.algorithms.interface import Trace
 from jabeja.check.scaffold import COLUMNS, Output
 from jabeja.files import replacing
-from jabeja.outcome import Trace
 from jabeja.report import style
 
 

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from jabeja.algorithms.interface import Trace
 from jabeja.check.scaffold import COLUMNS, Output
 from jabeja.errors import JabejaError
-from jabeja.outcome import Trace
 from jabeja.runs.executor import Executor
 from jabeja.runs.grid import Point
 from jabeja.runs.planner import Planner

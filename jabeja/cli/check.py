@@ -4,14 +4,14 @@ import statistics
 import tempfile
 from pathlib import Path
 
+from jabeja.algorithms.interface import Trace
+from jabeja.algorithms.jabeja.settings import CERTAIN_RULES, JabejaSettings
 from jabeja.check import replay
 from jabeja.check.scaffold import COLUMNS, Output, read_output
 from jabeja.cli.console import Parser, print_table, show
 from jabeja.cli.overrides import parse
-from jabeja.engine.settings import CERTAIN_RULES, JabejaSettings
 from jabeja.errors import JabejaError
 from jabeja.graphs.text import user_path
-from jabeja.outcome import Trace
 from jabeja.runs.executor import Executor
 from jabeja.runs.functions import UserFunction, is_certain
 from jabeja.runs.grid import Point

@@ -12,13 +12,13 @@ from hydra.errors import HydraException
 from omegaconf import DictConfig, OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
+from jabeja.algorithms.table import SETTINGS
 from jabeja.cli.harness import HARNESS
 from jabeja.cli.overrides import TEXT_KEYS
 from jabeja.errors import JabejaError, unknown
 from jabeja.files import bundled
 from jabeja.graphs import graph_names
 from jabeja.runs import documents
-from jabeja.runs.algorithms import SETTINGS
 from jabeja.runs.functions import names_function
 from jabeja.runs.grid import Point
 from jabeja.runs.planner import KEYS, SOURCES

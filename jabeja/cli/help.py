@@ -4,11 +4,11 @@ import textwrap
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
+from jabeja.algorithms.table import ALGORITHMS, SETTINGS
 from jabeja.cli.config import Composer, declared_config
 from jabeja.cli.console import show
 from jabeja.cli.harness import HARNESS
 from jabeja.runs import documents
-from jabeja.runs.algorithms import ALGORITHMS, SETTINGS
 from jabeja.runs.grid import sweep_folders
 from jabeja.runs.planner import SOURCES
 from jabeja.settings import Setting, declared

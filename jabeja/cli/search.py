@@ -6,12 +6,12 @@ import warnings
 from pathlib import Path
 from typing import Any
 
+from jabeja.algorithms.table import SETTINGS
 from jabeja.cli.console import command_line, print_table, program, say, show
 from jabeja.cli.request import Request
 from jabeja.cli.tables import count
 from jabeja.errors import JabejaError, JabejaWarning
 from jabeja.runs import documents
-from jabeja.runs.algorithms import SETTINGS
 from jabeja.runs.executor import Executor
 from jabeja.runs.planner import SOURCES
 from jabeja.runs.record import Run

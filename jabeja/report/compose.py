@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
-from jabeja.engine.settings import JabejaSettings
+from jabeja.algorithms.jabeja.settings import JabejaSettings
 from jabeja.graphs.catalogue import CITATIONS, catalogue
 from jabeja.report import style, wording
 from jabeja.report.claims import claims_table

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from jabeja.algorithms.table import ALGORITHMS
 from jabeja.errors import JabejaError, JabejaWarning
 from jabeja.graphs import is_available
 from jabeja.graphs.catalogue import BUNDLED, locate
@@ -12,7 +13,6 @@ from jabeja.report import wording
 from jabeja.report.lab import Lab, Plan
 from jabeja.report.section import Section
 from jabeja.runs import documents
-from jabeja.runs.algorithms import ALGORITHMS
 from jabeja.runs.grid import Axes, load_sweep, sweep_folders
 
 _PAPER = (

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cache, cached_property
 
-from jabeja.runs.algorithms import SETTINGS
+from jabeja.algorithms.table import SETTINGS
 from jabeja.runs.grid import Point
 from jabeja.runs.planner import Planner
 from jabeja.runs.record import Run

@@ -5,8 +5,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from jabeja.algorithms.table import SETTINGS
 from jabeja.errors import JabejaError, unknown
-from jabeja.runs.algorithms import SETTINGS
 from jabeja.runs.grid import Axes, Point, Sweep
 from jabeja.settings import DIGEST_MARK
 

@@ -10,9 +10,9 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
+from jabeja.algorithms.table import SETTINGS
 from jabeja.errors import JabejaError
 from jabeja.graphs.text import read_text
-from jabeja.runs.algorithms import SETTINGS
 
 TOP = 0.1  # The share of trials that count as the best.
 _COLUMNS = ("trial", "state", "edge_cut")

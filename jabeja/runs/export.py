@@ -5,8 +5,8 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from jabeja.algorithms.table import SETTINGS
 from jabeja.files import replacing
-from jabeja.runs.algorithms import SETTINGS
 from jabeja.runs.record import Run, tidy
 from jabeja.runs.store import Store
 from jabeja.runs.summary import varying

@@ -5,8 +5,8 @@ from collections.abc import Mapping, Sequence
 from pathlib import PurePath
 from typing import Any
 
+from jabeja.algorithms.table import SETTINGS
 from jabeja.errors import JabejaError, unknown
-from jabeja.runs.algorithms import SETTINGS
 from jabeja.runs.record import RESULTS, Run
 from jabeja.runs.store import Store
 from jabeja.settings import DIGEST_MARK

@@ -13,8 +13,8 @@ from typing import Any
 
 import numpy as np
 
-from jabeja.engine.settings import JabejaSettings
-from jabeja.engine.temperature import Schedule
+from jabeja.algorithms.jabeja.settings import JabejaSettings
+from jabeja.algorithms.jabeja.temperature import Schedule
 from jabeja.errors import JabejaError, unknown
 from jabeja.graphs.text import read_text, user_path
 from jabeja.settings import DIGEST_MARK

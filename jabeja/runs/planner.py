@@ -9,13 +9,13 @@ from functools import cache
 from pathlib import Path
 from typing import Any, cast
 
-from jabeja.engine.settings import JabejaSettings
+from jabeja.algorithms.jabeja.settings import JabejaSettings
+from jabeja.algorithms.table import ALGORITHMS, SETTINGS
 from jabeja.errors import JabejaError, JabejaWarning, unknown
 from jabeja.files import bundled
 from jabeja.graphs import FORMATS, Graph, as_graph, read_partition
 from jabeja.graphs.text import user_path
 from jabeja.runs import documents, functions
-from jabeja.runs.algorithms import ALGORITHMS, SETTINGS
 from jabeja.runs.grid import Point, check_size
 from jabeja.runs.spec import RunSpec
 from jabeja.settings import DIGEST_MARK, Setting, declared

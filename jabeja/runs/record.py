@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from jabeja.algorithms.interface import Outcome
 from jabeja.graphs import Graph, balance, part_sizes
-from jabeja.outcome import Outcome
 from jabeja.settings import Value
 
 RESULTS = (

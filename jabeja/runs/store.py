@@ -11,9 +11,9 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
+from jabeja.algorithms.interface import Trace
+from jabeja.algorithms.table import ALGORITHMS
 from jabeja.errors import JabejaError
-from jabeja.outcome import Trace
-from jabeja.runs.algorithms import ALGORITHMS
 from jabeja.runs.database import Database
 from jabeja.runs.record import Run, unpack
 from jabeja.settings import declared

@@ -10,9 +10,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from jabeja.engine.settings import JabejaSettings
+from jabeja.algorithms.jabeja.settings import JabejaSettings
+from jabeja.algorithms.table import ALGORITHMS
 from jabeja.errors import JabejaError
-from jabeja.runs.algorithms import ALGORITHMS
 from jabeja.runs.functions import as_schedule
 from jabeja.runs.record import measure, pack
 from jabeja.runs.spec import RunSpec
@@ -113,7 +113,7 @@ def arguments(settings: Settings, supplied: Mapping[str, Any]) -> dict[str, Any]
     """The user's own rule, schedule and starting colours, as the engine takes them."""
     ready: dict[str, object] = {}
     if "acceptance" in supplied:
-        from jabeja.engine.rule_compiler import compile_rule
+        from jabeja.algorithms.jabeja.rule_compiler import compile_rule
 
         ready["rule"] = compile_rule(supplied["acceptance"].label, supplied["acceptance"].function)
     if "annealing" in supplied and isinstance(settings, JabejaSettings):

@@ -5,9 +5,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import asdict
 from typing import Any, cast
 
+from jabeja.algorithms.table import SETTINGS
 from jabeja.errors import JabejaError
 from jabeja.runs import functions
-from jabeja.runs.algorithms import SETTINGS
 from jabeja.runs.grid import Point
 from jabeja.runs.planner import Planner
 from jabeja.runs.spec import RunSpec

@@ -6,10 +6,10 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from jabeja.algorithms.table import SETTINGS
 from jabeja.errors import JabejaError, unknown
 from jabeja.files import bundled
 from jabeja.runs import documents
-from jabeja.runs.algorithms import SETTINGS
 from jabeja.search.domains import Choice, Domain, Range
 from jabeja.settings import Value
 

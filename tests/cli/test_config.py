@@ -3,8 +3,8 @@ from pathlib import Path
 import pytest
 from omegaconf import OmegaConf
 
+from jabeja.algorithms.jabeja.settings import RULES, JabejaSettings
 from jabeja.cli.config import Composer
-from jabeja.engine.settings import RULES, JabejaSettings
 from jabeja.runs.planner import Planner
 from tests.support import assert_one_line_error, read_csv
 

@@ -4,9 +4,9 @@ from pathlib import Path
 
 import pytest
 
+from jabeja.algorithms.table import ALGORITHMS
 from jabeja.files import bundled
 from jabeja.report import editions, style
-from jabeja.runs.algorithms import ALGORITHMS
 from jabeja.runs.documents import names_in
 from jabeja.runs.store import Store
 from tests.report.helpers import HIGH, LOW, files_in, read_csv, runs, store_all

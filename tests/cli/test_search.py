@@ -6,8 +6,8 @@ from pathlib import Path
 import pytest
 import yaml
 
+from jabeja.algorithms.multilevel.settings import MultilevelSettings
 from jabeja.files import bundled
-from jabeja.multilevel.settings import MultilevelSettings
 from jabeja.search.settings import SearchSettings
 from jabeja.settings import declared
 from tests.search.helpers import QUICK, record, studies, write_ring

@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 import yaml
 
-from jabeja.runs.algorithms import SETTINGS
+from jabeja.algorithms.table import SETTINGS
 from tests.support import ROOT, assert_one_line_error, read_csv, results_of, ring
 
 HEADLINE = "-m annealing=exp,custom delta=0.8,0.9,0.99"

@@ -4,9 +4,15 @@ import random
 import numpy as np
 import pytest
 
-from jabeja.engine import partition as tables
-from jabeja.engine import run as engine
-from jabeja.engine.settings import CERTAIN_RULES, POLICIES, RESTART_MODES, RULES, JabejaSettings
+from jabeja.algorithms.jabeja import partition as tables
+from jabeja.algorithms.jabeja import run as engine
+from jabeja.algorithms.jabeja.settings import (
+    CERTAIN_RULES,
+    POLICIES,
+    RESTART_MODES,
+    RULES,
+    JabejaSettings,
+)
 from jabeja.graphs import Graph, load_graph
 from tests.engine import reference
 

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from jabeja.engine.coloring import starting_colors
-from jabeja.engine.streams import sampling_stream
+from jabeja.algorithms.jabeja.coloring import starting_colors
+from jabeja.algorithms.jabeja.streams import sampling_stream
 from tests.engine.reference import JavaRandom
 
 

@@ -8,11 +8,11 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from jabeja.balance import part_limit
+from jabeja.algorithms.balance import part_limit
+from jabeja.algorithms.multilevel.run import partition
+from jabeja.algorithms.multilevel.settings import MultilevelSettings
 from jabeja.errors import JabejaError, JabejaWarning
 from jabeja.graphs import load_graph
-from jabeja.multilevel.run import partition
-from jabeja.multilevel.settings import MultilevelSettings
 from jabeja.settings import declared
 from tests.multilevel.graphs import graph_of, grid, grid_edges, loads, small_graphs
 

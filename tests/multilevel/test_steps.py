@@ -5,16 +5,16 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from jabeja.balance import BalancedSettings, part_limit
-from jabeja.multilevel.anneal import Schedule, anneal
-from jabeja.multilevel.chance import new_stream
-from jabeja.multilevel.cluster import cluster
-from jabeja.multilevel.coloring import new_coloring
-from jabeja.multilevel.contract import contract
-from jabeja.multilevel.grow import grow_parts
-from jabeja.multilevel.level import finest_level
-from jabeja.multilevel.population import Partition, Population
-from jabeja.multilevel.rebalance import pack, shed_excess
+from jabeja.algorithms.balance import BalancedSettings, part_limit
+from jabeja.algorithms.multilevel.anneal import Schedule, anneal
+from jabeja.algorithms.multilevel.chance import new_stream
+from jabeja.algorithms.multilevel.cluster import cluster
+from jabeja.algorithms.multilevel.coloring import new_coloring
+from jabeja.algorithms.multilevel.contract import contract
+from jabeja.algorithms.multilevel.grow import grow_parts
+from jabeja.algorithms.multilevel.level import finest_level
+from jabeja.algorithms.multilevel.population import Partition, Population
+from jabeja.algorithms.multilevel.rebalance import pack, shed_excess
 from tests.multilevel.graphs import graph_of, grid, loads, small_graphs
 
 

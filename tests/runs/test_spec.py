@@ -2,7 +2,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from jabeja.engine.settings import JabejaSettings
+from jabeja.algorithms.jabeja.settings import JabejaSettings
 from jabeja.runs.planner import Planner
 from jabeja.settings import declared, setting
 

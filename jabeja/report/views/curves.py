@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from jabeja.outcome import Trace
+from jabeja.algorithms.interface import Trace
 from jabeja.report import style, wording
 from jabeja.report.document import Block, Figure
 from jabeja.report.experiment import Experiment

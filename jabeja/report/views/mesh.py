@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from numpy.typing import NDArray
 
-from jabeja.engine.settings import JabejaSettings
+from jabeja.algorithms.jabeja.settings import JabejaSettings
 from jabeja.graphs import Graph, mesh_points
 from jabeja.report import style, wording
 from jabeja.report.document import Block, Figure
@@ -17,8 +17,8 @@ _MOST_DRAWN = 5
 
 
 def mesh(experiment: Experiment) -> Iterator[Block]:
-    from jabeja.engine.coloring import starting_colors
-    from jabeja.engine.streams import sampling_stream
+    from jabeja.algorithms.jabeja.coloring import starting_colors
+    from jabeja.algorithms.jabeja.streams import sampling_stream
 
     lab, groups = experiment.lab, next(iter(experiment.by_graph.values()))[:_MOST_DRAWN]
     specs = [lab.planner.spec({**group.point, "graph": "mesh"}) for group in groups]

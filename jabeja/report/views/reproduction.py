@@ -5,7 +5,7 @@ import statistics
 from collections import Counter
 from collections.abc import Iterator
 
-from jabeja.engine.settings import CERTAIN_RULES
+from jabeja.algorithms.jabeja.settings import CERTAIN_RULES
 from jabeja.report import wording
 from jabeja.report.document import Block, Highlight, Table, bullets
 from jabeja.report.experiment import Experiment

@@ -7,7 +7,7 @@ from typing import Any, cast
 
 import numpy as np
 
-from jabeja.engine.settings import RULES
+from jabeja.algorithms.jabeja.settings import RULES
 from jabeja.errors import JabejaError
 from jabeja.report import style, wording
 from jabeja.report.document import Block, Figure
@@ -75,7 +75,7 @@ def chance(rule: Rule, old: float, new: float, T: float) -> float:
 
 def built_in(name: str) -> Rule:
     """The engine's own formula, so that the figure cannot drift from it."""
-    from jabeja.engine import acceptance
+    from jabeja.algorithms.jabeja import acceptance
 
     formula = partial(cast(Any, acceptance.chance).py_func, RULES.index(name))
     return (lambda old, new, T: formula(old, new, T**_AGE)) if name == "aged" else formula

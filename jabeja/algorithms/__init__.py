@@ -1,0 +1,1 @@
+"""The partitioners: the interface that each meets, and their table."""

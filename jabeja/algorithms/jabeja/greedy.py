@@ -1,0 +1,51 @@
+"""Proves when a run has turned greedy for good, after which the kernel may leave work out."""
+
+from functools import lru_cache
+from itertools import combinations_with_replacement
+
+import numpy as np
+from numpy.typing import NDArray
+
+from jabeja.algorithms.jabeja.partition import Partition
+from jabeja.algorithms.jabeja.rule_compiler import CompiledRule
+from jabeja.algorithms.jabeja.settings import CERTAIN_RULES, JabejaSettings
+
+_MOST_PARTS = 64  # Beyond this, asking whether a run has settled costs as much as a round.
+_MOST_DEGREES = 20  # Beyond this, a user's rule has too many cases to try.
+
+
+def greedy_from(
+    settings: JabejaSettings,
+    part: Partition,
+    temperatures: NDArray[np.float64],
+    rule: CompiledRule | None,
+) -> int | None:
+    """The round from which only swaps that raise the utility are eligible, if one is known."""
+    degrees = len(part.powers)
+    # `settled` is a proof only where utilities are whole numbers, added without rounding.
+    whole = part.alpha.is_integer() and 0 < degrees < 2 ** (50 / part.alpha)
+    if not whole or settings.restart or settings.k > _MOST_PARTS:
+        return None
+    last = float(temperatures[-1])
+    if settings.acceptance in CERTAIN_RULES:
+        warm = temperatures > 1
+    elif rule and _is_greedy(rule, last, degrees, part.alpha, settings.reject_ties):
+        warm = temperatures != last
+    else:
+        return None
+    return int(np.flatnonzero(warm).max(initial=-1)) + 1
+
+
+@lru_cache
+def _is_greedy(rule: CompiledRule, T: float, degrees: int, alpha: float, reject_ties: bool) -> bool:
+    """Try the rule on every `old` and `new` that the graph allows and that is no gain."""
+    if degrees > _MOST_DEGREES:
+        return False
+    utilities = sorted({a**alpha + b**alpha for a in range(degrees) for b in range(a + 1)})
+    cases = combinations_with_replacement(utilities, 2)
+    try:
+        return not any(
+            rule.function(old, new, T) > 0 for new, old in cases if new < old or not reject_ties
+        )
+    except Exception:  # The run itself may never meet that case.
+        return False

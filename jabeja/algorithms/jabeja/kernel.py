@@ -1,0 +1,154 @@
+"""The rounds: visit every node, record the trace, cool and restart."""
+
+from collections.abc import Callable
+from functools import cache
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from jabeja.algorithms.jabeja import acceptance
+from jabeja.algorithms.jabeja.acceptance import Chance
+from jabeja.algorithms.jabeja.native import NO_ALLOCATION, inline
+from jabeja.algorithms.jabeja.partition import WHOLE, Partition, content, fill, recolor, settled
+from jabeja.algorithms.jabeja.partner import IDLE, NOBODY, Picking, pick
+from jabeja.algorithms.jabeja.rule_compiler import CompiledRule, rebound
+from jabeja.compiled import jit, standalone
+
+PERIOD, AFTER_FLOOR, STALL = range(3)  # The order of `settings.RESTART_MODES`.
+
+# Where a run stands, so that it can be taken up again after any visit.
+STATE = np.dtype(
+    [
+        ("round", "i8"),
+        ("node", "i8"),
+        ("stream", "u8"),
+        ("edge_cut", "f8"),
+        ("swaps", "i8"),
+        ("migrations", "i8"),
+        ("age", "i8"),  # Rounds since the start or the last restart.
+        ("waited", "i8"),  # Rounds that count towards the next restart.
+        ("lowest_cut", "f8"),
+        ("unsettled_at", "i8"),  # The swaps made when `settled` last said no.
+    ]
+)
+TRACE = np.dtype(
+    [
+        ("edge_cut", "f8"),
+        ("swaps", "i8"),
+        ("migrations", "i8"),
+        ("temperature", "f8"),
+        ("restarted", "i8"),
+    ]
+)
+
+
+class Annealing(NamedTuple):
+    cooling: NDArray[np.float64]  # The temperature at each age.
+    T_min: float
+    restart: int
+    restart_mode: int
+    greedy_from: int  # The round from which only improving swaps are eligible, to the end.
+    best_gain: NDArray[np.float64]  # Scratch for `settled`.
+
+
+Kernel = Callable[[Partition, Picking, Annealing, NDArray[np.void], NDArray[np.void], int], None]
+
+
+@inline
+def supplied(old: float, new: float, T: float) -> float:
+    """The name by which a kernel knows a user's rule. The built-in rules never call it."""
+    return 0.0
+
+
+@cache
+def kernel(rule: int, layout: int, way: int, users: CompiledRule | None = None) -> Kernel:
+    """The function that advances a run by some visits, compiled for one rule, layout and way."""
+
+    def advance(
+        part: Partition,
+        how: Picking,
+        annealing: Annealing,
+        states: NDArray[np.void],
+        trace: NDArray[np.void],
+        visits: int,
+    ) -> None:
+        state, nodes = states[0], len(part.colors)
+        if state.round == 0 and state.node == 0:
+            state.edge_cut = fill(part, layout)
+        while visits and state.round < len(trace):
+            T = annealing.cooling[state.age]
+            if rule == acceptance.AGED:
+                T **= float(state.age)
+            stop = min(nodes, state.node + visits)
+            visits -= stop - state.node
+            _visit(part, how, rule, supplied, layout, way, T, annealing, state, stop)
+            if stop == nodes:
+                _end_round(annealing, state, trace)
+                if layout <= WHOLE and _frozen(part, layout, annealing, state, trace):
+                    while state.round < len(trace):
+                        _end_round(annealing, state, trace)
+
+    if users is None:
+        return standalone(jit(advance, variant=f"{rule}{layout}{way}", **NO_ALLOCATION))
+    # As a global, not in the closure: numba's cache would take each process's copy for a new one.
+    with_rule: Kernel = rebound(advance, supplied=users.function)
+    return jit(with_rule, variant=f"{users.digest}{layout}{way}", **NO_ALLOCATION)
+
+
+@inline
+def _visit(
+    part: Partition, how: Picking, rule: int, supplied: Chance, layout: int, way: int, T: float,
+    annealing: Annealing, state: Any, stop: int,
+) -> None:  # fmt: skip
+    """Give the nodes up to `stop` their turns."""
+    stream, swaps, earlier_visits = state.stream, state.swaps, state.round * len(part.colors)
+    for p in range(state.node, stop):
+        visit = earlier_visits + p
+        # Until the next swap, what `settled` found spares most nodes the weighing.
+        if swaps == state.unsettled_at and content(part, layout, annealing.best_gain, p):
+            stream, _ = pick(part, how, rule, supplied, layout, IDLE, T, visit, p, stream)
+            continue
+        stream, q = pick(part, how, rule, supplied, layout, way, T, visit, p, stream)
+        if q == NOBODY:
+            continue
+        swaps += 1
+        mine, theirs = part.colors[p], part.colors[q]
+        if mine != theirs:
+            for node, color in ((p, theirs), (q, mine)):
+                cut, migrations = recolor(part, layout, node, color)
+                state.edge_cut += cut
+                state.migrations += migrations
+    state.stream, state.swaps, state.node = stream, swaps, stop
+
+
+@inline
+def _end_round(annealing: Annealing, state: Any, trace: NDArray[np.void]) -> None:
+    row = trace[state.round]
+    row.edge_cut, row.swaps, row.migrations = state.edge_cut, state.swaps, state.migrations
+    row.temperature = annealing.cooling[state.age]
+    state.age += 1
+    if annealing.restart_mode == PERIOD:
+        state.waited += state.round > 0
+    elif annealing.restart_mode == AFTER_FLOOR:
+        state.waited = state.waited + 1 if annealing.cooling[state.age] <= annealing.T_min else 0
+    else:
+        state.waited = 0 if state.edge_cut < state.lowest_cut else state.waited + 1
+        state.lowest_cut = min(state.lowest_cut, state.edge_cut)
+    row.restarted = annealing.restart > 0 and state.waited == annealing.restart
+    if row.restarted:
+        state.age = state.waited = 0
+    state.round, state.node = state.round + 1, 0
+
+
+@inline
+def _frozen(
+    part: Partition, layout: int, annealing: Annealing, state: Any, trace: NDArray[np.void]
+) -> bool:
+    """Whether no swap can ever happen again. Worth asking once after each round without any."""
+    if state.round < max(annealing.greedy_from, 2) or state.swaps == state.unsettled_at:
+        return False
+    if state.swaps != trace[state.round - 2].swaps:
+        return False
+    state.unsettled_at = state.swaps
+    return settled(part, layout, annealing.best_gain)

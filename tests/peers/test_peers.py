@@ -1,0 +1,136 @@
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
+from importlib.util import find_spec
+
+import numpy as np
+import pytest
+
+from jabeja.algorithms.peers import kahip, metis
+from jabeja.algorithms.peers.settings import KAHIP_MODES, KahipSettings, MetisSettings
+from jabeja.errors import JabejaError
+from tests.multilevel.graphs import graph_of, grid, grid_edges, loads
+
+LIBRARIES = {"pymetis": (metis, MetisSettings), "kahip": (kahip, KahipSettings)}
+
+
+@pytest.fixture(params=LIBRARIES)
+def run(request, missing):
+    if not find_spec(request.param):
+        missing(f"{request.param} is not installed")
+    module, settings = LIBRARIES[request.param]
+    return lambda graph, **values: module.partition(graph, settings(**values))
+
+
+@pytest.fixture
+def stand_in(tmp_path, monkeypatch):
+    """Put a library of our own in KaHIP's place, with this as the body of `kaffpa`."""
+
+    def install(body):
+        modes = "FAST, ECO, STRONG, FASTSOCIAL, ECOSOCIAL, STRONGSOCIAL = range(6)"
+        source = f"import os, time\n{modes}\ndef kaffpa(*arguments):\n    {body}\n"
+        (tmp_path / "kahip.py").write_text(source)
+        monkeypatch.syspath_prepend(tmp_path)
+
+    return install
+
+
+def test_self_loops_and_isolated_nodes_are_taken_in_silence(run, capfd):
+    graph = graph_of(104, [*grid_edges(10, 10), (0, 0), (103, 103)])
+    outcome = run(graph, k=2)
+    assert outcome.trace["edge_cut"].tolist() == [graph.cut(outcome.colors)]
+    assert graph.cut(outcome.colors) <= 14
+    assert loads(graph, outcome.colors).tolist() == [52, 52]
+    assert outcome.seconds >= 0
+    assert capfd.readouterr() == ("", "")
+
+
+@pytest.mark.parametrize("unit", [2.0**-10, 2.0**40])
+def test_edge_weights_count_whatever_the_unit(run, unit):
+    edges = {(p, q): unit * (1 if p < 48 <= q else 64) for p, q in grid_edges(8, 12)}
+    assert run(graph_of(96, edges), k=2).trace["edge_cut"][0] == 12 * unit
+
+
+@pytest.mark.parametrize("unit", [1, 2**40])
+def test_node_weights_count_whatever_the_unit(run, unit):
+    graph = grid(10, 10, [3 * unit] * 20 + [unit] * 60 + [0] * 20)
+    assert loads(graph, run(graph, k=2, imbalance=0.05).colors).max() <= 63 * unit
+
+
+def test_imbalance_is_used_where_it_pays(run):
+    graph = graph_of(200, [(p, q) for p, q in grid_edges(20, 10) if not (p < 110 <= q and p > 100)])
+    assert run(graph, k=2, imbalance=0.2).trace["edge_cut"][0] == 1
+
+
+@pytest.mark.parametrize(
+    "graph",
+    [grid(2, 3), graph_of(6, []), grid(2, 3, [0] * 6)],
+    ids=["grid", "edgeless", "weightless"],
+)
+def test_as_many_parts_as_nodes(run, graph):
+    assert run(graph, k=6).colors.shape == (6,)
+
+
+def test_a_seed_gives_one_result_and_another_seed_another(run):
+    graph, seeds = grid(15, 17), [0, 1, -(2**32), 0]
+    with ThreadPoolExecutor(2) as pool:
+        results = list(pool.map(lambda seed: run(graph, k=7, seed=seed).colors.tobytes(), seeds))
+    assert results[0] == results[-1]
+    assert len(set(results)) == 3
+
+
+def test_more_parts_than_nodes_is_refused(run):
+    with pytest.raises(JabejaError, match="k=5 is more than the 4 nodes"):
+        run(grid(2, 2), k=5)
+
+
+def test_heavy_edges_reach_kahip_small_enough_for_its_bucket_queues(stand_in):
+    stand_in("return 0, [0, int(max(arguments[2]) < 10**6)]")
+    pair = graph_of(2, {(0, 1): 10.0**8})
+    assert kahip.partition(pair, KahipSettings(k=2)).colors.tolist() == [0, 1]
+
+
+def test_each_mode_reaches_kahip(stand_in):
+    stand_in("return 0, [arguments[-1]] * 6")
+    outcomes = [kahip.partition(grid(2, 3), KahipSettings(6, kahip_mode=m)) for m in KAHIP_MODES]
+    assert [outcome.colors[0] for outcome in outcomes] == list(range(6))
+
+
+@pytest.mark.parametrize(
+    ("body", "message"),
+    [
+        ("os._exit(3)", "KaHIP failed on test at k=4: it crashed with status 3"),
+        ("raise MemoryError('no room')", "MemoryError: no room"),
+        ("return 0, [7] * 4", "KaHIP gave no partition of test into 4 parts"),
+    ],
+)
+def test_a_library_that_fails_gives_one_line(stand_in, body, message):
+    stand_in(body)
+    with pytest.raises(JabejaError, match=message):
+        kahip.partition(grid(2, 2), KahipSettings())
+
+
+def test_a_heartbeat_that_raises_ends_the_child(stand_in, tmp_path):
+    started, finished = tmp_path / "started", tmp_path / "finished"
+    stand_in(f"os.mkdir({str(started)!r}); time.sleep(30); os.mkdir({str(finished)!r})")
+
+    def heartbeat(done):
+        if started.exists():
+            raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        kahip.partition(grid(2, 2), KahipSettings(), heartbeat)
+    assert not finished.exists()
+
+
+def test_a_script_needs_no_main_guard(stand_in, tmp_path):
+    stand_in("return 0, [0, 1]")
+    script = tmp_path / "script.py"
+    script.write_text(
+        "from jabeja.algorithms.peers import kahip, settings\n"
+        "from jabeja.graphs import from_edges\n"
+        "pair = from_edges('pair', 2, [0], [1])\n"
+        "print(kahip.partition(pair, settings.KahipSettings(k=2)).colors)\n"
+    )
+    output = subprocess.run([sys.executable, script], capture_output=True, text=True, check=True)
+    assert output.stdout == f"{np.array([0, 1])}\n"
