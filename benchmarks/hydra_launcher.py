@@ -7,7 +7,8 @@ from omegaconf import DictConfig
 from jabeja.cli.config import RUN_GROUPS, declared_config
 from jabeja.files import bundled
 from jabeja.runs.executor import Executor
-from jabeja.runs.planner import KEYS, Planner
+from jabeja.runs.keys import KEYS
+from jabeja.runs.planner import Planner
 
 ConfigStore.instance().store(name="declared", node=declared_config())
 planner, executor = Planner(), Executor("hydra-results", jobs=1)

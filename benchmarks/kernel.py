@@ -7,11 +7,11 @@ from collections.abc import Iterator
 
 from benchmarks import literal
 from benchmarks.timing import Measure
+from jabeja.algorithms.interface import Context
 from jabeja.algorithms.jabeja.run import partition
 from jabeja.algorithms.jabeja.settings import JabejaSettings
 from jabeja.runs.planner import Planner
 from jabeja.runs.spec import RunSpec
-from jabeja.runs.worker import arguments
 
 TARGETS = {"3elt": (18, 30), "add20": (25, 30), "twitter": (100, 120)}
 _REPEATS = 5
@@ -65,8 +65,8 @@ def _against_literal(spec: RunSpec) -> tuple[float, float]:
 
 
 def _seconds(spec: RunSpec) -> float:
-    assert isinstance(spec.settings, JabejaSettings)
-    return partition(spec.graph, spec.settings, **arguments(spec.settings, spec.supplied)).seconds
+    context = Context(supplied=spec.supplied)
+    return spec.partitioner.partition(spec.graph, spec.settings, context).seconds
 
 
 def _metropolis(old: float, new: float, T: float) -> float:

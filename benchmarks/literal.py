@@ -8,8 +8,8 @@ import numba
 import numpy as np
 from numpy.typing import NDArray
 
-from jabeja.algorithms.jabeja.native import inline
 from jabeja.algorithms.jabeja.settings import JabejaSettings
+from jabeja.compiled import inline
 from jabeja.graphs import Graph
 
 Ints = NDArray[np.int64]

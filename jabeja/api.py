@@ -3,7 +3,7 @@
 import os
 import tempfile
 import warnings
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from jabeja.errors import JabejaError, JabejaWarning
 from jabeja.runs.executor import Executor
 from jabeja.runs.export import columns_of
-from jabeja.runs.grid import Sweep, at_most_the_limit
+from jabeja.runs.grid import Sweep
 from jabeja.runs.planner import Planner
 
 if TYPE_CHECKING:
@@ -89,7 +89,7 @@ def sweep(
     import pandas as pd
 
     grid = {"graph": graph, **settings}
-    points = Sweep(grid=_listed(grid), cases=[_listed(case) for case in cases]).points()
+    points = Sweep(grid=grid, cases=cases).points()
     specs = Planner([Path(results) / "presets"]).specs(points, repeats)
     with Executor(Path(results), jobs=jobs, backend=backend, address=address) as executor:
         runs = executor.run(specs)
@@ -97,12 +97,3 @@ def sweep(
         text = f"{len(failed)} of {len(runs)} runs failed. The first: {failed[0].error}"
         warnings.warn(text, JabejaWarning, stacklevel=2)
     return pd.DataFrame([run.row() for run in runs], columns=columns_of(runs))
-
-
-def _listed(settings: Mapping[str, Any]) -> dict[str, Any]:
-    def is_swept(key: str, value: object) -> bool:
-        if key == "graph":  # Matrices and NetworkX graphs can be iterated too.
-            return isinstance(value, list | tuple)
-        return isinstance(value, Iterable) and not isinstance(value, str)
-
-    return {k: at_most_the_limit(v) if is_swept(k, v) else v for k, v in settings.items()}

@@ -16,9 +16,11 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 # IEEE arithmetic, so that dividing by zero gives an infinity, and threads that really overlap.
 OPTIONS = {"nogil": True, "error_model": "numpy"}
+# For a function that makes no arrays, and so can do without reference counts on those it is given.
+NO_ALLOCATION: dict[str, Any] = {"_nrt": False}
 
 
-def jit(function: Function, variant: str = "", **options: Any) -> Function:
+def jit(function: Function, variant: str = "", on_disk: bool = True, **options: Any) -> Function:
     """Compile a function that Python calls, on first use, and keep the result on disk.
 
     numba names its cache files after the function and watches only the file that defines it. The
@@ -28,7 +30,7 @@ def jit(function: Function, variant: str = "", **options: Any) -> Function:
     function.__qualname__ += f"_{variant}_{_digest(Path(function.__code__.co_filename).parent)}"
     _worth_announcing.add(function)
     try:
-        return cast(Function, numba.njit(cache=True, **OPTIONS, **options)(function))
+        return cast(Function, numba.njit(cache=on_disk, **OPTIONS, **options)(function))
     except RuntimeError:  # Neither the install nor the user's cache folder is writable.
         return cast(Function, numba.njit(**OPTIONS, **options)(function))
 
@@ -56,9 +58,20 @@ def inner(function: Function) -> Function:
     return cast(Function, numba.njit(**options)(function))
 
 
+def inline(function: Function) -> Function:
+    """Compile a function into each compiled function that calls it. It cannot allocate.
+
+    Counting references to each array of a tuple at each call would cost more than the work itself.
+    """
+    options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, **OPTIONS, **NO_ALLOCATION}
+    return cast(Function, numba.njit(forceinline=True, **options)(function))
+
+
 @cache
 def _digest(folder: Path) -> str:
-    sources = b"".join(path.read_bytes() for path in sorted(folder.glob("*.py")))
+    sources = b"".join(
+        path.read_bytes() for path in (Path(__file__), *sorted(folder.rglob("*.py")))
+    )
     return hashlib.sha256(sources).hexdigest()[:8]
 
 

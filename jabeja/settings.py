@@ -1,15 +1,32 @@
 """How a setting is declared. Its check, identity, column, config key and help follow from that."""
 
+import json
 import numbers
+from collections.abc import Callable, Collection, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field, fields
-from typing import Any, cast
+from typing import TYPE_CHECKING, Any, cast
 
 from jabeja.errors import JabejaError, unknown
+from jabeja.supplied import Signature
+
+if TYPE_CHECKING:
+    from jabeja.graphs.graph import Graph
 
 Value = bool | int | float | str
 
 # Separates the name of something that a user supplied from the digest of its content.
 DIGEST_MARK = "@"
+# Starts the key of each keyword of a user's function, as in `params.beta`.
+PARAMS = "params."
+
+
+@dataclass(frozen=True)
+class Option:
+    """One named value of a setting, and the defaults that it gives to later settings."""
+
+    help: str
+    defaults: Mapping[str, Value]
 
 
 @dataclass(frozen=True)
@@ -21,14 +38,31 @@ class Setting:
     at_least: float | None = None
     above: float | None = None
     at_most: float | None = None
-    choices: tuple[str, ...] = ()
-    user_supplied: bool = False  # May also name a user's function or file, as `name@digest`.
+    choices: Collection[str] = ()  # Names, or a mapping from each name to its `Option`.
+    function: Signature | None = None  # It may also be a user's function, stored as `name@digest`.
+    partition: bool = False  # It may also be a partition file or array, stored likewise.
+    listed: bool = False  # A list of names or numbers, which `check` gives as a tuple.
+    per_part: bool = False  # A list with a positive number for each part, stored as JSON text.
+
+    @property
+    def options(self) -> Mapping[str, Option]:
+        """The choices that give defaults to other settings."""
+        return self.choices if isinstance(self.choices, Mapping) else {}
+
+    @property
+    def takes_list(self) -> bool:
+        """Whether a flat list is one value of this setting, and not several to sweep over."""
+        return self.partition or self.listed or self.per_part
 
     @property
     def range(self) -> str:
         """The valid values, in words."""
         if self.choices:
             return "one of " + ", ".join(self.choices)
+        if self.listed:
+            return "a list, such as [a,b]"
+        if self.per_part:
+            return "a list of two or more positive numbers, such as [2,1,1]"
         if isinstance(self.default, bool):
             return "true or false"
         if isinstance(self.default, str):
@@ -43,18 +77,27 @@ class Setting:
         if hasattr(value, "item") and getattr(value, "ndim", None) == 0:  # A NumPy scalar.
             value = value.item()
         if self.choices:
-            supplied = self.user_supplied and isinstance(value, str) and DIGEST_MARK in value
-            if not supplied and value not in self.choices:
-                raise unknown(name, value, self.choices)
+            if isinstance(value, str) and (value in self.choices or self.is_label(value)):
+                return str(value)
+            raise unknown(name, value, self.choices)
+        if self.per_part:
+            if (text := _number_list(value)) is not None:
+                return text
+        elif self.listed:
+            if isinstance(value, list | tuple) or value == "":
+                return tuple(value)
+        elif isinstance(self.default, str):
             return str(value)
-        if isinstance(self.default, str):
-            return str(value)
-        if isinstance(self.default, bool):
+        elif isinstance(self.default, bool):
             if isinstance(value, int) and value in (0, 1):
                 return bool(value)
         elif (number := self._number(value)) is not None:
             return number
         raise JabejaError(f"{name}={value} is out of range: {name} must be {self.range}")
+
+    def is_label(self, value: str) -> bool:
+        """Whether a value stands for a function or a partition that the user supplied."""
+        return bool(self.function or self.partition) and DIGEST_MARK in value
 
     def _number(self, value: Any) -> float | None:
         if isinstance(value, bool) or not isinstance(value, numbers.Real):
@@ -75,6 +118,18 @@ class Setting:
         return number if within else None
 
 
+def _number_list(value: Any) -> str | None:
+    """Two or more positive numbers as compact JSON, "" for no list, and None for anything else."""
+    if isinstance(value, str) and not value:
+        return ""
+    with suppress(ValueError, TypeError, JabejaError):
+        listed = json.loads(value) if isinstance(value, str) else value
+        if not isinstance(listed, Mapping | set) and len(listed) > 1:
+            checked = [Setting(1.0, "", above=0).check("", each) for each in listed]
+            return "[" + ",".join(f"{each:.12g}" for each in checked) + "]"
+    return None
+
+
 def setting(default: Value, help: str, **limits: Any) -> Any:
     """Declare a field of a `Settings` class; `limits` are the other fields of `Setting`.
 
@@ -91,17 +146,33 @@ class Settings:
 
     k: int = setting(4, "number of parts", at_least=2)
     seed: int = setting(0, "seed of the run", at_least=-(2**63), at_most=2**63 - 1)
+    # The keywords of the user's own functions, as sorted pairs of a name and a value.
+    params: tuple[tuple[str, Value], ...] = field(default=(), kw_only=True)
 
     def __post_init__(self) -> None:
         for name, declaration in declared(type(self)).items():
             object.__setattr__(self, name, declaration.check(name, getattr(self, name)))
 
     def values(self) -> dict[str, Value]:
-        """Every setting by its key."""
-        return {name: getattr(self, name) for name in declared(type(self))}
+        """Every setting by its key, `params.NAME` included."""
+        own = {name: getattr(self, name) for name in declared(type(self))}
+        return own | {PARAMS + name: value for name, value in self.params}
 
-    def doubts(self) -> list[str]:
-        """Why these settings, though legal, are probably not what the user meant."""
+    def shares(self) -> list[float]:
+        """The size that each part should have, relative to the others."""
+        return [1] * self.k
+
+    def doubts(self, graph: "Graph", supplied: Mapping[str, Any]) -> list[str]:
+        """Say why these settings, though legal, are probably not what the user meant.
+
+        `supplied` holds the user's functions and partitions, by the setting that names each.
+        """
+        return []
+
+    def doubts_after(
+        self, trace: Callable[[], dict[str, Any]], supplied: Mapping[str, Any]
+    ) -> list[str]:
+        """Say what a finished run shows to be amiss. `trace` fetches the run's trace."""
         return []
 
 
@@ -109,7 +180,8 @@ _declared: dict[type, dict[str, Setting]] = {}
 
 
 def declared(settings: type) -> dict[str, Setting]:
-    """The declarations of a dataclass whose fields were made by `setting`, in order."""
+    """The declarations of a dataclass's fields that were made by `setting`, in order."""
     if settings not in _declared:
-        _declared[settings] = {each.name: each.metadata["setting"] for each in fields(settings)}
+        made = (each for each in fields(settings) if "setting" in each.metadata)
+        _declared[settings] = {each.name: each.metadata["setting"] for each in made}
     return _declared[settings]

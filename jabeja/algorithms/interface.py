@@ -1,11 +1,26 @@
-"""What every partitioning algorithm takes besides a graph and settings, and what it gives back."""
+"""The interface that every partitioner meets.
 
-from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Any
+An algorithm is a class of settings, an `Algorithm` that describes it, and a module with
+
+    def partition(graph: Graph, settings: ItsSettings, context: Context = ALONE) -> Outcome
+
+The module may also define `prepare(settings, supplied)`, which is called before any run that has
+a user's function starts, so that a fault in the function stops the command and not each run.
+"""
+
+import importlib
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from importlib import util
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import NDArray
+
+from jabeja.errors import missing_extra
+from jabeja.graphs.graph import Graph
+from jabeja.settings import Settings
+from jabeja.supplied import UserFunction
 
 # Called several times a second with the share of the run that is done. It raises to stop the run.
 Heartbeat = Callable[[float], None]
@@ -16,13 +31,59 @@ Trace = dict[str, NDArray[Any]]
 
 
 @dataclass(frozen=True)
+class Context:
+    """What a run gets besides its graph and settings."""
+
+    heartbeat: Heartbeat = lambda done: None
+    threads: int = 1  # How many it may use.
+    timeout: float | None = None  # Seconds after which a run in a child process fails.
+    # The user's functions (`UserFunction`) and partitions (arrays), by the setting that names each.
+    supplied: Mapping[str, Any] = field(default_factory=dict)
+
+
+ALONE = Context()  # One thread, and nobody watching.
+
+
+@dataclass(frozen=True)
 class Outcome:
-    """A colour from 0 to k - 1 for each node, the way there, and the processor time it took."""
+    """What a run gives back."""
 
-    colors: NDArray[np.int32]
+    colors: NDArray[np.int32]  # A part from 0 to k - 1 for each node.
     trace: Trace
-    seconds: float
+    seconds: float  # Processor time on one thread and elapsed time on several, less compiling.
+    results: Mapping[str, float] = field(default_factory=dict)  # Further columns of its own.
 
 
-def ignore_progress(done: float) -> None:
-    """The heartbeat of a run that nobody watches."""
+@dataclass(frozen=True)
+class Algorithm:
+    """A partitioner's entry in the table of algorithms."""
+
+    name: str
+    help: str
+    settings: type[Settings]
+    module: str  # Holds `partition`. It may be slow to import, so it is only named here.
+    own_version: int  # Raised whenever the same graph and settings would give another result.
+    library: str = ""  # An optional package that does the work. Its extra has the algorithm's name.
+    space: str = ""  # The search space in `conf/space` that suits it, if any.
+
+    def version(self) -> str:
+        """Text that changes whenever results may. Raises if the library is not installed."""
+        if not self.library:
+            return str(self.own_version)
+        if util.find_spec(self.library) is None:
+            raise missing_extra(f"algorithm={self.name}", self.library, self.name)
+        from importlib import metadata  # Slow to load, and most commands need none of it.
+
+        return f"{self.own_version}+{self.library}-{metadata.version(self.library)}"
+
+    def prepare(self, settings: Settings, supplied: Mapping[str, Any]) -> None:
+        """Raise if a run with the user's functions cannot even start."""
+        if any(isinstance(each, UserFunction) for each in supplied.values()):
+            module = importlib.import_module(self.module)
+            if hasattr(module, "prepare"):
+                module.prepare(settings, supplied)
+
+    def partition(self, graph: Graph, settings: Settings, context: Context = ALONE) -> Outcome:
+        """Run the algorithm."""
+        module = importlib.import_module(self.module)
+        return cast(Outcome, module.partition(graph, settings, context))

@@ -1,63 +1,32 @@
-"""The partitioning algorithms that a run can name."""
+"""The table of the algorithms that a run can name, and of all their settings."""
 
-from dataclasses import dataclass
-from importlib import util
+from dataclasses import replace
 
-from jabeja.algorithms.jabeja import settings as engine
-from jabeja.algorithms.multilevel import settings as multilevel
-from jabeja.algorithms.peers import settings as baselines
-from jabeja.errors import missing_extra
-from jabeja.settings import Setting, Settings, declared
+from jabeja.algorithms.interface import Algorithm
+from jabeja.algorithms.jabeja.settings import JABEJA
+from jabeja.algorithms.multilevel.settings import MULTILEVEL
+from jabeja.algorithms.peers.settings import OWN, PARTITIONER, PEERS
+from jabeja.settings import DIGEST_MARK, Setting, declared
 
-
-@dataclass(frozen=True)
-class Algorithm:
-    name: str
-    settings: type[Settings]
-    module: str  # Holds `partition(graph, settings, heartbeat)`. Slow to import, so only named.
-    own_version: int
-    library: str = ""  # An optional package that does the work; its extra bears our name.
-
-    def version(self) -> str:
-        """Changes whenever results may. Raises if the algorithm's library is not installed."""
-        if not self.library:
-            return str(self.own_version)
-        if util.find_spec(self.library) is None:
-            raise missing_extra(f"algorithm={self.name}", self.library, self.name)
-        from importlib import metadata  # Slow to load, and most commands need none of it.
-
-        return f"{self.own_version}+{self.library}-{metadata.version(self.library)}"
+ALGORITHMS = {algorithm.name: algorithm for algorithm in (JABEJA, MULTILEVEL, *PEERS)}
 
 
-ALGORITHMS = {
-    algorithm.name: algorithm
-    for algorithm in (
-        Algorithm("jabeja", engine.JabejaSettings, "jabeja.algorithms.jabeja.run", engine.VERSION),
-        Algorithm(
-            "multilevel",
-            multilevel.MultilevelSettings,
-            "jabeja.algorithms.multilevel.run",
-            multilevel.VERSION,
-        ),
-        Algorithm(
-            "metis",
-            baselines.MetisSettings,
-            "jabeja.algorithms.peers.metis",
-            baselines.VERSION,
-            "pymetis",
-        ),
-        Algorithm(
-            "kahip",
-            baselines.KahipSettings,
-            "jabeja.algorithms.peers.kahip",
-            baselines.VERSION,
-            "kahip",
-        ),
-    )
-}
+def find_algorithm(name: str) -> Algorithm | None:
+    """The algorithm with this name or label. A store may hold runs of one that we do not have."""
+    return OWN if DIGEST_MARK in name else ALGORITHMS.get(name)
 
-# Every setting of every algorithm. They share one namespace, and a run takes those of its own.
-SETTINGS: dict[str, Setting] = {
-    "algorithm": Setting("jabeja", "what partitions the graph", choices=tuple(ALGORITHMS)),
-    **{key: s for each in ALGORITHMS.values() for key, s in declared(each.settings).items()},
-}
+
+def _all_settings() -> dict[str, Setting]:
+    help = "what partitions the graph, or FILE.py:FUNCTION"
+    found = {"algorithm": Setting("jabeja", help, choices=tuple(ALGORITHMS), function=PARTITIONER)}
+    for algorithm in (*ALGORITHMS.values(), OWN):
+        for key, setting in declared(algorithm.settings).items():
+            first = found.setdefault(key, setting)
+            if more := [choice for choice in setting.choices if choice not in first.choices]:
+                found[key] = replace(first, choices=(*first.choices, *more))
+    return found
+
+
+# The algorithms share one namespace, and a run takes the settings of its own. A key that several
+# declare has the first one's default here, and the choices of all.
+SETTINGS = _all_settings()

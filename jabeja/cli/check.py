@@ -5,7 +5,8 @@ import tempfile
 from pathlib import Path
 
 from jabeja.algorithms.interface import Trace
-from jabeja.algorithms.jabeja.settings import CERTAIN_RULES, JabejaSettings
+from jabeja.algorithms.jabeja.rules import DETERMINISTIC_RULES
+from jabeja.algorithms.jabeja.settings import JabejaSettings
 from jabeja.check import replay
 from jabeja.check.scaffold import COLUMNS, Output, read_output
 from jabeja.cli.console import Parser, print_table, show
@@ -13,10 +14,10 @@ from jabeja.cli.overrides import parse
 from jabeja.errors import JabejaError
 from jabeja.graphs.text import user_path
 from jabeja.runs.executor import Executor
-from jabeja.runs.functions import UserFunction, is_certain
 from jabeja.runs.grid import Point
 from jabeja.runs.planner import Planner
 from jabeja.runs.spec import RunSpec
+from jabeja.supplied import UserFunction
 
 _PICTURES = (".png", ".pdf", ".svg")
 
@@ -77,8 +78,8 @@ def _check(
     settings = point | {key: getattr(spec.settings, key) for key in ("k", "seed", "acceptance")}
     print("Settings:", _typed(settings))
     rule = spec.supplied.get("acceptance")
-    certain = is_certain(rule) if isinstance(rule, UserFunction) else False
-    if not certain and spec.settings.acceptance not in CERTAIN_RULES:
+    certain = isinstance(rule, UserFunction) and rule.like == "ratio"
+    if not certain and spec.settings.acceptance not in DETERMINISTIC_RULES:
         return *_compare_with_spread(output, spec, executor), None
     closest = replay.closest_replay(output, point, planner, executor)
     _explain(output, closest)

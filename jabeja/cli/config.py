@@ -18,10 +18,10 @@ from jabeja.cli.overrides import TEXT_KEYS
 from jabeja.errors import JabejaError, unknown
 from jabeja.files import bundled
 from jabeja.graphs import graph_names
+from jabeja.plugins.loading import names_function
 from jabeja.runs import documents
-from jabeja.runs.functions import names_function
 from jabeja.runs.grid import Point
-from jabeja.runs.planner import KEYS, SOURCES
+from jabeja.runs.keys import KEYS, SOURCES
 
 RUN_GROUPS = ("graph", "policy", "annealing", "acceptance")
 GROUPS = (*RUN_GROUPS, "backend", "search")

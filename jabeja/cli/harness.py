@@ -11,7 +11,7 @@ from jabeja.graphs import write_partition
 from jabeja.graphs.text import user_path
 from jabeja.runs import export
 from jabeja.runs.executor import JOBS, Executor
-from jabeja.runs.planner import REPEATS
+from jabeja.runs.keys import REPEATS
 from jabeja.runs.record import Run
 from jabeja.runs.spec import RunSpec
 from jabeja.runs.store import Store

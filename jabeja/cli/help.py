@@ -10,7 +10,7 @@ from jabeja.cli.console import show
 from jabeja.cli.harness import HARNESS
 from jabeja.runs import documents
 from jabeja.runs.grid import sweep_folders
-from jabeja.runs.planner import SOURCES
+from jabeja.runs.keys import SOURCES
 from jabeja.settings import Setting, declared
 
 _USAGE = """\

@@ -13,7 +13,7 @@ from jabeja.cli.tables import count
 from jabeja.errors import JabejaError, JabejaWarning
 from jabeja.runs import documents
 from jabeja.runs.executor import Executor
-from jabeja.runs.planner import SOURCES
+from jabeja.runs.keys import SOURCES
 from jabeja.runs.record import Run
 from jabeja.runs.summary import mean_interval
 from jabeja.search.domains import Domain, Range
@@ -120,7 +120,8 @@ def _search(request: Request, study: Study, executor: Executor) -> Verdict:
     print(f"Preset: {show(preset)}, which preset={study.name} loads.\n")
     if failed:
         say(f"warning: {count(len(failed), 'trial')} failed. The first: {failed[0].error}")
-    for doubt in study.problem.specs(winner.chosen)[0].settings.doubts():
+    first = study.problem.specs(winner.chosen)[0]
+    for doubt in first.settings.doubts(first.graph, first.supplied):
         warnings.warn(doubt, JabejaWarning, 2)
     return verdict
 

@@ -57,6 +57,7 @@ def _run_grid(request: Request) -> int:
             tables.print_plan(specs, executor.store)
             return 0
         runs = executor.run(specs)
+        request.planner.review(specs, runs, executor.store)
         harness.write_outputs(specs, runs, executor.store)
         tables.print_summary(runs, {key for point in points for key in point})
         cached = len(runs) - executor.computed

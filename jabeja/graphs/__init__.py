@@ -5,7 +5,8 @@ from jabeja.graphs.catalogue import graph_names, is_available, mesh_points
 from jabeja.graphs.formats import FORMATS
 from jabeja.graphs.graph import Graph
 from jabeja.graphs.load import as_graph, load_graph
-from jabeja.graphs.partition import balance, part_sizes, read_partition, write_partition
+from jabeja.graphs.measures import balance, part_sizes
+from jabeja.graphs.partition import read_partition, write_partition
 
 __all__ = [
     "FORMATS",

@@ -1,4 +1,4 @@
-"""Partition files, and the measures of a partition's balance."""
+"""Partition files."""
 
 import csv
 import io
@@ -18,22 +18,6 @@ from jabeja.spreadsheet import as_text
 
 _NODE_NAMES = {"node", "nodeid", "id", "vertex", "name", "label"}
 _PART_NAMES = {"part", "partition", "color", "colour", "block", "cluster", "community"}
-
-
-def part_sizes(
-    graph: Graph, colors: NDArray[np.integer], k: int, *, weighted: bool = False
-) -> NDArray[np.int64]:
-    """The number of nodes in each of `k` parts or, if `weighted`, the sum of their node weights."""
-    sizes = np.zeros(k, dtype=np.int64)
-    np.add.at(
-        sizes, colors, graph.node_weights if weighted and graph.node_weights is not None else 1
-    )
-    return sizes
-
-
-def balance(sizes: NDArray[np.int64]) -> float:
-    """The largest part over the least that it could be, `ceil(total / k)`. Perfect is 1."""
-    return int(sizes.max()) / -(-int(sizes.sum()) // len(sizes))
 
 
 def write_partition(

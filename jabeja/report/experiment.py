@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, TypeVar
 
-from jabeja.algorithms.jabeja.settings import RULES
+from jabeja.algorithms.jabeja.rules import RULES
 from jabeja.report import wording
 from jabeja.report.group import Group
 from jabeja.report.section import Section, Selector

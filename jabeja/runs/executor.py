@@ -80,7 +80,7 @@ class Executor:
         cargo: dict[str, object] = {}
         for spec in pending.values():
             cargo |= worker.cargo_for(spec)
-            worker.arguments(spec.settings, spec.supplied)  # A bad rule stops all before any runs.
+            spec.partitioner.prepare(spec.settings, spec.supplied)
         self.store.check_writable()
         if self._backend is None:
             self._backend = start_backend(self._backend_name, self._jobs, self._address)

@@ -7,9 +7,10 @@ from typing import Any
 
 from jabeja.algorithms.table import SETTINGS
 from jabeja.files import replacing
-from jabeja.runs.record import Run, tidy
+from jabeja.runs.record import RESULTS, Run, tidy
 from jabeja.runs.store import Store
 from jabeja.runs.summary import varying
+from jabeja.settings import PARAMS
 from jabeja.spreadsheet import as_text
 
 _TRACE = ("round", "edge_cut", "swaps", "migrations", "temperature", "restarted")
@@ -18,7 +19,9 @@ _TRACE = ("round", "edge_cut", "swaps", "migrations", "temperature", "restarted"
 def columns_of(runs: Iterable[Run]) -> list[str]:
     """The graph, every setting that any of the runs has, and then the results."""
     present = dict.fromkeys(key for run in runs for key in run.row())
-    return list(dict.fromkeys(key for key in ("graph", *SETTINGS, *present) if key in present))
+    params = sorted(key for key in present if key.startswith(PARAMS))
+    order = ("graph", *SETTINGS, *params, *RESULTS, *present)
+    return list(dict.fromkeys(key for key in order if key in present))
 
 
 def write_runs(path: Path, runs: Sequence[Run]) -> None:

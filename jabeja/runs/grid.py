@@ -2,7 +2,8 @@
 
 import itertools
 import math
-from collections.abc import Iterable, Mapping, Sequence
+import numbers
+from collections.abc import Iterable, Mapping, Sequence, Sized
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -10,6 +11,8 @@ from typing import Any
 from jabeja.errors import JabejaError, unknown
 from jabeja.files import bundled
 from jabeja.runs import documents
+from jabeja.runs.keys import KEYS
+from jabeja.settings import PARAMS
 
 # The settings that someone asked for, by key. All others take their defaults.
 Point = dict[str, Any]
@@ -77,8 +80,40 @@ def load_sweep(name: str, config_dirs: Sequence[Path] = ()) -> Sweep:
     return sweep
 
 
+def flat(settings: Mapping[str, Any]) -> Point:
+    """Spell out `params={"beta": 1}` as `params.beta`."""
+    point = dict(settings)
+    if (params := point.pop("params", None)) is None:
+        return point
+    if not isinstance(params, Mapping):
+        raise JabejaError('params takes names and values, as params.beta=2 or params={"beta": 2}')
+    return {f"{PARAMS}{name}": value for name, value in params.items()} | point
+
+
+def values_of(key: str, value: Any) -> list[Any]:
+    """The values to sweep over: a list's items, or just the one value that the key was given."""
+    if not _is_sequence(value):
+        return [value]
+    if key == "graph":  # A list of pairs, a matrix and a table of edges are each one graph.
+        several = isinstance(value, list | tuple) and not any(map(_is_edge, value[:1]))
+        return list(value) if several else [value]
+    if key in KEYS and KEYS[key].takes_list and isinstance(value, Sized):
+        single = numbers.Number if KEYS[key].choices else numbers.Number | str
+        if len(value) and all(isinstance(each, single) for each in value):  # type: ignore[attr-defined]
+            return [value]
+    return at_most_the_limit(value)
+
+
+def _is_sequence(value: object) -> bool:
+    return isinstance(value, Iterable) and not isinstance(value, str | Mapping)
+
+
+def _is_edge(item: object) -> bool:
+    return isinstance(item, list | tuple) and not any(map(_is_sequence, item[:1]))
+
+
 def _axes(settings: Mapping[str, Any]) -> Axes:
-    axes = {str(k): v if isinstance(v, list) else [v] for k, v in settings.items()}
+    axes = {str(key): values_of(str(key), value) for key, value in flat(settings).items()}
     for key, values in axes.items():
         if not values:
             raise JabejaError(f"{key} has an empty list of values")

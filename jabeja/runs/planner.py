@@ -1,42 +1,42 @@
 """From what someone asked for to checked specs: presets, defaults, graphs and users' files."""
 
-import hashlib
+import json
 import os
 import re
 import warnings
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from functools import cache
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
-from typing import Any, cast
+from typing import Any, TypeVar, cast
 
-from jabeja.algorithms.jabeja.settings import JabejaSettings
-from jabeja.algorithms.table import ALGORITHMS, SETTINGS
+from jabeja.algorithms.interface import Algorithm
+from jabeja.algorithms.table import SETTINGS, find_algorithm
 from jabeja.errors import JabejaError, JabejaWarning, unknown
 from jabeja.files import bundled
-from jabeja.graphs import FORMATS, Graph, as_graph, read_partition
-from jabeja.graphs.text import user_path
-from jabeja.runs import documents, functions
-from jabeja.runs.grid import Point, check_size
+from jabeja.graphs import Graph, as_graph
+from jabeja.graphs.options import GRAPH_OPTIONS
+from jabeja.graphs.suites import expand
+from jabeja.plugins.loading import load_function, names_function
+from jabeja.plugins.params import resolve_params, unknown_param
+from jabeja.runs import documents
+from jabeja.runs.grid import Point, check_size, flat
+from jabeja.runs.keys import KEYS, REPEATS, SOURCES, is_key
+from jabeja.runs.record import Run
 from jabeja.runs.spec import RunSpec
-from jabeja.settings import DIGEST_MARK, Setting, declared
+from jabeja.runs.starts import load_start, names_partition
+from jabeja.runs.store import Store
+from jabeja.settings import PARAMS, Setting, declared
+from jabeja.supplied import UserFunction
 
-# Where a run's graph and settings come from. They reach its identity only through what they load.
-SOURCES = {
-    "graph": Setting("mesh", "a name that `jabeja graphs` lists, or a file"),
-    "graph_format": Setting("auto", "the file's format", choices=tuple(FORMATS)),
-    "graph_weights": Setting(False, "use the file's values as weights (default: by format)"),
-    "graph_encoding": Setting("", "the file's code page, where it cannot be told"),
-    "preset": Setting("", "a preset's name or file: settings that a search found"),
-}
-KEYS = (*SOURCES, *SETTINGS)
-REPEATS = Setting(1, "runs of each configuration, with seeds seed, seed + 1, ...", at_least=1)
+Loaded = TypeVar("Loaded")
 
 
 class Planner:
     """Turns points into specs. It reads each graph and file once, and gives each warning once.
 
-    `compose` may fill in a point's defaults, as the command line does with Hydra; whatever is
-    still absent or None takes the default of its group in `conf/`.
+    `compose` may fill in a point's values, as the command line does with Hydra. Whatever is still
+    absent or None takes the default that its algorithm, schedule or rule gives it.
     """
 
     def __init__(
@@ -50,37 +50,87 @@ class Planner:
         self._said: set[str] = set()
 
     def specs(self, points: Iterable[Point], repeats: int = 1) -> list[RunSpec]:
-        """The distinct runs of a sweep, all checked, with warnings about doubtful ones."""
-        points = list(points)
+        """Plan the distinct runs of a sweep, with a run for each graph of a suite or folder.
+
+        Raises `JabejaError` for the first point that is not valid, and warns of doubtful ones.
+        """
+        points = [flat(point) for point in points]
         repeats = REPEATS.check("repeats", repeats)
         check_size(len(points) * repeats)
         specs: dict[tuple[str, str], RunSpec] = {}
         for point in points:
-            first = self.spec(point)
-            for doubt in first.settings.doubts():
-                self._warn(doubt)
-            for offset in range(repeats):
-                spec = first.with_seed(first.settings.seed + offset) if offset else first
-                specs.setdefault((spec.id, spec.graph.name), spec)
-        used = {spec.algorithm for spec in specs.values()}
-        applied = {"algorithm", *(key for a in used for key in declared(ALGORITHMS[a].settings))}
-        for key in sorted({key for point in points for key in point} & SETTINGS.keys() - applied):
-            self._warn(f"{key} does not apply to algorithm={','.join(sorted(used))}")
+            values = self._values(point)
+            source = values.get("graph", SOURCES["graph"].default)
+            for graph in self._once(partial(expand, source), "expand", source):
+                first = self._spec({**values, "graph": graph})
+                for doubt in first.settings.doubts(first.graph, first.supplied):
+                    self._warn(doubt)
+                for offset in range(repeats):
+                    spec = first.with_seed(first.settings.seed + offset) if offset else first
+                    specs.setdefault((spec.id, spec.graph.name), spec)
+            check_size(len(specs))
+        self.check_used({key for point in points for key in point}, list(specs.values()))
         return list(specs.values())
 
     def spec(self, point: Mapping[str, Any]) -> RunSpec:
-        """The checked spec of one point. Doubtful settings raise no warning here."""
-        values = {k: v for k, v in self._compose(self.with_preset(point)).items() if v is not None}
-        for key in values:
-            if key not in KEYS:
+        """Plan one run of one graph. Doubtful settings and unused keys raise no warning here."""
+        return self._spec(self._values(point))
+
+    def check_used(self, keys: Iterable[str], specs: Sequence[RunSpec]) -> None:
+        """Warn of each setting that no run takes, and refuse a param that no function takes."""
+        keys, kinds = set(keys), {(spec.algorithm, type(spec.settings)) for spec in specs}
+        applied = {"algorithm", *(key for _, kind in kinds for key in declared(kind))}
+        names = ",".join(sorted({name for name, _ in kinds}))
+        for key in sorted(keys & SETTINGS.keys() - applied):
+            self._warn(f"{key} does not apply to algorithm={names}")
+        taken = {name for spec in specs for each in spec.functions for name in each.params}
+        for key in sorted(keys):
+            if key.startswith(PARAMS) and key.removeprefix(PARAMS) not in taken:
+                raise unknown_param(key.removeprefix(PARAMS), sorted(taken))
+
+    def review(self, specs: Sequence[RunSpec], runs: Sequence[Run], store: Store) -> None:
+        """Warn of what finished runs show to be amiss, such as one that ends while still hot."""
+        for spec, run in zip(specs, runs, strict=True):
+            if run.ok and spec.settings.seed == specs[0].settings.seed:
+                doubts = spec.settings.doubts_after(partial(store.trace, run), spec.supplied)
+                for doubt in doubts:
+                    self._warn(doubt)
+                if doubts:
+                    return
+
+    def with_preset(self, point: Mapping[str, Any]) -> Point:
+        """The point laid over the preset that it names, if any."""
+        point = flat(point)
+        if not (name := point.pop("preset", None)):
+            return point
+        path = documents.find("preset", str(name), self.preset_folders)
+        preset = self._once(lambda: flat(documents.read(path)), "preset", path)
+        for key in preset:
+            if not is_key(key) or key == "preset":
+                raise JabejaError(f"{path}: {unknown('key', key, set(KEYS) - {'preset'})}")
+        return {**preset, **point}
+
+    def _values(self, point: Mapping[str, Any]) -> Point:
+        composed = flat(self._compose(self.with_preset(point)))
+        for key in composed:
+            if not is_key(key):
                 raise unknown("key", key, KEYS)
-        name = SETTINGS["algorithm"].check("algorithm", values.get("algorithm", "jabeja"))
-        algorithm = ALGORITHMS[name]
-        exact = algorithm.settings is JabejaSettings
-        supplied = self._complete(values) if exact else {}
-        start_file = str(values.pop("init")) if exact and _names_file(values.get("init")) else None
-        own = {key: values[key] for key in declared(algorithm.settings) if key in values}
-        settings = algorithm.settings(**own)  # Before the graph, which may be slow to get.
+        return {key: value for key, value in composed.items() if value is not None}
+
+    def _spec(self, values: Point) -> RunSpec:
+        params = {k.removeprefix(PARAMS): v for k, v in values.items() if k.startswith(PARAMS)}
+        supplied: dict[str, Any] = {}
+        self._choose({"algorithm": SETTINGS["algorithm"]}, values, params, supplied)
+        name = SETTINGS["algorithm"].check("algorithm", values["algorithm"])
+        algorithm = cast(Algorithm, find_algorithm(name))
+        if "algorithm" not in supplied and name != algorithm.name:
+            raise JabejaError(f"algorithm={name} is a label: name the function, as FILE.py:NAME")
+        declarations = declared(algorithm.settings)
+        self._choose(declarations, values, params, supplied)
+        own, starts = _own_values(name, declarations, values)
+        functions = [each for each in supplied.values() if isinstance(each, UserFunction)]
+        # Checked before the graph, which may be slow to get.
+        settings = algorithm.settings(**own, params=resolve_params(params, functions))
 
         graph = self._graph(values)
         if settings.k > graph.nodes:
@@ -88,72 +138,53 @@ class Planner:
                 f"k={settings.k} is out of range: k must be at least 2 and at most {graph.nodes}, "
                 f"the number of nodes of {graph.name}"
             )
-        if isinstance(settings, JabejaSettings):
-            if start_file:
-                label, supplied["init"] = self._start(start_file, graph, settings.k)
-                settings = JabejaSettings(**own, init=label)
-            if isinstance(schedule := supplied.get("annealing"), functions.UserFunction):
-                functions.as_schedule(schedule, settings)(settings.T, 1)  # A trial of one round.
-            if graph.node_weights is not None:
-                self._warn(f"{graph.name}: node weights are not balanced by algorithm=jabeja")
-        version = self._once(("version", name), algorithm.version)
-        return RunSpec(graph, algorithm.name, version, settings, supplied)
-
-    def with_preset(self, point: Mapping[str, Any]) -> Point:
-        """The point laid over the preset that it names, if any."""
-        point = dict(point)
-        if not (name := point.pop("preset", None)):
-            return point
-        path = documents.find("preset", str(name), self.preset_folders)
-        preset = self._once(("preset", path), lambda: documents.read(path))
-        for key in preset:
-            if key not in KEYS or key == "preset":
-                raise JabejaError(f"{path}: {unknown('key', key, set(KEYS) - {'preset'})}")
-        return {**preset, **point}
-
-    def _complete(self, values: Point) -> dict[str, object]:
-        """Fill in the defaults that follow the schedule and the rule, and load users' own."""
-        supplied: dict[str, object] = {}
-        for group, default in (("annealing", "linear"), ("acceptance", "ratio")):
-            option = values.setdefault(group, default)
-            if functions.names_function(option):
-                function = self._once((group, option), lambda o=option: functions.load_function(o))
-                supplied[group], values[group] = function, function.label
-                option = self._once(
-                    (group, function.label), lambda g=group, f=function: _like(g, f)
+        for key, source in starts.items():
+            label, colors = self._once(partial(load_start, source, graph), key, source, graph)
+            if (parts := int(colors.max()) + 1) != settings.k:
+                shown = source if isinstance(source, str | os.PathLike) else "array"
+                raise JabejaError(
+                    f"{key}={shown} has {parts} parts, but k={settings.k}: set k={parts}"
                 )
-            elif option not in SETTINGS[group].choices:
-                raise unknown(group, option, SETTINGS[group].choices)
-            for key, value in _group_defaults(group, option).items():
-                values.setdefault(key, value)
-        return supplied
+            settings, supplied[key] = replace(settings, **{key: label}), colors
+        version = self._once(algorithm.version, "version", algorithm.name)
+        return RunSpec(graph, name, version, settings, supplied)
+
+    def _choose(
+        self, settings: Mapping[str, Setting], values: Point, params: Point, supplied: Point
+    ) -> None:
+        """Load the user's functions, and add the defaults that each chosen option implies."""
+        texts = sorted(value for value in params.values() if isinstance(value, str))
+        for key, setting in settings.items():
+            if not (setting.options or setting.function):
+                continue
+            option = values.setdefault(key, setting.default)
+            if setting.function and names_function(option):
+                load = partial(load_function, option, setting.function, texts)
+                function = self._once(load, key, option, *(() if setting.function.pure else texts))
+                supplied[key], values[key], option = function, function.label, function.like
+            elif not isinstance(option, str) or option not in setting.choices:
+                raise unknown(key, option, setting.choices)
+            if option in setting.options:
+                for implied, value in setting.options[option].defaults.items():
+                    values.setdefault(implied, value)
 
     def _graph(self, values: Point) -> Graph:
         source = values.get("graph", SOURCES["graph"].default)
         options = {
-            key.removeprefix("graph_"): SOURCES[key].check(key, values[key])
-            for key in ("graph_format", "graph_weights", "graph_encoding")
+            key.removeprefix("graph_"): setting.check(key, values[key])
+            for key, setting in GRAPH_OPTIONS.items()
             if key in values
         }
         if isinstance(source, int | float):  # A file whose name YAML took for a number.
             source = str(source)
-        handle = source if isinstance(source, str | os.PathLike) else id(source)
-        key = ("graph", handle, *sorted(options.items()))
-        # Holding on to the source keeps its id from being used again.
-        return cast(Graph, self._once(key, lambda: (source, as_graph(source, **options)))[1])
+        return self._once(partial(as_graph, source, **options), "graph", source, repr(options))
 
-    def _start(self, file: str, graph: Graph, k: int) -> tuple[str, object]:
-        path = user_path(file)
-        colors = self._once(("init", file, graph), lambda: read_partition(path, graph))
-        if (parts := int(colors.max()) + 1) != k:
-            raise JabejaError(f"init={file} has {parts} parts, but k={k}: set k={parts}")
-        digest = hashlib.sha256(colors.astype("<i4").tobytes()).hexdigest()
-        return f"{path.name}{DIGEST_MARK}{digest[:10]}", colors
-
-    def _once(self, key: tuple[object, ...], load: Callable[..., Any]) -> Any:
+    def _once(self, load: Callable[[], Loaded], *sources: object) -> Loaded:
+        """Load something only once for the same sources: equal names, or the very same objects."""
+        key = tuple(each if isinstance(each, str | os.PathLike) else id(each) for each in sources)
         if key not in self._loaded:
-            self._loaded[key] = load()
-        return self._loaded[key]
+            self._loaded[key] = load(), sources  # Holding an object keeps its id its own.
+        return cast(Loaded, self._loaded[key][0])
 
     def _warn(self, text: str) -> None:
         kind = re.sub(r"=[-+.e\d]+", "", text)  # One warning serves a whole range of values.
@@ -162,24 +193,26 @@ class Planner:
             warnings.warn(text, JabejaWarning, stacklevel=4)
 
 
-def _names_file(init: object) -> bool:
-    """Whether `init` is meant as a path, and not as one of its choices, however mistyped."""
-    if not isinstance(init, str | os.PathLike) or init in SETTINGS["init"].choices:
-        return False
-    return documents.is_file(str(init)) or bool(re.search(rf"[./\\{DIGEST_MARK}]", str(init)))
+def _own_values(
+    algorithm: str, settings: Mapping[str, Setting], values: Point
+) -> tuple[Point, Point]:
+    """The values that an algorithm takes: those for its settings, and partitions still to load."""
+    own, starts = {}, {}
+    for key, value in values.items():
+        if (setting := settings.get(key)) is None:
+            # To ignore the parts' sizes would be to solve another problem.
+            if key in SETTINGS and SETTINGS[key].per_part and SETTINGS[key].check(key, value):
+                raise JabejaError(f"algorithm={algorithm} cannot make parts of unequal {key}")
+        elif setting.partition and names_partition(value, SETTINGS[key]):
+            starts[key] = value
+        elif setting.per_part and (listed := setting.check(key, value)):
+            own[key] = listed
+            own["k"] = values.get("k", len(json.loads(listed)))
+        elif not _is_anothers_choice(value, setting, SETTINGS[key]):
+            own[key] = value
+    return own, starts
 
 
-def _like(group: str, function: functions.UserFunction) -> str:
-    """The built-in option whose defaults a user's function takes."""
-    if group == "annealing":
-        return "exp"
-    return "ratio" if functions.is_certain(function) else "metropolis"
-
-
-@cache
-def _group_defaults(group: str, option: str) -> Point:
-    document = documents.read(bundled("conf") / group / f"{option}.yaml")
-    del document["name"]
-    for choice in document.pop("defaults", ()):  # `override /group@_global_.group: option`
-        document |= {key.rpartition(".")[2]: value for key, value in choice.items()}
-    return document
+def _is_anothers_choice(value: object, own: Setting, shared: Setting) -> bool:
+    """Whether a value is a choice that only another algorithm has for a key that both take."""
+    return isinstance(value, str) and value in shared.choices and value not in own.choices

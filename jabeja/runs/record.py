@@ -2,21 +2,48 @@
 
 import json
 import zlib
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from jabeja.algorithms.interface import Outcome
 from jabeja.graphs import Graph, balance, part_sizes
-from jabeja.settings import Value
+from jabeja.settings import Settings, Value
 
-RESULTS = (
-    "nodes", "edges", "edge_cut", "best_cut", "best_round", "swaps", "migrations",
-    "largest_part", "balance", "seconds",
-)  # fmt: skip
+
+class Finished(NamedTuple):
+    """What a run's results are measured on."""
+
+    graph: Graph
+    settings: Settings
+    outcome: Outcome
+
+
+def _last(column: str) -> Callable[[Finished], int | None]:
+    return lambda run: int(run.outcome.trace[column][-1]) if column in run.outcome.trace else None
+
+
+def _balance(run: Finished) -> float:
+    weights = part_sizes(run.graph, run.outcome.colors, run.settings.k, weighted=True)
+    return balance(weights, run.settings.shares())
+
+
+# Every result column, and how it is measured: None where an algorithm has no such result.
+RESULTS: dict[str, Callable[[Finished], float | None]] = {
+    "nodes": lambda run: run.graph.nodes,
+    "edges": lambda run: run.graph.edges,
+    "edge_cut": lambda run: tidy(run.graph.cut(run.outcome.colors)),  # Whatever the trace says.
+    "best_cut": lambda run: tidy(run.outcome.trace["edge_cut"].min()),
+    "best_round": lambda run: int(run.outcome.trace["edge_cut"].argmin()),
+    "swaps": _last("swaps"),
+    "migrations": _last("migrations"),
+    "largest_part": lambda run: int(np.bincount(run.outcome.colors).max()),
+    "balance": _balance,
+    "seconds": lambda run: round(run.outcome.seconds, 6),
+}
 
 
 @dataclass(frozen=True, slots=True)
@@ -29,7 +56,7 @@ class Run:
     algorithm: str
     version: str  # The algorithm's.
     settings: Mapping[str, Value]
-    results: Mapping[str, float]  # Those of RESULTS that the algorithm has; few if it failed.
+    results: Mapping[str, float]  # Those of RESULTS that it has, and its algorithm's own.
     error: str
     provenance: Mapping[str, str]  # The date, and the versions of what computed it.
 
@@ -49,7 +76,8 @@ class Run:
             "graph": self.graph,
             "algorithm": self.algorithm,
             **self.settings,
-            **{key: self.results.get(key) for key in RESULTS},
+            **dict.fromkeys(RESULTS),
+            **self.results,
             "status": "ok" if self.ok else "failed",
             "error": self.error,
             "id": self.id,
@@ -58,21 +86,13 @@ class Run:
         }
 
 
-def measure(graph: Graph, k: int, outcome: Outcome) -> dict[str, float]:
-    """A run's results. The cut is counted afresh, whatever the algorithm says it is."""
-    colors, trace = outcome.colors, outcome.trace
-    if colors.shape != (graph.nodes,) or colors.min() < 0 or colors.max() >= k:
-        raise ValueError(f"the algorithm did not give each node one of {k} colours")
-    best_round = int(np.argmin(trace["edge_cut"]))
-    return {
-        "edge_cut": tidy(graph.cut(colors)),
-        "best_cut": tidy(trace["edge_cut"][best_round]),
-        "best_round": best_round,
-        **{key: int(trace[key][-1]) for key in ("swaps", "migrations") if key in trace},
-        "largest_part": int(np.bincount(colors).max()),
-        "balance": balance(part_sizes(graph, colors, k, weighted=True)),
-        "seconds": round(outcome.seconds, 6),
-    }
+def measure(graph: Graph, settings: Settings, outcome: Outcome) -> dict[str, float]:
+    """Check an outcome, and measure every result that it has."""
+    colors, finished = outcome.colors, Finished(graph, settings, outcome)
+    if colors.shape != (graph.nodes,) or colors.min() < 0 or colors.max() >= settings.k:
+        raise ValueError(f"the algorithm did not give each node one of {settings.k} colours")
+    results = {key: result(finished) for key, result in RESULTS.items()}
+    return {key: x for key, x in results.items() if x is not None} | dict(outcome.results)
 
 
 def tidy(cut: float) -> float:

@@ -5,9 +5,13 @@ import json
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Any, cast
 
+from jabeja.algorithms.interface import Algorithm
+from jabeja.algorithms.table import find_algorithm
 from jabeja.graphs import Graph
 from jabeja.settings import Settings, declared
+from jabeja.supplied import UserFunction
 
 
 @dataclass(frozen=True, eq=False)
@@ -15,19 +19,34 @@ class RunSpec:
     """A graph and checked settings. Make these with a `Planner`."""
 
     graph: Graph
-    algorithm: str
+    algorithm: str  # Its name, or the label of a user's partitioner.
     version: str
     settings: Settings
-    # The user's own rule, schedule or starting colours, by the key of the setting that names each.
-    supplied: Mapping[str, object] = field(default_factory=dict)
+    # The user's own functions and starting partition, by the key of the setting that names each.
+    supplied: Mapping[str, Any] = field(default_factory=dict)
 
     @cached_property
     def id(self) -> str:
         """A digest of the graph's content, the algorithm's version and the non-default settings."""
-        defaults = declared(type(self.settings))
-        changed = {k: v for k, v in self.settings.values().items() if v != defaults[k].default}
+        defaults = {key: each.default for key, each in declared(type(self.settings)).items()}
+        changed = {k: v for k, v in self.settings.values().items() if v != defaults.get(k)}
         identity = [self.graph.checksum, self.algorithm, self.version, changed]
         return hashlib.sha256(json.dumps(identity, sort_keys=True).encode()).hexdigest()[:24]
 
+    @property
+    def partitioner(self) -> Algorithm:
+        """The algorithm's entry in the table."""
+        return cast(Algorithm, find_algorithm(self.algorithm))
+
+    @property
+    def functions(self) -> list[UserFunction]:
+        """The user's own functions in this run."""
+        return [each for each in self.supplied.values() if isinstance(each, UserFunction)]
+
+    def label(self, key: str) -> str:
+        """The `name@digest` of what the user supplied for a key."""
+        return self.algorithm if key == "algorithm" else str(getattr(self.settings, key))
+
     def with_seed(self, seed: int) -> "RunSpec":
+        """The same run under another seed."""
         return replace(self, settings=replace(self.settings, seed=seed))

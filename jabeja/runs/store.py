@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from jabeja.algorithms.interface import Trace
-from jabeja.algorithms.table import ALGORITHMS
+from jabeja.algorithms.table import find_algorithm
 from jabeja.errors import JabejaError
 from jabeja.runs.database import Database
 from jabeja.runs.record import Run, unpack
@@ -114,7 +114,7 @@ class Store:
 def _run(row: Sequence[str]) -> Run:
     id, graph, checksum, algorithm, version, settings, results, error, provenance = row
     # A setting that is younger than the run had its default's behaviour then.
-    known = declared(ALGORITHMS[algorithm].settings) if algorithm in ALGORITHMS else {}
+    known = declared(entry.settings) if (entry := find_algorithm(algorithm)) else {}
     values = {key: setting.default for key, setting in known.items()} | json.loads(settings)
     return Run(
         id, graph, checksum, algorithm, version, values, _load(results), error, _load(provenance)

@@ -1,19 +1,17 @@
 """What happens to one run in a worker, be it a thread, a process or another machine."""
 
-import importlib
 import platform
 import sys
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import cache
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 
-from jabeja.algorithms.jabeja.settings import JabejaSettings
-from jabeja.algorithms.table import ALGORITHMS
+from jabeja.algorithms.interface import Algorithm, Context
+from jabeja.algorithms.table import find_algorithm
 from jabeja.errors import JabejaError
-from jabeja.runs.functions import as_schedule
 from jabeja.runs.record import measure, pack
 from jabeja.runs.spec import RunSpec
 from jabeja.settings import Settings
@@ -29,7 +27,7 @@ class Job(NamedTuple):
     version: str
     settings: Settings
     graph: str
-    supplied: tuple[str, ...]  # Keys of the settings whose values name cargo.
+    supplied: Mapping[str, str]  # The labels of what the user supplied, by setting.
 
 
 class Answer(NamedTuple):
@@ -57,12 +55,12 @@ holds: dict[str, Hold] = {}
 
 
 def job_for(client: str, spec: RunSpec) -> Job:
-    graph, supplied = spec.graph.checksum, tuple(spec.supplied)
+    graph, supplied = spec.graph.checksum, {key: spec.label(key) for key in spec.supplied}
     return Job(client, spec.id, spec.algorithm, spec.version, spec.settings, graph, supplied)
 
 
 def cargo_for(spec: RunSpec) -> dict[str, object]:
-    supplied = {getattr(spec.settings, key): value for key, value in spec.supplied.items()}
+    supplied = {spec.label(key): value for key, value in spec.supplied.items()}
     return {spec.graph.checksum: spec.graph, **supplied}
 
 
@@ -96,10 +94,11 @@ def compute(job: Job) -> Answer:
     heartbeat(0.0)
     try:
         graph = hold.cargo[job.graph]
-        supplied = {key: hold.cargo[getattr(job.settings, key)] for key in job.supplied}
-        partition = importlib.import_module(ALGORITHMS[job.algorithm].module).partition
-        outcome = partition(graph, job.settings, heartbeat, **arguments(job.settings, supplied))
-        results = measure(graph, job.settings.k, outcome)
+        supplied = {key: hold.cargo[label] for key, label in job.supplied.items()}
+        algorithm = cast(Algorithm, find_algorithm(job.algorithm))
+        context = Context(heartbeat, supplied=supplied)
+        outcome = algorithm.partition(graph, job.settings, context)
+        results = measure(graph, job.settings, outcome)
     except Released:
         raise
     except Exception as error:
@@ -109,23 +108,9 @@ def compute(job: Job) -> Answer:
     return Answer(job.id, _versions(), results, "", pack(outcome.trace), pack(colors))
 
 
-def arguments(settings: Settings, supplied: Mapping[str, Any]) -> dict[str, Any]:
-    """The user's own rule, schedule and starting colours, as the engine takes them."""
-    ready: dict[str, object] = {}
-    if "acceptance" in supplied:
-        from jabeja.algorithms.jabeja.rule_compiler import compile_rule
-
-        ready["rule"] = compile_rule(supplied["acceptance"].label, supplied["acceptance"].function)
-    if "annealing" in supplied and isinstance(settings, JabejaSettings):
-        ready["schedule"] = as_schedule(supplied["annealing"], settings)
-    if "init" in supplied:
-        ready["start"] = supplied["init"]
-    return ready
-
-
 @cache
 def _version(algorithm: str) -> str:
-    return ALGORITHMS[algorithm].version()
+    return cast(Algorithm, find_algorithm(algorithm)).version()
 
 
 def _versions() -> dict[str, str]:

@@ -7,7 +7,6 @@ from typing import Any, cast
 
 from jabeja.algorithms.table import SETTINGS
 from jabeja.errors import JabejaError
-from jabeja.runs import functions
 from jabeja.runs.grid import Point
 from jabeja.runs.planner import Planner
 from jabeja.runs.spec import RunSpec
@@ -55,11 +54,7 @@ class Problem:
             k: v for k, v in (self.fixed | chosen).items() if k not in LEADING and v is not None
         }
         values = {**spec.settings.values(), **given, "algorithm": spec.algorithm}
-        if "annealing" in spec.supplied:
-            values["annealing"] = "exp"
-        if rule := cast(functions.UserFunction | None, spec.supplied.get("acceptance")):
-            values["acceptance"] = "ratio" if functions.is_certain(rule) else "metropolis"
-        return values
+        return values | {k: f.like for k, f in spec.supplied.items() if getattr(f, "like", "")}
 
     def specs(self, chosen: Chosen) -> list[RunSpec]:
         """One for each graph. Raises if the values do not go together."""

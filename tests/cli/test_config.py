@@ -3,7 +3,8 @@ from pathlib import Path
 import pytest
 from omegaconf import OmegaConf
 
-from jabeja.algorithms.jabeja.settings import RULES, JabejaSettings
+from jabeja.algorithms.jabeja.rules import RULES
+from jabeja.algorithms.jabeja.settings import JabejaSettings
 from jabeja.cli.config import Composer
 from jabeja.runs.planner import Planner
 from tests.support import assert_one_line_error, read_csv

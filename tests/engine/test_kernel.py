@@ -7,7 +7,7 @@ import pytest
 from jabeja.algorithms.jabeja import partition as tables
 from jabeja.algorithms.jabeja import run as engine
 from jabeja.algorithms.jabeja.settings import (
-    CERTAIN_RULES,
+    DETERMINISTIC_RULES,
     POLICIES,
     RESTART_MODES,
     RULES,
@@ -55,7 +55,7 @@ def random_settings(rng, rule, k):
         restart_mode=rng.choice(RESTART_MODES),
         acceptance=rule,
         rank=rng.choice(
-            ["score", "score", "utility", *["probability"] * (rule not in CERTAIN_RULES)]
+            ["score", "score", "utility", *["probability"] * (rule not in DETERMINISTIC_RULES)]
         ),
         reject_ties=rng.random() < 0.3,
         skip_same_color=rng.random() < 0.3,

@@ -3,14 +3,14 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from jabeja.algorithms.jabeja.partition import allocate
+from jabeja.algorithms.jabeja.temperature import cooling
+from jabeja.runs.functions import load_function
 
 from jabeja.algorithms.jabeja.greedy import greedy_from
-from jabeja.algorithms.jabeja.partition import allocate
 from jabeja.algorithms.jabeja.rule_compiler import compile_rule
 from jabeja.algorithms.jabeja.settings import JabejaSettings
-from jabeja.algorithms.jabeja.temperature import cooling
 from jabeja.graphs import load_graph
-from jabeja.runs.functions import load_function
 from tests.support import ROOT, assert_one_line_error, read_csv
 
 RULES = """\

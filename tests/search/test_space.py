@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from jabeja.algorithms.jabeja.settings import RULES
+from jabeja.algorithms.jabeja.rules import RULES
 from jabeja.errors import JabejaError
 from jabeja.search.domains import Range
 from jabeja.search.space import choice_of, load_space, range_of

@@ -1,43 +1,39 @@
-"""The acceptance rules, and a cheap test that spares most candidates the formula and the draw.
+"""The table of rules in compiled form. Each function takes a rule's number in that table.
 
-`rule` is a constant wherever these are compiled in, so only its own branch is left.
+The number is a constant wherever these are compiled in, so only that rule's branch is left.
 """
 
-import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from functools import cache
+from typing import Any
 
-from jabeja.algorithms.jabeja.native import inline
+import numpy as np
 
-# The order of `settings.RULES`, then a function that the user supplied.
-RATIO, METROPOLIS, SIGMOID, HARMONIC, AGED, POWER, SUPPLIED = range(7)
+from jabeja.algorithms.jabeja.rules import RULES
+from jabeja.compiled import inline
 
-Chance = Callable[[float, float, float], float]  # A supplied rule, of old, new and T.
+SUPPLIED = len(RULES)  # The number of a rule that the user supplied.
 
-# Below this exponent a probability is less than the least draw, 2**-53.
-_NEVER = -37.5
+Chance = Callable[..., float]  # A supplied rule: of old, new, T and then its params.
 
-
-@inline
-def chance(rule: int, old: float, new: float, T: float) -> float:
-    """A candidate is eligible if this exceeds its draw. For `aged`, `T` is already T**r."""
-    if rule == RATIO:
-        return 1.0 if new * T > old else 0.0
-    if rule == POWER:
-        return 1.0 if new / old ** (1 / T) > 1 else 0.0
-    if rule == SIGMOID:
-        return 1 / (1 + math.exp(-(new - old) / T))
-    if rule == HARMONIC:
-        return math.exp((1 / old - 1 / new) / T)
-    return math.exp((new - old) / T)
+_inline_once = cache(inline)  # Rules share formulas.
 
 
-@inline
-def hopeless(rule: int, old: float, new: float, T: float) -> bool:
-    """True only where no draw could make the candidate eligible."""
-    if rule == RATIO:
-        return not new * T > old
-    if rule == POWER:
-        return (T <= 1) & (old >= 1) & (new <= old) | (T <= 2**-10) & (old >= 2)  # Or overflows.
-    if rule == HARMONIC:
-        return new - old < _NEVER * T * old * new
-    return new - old < _NEVER * T
+def _dispatch(formulas: Sequence[Callable[..., Any]], number: int = 0) -> Callable[..., Any]:
+    """Chain the formulas into one compiled `if rule == 0: ... elif rule == 1: ...`."""
+    formula = _inline_once(formulas[number])
+    if number == len(formulas) - 1:
+        return inline(lambda rule, old, new, T: formula(old, new, T))
+    later = _dispatch(formulas, number + 1)
+    return inline(
+        lambda rule, old, new, T: (
+            formula(old, new, T) if rule == number else later(rule, old, new, T)
+        )
+    )
+
+
+chance = _dispatch([rule.chance for rule in RULES.values()])
+hopeless = _dispatch([rule.hopeless for rule in RULES.values()])
+# By rule number, with a last entry for a supplied rule.
+AGED = np.array([*(rule.aged for rule in RULES.values()), False])
+SCALES_NEW = np.array([*(rule.scales_new for rule in RULES.values()), False])

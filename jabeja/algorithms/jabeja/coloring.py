@@ -3,30 +3,54 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from jabeja.algorithms.jabeja.settings import JabejaSettings
 from jabeja.algorithms.jabeja.streams import next_int
 from jabeja.compiled import jit
+from jabeja.graphs.measures import fair_weights
 
 
 def starting_colors(
-    init: str, nodes: int, k: int, stream: np.uint64
+    settings: JabejaSettings, nodes: int, stream: np.uint64
 ) -> tuple[NDArray[np.int32], np.uint64]:
-    """The colours, and the sampling stream after the draws that they took."""
-    ids = np.arange(1, nodes + 1)
-    if init == "batch":
+    """Give each node its first colour. Returns the colours, and the stream after their draws."""
+    init, k, shares = settings.init, settings.k, settings.shares()
+    ids, equal = np.arange(1, nodes + 1), min(shares) == max(shares)
+    if not equal:
+        colors = _in_proportion(nodes, shares, interleaved=init != "batch")
+    elif init == "batch":
         last_ids = np.arange(1, k + 1) * (nodes / k)
-        return np.minimum(np.searchsorted(last_ids, ids), k - 1).astype(np.int32), stream
-    colors = (ids % k).astype(np.int32)
+        colors = np.minimum(np.searchsorted(last_ids, ids), k - 1).astype(np.int32)
+    else:
+        colors = (ids % k).astype(np.int32)
     if init == "random":
-        stream = np.uint64(_draw(colors, k, stream))
+        pool = np.arange(k, dtype=np.int32) if equal else colors.copy()
+        stream = np.uint64(_draw(colors, pool, stream))
     elif init == "shuffle":
         stream = np.uint64(_shuffle(colors, stream))
     return colors, stream
 
 
+def _in_proportion(nodes: int, shares: list[float], interleaved: bool) -> NDArray[np.int32]:
+    """Colours in the proportion of `shares`, in batches or each spread evenly over the nodes."""
+    counts = np.array(fair_weights(nodes, shares))
+    # Rounding up made too many. The parts that it favoured most, and that have two, give one back.
+    surplus = counts - nodes * np.divide(shares, sum(shares))
+    for _ in range(counts.sum() - nodes):
+        part = np.argmax(np.where(counts > 1, surplus, -np.inf))
+        counts[part] -= 1
+        surplus[part] -= 1
+    colors = np.repeat(np.arange(len(shares), dtype=np.int32), counts)
+    if not interleaved:
+        return colors
+    positions = np.concatenate([(np.arange(count) + 0.5) / count for count in counts])
+    return colors[np.argsort(positions, kind="stable")]
+
+
 @jit
-def _draw(colors: NDArray[np.int32], k: int, stream: np.uint64) -> np.uint64:
+def _draw(colors: NDArray[np.int32], pool: NDArray[np.int32], stream: np.uint64) -> np.uint64:
     for p in range(len(colors)):
-        stream, colors[p] = next_int(stream, k)
+        stream, index = next_int(stream, len(pool))
+        colors[p] = pool[index]
     return stream
 
 

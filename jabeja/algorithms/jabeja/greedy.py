@@ -6,9 +6,10 @@ from itertools import combinations_with_replacement
 import numpy as np
 from numpy.typing import NDArray
 
-from jabeja.algorithms.jabeja.partition import Partition
+from jabeja.algorithms.jabeja.colored_graph import ColoredGraph
 from jabeja.algorithms.jabeja.rule_compiler import CompiledRule
-from jabeja.algorithms.jabeja.settings import CERTAIN_RULES, JabejaSettings
+from jabeja.algorithms.jabeja.rules import DETERMINISTIC_RULES
+from jabeja.algorithms.jabeja.settings import JabejaSettings
 
 _MOST_PARTS = 64  # Beyond this, asking whether a run has settled costs as much as a round.
 _MOST_DEGREES = 20  # Beyond this, a user's rule has too many cases to try.
@@ -16,20 +17,25 @@ _MOST_DEGREES = 20  # Beyond this, a user's rule has too many cases to try.
 
 def greedy_from(
     settings: JabejaSettings,
-    part: Partition,
+    graph: ColoredGraph,
     temperatures: NDArray[np.float64],
     rule: CompiledRule | None,
+    params: tuple[float, ...],
 ) -> int | None:
     """The round from which only swaps that raise the utility are eligible, if one is known."""
-    degrees = len(part.powers)
+    degrees = len(graph.powers)
     # `settled` is a proof only where utilities are whole numbers, added without rounding.
-    whole = part.alpha.is_integer() and 0 < degrees < 2 ** (50 / part.alpha)
+    whole = graph.alpha.is_integer() and 0 < degrees < 2 ** (50 / graph.alpha)
     if not whole or settings.restart or settings.k > _MOST_PARTS:
         return None
     last = float(temperatures[-1])
-    if settings.acceptance in CERTAIN_RULES:
+    if settings.acceptance in DETERMINISTIC_RULES:
         warm = temperatures > 1
-    elif rule and _is_greedy(rule, last, degrees, part.alpha, settings.reject_ties):
+    elif (
+        rule
+        and rule.digest
+        and _is_greedy(rule, params, last, degrees, graph.alpha, settings.reject_ties)
+    ):
         warm = temperatures != last
     else:
         return None
@@ -37,7 +43,14 @@ def greedy_from(
 
 
 @lru_cache
-def _is_greedy(rule: CompiledRule, T: float, degrees: int, alpha: float, reject_ties: bool) -> bool:
+def _is_greedy(
+    rule: CompiledRule,
+    params: tuple[float, ...],
+    T: float,
+    degrees: int,
+    alpha: float,
+    reject_ties: bool,
+) -> bool:
     """Try the rule on every `old` and `new` that the graph allows and that is no gain."""
     if degrees > _MOST_DEGREES:
         return False
@@ -45,7 +58,9 @@ def _is_greedy(rule: CompiledRule, T: float, degrees: int, alpha: float, reject_
     cases = combinations_with_replacement(utilities, 2)
     try:
         return not any(
-            rule.function(old, new, T) > 0 for new, old in cases if new < old or not reject_ties
+            rule.function(old, new, T, *params) > 0
+            for new, old in cases
+            if new < old or not reject_ties
         )
     except Exception:  # The run itself may never meet that case.
         return False

@@ -1,4 +1,18 @@
-"""The rounds: visit every node, record the trace, cool and restart."""
+"""The rounds: visit every node, record the trace, cool and restart.
+
+The pseudo-code of Rahimian et al. (SASO 2013) maps to the code like this:
+
+    the paper                              here
+    procedure SampleAndSwap                _visit, for one node after another
+      FindPartner(p.getNeighbors(), T)     partner._among_neighbors
+      FindPartner(getSample(), T)          partner._among_all, if the neighbours gave no partner
+      exchange of colours                  colored_graph.recolor
+      T <- T - delta, and at least 1       schedules.temperatures, looked up once a round
+    function FindPartner                   partner.find_partner
+      d_p(color) ** alpha                  colored_graph.utility
+      old, new, and the highest new        partner._consider
+      new * T > old                        rules.RULES["ratio"]
+"""
 
 from collections.abc import Callable
 from functools import cache
@@ -9,13 +23,19 @@ from numpy.typing import NDArray
 
 from jabeja.algorithms.jabeja import acceptance
 from jabeja.algorithms.jabeja.acceptance import Chance
-from jabeja.algorithms.jabeja.native import NO_ALLOCATION, inline
-from jabeja.algorithms.jabeja.partition import WHOLE, Partition, content, fill, recolor, settled
-from jabeja.algorithms.jabeja.partner import IDLE, NOBODY, Picking, pick
+from jabeja.algorithms.jabeja.colored_graph import (
+    WHOLE,
+    ColoredGraph,
+    fill,
+    is_content,
+    recolor,
+    settled,
+)
+from jabeja.algorithms.jabeja.partner import IDLE, NOBODY, Selection, find_partner
 from jabeja.algorithms.jabeja.rule_compiler import CompiledRule, rebound
-from jabeja.compiled import jit, standalone
+from jabeja.compiled import NO_ALLOCATION, inline, jit, standalone
 
-PERIOD, AFTER_FLOOR, STALL = range(3)  # The order of `settings.RESTART_MODES`.
+PERIOD, AFTER_FLOOR, STALL, UNCHANGED = range(4)  # The order of `settings.RESTART_MODES`.
 
 # Where a run stands, so that it can be taken up again after any visit.
 STATE = np.dtype(
@@ -28,7 +48,7 @@ STATE = np.dtype(
         ("migrations", "i8"),
         ("age", "i8"),  # Rounds since the start or the last restart.
         ("waited", "i8"),  # Rounds that count towards the next restart.
-        ("lowest_cut", "f8"),
+        ("reference_cut", "f8"),  # The lowest so far under STALL, and the last under UNCHANGED.
         ("unsettled_at", "i8"),  # The swaps made when `settled` last said no.
     ]
 )
@@ -44,6 +64,8 @@ TRACE = np.dtype(
 
 
 class Annealing(NamedTuple):
+    """A run's temperatures and restarts."""
+
     cooling: NDArray[np.float64]  # The temperature at each age.
     T_min: float
     restart: int
@@ -52,7 +74,9 @@ class Annealing(NamedTuple):
     best_gain: NDArray[np.float64]  # Scratch for `settled`.
 
 
-Kernel = Callable[[Partition, Picking, Annealing, NDArray[np.void], NDArray[np.void], int], None]
+Kernel = Callable[
+    [ColoredGraph, Selection, Annealing, NDArray[np.void], NDArray[np.void], int], None
+]
 
 
 @inline
@@ -62,61 +86,66 @@ def supplied(old: float, new: float, T: float) -> float:
 
 
 @cache
-def kernel(rule: int, layout: int, way: int, users: CompiledRule | None = None) -> Kernel:
-    """The function that advances a run by some visits, compiled for one rule, layout and way."""
+def kernel(rule: int, layout: int, variant: int, users: CompiledRule | None = None) -> Kernel:
+    """Make the function that advances a run by some visits, for one rule, layout and variant."""
 
     def advance(
-        part: Partition,
-        how: Picking,
+        graph: ColoredGraph,
+        selection: Selection,
         annealing: Annealing,
         states: NDArray[np.void],
         trace: NDArray[np.void],
         visits: int,
     ) -> None:
-        state, nodes = states[0], len(part.colors)
-        if state.round == 0 and state.node == 0:
-            state.edge_cut = fill(part, layout)
+        state, nodes = states[0], len(graph.colors)
+        if visits and state.round == 0 and state.node == 0:
+            state.edge_cut = fill(graph, layout)
         while visits and state.round < len(trace):
             T = annealing.cooling[state.age]
-            if rule == acceptance.AGED:
+            if acceptance.AGED[rule]:
                 T **= float(state.age)
             stop = min(nodes, state.node + visits)
             visits -= stop - state.node
-            _visit(part, how, rule, supplied, layout, way, T, annealing, state, stop)
+            _visit(graph, selection, rule, supplied, layout, variant, T, annealing, state, stop)
             if stop == nodes:
                 _end_round(annealing, state, trace)
-                if layout <= WHOLE and _frozen(part, layout, annealing, state, trace):
+                if layout <= WHOLE and _frozen(graph, layout, annealing, state, trace):
                     while state.round < len(trace):
                         _end_round(annealing, state, trace)
 
     if users is None:
-        return standalone(jit(advance, variant=f"{rule}{layout}{way}", **NO_ALLOCATION))
+        return standalone(jit(advance, f"{rule}_{layout}{variant}", **NO_ALLOCATION))
     # As a global, not in the closure: numba's cache would take each process's copy for a new one.
     with_rule: Kernel = rebound(advance, supplied=users.function)
-    return jit(with_rule, variant=f"{users.digest}{layout}{way}", **NO_ALLOCATION)
+    name = f"{users.digest}{layout}{variant}"
+    return jit(with_rule, name, on_disk=bool(users.digest), **NO_ALLOCATION)
 
 
 @inline
 def _visit(
-    part: Partition, how: Picking, rule: int, supplied: Chance, layout: int, way: int, T: float,
-    annealing: Annealing, state: Any, stop: int,
+    graph: ColoredGraph, selection: Selection, rule: int, supplied: Chance, layout: int,
+    variant: int, T: float, annealing: Annealing, state: Any, stop: int,
 ) -> None:  # fmt: skip
     """Give the nodes up to `stop` their turns."""
-    stream, swaps, earlier_visits = state.stream, state.swaps, state.round * len(part.colors)
+    stream, swaps, earlier_visits = state.stream, state.swaps, state.round * len(graph.colors)
     for p in range(state.node, stop):
         visit = earlier_visits + p
         # Until the next swap, what `settled` found spares most nodes the weighing.
-        if swaps == state.unsettled_at and content(part, layout, annealing.best_gain, p):
-            stream, _ = pick(part, how, rule, supplied, layout, IDLE, T, visit, p, stream)
+        if swaps == state.unsettled_at and is_content(graph, layout, annealing.best_gain, p):
+            stream, _ = find_partner(
+                graph, selection, rule, supplied, layout, IDLE, T, visit, p, stream
+            )
             continue
-        stream, q = pick(part, how, rule, supplied, layout, way, T, visit, p, stream)
+        stream, q = find_partner(
+            graph, selection, rule, supplied, layout, variant, T, visit, p, stream
+        )
         if q == NOBODY:
             continue
         swaps += 1
-        mine, theirs = part.colors[p], part.colors[q]
+        mine, theirs = graph.colors[p], graph.colors[q]
         if mine != theirs:
             for node, color in ((p, theirs), (q, mine)):
-                cut, migrations = recolor(part, layout, node, color)
+                cut, migrations = recolor(graph, layout, node, color)
                 state.edge_cut += cut
                 state.migrations += migrations
     state.stream, state.swaps, state.node = stream, swaps, stop
@@ -132,9 +161,12 @@ def _end_round(annealing: Annealing, state: Any, trace: NDArray[np.void]) -> Non
         state.waited += state.round > 0
     elif annealing.restart_mode == AFTER_FLOOR:
         state.waited = state.waited + 1 if annealing.cooling[state.age] <= annealing.T_min else 0
+    elif annealing.restart_mode == UNCHANGED:
+        state.waited = state.waited + 1 if state.edge_cut == state.reference_cut else 0
+        state.reference_cut = state.edge_cut
     else:
-        state.waited = 0 if state.edge_cut < state.lowest_cut else state.waited + 1
-        state.lowest_cut = min(state.lowest_cut, state.edge_cut)
+        state.waited = 0 if state.edge_cut < state.reference_cut else state.waited + 1
+        state.reference_cut = min(state.reference_cut, state.edge_cut)
     row.restarted = annealing.restart > 0 and state.waited == annealing.restart
     if row.restarted:
         state.age = state.waited = 0
@@ -143,7 +175,7 @@ def _end_round(annealing: Annealing, state: Any, trace: NDArray[np.void]) -> Non
 
 @inline
 def _frozen(
-    part: Partition, layout: int, annealing: Annealing, state: Any, trace: NDArray[np.void]
+    graph: ColoredGraph, layout: int, annealing: Annealing, state: Any, trace: NDArray[np.void]
 ) -> bool:
     """Whether no swap can ever happen again. Worth asking once after each round without any."""
     if state.round < max(annealing.greedy_from, 2) or state.swaps == state.unsettled_at:
@@ -151,4 +183,4 @@ def _frozen(
     if state.swaps != trace[state.round - 2].swaps:
         return False
     state.unsettled_at = state.swaps
-    return settled(part, layout, annealing.best_gain)
+    return settled(graph, layout, annealing.best_gain)

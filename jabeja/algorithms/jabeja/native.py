@@ -1,29 +1,17 @@
 """The few machine-level pieces that the kernel's speed rests on. None is tied to one processor."""
 
 from collections.abc import Callable
-from typing import Any, TypeVar, cast
+from typing import Any, cast
 
-import numba
 import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
 from numpy.typing import NDArray
 
-from jabeja.compiled import OPTIONS
-
-Function = TypeVar("Function", bound=Callable[..., Any])
-
-# The kernel allocates nothing, so it can do without reference counts on its arrays.
-NO_ALLOCATION: dict[str, Any] = {"_nrt": False}
+from jabeja.compiled import inline
 
 _I32, _I64 = ir.IntType(32), ir.IntType(64)
-
-
-def inline(function: Function) -> Function:
-    """Compile a function into each compiled function that calls it."""
-    options = {"forceinline": True, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-    return cast(Function, numba.njit(**options, **OPTIONS, **NO_ALLOCATION)(function))
 
 
 @inline

@@ -18,43 +18,68 @@ from jabeja.algorithms.jabeja.acceptance import Chance
 from jabeja.algorithms.jabeja.native import as_one, choose
 from jabeja.compiled import OPTIONS
 from jabeja.errors import JabejaError
+from jabeja.settings import Settings
+from jabeja.supplied import UserFunction
 
 _INLINED = {"forceinline": True, **OPTIONS}
 
 
 class CompiledRule(NamedTuple):
-    digest: str  # Names the cached kernels that have the rule compiled in.
+    """A user's rule, ready to be compiled into a kernel."""
+
+    digest: str  # Names the cached kernels that have the rule compiled in. Empty for no caching.
     function: Chance
 
 
-_compiled: dict[str, CompiledRule] = {}
+_compiled: dict[tuple[object, ...], CompiledRule] = {}
 _compiling = threading.Lock()
 
 
-def compile_rule(label: str, function: Callable[..., Any]) -> CompiledRule:
-    """`label` must change whenever the function's behaviour does."""
+def params_of(rule: UserFunction, settings: Settings) -> tuple[Any, ...]:
+    """The values of the rule's own keywords in this run, in the order in which it takes them."""
+    given = dict(settings.params)
+    for name in rule.arguments[3:]:
+        if not isinstance(given.get(name), int | float):
+            raise JabejaError(
+                f"{rule.where}: a rule is compiled, so params.{name} must be a number, or true "
+                "or false"
+            )
+    return tuple(given[name] for name in rule.arguments[3:])
+
+
+def compile_rule(rule: UserFunction, params: tuple[Any, ...] = ()) -> CompiledRule:
+    """Compile a rule for the types of its params, so that all their values share the result."""
+    key = (rule.label, *map(type, params))
     with _compiling:
-        if label not in _compiled:
-            digest = hashlib.sha256(ascii(label).encode()).hexdigest()[:16]
+        if key not in _compiled:
+            digest = hashlib.sha256(ascii(key).encode()).hexdigest()[:16]
             try:
-                compiled = _checked(_with_helpers(function, digest, {}))
+                compiled = _checked(_with_helpers(_positional(rule.function), digest, {}), params)
             except Exception as error:  # Not all that numba raises is a NumbaError.
-                raise _explained(error, function) from error
-            _compiled[label] = CompiledRule(digest, compiled)
-        return _compiled[label]
+                raise _explained(error, rule.function) from error
+            _compiled[key] = CompiledRule(digest if rule.cacheable else "", compiled)
+        return _compiled[key]
 
 
 def rebound(function: Any, **names: object) -> Any:
-    """A copy of a function, to which some of its global names mean something else."""
+    """Copy a function, and give some of its global names another meaning in the copy."""
     scope = function.__globals__ | names
     return types.FunctionType(
         function.__code__, scope, None, function.__defaults__, function.__closure__
     )
 
 
-def _checked(rule: Any) -> Any:
+def _positional(function: Any) -> Any:
+    """Copy a function so that it takes every argument by position, keyword-only ones too."""
+    copy, code = rebound(function), function.__code__
+    count = code.co_argcount + code.co_kwonlyargcount
+    copy.__code__, copy.__defaults__ = code.replace(co_argcount=count, co_kwonlyargcount=0), None
+    return copy
+
+
+def _checked(rule: Any, params: tuple[Any, ...]) -> Any:
     with warnings.catch_warnings(action="ignore", category=numba.NumbaWarning):
-        rule.compile((numba.float64,) * 3)
+        rule.compile((numba.float64,) * 3 + tuple(map(numba.typeof, params)))
     returned = rule.nopython_signatures[0].return_type
     if not isinstance(returned, numba.types.Float | numba.types.Integer | numba.types.Boolean):
         raise TypeError(f"it must always return a probability, True or False, not {returned}")

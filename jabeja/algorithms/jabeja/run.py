@@ -2,82 +2,90 @@
 
 import threading
 import time
+from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from jabeja.algorithms.interface import Heartbeat, Outcome, ignore_progress
+from jabeja.algorithms.interface import ALONE, Context, Outcome
 from jabeja.algorithms.jabeja import acceptance
+from jabeja.algorithms.jabeja.colored_graph import ColoredGraph, allocate
 from jabeja.algorithms.jabeja.coloring import starting_colors
 from jabeja.algorithms.jabeja.greedy import greedy_from
 from jabeja.algorithms.jabeja.kernel import STATE, TRACE, Annealing, kernel
-from jabeja.algorithms.jabeja.partition import Partition, allocate
-from jabeja.algorithms.jabeja.partner import GENERAL, PLAIN, UNTIED, Picking
-from jabeja.algorithms.jabeja.rule_compiler import CompiledRule
-from jabeja.algorithms.jabeja.settings import (
-    CERTAIN_RULES,
-    RANKS,
-    RESTART_MODES,
-    RULES,
-    JabejaSettings,
-)
+from jabeja.algorithms.jabeja.partner import GENERAL, PLAIN, UNTIED, Selection
+from jabeja.algorithms.jabeja.rule_compiler import CompiledRule, compile_rule, params_of
+from jabeja.algorithms.jabeja.rules import DETERMINISTIC_RULES, RULES
+from jabeja.algorithms.jabeja.schedules import temperatures
+from jabeja.algorithms.jabeja.settings import RANKS, RESTART_MODES, JabejaSettings
 from jabeja.algorithms.jabeja.streams import sampling_stream
-from jabeja.algorithms.jabeja.temperature import Schedule, cooling
 from jabeja.compiled import clock
 from jabeja.graphs.graph import Graph
+from jabeja.supplied import UserFunction
 
-_FIRST_SLICE = 2**14  # Visits between heartbeats, until their cost is known.
+# The kernel runs in slices, with a heartbeat between them.
+_FIRST_SLICE = 2**14  # Visits, until their cost is known.
+_SMALLEST_SLICE = 256
+_MOST_GROWTH = 8  # From one slice to the next.
 _SLICE_SECONDS = 0.05
 
 _choosing_kernel = threading.Lock()
 
 
-def partition(
-    graph: Graph,
-    settings: JabejaSettings,
-    heartbeat: Heartbeat = ignore_progress,
-    *,
-    rule: CompiledRule | None = None,
-    schedule: Schedule | None = None,
-    start: NDArray[np.int32] | None = None,
-) -> Outcome:
-    """Run Ja-Be-Ja. A `rule`, `schedule` or `start` stands for the setting that names one."""
-    began = clock()
+def partition(graph: Graph, settings: JabejaSettings, context: Context = ALONE) -> Outcome:
+    """Run Ja-Be-Ja. `context.supplied` may hold an `acceptance`, an `annealing` and an `init`."""
+    users_rule, start = context.supplied.get("acceptance"), context.supplied.get("init")
+    params = params_of(users_rule, settings) if users_rule else ()
+    rule = compile_rule(users_rule, params) if users_rule else None
     stream = sampling_stream(settings.seed)
     if start is None:
-        start, stream = starting_colors(settings.init, graph.nodes, settings.k, stream)
-    part, layout = allocate(graph, start, settings.k, float(np.float32(settings.alpha)))
-    how = _picking(settings, graph.nodes)
-    annealing = _annealing(settings, part, schedule, rule)
-    code = acceptance.SUPPLIED if rule else RULES.index(settings.acceptance)
-    with _choosing_kernel:  # Or two threads would each compile their own.
-        advance = kernel(code, layout, _way(settings), rule)
+        start, stream = starting_colors(settings, graph.nodes, stream)
 
+    began = clock()
+    colored, layout = allocate(graph, start, settings.k, float(np.float32(settings.alpha)))
+    selection = _selection(settings, graph.nodes, params)
+    annealing = _annealing(settings, colored, context.supplied.get("annealing"), rule, params)
     state, trace = np.zeros(1, STATE), np.zeros(settings.rounds, TRACE)
-    state["stream"], state["lowest_cut"], state["unsettled_at"] = stream, np.inf, -1
-    visits = _FIRST_SLICE
+    state["stream"], state["reference_cut"], state["unsettled_at"] = stream, np.inf, -1
+    seconds = clock() - began
+
+    number = acceptance.SUPPLIED if rule else list(RULES).index(settings.acceptance)
+    with _choosing_kernel:  # Or two threads would each compile their own.
+        advance = kernel(number, layout, _variant(settings), rule)
+    advance(colored, selection, annealing, state, trace, 0)  # Loads the kernel, off the clock.
+
+    began, visits = clock(), _FIRST_SLICE
     while (rounds := state[0]["round"] + state[0]["node"] / graph.nodes) < settings.rounds:
-        heartbeat(float(rounds / settings.rounds))
+        context.heartbeat(float(rounds / settings.rounds))
         sliced = time.perf_counter()
-        advance(part, how, annealing, state, trace, visits)
-        speedup = _SLICE_SECONDS / max(time.perf_counter() - sliced, 1e-6)
-        visits = max(int(visits * min(speedup, 8)), 256)
+        advance(colored, selection, annealing, state, trace, visits)
+        growth = _SLICE_SECONDS / max(time.perf_counter() - sliced, 1e-6)
+        visits = max(int(visits * min(growth, _MOST_GROWTH)), _SMALLEST_SLICE)
 
     columns = {name: trace[name].copy() for name in TRACE.names or ()}
-    return Outcome(part.colors.astype(np.int32), columns, clock() - began)
+    return Outcome(colored.colors.astype(np.int32), columns, seconds + clock() - began)
 
 
-def _way(settings: JabejaSettings) -> int:
+def prepare(settings: JabejaSettings, supplied: Mapping[str, Any]) -> None:
+    """Compile the user's rule, and try their schedule for one round."""
+    if rule := supplied.get("acceptance"):
+        compile_rule(rule, params_of(rule, settings))
+    if schedule := supplied.get("annealing"):
+        temperatures(settings, schedule, rounds=1)
+
+
+def _variant(settings: JabejaSettings) -> int:
+    """The simplest variant of the partner search that covers these settings."""
     if settings.discount_shared_edge:
         return GENERAL
-    if settings.acceptance not in CERTAIN_RULES:
+    if settings.acceptance not in DETERMINISTIC_RULES:
         return UNTIED if settings.reject_ties else GENERAL
     plain = settings.rank == "score" and not (settings.reject_ties or settings.skip_same_color)
     return PLAIN if plain and settings.acceptance == "ratio" else GENERAL
 
 
-def _picking(settings: JabejaSettings, nodes: int) -> Picking:
-    return Picking(
+def _selection(settings: JabejaSettings, nodes: int, params: tuple[float, ...]) -> Selection:
+    return Selection(
         neighbor_sample=0 if settings.policy == "random" else settings.neighbor_sample,
         random_sample=0 if settings.policy == "local" else settings.random_sample,
         rank=RANKS.index(settings.rank),
@@ -85,17 +93,22 @@ def _picking(settings: JabejaSettings, nodes: int) -> Picking:
         skip_same_color=settings.skip_same_color,
         discount_shared_edge=settings.discount_shared_edge,
         seed=settings.seed,
+        params=params,
         drawn_in=np.full(nodes, -1, np.int64),
     )
 
 
 def _annealing(
-    settings: JabejaSettings, part: Partition, schedule: Schedule | None, rule: CompiledRule | None
+    settings: JabejaSettings,
+    colored: ColoredGraph,
+    schedule: UserFunction | None,
+    rule: CompiledRule | None,
+    params: tuple[float, ...],
 ) -> Annealing:
-    temperatures = cooling(settings, schedule)
-    greedy = greedy_from(settings, part, temperatures, rule)
+    cooling = temperatures(settings, schedule)
+    greedy = greedy_from(settings, colored, cooling, rule, params)
     return Annealing(
-        cooling=temperatures,
+        cooling=cooling,
         T_min=float(np.float32(settings.T_min)),
         restart=settings.restart,
         restart_mode=RESTART_MODES.index(settings.restart_mode),

@@ -1,33 +1,41 @@
-"""Every setting of a Ja-Be-Ja run."""
+"""Every setting of a Ja-Be-Ja run, and the algorithm's entry in the table."""
 
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from typing import Any
 
+import numpy as np
+
+from jabeja.algorithms.balance import SizedSettings
+from jabeja.algorithms.interface import Algorithm, Trace
+from jabeja.algorithms.jabeja import doubts
+from jabeja.algorithms.jabeja.rules import DETERMINISTIC_RULES, RULES, USERS_RULE
+from jabeja.algorithms.jabeja.schedules import SCHEDULES, USERS_SCHEDULE
 from jabeja.errors import JabejaError
-from jabeja.settings import Settings, setting
+from jabeja.graphs.graph import Graph
+from jabeja.settings import setting
 
 # Part of every run's identity: raise it whenever any settings would give another result.
 VERSION = 1
 
-RULES = ("ratio", "metropolis", "sigmoid", "harmonic", "aged", "power")
-CERTAIN_RULES = ("ratio", "power")  # The others give a probability.
 POLICIES = ("local", "random", "hybrid")
-RANKS = ("score", "utility", "probability")
-RESTART_MODES = ("period", "after_floor", "stall")
+RANKS = ("score", "utility", "probability", "last")
+RESTART_MODES = ("period", "after_floor", "stall", "unchanged")
 
 _SINGLE = {"at_least": 1e-37, "at_most": 1e38}  # Positive and finite in single precision.
 _COUNT = {"at_most": 2**31 - 1}
 
 
 @dataclass(frozen=True)
-class JabejaSettings(Settings):
-    """The defaults are the paper's: linear annealing and the `ratio` rule."""
+class JabejaSettings(SizedSettings):
+    """The settings of `algorithm=jabeja`. The defaults are the paper's."""
 
     rounds: int = setting(1000, "visits to every node", at_least=1, at_most=10**7)
     init: str = setting(
         "round_robin",
         "starting colours, or a partition file",
         choices=("round_robin", "batch", "random", "shuffle"),
-        user_supplied=True,
+        partition=True,
     )
     policy: str = setting("hybrid", "where partners are looked for", choices=POLICIES)
     neighbor_sample: int = setting(3, "candidates among the neighbours", at_least=1, **_COUNT)
@@ -36,8 +44,8 @@ class JabejaSettings(Settings):
     annealing: str = setting(
         "linear",
         "cooling schedule, or FILE.py:FUNCTION",
-        choices=("linear", "exp", "custom"),
-        user_supplied=True,
+        choices={name: schedule.option for name, schedule in SCHEDULES.items()},
+        function=USERS_SCHEDULE,
     )
     T: float = setting(2.0, "starting temperature", **_SINGLE)
     delta: float = setting(
@@ -47,7 +55,10 @@ class JabejaSettings(Settings):
     restart: int = setting(0, "rounds until T is reset, 0 for never", at_least=0, **_COUNT)
     restart_mode: str = setting("period", "which rounds `restart` counts", choices=RESTART_MODES)
     acceptance: str = setting(
-        "ratio", "acceptance rule, or FILE.py:FUNCTION", choices=RULES, user_supplied=True
+        "ratio",
+        "acceptance rule, or FILE.py:FUNCTION",
+        choices={name: rule.option for name, rule in RULES.items()},
+        function=USERS_RULE,
     )
     rank: str = setting("score", "which eligible candidate wins", choices=RANKS)
     reject_ties: bool = setting(False, "refuse a swap that changes no utility")
@@ -60,32 +71,30 @@ class JabejaSettings(Settings):
             raise JabejaError(
                 f"T={self.T:g} is out of range: T must be at least T_min={self.T_min:g}"
             )
-        if self.annealing in ("exp", "custom") and not 0 < self.delta <= 1:
+        schedule = SCHEDULES.get(self.annealing)
+        if schedule and schedule.step is np.multiply and not 0 < self.delta <= 1:
             raise JabejaError(
                 f"delta={self.delta:g} is out of range: under annealing={self.annealing}, "
                 "delta must be above 0 and at most 1"
             )
-        if self.rank == "probability" and self.acceptance in CERTAIN_RULES:
+        if self.rank == "probability" and self.acceptance in DETERMINISTIC_RULES:
             raise JabejaError(
                 f"rank=probability needs a probabilistic rule, and acceptance={self.acceptance} "
                 "is none: use rank=score or rank=utility"
             )
 
-    def doubts(self) -> list[str]:
-        doubts = []
-        if self.annealing == "linear" and 0 < self.T - self.T_min < 5 * self.delta:
-            doubts.append(
-                f"annealing=linear takes delta={self.delta:g} off T each round, so cooling is over "
-                "within five rounds; to multiply by delta, use annealing=exp"
-            )
-        if self.annealing in ("exp", "custom") and self.delta < 0.1:
-            doubts.append(
-                f"annealing={self.annealing} multiplies T by delta={self.delta:g} each round, so "
-                "cooling is over within a few rounds; to subtract delta, use annealing=linear"
-            )
-        if self.acceptance == "ratio" and self.T_min < 1:
-            doubts.append(
-                "acceptance=ratio refuses even improving swaps once T is below 1, and here T falls "
-                f"to T_min={self.T_min:g}; set T=2 T_min=1, or use acceptance=metropolis"
-            )
-        return doubts
+    def doubts(self, graph: Graph, supplied: Mapping[str, Any]) -> list[str]:
+        return list(doubts.before_running(self, graph, supplied))
+
+    def doubts_after(self, trace: Callable[[], Trace], supplied: Mapping[str, Any]) -> list[str]:
+        return list(doubts.after_running(self, trace(), supplied))
+
+
+JABEJA = Algorithm(
+    "jabeja",
+    "Ja-Be-Ja, exactly as published",
+    JabejaSettings,
+    "jabeja.algorithms.jabeja.run",
+    VERSION,
+    space="core",
+)

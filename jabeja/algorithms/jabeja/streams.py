@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from jabeja.algorithms.jabeja.native import inline, remainder, trailing_zeros
+from jabeja.algorithms.jabeja.native import remainder, trailing_zeros
+from jabeja.compiled import inline
 
 # java.util.Random keeps 48 bits. Here they are the top of a 64-bit word, so overflow masks them.
 _MULTIPLIER = 0x5DEECE66D

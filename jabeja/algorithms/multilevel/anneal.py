@@ -12,9 +12,8 @@ from numpy.typing import NDArray
 
 from jabeja.algorithms.multilevel.chance import Stream, below, exponential
 from jabeja.algorithms.multilevel.coloring import Coloring, enlist, loss, move, save_if_best
-from jabeja.algorithms.multilevel.hot import hot
 from jabeja.algorithms.multilevel.level import Level
-from jabeja.compiled import jit
+from jabeja.compiled import inline, jit
 
 _FAR_ODDS = 16  # One wish in so many is for any colour, not a neighbour's.
 _NEIGHBOR_SAMPLE = 3
@@ -61,7 +60,7 @@ def anneal(
     return len(schedule.temperatures)
 
 
-@hot
+@inline
 def _visit_boundary(level: Level, coloring: Coloring, now: _Round, stream: Stream) -> None:
     """Visit the nodes that have a chance to move, and drop the others from the list."""
     totals = coloring.totals[0]
@@ -82,7 +81,7 @@ def _visit_boundary(level: Level, coloring: Coloring, now: _Round, stream: Strea
     totals.work += 5 * index + len(now.prices)
 
 
-@hot
+@inline
 def _visit(level: Level, coloring: Coloring, now: _Round, p: int, stream: Stream) -> None:
     old, weight = coloring.colors[p], level.node_weights[p]
     # Metropolis' rule, with the draw made first: most visits then end without a look at an edge.
@@ -104,14 +103,14 @@ def _visit(level: Level, coloring: Coloring, now: _Round, p: int, stream: Stream
     save_if_best(coloring)
 
 
-@hot
+@inline
 def _charge(coloring: Coloring, now: _Round, color: int, weight: int) -> float:
     """What it costs to add weight to a part, at the price and toll that hold half way."""
     over = coloring.loads[color] - coloring.totals[0].limit + weight / 2
     return weight * max(now.prices[color] + now.stiffness * over, 0.0)
 
 
-@hot
+@inline
 def _wanted_color(level: Level, coloring: Coloring, p: int, stream: Stream) -> int:
     """Mostly the first other colour in a sample of p's neighbours; now and then any colour."""
     if coloring.outside[p] == 0 or below(stream, _FAR_ODDS) == 0:
@@ -124,7 +123,7 @@ def _wanted_color(level: Level, coloring: Coloring, p: int, stream: Stream) -> i
     return color
 
 
-@hot
+@inline
 def _find_partner(
     level: Level,
     coloring: Coloring,
@@ -152,7 +151,7 @@ def _find_partner(
     return -1
 
 
-@hot
+@inline
 def _edge_weight(level: Level, p: int, q: int) -> float:
     for edge in range(level.offsets[p], level.offsets[p + 1]):
         if level.neighbors[edge] == q:

@@ -6,9 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from jabeja.algorithms.multilevel.chance import Stream, below, new_stream
-from jabeja.algorithms.multilevel.hot import hot
 from jabeja.algorithms.multilevel.level import Groups, Level
-from jabeja.compiled import jit
+from jabeja.compiled import inline, jit
 
 _STALLED = 0.7  # A level that would keep more than this share of its nodes merges siblings too.
 _BLOCK = 4096
@@ -93,7 +92,7 @@ def _join_siblings(
             waiting[hub] = p
 
 
-@hot
+@inline
 def _fits(clusters: _Clusters, p: int, leader: int) -> bool:
     return bool(
         clusters.regions[leader] == clusters.regions[p]
@@ -102,7 +101,7 @@ def _fits(clusters: _Clusters, p: int, leader: int) -> bool:
     )
 
 
-@hot
+@inline
 def _join(clusters: _Clusters, p: int, leader: int) -> None:
     clusters.leaders[p], clusters.members[p] = leader, 0
     clusters.members[leader] += 1

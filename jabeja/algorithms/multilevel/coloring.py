@@ -5,9 +5,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from jabeja.algorithms.multilevel.hot import hot
 from jabeja.algorithms.multilevel.level import Colors, Level
-from jabeja.compiled import jit
+from jabeja.compiled import inline, jit
 
 # A node gets a row of k ties if that takes at most this many entries for each of its edges. The
 # others count their few edges when asked, so memory grows with the edges and never with n * k.
@@ -90,7 +89,7 @@ def _count(level: Level, coloring: Coloring) -> None:
     totals.saved_cut, totals.saved_excess = totals.cut, totals.excess
 
 
-@hot
+@inline
 def enlist(coloring: Coloring, p: int) -> None:
     if not coloring.is_listed[p]:
         coloring.is_listed[p] = True
@@ -98,7 +97,7 @@ def enlist(coloring: Coloring, p: int) -> None:
         coloring.totals[0].listed += 1
 
 
-@hot
+@inline
 def tie(level: Level, coloring: Coloring, p: int, color: int) -> float:
     """The weight of p's edges to nodes of a colour: Ja-Be-Ja's d(p, c)."""
     if coloring.rows[p] >= 0:
@@ -110,13 +109,13 @@ def tie(level: Level, coloring: Coloring, p: int, color: int) -> float:
     return total
 
 
-@hot
+@inline
 def loss(level: Level, coloring: Coloring, p: int, color: int) -> float:
     """How much the cut would grow if p took another colour."""
     return coloring.degrees[p] - coloring.outside[p] - tie(level, coloring, p, color)  # type: ignore[no-any-return]
 
 
-@hot
+@inline
 def _add_load(coloring: Coloring, color: int, weight: int) -> None:
     totals = coloring.totals[0]
     over = coloring.loads[color] - totals.limit
@@ -124,7 +123,7 @@ def _add_load(coloring: Coloring, color: int, weight: int) -> None:
     coloring.loads[color] += weight
 
 
-@hot
+@inline
 def move(level: Level, coloring: Coloring, p: int, new: int) -> None:
     """Give p another colour."""
     colors, totals = coloring.colors, coloring.totals[0]
@@ -154,7 +153,7 @@ def move(level: Level, coloring: Coloring, p: int, new: int) -> None:
         totals.changed += 1
 
 
-@hot
+@inline
 def save_if_best(coloring: Coloring) -> None:
     """Remember the colours if they are the best yet: by balance first, and then by cut."""
     totals = coloring.totals[0]

@@ -6,9 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from jabeja.algorithms.multilevel.coloring import Coloring, loss, move, save_if_best
-from jabeja.algorithms.multilevel.hot import hot
 from jabeja.algorithms.multilevel.level import Colors, Level
-from jabeja.compiled import jit
+from jabeja.compiled import inline, jit
 
 
 def shed_excess(level: Level, coloring: Coloring) -> None:
@@ -30,7 +29,7 @@ def _shed(level: Level, coloring: Coloring, nodes: NDArray[np.int64]) -> None:
     save_if_best(coloring)
 
 
-@hot
+@inline
 def _cheapest_refuge(level: Level, coloring: Coloring, p: int) -> int:
     """Of the parts with room for p, the one that adds least to the cut, or -1."""
     refuge, least = -1, np.inf

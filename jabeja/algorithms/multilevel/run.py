@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from jabeja.algorithms.balance import part_limit
-from jabeja.algorithms.interface import Heartbeat, Outcome, ignore_progress
+from jabeja.algorithms.interface import ALONE, Context, Outcome
 from jabeja.algorithms.multilevel.budget import Budget
 from jabeja.algorithms.multilevel.cycle import Cycle
 from jabeja.algorithms.multilevel.level import Level, finest_level
@@ -23,9 +23,7 @@ _SPACING = 0.1  # The share of their cut edges by which members must differ at f
 _SLOWDOWN = 4  # The last cycle has so many times the rounds of the first.
 
 
-def partition(
-    graph: Graph, settings: MultilevelSettings, heartbeat: Heartbeat = ignore_progress
-) -> Outcome:
+def partition(graph: Graph, settings: MultilevelSettings, context: Context = ALONE) -> Outcome:
     """Split a graph into k parts, none empty and none above the limit that `imbalance` sets.
 
     The trace has the cut of the best partition after each cycle. Node weights can make the limit
@@ -38,7 +36,7 @@ def partition(
     total_weight = int(level.node_weights.sum())
     limit = min(part_limit(total_weight, settings.k, settings.imbalance), total_weight)
     cuts = []
-    for best in _evolve(level, limit, settings, Budget(level, settings.effort, heartbeat)):
+    for best in _evolve(level, limit, settings, Budget(level, settings.effort, context.heartbeat)):
         cuts.append(best.cut)
     if best.excess:
         warnings.warn(

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from jabeja.algorithms.balance import BalancedSettings
+from jabeja.algorithms.interface import Algorithm
 from jabeja.settings import setting
 
 # Raised whenever the same graph and settings would give another result.
@@ -43,3 +44,13 @@ class MultilevelSettings(BalancedSettings):
     partner_sample: int = setting(
         4, "boundary nodes that are asked for an exchange", at_least=0, at_most=1000
     )
+
+
+MULTILEVEL = Algorithm(
+    "multilevel",
+    "multilevel Ja-Be-Ja, for the lowest cut",
+    MultilevelSettings,
+    "jabeja.algorithms.multilevel.run",
+    VERSION,
+    space="multilevel",
+)

@@ -26,7 +26,7 @@ def mesh(experiment: Experiment) -> Iterator[Block]:
     drawings = {}
     if isinstance(first, JabejaSettings) and "init" not in specs[0].supplied:
         stream = sampling_stream(first.seed)
-        drawings["before"] = starting_colors(first.init, graph.nodes, first.k, stream)[0]
+        drawings["before"] = starting_colors(first, graph.nodes, stream)[0]
     failures = ""
     for group, run in zip(groups, lab.executor.run(specs), strict=True):
         title = experiment.label(group) if len(groups) > 1 else "after"

@@ -5,7 +5,7 @@ import statistics
 from collections import Counter
 from collections.abc import Iterator
 
-from jabeja.algorithms.jabeja.settings import CERTAIN_RULES
+from jabeja.algorithms.jabeja.rules import DETERMINISTIC_RULES
 from jabeja.report import wording
 from jabeja.report.document import Block, Highlight, Table, bullets
 from jabeja.report.experiment import Experiment
@@ -79,7 +79,7 @@ def reproduction(experiment: Experiment) -> Iterator[Block]:
 def judge(row: Row, group: Group) -> tuple[str, dict[str, float], float]:
     """The verdict, the results that it rests on, and the row's distance in standard deviations."""
     means = {key: group.average(key) for key in RESULTS}
-    if group.settings["acceptance"] in CERTAIN_RULES:
+    if group.settings["acceptance"] in DETERMINISTIC_RULES:
         for run in group.runs:
             if run.settings["seed"] == _SEED:
                 ours = {key: run.results[key] for key in RESULTS}

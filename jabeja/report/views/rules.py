@@ -2,18 +2,17 @@
 
 import math
 from collections.abc import Callable, Iterator
-from functools import partial
 from typing import Any, cast
 
 import numpy as np
 
-from jabeja.algorithms.jabeja.settings import RULES
+from jabeja.algorithms.jabeja.rules import RULES
 from jabeja.errors import JabejaError
 from jabeja.report import style, wording
 from jabeja.report.document import Block, Figure
 from jabeja.report.experiment import Experiment
 from jabeja.report.group import Group
-from jabeja.runs.functions import UserFunction
+from jabeja.supplied import UserFunction
 
 Rule = Callable[[float, float, float], Any]
 
@@ -75,10 +74,12 @@ def chance(rule: Rule, old: float, new: float, T: float) -> float:
 
 def built_in(name: str) -> Rule:
     """The engine's own formula, so that the figure cannot drift from it."""
-    from jabeja.algorithms.jabeja import acceptance
+    rule = RULES[name]
 
-    formula = partial(cast(Any, acceptance.chance).py_func, RULES.index(name))
-    return (lambda old, new, T: formula(old, new, T**_AGE)) if name == "aged" else formula
+    def formula(old: float, new: float, T: float) -> float:
+        return rule.chance(old, new, T**_AGE if rule.aged else T)
+
+    return formula
 
 
 def _rule(group: Group) -> Rule | None:

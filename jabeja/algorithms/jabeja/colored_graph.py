@@ -8,7 +8,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from jabeja.algorithms.jabeja.native import at, inline, wide
+from jabeja.algorithms.jabeja.native import at, wide
+from jabeja.compiled import inline
 from jabeja.graphs.graph import Graph
 
 PACKED = 0  # As WHOLE, for up to four colours and no weights: a node's counts fill one word.
@@ -20,7 +21,9 @@ _SMALL_TABLE = 2**25  # Entries that any graph may have.
 _LARGEST_WHOLE = 2**16 - 1
 
 
-class Partition(NamedTuple):
+class ColoredGraph(NamedTuple):
+    """The graph, its nodes' colours, and each node's count of neighbours by colour."""
+
     offsets: NDArray[np.int64]
     neighbors: NDArray[np.uint32]
     weights: NDArray[Any]  # Empty where all are 1.
@@ -37,8 +40,8 @@ class Partition(NamedTuple):
 
 def allocate(
     graph: Graph, colors: NDArray[np.int32], k: int, alpha: float
-) -> tuple[Partition, int]:
-    """A partition whose tables `fill` has yet to complete, and its layout."""
+) -> tuple[ColoredGraph, int]:
+    """Make a coloured graph whose tables `fill` has yet to complete, and choose its layout."""
     weights, degrees = np.empty(0), np.diff(graph.offsets)
     if graph.weights is not None:
         weights, degrees = graph.weights, np.bincount(graph.sources(), graph.weights, 1)
@@ -51,7 +54,7 @@ def allocate(
     number = np.uint16 if layout <= WHOLE else np.float64
     row = -(-k // 4) * 4
     counts = np.zeros(0 if layout == UNTABLED else graph.nodes * row, number)
-    part = Partition(
+    colored = ColoredGraph(
         offsets=graph.offsets,
         neighbors=graph.neighbors.view(np.uint32),
         weights=weights.astype(number, copy=False),
@@ -65,87 +68,91 @@ def allocate(
         counts=counts,
         words=counts.view(np.uint64),
     )
-    return part, layout
+    return colored, layout
 
 
 @inline
-def fill(part: Partition, layout: int) -> float:
+def fill(colored: ColoredGraph, layout: int) -> float:
     """Complete the tables, and return the edge cut."""
-    for d in range(len(part.powers)):
-        part.powers[d] = float(d) ** part.alpha
+    for d in range(len(colored.powers)):
+        colored.powers[d] = float(d) ** colored.alpha
     cut = 0.0
-    for p in range(len(part.colors)):
-        for edge in range(part.offsets[p], part.offsets[p + 1]):
-            q, w = part.neighbors[edge], weight(part, edge)
-            cut += w * (part.colors[q] != part.colors[p])
-            part.loops[p] += w * (q == p)
+    for p in range(len(colored.colors)):
+        for edge in range(colored.offsets[p], colored.offsets[p + 1]):
+            q, w = colored.neighbors[edge], weight(colored, edge)
+            cut += w * (colored.colors[q] != colored.colors[p])
+            colored.loops[p] += w * (q == p)
             if layout != UNTABLED:
-                part.counts[p * part.row + part.colors[q]] += w
+                colored.counts[p * colored.row + colored.colors[q]] += w
     return cut / 2
 
 
 @inline
-def weight(part: Partition, edge: int) -> Any:
-    return at(part.weights, edge) if len(part.weights) else np.uint16(1)
+def weight(colored: ColoredGraph, edge: int) -> Any:
+    return at(colored.weights, edge) if len(colored.weights) else np.uint16(1)
 
 
 @inline
-def power(part: Partition, layout: int, d: Any) -> float:
+def power(colored: ColoredGraph, layout: int, d: Any) -> float:
     if layout <= WHOLE:
-        return float(at(part.powers, d))
-    return float(d * d if part.alpha == 2 else d**part.alpha)
+        return float(at(colored.powers, d))
+    return float(d * d if colored.alpha == 2 else d**colored.alpha)
 
 
 @inline
-def count(part: Partition, layout: int, p: int, color: int) -> Any:
-    """d(p, color)"""
+def count(colored: ColoredGraph, layout: int, p: int, color: int) -> Any:
+    """The weight of p's neighbours that have this colour: the paper's d(p, color)."""
     if layout != UNTABLED:
-        return at(part.counts, p * (4 if layout == PACKED else part.row) + color)
+        return at(colored.counts, p * (4 if layout == PACKED else colored.row) + color)
     d = np.uint16(0)
-    for edge in range(at(part.offsets, p), at(part.offsets, p + 1)):
-        if part.colors[at(part.neighbors, edge)] == color:
-            d += weight(part, edge)
+    for edge in range(at(colored.offsets, p), at(colored.offsets, p + 1)):
+        if colored.colors[at(colored.neighbors, edge)] == color:
+            d += weight(colored, edge)
     return d
 
 
 @inline
-def utility(part: Partition, layout: int, p: int, color: int) -> float:
-    """d(p, color) ** alpha"""
-    return power(part, layout, count(part, layout, p, color))
+def utility(colored: ColoredGraph, layout: int, p: int, color: int) -> float:
+    """What a colour is worth to p: d(p, color) ** alpha."""
+    return power(colored, layout, count(colored, layout, p, color))
 
 
 @inline
-def recolor(part: Partition, layout: int, p: int, color: int) -> tuple[float, int]:
+def recolor(colored: ColoredGraph, layout: int, p: int, color: int) -> tuple[float, int]:
     """Give p another colour, and return the change in the cut and in the migrations."""
-    before, start = at(part.colors, p), at(part.start, p)
-    cut = float(count(part, layout, p, before)) - at(part.loops, p) - count(part, layout, p, color)
-    part.colors[np.uint64(p)] = color
-    first, stop = at(part.offsets, p), at(part.offsets, p + 1)
+    before, start = at(colored.colors, p), at(colored.start, p)
+    cut = (
+        float(count(colored, layout, p, before))
+        - at(colored.loops, p)
+        - count(colored, layout, p, color)
+    )
+    colored.colors[np.uint64(p)] = color
+    first, stop = at(colored.offsets, p), at(colored.offsets, p + 1)
     if layout == PACKED:  # One addition moves a neighbour between two counts.
         move = np.uint64((1 << 16 * color) - (1 << 16 * before))
         for edge in range(first, stop):
-            part.words[at(part.neighbors, edge)] += move
+            colored.words[at(colored.neighbors, edge)] += move
     elif layout != UNTABLED:
         for edge in range(first, stop):
-            row, w = at(part.neighbors, edge) * part.row, weight(part, edge)
-            part.counts[np.uint64(row + before)] -= w
-            part.counts[np.uint64(row + color)] += w
+            row, w = at(colored.neighbors, edge) * colored.row, weight(colored, edge)
+            colored.counts[np.uint64(row + before)] -= w
+            colored.counts[np.uint64(row + color)] += w
     return cut, int(before == start) - int(color == start)
 
 
 @inline
-def settled(part: Partition, layout: int, best_gain: NDArray[np.float64]) -> bool:
+def settled(colored: ColoredGraph, layout: int, best_gain: NDArray[np.float64]) -> bool:
     """Whether no two nodes anywhere would raise their utility by swapping.
 
     `best_gain` is k by k scratch, for the most that a node of one colour gains by taking another.
     """
-    k = part.k
+    k = colored.k
     for pair in range(k * k):
         best_gain[pair] = -np.inf
-    for p in range(len(part.colors)):
-        own = part.colors[p]
+    for p in range(len(colored.colors)):
+        own = colored.colors[p]
         for color in range(k):
-            gain = utility(part, layout, p, color) - utility(part, layout, p, own)
+            gain = utility(colored, layout, p, color) - utility(colored, layout, p, own)
             best_gain[own * k + color] = max(best_gain[own * k + color], gain)
     for a in range(k):
         for b in range(a):
@@ -155,9 +162,11 @@ def settled(part: Partition, layout: int, best_gain: NDArray[np.float64]) -> boo
 
 
 @inline
-def content(part: Partition, layout: int, best_gain: NDArray[np.float64], p: int) -> bool:
+def is_content(colored: ColoredGraph, layout: int, best_gain: NDArray[np.float64], p: int) -> bool:
     """Whether no swap of p's would raise the utility, by the `best_gain` that `settled` left."""
-    own, most = wide(at(part.colors, p)), 0.0
-    for color in range(part.k):
-        most = max(most, utility(part, layout, p, color) + at(best_gain, color * part.k + own))
-    return most <= utility(part, layout, p, own)
+    own, most = wide(at(colored.colors, p)), 0.0
+    for color in range(colored.k):
+        most = max(
+            most, utility(colored, layout, p, color) + at(best_gain, color * colored.k + own)
+        )
+    return most <= utility(colored, layout, p, own)

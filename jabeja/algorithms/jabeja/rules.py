@@ -1,0 +1,93 @@
+"""The table of acceptance rules. A rule's config option, help and compiled form follow from it.
+
+The formulas are plain Python here, and `acceptance.py` compiles them into the kernel.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from jabeja.errors import JabejaError
+from jabeja.settings import Option
+from jabeja.supplied import Signature, UserFunction
+
+# Below this exponent a probability is less than the least draw, 2**-53.
+_NEVER = -37.5
+
+
+@dataclass(frozen=True)
+class Rule:
+    """Decides from the partners' `old` and `new` utility and `T` whether they may swap."""
+
+    help: str
+    chance: Callable[[float, float, float], float]  # A candidate is eligible if this beats a draw.
+    # A cheap test that spares most candidates the formula: true only where no draw could win.
+    hopeless: Callable[[float, float, float], bool] = lambda old, new, T: False
+    deterministic: bool = False  # The chance is 0 or 1, and at T <= 1 only gains are eligible.
+    rank: str = "score"  # Its default.
+    aged: bool = False  # It gets T**r for T, where r counts the rounds since the last restart.
+    scales_new: bool = False  # Under rank=utility its key is new * T - old, and not new - old.
+
+    @property
+    def option(self) -> Option:
+        return Option(self.help, {"rank": self.rank, "reject_ties": not self.deterministic})
+
+
+def _boltzmann(old: float, new: float, T: float) -> float:
+    return math.exp((new - old) / T)
+
+
+def _far_worse(old: float, new: float, T: float) -> bool:
+    return new - old < _NEVER * T
+
+
+RULES = {
+    "ratio": Rule(
+        "new * T > old (Rahimian et al.)",
+        lambda old, new, T: 1.0 if new * T > old else 0.0,
+        lambda old, new, T: not new * T > old,
+        deterministic=True,
+        scales_new=True,
+    ),
+    "metropolis": Rule("with probability exp((new - old) / T)", _boltzmann, _far_worse),
+    "sigmoid": Rule(
+        "with probability 1 / (1 + exp(-(new - old) / T)) (Puccioni and Insalata)",
+        lambda old, new, T: 1 / (1 + math.exp(-(new - old) / T)),
+        _far_worse,
+    ),
+    "harmonic": Rule(
+        "with probability exp((1 / old - 1 / new) / T) (Díaz and Ruffa)",
+        lambda old, new, T: math.exp((1 / old - 1 / new) / T),
+        lambda old, new, T: new - old < _NEVER * T * old * new,
+        rank="probability",
+    ),
+    "aged": Rule(
+        "with probability exp((new - old) / T^r), r rounds after a restart (Ding and Chen)",
+        _boltzmann,
+        _far_worse,
+        rank="probability",
+        aged=True,
+    ),
+    "power": Rule(
+        "new / old^(1 / T) > 1 (Minotti and Santarossa)",
+        lambda old, new, T: 1.0 if new / old ** (1 / T) > 1 else 0.0,
+        # In the second case the power overflows.
+        lambda old, new, T: (T <= 1) & (old >= 1) & (new <= old) | (T <= 2**-10) & (old >= 2),
+        deterministic=True,
+    ),
+}
+DETERMINISTIC_RULES = tuple(name for name, rule in RULES.items() if rule.deterministic)
+
+
+def _most_like(rule: UserFunction) -> str:
+    """`ratio` for a user's rule that says yes or no, and `metropolis` for a probability."""
+    try:  # NumPy's floats divide by zero as the compiled rule will.
+        answers = [rule.call(*np.array(case)) for case in ((4.0, 5.0, 1.0), (5.0, 4.0, 1.0))]
+    except JabejaError:
+        return "metropolis"  # Compiling it, or the run, will point at the line.
+    return "ratio" if all(isinstance(each, bool | np.bool_) for each in answers) else "metropolis"
+
+
+USERS_RULE = Signature("an acceptance rule", ("old", "new", "T"), positional=True, like=_most_like)

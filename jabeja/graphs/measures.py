@@ -1,0 +1,36 @@
+"""How large the parts of a partition are, and how large they should be."""
+
+import math
+from collections.abc import Sequence
+from fractions import Fraction
+
+import numpy as np
+from numpy.typing import NDArray
+
+from jabeja.graphs.graph import Graph
+
+
+def part_sizes(
+    graph: Graph, colors: NDArray[np.integer], k: int, *, weighted: bool = False
+) -> NDArray[np.int64]:
+    """The number of nodes in each of `k` parts or, if `weighted`, the sum of their node weights."""
+    if not weighted or graph.node_weights is None:
+        return np.bincount(colors, minlength=k).astype(np.int64, copy=False)
+    sizes = np.zeros(k, dtype=np.int64)
+    np.add.at(sizes, colors, graph.node_weights)
+    return sizes
+
+
+def fair_weights(total: int, shares: Sequence[float]) -> list[int]:
+    """Each part's share of the total weight, rounded up: `ceil(total / k)` for equal shares."""
+    if min(shares) == max(shares):
+        return [-(-total // len(shares))] * len(shares)
+    exact = [Fraction(str(share)) for share in shares]  # In decimal, as the user wrote them.
+    whole = sum(exact)
+    return [math.ceil(total * share / whole) for share in exact]
+
+
+def balance(sizes: NDArray[np.int64], shares: Sequence[float] | None = None) -> float:
+    """The highest ratio of a part's weight to its fair weight. Perfect balance is 1."""
+    fair = fair_weights(int(sizes.sum()), shares or [1] * len(sizes))
+    return max(int(size) / weight for size, weight in zip(sizes, fair, strict=True))

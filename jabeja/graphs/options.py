@@ -1,0 +1,10 @@
+"""The keys that say how a graph is read. `graph_NAME` is the argument `NAME` of `as_graph`."""
+
+from jabeja.graphs.formats import FORMATS
+from jabeja.settings import Setting
+
+GRAPH_OPTIONS = {
+    "graph_format": Setting("auto", "the file's format", choices=tuple(FORMATS)),
+    "graph_weights": Setting(False, "use the file's values as weights (default: by format)"),
+    "graph_encoding": Setting("", "the file's code page, where it cannot be told"),
+}

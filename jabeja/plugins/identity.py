@@ -1,0 +1,282 @@
+"""A digest of a user's function: of its source, and of the value of everything that it reads.
+
+Whatever cannot be described by value raises `Indescribable`, so equal digests mean equal behaviour.
+"""
+
+import builtins
+import hashlib
+import importlib
+import os
+import random
+import re
+import shutil
+import sys
+import types
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from jabeja.plugins import code
+from jabeja.plugins.origin import is_library, is_library_file, library_version
+
+# The libraries that a pure function may call, and the names in them that it may not.
+_PURE_LIBRARIES = {
+    "abc", "bisect", "builtins", "cmath", "collections", "copy", "copyreg", "dataclasses",
+    "decimal", "enum", "fractions", "functools", "heapq", "itertools", "math", "numba", "numbers",
+    "numpy", "operator", "pandas", "scipy", "statistics", "types", "typing",
+}  # fmt: skip
+_RANDOM = re.compile(r"\b_?(random|secrets|uuid|rvs|qmc)\b")
+_IMPURE = re.compile(r"\b(open|input|id|hash|io|load\w*|genfromtxt|fromfile|memmap|read_\w+)\b")
+# These reach values that no reading of the code can find.
+_DYNAMIC = re.compile(
+    r"builtins\.(eval|exec|globals|__import__)$|importlib\b|sys\.(modules|argv)|os\.(getenv|environ)"
+)
+_SCALARS = (type(None), bool, int, float, complex, str, bytes, range, type(...))
+_GENERATORS = (random.Random, np.random.Generator, np.random.RandomState, np.random.BitGenerator)
+_PICKLE_PROTOCOL = 4
+
+
+class Indescribable(Exception):
+    """Why a function has no lasting identity, in words that follow its name."""
+
+
+def digest_of(function: types.FunctionType, pure: bool, texts: Sequence[str] = ()) -> str:
+    """Digest a function, or raise `Indescribable`.
+
+    A function that need not be `pure` may call any library and start programs. Its digest then
+    also covers those libraries' versions, and each file or program that its text or `texts` name.
+    """
+    description = _Description(pure)
+    try:
+        description.add_function(function)
+    except RecursionError:
+        raise Indescribable("reads a value that is nested too deeply to be recorded") from None
+    if not pure:
+        description.add_surroundings(texts)
+    return description.hash.hexdigest()
+
+
+class _Description:
+    """Feeds a hash with values, and with all that they lead to."""
+
+    def __init__(self, pure: bool) -> None:
+        self.hash = hashlib.sha256()
+        self._pure = pure
+        self._seen: dict[int, tuple[int, object]] = {}  # Holding an object keeps its id its own.
+        self._libraries: set[str] = set()
+        self._texts: set[str] = set()
+
+    def add_function(self, function: types.FunctionType) -> None:
+        self._write("function", code.text_of(function))
+        self._send_by_value(function.__module__)
+        self._add_all([function.__defaults__, function.__kwdefaults__, vars(function)])
+        for each in code.nested(function.__code__):
+            self._texts.update(_strings(each.co_consts))
+        for name in code.imports(function):
+            self._add_import(name, function)
+        cells = zip(function.__code__.co_freevars, function.__closure__ or (), strict=True)
+        scope = vars(builtins) | function.__globals__
+        scope |= {name: cell.cell_contents for name, cell in cells if cell != types.CellType()}
+        for use in code.uses(function):
+            self._add_use(use, scope)
+
+    def add_surroundings(self, texts: Iterable[str]) -> None:
+        for top in sorted(self._libraries):
+            self._write(top, library_version(top))
+        starts_programs = bool(self._libraries & {"subprocess", "os", "posix", "nt"})
+        for text in sorted(self._texts.union(texts)):
+            for file in _files_named(text, starts_programs):
+                try:
+                    with file.open("rb") as content:
+                        self._write("file", hashlib.file_digest(content, "sha256").hexdigest())
+                except OSError:
+                    raise Indescribable(f"names {file}, which cannot be read") from None
+
+    def _add_use(self, use: code.Use, scope: dict[str, Any]) -> None:
+        """Follow `a.b.c` through modules, so that only what is read from them counts."""
+        (name, *rest), dotted = use.path, ".".join(use.path)
+        value = scope.get(name)
+        self._write(dotted, str(name in scope))
+        while rest and isinstance(value, types.ModuleType):
+            if is_library(value.__name__) and sys.modules.get(value.__name__) is value:
+                self._add_library(".".join([value.__name__, *rest]))
+                return
+            self._send_by_value(value.__name__)
+            value = getattr(value, rest.pop(0), None)
+        if use.assigned or (rest and use.calls_changing_method and not callable(value)):
+            raise Indescribable(f"changes {name}, which outlives a run")
+        try:
+            self._add(value)
+        except _Opaque:
+            raise Indescribable(f"reads {dotted}, whose value cannot be recorded") from None
+
+    def _add_import(self, name: str, function: types.FunctionType) -> None:
+        try:
+            importlib.import_module(name)
+        except Exception:  # The run will say why.
+            raise Indescribable(f"imports {name}, which cannot be loaded") from None
+        if not is_library(name):
+            raise Indescribable(f"imports {name} inside the function, and not at the top")
+        # The module is a local name there, so any name in the code may be one of its own.
+        for each in code.nested(function.__code__):
+            for attribute in each.co_names:
+                self._add_library(f"{name}.{attribute}", recorded=False)
+
+    def _add_library(self, dotted: str, recorded: bool = True) -> None:
+        top = dotted.partition(".")[0]
+        if self._pure and _RANDOM.search(dotted):
+            raise Indescribable("draws random numbers of its own")
+        impure = top.lstrip("_") not in _PURE_LIBRARIES or _IMPURE.search(dotted)
+        if _DYNAMIC.match(dotted) or (self._pure and impure):
+            name = dotted.removeprefix("builtins.") if recorded else top
+            raise Indescribable(f"uses {name}, whose result cannot be recorded")
+        self._libraries.add(top)
+        if recorded:  # Less the modules in between, which move from version to version.
+            self._write("library", top.lstrip("_"), dotted.rpartition(".")[2])
+
+    def _add(self, value: Any) -> None:
+        if type(value) in _SCALARS:
+            self._texts.update(_strings([value]))
+            self._write(repr(value))
+        elif type(value) is tuple:
+            self._write("tuple")
+            self._add_all(value)
+        elif id(value) in self._seen:
+            self._write("again", str(self._seen[id(value)][0]))
+        else:
+            self._seen[id(value)] = len(self._seen), value
+            self._add_object(value)
+
+    def _add_all(self, values: Iterable[Any]) -> None:
+        self._write("(")
+        for value in values:
+            self._add(value)
+        self._write(")")
+
+    def _add_object(self, value: Any) -> None:
+        kind = type(value)
+        if kind in (list, dict, types.MappingProxyType):
+            self._write(kind.__name__)
+            self._add_all(value if kind is list else value.items())
+        elif kind in (set, frozenset):
+            self._write("set")
+            self._add_all(sorted(value, key=repr))
+        elif kind is np.ndarray or isinstance(value, np.generic):
+            self._write(str(value.dtype.descr), str(value.shape))
+            self._add(value.tolist() if value.dtype.hasobject else value.tobytes())
+        elif isinstance(value, _GENERATORS):
+            raise Indescribable("draws random numbers from a generator that outlives a run")
+        elif isinstance(value, os.PathLike):
+            self._add(os.fspath(value))
+        elif isinstance(value, types.ModuleType):
+            self._add_module(value)
+        elif kind is types.FunctionType and not is_library_file(value.__code__.co_filename):
+            self.add_function(value)
+        elif name := _library_name(value):
+            self._add_library(name)
+        elif isinstance(value, type):
+            self._add_class(value)
+        else:
+            self._add_all(_ingredients(value))
+
+    def _add_module(self, module: types.ModuleType) -> None:
+        """A module that is passed around whole, so that any part of it may be read."""
+        if not is_library(module.__name__):
+            self._send_by_value(module.__name__)
+            self._add_all(each for each in vars(module).items() if not each[0].startswith("__"))
+        elif self._pure:
+            raise _Opaque
+        else:
+            self._add_library(module.__name__)
+
+    def _add_class(self, kind: type) -> None:
+        if not kind.__flags__ & (1 << 9):  # Not a heap type: it is written in C.
+            raise _Opaque
+        self._send_by_value(kind.__module__)
+        members = (each for each in vars(kind).items() if not _is_machinery(*each))
+        self._add_all([kind.__bases__, *members])
+
+    def _send_by_value(self, module_name: str) -> None:
+        """Have workers get the values that were described, and not import the module anew."""
+        module = sys.modules.get(module_name or "")
+        if module and module_name != "__main__" and not is_library(module_name):
+            import cloudpickle
+
+            cloudpickle.register_pickle_by_value(module)
+
+    def _write(self, *texts: str) -> None:
+        for text in texts:
+            self.hash.update(f"{len(text)}:{text}".encode(errors="backslashreplace"))
+
+
+class _Opaque(Indescribable):
+    """A value with no description. The use that led to it says which."""
+
+    def __str__(self) -> str:
+        return "has a default or an attribute whose value cannot be recorded"
+
+
+def _library_name(value: Any) -> str | None:
+    """The dotted name under which a library offers this very function or class, if one does."""
+    if isinstance(value, np.ufunc) and getattr(np, value.__name__, None) is value:
+        return f"numpy.{value.__name__}"
+    name = getattr(value, "__qualname__", None) or getattr(value, "__name__", None)
+    home = getattr(value, "__module__", None) or "scipy.special"  # Its ufuncs do not say.
+    if not isinstance(name, str) or not isinstance(home, str) or not is_library(home):
+        return None
+    found: Any = sys.modules.get(home)
+    for part in name.split("."):
+        found = getattr(found, part, None)
+    return f"{home}.{name}" if found is value else None
+
+
+def _ingredients(value: Any) -> list[Any]:
+    """What a value is made from: what it wraps, or else what pickle would rebuild it from."""
+    if isinstance(value, property | cached_property):
+        return [value.fget if isinstance(value, property) else value.func]
+    if isinstance(value, staticmethod | classmethod):
+        return [isinstance(value, staticmethod), value.__func__]
+    if isinstance(value, types.MethodType):
+        return [value.__func__, value.__self__]
+    # Compiling a function, or caching its results, changes none of them.
+    if hasattr(type(value), "cache_info") or hasattr(type(value), "inspect_types"):
+        return [getattr(value, "py_func", None) or value.__wrapped__]
+    if value is os.environ or isinstance(value, Iterator):
+        raise _Opaque
+    try:
+        recipe = value.__reduce_ex__(_PICKLE_PROTOCOL)
+    except Exception:
+        raise _Opaque from None
+    if isinstance(recipe, str):
+        raise _Opaque
+    return [list(each) if isinstance(each, Iterator) else each for each in recipe]
+
+
+def _is_machinery(name: str, member: object) -> bool:
+    """Whether Python, `dataclass` or `Enum` put this member into a class, and not the user."""
+    if isinstance(member, types.MemberDescriptorType) or name == "_abc_impl":
+        return True
+    function = getattr(member, "__func__", member)
+    if isinstance(function, types.FunctionType):
+        file = function.__code__.co_filename
+        return name.startswith("_") and (file == "<string>" or is_library_file(file))
+    return name.startswith("_") and name.endswith("_")
+
+
+def _strings(values: Iterable[Any]) -> Iterator[str]:
+    for value in values:
+        if isinstance(value, str):
+            yield value
+        elif isinstance(value, tuple):
+            yield from _strings(value)
+
+
+def _files_named(text: str, programs: bool) -> Iterator[Path]:
+    """The files that a text names. It may be a command line, if the function starts programs."""
+    for word in dict.fromkeys([text, *text.split()] if programs else [text]):
+        found = word if os.path.isfile(word) else None  # noqa: PTH113 - It never raises.
+        if found := found or (programs and "\0" not in word and shutil.which(word)):
+            yield Path(found)

@@ -1,0 +1,92 @@
+"""A function's own keywords, which users set, sweep and search as `params.NAME`."""
+
+import inspect
+import numbers
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+
+from jabeja.errors import JabejaError, suggestion, unknown
+from jabeja.settings import PARAMS, Setting, Value
+from jabeja.supplied import Signature, UserFunction
+
+_WHOLE, _NUMBER, _SWITCH = Setting(0, ""), Setting(0.0, ""), Setting(False, "")
+
+
+def declared_params(
+    function: UserFunction, signature: Signature, preset: Mapping[str, Any]
+) -> dict[str, Any]:
+    """Check a function's arguments, and return those that are params, with their defaults.
+
+    `preset` holds the keywords of a `functools.partial`, which take the place of the defaults.
+    """
+    parameters = list(inspect.signature(function.function).parameters.values())
+    offered, names = signature.arguments, [each.name for each in parameters]
+    if signature.positional:
+        leading = tuple(names[: len(offered)])
+        misplaced = leading != offered and set(leading) == set(offered)
+        if len(leading) < len(offered) or misplaced:
+            raise JabejaError(
+                f"{function.where}: {signature.noun} takes ({', '.join(offered)}), "
+                f"not ({', '.join(names)})"
+            )
+        parameters, offered = parameters[len(offered) :], ()
+    params = {}
+    for each in parameters:
+        if each.name in offered or each.kind in (each.VAR_KEYWORD, each.VAR_POSITIONAL):
+            continue
+        if (default := preset.get(each.name, each.default)) is each.empty:
+            hint = offered and suggestion(each.name, offered)
+            raise JabejaError(
+                f"{function.where}: {signature.noun} is given no '{each.name}', only "
+                f"{', '.join(signature.arguments)}. Give it a default to make it "
+                f"{PARAMS}{each.name}" + (f"; or did you mean '{hint}'?" if hint else "")
+            )
+        if isinstance(default, numbers.Real | str | np.bool_ | None):
+            params[each.name] = default.item() if isinstance(default, np.generic) else default
+    for name in preset.keys() - params.keys():
+        raise JabejaError(f"{function.where}: partial can preset only params, and not '{name}'")
+    return params
+
+
+def resolve_params(
+    given: Mapping[str, Any], functions: Iterable[UserFunction]
+) -> tuple[tuple[str, Value], ...]:
+    """The params of a run's functions, each as given or else at its default, sorted by name.
+
+    Values that none of the functions takes are left out, since another run's functions may.
+    """
+    values: dict[str, Value | None] = {}
+    for function in functions:
+        for name, default in function.params.items():
+            value = _checked(PARAMS + name, given[name], default) if name in given else default
+            if values.setdefault(name, value) != value:
+                raise JabejaError(
+                    f"two of the run's functions take {PARAMS}{name}, with the defaults "
+                    f"{values[name]} and {value}: set it, or rename one"
+                )
+    return tuple(sorted((name, value) for name, value in values.items() if value is not None))
+
+
+def unknown_param(name: str, known: Iterable[str]) -> JabejaError:
+    """The error for a param that none of a command's functions takes."""
+    if keys := [PARAMS + each for each in known]:
+        return unknown("key", PARAMS + name, keys)
+    return JabejaError(
+        f"{PARAMS}{name} sets a keyword of your own rule, schedule or partitioner, and no function "
+        "here has one with a default"
+    )
+
+
+def _checked(key: str, value: Any, default: Any) -> Any:
+    """A value in canonical form. It must be of its default's kind, though 1 may stand for 1.0."""
+    if isinstance(value, np.generic):
+        value = value.item()
+    like = value if default is None else default
+    if isinstance(like, bool):
+        return _SWITCH.check(key, value)
+    if isinstance(like, str) and isinstance(value, str | numbers.Real):
+        return str(value)
+    number = _NUMBER.check(key, value)
+    return _WHOLE.check(key, value) if isinstance(like, int) and number.is_integer() else number

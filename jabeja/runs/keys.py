@@ -1,0 +1,19 @@
+"""The keys that describe a run: its algorithm's settings, and where its graph comes from."""
+
+from jabeja.algorithms.table import SETTINGS
+from jabeja.graphs.options import GRAPH_OPTIONS
+from jabeja.settings import PARAMS, Setting
+
+# Where a run's graph and settings come from. They reach its identity only through what they load.
+SOURCES = {
+    "graph": Setting("mesh", "a name or suite that `jabeja graphs` lists, a file, folder or glob"),
+    **GRAPH_OPTIONS,
+    "preset": Setting("", "a preset's name or file: settings that a search found"),
+}
+KEYS = {**SOURCES, **SETTINGS}
+REPEATS = Setting(1, "runs of each configuration, with seeds seed, seed + 1, ...", at_least=1)
+
+
+def is_key(key: str) -> bool:
+    """Whether a run can have this key: one of `KEYS`, or `params.NAME`."""
+    return key in KEYS or (key.startswith(PARAMS) and key.removeprefix(PARAMS).isidentifier())
