@@ -1,16 +1,14 @@
-"""How the package uses numba: one decorator, a cache that cannot go stale, and honest timing."""
+"""How the package uses numba: three decorators, and a cache that cannot go stale."""
 
 import hashlib
-import sys
-import threading
-import time
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core import event
+
+from jabeja.compile_time import worth_announcing
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -19,37 +17,53 @@ OPTIONS = {"nogil": True, "error_model": "numpy"}
 # For a function that makes no arrays, and so can do without reference counts on those it is given.
 NO_ALLOCATION: dict[str, Any] = {"_nrt": False}
 
+_ROOT = Path(__file__).parent
+_TESTED_NUMBA = (0, 68)  # The release in which loading a standalone function is known to be safe.
 
-def jit(function: Function, variant: str = "", on_disk: bool = True, **options: Any) -> Function:
+
+def jit(
+    function: Function,
+    variant: str = "",
+    on_disk: bool = True,
+    standalone: bool = False,
+    **options: Any,
+) -> Function:
     """Compile a function that Python calls, on first use, and keep the result on disk.
 
     numba names its cache files after the function and watches only the file that defines it. The
-    name therefore gets a digest of the whole folder, whose other files are compiled into it, and
-    the `variant`, which tells apart closures made from one definition.
+    name therefore gets a digest of the whole package, whose other files are compiled into it, and
+    the `variant`, which tells apart closures made from one definition. A `standalone` function
+    needs nothing of numba's runtime, and is loaded without it.
     """
-    function.__qualname__ += f"_{variant}_{_digest(Path(function.__code__.co_filename).parent)}"
-    _worth_announcing.add(function)
+    function.__qualname__ += f"_{variant}_{_digest(_package_of(function))}"
+    worth_announcing.add(function)
     try:
-        return cast(Function, numba.njit(cache=on_disk, **OPTIONS, **options)(function))
+        dispatcher = numba.njit(cache=on_disk, **OPTIONS, **options)(function)
     except RuntimeError:  # Neither the install nor the user's cache folder is writable.
         return cast(Function, numba.njit(**OPTIONS, **options)(function))
+    if stored := getattr(dispatcher, "_cache", None):
+        _guard_loading(stored, standalone)
+    return cast(Function, dispatcher)
 
 
-def standalone(function: Function) -> Function:
-    """Let a `jit` function that needs nothing of numba's runtime load without it, a second sooner.
+def _guard_loading(stored: Any, standalone: bool) -> None:
+    """Take a damaged cache file for a missing one. numba has no public hook, and would raise."""
+    # numba's own way first loads its whole compiler, and SciPy: a third of a short command's time.
+    direct = standalone and numba.version_info.short == _TESTED_NUMBA
+    load = getattr(stored, "_load_overload", None) if direct else None
+    load = load or stored.load_overload
 
-    numba otherwise loads its whole compiler, and SciPy, before it looks in its cache.
-    """
-    stored: Any = getattr(function, "_cache", None)
-    # This reaches inside numba, so only in the release that it is tested on.
-    if numba.version_info.short == (0, 68) and hasattr(stored, "_load_overload"):
+    def load_or_forget(signature: object, context: object) -> Any:
+        try:
+            return load(signature, context)
+        except Exception:
+            try:
+                stored.flush()
+            except OSError:
+                stored.disable()
+            return None
 
-        def load(signature: object, context: object) -> Any:
-            with stored._guard_against_spurious_io_errors():
-                return stored._load_overload(signature, context)
-
-        stored.load_overload = load
-    return function
+    stored.load_overload = load_or_forget
 
 
 def inner(function: Function) -> Function:
@@ -67,55 +81,14 @@ def inline(function: Function) -> Function:
     return cast(Function, numba.njit(forceinline=True, **options)(function))
 
 
+def _package_of(function: Callable[..., Any]) -> Path:
+    """The folder of the algorithm, or else of the subpackage, that a function belongs to."""
+    folder = Path(function.__code__.co_filename).parent
+    roots = (_ROOT / "algorithms", _ROOT)
+    return next((each for each in (folder, *folder.parents) if each.parent in roots), folder)
+
+
 @cache
 def _digest(folder: Path) -> str:
-    sources = b"".join(
-        path.read_bytes() for path in (Path(__file__), *sorted(folder.rglob("*.py")))
-    )
-    return hashlib.sha256(sources).hexdigest()[:8]
-
-
-class _CompilerTime(threading.local):
-    depth = 0
-    seconds = 0.0
-
-
-_compiler = _CompilerTime()
-
-
-class _CompilerClock(event.Listener):  # type: ignore[misc]
-    """Adds up the time that each thread spends compiling or loading compiled code."""
-
-    def on_start(self, _: object) -> None:
-        if _compiler.depth == 0:
-            _compiler.seconds -= time.thread_time()
-        _compiler.depth += 1
-
-    def on_end(self, _: object) -> None:
-        _compiler.depth -= 1
-        if _compiler.depth == 0:
-            _compiler.seconds += time.thread_time()
-
-
-class _Announcer(event.Listener):  # type: ignore[misc]
-    """Explains the long silence of a first use. A cache hit raises no such event."""
-
-    announced = False
-
-    def on_start(self, compiling: Any) -> None:
-        if not self.announced and compiling.data["dispatcher"].py_func in _worth_announcing:
-            self.announced = True
-            print("Compiling the engine for these settings. It is done only once.", file=sys.stderr)
-
-    def on_end(self, _: object) -> None:
-        pass
-
-
-_worth_announcing: set[object] = set()
-event.register("numba:compiler_lock", _CompilerClock())
-event.register("numba:compile", _Announcer())
-
-
-def clock() -> float:
-    """This thread's processor time in seconds, less what it spent in the compiler."""
-    return time.thread_time() - _compiler.seconds
+    files = Path(__file__), *sorted(folder.rglob("*.py"))
+    return hashlib.sha256(b"".join(file.read_bytes() for file in files)).hexdigest()[:8]

@@ -3,6 +3,7 @@
 import atexit
 import gc
 import importlib
+import logging
 import os
 import sys
 import warnings
@@ -24,6 +25,13 @@ COMMANDS = {
 _BAD_INPUT, _INTERRUPTED = 2, 130
 
 
+class _Notes(logging.Handler):
+    """Shows what the library logs, such as how it read a file."""
+
+    def emit(self, record: logging.LogRecord) -> None:
+        say(record.getMessage())
+
+
 def main(argv: Sequence[str] | None = None) -> int:
     """Run a subcommand, and return the exit status: 1 if runs failed, 2 for an error."""
     arguments = list(sys.argv[1:] if argv is None else argv)
@@ -34,6 +42,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):  # A legacy console must not choke on a file's name.
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
+    log, notes = logging.getLogger("jabeja"), _Notes()
+    log.setLevel(logging.INFO)
+    log.addHandler(notes)
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("always", JabejaWarning)
@@ -51,6 +62,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         say(f"error: {error}")
     except MemoryError:
         say("error: out of memory")
+    finally:
+        log.removeHandler(notes)
     return _BAD_INPUT
 
 

@@ -91,7 +91,7 @@ def text_of(function: types.FunctionType) -> str:
 
 def _place(node: ast.AST) -> tuple[str, int] | None:
     if isinstance(node, ast.FunctionDef):
-        return node.name, min(each.lineno for each in (node, *node.decorator_list))
+        return node.name, min([node.lineno, *(each.lineno for each in node.decorator_list)])
     return ("<lambda>", node.lineno) if isinstance(node, ast.Lambda) else None
 
 

@@ -221,9 +221,9 @@ class _Opaque(Indescribable):
 
 def _library_name(value: Any) -> str | None:
     """The dotted name under which a library offers this very function or class, if one does."""
-    if isinstance(value, np.ufunc) and getattr(np, value.__name__, None) is value:
-        return f"numpy.{value.__name__}"
     name = getattr(value, "__qualname__", None) or getattr(value, "__name__", None)
+    if isinstance(value, np.ufunc) and getattr(np, str(name), None) is value:
+        return f"numpy.{name}"
     home = getattr(value, "__module__", None) or "scipy.special"  # Its ufuncs do not say.
     if not isinstance(name, str) or not isinstance(home, str) or not is_library(home):
         return None
@@ -277,6 +277,7 @@ def _strings(values: Iterable[Any]) -> Iterator[str]:
 def _files_named(text: str, programs: bool) -> Iterator[Path]:
     """The files that a text names. It may be a command line, if the function starts programs."""
     for word in dict.fromkeys([text, *text.split()] if programs else [text]):
-        found = word if os.path.isfile(word) else None  # noqa: PTH113 - It never raises.
-        if found := found or (programs and "\0" not in word and shutil.which(word)):
-            yield Path(found)
+        if os.path.isfile(word):  # noqa: PTH113 - It never raises.
+            yield Path(word)
+        elif programs and "\0" not in word and (program := shutil.which(word)):
+            yield Path(program)

@@ -145,7 +145,8 @@ class Planner:
                 raise JabejaError(
                     f"{key}={shown} has {parts} parts, but k={settings.k}: set k={parts}"
                 )
-            settings, supplied[key] = replace(settings, **{key: label}), colors
+            labelled: Point = {key: label}
+            settings, supplied[key] = replace(settings, **labelled), colors
         version = self._once(algorithm.version, "version", algorithm.name)
         return RunSpec(graph, name, version, settings, supplied)
 

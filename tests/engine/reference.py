@@ -66,7 +66,7 @@ def run(adjacency, s):
     start = starting_colors(s, n, random)
     colors, alpha = list(start), float(np.float32(s.alpha))
     T, delta, T_min = np.float32([s.T, s.delta, s.T_min])
-    swaps, age, at_floor, stalled, lowest, trace = 0, 0, 0, 0, np.inf, []
+    swaps, age, at_floor, stalled, unchanged, lowest, trace = 0, 0, 0, 0, 0, np.inf, []
 
     def utility(p, color, less=0):
         d = sum(w for q, w in adjacency[p].items() if colors[q] == color)
@@ -83,8 +83,8 @@ def run(adjacency, s):
             if (s.reject_ties and new == old) or (s.skip_same_color and same):
                 continue
             gain = (new * F(T) if s.acceptance == "ratio" else new) - old
-            key = {"score": new, "utility": gain, "probability": chance}[s.rank]
-            if chance > uniform(s.seed, sample * n + q) and key > highest:
+            key = {"score": new, "utility": gain, "probability": chance, "last": 0}[s.rank]
+            if chance > uniform(s.seed, sample * n + q) and (key > highest or s.rank == "last"):
                 best, highest = q, key
         return best
 
@@ -105,13 +105,15 @@ def run(adjacency, s):
         T, age = max(T - delta if s.annealing == "linear" else T * delta, T_min), age + 1
         at_floor = at_floor + 1 if T_min == T else 0
         stalled, lowest = (0, cut) if cut < lowest else (stalled + 1, lowest)
+        unchanged = unchanged + 1 if r > 0 and cut == trace[-2][0] else 0
         if (
             s.restart
             and {
                 "period": r > 0 and r % s.restart == 0,
                 "after_floor": at_floor == s.restart,
                 "stall": stalled == s.restart,
+                "unchanged": unchanged == s.restart,
             }[s.restart_mode]
         ):
-            T, age, at_floor, stalled = np.float32(s.T), 0, 0, 0
+            T, age, at_floor, stalled, unchanged = np.float32(s.T), 0, 0, 0, 0
     return colors, trace

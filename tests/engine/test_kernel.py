@@ -4,15 +4,11 @@ import random
 import numpy as np
 import pytest
 
-from jabeja.algorithms.jabeja import partition as tables
+from jabeja.algorithms.interface import Context
+from jabeja.algorithms.jabeja import colored_graph as tables
 from jabeja.algorithms.jabeja import run as engine
-from jabeja.algorithms.jabeja.settings import (
-    DETERMINISTIC_RULES,
-    POLICIES,
-    RESTART_MODES,
-    RULES,
-    JabejaSettings,
-)
+from jabeja.algorithms.jabeja.rules import DETERMINISTIC_RULES, RULES
+from jabeja.algorithms.jabeja.settings import POLICIES, RESTART_MODES, JabejaSettings
 from jabeja.graphs import Graph, load_graph
 from tests.engine import reference
 
@@ -55,7 +51,13 @@ def random_settings(rng, rule, k):
         restart_mode=rng.choice(RESTART_MODES),
         acceptance=rule,
         rank=rng.choice(
-            ["score", "score", "utility", *["probability"] * (rule not in DETERMINISTIC_RULES)]
+            [
+                "score",
+                "score",
+                "utility",
+                "last",
+                "score" if rule in DETERMINISTIC_RULES else "probability",
+            ]
         ),
         reject_ties=rng.random() < 0.3,
         skip_same_color=rng.random() < 0.3,
@@ -121,13 +123,26 @@ def test_skipping_settled_rounds_and_content_nodes_changes_nothing(name):
         assert np.array_equal(skipping.trace[key], column)
 
 
+def test_settled_rounds_are_skipped(monkeypatch):
+    graph, options = load_graph("mesh"), {"T": 1, "rounds": 1500, "discount_shared_edge": True}
+    # With slices of one round, there is a heartbeat for each round that is really made.
+    monkeypatch.setattr(engine, "_FIRST_SLICE", graph.nodes)
+    monkeypatch.setattr(engine, "_SMALLEST_SLICE", graph.nodes)
+    monkeypatch.setattr(engine, "_SLICE_SECONDS", 0)
+    skipping, literal = [], []
+    engine.partition(graph, JabejaSettings(**options), Context(skipping.append))
+    engine.partition(graph, JabejaSettings(**options, restart=10**9), Context(literal.append))
+    assert len(literal) == 1500
+    assert len(skipping) < 1300
+
+
 def test_a_run_can_be_sliced_anywhere(monkeypatch):
     graph, settings = load_graph("mesh"), JabejaSettings(rounds=5)
     whole = engine.partition(graph, settings)
     monkeypatch.setattr(engine, "_FIRST_SLICE", 7)
     monkeypatch.setattr(engine, "_SLICE_SECONDS", 0)
     beats = []
-    sliced = engine.partition(graph, settings, beats.append)
+    sliced = engine.partition(graph, settings, Context(beats.append))
     assert np.array_equal(sliced.colors, whole.colors)
     assert len(beats) > 20
     assert beats == sorted(beats)
@@ -139,4 +154,6 @@ def test_the_heartbeat_can_stop_a_run():
             raise TimeoutError
 
     with pytest.raises(TimeoutError):
-        engine.partition(load_graph("mesh"), JabejaSettings(rounds=10**6, T=3, delta=0), stop)
+        engine.partition(
+            load_graph("mesh"), JabejaSettings(rounds=10**6, T=3, delta=0), Context(stop)
+        )

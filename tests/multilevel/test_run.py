@@ -9,6 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from jabeja.algorithms.balance import part_limit
+from jabeja.algorithms.interface import Context
 from jabeja.algorithms.multilevel.run import partition
 from jabeja.algorithms.multilevel.settings import MultilevelSettings
 from jabeja.errors import JabejaError, JabejaWarning
@@ -137,7 +138,7 @@ def test_the_heartbeat_sees_progress_and_can_stop_the_run():
             raise KeyboardInterrupt
 
     with pytest.raises(KeyboardInterrupt):
-        partition(grid(20, 20), MultilevelSettings(), heartbeat)
+        partition(grid(20, 20), MultilevelSettings(), Context(heartbeat))
     assert seen == sorted(seen)
     assert 0 <= seen[0] < seen[-1] < 0.25
 

@@ -33,8 +33,8 @@ def test_part_limit(total, k, imbalance, limit):
 
 
 def test_an_imbalance_in_percent_is_doubted():
-    assert BalancedSettings(imbalance=3).doubts()
-    assert not BalancedSettings(imbalance=0.03).doubts()
+    assert BalancedSettings(imbalance=3).doubts(grid(2, 2), {})
+    assert not BalancedSettings(imbalance=0.03).doubts(grid(2, 2), {})
 
 
 @given(small_graphs(node_weights=True), st.sampled_from([2, 5]))

@@ -6,6 +6,7 @@ from importlib.util import find_spec
 import numpy as np
 import pytest
 
+from jabeja.algorithms.interface import Context
 from jabeja.algorithms.peers import kahip, metis
 from jabeja.algorithms.peers.settings import KAHIP_MODES, KahipSettings, MetisSettings
 from jabeja.errors import JabejaError
@@ -119,7 +120,7 @@ def test_a_heartbeat_that_raises_ends_the_child(stand_in, tmp_path):
             raise KeyboardInterrupt
 
     with pytest.raises(KeyboardInterrupt):
-        kahip.partition(grid(2, 2), KahipSettings(), heartbeat)
+        kahip.partition(grid(2, 2), KahipSettings(), Context(heartbeat))
     assert not finished.exists()
 
 

@@ -3,14 +3,15 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from jabeja.algorithms.jabeja.partition import allocate
-from jabeja.algorithms.jabeja.temperature import cooling
-from jabeja.runs.functions import load_function
 
+from jabeja.algorithms.jabeja.colored_graph import allocate
 from jabeja.algorithms.jabeja.greedy import greedy_from
 from jabeja.algorithms.jabeja.rule_compiler import compile_rule
+from jabeja.algorithms.jabeja.rules import USERS_RULE
+from jabeja.algorithms.jabeja.schedules import temperatures
 from jabeja.algorithms.jabeja.settings import JabejaSettings
 from jabeja.graphs import load_graph
+from jabeja.plugins.loading import load_function
 from tests.support import ROOT, assert_one_line_error, read_csv
 
 RULES = """\
@@ -60,11 +61,11 @@ def test_a_users_copy_of_a_built_in_gives_the_same_run(jabeja, arguments):
     ],
 )
 def test_only_a_rule_that_is_greedy_skips_settled_rounds(body, skips):
-    rule = compile_rule(body, eval(f"lambda old, new, T: {body}"))
+    rule = compile_rule(load_function(eval(f"lambda old, new, T: {body}"), USERS_RULE), ())
     settings = JabejaSettings(acceptance="mine@0", reject_ties=False, rank="score", delta=0.25)
     graph = load_graph("mesh")
     part, _ = allocate(graph, np.zeros(graph.nodes, np.int32), 4, 2.0)
-    assert greedy_from(settings, part, cooling(settings, None), rule) == (4 if skips else None)
+    assert greedy_from(settings, part, temperatures(settings), rule, ()) == (4 if skips else None)
 
 
 def test_the_example_runs_from_a_config_and_is_reported(jabeja):
@@ -90,7 +91,7 @@ def test_a_label_follows_all_that_a_function_reads():
         scope = {"STEEPNESS": steepness}
         exec(f"def helper(x): return {helper}", scope)
         exec("make = lambda c: lambda old, new, T: c * sum(helper(STEEPNESS) for _ in 'a')", scope)
-        return load_function(scope["make"](closed)).label
+        return load_function(scope["make"](closed), USERS_RULE).label
 
     assert labelled() == labelled()
     assert len({labelled(), labelled(steepness=2), labelled(helper="-x"), labelled(closed=2)}) == 4

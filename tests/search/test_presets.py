@@ -35,7 +35,8 @@ def test_a_preset_is_a_complete_trial_of_a_study_of_todays_space(graph, space):
     assert rows[winner]["state"] == "complete"
     values = {key: cell(value) for key, value in yaml.safe_load(text).items()}
     assert values == {"graph": graph, **fixed, **chosen[winner]}
-    assert Planner().spec({"preset": path.stem, "graph": "mesh"}).settings.doubts() == []
+    spec = Planner().spec({"preset": path.stem, "graph": "mesh"})
+    assert spec.settings.doubts(spec.graph, spec.supplied) == []
 
     # The first batch depends on no result, so the bundled mesh will do.
     proposals = propose(Problem(Planner(), load_space(space), fixed), SearchSettings(), [])

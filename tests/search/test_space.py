@@ -75,7 +75,8 @@ def test_wide_is_valid_and_searches_a_key_only_where_it_matters():
     chosen = draws(wide)
     assert {each["acceptance"] for each in chosen} == set(RULES)
     for each in chosen:
-        assert wide.specs(each)[0].settings.doubts() == []
+        spec = wide.specs(each)[0]
+        assert spec.settings.doubts(spec.graph, spec.supplied) == []
         assert ("neighbor_sample" in each) == (each["policy"] != "random")
         assert ("random_sample" in each) == (each["policy"] != "local")
         assert ("skip_same_color" in each) != each["reject_ties"]

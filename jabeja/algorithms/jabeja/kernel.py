@@ -33,7 +33,7 @@ from jabeja.algorithms.jabeja.colored_graph import (
 )
 from jabeja.algorithms.jabeja.partner import IDLE, NOBODY, Selection, find_partner
 from jabeja.algorithms.jabeja.rule_compiler import CompiledRule, rebound
-from jabeja.compiled import NO_ALLOCATION, inline, jit, standalone
+from jabeja.compiled import NO_ALLOCATION, inline, jit
 
 PERIOD, AFTER_FLOOR, STALL, UNCHANGED = range(4)  # The order of `settings.RESTART_MODES`.
 
@@ -114,7 +114,7 @@ def kernel(rule: int, layout: int, variant: int, users: CompiledRule | None = No
                         _end_round(annealing, state, trace)
 
     if users is None:
-        return standalone(jit(advance, f"{rule}_{layout}{variant}", **NO_ALLOCATION))
+        return jit(advance, f"{rule}_{layout}{variant}", standalone=True, **NO_ALLOCATION)
     # As a global, not in the closure: numba's cache would take each process's copy for a new one.
     with_rule: Kernel = rebound(advance, supplied=users.function)
     name = f"{users.digest}{layout}{variant}"

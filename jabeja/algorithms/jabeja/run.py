@@ -19,7 +19,7 @@ from jabeja.algorithms.jabeja.rules import DETERMINISTIC_RULES, RULES
 from jabeja.algorithms.jabeja.schedules import temperatures
 from jabeja.algorithms.jabeja.settings import RANKS, RESTART_MODES, JabejaSettings
 from jabeja.algorithms.jabeja.streams import sampling_stream
-from jabeja.compiled import clock
+from jabeja.compile_time import clock
 from jabeja.graphs.graph import Graph
 from jabeja.supplied import UserFunction
 

@@ -14,7 +14,7 @@ from jabeja.algorithms.multilevel.population import Partition, Population
 from jabeja.algorithms.multilevel.rebalance import pack
 from jabeja.algorithms.multilevel.recipe import draw_recipe
 from jabeja.algorithms.multilevel.settings import MultilevelSettings
-from jabeja.compiled import clock
+from jabeja.compile_time import clock
 from jabeja.errors import JabejaError, JabejaWarning
 from jabeja.graphs.graph import Graph
 

@@ -1,0 +1,54 @@
+"""The time that numba spends compiling: kept out of a run's seconds, and explained to the user."""
+
+import sys
+import threading
+import time
+from typing import Any
+
+from numba.core import event
+
+
+class _CompilerTime(threading.local):
+    depth = 0
+    seconds = 0.0
+
+
+_compiler = _CompilerTime()
+
+
+class _CompilerClock(event.Listener):  # type: ignore[misc]
+    """Adds up the time that each thread spends compiling or loading compiled code."""
+
+    def on_start(self, _: object) -> None:
+        if _compiler.depth == 0:
+            _compiler.seconds -= time.thread_time()
+        _compiler.depth += 1
+
+    def on_end(self, _: object) -> None:
+        _compiler.depth -= 1
+        if _compiler.depth == 0:
+            _compiler.seconds += time.thread_time()
+
+
+class _Announcer(event.Listener):  # type: ignore[misc]
+    """Explains the long silence of a first use. A cache hit raises no such event."""
+
+    announced = False
+
+    def on_start(self, compiling: Any) -> None:
+        if not self.announced and compiling.data["dispatcher"].py_func in worth_announcing:
+            self.announced = True
+            print("Compiling the engine for these settings. It is done only once.", file=sys.stderr)
+
+    def on_end(self, _: object) -> None:
+        pass
+
+
+worth_announcing: set[object] = set()  # The functions that take long to compile.
+event.register("numba:compiler_lock", _CompilerClock())
+event.register("numba:compile", _Announcer())
+
+
+def clock() -> float:
+    """This thread's processor time in seconds, less what it spent in the compiler."""
+    return time.thread_time() - _compiler.seconds
