@@ -18,10 +18,11 @@ from jabeja.cli.overrides import TEXT_KEYS
 from jabeja.errors import JabejaError, unknown
 from jabeja.files import bundled
 from jabeja.graphs import graph_names
+from jabeja.graphs.options import GRAPH_OPTIONS
 from jabeja.plugins.loading import names_function
 from jabeja.runs import documents
 from jabeja.runs.grid import Point
-from jabeja.runs.keys import KEYS, SOURCES
+from jabeja.runs.keys import KEYS, SOURCES, is_key
 
 RUN_GROUPS = ("graph", "policy", "annealing", "acceptance")
 GROUPS = (*RUN_GROUPS, "backend", "search")
@@ -38,7 +39,8 @@ def declared_config() -> dict[str, Any]:
     """Every key that is no group, at its default: what `conf/config.yaml` starts from."""
     keys = {**SOURCES, **SETTINGS, **HARNESS}
     defaults = {key: None if s.default == "" else s.default for key, s in keys.items()}
-    return {k: v for k, v in defaults.items() if k not in GROUPS} | {"graph_weights": None}
+    defaults |= dict.fromkeys(GRAPH_OPTIONS)
+    return {k: v for k, v in defaults.items() if k not in GROUPS} | {"params": {}}
 
 
 class Composer:
@@ -91,7 +93,7 @@ class Composer:
             if any(f"{mark}{key}{end}" in raw for mark in ("${", ":") for end in "},") or (
                 "${" in str(plain[key])
             ):
-                overrides.append(f"{key}={_literal(plain.pop(key))}")
+                overrides.append(f"++{key}={_literal(plain.pop(key))}")
         config = dict(self._compose(overrides)[0])
         for key, value in plain.items():
             group, dot, name = key.partition(".")
@@ -104,7 +106,13 @@ class Composer:
             if key in HARNESS or key.partition(".")[0] in ("backend", "search"):
                 raise JabejaError(f"{key} is no setting of a run: give it on the command line")
         config = self.config(point)
-        values = {key: config[key] for key in KEYS}
+        # The planner knows each algorithm's defaults, so it is told only what was set.
+        follows = yaml.safe_load(self._primary)
+        values = {
+            key: config[key]
+            for key in (*KEYS, "params")
+            if key in point or key in follows or config[key] != self._declared.get(key)
+        }
         for group in RUN_GROUPS:
             if "name" not in config[group]:
                 raise JabejaError(f"the config of {group}={point.get(group)} needs a `name`")
@@ -139,7 +147,7 @@ class Composer:
         return self._composed[key]
 
     def _check_key(self, key: str, config: Mapping[str, Any]) -> None:
-        if key in self._declared:
+        if key in self._declared or is_key(key):
             return
         group = key.partition(".")[0]
         nested = [f"{each}.{name}" for each in GROUPS for name in config.get(each) or ()]

@@ -21,6 +21,9 @@ HARNESS = {
     "sweep": Setting("", "a file in sweeps/, by name or path"),
     "repeats": REPEATS,
     "jobs": JOBS,
+    "timeout": Setting(
+        0.0, "seconds after which a run of a peer or your own partitioner fails", at_least=0
+    ),
     "results": Setting("results", "the folder of the run store and the studies"),
     "csv": Setting("", "write this command's runs here, one a row"),
     "trace": Setting("", "write their traces here, one round a row"),
@@ -36,6 +39,7 @@ class Harness:
     sweep: str
     repeats: int
     jobs: int
+    timeout: float
     results: str
     csv: str
     trace: str
@@ -54,7 +58,8 @@ class Harness:
 
     def executor(self) -> Executor:
         backend, address = self.backend["name"], self.backend.get("address")
-        return Executor(self.results, jobs=self.jobs, backend=backend, address=address)
+        limit: dict[str, Any] = {"timeout": self.timeout} if self.timeout else {}
+        return Executor(self.results, jobs=self.jobs, backend=backend, address=address, **limit)
 
     def check_outputs(self, runs: int, inputs: Sequence[object] = ()) -> None:
         """Refuse, before anything runs, outputs that cannot be written or would destroy data."""

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from hydra.core.override_parser.overrides_parser import OverridesParser
-from hydra.core.override_parser.types import Glob, IntervalSweep, Override, Transformer
+from hydra.core.override_parser.types import Glob, IntervalSweep, Override
 from hydra.errors import HydraException
 
 from jabeja.errors import JabejaError
@@ -18,7 +18,7 @@ TEXT_KEYS = (
     "results", "csv", "trace", "partition", "partition_ids", "out", "graph_encoding",
     "backend.address", "search.storage", "search.space", "search.name",
 )  # fmt: skip
-FILE_KEYS = ("graph", "init", "annealing", "acceptance", "preset", "sweep")  # These take lists.
+FILE_KEYS = ("graph", "algorithm", "init", "annealing", "acceptance", "preset", "sweep")
 
 _CALL = re.compile(r"(glob|choice|sort|shuffle)\(.*\)")
 _PIECE = re.compile(r"""\s*('[^']*'|"[^"]*")\s*(?:,|$)|([^,]*)(?:,|$)""")
@@ -91,7 +91,7 @@ def _values(override: Override) -> list[Any]:
     if not override.is_sweep_override():
         return [override.value()]
     try:
-        return at_most_the_limit(override.sweep_iterator(Transformer.encode))
+        return at_most_the_limit(override.sweep_iterator(Override._convert_value))
     except (HydraException, ValueError, TypeError, ArithmeticError) as error:
         raise JabejaError(f"cannot read {override.input_line}: {error}") from error
 
