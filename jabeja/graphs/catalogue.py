@@ -27,23 +27,28 @@ CITATIONS = {
     "viswanath": "the New Orleans crawl of Viswanath et al., WOSN 2009",
     "id2222": "the Ja-Be-Ja assignment of KTH's course ID2222",
 }
-_PUBLIC_COPIES = (
-    "https://raw.githubusercontent.com/smkniazi/id2222/"
-    "a464f222d94285a00e8b6936461abe94df6c9ae6/graphs"
-)
+# The repositories that hold public copies, each at a fixed commit.
+_COPIES = {
+    "id2222": "smkniazi/id2222/a464f222d94285a00e8b6936461abe94df6c9ae6",
+    "skantz": "Skantz/expander-decomposition/e68c6e9bb409d5e37df03e7745172bb13e8cca4e",
+}
 
 
 class Entry(NamedTuple):
+    """A public graph: its size, its checksum and where it comes from."""
+
     name: str
     nodes: int
     edges: int
     sha256: str  # Empty where only git's hash is known.
     git_blob_sha1: str
     source: str  # A key of `CITATIONS`.
+    copy: str = "id2222"  # A key of `_COPIES`.
 
     @property
     def url(self) -> str:
-        base = os.environ.get("JABEJA_GRAPHS_URL") or _PUBLIC_COPIES
+        public = f"https://raw.githubusercontent.com/{_COPIES[self.copy]}/graphs"
+        base = os.environ.get("JABEJA_GRAPHS_URL") or public
         return f"{base.rstrip('/')}/{self.name}.graph"
 
     def matches(self, content: bytes) -> bool:
@@ -54,8 +59,31 @@ class Entry(NamedTuple):
 
 @cache
 def catalogue() -> dict[str, Entry]:
+    """The public graphs, by name."""
     _, *rows = csv.reader((bundled("graphs") / "catalogue.csv").read_text("utf-8").splitlines())
     return {name: Entry(name, int(n), int(m), *rest) for name, n, m, *rest in rows}
+
+
+class BestKnown(NamedTuple):
+    """The lowest cut that was on record in some year. It may have been beaten since."""
+
+    cut: int
+    year: int
+    source: str
+
+
+def best_known(name: str, k: int, imbalance: float = 0.0) -> BestKnown | None:
+    """The best known cut of a catalogue graph, for exactly this `k` and `imbalance`."""
+    return _best_known().get((name, k, imbalance))
+
+
+@cache
+def _best_known() -> dict[tuple[str, int, float], BestKnown]:
+    _, *rows = csv.reader((bundled("graphs") / "best_known.csv").read_text("utf-8").splitlines())
+    return {
+        (name, int(k), float(imbalance)): BestKnown(int(cut), int(year), source)
+        for name, k, imbalance, cut, year, source in rows
+    }
 
 
 def graph_names() -> list[str]:
