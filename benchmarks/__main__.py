@@ -1,4 +1,4 @@
-"""Prints each measure beside its target. docs/performance.md holds the figures and the method."""
+"""Prints each suite's measures. docs/performance.md holds the figures and the method."""
 
 import argparse
 import os
@@ -21,7 +21,7 @@ def main() -> None:
     for name in chosen:
         print(flush=True)
         try:
-            print_table([name, "measured", "target"], SUITES[name].measures())
+            print_table([name, "measured"], SUITES[name].measures())
         except JabejaError as error:
             parser.exit(2, f"error: {error}\n")
 

@@ -13,40 +13,35 @@ from jabeja.algorithms.jabeja.settings import JabejaSettings
 from jabeja.runs.planner import Planner
 from jabeja.runs.spec import RunSpec
 
-TARGETS = {"3elt": (18, 30), "add20": (25, 30), "twitter": (100, 120)}
+GRAPHS = ("3elt", "add20", "twitter")
 _REPEATS = 5
 
 
 def measures() -> Iterator[Measure]:
     planner = Planner()
-    for graph, (must, aim) in TARGETS.items():
+    for graph in GRAPHS:
         slow, fast = _against_literal(planner.spec({"graph": graph}))
         figure = f"{slow:.2f} s / {fast:.3f} s = {slow / fast:.1f}x"
-        yield f"{graph}: literal port / kernel", figure, f"{must}x, aim {aim}x"
+        yield f"{graph}: literal port / kernel", figure
 
     # A restart that never comes keeps `ratio` from skipping rounds, so that all make every visit.
     ratio = {"restart": 2**31 - 1}
     metropolis = {"annealing": "exp"}
-    pairs: list[tuple[str, dict[str, object], dict[str, object], str]] = [
-        (f"{rule} / ratio", {**metropolis, "acceptance": rule}, {**ratio}, "1.5x")
+    pairs: list[tuple[str, dict[str, object], dict[str, object]]] = [
+        (f"{rule} / ratio", {**metropolis, "acceptance": rule}, {**ratio})
         for rule in ("metropolis", "sigmoid", "harmonic", "aged")
     ]
     pairs += [
-        (
-            "a user's metropolis / ours",
-            {**metropolis, "acceptance": _metropolis},
-            {**metropolis},
-            "2x",
-        ),
-        ("a user's ratio / ours, every round", {**ratio, "acceptance": _ratio}, {**ratio}, "2x"),
-        ("a user's ratio / ours, at the defaults", {"acceptance": _ratio}, {}, "2x"),
+        ("a user's metropolis / ours", {**metropolis, "acceptance": _metropolis}, {**metropolis}),
+        ("a user's ratio / ours, every round", {**ratio, "acceptance": _ratio}, {**ratio}),
+        ("a user's ratio / ours, at the defaults", {"acceptance": _ratio}, {}),
     ]
-    for name, above, below, target in pairs:
-        specs = [[planner.spec(each | {"graph": g}) for each in (above, below)] for g in TARGETS]
+    for name, above, below in pairs:
+        specs = [[planner.spec(each | {"graph": g}) for each in (above, below)] for g in GRAPHS]
         ratios = (
             statistics.median(_seconds(a) / _seconds(b) for _ in range(_REPEATS)) for a, b in specs
         )
-        yield f"{name} ({', '.join(TARGETS)})", ", ".join(f"{r:.2f}x" for r in ratios), target
+        yield f"{name} ({', '.join(GRAPHS)})", ", ".join(f"{r:.2f}x" for r in ratios)
 
 
 def _against_literal(spec: RunSpec) -> tuple[float, float]:

@@ -29,27 +29,23 @@ def measures() -> Iterator[Measure]:
         idle = sweep("rounds=1", folder)
 
         seconds = sweep("graph=social.graph", folder).seconds
-        yield "64,000 nodes, 820,000 edges: a default run", f"{seconds:.1f} s", "15 s"
+        yield "64,000 nodes, 820,000 edges: a default run", f"{seconds:.1f} s"
         reading = sweep("graph=million.graph dry_run=true", folder)
-        yield "10^6 nodes, 10^7 edges: reading", f"{reading.seconds:.1f} s", "10 s"
+        yield "10^6 nodes, 10^7 edges: reading", f"{reading.seconds:.1f} s"
         for kind, suffix in (("skewed", ""), ("even", "-even")):
             small, large = (
                 sweep(f"graph={size}{suffix}.graph rounds={_ROUNDS}", folder) for size in _GROWTH
             )
             figure = f"{large.seconds:.1f} s, {large.megabytes:.0f} MB"
-            yield f"  and {_ROUNDS} rounds, {kind} degrees", figure, "1,500 MB"
+            yield f"  and {_ROUNDS} rounds, {kind} degrees", figure
             times = (large.seconds - idle.seconds) / (small.seconds - idle.seconds)
             memory = (large.megabytes - idle.megabytes) / (small.megabytes - idle.megabytes)
             figure = f"time {times:.1f}x, memory {memory:.1f}x"
-            yield "    over a tenth of it, less start-up", figure, "10x"
+            yield "    over a tenth of it, less start-up", figure
         wide = sweep("graph=million.graph k=100000 rounds=1", folder)
-        yield (
-            "  one round at k=100,000",
-            f"{wide.seconds:.1f} s, {wide.megabytes:.0f} MB",
-            "1,500 MB",
-        )
+        yield ("  one round at k=100,000", f"{wide.seconds:.1f} s, {wide.megabytes:.0f} MB")
         if os.name == "posix":
-            yield "  from Ctrl-C to exit", f"{_stopping(folder):.2f} s", "1 s"
+            yield "  from Ctrl-C to exit", f"{_stopping(folder):.2f} s"
 
 
 def _stopping(folder: Path) -> float:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import psutil
 
-Measure = tuple[str, str, str]  # What, the figure, and its target.
+Measure = tuple[str, str]  # What was measured, and the figure.
 
 
 class Cost(NamedTuple):
