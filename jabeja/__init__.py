@@ -3,24 +3,45 @@
 These names are the whole public interface. The submodules may change in any release.
 """
 
+import importlib
 from typing import TYPE_CHECKING, Any
 
 from jabeja.errors import JabejaError, JabejaWarning
 from jabeja.version import __version__
 
 if TYPE_CHECKING:
-    from jabeja.api import Partition, partition, sweep
+    from jabeja.api.evaluating import evaluate
+    from jabeja.api.results import Partition
+    from jabeja.api.running import partition, sweep
+    from jabeja.api.stored import load_partition, load_runs
 
-__all__ = ["JabejaError", "JabejaWarning", "Partition", "__version__", "partition", "sweep"]
+__all__ = [
+    "JabejaError",
+    "JabejaWarning",
+    "Partition",
+    "__version__",
+    "evaluate",
+    "load_partition",
+    "load_runs",
+    "partition",
+    "sweep",
+]
+
+# Each is loaded on first use, so that the command line pays only for what it needs.
+_MODULES = {
+    "Partition": "results",
+    "evaluate": "evaluating",
+    "load_partition": "stored",
+    "load_runs": "stored",
+    "partition": "running",
+    "sweep": "running",
+}
 
 
 def __getattr__(name: str) -> Any:
-    # Loaded on first use, so that the command line pays only for what it needs.
-    if name in __all__:
-        from jabeja import api
-
-        return getattr(api, name)
-    raise AttributeError(f"module 'jabeja' has no attribute '{name}'")
+    if name not in _MODULES:
+        raise AttributeError(f"module 'jabeja' has no attribute '{name}'")
+    return getattr(importlib.import_module(f"jabeja.api.{_MODULES[name]}"), name)
 
 
 def __dir__() -> list[str]:

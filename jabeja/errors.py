@@ -5,7 +5,8 @@ import re
 from collections.abc import Iterable
 
 _MOST_NAMES = 12  # That an error lists.
-_LEAST_LIKENESS = 0.7  # Of two spellings, for one to pass for a slip of the other.
+# How like a valid name a slip must be: with the same first letter, and with any.
+_ALIKE, _VERY_ALIKE = 0.65, 0.8
 
 # Other words that people use for our names, in lower case and without separators.
 _SYNONYMS = {
@@ -47,14 +48,18 @@ class JabejaWarning(UserWarning):
 
 def suggestion(name: object, valid: Iterable[str]) -> str | None:
     """The valid name that was probably meant: by meaning, or else by spelling."""
-    by_spelling = {_bare(option): option for option in valid}
-    for option in list(by_spelling.values()):
-        for word in _SYNONYMS.get(option, "").split():
-            by_spelling.setdefault(word, option)
-    wanted = _bare(str(name))
-    nearest = difflib.get_close_matches(wanted, by_spelling, n=1, cutoff=_LEAST_LIKENESS)
-    begun = [each for each in by_spelling if len(wanted) > 2 and each.startswith(wanted)]
-    return by_spelling[(nearest or begun)[0]] if nearest or len(begun) == 1 else None
+    options, wanted = list(valid), _bare(str(name))
+    names = {_bare(option.rpartition(".")[2]): option for option in reversed(options)}
+    names |= {_bare(option): option for option in options}
+    words = {word: each for each in options for word in _SYNONYMS.get(each, "").split()} | names
+    alike = [each for each in names if each[:1] == wanted[:1]]
+    begun = [each for each in words if len(wanted) > 2 and each.startswith(wanted)]
+    found = (
+        difflib.get_close_matches(wanted, words, n=1, cutoff=_VERY_ALIKE)
+        or (begun if len({words[each] for each in begun}) == 1 else [])
+        or difflib.get_close_matches(wanted, alike, n=1, cutoff=_ALIKE)
+    )
+    return words[found[0]] if found else None
 
 
 def unknown(kind: str, name: object, valid: Iterable[str]) -> JabejaError:

@@ -33,7 +33,12 @@ class UserFunction:
     params: Mapping[str, Any] = field(default_factory=dict)  # Its own keywords, with defaults.
     like: str = ""  # See `Signature.like`.
     former_label: str = ""  # Its label in stores, studies and presets of format 1.
-    cacheable: bool = True  # If not, the digest is a random one, which no other run shares.
+    unrecorded: str = ""  # What it does that no digest can cover, in words that follow its name.
+
+    @property
+    def cacheable(self) -> bool:
+        """Whether its label lasts. If not, the digest is random, and no later run shares it."""
+        return not self.unrecorded
 
     @property
     def where(self) -> str:

@@ -1,11 +1,12 @@
 import doctest
+import inspect
 
 import networkx as nx
 import numpy as np
 import pytest
 
 import jabeja as package
-from jabeja import JabejaError, api, partition, sweep
+from jabeja import JabejaError, partition, sweep
 from tests.support import ROOT, read_csv, ring
 
 
@@ -15,8 +16,10 @@ def in_an_empty_folder(tmp_path, monkeypatch):
 
 
 def test_the_documented_examples_hold():
+    public = [getattr(package, name) for name in package.__all__]
+    documented = {inspect.getmodule(each) for each in public if inspect.isfunction(each)}
     for failed, attempted in (
-        doctest.testmod(api),
+        *(doctest.testmod(module) for module in documented),
         doctest.testfile(str(ROOT / "docs" / "python.md"), False, encoding="utf-8"),
     ):
         assert attempted
@@ -29,6 +32,9 @@ def test_the_public_surface():
         "JabejaWarning",
         "Partition",
         "__version__",
+        "evaluate",
+        "load_partition",
+        "load_runs",
         "partition",
         "sweep",
     ]

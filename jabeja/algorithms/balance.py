@@ -10,7 +10,7 @@ from typing import Any
 from jabeja.errors import JabejaError
 from jabeja.graphs.graph import Graph
 from jabeja.graphs.measures import fair_weights
-from jabeja.settings import Settings, setting
+from jabeja.settings import Settings, declared, setting
 
 
 @dataclass(frozen=True)
@@ -46,6 +46,11 @@ class SizedSettings(Settings):
 
     def shares(self) -> list[float]:
         return json.loads(self.sizes) if self.sizes else super().shares()
+
+    @classmethod
+    def shares_in(cls, sizes: object) -> list[float]:
+        """Check a value of `sizes`, and return its numbers: none, if it is empty."""
+        return list(json.loads(declared(cls)["sizes"].check("sizes", sizes) or "[]"))
 
 
 def part_limit(total_weight: int, k: int, imbalance: float = 0.0) -> int:

@@ -1,52 +1,50 @@
 """Give the cut and balance of a partition file."""
 
-import numpy as np
-from numpy.typing import NDArray
+from collections.abc import Sequence
 
+from jabeja.api.evaluating import evaluate
 from jabeja.cli.console import Parser, print_table
-from jabeja.errors import JabejaError
-from jabeja.graphs import FORMATS, balance, load_graph, part_sizes, read_partition
+from jabeja.cli.overrides import parse
+from jabeja.graphs import FORMATS
 
-_SIZES_SHOWN = 32
+_SIZES_SHOWN = 12
 
 
 def main(argv: list[str]) -> int:
-    options = _parser().parse_args(argv)
-    weights = None if options.weights is None else options.weights == "true"
-    graph = load_graph(
-        options.graph, format=options.format, weights=weights, encoding=options.encoding
-    )
-    colors = read_partition(options.partition, graph)
-    least = int(colors.max()) + 1
-    k = least if options.k is None else options.k
-    if not least <= k <= graph.nodes:
-        raise JabejaError(f"-k {k} is out of range: here it must be from {least} to {graph.nodes}")
+    options = _parser().parse_intermixed_args(argv)
+    overrides = parse(options.overrides)
+    keys = {
+        "k": options.k,
+        "graph_format": options.format,
+        "graph_weights": options.weights and options.weights == "true",
+        "graph_encoding": options.encoding,
+    }
+    keys |= {key: overrides.take(key) for key in [*overrides.axes, *overrides.intervals]}
+    measured = evaluate(options.graph, options.partition, **keys)
 
-    sizes = part_sizes(graph, colors, k)
+    empty = measured.part_sizes.count(0)
     rows = [
-        ("graph", graph.name),
-        ("nodes", str(graph.nodes)),
-        ("edges", str(graph.edges)),
-        ("parts", str(k) if sizes.all() else f"{k} ({k - np.count_nonzero(sizes)} empty)"),
-        ("edge cut", f"{graph.cut(colors):.12g}"),
-        ("largest part", str(sizes.max())),
-        ("balance", f"{balance(sizes):.4f}"),
-        ("part sizes", _listed(sizes)),
+        ("graph", measured.graph),
+        ("nodes", str(measured.nodes)),
+        ("edges", str(measured.edges)),
+        ("parts", f"{measured.parts} ({empty} empty)" if empty else str(measured.parts)),
+        ("edge cut", f"{measured.edge_cut:.12g}"),
+        ("largest part", str(measured.largest_part)),
+        ("balance", f"{measured.balance:.4f}"),
+        ("part sizes", _listed(measured.part_sizes)),
     ]
-    if graph.node_weights is not None:
-        loads = part_sizes(graph, colors, k, weighted=True)
+    if measured.part_weights != measured.part_sizes:
         rows += [
-            ("heaviest part", str(loads.max())),
-            ("balance by weight", f"{balance(loads):.4f}"),
-            ("part weights", _listed(loads)),
+            ("heaviest part", str(measured.heaviest_part)),
+            ("part weights", _listed(measured.part_weights)),
         ]
     print_table(("measure", "value"), rows)
     return 0
 
 
-def _listed(sizes: NDArray[np.int64]) -> str:
+def _listed(sizes: Sequence[int]) -> str:
     if len(sizes) > _SIZES_SHOWN:
-        return f"from {sizes.min()} to {sizes.max()}"
+        return f"from {min(sizes)} to {max(sizes)}"
     return " ".join(map(str, sizes))
 
 
@@ -54,14 +52,19 @@ def _parser() -> Parser:
     parser = Parser(
         prog="jabeja evaluate",
         description=__doc__,
-        epilog="Balance is the largest part over ceil(nodes / k), so 1 is perfect.",
+        epilog="Balance is the highest ratio of a part's weight to its share, rounded up, "
+        "so 1 is perfect.",
     )
     parser.add_argument("graph", help="a name from 'jabeja graphs', or a file")
-    parser.add_argument("partition", help="one part a line, counted from 0, or node,part rows")
-    parser.add_argument("-k", "--k", type=int, help="number of parts (default: the highest + 1)")
+    parser.add_argument("partition", help="a part for each node, or node,part rows")
     parser.add_argument(
-        "--format", choices=FORMATS, default="auto", help="the graph's format, as graph_format="
+        "overrides",
+        nargs="*",
+        metavar="KEY=VALUE",
+        help="sizes=[2,1,1] for unequal parts, k, or a graph_* key of 'jabeja sweep'",
     )
+    parser.add_argument("-k", "--k", type=int, help="number of parts (default: the highest + 1)")
+    parser.add_argument("--format", choices=FORMATS, metavar="FORMAT", help="as graph_format=")
     parser.add_argument(
         "--weights",
         type=str.lower,

@@ -6,7 +6,6 @@ import re
 import sys
 import types
 import uuid
-import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
@@ -14,7 +13,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from jabeja.errors import JabejaError, JabejaWarning, unknown
+from jabeja.errors import JabejaError, unknown
 from jabeja.graphs.text import read_text, user_path
 from jabeja.plugins.format_1 import former_digest
 from jabeja.plugins.identity import Indescribable, digest_of
@@ -53,11 +52,9 @@ def load_function(
     name = prefix + function.__name__
 
     try:
-        digest, cacheable = digest_of(function, signature.pure, texts)[:_DIGEST_LENGTH], True
+        digest, unrecorded = digest_of(function, signature.pure, texts)[:_DIGEST_LENGTH], ""
     except Indescribable as reason:
-        digest, cacheable = uuid.uuid4().hex[:_DIGEST_LENGTH], False
-        message = f"{name} {reason}, so its runs may not repeat, and are computed afresh each time"
-        warnings.warn(message, JabejaWarning, stacklevel=2)
+        digest, unrecorded = uuid.uuid4().hex[:_DIGEST_LENGTH], str(reason)
     former = former_digest(function, text)
     if wanted is not None and wanted not in (digest, former):
         raise JabejaError(
@@ -65,7 +62,7 @@ def load_function(
             f"{name}{DIGEST_MARK}{digest}: restore that version, or drop {DIGEST_MARK}{wanted}"
         )
     label, former_label = f"{name}{DIGEST_MARK}{digest}", f"{name}{DIGEST_MARK}{former}"
-    loaded = UserFunction(label, function, former_label=former_label, cacheable=cacheable)
+    loaded = UserFunction(label, function, former_label=former_label, unrecorded=unrecorded)
     loaded = replace(loaded, params=declared_params(loaded, signature, preset))
     return replace(loaded, like=signature.like(loaded))
 

@@ -24,6 +24,8 @@ _SCHEMA = (
     f"PRAGMA application_id = {_APPLICATION_ID}",
     f"PRAGMA user_version = {FORMAT_VERSION}",
 )
+# A store of format 1 may lack this table, and a release that does not know it ignores it.
+_NODE_IDS = "CREATE TABLE IF NOT EXISTS node_ids (graph_checksum TEXT NOT NULL, ids BLOB NOT NULL)"
 
 
 class Database:
@@ -58,6 +60,13 @@ class Database:
                 self._prepare(self._connection)
                 self._ready_to_write = True
             yield self._connection
+
+    @contextmanager
+    def transaction(self) -> Iterator[sqlite3.Connection]:
+        """The connection, on which all the statements commit together, or none does."""
+        with self.writing() as connection, connection:
+            connection.execute("BEGIN IMMEDIATE")
+            yield connection
 
     def _connect(self, query: str = "") -> sqlite3.Connection:
         target = self.path.resolve().as_uri() + query if query else self.path
@@ -114,6 +123,7 @@ class Database:
             if not self._has_schema(connection):
                 for statement in _SCHEMA:
                     connection.execute(statement)
+            connection.execute(_NODE_IDS)
 
     @contextmanager
     def _explained(self, action: str) -> Iterator[None]:

@@ -14,11 +14,12 @@ from jabeja.settings import PARAMS
 from jabeja.spreadsheet import as_text
 
 _TRACE = ("round", "edge_cut", "swaps", "migrations", "temperature", "restarted")
+_BARE = dict.fromkeys(Run("", "", "", "", "", {"k": 0, "seed": 0}, {}, "", {}).row())  # Of no run.
 
 
 def columns_of(runs: Iterable[Run]) -> list[str]:
     """The graph, every setting that any of the runs has, and then the results."""
-    present = dict.fromkeys(key for run in runs for key in run.row())
+    present = dict.fromkeys(key for run in runs for key in run.row()) or _BARE
     params = sorted(key for key in present if key.startswith(PARAMS))
     order = ("graph", *SETTINGS, *params, *RESULTS, *present)
     return list(dict.fromkeys(key for key in order if key in present))

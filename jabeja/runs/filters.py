@@ -1,17 +1,20 @@
-"""Choosing among stored runs."""
+"""Choosing and ordering stored runs."""
 
 import fnmatch
-from collections.abc import Mapping, Sequence
+import math
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import PurePath
 from typing import Any
 
 from jabeja.algorithms.table import SETTINGS
 from jabeja.errors import JabejaError, unknown
+from jabeja.graphs.suites import suites
 from jabeja.runs.record import RESULTS, Run
 from jabeja.runs.store import Store
 from jabeja.settings import DIGEST_MARK
 
-FILTERS = ("sweep", "graph", *SETTINGS, *RESULTS, "status", "id", "graph_checksum", "version")
+_COLUMNS = ("graph", *SETTINGS, *RESULTS, "status", "error", "id", "graph_checksum", "version")
+_DIGESTS = ("id", "graph_checksum")  # Tables show only their start, which is enough for a filter.
 
 
 def select(store: Store, filters: Mapping[str, Sequence[Any]]) -> list[Run]:
@@ -20,18 +23,50 @@ def select(store: Store, filters: Mapping[str, Sequence[Any]]) -> list[Run]:
     `sweep` takes the ids that finished sweeps print.
     """
     wanted = dict(filters)
-    for key, values in wanted.items():
-        if key not in FILTERS:
-            raise unknown("key", key, FILTERS)
-        if key in SETTINGS and not isinstance(SETTINGS[key].default, str):
-            wanted[key] = [SETTINGS[key].check(key, value) for value in values]
     runs = _of_sweeps(store, wanted.pop("sweep")) if "sweep" in wanted else store.all()
+    _check_keys(wanted, runs)
+    wanted = {key: _canonical(key, values) for key, values in wanted.items()}
     return [
         run
         for run in runs
         for row in [run.row()]
         if all(any(_matches(row.get(key), v) for v in values) for key, values in wanted.items())
     ]
+
+
+def sort(runs: Sequence[Run], keys: Sequence[str]) -> list[Run]:
+    """Order runs by columns, downwards for `-KEY`. Runs that lack a value come last."""
+    _check_keys([key.removeprefix("-") for key in keys], runs, ["date"])
+    rows = [(run, run.row() | {"date": run.provenance["date"]}) for run in runs]
+    for signed in reversed(keys):
+        key = signed.removeprefix("-")
+        having = [(run, row) for run, row in rows if row.get(key) is not None]
+        having.sort(key=lambda pair: _order(pair[1][key]), reverse=key != signed)
+        rows = having + [(run, row) for run, row in rows if row.get(key) is None]
+    return [run for run, _ in rows]
+
+
+def _order(value: Any) -> tuple[bool, Any]:
+    return isinstance(value, str), value  # A param may be a number in one run, and text in another.
+
+
+def _check_keys(keys: Iterable[str], runs: Sequence[Run], more: Sequence[str] = ()) -> None:
+    if strange := [key for key in keys if key not in (*_COLUMNS, *more)]:
+        stored = {key for run in runs for key in (*run.settings, *run.results)}
+        for key in strange:
+            if key not in stored:
+                raise unknown("key", key, [*_COLUMNS, *more, "sweep", *sorted(stored)])
+
+
+def _canonical(key: str, values: Sequence[Any]) -> list[Any]:
+    """The values as the store would hold them."""
+    if key in _DIGESTS:
+        return [f"{value}*" for value in values]
+    if key in SETTINGS and (SETTINGS[key].per_part or not isinstance(SETTINGS[key].default, str)):
+        return [SETTINGS[key].check(key, value) for value in values]
+    if key == "graph":
+        return [name for value in values for name in (value, *suites().get(str(value), ()))]
+    return [getattr(value, "__name__", value) for value in values]  # A function, by its name.
 
 
 def _of_sweeps(store: Store, sweeps: Sequence[Any]) -> list[Run]:
@@ -44,6 +79,8 @@ def _of_sweeps(store: Store, sweeps: Sequence[Any]) -> list[Run]:
 
 
 def _matches(actual: object, wanted: object) -> bool:
+    if isinstance(actual, float) and isinstance(wanted, float):  # A computed range has noise.
+        return math.isclose(actual, wanted, rel_tol=1e-11)
     if not isinstance(actual, str):
         return actual == wanted
     # A user's file is stored without its folder: a graph by its stem, others with a digest.

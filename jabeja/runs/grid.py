@@ -39,7 +39,9 @@ class Sweep:
 
     def points(self, overrides: Axes | None = None) -> list[Point]:
         """The points, with each key of `overrides` taking the place of the file's."""
-        grids = [{**_axes(self.grid), **_axes(case), **(overrides or {})} for case in self.cases]
+        grids = [
+            {**axes_of(self.grid), **axes_of(case), **(overrides or {})} for case in self.cases
+        ]
         check_size(sum(math.prod(map(len, axes.values())) for axes in grids))
         return [
             dict(zip(axes, values, strict=True))
@@ -112,7 +114,8 @@ def _is_edge(item: object) -> bool:
     return isinstance(item, list | tuple) and not any(map(_is_sequence, item[:1]))
 
 
-def _axes(settings: Mapping[str, Any]) -> Axes:
+def axes_of(settings: Mapping[str, Any]) -> Axes:
+    """The values of each key, as a list."""
     axes = {str(key): values_of(str(key), value) for key, value in flat(settings).items()}
     for key, values in axes.items():
         if not values:

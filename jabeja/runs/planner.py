@@ -26,7 +26,7 @@ from jabeja.runs.record import Run
 from jabeja.runs.spec import RunSpec
 from jabeja.runs.starts import load_start, names_partition
 from jabeja.runs.store import Store
-from jabeja.settings import PARAMS, Setting, declared
+from jabeja.settings import DIGEST_MARK, PARAMS, Setting, declared
 from jabeja.supplied import UserFunction
 
 Loaded = TypeVar("Loaded")
@@ -75,6 +75,18 @@ class Planner:
     def spec(self, point: Mapping[str, Any]) -> RunSpec:
         """Plan one run of one graph. Doubtful settings and unused keys raise no warning here."""
         return self._spec(self._values(point))
+
+    def graph(self, values: Mapping[str, Any]) -> Graph:
+        """Load the one graph that `graph` and the `graph_*` keys describe."""
+        source = values.get("graph", SOURCES["graph"].default)
+        options = {
+            key.removeprefix("graph_"): setting.check(key, values[key])
+            for key, setting in GRAPH_OPTIONS.items()
+            if key in values
+        }
+        if isinstance(source, int | float):  # A file whose name YAML took for a number.
+            source = str(source)
+        return self._once(partial(as_graph, source, **options), "graph", source, repr(options))
 
     def check_used(self, keys: Iterable[str], specs: Sequence[RunSpec]) -> None:
         """Warn of each setting that no run takes, and refuse a param that no function takes."""
@@ -132,7 +144,7 @@ class Planner:
         # Checked before the graph, which may be slow to get.
         settings = algorithm.settings(**own, params=resolve_params(params, functions))
 
-        graph = self._graph(values)
+        graph = self.graph(values)
         if settings.k > graph.nodes:
             raise JabejaError(
                 f"k={settings.k} is out of range: k must be at least 2 and at most {graph.nodes}, "
@@ -148,6 +160,13 @@ class Planner:
             labelled: Point = {key: label}
             settings, supplied[key] = replace(settings, **labelled), colors
         version = self._once(algorithm.version, "version", algorithm.name)
+        for function in functions:
+            if not function.cacheable:  # One that cannot run at all gets that error instead.
+                self._once(partial(algorithm.prepare, settings, supplied), "prepare", function)
+                self._warn(
+                    f"{function.label.rpartition(DIGEST_MARK)[0]} {function.unrecorded}, so its "
+                    "runs may not repeat, and are computed afresh each time"
+                )
         return RunSpec(graph, name, version, settings, supplied)
 
     def _choose(
@@ -168,17 +187,6 @@ class Planner:
             if option in setting.options:
                 for implied, value in setting.options[option].defaults.items():
                     values.setdefault(implied, value)
-
-    def _graph(self, values: Point) -> Graph:
-        source = values.get("graph", SOURCES["graph"].default)
-        options = {
-            key.removeprefix("graph_"): setting.check(key, values[key])
-            for key, setting in GRAPH_OPTIONS.items()
-            if key in values
-        }
-        if isinstance(source, int | float):  # A file whose name YAML took for a number.
-            source = str(source)
-        return self._once(partial(as_graph, source, **options), "graph", source, repr(options))
 
     def _once(self, load: Callable[[], Loaded], *sources: object) -> Loaded:
         """Load something only once for the same sources: equal names, or the very same objects."""

@@ -3,10 +3,13 @@
 import hashlib
 import itertools
 import json
+import os
 import sys
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, Self
+from weakref import WeakSet
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,11 +17,18 @@ from numpy.typing import NDArray
 from jabeja.algorithms.interface import Trace
 from jabeja.algorithms.table import find_algorithm
 from jabeja.errors import JabejaError
+from jabeja.graphs import Graph
+from jabeja.runs import node_ids
 from jabeja.runs.database import Database
 from jabeja.runs.record import Run, unpack
 from jabeja.settings import declared
 
 _COLUMNS = "id, graph, graph_checksum, algorithm, version, settings, results, error, provenance"
+_INSERT = (
+    "INSERT OR REPLACE INTO runs SELECT ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ? "
+    "WHERE NOT EXISTS (SELECT 1 FROM runs WHERE id = ? AND error = '')"
+)
+_BATCH = 500  # Runs in one query or commit.
 
 
 class Store:
@@ -27,6 +37,15 @@ class Store:
     def __init__(self, folder: str | Path) -> None:
         self.folder = Path(folder).expanduser()
         self._database = Database(self.folder / "runs.sqlite")
+        self._graphs: WeakSet[Graph] = WeakSet()  # Those whose node ids it is known to hold.
+
+    @classmethod
+    def existing(cls, folder: str | Path) -> Self:
+        """The store in a folder, which must have one."""
+        store = cls(folder)
+        if not os.path.isfile(store._database.path):  # noqa: PTH113 - It never raises.
+            raise JabejaError(f"{folder} is no results folder: it holds no runs.sqlite")
+        return store
 
     def __enter__(self) -> Self:
         return self
@@ -44,22 +63,56 @@ class Store:
 
     def add(self, run: Run, trace: bytes | None, colors: bytes | None) -> None:
         """Commit a run. It takes the place of a failed attempt, but never of a result."""
-        texts = [run.id, run.graph, run.graph_checksum, run.algorithm, run.version]
-        texts += [json.dumps(run.settings), json.dumps(run.results), run.error]
-        # A file's name need not be valid Unicode, but SQLite's text must.
-        row = [text.encode(errors="backslashreplace").decode() for text in texts]
-        with self._database.writing() as connection:
-            connection.execute(
-                "INSERT OR REPLACE INTO runs SELECT ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ? "
-                "WHERE NOT EXISTS (SELECT 1 FROM runs WHERE id = ? AND error = '')",
-                (*row, json.dumps(run.provenance), trace, colors, run.id),
-            )
+        self.add_all([(run, trace, colors)])
+
+    def add_all(self, entries: Iterable[tuple[Run, bytes | None, bytes | None]]) -> None:
+        """Commit runs together, each with its packed trace and colours, as `add` does."""
+        rows = [(*_texts(run), trace, colors, run.id) for run, trace, colors in entries]
+        with self._database.transaction() as connection:
+            connection.executemany(_INSERT, rows)
+
+    def add_graph(self, graph: Graph) -> None:
+        """Keep a graph's own node ids, unless the store is read-only."""
+        if graph not in self._graphs:
+            self._graphs.add(graph)
+            with suppress(JabejaError):
+                self._add_node_ids(graph.checksum, node_ids.encode(graph))
+
+    def merge(self, other: "Store", runs: Sequence[Run]) -> int:
+        """Copy runs from another store, with the sweeps that they complete. Returns how many."""
+        known = self.get(run.id for run in runs)
+        new = [run for run in runs if run.id not in known or run.ok > known[run.id].ok]
+        for start in range(0, len(new), _BATCH):
+            self.add_all([(run, *other._blobs(run)) for run in new[start : start + _BATCH]])
+        for checksum in {run.graph_checksum for run in runs}:
+            for ids in other._stored_node_ids(checksum):
+                self._add_node_ids(checksum, ids)
+        copied = {run.id for run in runs}
+        for sweep, members in other._rows("SELECT id, runs FROM sweeps"):
+            if copied.issuperset(json.loads(members)):
+                self._add_sweep(sweep, members)
+        return len(new)
+
+    def delete(self, runs: Sequence[Run]) -> None:
+        """Remove runs for good, and give their space back."""
+        with self._database.transaction() as connection:
+            connection.executemany("DELETE FROM runs WHERE id = ?", [(run.id,) for run in runs])
+        with suppress(JabejaError), self._database.writing() as connection:
+            connection.execute("VACUUM")  # It needs room for a copy, and no other user.
+
+    def find(self, id: str) -> Run:
+        """The one run whose id is, or starts with, this text."""
+        found = list(self._select("WHERE id >= ? AND id < ? LIMIT 2", (id, f"{id}~")))
+        if len(found) != 1:
+            count = "several runs" if found else "no run"
+            raise JabejaError(f"{self.folder} holds {count} with the id '{id}'")
+        return found[0]
 
     def get(self, ids: Iterable[str]) -> dict[str, Run]:
         """Those of the runs that are stored, failed ones too."""
         found: dict[str, Run] = {}
         remaining = iter(ids)
-        while batch := tuple(itertools.islice(remaining, 500)):
+        while batch := tuple(itertools.islice(remaining, _BATCH)):
             marks = ", ".join("?" * len(batch))
             found |= {run.id: run for run in self._select(f"WHERE id IN ({marks})", batch)}
         return found
@@ -76,25 +129,49 @@ class Store:
         """A successful run's final colours."""
         return self._columns("colors", run)["colors"].astype(np.int32)
 
+    def node_ids(self, run: Run) -> Sequence[Any] | None:
+        """The ids of a run's nodes. None if they were not kept, or equal graphs had other ids."""
+        stored = self._stored_node_ids(run.graph_checksum)
+        return node_ids.decode(stored[0], int(run.results["nodes"])) if len(stored) == 1 else None
+
     def add_sweep(self, runs: Sequence[Run]) -> str:
         """Remember that these runs belong together, and return a short id for them."""
         members = json.dumps([run.id for run in runs])
         sweep = "s" + hashlib.sha256(members.encode()).hexdigest()[:9]
-        if self.sweep(sweep) is None:
-            with self._database.writing() as connection:
-                connection.execute("INSERT OR IGNORE INTO sweeps VALUES (?, ?)", (sweep, members))
+        self._add_sweep(sweep, members)
         return sweep
 
     def sweep(self, sweep: str) -> list[Run] | None:
         """The runs that `add_sweep` gave this id, in their order."""
+        for (members,) in self._rows("SELECT runs FROM sweeps WHERE id = ?", [sweep]):
+            ids = list(dict.fromkeys(json.loads(members)))
+            found = self.get(ids)
+            return [found[each] for each in ids if each in found]
+        return None
+
+    def _add_sweep(self, sweep: str, members: str) -> None:
+        if not self._rows("SELECT 1 FROM sweeps WHERE id = ?", [sweep]):
+            with self._database.writing() as connection:
+                connection.execute("INSERT OR IGNORE INTO sweeps VALUES (?, ?)", (sweep, members))
+
+    def _add_node_ids(self, checksum: str, ids: bytes) -> None:
+        if ids not in self._stored_node_ids(checksum):
+            with self._database.writing() as connection:
+                connection.execute("INSERT INTO node_ids VALUES (?, ?)", (checksum, ids))
+
+    def _stored_node_ids(self, checksum: str) -> list[bytes]:
+        if not self._rows("SELECT 1 FROM sqlite_master WHERE name = 'node_ids'"):
+            return []
+        query = "SELECT DISTINCT ids FROM node_ids WHERE graph_checksum = ?"
+        return [ids for (ids,) in self._rows(query, [checksum])]
+
+    def _blobs(self, run: Run) -> tuple[bytes | None, bytes | None]:
+        ((trace, colors),) = self._rows("SELECT trace, colors FROM runs WHERE id = ?", [run.id])
+        return trace, colors
+
+    def _rows(self, query: str, arguments: Sequence[str] = ()) -> list[Any]:
         with self._database.reading() as connection:
-            query = "SELECT runs FROM sweeps WHERE id = ?"
-            row = connection and connection.execute(query, (sweep,)).fetchone()
-            if not row:
-                return None
-            ids = list(dict.fromkeys(json.loads(row[0])))
-        found = self.get(ids)
-        return [found[each] for each in ids if each in found]
+            return connection.execute(query, arguments).fetchall() if connection else []
 
     def _select(self, clause: str, arguments: Sequence[str] = ()) -> Iterator[Run]:
         with self._database.reading() as connection:
@@ -109,6 +186,14 @@ class Store:
             if not row:
                 raise JabejaError(f"the store has no {blob} for run {run.id}")
             return unpack(row[0])
+
+
+def _texts(run: Run) -> list[str]:
+    texts = [run.id, run.graph, run.graph_checksum, run.algorithm, run.version]
+    texts += [json.dumps(run.settings), json.dumps(run.results), run.error]
+    # A file's name need not be valid Unicode, but SQLite's text must.
+    texts = [text.encode(errors="backslashreplace").decode() for text in texts]
+    return [*texts, json.dumps(run.provenance)]
 
 
 def _run(row: Sequence[str]) -> Run:

@@ -22,7 +22,7 @@ def test_weights_and_the_number_of_parts(evaluate, tmp_path):
     graph, partition = tmp_path / "path.graph", tmp_path / "path.part"
     graph.write_text("3 2 11\n5 2 0.1\n1 1 0.1 3 7\n1 2 7\n")
     partition.write_text("0\n1\n1\n")
-    expected = {"edge cut 0.1", "balance 1.0000", "heaviest part 5", "balance by weight 1.2500"}
+    expected = {"edge cut 0.1", "largest part 2", "heaviest part 5", "balance 1.2500"}
     assert expected <= evaluate(graph, partition)
     lines = evaluate(graph, partition, "--weights", "false", "--format", "metis", "-k", 3)
     assert {"edge cut 1", "parts 3 (1 empty)", "part sizes 1 2 0", "balance 2.0000"} <= lines

@@ -1,13 +1,22 @@
+import numba
 import numpy as np
 import pytest
 
 from jabeja.algorithms.jabeja.coloring import starting_colors
-from jabeja.algorithms.jabeja.streams import sampling_stream
+from jabeja.algorithms.jabeja.settings import JabejaSettings
+from jabeja.algorithms.jabeja.streams import next_int, sampling_stream
 from tests.engine.reference import JavaRandom
 
 
+@numba.njit
+def _draws(stream, bound, drawn):
+    for index in range(len(drawn)):
+        stream, drawn[index] = next_int(stream, bound)
+    return drawn
+
+
 def draws(seed, bound, count):
-    return starting_colors("random", count, bound, sampling_stream(seed))[0].tolist()
+    return _draws(sampling_stream(seed), bound, np.zeros(count, np.int64)).tolist()
 
 
 def test_the_stream_is_javas():
@@ -22,5 +31,5 @@ def test_powers_of_two_and_the_rejection_loop(bound):
 
 def test_batch_gives_the_last_colour_where_rounding_leaves_none():
     assert 19 * (250 / 19) < 250
-    colors, _ = starting_colors("batch", 250, 19, np.uint64(0))
+    colors, _ = starting_colors(JabejaSettings(init="batch", k=19), 250, np.uint64(0))
     assert colors[-1] == 18

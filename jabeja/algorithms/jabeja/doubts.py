@@ -60,7 +60,8 @@ def after_running(
     rule = RULES[users.like if users else settings.acceptance]
     if not rule.deterministic and np.ptp(cuts) <= _MOVING_CUT * cuts[-1]:
         return
-    age = len(trace["restarted"]) - 2 - np.flatnonzero(trace["restarted"][:-1]).max(initial=-1)
+    restarts = np.flatnonzero(trace["restarted"][:-1])
+    age = len(trace["restarted"]) - 2 - restarts.max(initial=-1)
     try:
         with np.errstate(all="ignore"):
             case = np.array([10, 9, np.float64(T) ** age if rule.aged else T])
@@ -70,9 +71,8 @@ def after_running(
         return
     if hot:
         cure = "cool faster with delta" if np.float32(settings.T_min) < T else "lower T_min"
-        if age < len(trace["restarted"]) - 1:
-            cure = "restart earlier"
+        more = "leave more rounds after the last restart" if restarts.size else "raise rounds"
         yield (
             f"a run ends while still hot, at T={T:.3g} after rounds={settings.rounds}, so its cut "
-            f"has not settled: raise rounds, or {cure}"
+            f"has not settled: {more}, or {cure}"
         )

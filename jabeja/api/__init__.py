@@ -1,0 +1,1 @@
+"""The public functions, which `jabeja` exports. The commands run the same code."""

@@ -1,0 +1,71 @@
+"""A partition in any of the forms that Python users hold one, as an array of parts."""
+
+from collections.abc import Mapping, Sequence, Set
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from jabeja.errors import JabejaError
+from jabeja.graphs.graph import Graph
+
+
+def node_ids(graph: Graph) -> Sequence[Any]:
+    """The graph's own id for each node. A file without ids counts from 1."""
+    return range(1, graph.nodes + 1) if graph.labels is None else graph.labels.tolist()
+
+
+def as_colors(parts: Any, graph: Graph) -> NDArray[np.int32]:
+    """Check that there is a part for each node, and return them in the graph's order.
+
+    `parts` lists them in that order, maps node ids to them, or holds a set of ids for each part.
+    It may also be the result of a run.
+    """
+    if hasattr(parts, "as_dict"):
+        same = parts.row["graph_checksum"] == graph.checksum
+        parts = parts.colors if same else parts.as_dict()
+    elif hasattr(parts, "index") and hasattr(parts, "dtype"):
+        parts = _from_series(parts, graph)
+    elif isinstance(parts, list | tuple) and parts and all(isinstance(p, Set) for p in parts):
+        by_node = {node: part for part, members in enumerate(parts) for node in members}
+        if len(by_node) < sum(map(len, parts)):
+            raise JabejaError("the partition has a node in two parts")
+        parts = by_node
+    if isinstance(parts, Mapping):
+        parts = _in_order(parts, graph)
+    if not hasattr(parts, "__len__") or len(parts) != graph.nodes:
+        found = f"{len(parts):,} entries" if hasattr(parts, "__len__") else type(parts).__name__
+        raise JabejaError(
+            f"a partition of {graph.name} has a part for each of {graph.nodes:,} nodes, not {found}"
+        )
+    try:
+        colors = np.asarray(parts, dtype=np.float64)
+    except (TypeError, ValueError):
+        colors = np.array(np.nan)
+    if colors.ndim != 1 or not np.all((colors >= 0) & (colors <= graph.nodes) & (colors % 1 == 0)):
+        raise JabejaError("a partition's parts are whole numbers, counted from 0")
+    return colors.astype(np.int32)
+
+
+def _in_order(parts: Mapping[Any, Any], graph: Graph) -> list[Any]:
+    nodes = node_ids(graph)
+    for node in nodes:
+        if node not in parts:
+            raise JabejaError(f"the partition gives no part to node {node!r} of {graph.name}")
+    if len(parts) > len(nodes):
+        stranger = next(iter(parts.keys() - set(nodes)))
+        raise JabejaError(f"the partition names node {stranger!r}, which {graph.name} lacks")
+    return [parts[node] for node in nodes]
+
+
+def _from_series(parts: Any, graph: Graph) -> Any:
+    """A pandas Series is indexed by node id, unless its index only counts the rows."""
+    index, nodes = parts.index.tolist(), list(node_ids(graph))
+    if index != list(range(len(index))):
+        return parts.to_dict()
+    if index != nodes and set(index) == set(nodes):
+        raise JabejaError(
+            "the Series' index may count its rows or name the nodes: pass .to_numpy() for the "
+            "first, or .to_dict() for the second"
+        )
+    return parts.to_numpy()
