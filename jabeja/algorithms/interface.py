@@ -39,6 +39,8 @@ class Context:
     timeout: float | None = None  # Seconds after which a run in a child process fails.
     # The user's functions (`UserFunction`) and partitions (arrays), by the setting that names each.
     supplied: Mapping[str, Any] = field(default_factory=dict)
+    # Gives the one instance of a class that a worker's runs share, and closes it after the last.
+    shared: Callable[[type[Any]], Any] = lambda kind: kind()
 
 
 ALONE = Context()  # One thread, and nobody watching.
@@ -65,6 +67,7 @@ class Algorithm:
     own_version: int  # Raised whenever the same graph and settings would give another result.
     library: str = ""  # An optional package that does the work. Its extra has the algorithm's name.
     space: str = ""  # The search space in `conf/space` that suits it, if any.
+    threaded: bool = False  # It uses `Context.threads`.
 
     def version(self) -> str:
         """Text that changes whenever results may. Raises if the library is not installed."""

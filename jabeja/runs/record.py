@@ -68,6 +68,8 @@ class Run:
         """All that tells runs apart, less the seed: only runs that share it may be averaged."""
         settings = {key: value for key, value in self.settings.items() if key != "seed"}
         identity = {"graph_checksum": self.graph_checksum, "version": self.version}
+        if "threads" in self.results:
+            settings["threads"] = self.results["threads"]
         return {"graph": self.graph, "algorithm": self.algorithm, **settings, **identity}
 
     def row(self) -> dict[str, Any]:

@@ -24,13 +24,16 @@ class RunSpec:
     settings: Settings
     # The user's own functions and starting partition, by the key of the setting that names each.
     supplied: Mapping[str, Any] = field(default_factory=dict)
+    threads: int = 1  # Above one, it is another run: its time differs, and a peer's result may.
 
     @cached_property
     def id(self) -> str:
         """A digest of the graph's content, the algorithm's version and the non-default settings."""
         defaults = {key: each.default for key, each in declared(type(self.settings)).items()}
         changed = {k: v for k, v in self.settings.values().items() if v != defaults.get(k)}
-        identity = [self.graph.checksum, self.algorithm, self.version, changed]
+        identity: list[object] = [self.graph.checksum, self.algorithm, self.version, changed]
+        if self.threads > 1:
+            identity.append(self.threads)
         return hashlib.sha256(json.dumps(identity, sort_keys=True).encode()).hexdigest()[:24]
 
     @property
