@@ -1,15 +1,23 @@
 """One download, into memory, so that an interrupted one leaves nothing behind."""
 
 import io
+import logging
+import re
 import threading
 from typing import Any
 
-PATIENCE_SECONDS = 5.0
+PATIENCE_SECONDS = 5.0  # Of the first attempt. Each further one waits that much longer.
 MAX_BYTES = 2**26  # Several times the largest graph of the catalogue.
+_ATTEMPTS = 3
+_BUSY = (408, 429)  # HTTP's statuses for a request that was too slow, and for too many.
 
 
 class DownloadError(Exception):
     """The cause, in a few words."""
+
+
+class _Transient(DownloadError):
+    """A failure that another attempt may not meet."""
 
 
 class _Capped(io.BytesIO):
@@ -20,7 +28,17 @@ class _Capped(io.BytesIO):
 
 
 def download(url: str) -> bytes:
-    """The content at an address. It gives up once nothing has arrived for a few seconds."""
+    """Fetch the content at an address, and try again, more patiently, if that may help."""
+    for attempt in range(1, _ATTEMPTS):
+        try:
+            return _fetch(url, attempt * PATIENCE_SECONDS)
+        except _Transient as cause:
+            logging.getLogger("jabeja").info("Trying %s again (%s).", url.rpartition("/")[2], cause)
+    return _fetch(url, _ATTEMPTS * PATIENCE_SECONDS)
+
+
+def _fetch(url: str, patience: float) -> bytes:
+    """Try once, and give up when nothing has arrived for `patience` seconds."""
     import pooch
 
     content = _Capped()
@@ -28,7 +46,7 @@ def download(url: str) -> bytes:
 
     def fetch() -> None:
         try:
-            pooch.HTTPDownloader(timeout=2 * PATIENCE_SECONDS)(url, content, None)
+            pooch.HTTPDownloader(timeout=2 * patience)(url, content, None)
         except Exception as error:
             failures.append(error)
 
@@ -38,17 +56,21 @@ def download(url: str) -> bytes:
     received = -1
     while thread.is_alive():
         if received == content.tell():
-            raise DownloadError(f"no answer for {PATIENCE_SECONDS:g} s")
+            raise _Transient(f"no answer for {patience:g} s")
         received = content.tell()
-        thread.join(PATIENCE_SECONDS)
+        thread.join(patience)
     if failures:
-        raise DownloadError(_cause(failures[0], content.tell())) from failures[0]
+        raise _explained(failures[0], content.tell()) from failures[0]
     return content.getvalue()
 
 
-def _cause(error: Exception, received: int) -> str:
+def _explained(error: Exception, received: int) -> DownloadError:
     if isinstance(error, DownloadError):
-        return str(error)
+        return DownloadError(error)
     if (response := getattr(error, "response", None)) is not None:
-        return f"the server answered {response.status_code}"
-    return "the connection broke" if received else f"no connection: {type(error).__name__}"
+        busy = response.status_code >= 500 or response.status_code in _BUSY
+        kind = _Transient if busy else DownloadError
+        return kind(f"the server answered {response.status_code}")
+    if received or re.search("Connection (aborted|broken)|timed out", str(error)):
+        return _Transient("the connection broke")
+    return DownloadError(f"no connection: {type(error).__name__}")

@@ -1,6 +1,7 @@
 import hashlib
 import socket
 import threading
+import time
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 import pytest
@@ -16,6 +17,8 @@ class Mirror(BaseHTTPRequestHandler):
     def do_GET(self):
         self.server.asked.append(self.path)
         status, body, length = self.server.answer
+        if len(self.server.asked) == 1 and self.server.first:
+            status, body, length = self.server.first()
         self.send_response(status)
         self.send_header("Content-Length", str(length or len(body)))
         self.end_headers()
@@ -39,7 +42,7 @@ def tiny(request, monkeypatch, tmp_path):
 @pytest.fixture
 def mirror(monkeypatch):
     with ThreadingHTTPServer(("127.0.0.1", 0), Mirror) as server:
-        server.asked, server.answer = [], (200, CONTENT, None)
+        server.asked, server.answer, server.first = [], (200, CONTENT, None), None
         threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
         monkeypatch.setenv("JABEJA_GRAPHS_URL", f"http://127.0.0.1:{server.server_port}/graphs/")
         yield server
@@ -73,9 +76,21 @@ def test_a_bad_download_leaves_nothing(tiny, mirror, monkeypatch, answer, cause)
     assert not list(tiny.parent.glob("*"))
 
 
+@pytest.mark.parametrize(
+    "first",
+    [lambda: (503, b"", None), lambda: (200, b"3", 99), lambda: time.sleep(2) or (404, b"", None)],
+    ids=["busy", "broken", "slow"],
+)
+def test_a_download_is_tried_again(tiny, mirror, monkeypatch, first):
+    monkeypatch.setattr(download, "PATIENCE_SECONDS", 0.5)
+    mirror.first = first
+    assert load_graph("tiny").edges == 2
+    assert len(mirror.asked) >= 2
+
+
 @pytest.mark.parametrize("listening", [False, True], ids=["refused", "silent"])
 def test_offline_says_what_to_get_and_where_to_put_it(tiny, monkeypatch, listening):
-    monkeypatch.setattr(download, "PATIENCE_SECONDS", 0.2)
+    monkeypatch.setattr(download, "PATIENCE_SECONDS", 0.05)
     with socket.socket() as server:
         server.bind(("127.0.0.1", 0))
         if listening:
@@ -105,3 +120,9 @@ def test_the_catalogue_agrees_with_the_real_files(third_party):
             graph = load_graph(name)
             assert (graph.name, graph.nodes, graph.edges) == (name, entry.nodes, entry.edges)
             assert entry._replace(sha256="").matches(catalogue.locate(name).read_bytes())
+
+
+def test_a_best_known_cut_has_its_year_and_holds_for_one_instance():
+    assert catalogue.best_known("add20", 4)[:2] == (1159, 2012)
+    assert catalogue.best_known("add20", 2, 0.05)[:2] == (536, 2019)
+    assert catalogue.best_known("add20", 2) is None
