@@ -6,6 +6,7 @@ Whatever cannot be described by value raises `Indescribable`, so equal digests m
 import builtins
 import hashlib
 import importlib
+import inspect
 import os
 import random
 import re
@@ -29,7 +30,9 @@ _PURE_LIBRARIES = {
     "numpy", "operator", "pandas", "scipy", "statistics", "types", "typing",
 }  # fmt: skip
 _RANDOM = re.compile(r"\b_?(random|secrets|uuid|rvs|qmc)\b")
-_IMPURE = re.compile(r"\b(open|input|id|hash|io|load\w*|genfromtxt|fromfile|memmap|read_\w+)\b")
+_IMPURE = re.compile(
+    r"\b(open|input|id|hash|io|load\w*|genfromtxt|fromfile|memmap|read_\w+|now|today)\b"
+)
 # These reach values that no reading of the code can find.
 _DYNAMIC = re.compile(
     r"builtins\.(eval|exec|globals|__import__)$|importlib\b|sys\.(modules|argv)|os\.(getenv|environ)"
@@ -49,7 +52,8 @@ def digest_of(function: types.FunctionType, pure: bool, texts: Sequence[str] = (
     A function that need not be `pure` may call any library and start programs. Its digest then
     also covers those libraries' versions, and each file or program that its text or `texts` name.
     """
-    description = _Description(pure)
+    seeded = not pure and "seed" in inspect.signature(function).parameters
+    description = _Description(pure, seeded)
     try:
         description.add_function(function)
     except RecursionError:
@@ -62,9 +66,10 @@ def digest_of(function: types.FunctionType, pure: bool, texts: Sequence[str] = (
 class _Description:
     """Feeds a hash with values, and with all that they lead to."""
 
-    def __init__(self, pure: bool) -> None:
+    def __init__(self, pure: bool, seeded: bool) -> None:
         self.hash = hashlib.sha256()
         self._pure = pure
+        self._seeded = seeded  # It is given the run's seed, and trusted to draw from that.
         self._seen: dict[int, tuple[int, object]] = {}  # Holding an object keeps its id its own.
         self._libraries: set[str] = set()
         self._texts: set[str] = set()
@@ -75,6 +80,8 @@ class _Description:
         self._add_all([function.__defaults__, function.__kwdefaults__, vars(function)])
         for each in code.nested(function.__code__):
             self._texts.update(_strings(each.co_consts))
+            if "rvs" in each.co_names:  # A method of SciPy's distributions.
+                self._check_draws("rvs")
         for name in code.imports(function):
             self._add_import(name, function)
         cells = zip(function.__code__.co_freevars, function.__closure__ or (), strict=True)
@@ -127,8 +134,7 @@ class _Description:
 
     def _add_library(self, dotted: str, recorded: bool = True) -> None:
         top = dotted.partition(".")[0]
-        if self._pure and _RANDOM.search(dotted):
-            raise Indescribable("draws random numbers of its own")
+        self._check_draws(dotted)
         impure = top.lstrip("_") not in _PURE_LIBRARIES or _IMPURE.search(dotted)
         if _DYNAMIC.match(dotted) or (self._pure and impure):
             name = dotted.removeprefix("builtins.") if recorded else top
@@ -136,6 +142,11 @@ class _Description:
         self._libraries.add(top)
         if recorded:  # Less the modules in between, which move from version to version.
             self._write("library", top.lstrip("_"), dotted.rpartition(".")[2])
+
+    def _check_draws(self, name: str) -> None:
+        if not self._seeded and _RANDOM.search(name):
+            way_out = "" if self._pure else ", and takes no `seed`"
+            raise Indescribable(f"draws random numbers of its own{way_out}")
 
     def _add(self, value: Any) -> None:
         if type(value) in _SCALARS:
@@ -170,6 +181,8 @@ class _Description:
         elif isinstance(value, _GENERATORS):
             raise Indescribable("draws random numbers from a generator that outlives a run")
         elif isinstance(value, os.PathLike):
+            if self._pure:
+                raise Indescribable(f"may read {os.fspath(value)}, which can change")
             self._add(os.fspath(value))
         elif isinstance(value, types.ModuleType):
             self._add_module(value)
@@ -244,6 +257,9 @@ def _ingredients(value: Any) -> list[Any]:
     # Compiling a function, or caching its results, changes none of them.
     if hasattr(type(value), "cache_info") or hasattr(type(value), "inspect_types"):
         return [getattr(value, "py_func", None) or value.__wrapped__]
+    if type(value).__module__.partition(".")[0] == "pandas" and hasattr(value, "axes"):
+        # Their pickles differ with the version, and with what else is installed.
+        return [np.asarray(each) for each in (value, *value.axes)] + [getattr(value, "name", None)]
     if value is os.environ or isinstance(value, Iterator):
         raise _Opaque
     try:

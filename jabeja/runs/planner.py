@@ -124,10 +124,7 @@ class Planner:
 
     def _values(self, point: Mapping[str, Any]) -> Point:
         composed = flat(self._compose(self.with_preset(point)))
-        for key in composed:
-            if not is_key(key):
-                raise unknown("key", key, KEYS)
-        return {key: value for key, value in composed.items() if value is not None}
+        return {k: value for k, value in composed.items() if value is not None or not is_key(k)}
 
     def _spec(self, values: Point) -> RunSpec:
         params = {k.removeprefix(PARAMS): v for k, v in values.items() if k.startswith(PARAMS)}
@@ -139,8 +136,12 @@ class Planner:
             raise JabejaError(f"algorithm={name} is a label: name the function, as FILE.py:NAME")
         declarations = declared(algorithm.settings)
         self._choose(declarations, values, params, supplied)
-        own, starts = _own_values(name, declarations, values)
         functions = [each for each in supplied.values() if isinstance(each, UserFunction)]
+        for key in values:
+            if not is_key(key):
+                taken = [PARAMS + param for each in functions for param in each.params]
+                raise unknown("key", key, [*taken, *KEYS])
+        own, starts = _own_values(name, declarations, values)
         # Checked before the graph, which may be slow to get.
         settings = algorithm.settings(**own, params=resolve_params(params, functions))
 
