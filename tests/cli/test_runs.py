@@ -1,7 +1,10 @@
+import io
 import re
 from pathlib import Path
 
-from tests.support import assert_one_line_error, read_csv, ring
+import pytest
+
+from tests.support import assert_one_line_error, read_csv, ring, stored
 
 
 def test_runs_are_listed_filtered_and_exported(jabeja):
@@ -30,3 +33,47 @@ def test_an_export_never_replaces_the_store(jabeja):
     jabeja("sweep rounds=2")
     assert_one_line_error(jabeja("runs csv=results/runs.sqlite"), "overwrite")
     assert "1 run." in jabeja("runs").out
+
+
+def listed(jabeja, words, column):
+    assert jabeja(f"runs {words} csv=listed.csv").status == 0
+    return [row[column] for row in read_csv("listed.csv")]
+
+
+def test_runs_are_sorted(jabeja):
+    jabeja("sweep -m graph=planted k=10,2,3 seed=0,1 rounds=2")
+    assert listed(jabeja, "sort=k", "k") == ["2", "2", "3", "3", "10", "10"]
+    assert listed(jabeja, "sort=-seed,-k", "k") == ["10", "3", "2"] * 2
+    assert_one_line_error(jabeja("runs sort=edgecut"), "'edge_cut'")
+
+
+def test_a_run_is_found_by_the_start_of_its_id(jabeja):
+    jabeja("sweep graph=planted repeats=3 rounds=2")
+    first = listed(jabeja, "", "id")[0]
+    assert first[:8] in jabeja("runs").out
+    assert listed(jabeja, f"id={first[:8]}", "id") == [first]
+
+
+@pytest.mark.parametrize(("answer", "left"), [("y\n", 2), ("n\n", 3), ("\n", 3), ("", 3)])
+def test_deleting_asks_first(jabeja, monkeypatch, answer, left):
+    jabeja("sweep graph=planted repeats=3 rounds=2")
+    monkeypatch.setattr("sys.stdin", io.StringIO(answer))
+    result = jabeja("runs seed=1 --delete")
+    assert "Delete 1 run for good?" in result.err
+    assert (result.status == 0, stored("results")) == (left == 2, left)
+    assert f"Deleted {left} runs" in jabeja("runs --delete --yes").out
+    assert "3 computed" in jabeja("sweep graph=planted repeats=3 rounds=2").out
+
+
+def test_another_store_is_merged_and_left_as_it_was(jabeja):
+    jabeja("sweep graph=planted repeats=2 rounds=2")
+    theirs = jabeja("sweep graph=planted repeats=4 rounds=2 results=other").out
+    jabeja("runs results=other sort=seed trace=theirs.csv")
+    before = Path("other/runs.sqlite").read_bytes()
+
+    assert "Copied 1 run" in jabeja("runs merge=other seed=0,3").out
+    assert "Copied 1 run to results, which had 3" in jabeja("runs merge=other").out
+    jabeja("runs sort=seed trace=ours.csv", re.search(r"sweep=\w+", theirs)[0])
+    assert read_csv("ours.csv") == read_csv("theirs.csv")
+    assert Path("other/runs.sqlite").read_bytes() == before
+    assert_one_line_error(jabeja("runs merge=nowhere"), "nowhere", "no runs.sqlite")

@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from jabeja import JabejaWarning, load_partition, load_runs
 from jabeja.runs.executor import Executor
 from jabeja.runs.planner import Planner
 from jabeja.runs.store import Store
@@ -28,6 +29,25 @@ def test_a_released_store_opens_whole(jabeja, fixture):
     assert "0 computed" in jabeja(again).out
     assert sorted(Path("ring.part").read_text().split()) == ["0"] * 6 + ["1"] * 6
     assert "1 computed" in jabeja(f"{again} seed=1").out
+
+
+def test_runs_of_a_users_rule_stay_listed_under_their_old_digest(jabeja):
+    fixture = ROOT / "tests" / "fixtures" / "own-rule-1"
+    shutil.copytree(fixture, ".", dirs_exist_ok=True)
+    assert jabeja("runs results=. sweep=sf0c885d4e csv=now.csv trace=now-traces.csv").status == 0
+    for file, now in (("runs.csv", "now.csv"), ("traces.csv", "now-traces.csv")):
+        for then, row in zip(read_csv(file), read_csv(now), strict=True):
+            assert then.items() <= row.items()
+    old = load_runs(".", acceptance="rules.py:steep", annealing="exp", init="round_robin")
+    assert old["acceptance"].tolist() == ["rules.py:steep@625b9572ee"]
+    with pytest.warns(JabejaWarning, match="node ids of ring"):
+        assert load_partition(old["id"][0], ".").edge_cut == old["edge_cut"][0]
+
+    # The old label still names the unedited function, which gives the same run.
+    again = "sweep results=. graph=ring.graph k=3 rounds=6 annealing=exp csv=again.csv"
+    assert jabeja(again, "acceptance=rules.py:steep@625b9572ee").status == 0
+    assert read_csv("again.csv")[0]["swaps"] == str(old["swaps"][0])
+    assert jabeja("report results=. sweep=sf0c885d4e out=report").status == 0
 
 
 def test_this_format_has_a_fixture(tmp_path):
