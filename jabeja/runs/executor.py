@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 
 JOBS = Setting(-1, "runs at once, -1 for all cores", at_least=-1, at_most=4096)
 BACKEND = Setting("threads", "where runs are computed", choices=("threads", "processes", "dask"))
+TIMEOUT = Setting(0.0, "seconds after which a run of a peer or your own partitioner fails", above=0)
 _ATTEMPTS = 3  # In a row in which workers die and no run finishes.
 
 
@@ -36,6 +37,7 @@ class Executor:
         jobs: int = -1,
         backend: str = "threads",
         address: str | None = None,
+        timeout: float | None = None,
     ) -> None:
         self._backend_name, self._address = BACKEND.check("backend", backend), address
         self._jobs = JOBS.check("jobs", jobs)
@@ -43,6 +45,7 @@ class Executor:
             raise JabejaError(
                 "jobs=0 is out of range: jobs must be at least 1, or -1 for all cores"
             )
+        self._timeout = None if timeout is None else TIMEOUT.check("timeout", timeout)
         self.store = Store(results)
         self.computed = 0  # How many runs the store did not have.
         self._backend: Threads | None = None
@@ -59,7 +62,8 @@ class Executor:
 
         A run that fails comes back with its `error`, and is tried again by the next call.
         """
-        runs = {id: run for id, run in self.store.get(s.id for s in specs).items() if run.ok}
+        specs = self._with_threads(specs)
+        runs = self._stored(specs)
         pending = {spec.id: spec for spec in specs if spec.id not in runs}
         if pending:
             try:
@@ -73,6 +77,24 @@ class Executor:
             for spec in specs
             for run in [runs[spec.id]]
         ]
+
+    def missing(self, specs: Sequence[RunSpec]) -> list[RunSpec]:
+        """Those of the specs that `run` would compute, and not find in the store."""
+        specs = self._with_threads(specs)
+        stored = self._stored(specs)
+        return [spec for spec in specs if spec.id not in stored]
+
+    def _stored(self, specs: Sequence[RunSpec]) -> dict[str, Run]:
+        return {id: run for id, run in self.store.get(s.id for s in specs).items() if run.ok}
+
+    def _with_threads(self, specs: Sequence[RunSpec]) -> Sequence[RunSpec]:
+        """Give a lone run all the threads, unless the store has it only on one, from a sweep."""
+        if len(specs) != 1 or not specs[0].partitioner.threaded:
+            return specs
+        from joblib import cpu_count
+
+        threaded = [replace(specs[0], threads=cpu_count() if self._jobs == -1 else self._jobs)]
+        return specs if self._stored(specs) and not self._stored(threaded) else threaded
 
     def _compute(self, pending: dict[str, RunSpec], visible: bool) -> dict[str, Run]:
         from jabeja.runs.backends import start_backend
@@ -89,7 +111,7 @@ class Executor:
         runs = {}
         with Progress(len(pending), visible=visible) as progress:
             self._backend.hold.on_progress = progress.update
-            for answer in _answers(self._backend, pending):
+            for answer in _answers(self._backend, pending, self._timeout):
                 run = runs[answer.id] = _record(pending[answer.id], answer)
                 self.store.add(run, answer.trace, answer.colors)
                 self.computed += 1
@@ -102,13 +124,15 @@ class Executor:
             self._backend = None
 
 
-def _answers(backend: "Threads", specs: dict[str, RunSpec]) -> Iterator[worker.Answer]:
+def _answers(
+    backend: "Threads", specs: dict[str, RunSpec], timeout: float | None
+) -> Iterator[worker.Answer]:
     """One answer for each spec, however many workers die on the way."""
     from jabeja.runs.backends import WorkersLost
 
     pending, attempts = dict(specs), 0
     while pending:
-        jobs = (worker.job_for(backend.client, spec) for spec in list(pending.values()))
+        jobs = (worker.job_for(backend.client, spec, timeout) for spec in list(pending.values()))
         try:
             with closing(backend.compute(jobs)) as answers:
                 for answer in answers:

@@ -28,6 +28,8 @@ class Job(NamedTuple):
     settings: Settings
     graph: str
     supplied: Mapping[str, str]  # The labels of what the user supplied, by setting.
+    threads: int
+    timeout: float | None
 
 
 class Answer(NamedTuple):
@@ -54,9 +56,10 @@ class Released(Exception):
 holds: dict[str, Hold] = {}
 
 
-def job_for(client: str, spec: RunSpec) -> Job:
+def job_for(client: str, spec: RunSpec, timeout: float | None) -> Job:
     graph, supplied = spec.graph.checksum, {key: spec.label(key) for key in spec.supplied}
-    return Job(client, spec.id, spec.algorithm, spec.version, spec.settings, graph, supplied)
+    run = spec.id, spec.algorithm, spec.version, spec.settings
+    return Job(client, *run, graph, supplied, spec.threads, timeout)
 
 
 def cargo_for(spec: RunSpec) -> dict[str, object]:
@@ -96,9 +99,11 @@ def compute(job: Job) -> Answer:
         graph = hold.cargo[job.graph]
         supplied = {key: hold.cargo[label] for key, label in job.supplied.items()}
         algorithm = cast(Algorithm, find_algorithm(job.algorithm))
-        context = Context(heartbeat, supplied=supplied)
+        context = Context(heartbeat, job.threads, job.timeout, supplied)
         outcome = algorithm.partition(graph, job.settings, context)
         results = measure(graph, job.settings, outcome)
+        if job.threads > 1:
+            results["threads"] = job.threads
     except Released:
         raise
     except Exception as error:

@@ -7,12 +7,23 @@ import numpy as np
 import pytest
 
 from jabeja.algorithms.interface import Context
-from jabeja.algorithms.peers import kahip, metis
-from jabeja.algorithms.peers.settings import KAHIP_MODES, KahipSettings, MetisSettings
+from jabeja.algorithms.peers import kahip, kaminpar, metis, mtkahypar
+from jabeja.algorithms.peers.settings import (
+    KAHIP_MODES,
+    KahipSettings,
+    KaminparSettings,
+    MetisSettings,
+    MtkahyparSettings,
+)
 from jabeja.errors import JabejaError
 from tests.multilevel.graphs import graph_of, grid, grid_edges, loads
 
-LIBRARIES = {"pymetis": (metis, MetisSettings), "kahip": (kahip, KahipSettings)}
+LIBRARIES = {
+    "pymetis": (metis, MetisSettings),
+    "kahip": (kahip, KahipSettings),
+    "kaminpar": (kaminpar, KaminparSettings),
+    "mtkahypar": (mtkahypar, MtkahyparSettings),
+}
 
 
 @pytest.fixture(params=LIBRARIES)

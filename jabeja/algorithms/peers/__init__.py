@@ -1,1 +1,1 @@
-"""METIS and KaHIP, the partitioners to compare with. Both are optional extras."""
+"""The partitioners to compare with: optional libraries, and users' own functions."""

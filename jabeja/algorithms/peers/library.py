@@ -1,103 +1,86 @@
-"""Calling a partitioning library: the graph in the form it takes, and a process of its own.
+"""Calls a partitioning library in a process of its own.
 
-The libraries hold the GIL, share one random state among threads, print, and abort on some inputs.
-In a child process they run side by side, repeatably, and can be stopped.
+The libraries hold the GIL, keep their random state between calls, print, and abort on some inputs.
+With a new process for each run they run side by side, repeatably, and can be stopped.
 """
 
-import hashlib
-import json
-import subprocess
-import sys
-import tempfile
-from collections.abc import Mapping
-from pathlib import Path
-from typing import Any
+import time
+from collections.abc import Callable
+from functools import partial
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from jabeja.algorithms.balance import BalancedSettings
-from jabeja.algorithms.interface import Heartbeat, Outcome
+from jabeja.algorithms.interface import Context, Outcome
+from jabeja.algorithms.peers.problem import IntegerGraph, Problem, library_seed
 from jabeja.errors import JabejaError
 from jabeja.graphs.graph import Graph
-from jabeja.settings import Value
+from jabeja.subprocesses.child import Child, Crashed, TimedOut
 
-_CHILD = Path(__file__).with_name("child.py")
-_SECONDS_PER_BEAT = 0.1
-# The libraries add weights up in 32-bit integers, and double some of the sums.
-_LARGEST_SUM = 2**29
+ItsSettings = TypeVar("ItsSettings", bound=BalancedSettings)
+# Makes the library's call, and nothing else, and returns each node's part.
+Call = Callable[[], Any]
+
+# Idle threads of NumPy's linear algebra spin, which would count as the partitioner's time.
+ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "OMP_NUM_THREADS"), "1")
+
+_prepared: list[Call] = []  # In the child process, between its two calls.
 
 
 def call_library(
     library: str,
+    set_up: Callable[[Problem, ItsSettings], Call],
     graph: Graph,
-    settings: BalancedSettings,
-    options: Mapping[str, Value],
-    heartbeat: Heartbeat,
+    settings: ItsSettings,
+    context: Context,
 ) -> Outcome:
-    """Partition with the function of `child.py` that `library` names, and count the cut afresh."""
+    """Partition a graph with a library, and count the cut afresh.
+
+    `set_up` runs in the child process, where it imports the library and converts the graph. Only
+    the call that it returns is timed, and held to `context.timeout`. Raises `JabejaError` if the
+    library fails, crashes, runs out of time or returns no partition.
+    """
     if settings.k > graph.nodes:
         raise JabejaError(f"k={settings.k} is more than the {graph.nodes} nodes of {graph.name}")
-    options = {"k": settings.k, "seed": _library_seed(settings.seed), **options}
-    with tempfile.TemporaryDirectory(prefix="jabeja-") as name:
-        folder = Path(name)
-        np.savez(folder / "graph.npz", **_library_graph(graph))
-        call = {"library": library, "options": options, "path": [str(each) for each in sys.path]}
-        (folder / "call.json").write_text(json.dumps(call), encoding="utf-8")
-        if status := _run_child(folder, heartbeat):
-            log = (folder / "log").read_text(encoding="utf-8", errors="replace").strip()
-            cause = log.splitlines()[-1] if log else f"it crashed with status {status}"
-            raise JabejaError(f"{library} failed on {graph.name} at k={settings.k}: {cause}")
-        with np.load(folder / "result.npz") as result:
-            colors, seconds = result["colors"].astype(np.int32), float(result["seconds"])
-    if len(colors) != graph.nodes or colors.min() < 0 or colors.max() >= settings.k:
+    failed = f"{library} failed on {graph.name} at k={settings.k}"
+    with Child(ONE_THREAD) as child:
+        clean = IntegerGraph.of(graph)
+        total = int(clean.node_weights.sum())
+        limit = min(settings.part_limits(total)[0], total)
+        problem = Problem(clean, limit, library_seed(settings.seed), context.threads, child.folder)
+        call = partial(child.call, while_waiting=partial(context.heartbeat, 0.0))
+        try:
+            call(_prepare, set_up, problem, settings)
+            colors, seconds = call(_partition, context.threads, timeout=context.timeout)
+        except TimedOut:
+            raise JabejaError(f"{failed}: no answer within timeout={context.timeout:g}") from None
+        except Crashed as crash:
+            last_words = child.output().strip().splitlines()[-1:]
+            raise JabejaError(": ".join([failed, str(crash), *last_words])) from None
+        except JabejaError as error:
+            raise JabejaError(f"{failed}: {error}") from None
+    if colors.shape != (graph.nodes,) or colors.min() < 0 or colors.max() >= settings.k:
         raise JabejaError(f"{library} gave no partition of {graph.name} into {settings.k} parts")
+    colors = colors.astype(np.int32)
     return Outcome(colors, {"edge_cut": np.array([graph.cut(colors)])}, seconds)
 
 
-def _run_child(folder: Path, heartbeat: Heartbeat) -> int:
-    # -P keeps this folder off the child's path, where our kahip.py would hide the library.
-    command = [sys.executable, "-P", str(_CHILD), str(folder)]
-    with (
-        (folder / "log").open("wb") as log,
-        subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=log, stderr=log) as child,
-    ):
-        try:
-            while True:
-                heartbeat(0.0)
-                try:
-                    return child.wait(_SECONDS_PER_BEAT)
-                except subprocess.TimeoutExpired:
-                    continue
-        finally:
-            child.kill()
+def _prepare(set_up: Callable[[Problem, Any], Call], problem: Problem, settings: Any) -> None:
+    _prepared.append(_explained(partial(set_up, problem, settings)))
 
 
-def _library_seed(seed: int) -> int:
-    """A positive 31-bit seed. Hashed, since C's `srand` takes 0 for 1 and METIS -1 for none."""
-    digest = hashlib.sha256(str(seed).encode()).digest()
-    return int.from_bytes(digest) % (2**31 - 1) + 1
+def _partition(threads: int) -> tuple[NDArray[Any], float]:
+    clock = time.process_time if threads == 1 else time.perf_counter
+    started = clock()
+    colors = _explained(_prepared[0])
+    seconds = clock() - started
+    return np.asarray(colors), seconds
 
 
-def _library_graph(graph: Graph) -> dict[str, Any]:
-    """The graph without self-loops, and with weights that are small whole numbers."""
-    sources = graph.sources()
-    kept = sources != graph.neighbors
-    degrees = np.bincount(sources[kept], minlength=graph.nodes)
-    weights = np.ones(degrees.sum()) if graph.weights is None else graph.weights[kept]
-    node_weights = np.ones(graph.nodes) if graph.node_weights is None else graph.node_weights
-    # KaHIP's queues have a bucket for each possible gain, so heavy edges cost time and memory.
-    edge_sum = min(max(256 * len(weights), 2**18), _LARGEST_SUM)
-    return {
-        "offsets": np.concatenate([[0], np.cumsum(degrees)]),
-        "neighbors": graph.neighbors[kept].astype(np.int64),
-        "weights": _whole(weights, edge_sum),
-        "node_weights": _whole(node_weights.astype(np.float64), _LARGEST_SUM),
-    }
-
-
-def _whole(weights: NDArray[np.float64], largest_sum: int) -> NDArray[np.int64]:
-    """Weights as they are if they fit, or else scaled to fit and rounded up."""
-    if weights.sum() > largest_sum or (weights % 1).any():
-        weights = np.ceil(weights / weights.sum() * largest_sum)
-    return weights.astype(np.int64)
+def _explained(call: Call) -> Any:
+    try:
+        return call()
+    except Exception as error:
+        raise JabejaError(f"{type(error).__name__}: {error}") from None

@@ -1,4 +1,4 @@
-"""The settings of METIS and KaHIP."""
+"""The peers' settings, and their entries in the table of algorithms."""
 
 from dataclasses import dataclass
 
@@ -11,6 +11,14 @@ from jabeja.supplied import Signature
 VERSION = 1
 
 KAHIP_MODES = ("fast", "eco", "strong", "fast_social", "eco_social", "strong_social")
+KAMINPAR_PRESETS = (
+    *("fast", "default", "eco", "strong", "jet"),
+    *("largek_fast", "largek", "largek_eco", "largek_strong"),
+)
+MTKAHYPAR_PRESETS = (
+    *("default", "quality", "highest_quality"),
+    *("deterministic", "deterministic_quality", "large_k"),
+)
 
 
 @dataclass(frozen=True)
@@ -27,9 +35,32 @@ class KahipSettings(BalancedSettings):
     )
 
 
+@dataclass(frozen=True)
+class KaminparSettings(BalancedSettings):
+    """The settings of `algorithm=kaminpar`."""
+
+    kaminpar_preset: str = setting("strong", "KaMinPar's preset", choices=KAMINPAR_PRESETS)
+
+
+@dataclass(frozen=True)
+class MtkahyparSettings(BalancedSettings):
+    """The settings of `algorithm=mtkahypar`."""
+
+    mtkahypar_preset: str = setting("quality", "Mt-KaHyPar's preset", choices=MTKAHYPAR_PRESETS)
+
+
+def _peer(
+    name: str, help: str, settings: type[BalancedSettings], library: str, threaded: bool = False
+) -> Algorithm:
+    module = f"{__package__}.{name}"
+    return Algorithm(name, help, settings, module, VERSION, library, threaded=threaded)
+
+
 PEERS = (
-    Algorithm("metis", "METIS", MetisSettings, f"{__package__}.metis", VERSION, "pymetis"),
-    Algorithm("kahip", "KaHIP", KahipSettings, f"{__package__}.kahip", VERSION, "kahip"),
+    _peer("metis", "METIS", MetisSettings, "pymetis"),
+    _peer("kahip", "KaHIP", KahipSettings, "kahip"),
+    _peer("kaminpar", "KaMinPar", KaminparSettings, "kaminpar", threaded=True),
+    _peer("mtkahypar", "Mt-KaHyPar", MtkahyparSettings, "mtkahypar", threaded=True),
 )
 
 # A user's own partitioner: how it is called, and what runs it.
