@@ -71,6 +71,8 @@ class Executor:
             except BaseException:
                 self._stop_workers()
                 raise
+        for graph in {spec.graph for spec in specs}:
+            self.store.add_graph(graph)
         # The same content may have been stored under another name.
         return [
             run if run.graph == spec.graph.name else replace(run, graph=spec.graph.name)

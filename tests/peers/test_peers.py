@@ -84,7 +84,8 @@ def test_as_many_parts_as_nodes(run, graph):
 
 
 def test_a_seed_gives_one_result_and_another_seed_another(run):
-    graph, seeds = grid(15, 17), [0, 1, -(2**32), 0]
+    # Large enough to be coarsened: Mt-KaHyPar ignores the seed on a graph that is not.
+    graph, seeds = grid(41, 43), [0, 1, -(2**32), 0]
     with ThreadPoolExecutor(2) as pool:
         results = list(pool.map(lambda seed: run(graph, k=7, seed=seed).colors.tobytes(), seeds))
     assert results[0] == results[-1]
