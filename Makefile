@@ -4,9 +4,9 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt --editable
 
-.PHONY: help sweep report compare tune dashboard bench test test-slow lint
+.PHONY: help sweep report compare tune dashboard bench test test-slow test-floors lint
 help:
-	@grep -E '^[a-z]+:.*## ' Makefile | sed -E 's/:.*## /\t/' | expand -t 12
+	@grep -E '^[a-z]+:.*## ' Makefile | sed -E 's/:.*## /\t/' | expand -t 13
 
 sweep: $(VENV)/base ## Set everything up and run a first sweep
 	$(BIN)/python sweep.py -m annealing=exp,custom delta=0.8,0.9,0.99
@@ -14,7 +14,7 @@ sweep: $(VENV)/base ## Set everything up and run a first sweep
 report: $(VENV)/base ## Write the report into reports/ (GRAPHS=facebook,4elt picks other graphs)
 	$(BIN)/jabeja report $(if $(GRAPHS),paper "graph=$(GRAPHS)")
 
-compare: $(VENV)/baselines ## Compare with METIS and KaHIP, into reports/comparison/
+compare: $(VENV)/baselines ## Compare with the strongest other partitioners, into reports/comparison/
 	$(BIN)/jabeja report comparison $(if $(GRAPHS),"graph=$(GRAPHS)")
 
 TUNE := $(BIN)/jabeja sweep -m search=tpe graph=3elt,add20,twitter
@@ -28,19 +28,27 @@ dashboard: $(VENV)/base ## Open Optuna Dashboard on the studies
 bench: $(VENV)/dev ## Measure the kernel, the harness and large graphs (ONLY=kernel picks one)
 	$(BIN)/python -m benchmarks $(ONLY)
 
-PYTEST := $(BIN)/python -m pytest --numprocesses=auto --maxprocesses=4 --dist=worksteal
+PYTEST := -m pytest --numprocesses=auto --maxprocesses=4 --dist=worksteal
 test: $(VENV)/dev ## Run the tests
-	$(PYTEST) -m "not slow"
+	$(BIN)/python $(PYTEST) -m "not slow"
 
 test-slow: $(VENV)/dev ## Run the slow rest: published spreads, repeated kills and a real cluster
-	$(PYTEST) -m slow
+	$(BIN)/python $(PYTEST) -m slow
 
-lint: $(VENV)/dev ## Run ruff on all code and strict mypy on the source
+FLOORS := $(VENV)/floors
+test-floors: ## Run the tests with each dependency at its lowest allowed version (Python 3.11)
+	$(PYTHON) -m venv $(FLOORS)
+	$(PYTHON) .ci/floors.py > $(FLOORS)/constraints.txt
+	$(FLOORS)/bin/python -m pip install --quiet --constraint $(FLOORS)/constraints.txt -e ".[test]"
+	NUMBA_CACHE_DIR=$(abspath $(FLOORS))/numba $(FLOORS)/bin/python $(PYTEST) -m "not slow"
+
+lint: $(VENV)/dev ## Run ruff on all code, and mypy and the check of layers on the source
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache
 
-EXTRAS_baselines := [metis,kahip]
+EXTRAS_baselines := [metis,kahip,kaminpar,mtkahypar]
 EXTRAS_dev := [dev]
 $(VENV)/base $(VENV)/baselines $(VENV)/dev: pyproject.toml constraints.txt
 	test -x $(BIN)/python || $(PYTHON) -m venv $(VENV)
