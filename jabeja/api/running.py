@@ -18,12 +18,15 @@ if TYPE_CHECKING:
     import pandas as pd
 
 
-def partition(graph: object = "mesh", *, jobs: int = -1, **settings: Any) -> Partition:
+def partition(
+    graph: object = "mesh", *, jobs: int = -1, timeout: float | None = None, **settings: Any
+) -> Partition:
     """Partition one graph. Nothing is stored.
 
     Args:
         graph: A catalogue name, a path, a NetworkX or igraph graph, a matrix, or a table of edges.
         jobs: The threads that the algorithm may use; -1 is all cores.
+        timeout: Seconds after which a run of your own partitioner, or of a peer, fails.
         **settings: Any setting of the command line, such as `k`, `algorithm` or `init`. The
             keywords of your own function go in `params={"beta": 2}`.
 
@@ -39,7 +42,10 @@ def partition(graph: object = "mesh", *, jobs: int = -1, **settings: Any) -> Par
     spec, *others = planner.specs([{"graph": graph, **settings}])
     if others:
         raise JabejaError(f"graph={graph} is {len(others) + 1} graphs: use sweep, or name one")
-    with tempfile.TemporaryDirectory() as folder, Executor(folder, jobs=jobs) as executor:
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        Executor(folder, jobs=jobs, timeout=timeout) as executor,
+    ):
         (run,) = executor.run([spec])
         if not run.ok:
             raise JabejaError(run.error)
@@ -56,6 +62,7 @@ def sweep(
     jobs: int = -1,
     backend: str = "threads",
     address: str | None = None,
+    timeout: float | None = None,
     **settings: Any,
 ) -> "pd.DataFrame":
     """Run every combination of the settings, and return a DataFrame with one row a run.
@@ -70,6 +77,7 @@ def sweep(
         jobs: Runs at once; -1 is all cores.
         backend: "threads", "processes" or "dask".
         address: The address of a Dask scheduler.
+        timeout: As for `partition`.
         **settings: As for `partition`. A list, tuple, range or array of values is swept.
 
     Raises:
@@ -82,7 +90,9 @@ def sweep(
     """
     planner = Planner([Path(results).expanduser() / "presets"])
     specs = planner.specs(Sweep(grid={"graph": graph, **settings}, cases=cases).points(), repeats)
-    with Executor(Path(results), jobs=jobs, backend=backend, address=address) as executor:
+    with Executor(
+        Path(results), jobs=jobs, backend=backend, address=address, timeout=timeout
+    ) as executor:
         runs = executor.run(specs)
         planner.review(specs, runs, executor.store)
     if failed := [run for run in runs if not run.ok]:
