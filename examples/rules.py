@@ -7,11 +7,11 @@ python sweep.py -m annealing=exp,examples/rules.py:logarithmic T=10 repeats=5
 import math
 
 
-def relative(old: float, new: float, T: float) -> float:
+def relative(old: float, new: float, T: float, steepness: float = 20.0) -> float:
     """Metropolis on the share of the utility that is lost, so hubs move as readily as leaves."""
     if new > old:
         return 1.0
-    return math.exp(20 * (new - old) / (old * T))
+    return math.exp(steepness * (new - old) / (old * T))
 
 
 def logarithmic(T0: float, round: int) -> float:
