@@ -62,19 +62,19 @@ def main(argv: list[str]) -> int:
         raise JabejaError("repeats= is no filter: a report on stored runs takes the seeds it finds")
 
     from jabeja.report import build
-    from jabeja.report.lab import Lab
+    from jabeja.report.runner import Runner
 
     # A preset that the user tuned never stands in for a bundled one in the standing reports.
     presets = [bundled("conf") / "preset"] * (kind != "sweep")
     planner = Planner([*presets, Path(results).expanduser() / "presets"])
     with Executor(results, jobs=jobs, backend=backend, address=address) as executor:
-        lab = Lab(executor, planner)
+        runner = Runner(executor, planner)
         if kind == "runs":
-            report = build.of_stored(lab, axes, out)
+            report = build.of_stored(runner, axes, out)
         elif kind == "sweep":
-            report = build.of_sweep(lab, overrides.take("sweep"), axes, repeats, out)
+            report = build.of_sweep(runner, overrides.take("sweep"), axes, repeats, out)
         else:
-            report = build.of_edition(lab, kind, axes, repeats, out)
+            report = build.of_standard(runner, kind, axes, repeats, out)
     print(f"Wrote {report.page}, on {count(len(report.runs), 'run')} "
           f"({executor.computed} computed), in {time.monotonic() - began:.1f} s.")  # fmt: skip
     failed = [run for run in report.runs if not run.ok]

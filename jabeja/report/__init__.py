@@ -1,5 +1,5 @@
 """Tables, figures and verdicts from runs. See docs/reports.md.
 
-A `section` says what to run, the `lab` turns that into an `experiment`, the `views` turn that into
-the blocks of a `document`, `compose` puts those in order, and `folder` publishes the files.
+A `section` says what to run, and the `runner` runs it. An `experiment` groups the runs, the `views`
+turn it into the blocks of a `document`, `compose` orders those, and `folder` publishes the files.
 """

@@ -1,20 +1,20 @@
 """The groups of one section: what tells them apart, and which of them compete."""
 
+from collections import Counter
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, TypeVar
+from typing import TypeVar
 
 from jabeja.algorithms.jabeja.rules import RULES
 from jabeja.report import wording
 from jabeja.report.group import Group
+from jabeja.report.runner import Origins, Runner
 from jabeja.report.section import Section, Selector
 from jabeja.report.significance import LEVEL, against_leader, paired, welch
-from jabeja.runs.summary import varying
+from jabeja.runs.record import Run
+from jabeja.runs.summary import by_configuration, varying
 from jabeja.settings import Value
-
-if TYPE_CHECKING:
-    from jabeja.report.lab import Lab
 
 Key = TypeVar("Key", bound=Hashable)
 
@@ -45,7 +45,24 @@ class Contest:
 class Experiment:
     section: Section
     groups: Sequence[Group]
-    lab: "Lab"
+    runner: Runner
+
+    @classmethod
+    def of(
+        cls, section: Section, runs: Sequence[Run], runner: Runner, origins: Origins
+    ) -> "Experiment":
+        """Group a section's runs by configuration."""
+        bearers = Counter(name for name, _ in {(run.graph, run.graph_checksum) for run in runs})
+        groups = []
+        for attempts in by_configuration(runs):
+            first = attempts[0]
+            mark = f" ({first.graph_checksum[:8]})" if bearers[first.graph] > 1 else ""
+            groups.append(Group(first.graph + mark, attempts, *origins.get(first.id, ({}, None))))
+        return cls(section, groups, runner)
+
+    @property
+    def lab(self) -> Runner:
+        return self.runner
 
     def only(self, selector: Selector) -> "Experiment":
         chosen = [group for group in self.groups if selector.matches(group.traits)]

@@ -6,7 +6,7 @@ import pytest
 
 from jabeja.algorithms.table import ALGORITHMS
 from jabeja.files import bundled
-from jabeja.report import editions, style
+from jabeja.report import standard, style
 from jabeja.runs.documents import names_in
 from jabeja.runs.store import Store
 from tests.report.helpers import HIGH, LOW, files_in, read_csv, runs, store_all
@@ -35,9 +35,9 @@ def one_section(tmp_path, monkeypatch):
     """A paper that is one small file of the user's, on a graph that is always there."""
     (tmp_path / "sweeps").mkdir()
     (tmp_path / "sweeps" / "mine.yaml").write_text(SECTION % "paper")
-    monkeypatch.setattr(editions, "sweep_folders", lambda: [Path("sweeps")])
-    for name, edition in editions.EDITIONS.items():
-        monkeypatch.setitem(editions.EDITIONS, name, replace(edition, graphs=("mesh",)))
+    monkeypatch.setattr(standard, "sweep_folders", lambda: [Path("sweeps")])
+    for name, report in standard.STANDARD_REPORTS.items():
+        monkeypatch.setitem(standard.STANDARD_REPORTS, name, replace(report, graphs=("mesh",)))
 
 
 def page(result):
@@ -120,8 +120,8 @@ def test_without_the_benchmarks_the_bundled_graphs_serve(jabeja, one_section, mo
     page(jabeja("report jobs=1"))
     committed = files_in(Path("reports"))
     monkeypatch.setenv("JABEJA_GRAPHS", "")  # Downloads are refused in every test.
-    paper = replace(editions.EDITIONS["paper"], graphs=("ws-10000",))
-    monkeypatch.setitem(editions.EDITIONS, "paper", paper)
+    paper = replace(standard.STANDARD_REPORTS["paper"], graphs=("ws-10000",))
+    monkeypatch.setitem(standard.STANDARD_REPORTS, "paper", paper)
     result = jabeja("report jobs=1")
     folder, text = page(result)
     assert folder == Path("reports/local/paper-bundled")

@@ -8,7 +8,8 @@ import numpy as np
 
 from jabeja.graphs.catalogue import catalogue
 from jabeja.report.document import Table
-from jabeja.report.lab import Lab
+from jabeja.report.experiment import Experiment
+from jabeja.report.runner import Runner
 from jabeja.report.section import Section
 from jabeja.runs.executor import Executor
 from jabeja.runs.grid import Sweep
@@ -54,7 +55,9 @@ def laboratory(folder):
 
         def experiment(made, **report):
             store_all(executor.store, made)
-            return Lab(executor, _PLANNER).experiment(Section.of(Sweep(report=report)), made, {})
+            return Experiment.of(
+                Section.of(Sweep(report=report)), made, Runner(executor, _PLANNER), {}
+            )
 
         yield experiment
 

@@ -32,7 +32,7 @@ def curves(experiment: Experiment) -> Iterator[Block]:
     for row, graph in zip(axes, graphs, strict=True):
         for group in experiment.by_graph[graph]:
             if (label := experiment.label(group)) in labels:
-                traces = [experiment.lab.executor.store.trace(run) for run in group.runs]
+                traces = [experiment.runner.executor.store.trace(run) for run in group.runs]
                 if _draw(row, traces, labels.index(label)):
                     legend["restart"] = {"color": style.INK, **_RESTART}
         row[0].set_ylabel(style.text(graph, 18), fontweight="bold", fontsize=10)

@@ -20,19 +20,19 @@ def mesh(experiment: Experiment) -> Iterator[Block]:
     from jabeja.algorithms.jabeja.coloring import starting_colors
     from jabeja.algorithms.jabeja.streams import sampling_stream
 
-    lab, groups = experiment.lab, next(iter(experiment.by_graph.values()))[:_MOST_DRAWN]
-    specs = [lab.planner.spec({**group.point, "graph": "mesh"}) for group in groups]
+    runner, groups = experiment.runner, next(iter(experiment.by_graph.values()))[:_MOST_DRAWN]
+    specs = [runner.planner.spec({**group.point, "graph": "mesh"}) for group in groups]
     graph, first = specs[0].graph, specs[0].settings
     drawings = {}
     if isinstance(first, JabejaSettings) and "init" not in specs[0].supplied:
         stream = sampling_stream(first.seed)
         drawings["before"] = starting_colors(first, graph.nodes, stream)[0]
     failures = ""
-    for group, run in zip(groups, lab.executor.run(specs), strict=True):
+    for group, run in zip(groups, runner.executor.run(specs), strict=True):
         title = experiment.label(group) if len(groups) > 1 else "after"
         if run.ok:
             title += " (unbalanced)" * (run.results["balance"] > 1)
-            drawings[title] = lab.executor.store.colors(run)
+            drawings[title] = runner.executor.store.colors(run)
         else:
             failures += f" One run failed: {run.error}."
     if not drawings:

@@ -89,7 +89,7 @@ def _table(experiment: Experiment, caption: str = "") -> Table:
 
 
 def _measures(experiment: Experiment, group: Group) -> dict[str, float]:
-    traces = map(experiment.lab.executor.store.trace, group.runs if group.has_rounds else ())
+    traces = map(experiment.runner.executor.store.trace, group.runs if group.has_rounds else ())
     rounds = [rounds_to_converge(trace["edge_cut"]) for trace in traces]
     return {
         "seeds": len(group.runs),

@@ -10,7 +10,7 @@ from jabeja.errors import JabejaError, JabejaWarning
 from jabeja.graphs import is_available
 from jabeja.graphs.catalogue import BUNDLED, locate
 from jabeja.report import wording
-from jabeja.report.lab import Lab, Plan
+from jabeja.report.runner import Plan, Runner
 from jabeja.report.section import Section
 from jabeja.runs import documents
 from jabeja.runs.grid import Axes, load_sweep, sweep_folders
@@ -28,18 +28,18 @@ _COURSE = (
 
 
 @dataclass(frozen=True)
-class Edition:
+class StandardReport:
     name: str
     title: str
     opening: str
     graphs: Sequence[str]
-    folder: Path  # Of the standard edition, which is committed.
+    folder: Path  # Of its standard form, which is committed.
     sources: Sequence[str] = (_PAPER, _COURSE)
     on_claims: str = ""
 
 
-EDITIONS = {
-    "paper": Edition(
+STANDARD_REPORTS = {
+    "paper": StandardReport(
         "paper",
         "Ja-Be-Ja, measured",
         "Ja-Be-Ja partitions a graph by gossip: nodes swap colours in pairs, so the parts keep "
@@ -52,7 +52,7 @@ EDITIONS = {
         on_claims="The course reports drew these conclusions from one run of each setting. Here "
         "each is tested on every graph, on the runs of the sections below.",
     ),
-    "comparison": Edition(
+    "comparison": StandardReport(
         "comparison",
         "Ja-Be-Ja against METIS and KaHIP",
         "How far is Ja-Be-Ja from the best partitioners, and how much of the way do tuning and a "
@@ -64,10 +64,10 @@ EDITIONS = {
 
 
 @dataclass
-class Draft:
-    """An edition on given graphs and settings, with all in which it departs from the standard."""
+class Variant:
+    """A standard report on given graphs and settings, and how it departs from the usual one."""
 
-    edition: Edition
+    report: StandardReport
     graphs: Sequence[str]
     overrides: Axes
     repeats: int | None
@@ -75,24 +75,24 @@ class Draft:
     notices: list[str] = field(default_factory=list)
 
     @classmethod
-    def of(cls, edition: Edition, overrides: Axes, repeats: int | None) -> "Draft":
+    def of(cls, report: StandardReport, overrides: Axes, repeats: int | None) -> "Variant":
         settings = {key: values for key, values in overrides.items() if key != "graph"}
-        draft = cls(edition, overrides.get("graph", edition.graphs), settings, repeats)
-        if tuple(draft.graphs) != tuple(edition.graphs):
-            draft.departures += [Path(graph).stem for graph in draft.graphs]
+        variant = cls(report, overrides.get("graph", report.graphs), settings, repeats)
+        if tuple(variant.graphs) != tuple(report.graphs):
+            variant.departures += [Path(graph).stem for graph in variant.graphs]
         else:
-            draft._fetch_or_fall_back()
+            variant._fetch_or_fall_back()
         changed = {key: ",".join(map(wording.typed, values)) for key, values in settings.items()}
         changed |= {} if repeats is None else {"repeats": str(repeats)}
         if changed:
-            draft.departures.append(wording.overrides(changed))
-            draft.notices.append(f"Every section was run with {wording.overrides(changed)}.")
-        return draft
+            variant.departures.append(wording.overrides(changed))
+            variant.notices.append(f"Every section was run with {wording.overrides(changed)}.")
+        return variant
 
-    def plans(self, lab: Lab) -> list[Plan]:
+    def plans(self, runner: Runner) -> list[Plan]:
         for graph in self.graphs:  # Here, so that what its reader has to say is heard.
             reading = {k: v[0] for k, v in self.overrides.items() if k.startswith("graph_")}
-            lab.planner.spec({"graph": graph, "k": 2, **reading})
+            runner.planner.spec({"graph": graph, "k": 2, **reading})
         chosen = [(each, each.points(self.graphs, self.overrides)) for each in self._sections()]
         wanted = {str(point.get("algorithm")) for _, points in chosen for point in points}
         absent = [name for name in ALGORITHMS if name in wanted and not self._installed(name)]
@@ -100,7 +100,7 @@ class Draft:
             if not self.overrides:  # Some published settings are doubtful, and run on purpose.
                 warnings.simplefilter("ignore", JabejaWarning)
             return [
-                lab.plan(
+                runner.plan(
                     each, [p for p in points if p.get("algorithm") not in absent], self.repeats
                 )
                 for each, points in chosen
@@ -109,7 +109,7 @@ class Draft:
     def _sections(self) -> list[Section]:
         sweeps = map(load_sweep, documents.names_in(sweep_folders()))
         sections = [Section.of(sweep) for sweep in sweeps if "part_of" in sweep.report]
-        own = [section for section in sections if section.part_of == self.edition.name]
+        own = [section for section in sections if section.part_of == self.report.name]
         return sorted(own, key=lambda section: section.order)
 
     def _fetch_or_fall_back(self) -> None:
