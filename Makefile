@@ -48,7 +48,7 @@ lint: $(VENV)/dev ## Run ruff on all code, and mypy and the check of layers on t
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
 
-EXTRAS_baselines := [metis,kahip,kaminpar,mtkahypar]
+EXTRAS_baselines := [peers]
 EXTRAS_dev := [dev]
 $(VENV)/base $(VENV)/baselines $(VENV)/dev: pyproject.toml constraints.txt
 	test -x $(BIN)/python || $(PYTHON) -m venv $(VENV)

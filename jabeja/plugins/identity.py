@@ -20,8 +20,8 @@ from typing import Any
 
 import numpy as np
 
+from jabeja.origin import is_library, is_library_file, library_version
 from jabeja.plugins import code
-from jabeja.plugins.origin import is_library, is_library_file, library_version
 
 # The libraries that a pure function may call, and the names in them that it may not.
 _PURE_LIBRARIES = {

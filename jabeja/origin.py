@@ -6,7 +6,7 @@ from functools import cache
 from pathlib import Path
 
 _PACKAGE_FOLDERS = {"site-packages", "dist-packages"}
-_LIBRARY_ROOTS = (Path(sysconfig.get_path("stdlib")).resolve(), Path(__file__).resolve().parents[1])
+_LIBRARY_ROOTS = (Path(sysconfig.get_path("stdlib")).resolve(), Path(__file__).resolve().parent)
 
 
 def is_library(module_name: str) -> bool:
