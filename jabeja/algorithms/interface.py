@@ -68,6 +68,8 @@ class Algorithm:
     library: str = ""  # An optional package that does the work. Its extra has the algorithm's name.
     space: str = ""  # The search space in `conf/space` that suits it, if any.
     threaded: bool = False  # It uses `Context.threads`.
+    scaling: str = ""  # A module that frees its search of the graph's scale: see `search.scaling`.
+    counts_swaps: bool = False  # Its runs have the results `swaps` and `migrations`.
 
     def version(self) -> str:
         """Text that changes whenever results may. Raises if the library is not installed."""
