@@ -26,4 +26,4 @@ def measures() -> Iterator[Measure]:
             executor.run(specs[20:], progress=False)
             wall, busy = time.perf_counter() - began, time.process_time() - busy
         figure = f"{_RUNS / wall:.0f} runs/s, {busy / _RUNS * 1e3:.1f} ms of the client's time each"
-        yield f"backend={backend}", figure, ""
+        yield f"backend={backend}", figure

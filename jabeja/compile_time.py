@@ -1,11 +1,12 @@
 """The time that numba spends compiling: kept out of a run's seconds, and explained to the user."""
 
-import sys
 import threading
 import time
 from typing import Any
 
 from numba.core import event
+
+from jabeja import compiling
 
 
 class _CompilerTime(threading.local):
@@ -31,17 +32,14 @@ class _CompilerClock(event.Listener):  # type: ignore[misc]
 
 
 class _Announcer(event.Listener):  # type: ignore[misc]
-    """Explains the long silence of a first use. A cache hit raises no such event."""
+    """Reports the compilations that take long. A cache hit raises no such event."""
 
-    announced = False
+    def on_start(self, started: Any) -> None:
+        if (function := started.data["dispatcher"].py_func) in worth_announcing:
+            compiling.begin(function)
 
-    def on_start(self, compiling: Any) -> None:
-        if not self.announced and compiling.data["dispatcher"].py_func in worth_announcing:
-            self.announced = True
-            print("Compiling the engine for these settings. It is done only once.", file=sys.stderr)
-
-    def on_end(self, _: object) -> None:
-        pass
+    def on_end(self, ended: Any) -> None:
+        compiling.end(ended.data["dispatcher"].py_func)
 
 
 worth_announcing: set[object] = set()  # The functions that take long to compile.

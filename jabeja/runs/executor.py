@@ -1,33 +1,34 @@
 """The one way to get runs. It owns caching, parallelism, progress and failure."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Sequence
 from contextlib import closing
 from dataclasses import replace
 from datetime import UTC, datetime
+from importlib import util
 from pathlib import Path
-from typing import TYPE_CHECKING, Self
+from typing import Self
 
-from jabeja.errors import JabejaError
+from jabeja.errors import JabejaError, missing_extra
 from jabeja.runs import worker
+from jabeja.runs.backends.interface import Backend
+from jabeja.runs.backends.threads import Threads
 from jabeja.runs.progress import Progress
 from jabeja.runs.record import Run
 from jabeja.runs.spec import RunSpec
 from jabeja.runs.store import Store
 from jabeja.settings import Setting
 
-if TYPE_CHECKING:
-    from jabeja.runs.backends import Threads
-
 JOBS = Setting(-1, "runs at once, -1 for all cores", at_least=-1, at_most=4096)
 BACKEND = Setting("threads", "where runs are computed", choices=("threads", "processes", "dask"))
 TIMEOUT = Setting(0.0, "seconds after which a run of a peer or your own partitioner fails", above=0)
-_ATTEMPTS = 3  # In a row in which workers die and no run finishes.
+_MOST_GIVEN_UP = 3  # Once so many runs keep killing their workers, the rest are not tried.
 
 
 class Executor:
     """Answers specs from the store, and computes what it lacks. Use it in a `with` block.
 
-    Workers start with the first run that needs them, and serve every later call.
+    Workers start with the first run that needs them, and serve every later call. `timeout` is the
+    seconds after which a run of a peer or of a user's partitioner fails.
     """
 
     def __init__(
@@ -48,7 +49,7 @@ class Executor:
         self._timeout = None if timeout is None else TIMEOUT.check("timeout", timeout)
         self.store = Store(results)
         self.computed = 0  # How many runs the store did not have.
-        self._backend: Threads | None = None
+        self._backend: Backend | None = None
 
     def __enter__(self) -> Self:
         return self
@@ -58,9 +59,11 @@ class Executor:
         self.store.close()
 
     def run(self, specs: Sequence[RunSpec], *, progress: bool = True) -> list[Run]:
-        """One run for each spec, in order. Each is committed to the store as it finishes.
+        """Return a run for each spec, in order. Each is committed to the store as it finishes.
 
-        A run that fails comes back with its `error`, and is tried again by the next call.
+        A run that fails comes back with its `error`, and is tried again by the next call. A lone
+        spec of a threaded algorithm gets `jobs` threads, and with them an id of its own. Raises
+        `JabejaError` if the store cannot be written, or if the workers are lost.
         """
         specs = self._with_threads(specs)
         runs = self._stored(specs)
@@ -93,32 +96,54 @@ class Executor:
         """Give a lone run all the threads, unless the store has it only on one, from a sweep."""
         if len(specs) != 1 or not specs[0].partitioner.threaded:
             return specs
-        from joblib import cpu_count
-
-        threaded = [replace(specs[0], threads=cpu_count() if self._jobs == -1 else self._jobs)]
+        threaded = [replace(specs[0], threads=self._workers())]
         return specs if self._stored(specs) and not self._stored(threaded) else threaded
 
-    def _compute(self, pending: dict[str, RunSpec], visible: bool) -> dict[str, Run]:
-        from jabeja.runs.backends import start_backend
+    def _workers(self) -> int:
+        if self._jobs != -1:
+            return int(self._jobs)
+        from joblib import cpu_count  # It heeds a container's limits, but is slow to import.
 
-        cargo: dict[str, object] = {}
-        for spec in pending.values():
-            cargo |= worker.cargo_for(spec)
+        return int(cpu_count())
+
+    def _compute(self, pending: dict[str, RunSpec], visible: bool) -> dict[str, Run]:
+        backend = self._ready_backend(pending.values())
+        jobs = [worker.job_for(backend.client, spec, self._timeout) for spec in pending.values()]
+        runs: dict[str, Run] = {}
+        given_up = 0
+        with (
+            Progress(len(jobs), visible=visible) as progress,
+            closing(backend.compute(jobs)) as updates,
+        ):
+            for update in updates:
+                new = [(_record(pending[a.id], a), a.trace, a.colors) for a in update.answers]
+                if new:
+                    self.store.add_all(new)
+                for run, _, _ in new:
+                    runs[run.id] = run
+                    progress.finish(run.id)
+                self.computed += len(new)
+                progress.follow(update.statuses, finished=runs)
+                if (given_up := given_up + update.given_up) >= _MOST_GIVEN_UP:
+                    break
+        if given_up:
+            raise JabejaError(
+                f"workers keep dying (out of memory?) with {len(jobs) - len(runs)} runs to go; "
+                "finished runs are kept, and the same command resumes"
+            )
+        return runs
+
+    def _ready_backend(self, specs: Collection[RunSpec]) -> Backend:
+        """Check what can be checked before any run, and give the workers the runs' inputs."""
+        inputs: dict[str, object] = {}
+        for spec in specs:
+            inputs |= worker.inputs_of(spec)
             spec.partitioner.prepare(spec.settings, spec.supplied)
         self.store.check_writable()
         if self._backend is None:
-            self._backend = start_backend(self._backend_name, self._jobs, self._address)
-        self._backend.ship(cargo, {spec.algorithm: spec.version for spec in pending.values()})
-
-        runs = {}
-        with Progress(len(pending), visible=visible) as progress:
-            self._backend.hold.on_progress = progress.update
-            for answer in _answers(self._backend, pending, self._timeout):
-                run = runs[answer.id] = _record(pending[answer.id], answer)
-                self.store.add(run, answer.trace, answer.colors)
-                self.computed += 1
-                progress.finish(run.id)
-        return runs
+            self._backend = _start_backend(self._backend_name, self._workers(), self._address)
+        self._backend.send(inputs, {spec.algorithm: spec.version for spec in specs})
+        return self._backend
 
     def _stop_workers(self) -> None:
         if self._backend is not None:
@@ -126,28 +151,18 @@ class Executor:
             self._backend = None
 
 
-def _answers(
-    backend: "Threads", specs: dict[str, RunSpec], timeout: float | None
-) -> Iterator[worker.Answer]:
-    """One answer for each spec, however many workers die on the way."""
-    from jabeja.runs.backends import WorkersLost
+def _start_backend(name: str, workers: int, address: str | None) -> Backend:
+    if name == "threads":
+        return Threads(workers)
+    if name == "processes":
+        from jabeja.runs.backends.processes import Processes
 
-    pending, attempts = dict(specs), 0
-    while pending:
-        jobs = (worker.job_for(backend.client, spec, timeout) for spec in list(pending.values()))
-        try:
-            with closing(backend.compute(jobs)) as answers:
-                for answer in answers:
-                    del pending[answer.id]
-                    attempts = 0
-                    yield answer
-        except WorkersLost as error:
-            attempts += 1
-            if attempts == _ATTEMPTS:
-                raise JabejaError(
-                    f"workers keep dying (out of memory?) with {len(pending)} runs to go; "
-                    "finished runs are kept, and the same command resumes"
-                ) from error
+        return Processes(workers)
+    if util.find_spec("distributed") is None:
+        raise missing_extra("backend=dask", "distributed", "dask")
+    from jabeja.runs.backends.dask import Cluster
+
+    return Cluster(workers, address)
 
 
 def _record(spec: RunSpec, answer: worker.Answer) -> Run:

@@ -3,9 +3,15 @@
 import sys
 import threading
 import time
+from collections.abc import Container, Iterable
 from typing import Self
 
+from jabeja import compiling
+from jabeja.runs.worker import Status
+
+_TICK_SECONDS = 0.1
 _LINE_SECONDS = 5.0
+_LEAST_MEASURED = 1.0  # Seconds of work on which to base the time left.
 
 
 class Progress:
@@ -15,7 +21,7 @@ class Progress:
         self._total, self._unit, self._visible = total, unit, visible
         self._finished = 0
         self._running: dict[str, float] = {}
-        self._began = time.monotonic()
+        self._since = time.monotonic(), 0.0  # The time and share from which the pace is measured.
         self._over = threading.Event()
         self._painter = threading.Thread(target=self._paint, daemon=True)
 
@@ -26,29 +32,63 @@ class Progress:
 
     def __exit__(self, *_: object) -> None:
         self._over.set()
+        compiling.end(self)
         if self._visible:
             self._painter.join()
 
     def update(self, item: str, done: float) -> None:
+        """Set the share of an item that is done."""
         self._running[item] = done
 
     def finish(self, item: str = "") -> None:
+        """Count one item as finished."""
         self._running.pop(item, None)
         self._finished += 1
 
-    def _status(self) -> tuple[float, str]:
+    def follow(self, statuses: Iterable[Status], finished: Container[str]) -> None:
+        """Take over what the workers last said, though some of those runs have finished since."""
+        running: dict[str, float] = {}
+        workers_compile = False
+        for status in statuses:
+            current = {run: done for run, done in status.running.items() if run not in finished}
+            running |= current
+            workers_compile |= status.compiling and bool(current)
+        self._running = running
+        if workers_compile:
+            compiling.begin(self)
+        else:
+            compiling.end(self)
+        if not (running or self._finished):  # The workers are still starting.
+            self._since = time.monotonic(), 0.0
+
+    def status(self) -> tuple[float, str, str]:
+        """The share that is done, the count in words, and the time left in words if it is known."""
         share = min((self._finished + sum(self._running.copy().values())) / max(self._total, 1), 1)
-        text = f"{self._finished}/{self._total} {self._unit}, {share:.0%}"
-        if share > 0:
-            left = round((time.monotonic() - self._began) * (1 - share) / share)
-            text += f", about {left // 60}:{left % 60:02} left"
-        return share, text
+        count, now = f"{self._finished}/{self._total} {self._unit}, {share:.0%}", time.monotonic()
+        if compiling.under_way():
+            self._since = now, share
+            return share, count, ", compiling"
+        seconds, gained = now - self._since[0], share - self._since[1]
+        if gained <= 0 or seconds < _LEAST_MEASURED:
+            return share, count, ""
+        minutes, rest = divmod(round(seconds * (1 - share) / gained), 60)
+        return share, count, f", about {minutes}:{rest:02} left"
 
     def _paint(self) -> None:
-        if not sys.stderr.isatty():
-            while not self._over.wait(_LINE_SECONDS):
-                print(self._status()[1], file=sys.stderr, flush=True)
-            return
+        if sys.stderr.isatty():
+            self._draw_bar()
+        else:
+            self._print_lines()
+
+    def _print_lines(self) -> None:
+        last, due = "", time.monotonic() + _LINE_SECONDS
+        while not self._over.wait(_TICK_SECONDS):
+            share, count, left = self.status()
+            if time.monotonic() >= due and share and count != last and not compiling.under_way():
+                print(count + left, file=sys.stderr, flush=True)
+                last, due = count, time.monotonic() + _LINE_SECONDS
+
+    def _draw_bar(self) -> None:
         from rich.console import Console
         from rich.progress import BarColumn, TextColumn
         from rich.progress import Progress as Bar
@@ -57,6 +97,6 @@ class Progress:
         console = Console(stderr=True, soft_wrap=False)
         with Bar(*columns, console=console, transient=True, auto_refresh=False) as bar:
             task = bar.add_task("", total=1)
-            while not self._over.wait(0.1):
-                share, text = self._status()
-                bar.update(task, completed=share, description=text, refresh=True)
+            while not self._over.wait(_TICK_SECONDS):
+                share, count, left = self.status()
+                bar.update(task, completed=share, description=count + left, refresh=True)

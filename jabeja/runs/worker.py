@@ -2,13 +2,14 @@
 
 import platform
 import sys
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+import threading
+from collections.abc import Mapping
 from functools import cache
 from typing import Any, NamedTuple, cast
 
 import numpy as np
 
+from jabeja import compiling
 from jabeja.algorithms.interface import Algorithm, Context
 from jabeja.algorithms.table import find_algorithm
 from jabeja.errors import JabejaError
@@ -19,20 +20,22 @@ from jabeja.version import __version__
 
 
 class Job(NamedTuple):
-    """A spec that only names its bulky parts, which reach each worker once, as cargo."""
+    """A spec that only names its inputs, which are bulky and reach each worker once."""
 
     client: str
     id: str
     algorithm: str
     version: str
     settings: Settings
-    graph: str
+    graph: str  # Its checksum.
     supplied: Mapping[str, str]  # The labels of what the user supplied, by setting.
     threads: int
     timeout: float | None
 
 
 class Answer(NamedTuple):
+    """A job's results, packed trace and packed colours, or else its error."""
+
     id: str
     versions: Mapping[str, str]
     results: Mapping[str, float]
@@ -41,38 +44,70 @@ class Answer(NamedTuple):
     colors: bytes | None = None
 
 
-@dataclass
-class Hold:
-    """What this process keeps for one client. Releasing it stops the client's runs."""
+class Status(NamedTuple):
+    """What a worker is doing for a client."""
 
-    cargo: dict[str, Any] = field(default_factory=dict)
-    on_progress: Callable[[str, float], None] = lambda run, done: None
+    running: Mapping[str, float] = {}  # The share that is done, by run.
+    compiling: bool = False
 
 
-class Released(Exception):
+class Cancelled(Exception):
     """The client has gone, or was interrupted."""
 
 
-holds: dict[str, Hold] = {}
+class ClientState:
+    """What this process keeps for one client."""
+
+    def __init__(self) -> None:
+        self.inputs: dict[str, Any] = {}
+        self.running: dict[str, float] = {}
+        self._shared: dict[type[Any], Any] = {}
+        self._lock = threading.Lock()
+
+    def shared(self, kind: type[Any]) -> Any:
+        """The one instance of a class that the client's runs share."""
+        with self._lock:
+            if kind not in self._shared:
+                self._shared[kind] = kind()
+            return self._shared[kind]
+
+    def close(self) -> None:
+        with self._lock:
+            while self._shared:
+                self._shared.popitem()[1].close()
+
+
+clients: dict[str, ClientState] = {}
 
 
 def job_for(client: str, spec: RunSpec, timeout: float | None) -> Job:
+    """The job that computes a spec."""
     graph, supplied = spec.graph.checksum, {key: spec.label(key) for key in spec.supplied}
     run = spec.id, spec.algorithm, spec.version, spec.settings
     return Job(client, *run, graph, supplied, spec.threads, timeout)
 
 
-def cargo_for(spec: RunSpec) -> dict[str, object]:
+def inputs_of(spec: RunSpec) -> dict[str, object]:
+    """A spec's graph, and the user's functions and partitions, by the names that its job uses."""
     supplied = {spec.label(key): value for key, value in spec.supplied.items()}
     return {spec.graph.checksum: spec.graph, **supplied}
 
 
-def receive(client: str, cargo: Mapping[str, object]) -> None:
-    holds.setdefault(client, Hold()).cargo.update(cargo)
+def receive(client: str, inputs: Mapping[str, object]) -> None:
+    """Keep inputs for a client's jobs."""
+    clients.setdefault(client, ClientState()).inputs.update(inputs)
 
 
 def release(client: str) -> None:
-    holds.pop(client, None)
+    """Forget a client's inputs, and stop its runs."""
+    if state := clients.pop(client, None):
+        state.close()
+
+
+def status(client: str) -> Status:
+    """Say what this process is doing for a client. Safe to call from any thread."""
+    running = state.running.copy() if (state := clients.get(client)) else {}
+    return Status(running, bool(running) and compiling.under_way())
 
 
 def check_version(algorithm: str, version: str) -> None:
@@ -87,28 +122,31 @@ def check_version(algorithm: str, version: str) -> None:
 def compute(job: Job) -> Answer:
     """Do one run. Its failure is part of the answer, so that the others go on."""
     check_version(job.algorithm, job.version)
-    hold = holds.get(job.client, Hold())
+    state = clients.get(job.client) or ClientState()
 
     def heartbeat(done: float) -> None:
-        if holds.get(job.client) is not hold:
-            raise Released
-        hold.on_progress(job.id, done)
+        if clients.get(job.client) is not state:
+            raise Cancelled
+        state.running[job.id] = done
 
-    heartbeat(0.0)
     try:
-        graph = hold.cargo[job.graph]
-        supplied = {key: hold.cargo[label] for key, label in job.supplied.items()}
+        heartbeat(0.0)
+        graph = state.inputs[job.graph]
+        supplied = {key: state.inputs[label] for key, label in job.supplied.items()}
         algorithm = cast(Algorithm, find_algorithm(job.algorithm))
-        context = Context(heartbeat, job.threads, job.timeout, supplied)
+        context = Context(heartbeat, job.threads, job.timeout, supplied, state.shared)
         outcome = algorithm.partition(graph, job.settings, context)
         results = measure(graph, job.settings, outcome)
-        if job.threads > 1:
-            results["threads"] = job.threads
-    except Released:
+    except Cancelled:
         raise
-    except Exception as error:
+    except (Exception, SystemExit) as error:
+        heartbeat(0.0)  # A run that was cut short by its release has not failed.
         kind = "" if isinstance(error, JabejaError) else f"{type(error).__name__}: "
         return Answer(job.id, _versions(), {}, " ".join(f"{kind}{error}".split()))
+    finally:
+        state.running.pop(job.id, None)
+    if job.threads > 1:
+        results["threads"] = job.threads
     colors = {"colors": outcome.colors.astype(np.min_scalar_type(job.settings.k))}
     return Answer(job.id, _versions(), results, "", pack(outcome.trace), pack(colors))
 

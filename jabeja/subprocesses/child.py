@@ -47,6 +47,7 @@ class Child:
     """A process with a temporary `folder`. Closing it ends every process that it started.
 
     What it prints is kept for `output`, unless `capture` is off: it then goes to standard error.
+    `environment` holds defaults for the variables that are not set.
     """
 
     def __init__(self, environment: Mapping[str, str] = {}, *, capture: bool = True) -> None:
@@ -123,14 +124,25 @@ class Child:
             if timeout is not None and time.monotonic() - began > timeout:
                 raise TimedOut
 
+    def has_children(self) -> bool:
+        """Whether any process that it started is still there."""
+        import psutil
+
+        with suppress(psutil.Error):
+            return bool(psutil.Process(self._process.pid).children())
+        return False
+
     def output(self) -> str:
         """What the process has printed since this was last asked, or the end of it if long."""
-        with suppress(OSError), self._log.open("rb") as log:
+        with suppress(OSError), self._log.open("r+b") as log:
             end = log.seek(0, os.SEEK_END)
             start = log.seek(max(self._read_up_to, end - _MOST_OUTPUT))
             cut, self._read_up_to = start > self._read_up_to, end
             text = log.read(end - start).decode(errors="replace")
-            return f"[...] {text}" if cut else text
+            if not cut:
+                return text
+            self._read_up_to = log.truncate(0)  # A loop that prints must not fill the disk.
+            return f"[...] {text}"
         return ""
 
     def _crash(self) -> Crashed:
@@ -156,7 +168,9 @@ def _read_replies(pipe: IO[bytes], replies: "queue.SimpleQueue[Any]") -> None:
 def _end(
     process: "subprocess.Popen[bytes]", watcher: "subprocess.Popen[bytes]", folder: Path
 ) -> None:
-    guard.end_tree(process.pid)
+    if process.returncode is None:  # Or its id may be another process's by now.
+        guard.kill_tree(process.pid)
+    guard.kill_group(process.pid)
     process.wait()
     shutil.rmtree(folder, ignore_errors=True)
     watcher.kill()

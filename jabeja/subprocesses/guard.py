@@ -5,14 +5,14 @@ do this job, since a library that holds the GIL would keep it from running.
 """
 
 import os
+import shutil
+import signal
 import sys
+from contextlib import suppress
 
 
-def end_tree(pid: int) -> None:
-    """Kill a process, its descendants, and whatever else is left in its process group."""
-    import signal
-    from contextlib import suppress
-
+def kill_tree(pid: int) -> None:
+    """Kill a process and its descendants."""
     import psutil
 
     tree = []
@@ -23,6 +23,10 @@ def end_tree(pid: int) -> None:
     for process in tree:
         with suppress(psutil.Error):
             process.kill()
+
+
+def kill_group(pid: int) -> None:
+    """Kill what is left of the process group that `pid` led: descendants whose parents died."""
     if sys.platform != "win32":
         with suppress(OSError):
             os.killpg(pid, signal.SIGKILL)
@@ -30,7 +34,6 @@ def end_tree(pid: int) -> None:
 
 if __name__ == "__main__":
     sys.stdin.buffer.read()
-    import shutil
-
-    end_tree(int(sys.argv[1]))
+    kill_tree(int(sys.argv[1]))
+    kill_group(int(sys.argv[1]))
     shutil.rmtree(sys.argv[2], ignore_errors=True)

@@ -18,7 +18,8 @@ _sending = threading.Lock()
 
 def notify(*values: Any) -> None:
     """Pass values to the `on_notice` of the call that is in progress."""
-    _send(NOTICE, values)
+    with suppress(OSError):  # The parent has gone, and the guard is about to end this process.
+        _send(NOTICE, values)
 
 
 def _send(kind: str, value: Any) -> None:
@@ -36,7 +37,7 @@ def serve() -> None:
     requests, _replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)
-    with suppress(EOFError, BrokenPipeError):
+    with suppress(EOFError, OSError, pickle.UnpicklingError):
         while True:
             path, call = pickle.load(requests)
             sys.path[:] = path  # Whatever the parent can import, so can the child.
@@ -45,6 +46,7 @@ def serve() -> None:
                 _send(RETURNED, function(*arguments))
             except Exception as error:
                 _send(RAISED, _portable(error))
+    os._exit(0)  # Threads that the called functions left running must not keep it alive.
 
 
 def _portable(error: Exception) -> Exception:

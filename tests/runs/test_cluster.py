@@ -6,12 +6,12 @@ import shutil
 import socket
 import sys
 from contextlib import ExitStack, contextmanager
+from importlib.util import find_spec
 from pathlib import Path
 from subprocess import DEVNULL
 
 import pytest
 
-from jabeja.runs import backends
 from tests.support import (
     ROOT,
     assert_one_line_error,
@@ -48,10 +48,10 @@ COUNT_ARRIVALS = """\
 from jabeja.runs import worker
 
 # Dask loads this several times.
-def receive(client, cargo, receive=vars(worker).setdefault('plain', worker.receive)):
+def receive(client, inputs, receive=vars(worker).setdefault('plain', worker.receive)):
     with open("arrivals", "a") as file:
-        file.writelines(f"{key}\\n" for key in cargo)
-    receive(client, cargo)
+        file.writelines(f"{key}\\n" for key in inputs)
+    receive(client, inputs)
 
 worker.receive = receive
 """
@@ -88,7 +88,7 @@ def dask_cluster(folder, workers=2, environment=None):
 
 @pytest.fixture
 def cluster(missing, tmp_path_factory):
-    if not backends.util.find_spec("distributed"):
+    if not find_spec("distributed"):
         missing("the dask extra is not installed")
     return lambda **options: dask_cluster(tmp_path_factory.mktemp("cluster"), **options)
 

@@ -18,7 +18,7 @@ _MEAN_EDGE_WEIGHT, _LEAST_EDGE_SUM = 256, 2**18
 
 @dataclass(frozen=True)
 class IntegerGraph:
-    """A graph in compressed sparse rows, with no self-loops and small whole weights."""
+    """A graph in compressed sparse rows, with whole weights and no self-loops."""
 
     offsets: NDArray[np.int64]
     neighbors: NDArray[np.int64]
@@ -26,8 +26,11 @@ class IntegerGraph:
     node_weights: NDArray[np.int64]
 
     @classmethod
-    def of(cls, graph: Graph) -> "IntegerGraph":
-        """Drop a graph's self-loops, and scale its weights if they are fractional or too large."""
+    def of(cls, graph: Graph, *, shrink: bool = True) -> "IntegerGraph":
+        """Drop a graph's self-loops, and scale its weights if they are fractional or too large.
+
+        Without `shrink`, whole weights stay as they are, however large.
+        """
         sources = graph.sources()
         kept = sources != graph.neighbors
         degrees = np.bincount(sources[kept], minlength=graph.nodes)
@@ -37,8 +40,8 @@ class IntegerGraph:
         return cls(
             np.concatenate([[0], np.cumsum(degrees)]),
             graph.neighbors[kept].astype(np.int64),
-            _whole(weights, edge_sum),
-            _whole(node_weights.astype(np.float64), _LARGEST_SUM),
+            _whole(weights, edge_sum, shrink),
+            _whole(node_weights.astype(np.float64), _LARGEST_SUM, shrink),
         )
 
     def write_metis(self, path: Path) -> None:
@@ -76,8 +79,8 @@ def library_seed(seed: int) -> int:
     return int.from_bytes(digest) % (2**31 - 1) + 1
 
 
-def _whole(weights: NDArray[np.float64], largest_sum: int) -> NDArray[np.int64]:
+def _whole(weights: NDArray[np.float64], largest_sum: int, shrink: bool) -> NDArray[np.int64]:
     """Weights as they are if they fit, or else scaled to fit and rounded up."""
-    if weights.sum() > largest_sum or (weights % 1).any():
+    if weights.sum() > (largest_sum if shrink else 2**62) or (weights % 1).any():
         weights = np.ceil(weights / weights.sum() * largest_sum)
     return weights.astype(np.int64)

@@ -1,0 +1,156 @@
+"""Runs a user's own partitioner in a child process, so that nothing it does can harm other runs.
+
+A process serves one run after another, until a run crashes it or runs out of time. `own_call.py`
+is the child's side.
+"""
+
+import sys
+import threading
+import weakref
+from collections.abc import Mapping
+from contextlib import suppress
+from functools import partial
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from jabeja.algorithms.balance import BalancedSettings
+from jabeja.algorithms.interface import ALONE, Context, Outcome
+from jabeja.algorithms.peers import own_call
+from jabeja.algorithms.peers.library import ONE_THREAD
+from jabeja.errors import JabejaError
+from jabeja.graphs.graph import Graph
+from jabeja.subprocesses import pickling
+from jabeja.subprocesses.child import Child, Crashed, TimedOut
+from jabeja.supplied import UserFunction
+
+# The order of a set of strings must not depend on which process gets the run.
+_ENVIRONMENT = {**ONE_THREAD, "PYTHONHASHSEED": "0"}
+_STACK_SECONDS = 0.3  # After the timeout, for the child to write down where it is.
+_LOADING_SECONDS = 300  # Beyond the timeout, for starting, importing and converting the graph.
+
+_pickles: dict[int, bytes] = {}  # By the id of each `UserFunction`, for as long as it lives.
+
+
+def partition(graph: Graph, settings: BalancedSettings, context: Context = ALONE) -> Outcome:
+    """Call `context.supplied["algorithm"]`, check its answer, and count the cut afresh.
+
+    Raises `JabejaError`, which points to the user's code, if the function raises, exits, crashes,
+    runs out of time or returns no partition. A part over the limit is no error.
+    """
+    function: UserFunction = context.supplied["algorithm"]
+    pool: _Pool = context.shared(_Pool)
+    pickled, process = _pickled(function), pool.take()
+    try:
+        colors, seconds = process.run(function, pickled, graph, settings, context)
+    except JabejaError:
+        if process.child.has_children():
+            process.close()
+        raise
+    except BaseException:
+        process.close()
+        raise
+    finally:
+        pool.give_back(process)
+    return Outcome(colors, {"edge_cut": np.array([graph.cut(colors)])}, seconds)
+
+
+class _Process:
+    """A child process, which keeps the graph of its last run."""
+
+    def __init__(self) -> None:
+        self.child, self.closed = Child(_ENVIRONMENT), False
+        self._graph = ""  # Its checksum.
+        self._in_mid_line = False
+
+    def run(
+        self,
+        function: UserFunction,
+        pickled: bytes,
+        graph: Graph,
+        settings: BalancedSettings,
+        context: Context,
+    ) -> tuple[NDArray[np.int32], float]:
+        def while_waiting() -> None:
+            self._pass_on_output()
+            context.heartbeat(0.0)
+
+        call = partial(self.child.call, while_waiting=while_waiting)
+        timeout, folder = context.timeout, self.child.folder
+        new_graph = None if graph.checksum == self._graph else graph
+        self._graph = ""  # Unknown, should loading fail.
+        try:
+            loading = timeout and timeout + _LOADING_SECONDS
+            call(own_call.load, pickled, new_graph, settings, folder, timeout=loading)
+            self._graph = graph.checksum
+            answer: tuple[NDArray[np.int32], float] = call(
+                own_call.call, timeout, timeout=timeout and timeout + _STACK_SECONDS
+            )
+            return answer
+        except (Crashed, TimedOut) as error:
+            cause = error if isinstance(error, Crashed) else f"no answer within timeout={timeout:g}"
+            where = own_call.last_place(function, folder)
+            self._pass_on_output()
+            self.close()
+            raise JabejaError(f"{where}: {cause}") from None
+        finally:
+            self._pass_on_output()
+            if self._in_mid_line:
+                self._show("\n")
+
+    def close(self) -> None:
+        self.closed = True
+        self.child.close()
+
+    def _pass_on_output(self) -> None:
+        if text := self.child.output():
+            self._show(text)
+
+    def _show(self, text: str) -> None:
+        """Write to standard error, since standard output is for the results."""
+        self._in_mid_line = not text.endswith("\n")
+        with suppress(OSError, ValueError):
+            sys.stderr.write(text)
+
+
+class _Pool:
+    """The processes of one worker: as many as it has had runs at once."""
+
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._idle: list[_Process] = []
+        self._busy: set[_Process] = set()
+
+    def take(self) -> _Process:
+        with self._lock:
+            process = self._idle.pop() if self._idle else _Process()
+            self._busy.add(process)
+        return process
+
+    def give_back(self, process: _Process) -> None:
+        with self._lock:
+            self._busy.discard(process)
+            if not process.closed:
+                self._idle.append(process)
+
+    def close(self) -> None:
+        with self._lock:
+            for process in (*self._idle, *self._busy):
+                process.close()
+            self._idle.clear()
+
+
+def prepare(settings: BalancedSettings, supplied: Mapping[str, Any]) -> None:
+    """Raise if the function cannot be sent to another process."""
+    _pickled(supplied["algorithm"])
+
+
+def _pickled(function: UserFunction) -> bytes:
+    if id(function) not in _pickles:
+        try:
+            _pickles[id(function)] = pickling.dumps(function)
+        except JabejaError as error:
+            raise JabejaError(f"{function.where}: {error}") from error
+        weakref.finalize(function, _pickles.pop, id(function), None)
+    return _pickles[id(function)]

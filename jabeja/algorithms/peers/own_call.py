@@ -1,0 +1,164 @@
+"""The child process's side of `own.py`: it calls a user's partitioner, and checks the answer."""
+
+import faulthandler
+import os
+import re
+import shutil
+import tempfile
+import time
+from collections.abc import Callable, Iterator
+from contextlib import chdir, contextmanager, suppress
+from dataclasses import dataclass, replace
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from jabeja.algorithms.balance import BalancedSettings
+from jabeja.algorithms.peers.problem import IntegerGraph
+from jabeja.algorithms.peers.stopwatch import Stopwatch
+from jabeja.errors import JabejaError
+from jabeja.graphs.graph import Graph
+from jabeja.graphs.parts import as_colors
+from jabeja.subprocesses import pickling
+from jabeja.supplied import UserFunction, at_users_line
+
+_STACK_FILE = "stack.txt"  # Where the interpreter writes the stack on a crash or a timeout.
+_LONGEST_TIMER = 10**6  # Seconds. Longer ones overflow on some platforms.
+
+
+class _Forms:
+    """A graph in each form that a partitioner may ask for, made on first use."""
+
+    def __init__(self, graph: Graph, folder: Path) -> None:
+        # The function knows the nodes only by their rows.
+        self.graph, self.folder = replace(graph, labels=np.arange(graph.nodes)), folder
+        given = graph.node_weights
+        self.node_weights = np.ones(graph.nodes, np.int64) if given is None else given
+
+    @cached_property
+    def matrix(self) -> Any:
+        from scipy.sparse import csr_array
+
+        graph = self.graph
+        weights = np.ones(len(graph.neighbors)) if graph.weights is None else graph.weights
+        kept = (sources := graph.sources()) != graph.neighbors
+        entries = weights[kept], (sources[kept], graph.neighbors[kept])
+        return csr_array(entries, shape=(graph.nodes, graph.nodes))
+
+    @cached_property
+    def metis_file(self) -> Path:
+        path = self.folder / "graph.metis"
+        IntegerGraph.of(self.graph, shrink=False).write_metis(path)
+        return path
+
+
+@dataclass
+class _Run:
+    function: UserFunction
+    arguments: dict[str, Any]
+    k: int
+
+
+# What `load` leaves for `call`.
+_forms: _Forms
+_run: _Run
+
+
+def load(pickled: bytes, graph: Graph | None, settings: BalancedSettings, folder: Path) -> None:
+    """Do all that is not the partitioner's own work. With no `graph`, the last one is used again.
+
+    Each run unpickles the function anew, and so finds its global variables as they were at first.
+    """
+    global _forms, _run
+    (folder / _STACK_FILE).write_bytes(b"")
+    if graph is not None:
+        _forms = _Forms(graph, folder)
+    function: UserFunction = pickling.loads(pickled)
+    offered: dict[str, Callable[[], Any]] = {
+        "graph": lambda: _forms.matrix.copy(),
+        "k": lambda: settings.k,
+        "seed": lambda: settings.seed,
+        "imbalance": lambda: settings.imbalance,
+        "node_weights": _forms.node_weights.copy,
+        "max_part_weight": lambda: settings.part_limits(int(_forms.node_weights.sum()))[0],
+        "metis_file": _copy_of_metis_file,
+    }
+    wanted = {name: make() for name, make in offered.items() if name in function.arguments}
+    _run = _Run(function, wanted | dict(settings.params), settings.k)
+
+
+def call(timeout: float | None) -> tuple[NDArray[np.int32], float]:
+    """Call the function that was loaded, and return its checked parts and its seconds."""
+    function, began = _run.function, time.monotonic()
+    try:
+        with _restoring_surroundings(), _recording_stack(timeout), Stopwatch() as stopwatch:
+            answer = function.call(**_run.arguments)
+    except JabejaError:
+        raise
+    except BaseException as error:  # Such as `sys.exit`.
+        raise at_users_line(error, function.function.__code__.co_filename) from None
+    finally:
+        if "metis_file" in _run.arguments:
+            shutil.rmtree(Path(_run.arguments["metis_file"]).parent, ignore_errors=True)
+    if timeout is not None and time.monotonic() - began > timeout:
+        where = last_place(function, _forms.folder)
+        raise JabejaError(f"{where}: no answer within timeout={timeout:g}")
+    try:
+        return _checked(answer, _forms.graph, _run.k), stopwatch.seconds
+    except Exception as error:
+        name = function.function.__name__
+        raise JabejaError(f"{function.where}: {name} returned no partition: {error}") from None
+
+
+def last_place(function: UserFunction, folder: Path) -> str:
+    """The line of its file that a function was on when it crashed or ran out of time."""
+    file = function.function.__code__.co_filename
+    escaped = re.escape(file.encode("ascii", "backslashreplace").decode())
+    with suppress(OSError):
+        stack = (folder / _STACK_FILE).read_text(encoding="ascii", errors="replace")
+        if innermost := re.search(rf'File "{escaped}", line (\d+)', stack):
+            return f"{file}, line {innermost[1]}"
+    return function.where
+
+
+def _checked(answer: Any, graph: Graph, k: int) -> NDArray[np.int32]:
+    if answer is None:
+        raise ValueError("it returned None")
+    colors = as_colors(answer, graph)
+    if (highest := colors.max()) >= k:
+        node = colors.argmax()
+        raise ValueError(f"node {node} is in part {highest}, but k={k} has parts 0 to {k - 1}")
+    return colors
+
+
+def _copy_of_metis_file() -> str:
+    """A copy in an empty folder, so that no run finds what another's program wrote beside it."""
+    return str(shutil.copy(_forms.metis_file, tempfile.mkdtemp(dir=_forms.folder)))
+
+
+@contextmanager
+def _restoring_surroundings() -> Iterator[None]:
+    environment = dict(os.environ)
+    try:
+        with chdir("."):
+            yield
+    finally:
+        if environment != os.environ:
+            os.environ.clear()
+            os.environ.update(environment)
+
+
+@contextmanager
+def _recording_stack(timeout: float | None) -> Iterator[None]:
+    with (_forms.folder / _STACK_FILE).open("wb") as file:
+        faulthandler.enable(file)
+        if timeout is not None:
+            faulthandler.dump_traceback_later(min(timeout, _LONGEST_TIMER), file=file)
+        try:
+            yield
+        finally:
+            faulthandler.cancel_dump_traceback_later()
+            faulthandler.disable()

@@ -1,0 +1,128 @@
+"""Sends jobs in batches, since a cluster spends longer on a task than a short run takes.
+
+A batch is sized by the time that the last one's runs took. Runs differ, so a batch may still meet
+a long one. It is then overdue: it starts no further job, and the client collects its answers so
+far and sends its other jobs elsewhere.
+"""
+
+import math
+import pickle
+import time
+from collections import Counter, deque
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from jabeja.runs import worker
+from jabeja.runs.backends.interface import ATTEMPTS
+from jabeja.runs.worker import Answer, Job
+
+_BATCH_SECONDS = 0.25  # Long enough to hide a task's overhead of about 10 ms.
+_OVERDUE_SECONDS = 2 * _BATCH_SECONDS
+_LARGEST_BATCH = 1000
+
+
+class Report(NamedTuple):
+    """What became of a batch."""
+
+    batch: int
+    answers: list[Answer]
+    started: int  # How many of its jobs the worker has begun. It will begin no more.
+    seconds: float
+
+
+class Batches:
+    """The client's account of which jobs are waiting, and which are in which batch."""
+
+    def __init__(self, jobs: Sequence[Job], seconds_a_job: float = _BATCH_SECONDS) -> None:
+        self.seconds_a_job = seconds_a_job
+        self.unsettled = {job.id for job in jobs}  # Neither answered nor given up.
+        self.sent: dict[int, list[Job]] = {}
+        self._waiting = deque(jobs)
+        self._losses: Counter[str] = Counter()
+        self._numbered = 0
+
+    def next(self, at_once: int) -> tuple[int, list[Job]] | None:
+        """Number and return the next batch, unless `at_once` are out or no job is waiting."""
+        if len(self.sent) >= at_once or not self._waiting:
+            return None
+        timed = _BATCH_SECONDS / max(self.seconds_a_job, _BATCH_SECONDS / _LARGEST_BATCH)
+        # The last jobs are shared out, so that all workers finish together.
+        size = min(max(int(timed), 1), math.ceil(len(self._waiting) / at_once))
+        jobs = [self._waiting.popleft()]
+        # A job that was lost goes alone, since it may be what kills its worker.
+        while len(jobs) < size and not {jobs[0].id, self._waiting[0].id} & self._losses.keys():
+            jobs.append(self._waiting.popleft())
+        self._numbered += 1
+        self.sent[self._numbered] = jobs
+        return self._numbered, jobs
+
+    def settle(self, report: Report, *, final: bool) -> list[Answer]:
+        """Return the answers that are new, and put the jobs that were not begun back in line."""
+        if report.batch not in self.sent:
+            return []
+        answers = [answer for answer in report.answers if answer.id in self.unsettled]
+        self.unsettled -= {answer.id for answer in answers}
+        self.seconds_a_job = report.seconds / report.started
+        jobs = self.sent.pop(report.batch)
+        if not final:
+            self.sent[report.batch], jobs = jobs[: report.started], jobs[report.started :]
+        self._waiting.extendleft(job for job in reversed(jobs) if job.id in self.unsettled)
+        return answers
+
+    def lose(self, batch: int) -> int:
+        """Put a lost batch's jobs back in line, and return how many are given up instead."""
+        jobs = [job for job in self.sent.pop(batch) if job.id in self.unsettled]
+        self._losses.update(job.id for job in jobs)
+        hopeless = {job.id for job in jobs if self._losses[job.id] == ATTEMPTS}
+        self.unsettled -= hopeless
+        self._waiting.extendleft(job for job in reversed(jobs) if job.id not in hopeless)
+        return len(hopeless)
+
+
+# The rest runs on the workers.
+
+
+@dataclass(eq=False)
+class _Running:
+    owner: str
+    number: int
+    size: int
+    began: float = field(default_factory=time.monotonic)
+    answers: list[Answer] = field(default_factory=list)
+    started: int = 0
+
+    @property
+    def seconds(self) -> float:
+        return time.monotonic() - self.began
+
+    def report(self) -> Report:
+        return Report(self.number, self.answers.copy(), self.started, self.seconds)
+
+
+_running: set[_Running] = set()
+
+
+def compute(owner: str, number: int, pickled_jobs: bytes) -> bytes:
+    """Compute a batch until it is done or overdue, and return its pickled `Report`.
+
+    Both are pickled here, as Dask would search through every field of every job.
+    """
+    jobs: list[Job] = pickle.loads(pickled_jobs)
+    batch = _Running(owner, number, len(jobs))
+    _running.add(batch)
+    try:
+        for job in jobs:
+            batch.started += 1
+            batch.answers.append(worker.compute(job))
+            if batch.seconds > _OVERDUE_SECONDS:
+                break
+        return pickle.dumps(batch.report())
+    finally:
+        _running.discard(batch)
+
+
+def overdue(owner: str) -> list[Report]:
+    """Report on the overdue batches that have answers or jobs to spare. Safe from any thread."""
+    batches = [each for each in _running.copy() if each.owner == owner and each.size > 1]
+    return [each.report() for each in batches if each.started and each.seconds > _OVERDUE_SECONDS]

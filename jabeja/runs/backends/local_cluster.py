@@ -1,0 +1,43 @@
+"""A Dask cluster on loopback, in a child process.
+
+Held in the client itself, it would take seconds to close on Ctrl-C, and would make users' scripts
+guard their main module.
+"""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from jabeja.errors import JabejaError
+from jabeja.subprocesses.child import Child
+
+_clusters: list[object] = []  # In the child, where Dask would close one that nothing refers to.
+
+
+@contextmanager
+def local_cluster(workers: int) -> Iterator[str]:
+    """Start a scheduler and one-thread workers, and yield the scheduler's address."""
+    with Child() as host:
+        try:
+            address = host.call(_start, workers, host.folder)
+        except Exception as error:
+            message = f"cannot start a local Dask cluster ({error}): try backend=processes"
+            raise JabejaError(" ".join(message.split())) from error
+        yield address
+
+
+def _start(workers: int, folder: Path) -> str:
+    import dask
+    from distributed import LocalCluster
+
+    dask.config.set({"temporary-directory": str(folder)})
+    cluster = LocalCluster(
+        n_workers=workers,
+        threads_per_worker=1,
+        host="127.0.0.1",
+        dashboard_address="127.0.0.1:0",
+        scheduler_kwargs={"dashboard": False},
+        memory_limit=0,
+    )
+    _clusters.append(cluster)
+    return str(cluster.scheduler_address)

@@ -1,0 +1,94 @@
+"""Workers in processes of their own, each fed by a thread of this one."""
+
+import threading
+import time
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from jabeja import compiling
+from jabeja.runs import worker
+from jabeja.runs.backends.interface import ATTEMPTS
+from jabeja.runs.backends.threads import Threads
+from jabeja.runs.worker import Answer, Job, Status
+from jabeja.subprocesses import pickling, server
+from jabeja.subprocesses.child import Child, Crashed
+
+_STATUS_SECONDS = 0.2
+
+
+@dataclass
+class _Process:
+    child: Child
+    inputs: set[str] = field(default_factory=set)  # The names of those that it has.
+    status: Status = field(default_factory=Status)
+
+    def compute(self, job: Job, inputs: Mapping[str, bytes]) -> Answer:
+        new = {name: inputs[name] for name in {job.graph, *job.supplied.values()} - self.inputs}
+        try:
+            if not self.inputs:
+                self.child.call(_start, job.client)
+            self.inputs.update(new)
+            return self.child.call(_compute, job, new, on_notice=self._note)
+        finally:
+            self.status = Status()
+
+    def _note(self, status: Status) -> None:
+        self.status = status
+
+
+class Processes(Threads):
+    """`workers` processes, each started by its first job, and again if it dies."""
+
+    def __init__(self, workers: int) -> None:
+        super().__init__(workers)
+        self._inputs: dict[str, bytes] = {}
+        self._processes: dict[int, _Process] = {}
+        self._lock, self._closed = threading.Lock(), False
+
+    def send(self, inputs: Mapping[str, object], versions: Mapping[str, str]) -> None:
+        for name in inputs.keys() - self._inputs.keys():
+            self._inputs[name] = pickling.dumps(inputs[name])
+
+    def close(self) -> None:
+        with self._lock:
+            self._closed = True
+            for process in self._processes.values():
+                process.child.close()
+
+    def _answer(self, job: Job, number: int) -> Answer | None:
+        for _ in range(ATTEMPTS):
+            with self._lock:
+                if self._closed:
+                    raise worker.Cancelled
+                if number not in self._processes:
+                    self._processes[number] = _Process(Child(capture=False))
+                process = self._processes[number]
+            try:
+                return process.compute(job, self._inputs)
+            except Crashed:
+                with self._lock:
+                    self._processes.pop(number).child.close()
+        return None
+
+    def _statuses(self) -> list[Status]:
+        return [process.status for process in list(self._processes.values())]
+
+
+# The rest runs in the worker's process.
+
+
+def _start(client: str) -> None:
+    def report() -> None:
+        while True:
+            time.sleep(_STATUS_SECONDS)
+            if (status := worker.status(client)).running:
+                server.notify(status)
+
+    compiling.keep_quiet()
+    threading.Thread(target=report, daemon=True).start()
+
+
+def _compute(job: Job, inputs: Mapping[str, bytes]) -> Answer:
+    if inputs:
+        worker.receive(job.client, {name: pickling.loads(each) for name, each in inputs.items()})
+    return worker.compute(job)
