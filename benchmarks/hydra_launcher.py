@@ -1,16 +1,16 @@
 """The baseline for the harness: the same runs, each a job of Hydra's own sweeper and launcher."""
 
 import hydra
-from hydra.core.config_store import ConfigStore
-from omegaconf import DictConfig
+from omegaconf import DictConfig, OmegaConf
 
-from jabeja.cli.config import RUN_GROUPS, declared_config
+from jabeja.cli.config import source
+from jabeja.cli.config.interpolation import default_resolver
+from jabeja.cli.config.schema import DEFAULT_RESOLVER, RUN_GROUPS
 from jabeja.files import bundled
 from jabeja.runs.executor import Executor
 from jabeja.runs.keys import KEYS
 from jabeja.runs.planner import Planner
 
-ConfigStore.instance().store(name="declared", node=declared_config())
 planner, executor = Planner(), Executor("hydra-results", jobs=1)
 
 
@@ -21,5 +21,6 @@ def job(config: DictConfig) -> None:
 
 
 if __name__ == "__main__":
-    with executor:
+    OmegaConf.register_new_resolver(DEFAULT_RESOLVER, default_resolver)
+    with source.searching([source.BUILT_IN]), executor:
         job()

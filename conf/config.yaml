@@ -1,6 +1,8 @@
 # `python sweep.py --help` explains every key, and `--cfg job` prints the composed result.
+# `declared` (every key at its default) and the options of graph, policy, acceptance and annealing
+# have no files: they are generated from the declarations in the package.
 defaults:
-  - declared  # Every setting at its default, from its declaration in the package.
+  - declared
   - graph: mesh
   - policy: hybrid
   - acceptance: ratio
@@ -13,11 +15,3 @@ defaults:
   - override hydra/hydra_help: null
   - override hydra/hydra_logging: null
   - override hydra/job_logging: null
-
-# These follow their group until they are overridden. Null stands for the built-in default.
-T: ${oc.select:annealing.T,null}
-delta: ${oc.select:annealing.delta,null}
-T_min: ${oc.select:annealing.T_min,null}
-restart: ${oc.select:annealing.restart,null}
-rank: ${oc.select:acceptance.rank,null}
-reject_ties: ${oc.select:acceptance.reject_ties,null}

@@ -6,13 +6,14 @@ import shlex
 import shutil
 import subprocess
 import sys
+import textwrap
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import NoReturn
 
+from jabeja.cli.layout import table_lines
 from jabeja.errors import JabejaError
 
-_NUMBER = re.compile(r"[-+±\s\d.,e%]*")
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 
 
@@ -24,7 +25,7 @@ class Parser(argparse.ArgumentParser):
 
 
 def say(text: str) -> None:
-    """One line that is no result."""
+    """Print one line that is no result, such as a warning, to standard error."""
     print(_plain(text), file=sys.stderr, flush=True)
 
 
@@ -37,15 +38,21 @@ def show(value: object) -> str:
     return "" if value is None else _plain(str(value))
 
 
-def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    """Aligned columns, numbers to the right. Nothing is wrapped or cut, so it pipes well."""
-    body = [[show(cell) for cell in row] for row in rows]
-    columns = list(zip(header, *body, strict=True))
-    widths = [max(map(len, column)) for column in columns]
-    aligns = [str.rjust if all(map(_NUMBER.fullmatch, c[1:])) else str.ljust for c in columns]
-    for row in (header, ["-" * width for width in widths], *body):
-        cells = zip(aligns, row, widths, strict=True)
-        print("  ".join(align(cell, width) for align, cell, width in cells).rstrip())
+def print_table(
+    header: Sequence[str], rows: Iterable[Sequence[object]], optional: Sequence[str] = ()
+) -> None:
+    """Print aligned columns within the terminal's width, which is 80 in a pipe.
+
+    `optional` names the columns that may be left out to that end, the least needed first.
+    """
+    cells = [[show(cell) for cell in row] for row in rows]
+    for line in table_lines([_plain(name) for name in header], cells, _width(), optional):
+        print(line)
+
+
+def print_note(text: str) -> None:
+    """Print a sentence or two, wrapped to the terminal's width."""
+    print(textwrap.fill(_plain(text), _width(), break_long_words=False, break_on_hyphens=False))
 
 
 def program(subcommand: str) -> list[str]:
@@ -61,6 +68,10 @@ def program(subcommand: str) -> list[str]:
 def command_line(words: Iterable[str]) -> str:
     """Words quoted for pasting into this platform's shell."""
     return subprocess.list2cmdline(words) if sys.platform == "win32" else shlex.join(words)
+
+
+def _width() -> int:
+    return shutil.get_terminal_size().columns
 
 
 def _plain(text: str) -> str:

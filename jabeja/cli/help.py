@@ -1,17 +1,18 @@
 """The help of `jabeja sweep`, made from the settings' declarations."""
 
 import textwrap
-from collections.abc import Mapping, Sequence
-from pathlib import Path
+from collections.abc import Mapping
 
-from jabeja.algorithms.table import ALGORITHMS, SETTINGS
-from jabeja.cli.config import Composer, declared_config
+from jabeja.algorithms.table import ALGORITHMS, OWN, SETTINGS
+from jabeja.cli.config.schema import DECLARED, STEERING_GROUPS
+from jabeja.cli.config.search_path import SearchPath
 from jabeja.cli.console import show
 from jabeja.cli.harness import HARNESS
-from jabeja.runs import documents
-from jabeja.runs.grid import sweep_folders
+from jabeja.cli.request import named_values
 from jabeja.runs.keys import SOURCES
-from jabeja.settings import Setting, declared
+from jabeja.settings import Setting, Settings, declared
+
+_WIDTH, _INDENT = 80, 30
 
 _USAGE = """\
 usage: jabeja sweep [-m] [KEY=VALUE ...]      (or python sweep.py ...)
@@ -21,48 +22,56 @@ usage: jabeja sweep [-m] [KEY=VALUE ...]      (or python sweep.py ...)
   jabeja sweep -m "T=range(1,3,0.5)" "acceptance=glob(*)"  Hydra's grammar
   jabeja sweep -m sweep=vary_delta                         a named sweep
   jabeja sweep -m search=tpe annealing=exp                 a search
+  jabeja sweep -cd conf +experiment=mine                   your own configs
 
 Flags:
-  -m, --multirun        sweep over keys that have several values
-  -c, --cfg job         print the composed config, and run nothing (-p KEY: a part of it)
-  -cd, --config-dir DIR look for group options, presets and sweeps in DIR too"""
+  -m, --multirun              sweep over keys that have several values
+  -c, --cfg job [-p KEY]      print the config, or a part, and run nothing
+  -i, --info [TOPIC]          Hydra's defaults, defaults-tree or searchpath
+  -cd, --config-dir DIR       look for options, presets and sweeps in DIR too
+  -cp, --config-path DIR      look in DIR first, for config.yaml too
+  -cn, --config-name NAME     start from NAME.yaml in place of config.yaml
+  -sc install=SHELL           print the tab completion for bash, zsh or fish"""
 
 
-def sweep_help(config_dirs: Sequence[Path]) -> str:
-    composer = Composer(config_dirs)
-    groups = ("graph", "policy", "annealing", "acceptance", "backend", "search", "preset")
-    options = {group: composer.options(group) for group in groups}
-    options["sweep"] = documents.names_in(sweep_folders(config_dirs))
-    parts = [
-        _USAGE,
-        "Config groups:\n" + "\n".join(_entry(g, ", ".join(o)) for g, o in options.items()),
-    ]
+def sweep_help(search_path: SearchPath) -> str:
+    """The text of `jabeja sweep --help`."""
+    # The built-in options of a run's groups stand beside their settings.
+    named = {group: search_path.user_options(group) for group in search_path.user_groups()}
+    for group in (*STEERING_GROUPS, "preset", "sweep"):
+        named[group] = named_values(search_path, group)
+    listed = (_entry(group, ", ".join(options)) for group, options in named.items())
+    parts = [_USAGE, "\n".join(["Config files:", *listed])]
 
-    shared = ("algorithm", "k", "seed")
-    parts.append(_section("Every run", SOURCES | {key: SETTINGS[key] for key in shared}))
-    for name, algorithm in ALGORITHMS.items():
-        own = {k: s for k, s in declared(algorithm.settings).items() if k not in shared}
-        parts.append(_section(f"algorithm={name}", own))
-        if name == "jabeja":
-            parts[-1] += "\n  T, delta, T_min, restart and acceptance follow annealing; rank and"
-            parts[-1] += (
-                "\n  reject_ties follow acceptance. The defaults above are those of linear."
-            )
-    parts.append(_section("The harness", HARNESS))
+    common = {"algorithm": SETTINGS["algorithm"], **declared(Settings)}
+    params = _entry("params.NAME=", "a keyword of your own rule, schedule or partitioner")
+    parts.append(f"{_section('Every run', SOURCES | common)}\n{params}")
+    titles = {f"algorithm={name}": each for name, each in ALGORITHMS.items()}
+    for title, algorithm in (titles | {"algorithm=FILE.py:FUNCTION": OWN}).items():
+        settings = {k: s for k, s in declared(algorithm.settings).items() if k not in common}
+        parts.append(_section(title, settings))
+    parts.append(_section("The command as a whole", HARNESS))
     parts.append("A search's own keys: jabeja sweep search=tpe --cfg job -p search")
     return "\n\n".join(parts)
 
 
 def _section(title: str, settings: Mapping[str, Setting]) -> str:
-    defaults = declared_config()
     lines = [f"{title}:"]
     for key, setting in settings.items():
-        choices = f": {', '.join(setting.choices)}" if setting.choices else ""
-        default = show(defaults.get(key, setting.default))
+        default = "" if DECLARED.get(key, "") is None else show(setting.default)
+        plain_choices = setting.choices and not setting.options
+        choices = f": {', '.join(setting.choices)}" if plain_choices else ""
         lines.append(_entry(f"{key}={default}", setting.help + choices))
+        for name, option in setting.options.items():
+            implied = " ".join(f"{k}={show(value)}" for k, value in option.defaults.items())
+            lines.append(_entry(f"    {name}", f"{option.help}. Defaults: {implied}"))
     return "\n".join(lines)
 
 
 def _entry(name: str, text: str) -> str:
-    indents = {"initial_indent": f"  {name:<27} ", "subsequent_indent": " " * 30}
-    return textwrap.fill(text or "-", 100, break_on_hyphens=False, **indents)  # type: ignore[arg-type]
+    margin = " " * _INDENT
+    wrapped = textwrap.wrap(text or "-", _WIDTH - _INDENT, break_on_hyphens=False)
+    heading = f"  {name} ".ljust(_INDENT)
+    if len(heading) > _INDENT:
+        heading = f"  {name}\n{margin}"
+    return heading + f"\n{margin}".join(wrapped)

@@ -2,26 +2,34 @@
 
 import re
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from hydra.core.override_parser.overrides_parser import OverridesParser
-from hydra.core.override_parser.types import Glob, IntervalSweep, Override
+from hydra.core.override_parser.types import Glob, IntervalSweep, Override, ValueType
 from hydra.errors import HydraException
 
-from jabeja.errors import JabejaError
-from jabeja.runs.documents import is_file
+from jabeja.errors import JabejaError, suggestion
+from jabeja.runs import documents
 from jabeja.runs.grid import at_most_the_limit
+from jabeja.runs.keys import KEYS
 
 # Hydra's grammar rejects or splits much that a path may hold, so these bypass it.
 TEXT_KEYS = (
-    "results", "csv", "trace", "partition", "partition_ids", "out", "graph_encoding",
-    "backend.address", "search.storage", "search.space", "search.name",
+    "results", "csv", "trace", "partition", "partition_ids", "plot", "picture", "out",
+    "graph_encoding", "backend.address", "search.storage", "search.space", "search.name",
 )  # fmt: skip
+# These bypass it too, and take several values with commas between them.
 FILE_KEYS = ("graph", "algorithm", "init", "annealing", "acceptance", "preset", "sweep")
 
+_FUNCTIONS = (
+    "range", "choice", "interval", "glob", "tag", "sort", "shuffle", "int", "float", "str", "bool",
+)  # fmt: skip
 _CALL = re.compile(r"(glob|choice|sort|shuffle)\(.*\)")
-_PIECE = re.compile(r"""\s*('[^']*'|"[^"]*")\s*(?:,|$)|([^,]*)(?:,|$)""")
+_INTERPOLATION = r"\$\{(?:[^{}]|\{[^{}]*\})*\}"
+_PIECE = re.compile(rf"""\s*('[^']*'|"[^"]*")\s*(?:,|$)|((?:{_INTERPOLATION}|[^,])*)(?:,|$)""")
+_QUOTED = re.compile(rf"""'[^']*'|"[^"]*"|{_INTERPOLATION}|\\.""")
+_NEEDS_QUOTES = re.compile(r"[^\w\s/\\+.$%*@?|:,()\[\]{}=-]", re.ASCII)
 
 
 @dataclass(frozen=True)
@@ -36,8 +44,12 @@ class Interval:
 
 @dataclass
 class Overrides:
+    """The arguments of a command line, by key."""
+
     axes: dict[str, list[Any]] = field(default_factory=dict)  # A key's one value, or its several.
     intervals: dict[str, Interval] = field(default_factory=dict)
+    appended: set[str] = field(default_factory=set)  # The keys that came with a `+`.
+    deleted: dict[str, Any] = field(default_factory=dict)  # `~key=value`, or None for `~key`.
 
     def take(self, key: str, default: Any = None) -> Any:
         """Remove a key that can have only one value, and return that."""
@@ -48,32 +60,108 @@ class Overrides:
 
 
 def parse(
-    arguments: Iterable[str], options: Callable[[str], list[str]] = lambda key: []
+    arguments: Iterable[str],
+    options: Callable[[str], list[str]] = lambda key: [],
+    *,
+    deletions: bool = False,
 ) -> Overrides:
-    """The values of each key. `options` lists what `glob` chooses from. The last of a key wins."""
+    """Read each key's values. The last of a key wins.
+
+    `options` lists what `glob` chooses from, and `deletions` allows `~key`.
+    """
     parsed = Overrides()
     for argument in arguments:
-        key, equals, text = argument.partition("=")
-        key = key.lstrip("+")
-        if not equals or not key:
+        typed, equals, text = argument.partition("=")
+        deleting = deletions and typed.startswith("~")
+        key = typed[1:] if deleting else typed.lstrip("+")
+        if not key or not (equals or deleting):
             raise JabejaError(f"cannot read '{argument}': expected key=value")
-        parsed.axes.pop(key, None)
-        parsed.intervals.pop(key, None)
-        if key in TEXT_KEYS:
-            parsed.axes[key] = [None if text in ("", "null") else _unquoted(text)]
-        elif not text:
-            raise JabejaError(f"{key}= has no value")
-        elif key in FILE_KEYS and not _CALL.fullmatch(text):
-            parsed.axes[key] = _paths(text)
-        elif isinstance(value := (override := _through_hydra(key, text)).value(), IntervalSweep):
-            low, high = value.start or 0, value.end or 0
-            parsed.intervals[key] = Interval(low, high, "log" in value.tags, isinstance(low, int))
-        else:
-            values = value.filter(options(key)) if isinstance(value, Glob) else _values(override)
-            if not values:
-                raise JabejaError(f"{key}={text} has no values")
+        for earlier in (parsed.axes, parsed.intervals, parsed.deleted):
+            earlier.pop(key, None)
+        if typed.startswith("+"):
+            parsed.appended.add(key)
+        if deleting:
+            parsed.deleted[key] = parse_value(key, text) if equals else None
+        elif isinstance(values := _read(key, text, options), Interval):
+            parsed.intervals[key] = values
+        elif values:
             parsed.axes[key] = values
+        else:
+            raise JabejaError(f"{key}={text} has no values")
     return parsed
+
+
+def parse_value(key: str, text: str) -> Any:
+    """Read the value of a key that can have only one."""
+    return parse([f"{key}={text}"]).take(key)
+
+
+def literal(value: object) -> str:
+    """Write a value in Hydra's grammar."""
+    if isinstance(value, list | tuple):
+        return f"[{','.join(map(literal, value))}]"
+    if isinstance(value, str):  # A backslash is special only before a quote.
+        doubled = re.sub(r"\\+(?='|$)", r"\g<0>\g<0>", value)
+        return "'" + doubled.replace("'", "\\'") + "'"
+    return "null" if value is None else str(value)
+
+
+def unquoted(text: str) -> str:
+    """The text without the pair of quotes around it, if it has one."""
+    return text[1:-1] if len(text) > 1 and text[0] == text[-1] and text[0] in "'\"" else text
+
+
+def decimal_comma(key: str, values: list[Any]) -> str | None:
+    """The one number that a key's two values spell, if the comma may be a decimal point."""
+    fractional = key not in KEYS or isinstance(KEYS[key].default, float)
+    if fractional and len(values) == 2 and all(type(each) is int for each in values):
+        return f"{values[0]}.{values[1]}" if values[1] >= 0 else None
+    return None
+
+
+def _read(key: str, text: str, options: Callable[[str], list[str]]) -> list[Any] | Interval:
+    if key in TEXT_KEYS:
+        return [None if text in ("", "null") else unquoted(text)]
+    if not text:
+        raise JabejaError(f"{key}= has no value")
+    if key in FILE_KEYS and not _CALL.fullmatch(text):
+        return _paths(text)
+    if key in KEYS and KEYS[key].listed and re.fullmatch(r"\[[^][]*\]", text):
+        text = _with_names_quoted(text)
+    _refuse_comma_in_number(key, text)
+    override = _through_hydra(key, text)
+    if isinstance(value := override.value(), IntervalSweep):
+        low, high = value.start or 0, value.end or 0
+        return Interval(low, high, "log" in value.tags, isinstance(low, int))
+    return value.filter(options(key)) if isinstance(value, Glob) else _values(override)
+
+
+def _with_names_quoted(text: str) -> str:
+    """A list of names, such as a table's columns, with quotes where Hydra needs them."""
+    items = [(quoted or plain).strip() for quoted, plain in _PIECE.findall(text[1:-1])]
+    safe = re.compile(rf"""\w+|'.*'|".*"|{_INTERPOLATION}""", re.ASCII)
+    return (
+        f"[{','.join(each if safe.fullmatch(each) else literal(each) for each in items if each)}]"
+    )
+
+
+def _refuse_comma_in_number(key: str, text: str) -> None:
+    """Raise for 0,003 and 1,000, and for 0,9 as a fraction, which nobody means as two values."""
+    if key not in KEYS or not re.fullmatch(r"\d+([,;]\d+)+", text):
+        return
+    default = KEYS[key].default
+    if isinstance(default, float):
+        is_fraction = 0 < default < 1 and re.fullmatch(r"0,(?![01]\b)\d+([,;]0,\d+)*", text)
+        if is_fraction or re.search(r",0\d", text):
+            meant = re.sub(r"(\d+),(\d+)", r"\1.\2", text).replace(";", ",")
+            raise JabejaError(
+                f"{key}={text} has a decimal comma: write {key}={meant}, since a comma separates "
+                f"values (if that is meant, say {key}=choice({text.replace(';', ',')}))"
+            )
+    elif isinstance(default, int) and re.fullmatch(r"[1-9]\d{0,2}(,0\d\d)+", text):
+        raise JabejaError(
+            f"{key}={text} would be several values: write {key}={text.replace(',', '')}"
+        )
 
 
 def _through_hydra(key: str, text: str) -> Override:
@@ -81,35 +169,61 @@ def _through_hydra(key: str, text: str) -> Override:
     for inner in re.findall(r"(?<=.)range\([^()]*\)", text):
         _values(_through_hydra(key, inner))
     try:
-        return OverridesParser.create().parse_overrides([f"{key}={text}"])[0]
-    except HydraException as error:
-        cause = str(error).splitlines()[0]
-        raise JabejaError(f"cannot read {key}={text}: {cause}") from error
+        override = OverridesParser.create().parse_override(f"key={text}")
+    except (HydraException, ValueError, ArithmeticError) as error:
+        raise JabejaError(f"cannot read {key}={text}: {_fault(key, text, error)}") from error
+    return replace(override, input_line=f"{key}={text}")
+
+
+def _fault(key: str, text: str, error: Exception) -> str:
+    """Say what is wrong with a value, in place of the parser's own words."""
+    bare = _QUOTED.sub("x", text)
+    if "'" in bare or '"' in bare:
+        return "a quote is not closed"
+    for opening, closing in ("()", "[]", "{}"):
+        if bare.count(opening) != bare.count(closing):
+            return f"its {opening} and {closing} do not pair up"
+    quoting = f'''to take it as text, write "{key}='...'"'''
+    if odd := _NEEDS_QUOTES.search(bare):
+        return f"Hydra's grammar has no '{odd[0]}' (a comma separates values); {quoting}"
+    if re.search(r"(^|[,(\[])\s*,|,\s*($|[])])", bare):
+        return "a value is missing beside a comma"
+    for name in re.findall(r"(\w+)\(", bare):
+        if name not in _FUNCTIONS:
+            meant = suggestion(name, _FUNCTIONS)
+            advice = f"did you mean '{meant}'?" if meant else quoting
+            return f"Hydra has no function '{name}': {advice}"
+    if refusal := re.search(r"while evaluating '.*?': (.*)", str(error)):
+        return refusal[1]
+    return f"expected a value, A,B,C, a list [A,B] or range(START,STOP,STEP); {quoting}"
 
 
 def _values(override: Override) -> list[Any]:
     if not override.is_sweep_override():
         return [override.value()]
     try:
-        return at_most_the_limit(override.sweep_iterator(Override._convert_value))
+        elements = at_most_the_limit(override.sweep_iterator())
     except (HydraException, ValueError, TypeError, ArithmeticError) as error:
-        raise JabejaError(f"cannot read {override.input_line}: {error}") from error
+        endless = isinstance(error, HydraException) and "zero" in str(error)
+        cause = "a range's step cannot be 0" if endless else error
+        raise JabejaError(f"cannot read {override.input_line}: {cause}") from error
+    return [
+        each  # The others hold Hydra's own wrappers, which `value` takes off.
+        if isinstance(each, int | float | str)
+        else Override(override.type, override.key_or_group, ValueType.ELEMENT, each).value()
+        for each in elements
+    ]
 
 
 def _paths(text: str) -> list[str]:
-    """Split at commas, except within quotes and within the name of a file that exists."""
+    """Split at commas, except within quotes, interpolations and the name of a file that exists."""
     pieces = [quoted or plain for quoted, plain in _PIECE.findall(text) if quoted or plain]
     paths = []
     while pieces:
         joined = (",".join(pieces[:end]) for end in range(len(pieces), 0, -1))
-        files = (each for each in joined if is_file(re.sub(r"(?<=\.py):\w+$", "", each)))
-        file = next(files, None)
-        paths.append(file or _unquoted(pieces[0].strip()))
+        file = next((each for each in joined if documents.exists(each)), None)
+        paths.append(file or unquoted(pieces[0].strip()))
         while file and file != pieces[0]:
             pieces[:2] = [f"{pieces[0]},{pieces[1]}"]
         del pieces[0]
     return paths or [text]
-
-
-def _unquoted(text: str) -> str:
-    return text[1:-1] if len(text) > 1 and text[0] == text[-1] and text[0] in "'\"" else text

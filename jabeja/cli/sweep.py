@@ -7,59 +7,96 @@ from pathlib import Path
 from typing import Any
 
 import yaml
-from omegaconf import OmegaConf
 
-from jabeja.cli import tables
+from jabeja.cli import completion, outputs, tables
+from jabeja.cli.config.search_path import SearchPath
+from jabeja.cli.config.tree import flatten, is_within, nest
 from jabeja.cli.console import Parser, command_line, program, say
 from jabeja.cli.help import sweep_help
-from jabeja.cli.overrides import FILE_KEYS
+from jabeja.cli.overrides import decimal_comma
+from jabeja.cli.plan import plan_grid
 from jabeja.cli.request import Request, read_request
 from jabeja.errors import JabejaError, unknown
+from jabeja.version import __version__
+
+_TOPICS = ("all", "config", "defaults", "defaults-tree", "plugins", "searchpath")
 
 
 def main(argv: list[str]) -> int:
-    parser = Parser(prog="jabeja sweep", add_help=False)
-    parser.add_argument("overrides", nargs="*")
-    parser.add_argument("--help", "-h", action="store_true")
-    parser.add_argument("--multirun", "-m", action="store_true")
-    parser.add_argument("--cfg", "-c", choices=("job", "hydra", "all"))
-    parser.add_argument("--package", "-p")
-    parser.add_argument("--resolve", action="store_true")  # Hydra's flag; we always resolve.
-    parser.add_argument("--config-dir", "-cd", type=Path, action="append", default=[])
-    flags = parser.parse_intermixed_args(argv)
+    """Run `jabeja sweep`, and return its exit status."""
+    flags = _parser().parse_intermixed_args(argv)
+    if flags.shell_completion:
+        print(completion.answer(flags.overrides, _parser()))
+        return 0
+    if flags.version:
+        print(f"jabeja {__version__}")
+        return 0
+    search_path = SearchPath(flags.config_dir, flags.config_path, flags.config_name)
     if flags.help:
-        print(sweep_help(flags.config_dir))
+        print(sweep_help(search_path))
         return 0
 
-    request = read_request(flags.overrides, flags.config_dir)
+    request = read_request(flags.overrides, search_path, multirun=flags.multirun)
+    if flags.info:
+        first = request.planner.with_preset(request.points()[0])
+        search_path.show_info(flags.info, request.composer.overrides(request.steering | first))
+        return 0
     if flags.cfg:
-        _print_configs(request, flags)
+        _print_configs(request, flags.cfg, flags.package)
         return 0
     if request.search:
         from jabeja.cli import search
 
         return search.run(request)
-    for key in request.overrides.intervals:
-        raise JabejaError(f"{key}=interval(...) needs search=tpe; for a grid, use range(...)")
-    for key, values in request.overrides.axes.items():
-        if len(values) > 1 and not flags.multirun:
-            raise JabejaError(f"{key} has several values: add -m to sweep over them")
+    _check_is_grid(request)
     return _run_grid(request)
 
 
+def _parser() -> Parser:
+    """Hydra's flags."""
+    parser = Parser(prog="jabeja sweep", add_help=False)
+    parser.add_argument("overrides", nargs="*")
+    parser.add_argument("--help", "-h", "--hydra-help", action="store_true")
+    parser.add_argument("--version", action="store_true")
+    mode = parser.add_mutually_exclusive_group()
+    mode.add_argument("--multirun", "-m", action="store_true")
+    mode.add_argument("--run", "-r", action="store_true")  # The default.
+    parser.add_argument("--cfg", "-c", choices=("job", "hydra", "all"))
+    parser.add_argument("--package", "-p")
+    parser.add_argument("--resolve", action="store_true")  # `--cfg` always resolves.
+    parser.add_argument("--info", "-i", nargs="?", const="all", choices=_TOPICS)
+    parser.add_argument("--config-dir", "-cd", type=Path, action="append", default=[])
+    parser.add_argument("--config-path", "-cp", type=Path)
+    parser.add_argument("--config-name", "-cn")
+    parser.add_argument("--shell-completion", "-sc", action="store_true")
+    parser.add_argument("--experimental-rerun", type=_refuse_rerun, help=argparse.SUPPRESS)
+    return parser
+
+
+def _refuse_rerun(_: str) -> None:
+    raise JabejaError("--experimental-rerun does not apply here: the same command resumes")
+
+
+def _check_is_grid(request: Request) -> None:
+    for key in request.overrides.intervals:
+        raise JabejaError(f"{key}=interval(...) needs search=tpe; for a grid, use range(...)")
+    for key, values in request.overrides.axes.items():
+        if len(values) > 1 and not request.multirun:
+            number = decimal_comma(key, values)
+            other = f", or write {key}={number} if that is a decimal comma" if number else ""
+            raise JabejaError(f"{key} has several values: add -m to sweep over them{other}")
+
+
 def _run_grid(request: Request) -> int:
-    began, harness, points = time.monotonic(), request.harness, request.points()
-    specs = request.planner.specs(points, harness.repeats)
-    files = {str(point[key]) for point in points for key in FILE_KEYS if key in point}
-    harness.check_outputs(len(specs), [harness.sweep, *files])
+    began, harness, plan = time.monotonic(), request.harness, plan_grid(request)
     with harness.executor() as executor:
         if harness.dry_run:
-            tables.print_plan(specs, executor.store)
+            tables.print_plan(plan.specs, executor)
             return 0
-        runs = executor.run(specs)
-        request.planner.review(specs, runs, executor.store)
-        harness.write_outputs(specs, runs, executor.store)
-        tables.print_summary(runs, {key for point in points for key in point})
+        runs = executor.run(plan.specs)
+        outputs.write(plan.files, plan.specs, runs, executor.store)
+        request.planner.review(plan.specs, runs, executor.store)
+        tables.print_summary(runs, plan.asked)
         cached = len(runs) - executor.computed
         print(f"{tables.count(len(runs), 'run')}: {executor.computed} computed, {cached} cached, "
               f"in {time.monotonic() - began:.1f} s.")  # fmt: skip
@@ -74,21 +111,32 @@ def _run_grid(request: Request) -> int:
 
 
 def _print_report_command(sweep: str, results: str) -> None:
-    words = [*program("report"), f"sweep={sweep}", *[f"results={results}"] * (results != "results")]
+    words = [*program("report"), f"sweep={sweep}"]
+    if results != "results":
+        words.append(f"results={results}")
     print(f"Tables and figures: {command_line(words)}")
 
 
-def _print_configs(request: Request, flags: argparse.Namespace) -> None:
-    hydra = {}
-    if flags.cfg != "job":
-        hydra["hydra"] = OmegaConf.to_container(
-            request.composer.through_hydra([], with_hydra=True).hydra
-        )
+def _print_configs(request: Request, part: str, package: str | None) -> None:
+    """Print each configuration as `--cfg` asks: the `job`, `hydra` or `all`, or one package."""
     documents: list[Any] = []
-    for point in request.points():
-        job = request.composer.config(request.planner.with_preset(point) | request.steering)
-        config = hydra if flags.cfg == "hydra" else hydra | job
-        if flags.package and flags.package not in config:
-            raise unknown("package", flags.package, config)
-        documents.append(config[flags.package] if flags.package else config)
-    print(yaml.safe_dump_all(documents, sort_keys=False, allow_unicode=True), end="")
+    points = request.points()
+    hydra = {}
+    if part != "job":
+        overrides = request.composer.group_overrides(request.steering | points[0])
+        hydra["hydra"] = request.composer.search_path.hydra_config(overrides)
+    for point in points:
+        config = hydra if part == "hydra" else hydra | request.config(point).as_dict()
+        documents.append(config if package in (None, "_global_") else _select(config, str(package)))
+    text = yaml.safe_dump_all(documents, sort_keys=False, allow_unicode=True)
+    print(text.removesuffix("...\n"), end="")
+
+
+def _select(config: dict[str, Any], package: str) -> Any:
+    leaves = flatten(config)
+    if package in leaves:
+        return leaves[package]
+    inner = {k.removeprefix(f"{package}."): v for k, v in leaves.items() if is_within(k, package)}
+    if not inner:
+        raise unknown("package", package, [*config, *leaves])
+    return nest(inner)

@@ -2,31 +2,39 @@
 
 import math
 import statistics
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 
-from jabeja.cli.console import print_table
+from jabeja.cli.console import print_note, print_table
+from jabeja.runs.executor import Executor
 from jabeja.runs.record import Run
 from jabeja.runs.spec import RunSpec
-from jabeja.runs.store import Store
 from jabeja.runs.summary import by_configuration, mean_interval, varying
 from jabeja.settings import Value
 
 _MOST_ROWS = 60  # For each graph.
+_INTERVAL = "±95%"
+_MEANS = {"swaps": 0, "migrations": 0, "seconds": 2}  # Columns of means, and their decimals.
+_OPTIONAL = ("lowest_cut", "migrations", "swaps")  # What a narrow terminal does without.
 
 
 def count(number: int, noun: str) -> str:
+    """A number with its noun, as in "1 run" and "2 runs"."""
     return f"{number} {noun}{'' if number == 1 else 's'}"
 
 
-def print_plan(specs: Sequence[RunSpec], store: Store) -> None:
-    """What a sweep would compute, and what it would find in the store."""
-    stored = store.get(spec.id for spec in specs)
+def print_plan(specs: Sequence[RunSpec], executor: Executor) -> None:
+    """Print what a sweep would compute, and what it would find in the store."""
+    missing = executor.missing(specs)
+    failed = executor.store.get(spec.id for spec in missing)
+    if len(specs) == len(missing):  # A lone run may come back with more threads, and another id.
+        specs = missing
+    ids = {spec.id for spec in missing}
+    states = [
+        "to retry" if spec.id in failed else "to run" if spec.id in ids else "cached"
+        for spec in specs
+    ]
     rows = [{"graph": s.graph.name, "algorithm": s.algorithm, **s.settings.values()} for s in specs]
     keys = list(dict.fromkeys(["graph", *varying(rows)]))
-    states = [
-        "to run" if run is None else "cached" if run.ok else "to retry"
-        for run in (stored.get(spec.id) for spec in specs)
-    ]
     cells = ([*map(row.get, keys), state] for row, state in zip(rows, states, strict=True))
     print_table([*keys, "status"], cells)
     cached = states.count("cached")
@@ -34,29 +42,60 @@ def print_plan(specs: Sequence[RunSpec], store: Store) -> None:
 
 
 def print_summary(runs: Sequence[Run], asked: Collection[str] = ()) -> None:
-    """One row a configuration, the lowest cut of each graph first."""
+    """Print one row a configuration, the lowest cut of each graph first.
+
+    `asked` holds the keys that the user named, which get a column whenever they vary.
+    """
     groups = by_configuration(runs)
     keys = _telling_keys([group[0].configuration() for group in groups], asked)
-    repeated = any(len(group) > 1 for group in groups)
-    balance = any(run.algorithm != "jabeja" or run.results.get("balance", 1) > 1 for run in runs)
-    cuts = ["mean_cut", "95% interval", "best_cut", "seeds"] if repeated else ["edge_cut"]
-    header = [*keys, *cuts, *["balance"] * balance, "swaps", "migrations", "seconds"]
-    header += ["failed"] * (not all(run.ok for run in runs))
-
+    header = list(dict.fromkeys([*keys, *_result_columns(groups)]))
     by_graph: dict[tuple[str, str], list[dict[str, object]]] = {}
     for group in sorted(groups, key=_mean_cut):
         row = {**group[0].configuration(), **_results(group)}
         row["graph_checksum"] = group[0].graph_checksum[:8]
         by_graph.setdefault((group[0].graph, group[0].graph_checksum), []).append(row)
     rows = [row for graph in sorted(by_graph) for row in by_graph[graph][:_MOST_ROWS]]
-    print_table(header, ([row.get(key) for key in header] for row in rows))
+    print_table(header, ([row.get(key) for key in header] for row in rows), optional=_OPTIONAL)
     print()
     if len(rows) < len(groups):
-        print(f"These are the best {len(rows)} of {len(groups)}; csv=FILE writes every run.")
-    if any(run.results.get("balance", 1) > 1 for run in runs):
-        print("A balance above 1 is a part over the even share, which makes a low cut easier.")
-    if not repeated:
-        print("One seed each, and seeds differ: add repeats=10 for means and 95% intervals.")
+        print_note(f"These are the best {len(rows)} of {len(groups)}; csv=FILE writes every run.")
+    for note in _notes(groups):
+        print_note(note)
+
+
+def _result_columns(groups: Sequence[Sequence[Run]]) -> Iterator[str]:
+    runs = [run for group in groups for run in group]
+    if max(map(len, groups)) == 1:
+        yield "edge_cut"
+    else:
+        yield from ("mean_cut", _INTERVAL, "lowest_cut")
+        if _common_seeds(groups) is None:
+            yield "seeds"
+    if any("imbalance" in run.settings or run.results.get("balance", 1) > 1 for run in runs):
+        yield "balance"
+    yield from (key for key in (*_MEANS, "threads") if _values(runs, key))
+    if not all(run.ok for run in runs):
+        yield "failed"
+
+
+def _notes(groups: Sequence[Sequence[Run]]) -> Iterator[str]:
+    runs = [run for group in groups for run in group if run.ok]
+    allowed = [float(run.settings.get("imbalance", 0)) for run in runs]
+    excess = [run.results["balance"] - 1 for run in runs]
+    over_limit = any(each > limit + 1e-9 for each, limit in zip(excess, allowed, strict=True))
+    if over_limit or (len(set(allowed)) > 1 and max(excess) > 0):
+        yield "A balance above 1 is a part over its share, which makes a low cut easier."
+    if max(map(len, groups)) == 1:
+        yield "One seed each, and seeds differ: add repeats=10 for means and 95% intervals."
+    else:
+        seeds = count(number, "seed") if (number := _common_seeds(groups)) else "seeds"
+        yield f"Means over {seeds}, with Student's 95% interval of the cut."
+
+
+def _common_seeds(groups: Sequence[Sequence[Run]]) -> int | None:
+    """How many runs succeeded in each group, if that is the same for all."""
+    numbers = {sum(run.ok for run in group) for group in groups}
+    return numbers.pop() if len(numbers) == 1 else None
 
 
 def _telling_keys(
@@ -90,10 +129,10 @@ def _results(group: Sequence[Run]) -> dict[str, object]:
         return results
     mean, half_width = mean_interval(cuts)
     digits = 1 if mean >= 10 else 3
-    results |= {"edge_cut": cuts[0], "mean_cut": f"{mean:.{digits}f}", "best_cut": min(cuts)}
+    results |= {"edge_cut": cuts[0], "mean_cut": f"{mean:.{digits}f}", "lowest_cut": min(cuts)}
     if len(cuts) > 1:
-        results["95% interval"] = f"± {half_width:.{digits}f}"
-    for key, digits in (("swaps", 0), ("migrations", 0), ("seconds", 2)):
+        results[_INTERVAL] = f"± {half_width:.{digits}f}"
+    for key, digits in _MEANS.items():
         if values := _values(group, key):
             results[key] = f"{statistics.fmean(values):.{digits}f}"
     return results | {"balance": f"{max(_values(group, 'balance')):.4f}"}

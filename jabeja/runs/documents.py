@@ -1,5 +1,6 @@
 """Finding and reading the YAML files that describe runs: group options, presets and sweeps."""
 
+import re
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
@@ -20,7 +21,21 @@ def is_file(path: str | Path) -> bool:
         return False
 
 
+def file_of(value: object) -> Path:
+    """The path in a key's value, which may go on as FILE.py:FUNCTION."""
+    return user_path(re.sub(r"(?<=\.py):\w+(@\w+)?$", "", str(value)))
+
+
+def exists(value: str) -> bool:
+    """Whether a key's value, however odd, names a file or folder as it stands."""
+    try:
+        return file_of(value).exists()
+    except (OSError, ValueError):
+        return False
+
+
 def names_in(folders: Iterable[Path]) -> list[str]:
+    """The names of the YAML files in some folders, sorted."""
     return sorted({path.stem for folder in folders for path in folder.glob("*.yaml")})
 
 

@@ -100,7 +100,7 @@ def test_dry_run_lists_the_plan_and_writes_nothing(jabeja):
 
 
 def test_glob_covers_groups_and_graphs(jabeja):
-    result = jabeja("sweep -m dry_run=true acceptance=glob(*,exclude=a*) graph=glob([m*,p*])")
+    result = jabeja("sweep -m dry_run=true acceptance=glob(*,exclude=a*) graph=glob([mes*,pla*])")
     assert "10 runs" in result.out
 
 
@@ -131,8 +131,9 @@ def test_paths_that_hydras_grammar_rejects(jabeja, name):
     if sys.platform == "win32" and "\\" in name:
         pytest.skip("not a file name here")
     ring(name), ring("plain.graph", 14)
+    output = name.replace("${", "\\${") + ".csv"  # Only a file that exists needs no escape.
     result = jabeja(
-        "sweep -m rounds=2", f"graph={name},plain.graph", f"csv={name}.csv", "results=r, é"
+        "sweep -m rounds=2", f"graph={name},plain.graph", f"csv={output}", "results=r, é"
     )
     assert result.status == 0, result.err
     assert [row["nodes"] for row in read_csv(f"{name}.csv")] == ["12", "14"]
@@ -221,7 +222,7 @@ def test_an_output_never_replaces_the_graph(jabeja):
     ],
 )
 def test_suspect_settings_get_one_warning(jabeja, arguments, why):
-    result = jabeja(f"sweep rounds=2 {arguments}")
+    result = jabeja(f"sweep rounds=2 {arguments} dry_run=true")
     assert result.status == 0
     (warning,) = [line for line in result.err.splitlines() if line.startswith("warning: ")]
     assert why in warning
@@ -240,7 +241,7 @@ def test_a_failed_run_is_recorded_and_retried_while_the_others_go_on(jabeja):
     assert "1 of 2 runs failed" in result.err
     assert "cool.py, line 5: ValueError: too fast" in result.err
     assert [row["status"] for row in read_csv("runs.csv")] == ["failed", "ok"]
-    assert "too fast" in jabeja("runs status=failed").out
+    assert "too fast" in " ".join(jabeja("runs status=failed").out.split())
 
     Path("broken").unlink()
     result = jabeja(sweep)

@@ -1,4 +1,0 @@
-# new / old^(1 / T) > 1 (Minotti and Santarossa)
-name: power
-rank: score
-reject_ties: false

@@ -1,4 +1,0 @@
-# new * T > old (Rahimian et al.)
-name: ratio
-rank: score
-reject_ties: false

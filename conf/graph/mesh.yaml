@@ -1,2 +1,0 @@
-# Any name that `jabeja graphs` lists, and any path, works as graph=... with no file here.
-name: mesh

@@ -1,2 +1,0 @@
-# Neighbours, then the whole graph if they gave no partner.
-name: hybrid

@@ -1,2 +1,0 @@
-# Neighbours only.
-name: local

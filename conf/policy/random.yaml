@@ -1,2 +1,0 @@
-# Nodes from the whole graph only.
-name: random

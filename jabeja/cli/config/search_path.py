@@ -1,0 +1,221 @@
+"""The folders that configs come from, and every call into Hydra's composition."""
+
+import logging
+import warnings
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import yaml
+from hydra import compose, initialize_config_dir
+from hydra.core.default_element import ResultDefault
+from hydra.core.global_hydra import GlobalHydra
+from hydra.errors import HydraException, MissingConfigException
+from hydra.types import RunMode
+from omegaconf import MISSING, OmegaConf
+from omegaconf.errors import OmegaConfBaseException
+
+from jabeja.cli.config import source
+from jabeja.cli.config.interpolation import is_interpolation
+from jabeja.cli.config.tree import Leaves, flatten
+from jabeja.errors import JabejaError, JabejaWarning, unknown
+from jabeja.files import bundled
+from jabeja.runs import documents
+from jabeja.settings import PARAMS
+
+_PRIMARY = "config"
+_DefaultsList = tuple[list[ResultDefault], Mapping[str, object]]  # And each group's option.
+
+
+@dataclass
+class UserFiles:
+    """What the user's own files contribute to a composition."""
+
+    values: Leaves = field(default_factory=dict)
+    mandatory: set[str] = field(default_factory=set)  # Keys with the value `???`.
+    groups: set[str] = field(default_factory=set)  # Those that their defaults lists select from.
+    origins: dict[str, Path] = field(default_factory=dict)  # The file of each key.
+    interpolations: list[tuple[str, Any]] = field(default_factory=list)  # Overridden ones too.
+
+
+class SearchPath:
+    """Hydra's `--config-dir`, `--config-path` and `--config-name`, around the bundled configs."""
+
+    def __init__(
+        self, dirs: Sequence[Path] = (), path: Path | None = None, name: str | None = None
+    ) -> None:
+        for flag, folders in (("--config-dir", dirs), ("--config-path", [path] if path else [])):
+            for folder in folders:
+                if not folder.is_dir():
+                    raise JabejaError(f"{flag} {folder} is not a folder")
+        self.name = (name or _PRIMARY).removesuffix(".yaml")
+        self._main, self._dirs = path or bundled("conf"), list(dirs)
+        self._built_in, self._warned = source.BUILT_IN, set[Path]()
+        self._lists: dict[tuple[str, ...], _DefaultsList] = {}
+        if name or path:
+            self._adopt_primary(may_move=path is None)
+
+    @property
+    def user_folders(self) -> list[Path]:
+        """The folders that are not bundled."""
+        ours = bundled("conf").resolve()
+        return [each for each in (self._main, *self._dirs) if each.resolve() != ours]
+
+    def folders(self, group: str) -> list[Path]:
+        """Where a group's files may be, the user's first."""
+        return [folder / group for folder in (*self.user_folders, bundled("conf"))]
+
+    def options(self, group: str) -> list[str]:
+        """The names of a group's options, generated or in files."""
+        names = [*source.built_in_options(group), *documents.names_in(self.folders(group))]
+        return list(dict.fromkeys(names))
+
+    def user_options(self, group: str) -> list[str]:
+        """The names of the options in the user's folders."""
+        return documents.names_in(folder / group for folder in self.user_folders)
+
+    def user_groups(self) -> list[str]:
+        """The groups that have options in the user's folders."""
+        files = (file for folder in self.user_folders for file in folder.glob("[!.]*/*.yaml"))
+        return sorted({file.parent.name for file in files} - {"sweeps", "space", "hydra"})
+
+    def has_option(self, group: str, name: object) -> bool:
+        """Whether a group has this option, which may lie in a subfolder."""
+        files = (folder / f"{name}.yaml" for folder in self.folders(group))
+        return name in source.built_in_options(group) or any(map(documents.is_file, files))
+
+    def compose(self, overrides: Sequence[str]) -> tuple[Leaves, dict[str, Any]]:
+        """The unresolved config for some overrides of groups, and each group's chosen option."""
+        with self._hydra():
+            config = compose(self.name, list(overrides), return_hydra_config=True)
+            choices = dict(config.hydra.runtime.choices)
+            job = OmegaConf.masked_copy(config, [str(key) for key in config if key != "hydra"])
+            return flatten(OmegaConf.to_container(job)), choices
+
+    def hydra_config(self, overrides: Sequence[str]) -> Any:
+        """Hydra's own part of the config, unresolved."""
+        with self._hydra():
+            config = compose(self.name, list(overrides), return_hydra_config=True)
+            return OmegaConf.to_container(config.hydra, enum_to_str=True)
+
+    def choices(self, overrides: Sequence[str] = ()) -> Mapping[str, object]:
+        """The option of each group in the defaults list. One that is still open is `???`."""
+        return self._defaults_list(overrides)[1]
+
+    def user_files(self, overrides: Sequence[str]) -> UserFiles:
+        """Read those files of a composition that are the user's."""
+        found = UserFiles()
+        for entry in self._defaults_list(overrides)[0] if self.user_folders else ():
+            if (file := self._user_file(str(entry.config_path))) is None:
+                continue
+            document = documents.read(file)
+            for item in document.pop("defaults", None) or ():
+                for group in item if isinstance(item, dict) else ():
+                    found.groups.add(group.split()[-1].lstrip("/").partition("@")[0])
+            for key in document:
+                if "." in key and not key.startswith(PARAMS):
+                    raise JabejaError(f"{file}: Hydra does not split `{key}` at its dots: nest it")
+            for key, value in flatten(document, entry.package or "").items():
+                found.origins[key] = file
+                if is_interpolation(value):
+                    found.interpolations.append((key, value))
+                if value == MISSING:
+                    found.mandatory.add(key)
+                elif value != {}:
+                    found.values[key] = value
+        return found
+
+    def show_info(self, topic: str, overrides: Sequence[str]) -> None:
+        """Print what Hydra's `--info` does."""
+        root = logging.getLogger()  # Hydra prints through it, and leaves it changed.
+        level, handlers = root.level, root.handlers[:]
+        try:
+            with self._hydra():
+                hydra: Any = GlobalHydra.instance().hydra
+                hydra.show_info(topic, self.name, list(overrides))
+        finally:
+            root.setLevel(level)
+            root.handlers[:] = handlers
+
+    def _adopt_primary(self, *, may_move: bool) -> None:
+        """Find the primary config, and follow its own `hydra.searchpath`."""
+        files = (folder / f"{self.name}.yaml" for folder in self.folders(""))
+        if not any(map(documents.is_file, files)):
+            if not (may_move and documents.is_file(f"{self.name}.yaml")):
+                raise unknown("config", self.name, documents.names_in(self.folders("")))
+            self._main, self.name = Path(self.name).expanduser().parent, Path(self.name).name
+        if (primary := self._user_file(self.name)) is None:
+            return
+        addresses = flatten(documents.read(primary)).get("hydra.searchpath") or []
+        for address in addresses if isinstance(addresses, list) else [addresses]:
+            if not (folder := Path(str(address).removeprefix("file://"))).is_dir():
+                raise JabejaError(f"{primary}: {address} in hydra.searchpath is not a folder")
+            self._dirs.append(folder)
+        self._built_in = source.STANDALONE
+        if any(entry.config_path == "declared" for entry in self._defaults_list(())[0]):
+            self._built_in = source.BUILT_IN
+
+    def _user_file(self, config_path: str) -> Path | None:
+        """The user's file that Hydra takes for a config, if it takes one."""
+        name = f"{config_path.removesuffix('.yaml')}.yaml"
+        files = (folder / name for folder in self.user_folders)
+        if (file := next(filter(documents.is_file, files), None)) is None:
+            return None
+        group, _, option = config_path.partition("/")
+        built_in = option in source.built_in_options(group) or (bundled("conf") / name).is_file()
+        if file == self._main / name or not built_in:
+            return file
+        if file not in self._warned:
+            self._warned.add(file)
+            message = f"{file} is not read, since the built-in {config_path} comes first: rename it"
+            warnings.warn(f"{message}, or name its folder by --config-path", JabejaWarning, 2)
+        return None
+
+    def _defaults_list(self, overrides: Sequence[str]) -> _DefaultsList:
+        if (key := (self._built_in, *overrides)) not in self._lists:
+            with self._hydra():
+                loader = GlobalHydra.instance().config_loader()
+                found = loader.compute_defaults_list(self.name, list(overrides), RunMode.MULTIRUN)
+            self._lists[key] = found.defaults, found.overrides.known_choices
+        return self._lists[key]
+
+    @contextmanager
+    def _hydra(self) -> Iterator[None]:
+        """Initialise Hydra with this search path."""
+        ours = [bundled("conf")] if self._main != bundled("conf") else []
+        addresses = [*map(_url, ours), self._built_in, *map(_url, self._dirs), source.OPEN_ENDED]
+        main = str(self._main.resolve())
+        with (
+            _explained(),
+            source.searching(addresses),
+            initialize_config_dir(main, "jabeja", "1.3"),
+        ):
+            yield
+
+
+def _url(folder: Path) -> str:
+    return f"file://{folder.resolve()}"
+
+
+@contextmanager
+def _explained() -> Iterator[None]:
+    """Restate Hydra's errors in one line."""
+    try:
+        yield
+    except yaml.MarkedYAMLError as error:
+        mark = error.problem_mark
+        where = f"{mark.name}, line {mark.line + 1}" if mark else "a config"
+        raise JabejaError(f"{where}: not valid YAML: {error.problem}") from error
+    except UnicodeDecodeError as error:
+        raise JabejaError("a config file is not UTF-8, which Hydra needs: save it so") from error
+    except RecursionError as error:
+        raise JabejaError("a config's defaults list leads back to itself") from error
+    except (HydraException, OmegaConfBaseException, yaml.YAMLError, ValueError) as error:
+        lines = (str(error).strip() or str(error.__cause__)).splitlines()
+        cause = " ".join(lines[:2]) if lines[0].endswith(":") else lines[0]
+        if isinstance(error, MissingConfigException) and error.options:
+            group, _, name = str(error.missing_cfg_file).rpartition("/")
+            cause = f"{cause.partition('Could not')[0]}{unknown(group, name, error.options)}"
+        raise JabejaError(f"cannot compose the config: {cause}") from error

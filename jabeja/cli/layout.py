@@ -1,0 +1,95 @@
+"""Lays a table out in a given width, and cuts nothing off."""
+
+import re
+import textwrap
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import zip_longest
+
+_GAP = "  "
+_NUMBER = re.compile(r"[-+±\s\d.,e%]*")
+_LEAST_WRAPPED = 16  # Text is not wrapped narrower than this.
+
+
+@dataclass(frozen=True)
+class _Column:
+    name: str
+    cells: Sequence[str]
+    width: int
+
+    @property
+    def is_numeric(self) -> bool:
+        return all(map(_NUMBER.fullmatch, self.cells))
+
+    @property
+    def least_width(self) -> int:
+        """The width that breaks no word and no number."""
+        if self.is_numeric:
+            return self.width
+        words = (word for cell in self.cells for word in cell.split())
+        return min(self.width, max(_LEAST_WRAPPED, len(self.name), *map(len, words)))
+
+
+def table_lines(
+    header: Sequence[str],
+    rows: Sequence[Sequence[str]],
+    width: int,
+    optional: Sequence[str] = (),
+) -> Iterator[str]:
+    """The lines of a table with aligned columns and numbers to the right.
+
+    One that is too wide loses its `optional` columns, in their order, if that is enough. Otherwise
+    its text is wrapped, and at last it continues below in blocks whose rows are numbered.
+    """
+    columns = [
+        _Column(name, cells, max(map(len, [name, *cells])))
+        for name, *cells in zip(header, *rows, strict=True)
+    ]
+    for dropped in range(len(optional) + 1):
+        kept = [each for each in columns if each.name not in optional[:dropped]]
+        if _width(kept) <= width:
+            return _lines(kept)
+    if _width(_wrapped(columns, width)) <= width:
+        return _lines(_wrapped(columns, width))
+    return _blocks(columns, len(rows), width)
+
+
+def _width(columns: Sequence[_Column]) -> int:
+    return sum(each.width + len(_GAP) for each in columns) - len(_GAP)
+
+
+def _wrapped(columns: Sequence[_Column], width: int) -> list[_Column]:
+    """Narrow the widest columns of text until the table fits, as far as their words allow."""
+    widths, least = [each.width for each in columns], [each.least_width for each in columns]
+    for _ in range(_width(columns) - width):
+        if narrowable := [index for index, each in enumerate(widths) if each > least[index]]:
+            widths[max(narrowable, key=widths.__getitem__)] -= 1
+    return [replace(column, width=each) for column, each in zip(columns, widths, strict=True)]
+
+
+def _blocks(columns: Sequence[_Column], rows: int, width: int) -> Iterator[str]:
+    numbers = _Column("#", [str(row + 1) for row in range(rows)], len(str(rows)))
+    room = max(width - numbers.width - len(_GAP), _LEAST_WRAPPED)
+    block = [numbers]
+    for column in (replace(each, width=min(each.width, room)) for each in columns):
+        if len(block) > 1 and _width([*block, column]) > width:
+            yield from _lines(block)
+            yield ""
+            block = [numbers]
+        block.append(column)
+    yield from _lines(block)
+
+
+def _lines(columns: Sequence[_Column]) -> Iterator[str]:
+    aligns = [str.rjust if each.is_numeric else str.ljust for each in columns]
+    stacked = [[each.name, "-" * each.width, *each.cells] for each in columns]
+    for row in zip(*stacked, strict=True):
+        pieces = [
+            textwrap.wrap(cell, each.width, break_on_hyphens=False)
+            if len(cell) > each.width
+            else [cell]
+            for cell, each in zip(row, columns, strict=True)
+        ]
+        for line in zip_longest(*pieces, fillvalue=""):
+            cells = zip(aligns, line, columns, strict=True)
+            yield _GAP.join(align(cell, each.width) for align, cell, each in cells).rstrip()
