@@ -11,7 +11,6 @@ from typing import Self
 from jabeja.errors import JabejaError, missing_extra
 from jabeja.runs import worker
 from jabeja.runs.backends.interface import Backend
-from jabeja.runs.backends.threads import Threads
 from jabeja.runs.progress import Progress
 from jabeja.runs.record import Run
 from jabeja.runs.spec import RunSpec
@@ -152,7 +151,10 @@ class Executor:
 
 
 def _start_backend(name: str, workers: int, address: str | None) -> Backend:
+    """Import a backend only now, since a command that is answered by the store needs none."""
     if name == "threads":
+        from jabeja.runs.backends.threads import Threads
+
         return Threads(workers)
     if name == "processes":
         from jabeja.runs.backends.processes import Processes

@@ -30,7 +30,7 @@ _SERVE = f"import sys; sys.path[:] = sys.argv[1:]; from {server.__name__} import
 _MOST_OUTPUT = 10_000  # Bytes that `output` gives at a time.
 # Ctrl-C is the parent's to handle. Each platform ignores the other's option.
 _DETACHED: dict[str, Any] = {
-    "start_new_session": True,
+    "process_group": 0,
     "creationflags": getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
 }
 

@@ -1,4 +1,8 @@
-"""Workers in processes of their own, each fed by a thread of this one."""
+"""Workers in processes of their own, each fed by one of joblib's threads.
+
+They are not loky's, which get the terminal's Ctrl-C and print tracebacks until they have started,
+cannot report on a run before it ends, and all fail together when one dies.
+"""
 
 import threading
 import time
@@ -16,7 +20,7 @@ from jabeja.subprocesses.child import Child, Crashed
 _STATUS_SECONDS = 0.2
 
 
-@dataclass
+@dataclass(eq=False)
 class _Process:
     child: Child
     inputs: set[str] = field(default_factory=set)  # The names of those that it has.
@@ -37,12 +41,13 @@ class _Process:
 
 
 class Processes(Threads):
-    """`workers` processes, each started by its first job, and again if it dies."""
+    """Up to `workers` processes, each started when a job finds none idle."""
 
     def __init__(self, workers: int) -> None:
         super().__init__(workers)
         self._inputs: dict[str, bytes] = {}
-        self._processes: dict[int, _Process] = {}
+        self._processes: set[_Process] = set()
+        self._idle: list[_Process] = []
         self._lock, self._closed = threading.Lock(), False
 
     def send(self, inputs: Mapping[str, object], versions: Mapping[str, str]) -> None:
@@ -52,26 +57,29 @@ class Processes(Threads):
     def close(self) -> None:
         with self._lock:
             self._closed = True
-            for process in self._processes.values():
+            for process in self._processes:
                 process.child.close()
 
-    def _answer(self, job: Job, number: int) -> Answer | None:
+    def _answer(self, job: Job) -> Answer | None:
         for _ in range(ATTEMPTS):
             with self._lock:
                 if self._closed:
                     raise worker.Cancelled
-                if number not in self._processes:
-                    self._processes[number] = _Process(Child(capture=False))
-                process = self._processes[number]
+                process = self._idle.pop() if self._idle else _Process(Child(capture=False))
+                self._processes.add(process)
             try:
-                return process.compute(job, self._inputs)
+                answer = process.compute(job, self._inputs)
             except Crashed:
                 with self._lock:
-                    self._processes.pop(number).child.close()
+                    self._processes.remove(process)
+                    process.child.close()
+            else:
+                self._idle.append(process)
+                return answer
         return None
 
     def _statuses(self) -> list[Status]:
-        return [process.status for process in list(self._processes.values())]
+        return [process.status for process in self._processes.copy()]
 
 
 # The rest runs in the worker's process.

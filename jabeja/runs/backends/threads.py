@@ -2,16 +2,22 @@
 
 import queue
 import threading
-from collections import deque
+import time
 from collections.abc import Generator, Mapping, Sequence
+from itertools import takewhile
+
+import joblib
 
 from jabeja.runs import worker
 from jabeja.runs.backends.interface import Backend, Update, take_all
 from jabeja.runs.worker import Answer, Job, Status
 
+# While each worker has many jobs ahead, answers gather for a moment and share one commit.
+_MANY, _COMMIT_SECONDS = 20, 0.01
+
 
 class Threads(Backend):
-    """`workers` threads, each of which takes the next job when it is free."""
+    """`workers` threads, across which joblib fans the jobs."""
 
     def __init__(self, workers: int) -> None:
         super().__init__()
@@ -21,24 +27,24 @@ class Threads(Backend):
         worker.receive(self.client, inputs)
 
     def compute(self, jobs: Sequence[Job]) -> Generator[Update, None, None]:
-        waiting, left = deque(jobs), len(jobs)
+        # For each job an answer, None if it was given up, or what it raised.
         finished: queue.SimpleQueue[Answer | BaseException | None] = queue.SimpleQueue()
+        left, over = len(jobs), threading.Event()
 
-        def work(number: int) -> None:
-            while True:
-                try:
-                    job = waiting.popleft()
-                except IndexError:
-                    return
-                try:
-                    finished.put(self._answer(job, number))
-                except BaseException as error:
-                    finished.put(error)
+        def work(job: Job) -> None:
+            finished.put(self._answer(job))
 
+        def fan_out() -> None:
+            wanted = takewhile(lambda _: not over.is_set(), jobs)
+            try:
+                parallel = joblib.Parallel(min(self._workers, len(jobs)), backend="threading")
+                parallel(map(joblib.delayed(work), wanted))
+            except BaseException as error:
+                finished.put(error)
+
+        # This thread stays free for the store, and for Ctrl-C even during a compilation.
+        threading.Thread(target=fan_out, daemon=True).start()
         try:
-            for number in range(min(self._workers, len(jobs))):
-                # A daemon, so that Ctrl-C need not wait for a compilation to end.
-                threading.Thread(target=work, args=(number,), daemon=True).start()
             while left:
                 items = take_all(finished)
                 left -= len(items)
@@ -47,14 +53,16 @@ class Threads(Backend):
                 for item in items:
                     if isinstance(item, BaseException):
                         raise item
+                if left > _MANY * self._workers:
+                    time.sleep(_COMMIT_SECONDS)
         finally:
-            waiting.clear()
+            over.set()
 
     def close(self) -> None:
         worker.release(self.client)
 
-    def _answer(self, job: Job, number: int) -> Answer | None:
-        """Compute a job on the worker with this number, or return None to give it up."""
+    def _answer(self, job: Job) -> Answer | None:
+        """Compute a job, or return None to give it up."""
         return worker.compute(job)
 
     def _statuses(self) -> list[Status]:
