@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from jabeja import JabejaError, JabejaWarning, sweep
+from jabeja.algorithms.jabeja.rule_compiler import compile_rule
 from jabeja.algorithms.jabeja.rules import USERS_RULE
 from jabeja.algorithms.peers.settings import PARTITIONER
 from jabeja.plugins.loading import load_function
@@ -42,6 +43,15 @@ HIDING_PLACES = {
     "vectorized": ("import numpy as np\nf = np.vectorize(lambda x: x * VALUE)", "f(1)"),
     "polynomial": ("import numpy as np\nf = np.poly1d([VALUE, 0])", "f(1)"),
     "file read at import": ("BETA = float(open('beta.txt').read())", "BETA"),
+    "module's helper": ("import pkg.constants", "pkg.constants.beta()"),
+    "dict": ("c = {'name': 'mine', 'beta': VALUE}", "c['beta']"),
+    "list": ("c = [0, VALUE]", "c[1]"),
+    "own partial": (
+        "import functools\ndef g(a, b, c=1.0): return a * b * c\n"
+        "f = functools.partial(g, 2.0, c=VALUE)",
+        "f(0.5)",
+    ),
+    "closed helper": ("f = (lambda g: lambda: g())(lambda: VALUE)", "f()"),
     "set": ("c = {VALUE}", "max(c)"),
 }
 
@@ -70,6 +80,19 @@ def test_a_label_follows_a_value_wherever_it_hides(place):
     )
     assert first.cacheable, first.unrecorded
     assert first.label == again.label != edited.label
+
+
+@pytest.mark.parametrize(
+    "place",
+    [
+        *("nested module", "imported helper", "module's helper", "namespace", "series", "dict"),
+        *("list", "own partial", "class", "instance", "closure", "closed helper"),
+    ],
+)
+def test_a_rule_compiles_with_the_value_that_it_reads(place):
+    rule = load_function(write_rule(*HIDING_PLACES[place], 2.0), USERS_RULE)
+    compiled = compile_rule(rule).function
+    assert (compiled(1.0, 2.01, 1.0), compiled(1.0, 1.99, 1.0)) == (True, False)
 
 
 @pytest.mark.parametrize(
@@ -109,9 +132,10 @@ def test_a_schedule_that_draws_is_run_afresh_with_a_warning():
     assert first["id"][0] != again["id"][0]
 
 
+@pytest.mark.slow
 def test_an_edit_reaches_the_compiled_rule_in_a_fresh_store(tmp_path):
     def swaps(value):
-        rule = write_rule(*HIDING_PLACES["nested module"], value)
+        rule = write_rule(*HIDING_PLACES["series"], value)
         words = f"sweep acceptance={rule} rounds=2 results=r{value} csv=runs.csv"
         with command(words, tmp_path) as running:
             assert finished(running).status == 0

@@ -31,8 +31,9 @@ from jabeja.algorithms.jabeja.colored_graph import (
     recolor,
     settled,
 )
+from jabeja.algorithms.jabeja.compilable import rebound
 from jabeja.algorithms.jabeja.partner import IDLE, NOBODY, Selection, find_partner
-from jabeja.algorithms.jabeja.rule_compiler import CompiledRule, rebound
+from jabeja.algorithms.jabeja.rule_compiler import CompiledRule
 from jabeja.compiled import NO_ALLOCATION, inline, jit
 
 PERIOD, AFTER_FLOOR, STALL, UNCHANGED = range(4)  # The order of `settings.RESTART_MODES`.

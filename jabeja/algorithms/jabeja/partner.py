@@ -171,9 +171,8 @@ def _consider(
     # Nearly every candidate of a cold run ends here.
     given = np.float64(supplied(old, new, T, *selection.params)) if rule == SUPPLIED else 0.0
     hopeless = not given > 0 if rule == SUPPLIED else acceptance.hopeless(rule, old, new, T)
-    barred = (
-        color if selection.reject_ties or selection.skip_same_color else NOBODY
-    )  # It always ties.
+    # A candidate of p's own colour always ties.
+    barred = color if selection.reject_ties or selection.skip_same_color else NOBODY
     if as_one(hopeless | (new == old if variant == UNTIED else other == barred)):
         return best
     if variant == GENERAL and selection.reject_ties and new == old:

@@ -17,7 +17,7 @@ def sampling_stream(seed: int) -> np.uint64:
 
 @inline
 def next_int(state: np.uint64, bound: int) -> tuple[np.uint64, int]:
-    """The next state, and what Java's `nextInt(bound)` returns. `bound` is at least 2."""
+    """Draw as Java's `nextInt(bound)` does, for a bound from 2. Returns the new state too."""
     # Under a power of two Java takes the top bits, which the remainder then leaves as they are.
     shift = 64 - trailing_zeros(bound) if bound & (bound - 1) == 0 else 33
     while True:
