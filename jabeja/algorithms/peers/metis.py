@@ -1,10 +1,16 @@
 """METIS, through pymetis."""
 
+import math
+from fractions import Fraction
+
 from jabeja.algorithms.interface import ALONE, Context, Outcome
 from jabeja.algorithms.peers.library import Call, call_library
 from jabeja.algorithms.peers.problem import Problem
 from jabeja.algorithms.peers.settings import MetisSettings
 from jabeja.graphs.graph import Graph
+
+# The k-way method needs slack: without, it cuts up to five times what bisection does.
+_LEAST_KWAY_IMBALANCE = 0.01
 
 
 def partition(graph: Graph, settings: MetisSettings, context: Context = ALONE) -> Outcome:
@@ -16,14 +22,24 @@ def _set_up(problem: Problem, settings: MetisSettings) -> Call:
     import pymetis
 
     graph = problem.graph
-    # METIS counts imbalance in thousandths, and refuses 0. Beyond k - 1 there is no limit left.
-    ufactor = max(int(min(settings.imbalance, settings.k - 1) * 1000 + 1e-6), 1)
     arguments = {
         "adjacency": pymetis.CSRAdjacency(graph.offsets, graph.neighbors),
         "vweights": graph.node_weights,
         "eweights": graph.weights,
-        "options": pymetis.Options(seed=problem.seed, ufactor=ufactor),
-        # The k-way method needs slack: without, it cuts up to five times what bisection does.
-        "recursive": ufactor < 10,
+        "options": pymetis.Options(seed=problem.seed, ufactor=_ufactor(problem, settings)),
+        "recursive": settings.imbalance < _LEAST_KWAY_IMBALANCE,
     }
     return lambda: pymetis.part_graph(settings.k, **arguments)[1]
+
+
+def _ufactor(problem: Problem, settings: MetisSettings) -> int:
+    """METIS's imbalance that gives our limit, or else the nearest below it.
+
+    METIS counts thousandths of the mean weight of a part, which it does not round up as we do.
+    """
+    total = max(int(problem.graph.node_weights.sum()), 1)
+    reaching, exceeding = (
+        math.ceil(Fraction(1000 * weight * settings.k, total)) - 1000
+        for weight in (problem.limit, problem.limit + 1)
+    )
+    return max(min(reaching, exceeding - 1), 1)  # It refuses 0.

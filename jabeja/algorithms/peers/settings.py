@@ -1,14 +1,12 @@
 """The peers' settings, and their entries in the table of algorithms."""
 
 from dataclasses import dataclass
+from typing import Any
 
 from jabeja.algorithms.balance import BalancedSettings
 from jabeja.algorithms.interface import Algorithm
 from jabeja.settings import setting
 from jabeja.supplied import Signature
-
-# Raised whenever the same graph and settings would reach a library in another form.
-VERSION = 1
 
 KAHIP_MODES = ("fast", "eco", "strong", "fast_social", "eco_social", "strong_social")
 KAMINPAR_PRESETS = (
@@ -50,14 +48,15 @@ class MtkahyparSettings(BalancedSettings):
 
 
 def _peer(
-    name: str, help: str, settings: type[BalancedSettings], library: str, threaded: bool = False
+    name: str, help: str, settings: type[BalancedSettings], library: str, **more: Any
 ) -> Algorithm:
-    module = f"{__package__}.{name}"
-    return Algorithm(name, help, settings, module, VERSION, library, threaded=threaded)
+    """A peer's entry. Raise its `own_version` whenever a change here would alter its results."""
+    fields = {"own_version": 1, "library": library, **more}
+    return Algorithm(name, help, settings, f"{__package__}.{name}", **fields)
 
 
 PEERS = (
-    _peer("metis", "METIS", MetisSettings, "pymetis"),
+    _peer("metis", "METIS", MetisSettings, "pymetis", own_version=2),
     _peer("kahip", "KaHIP", KahipSettings, "kahip"),
     _peer("kaminpar", "KaMinPar", KaminparSettings, "kaminpar", threaded=True),
     _peer("mtkahypar", "Mt-KaHyPar", MtkahyparSettings, "mtkahypar", threaded=True),
@@ -69,4 +68,4 @@ PARTITIONER = Signature(
     ("graph", "k", "seed", "imbalance", "node_weights", "max_part_weight", "metis_file"),
     pure=False,
 )
-OWN = Algorithm("own", "your own partitioner", BalancedSettings, f"{__package__}.own", VERSION)
+OWN = Algorithm("own", "your own partitioner", BalancedSettings, f"{__package__}.own", 1)
