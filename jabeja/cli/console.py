@@ -11,7 +11,7 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import NoReturn
 
-from jabeja.cli.layout import table_lines
+from jabeja.cli.layout import lay_out
 from jabeja.errors import JabejaError
 
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
@@ -40,14 +40,17 @@ def show(value: object) -> str:
 
 def print_table(
     header: Sequence[str], rows: Iterable[Sequence[object]], optional: Sequence[str] = ()
-) -> None:
+) -> Sequence[str]:
     """Print aligned columns within the terminal's width, which is 80 in a pipe.
 
     `optional` names the columns that may be left out to that end, the least needed first.
+    Returns those that were.
     """
     cells = [[show(cell) for cell in row] for row in rows]
-    for line in table_lines([_plain(name) for name in header], cells, _width(), optional):
+    lines, left_out = lay_out([_plain(name) for name in header], cells, _width(), optional)
+    for line in lines:
         print(line)
+    return left_out
 
 
 def print_note(text: str) -> None:

@@ -30,13 +30,10 @@ class _Column:
         return min(self.width, max(_LEAST_WRAPPED, len(self.name), *map(len, words)))
 
 
-def table_lines(
-    header: Sequence[str],
-    rows: Sequence[Sequence[str]],
-    width: int,
-    optional: Sequence[str] = (),
-) -> Iterator[str]:
-    """The lines of a table with aligned columns and numbers to the right.
+def lay_out(
+    header: Sequence[str], rows: Sequence[Sequence[str]], width: int, optional: Sequence[str] = ()
+) -> tuple[Iterator[str], Sequence[str]]:
+    """The lines of a table with aligned columns, and the names of the columns left out.
 
     One that is too wide loses its `optional` columns, in their order, if that is enough. Otherwise
     its text is wrapped, and at last it continues below in blocks whose rows are numbered.
@@ -45,13 +42,14 @@ def table_lines(
         _Column(name, cells, max(map(len, [name, *cells])))
         for name, *cells in zip(header, *rows, strict=True)
     ]
-    for dropped in range(len(optional) + 1):
-        kept = [each for each in columns if each.name not in optional[:dropped]]
+    optional = [name for name in optional if name in header]
+    for dropped in (optional[:number] for number in range(len(optional) + 1)):
+        kept = [each for each in columns if each.name not in dropped]
         if _width(kept) <= width:
-            return _lines(kept)
-    if _width(_wrapped(columns, width)) <= width:
-        return _lines(_wrapped(columns, width))
-    return _blocks(columns, len(rows), width)
+            return _lines(kept), dropped
+    if _width(wrapped := _wrapped(columns, width)) <= width:
+        return _lines(wrapped), []
+    return _blocks(columns, len(rows), width), []
 
 
 def _width(columns: Sequence[_Column]) -> int:

@@ -204,8 +204,7 @@ def _values(override: Override) -> list[Any]:
     try:
         elements = at_most_the_limit(override.sweep_iterator())
     except (HydraException, ValueError, TypeError, ArithmeticError) as error:
-        endless = isinstance(error, HydraException) and "zero" in str(error)
-        cause = "a range's step cannot be 0" if endless else error
+        cause = "a range's step cannot be 0" if "zero" in str(error) else error
         raise JabejaError(f"cannot read {override.input_line}: {cause}") from error
     return [
         each  # The others hold Hydra's own wrappers, which `value` takes off.

@@ -31,7 +31,7 @@ def plan_grid(request: Request) -> Plan:
     specs = request.planner.specs(points, harness.repeats)
     asked = {key for point in points for key in point}
     files = harness.files(len(specs))
-    if request.composer.config_dirs or any(map(is_interpolation, request.steering.values())):
+    if request.composer.customised or any(map(is_interpolation, request.steering.values())):
         request.planner.check_used(_changed_settings(request, points), specs)
         harnesses = [read_harness(request.config(point)) for point in points]
         _check_alike(harnesses)

@@ -44,7 +44,7 @@ class Request:
     def points(self) -> list[Point]:
         """The overrides of each configuration of a grid."""
         points = _points(self.sweep, self.overrides)
-        if self.composer.config_dirs or any("preset" in point for point in points):
+        if self.composer.customised or any("preset" in point for point in points):
             return [self._over_preset(point) for point in points]
         return points
 
@@ -94,7 +94,7 @@ def read_request(
     # With the first run's groups, so that this composition serves that run too.
     first = {key: values[0] for key, values in overrides.axes.items()}
     name = steering.get("sweep")
-    if is_interpolation(name) or (composer.config_dirs and "sweep" not in steering):
+    if is_interpolation(name) or (composer.customised and "sweep" not in steering):
         name = composer.config(steering | first).value("sweep")
     sweep = load_sweep(str(name), composer.config_dirs) if name else Sweep()
     if sweep.repeats is not None:
@@ -123,7 +123,7 @@ def read_harness(config: Config) -> Harness:
 def named_values(search_path: SearchPath, key: str) -> list[str]:
     """The names that a key can take, for `glob`, help and completion."""
     if key == "sweep":
-        return documents.names_in(sweep_folders(search_path.user_folders))
+        return documents.names_in(sweep_folders(search_path.named_folders))
     built_in = graph_names() if key == "graph" else KEYS[key].choices if key in KEYS else ()
     return list(dict.fromkeys([*built_in, *search_path.options(key)]))
 

@@ -9,6 +9,7 @@ from typing import Any
 import yaml
 
 from jabeja.cli import completion, outputs, tables
+from jabeja.cli.config.schema import DECLARED, GROUPS
 from jabeja.cli.config.search_path import SearchPath
 from jabeja.cli.config.tree import flatten, is_within, nest
 from jabeja.cli.console import Parser, command_line, program, say
@@ -17,6 +18,7 @@ from jabeja.cli.overrides import decimal_comma
 from jabeja.cli.plan import plan_grid
 from jabeja.cli.request import Request, read_request
 from jabeja.errors import JabejaError, unknown
+from jabeja.runs.keys import KEYS
 from jabeja.version import __version__
 
 _TOPICS = ("all", "config", "defaults", "defaults-tree", "plugins", "searchpath")
@@ -24,7 +26,7 @@ _TOPICS = ("all", "config", "defaults", "defaults-tree", "plugins", "searchpath"
 
 def main(argv: list[str]) -> int:
     """Run `jabeja sweep`, and return its exit status."""
-    flags = _parser().parse_intermixed_args(argv)
+    flags = _read_flags(argv)
     if flags.shell_completion:
         print(completion.answer(flags.overrides, _parser()))
         return 0
@@ -50,6 +52,16 @@ def main(argv: list[str]) -> int:
         return search.run(request)
     _check_is_grid(request)
     return _run_grid(request)
+
+
+def _read_flags(argv: list[str]) -> argparse.Namespace:
+    flags, others = _parser().parse_known_intermixed_args(argv)
+    for other in others:
+        key = other.lstrip("-").partition("=")[0].replace("-", "_")
+        if key in (*DECLARED, *GROUPS):
+            raise JabejaError(f"{other} is no flag: a setting is written {key}=VALUE")
+        _parser().error(f"unrecognized arguments: {other}")
+    return flags
 
 
 def _parser() -> Parser:
@@ -81,6 +93,10 @@ def _check_is_grid(request: Request) -> None:
     for key in request.overrides.intervals:
         raise JabejaError(f"{key}=interval(...) needs search=tpe; for a grid, use range(...)")
     for key, values in request.overrides.axes.items():
+        listed = key in KEYS and (KEYS[key].listed or KEYS[key].per_part)
+        if listed and len(values) > 1 and not any(isinstance(each, list) for each in values):
+            typed = ",".join(map(str, values))
+            raise JabejaError(f"{key} takes a list, in brackets: write '{key}=[{typed}]'")
         if len(values) > 1 and not request.multirun:
             number = decimal_comma(key, values)
             other = f", or write {key}={number} if that is a decimal comma" if number else ""

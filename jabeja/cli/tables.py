@@ -14,7 +14,7 @@ from jabeja.settings import Value
 _MOST_ROWS = 60  # For each graph.
 _INTERVAL = "±95%"
 _MEANS = {"swaps": 0, "migrations": 0, "seconds": 2}  # Columns of means, and their decimals.
-_OPTIONAL = ("lowest_cut", "migrations", "swaps")  # What a narrow terminal does without.
+_OPTIONAL = ("lowest_cut", "migrations", "swaps", "seconds")  # What a narrow terminal does without.
 
 
 def count(number: int, noun: str) -> str:
@@ -55,8 +55,11 @@ def print_summary(runs: Sequence[Run], asked: Collection[str] = ()) -> None:
         row["graph_checksum"] = group[0].graph_checksum[:8]
         by_graph.setdefault((group[0].graph, group[0].graph_checksum), []).append(row)
     rows = [row for graph in sorted(by_graph) for row in by_graph[graph][:_MOST_ROWS]]
-    print_table(header, ([row.get(key) for key in header] for row in rows), optional=_OPTIONAL)
+    optional = [*_OPTIONAL, "graph"] if len(by_graph) == 1 else _OPTIONAL
+    left_out = print_table(header, ([row.get(key) for key in header] for row in rows), optional)
     print()
+    if left_out:
+        print_note(f"No room for {', '.join(left_out)}: widen the terminal, or add csv=FILE.")
     if len(rows) < len(groups):
         print_note(f"These are the best {len(rows)} of {len(groups)}; csv=FILE writes every run.")
     for note in _notes(groups):

@@ -1,3 +1,4 @@
+import shutil
 from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
@@ -9,12 +10,14 @@ from jabeja.algorithms.jabeja.rules import RULES
 from jabeja.algorithms.jabeja.schedules import SCHEDULES
 from jabeja.algorithms.jabeja.settings import JabejaSettings
 from jabeja.algorithms.table import ALGORITHMS
+from jabeja.cli.config import search_path, user_files
 from jabeja.cli.config.composer import Composer
 from jabeja.cli.config.search_path import SearchPath
 from jabeja.cli.overrides import Interval, literal, parse_value
 from jabeja.cli.plan import plan_grid
 from jabeja.cli.request import read_request
 from jabeja.errors import JabejaWarning
+from jabeja.files import bundled
 from jabeja.runs.keys import KEYS
 from jabeja.runs.planner import Planner
 from jabeja.settings import Option, declared
@@ -140,6 +143,22 @@ def test_config_path_comes_before_the_built_in_options_and_config_dir_after():
     with pytest.warns(JabejaWarning, match="is not read, since the built-in") as caught:
         assert planned("annealing=exp", "T") == [1]
     assert len(caught) == 2
+
+
+def test_the_bundled_folder_of_a_clone_can_be_edited(monkeypatch):
+    conf = Path(shutil.copytree(bundled("conf"), Path.cwd() / "conf"))
+    for module in (search_path, user_files):
+        monkeypatch.setattr(module, "bundled", lambda name: conf)
+    primary = (conf / "config.yaml").read_text()
+    write(conf / "config.yaml", primary.replace("graph: mesh", "graph: planted"))
+    assert planned("", "graph") == ["planted"]
+    write(conf / "config.yaml", primary + "k: 3\n")
+    assert planned("", "k") == [3]
+    write(conf / "config.yaml", primary)
+    write(conf / "experiment/a.yaml", GLOBAL + "rounds: 7\n")
+    write(conf / "annealing/slow.yaml", "defaults: [exp]\ndelta: 0.99\n")
+    assert planned("+experiment=a annealing=slow", "rounds", "delta") == [(7, 0.99)]
+    assert request("+experiment=a search=tpe").for_search().axes == {"rounds": [7]}
 
 
 def test_the_output_of_cfg_job_is_a_config_of_the_same_run(jabeja):

@@ -1,5 +1,4 @@
 import shutil
-import sqlite3
 import statistics
 import subprocess
 import sys
@@ -8,8 +7,9 @@ from pathlib import Path
 import pytest
 import yaml
 
+from jabeja.algorithms.interface import Algorithm
 from jabeja.algorithms.table import SETTINGS
-from tests.support import ROOT, assert_one_line_error, read_csv, results_of, ring
+from tests.support import ROOT, assert_one_line_error, read_csv, results_of, ring, stored
 
 HEADLINE = "-m annealing=exp,custom delta=0.8,0.9,0.99"
 
@@ -186,6 +186,30 @@ def test_a_graphs_name_cannot_become_a_formula(jabeja):
         ("-m T=range(1,5,0)", ["cannot read"]),
         ("-m T=range(3,1)", ["no values"]),
         ("T=${nothing}", ["nothing"]),
+        ("T=${T}", ["back to itself"]),
+        ("csv=${graph}.csv", ["${graph.name}"]),
+        ("csv=${hydra:runtime.output_dir}/a.csv", ["${results}"]),
+        ("csv=a${", ["an interpolation is written"]),
+        ("delta=0,9", ["write delta=0.9"]),
+        ("-m delta=0,8,0,9", ["write delta=0.8,0.9"]),
+        ("-m imbalance=0,03", ["write imbalance=0.03"]),
+        ("T=1,5", ["add -m", "T=1.5"]),
+        ("-m rounds=1,000", ["write rounds=1000"]),
+        ("-m T=1;2", ["has no ';'"]),
+        ("T=[1", ["do not pair up"]),
+        ("T=1,", ["missing beside a comma"]),
+        ("-m T=rnage(1,3)", ["'range'"]),
+        ("sizes=2,1,1", ["sizes=[2,1,1]"]),
+        ("parts=3", ["'k'"]),
+        ("--rounds 3", ["rounds=VALUE"]),
+        ("~detla", ["'delta'"]),
+        ("~k=5", ["its value is 4"]),
+        ("+experiment=a", ["--config-dir"]),
+        ("timeout=-1", ["timeout"]),
+        ("trace=x.png", ["plot=x.png"]),
+        ("partition=x.PNG", ["picture=x.PNG"]),
+        ("csv=x.xlsx", ["csv=x.csv"]),
+        ("csv=x.csv.gz", ["not .gz"]),
         ("3elt", ["key=value"]),
         ("T=", ["no value"]),
         ("--frobnicate", ["--frobnicate"]),
@@ -206,9 +230,10 @@ def test_bad_input_gets_one_line_before_anything_runs(jabeja, arguments, words):
     assert not list(Path().iterdir())
 
 
-def test_an_output_never_replaces_the_graph(jabeja):
+@pytest.mark.parametrize("graph", ["g.graph", ".", "*.graph", "${oc.env:NO_GRAPH,g}.graph"])
+def test_an_output_never_replaces_the_graph(jabeja, graph):
     before = Path(ring("g.graph")).read_text()
-    assert_one_line_error(jabeja("sweep graph=g.graph partition=g.graph"), "overwrite")
+    assert_one_line_error(jabeja(f"sweep graph={graph} partition=g.graph"), "overwrite")
     assert Path("g.graph").read_text() == before
 
 
@@ -228,27 +253,37 @@ def test_suspect_settings_get_one_warning(jabeja, arguments, why):
     assert why in warning
 
 
-def test_a_failed_run_is_recorded_and_retried_while_the_others_go_on(jabeja):
-    Path("cool.py").write_text(
-        "import os\n\ndef cool(T, delta, round):\n"
-        "    if round == 3 and delta < 0.6 and os.path.exists('broken'):\n"
-        "        raise ValueError('too fast')\n    return T * delta\n"
-    )
-    Path("broken").touch()
-    sweep = "sweep -m annealing=cool.py:cool delta=0.5,0.9 rounds=5 csv=runs.csv"
-    result = jabeja(sweep)
+def test_a_failed_run_is_recorded_and_retried_while_the_others_go_on(jabeja, monkeypatch):
+    def flaky(algorithm, graph, settings, context):
+        if settings.k == 2:
+            raise ValueError("too few")
+        return partition(algorithm, graph, settings, context)
+
+    partition, sweep = Algorithm.partition, "sweep -m k=2,3 rounds=5 csv=runs.csv"
+    with monkeypatch.context() as patch:
+        patch.setattr(Algorithm, "partition", flaky)
+        result = jabeja(sweep)
     assert result.status == 1
     assert "1 of 2 runs failed" in result.err
-    assert "cool.py, line 5: ValueError: too fast" in result.err
     assert [row["status"] for row in read_csv("runs.csv")] == ["failed", "ok"]
-    assert "too fast" in " ".join(jabeja("runs status=failed").out.split())
+    assert "too few" in " ".join(jabeja("runs status=failed").out.split())
+    assert "to retry" in jabeja(f"{sweep} dry_run=true").out
 
-    Path("broken").unlink()
     result = jabeja(sweep)
     assert (result.status, "1 computed, 1 cached" in result.out) == (0, True)
-    assert sqlite3.connect("results/runs.sqlite").execute(
-        "SELECT count(*) FROM runs"
-    ).fetchone() == (2,)
+    assert stored("results") == 2
+
+
+def test_a_fault_in_a_users_schedule_names_its_line(jabeja):
+    Path("cool.py").write_text("def cool(T, round):\n    return T / (3 - round)\n")
+    result = jabeja("sweep annealing=cool.py:cool rounds=5")
+    assert result.status == 1
+    assert "cool.py, line 2: ZeroDivisionError" in result.err
+
+
+def test_a_timeout_is_no_part_of_a_runs_identity(jabeja):
+    jabeja("sweep rounds=2")
+    assert "0 computed" in jabeja("sweep rounds=2 timeout=60").out
 
 
 def test_help_lists_every_setting(jabeja):

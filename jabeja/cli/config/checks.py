@@ -18,7 +18,7 @@ from jabeja.cli.config.source import built_in_options
 from jabeja.cli.config.tree import Leaves, is_within
 from jabeja.cli.config.values import Config
 from jabeja.cli.console import show
-from jabeja.errors import JabejaError, unknown
+from jabeja.errors import JabejaError, suggestion, unknown
 from jabeja.plugins.loading import names_function
 from jabeja.runs.keys import KEYS, is_key
 from jabeja.settings import PARAMS
@@ -38,10 +38,17 @@ def unknown_key(key: str, leaves: Leaves) -> JabejaError:
     return error
 
 
-def check_keys(config: Config, composed: Leaves, overrides: Collection[str]) -> None:
+def check_keys(
+    config: Config, composed: Leaves, overrides: Collection[str], appended: Collection[str]
+) -> None:
     """Refuse a key that nothing reads. `composed` is the config before the `overrides`."""
     for key in config.leaves:
         if not is_known(key) and not _is_variable(key, config):
+            if key in appended and not suggestion(key, [*DECLARED, *GROUPS]):
+                raise JabejaError(
+                    f"nothing reads +{key}, and no config folder has such a group: name the "
+                    f"folder that holds {key}/ by --config-dir"
+                )
             raise _unread(key, config)
     for key in overrides:
         if key.startswith("search.") and not any(k.startswith("search.") for k in composed):

@@ -11,9 +11,10 @@ from typing import Any
 
 from jabeja.cli.config import checks
 from jabeja.cli.config.interpolation import Resolver, escaped, is_interpolation
-from jabeja.cli.config.schema import DECLARED, FUNCTION_OPTIONS, GROUPS, RUN_GROUPS
-from jabeja.cli.config.search_path import SearchPath, UserFiles
+from jabeja.cli.config.schema import DECLARED, FREE_GROUPS, FUNCTION_OPTIONS, GROUPS, RUN_GROUPS
+from jabeja.cli.config.search_path import SearchPath
 from jabeja.cli.config.tree import Leaves, flatten, is_within, without
+from jabeja.cli.config.user_files import UserFiles
 from jabeja.cli.config.values import Config
 from jabeja.cli.overrides import FILE_KEYS, TEXT_KEYS, literal
 from jabeja.errors import JabejaError, JabejaWarning, unknown
@@ -48,10 +49,11 @@ class Composer:
         deleted: Mapping[str, Any] | None = None,
     ) -> None:
         self.search_path = search_path or SearchPath()
-        self.config_dirs = self.search_path.user_folders
+        self.config_dirs = self.search_path.named_folders
+        self.customised = bool(self.search_path.user_folders)
         self._appended, self._deleted = appended, deleted or {}
         self._resolver = Resolver(self.search_path.name)
-        self._listed = self.search_path.choices() if self.config_dirs else GROUPS
+        self._listed = self.search_path.choices() if self.customised else GROUPS
         self._options: dict[tuple[str, str], bool] = {}
         self._compositions: dict[str, _Composition] = {}
         self._checked: set[tuple[object, ...]] = set()
@@ -72,7 +74,7 @@ class Composer:
         config = Config(leaves, base.choices, base.files, given, self._resolver)
 
         if (kind := (selection, *values)) not in self._checked:
-            checks.check_keys(config, base.leaves, values)
+            checks.check_keys(config, base.leaves, values, self._appended)
             checks.check_groups(config, point)
             self._checked.add(kind)
         return config
@@ -111,7 +113,7 @@ class Composer:
             elif key in GROUPS and value in (None, "null"):
                 groups[key], values[key] = None, None
             elif key == "graph" and (value == KEYS[key].default or not self._selects(key, value)):
-                if self.config_dirs:  # In place of an option of the user's, and all that it sets.
+                if self.customised:  # In place of an option of the user's, and all that it sets.
                     groups[key] = KEYS[key].default
                 values["graph.name"] = value
             elif self._selects(key, value):
@@ -133,7 +135,7 @@ class Composer:
 
     def _selects(self, key: str, value: object) -> bool:
         """Whether an override chooses one or more options of a group."""
-        if key in _NO_GROUPS or not (key in GROUPS or self.config_dirs):
+        if key in _NO_GROUPS or not (key in GROUPS or self.customised):
             return key.startswith("hydra/")
         if isinstance(value, list):
             return key not in GROUPS and bool(value) and all(self._selects(key, v) for v in value)
@@ -153,7 +155,7 @@ class Composer:
             ]
 
         listed = {*self._listed}
-        if self.config_dirs:  # A chosen option may bring groups of its own.
+        if self.customised:  # A chosen option may bring groups of its own.
             certain = [key for key in groups if key in listed or key in self._appended]
             listed |= self.search_path.choices(written(certain, listed)).keys() - certain
         dropped = [key for key, value in groups.items() if value is None and key in listed]
@@ -186,6 +188,8 @@ class Composer:
             if key in leaves and not (is_interpolation(value) and value == DECLARED.get(key))
         ]
         given += sorted(group for group in files.groups if choices.get(group))
+        # The defaults list of `conf/config.yaml` itself may have been edited.
+        given += [key for key in FREE_GROUPS if choices.get(key) not in (None, KEYS[key].default)]
         return _Composition(leaves, choices, files, given)
 
 

@@ -17,6 +17,12 @@ GROUPS = (*RUN_GROUPS, *STEERING_GROUPS)
 # The built-in option whose defaults a user's function takes, where that is known before loading it.
 FUNCTION_OPTIONS = {"annealing": "exp"}
 
+_IMPLIED = {
+    key for group in RUN_GROUPS for each in KEYS[group].options.values() for key in each.defaults
+}
+# The groups that no other group's option selects from, as a schedule selects a rule.
+FREE_GROUPS = tuple(group for group in RUN_GROUPS if group not in _IMPLIED)
+
 # The settings that follow a group until they are overridden, as T follows annealing.T.
 FOLLOWERS = {
     key: f"{group}.{key}"

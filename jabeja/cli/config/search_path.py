@@ -4,7 +4,6 @@ import logging
 import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -14,30 +13,19 @@ from hydra.core.default_element import ResultDefault
 from hydra.core.global_hydra import GlobalHydra
 from hydra.errors import HydraException, MissingConfigException
 from hydra.types import RunMode
-from omegaconf import MISSING, OmegaConf
+from omegaconf import OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
 from jabeja.cli.config import source
-from jabeja.cli.config.interpolation import is_interpolation
+from jabeja.cli.config.schema import STEERING_GROUPS
 from jabeja.cli.config.tree import Leaves, flatten
+from jabeja.cli.config.user_files import UserFiles
 from jabeja.errors import JabejaError, JabejaWarning, unknown
 from jabeja.files import bundled
 from jabeja.runs import documents
-from jabeja.settings import PARAMS
 
 _PRIMARY = "config"
 _DefaultsList = tuple[list[ResultDefault], Mapping[str, object]]  # And each group's option.
-
-
-@dataclass
-class UserFiles:
-    """What the user's own files contribute to a composition."""
-
-    values: Leaves = field(default_factory=dict)
-    mandatory: set[str] = field(default_factory=set)  # Keys with the value `???`.
-    groups: set[str] = field(default_factory=set)  # Those that their defaults lists select from.
-    origins: dict[str, Path] = field(default_factory=dict)  # The file of each key.
-    interpolations: list[tuple[str, Any]] = field(default_factory=list)  # Overridden ones too.
 
 
 class SearchPath:
@@ -51,21 +39,28 @@ class SearchPath:
                 if not folder.is_dir():
                     raise JabejaError(f"{flag} {folder} is not a folder")
         self.name = (name or _PRIMARY).removesuffix(".yaml")
-        self._main, self._dirs = path or bundled("conf"), list(dirs)
+        ours = bundled("conf")
+        self._main = path if path and path.resolve() != ours.resolve() else ours
+        self._dirs = [each for each in dirs if each.resolve() not in (ours, self._main.resolve())]
+        self._edited = _has_additions(ours)
         self._built_in, self._warned = source.BUILT_IN, set[Path]()
         self._lists: dict[tuple[str, ...], _DefaultsList] = {}
-        if name or path:
+        if name or path or self._edited:
             self._adopt_primary(may_move=path is None)
 
     @property
+    def named_folders(self) -> list[Path]:
+        """The folders that flags name."""
+        return [each for each in (self._main, *self._dirs) if each != bundled("conf")]
+
+    @property
     def user_folders(self) -> list[Path]:
-        """The folders that are not bundled."""
-        ours = bundled("conf").resolve()
-        return [each for each in (self._main, *self._dirs) if each.resolve() != ours]
+        """The folders with files of the user's. In a clone, `conf/` itself may be one."""
+        return [*self.named_folders, bundled("conf")] if self._edited else self.named_folders
 
     def folders(self, group: str) -> list[Path]:
         """Where a group's files may be, the user's first."""
-        return [folder / group for folder in (*self.user_folders, bundled("conf"))]
+        return [folder / group for folder in (*self.named_folders, bundled("conf"))]
 
     def options(self, group: str) -> list[str]:
         """The names of a group's options, generated or in files."""
@@ -108,23 +103,8 @@ class SearchPath:
         """Read those files of a composition that are the user's."""
         found = UserFiles()
         for entry in self._defaults_list(overrides)[0] if self.user_folders else ():
-            if (file := self._user_file(str(entry.config_path))) is None:
-                continue
-            document = documents.read(file)
-            for item in document.pop("defaults", None) or ():
-                for group in item if isinstance(item, dict) else ():
-                    found.groups.add(group.split()[-1].lstrip("/").partition("@")[0])
-            for key in document:
-                if "." in key and not key.startswith(PARAMS):
-                    raise JabejaError(f"{file}: Hydra does not split `{key}` at its dots: nest it")
-            for key, value in flatten(document, entry.package or "").items():
-                found.origins[key] = file
-                if is_interpolation(value):
-                    found.interpolations.append((key, value))
-                if value == MISSING:
-                    found.mandatory.add(key)
-                elif value != {}:
-                    found.values[key] = value
+            if file := self._user_file(str(entry.config_path)):
+                found.add(file, entry.package or "")
         return found
 
     def show_info(self, topic: str, overrides: Sequence[str]) -> None:
@@ -160,18 +140,18 @@ class SearchPath:
     def _user_file(self, config_path: str) -> Path | None:
         """The user's file that Hydra takes for a config, if it takes one."""
         name = f"{config_path.removesuffix('.yaml')}.yaml"
-        files = (folder / name for folder in self.user_folders)
-        if (file := next(filter(documents.is_file, files), None)) is None:
-            return None
         group, _, option = config_path.partition("/")
-        built_in = option in source.built_in_options(group) or (bundled("conf") / name).is_file()
-        if file == self._main / name or not built_in:
-            return file
-        if file not in self._warned:
-            self._warned.add(file)
-            message = f"{file} is not read, since the built-in {config_path} comes first: rename it"
-            warnings.warn(f"{message}, or name its folder by --config-path", JabejaWarning, 2)
-        return None
+        ours = bundled("conf") / name
+        generated = option in source.built_in_options(group)
+        later = next(filter(documents.is_file, (folder / name for folder in self._dirs)), None)
+        first = next(filter(documents.is_file, (self._main / name, ours)), None)
+        if later and (first == ours or generated) and later not in self._warned:
+            self._warned.add(later)
+            message = f"{later} is not read, since the built-in {config_path} comes first"
+            warnings.warn(f"{message}: rename it, or use --config-path", JabejaWarning, 2)
+        if first == ours and group in STEERING_GROUPS:
+            return None
+        return first or (None if generated else later)
 
     def _defaults_list(self, overrides: Sequence[str]) -> _DefaultsList:
         if (key := (self._built_in, *overrides)) not in self._lists:
@@ -193,6 +173,13 @@ class SearchPath:
             initialize_config_dir(main, "jabeja", "1.3"),
         ):
             yield
+
+
+def _has_additions(conf: Path) -> bool:
+    """Whether the bundled folder holds more than it came with. If not, much reading is spared."""
+    names = {each.name for each in conf.glob("[!.]*")}
+    extra_files = names - {f"{_PRIMARY}.yaml", *STEERING_GROUPS, "preset", "space"}
+    return bool(extra_files) or documents.read(conf / f"{_PRIMARY}.yaml").keys() != {"defaults"}
 
 
 def _url(folder: Path) -> str:

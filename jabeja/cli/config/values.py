@@ -18,9 +18,9 @@ from jabeja.cli.config.schema import (
     flat_key,
     settings_of,
 )
-from jabeja.cli.config.search_path import UserFiles
 from jabeja.cli.config.source import built_in_options
 from jabeja.cli.config.tree import Leaves, flatten, is_within, nest
+from jabeja.cli.config.user_files import UserFiles
 from jabeja.cli.harness import HARNESS
 from jabeja.errors import JabejaError
 from jabeja.runs.grid import Point
