@@ -6,8 +6,10 @@ import signal
 import time
 from contextlib import ExitStack
 
+import psutil
 import pytest
 
+from tests.processes import is_gone
 from tests.support import (
     command,
     finished,
@@ -36,6 +38,21 @@ def test_ctrl_c_stops_a_sweep_and_the_same_command_resumes_it(jabeja, tmp_path, 
         == "Interrupted. Finished runs are kept, and the same command resumes the rest.\n"
     )
     assert "1 to compute, 2 cached" in jabeja(f"{sweep} dry_run=true").out
+
+
+@posix_only
+@pytest.mark.parametrize("option", ["backend=processes", "backend=dask", "algorithm=mine.py"])
+def test_ctrl_c_while_workers_start_prints_one_line_and_leaves_none(tmp_path, option):
+    (tmp_path / "mine.py").write_text("def mine():\n    while True: pass\n")
+    with command(f"sweep repeats=999 jobs=2 {option}", tmp_path) as running:
+        wait_until(psutil.Process(running.pid).children)
+        time.sleep(0.05)  # Python is up, and is importing.
+        started = psutil.Process(running.pid).children(recursive=True)
+        os.killpg(running.pid, signal.SIGINT)
+        result = finished(running)
+    assert result.status == 130
+    assert len(result.err.splitlines()) == 1, result.err
+    wait_until(lambda: all(is_gone(each.pid) for each in started), 20)
 
 
 @posix_only

@@ -16,6 +16,7 @@ from jabeja.errors import JabejaError, JabejaWarning
 from jabeja.graphs import from_edges
 from jabeja.runs.executor import Executor
 from jabeja.runs.planner import Planner
+from tests.processes import is_gone
 from tests.support import ROOT, command, posix_only, process, ring, wait_until
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*afresh")
@@ -45,13 +46,6 @@ def write(source):
 def sweep(executor, algorithm, repeats=1, **settings):
     point = {"graph": "ring.graph", "algorithm": algorithm, "k": 2, **settings}
     return executor.run(Planner().specs([point], repeats), progress=False)
-
-
-def is_gone(pid):
-    try:
-        return psutil.Process(pid).status() == psutil.STATUS_ZOMBIE
-    except psutil.NoSuchProcess:
-        return True
 
 
 def test_it_gets_the_arguments_that_it_names(executor):

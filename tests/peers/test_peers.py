@@ -2,6 +2,7 @@ import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
 from importlib.util import find_spec
+from itertools import combinations
 
 import numpy as np
 import pytest
@@ -10,6 +11,8 @@ from jabeja.algorithms.interface import Context
 from jabeja.algorithms.peers import kahip, kaminpar, metis, mtkahypar
 from jabeja.algorithms.peers.settings import (
     KAHIP_MODES,
+    KAMINPAR_PRESETS,
+    MTKAHYPAR_PRESETS,
     KahipSettings,
     KaminparSettings,
     MetisSettings,
@@ -38,9 +41,9 @@ def run(request, missing):
 def stand_in(tmp_path, monkeypatch):
     """Put a library of our own in KaHIP's place, with this as the body of `kaffpa`."""
 
-    def install(body):
+    def install(body, at_import=""):
         modes = "FAST, ECO, STRONG, FASTSOCIAL, ECOSOCIAL, STRONGSOCIAL = range(6)"
-        source = f"import os, time\n{modes}\ndef kaffpa(*arguments):\n    {body}\n"
+        source = f"import os, time\n{at_import}\n{modes}\ndef kaffpa(*arguments):\n    {body}\n"
         (tmp_path / "kahip.py").write_text(source)
         monkeypatch.syspath_prepend(tmp_path)
 
@@ -90,6 +93,38 @@ def test_a_seed_gives_one_result_and_another_seed_another(run):
         results = list(pool.map(lambda seed: run(graph, k=7, seed=seed).colors.tobytes(), seeds))
     assert results[0] == results[-1]
     assert len(set(results)) == 3
+
+
+# KaHIP derives the same limit itself, but its local search stops one short of it.
+@pytest.mark.parametrize("run", ["pymetis", "kaminpar", "mtkahypar"], indirect=True)
+def test_a_part_may_weigh_just_what_our_limit_allows(run):
+    # Cliques of 13 and 8 nodes. The limit is 1.19 * 11, and 1.19 times the mean would be 12.
+    cliques = [*combinations(range(13), 2), *combinations(range(13, 21), 2), (0, 13)]
+    graph = graph_of(21, cliques)
+    assert loads(graph, run(graph, k=2, imbalance=0.19).colors).max() == 13
+    assert loads(graph, run(graph, k=2, imbalance=0.18).colors).max() <= 12
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("library", "presets"), [("kaminpar", KAMINPAR_PRESETS), ("mtkahypar", MTKAHYPAR_PRESETS)]
+)
+def test_every_preset_runs_on_two_threads(library, presets, missing):
+    if not find_spec(library):
+        missing(f"{library} is not installed")
+    (module, settings), graph = LIBRARIES[library], grid(20, 20)
+    for preset in presets:
+        chosen = settings(imbalance=0.03, **{f"{library}_preset": preset})
+        assert loads(graph, module.partition(graph, chosen, Context(threads=2)).colors).max() <= 103
+
+
+def test_only_the_call_is_timed_and_held_to_the_timeout(stand_in):
+    stand_in("return 0, [0, 1]", at_import="while time.process_time() < 1: pass")
+    pair = graph_of(2, [(0, 1)])
+    assert kahip.partition(pair, KahipSettings(k=2), Context(timeout=0.7)).seconds < 0.1
+    stand_in("time.sleep(600)")
+    with pytest.raises(JabejaError, match=r"KaHIP failed .*: no answer within timeout=0.1"):
+        kahip.partition(pair, KahipSettings(k=2), Context(timeout=0.1))
 
 
 def test_more_parts_than_nodes_is_refused(run):

@@ -10,6 +10,7 @@ from importlib.util import find_spec
 from pathlib import Path
 from subprocess import DEVNULL
 
+import psutil
 import pytest
 
 from tests.support import (
@@ -64,7 +65,7 @@ def own_files(jabeja):
 
 
 @contextmanager
-def dask_cluster(folder, workers=2, environment=None):
+def dask_cluster(folder, workers=2, threads=1, environment=None):
     """`dask scheduler` and `dask worker` processes, each in a folder of its own."""
     from distributed import Client
 
@@ -79,7 +80,7 @@ def dask_cluster(folder, workers=2, environment=None):
         scheduler = start("scheduler", "scheduler", "--port", 0, "--scheduler-file", file)
         wait_until(lambda: file.exists() and file.read_text().rstrip().endswith("}"))
         address = json.loads(file.read_text())["address"]
-        options = ["--nthreads", 1, "--no-nanny", "--preload", COUNT_ARRIVALS]
+        options = ["--nthreads", threads, "--no-nanny", "--preload", COUNT_ARRIVALS]
         started = [start(f"worker{i}", "worker", address, *options) for i in range(workers)]
         with Client(address) as client:
             client.wait_for_workers(workers, timeout=120)
@@ -101,6 +102,67 @@ def test_local_backends_give_what_threads_give(jabeja, tmp_path, backend):
         _, err = running.communicate(timeout=200)
     assert running.returncode == 0, err
     assert results_of("other.csv") == results_of("threads.csv")
+
+
+# Its schedule stands in for a slow compilation in each worker.
+FIRST_RUNS = """
+import sys, time, jabeja
+from jabeja import compiling
+
+def cool(T, round):
+    if round == 3:
+        compiling.begin("kernel"), time.sleep(2), compiling.end("kernel")
+    return T
+
+runs = jabeja.sweep(
+    "ring.graph", algorithm=["jabeja", "metis"], rounds=5, annealing=cool, repeats=2,
+    backend=sys.argv[1], jobs=2,
+)
+print(runs.status.tolist(), runs.seconds.max())
+"""
+
+
+@pytest.mark.usefixtures("own_files", "cluster")
+@pytest.mark.parametrize(
+    "backend", ["threads", "processes", pytest.param("dask", marks=pytest.mark.slow)]
+)
+def test_compiling_is_announced_once_and_no_run_counts_start_up(missing, tmp_path, backend):
+    if not find_spec("pymetis"):
+        missing("pymetis is not installed")
+    with process("-c", FIRST_RUNS, backend, cwd=tmp_path) as running:
+        out, err = running.communicate(timeout=200)
+    assert err.count("It is done only once") == 1, err
+    assert out.startswith(str(["ok"] * 4))
+    assert float(out.split()[-1]) < 0.05  # Processor time. Loading numba alone takes 0.3 s.
+
+
+def test_a_killed_client_leaves_nothing_on_the_cluster(cluster, tmp_path):
+    from distributed import Client
+
+    def on_worker(dask_worker):
+        from jabeja.runs import worker
+
+        plugins = [name for name in dask_worker.plugins if name.startswith("jabeja")]
+        return len(worker.clients) + len(plugins) + len(dask_worker.active_threads)
+
+    def on_scheduler(dask_scheduler):
+        names = [*dask_scheduler.plugins, *dask_scheduler.worker_plugins, *dask_scheduler.tasks]
+        return [name for name in names if name.startswith("jabeja")]
+
+    # One run in the middle of a batch never ends, and must hold none of the others back.
+    (tmp_path / "mine.py").write_text(
+        "import time\ndef mine(seed):\n    time.sleep(600 * (seed == 60))\n    return [0, 1] * 6\n"
+    )
+    ring(tmp_path / "ring.graph")
+    sweep = "sweep graph=ring.graph k=2 algorithm=mine.py repeats=200"
+    with cluster(workers=1, threads=2) as (backend, _, workers):
+        with command(f"{sweep} {backend}", tmp_path) as running:
+            wait_until(lambda: stored(tmp_path / "results") == 199)
+            running.kill()
+        with Client(backend.rpartition("=")[2]) as client:
+            wait_until(lambda: not any(client.run(on_worker).values()), 30)
+            assert client.run_on_scheduler(on_scheduler) == []
+        wait_until(lambda: not psutil.Process(workers[0].pid).children(), 30)
 
 
 @pytest.mark.usefixtures("own_files")
@@ -146,8 +208,8 @@ def test_another_engine_version_is_refused_and_an_empty_cluster_is_pointed_out(
     release = tmp_path / "other release"
     for folder in ("jabeja", "conf"):
         shutil.copytree(ROOT / folder, release / folder, ignore=shutil.ignore_patterns("*.nb?"))
-    with (release / "jabeja" / "engine" / "settings.py").open("a") as settings:
-        settings.write("VERSION = 99\n")
+    with (release / "jabeja" / "algorithms" / "jabeja" / "settings.py").open("a") as settings:
+        settings.write("object.__setattr__(JABEJA, 'own_version', 99)\n")
     with cluster(workers=1, environment={"PYTHONPATH": str(release)}) as (
         backend,
         _,

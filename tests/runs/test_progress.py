@@ -1,0 +1,69 @@
+"""The time left, and what is said while numba compiles."""
+
+import threading
+from types import SimpleNamespace
+
+import pytest
+
+from jabeja import compiling
+from jabeja.runs import progress
+from jabeja.runs.progress import Progress
+from jabeja.runs.worker import Status
+
+
+@pytest.fixture
+def clock(monkeypatch):
+    clock = SimpleNamespace(now=0.0)
+    monkeypatch.setattr(progress, "time", SimpleNamespace(monotonic=lambda: clock.now))
+    return clock
+
+
+@pytest.fixture(autouse=True)
+def nothing_announced(monkeypatch):
+    monkeypatch.setattr(compiling, "_unannounced", threading.Lock())
+
+
+def test_the_time_left_leaves_out_starting_and_compiling(clock, capsys):
+    with Progress(10, visible=False) as shown:
+        clock.now = 20
+        shown.follow([Status()], finished=())
+        clock.now = 22
+        shown.finish("a")
+        assert shown.status()[1:] == ("1/10 runs, 10%", ", about 0:18 left")
+        clock.now = 100
+        shown.follow([Status({"b": 0}, compiling=True)] * 7, finished={"a"})
+        assert shown.status()[2] == ", compiling"
+        clock.now = 104
+        shown.follow([Status({"a": 0.9, "b": 0.5})], finished={"a"})
+        assert shown.status()[1:] == ("1/10 runs, 15%", ", about 1:08 left")
+    assert capsys.readouterr().err == f"{compiling.MESSAGE}\n"
+
+
+def test_a_log_gets_a_line_only_when_there_is_news(clock, capsys):
+    shown = Progress(6)
+    steps = iter(
+        [
+            lambda: None,
+            lambda: shown.update("a", 0.6),
+            lambda: None,
+            lambda: shown.follow([Status({"a": 0.9}, compiling=True)], finished=()),
+            lambda: shown.follow([Status({"a": 1.0})], finished=()),
+        ]
+    )
+
+    def tick(_):
+        clock.now += 10
+        return next(steps, lambda: True)()
+
+    shown._over = SimpleNamespace(wait=tick)
+    shown._print_lines()
+    lines = [line.partition(", about")[0] for line in capsys.readouterr().err.splitlines()]
+    assert lines == ["0/6 runs, 10%", compiling.MESSAGE, "0/6 runs, 17%"]
+
+
+def test_numba_is_heard_compiling(capsys):
+    from jabeja.compiled import jit
+
+    assert jit(lambda: 1, on_disk=False)() + jit(lambda: 2, on_disk=False)() == 3
+    assert not compiling.under_way()
+    assert capsys.readouterr().err == f"{compiling.MESSAGE}\n"
