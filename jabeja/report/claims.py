@@ -5,13 +5,13 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
+from jabeja.analysis.significance import LEVEL, holm
 from jabeja.report import wording
 from jabeja.report.document import Block, Highlight, Table
 from jabeja.report.experiment import Experiment
 from jabeja.report.group import Group
 from jabeja.report.markup import Strong
 from jabeja.report.section import Claim
-from jabeja.report.significance import LEVEL, holm
 
 HOLDS, REVERSED, UNDECIDED = "holds", "reversed", "cannot tell"
 

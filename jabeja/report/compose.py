@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from jabeja.algorithms.jabeja.settings import JabejaSettings
+from jabeja.analysis.significance import LEVEL
 from jabeja.graphs.catalogue import CITATIONS, catalogue
 from jabeja.report import style, wording
 from jabeja.report.claims import claims_table
@@ -13,7 +14,6 @@ from jabeja.report.group import Group
 from jabeja.report.markup import code, markdown
 from jabeja.report.published import is_benchmark
 from jabeja.report.section import Selector
-from jabeja.report.significance import LEVEL
 from jabeja.report.views import VIEWS, fitting
 from jabeja.report.views.results import CONVERGED
 from jabeja.report.wording import count

@@ -7,11 +7,11 @@ from functools import cached_property
 from typing import TypeVar
 
 from jabeja.algorithms.jabeja.rules import RULES
+from jabeja.analysis.significance import LEVEL, against_leader, paired, welch
 from jabeja.report import wording
 from jabeja.report.group import Group
 from jabeja.report.runner import Origins, Runner
 from jabeja.report.section import Section, Selector
-from jabeja.report.significance import LEVEL, against_leader, paired, welch
 from jabeja.runs.record import Run
 from jabeja.runs.summary import by_configuration, varying
 from jabeja.settings import Value

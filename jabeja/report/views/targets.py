@@ -3,13 +3,13 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
+from jabeja.analysis.significance import LEVEL, holm, welch
 from jabeja.report import wording
 from jabeja.report.document import Block, Highlight, Table
 from jabeja.report.experiment import Experiment
 from jabeja.report.group import Group
 from jabeja.report.markup import Strong, markdown
 from jabeja.report.published import cuts_to_beat
-from jabeja.report.significance import LEVEL, holm, welch
 
 _NEAR = 0.01
 _SECONDS = 10

@@ -1,8 +1,11 @@
+import itertools
+import math
+
 import numpy as np
 import pytest
 from scipy import stats
 
-from jabeja.report.significance import LEVEL, against_leader, holm, paired, welch
+from jabeja.analysis.significance import LEVEL, against_leader, holm, paired, welch, wilcoxon
 
 
 def test_welch_agrees_with_scipy():
@@ -24,6 +27,21 @@ def test_samples_without_spread():
     assert welch([5] * 10, [6] * 10) < 0.001 < LEVEL < welch([5, 5], [6, 6])
     assert paired([1, 2], [2, 3]) == 0.5
     assert welch([5], [600, 601]) == 1
+
+
+@pytest.mark.parametrize("size", [1, 6, 24, 300])
+def test_wilcoxon_agrees_with_scipy(size):
+    differences = np.random.default_rng(size).normal(0.1, 1, size)
+    expected = stats.wilcoxon(differences, method="exact" if size < 50 else "approx")
+    assert wilcoxon(differences.tolist())[0] == pytest.approx(expected.pvalue)
+
+
+def test_wilcoxon_is_exact_with_ties_zeros_and_losses():
+    places = [2, 2, 2, 4, 5.5, 5.5]
+    sums = [np.dot(signs, places) for signs in itertools.product((-1, 1), repeat=6)]
+    p, signed = wilcoxon([0, 1, -1, 1, 3, math.inf, math.inf])
+    assert (p, signed) == (np.mean(np.abs(sums) >= 17), 17)
+    assert wilcoxon([0, 0]) == wilcoxon([]) == (1, 0)
 
 
 def test_holm():

@@ -1,0 +1,36 @@
+"""Ratios, and their geometric mean."""
+
+import math
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from jabeja.runs.summary import mean_interval
+
+
+class Estimate(NamedTuple):
+    """A geometric mean and its 95% interval. What cannot be told is NaN."""
+
+    mean: float
+    low: float
+    high: float
+    instances: int  # How many values it rests on.
+
+
+def ratio(value: float, base: float) -> float:
+    """Divide one cut or time by another. Equal ones give 1, even if both are 0."""
+    if value == base < math.inf:
+        return 1.0
+    return value / base if 0 < base < math.inf else math.inf
+
+
+def geometric_mean(values: Iterable[float], at_least: float = 0.0) -> Estimate:
+    """Average the positive, finite values, with Student's interval on their logarithms.
+
+    `at_least` is a bound that the mean is known to keep, as 1 is for ratios to the best.
+    """
+    logarithms = [math.log(value) for value in values if 0 < value < math.inf]
+    if not logarithms:
+        return Estimate(math.nan, math.nan, math.nan, 0)
+    mean, margin = mean_interval(logarithms)
+    low, high = math.exp(mean - margin), math.exp(mean + margin)
+    return Estimate(math.exp(mean), max(low, at_least), high, len(logarithms))
