@@ -59,7 +59,7 @@ class Planner:
         check_size(len(points) * repeats)
         specs: dict[tuple[str, str], RunSpec] = {}
         for point in points:
-            values = self._values(point)
+            values = self.values(point)
             source = values.get("graph", SOURCES["graph"].default)
             for graph in self._once(partial(expand, source), "expand", source):
                 first = self._spec({**values, "graph": graph})
@@ -74,7 +74,7 @@ class Planner:
 
     def spec(self, point: Mapping[str, Any]) -> RunSpec:
         """Plan one run of one graph. Doubtful settings and unused keys raise no warning here."""
-        return self._spec(self._values(point))
+        return self._spec(self.values(point))
 
     def graph(self, values: Mapping[str, Any]) -> Graph:
         """Load the one graph that `graph` and the `graph_*` keys describe."""
@@ -122,7 +122,8 @@ class Planner:
                 raise JabejaError(f"{path}: {unknown('key', key, set(KEYS) - {'preset'})}")
         return {**preset, **point}
 
-    def _values(self, point: Mapping[str, Any]) -> Point:
+    def values(self, point: Mapping[str, Any]) -> Point:
+        """What a point gives once its preset and config are laid under it, not yet checked."""
         composed = flat(self._compose(self.with_preset(point)))
         return {k: value for k, value in composed.items() if value is not None or not is_key(k)}
 
