@@ -222,6 +222,21 @@ def test_seconds_leave_out_imports(executor):
     assert run.results["seconds"] < 1
 
 
+def test_seconds_leave_out_compiling():
+    mine = write("""
+        import numba
+        @numba.njit
+        def halves(n):
+            return np.arange(n) // 6
+        def mine():
+            return halves(12)
+    """)
+    with Executor(jobs=1) as executor:
+        (run,) = sweep(executor, mine)
+    assert (run.error, run.results.get("edge_cut")) == ("", 2)
+    assert run.results["seconds"] < 0.15  # Compiling takes about a second.
+
+
 def test_a_module_arrives_as_it_is_now_and_not_as_it_was_imported(executor, monkeypatch):
     helper = types.ModuleType("my_helper")
     helper.__file__ = str(Path("my_helper.py").resolve())

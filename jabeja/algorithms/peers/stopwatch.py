@@ -26,10 +26,10 @@ class Stopwatch:
     def __enter__(self) -> Self:
         self._thread, self._pauses = threading.get_ident(), 0
         self._hooks = ExitStack()
-        self._import, builtins.__import__ = builtins.__import__, self._untimed_import
-        self._hooks.callback(setattr, builtins, "__import__", self._import)
         if "numba" in sys.modules:
             self._pause_for_numba()
+        self._import, builtins.__import__ = builtins.__import__, self._untimed_import
+        self._hooks.callback(setattr, builtins, "__import__", self._import)
         self._used = -_usage()
         return self
 
