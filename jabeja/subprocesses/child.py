@@ -124,6 +124,10 @@ class Child:
             if timeout is not None and time.monotonic() - began > timeout:
                 raise TimedOut
 
+    def is_alive(self) -> bool:
+        """Whether the process has neither been closed nor died."""
+        return self._end.alive and self._process.poll() is None
+
     def has_children(self) -> bool:
         """Whether any process that it started is still there."""
         import psutil

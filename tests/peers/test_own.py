@@ -1,5 +1,6 @@
 """A user's own partitioner: what it is given, how it may fail, and how it is timed."""
 
+import os
 import sys
 import threading
 import types
@@ -90,6 +91,8 @@ def test_no_run_sees_what_another_changed(executor):
             os.rename(metis_file, metis_file + ".part.2")
             os.chdir(os.path.dirname(sys.prefix))
             os.environ["MINE"] = "1"
+            print("done")
+            sys.stdout.close()
             return np.arange(12) // 6
     """)
     runs = sweep(executor, mine, repeats=3)
@@ -183,6 +186,15 @@ def test_quick_runs_share_a_process_which_ends_with_the_sweep():
         (pid,) = {int(run.error.split()[-1]) for run in sweep(executor, mine, repeats=20)}
         assert not is_gone(pid)
     assert is_gone(pid)
+
+
+def test_a_process_that_dies_between_runs_fails_none(executor):
+    (run,) = sweep(executor, write("def mine(): raise ValueError(os.getpid())"))
+    idle = psutil.Process(int(run.error.split()[-1]))
+    assert idle.ppid() == os.getpid()
+    idle.kill()
+    wait_until(lambda: is_gone(idle.pid) and idle.num_threads() == 1)
+    assert sweep(executor, write("def mine(): return [1, 1, 0] * 4"))[0].error == ""
 
 
 def test_what_it_prints_goes_to_standard_error(executor, capfd):

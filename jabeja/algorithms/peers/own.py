@@ -46,10 +46,10 @@ def partition(graph: Graph, settings: BalancedSettings, context: Context = ALONE
         colors, seconds = process.run(function, pickled, graph, settings, context)
     except JabejaError:
         if process.child.has_children():
-            process.close()
+            process.child.close()
         raise
     except BaseException:
-        process.close()
+        process.child.close()
         raise
     finally:
         pool.give_back(process)
@@ -60,7 +60,7 @@ class _Process:
     """A child process, which keeps the graph of its last run."""
 
     def __init__(self) -> None:
-        self.child, self.closed = Child(_ENVIRONMENT), False
+        self.child = Child(_ENVIRONMENT)
         self._graph = ""  # Its checksum.
         self._in_mid_line = False
 
@@ -92,16 +92,12 @@ class _Process:
             cause = error if isinstance(error, Crashed) else f"no answer within timeout={timeout:g}"
             where = own_call.last_place(function, folder)
             self._pass_on_output()
-            self.close()
+            self.child.close()
             raise JabejaError(f"{where}: {cause}") from None
         finally:
             self._pass_on_output()
             if self._in_mid_line:
                 self._show("\n")
-
-    def close(self) -> None:
-        self.closed = True
-        self.child.close()
 
     def _pass_on_output(self) -> None:
         if text := self.child.output():
@@ -124,6 +120,8 @@ class _Pool:
 
     def take(self) -> _Process:
         with self._lock:
+            while self._idle and not self._idle[-1].child.is_alive():  # As if killed for memory.
+                self._idle.pop().child.close()
             process = self._idle.pop() if self._idle else _Process()
             self._busy.add(process)
         return process
@@ -131,13 +129,13 @@ class _Pool:
     def give_back(self, process: _Process) -> None:
         with self._lock:
             self._busy.discard(process)
-            if not process.closed:
+            if process.child.is_alive():
                 self._idle.append(process)
 
     def close(self) -> None:
         with self._lock:
             for process in (*self._idle, *self._busy):
-                process.close()
+                process.child.close()
             self._idle.clear()
 
 

@@ -1,13 +1,14 @@
 """The child process's side of `own.py`: it calls a user's partitioner, and checks the answer."""
 
 import faulthandler
+import io
 import os
 import re
 import shutil
 import tempfile
 import time
 from collections.abc import Callable, Iterator
-from contextlib import chdir, contextmanager, suppress
+from contextlib import chdir, contextmanager, redirect_stderr, redirect_stdout, suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
@@ -141,9 +142,14 @@ def _copy_of_metis_file() -> str:
 
 @contextmanager
 def _restoring_surroundings() -> Iterator[None]:
+    """Keep a run's changes to the folder, the environment and `sys.stdout` from the next run."""
     environment = dict(os.environ)
+    out, err = (
+        io.TextIOWrapper(io.FileIO(each, "w", closefd=False), errors="replace", write_through=True)
+        for each in (1, 2)
+    )
     try:
-        with chdir("."):
+        with chdir("."), redirect_stdout(out), redirect_stderr(err):
             yield
     finally:
         if environment != os.environ:
