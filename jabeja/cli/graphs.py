@@ -1,20 +1,138 @@
-"""List the bundled graphs and the catalogue of benchmark graphs."""
+"""List the graphs known by name, or show what is read from a file."""
 
-from jabeja.cli.console import Parser, print_table
-from jabeja.graphs import is_available, load_graph
+import argparse
+
+import numpy as np
+
+from jabeja.cli.console import Parser, print_note, print_table
+from jabeja.errors import JabejaError, unknown
+from jabeja.graphs import FORMATS, Graph, is_available, load_graph
 from jabeja.graphs.catalogue import BUNDLED, CITATIONS, cache_folder, catalogue
+from jabeja.graphs.load import read_file
+from jabeja.graphs.request import Request
+from jabeja.graphs.suites import expand, suites
+
+_IDS_SHOWN = 3
+_OPTIONS = ("format", "weights", "columns", "encoding")
 
 
 def main(argv: list[str]) -> int:
-    Parser(prog="jabeja graphs", description=__doc__).parse_args(argv)
+    options = _parser().parse_intermixed_args([_as_flag(word) for word in argv])
+    if not options.files:
+        _list_graphs()
+    weights = None if options.weights is None else options.weights == "true"
+    sources = [str(each) for file in options.files for each in expand(file)]
+    for at, source in enumerate(sources):
+        graph, request = read_file(
+            source, options.format, weights, options.encoding, options.columns
+        )
+        if at:
+            print()
+        print_table(("graph", graph.name), _description(graph, request))
+    return 0
+
+
+def _list_graphs() -> None:
     rows = []
-    for name, description in BUNDLED.items():
+    for name in BUNDLED:
         graph = load_graph(name)
-        rows.append((name, graph.nodes, graph.edges, "bundled", description))
+        rows.append((name, graph.nodes, graph.edges, "bundled", ""))
     for name, entry in catalogue().items():
         status = "on disk" if is_available(name) else "download"
-        rows.append((name, entry.nodes, entry.edges, status, CITATIONS[entry.source]))
+        rows.append((name, entry.nodes, entry.edges, status, entry.source))
     print_table(("graph", "nodes", "edges", "status", "source"), rows)
-    print("Use one with graph=NAME, or your own with graph=PATH.")
-    print(f"Downloads happen on first use, into {cache_folder()}.")
-    return 0
+    print()
+    print_table(("source", "what it is"), [*BUNDLED.items(), *CITATIONS.items()])
+    print()
+    print_table(("suite", "graphs"), [(name, ", ".join(each)) for name, each in suites().items()])
+    print()
+    print_note("Use one with graph=NAME or graph=SUITE, or your own with graph=PATH.")
+    print_note("'jabeja graphs FILE' shows what is read from a file.")
+    print_note(f"Downloads happen on first use, into {cache_folder()}.")
+
+
+def _description(graph: Graph, request: Request) -> list[tuple[str, str]]:
+    from scipy.sparse import csr_array
+    from scipy.sparse.csgraph import connected_components
+
+    sources = graph.sources()
+    degrees = np.bincount(sources[sources != graph.neighbors], minlength=graph.nodes)
+    entries = np.ones(len(graph.neighbors), dtype=bool), graph.neighbors, graph.offsets
+    matrix = csr_array(entries, shape=(graph.nodes, graph.nodes))
+    components = np.bincount(connected_components(matrix, directed=False)[1])
+    ids = range(1, graph.nodes + 1) if graph.labels is None else graph.labels
+    first_ids = ", ".join(str(each)[:20] for each in ids[:_IDS_SHOWN])
+    rows = {
+        "format": request.format,
+        "nodes": f"{graph.nodes:,}",
+        "edges": f"{graph.edges:,}",
+        "ends": request.ends_from,
+        "weights": request.weighting(graph),
+        "edge weights": "" if graph.weights is None else _spread(graph.weights, counted=2),
+        "node weights": "" if graph.node_weights is None else _spread(graph.node_weights),
+        "ids": first_ids + (", ..." if graph.nodes > _IDS_SHOWN else ""),
+        "degrees": f"{degrees.min():,} to {degrees.max():,}, mean {degrees.mean():.2f}",
+        "isolated nodes": f"{np.count_nonzero(degrees == 0):,}",
+        "components": f"{len(components):,}",
+        "largest component": f"{components.max():,} nodes" if len(components) > 1 else "",
+    }
+    return [(name, value) for name, value in rows.items() if value]
+
+
+def _spread(weights: np.ndarray, counted: int = 1) -> str:
+    """The range and the sum of weights, each of which is `counted` so many times."""
+    return f"{weights.min():.6g} to {weights.max():.6g}, total {weights.sum() / counted:.12g}"
+
+
+def _as_flag(word: str) -> str:
+    """Take the keys that messages suggest, such as graph_format=edges, as they stand."""
+    key, equals, value = word.partition("=")
+    if equals and key == "graph":
+        return value
+    if not (equals and key.startswith("graph_") and key.isidentifier()):
+        return word
+    if key.removeprefix("graph_") not in _OPTIONS:
+        raise unknown("key", key, [f"graph_{each}" for each in _OPTIONS])
+    return f"--{key.removeprefix('graph_')}={value}"
+
+
+def column_list(typed: str) -> list[str | int]:
+    """The value of `--columns`. A number is a position, unless it is in quotes."""
+    words = [word.strip() for word in typed.strip("[]").split(",")]
+    if not all(words):
+        raise JabejaError(f"--columns {typed} is not SOURCE,TARGET or SOURCE,TARGET,WEIGHT")
+    return [int(word) if word.isdecimal() else word.strip("'\"") for word in words]
+
+
+def add_reading_options(parser: argparse.ArgumentParser) -> None:
+    """Add a flag for each key that says how a graph is read."""
+    parser.add_argument(
+        "--format",
+        choices=FORMATS,
+        default="auto",
+        metavar="NAME",
+        help=f"as graph_format=: {', '.join(FORMATS)}",
+    )
+    parser.add_argument(
+        "--weights",
+        type=str.lower,
+        choices=("true", "false"),
+        nargs="?",
+        const="true",
+        help="whether the graph's weights count, as graph_weights=",
+    )
+    parser.add_argument(
+        "--columns",
+        type=column_list,
+        default=(),
+        metavar="SOURCE,TARGET[,WEIGHT]",
+        help="a table's columns, by name or by position from 1, as graph_columns=",
+    )
+    parser.add_argument("--encoding", help="the graph's code page, as graph_encoding=")
+
+
+def _parser() -> Parser:
+    parser = Parser(prog="jabeja graphs", description=__doc__)
+    parser.add_argument("files", nargs="*", metavar="FILE", help="a file, folder or graph's name")
+    add_reading_options(parser)
+    return parser

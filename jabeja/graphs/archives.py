@@ -9,6 +9,7 @@ import tarfile
 import zipfile
 import zlib
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 from jabeja.errors import JabejaError
@@ -21,6 +22,7 @@ _COMPRESSIONS: dict[bytes, Callable[[io.BytesIO], io.BufferedIOBase]] = {
 }
 _DAMAGE = (OSError, EOFError, ValueError, RuntimeError, zlib.error, lzma.LZMAError)
 _CLUTTER = re.compile(r"(^|/)(\.[^/.]|__MACOSX/|readme|licen[cs]e)", re.IGNORECASE)
+_DOCUMENT_PARTS = {"[Content_Types].xml", "META-INF/manifest.xml"}
 _MAX_LAYERS = 3
 _TOO_LARGE = f"is larger than the limit of {limits.MAX_BYTES >> 30} GiB"
 
@@ -30,7 +32,10 @@ class _Refused(Exception):
 
 
 def read_bytes(path: Path) -> bytes:
-    """The content of a plain file, or of one in gzip, bzip2, xz, zip or tar, told by content."""
+    """The content of a plain file, or of one in gzip, bzip2, xz, zip or tar, told by content.
+
+    A workbook or a NumPy archive stays a zip, once its members are known to keep to the limits.
+    """
     try:
         data = _read(path)
         size = len(data)
@@ -72,18 +77,31 @@ def _unpack(data: bytes, size_on_disk: int) -> bytes | None:
                 return _drain(stream.read, allowance)
     if data.startswith(b"PK\x03\x04"):
         with zipfile.ZipFile(packed) as archive:
-            member = archive.getinfo(_only([x for x in archive.namelist() if x[-1:] != "/"]))
-            # zipfile inflates its other methods in one piece, whatever size is asked for.
-            if member.compress_type > zipfile.ZIP_DEFLATED or member.flag_bits & 1:
-                raise _Refused("is encrypted or packed in an unusual way: unpack it first")
-            with archive.open(member) as file:
-                return _drain(file.read, allowance)
+            names = [name for name in archive.namelist() if not name.endswith("/")]
+            if _DOCUMENT_PARTS.isdisjoint(names) and not all(x.endswith(".npy") for x in names):
+                return _extracted(archive, archive.getinfo(_only(names)), allowance)
+            left = limits.FREE_INFLATION_BYTES + limits.MAX_INFLATION * size_on_disk
+            if sum(member.file_size for member in archive.infolist()) > limits.MAX_BYTES:
+                raise _Refused(_TOO_LARGE)
+            for member in archive.infolist():
+                left -= len(_extracted(archive, member, partial(int, left)))
+            return None
     if data[257:263] in (b"ustar\x00", b"ustar ") and b"\x00" in data[:257]:
         with tarfile.open(fileobj=packed, mode="r:") as tar:
             files = {each.name: each for each in tar if each.isfile()}
             entry = files[_only(list(files))]
             return data[entry.offset_data : entry.offset_data + entry.size]
     return None
+
+
+def _extracted(
+    archive: zipfile.ZipFile, member: zipfile.ZipInfo, allowance: Callable[[], int]
+) -> bytes:
+    # zipfile inflates its other methods in one piece, whatever size is asked for.
+    if member.compress_type > zipfile.ZIP_DEFLATED or member.flag_bits & 1:
+        raise _Refused("is encrypted or packed in an unusual way: unpack it first")
+    with archive.open(member) as file:
+        return _drain(file.read, allowance)
 
 
 def _drain(read: Callable[[int], bytes], allowance: Callable[[], int]) -> bytes:
@@ -101,8 +119,6 @@ def _drain(read: Callable[[int], bytes], allowance: Callable[[], int]) -> bytes:
 
 
 def _only(names: list[str]) -> str:
-    if {"[Content_Types].xml", "META-INF/manifest.xml"} & set(names):
-        raise _Refused("is a workbook or an office document: save it as CSV")
     names = [name for name in names if not _CLUTTER.search(name)]
     if len(names) != 1:
         raise _Refused(f"holds {len(names)} files {names[:5]}: unpack the one that you mean")

@@ -1,20 +1,21 @@
-"""From what a user has (a name, a path, a matrix or a NetworkX graph) to a validated graph."""
+"""From what a user has (a name, a path or a Python object) to a validated graph."""
 
+import logging
 import os
 import re
+from collections.abc import Sequence
 from dataclasses import replace
+from numbers import Integral
 from pathlib import Path
-from typing import Any
-
-import numpy as np
 
 from jabeja.errors import JabejaError, unknown
-from jabeja.graphs import limits
-from jabeja.graphs.build import Listing, assemble
-from jabeja.graphs.catalogue import graph_names, locate
+from jabeja.graphs.catalogue import catalogue, graph_names, locate
 from jabeja.graphs.checks import validate
 from jabeja.graphs.formats import FORMATS, read_graph
+from jabeja.graphs.formats.source import Source
 from jabeja.graphs.graph import Graph
+from jabeja.graphs.objects import from_object
+from jabeja.graphs.request import Request
 from jabeja.graphs.text import announce, reading, user_path
 
 _EXTENSIONS = re.compile(r"(?<=.)(\.[a-z]\w*)?(\.tar)?(\.(gz|bz2|xz|zip))?$", re.IGNORECASE)
@@ -26,28 +27,54 @@ def load_graph(
     format: str = "auto",
     weights: bool | None = None,
     encoding: str | None = None,
+    columns: Sequence[str | int] = (),
 ) -> Graph:
-    """Read a graph by its name in `graph_names()` or by path. One warning says what was changed.
+    """Read a graph by its name in `graph_names()`, or from a file.
 
-    `format` is one of `FORMATS`. With `weights=None`, the weights of METIS files and edge lists
-    count and a matrix's values do not. `encoding` names the code page of a non-Unicode file.
+    The logger "jabeja" says what a file was read as, and one `JabejaWarning` what was changed.
+
+    Args:
+        source: A name or a path.
+        format: One of `FORMATS`. By default it is told from the content.
+        weights: False ignores all weights. True also takes a matrix's values, or the only numeric
+            column or attribute. None takes those that the file calls weights.
+        encoding: The code page of a file that is not Unicode.
+        columns: A table's source, target and optional weight, by name or by position from 1.
+
+    Raises:
+        JabejaError: The file is broken, or has two readings.
+
+    Example:
+        >>> load_graph("mesh").nodes
+        2201
     """
+    graph, request = read_file(source, format, weights, encoding, columns)
+    if not _is_name(source):
+        logging.getLogger("jabeja").info("Read %s: %s.", source, request.summary(graph))
+    return graph
+
+
+def read_file(
+    source: str | os.PathLike[str],
+    format: str,
+    weights: bool | None,
+    encoding: str | None,
+    columns: Sequence[str | int],
+) -> tuple[Graph, Request]:
+    """As `load_graph`, but return the account of how the graph was read, and do not log it."""
     if format not in FORMATS:
         raise unknown("graph_format", format, FORMATS)
-    weights = _checked_switch(weights)
-    if isinstance(source, str) and source in graph_names():
-        with reading(locate(source)) as text:
-            if Path(source).is_file():
-                text.notes.append(f"this is not the file {source} here, which is ./{source}")
-            return read_graph(text, source, "metis", weights)
-    path = user_path(source)
-    if isinstance(source, str) and not (source and os.path.exists(path)):  # noqa: PTH110
-        if not re.search(r"[/\\]|\.[A-Za-z]\w*$", source):
-            raise unknown("graph", source, graph_names())
-        if (stem := _EXTENSIONS.sub("", source)) in graph_names():
-            raise JabejaError(f"there is no file {source}: did you mean the graph '{stem}'?")
-    with reading(path, encoding) as text:
-        return read_graph(text, _EXTENSIONS.sub("", path.name), format, weights)
+    weights, columns = _checked_switch(weights), _checked_columns(columns)
+    if _is_name(source):
+        name, path, format, encoding = str(source), locate(str(source)), "metis", None
+    else:
+        path = _existing(source)
+        name = _EXTENSIONS.sub("", path.name)
+    with reading(path, encoding, allow_binary=True) as text:
+        if _is_name(source) and Path(source).is_file():
+            text.notes.append(f"this is not the file {source} here, which is ./{source}")
+        request = Source(name=name, weights=weights, columns=columns, notes=text.notes, text=text)
+        return read_graph(request, format), request
 
 
 def as_graph(
@@ -56,30 +83,53 @@ def as_graph(
     format: str = "auto",
     weights: bool | None = None,
     encoding: str | None = None,
+    columns: Sequence[str | int] = (),
 ) -> Graph:
-    """As `load_graph`, but also for a `Graph`, a SciPy sparse matrix or a NetworkX graph.
+    """Turn a name, a path or a Python object into a graph.
 
-    A matrix's nodes are its rows, and its stored entries the edges. A NetworkX graph's nodes keep
-    their order and become `labels`, and its `weight` attributes count unless `weights` is False.
+    Args:
+        source: What `load_graph` takes, or a `Graph`, a SciPy sparse matrix, a square NumPy array,
+            a NetworkX or igraph graph, a DataFrame of edges, a list of pairs or of weighted
+            triples, or a dictionary of neighbours. The nodes' own ids become `labels`.
+        format, weights, encoding, columns: As for `load_graph`.
+
+    Raises:
+        JabejaError: The source is no graph, or has two readings.
+
+    Example:
+        >>> as_graph([("a", "b"), ("b", "c")]).edges
+        2
     """
     if isinstance(source, str | os.PathLike):
-        return load_graph(source, format=format, weights=weights, encoding=encoding)
-    weights = _checked_switch(weights)
+        return load_graph(
+            source, format=format, weights=weights, encoding=encoding, columns=columns
+        )
+    request = Request(name="", weights=_checked_switch(weights), columns=_checked_columns(columns))
     if isinstance(source, Graph):
         bare = replace(source, weights=None, node_weights=None)
-        return validate(bare if weights is False else source)
-    notes: list[str] = []
-    if hasattr(source, "tocoo"):
-        graph = _from_matrix(source, weights, notes)
-    elif hasattr(source, "is_directed") and hasattr(source, "adj"):
-        graph = _from_networkx(source, weights, notes)
-    else:
-        raise JabejaError(
-            "a graph must be a name, a path, a SciPy sparse matrix or a NetworkX graph, "
-            f"not {type(source).__name__}"
-        )
-    announce(graph.name, notes)
+        return validate(bare if request.weights is False else source)
+    graph = from_object(source, request)
+    announce(graph.name, request.notes)
     return graph
+
+
+def _is_name(source: object) -> bool:
+    """Whether a source is one of our graphs. Only the course's names win over a file's."""
+    if not isinstance(source, str) or source not in graph_names():
+        return False
+    entry = catalogue().get(source)
+    return entry is None or entry.copy == "id2222" or not Path(source).is_file()
+
+
+def _existing(source: str | os.PathLike[str]) -> Path:
+    """The path, unless there is no such file and a graph's name was probably meant."""
+    path = user_path(source)
+    if isinstance(source, str) and not (source and os.path.exists(path)):  # noqa: PTH110
+        if not re.search(r"[/\\]|\.[A-Za-z]\w*$", source):
+            raise unknown("graph", source, graph_names())
+        if (stem := _EXTENSIONS.sub("", source)) in graph_names():
+            raise JabejaError(f"there is no file {source}: did you mean the graph '{stem}'?")
+    return path
 
 
 def _checked_switch(weights: bool | None) -> bool | None:
@@ -88,28 +138,12 @@ def _checked_switch(weights: bool | None) -> bool | None:
     return None if weights is None else bool(weights)
 
 
-def _from_matrix(matrix: Any, weights: bool | None, notes: list[str]) -> Graph:
-    if len(matrix.shape) != 2 or matrix.shape[0] != matrix.shape[1]:
-        raise JabejaError(f"a graph's matrix is square, and this one has the shape {matrix.shape}")
-    nodes = int(matrix.shape[0])
-    if cause := limits.excess(nodes, matrix.nnz // 2):
-        raise JabejaError(f"matrix: {cause}")
-    if weights and matrix.dtype.kind == "c":
-        raise JabejaError("matrix: complex values cannot be weights")
-    entries = matrix.tocoo(copy=True)
-    entries.sum_duplicates()  # In SciPy, an entry is the sum of those stored at its place.
-    values = entries.data if weights else None
-    return assemble(
-        "matrix", nodes, entries.row, entries.col, values, "twice", notes, np.arange(nodes)
+def _checked_columns(columns: object) -> tuple[str | int, ...]:
+    if columns is None:
+        return ()
+    if isinstance(columns, list | tuple) and len(columns) in (0, 2, 3):
+        return tuple(int(x) if isinstance(x, Integral) else str(x) for x in columns)
+    raise JabejaError(
+        f"graph_columns={columns} is out of range: it must be [SOURCE,TARGET] or "
+        "[SOURCE,TARGET,WEIGHT], by name or by position from 1"
     )
-
-
-def _from_networkx(network: Any, weights: bool | None, notes: list[str]) -> Graph:
-    place = {node: at for at, node in enumerate(network)}
-    edges = list(network.edges(data="weight", default=1))
-    sources, targets = ([place[edge[end]] for edge in edges] for end in (0, 1))
-    values = None if weights is False else [edge[2] for edge in edges]
-    listing: Listing = "twice" if network.is_directed() else "once"
-    name = " ".join(str(network.name).split()) or "networkx"
-    labels = np.fromiter(place, dtype=object, count=len(place))
-    return assemble(name, len(place), sources, targets, values, listing, notes, labels)

@@ -1,9 +1,13 @@
-"""Partition files."""
+"""Reads and writes partition files."""
 
 import csv
 import io
+import json
 import os
+import re
+from collections.abc import Iterable, Iterator
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,18 +16,26 @@ from jabeja.errors import JabejaError
 from jabeja.files import write_text
 from jabeja.graphs.build import counted
 from jabeja.graphs.graph import Graph
-from jabeja.graphs.table import Table, is_number, keyword, whole_number
+from jabeja.graphs.tables.table import Table, is_number, keyword, whole_number
 from jabeja.graphs.text import Text, reading, shown, tidy
 from jabeja.spreadsheet import as_text
 
+Entry = tuple[int, str | None, str]  # A line, a node's id unless its place tells, and its part.
+
 _NODE_NAMES = {"node", "nodeid", "id", "vertex", "name", "label"}
-_PART_NAMES = {"part", "partition", "color", "colour", "block", "cluster", "community"}
+_PART_NAMES = {
+    *("part", "partition", "color", "colour", "block", "cluster", "community", "group"),
+    *("parts", "colors", "membership", "assignment", "modularityclass"),
+}
 
 
 def write_partition(
     path: str | os.PathLike[str], graph: Graph, colors: NDArray[np.integer], *, ids: bool = False
 ) -> None:
-    """Write one colour a line as METIS does or, with `ids`, `node,part` rows by the user's ids."""
+    """Write one part a line, as METIS does, or with `ids`, `node,part` rows by the user's ids.
+
+    Raises `JabejaError` if `colors` does not have a part for each node.
+    """
     if len(colors) != graph.nodes:
         raise JabejaError(
             f"{len(colors):,} colours do not fit the {graph.nodes:,} nodes of {graph.name}"
@@ -41,34 +53,96 @@ def write_partition(
 
 
 def read_partition(path: str | os.PathLike[str], graph: Graph) -> NDArray[np.int32]:
-    """Read either form that `write_partition` writes. Colours lie from 0 to `graph.nodes` - 1."""
+    """Read each node's part, counted from 0, in the order of the graph's nodes.
+
+    The file has one part a line, one line of parts, `node,part` rows, or JSON: a list of parts, an
+    object from node to part, or a list of nodes for each part. Parts that count from 1 are
+    renumbered, with a warning.
+
+    Raises `JabejaError` unless the file gives each node exactly one part.
+    """
     with reading(path) as text:
-        table = Table(text, lambda cells: _named_columns(cells) is not None)
-        first_line, width, node_column, part_column = _layout(table)
-        places = {} if node_column is None else _places(graph)
-        colors = np.full(graph.nodes, -1, dtype=np.int32)
-        least = 1 + max(part_column, node_column or 0)
-        for place, (line, cells) in enumerate(table.rows(first_line)):
-            if not least <= len(cells) <= width:
-                raise text.error(
-                    line, f"expected {counted(width, 'value')}, and found {len(cells)}"
-                )
-            if node_column is not None:
-                place = _place_of(text, line, cells[node_column], places, graph)
-                if colors[place] >= 0:
-                    raise text.error(line, f"node {shown(cells[node_column])} is listed twice")
-            elif place == graph.nodes:
-                raise text.error(line, f"more lines than the {place:,} nodes of {graph.name}")
-            color = whole_number(cells[part_column])
-            if color is None or color >= graph.nodes:
-                cause = f"is not a part: expected a whole number from 0 to {graph.nodes - 1}"
-                raise text.error(line, f"{shown(cells[part_column])} {cause}")
-            colors[place] = color
-        if missing := np.count_nonzero(colors < 0):
-            cause = f"the file ends after {graph.nodes - missing:,} of the {graph.nodes:,} nodes"
-            lacking = shown(_ids(graph)[colors.argmin()])
-            raise text.error(text.last_line, f"{cause} of {graph.name}: {lacking} has no part")
+        is_json = re.match(rb"\s*[\[{]", text.data)
+        colors = _colors(text, graph, _json_entries(text, graph) if is_json else _rows(text, graph))
+        if colors.min() == 1:
+            text.notes.append(f"its parts count from 1, and were read as 0 to {colors.max() - 1}")
+            colors -= 1
     return colors
+
+
+def _colors(text: Text, graph: Graph, entries: Iterable[Entry]) -> NDArray[np.int32]:
+    def no_part(line: int, cell: str) -> JabejaError:
+        cause = f"is not a part: expected a whole number from 0 to {graph.nodes - 1}"
+        return text.error(line, f"{shown(cell)} {cause}")
+
+    places: dict[str, int] = {}
+    colors, highest = np.full(graph.nodes, -1, dtype=np.int32), None
+    for place, (line, node, part) in enumerate(entries):
+        if node is not None:
+            places = places or _places(graph)
+            place = _place_of(text, line, node, places, graph)
+            if colors[place] >= 0:
+                raise text.error(line, f"node {shown(node)} is listed twice")
+        elif place == graph.nodes:
+            raise text.error(line, f"more parts than the {place:,} nodes of {graph.name}")
+        color = whole_number(part)
+        if color is None or color > graph.nodes:
+            raise no_part(line, part)
+        if color == graph.nodes:  # Which is in range only if the parts count from 1.
+            highest = no_part(line, part)
+        colors[place] = color
+    if missing := np.count_nonzero(colors < 0):
+        cause = f"the file ends after {graph.nodes - missing:,} of the {graph.nodes:,} nodes"
+        lacking = shown(_ids(graph)[colors.argmin()])
+        raise text.error(text.last_line, f"{cause} of {graph.name}: {lacking} has no part")
+    if highest and colors.min() != 1:
+        raise highest
+    return colors
+
+
+def _rows(text: Text, graph: Graph) -> Iterator[Entry]:
+    table = Table(text, lambda cells: _named_columns(cells) is not None)
+    numeric = [row for row in table.sample if is_number(row[1][0])]
+    if len(numeric) == 1 and numeric == table.sample[-1:] and len(numeric[0][1]) > 1:
+        for line, cells in table.rows(numeric[0][0]):
+            yield from ((line, None, cell) for cell in cells)
+        return
+    first_line, width, node, part = _layout(table)
+    for line, cells in table.rows(first_line):
+        if not max(part, node or 0) < len(cells) <= width:
+            raise text.error(line, f"expected {counted(width, 'value')}, and found {len(cells)}")
+        yield line, None if node is None else cells[node], cells[part]
+
+
+def _json_entries(text: Text, graph: Graph) -> list[Entry]:
+    content = text.legible(text.data.decode(errors="surrogateescape"))
+    if re.fullmatch(r"\s*\[[\d\s,.]*\]\s*", content):  # NumPy prints no commas.
+        return [(1, None, part) for part in re.findall(r"[\d.]+", content)]
+    try:
+        data = json.loads(content)
+    except (ValueError, RecursionError) as error:
+        cause = f"not valid JSON ({getattr(error, 'msg', 'too deep or too long')})"
+        raise text.error(getattr(error, "lineno", 1), cause) from None
+    if isinstance(data, dict):  # As in {"cut": 7, "partition": [0, 1, 1]}.
+        inner = [x for key, x in data.items() if keyword(key) in _PART_NAMES]
+        data = next((each for each in inner if isinstance(each, list | dict)), data)
+    return [(1, node, str(part)) for node, part in _json_pairs(data, graph.nodes)]
+
+
+def _json_pairs(data: Any, nodes: int) -> list[tuple[str | None, Any]]:
+    """Each node, or None where its place tells, with its part."""
+    items = list(data.items() if isinstance(data, dict) else enumerate(data))
+    if all(isinstance(value, list) for _, value in items):
+        if len(items) == nodes and all(len(value) == 2 for _, value in items):
+            return [(str(node), part) for _, (node, part) in items]
+        return [(str(node), part) for part, members in items for node in members]
+    if isinstance(data, dict):
+        return items
+    records = [each for each in data if isinstance(each, dict)]
+    columns = _named_columns(keys := list(records[0])) if len(records) == len(data) else None
+    if columns and columns[0] is not None:
+        return [(str(x.get(keys[columns[0]])), x.get(keys[columns[1]])) for x in records]
+    return [(None, part) for part in data]
 
 
 def _named_columns(cells: list[str]) -> tuple[int | None, int] | None:

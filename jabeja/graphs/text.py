@@ -26,6 +26,16 @@ _IMPOSTORS = {
     rb"version https://git-lfs": "a Git LFS pointer: fetch the file itself with 'git lfs pull'",
     rb"[./]*(git/)?annex/objects/": "a git-annex pointer: fetch the file with 'git annex get'",
 }
+_BINARIES = {
+    rb"PK\x03\x04|\xd0\xcf\x11\xe0": "a workbook or an office document: save it as CSV",
+    rb"\x80[\x02-\x05]": "a pickle, which could run code if loaded: save it in another format",
+    rb"MATLAB \d": "a MATLAB file: save the matrix as Matrix Market",
+    rb"\x89HDF": "an HDF5 file: save the edges as CSV",
+    rb"ARROW1": "a Feather file: save it as Parquet or CSV",
+    rb"(RD[AX]\d\n)?X\n\0": "an R data file: save the edges with write.csv",
+}
+_CONTAINER = re.compile(rb"PK\x03\x04|PAR1\x15|\x93NUMPY")  # Binary formats that hold graphs.
+_XML_ENCODING = re.compile(rb"""<\?xml[^>]*encoding=["']((?i:iso-8859|windows)-\d+)""")
 _UNDECODED = re.compile("[\udc80-\udcff]+")
 # Three stray bytes in a row, one that is rare or unused in cp1252, or any beside another script.
 _NOT_WESTERN = re.compile(
@@ -46,6 +56,11 @@ class Text:
     path: Path
     data: bytes
     notes: list[str] = field(default_factory=list)
+
+    @property
+    def is_binary(self) -> bool:
+        """Whether `data` is no text, but a workbook, Parquet or NumPy file, byte for byte."""
+        return _CONTAINER.match(self.data) is not None
 
     def error(self, line: int, cause: str) -> JabejaError:
         return JabejaError(f"{self.path}, line {line}: {cause}")
@@ -84,13 +99,17 @@ class Text:
 
 
 @contextmanager
-def reading(path: str | os.PathLike[str], encoding: str | None = None) -> Iterator[Text]:
+def reading(
+    path: str | os.PathLike[str], encoding: str | None = None, *, allow_binary: bool = False
+) -> Iterator[Text]:
     """Open a user's file. When the block has succeeded, its notes become one warning."""
     file = user_path(path)
     try:
         text = Text(file, read_bytes(file))
-        _decode(text, encoding)
-        _refuse_impostors(text)
+        if not (allow_binary and text.is_binary):
+            _refuse_binaries(text)
+            _decode(text, encoding)
+            _refuse_impostors(text)
         yield text
     except MemoryError:
         raise JabejaError(f"{file}: there is not enough memory to read it") from None
@@ -139,6 +158,8 @@ def _decode(text: Text, encoding: str | None) -> None:
     data = text.data
     if data.startswith(codecs.BOM_UTF8):
         encoding = None
+    elif not encoding and (declared := _XML_ENCODING.match(data)):
+        encoding = declared[1].decode()
     encoding = next((x for mark, x in _WIDE_ENCODINGS.items() if re.match(mark, data)), encoding)
     try:
         if encoding:
@@ -155,6 +176,12 @@ def _decode(text: Text, encoding: str | None) -> None:
     text.data = data.removesuffix(b"\x1a")  # DOS marks the end of a file.
 
 
+def _refuse_binaries(text: Text) -> None:
+    for pattern, what in _BINARIES.items():
+        if re.match(pattern, text.data):
+            raise JabejaError(f"{text.path}: this is {what}")
+
+
 def _refuse_impostors(text: Text) -> None:
     if not text.data or text.data.isspace():
         raise text.error(1, "the file is empty")
@@ -163,5 +190,5 @@ def _refuse_impostors(text: Text) -> None:
         raise text.error(text.line_at(zero), cause)
     opening = text.data[:1000].lstrip()
     for pattern, what in _IMPOSTORS.items():
-        if re.match(pattern, opening) and b"<graph" not in opening:
+        if re.match(pattern, opening) and not re.search(rb"<graph|<gexf", opening):
             raise text.error(1, f"this is {what}")

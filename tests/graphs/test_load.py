@@ -62,22 +62,6 @@ def test_a_file_with_two_readings_is_never_guessed_silently(saved):
     assert load_graph(saved("1 2\n2 3\n3 4\n", "edges.graph")).edges == 3
 
 
-@pytest.mark.parametrize(
-    ("content", "format"),
-    [
-        ("c x\np edge 2 1\ne 1 2\n", "DIMACS"),
-        ("*Vertices 2\n*Edges\n1 2\n", "Pajek"),
-        ("graph [\n node [\n id 1\n", "GML"),
-        ('<?xml version="1.0"?>\n<!-- x -->\n<graphml>', "XML"),
-        ('{"nodes": [1, 2]}', "JSON"),
-        ("digraph G {\na -> b\n}", "DOT"),
-    ],
-)
-def test_other_formats_do_not_pass_for_edge_lists(saved, content, format):
-    with pytest.raises(JabejaError, match=f"looks like {format}"):
-        load_graph(saved(content))
-
-
 def test_paths_as_people_type_them(saved, tmp_path, monkeypatch):
     saved("1 2\n", "my files, é/road-0.5.CSV")
     for variable in ("HOME", "USERPROFILE"):
@@ -102,7 +86,7 @@ def test_paths_as_people_type_them(saved, tmp_path, monkeypatch):
         ("mesh", {"format": "metsi"}, "graph_format 'metsi': did you mean 'metis'"),
         ("mesh", {"weights": "maybe"}, "graph_weights=maybe"),
         (__file__, {"encoding": "klingon"}, "graph_encoding=klingon"),
-        ([(1, 2)], {}, "not list"),
+        (1.5j, {}, "not complex"),
         (scipy.sparse.eye_array(2, 3), {}, "square"),
         (scipy.sparse.coo_array((10**12, 10**12)), {}, "above the limit"),
         (nx.Graph(), {}, "no nodes"),

@@ -17,14 +17,22 @@ def test_what_scipy_writes(tmp_path, form, symmetry):
     matrix = lower - lower.T if symmetry == "skew-symmetric" else lower + lower.T
     scipy.io.mmwrite(path := tmp_path / "m.mtx", form(matrix), symmetry=symmetry)
     graph, warning = load(path)
-    assert (graph.nodes, edges_of(graph), warning) == (4, {(1, 2): 1, (1, 4): 1, (2, 4): 1}, "")
+    assert (graph.nodes, edges_of(graph)) == (4, {(1, 2): 1, (1, 4): 1, (2, 4): 1})
+    assert warning.endswith(
+        "m.mtx: the matrix's values were not read as weights (graph_weights=true does)"
+    )
     assert edges_of(load_graph(path, weights=True)) == {(1, 2): 2.5, (1, 4): 4, (2, 4): 3}
 
 
 def test_changes_are_said_once_and_explicit_zeros_count(saved):
     graph, warning = load(saved(GENERAL + "3 3 4\n1 1 -5\n1 2 0\n2 3 1\n2 3 1\n"))
     assert edges_of(graph) == {(1, 2): 1, (2, 3): 1}
-    for change in ("1 self-loop dropped", "made symmetric", "1 duplicate edge merged"):
+    for change in (
+        "1 self-loop dropped",
+        "made symmetric",
+        "1 stored zero",
+        "1 duplicate edge merged",
+    ):
         assert change in warning
 
 
@@ -41,7 +49,7 @@ def test_changes_are_said_once_and_explicit_zeros_count(saved):
         (GENERAL, "line 1: expected the size"),
         ("%%MatrixMarket vector coordinate real general\n3 1\n", "line 1: unknown kind"),
         ("%%MatrixMarket matrix coordinate complex general\n2 2 0\n", "line 1: complex"),
-        ("3 3 2\n1 2 1\n2 3 1\n", "line 1: .* no banner"),
+        (GENERAL + "3 3 2\n0 1 1\n2 3 1\n", "line 4: index 3 is out of range, as others count"),
     ],
 )
 def test_broken_files_get_line_and_cause(saved, content, message):

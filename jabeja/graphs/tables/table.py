@@ -7,10 +7,12 @@ from collections.abc import Callable, Iterator
 from decimal import Decimal
 from itertools import islice
 
+from jabeja.graphs.tables.amounts import value_of
 from jabeja.graphs.text import Text
 
 Row = tuple[int, list[str]]  # A line's number and its cells.
 
+_SAMPLE_LINES, _SAMPLE_CHARACTERS = 200, 10_000
 _SEPARATORS = "\t;,| "  # Those that names are least likely to contain come first.
 _NUMBER = re.compile(r"[-+]?(\d+([.,]\d+|\.)?|\.\d+)([eE][-+]?\d{1,3})?", re.ASCII)
 # A spreadsheet's error value, such as #N/A, is a broken cell and no comment.
@@ -20,6 +22,13 @@ _REMARK = re.compile(r"^([ \t]*[\d.]+(?:[ \t,;]+[\d.]+)+)[ \t]+[#%].*", re.MULTI
 
 def is_number(cell: str) -> bool:
     return _NUMBER.fullmatch(cell) is not None
+
+
+def is_amount(cell: str) -> bool:
+    """Whether a cell is a number, perhaps with grouped thousands."""
+    if is_number(cell):
+        return True
+    return cell[-1:].isdigit() and any(value_of(cell, mark) is not None for mark in ".,")
 
 
 def whole_number(cell: str) -> int | None:
@@ -37,6 +46,11 @@ def keyword(cell: str) -> str:
     return re.sub(r"[\W_]+", "", cell).lower()
 
 
+def quoted(cell: str) -> str:
+    """A cell as it must be written to be read back whole."""
+    return '"' + cell.replace('"', '""') + '"' if re.search(r'[\s,;|"#%]', cell) else cell
+
+
 def commonest_width(rows: list[Row]) -> tuple[int, int]:
     """The commonest number of cells in a row, the larger of equals, and how many rows have it."""
     widths = Counter(len(cells) for _, cells in rows)
@@ -47,15 +61,16 @@ class Table:
     """The rows of a text. The separator is the one that makes most sense of the first lines."""
 
     def __init__(self, text: Text, is_header: Callable[[list[str]], bool]) -> None:
-        self.text = text
+        self.text, self.is_header = text, is_header
         lines = (
-            (number, line[:10_000])
+            (number, line[:_SAMPLE_CHARACTERS])
             for start, block in self.blocks(1)
             if block.strip()
             for number, line in enumerate(block.split("\n"), start)
             if line.strip()
         )
-        opening = list(islice(lines, 200))
+        opening = list(islice(lines, _SAMPLE_LINES))
+        self.opening = dict(opening)  # The first lines that hold more than a comment.
         samples = {separator: _sample(opening, separator) for separator in _SEPARATORS}
         self.separator = max(samples, key=lambda each: _sense(samples[each], is_header))
         self.sample = samples[self.separator]
@@ -87,9 +102,21 @@ class Table:
             cause = f"a quote is misplaced or not closed, or a cell is too long ({error})"
             raise self.text.error(line, cause) from error
 
-    def line_of(self, first_line: int, row: int) -> int:
-        """The line of a row, counted from 0. It reads the rows again, so it is for messages."""
-        return next(islice(self.rows(first_line), row, None))[0]
+    def is_quoted(self, line: int) -> bool:
+        """Whether a line of the sample starts with a quote."""
+        return self.opening[line].lstrip().startswith('"')
+
+    def comments_above(self, line: int) -> list[str]:
+        """The comment lines above one of the first rows."""
+        _, opening = next(self.text.blocks())
+        lines = opening.decode(errors="surrogateescape").split("\n")[: line - 1]
+        return [each[:_SAMPLE_CHARACTERS] for each in lines if _COMMENT.match(each)]
+
+    def recurs(self, cell: str, line: int) -> bool:
+        """Whether a cell's text stands as a whole word anywhere below a line."""
+        word = re.escape(cell.encode(errors="surrogateescape"))
+        pattern = re.compile(rb"%b(?!\w)(?<!\w%b)" % (word, word))
+        return any(pattern.search(block) for _, block in self.text.blocks(line + 1))
 
 
 def _sense(rows: list[Row], is_header: Callable[[list[str]], bool]) -> tuple[int, ...]:
@@ -97,13 +124,16 @@ def _sense(rows: list[Row], is_header: Callable[[list[str]], bool]) -> tuple[int
 
     def is_numeric(cells: list[str]) -> bool:
         decimal_comma = len(cells) == 3 and "," in cells[2] and "," not in cells[0] + cells[1]
-        return all(map(is_number, cells[2:] if decimal_comma else cells))
+        return is_amount(cells[2]) if decimal_comma else all(map(is_number, cells))
 
-    regular = 2 * commonest_width([row for row in rows if len(row[1]) > 1])[1] >= len(rows)
+    split = [row for row in rows if len(row[1]) > 1]
+    regular = 2 * commonest_width(split)[1] >= len(rows)
     headed = any(is_header(cells) for _, cells in rows[:10])
     numeric = sum(is_numeric(cells) for _, cells in rows)
     torn_quotes = sum(cell.count('"') % 2 for _, cells in rows for cell in cells)
-    return headed and regular, numeric * (2 * numeric >= len(rows)), regular, headed, -torn_quotes
+    mostly_numeric = numeric if 2 * numeric >= len(rows) else 0
+    mostly_split = 3 * len(split) >= len(rows)
+    return headed and regular, mostly_numeric, regular, headed, -torn_quotes, mostly_split
 
 
 def _sample(lines: list[tuple[int, str]], separator: str) -> list[Row]:

@@ -1,0 +1,178 @@
+"""Adjacency matrices in text, bare or with labels above the columns, before the rows, or both."""
+
+from dataclasses import dataclass
+from itertools import islice
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from jabeja.graphs.formats.source import Source
+from jabeja.graphs.graph import Graph
+from jabeja.graphs.matrices import from_dense
+from jabeja.graphs.tables import names
+from jabeja.graphs.tables.amounts import value_of
+from jabeja.graphs.tables.ids import ENCODING_REMEDY
+from jabeja.graphs.tables.layout import TITLE_ROWS
+from jabeja.graphs.tables.table import keyword, whole_number
+
+_WORDS = {"": 0, "-": 0, ".": 0, "false": 0, "true": 1, "x": 1, "na": np.nan, "n/a": np.nan}
+_SMALL = 3  # A matrix up to this size has the shape of an edge list.
+_SPARSE = 1 / 3  # A share of zeros that no column of ids has.
+
+
+@dataclass(frozen=True)
+class _Row:
+    line: int
+    cells: list[str]  # All of them in the first rows, and further down only the first.
+    values: NDArray[np.float64] | None  # Of the cells after the first, if they are all entries.
+    has_gaps: bool
+
+    @property
+    def width(self) -> int:
+        return len(self.cells) if self.values is None else 1 + len(self.values)
+
+
+@dataclass(frozen=True)
+class _Matrix:
+    values: NDArray[np.float64]
+    labels: list[str] | None
+
+
+def recognises(source: Source) -> bool:
+    """Whether the last of the first rows is wide enough and holds numbers."""
+    sample = [cells for _, cells in source.table.sample]
+    if source.columns or any(map(source.table.is_header, sample[:1])) or len(sample) < 2:
+        return False
+    return max(map(len, sample)) > 2 and _entries(sample[-1][1:-1]) is not None
+
+
+def read(source: Source) -> Graph | None:
+    opening = [cells for _, cells in islice(source.table.rows(1), TITLE_ROWS + 2)]
+    most = max(map(len, opening), default=0) + TITLE_ROWS + 2
+    rows = [
+        _Row(line, cells if at <= TITLE_ROWS else cells[:1], _entries(cells[1:]), "" in cells[1:])
+        for at, (line, cells) in enumerate(islice(source.table.rows(1), most + 1))
+    ]
+    for start in range(min(TITLE_ROWS, len(rows) - 1) if len(rows) <= most else 0):
+        if matrix := _square(source, rows[start:]):
+            if start and rows[0].values is None:
+                source.notes.append(f"the title on line {rows[0].line} was skipped")
+            return from_dense(matrix.values, source, _labels(source, matrix.labels))
+        size = [str(len(rows) - start - 1)]
+        if _entries(rows[start].cells) is not None and rows[start].cells not in (size, size * 2):
+            break
+    if source.forced or _is_oblong(source, rows):
+        hint = "" if source.forced else " (an edge list needs graph_format=edges)"
+        raise source.refusal(
+            "this looks like a matrix, but it is not square, or its rows and columns name "
+            f"different nodes: give a bipartite graph as an edge list{hint}"
+        )
+    return None
+
+
+def _entries(cells: list[str]) -> NDArray[np.float64] | None:
+    try:
+        return np.array(cells, dtype=np.float64)
+    except ValueError:
+        known = {cell: _entry(cell) for cell in set(cells)}
+        return None if None in known.values() else np.array([known[cell] for cell in cells], float)
+
+
+def _entry(cell: str) -> float | None:
+    values = {_WORDS.get(cell.lower()), value_of(cell, "."), value_of(cell, ",")} - {None}
+    return value_of(cell, ".") if len(values) > 1 and "," not in cell else min(values, default=None)
+
+
+def _square(source: Source, rows: list[_Row]) -> _Matrix | None:
+    """The matrix that fills these rows, with or without labels on either side."""
+    head, body = rows[0].cells, rows[1:]
+    both = _labelled(head, body)
+    if both is not None:
+        return both
+    for above, before in ((False, False), (True, False), (False, True)):
+        own = body if above else rows
+        labels = head if above else [row.cells[0] for row in own] if before else None
+        if labels is not None and not len(set(labels)) == len(labels) == len(own):
+            continue
+        values = _values(own, before)
+        if values is not None and (source.forced or (len(own) > 2 and _looks_like_one(values))):
+            return _Matrix(values, labels)
+    return None
+
+
+def _labelled(head: list[str], body: list[_Row]) -> _Matrix | None:
+    stubs, size = [row.cells[0] for row in body], len(body)
+    corner, above = head[:-size], head[-size:]
+    if len(corner) > 1 or not len(set(above)) == len(set(stubs)) == size:
+        return None
+    plain = corner == [""] or (corner and _entry(corner[0]) is None)
+    values = _values(body, before=True, padded=bool(plain))
+    if values is None:
+        return None
+    # R makes the names above syntactic: 1 becomes X1, and a blank a dot.
+    for spelled in (str, lambda name: keyword(name).removeprefix("x")):
+        places = {spelled(name): at for at, name in enumerate(above)}
+        if len(places) == size and set(places) == set(map(spelled, stubs)):
+            values = values[:, [places[spelled(name)] for name in stubs]]
+            if corner and not plain:  # Then the labels could be the first row of a bare matrix.
+                binary = np.isin(values, (0, 1)).all() and not values.all()
+                sure = size > 2 and (binary or (names.are_defaults(above) and not values.all()))
+                sure = sure and (binary or np.count_nonzero(values == 0) > size)
+            else:
+                sure = size > _SMALL or _entries(stubs) is None or _looks_like_one(values)
+            return _Matrix(values, stubs) if sure else None
+    if (plain or not corner) and size > 2 and _looks_like_one(values):
+        if names.are_defaults(above):
+            return _Matrix(values, stubs)
+        if names.are_defaults(stubs) and (values == values.T).all():
+            return _Matrix(values, above)
+    return None
+
+
+def _values(rows: list[_Row], before: bool, padded: bool = False) -> NDArray[np.float64] | None:
+    """The entries, if they make a square. Where zeros are left blank, rows may end early."""
+    width = len(rows) + before
+    padded = padded or any(row.has_gaps for row in rows)
+    if any(row.width > width or (row.width < width and not padded) for row in rows):
+        return None
+    values = np.zeros((len(rows), width))
+    for at, row in enumerate(rows):
+        first = 0 if before else _entry(row.cells[0])
+        if row.values is None or first is None:
+            return None
+        values[at, : row.width] = [first, *row.values]
+    return values[:, 1:] if before else values
+
+
+def _looks_like_one(values: NDArray[np.float64]) -> bool:
+    """Whether a square of numbers is an adjacency matrix, and not a few edges."""
+    known = np.nan_to_num(values, posinf=0)
+    if not known.diagonal().any():
+        return True
+    if len(values) <= _SMALL:
+        return bool(np.isin(known, (0, 1)).all() and not known[:, -1].all())
+    pairs = {(p, q) for p, q in known[:, :2].tolist() if p != q}
+    sparse = (known == 0).mean() >= _SPARSE and len(pairs) < len(values)
+    return bool(sparse or np.isin(known, (0, 1)).all() or np.allclose(known, known.T))
+
+
+def _is_oblong(source: Source, rows: list[_Row]) -> bool:
+    """Whether the rows have too many zeros, in the columns where ids would be, to be edges."""
+    body = [row for row in rows[1:] if row.values is not None and row.width == rows[-1].width]
+    if len(body) < max(_SMALL, len(rows) - _SMALL) or rows[-1].width <= _SMALL:
+        return False
+    if any(source.table.is_header(row.cells) for row in rows[:TITLE_ROWS]):
+        return False
+    firsts = [row.cells[0] for row in body]
+    zeros = np.array([row.values for row in body]) == 0
+    ids = len(set(firsts)) == len(firsts) or sum(_entry(x) == 0 for x in firsts) > len(body) / 3
+    return ids and bool(zeros.mean() >= _SPARSE and zeros[:, 0].mean() >= _SPARSE / 2)
+
+
+def _labels(source: Source, cells: list[str] | None) -> NDArray[Any] | None:
+    if cells is None or cells == [str(at + 1) for at in range(len(cells))]:
+        return None
+    if all(str(whole_number(cell)) == cell and len(cell) < 19 for cell in cells):
+        return np.array(list(map(int, cells)))
+    return np.array([source.text.legible(cell, ENCODING_REMEDY) for cell in cells], dtype=object)

@@ -1,0 +1,41 @@
+"""Edges followed by their attributes, as NetworkX writes them: `1 2 {'weight': 3}`."""
+
+import re
+
+from jabeja.graphs.formats.source import Source
+from jabeja.graphs.networks import weight_attribute
+from jabeja.graphs.tables.names import is_weight
+
+_ATTRIBUTES = rb"""([ \t,;|])"?(\{(?:['"].*)?\})"?[ \t]*$"""
+_PAIR = re.compile(r"""['"]([^'"]+)['"]+:\s*(?:np\.\w+\()?('[^']*'|[^,})]+)""")
+_ONLY_WEIGHT = b"{'weight': "
+
+
+def recognises(source: Source) -> bool:
+    return b"{" in source.opening and source.find(_ATTRIBUTES) is not None
+
+
+def read(source: Source) -> None:
+    """Replace the attributes by a column of weights, or by nothing."""
+    data = source.text.data
+    counts = {data.count(each) for each in (b"{", b"}", b":", _ONLY_WEIGHT)}
+    if len(counts) == 1 and b"(" not in data and not source.columns:  # The usual case, but fast.
+        source.weights_from = "" if source.weights is False else "from 'weight'"
+        source.rewrite(data.replace(_ONLY_WEIGHT, b"").replace(b"}", b""))
+    else:
+        pattern = re.compile(_ATTRIBUTES, re.MULTILINE)
+        parsed = {each: parse(each) for each in {found[2] for found in pattern.finditer(data)}}
+        key = weight_attribute(list(parsed.values()), source, is_weight)
+
+        def weight(found: re.Match[bytes]) -> bytes:
+            return b"" if key is None else found[1] + parsed[found[2]].get(key, "1").encode()
+
+        source.rewrite(pattern.sub(weight, data))
+    if not source.table.sample or not source.table.is_header(source.table.sample[0][1]):
+        source.columns = (1, 2, 3) if source.weights_from else (1, 2)
+
+
+def parse(attributes: bytes) -> dict[str, str]:
+    """The values in a printed dictionary, as text."""
+    pairs = _PAIR.findall(attributes.decode(errors="replace"))
+    return {key: value.strip("'\" ") for key, value in pairs}

@@ -1,0 +1,36 @@
+"""Cytoscape's exported edge tables, which have both ends in one name: `a (interacts with) b`."""
+
+import re
+
+from jabeja.graphs.formats.source import Source
+from jabeja.graphs.tables.table import keyword, quoted
+from jabeja.graphs.text import shown
+
+_NAME = re.compile(r"(.+?) \([^()]*\) (.+)")
+
+
+def recognises(source: Source) -> bool:
+    return source.find(rb"\bname\b") is not None and _column(source) is not None
+
+
+def _column(source: Source) -> int | None:
+    if len(source.table.sample) < 2 or source.table.is_header(source.table.sample[0][1]):
+        return None
+    (_, header), (_, cells) = source.table.sample[:2]
+    named = (at for at, name in enumerate(header) if keyword(name) in ("name", "sharedname"))
+    return next((at for at in named if at < len(cells) and _NAME.fullmatch(cells[at])), None)
+
+
+def read(source: Source) -> None:
+    column = _column(source) or 0
+    rows: list[list[str]] = []
+    for line, cells in source.table.rows(1):
+        name = cells[column] if column < len(cells) else ""
+        if not rows:
+            rows.append(["source", "target", *cells])
+        elif ends := _NAME.fullmatch(name):
+            rows.append([*ends.groups(), *cells])
+        else:
+            raise source.text.error(line, f"expected a name such as 'a (pp) b', not {shown(name)}")
+    content = "".join("\t".join(map(quoted, cells)) + "\n" for cells in rows)
+    source.rewrite(content.encode(errors="surrogateescape"))

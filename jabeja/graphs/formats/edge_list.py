@@ -1,0 +1,87 @@
+"""Edge lists: SNAP, CSV, TSV and their kin. Nodes are ordered by id, whatever the rows' order.
+
+Almost any text has two cells a row, so this format comes last, and checks what it has read.
+"""
+
+import re
+
+import numpy as np
+
+from jabeja.graphs.build import counted
+from jabeja.graphs.formats.source import Source
+from jabeja.graphs.graph import Graph
+from jabeja.graphs.tables import names
+from jabeja.graphs.tables.edges import EdgeReader, Edges
+from jabeja.graphs.tables.table import is_number
+from jabeja.graphs.text import shown
+
+_LEAST_ROWS = 3  # For the absence of any shared node to mean something.
+_COMMON = 0.1  # The share of edges that touch no other, from which on one more is no surprise.
+
+
+def recognises(source: Source) -> bool:
+    return True
+
+
+def read(source: Source) -> Graph:
+    if source.suspicion and not source.columns:
+        raise source.suspicion
+    reader = EdgeReader(source.table, source, source.forced)
+    edges = reader.read(source.more_nodes)
+    _check_length(source, len(edges.ends))
+    header = reader.layout.header
+    if not (source.forced or source.columns or (header and names.named_ends(header))):
+        _refuse_unconnected(source, reader, edges)
+    if header is None and not source.forced:
+        _check_first_row(source, reader, edges)
+    source.rewrite(b"")  # Make room for sorting.
+    return edges.graph(source)
+
+
+def _check_length(source: Source, rows: int) -> None:
+    """Hold a SNAP file to the count in its opening comment."""
+    text = source.text
+    promise = re.search(rb"(?m)^# Nodes: \d+ Edges: (\d{1,18})\b", text.data[:2000])
+    if promise and rows < int(promise[1]):
+        line = text.line_at(promise.start())
+        cause = f"truncated: line {line} promises {counted(int(promise[1]), 'edge')}"
+        raise text.error(text.last_line, f"{cause}, and the file has {rows:,}")
+
+
+def _refuse_unconnected(source: Source, reader: EdgeReader, edges: Edges) -> None:
+    """Stop at a table in which no id recurs, such as one of nodes or of coordinates."""
+    rows = len(edges.ends)
+    if not edges.are_numbered and rows >= _LEAST_ROWS and len(edges.labels) >= 2 * rows:
+        cause = "no node stands in two rows, so this does not look like a graph"
+        raise source.text.error(reader.first_line, f"{cause}: set graph_format=edges if it is one")
+
+
+def _check_first_row(source: Source, reader: EdgeReader, edges: Edges) -> None:
+    """Ask about a first row that could be a header as well as an edge."""
+    line, cells = reader.layout.rows[0]
+    ends, rows = edges.ends, len(edges.ends)
+    numbered = cells == [str(at) for at in range(len(cells))]
+    if rows == 1 or len(cells) == 1 or (is_number(cells[reader.columns.source]) and not numbered):
+        return
+    degrees = np.bincount(ends.ravel())
+    row = shown(source.table.separator.join(cells))
+    if numbered:
+        # In a tree, a node 0 with one edge is no surprise.
+        if edges.labels[0] != 0 or degrees[0] > 1 or rows < len(edges.labels):
+            return
+        doubt, key = f"{row} could be an edge or pandas' column numbers", ",".join(cells[:3])
+        likely_an_edge = len(cells) == 2 and source.table.separator in " \t"
+    elif degrees[ends[0]].max() == 1:
+        ids = cells[reader.columns.source], cells[reader.columns.target]
+        doubt = f"{row} could be an edge or a header, as its names do not recur"
+        key = ",".join(x if re.fullmatch(r"\w+", x) else shown(x) for x in ids)
+        apart = np.count_nonzero(degrees[ends[1:]].max(axis=1) == 1)
+        likely_an_edge = apart >= _COMMON * rows or all(re.search(r"\d", x) for x in ids)
+    else:
+        return
+    if not likely_an_edge:
+        remedy = f"set graph_format=edges for an edge, or graph_columns=[{key}] for a header"
+        raise source.text.error(line, f"{doubt}: {remedy}")
+    source.notes.append(
+        f"line {line} was read as an edge (graph_columns=[{key}] makes it a header)"
+    )

@@ -1,0 +1,155 @@
+"""Edge lists below a row of counts: Gset, Matrix Market with no banner, and textbooks' graphs."""
+
+import re
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from jabeja.errors import JabejaError
+from jabeja.graphs import limits
+from jabeja.graphs.build import assemble, counted
+from jabeja.graphs.formats import matrix_market
+from jabeja.graphs.formats.source import Source
+from jabeja.graphs.graph import Graph
+from jabeja.graphs.tables.edges import EdgeReader, Edges
+from jabeja.graphs.tables.layout import TITLE_ROWS
+from jabeja.graphs.tables.table import Row, commonest_width, is_number, whole_number
+from jabeja.graphs.text import shown
+
+_LEAST_ROWS = 5  # For the order of the rows to mean something.
+
+
+@dataclass(frozen=True)
+class _Counts:
+    line: int  # The last line that holds them.
+    numbers: list[int]
+    rows: list[Row]  # The first rows below.
+    apart: bool  # They stand on two lines.
+
+    @property
+    def could_be_an_edge(self) -> bool:
+        return len(self.numbers) == commonest_width(self.rows)[0] and not self.apart
+
+    @property
+    def text(self) -> str:
+        return shown(" ".join(map(str, self.numbers)))
+
+
+def recognises(source: Source) -> bool:
+    counts = _find(source)
+    if counts is None:
+        return False
+    ids = [whole_number(cell) or 0 for _, cells in counts.rows for cell in cells[:2]]
+    if not counts.could_be_an_edge:
+        return True
+    # An edge's ends exceed all later ids only by rare chance, so few files are read to the end.
+    return max(counts.numbers) >= len(counts.rows) // 2 and max(counts.numbers[:2]) >= max(ids)
+
+
+def _find(source: Source) -> _Counts | None:
+    """The first row of numbers, or the first two if each has but one, above rows of one width."""
+    rows = source.table.sample
+    at = next((at for at, row in enumerate(rows[:TITLE_ROWS]) if is_number(row[1][0])), None)
+    if at is None or any(source.table.is_header(cells) for _, cells in rows[:at]):
+        return None
+    stop = at + 2 if [len(cells) for _, cells in rows[at : at + 2]] == [1, 1] else at + 1
+    cells = [cell for _, each in rows[at:stop] for cell in each]
+    numbers = [number for cell in cells if (number := whole_number(cell)) is not None]
+    width = commonest_width(rows[stop:])[0]
+    uniform = all(len(cells) == width for _, cells in rows[stop:][: max(len(rows) - stop - 1, 1)])
+    if len(numbers) < len(cells) or len(cells) > 3 or width < 2 or not uniform or numbers[0] < 2:
+        return None
+    counts = _Counts(rows[stop - 1][0], numbers, rows[stop:], apart=stop > at + 1)
+    headed = at > 0 and len(rows[at - 1][1]) == width and counts.could_be_an_edge
+    return None if headed and source.table.separator != " " else counts
+
+
+def read(source: Source) -> Graph | None:
+    counts = _find(source)
+    if counts is None:
+        raise source.refusal("expected the counts of nodes and edges, and then an edge a row")
+    rows = sum(len(re.findall(r"(?m)^.*?\w", x)) for _, x in source.table.blocks(counts.line + 1))
+    nodes = _nodes(source, counts, rows)
+    if nodes is None:
+        return None
+    is_matrix = len(counts.numbers) == 3 and counts.numbers[::2] == [nodes, rows]
+    if is_matrix and counts.numbers[1] != nodes:
+        size = " by ".join(map(str, counts.numbers[:2]))
+        hint = " (if the row is an edge, set graph_format=edges)" if counts.could_be_an_edge else ""
+        raise source.text.error(
+            counts.line, f"a graph's matrix is square, and this is {size}{hint}"
+        )
+    if is_matrix and all(is_number(cell) for _, cells in counts.rows for cell in cells):
+        source.format = "Matrix Market with no banner"
+        return matrix_market.read(source, counts.line - 1)
+
+    edges = EdgeReader(source.table, source, False, counts.line + 1).read()
+    if len(counts.numbers) == 1 and not _is_tight(edges, nodes):
+        return edges.graph(source) if nodes == rows else None
+    if not edges.are_numbered or edges.labels[-1] - min(edges.labels[0], 1) >= nodes:
+        if len(edges.labels) > nodes or (counts.could_be_an_edge and len(edges.labels) < nodes):
+            if counts.could_be_an_edge and not source.forced:
+                return None
+            cause = f"promises {counted(nodes, 'node')}, and the rows have {len(edges.labels):,}"
+            raise source.text.error(counts.line, f"{counts.text} {cause}")
+        if unnamed := nodes - len(edges.labels):
+            source.notes.append(f"left out {counted(unnamed, 'node')} that no row names")
+        return edges.graph(source)
+    if counts.could_be_an_edge and not source.forced and not _is_no_edge(counts, edges, nodes):
+        raise _doubt(source, counts)
+    if excess := limits.excess(nodes, rows):
+        raise source.text.error(counts.line, excess)
+    base = min(int(edges.labels[0]), 1)
+    p, q = (edges.labels - base)[edges.ends].T
+    labels = None if base else np.arange(nodes)
+    return assemble(source.name, nodes, p, q, edges.weights, "either", source.notes, labels)
+
+
+def _nodes(source: Source, counts: _Counts, rows: int) -> int | None:
+    """The number of nodes, if the counts agree with the number of rows below them."""
+    first, *rest = counts.numbers
+    if len(rest) == 2 and rest[1] not in (0, 1, rows) and first != rest[0]:
+        return None  # A third number is a flag, or counts a matrix's entries.
+    # Where each edge is listed in both directions, it may be counted once.
+    if not rest or rows in rest or (rows == 2 * rest[0] and _is_mirrored(source, counts)):
+        return first
+    if len(rest) == 1 and first == rows:
+        return rest[0]
+    ids = {whole_number(cell) or 0 for _, cells in counts.rows for cell in cells[:2]}
+    promised = rest[-1] if first == rest[0] else rest[0]
+    if not counts.could_be_an_edge or source.forced:
+        if source.forced or (max(ids) <= first and not (source.suspicion and rows <= first)):
+            state = "truncated: " if rows < promised else ""
+            cause = f"{counts.text} promises {counted(promised, 'edge')}, and {rows:,} follow"
+            raise source.text.error(counts.line, f"{state}{cause}")
+    elif first - 1 <= max(ids) <= first < promised - 1 and rows >= _LEAST_ROWS:
+        raise _doubt(source, counts)
+    return None
+
+
+def _is_mirrored(source: Source, counts: _Counts) -> bool:
+    arcs = {tuple(cells[:2]) for _, cells in source.table.rows(counts.line + 1)}
+    return all(arc[::-1] in arcs for arc in arcs)
+
+
+def _is_tight(edges: Edges, nodes: int) -> bool:
+    """Whether the ids reach the number of nodes, counting from 0 or 1."""
+    if not edges.are_numbered:
+        return len(edges.labels) == nodes
+    return bool(edges.labels[-1] - min(edges.labels[0], 1) + 1 == nodes)
+
+
+def _is_no_edge(counts: _Counts, edges: Edges, nodes: int) -> bool:
+    """Whether counts that match the rows would also be out of place as an edge."""
+    enough = len(edges.ends) >= _LEAST_ROWS
+    if max(counts.numbers[:2]) > edges.labels[-1]:
+        return enough or _is_tight(edges, nodes)
+    in_order = any(all(a <= b for a, b in pairwise(ends.tolist())) for ends in edges.ends.T)
+    return enough and in_order and len(edges.ends) < nodes
+
+
+def _doubt(source: Source, counts: _Counts) -> JabejaError:
+    remedy = "set graph_format=edges for an edge, or graph_format=gset for the size"
+    cause = f"{counts.text} could be an edge or the graph's size"
+    return source.text.error(counts.line, f"{cause}: {remedy}")

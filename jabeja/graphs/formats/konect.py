@@ -1,0 +1,58 @@
+"""KONECT's edge lists, whose opening comment says what the columns mean."""
+
+import re
+
+import numpy as np
+
+from jabeja.graphs import limits
+from jabeja.graphs.build import assemble
+from jabeja.graphs.formats.source import Source
+from jabeja.graphs.graph import Graph
+from jabeja.graphs.tables.edges import EdgeReader, Edges
+
+_KIND = (
+    rb'^[ \t"]*[%#]+[ \t,;|"]*(bip(?:artite)?|a?sym)[ \t,;|"]*'
+    rb"(?:$|\b(?:\w*weighted|positive|\w*signed|dynamic)\b.*)"
+)
+_SIZES = re.compile(rb"\s*[%#]\W*(\d{1,18})[^\w\n]+(\d{1,18})[^\w\n]+(\d{1,18})[^\w\n]*(\n|$)")
+
+
+def recognises(source: Source) -> bool:
+    return source.find(_KIND) is not None
+
+
+def read(source: Source) -> Graph:
+    kind = source.find(_KIND)
+    sizes = _SIZES.match(source.opening, kind.end()) if kind else None
+    first_line = source.text.line_at((sizes or kind).end() - 1) + 1 if kind else 1
+    rows = [cells for line, cells in source.table.sample if line >= first_line]
+    if rows and not source.columns:  # A third column holds weights, and a fourth times.
+        source.columns = (1, 2, 3)[: max(2, len(rows[0]))]
+    edges = EdgeReader(source.table, source, source.forced, first_line).read()
+    if sizes and len(edges.ends) < int(sizes[1]):
+        source.notes.append(
+            f"its header counts {int(sizes[1]):,} edges, and the file has {len(edges.ends):,}"
+        )
+    if kind is None or not kind[1].lower().startswith(b"bip"):
+        return edges.graph(source)
+    source.format = "bipartite KONECT"
+    return _bipartite(source, edges, [int(sizes[2]), int(sizes[3])] if sizes else [0, 0])
+
+
+def _bipartite(source: Source, edges: Edges, sizes: list[int]) -> Graph:
+    """The graph whose nodes are those of the left column, and then those of the right."""
+    if excess := limits.excess(max(sum(sizes), 1), 0):
+        raise source.refusal(excess)
+    labels: list[str] = []
+    ends = []
+    for side, column, size in zip(("left", "right"), edges.ends.T, sizes, strict=True):
+        used, places = np.unique(column, return_inverse=True)
+        ids = edges.labels[used]
+        if edges.are_numbered and ids[0] >= 1 and ids[-1] <= size:
+            ids, places = np.arange(1, size + 1), ids[places] - 1
+        ends.append(len(labels) + places)
+        labels += [f"{side} {each}" for each in ids.tolist()]
+    named = np.array(labels, dtype=object)
+    return assemble(
+        source.name, len(labels), ends[0], ends[1], edges.weights, "once", source.notes, named
+    )

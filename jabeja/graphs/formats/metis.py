@@ -1,0 +1,213 @@
+"""METIS graph files: a header, then one line of neighbours for each node, kept in file order."""
+
+import re
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from jabeja.errors import JabejaError
+from jabeja.graphs import limits
+from jabeja.graphs.build import counted
+from jabeja.graphs.checks import first, list_fault, pair_keys, snapped, weight_fault
+from jabeja.graphs.formats.scan import Rows, opening_lines, scan
+from jabeja.graphs.formats.source import Source
+from jabeja.graphs.graph import Graph
+from jabeja.graphs.text import Text, shown
+
+_SUFFIXES = (".graph", ".mgraph", ".metis", ".chaco")
+_SAMPLE_LINES = 1000
+
+
+@dataclass(frozen=True)
+class Header:
+    """The line `nodes edges [fmt [ncon]]`."""
+
+    line: int
+    fields: tuple[int, ...]
+    title: int | None  # The first line above it that is no comment.
+
+    @classmethod
+    def find(cls, text: Text) -> "Header | None":
+        """The first line that starts with a number, if it has the shape of a header."""
+        title = None
+        for line, words in opening_lines(text, 5):
+            if words[0][:1].isdigit():
+                if 2 <= len(words) <= 4 and all(re.fullmatch(rb"\d{1,30}", x) for x in words):
+                    return cls(line, tuple(map(int, words)), title)
+                break
+            title = title or line
+        return None
+
+    @property
+    def fmt(self) -> str:
+        """Three flags: for node sizes, node weights and edge weights."""
+        return f"{(*self.fields, 0)[2]:03}"
+
+    @property
+    def constraints(self) -> int:
+        return max((*self.fields, 1, 1)[3], 1) if self.fmt[1] == "1" else 0
+
+    @property
+    def lead(self) -> int:
+        """How many numbers stand on a line before the neighbours."""
+        return (self.fmt[0] == "1") + self.constraints
+
+    @property
+    def stride(self) -> int:
+        """How many numbers a neighbour takes."""
+        return 2 if self.fmt[2] == "1" else 1
+
+
+def recognises(source: Source) -> bool:
+    return Header.find(source.text) is not None
+
+
+def read(source: Source) -> Graph | None:
+    """Read the file, or return None if only its first line looks like METIS, as any edge does."""
+    text, header = source.text, Header.find(source.text)
+    if source.forced or header is None:
+        return _parse(text, source.name, source.weights)
+    rows = [words for line, words in opening_lines(text, _SAMPLE_LINES) if line > header.line]
+    alike = sum(len(words) == len(header.fields) for words in rows)
+    tabular, by_name = alike == len(rows), source.has_suffix(*_SUFFIXES)
+    try:
+        graph = _parse(text, source.name, source.weights)
+    except JabejaError as error:
+        if _is_broken_metis(text, header, len(rows), alike, by_name):
+            hint = " (read as METIS; an edge list needs graph_format=edges)"
+            source.suspicion = JabejaError(f"{error}{hint if tabular or not by_name else ''}")
+        return None
+    if tabular and rows:
+        if source.columns:
+            return None
+        doubt = "the file is valid both as METIS and as an edge list"
+        if not by_name:
+            raise text.error(header.line, f"{doubt}: set graph_format=metis or graph_format=edges")
+        text.notes.append(f"{doubt}, and was read as METIS for its name (see graph_format)")
+    return graph
+
+
+def _is_broken_metis(text: Text, header: Header, rows: int, alike: int, by_name: bool) -> bool:
+    """Whether an invalid file was meant as METIS. Of `rows` lines, `alike` match the header's."""
+    nodes, edges, *_ = header.fields
+    following = text.last_line - header.line
+    if alike < rows:
+        return by_name or following == nodes or 2 * alike < rows <= 2 * nodes
+    # The header of a METIS file whose lines are all this long would say so.
+    foretold = nodes * header.lead + 2 * edges * header.stride == nodes * len(header.fields)
+    return following <= nodes and (by_name or (foretold and nodes > 2))
+
+
+def _parse(text: Text, name: str, weights: bool | None) -> Graph:
+    header = _checked_header(text)
+    nodes = header.fields[0]
+    parts, listed = [], 0
+    for rows in scan(text, header.line + 1):
+        if (listed := listed + len(rows.lines)) > nodes:
+            line = rows.lines[nodes - listed]
+            raise text.error(line, f"more lines than the header's {counted(nodes, 'node')}")
+        parts.append(_split(text, header, rows, weights is not False))
+    lines, positions, degrees, sizes, neighbors, values = map(
+        np.concatenate, zip(*parts, strict=True)
+    )
+    del parts
+
+    if listed == nodes:  # Then no empty line can be a node.
+        positions = np.arange(nodes)
+    elif header.lead or (rows.seen < nodes - text.data.endswith(b"\n")):
+        cause = f"truncated: the header promises {counted(nodes, 'node')}"
+        raise text.error(text.last_line, f"{cause}, and the file lists {listed:,}")
+    elif (at := first(positions >= nodes)) is not None:
+        cause = f"more lines than the header's {counted(nodes, 'node')} (empty ones count too)"
+        raise text.error(lines[at], cause)
+    offsets = np.zeros(nodes + 1, dtype=np.int64)
+    offsets[positions + 1] = degrees
+    graph = Graph(name, offsets.cumsum(), neighbors, values if len(values) else None)
+
+    notes = []
+    if fault := list_fault(graph):
+        graph = _without_repeats(graph)
+        if fault := list_fault(graph):
+            raise text.error(lines[np.searchsorted(positions, fault[0])], fault[1])
+        notes.append(f"{counted(len(neighbors) - len(graph.neighbors), 'duplicate')} merged")
+    # Writers differ on whether self-loops and duplicates count.
+    loops = len(graph.neighbors) - 2 * graph.edges
+    if header.fields[1] not in (graph.edges, graph.edges + loops, len(neighbors) // 2):
+        cause = f"the header promises {counted(header.fields[1], 'edge')}"
+        raise text.error(header.line, f"{cause}, and the lists hold {graph.edges:,}")
+    if len(sizes) and not sizes.any():
+        raise text.error(lines[0], "all node weights are 0 (graph_weights=false ignores them)")
+    if header.constraints > 1 and len(sizes):
+        notes.append(f"of the {header.constraints} weights of each node, only the first is kept")
+    if header.title:
+        notes.append(f"the title on line {header.title} was skipped")
+    text.notes += notes
+    node_weights = None if (sizes == 1).all() else sizes
+    return replace(graph, weights=snapped(graph.weights, text.notes), node_weights=node_weights)
+
+
+def _checked_header(text: Text) -> Header:
+    header = Header.find(text)
+    if header is None:
+        line, words = next(opening_lines(text, 1), (1, []))
+        cause = (
+            f"expected the METIS header 'nodes edges [fmt [ncon]]', not {shown(b' '.join(words))}"
+        )
+        raise text.error(line, cause)
+    nodes, edges = header.fields[:2]
+    if excess := limits.excess(nodes, edges):
+        raise text.error(header.line, excess)
+    if not re.fullmatch("[01]{3}", header.fmt):
+        raise text.error(header.line, f"fmt must be up to three digits of 0 or 1, not {header.fmt}")
+    if header.lead > len(text.data):
+        raise text.error(header.line, f"the file is too short for {header.lead} weights a node")
+    if (following := text.last_line - header.line) < nodes - 1:
+        cause = f"truncated: the header promises {counted(nodes, 'node')}"
+        raise text.error(
+            text.last_line, f"{cause}, and it is followed by {counted(following, 'line')}"
+        )
+    return header
+
+
+def _split(text: Text, header: Header, rows: Rows, weighted: bool) -> tuple[NDArray[Any], ...]:
+    """The lines, positions, degrees, node weights, neighbours and edge weights of some rows."""
+    degrees, odd = np.divmod(rows.counts - header.lead, header.stride)
+    if (at := first((degrees < 0) | (odd != 0))) is not None:
+        lacking = "the node's own weights" if degrees[at] < 0 else "a weight for each neighbour"
+        raise text.error(rows.lines[at], f"fmt {header.fmt} calls for {lacking}")
+
+    def whole(values: NDArray[np.float64], low: int, high: int, what: str, each: Any) -> None:
+        if (
+            at := first(~((values >= low) & (values <= high) & (values == np.rint(values))))
+        ) is not None:
+            cause = f"{what} {values[at]:.15g} is out of range (whole numbers from {low} to {high})"
+            raise text.error(np.repeat(rows.lines, each)[at], cause)
+
+    entries, sizes = rows.values, rows.values[:0]
+    if header.lead and len(degrees):
+        starts = rows.counts.cumsum() - rows.counts
+        if header.constraints and weighted:
+            sizes = entries[starts + header.lead - header.constraints]
+            whole(sizes, 0, limits.MAX_NODE_WEIGHT, "node weight", 1)
+        entries = np.delete(entries, (starts[:, None] + np.arange(header.lead)).ravel())
+    ids = entries[:: header.stride]
+    whole(ids, 1, header.fields[0], "node id", degrees)
+    values = entries[1::2].copy() if header.stride == 2 and weighted else np.empty(0)
+    if fault := weight_fault(values):
+        raise text.error(np.repeat(rows.lines, degrees)[fault[0]], fault[1])
+    neighbors = ids.astype(np.int32) - 1
+    return rows.lines, rows.positions, degrees, sizes.astype(np.int64), neighbors, values
+
+
+def _without_repeats(graph: Graph) -> Graph:
+    """Keep the first of equal entries in each list. Those that differ in weight are no repeats."""
+    keys = pair_keys(graph.sources(), graph.neighbors)
+    _, firsts, inverse = np.unique(keys, return_index=True, return_inverse=True)
+    keep = firsts[inverse] == np.arange(len(keys))
+    if graph.weights is not None:
+        keep |= graph.weights != graph.weights[firsts[inverse]]
+    offsets = np.concatenate([[0], keep.cumsum()])[graph.offsets]
+    weights = None if graph.weights is None else graph.weights[keep]
+    return Graph(graph.name, offsets, graph.neighbors[keep], weights)

@@ -1,0 +1,144 @@
+"""JSON: node-link data as NetworkX, D3, Cytoscape and vis.js write it, edge records, and lists."""
+
+import ast
+import json
+from typing import Any
+
+from jabeja.graphs.formats.source import Source
+from jabeja.graphs.graph import Graph
+from jabeja.graphs.networks import from_network, of_networkx
+from jabeja.graphs.objects import from_frame, from_mapping
+from jabeja.graphs.tables.ids import ENCODING_REMEDY
+from jabeja.graphs.tables.names import is_weight, named_ends
+
+_START = rb"""^[ \t]*(\[\s*)?\{\s*("[^"\n]*"|'[^'\n]*'|\d+)\s*:"""
+_TITLE_LINES = 10
+
+
+def recognises(source: Source) -> bool:
+    start = source.find(_START)
+    return start is not None and source.text.line_at(start.start()) <= _TITLE_LINES
+
+
+def read(source: Source) -> Graph:
+    start = source.find(_START)
+    content = source.text.data[start.start() if start else 0 :].decode(errors="surrogateescape")
+    with source.parsing():
+        data = _parsed(source.text.legible(content, ENCODING_REMEDY))
+        if isinstance(data, list):
+            return _from_records(source, data)
+        found = _lowered(data)
+        for wrapper in ("graph", "elements"):
+            if "nodes" not in found and isinstance(found.get(wrapper), dict):
+                found |= _lowered(found[wrapper])
+        if isinstance(elements := found.get("elements"), list):  # Cytoscape.js may mix the two.
+            found["edges"] = [each for each in elements if "source" in _flat(each)]
+            found["nodes"] = [each for each in elements if "source" not in _flat(each)]
+        if not {"links", "edges", "adjacency"}.isdisjoint(found):
+            return _from_node_link(source, found)
+        if "data" in found and ("columns" in found or "schema" in found):  # As pandas writes.
+            return _from_records(source, found["data"], found.get("columns"))
+        if named_ends(list(found)) and len(found) < len(next(iter(data.values()))) + 3:
+            return _from_records(source, data)
+        if "nodes" in found or not all(isinstance(x, list | dict) for x in data.values()):
+            raise source.refusal(
+                "this JSON has neither 'links' nor 'edges', nor lists of neighbours"
+            )
+        return from_mapping(data, source, as_text=True)
+
+
+def _parsed(content: str) -> Any:
+    """JSON, or else JSON Lines, or else what Python prints."""
+    try:
+        return json.loads(content)
+    except json.JSONDecodeError as error:
+        try:
+            if error.msg == "Extra data":
+                return [json.loads(line) for line in content.split("\n") if line.strip()]
+            return ast.literal_eval(content.strip())
+        except (ValueError, SyntaxError):
+            raise error from None
+
+
+def _lowered(item: dict[Any, Any]) -> dict[str, Any]:
+    return {str(key).lower(): value for key, value in item.items()}
+
+
+def _flat(item: dict[Any, Any]) -> dict[str, Any]:
+    """A node's or edge's attributes, which some writers put in an object of their own."""
+    found = _lowered(item)
+    for wrapper in ("data", "attributes", "metadata", "properties"):
+        if isinstance(found.get(wrapper), dict):
+            found = _lowered(found.pop(wrapper)) | found
+    return found
+
+
+def _from_records(source: Source, records: Any, columns: list[Any] | None = None) -> Graph:
+    import pandas as pd
+
+    return from_frame(pd.DataFrame(records, columns=columns), source)
+
+
+def _from_node_link(source: Source, data: dict[str, Any]) -> Graph:
+    networkx = source.library("networkx", "networkx")
+    listed = data.get("nodes", data.get("vertices", []))
+    if isinstance(listed, dict):
+        listed = [{**own, "id": node} for node, own in listed.items()]
+    nodes = [_flat(each) if isinstance(each, dict) else {"id": each} for each in listed]
+    key = next(
+        (x for x in ("id", "key", "name", "label") if all(x in node for node in nodes)), None
+    )
+    ids = [_hashable(node[key]) if key else at for at, node in enumerate(nodes)]
+    if "adjacency" in data:
+        lists = zip(ids, data["adjacency"], strict=True)
+        links = [{**own, "source": p, "target": own["id"]} for p, each in lists for own in each]
+    else:
+        links = [_link(each) for each in data.get("links", data.get("edges"))]
+
+    ends = {_hashable(link[end]) for link in links for end in ("source", "target")}
+    known = {str(each): each for each in ids}
+    if key != "id" and ends <= set(range(len(ids))) and not ends <= set(ids):
+        known = {str(at): each for at, each in enumerate(ids)}  # D3 links nodes by their places.
+    elif all(isinstance(each, str) and not each.isdigit() for each in ids):
+        known |= {str(at): each for at, each in enumerate(ids)}
+    if len(set(ids)) < len(ids) and ends <= set(range(len(ids))) and key != "id":
+        ids = list(range(len(ids)))
+        known = {str(at): at for at in ids}
+    if ids and (strays := [end for end in ends if str(end) not in known]):
+        raise source.refusal(f"an edge ends at {min(map(repr, strays))[:40]}, which is not a node")
+    for link in links:
+        link.pop("key", None)
+        for end in ("source", "target"):
+            link[end] = known.get(str(_hashable(link[end])), link[end])
+    plain = {
+        "directed": bool(data.get("directed")) or "adjacency" in data,
+        "multigraph": True,
+        "nodes": [{**node, "id": each} for node, each in zip(nodes, ids, strict=True)],
+        "edges": links,
+        "links": links,  # As NetworkX called them before 3.6.
+    }
+    network = of_networkx(networkx.node_link_graph(plain))
+    return from_network(network, source, is_weight)
+
+
+def _link(item: Any) -> dict[str, Any]:
+    """An edge with its ends under the names source and target."""
+    if not isinstance(item, dict):
+        source, target, *rest = item
+        own = (
+            rest[0]
+            if rest and isinstance(rest[0], dict)
+            else dict(zip(["weight"], rest, strict=False))
+        )
+        return {**own, "source": source, "target": target}
+    link = _flat(item)
+    keys = list(link)
+    for source, target in named_ends(keys):
+        ends = link.pop(keys[source]), link.pop(keys[target])
+        # Once D3 has laid a graph out, a link holds its nodes themselves.
+        link["source"], link["target"] = (x["id"] if isinstance(x, dict) else x for x in ends)
+    return link
+
+
+def _hashable(node: Any) -> Any:
+    return tuple(map(_hashable, node)) if isinstance(node, list) else node

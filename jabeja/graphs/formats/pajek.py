@@ -1,0 +1,98 @@
+"""Pajek networks.
+
+NetworkX's reader is not used: it takes `*Edgeslist` for `*Edges`, merges vertices whose labels are
+equal, and fails on those that have no line of their own, which is how igraph writes them.
+"""
+
+import re
+from collections.abc import Iterator
+
+import numpy as np
+
+from jabeja.graphs import limits
+from jabeja.graphs.build import assemble
+from jabeja.graphs.formats.source import Source
+from jabeja.graphs.graph import Graph
+from jabeja.graphs.tables.ids import ENCODING_REMEDY
+from jabeja.graphs.tables.table import is_number, whole_number
+from jabeja.graphs.text import shown
+
+_VERTICES = rb"^[ \t]*\*vertices([ \t,;|])[ \t]*(\d{1,18})(?:[ \t,;|]+(\d{1,18}))?"
+_WORD = re.compile(r'"([^"]*)"|(\S+)')
+_EDGE_SECTIONS = ("*edges", "*arcs", "*edgeslist", "*arcslist", "*matrix")
+
+
+def recognises(source: Source) -> bool:
+    return source.find(_VERTICES) is not None
+
+
+def read(source: Source) -> Graph:
+    text, start = source.text, source.find(_VERTICES)
+    if start is None:
+        raise text.error(1, "a Pajek file has a line such as '*Vertices 9'")
+    nodes, first_line = int(start[2]), text.line_at(start.start())
+    first_mode = int(start[3] or 0)  # The matrix of a two-mode network has a row for each of these.
+    if excess := limits.excess(nodes, 0):
+        raise text.error(first_line, excess)
+    if start[1].strip():
+        source.rewrite(text.data.replace(start[1], b" "))
+    labels: dict[int, str] = {}
+    places: dict[str, int] = {}
+    edges: list[tuple[int, int, float]] = []
+
+    def place(line: int, word: str) -> int:
+        number = whole_number(word.removeprefix("-"))  # A minus only asks for a dotted line.
+        if number is not None and 1 <= number <= nodes:
+            return number - 1
+        if word not in places:
+            raise text.error(line, f"{shown(word)} is not a vertex from 1 to {nodes}")
+        return places[word]
+
+    for section, row, line, words in _rows(source, first_line):
+        if section == "*vertices":
+            at = place(line, words[0])
+            labels[at] = text.legible(words[1], ENCODING_REMEDY) if words[1:] else words[0]
+            places[labels[at]] = at
+        elif section.endswith("list"):
+            edges += [(place(line, words[0]), place(line, word), 1) for word in words[1:]]
+        elif section == "*matrix":
+            if len(words) != nodes - first_mode or not all(map(is_number, words)):
+                raise text.error(line, f"expected {nodes - first_mode} numbers in the matrix's row")
+            values = enumerate(map(_number, words), first_mode)
+            edges += [(row, column, value) for column, value in values if value]
+        elif len(words) < 2:
+            raise text.error(line, f"an edge needs two ends, and this is {shown(words[0])}")
+        else:
+            value = _number(words[2]) if words[2:] and is_number(words[2]) else 1
+            edges.append((place(line, words[0]), place(line, words[1]), value))
+
+    p, q, weights = ([edge[at] for edge in edges] for at in range(3))
+    named = None
+    if len(places) == nodes and any(label != str(at + 1) for at, label in labels.items()):
+        named = np.array([labels.get(at, str(at + 1)) for at in range(nodes)], dtype=object)
+    given = None if source.weights is False else weights
+    return assemble(source.name, nodes, p, q, given, "either", source.notes, named)
+
+
+def _number(word: str) -> float:
+    return float(word.replace(",", "."))
+
+
+def _rows(source: Source, first_line: int) -> Iterator[tuple[str, int, int, list[str]]]:
+    """Each row's section, place within it, line and words, up to the end of the network."""
+    section, row, has_edges = "*vertices", 0, False
+    lines = source.text.data.decode(errors="surrogateescape").split("\n")
+    for line, content in enumerate(lines[first_line:], first_line + 1):
+        words = [quoted or bare for quoted, bare in _WORD.findall(content)]
+        if not words or content.lstrip().startswith(("%", "#")):
+            continue
+        if not content.lstrip().startswith("*"):
+            yield section, row, line, words
+            row += 1
+        elif (section := words[0].lower().partition(":")[0]) in _EDGE_SECTIONS:
+            row, has_edges = 0, True
+        else:
+            source.notes.append(f"all from {shown(words[0])} on line {line} on was skipped")
+            break
+    if not has_edges:
+        raise source.text.error(first_line, "no *Edges or *Arcs follow these vertices")

@@ -1,0 +1,81 @@
+"""A graph file as its readers see it."""
+
+import importlib
+import re
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from jabeja.errors import JabejaError, missing_extra
+from jabeja.graphs.request import Request
+from jabeja.graphs.tables.names import names_the_ends
+from jabeja.graphs.tables.table import Table
+from jabeja.graphs.text import Text
+
+_OPENING_BYTES = 2**16  # In which a signature is looked for.
+_LONGEST_DETAIL = 120  # Of a library's own message.
+
+
+@dataclass(kw_only=True)
+class Source(Request):
+    """A file's content, with the request to read it."""
+
+    text: Text
+    forced: bool = False  # The user named the format, which settles doubts in its favour.
+    spelling: str = ""  # How the rows were written, if they had to be rewritten as a plain table.
+    more_nodes: Sequence[str] = ()  # Ids that are listed apart from the edges.
+    # The fault that a likelier format found. It is raised if no other format claims the file.
+    suspicion: JabejaError | None = None
+
+    @cached_property
+    def table(self) -> Table:
+        """The text as rows of cells."""
+        return Table(self.text, names_the_ends)
+
+    @property
+    def opening(self) -> bytes:
+        return self.text.data[:_OPENING_BYTES]
+
+    def find(self, pattern: bytes) -> re.Match[bytes] | None:
+        """Search the opening lines for a signature, in any letter case."""
+        return re.search(pattern, self.opening, re.IGNORECASE | re.MULTILINE)
+
+    def has_suffix(self, *suffixes: str) -> bool:
+        return any(each.lower() in suffixes for each in self.text.path.suffixes)
+
+    def rewrite(self, data: bytes) -> None:
+        """Replace the content by a plainer spelling of it."""
+        self.text.data = data
+        vars(self).pop("table", None)
+
+    def blank_out(self, separator: bytes) -> None:
+        """Turn a spreadsheet's separator and quotes into the blanks that a format calls for."""
+        if separator.strip():
+            self.rewrite(self.text.data.replace(separator, b" ").replace(b'"', b""))
+
+    def refusal(self, cause: str) -> JabejaError:
+        return JabejaError(f"{self.text.path}: {cause}")
+
+    def library(self, package: str, extra: str) -> Any:
+        """Import the optional package that reads this format, or say how to install it."""
+        try:
+            return importlib.import_module(package)
+        except ImportError:
+            feature = f"{self.text.path}: reading {self.format}"
+            raise missing_extra(feature, package, extra) from None
+
+    @contextmanager
+    def parsing(self) -> Iterator[None]:
+        """Turn whatever a library raises for a broken file into one line."""
+        try:
+            with warnings.catch_warnings(action="ignore"):
+                yield
+        except (JabejaError, MemoryError):
+            raise
+        except Exception as error:
+            detail = " ".join(str(error).split())[:_LONGEST_DETAIL]
+            detail = f"{detail} is missing" if isinstance(error, KeyError) else detail
+            raise self.refusal(f"cannot be read as {self.format} ({detail})") from error

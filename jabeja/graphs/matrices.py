@@ -1,0 +1,69 @@
+"""Graphs from adjacency matrices. Their values are weights only where the user asks for that."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from jabeja.graphs import limits
+from jabeja.graphs.build import Listing, assemble, counted
+from jabeja.graphs.graph import Graph
+from jabeja.graphs.request import Request
+
+
+def from_sparse(matrix: Any, request: Request) -> Graph:
+    """The graph whose edges are the stored entries of a SciPy sparse matrix."""
+    nodes = _side(matrix, request)
+    if cause := limits.excess(nodes, matrix.nnz // 2):
+        raise request.refusal(cause)
+    entries = matrix.tocoo(copy=True)
+    entries.sum_duplicates()  # In SciPy, an entry is the sum of those stored at its place.
+    return from_entries(request, nodes, entries.row, entries.col, entries.data, np.arange(nodes))
+
+
+def from_dense(array: NDArray[Any], request: Request, labels: NDArray[Any] | None) -> Graph:
+    """The graph whose edges are the entries of a square array that are neither 0 nor missing."""
+    nodes = _side(array, request)
+    if array.dtype.kind not in "biufc":
+        try:
+            array = array.astype(np.float64)
+        except (TypeError, ValueError) as error:
+            raise request.refusal(f"a matrix's entries must be numbers ({error})") from error
+    finite = np.isfinite(array)
+    if missing := np.count_nonzero(~finite) - np.count_nonzero(~finite.diagonal()):
+        request.notes.append(f"{counted(missing, 'missing or infinite value')} read as no edge")
+    rows, columns = np.nonzero(finite & (array != 0))
+    return from_entries(request, nodes, rows, columns, array[rows, columns], labels)
+
+
+def from_entries(
+    request: Request,
+    nodes: int,
+    rows: NDArray[np.integer],
+    columns: NDArray[np.integer],
+    values: NDArray[Any] | None,
+    labels: NDArray[Any] | None,
+    listing: Listing = "twice",
+) -> Graph:
+    """The graph with an edge for each entry, and a note of the values that it leaves unused."""
+    if values is not None and request.weights:
+        if values.dtype.kind == "c":
+            raise request.refusal("complex values cannot be weights: set graph_weights=false")
+        request.weights_from = "from the matrix's values"
+    elif values is not None:
+        between = values[rows != columns]
+        if zeros := np.count_nonzero(between == 0):
+            request.notes.append(f"{counted(zeros, 'stored zero')} read as edges")
+        if request.weights is None and ((between != 0) & (between != 1)).any():
+            request.notes.append(
+                "the matrix's values were not read as weights (graph_weights=true does)"
+            )
+        values = None
+    return assemble(request.name, nodes, rows, columns, values, listing, request.notes, labels)
+
+
+def _side(matrix: Any, request: Request) -> int:
+    if len(matrix.shape) != 2 or matrix.shape[0] != matrix.shape[1]:
+        cause = f"a graph's matrix is square, and this one has the shape {matrix.shape}"
+        raise request.refusal(cause)
+    return int(matrix.shape[0])

@@ -1,0 +1,173 @@
+"""Graphs from Python's objects: matrices, networks, DataFrames and lists of pairs."""
+
+from collections.abc import Iterable, Mapping, Sized
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from jabeja.errors import JabejaError
+from jabeja.graphs.build import assemble
+from jabeja.graphs.graph import Graph
+from jabeja.graphs.matrices import from_dense, from_sparse
+from jabeja.graphs.networks import Attributes, Network, from_network, of_igraph, of_networkx
+from jabeja.graphs.request import Request
+from jabeja.graphs.tables import names
+from jabeja.graphs.tables.columns import Chooser
+from jabeja.graphs.tables.evidence import SAMPLE_ROWS
+from jabeja.graphs.text import shown
+
+
+def from_object(source: Any, request: Request) -> Graph:
+    """The graph of any object that `as_graph` takes. It is known by its methods, not its class."""
+    if hasattr(source, "iloc") and hasattr(source, "columns"):
+        request.name = "dataframe"
+        return from_frame(source, request)
+    if hasattr(source, "tocoo"):
+        request.name = "matrix"
+        return from_sparse(source, request)
+    if hasattr(source, "is_directed") and hasattr(source, "adj"):
+        request.name = " ".join(str(source.name).split()) or "networkx"
+        return from_network(of_networkx(source), request)
+    if hasattr(source, "get_edgelist") and hasattr(source, "vs"):
+        request.name = "igraph"
+        return from_network(of_igraph(source), request)
+    if isinstance(source, np.ndarray):
+        request.name = "array"
+        return from_array(np.asarray(source), request)
+    request.name = "edges"
+    if isinstance(source, dict):
+        return from_mapping(source, request)
+    if isinstance(source, Iterable) and not isinstance(source, bytes):
+        return _from_pairs(list(source), request)
+    raise JabejaError(
+        "a graph must be a name, a path, a matrix, a NetworkX or igraph graph, a DataFrame of "
+        f"edges or a list of pairs, not {type(source).__name__}"
+    )
+
+
+def from_array(array: NDArray[Any], request: Request) -> Graph:
+    """The graph of a square adjacency matrix, or of an array with a row for each edge."""
+    if array.ndim == 2 and array.shape[0] == array.shape[1] and not request.columns:
+        could_be_edges = len(array) in (2, 3) and array.dtype.kind in "iuf" and array.max() > 1
+        if could_be_edges and array.diagonal().any() and (array != array.T).any():
+            columns = list(range(1, len(array) + 1))
+            raise request.refusal(
+                f"this could be an adjacency matrix or {len(array)} edges: pass a SciPy sparse "
+                f"matrix, or set graph_columns={columns}"
+            )
+        return from_dense(array, request, np.arange(len(array)))
+    if not array.dtype.names and not (array.ndim == 2 and (request.columns or array.shape[1] < 4)):
+        raise request.refusal(
+            "an array must be a square matrix, or have two or three columns and a row an edge, "
+            f"and this one has the shape {array.shape}"
+        )
+    import pandas as pd
+
+    columns = None if array.dtype.names else [f"column{at + 1}" for at in range(array.shape[1])]
+    return from_frame(pd.DataFrame(array, columns=columns), request)
+
+
+def from_frame(frame: Any, request: Request) -> Graph:
+    """The graph of a DataFrame of edges, or of one whose index and columns name the same nodes."""
+    header = [str(name) for name in frame.columns]
+    stubs = [str(name) for name in frame.index[: len(header) + 1]]
+    if not request.columns and sorted(stubs) == sorted(set(header)):
+        values = frame.iloc[:, [header.index(name) for name in stubs]].to_numpy()
+        if len(header) > 3 or not names.are_defaults(header) or not values.diagonal().any():
+            return from_dense(values, request, _objects(frame.index.tolist()))
+    if frame.index.nlevels > 1:  # As groupby leaves it.
+        return from_frame(frame.reset_index(), request)
+    if not len(frame):
+        raise request.refusal("the table holds no edges")
+
+    def sample() -> list[list[str]]:
+        rows = frame.head(SAMPLE_ROWS).astype(object)
+        return [list(map(str, row)) for row in rows.where(rows.notna(), "").to_numpy().tolist()]
+
+    columns = Chooser(request, header, len(header), sample, request.refusal).choose()
+    ends = [frame.iloc[:, at] for at in (columns.source, columns.target)]
+    if (missing := ends[0].isna() & ends[1].isna()).any():
+        raise request.refusal(f"the row {missing.idxmax()!r} has no ids")
+    lone = (ends[0].isna() | ends[1].isna()).to_numpy()
+    if lone.any():
+        request.notes.append(f"the rows that lack an end ({lone.sum():,}) were read as lone nodes")
+    sources, targets = (end.to_numpy()[~lone] for end in ends)
+    alone = [end.to_numpy()[lone & end.notna().to_numpy()] for end in ends]
+    labels, places = _ranked([sources, targets, *alone], request)
+    p, q = places[: len(sources)], places[len(sources) : 2 * len(sources)]
+    weights = None
+    if columns.weight is not None:
+        weights = frame.iloc[:, columns.weight].to_numpy(na_value=np.nan)[~lone]
+    return assemble(request.name, len(labels), p, q, weights, "either", request.notes, labels)
+
+
+def _ranked(parts: list[NDArray[Any]], request: Request) -> tuple[NDArray[Any], NDArray[np.intp]]:
+    """The distinct ids in order, and the place of each given one."""
+    kinds = {part.dtype.kind for part in parts}
+    if kinds <= set("iuf"):
+        whole = [np.nan_to_num(part).clip(-(2**62), 2**62).astype(np.int64) for part in parts]
+        if all((a == b).all() for a, b in zip(whole, parts, strict=True)):
+            return np.unique(np.concatenate(whole), return_inverse=True)
+    ids = [each for part in parts for each in part.tolist()]
+    labels = _in_order(ids, request)
+    places = {label: at for at, label in enumerate(labels)}
+    return _objects(labels), np.array([places[each] for each in ids], dtype=np.intp)
+
+
+def _in_order(ids: Iterable[Any], request: Request) -> list[Any]:
+    """Distinct ids, sorted as in a file if they can be, and else as they came."""
+    try:
+        distinct = list(dict.fromkeys(ids))
+    except TypeError as error:
+        raise request.refusal(
+            f"a node's id must be a number, a name or a tuple ({error})"
+        ) from None
+    if len(set(map(str, distinct))) < len(distinct):
+        request.notes.append("ids such as 1 and '1' were read as different nodes")
+    digits = all(isinstance(x, str) and x.isascii() and x.isdigit() for x in distinct)
+    try:
+        return sorted(distinct, key=(lambda x: (len(x.lstrip("0")), x)) if digits else None)
+    except TypeError:
+        return distinct
+
+
+def _objects(items: list[Any]) -> NDArray[Any]:
+    return np.fromiter(items, dtype=object, count=len(items))
+
+
+def from_mapping(lists: Mapping[Any, Any], request: Request, as_text: bool = False) -> Graph:
+    """The graph of a dictionary of neighbours. In JSON (`as_text`), a key stands for 1 and "1"."""
+    pairs = []
+    for node, others in lists.items():
+        if isinstance(others, str) or not isinstance(others, Iterable):
+            raise request.refusal(
+                f"expected the neighbours of {shown(str(node))}, not {others!r:.40}"
+            )
+        if isinstance(others, Mapping):
+            pairs += [(node, other, own) for other, own in others.items() if own != 0]
+        elif as_text and any(isinstance(other, list | dict) for other in others):
+            raise request.refusal(f"the neighbours of {shown(str(node))} are not plain ids")
+        else:
+            pairs += [(node, other, {}) for other in others]
+    if as_text:
+        pairs = [(str(p), str(q), own) for p, q, own in pairs]
+    return _from_pairs(pairs, request, map(str, lists) if as_text else lists)
+
+
+def _from_pairs(pairs: list[Any], request: Request, nodes: Iterable[Any] = ()) -> Graph:
+    edges: list[tuple[Any, Any, Attributes]] = []
+    for pair in pairs:
+        sized = isinstance(pair, Sized) and not isinstance(pair, str | bytes | Mapping)
+        if not sized or len(pair) not in (2, 3):
+            raise request.refusal(
+                f"an edge is (source, target) or (source, target, weight), not {pair!r:.40} "
+                "(a matrix must be a NumPy array)"
+            )
+        p, q, *rest = pair
+        own = rest[0] if rest else {}
+        edges.append((p, q, own if isinstance(own, Mapping) else {"weight": own}))
+    labels = _in_order([*nodes, *(end for edge in edges for end in edge[:2])], request)
+    places = {label: at for at, label in enumerate(labels)}
+    placed = [(places[p], places[q], own) for p, q, own in edges]
+    return from_network(Network(labels, [], placed, "either"), request)

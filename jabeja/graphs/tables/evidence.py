@@ -1,0 +1,169 @@
+"""Which two columns hold the ends of the edges, judged by their content.
+
+The ends are of one kind and draw on the same nodes, and they seldom repeat a pair or join a node to
+itself. By custom they come first, so it takes evidence to choose other columns or to ask.
+"""
+
+from collections.abc import Sequence
+from functools import cached_property
+from itertools import combinations, pairwise
+
+from jabeja.graphs.tables.names import Pair
+from jabeja.graphs.tables.table import is_amount, whole_number
+
+SAMPLE_ROWS = 2000
+_LEAST_ROWS = 5  # Below this, any pattern may be chance.
+_FEW_FLAWS = 0.1  # The share of self-loops and repeated pairs that a plain graph may have.
+_MANY_FLAWS = 0.5
+
+
+class Column:
+    """The first cells of one column of a table."""
+
+    def __init__(self, position: int, cells: Sequence[str]) -> None:
+        self.position, self.cells = position, cells
+        filled = [cell for cell in cells if cell]
+        self.is_empty = not filled
+        self.is_numeric = 2 * sum(map(is_amount, filled)) > len(filled)
+        numbers = [whole_number(cell) for cell in cells] if self.is_numeric else []
+        self.numbers = [number for number in numbers if number is not None]
+        self.is_whole = self.is_numeric and len(self.numbers) == len(cells)
+        self.values: Sequence[object] = self.numbers if self.is_whole else cells
+        self.distinct = set(self.values)
+
+    @cached_property
+    def is_rising(self) -> bool:
+        """Whether it could number the rows, of which some may have been filtered out."""
+        return self.is_whole and all(a < b for a, b in pairwise(self.numbers))
+
+    @property
+    def is_counter(self) -> bool:
+        return self.is_rising and self.numbers[0] <= 1 and self.numbers[-1] <= len(self.numbers)
+
+    @property
+    def is_unique(self) -> bool:
+        return len(self.distinct) == len(self.values)
+
+
+def likely_ends(columns: list[Column]) -> list[Pair]:
+    """The one pair that the content speaks for, or else the customary pair and its rival."""
+    first, second, *rest = columns
+    if not rest:
+        pairs = [(first, second)]
+    elif first.is_numeric and second.is_numeric:
+        pairs = _after_numbers(first, second, rest)
+    elif first.is_numeric or second.is_numeric:
+        pairs = _after_mixed(first, second, rest)
+    else:
+        pairs = _after_names(first, second, rest)
+    return [(a.position, b.position) for a, b in pairs]
+
+
+def _after_numbers(
+    first: Column, second: Column, rest: list[Column]
+) -> list[tuple[Column, Column]]:
+    usual = (first, second)
+    whole = [each for each in (*usual, *rest) if each.is_whole]
+    if first.is_whole != second.is_whole and len(whole) > 1:
+        fractions = second if first.is_whole else first
+        if any("." in cell or "," in cell for cell in fractions.cells):
+            pair = (whole[0], whole[1])
+            return [pair] if len(whole) == 2 and _share(*pair) else [usual, pair]
+    named = _sharing([each for each in rest if not each.is_numeric])
+    if named and (first.is_rising or not _share(*usual)):
+        return [usual, named[0]]
+    if first.is_whole and second.is_whole:
+        for rival in [(a, b) for a, b in combinations(whole[:4], 2) if (a, b) != usual]:
+            if _is_rival(usual, rival):
+                return [usual, rival]
+    return [usual]
+
+
+def _is_rival(usual: tuple[Column, Column], rival: tuple[Column, Column]) -> bool:
+    """Whether other whole numbers would do as well for the ends as the first two columns."""
+    first, second = usual
+    rows = len(first.values)
+    if rows < _LEAST_ROWS:
+        return first.is_counter and _loops(*usual) > 0 == _flaws(*rival) and first not in rival
+    if first not in rival and (first.is_rising or (first.is_unique and rows < SAMPLE_ROWS)):
+        if second.values[:-1] == first.values[1:] and rival[1].values[:-1] != second.values[1:]:
+            return False  # A path or a ring.
+        tree = not _loops(*usual) and len(second.distinct - first.distinct) <= 1
+        if _alike(*rival) and _loops(*rival) <= _FEW_FLAWS:
+            return _flaws(*rival) <= (_FEW_FLAWS if tree else _MANY_FLAWS)
+        return first.is_counter and not tree and _flaws(*rival) <= _FEW_FLAWS
+    if not _alike(*rival) or _loops(*rival):
+        return False
+    return not _share(*usual) or (_flaws(*usual) > _FEW_FLAWS and not _flaws(*rival))
+
+
+def _after_mixed(first: Column, second: Column, rest: list[Column]) -> list[tuple[Column, Column]]:
+    usual = (first, second)
+    number, name = usual if first.is_numeric else (second, first)
+    names = [name, *(each for each in rest if not each.is_numeric)]
+    if named := _sharing(names):
+        return named[:1] if len(named) == 1 else named[:2]
+    if len(names) > 1:
+        pair = (names[0], names[1])
+        return [pair] if first.is_counter and len(names) == 2 else [usual, pair]
+    other = next((each for each in rest if each.is_whole), None)
+    if number.is_whole and other is not None:
+        pair = (number, other)
+        relation = 3 * len(name.distinct) <= max(len(name.values), 3)
+        if len(name.distinct) == 1 or (relation and name is second and _is_graph(*pair)):
+            return [pair]
+        if _share(*pair) or first.is_counter:
+            return [usual, pair]
+    return [usual]
+
+
+def _after_names(first: Column, second: Column, rest: list[Column]) -> list[tuple[Column, Column]]:
+    usual = (first, second)
+    names = [first, second, *(each for each in rest if not each.is_numeric)]
+    named = _sharing(names)
+    if _share(*usual):
+        others = [pair for pair in named if pair != usual and {first, second} & set(pair)]
+        return [usual, *others[:1]] if usual in named or not others else [usual, others[0]]
+    if named:
+        return named[:2]
+    fewest = min(len(first.distinct), len(second.distinct))
+    for other in names[2:]:
+        if len(other.distinct) > fewest:
+            varied = first if len(first.distinct) > len(second.distinct) else second
+            return [usual, (varied, other)]
+    whole = [each for each in rest if each.is_whole]
+    if len(whole) > 1 and fewest == 1 and _is_graph(whole[0], whole[1]):
+        return [usual, (whole[0], whole[1])]
+    return [usual]
+
+
+def _sharing(columns: list[Column]) -> list[tuple[Column, Column]]:
+    return [pair for pair in combinations(columns[:10], 2) if _is_graph(*pair)]
+
+
+def _is_graph(a: Column, b: Column) -> bool:
+    """Whether two columns share nodes, in rows that are mostly distinct edges or few self-loops."""
+    many_nodes = len(a.distinct | b.distinct) ** 2 > len(a.values)
+    return _share(a, b) and _loops(a, b) <= _FEW_FLAWS and (many_nodes or not _loops(a, b))
+
+
+def _share(a: Column, b: Column) -> bool:
+    return bool((a.distinct & b.distinct) - {""})
+
+
+def _alike(a: Column, b: Column) -> bool:
+    """Whether two columns of numbers could be drawn from the same nodes."""
+    common = len(a.distinct & b.distinct)
+    if len(a.values) >= SAMPLE_ROWS:  # The start of a sorted file shows few of the nodes.
+        return common > 0 and min(len(a.distinct), len(b.distinct)) > _LEAST_ROWS
+    return 3 * common >= max(len(a.distinct), len(b.distinct))
+
+
+def _loops(a: Column, b: Column) -> float:
+    return sum(p == q for p, q in zip(a.values, b.values, strict=True)) / len(a.values)
+
+
+def _flaws(a: Column, b: Column) -> float:
+    """The share of rows that are self-loops or repeat an earlier row."""
+    edges = {(p, q) for p, q in zip(a.values, b.values, strict=True) if p != q}
+    return 1 - len(edges) / len(a.values)

@@ -1,0 +1,75 @@
+"""Puts the ids of nodes in order: by value if all are whole numbers, and else as names."""
+
+import re
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from jabeja.errors import JabejaError
+from jabeja.graphs.tables.table import whole_number
+from jabeja.graphs.text import Text, shown
+
+ENCODING_REMEDY = "name the code page, as in graph_encoding=cp1251"
+_NO_VALUE = {"NA", "NaN", "nan", "NULL", "null", "None", "<NA>", "N/A", "#N/A"}
+_CHUNK = 2**20
+
+
+def rank_numbers(ids: NDArray[np.int64]) -> tuple[NDArray[np.int64], NDArray[np.int32]]:
+    """The distinct ids in order, and the place of each given one. None may be negative."""
+    if ids.max() < 4 * ids.size:  # A table of all ids is faster than searching.
+        used = np.zeros(ids.max() + 1, dtype=bool)
+        used[ids] = True
+        return np.flatnonzero(used), (used.cumsum(dtype=np.int32) - 1)[ids]
+    labels = np.sort(ids, axis=None)
+    labels = labels[np.concatenate([[True], labels[1:] != labels[:-1]])]
+    ends = np.empty(ids.shape, dtype=np.int32)
+    for start in range(0, len(ids), _CHUNK):  # Searching in sorted order spares the cache.
+        some, places = np.unique(ids[start : start + _CHUNK], return_inverse=True)
+        ends[start : start + _CHUNK] = np.searchsorted(labels, some)[places]
+    return labels, ends
+
+
+def rank_cells(
+    text: Text, typed: list[str], error: Callable[[str, str], JabejaError], forced: bool
+) -> tuple[NDArray[Any], NDArray[np.int32]]:
+    """The same for distinct cells. `error` takes a cell and a cause, and finds the cell's line."""
+    if (broken := next((x for x in typed if not x or "\n" in x), None)) is not None:
+        cause = "a quoted id runs over the line's end" if broken else "an id is missing"
+        raise error(broken, cause)
+    numbers = [whole_number(cell) for cell in typed]
+    strays = [cell for cell, number in zip(typed, numbers, strict=True) if number is None]
+    if 0 < 2 * len(strays) < len(typed):
+        cause = f"the id {shown(strays[0])} is not a whole number from 0 up, as most others are"
+        if not forced:
+            raise error(strays[0], f"{cause} (graph_format=edges reads all ids as names)")
+        text.notes.append(f"{cause}, so all were read as names")
+    if strays:
+        if hashtag := re.search(rb"(?m)^[#%]\w", text.data):
+            line = text.line_at(hashtag.start())
+            if line > 1 or b"# GMT" not in text.data[:1000]:  # NetworkX's first line is no name.
+                text.notes.append(f"line {line} was skipped as a comment (quote it if a name)")
+        for cell in sorted(_NO_VALUE.intersection(strays))[:1]:
+            text.notes.append(f"{shown(cell)} was read as a node's name, not as a missing value")
+        return _ranked([text.legible(cell, ENCODING_REMEDY) for cell in typed])
+
+    order, places = _ranked(numbers)
+    if order[-1] < 2**63 and not any(re.match(r"0\d", cell) for cell in typed):
+        return order.astype(np.int64), places
+    labels = np.empty(len(order), dtype=object)
+    for cell, at in zip(typed, places.tolist(), strict=True):
+        if labels[at] is not None:
+            raise error(cell, f"{shown(labels[at])} and {shown(cell)} could be one node or two")
+        labels[at] = cell
+    return labels, places
+
+
+def _ranked(ids: list[Any]) -> tuple[NDArray[Any], NDArray[np.int32]]:
+    """The distinct ids in order, and each one's place. Faster than `np.unique` is on objects."""
+    order = np.array(sorted(range(len(ids)), key=ids.__getitem__))
+    ranked = np.array(ids, dtype=object)[order]
+    fresh = np.concatenate([[True], ranked[1:] != ranked[:-1]])
+    places = np.empty(len(ids), dtype=np.int32)
+    places[order] = fresh.cumsum() - 1
+    return ranked[fresh], places

@@ -1,0 +1,155 @@
+"""Where a table's title, header and data lie."""
+
+import re
+from dataclasses import dataclass
+
+from jabeja.graphs.tables import names
+from jabeja.graphs.tables.table import Row, Table, commonest_width, is_amount, is_number, keyword
+
+TITLE_ROWS = 10  # The most that may stand above a header.
+_LEAST_FOR_A_PATTERN = 3  # Rows that must agree before a row that differs is taken for no data.
+_LEAD_IN = re.compile(r"^[\s#%]+(\w+( \w+)?:\s)?")  # As in "# columns: u v".
+
+
+@dataclass(frozen=True)
+class Layout:
+    rows: list[Row]  # The first rows of data.
+    width: int
+    header: list[str] | None = None
+    commented: bool = False  # The header stands behind a comment sign.
+
+
+def find_layout(table: Table, wanted: list[str], first_line: int = 1) -> Layout:
+    """Find the header and the data from a line on. `wanted` are names that the header must hold."""
+    rows = [row for row in table.sample if row[0] >= first_line]
+    width = commonest_width([row for row in rows if len(row[1]) > 1] or rows)[0]
+    at = _header_by_names(table, rows, width, wanted)
+    start = _first_data(table, rows, width) if at is None else at + 1
+    if at is None and start and _fits(table, rows[start - 1], rows[start:], width):
+        at = start - 1
+    elif at is None and start:
+        table.text.notes.append(f"the title on line {rows[0][0]} was skipped")
+    data = rows[start:]
+    if at is not None:
+        header = ["", *rows[at][1]] if _lacks_row_names(table, rows[at], data) else rows[at][1]
+        return Layout(data, len(header), header)
+    comment = _header_in_comment(table, data, width, wanted) if data else None
+    return Layout(data, max(width, 2), comment, commented=comment is not None)
+
+
+def holds(cells: list[str], wanted: list[str]) -> bool:
+    """Whether a row has all of these names, give or take case and punctuation."""
+    return {keyword(name) for name in wanted} <= {keyword(cell) for cell in cells}
+
+
+def resembles(cell: str, others: list[str]) -> bool:
+    """Whether an id is built as one of the others is, like site10 and site02."""
+    pattern = re.sub(r"\d+", "0", cell)
+    return "0" in pattern and any(re.sub(r"\d+", "0", other) == pattern for other in others)
+
+
+def stands_out(cells: list[str], ids: list[str]) -> bool:
+    """Whether cells that never recur are plainly not ids like these, but a header or a title."""
+    if len(cells) > 1 and all(map(names.is_node_word, cells[:2])):
+        return True
+    numbered = len(ids) >= _LEAST_FOR_A_PATTERN and all(re.search(r"\d", each) for each in ids)
+    return numbered and not all(re.search(r"\d", cell) for cell in cells[:2])
+
+
+def _header_by_names(table: Table, rows: list[Row], width: int, wanted: list[str]) -> int | None:
+    for at, (_, cells) in enumerate(rows[:TITLE_ROWS]):
+        if wanted and holds(cells, wanted):
+            return at
+        if all(map(is_number, cells)):
+            break
+        # A sentence such as "Roads from A to B" has more words than a row has cells.
+        sentence = table.separator == " " and len(cells) > width and at + 1 < len(rows)
+        if not wanted and names.names_the_ends(cells) and not sentence:
+            return at
+    return None
+
+
+def _first_data(table: Table, rows: list[Row], width: int) -> int:
+    candidates = range(len(rows))[:TITLE_ROWS]
+    return next((at for at in candidates if _is_data(table, rows[at], rows[at + 1 :], width)), 0)
+
+
+def _is_data(table: Table, row: Row, rest: list[Row], width: int) -> bool:
+    """Whether a row resembles those below it. A broken one must not pass for a title or header."""
+    line, cells = row
+    ids = [cell for _, below in rest if len(below) == width for cell in below[:2]]
+    if len(cells) != width:
+        lone_node = len(cells) == 1 and resembles(cells[0], ids)
+        return lone_node or (all(map(is_number, cells)) and not table.is_quoted(line))
+    if not rest:
+        return True
+    below = zip(*(each for _, each in rest if len(each) == width), strict=True)
+    columns = list(zip(cells, below, strict=False))
+    is_numeric = [2 * sum(map(is_amount, column)) > len(column) for _, column in columns]
+    numeric = [cell for (cell, _), flag in zip(columns, is_numeric, strict=True) if flag]
+    if names.are_defaults(cells) and "0" in cells[:2] and not (cells[0] and all(is_numeric[:2])):
+        return False  # pandas numbers the columns that have no name.
+    if any(map(is_amount, numeric)):
+        return True
+    if any(map(names.is_weight, numeric)) or _are_twins(cells, rest):
+        return False
+    if numeric:
+        recurs = any(cell in column for cell in cells[:2] for _, column in columns[:2])
+        return recurs and numeric[0] not in cells[:2]
+    title = stands_out(cells, ids) or (table.separator == " " and names.is_prose(cells[:2]))
+    return not title or any(table.recurs(cell, line) for cell in cells)
+
+
+def _are_twins(cells: list[str], below: list[Row]) -> bool:
+    """Whether a row is a header like `user1,user2` or `u,v`, with no such names below it."""
+    for left, right in names.twins(cells)[:1]:
+        stem = re.sub(r"(\d+|[a-z])$", "", keyword(cells[left]))
+        alike = re.compile(rf"{re.escape(stem)}([a-z]|\d+)")
+        others = [cell for _, row in below for cell in (row[left:][:1] + row[right:][:1])]
+        return not any(alike.fullmatch(keyword(cell)) or cell in cells for cell in others)
+    return False
+
+
+def _fits(table: Table, row: Row, data: list[Row], width: int) -> bool:
+    """Whether the row above the data is their header, and no title."""
+    line, cells = row
+    if len(cells) != width:
+        known = table.is_quoted(line) or bool(names.twins(cells))
+        return known and len(cells) > 1 and _lacks_row_names(table, row, data)
+    if table.separator != " " or names.twins(cells) or names.are_defaults(cells):
+        return True
+    return table.is_quoted(line) or not (names.is_prose(cells) or data[0][0] > line + 1)
+
+
+def _lacks_row_names(table: Table, header: Row, data: list[Row]) -> bool:
+    """Whether the header is a cell short because the rows start with a name, as R writes them."""
+    if not data or any(len(cells) != len(header[1]) + 1 for _, cells in data):
+        return False
+    firsts = [cells[0] for _, cells in data]
+    if len(set(firsts)) < len(firsts):
+        return False
+    if table.is_quoted(header[0]) and table.is_quoted(data[0][0]):
+        return True
+    counting = any(firsts == [str(at + base) for at in range(len(firsts))] for base in (0, 1))
+    path = [cells[1] for _, cells in data[:-1]] == firsts[1:]
+    return counting and not path
+
+
+def _header_in_comment(
+    table: Table, data: list[Row], width: int, wanted: list[str]
+) -> list[str] | None:
+    """The names in the last comment above the data that is a header, as NumPy and SNAP write it."""
+    for comment in reversed(table.comments_above(data[0][0])):
+        words = _LEAD_IN.sub("", comment)
+        for separator in (re.escape(table.separator), r"\s*[,;|\t]\s*", r"\s+"):
+            cells = [cell.strip(" \"'<>()[]") for cell in re.split(separator, words.strip())]
+            if len(cells) != width:
+                continue
+            if holds(cells, wanted) if wanted else _is_header(cells):
+                return cells
+    return None
+
+
+def _is_header(cells: list[str]) -> bool:
+    named = bool(names.named_ends(cells)) or "weight" in map(keyword, cells)
+    return named and not names.is_prose(cells)

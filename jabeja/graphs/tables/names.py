@@ -1,0 +1,122 @@
+"""What the names in a table's header say about its columns."""
+
+import re
+from itertools import combinations
+
+from jabeja.graphs.tables.table import keyword
+
+Pair = tuple[int, int]
+
+_AFFIX = "(?:node|vertex|id|name|label|index|idx|user|key)*"
+# The names of an edge's two ends, from the surest down. The last also name times and places.
+_ENDS = [
+    tuple(re.compile(f"({_AFFIX})(?:{words})({_AFFIX})") for words in pair)
+    for pair in (
+        ("source|src", "target|tgt|trg|dst|dest|destination"),
+        ("source|src|from|tail|sender|parent", "target|tgt|dst|to|head|receiver|child"),
+        (
+            "source|src|from|start|origin|tail|sender|parent",
+            "target|tgt|dst|dest|destination|to|end|head|receiver|recipient|child",
+        ),
+    )
+]
+_TWINS = re.compile(r"(.*)(?:1(.*) \1[2]\2|a \1b|u \1v|i \1j)|row (?:col|column)")
+_NODE_TWIN = re.compile(f"{_AFFIX}[1aui]{_AFFIX}|row")
+_WEIGHT = re.compile(r".*weight(?!ed$).*|w|wt|wgt|value|cost|strength")
+_IDENTIFIER = re.compile(r"(edge|link|row|e|su)(id|no|number|index)|unnamed\d+|level0|index|idx")
+_ATTRIBUTE = re.compile(
+    r"(edge|link)?(type|kind|class|category|relation(ship)?|interaction|predicate|direct(ed|ion))"
+    r"|(unix)?(time(stamp|set)?|ts|date(time)?|year|month|day)"
+)
+# What pandas, R, Excel and Spark call columns that have no name.
+_DEFAULT = re.compile(r"(|v|x|c|f|col|column|field)(\d+)")
+_NODE_WORD = re.compile(
+    f"{_AFFIX}(|person|people|friend|follower|followee|following|followed|author|coauthor|actor"
+    "|gene|protein|page|site|city|station|neighbou?r|ego|alter|left|right|first|second|citing|cited"
+    f"|subject|object|item|product|customer|employee|manager|caller|callee|other)s?{_AFFIX}"
+)
+_PROSE = re.compile(
+    r"of|the|for|with|my|our|and|graph|network|list|edges|links|data(set)?|weighted|exported|\d+"
+)
+
+
+def names_the_ends(cells: list[str]) -> bool:
+    """Whether a row holds names such as source and target."""
+    return _source_and_target(cells, _ENDS[-1]) is not None
+
+
+def named_ends(header: list[str]) -> list[Pair]:
+    """The columns that the header names as the ends: one pair, none, or several in doubt."""
+    sure, likely, possible = (_source_and_target(header, names) for names in _ENDS)
+    if ends := sure or likely:
+        return [ends]
+    names = [keyword(cell) for cell in header]
+    pairs = twins(header)
+    if nodes := [pair for pair in pairs if _NODE_TWIN.fullmatch(names[pair[0]])]:
+        return nodes[:1]
+    if possible:
+        return [min([possible, *pairs])]
+    leading = [at for at, name in enumerate(header) if could_be_an_end(name) and names[at] != "id"]
+    if not pairs or list(pairs[0]) == leading[:2]:
+        return pairs[:1]
+    return []
+
+
+def twins(header: list[str]) -> list[Pair]:
+    """The pairs of columns with names such as node1 and node2, or u and v."""
+    names = [keyword(cell) for cell in header[:50]]
+    return [
+        (left, right)
+        for left, right in combinations(range(len(names)), 2)
+        if not names[left].isdigit() and _TWINS.fullmatch(f"{names[left][:40]} {names[right][:40]}")
+    ]
+
+
+def _source_and_target(cells: list[str], patterns: tuple[re.Pattern[str], ...]) -> Pair | None:
+    """Among source_id, source_name and the like, two that end alike are preferred."""
+    names = [keyword(cell[:40]) for cell in cells]
+    sources, targets = (
+        [(at, found.groups()) for at, name in enumerate(names) if (found := each.fullmatch(name))]
+        for each in patterns
+    )
+    pairs = [(a != b, p, q) for p, a in sources[:5] for q, b in targets[:5]]
+    return min(pairs)[1:] if pairs else None
+
+
+def is_weight(name: str) -> bool:
+    return _WEIGHT.fullmatch(keyword(name)) is not None
+
+
+def is_identifier(name: str) -> bool:
+    """Whether a column numbers the rows. pandas and R give such a column no name."""
+    return not name or _IDENTIFIER.fullmatch(keyword(name)) is not None
+
+
+def is_attribute(name: str) -> bool:
+    """Whether a column says when an edge arose or of what kind it is."""
+    return _ATTRIBUTE.fullmatch(keyword(name)) is not None
+
+
+def could_be_an_end(name: str) -> bool:
+    return not (is_identifier(name) or is_weight(name) or is_attribute(name))
+
+
+def is_node_word(cell: str) -> bool:
+    """Whether a cell is a common noun for a node, such as person, and so hardly a node's name."""
+    name = keyword(cell[:40])
+    return bool(name) and _NODE_WORD.fullmatch(name) is not None
+
+
+def is_prose(cells: list[str]) -> bool:
+    """Whether words read as a title."""
+    return any(_PROSE.fullmatch(keyword(word)) for cell in cells for word in cell.split())
+
+
+def are_defaults(header: list[str]) -> bool:
+    """Whether the names only count the columns, as 0, 1, 2 or V1, V2, V3 do."""
+    found = [_DEFAULT.fullmatch(keyword(name[:40])) for name in header if not is_identifier(name)]
+    numbered = [(each[1], int(each[2])) for each in found if each]
+    if len(numbered) < max(len(found), 2):
+        return False
+    stem, first = numbered[0]
+    return first <= 1 and numbered == [(stem, first + at) for at in range(len(found))]
