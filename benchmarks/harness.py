@@ -36,8 +36,7 @@ def measures() -> Iterator[Measure]:
         grid = f"{tiny} seed=range(500)"
         theirs = python(
             Path(__file__).with_name("hydra_launcher.py"), "-m",
-            "hydra/launcher=basic", "hydra/sweeper=basic", "hydra/output=default",
-            "hydra/hydra_logging=disabled", "hydra/job_logging=disabled",
+            "hydra/output=default", "hydra/hydra_logging=disabled", "hydra/job_logging=disabled",
             *grid.replace("graph=", "graph.name=").split(), cwd=folder,
         ).seconds  # fmt: skip
         ours = median(grid, 3)

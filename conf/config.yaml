@@ -10,12 +10,10 @@ defaults:
   - backend: threads
   - search: null
   - _self_
-  # The command has its own help, messages and launcher, and starts sooner without Hydra's.
+  # The command has its own help, messages and outputs, and starts sooner without Hydra's.
   - override hydra/help: null
   - override hydra/hydra_help: null
   - override hydra/hydra_logging: null
   - override hydra/job_logging: null
-  - override hydra/launcher: null
-  - override hydra/sweeper: null
   - override hydra/output: null
   - override hydra/env: null

@@ -133,6 +133,8 @@ def test_a_primary_config_may_extend_ours_or_stand_alone():
     assert planned("", *keys, name="more") == [("exp", "metropolis", 0.9, 3)]
     assert planned("annealing.delta=0.8", *keys, name="own") == [("exp", "aged", 0.8, 5)]
     assert planned("", *keys, name="flat.yaml") == [("custom", "sigmoid", 0.9, 6)]
+    write("config.yaml", "k: 7\n")
+    assert (planned("", "k", name="config.yaml"), planned("", "k", name="config")) == ([7], [4])
     assert planned("annealing=exp k=2", *keys, name="flat") == [("exp", "metropolis", 0.9, 2)]
 
 
@@ -367,13 +369,20 @@ def test_config_dir_adds_options_presets_and_sweeps(jabeja):
         ("experiment/a.yaml", "T: 3\n", "+experiment=a", ["a.yaml", "@package _global_"]),
         ("experiment/a.yaml", GLOBAL + "detla: 3\n", "+experiment=a", ["a.yaml", "'delta'"]),
         ("experiment/a.yaml", GLOBAL + "annealing.T: 3\n", "+experiment=a", ["nest it"]),
+        ("experiment/a.yaml", "defaults: [override /policy: local]", "+experiment=a", ["_global_"]),
+        ("experiment/a.yaml", GLOBAL + "annealing: exp\n", "+experiment=a", ["acceptance=ratio"]),
         ("experiment/a.yaml", GLOBAL + "search: tpe\n", "+experiment=a", ["override /search"]),
         ("experiment/a.yaml", GLOBAL + "params: {b: 1}\n", "+experiment=a", ["params.b"]),
         ("experiment/a.yaml", GLOBAL + "policy: local", "+experiment=a policy=random", ["way"]),
         ("experiment/a.yaml", GLOBAL + "repeats: ${k}", "+experiment=a -m k=2,3", ["repeats is"]),
         ("experiment/a.yaml", GLOBAL, "+experiment=b", ["unknown experiment 'b'"]),
         ("experiment/a.yaml", GLOBAL, "+experiment=a +experiment=a", ["twice"]),
-        ("experiment/a.yaml", GLOBAL, "-m search=tpe +experiment=a,a", ["cannot be searched"]),
+        (
+            "experiment/a.yaml",
+            GLOBAL,
+            "search=tpe +experiment=a,a dry_run=true",
+            ["cannot be searched"],
+        ),
         ("a.yaml", "defaults: [{annealing: expo}]\n", "-cn a", ["'exp'"]),
         ("a.yaml", "defaults: [{annealing: '???'}]\n", "-cn a", ["must specify 'annealing'"]),
         ("a.yaml", "defaults: [{override hydra/sweeper: optuna}]\n", "-cn a", ["search=tpe"]),

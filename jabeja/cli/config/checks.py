@@ -16,6 +16,7 @@ from jabeja.cli.config.schema import (
 )
 from jabeja.cli.config.source import built_in_options
 from jabeja.cli.config.tree import Leaves, is_within
+from jabeja.cli.config.user_files import GLOBAL_ADVICE
 from jabeja.cli.config.values import Config
 from jabeja.cli.console import show
 from jabeja.errors import JabejaError, suggestion, unknown
@@ -58,13 +59,19 @@ def check_keys(
 
 
 def check_groups(config: Config, point: Mapping[str, Any]) -> None:
-    """Refuse an option with no name, and one that a file's value would silently replace."""
+    """Refuse an option with no name, and a file's value where an option must be selected."""
     if isinstance(search := config.leaves.get("search"), str):
         raise JabejaError(f"`search: {search}` selects no option: {_selecting('search', search)}")
     for group in (*RUN_GROUPS, "backend"):
         option, name = config.choices.get(group), f"{group}.name"
         if option and not config.leaves.keys() & {group, name}:
             raise JabejaError(f"the config of {group}={option} needs a `name`")
+        flat = config.leaves.get(group) if group in RUN_GROUPS and group not in point else None
+        if flat and (kept := _others_defaults(config, group)):
+            raise JabejaError(
+                f"{config.files.origins.get(group)}: `{group}: {flat}` changes only the name, and "
+                f"would keep another option's {kept}: {_selecting(group, flat)}"
+            )
         if group not in point or name in point or point[group] != option:
             continue
         named_alike = option in built_in_options(group) or group in config.leaves
@@ -82,25 +89,27 @@ def doubts(config: Config, point: Mapping[str, Any]) -> Iterator[str]:
         if source in point and key in config.leaves and not is_interpolation(config.leaves[key]):
             yield f"{source} has no effect, since {key} is set too"
     for group in RUN_GROUPS:
-        if not config.files.origins and f"{group}.name" not in point:
-            continue
-        name = config.value(group)
-        like = FUNCTION_OPTIONS.get(group) if names_function(name) else name
-        option = KEYS[group].options.get(str(like))
-        if option is None or group not in settings_of(config.value("algorithm")):
-            continue
-        kept = [
-            f"{key}={show(value)}"
-            for key, default in option.defaults.items()
-            if key not in config.given_settings
-            and (value := config.value(key)) not in (None, default)
-        ]
-        if kept:
-            advice = f"say {group}={name}" if f"{group}.name" in point else _selecting(group, name)
+        typed = f"{group}.name" in point
+        if (typed or config.files.origins) and (kept := _others_defaults(config, group)):
+            name = config.value(group)
             yield (
                 f"{group}.name={name} changes only the name, and keeps the defaults of another "
-                f"option ({', '.join(kept)}): {advice}"
+                f"option ({kept}): {f'say {group}={name}' if typed else _selecting(group, name)}"
             )
+
+
+def _others_defaults(config: Config, group: str) -> str:
+    """The values that nobody set and that are not the defaults of a group's named option."""
+    name = config.value(group)
+    like = FUNCTION_OPTIONS.get(group) if names_function(name) else name
+    option = KEYS[group].options.get(str(like))
+    if option is None or group not in settings_of(config.value("algorithm")):
+        return ""
+    return ", ".join(
+        f"{key}={show(value)}"
+        for key, default in option.defaults.items()
+        if key not in config.given_settings and (value := config.value(key)) not in (None, default)
+    )
 
 
 def _is_variable(key: str, config: Config) -> bool:
@@ -123,8 +132,5 @@ def _unread(key: str, config: Config) -> JabejaError:
         return unknown_key(key, {k: v for k, v in config.leaves.items() if k != key})
     group, _, name = key.partition(".")
     if name and group in config.choices and (is_known(name) or group not in GROUPS):
-        return JabejaError(
-            f"{file}: nothing reads `{name}` in the {group} config: to set top-level keys, begin "
-            "the file with `# @package _global_`"
-        )
+        return JabejaError(f"{file}: nothing reads `{name}` in the {group} config: {GLOBAL_ADVICE}")
     return JabejaError(f"{file}: {unknown_key(key, config.leaves)}")

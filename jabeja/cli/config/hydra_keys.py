@@ -40,7 +40,14 @@ _EQUIVALENTS = {
 # Keys that decide what runs, or where. A file's other keys only get a warning.
 _DECISIVE = ("hydra?sweeper*", "hydra/launcher", "hydra.job.env_set*")
 # What a config says anyway, unless the user changes it.
-_USUAL = (("hydra/launcher", "basic"), ("hydra/sweeper", "basic"), ("hydra.mode", "RUN"))
+_USUAL = (
+    ("hydra/launcher", "basic"),
+    ("hydra/sweeper", "basic"),
+    ("hydra.mode", "RUN"),
+    ("hydra.launcher.backend", "loky"),
+    ("hydra.launcher.backend", "multiprocessing"),
+    ("hydra.launcher.prefer", "processes"),
+)
 
 
 @dataclass

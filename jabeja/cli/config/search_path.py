@@ -1,6 +1,7 @@
 """The folders that configs come from, and every call into Hydra's composition."""
 
 import logging
+import re
 import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -19,7 +20,7 @@ from omegaconf.errors import OmegaConfBaseException
 from jabeja.cli.config import source
 from jabeja.cli.config.schema import STEERING_GROUPS
 from jabeja.cli.config.tree import Leaves, flatten
-from jabeja.cli.config.user_files import UserFiles
+from jabeja.cli.config.user_files import GLOBAL_ADVICE, UserFiles
 from jabeja.errors import JabejaError, JabejaWarning, unknown
 from jabeja.files import bundled
 from jabeja.runs import documents
@@ -38,15 +39,17 @@ class SearchPath:
             for folder in folders:
                 if not folder.is_dir():
                     raise JabejaError(f"{flag} {folder} is not a folder")
-        self.name = (name or _PRIMARY).removesuffix(".yaml")
+        if name and not path and _is_path(name, [*dirs, bundled("conf")]):
+            path, name = Path(name).expanduser().parent, Path(name).name
         ours = bundled("conf")
-        self._main = path if path and path.resolve() != ours.resolve() else ours
+        self.name = (name or _PRIMARY).removesuffix(".yaml")
+        self._main = path if path and path.resolve() != ours else ours
         self._dirs = [each for each in dirs if each.resolve() not in (ours, self._main.resolve())]
         self._edited = _has_additions(ours)
         self._built_in, self._warned = source.BUILT_IN, set[Path]()
         self._lists: dict[tuple[str, ...], _DefaultsList] = {}
         if name or path or self._edited:
-            self._adopt_primary(may_move=path is None)
+            self._adopt_primary()
 
     @property
     def named_folders(self) -> list[Path]:
@@ -119,13 +122,12 @@ class SearchPath:
             root.setLevel(level)
             root.handlers[:] = handlers
 
-    def _adopt_primary(self, *, may_move: bool) -> None:
-        """Find the primary config, and follow its own `hydra.searchpath`."""
-        files = (folder / f"{self.name}.yaml" for folder in self.folders(""))
-        if not any(map(documents.is_file, files)):
-            if not (may_move and documents.is_file(f"{self.name}.yaml")):
-                raise unknown("config", self.name, documents.names_in(self.folders("")))
-            self._main, self.name = Path(self.name).expanduser().parent, Path(self.name).name
+    def _adopt_primary(self) -> None:
+        """Follow the primary config's `hydra.searchpath`, and see whether it extends ours."""
+        if self.name.endswith(".yml"):
+            raise JabejaError(f"Hydra reads no .yml file: rename {self.name} to end in .yaml")
+        if not self.has_option("", self.name):
+            raise unknown("config", self.name, self.options(""))
         if (primary := self._user_file(self.name)) is None:
             return
         addresses = flatten(documents.read(primary)).get("hydra.searchpath") or []
@@ -175,6 +177,14 @@ class SearchPath:
             yield
 
 
+def _is_path(name: str, folders: Sequence[Path]) -> bool:
+    """Whether `--config-name` is a file's path, and not the name of a config in the folders."""
+    if name.endswith(".yaml") and documents.is_file(name):
+        return True
+    in_folders = any(documents.is_file(folder / f"{name}.yaml") for folder in folders)
+    return documents.is_file(f"{name}.yaml") and (Path(name).is_absolute() or not in_folders)
+
+
 def _has_additions(conf: Path) -> bool:
     """Whether the bundled folder holds more than it came with. If not, much reading is spared."""
     names = {each.name for each in conf.glob("[!.]*")}
@@ -202,6 +212,8 @@ def _explained() -> Iterator[None]:
     except (HydraException, OmegaConfBaseException, yaml.YAMLError, ValueError) as error:
         lines = (str(error).strip() or str(error.__cause__)).splitlines()
         cause = " ".join(lines[:2]) if lines[0].endswith(":") else lines[0]
+        if re.search(r"Could not override '\w+@", cause):
+            cause = f"{cause.removesuffix('.')}: {GLOBAL_ADVICE}"
         if isinstance(error, MissingConfigException) and error.options:
             group, _, name = str(error.missing_cfg_file).rpartition("/")
             cause = f"{cause.partition('Could not')[0]}{unknown(group, name, error.options)}"

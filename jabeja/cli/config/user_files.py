@@ -14,6 +14,10 @@ from jabeja.files import bundled
 from jabeja.runs import documents
 from jabeja.settings import PARAMS
 
+GLOBAL_ADVICE = (
+    "to set top-level keys, make `# @package _global_` the first line, with no byte-order mark"
+)
+
 
 @dataclass
 class UserFiles:

@@ -65,17 +65,14 @@ class Config:
         value = self.resolve(key)
         if value == MISSING:
             raise self._missing(key)
-        if isinstance(value, str) and is_interpolation(self.leaves[key]):
-            if "{'name': " in value:
-                raise JabejaError(
-                    f"{key}={self.leaves[key]} holds a whole group: for its option, add .name, "
-                    "as in ${graph.name}"
-                )
-            setting = KEYS.get(key) or HARNESS.get(key)
-            if setting and not isinstance(setting.default, str):
-                with suppress(ValueError):  # An environment variable holds a number as text.
-                    return json.loads(value.lower())
-        return value
+        if not isinstance(value, str):
+            return value
+        if "{'name': " in value and is_interpolation(self.leaves[key]):
+            raise JabejaError(
+                f"{key}={self.leaves[key]} holds a whole group: for its option, add .name, as in "
+                "${graph.name}"
+            )
+        return _typed(key, value, interpolated=is_interpolation(self.leaves[key]))
 
     @cached_property
     def given_settings(self) -> list[str]:
@@ -143,3 +140,15 @@ class Config:
     def _missing(self, key: str) -> JabejaError:
         where = f" in {self.files.origins[key]}" if key in self.files.origins else ""
         return JabejaError(f"{key} is ???{where}, so it needs a value: add {flat_key(key)}=VALUE")
+
+
+def _typed(key: str, text: str, *, interpolated: bool) -> Any:
+    """The number or switch that text spells, if its key takes one: `oc.env` gives only text."""
+    setting = KEYS.get(key) or HARNESS.get(key)
+    with suppress(ValueError):
+        if setting and not isinstance(setting.default, str):
+            return json.loads(text.lower())
+        if interpolated and key.startswith(PARAMS):
+            number = json.loads(text)
+            return number if isinstance(number, int | float) and str(number) == text else text
+    return text
