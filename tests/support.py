@@ -36,10 +36,12 @@ def ring(path, nodes=12):
 
 def assert_one_line_error(result, *words):
     assert result.status == 2
-    assert len(result.err.splitlines()) == 1, result.err
-    assert result.err.startswith("error: ")
+    # A graph file that was read before the error has had its own line.
+    lines = [line for line in result.err.splitlines() if not line.startswith("Read ")]
+    assert len(lines) == 1, result.err
+    assert lines[0].startswith("error: ")
     for word in words:
-        assert word in result.err
+        assert word in lines[0], lines[0]
 
 
 @contextmanager

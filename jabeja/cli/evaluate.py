@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 from jabeja.api.evaluating import evaluate
 from jabeja.cli.console import Parser, print_table
+from jabeja.cli.graphs import add_reading_options
 from jabeja.cli.overrides import parse
-from jabeja.graphs import FORMATS
 
 _SIZES_SHOWN = 12
 
@@ -17,6 +17,7 @@ def main(argv: list[str]) -> int:
         "k": options.k,
         "graph_format": options.format,
         "graph_weights": options.weights and options.weights == "true",
+        "graph_columns": options.columns or None,
         "graph_encoding": options.encoding,
     }
     keys |= {key: overrides.take(key) for key in [*overrides.axes, *overrides.intervals]}
@@ -64,14 +65,5 @@ def _parser() -> Parser:
         help="sizes=[2,1,1] for unequal parts, k, or a graph_* key of 'jabeja sweep'",
     )
     parser.add_argument("-k", "--k", type=int, help="number of parts (default: the highest + 1)")
-    parser.add_argument("--format", choices=FORMATS, metavar="FORMAT", help="as graph_format=")
-    parser.add_argument(
-        "--weights",
-        type=str.lower,
-        choices=("true", "false"),
-        nargs="?",
-        const="true",
-        help="whether the graph's weights count, as graph_weights=",
-    )
-    parser.add_argument("--encoding", help="the graph's code page, as graph_encoding=")
+    add_reading_options(parser)
     return parser
