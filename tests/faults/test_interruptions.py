@@ -23,7 +23,10 @@ from tests.support import (
 
 
 @posix_only
-@pytest.mark.parametrize("backend", ["threads", "threads jobs=1", "processes", "dask"])
+@pytest.mark.parametrize(
+    "backend",
+    ["threads", pytest.param("threads jobs=1", marks=pytest.mark.slow), "processes", "dask"],
+)
 def test_ctrl_c_stops_a_sweep_and_the_same_command_resumes_it(jabeja, tmp_path, backend):
     jabeja("sweep rounds=2 results=warm")
     # The third run would take hours, so the command ends only if the signal stops the kernel.
@@ -41,7 +44,14 @@ def test_ctrl_c_stops_a_sweep_and_the_same_command_resumes_it(jabeja, tmp_path, 
 
 
 @posix_only
-@pytest.mark.parametrize("option", ["backend=processes", "backend=dask", "algorithm=mine.py"])
+@pytest.mark.parametrize(
+    "option",
+    [
+        "backend=processes",
+        pytest.param("backend=dask", marks=pytest.mark.slow),
+        "algorithm=mine.py",
+    ],
+)
 def test_ctrl_c_while_workers_start_prints_one_line_and_leaves_none(tmp_path, option):
     (tmp_path / "mine.py").write_text("def mine():\n    while True: pass\n")
     with command(f"sweep repeats=999 jobs=2 {option}", tmp_path) as running:

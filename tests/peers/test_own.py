@@ -291,7 +291,9 @@ print(runs.edge_cut.dropna().astype(int).tolist(), set(runs.error), runs.seconds
 """
 
 
-@pytest.mark.parametrize("backend", ["threads", "processes", "dask"])
+@pytest.mark.parametrize(
+    "backend", ["threads", "processes", pytest.param("dask", marks=pytest.mark.slow)]
+)
 def test_a_closure_of_the_main_module_runs_on_every_backend(tmp_path, backend):
     with process("-c", NOTEBOOK.replace("BACKEND", repr(backend)), cwd=tmp_path) as running:
         out, err = running.communicate(timeout=200)

@@ -60,18 +60,19 @@ def test_self_loops_and_isolated_nodes_are_taken_in_silence(run, capfd):
     assert capfd.readouterr() == ("", "")
 
 
-@pytest.mark.parametrize("unit", [2.0**-10, 2.0**40])
+@pytest.mark.parametrize("unit", [2.0**-10, pytest.param(2.0**40, marks=pytest.mark.slow)])
 def test_edge_weights_count_whatever_the_unit(run, unit):
     edges = {(p, q): unit * (1 if p < 48 <= q else 64) for p, q in grid_edges(8, 12)}
     assert run(graph_of(96, edges), k=2).trace["edge_cut"][0] == 12 * unit
 
 
-@pytest.mark.parametrize("unit", [1, 2**40])
+@pytest.mark.parametrize("unit", [1, pytest.param(2**40, marks=pytest.mark.slow)])
 def test_node_weights_count_whatever_the_unit(run, unit):
     graph = grid(10, 10, [3 * unit] * 20 + [unit] * 60 + [0] * 20)
     assert loads(graph, run(graph, k=2, imbalance=0.05).colors).max() <= 63 * unit
 
 
+@pytest.mark.slow
 def test_imbalance_is_used_where_it_pays(run):
     graph = graph_of(200, [(p, q) for p, q in grid_edges(20, 10) if not (p < 110 <= q and p > 100)])
     assert run(graph, k=2, imbalance=0.2).trace["edge_cut"][0] == 1
@@ -82,6 +83,7 @@ def test_imbalance_is_used_where_it_pays(run):
     [grid(2, 3), graph_of(6, []), grid(2, 3, [0] * 6)],
     ids=["grid", "edgeless", "weightless"],
 )
+@pytest.mark.slow
 def test_as_many_parts_as_nodes(run, graph):
     assert run(graph, k=6).colors.shape == (6,)
 
@@ -138,6 +140,7 @@ def test_heavy_edges_reach_kahip_small_enough_for_its_bucket_queues(stand_in):
     assert kahip.partition(pair, KahipSettings(k=2)).colors.tolist() == [0, 1]
 
 
+@pytest.mark.slow
 def test_each_mode_reaches_kahip(stand_in):
     stand_in("return 0, [arguments[-1]] * 6")
     outcomes = [kahip.partition(grid(2, 3), KahipSettings(6, kahip_mode=m)) for m in KAHIP_MODES]

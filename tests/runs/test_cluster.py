@@ -124,7 +124,12 @@ print(runs.status.tolist(), runs.seconds.max())
 
 @pytest.mark.usefixtures("own_files", "cluster")
 @pytest.mark.parametrize(
-    "backend", ["threads", "processes", pytest.param("dask", marks=pytest.mark.slow)]
+    "backend",
+    [
+        pytest.param("threads", marks=pytest.mark.slow),
+        "processes",
+        pytest.param("dask", marks=pytest.mark.slow),
+    ],
 )
 def test_compiling_is_announced_once_and_no_run_counts_start_up(missing, tmp_path, backend):
     if not find_spec("pymetis"):
@@ -136,6 +141,7 @@ def test_compiling_is_announced_once_and_no_run_counts_start_up(missing, tmp_pat
     assert float(out.split()[-1]) < 0.05  # Processor time. Loading numba alone takes 0.3 s.
 
 
+@pytest.mark.slow
 def test_a_killed_client_leaves_nothing_on_the_cluster(cluster, tmp_path):
     from distributed import Client
 
