@@ -1,30 +1,45 @@
 # python sweep.py -m sweep=comparison
-repeats: 10
 grid:
-  graph: [3elt, add20, twitter, data, 4elt, vibrobox]
+  graph: [bcsstk33, cs4, fe_body, fe_sphere, t60k, wing_nodal]
+  k: [2, 8, 64]
+  imbalance: [0, 0.03]
 cases:
+  - {algorithm: multilevel, effort: [0.05, 0.2, 1], seed: [0, 1]}
+  - {algorithm: kahip, kahip_mode: [fast, eco, strong]}
+  - {algorithm: kaminpar, kaminpar_preset: [default, jet, strong]}
+  - {algorithm: mtkahypar, mtkahypar_preset: [default, quality, highest_quality]}
+  - {algorithm: metis}
   - {algorithm: jabeja}
-  - {graph: [3elt, data, 4elt, vibrobox], preset: 3elt-core}
-  - {graph: add20, preset: add20-core}
-  - {graph: twitter, preset: twitter-core}
-  - {algorithm: [multilevel, metis, kahip]}
-  - {graph: [add20, twitter], algorithm: kahip, kahip_mode: strong_social}
 report:
   part_of: comparison
-  order: 10
-  title: Cut, balance and time
+  order: 30
+  title: Every effort and preset, run for run
   text: >
-    Default Ja-Be-Ja is the paper's algorithm as the course implements it. Tuned Ja-Be-Ja uses the
-    core preset of its graph, and a benchmark mesh with none borrows one. Multilevel Ja-Be-Ja has
-    the same settings on every graph, but they were chosen with the benchmark graphs in view;
-    `docs/multilevel.md` has results on others. METIS and KaHIP are asked for the same balance, and KaHIP also
-    runs in its social mode on the irregular benchmarks. Every cut is counted afresh from the colours.
+    Here no configuration gets repeats to make up for its speed, so a cut must be read with its
+    time. Plain Ja-Be-Ja has the paper's settings. It keeps perfect balance, so the same run
+    stands in both instances of a graph and `k`.
   names:
-    Ja-Be-Ja, tuned on 3elt: {preset: 3elt-core, graph: [data, 4elt, vibrobox]}
-    Ja-Be-Ja, tuned: {preset: "*"}
-    Ja-Be-Ja, default: {algorithm: jabeja}
-    Multilevel Ja-Be-Ja: {algorithm: multilevel}
+    Multilevel, effort 0.05: {effort: 0.05}
+    Multilevel, effort 0.2: {effort: 0.2}
+    Multilevel: {algorithm: multilevel}
+    KaHIP fast: {kahip_mode: fast}
+    KaHIP eco: {kahip_mode: eco}
+    KaHIP strong: {kahip_mode: strong}
+    KaMinPar default: {kaminpar_preset: default}
+    KaMinPar jet: {kaminpar_preset: jet}
+    KaMinPar strong: {kaminpar_preset: strong}
+    Mt-KaHyPar default: {mtkahypar_preset: default}
+    Mt-KaHyPar quality: {mtkahypar_preset: quality}
+    Mt-KaHyPar highest quality: {mtkahypar_preset: highest_quality}
     METIS: {algorithm: metis}
-    KaHIP strong social: {kahip_mode: strong_social}
-    KaHIP strong: {algorithm: kahip}
-  show: [published, targets, time, table, mesh]
+    Plain Ja-Be-Ja: {algorithm: jabeja}
+  show:
+    - standings
+    - cut_by_time: {algorithm: [multilevel, kahip, kaminpar, mtkahypar, metis]}
+    - profiles: &strongest
+        - {effort: 1}
+        - {kahip_mode: strong}
+        - {kaminpar_preset: strong}
+        - {mtkahypar_preset: highest_quality}
+        - {algorithm: metis}
+    - instances: *strongest

@@ -4,41 +4,48 @@ import argparse
 import re
 import time
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-from jabeja.cli.console import Parser, say
-from jabeja.cli.overrides import parse
+from jabeja.cli.console import Parser, print_note, say
+from jabeja.cli.overrides import Overrides, parse
 from jabeja.cli.tables import count
 from jabeja.errors import JabejaError, unknown
 from jabeja.files import bundled
 from jabeja.runs.executor import Executor
 from jabeja.runs.planner import Planner
+from jabeja.settings import Setting
+
+if TYPE_CHECKING:
+    from jabeja.report.build import Planned
 
 _KINDS = ("paper", "comparison", "runs")
 _SWEEP_ID = re.compile(r"s[0-9a-f]{9}")
+_DRY_RUN = Setting(False, "say what the report would run, and stop")
 _HELP = """\
-  jabeja report                            the paper, into reports/
-  jabeja report paper graph=facebook,4elt  the paper on other graphs, or with other settings
-  jabeja report comparison                 against METIS and KaHIP, into reports/comparison/
-  jabeja report sweep=vary_delta           a sweep file, by name or path
-  jabeja report sweep=s0123abcde           a finished sweep, by the id that it printed
-  jabeja report graph=3elt annealing=exp   the stored runs that match, as `jabeja runs` lists them
-  jabeja report runs                       all stored runs
+  jabeja report                        the paper, into reports/
+  jabeja report paper graph=4elt       the paper on other graphs or settings
+  jabeja report comparison             against the peers, in reports/comparison/
+  jabeja report sweep=vary_delta       a sweep file, by name or path
+  jabeja report sweep=s0123abcde       a finished sweep, by the id it printed
+  jabeja report graph=3elt T=1         the stored runs that match
+  jabeja report runs                   all stored runs
 
-The first four run whatever the store lacks. Only the paper and the comparison as they stand go
-into the folders above: every other report gets a folder of its own in reports/local/.
+The first four run whatever the store lacks, and first say how much that is.
+All but the unchanged paper and comparison get a folder in reports/local/.
 
 Keys:
   out=FOLDER       write the report here instead
   results=FOLDER   the run store (default: results)
   repeats=N        seeds for each configuration, in place of the sweep files'
-  jobs=N, backend=NAME, backend.address=URL   as for `jabeja sweep`"""
+  dry_run=true     say what the report would run, and stop
+  jobs, timeout, backend, backend.address, search.storage: as for jabeja sweep"""
 
 
 def main(argv: list[str]) -> int:
     parser = Parser(
         prog="jabeja report",
         usage="jabeja report [paper | comparison | runs] [KEY=VALUE ...]",
-        description=f"{__doc__}\n\n{_HELP}",
+        description=f"Make tables and figures.\n\n{_HELP}",
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
     parser.add_argument("words", nargs="*", help=argparse.SUPPRESS)
@@ -51,34 +58,62 @@ def main(argv: list[str]) -> int:
         raise JabejaError(f"{key}=interval(...) has no place in a report: list the values")
     out = Path(folder).expanduser() if (folder := overrides.take("out")) else None
     results, repeats = overrides.take("results") or "results", overrides.take("repeats")
+    dry_run = _DRY_RUN.check("dry_run", overrides.take("dry_run", False))
+    with _executor(overrides, results) as executor:
+        kind = kind or _kind_of(overrides)
+        if kind in ("runs", "search") and (repeats is not None or dry_run):
+            key = "dry_run" if dry_run else "repeats"
+            raise JabejaError(f"{key}= is no filter: this report takes the runs that it finds")
+
+        from jabeja.report import build
+
+        if kind == "runs":
+            report = build.of_stored(executor.store, overrides.axes, out)
+        else:
+            planned = _plan(kind, overrides, executor, repeats, out)
+            workload = planned.workload()
+            if dry_run:
+                print_note(workload or "The store has every run that the sweep files name.")
+                return 0
+            if workload:
+                say(workload)
+                say("Ctrl-C stops it. Finished runs are kept, and the same command resumes.")
+            report = planned.write()
+    extent = f"{count(len(report.runs), 'run')} ({executor.computed} computed)"
+    print(f"Wrote {report.page}, on {extent}, in {time.monotonic() - began:.1f} s.")
+    if failed := [run for run in report.runs if not run.ok]:
+        say(
+            f"warning: {len(failed)} of these runs failed, and the report counts them. "
+            f"The first: {failed[0].error}"
+        )
+    return 1 if failed and kind != "runs" else 0
+
+
+def _executor(overrides: Overrides, results: str) -> Executor:
     backend, address = overrides.take("backend", "threads"), overrides.take("backend.address")
     if address and backend != "dask":
         raise JabejaError("backend.address needs backend=dask")
-    jobs, axes = overrides.take("jobs", -1), overrides.axes
-    if not kind:
-        files = [each for each in axes.get("sweep", ()) if not _SWEEP_ID.fullmatch(each)]
-        kind = "sweep" if files else "runs" if axes else "paper"
-    if kind == "runs" and repeats is not None:
-        raise JabejaError("repeats= is no filter: a report on stored runs takes the seeds it finds")
+    jobs, timeout = overrides.take("jobs", -1), overrides.take("timeout") or None
+    return Executor(results, jobs=jobs, backend=backend, address=address, timeout=timeout)
 
+
+def _kind_of(overrides: Overrides) -> str:
+    """Which report is meant where no word says so."""
+    if any(not _SWEEP_ID.fullmatch(each) for each in overrides.axes.get("sweep", ())):
+        return "sweep"
+    return "runs" if overrides.axes else "paper"
+
+
+def _plan(
+    kind: str, overrides: Overrides, executor: Executor, repeats: int | None, out: Path | None
+) -> "Planned":
     from jabeja.report import build
     from jabeja.report.runner import Runner
 
-    # A preset that the user tuned never stands in for a bundled one in the standing reports.
-    presets = [bundled("conf") / "preset"] * (kind != "sweep")
-    planner = Planner([*presets, Path(results).expanduser() / "presets"])
-    with Executor(results, jobs=jobs, backend=backend, address=address) as executor:
-        runner = Runner(executor, planner)
-        if kind == "runs":
-            report = build.of_stored(runner, axes, out)
-        elif kind == "sweep":
-            report = build.of_sweep(runner, overrides.take("sweep"), axes, repeats, out)
-        else:
-            report = build.of_standard(runner, kind, axes, repeats, out)
-    print(f"Wrote {report.page}, on {count(len(report.runs), 'run')} "
-          f"({executor.computed} computed), in {time.monotonic() - began:.1f} s.")  # fmt: skip
-    failed = [run for run in report.runs if not run.ok]
-    if failed:
-        say(f"warning: {len(failed)} of these runs failed, and the report counts them. "
-            f"The first: {failed[0].error}")  # fmt: skip
-    return 1 if failed and kind != "runs" else 0
+    own_presets = executor.store.folder / "presets"
+    if kind == "sweep":
+        runner = Runner(executor, Planner([own_presets]))
+        return build.of_sweep(runner, overrides.take("sweep"), overrides.axes, repeats, out)
+    # A preset that the user tuned never stands in for a bundled one in a standard report.
+    runner = Runner(executor, Planner([bundled("conf") / "preset", own_presets]))
+    return build.of_standard(runner, kind, overrides.axes, repeats, out)

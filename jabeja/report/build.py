@@ -1,4 +1,4 @@
-"""The three ways to a report: a standard report, a sweep file, and a filter of stored runs."""
+"""The ways to a report: a standard one, a sweep file, stored runs, and runs from a table."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -7,8 +7,9 @@ from pathlib import Path
 from jabeja.errors import JabejaError
 from jabeja.report import folder, wording
 from jabeja.report.compose import compose, distinct_runs
-from jabeja.report.document import Block, Heading, bullets, slug
+from jabeja.report.document import FORMATS, Block, Heading, bullets, slug
 from jabeja.report.experiment import Experiment
+from jabeja.report.group import groups_of
 from jabeja.report.markup import code, markdown
 from jabeja.report.runner import Plan, Runner
 from jabeja.report.section import Section
@@ -16,58 +17,103 @@ from jabeja.report.standard import STANDARD_REPORTS, Variant
 from jabeja.runs.filters import select
 from jabeja.runs.grid import Axes, load_sweep
 from jabeja.runs.record import Run
+from jabeja.runs.store import Store
 
 LOCAL = Path("reports", "local")  # Git ignores it. All but the standard reports go here.
+_MOST_KEYS_IN_TITLE = 4
 
 
 @dataclass(frozen=True)
 class Report:
+    """A report that has been written."""
+
     page: Path
     runs: Sequence[Run]
 
 
+@dataclass(frozen=True)
+class Planned:
+    """A report whose runs and folder are checked. Nothing has been run or written yet."""
+
+    runner: Runner
+    title: str
+    plans: Sequence[Plan]
+    out: Path
+    opening: str = ""
+    on_claims: str = ""
+    closing: Sequence[Block] = ()
+    formats: Sequence[str] = FORMATS
+    minutes: float | None = None  # The processor time of all its runs, where that is known.
+
+    def workload(self) -> str:
+        """Say how many runs the store lacks, and how long they take. Empty if it lacks none."""
+        specs = list({spec.id: spec for plan in self.plans for spec in plan.specs}.values())
+        if not (missing := len(self.runner.executor.missing(specs))):
+            return ""
+        text = f"This report needs {wording.count(len(specs), 'run')}, {missing:,} not yet stored"
+        if any(plan.section.max_repeats for plan in self.plans):
+            text += ", and then repeats of the faster ones"
+        if self.minutes is None:
+            return f"{text}."
+        minutes = max(round(self.minutes * missing / len(specs)), 1)
+        return f"{text}: about {wording.count(minutes, 'minute')}, divided among the cores."
+
+    def write(self) -> Report:
+        """Run what the store lacks, and write the report."""
+        experiments = [
+            Experiment(plan.section, groups, self.runner.executor.store, self.runner)
+            for plan, groups in zip(self.plans, self.runner.run(self.plans), strict=True)
+        ]
+        blocks = compose(self.title, experiments, self.opening, self.on_claims, self.closing)
+        folder.publish(blocks, self.out, self.formats)
+        return Report(self.out / "README.md", distinct_runs(experiments))
+
+
 def of_standard(
     runner: Runner, name: str, overrides: Axes, repeats: int | None, out: Path | None
-) -> Report:
-    report = STANDARD_REPORTS[name]
-    variant = Variant.of(report, overrides, repeats)
+) -> Planned:
+    """Plan the paper or the comparison. With overrides, it goes to a folder of its own."""
+    standard = STANDARD_REPORTS[name]
+    variant = Variant.of(standard, overrides, repeats)
     plans = variant.plans(runner)
     usual = LOCAL / slug(" ".join([name, *variant.departures]))
-    out = _destination(out, usual if variant.departures else report.folder)
-    experiments = _experiments(runner, plans)
-
+    out = _destination(out, usual if variant.departures else standard.folder)
     notices = [f"**{markdown(notice)}**" for notice in variant.notices]
+    if standard.see_also and out == standard.folder:
+        notices.append(standard.see_also)
     files = wording.series(code(plan.section.sweep.name) for plan in plans)
     closing: list[Block] = [
         Heading("Sources", "sources"),
-        bullets(report.sources),
-        f"`jabeja report {name}` computes every number and verdict on this page from the runs of "
-        f"the sweep{'s' * (len(plans) > 1)} {files}, in `sweeps/`.",
+        bullets(standard.sources),
+        f"`jabeja report {name}` computes every number and verdict on this page from the runs "
+        f"that these files in `sweeps/` name: {files}.",
     ]
-    if name == "paper":
-        link = "its own report" if variant.departures else "[its own report](comparison/README.md)"
-        notices.append(f"The comparison with METIS and KaHIP has {link}.")
-    opening = " ".join([report.opening, *notices])
-    blocks = compose(
-        report.title, experiments, opening=opening, on_claims=report.on_claims, closing=closing
+    return Planned(
+        runner,
+        standard.title,
+        plans,
+        out,
+        " ".join([standard.opening, *notices]),
+        standard.on_claims,
+        closing,
+        standard.formats if out == standard.folder else FORMATS,
+        None if variant.departures else standard.minutes,
     )
-    return _publish(blocks, experiments, out)
 
 
 def of_sweep(
     runner: Runner, name: str, overrides: Axes, repeats: int | None, out: Path | None
-) -> Report:
-    """Overrides mean what they mean to `jabeja sweep`, so the two share their runs."""
+) -> Planned:
+    """Plan a report on a sweep file. Overrides mean what they mean to `jabeja sweep`."""
     sweep = load_sweep(name)
     plan = runner.plan(Section.of(sweep), sweep.points(overrides), repeats)
     out = _destination(out, LOCAL / slug(f"sweep {sweep.name} {_words(overrides)}"))
-    experiments = _experiments(runner, [plan])
     title = f"Sweep {sweep.name}" if plan.section.part_of else plan.section.title
-    return _publish(compose(title, experiments), experiments, out)
+    return Planned(runner, title, [plan], out)
 
 
-def of_stored(runner: Runner, filters: Axes, out: Path | None) -> Report:
-    store = runner.executor.store
+def of_stored(store: Store, filters: Axes, out: Path | None) -> Report:
+    """Write a report on the stored runs that match."""
     if not (runs := select(store, filters)):
         graphs = _words({"graph": filters["graph"]}) if "graph" in filters else ""
         raise JabejaError(
@@ -78,30 +124,34 @@ def of_stored(runner: Runner, filters: Axes, out: Path | None) -> Report:
     if "sweep" not in filters:
         runs.sort(key=_in_order)
     names = {key: [_name(value) for value in values] for key, values in filters.items()}
-    out = _destination(out, LOCAL / slug(f"{'runs' * ('sweep' not in names)} {_words(names)}"))
-    experiments = [Experiment.of(Section(), runs, runner, {})]
-    varied = experiments[0].keys
-    title = f"Edge cut by {wording.series(varied)}" if 0 < len(varied) < 5 else "Stored runs"
+    usual = LOCAL / slug(_words(names) if "sweep" in names else f"runs {_words(names)}")
     opening = f"This report is on the stored runs with {code(_words(names))}." if names else ""
-    return _publish(compose(title, experiments, opening=opening), experiments, out)
+    return of_runs(runs, store, out or usual, opening)
 
 
-def _experiments(runner: Runner, plans: Sequence[Plan]) -> list[Experiment]:
-    return [
-        Experiment.of(plan.section, runs, runner, plan.origins)
-        for plan, runs in zip(plans, runner.run(plans), strict=True)
-    ]
+def of_runs(runs: Sequence[Run], store: Store | None, out: Path, opening: str = "") -> Report:
+    """Write a report on finished runs. Their traces are used if the store has them all."""
+    folder.check(out)
+    traced = [run.id for run in runs if run.ok and "swaps" in run.results]
+    stored = store.get(traced) if store else {}
+    if not all(id in stored and stored[id].ok for id in traced):
+        store = None
+        opening += (
+            " **The store of these runs was not found, so this report has no curves and no rounds "
+            "to converge.** `write_report` takes its folder as `results`."
+        )
+    experiment = Experiment(Section(), groups_of(runs, {}), store)
+    keys = experiment.keys
+    named = 0 < len(keys) <= _MOST_KEYS_IN_TITLE
+    title = f"Edge cut by {wording.series(keys)}" if named else "Stored runs"
+    folder.publish(compose(title, [experiment], opening), out)
+    return Report(out / "README.md", runs)
 
 
 def _destination(chosen: Path | None, usual: Path) -> Path:
-    """Checked before anything runs."""
+    """The report's folder, checked before anything runs."""
     folder.check(chosen or usual)
     return chosen or usual
-
-
-def _publish(blocks: Sequence[Block], experiments: Sequence[Experiment], out: Path) -> Report:
-    folder.publish(blocks, out)
-    return Report(out / "README.md", distinct_runs(experiments))
 
 
 def _words(axes: Axes) -> str:

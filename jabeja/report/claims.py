@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 from jabeja.analysis.significance import LEVEL, holm
 from jabeja.report import wording
+from jabeja.report.contest import DIFFERS, TOO_FEW_SEEDS, outcome, p_value
 from jabeja.report.document import Block, Highlight, Table
 from jabeja.report.experiment import Experiment
 from jabeja.report.group import Group
@@ -14,50 +15,63 @@ from jabeja.report.markup import Strong
 from jabeja.report.section import Claim
 
 HOLDS, REVERSED, UNDECIDED = "holds", "reversed", "cannot tell"
+_DECIDED = (HOLDS, REVERSED)
 
 
 @dataclass(frozen=True)
-class Trial:
+class Case:
     """One claim on one graph: `first` should cut less than `second`."""
 
     first: Group
     second: Group
     p: float
 
-    def verdict(self, adjusted: float) -> str:
-        if adjusted >= LEVEL:
-            return UNDECIDED
-        return HOLDS if self.first.mean < self.second.mean else REVERSED
+    def verdict(self, p_adjusted: float) -> str:
+        first, second = self.first, self.second
+        if not (first.valid and second.valid):  # A failed or unbalanced run is a loss.
+            return HOLDS if first.valid else REVERSED if second.valid else UNDECIDED
+        if (word := outcome(first, second, p_adjusted)) == TOO_FEW_SEEDS:
+            return word
+        if p_adjusted >= LEVEL:
+            return word if word == DIFFERS else UNDECIDED
+        return HOLDS if first.mean < second.mean else REVERSED
+
+    @property
+    def remarks(self) -> str:
+        samples = self.first.sample, self.second.sample
+        lost = wording.losses(sum(s.unbalanced for s in samples), sum(s.failed for s in samples))
+        return ", ".join(filter(None, [wording.change(self.first.mean, self.second.mean), lost]))
 
 
 def claims_table(experiments: Sequence[Experiment]) -> Iterator[Block]:
+    """Test every section's claims, with one correction for them all."""
     claims = [(claim, each) for each in experiments for claim in each.section.claims]
     graphs = list(dict.fromkeys(graph for _, each in claims for graph in each.by_graph))
-    trials = {
-        (row, graph): trial
+    cases = {
+        (row, graph): case
         for row, (claim, experiment) in enumerate(claims)
         for graph, groups in experiment.by_graph.items()
-        if (trial := _trial(claim, experiment, groups))
+        if (case := _case(claim, groups, experiment.section.paired))
     }
-    if not trials:
+    if not cases:
         return
     rows = [[claim.text, *["not tested"] * len(graphs)] for claim, _ in claims]
     records, tally = [], Counter[str]()
-    for (row, graph), adjusted in zip(trials, holm([t.p for t in trials.values()]), strict=True):
-        trial = trials[row, graph]
-        verdict, first, second = trial.verdict(adjusted), trial.first, trial.second
+    for (row, graph), adjusted in zip(cases, holm([c.p for c in cases.values()]), strict=True):
+        case = cases[row, graph]
+        verdict, first, second = case.verdict(adjusted), case.first, case.second
         unbalanced = first.unbalanced or second.unbalanced
-        cell = f"{verdict} ({wording.change(first.mean, second.mean)}{', unbalanced' * unbalanced})"
-        rows[row][graphs.index(graph) + 1] = cell if verdict == UNDECIDED else Strong(cell)
+        cell = f"{verdict} ({case.remarks})"
+        rows[row][graphs.index(graph) + 1] = Strong(cell) if verdict in _DECIDED else cell
         tally[verdict] += 1
         records.append(
             {"claim": rows[row][0], "graph": graph, "mean_cut": first.mean, "against": second.mean}
-            | {"p": trial.p, "p_adjusted": adjusted, "unbalanced": unbalanced, "verdict": verdict}
+            | {"p": case.p, "p_adjusted": adjusted, "unbalanced": unbalanced, "verdict": verdict}
         )
     yield Highlight(
         f"Tested graph by graph, the claims below hold in {tally[HOLDS]} of "
-        f"{wording.count(len(trials), 'case')} and are reversed in {tally[REVERSED]}. The seeds "
-        f"leave {tally[UNDECIDED]} undecided."
+        f"{wording.count(len(cases), 'case')} and are reversed in {tally[REVERSED]}. The seeds "
+        f"leave {len(cases) - tally[HOLDS] - tally[REVERSED]} undecided."
     )
     caption = (
         "Each claim on each graph. In brackets is the mean cut of the side that should win, "
@@ -68,15 +82,14 @@ def claims_table(experiments: Sequence[Experiment]) -> Iterator[Block]:
     yield Table("", caption, ["claim", *graphs], rows, records)
 
 
-def _trial(claim: Claim, experiment: Experiment, groups: Sequence[Group]) -> Trial | None:
-    """Nothing unless the claim picks out its sides, with seeds enough to test them."""
-    groups = [group for group in groups if len(group.runs) > 1]
+def _case(claim: Claim, groups: Sequence[Group], by_seed: bool) -> Case | None:
+    """Test a claim on a graph's groups, unless it fails to pick out its sides."""
     better = [group for group in groups if claim.better.matches(group.traits)]
     if claim.worse is None:
-        p_values = [experiment.test(*pair) for pair in itertools.combinations(better, 2)]
-        better.sort(key=lambda group: group.mean)
-        return Trial(better[0], better[-1], min(holm(p_values))) if p_values else None
+        better = sorted((group for group in better if group.valid), key=lambda group: group.mean)
+        p_values = [p_value(a, b, by_seed) for a, b in itertools.combinations(better, 2)]
+        return Case(better[0], better[-1], min(holm(p_values))) if p_values else None
     worse = [group for group in groups if claim.worse.matches(group.traits)]
     if len(better) != 1 or len(worse) != 1:
         return None
-    return Trial(better[0], worse[0], experiment.test(better[0], worse[0]))
+    return Case(better[0], worse[0], p_value(better[0], worse[0], by_seed))

@@ -5,10 +5,17 @@ from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from jabeja.files import write_text
 from jabeja.report.markup import Row, latex_table, markdown, markdown_table
 from jabeja.runs.export import write_csv
+
+if TYPE_CHECKING:
+    import matplotlib.figure
+
+_LONGEST_SECTION = 32  # Of its name in a file's, which leaves room for the block's.
+FORMATS = ("png", "svg", "pdf")  # Of figures. The page shows the first.
 
 
 @dataclass(frozen=True)
@@ -34,9 +41,12 @@ class Table:
 
 @dataclass(frozen=True)
 class Figure:
+    """A Matplotlib figure, made inside `style.theme`."""
+
     name: str
     caption: str
-    png: bytes
+    drawing: "matplotlib.figure.Figure"
+    palette: bool = False  # See `style.encode`.
 
 
 @dataclass(frozen=True)
@@ -58,17 +68,18 @@ def slug(text: str) -> str:
     return re.sub(r"[^a-z0-9_]+", "-", text.lower()).strip("-")[:60]
 
 
-def render(blocks: Iterable[Block], folder: Path) -> None:
+def render(blocks: Iterable[Block], folder: Path, formats: Sequence[str] = FORMATS) -> None:
     """Write `README.md`, `tables/` and `figures/` into an empty folder."""
     page: list[str] = []
     section, numbers, names = "", Counter[str](), Counter[str]()
     for block in blocks:
         if isinstance(block, Heading):
             section = block.name
-            page.append(f"## {f'{block.number}. ' * bool(block.number)}{markdown(block.title)}")
+            number = f"{block.number}. " if block.number else ""
+            page.append(f"## {number}{markdown(block.title)}")
         elif isinstance(block, Table | Figure):
             kind = type(block).__name__
-            stem = f"{kind.lower()}s/{slug(f'{section} {block.name}')}"
+            stem = f"{kind.lower()}s/{slug(f'{section[:_LONGEST_SECTION]} {block.name}')}"
             numbers[kind] += 1
             names[stem] += 1
             stem += f"-{names[stem]}" if names[stem] > 1 else ""
@@ -76,12 +87,25 @@ def render(blocks: Iterable[Block], folder: Path) -> None:
             if isinstance(block, Table):
                 page += _table(block, caption, folder, stem)
             else:
-                (folder / "figures").mkdir(exist_ok=True)
-                (folder / f"{stem}.png").write_bytes(block.png)
-                page += [f"![{markdown(block.caption.partition('. ')[0])}]({stem}.png)", caption]
+                page += _figure(block, caption, folder, stem, formats)
         elif isinstance(block, str) and block:
             page.append(block)
     write_text(folder / "README.md", "\n\n".join(page) + "\n")
+
+
+def _figure(
+    figure: Figure, caption: str, folder: Path, stem: str, formats: Sequence[str]
+) -> list[str]:
+    from jabeja.report import style
+
+    (folder / "figures").mkdir(exist_ok=True)
+    with style.theme():
+        for format in formats:
+            content = style.encode(figure.drawing, format, palette=figure.palette)
+            (folder / f"{stem}.{format}").write_bytes(content)
+    if links := ", ".join(f"[{format.upper()}]({stem}.{format})" for format in formats[1:]):
+        caption += f" ({links})"
+    return [f"![{markdown(figure.caption.partition('. ')[0])}]({stem}.{formats[0]})", caption]
 
 
 def _table(table: Table, caption: str, folder: Path, stem: str) -> list[str]:

@@ -1,72 +1,44 @@
 """The groups of one section: what tells them apart, and which of them compete."""
 
-from collections import Counter
-from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TypeVar
 
-from jabeja.algorithms.jabeja.rules import RULES
-from jabeja.analysis.significance import LEVEL, against_leader, paired, welch
+from jabeja.algorithms.interface import Trace
+from jabeja.analysis.benchmark import Benchmark
+from jabeja.analysis.instances import PROBLEM_KEYS
+from jabeja.analysis.ranking import Standing, standings
 from jabeja.report import wording
+from jabeja.report.contest import Contest
 from jabeja.report.group import Group
-from jabeja.report.runner import Origins, Runner
+from jabeja.report.runner import Runner
 from jabeja.report.section import Section, Selector
-from jabeja.runs.record import Run
-from jabeja.runs.summary import by_configuration, varying
-from jabeja.settings import Value
+from jabeja.runs.store import Store
+from jabeja.runs.summary import varying
+from jabeja.settings import DIGEST_MARK, Value
 
 Key = TypeVar("Key", bound=Hashable)
 
-
-@dataclass(frozen=True)
-class Contest:
-    """Configurations whose cuts can be compared, and what their seeds say."""
-
-    title: str
-    ranking: Sequence[Group]  # The lowest mean first.
-    p_values: Mapping[Group, float]  # Of each of the others against the first, adjusted.
-
-    @property
-    def tied(self) -> list[Group]:
-        """Those that the seeds cannot tell from the first."""
-        return [group for group, p in self.p_values.items() if p >= LEVEL]
-
-    @cached_property
-    def verdicts(self) -> dict[Group, str]:
-        if not self.p_values:
-            return {}
-        if not self.tied:
-            return {self.ranking[0]: "winner"}
-        return dict.fromkeys([self.ranking[0], *self.tied], "tied")
+_MOST_SPELLED_OUT = 3  # With more keys than these, a label leaves out those at their defaults.
 
 
 @dataclass(frozen=True)
 class Experiment:
+    """What a view shows: a section's runs, by configuration."""
+
     section: Section
     groups: Sequence[Group]
-    runner: Runner
-
-    @classmethod
-    def of(
-        cls, section: Section, runs: Sequence[Run], runner: Runner, origins: Origins
-    ) -> "Experiment":
-        """Group a section's runs by configuration."""
-        bearers = Counter(name for name, _ in {(run.graph, run.graph_checksum) for run in runs})
-        groups = []
-        for attempts in by_configuration(runs):
-            first = attempts[0]
-            mark = f" ({first.graph_checksum[:8]})" if bearers[first.graph] > 1 else ""
-            groups.append(Group(first.graph + mark, attempts, *origins.get(first.id, ({}, None))))
-        return cls(section, groups, runner)
-
-    @property
-    def lab(self) -> Runner:
-        return self.runner
+    store: Store | None = None  # It holds the runs' traces.
+    runner: Runner | None = None  # Only where the report is on a sweep file.
 
     def only(self, selector: Selector) -> "Experiment":
         chosen = [group for group in self.groups if selector.matches(group.traits)]
         return self if len(chosen) == len(self.groups) else replace(self, groups=chosen)
+
+    def traces(self, group: Group) -> list[Trace]:
+        """Those of a group's successful runs, or none without a store."""
+        return [self.store.trace(run) for run in group.runs] if self.store else []
 
     @cached_property
     def measured(self) -> list[Group]:
@@ -78,18 +50,19 @@ class Experiment:
         return split(self.measured, lambda group: group.graph)
 
     @cached_property
+    def by_instance(self) -> dict[str, list[Group]]:
+        return split((g for groups in self.by_graph.values() for g in groups), self.instance_title)
+
+    @cached_property
+    def by_contest(self) -> dict[str, list[Group]]:
+        """Every group, failed ones too, in the order of a table."""
+        graphs = split(self.groups, lambda group: group.graph).values()
+        return split((group for groups in graphs for group in groups), self._contest_title)
+
+    @cached_property
     def keys(self) -> list[str]:
-        """The settings that vary, less those that only follow a schedule or a rule."""
-        typed = {"version", *(key for group in self.groups for key in group.changes)}
-        # The store does not say which `reject_ties` a user's rule has by default.
-        jabeja = [group for group in self.groups if group.has_rounds]
-        own = [g for g in jabeja if "reject_ties" in g.changes]
-        pairs = {(g.settings["acceptance"], g.settings["reject_ties"]) for g in jabeja}
-        if len(pairs) == len(dict(pairs)) and all(
-            g.settings["acceptance"] not in RULES for g in own
-        ):
-            typed.discard("reject_ties")
-        keys = [key for key in self._varying if key in typed]
+        """The settings that vary, less those that only follow an option to its defaults."""
+        keys = [key for key in self._varying if key in self._typed or key in self._needed]
         return sorted(keys, key=lambda key: key not in ("algorithm", *self.section.within))
 
     @cached_property
@@ -99,8 +72,8 @@ class Experiment:
 
     @cached_property
     def within(self) -> list[str]:
-        """The keys that part a graph's contests. Another `k` is always another problem."""
-        return [key for key in self.keys if key in ("k", *self.section.within)]
+        """The keys that part a graph's contests."""
+        return [key for key in self.keys if key in (*PROBLEM_KEYS, *self.section.within)]
 
     @cached_property
     def names(self) -> dict[Group, str]:
@@ -111,17 +84,17 @@ class Experiment:
             for group in self.groups
             if selector.matches(group.traits)
         }
-        distinct = {(self._title(group), name) for group, name in names.items()}
+        distinct = {(self._contest_title(group), name) for group, name in names.items()}
         return names if len(distinct) == len(self.groups) else {}
 
     def label(self, group: Group, without: Sequence[str] = ()) -> str:
         """What tells a group from the others of its graph."""
         keys = [key for key in self.keys if key in group.settings and key not in without]
         if self.names:
-            shared = {key: group.settings[key] for key in keys if key in self.within}
-            return ", ".join(filter(None, [wording.overrides(shared), self.names[group]]))
-        if len(self.keys) > 3:
-            keys = [key for key in keys if key in group.changes or key in ("algorithm", "version")]
+            return _joined(_values(group, set(keys) & set(self.within)), self.names[group])
+        if len(self.keys) > _MOST_SPELLED_OUT:
+            always = {"algorithm", *self._needed, *self.within}
+            keys = [key for key in keys if key in group.changes or key in always]
         unvaried = "these settings" if self.fixed and not self.keys else "defaults"
         return wording.overrides({key: group.settings[key] for key in keys}) or unvaried
 
@@ -129,39 +102,83 @@ class Experiment:
     def labels(self) -> list[str]:
         return list(dict.fromkeys(map(self.label, self.measured)))
 
-    @cached_property
-    def by_contest(self) -> dict[str, list[Group]]:
-        """Every group, failed ones too, in the order of a table."""
-        graphs = split(self.groups, lambda group: group.graph).values()
-        return split((group for groups in graphs for group in groups), self._title)
+    def competitor(self, group: Group) -> str:
+        """A short name for a group's way of solving its instance, the same in every instance."""
+        label = self.label(group, PROBLEM_KEYS)
+        label = label if self.names else label.removeprefix("algorithm=")
+        for supplied in self._only_versions:
+            label = label.replace(supplied, supplied.rpartition(DIGEST_MARK)[0])
+        return label
+
+    def instance_title(self, group: Group) -> str:
+        return _joined(group.graph, _values(group, set(self.keys) & set(PROBLEM_KEYS)))
 
     @cached_property
     def contests(self) -> list[Contest]:
-        contests = []
-        for title, groups in self.by_contest.items():
-            if ranking := sorted((g for g in groups if g.runs), key=lambda group: group.mean):
-                first, *others = ranking
-                p_values = against_leader([self.test(first, group) for group in others])
-                contests.append(Contest(title, ranking, dict(zip(others, p_values, strict=True))))
-        return contests
+        """Those in which some run succeeded."""
+        return [
+            Contest.of(title, groups, self.section.paired)
+            for title, groups in self.by_contest.items()
+            if any(group.runs for group in groups)
+        ]
 
     @cached_property
     def verdicts(self) -> dict[Group, str]:
         return {group: v for contest in self.contests for group, v in contest.verdicts.items()}
 
-    def test(self, first: Group, second: Group) -> float:
-        """The p-value of a difference in mean cut, before any correction."""
-        seeds = [[run.settings["seed"] for run in group.runs] for group in (first, second)]
-        method = paired if self.section.paired and seeds[0] == seeds[1] else welch
-        return method(first.cuts, second.cuts)
+    @cached_property
+    def leaders(self) -> set[Group]:
+        return {group for contest in self.contests for group in contest.leaders}
+
+    @cached_property
+    def by_competitor(self) -> dict[str, list[Group]]:
+        return split(self.groups, self.competitor)
+
+    @cached_property
+    def benchmark(self) -> Benchmark:
+        """The runs as the statistics across instances take them."""
+        return Benchmark.of(
+            [
+                run.row() | {"competitor": name, "imbalance": group.instance.imbalance}
+                for name, groups in self.by_competitor.items()
+                for group in groups
+                for run in group.attempts
+            ]
+        )
+
+    @cached_property
+    def standings(self) -> list[Standing]:
+        return standings(self.benchmark)
+
+    def algorithm(self, competitor: str) -> str:
+        return str(self.by_competitor[competitor][0].settings["algorithm"])
 
     @cached_property
     def _varying(self) -> list[str]:
         return varying([group.settings for group in self.groups])
 
-    def _title(self, group: Group) -> str:
-        shared = {key: group.settings[key] for key in self.within if key in group.settings}
-        return ", ".join(filter(None, [group.graph, wording.overrides(shared)]))
+    @cached_property
+    def _typed(self) -> set[str]:
+        return {key for group in self.groups for key in group.changes}
+
+    @cached_property
+    def _needed(self) -> set[str]:
+        """Further keys, without which two groups of one graph would look alike."""
+        needed: set[str] = set()
+        for groups in split(self.groups, lambda g: (g.graph, *sorted(g.changes.items()))).values():
+            needed.update(varying([group.settings for group in groups]))
+        return needed | ({"version"} & set(self._varying))
+
+    @cached_property
+    def _only_versions(self) -> list[str]:
+        """The labels of users' functions that need no digest here to be told apart."""
+        values = {v for group in self.groups for v in group.settings.values() if isinstance(v, str)}
+        labels = [value for value in sorted(values) if DIGEST_MARK in value]
+        names = [label.rpartition(DIGEST_MARK)[0] for label in labels]
+        return [label for label, name in zip(labels, names, strict=True) if names.count(name) == 1]
+
+    def _contest_title(self, group: Group) -> str:
+        return _joined(group.graph, _values(group, set(self.within)))
 
 
 def split(groups: Iterable[Group], key: Callable[[Group], Key]) -> dict[Key, list[Group]]:
@@ -170,3 +187,11 @@ def split(groups: Iterable[Group], key: Callable[[Group], Key]) -> dict[Key, lis
     for group in groups:
         parts.setdefault(key(group), []).append(group)
     return parts
+
+
+def _values(group: Group, keys: set[str]) -> str:
+    return wording.overrides({key: value for key, value in group.settings.items() if key in keys})
+
+
+def _joined(*parts: str) -> str:
+    return ", ".join(filter(None, parts))

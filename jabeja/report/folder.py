@@ -2,15 +2,15 @@
 
 import re
 import tempfile
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from jabeja.errors import JabejaError
 from jabeja.files import replacing, write_text
-from jabeja.report.document import Block, render
+from jabeja.report.document import FORMATS, Block, render
 
 _MANIFEST = ".report-files"
-_OURS = re.compile(r"README\.md|(figures|tables)/[\w-]+\.(png|md|csv|tex)", re.ASCII)
+_OURS = re.compile(r"README\.md|(figures|tables)/[\w-]+\.(png|svg|pdf|md|csv|tex)", re.ASCII)
 
 
 def check(folder: Path, names: Iterable[str] = ("README.md",)) -> None:
@@ -25,10 +25,10 @@ def check(folder: Path, names: Iterable[str] = ("README.md",)) -> None:
         )
 
 
-def publish(blocks: Iterable[Block], folder: Path) -> None:
+def publish(blocks: Iterable[Block], folder: Path, formats: Sequence[str] = FORMATS) -> None:
     """Replace the folder's report. Each file changes at once, and only when all are ready."""
     with tempfile.TemporaryDirectory() as scratch:
-        render(blocks, Path(scratch))
+        render(blocks, Path(scratch), formats)
         paths = (path for path in Path(scratch).rglob("*") if path.is_file())
         files = {path.relative_to(scratch).as_posix(): path.read_bytes() for path in paths}
     check(folder, files)

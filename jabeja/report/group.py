@@ -2,24 +2,31 @@
 
 import math
 import statistics
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cache, cached_property
+from functools import cached_property
 
-from jabeja.algorithms.table import SETTINGS
+from jabeja.algorithms.table import SETTINGS, find_algorithm
+from jabeja.analysis.benchmark import Sample
+from jabeja.analysis.instances import Instance, instances_of
 from jabeja.runs.grid import Point
-from jabeja.runs.planner import Planner
 from jabeja.runs.record import Run
 from jabeja.runs.spec import RunSpec
-from jabeja.runs.summary import mean_interval
-from jabeja.settings import Value
+from jabeja.runs.summary import by_configuration, mean_interval
+from jabeja.settings import Value, declared
 
-_PLANNER = Planner()
+# How each configuration was asked for, by the id of its first run.
+Origins = Mapping[str, tuple[Point, RunSpec]]
 
 
 @dataclass(frozen=True, eq=False)
 class Group:
+    """A configuration's runs, as they compete in one instance."""
+
     graph: str  # With a part of its checksum, where two graphs share a name.
+    instance: Instance
+    settings: Mapping[str, Value]
     attempts: Sequence[Run]
     # How the runs were asked for. Runs that were only picked from the store have neither.
     point: Point = field(default_factory=dict)
@@ -31,9 +38,8 @@ class Group:
         return sorted((r for r in self.attempts if r.ok), key=lambda run: run.settings["seed"])
 
     @cached_property
-    def settings(self) -> dict[str, Value]:
-        configuration = self.attempts[0].configuration()
-        return {key: v for key, v in configuration.items() if not key.startswith("graph")}
+    def sample(self) -> Sample:
+        return Sample.of([run.row() for run in self.attempts], self.instance.imbalance)
 
     @cached_property
     def changes(self) -> dict[str, Value]:
@@ -65,30 +71,63 @@ class Group:
 
     @property
     def unbalanced(self) -> bool:
-        return self.balance > 1
+        """Whether a run is over the instance's limit."""
+        return self.sample.unbalanced > 0
+
+    @property
+    def valid(self) -> bool:
+        """Whether every run succeeded and is balanced."""
+        return self.sample.score.lost == 0
 
     @property
     def has_rounds(self) -> bool:
-        return self.settings["algorithm"] == "jabeja"
+        """Whether its algorithm counts swaps and migrations round by round."""
+        return any("swaps" in run.results for run in self.runs)
 
     def average(self, result: str) -> float:
         values = [run.results[result] for run in self.runs if result in run.results]
         return statistics.fmean(values) if values else math.nan
 
 
+def groups_of(runs: Sequence[Run], origins: Origins) -> list[Group]:
+    """Group runs by configuration. One that competes in several instances has a group in each."""
+    checksums = Counter(name for name, _ in {(run.graph, run.graph_checksum) for run in runs})
+    batches = by_configuration(runs)
+    configurations = [attempts[0].configuration() for attempts in batches]
+    present = {key for each in configurations for key in each}
+    groups = []
+    for attempts, configuration, instances in zip(
+        batches, configurations, instances_of(configurations), strict=True
+    ):
+        first = attempts[0]
+        mark = f" ({first.graph_checksum[:8]})" if checksums[first.graph] > 1 else ""
+        point, spec = origins.get(first.id) or (Point(), None)
+        own = {key: value for key, value in configuration.items() if not key.startswith("graph")}
+        for instance in instances:
+            # These hold for every run, also for one that does not name them.
+            implied: Point = {"imbalance": instance.imbalance, "sizes": "", "threads": 1}
+            settings = own | {key: own.get(key, implied[key]) for key in implied if key in present}
+            groups.append(Group(first.graph + mark, instance, settings, attempts, point, spec))
+    return groups
+
+
 def changes(settings: Mapping[str, Value]) -> dict[str, Value]:
-    """The settings that one would have to type: defaults follow the schedule and the rule."""
-    defaults = {key: setting.default for key, setting in SETTINGS.items()}
-    if settings.get("algorithm", "jabeja") == "jabeja":
-        annealing = settings.get("annealing", "linear")
-        annealing = annealing if annealing in SETTINGS["annealing"].choices else "exp"
-        usual = _defaults(annealing, None)["acceptance"]
-        rule = settings.get("acceptance", usual)
-        rule = rule if rule in SETTINGS["acceptance"].choices else "metropolis"
-        defaults |= _defaults(annealing, rule) | {"annealing": "linear", "acceptance": usual}
-    return {key: value for key, value in settings.items() if value != defaults.get(key, value)}
+    """The settings that one would have to type: an option, such as a schedule, has its defaults.
 
-
-@cache
-def _defaults(annealing: Value, acceptance: Value | None) -> dict[str, Value]:
-    return _PLANNER.spec({"annealing": annealing, "acceptance": acceptance}).settings.values()
+    The store does not say which option's defaults a user's function took, so any one's will do.
+    """
+    algorithm = find_algorithm(str(settings.get("algorithm", SETTINGS["algorithm"].default)))
+    own = declared(algorithm.settings) if algorithm else {}
+    usual: dict[str, list[Value]] = {"threads": [1]}
+    for key, setting in (SETTINGS | own).items():
+        defaults = usual.setdefault(key, [setting.default])
+        if key in own and setting.options:
+            chosen = setting.options.get(str(settings.get(key, defaults[0])))
+            options = [chosen] if chosen else list(setting.options.values())
+            for name in {name for option in options for name in option.defaults}:
+                usual.setdefault(name, [o.defaults[name] for o in options if name in o.defaults])
+    return {
+        key: value
+        for key, value in settings.items()
+        if key != "version" and value not in usual.get(key, ())
+    }

@@ -19,8 +19,9 @@ _LATEX = {
     "±": r"$\pm$",
     "−": "$-$",
     "–": "--",
+    "†": r"\dag{}",
 }
-_NUMERIC = re.compile(r"[-+−±–\s\d.,e%]*")
+_NUMERIC = re.compile(r"([-+−±–\s\d.,e%†()]|on \d+)*")
 
 
 class Strong(str):

@@ -1,25 +1,29 @@
 """The `report:` mapping of a sweep file: what its section says, shows and claims."""
 
-import fnmatch
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from fnmatch import fnmatchcase
+from pathlib import PurePath
 from typing import Any
 
 from jabeja.algorithms.table import SETTINGS
 from jabeja.errors import JabejaError, unknown
-from jabeja.runs.grid import Axes, Point, Sweep
+from jabeja.runs.grid import Axes, Point, Sweep, flat
+from jabeja.runs.keys import SOURCES, is_key
 from jabeja.settings import DIGEST_MARK
 
 _KINDS: dict[str, type] = {
     "part_of": str, "order": int, "title": str, "text": str,
     "within": list, "paired": bool, "names": dict, "show": list, "claims": list,
+    "subject": dict, "max_repeats": int,
 }  # fmt: skip
-_SELECTABLE = ("graph", "preset", *SETTINGS)
 DOCUMENTS = ("paper", "comparison")
 VIEWS = (
     "table", "findings", "share", "effects", "ranking", "heat_map", "curves", "rules", "mesh",
-    "time", "published", "gap", "targets", "searches", "reproduction",
+    "time", "published", "gap", "best_known", "searches", "reproduction",
+    "standings", "instances", "profiles", "cut_by_time", "head_to_head", "equal_time",
 )  # fmt: skip
+_FORMER_VIEWS = {"targets": "equal_time"}
 
 
 @dataclass(frozen=True)
@@ -33,8 +37,9 @@ class Selector:
         options: list[Any] = source if isinstance(source, list) else [source]
         if not all(isinstance(option, dict) for option in options):
             raise JabejaError(f"expected settings such as {{annealing: exp}}, not {source}")
-        for key in (key for option in options for key in option if key not in _SELECTABLE):
-            raise unknown("key", key, _SELECTABLE)
+        options = [flat(option) for option in options]
+        for key in (key for option in options for key in option if not is_key(str(key))):
+            raise unknown("key", key, ["graph", "preset", *SETTINGS])
         return cls([{key: _listed(value) for key, value in each.items()} for each in options])
 
     def matches(self, values: Mapping[str, object]) -> bool:
@@ -64,6 +69,8 @@ class Claim:
 
 @dataclass(frozen=True)
 class Section:
+    """A sweep, and how a report presents it."""
+
     sweep: Sweep = field(default_factory=Sweep)
     part_of: str = ""
     order: int = 1000
@@ -74,6 +81,8 @@ class Section:
     names: Mapping[str, Selector] = field(default_factory=dict)
     show: Sequence[tuple[str, Selector]] = ()  # With none, whatever suits the runs.
     claims: Sequence[Claim] = ()
+    subject: Selector | None = None  # The configuration that the others are compared with.
+    max_repeats: int = 0  # The most seeds that it or another gets, to fill the slower one's time.
 
     @classmethod
     def of(cls, sweep: Sweep) -> "Section":
@@ -101,10 +110,13 @@ def _checked(report: Mapping[str, Any]) -> dict[str, Any]:
     if report.get("part_of", DOCUMENTS[0]) not in DOCUMENTS:
         raise unknown("part_of", report["part_of"], DOCUMENTS)
     for key in report.get("within", ()):
-        if key not in tuple(SETTINGS):
+        if not is_key(str(key)) or key in SOURCES:
             raise unknown("setting", key, SETTINGS)
+    if "max_repeats" in report and ("subject" not in report or report["max_repeats"] < 1):
+        raise JabejaError("`max_repeats` is a number from 1, and needs a `subject` to keep up with")
     return {
         **report,
+        "subject": Selector.of(report["subject"]) if "subject" in report else None,
         "names": {str(name): Selector.of(each) for name, each in report.get("names", {}).items()},
         "show": [_view(entry) for entry in report.get("show", ())],
         "claims": [Claim.of(entry) for entry in report.get("claims", ())],
@@ -116,6 +128,7 @@ def _view(entry: object) -> tuple[str, Selector]:
     name, selection = entry, dict[str, Any]()
     if isinstance(entry, dict) and len(entry) == 1:
         [(name, selection)] = entry.items()
+    name = _FORMER_VIEWS.get(str(name), name)
     if name not in VIEWS:
         raise unknown("view", name, VIEWS)
     return name, Selector.of(selection)
@@ -128,7 +141,7 @@ def _listed(value: object) -> list[Any]:
 def _is(actual: object, wanted: object) -> bool:
     if not (isinstance(actual, str) and isinstance(wanted, str)):
         return actual == wanted
-    # A user's function is selected by its name, whatever its digest.
-    return wanted in (actual, actual.rpartition(DIGEST_MARK)[0]) or fnmatch.fnmatchcase(
-        actual, wanted
-    )
+    # A user's function is selected by its name, whatever its folder and digest.
+    name, at, _ = actual.rpartition(DIGEST_MARK)
+    supplied = bool(at) and PurePath(wanted).name == name
+    return wanted == actual or supplied or fnmatchcase(actual, wanted)

@@ -1,4 +1,4 @@
-"""The two standing reports, each made of the sweep files that say they are part of it."""
+"""The two standard reports, each made of the sweep files that say they are part of it."""
 
 import warnings
 from collections.abc import Sequence
@@ -9,7 +9,9 @@ from jabeja.algorithms.table import ALGORITHMS
 from jabeja.errors import JabejaError, JabejaWarning
 from jabeja.graphs import is_available
 from jabeja.graphs.catalogue import BUNDLED, locate
+from jabeja.graphs.suites import expand
 from jabeja.report import wording
+from jabeja.report.document import FORMATS
 from jabeja.report.runner import Plan, Runner
 from jabeja.report.section import Section
 from jabeja.runs import documents
@@ -25,17 +27,30 @@ _COURSE = (
     "Fernando Díaz and Giorgio Ruffa; Emanuele Minotti and Margherita Santarossa; and Chenyang "
     "Ding and Yilai Chen, whose report gives the `aged` rule and no cuts."
 )
+_PROFILES = (
+    "E. D. Dolan and J. J. Moré, *Benchmarking Optimization Software with Performance Profiles*, "
+    "Mathematical Programming, 2002."
+)
+_EFFECTIVENESS = (
+    "Y. Akhremtsev, P. Sanders and C. Schulz, *High-Quality Shared-Memory Graph Partitioning*, "
+    "Euro-Par 2018: the effectiveness tests."
+)
 
 
 @dataclass(frozen=True)
 class StandardReport:
+    """A report that is committed with the project."""
+
     name: str
     title: str
     opening: str
     graphs: Sequence[str]
     folder: Path  # Of its standard form, which is committed.
+    minutes: float  # The processor time of its runs, as measured on one ordinary machine.
     sources: Sequence[str] = (_PAPER, _COURSE)
     on_claims: str = ""
+    see_also: str = ""  # Markdown that holds only in `folder`.
+    formats: Sequence[str] = FORMATS  # Of its figures in `folder`.
 
 
 STANDARD_REPORTS = {
@@ -49,16 +64,23 @@ STANDARD_REPORTS = {
         "from luck.",
         ("3elt", "add20", "twitter"),
         Path("reports"),
+        minutes=9,
+        see_also="The comparison with the peers has [its own report](comparison/README.md).",
+        formats=("png",),  # Its many curves would be megabytes as vectors.
         on_claims="The course reports drew these conclusions from one run of each setting. Here "
         "each is tested on every graph, on the runs of the sections below.",
     ),
     "comparison": StandardReport(
         "comparison",
-        "Ja-Be-Ja against METIS and KaHIP",
-        "How far is Ja-Be-Ja from the best partitioners, and how much of the way do tuning and a "
-        "multilevel scheme go? All run here side by side, one core to a run.",
-        ("3elt", "add20", "twitter", "data", "4elt", "vibrobox"),
+        "Multilevel Ja-Be-Ja against its peers",
+        "This report compares `algorithm=multilevel` with KaHIP, KaMinPar, Mt-KaHyPar and METIS. "
+        "Each run has one thread and the same limit on a part's weight, and every cut is counted "
+        "afresh from the parts.",
+        # These played no part in choosing the defaults of any algorithm here. Keep it so.
+        ("bcsstk33", "cs4", "fe_body", "fe_sphere", "t60k", "wing_nodal"),
         Path("reports", "comparison"),
+        minutes=28,
+        sources=(_PROFILES, _EFFECTIVENESS),
     ),
 }
 
@@ -77,9 +99,10 @@ class Variant:
     @classmethod
     def of(cls, report: StandardReport, overrides: Axes, repeats: int | None) -> "Variant":
         settings = {key: values for key, values in overrides.items() if key != "graph"}
-        variant = cls(report, overrides.get("graph", report.graphs), settings, repeats)
+        asked = overrides.get("graph", report.graphs)
+        variant = cls(report, [str(g) for each in asked for g in expand(each)], settings, repeats)
         if tuple(variant.graphs) != tuple(report.graphs):
-            variant.departures += [Path(graph).stem for graph in variant.graphs]
+            variant.departures += [Path(str(graph)).stem or "here" for graph in asked]
         else:
             variant._fetch_or_fall_back()
         changed = {key: ",".join(map(wording.typed, values)) for key, values in settings.items()}

@@ -11,7 +11,6 @@ from typing import Any
 import matplotlib as mpl
 import matplotlib.style
 import numpy as np
-import seaborn as sns
 from matplotlib import font_manager, ticker
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
@@ -24,14 +23,16 @@ from PIL import Image
 from jabeja.report.markup import printable
 
 WIDTH = 8.0  # Inches. At page width, the type is then as large as a caption's.
-MOST_GRAPHS = 12
+MOST_PANELS = 12
 # Okabe and Ito's colours, which stay distinct under each kind of colour blindness.
 COLORS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#000000", "#999999")
 MARKERS = "osD^vPX*"
+LINES = ("-", "--", ":", "-.")
 SCALE = "YlGnBu"  # From light to dark.
 INK = "#262626"
 
 _DPI = 150
+_UNDATED: dict[str, Any] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
 _FONT = "DejaVu Sans"  # Ships with Matplotlib, so it is the same everywhere.
 _SETTINGS = {
     "font.family": _FONT,
@@ -46,13 +47,15 @@ _SETTINGS = {
     "legend.frameon": False,
     "grid.color": "#E8E8E8",
     "text.parse_math": False,  # A $ in a name is a dollar.
+    "pdf.fonttype": 42,  # Publishers refuse the default, Type 3.
+    "svg.hashsalt": "jabeja",  # Or the ids in the file are random.
 }
 
 
 @contextmanager
 def theme() -> Iterator[None]:
     """Seaborn's white grid, whatever the user's own Matplotlib settings are."""
-    with mpl.style.context(["default", sns.axes_style("whitegrid"), _SETTINGS]):
+    with mpl.style.context(["default", "seaborn-v0_8-whitegrid", _SETTINGS]):
         yield
 
 
@@ -63,8 +66,8 @@ def canvas(height: float) -> Figure:
 def panels(
     titles: Sequence[str], height: float, columns: int = 3, **sharing: Any
 ) -> tuple[Figure, list[Axes]]:
-    """A titled panel for each of the first `MOST_GRAPHS` titles, in rows of the given height."""
-    titles = titles[:MOST_GRAPHS]
+    """A titled panel for each of the first `MOST_PANELS` titles, in rows of the given height."""
+    titles = titles[:MOST_PANELS]
     columns = min(len(titles), 2 if (len(titles), columns) == (4, 3) else columns)
     rows = math.ceil(len(titles) / columns)
     figure = canvas(height * rows)
@@ -76,14 +79,21 @@ def panels(
     return figure, axes[: len(titles)]
 
 
-def omitted(graphs: int) -> str:
-    """For the caption of a figure with a panel for each graph."""
-    return f" Only the first {MOST_GRAPHS} graphs are drawn." if graphs > MOST_GRAPHS else ""
+def omitted(wanted: int) -> str:
+    """For the caption of a figure that may lack room for all its panels."""
+    return f" Only the first {MOST_PANELS} of {wanted} are drawn." if wanted > MOST_PANELS else ""
 
 
 def look(index: int) -> dict[str, Any]:
     """The colour and the marker of a series."""
-    return {"color": COLORS[index % len(COLORS)], "marker": MARKERS[index % len(MARKERS)]}
+    turn, color = divmod(index, len(COLORS))
+    return {"color": COLORS[color], "marker": MARKERS[(color + turn) % len(MARKERS)]}
+
+
+def line(index: int) -> dict[str, Any]:
+    """The colour and the dashes of a curve."""
+    turn, color = divmod(index, len(COLORS))
+    return {"color": COLORS[color], "linestyle": LINES[turn % len(LINES)]}
 
 
 def legend(figure: Figure, entries: Mapping[str, Mapping[str, Any]]) -> None:
@@ -95,6 +105,13 @@ def legend(figure: Figure, entries: Mapping[str, Mapping[str, Any]]) -> None:
     figure.set_figheight(figure.get_figheight() + 0.1 + 0.2 * lines)
     handles = [Line2D([], [], **properties) for properties in entries.values()]
     figure.legend(handles, labels, loc="outside lower center", ncols=math.ceil(len(labels) / rows))
+
+
+def small_print(figure: Figure, notes: str) -> None:
+    """Add small print above the panels, for a figure that stands alone and has no caption."""
+    wrapped = text(notes, 135)
+    figure.set_figheight(figure.get_figheight() + 0.15 * (wrapped.count("\n") + 1))
+    figure.suptitle(wrapped, x=0.01, ha="left", fontsize=7.5, color="#666666")
 
 
 def spread(runs: int) -> NDArray[np.float64]:
@@ -124,13 +141,20 @@ def text(name: str, width: int = 40) -> str:
     return textwrap.fill("".join(shown), width, break_on_hyphens=False)
 
 
-def png(figure: Figure, *, palette: bool = False) -> bytes:
-    """A `palette` shifts the shades a little, and makes a busy picture a quarter of the size."""
-    surface, buffer = FigureCanvasAgg(figure), io.BytesIO()
-    pixels, size = surface.print_to_buffer()  # type: ignore[no-untyped-call]
-    image = Image.frombytes("RGBA", size, pixels).convert("RGB")
-    image = image.quantize(method=Image.Quantize.MAXCOVERAGE) if palette else image
-    image.save(buffer, "png", dpi=(_DPI, _DPI))
+def encode(figure: Figure, format: str, *, palette: bool = False) -> bytes:
+    """Return a figure as a PNG, SVG or PDF file: the same bytes each time. Call it in `theme`.
+
+    A `palette` shifts a PNG's shades a little, and makes a busy picture a quarter of the size.
+    """
+    buffer = io.BytesIO()
+    if format == "png":
+        pixels, size = FigureCanvasAgg(figure).print_to_buffer()  # type: ignore[no-untyped-call]
+        image = Image.frombytes("RGBA", size, pixels).convert("RGB")
+        image = image.quantize(method=Image.Quantize.MAXCOVERAGE) if palette else image
+        image.save(buffer, "png", dpi=(_DPI, _DPI))
+    else:
+        figure.savefig(buffer, format=format, dpi=2 * _DPI, metadata=_UNDATED[format])
+    figure.set_layout_engine("none")  # It is laid out now, and further formats need not wait.
     return buffer.getvalue()
 
 

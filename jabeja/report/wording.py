@@ -1,7 +1,10 @@
 """Numbers, values and lists as a report prints them."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
+
+from jabeja.analysis.benchmark import Benchmark
+from jabeja.analysis.means import Estimate
 
 ABSENT = "–"
 
@@ -11,6 +14,44 @@ def number(value: float | None) -> str:
     if value is None or math.isnan(value):
         return ABSENT
     return f"{value:,.0f}" if abs(value) >= 100 else f"{value:.3g}"
+
+
+def factor(ratio: float) -> str:
+    """A ratio of cuts, in which a thousandth matters."""
+    return f"{ratio:.3f}" if ratio < 10 else number(ratio)
+
+
+def seconds(value: float) -> str:
+    return ABSENT if math.isnan(value) else f"{value:.{3 if value < 0.1 else 2}f}"
+
+
+def estimate(found: Estimate, total: int, show: Callable[[float], str] = factor) -> str:
+    """A mean with its interval, and how many instances it rests on if that is not the `total`."""
+    if not found.instances:
+        return ABSENT
+    text = show(found.mean)
+    if found.instances > 1:
+        text += f" ({show(found.low)}–{show(found.high)})"
+    return text if found.instances == total else f"{text} on {found.instances}"
+
+
+def losses(unbalanced: int, failed: int) -> str:
+    """As in "2 unbalanced, 1 failed"."""
+    kinds = {"unbalanced": unbalanced, "failed": failed}
+    return ", ".join(f"{amount:,} {kind}" for kind, amount in kinds.items() if amount)
+
+
+def extent(benchmark: Benchmark) -> str:
+    """As in "12 instances of 4 graphs"."""
+    return f"{count(len(benchmark.instances), 'instance')} of {count(benchmark.graphs, 'graph')}"
+
+
+def gaps(benchmark: Benchmark) -> str:
+    """A sentence on what the statistics leave out, if anything."""
+    amounts = zip(benchmark.left_out, ("configuration", "instance"), strict=True)
+    if not (left_out := [count(amount, noun) for amount, noun in amounts if amount]):
+        return ""
+    return f"Not all were run on every instance, so this leaves out {series(left_out)}."
 
 
 def percent(share: float) -> str:
@@ -53,8 +94,11 @@ def typed(value: object) -> str:
     """A setting's value as one would type it."""
     if isinstance(value, bool):
         return str(value).lower()
-    return ABSENT if value is None else f"{value:.12g}" if isinstance(value, float) else str(value)
+    if isinstance(value, float):
+        return f"{value:.12g}"
+    return ABSENT if value is None or value == "" else str(value)
 
 
 def overrides(settings: Mapping[str, object]) -> str:
-    return " ".join(f"{key}={typed(value)}" for key, value in settings.items())
+    """Settings as one would type them. An empty one, such as no `sizes`, is left out."""
+    return " ".join(f"{key}={typed(value)}" for key, value in settings.items() if value != "")

@@ -20,15 +20,16 @@ def varying(configurations: Sequence[Mapping[str, Value]]) -> list[str]:
     """The keys that tell configurations apart.
 
     A key that an algorithm lacks does not vary on that account, and a checksum or version counts
-    only where one graph's name, or one algorithm, has several.
+    only where one graph's name, or one algorithm, has several. A run that names no `threads` has 1.
     """
     values: dict[str, set[object]] = {}
     owners = {"graph_checksum": "graph", "version": "algorithm"}
     for configuration in configurations:
-        for key, value in configuration.items():
+        for key, value in ({**configuration, "threads": configuration.get("threads", 1)}).items():
             owner = configuration.get(owners[key]) if key in owners else None
             values.setdefault(key, set()).add((owner, value))
-    return [key for key in values if len(values[key]) > len(values.get(owners.get(key, ""), [0]))]
+    unvaried = {key: len(values.get(owner, [None])) for key, owner in owners.items()}
+    return [key for key in values if len(values[key]) > unvaried.get(key, 1)]
 
 
 def mean_interval(values: Sequence[float]) -> tuple[float, float]:

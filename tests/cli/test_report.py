@@ -27,7 +27,9 @@ report:
 @pytest.fixture
 def undrawn(monkeypatch):
     """Build the figures, and spare the time that it takes to turn them into pixels."""
-    monkeypatch.setattr(style, "png", lambda figure, palette=False: b"")
+    figures = {}
+    monkeypatch.setattr(style, "encode", lambda figure, *_, **__: figures.setdefault(figure, b""))
+    return figures
 
 
 @pytest.fixture
@@ -90,7 +92,7 @@ def test_presets_are_shown_with_their_searches(jabeja, undrawn, third_party):
     folder, _ = page(jabeja(f"report sweep=mine.yaml {QUICK}"))
     assert {"figures/mine-history.png", "figures/mine-importance.png"} <= set(files_in(folder))
     cuts = {row["of"]: row["cut"] for row in read_csv(folder / "tables/mine-published.csv")}
-    assert (len(cuts), cuts["best known"]) == (7, "1159")
+    assert (len(cuts), cuts["best known in 2012"]) == (7, "1159")
 
 
 @pytest.mark.parametrize("name", names_in([bundled("sweeps")]))
@@ -161,16 +163,14 @@ def test_a_filter_reports_stored_runs_failed_ones_too(jabeja, undrawn):
     assert files_in(page(jabeja("report k=4 results=other out=b"))[0]) == files_in(folder)
 
 
-def test_a_users_rule_is_reported_like_a_built_in_one(jabeja, monkeypatch):
-    figures = []
-    monkeypatch.setattr(style, "png", lambda figure: figures.append(figure) or b"")
+def test_a_users_rule_is_reported_like_a_built_in_one(jabeja, undrawn):
     Path("my.py").write_text("def rule(old, new, T):\n    return 0.25\n")
     Path("mine.yaml").write_text(
         "grid: {acceptance: [ratio, my.py]}\nreport: {show: [table, rules]}"
     )
     _, text = page(jabeja(f"report sweep=mine.yaml {QUICK}"))
     assert re.search(r"\| my\.py\\:rule@\w+ \|", text)
-    assert (figures[0].axes[1].images[0].get_array() == 0.25).all()
+    assert (next(iter(undrawn)).axes[1].images[0].get_array() == 0.25).all()
 
 
 @pytest.mark.parametrize(

@@ -2,34 +2,34 @@
 
 import csv
 import hashlib
-from contextlib import contextmanager
 
 import numpy as np
 
 from jabeja.graphs.catalogue import catalogue
 from jabeja.report.document import Table
 from jabeja.report.experiment import Experiment
-from jabeja.report.runner import Runner
+from jabeja.report.group import groups_of
 from jabeja.report.section import Section
-from jabeja.runs.executor import Executor
 from jabeja.runs.grid import Sweep
 from jabeja.runs.planner import Planner
 from jabeja.runs.record import Run, pack
 
 LOW, NEAR, HIGH = [100, 102, 98, 101, 99], [101, 104, 97, 103, 99], [200, 204, 197, 203, 199]
 _PLANNER = Planner()
+_PEER = {"k": 4, "imbalance": 0.0}
 
 
 def runs(cuts, graph="g", checksum=None, results=None, error="", algorithm="jabeja", **settings):
     """One run for each cut, with seeds from 0."""
     own = settings.pop("own", {})  # Values that the planner would want a file for.
-    base = _PLANNER.spec(settings).settings.values() if algorithm == "jabeja" else {"k": 4}
+    base = _PLANNER.spec(settings).settings.values() if algorithm == "jabeja" else _PEER
     entry = catalogue().get(graph)
     size = {"nodes": entry.nodes, "edges": entry.edges} if entry else {"nodes": 50, "edges": 300}
     made = []
     for seed, cut in enumerate(cuts):
         values = {**base, **settings, **own, "seed": seed}
-        measured = {"edge_cut": cut, "swaps": 7, "migrations": 5, "balance": 1.0, "seconds": 0.5}
+        measured = {"edge_cut": cut, "balance": 1.0, "seconds": 0.5}
+        measured |= {"swaps": 7, "migrations": 5} if algorithm == "jabeja" else {}
         identity = repr((graph, checksum, algorithm, values)).encode()
         made.append(
             Run(
@@ -45,21 +45,19 @@ def store_all(store, made):
         cuts = np.array([3, 1, 1]) * run.results.get("edge_cut", 0)
         counts = np.arange(1, 4)
         trace = {"edge_cut": cuts, "swaps": counts, "migrations": counts, "restarted": counts == 2}
-        store.add(run, pack(trace), None)
+        store.add(run, pack(trace if "swaps" in run.results else {"edge_cut": cuts[-1:]}), None)
 
 
-@contextmanager
-def laboratory(folder):
-    """Yields a function from runs and the keys of a `report:` mapping to an experiment."""
-    with Executor(folder, jobs=1) as executor:
+def experiment_of(made, store=None, **report):
+    """An experiment on runs, with the keys of a sweep file's `report:` mapping."""
+    if store:
+        store_all(store, made)
+    return Experiment(Section.of(Sweep(report=report)), groups_of(made, {}), store)
 
-        def experiment(made, **report):
-            store_all(executor.store, made)
-            return Experiment.of(
-                Section.of(Sweep(report=report)), made, Runner(executor, _PLANNER), {}
-            )
 
-        yield experiment
+def on_graphs(cuts, **settings):
+    """Runs on a graph for each item of `cuts`, which lists that graph's seeds."""
+    return [run for at, seeds in enumerate(cuts) for run in runs(seeds, f"g{at}", **settings)]
 
 
 def table_in(blocks):

@@ -41,3 +41,12 @@ def test_a_setting_matters_if_some_pair_differs(experiment):
 def test_a_side_that_is_several_configurations_is_not_pooled(experiment):
     made = runs(LOW, T=1) + runs(LOW, T=1, alpha=3) + runs(HIGH)
     assert not list(claims_table([experiment(made, claims=[COLDER])]))
+
+
+def test_losses_few_seeds_and_no_spread(experiment):
+    made = runs(LOW, "a", T=1, results={"balance": 1.1}) + runs(HIGH, "a")
+    made += runs(LOW[:2], "b", T=1) + runs(HIGH[:2], "b") + runs([1] * 3, "c", T=1)
+    table = table_in(claims_table([experiment(made + runs([2] * 3, "c"), claims=[COLDER])]))
+    assert table.rows[0][1:] == [
+        "reversed (−50%, 5 unbalanced)", "too few seeds (−50%)", "differs (−50%)",
+    ]  # fmt: skip

@@ -7,23 +7,8 @@ import pytest
 from jabeja.errors import JabejaError
 from jabeja.report import style
 from jabeja.report.trials import read_trials
-from jabeja.report.views import VIEWS
 from jabeja.report.views.rules import built_in, chance
 from tests.report.helpers import HIGH, LOW, NEAR, runs
-
-
-@pytest.fixture
-def drawn(monkeypatch):
-    """The Matplotlib figures of a view."""
-
-    def draw(view, experiment):
-        figures = []
-        monkeypatch.setattr(style, "png", figures.append)
-        with style.theme():
-            list(VIEWS[view](experiment))
-        return figures
-
-    return draw
 
 
 def test_an_effect_shows_every_run_and_pools_none(experiment, drawn):
@@ -52,6 +37,14 @@ def test_an_unbalanced_mean_is_hollow(experiment, drawn):
     made = runs(HIGH) + runs(LOW, algorithm="metis", results={"balance": 1.1})
     [figure] = drawn("time", experiment(made))
     assert [line.get_markerfacecolor() == "white" for line in figure.axes[0].lines] == [False, True]
+
+
+def test_the_ranking_is_sorted_and_each_instance_has_a_panel(experiment, drawn):
+    made = runs(HIGH, T=1) + runs(LOW) + runs(NEAR, T=3)
+    made += runs(HIGH, T=1, k=8) + runs(LOW, k=8) + runs(NEAR, T=3, k=8)
+    [figure] = drawn("ranking", experiment(made))
+    assert [panel.get_title() for panel in figure.axes] == ["g, k=4", "g, k=8"]
+    assert [tick.get_text() for tick in figure.axes[0].get_yticklabels()] == ["T=2", "T=3", "T=1"]
 
 
 @pytest.mark.filterwarnings("error")

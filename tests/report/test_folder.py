@@ -5,17 +5,19 @@ from jabeja.report.document import Figure, Heading
 from jabeja.report.folder import publish
 from tests.report.helpers import files_in
 
+pytestmark = pytest.mark.usefixtures("undrawn")
+
 
 def report(*figures):
-    return [Heading("Part", "part"), *(Figure(name, "A caption.", b"png") for name in figures)]
+    return [Heading("Part", "part"), *(Figure(name, "A caption.", object()) for name in figures)]
 
 
 def test_only_a_reports_own_stale_files_are_removed(tmp_path):
     publish(report("old", "kept"), tmp_path)
     (tmp_path / "figures" / "mine.png").write_text("mine")
     publish(report("kept"), tmp_path)
-    expected = {".report-files", "README.md", "figures/part-kept.png", "figures/mine.png"}
-    assert set(files_in(tmp_path)) == expected
+    kept = {f"figures/part-kept.{format}" for format in ("png", "svg", "pdf")}
+    assert set(files_in(tmp_path)) == {".report-files", "README.md", "figures/mine.png", *kept}
 
 
 @pytest.mark.parametrize("name", ["README.md", "figures/part-a.png"])

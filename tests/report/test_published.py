@@ -1,11 +1,12 @@
 import re
 
+import pytest
+
 from jabeja.report.group import changes
 from jabeja.report.published import CUTS, RESULTS, SOURCES, course_rows, cuts_to_beat
 from jabeja.report.section import Section
-from jabeja.report.views.references import gap, published
+from jabeja.report.views.references import best_known, gap, published
 from jabeja.report.views.reproduction import reproduction
-from jabeja.report.views.targets import targets
 from jabeja.runs.grid import load_sweep
 from tests.report.helpers import column, read_csv, runs, table_in
 
@@ -17,6 +18,8 @@ def test_our_rows_are_those_of_the_course_reports(third_party):
         assert ours.results == {key: int(row[key]) for key in RESULTS}
         typed = " ".join(f"{key}={value}" for key, value in ours.settings.items())
         assert typed.lower() == row["overrides"].lower()
+        assert bool(ours.corrected) == (row["check"] == "erratum")
+        assert " ".join(map(str, (ours.corrected or {}).values())) in row["note"]
 
 
 def test_our_cuts_to_beat_are_the_published_ones(third_party, experiment):
@@ -24,8 +27,8 @@ def test_our_cuts_to_beat_are_the_published_ones(third_party, experiment):
     rows = re.findall(r"^\| (\w+) \|" + r" ?(\d*) \|" * 5 + r" \d+, \d+ \|$", text, re.MULTILINE)
     assert len(rows) == 6
     for graph, *cuts in rows:
-        expected = {key: int(cut) for key, cut in zip(CUTS, cuts, strict=True) if cut}
-        expected.setdefault("best_known", 40775)  # Twitter's: the lowest that the paper prints.
+        expected = {key: int(cut) for key, cut in zip(CUTS, cuts[:4], strict=False) if cut}
+        expected |= {"paper_lowest": 40775} if graph == "twitter" else {}
         assert cuts_to_beat(experiment(runs([1], graph)).groups[0]) == expected
 
 
@@ -39,7 +42,8 @@ def test_the_reproduction_sweep_runs_every_row_and_no_more():
 
 
 def test_published_cuts_apply_to_no_other_problem(experiment):
-    assert not cuts_to_beat(experiment(runs([1], "3elt", k=8)).groups[0])
+    for other in ({"k": 8}, {"sizes": "[2,1,1,1]"}, {"algorithm": "metis", "imbalance": 0.03}):
+        assert not cuts_to_beat(experiment(runs([1], "3elt", **other)).groups[0])
     assert not cuts_to_beat(experiment(runs([1], "3elt", results={"nodes": 9})).groups[0])
     assert "No cuts are published" in next(published(experiment(runs([1]))))
 
@@ -48,7 +52,7 @@ def test_published_cuts_stand_below_ours(experiment):
     made = runs([300, 302], "3elt", results={"balance": 1.1}) + runs([900, 902], "3elt", T=1)
     rows = table_in(published(experiment(made))).rows
     assert rows[:2] == [["T=2", "301 (unbalanced)"], ["T=1", "901"]]
-    assert rows[-1] == ["best known", "201"]
+    assert rows[-1] == ["best known in 2012", "201"]
 
 
 def test_reproduction_verdicts_are_computed(experiment):
@@ -59,10 +63,25 @@ def test_reproduction_verdicts_are_computed(experiment):
     made += runs([1800], "twitter", annealing="exp", delta=0.8)
     blocks = list(reproduction(experiment(made)))
     assert column(table_in(blocks), "verdict") == [
-        "exact", "erratum", "within spread (+0.4)", "outside spread (+128.0)", "too few seeds",
+        "exact", "mismatch", "within spread (+0.4)", "outside spread (+128.0)", "too few seeds",
     ]  # fmt: skip
     assert "print 1,853 / 582,899 / 1,697 for `T=1` on add20" in blocks[-2]
     assert "**Outside spread**" in blocks[-2]
+
+
+@pytest.mark.parametrize(
+    ("results", "verdict"),
+    [
+        ((2449, 3149515, 3362), "erratum"),
+        ((2449, 3149515, 3363), "mismatch"),
+        ((1784, 30657, 3326), "mismatch"),
+    ],
+)
+def test_an_erratum_needs_its_listed_correction(experiment, results, verdict):
+    made = runs([0], "3elt", T=3, results=dict(zip(RESULTS, results, strict=True)))
+    blocks = list(reproduction(experiment(made)))
+    assert column(table_in(blocks), "verdict") == [verdict]
+    assert ("1 that we fail to reproduce" in blocks[1].text) == (verdict == "mismatch")
 
 
 def test_the_share_of_the_gap_that_a_switch_closes(experiment):
@@ -70,19 +89,10 @@ def test_the_share_of_the_gap_that_a_switch_closes(experiment):
     assert "`skip_same_color=true`, at 766, which closes 75%" in list(gap(experiment(made)))[1]
 
 
-def test_targets_show_losses_noise_and_balance(experiment):
-    made = runs([202, 210, 206], "3elt", algorithm="multilevel")
-    made += runs([190, 191, 192], "3elt", algorithm="metis", results={"balance": 1.01})
-    made += runs([203, 212, 209], "3elt", algorithm="kahip")
-    made += runs([9, 9], "add20", algorithm="multilevel", results={"balance": 1.2, "seconds": 11})
-    made += runs([40776, 40776], "twitter", algorithm="multilevel")
-    blocks = list(targets(experiment(made)))
-    mesh, circuit, social = table_in(blocks).rows
-    assert mesh[1] == "met (−47%)"
-    assert mesh[2].startswith("missed (+7.9%")
-    assert "theirs unbalanced" in mesh[2]
-    assert mesh[3:5] == ["met (−0.96%, within noise)", "met (+0.50%)"]
-    assert circuit[1] == "missed (−99%, ours unbalanced)"
-    assert circuit[5].startswith("missed (11.0 s")
-    assert social[4].startswith("missed")
-    assert "METIS: met on 0 of 1 graphs; missed on 3elt" in blocks[0].text
+def test_a_best_known_cut_has_its_year_and_is_for_its_own_instance_only(experiment):
+    made = runs([1151, 1160], "add20", algorithm="multilevel")
+    made += runs([900], "add20", algorithm="metis", results={"balance": 1.01})
+    made += runs([1100], "add20", algorithm="multilevel", imbalance=0.03)
+    shown = table_in(best_known(experiment(made)))
+    assert shown.rows == [["add20, imbalance=0", "multilevel", "1,151", "1,159 (2012)", "−0.69%"]]
+    assert "no record" in shown.caption

@@ -14,7 +14,7 @@ def test_a_clear_leader_wins(experiment):
     record = shown.records[1]
     interval = stats.t.interval(0.95, 4, np.mean(LOW), stats.sem(LOW))
     assert (record["interval_low"], record["interval_high"]) == pytest.approx(interval)
-    assert (record["mean_cut"], record["best_cut"], record["rounds_to_converge"]) == (100, 98, 2)
+    assert (record["mean_cut"], record["lowest_cut"], record["rounds_to_converge"]) == (100, 98, 2)
 
 
 def test_beating_only_some_is_no_win(experiment):
@@ -30,11 +30,22 @@ def test_pairing_sees_a_small_steady_gain(experiment):
     assert column(next(table(experiment(made[1:], paired=True))), "verdict") == ["tied", "tied"]
 
 
-def test_one_seed_never_wins(experiment):
-    shown, words = table(experiment(runs([1], alpha=1) + runs([1000])))
-    assert column(shown, "verdict") == ["tied", "tied"]
-    assert column(shown, "95% interval") == ["–", "–"]
+@pytest.mark.parametrize("seeds", [1, 2])
+def test_one_or_two_seeds_are_too_few(experiment, seeds):
+    shown, words = table(experiment(runs(LOW[:seeds], alpha=1) + runs(HIGH[:seeds])))
+    assert column(shown, "verdict") == ["too few seeds"] * 2
+    assert "too few seeds" in words
     assert "repeats=10" in words
+
+
+@pytest.mark.parametrize(
+    ("seeds", "other", "verdicts"),
+    [(3, 9, ["differs", "differs"]), (10, 9, ["winner", "differs"]), (3, 5, ["tied", "tied"])],
+)
+def test_cuts_without_spread_differ_or_tie(experiment, seeds, other, verdicts):
+    shown, words = table(experiment(runs([5] * seeds, alpha=1) + runs([other] * seeds)))
+    assert column(shown, "verdict") == verdicts
+    assert ("it cuts 5, against 9" in words) == (verdicts[0] == "differs")
 
 
 def test_other_numbers_of_parts_do_not_compete(experiment):
@@ -50,13 +61,36 @@ def test_within_parts_the_contests(experiment):
     assert column(shown, "verdict") == ["winner", "", "", "winner"]
 
 
-def test_an_unbalanced_winner_is_called_so(experiment):
+def test_an_unbalanced_row_loses(experiment):
     made = runs(LOW, algorithm="metis", results={"balance": 1.00001}) + runs(HIGH)
     shown, words = table(experiment(made))
-    assert column(shown, "verdict") == ["winner, unbalanced", ""]
+    assert column(shown, "verdict") == ["loss (5 unbalanced)", "winner"]
     assert "balance" in shown.header
-    assert "**It is unbalanced**" in words
-    assert "The lowest balanced cut is that of `algorithm=jabeja`" in words
+    assert "a loss of `algorithm=metis`, despite a lower mean cut" in words
+    assert "no winner" in list(table(experiment(made[:5] + runs([0], error="boom"))))[1]
+
+
+def test_each_imbalance_is_another_contest_with_its_own_limit(experiment):
+    made = runs(HIGH, algorithm="metis") + runs(NEAR)
+    made += runs([1, 2, 3], algorithm="metis", imbalance=0.03, results={"balance": 1.03})
+    shown, _ = table(experiment(made))
+    assert list(zip(*(column(shown, key) for key in ("imbalance", "verdict")), strict=True)) == [
+        ("0", ""), ("0", "winner"), ("0.03", ""), ("0.03", "winner"),
+    ]  # fmt: skip
+    assert column(shown, "algorithm") == ["metis", "jabeja", "jabeja", "metis"]
+
+
+def test_unequal_sizes_are_another_contest(experiment):
+    made = runs(LOW, sizes="[2,1,1,1]") + runs(HIGH) + runs(NEAR, algorithm="metis")
+    assert [each.title for each in experiment(made).contests] == ["g, sizes=[2,1,1,1]", "g"]
+
+
+def test_threads_and_params_tell_rows_apart(experiment):
+    made = runs(LOW, algorithm="kaminpar")
+    made += runs([9], algorithm="kaminpar", results={"threads": 2})
+    assert experiment(made).labels == ["threads=1", "threads=2"]
+    mine = [run for x in (1, 2) for run in runs(LOW, algorithm="a.py:f@01", own={"params.x": x})]
+    assert experiment(mine, within=["params.x"]).within == ["params.x"]
 
 
 def test_failed_runs_are_counted_and_not_averaged(experiment):

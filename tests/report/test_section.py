@@ -20,6 +20,7 @@ from jabeja.runs.grid import Sweep, load_sweep
         ({"show": [["table"]]}, "unknown view"),
         ({"names": {"a": {"anealing": "exp"}}}, "did you mean 'annealing'"),
         ({"within": [{"a": 1}]}, "unknown setting"),
+        ({"max_repeats": 5}, "needs a `subject`"),
         ({"part_of": "papr"}, "did you mean 'paper'"),
         ({"claims": [{"text": "x", "better": {}}]}, "a claim has `text`"),
     ],
@@ -44,11 +45,17 @@ def test_selectors():
     assert selector.matches({"T": 2.0, "preset": "a-wide"})
     assert selector.matches({"acceptance": "my.py:rule@0123456789"})
     assert not selector.matches({"T": 2.0})
+    assert Selector.of({"params": {"beta": 2}}).matches({"params.beta": 2.0})
+    assert Selector.of({"algorithm": "code/my.py:f"}).matches({"algorithm": "my.py:f@01"})
+
+
+def test_a_former_name_of_a_view_still_works():
+    assert Section.of(Sweep(report={"show": ["targets"]})).show[0][0] == "equal_time"
 
 
 @pytest.mark.parametrize("name", names_in([bundled("sweeps")]))
-def test_bundled_sections_have_ten_seeds_and_no_figure_in_their_prose(name):
+def test_bundled_sections_have_no_figure_in_their_prose_and_the_papers_have_ten_seeds(name):
     found = Section.of(load_sweep(name))
-    assert found.sweep.repeats == 10
+    assert found.sweep.repeats == 10 or found.part_of != "paper"
     assert found.text
     assert not re.search(r"\d", found.title + found.text)

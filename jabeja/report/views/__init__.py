@@ -2,52 +2,74 @@
 
 from collections.abc import Callable, Iterator
 
+from jabeja.analysis.instances import PROBLEM_KEYS
 from jabeja.report.document import Block
 from jabeja.report.experiment import Experiment
+from jabeja.report.published import best_known_cut
 from jabeja.report.views import (
     curves,
     effects,
     mesh,
+    pairs,
+    profiles,
     references,
     reproduction,
     results,
     rules,
+    runs,
     searches,
-    targets,
+    standings,
 )
 
 _MOST_PLOTTED = 500  # Configurations in one panel.
+_MOST_EFFECTS = 3  # Settings that vary.
 
 VIEWS: dict[str, Callable[[Experiment], Iterator[Block]]] = {
+    "standings": standings.standings,
+    "instances": standings.instances,
+    "profiles": profiles.profiles,
+    "cut_by_time": profiles.cut_by_time,
+    "head_to_head": pairs.head_to_head,
+    "equal_time": pairs.equal_time,
     "table": results.table,
     "findings": results.findings,
     "share": results.share,
     "effects": effects.effects,
-    "ranking": effects.ranking,
     "heat_map": effects.heat_map,
-    "time": effects.time,
+    "ranking": runs.ranking,
+    "time": runs.time,
     "curves": curves.curves,
     "rules": rules.rules,
     "mesh": mesh.mesh,
+    "best_known": references.best_known,
     "published": references.published,
     "gap": references.gap,
-    "targets": targets.targets,
     "searches": searches.searches,
     "reproduction": reproduction.reproduction,
 }
 
 
 def fitting(experiment: Experiment) -> list[str]:
-    """The views that suit the settings that vary."""
-    keys = experiment.keys
-    regular = 0 < len(keys) <= 3 and "algorithm" not in keys and not experiment.names
+    """The views that suit the graphs and the settings that vary."""
+    keys, benchmark = experiment.keys, experiment.benchmark
+    regular = 0 < len(keys) <= _MOST_EFFECTS and "algorithm" not in keys and not experiment.names
     crowded = any(len(groups) > _MOST_PLOTTED for groups in experiment.by_graph.values())
+    rivals = len(benchmark.competitors) > 1
+    across = rivals and benchmark.graphs > 1
+    timed = rivals and bool({"algorithm", "effort", "time_limit"} & set(keys))
     wanted = {
+        "standings": across,
+        "profiles": across,
+        "head_to_head": across,
+        "equal_time": across or timed,
+        "cut_by_time": across,
+        "instances": across,
         "table": True,
+        "best_known": any(map(best_known_cut, experiment.measured)),
         "effects": regular and not crowded,
         "ranking": not regular or crowded or len(keys) > 1,
-        "heat_map": regular and "k" not in keys,
-        "time": "algorithm" in keys,
+        "heat_map": regular and not set(keys) & set(PROBLEM_KEYS),
+        "time": timed,
         "rules": "acceptance" in keys,
         "curves": True,
     }

@@ -2,8 +2,9 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
+import matplotlib.figure
 import numpy as np
 from matplotlib.axes import Axes
 
@@ -11,72 +12,109 @@ from jabeja.algorithms.interface import Trace
 from jabeja.report import style, wording
 from jabeja.report.document import Block, Figure
 from jabeja.report.experiment import Experiment
-from jabeja.report.views.effects import lowest
+from jabeja.report.views.runs import lowest
 
 _MEASURES = {"edge_cut": "edge cut", "swaps": "swaps so far", "migrations": "migrations"}
-_MOST_CURVES = 6
+_MOST_CURVES = 6  # In a report.
 _MOST_POINTS = 1000
 _RESTART: dict[str, Any] = {"marker": "v", "markersize": 4, "markeredgewidth": 0, "linestyle": ""}
+_RESTART_ROOM = 0.3  # The most of a panel's height that the marks of restarts take.
+
+
+class Drawing(NamedTuple):
+    """A figure of curves, with what a reader must be told of it."""
+
+    figure: matplotlib.figure.Figure
+    notes: str
 
 
 def curves(experiment: Experiment) -> Iterator[Block]:
+    """The curves of those algorithms that have rounds."""
     experiment = replace(experiment, groups=[g for g in experiment.measured if g.has_rounds])
-    if not experiment.groups:
+    if not (experiment.groups and experiment.store):
         return
-    labels = lowest(experiment, _MOST_CURVES)
-    graphs = list(experiment.by_graph)[: style.MOST_GRAPHS]
-    figure = style.canvas(0.5 + 1.6 * len(graphs))
-    axes = figure.subplots(len(graphs), len(_MEASURES), squeeze=False, sharex=True)
-    entries = {label: {"color": style.COLORS[index]} for index, label in enumerate(labels)}
-    legend = dict(entries) if len(labels) > 1 else {}
+    settings = experiment.groups[0].settings
+    within = [k for k in experiment.section.within if k in settings and k not in experiment.keys]
+    shared = {key: settings[key] for key in within} | experiment.fixed
+    fixed = f", with {wording.overrides(shared)}" if shared else ""
+    figure, notes = draw_curves(experiment, _MOST_CURVES)
+    yield Figure("curves", f"Cut, swaps and migrations by round{fixed}. {notes}", figure)
+
+
+def draw_curves(experiment: Experiment, most: int) -> Drawing:
+    """Draw a row of panels for each graph, with a line for each of the best configurations."""
+    labels = lowest(experiment, most, experiment.label)
+    graphs = list(experiment.by_graph)[: style.MOST_PANELS]
+    groups = [g for g in experiment.measured if g.graph in graphs and experiment.label(g) in labels]
+    full = any(group.has_rounds for group in groups)
+    titles = list(_MEASURES.values()) if full else [_MEASURES["edge_cut"]]
+    figure = style.canvas(max(0.5 + 1.6 * len(graphs), 2.8))
+    axes = figure.subplots(len(graphs), len(titles), squeeze=False, sharex=True)
+    looks = {label: style.line(index) for index, label in enumerate(labels)}
+    step = min(0.055, _RESTART_ROOM / len(labels))
+    restarts, levels = set(), False
+    for group in groups:
+        row, label = axes[graphs.index(group.graph)], experiment.label(group)
+        traces = experiment.traces(group)
+        # Another algorithm's steps are no rounds of Ja-Be-Ja, and share no axis with them.
+        if not group.has_rounds and (full or all(len(t["edge_cut"]) == 1 for t in traces)):
+            row[0].axhline(group.mean, linewidth=1.2, **looks[label])
+            row[0].axhspan(min(group.cuts), max(group.cuts), **_band(looks[label]))
+            levels = True
+        elif _draw(row, traces, looks[label], 0.95 - step * labels.index(label)):
+            restarts.add(group.graph)
     for row, graph in zip(axes, graphs, strict=True):
-        for group in experiment.by_graph[graph]:
-            if (label := experiment.label(group)) in labels:
-                traces = [experiment.runner.executor.store.trace(run) for run in group.runs]
-                if _draw(row, traces, labels.index(label)):
-                    legend["restart"] = {"color": style.INK, **_RESTART}
         row[0].set_ylabel(style.text(graph, 18), fontweight="bold", fontsize=10)
-        for panel, measure in zip(row, _MEASURES, strict=True):
-            if measure != "migrations" and panel.dataLim.y0 > 0:
-                panel.set_yscale("log")
-        if "restart" in legend:  # Room for its marks above the curves.
-            low, high = row[0].get_ylim()
-            more = 0.06 * len(labels)
-            row[0].set_ylim(top=high * (high / low) ** more if low > 0 else high * (1 + more))
-        for panel in row:
-            style.number_ticks(panel.yaxis, 4)
-    for top, bottom, title in zip(axes[0], axes[-1], _MEASURES.values(), strict=True):
+        _scale(row, 1.1 * step * len(labels) if graph in restarts else 0)
+    for top, bottom, title in zip(axes[0], axes[-1], titles, strict=True):
         top.set_title(title)
         bottom.set_xlabel("round")
         style.number_ticks(bottom.xaxis, 4)
     figure.align_ylabels()
+    legend = dict(looks) if len(labels) > 1 else {}
+    if restarts:
+        legend["restart"] = {"color": style.INK, **_RESTART}
     if legend:
         style.legend(figure, legend)
 
-    settings = experiment.groups[0].settings
-    within = [k for k in experiment.section.within if k in settings and k not in experiment.keys]
-    shared = {key: settings[key] for key in within} | experiment.fixed
-    fixed = f", with {wording.overrides(shared)}" * bool(shared)
-    caption = (
-        f"Cut, swaps and migrations by round{fixed}. Lines are means, and bands span all seeds. "
-        "Cut and swaps are on logarithmic scales unless they reach zero."
-    )
-    if "restart" in legend:
-        caption += " Triangles mark the rounds in which some seed restarts."
+    notes = "Lines are means, and bands span all seeds. Cut and swaps are on logarithmic scales "
+    notes += "unless they reach zero."
+    if restarts:
+        notes += " Triangles mark the rounds in which some seed restarts."
+    if levels:
+        notes += " An algorithm without rounds is a level line at its final cut."
     if len(labels) < len(experiment.labels):
-        caption += f" These are the best {len(labels)} of {len(experiment.labels)} configurations."
-    yield Figure("curves", caption + style.omitted(len(experiment.by_graph)), style.png(figure))
+        notes += f" These are the best {len(labels)} of {len(experiment.labels)} configurations."
+    return Drawing(figure, notes + style.omitted(len(experiment.by_graph)))
 
 
-def _draw(row: Sequence[Axes], traces: Sequence[Trace], index: int) -> bool:
-    """One configuration's curves. Tells whether it has restarts."""
-    color, length = style.COLORS[index], len(traces[0]["edge_cut"])
+def _draw(
+    row: Sequence[Axes], traces: Sequence[Trace], look: dict[str, Any], height: float
+) -> bool:
+    """Draw one configuration's curves, and its restarts at a height. Tell whether it has any."""
+    length = max(len(trace["edge_cut"]) for trace in traces)
     rounds = np.unique(np.linspace(0, length - 1, _MOST_POINTS).round().astype(int))
-    restarts = np.flatnonzero(np.any([trace["restarted"] for trace in traces], axis=0))
-    for panel, measure in zip(row, _MEASURES, strict=True):
-        values = np.array([trace[measure][rounds] for trace in traces])
-        panel.fill_between(rounds, values.min(0), values.max(0), color=color, alpha=0.2, lw=0)
-        panel.plot(rounds, values.mean(0), color=color, linewidth=1.2)
-    heights = np.full(len(restarts), 0.95 - 0.055 * index)
-    row[0].plot(restarts, heights, color=color, transform=row[0].get_xaxis_transform(), **_RESTART)
-    return len(restarts) > 0
+    for panel, measure in zip(row, _MEASURES, strict=False):
+        # A run that ends early keeps its last value.
+        values = np.array([trace[measure].take(rounds, mode="clip") for trace in traces])
+        panel.fill_between(rounds, values.min(0), values.max(0), **_band(look))
+        panel.plot(rounds, values.mean(0), linewidth=1.2, marker="o" if length == 1 else "", **look)
+    restarts = sorted({at for trace in traces for at in np.flatnonzero(trace.get("restarted", []))})
+    top = row[0].get_xaxis_transform()
+    row[0].plot(restarts, [height] * len(restarts), color=look["color"], transform=top, **_RESTART)
+    return bool(restarts)
+
+
+def _band(look: dict[str, Any]) -> dict[str, Any]:
+    return {"color": look["color"], "alpha": 0.2, "linewidth": 0}
+
+
+def _scale(row: Sequence[Axes], room: float) -> None:
+    """Set a graph's axes, with `room` above its cuts as a share of their span."""
+    for panel in row[:2]:
+        if panel.dataLim.y0 > 0:
+            panel.set_yscale("log")
+    low, high = row[0].get_ylim()
+    row[0].set_ylim(top=high * (high / low) ** room if low > 0 else high * (1 + room))
+    for panel in row:
+        style.number_ticks(panel.yaxis, 4)

@@ -1,25 +1,20 @@
-"""Figures of the final cut, with every run visible."""
+"""The final cut against the settings that vary."""
 
 import math
 from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
-import seaborn as sns
-from matplotlib.axes import Axes
 from matplotlib.colors import PowerNorm
 
 from jabeja.report import style, wording
 from jabeja.report.document import Block, Figure
 from jabeja.report.experiment import Experiment, split
 from jabeja.report.group import Group
-from jabeja.report.published import CUTS, cuts_to_beat
+from jabeja.report.views.runs import MARKS, draw_runs, notes
 
-_MARKS = "Small dots are single runs, large ones their mean, and bars its 95% interval."
 _MOST_TICKS = 8
-_MOST_RANKED = 20
 _MOST_ANNOTATED = 8  # Columns of a heat map.
-_DASHED: dict[str, Any] = {"color": style.INK, "linestyle": "--", "linewidth": 1}
 
 
 def effects(experiment: Experiment) -> Iterator[Block]:
@@ -32,33 +27,12 @@ def effects(experiment: Experiment) -> Iterator[Block]:
             yield _effect(experiment, groups, key, values)
 
 
-def ranking(experiment: Experiment) -> Iterator[Block]:
-    """A row for each configuration, the same in every graph's panel."""
-    labels = lowest(experiment, _MOST_RANKED)
-    ticks = [style.text(label, 44) for label in labels]
-    lines = max(tick.count("\n") for tick in ticks) + 1
-    height = 0.8 + len(labels) * max(0.24, 0.15 * lines)
-    figure, axes = style.panels(list(experiment.by_graph), height, sharey=True)
-    for panel, groups in zip(axes, experiment.by_graph.values(), strict=False):
-        for group in groups:
-            if (label := experiment.label(group)) in labels:
-                color = style.COLORS[1 if group in experiment.verdicts else 0]
-                _draw(panel, group, labels.index(label), 0.3, {"color": color}, upright=False)
-        panel.set_yticks(range(len(labels)), ticks)
-        panel.set(ylim=(len(labels) - 0.5, -0.5), xlabel="edge cut")
-        style.number_ticks(panel.xaxis, 3)
-    caption = f"The final cut of each configuration. {_MARKS}"
-    if experiment.verdicts:
-        caption += " Orange marks a winner, or those tied for the lowest cut."
-    if len(labels) < len(experiment.labels):
-        caption += f" These are the best {len(labels)} of {len(experiment.labels)}."
-    yield Figure("ranking", caption + _notes(experiment), style.png(figure))
-
-
 def heat_map(experiment: Experiment) -> Iterator[Block]:
     """Only where exactly two settings vary, so that a cell is one configuration."""
     if len(experiment.keys) != 2:
         return
+    import seaborn as sns
+
     rows, columns = (_values(experiment.measured, key) for key in experiment.keys)
     down, across = experiment.keys
     annotated = len(columns) <= _MOST_ANNOTATED and len(rows) <= 3 * _MOST_ANNOTATED
@@ -67,18 +41,18 @@ def heat_map(experiment: Experiment) -> Iterator[Block]:
     figure, axes = style.panels(list(experiment.by_graph), height, 1 if wide else 3)
     for panel, groups in zip(axes, experiment.by_graph.values(), strict=False):
         means = np.full((len(rows), len(columns)), math.nan)
-        notes = np.full(means.shape, "", object)
+        texts = np.full(means.shape, "", object)
         for group in groups:
             if down in group.settings and across in group.settings:
                 cell = rows.index(group.settings[down]), columns.index(group.settings[across])
                 means[cell] = group.mean
-                marks = "*" * (group in experiment.verdicts) + "†" * group.unbalanced
-                notes[cell] = wording.number(group.mean) + marks
+                mark = "*" if group in experiment.leaders else "" if group.valid else "†"
+                texts[cell] = wording.number(group.mean) + mark
         if np.isnan(means).all():
             continue
         sns.heatmap(
             means, ax=panel, cmap=style.SCALE, cbar=not annotated, linewidths=annotated,
-            annot=notes if annotated else None, fmt="", annot_kws={"size": 8},
+            annot=texts if annotated else None, fmt="", annot_kws={"size": 8},
             xticklabels=False, yticklabels=False,
             norm=PowerNorm(0.5) if annotated else None,  # Or one bad cell washes out the rest.
         )  # fmt: skip
@@ -87,48 +61,11 @@ def heat_map(experiment: Experiment) -> Iterator[Block]:
         panel.set(xlabel=across, ylabel=down)
         panel.grid(False)
     caption = f"The mean cut by {down} and {across}. Lighter is lower, on each graph's own scale."
-    if annotated:
+    if annotated and experiment.leaders:
         caption += " A star marks a winner, or those tied for the lowest cut."
-        caption += " A dagger marks unbalanced parts." * _any_unbalanced(experiment)
-    yield Figure("heat map", caption + style.omitted(len(experiment.by_graph)), style.png(figure))
-
-
-def time(experiment: Experiment) -> Iterator[Block]:
-    """What each cut costs."""
-    labels = lowest(experiment, len(style.COLORS))
-    entries = {label: {**style.look(at), "linestyle": ""} for at, label in enumerate(labels)}
-    figure, axes = style.panels(list(experiment.by_graph), 2.7)
-    for panel, groups in zip(axes, experiment.by_graph.values(), strict=False):
-        for group in groups:
-            if (label := experiment.label(group)) in labels:
-                look = style.look(labels.index(label))
-                seconds = np.maximum([run.results["seconds"] for run in group.runs], 1e-4)
-                panel.scatter(seconds, group.cuts, s=8, alpha=0.4, linewidths=0, **look)
-                panel.plot(seconds.mean(), group.mean, markersize=7, **look, **_fill(group))
-        if best := cuts_to_beat(groups[0]).get("best_known"):
-            panel.axhline(best, **_DASHED)
-            entries[CUTS["best_known"]] = _DASHED
-        positive = all(min(group.cuts) > 0 for group in groups)
-        panel.set(xscale="log", yscale="log" if positive else "linear")
-        panel.set(xlabel="seconds", ylabel="edge cut")
-        style.number_ticks(panel.xaxis, 3)
-        style.number_ticks(panel.yaxis)
-    style.legend(figure, entries)
-    caption = "Cut against time: lower left is better. Small marks are runs, large ones their mean."
-    if len(labels) < len(experiment.labels):
-        caption += f" These are the best {len(labels)} of {len(experiment.labels)}."
-    yield Figure("time", caption + _notes(experiment), style.png(figure))
-
-
-def lowest(experiment: Experiment, most: int) -> list[str]:
-    """The labels that come nearest the top of some contest, in the order of the table."""
-    places: dict[str, int] = {}
-    for contest in experiment.contests:
-        for place, label in enumerate(map(experiment.label, contest.ranking)):
-            places[label] = min(place, places.get(label, place))
-    chosen = set(sorted(places, key=places.__getitem__)[:most])
-    ordered = (group for groups in experiment.by_contest.values() for group in groups)
-    return [label for label in dict.fromkeys(map(experiment.label, ordered)) if label in chosen]
+    if annotated and not all(group.valid for group in experiment.measured):
+        caption += " A dagger marks failed or unbalanced runs."
+    yield Figure("heat map", caption + style.omitted(len(experiment.by_graph)), figure)
 
 
 def _effect(experiment: Experiment, groups: list[Group], key: str, values: list[Any]) -> Figure:
@@ -145,7 +82,7 @@ def _effect(experiment: Experiment, groups: list[Group], key: str, values: list[
     longest = min(max(map(len, ticks)), 32)
     crowded = len(ticks) * longest > 90 / min(len(by_graph), 3)
     slant: dict[str, Any] = {"rotation": 35, "ha": "right", "rotation_mode": "anchor"}
-    figure, axes = style.panels(list(by_graph), 2.6 + 0.04 * longest * crowded)
+    figure, axes = style.panels(list(by_graph), 2.6 + 0.04 * longest if crowded else 2.6)
     for panel, own in zip(axes, by_graph.values(), strict=False):
         for line, members in split(own, others).items():
             index = lines.index(line)
@@ -156,37 +93,17 @@ def _effect(experiment: Experiment, groups: list[Group], key: str, values: list[
             if ordinal:
                 panel.plot(places, [g.mean for g in members], color=look["color"], linewidth=1)
             for place, group in zip(places, members, strict=True):
-                _draw(panel, group, place, slot / 2.5, look)
+                draw_runs(panel, group, place, slot / 2.5, look)
         panel.set_xticks(marks, ticks, **(slant if crowded else {}))
         panel.set(xlim=(-0.5, len(values) - 0.5), xlabel=key)
         style.number_ticks(panel.yaxis)
     axes[0].set_ylabel("edge cut")
-    caption = f"The effect of {key} on the final cut. {_MARKS}"
+    caption = f"The effect of {key} on the final cut. {MARKS}"
     if not colored:
         caption += " Each combination of the other settings is drawn on its own."
     elif len(lines) > 1:
         style.legend(figure, {line: style.look(index) for index, line in enumerate(lines)})
-    return Figure(f"effect of {key}", caption + _notes(experiment), style.png(figure))
-
-
-def _draw(
-    panel: Axes, group: Group, place: float, width: float, look: Any, upright: bool = True
-) -> None:
-    """One group's runs, mean and interval, at a place on the other axis."""
-    order = 1 if upright else -1
-    runs = (place + width * style.spread(len(group.cuts)), group.cuts)
-    interval = ([place, place], [group.mean - group.margin, group.mean + group.margin])
-    dots = {"color": look["color"], "markersize": 3, "markeredgewidth": 0, "alpha": 0.55}
-    panel.plot(*runs[::order], "o", **dots)
-    panel.plot(*interval[::order], color=style.INK, linewidth=1.2, solid_capstyle="butt")
-    mean = {"marker": "o", "markersize": 5.5, **look, **_fill(group)}
-    panel.plot(*(place, group.mean)[::order], **mean)
-
-
-def _fill(group: Group) -> dict[str, Any]:
-    if group.unbalanced:
-        return {"markerfacecolor": "white", "markeredgewidth": 1.4}
-    return {"markeredgecolor": style.INK, "markeredgewidth": 0.7}
+    return Figure(f"effect of {key}", caption + notes(experiment, len(by_graph)), figure)
 
 
 def _values(groups: Sequence[Group], key: str) -> list[Any]:
@@ -200,12 +117,3 @@ def _ticks(values: Sequence[Any], offset: float, width: int) -> tuple[list[float
     places = range(0, len(values), 1 if named else math.ceil(len(values) / _MOST_TICKS))
     labels = [style.text(wording.typed(values[place]), width) for place in places]
     return [place + offset for place in places], labels
-
-
-def _any_unbalanced(experiment: Experiment) -> bool:
-    return any(group.unbalanced for group in experiment.measured)
-
-
-def _notes(experiment: Experiment) -> str:
-    hollow = " A hollow mean is unbalanced." * _any_unbalanced(experiment)
-    return hollow + style.omitted(len(experiment.by_graph))

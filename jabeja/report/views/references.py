@@ -1,51 +1,80 @@
 """Our cuts beside the published ones."""
 
+import math
 from collections.abc import Iterator
 
 from jabeja.report import wording
+from jabeja.report.contest import WINNER
 from jabeja.report.document import Block, Highlight, Table, bullets
 from jabeja.report.experiment import Experiment
 from jabeja.report.group import Group
 from jabeja.report.markup import Strong, code, markdown
-from jabeja.report.published import CUTS, PARTS, cuts_to_beat
+from jabeja.report.published import CUTS, PARTS, best_known_cut, cuts_to_beat
 from jabeja.report.wording import number, side
 
 _NONE = "No cuts are published for these graphs and this number of parts."
+_NO_RECORD = "A best known cut is that of its year, so a cut below it is no record."
+
+
+def best_known(experiment: Experiment) -> Iterator[Block]:
+    """The lowest balanced cut of each instance, beside the best known one and its year."""
+    rows, records, sources = [], [], {}
+    for title, groups in experiment.by_instance.items():
+        best = min(groups, key=lambda group: min(group.sample.cuts))
+        if (known := best_known_cut(best)) is None or (cut := min(best.sample.cuts)) == math.inf:
+            continue
+        name = experiment.competitor(best)
+        then = f"{known.cut:,} ({known.year})"
+        rows.append([title, name, number(cut), then, wording.change(cut, known.cut)])
+        graph, _, k, imbalance, _ = best.instance
+        records.append(
+            {"graph": graph, "k": k, "imbalance": imbalance, "configuration": name}
+            | {"lowest_cut": cut, "best_known": known.cut, "year": known.year}
+        )
+        sources[known.year, known.source] = f"{known.year}: {known.source}."
+    if rows:
+        caption = f"The lowest balanced cut here, and the best known. {_NO_RECORD} "
+        header = ["instance", "configuration", "lowest cut", "best known (year)", "difference"]
+        yield Table("best known", caption + " ".join(sources.values()), header, rows, records)
 
 
 def published(experiment: Experiment) -> Iterator[Block]:
     """A column for each graph: our means, and below them the published cuts."""
     ours = {
-        graph: {experiment.label(g): g for g in groups if g.settings["k"] == PARTS}
+        graph: published_for
         for graph, groups in experiment.by_graph.items()
+        if (published_for := {experiment.competitor(g): g for g in groups if cuts_to_beat(g)})
     }
-    theirs = {
-        graph: cuts for graph in ours for g in ours[graph].values() if (cuts := cuts_to_beat(g))
-    }
-    if not theirs:
+    if not ours:
         yield _NONE
         return
-    rows, records = [], []
-    for label in experiment.labels:
-        groups = {graph: ours[graph][label] for graph in theirs if label in ours[graph]}
-        if groups:
-            cells = {graph: _cell(experiment, group) for graph, group in groups.items()}
-            rows.append([label, *(cells.get(graph, wording.ABSENT) for graph in theirs)])
-            records += [{"graph": g.graph, "of": label, "cut": g.mean} for g in groups.values()]
+    cuts: dict[str, dict[str, float]] = {}  # By row and graph.
+    cells: dict[tuple[str, str], str] = {}
+    for graph, groups in ours.items():
+        for label, group in groups.items():
+            cuts.setdefault(label, {})[graph] = group.mean
+            cells[label, graph] = _cell(experiment, group)
+    examples = {graph: next(iter(groups.values())) for graph, groups in ours.items()}
     for key, label in CUTS.items():
-        rows.append([label, *(number(cuts.get(key)) for cuts in theirs.values())])
-        records += [{"graph": g, "of": label, "cut": c[key]} for g, c in theirs.items() if key in c]
+        for graph, group in examples.items():
+            if key in cuts_to_beat(group):
+                cuts.setdefault(label, {})[graph] = cuts_to_beat(group)[key]
+    for graph, group in examples.items():
+        if known := best_known_cut(group):
+            cuts.setdefault(f"best known in {known.year}", {})[graph] = known.cut
+    rows = [
+        [label, *(cells.get((label, graph)) or number(row.get(graph)) for graph in ours)]
+        for label, row in cuts.items()
+    ]
+    records = [{"graph": g, "of": of, "cut": c} for of, row in cuts.items() for g, c in row.items()]
     caption = (
         f"Our mean cuts at k={PARTS}, with winners in bold, and below them the published cuts. The "
-        "best known are those of Walshaw's archive as the paper gives them"
+        f"best known are those of Walshaw's archive. {_NO_RECORD}"
     )
-    if "twitter" in theirs:
-        caption += (
-            "; for twitter, which is not in the archive, it is the lowest that the paper prints"
-        )
-    yield Table("published", caption + ".", ["cut of", *theirs], rows, records)
+    yield Table("published", caption, ["cut of", *ours], rows, records)
 
-    presets = [[g for g in each.ranking if "preset" in g.traits] for each in experiment.contests]
+    rankings = (contest.ranking for contest in experiment.contests)
+    presets = [[g for g in ranking if g.runs and "preset" in g.traits] for ranking in rankings]
     tuned = [groups[0] for groups in presets if groups and cuts_to_beat(groups[0])]
     if tuned and experiment.section.part_of == "paper":
         results = [
@@ -90,8 +119,8 @@ def gap(experiment: Experiment) -> Iterator[Block]:
 
 def _cell(experiment: Experiment, group: Group) -> str:
     text = number(group.mean) + _flag(group)
-    return Strong(text) if experiment.verdicts.get(group) == "winner" else text
+    return Strong(text) if experiment.verdicts.get(group) == WINNER else text
 
 
 def _flag(group: Group) -> str:
-    return " (unbalanced)" * group.unbalanced
+    return " (unbalanced)" if group.unbalanced else "" if group.valid else " (with failed runs)"

@@ -6,7 +6,9 @@ from collections import Counter
 from collections.abc import Iterator
 
 from jabeja.algorithms.jabeja.rules import DETERMINISTIC_RULES
+from jabeja.analysis.significance import FEWEST_SEEDS
 from jabeja.report import wording
+from jabeja.report.contest import TOO_FEW_SEEDS
 from jabeja.report.document import Block, Highlight, Table, bullets
 from jabeja.report.experiment import Experiment
 from jabeja.report.group import Group, changes
@@ -15,12 +17,13 @@ from jabeja.report.published import RESULTS, SOURCES, Row, course_rows, is_bench
 from jabeja.report.wording import number
 
 EXACT, WITHIN, ERRATUM, OUTSIDE = "exact", "within spread", "erratum", "outside spread"
-UNTESTED = "too few seeds"
+MISMATCH, UNTESTED = "mismatch", TOO_FEW_SEEDS
 DEVIATIONS = 4
 _SEED = 0  # The course's program has no other by default.
 
 
 def reproduction(experiment: Experiment) -> Iterator[Block]:
+    """Judge each published row whose graph and settings were run."""
     pairs = [
         (row, group)
         for row in course_rows()
@@ -32,8 +35,10 @@ def reproduction(experiment: Experiment) -> Iterator[Block]:
         return
     yield (
         f"A rule that draws no random numbers has one right answer, that of seed {_SEED}: its row "
-        f"is *{EXACT}* if cut, swaps and migrations all agree, and an *{ERRATUM}* if not. The "
-        "reports left the other rules unseeded, so such a row is one draw. It is "
+        f"is *{EXACT}* if cut, swaps and migrations all agree, and a *{MISMATCH}* if not. "
+        f"An *{ERRATUM}* is a row that is listed as not coming from its stated settings, and for "
+        "which we find the listed correction. The reports left the other rules unseeded, so such "
+        "a row is one draw. It is "
         f"*{WITHIN}* if its cut lies within {DEVIATIONS} standard deviations of our mean; its "
         "swaps depend on details that the reports leave out, and are not judged."
     )
@@ -46,7 +51,7 @@ def reproduction(experiment: Experiment) -> Iterator[Block]:
         found = " / ".join(number(ours[key]) for key in RESULTS)
         shown = verdict if math.isnan(deviations) else f"{verdict} ({deviations:+.1f})"
         shown = shown.replace("-", "−")
-        if verdict in (ERRATUM, OUTSIDE):
+        if verdict in (ERRATUM, MISMATCH, OUTSIDE):
             shown, named = Strong(shown), code(settings) if group.changes else "the defaults"
             mismatches.append(
                 f"**{verdict.capitalize()}**: {source} print {printed} for {named} on "
@@ -63,8 +68,11 @@ def reproduction(experiment: Experiment) -> Iterator[Block]:
         f"{tally[WITHIN]} within the spread of our seeds",
         f"{tally[OUTSIDE] or 'none'} outside it",
         f"{tally[ERRATUM]} {ERRATUM if tally[ERRATUM] == 1 else 'errata'}",
-        *[f"{tally[UNTESTED]} with {UNTESTED} to judge"] * (UNTESTED in tally),
     ]
+    if tally[MISMATCH]:
+        outcomes.append(f"**{tally[MISMATCH]} that we fail to reproduce**")
+    if tally[UNTESTED]:
+        outcomes.append(f"{tally[UNTESTED]} with {UNTESTED} to judge")
     summary = f"Of the {len(pairs)} rows in the course reports, we find {wording.series(outcomes)}."
     yield from (Highlight(summary), summary, bullets(mismatches))
     caption = (
@@ -83,8 +91,10 @@ def judge(row: Row, group: Group) -> tuple[str, dict[str, float], float]:
         for run in group.runs:
             if run.settings["seed"] == _SEED:
                 ours = {key: run.results[key] for key in RESULTS}
-                return EXACT if ours == row.results else ERRATUM, ours, math.nan
-    elif len(group.runs) > 1:
+                agreeing = ERRATUM if row.corrected else EXACT
+                verdict = agreeing if ours == (row.corrected or row.results) else MISMATCH
+                return verdict, ours, math.nan
+    elif len(group.runs) >= FEWEST_SEEDS:
         gap, spread = row.results["edge_cut"] - group.mean, statistics.stdev(group.cuts)
         deviations = gap / spread if spread else math.copysign(math.inf, gap) if gap else 0.0
         return WITHIN if abs(deviations) <= DEVIATIONS else OUTSIDE, means, deviations

@@ -1,4 +1,4 @@
-"""The table of an experiment, and what it says in words."""
+"""The table with a row for each configuration."""
 
 import math
 import statistics
@@ -9,26 +9,28 @@ import numpy as np
 from numpy.typing import NDArray
 
 from jabeja.report import wording
+from jabeja.report.contest import WINNER
 from jabeja.report.document import Block, Table, bullets
-from jabeja.report.experiment import Contest, Experiment
+from jabeja.report.experiment import Experiment
 from jabeja.report.group import Group
 from jabeja.report.markup import Strong, code, markdown
-from jabeja.report.wording import count, number
+from jabeja.report.views.findings import in_words
+from jabeja.report.wording import ABSENT, count, number
 
 CONVERGED = 0.01  # A run has converged once its cut is this close to the lowest that it reaches.
 _MOST_KEYS = 4  # More than these share one column.
 _MOST_ROWS = 25  # Of each contest, on the page.
-_MOST_FINDINGS = 24
 
 
 def table(experiment: Experiment) -> Iterator[Block]:
+    """The results, and the verdicts in words."""
     yield _table(experiment)
-    yield _findings(experiment)
+    yield in_words(experiment)
 
 
 def findings(experiment: Experiment) -> Iterator[Block]:
     """The verdicts alone, with the table left to its files."""
-    yield _findings(experiment)
+    yield in_words(experiment)
     yield replace(_table(experiment, "The results in full are in these files."), excerpt=[])
 
 
@@ -37,8 +39,8 @@ def share(experiment: Experiment) -> Iterator[Block]:
 
     def of_random(group: Group) -> str:
         assert group.spec is not None  # Only a sweep file can ask for this view.
-        graph, k = group.spec.graph, group.spec.settings.k
-        chance = graph.cut(np.arange(graph.nodes)) * (1 - 1 / k)
+        graph, shares = group.spec.graph, np.array(group.spec.settings.shares())
+        chance = graph.cut(np.arange(graph.nodes)) * (1 - ((shares / shares.sum()) ** 2).sum())
         where = f" at {code(experiment.label(group))}" if experiment.keys else ""
         return wording.percent(group.mean / chance if chance else math.nan) + where
 
@@ -50,6 +52,7 @@ def share(experiment: Experiment) -> Iterator[Block]:
 
 
 def rounds_to_converge(cuts: NDArray[np.float64]) -> int:
+    """Count the rounds until the cut first comes within `CONVERGED` of its lowest."""
     return int(np.argmax(cuts <= cuts.min() * (1 + CONVERGED))) + 1
 
 
@@ -59,8 +62,8 @@ def _table(experiment: Experiment, caption: str = "") -> Table:
     records, cells = [], {}
     for group in groups:
         measures = _measures(experiment, group)
-        verdict = [experiment.verdicts.get(group), "unbalanced" * group.unbalanced]
-        verdict_text = ", ".join(filter(None, verdict))
+        lost = wording.losses(group.sample.unbalanced, group.sample.failed)
+        verdict_text = f"loss ({lost})" if lost else experiment.verdicts.get(group, "")
         name = {"name": experiment.names[group]} if experiment.names else {}
         judged = {"p_adjusted": p_values.get(group), "verdict": verdict_text}
         records.append({"graph": group.graph, **name, **measures, **judged, **group.settings})
@@ -71,10 +74,11 @@ def _table(experiment: Experiment, caption: str = "") -> Table:
     needed = {
         "seeds": failed or len(seeds) > 1,
         "failed": failed,
-        "balance": any(group.unbalanced or not group.has_rounds for group in groups),
-        "verdict": any(row["verdict"] for row in cells.values()),
+        "balance": any(group.balance > 1 or not group.has_rounds for group in experiment.measured),
     }
-    header = [column for column in cells[groups[0]] if needed.get(column, True)]
+    filled = {key for row in cells.values() for key, x in row.items() if x not in ("", ABSENT)}
+    filled |= {"mean cut", "95% interval"}
+    header = [column for column in cells[groups[0]] if needed.get(column, column in filled)]
     rows = {group: [row[column] for column in header] for group, row in cells.items()}
     hidden = {group for each in experiment.contests for group in each.ranking[_MOST_ROWS:]}
 
@@ -89,15 +93,16 @@ def _table(experiment: Experiment, caption: str = "") -> Table:
 
 
 def _measures(experiment: Experiment, group: Group) -> dict[str, float]:
-    traces = map(experiment.runner.executor.store.trace, group.runs if group.has_rounds else ())
+    traces = experiment.traces(group) if group.has_rounds else []
     rounds = [rounds_to_converge(trace["edge_cut"]) for trace in traces]
     return {
         "seeds": len(group.runs),
-        "failed": len(group.attempts) - len(group.runs),
+        "failed": group.sample.failed,
+        "unbalanced": group.sample.unbalanced,
         "mean_cut": group.mean,
         "interval_low": group.mean - group.margin,
         "interval_high": group.mean + group.margin,
-        "best_cut": min(group.cuts, default=math.nan),
+        "lowest_cut": min(group.cuts, default=math.nan),
         "balance": group.balance,
         "swaps": group.average("swaps"),
         "migrations": group.average("migrations"),
@@ -114,61 +119,22 @@ def _identity(experiment: Experiment, group: Group) -> dict[str, str]:
 
 
 def _cells(group: Group, measures: dict[str, float], verdict: str) -> dict[str, str]:
-    emphasis = Strong if verdict.startswith("winner") else str
-    margin, seconds = group.margin, measures["seconds"]
+    emphasis = Strong if verdict == WINNER else str
+    margin = group.margin
     digits = 1 if margin < 10 <= group.mean else 0
     whole = {key: number(float(np.rint(value))) for key, value in measures.items()}
     return {
         "seeds": whole["seeds"],
         "failed": whole["failed"],
         "mean cut": emphasis(number(group.mean)),
-        "95% interval": wording.ABSENT
+        "95% interval": ABSENT
         if math.isnan(margin)
         else f"± {f'{margin:,.{digits}f}' if group.mean >= 10 else number(margin)}",
-        "best": number(measures["best_cut"]),
-        "balance": f"{group.balance:.4f}" if group.runs else wording.ABSENT,
+        "lowest": number(measures["lowest_cut"]),
+        "balance": f"{group.balance:.4f}" if group.runs else ABSENT,
         "swaps": whole["swaps"],
         "migrations": whole["migrations"],
         "rounds to converge": whole["rounds_to_converge"],
-        "seconds": f"{seconds:.{3 if seconds < 0.01 else 2}f}" if group.runs else wording.ABSENT,
+        "seconds": wording.seconds(measures["seconds"]),
         "verdict": emphasis(verdict),
     }
-
-
-def _findings(experiment: Experiment) -> str:
-    contests = [contest for contest in experiment.contests if contest.p_values]
-    items = [
-        f"**{markdown(contest.title)}**: {_finding(experiment, contest)}"
-        for contest in contests[:_MOST_FINDINGS]
-    ]
-    if len(contests) > _MOST_FINDINGS:
-        items.append(f"The table has the verdicts of {len(contests) - _MOST_FINDINGS} more.")
-    return bullets(items)
-
-
-def _finding(experiment: Experiment, contest: Contest) -> str:
-    def named(group: Group) -> str:
-        label = experiment.label(group, experiment.within)
-        return f"*{markdown(label)}*" if experiment.names else code(label)
-
-    first, second, *_ = contest.ranking
-    if not contest.tied:
-        text = f"{named(first)} wins, {wording.side(first.mean, second.mean)} {named(second)}."
-    elif len(first.runs) < 2:
-        text = (
-            f"no winner. {named(first)} has the lowest cut, but one seed cannot tell it from the "
-            "others: add `repeats=10` to the sweep."
-        )
-    else:
-        tied = contest.tied
-        others = f"{len(tied)} of the others" if len(tied) < len(contest.p_values) else "any other"
-        others = wording.series(map(named, tied), "or") if len(tied) < 3 else others
-        text = f"no winner. The seeds cannot tell the lowest, {named(first)}, from {others}."
-    if first.unbalanced:
-        text += (
-            f" **It is unbalanced**: a part is up to {wording.percent(first.balance - 1)} over an "
-            "even share, which makes a low cut easier."
-        )
-        if balanced := [group for group in contest.ranking if not group.unbalanced]:
-            text += f" The lowest balanced cut is that of {named(balanced[0])}."
-    return text

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
+from functools import partial
 from typing import Any, cast
 
 import numpy as np
@@ -12,22 +13,25 @@ from jabeja.report import style, wording
 from jabeja.report.document import Block, Figure
 from jabeja.report.experiment import Experiment
 from jabeja.report.group import Group
+from jabeja.settings import PARAMS
 from jabeja.supplied import UserFunction
 
 Rule = Callable[[float, float, float], Any]
 
 _TEMPERATURES = (2.0, 0.5)
+_MOST_RULES = 8
 _AGE = 3  # Rounds since a restart, for `aged`, which after one round is `metropolis`.
 _UTILITIES = np.linspace(0.25, 20, 80)
 
 
 def rules(experiment: Experiment) -> Iterator[Block]:
+    """Each rule's chance of acceptance, over the utilities before and after a swap."""
     found = {
-        str(group.settings["acceptance"]): _rule(group)
+        _name(group): _rule(group)
         for group in experiment.measured
-        if group.has_rounds
+        if "acceptance" in group.settings
     }
-    drawn = dict([(name, rule) for name, rule in found.items() if rule][:8])
+    drawn = dict([(name, rule) for name, rule in found.items() if rule][:_MOST_RULES])
     if not drawn:
         return
     side = min(6.8 / len(drawn), 1.8)
@@ -61,7 +65,7 @@ def rules(experiment: Experiment) -> Iterator[Block]:
             f" The store holds no code, so to draw {wording.series(absent)} too, report on a sweep "
             "file by its name."
         )
-    yield Figure("rules", caption, style.png(figure))
+    yield Figure("rules", caption, figure)
 
 
 def chance(rule: Rule, old: float, new: float, T: float) -> float:
@@ -82,7 +86,17 @@ def built_in(name: str) -> Rule:
     return formula
 
 
+def _name(group: Group) -> str:
+    """A rule's name, with the params that shape it."""
+    rule = group.spec.supplied.get("acceptance") if group.spec else None
+    params = {name: group.settings[PARAMS + name] for name in rule.params} if rule else {}
+    return f"{group.settings['acceptance']} {wording.overrides(params)}".strip()
+
+
 def _rule(group: Group) -> Rule | None:
     if (name := str(group.settings["acceptance"])) in RULES:
         return built_in(name)
-    return cast(UserFunction, group.spec.supplied["acceptance"]).call if group.spec else None
+    if group.spec is None:
+        return None
+    params = dict(group.spec.settings.params)
+    return partial(cast(UserFunction, group.spec.supplied["acceptance"]).call, **params)

@@ -27,9 +27,10 @@ def searches(experiment: Experiment) -> Iterator[Block]:
     if not tuned:
         yield "No preset has been tuned for these graphs: `search=tpe` finds one."
         return
+    assert experiment.runner is not None  # Only a sweep file names presets.
     studies = {}
     for name, group in tuned:
-        path = documents.find("preset", name, experiment.lab.planner.preset_folders)
+        path = documents.find("preset", name, experiment.runner.planner.preset_folders)
         table = path.with_suffix(".trials.csv")
         studies[path.stem] = group, read_trials(table) if table.is_file() else None
     rows = [
@@ -68,7 +69,7 @@ def _history(studies: dict[str, tuple[Group, Trials]]) -> Figure:
         "worst trials lie above the frame. The lowest of many noisy trials flatters its settings, "
         "so the dashed line, from seeds that the search never saw, is the one to trust."
     )
-    return Figure("history", caption, style.png(figure))
+    return Figure("history", caption, figure)
 
 
 def _importance(studies: dict[str, Trials]) -> Figure:
@@ -91,4 +92,4 @@ def _importance(studies: dict[str, Trials]) -> Figure:
         "quintiles). A column adds up to the whole, and a blank was not searched. The shares "
         "describe that search and are not tested: a choice that it settled early gets little."
     )
-    return Figure("importance", caption, style.png(figure))
+    return Figure("importance", caption, figure)

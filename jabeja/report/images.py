@@ -1,0 +1,90 @@
+"""One image with no report: `plot=` and `picture=`. Matplotlib is loaded only to draw."""
+
+import warnings
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from jabeja.analysis.instances import is_balanced
+from jabeja.errors import JabejaError, JabejaWarning
+from jabeja.files import replacing
+from jabeja.graphs.graph import Graph
+from jabeja.report import wording
+from jabeja.report.document import FORMATS, Figure
+from jabeja.report.experiment import Experiment
+from jabeja.report.group import groups_of
+from jabeja.report.section import Section
+from jabeja.runs.record import Run
+from jabeja.runs.store import Store
+
+if TYPE_CHECKING:
+    import matplotlib.figure
+
+_MOST_CURVES = 16
+_PICTURE_HEIGHTS = (1.5, 8)  # The least and the most, in inches.
+
+
+def check_image(key: str, path: Path) -> None:
+    """Raise unless a file's name ends as that of an image that can be written."""
+    if path.suffix[1:].lower() not in FORMATS:
+        endings = wording.series((f".{each}" for each in FORMATS), "or")
+        raise JabejaError(f"{key}={path} must end in {endings}")
+
+
+def write_plot(path: Path, runs: Sequence[Run], store: Store) -> None:
+    """Draw cut, swaps and migrations by round. Where no run has rounds, draw the final cuts."""
+    from jabeja.report import style
+    from jabeja.report.views.curves import draw_curves
+    from jabeja.report.views.runs import ranking
+
+    experiment = Experiment(Section(), groups_of(runs, {}), store)
+    if not experiment.measured:
+        warnings.warn(f"no run succeeded, so {path} is not drawn", JabejaWarning, stacklevel=2)
+        return
+    traces = (trace for group in experiment.measured for trace in experiment.traces(group))
+    with style.theme():
+        if any("swaps" in trace or len(trace["edge_cut"]) > 1 for trace in traces):
+            figure, notes = draw_curves(experiment, _MOST_CURVES)
+        else:
+            (block,) = (each for each in ranking(experiment) if isinstance(each, Figure))
+            figure, notes = block.drawing, f"These runs have no rounds. {block.caption}"
+        if failed := sum(not run.ok for run in runs):
+            notes += f" {failed:,} of {len(runs):,} runs failed, and are not drawn."
+        if experiment.fixed:
+            notes = f"With {wording.overrides(experiment.fixed)}. {notes}"
+        _save(figure, notes, path)
+
+
+def write_picture(path: Path, graph: Graph, run: Run, store: Store, source: object = None) -> None:
+    """Draw a successful run's partition. `source` names the graph, and so its coordinates."""
+    from jabeja.report import picture, style
+    from jabeja.report.layout import layout
+
+    given = picture.coordinates(graph, source)
+    points = layout(graph) if given is None else given
+    across, down = np.ptp(points, axis=0)
+    height = float(np.clip(style.WIDTH * down / (across or down), *_PICTURE_HEIGHTS))
+    cut, balance = run.results["edge_cut"], run.results["balance"]
+    title = f"{graph.name} in {run.settings['k']} parts: edge cut {wording.number(cut)}"
+    if not is_balanced(balance, float(run.settings.get("imbalance", 0))):
+        title += f", unbalanced ({balance:.4f})"
+    notes = "Cut edges are grey."
+    if given is None:
+        notes += " The layout is computed from the edges, with no regard to the parts."
+    if graph.edges > picture.MOST_EDGES:
+        notes += f" A sample of {picture.MOST_EDGES:,} of the {graph.edges:,} edges is drawn."
+    with style.theme():
+        figure, (panel,) = style.panels([title], 0.4 + height)
+        picture.draw_partition(panel, graph, points, store.colors(run), style.WIDTH)
+        _save(figure, notes, path)
+
+
+def _save(figure: "matplotlib.figure.Figure", notes: str, path: Path) -> None:
+    from jabeja.report import style
+
+    style.small_print(figure, notes)
+    content = style.encode(figure, path.suffix[1:].lower())
+    with replacing(path) as scratch:
+        scratch.write_bytes(content)

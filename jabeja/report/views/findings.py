@@ -1,0 +1,66 @@
+"""The verdicts of an experiment's contests, in words."""
+
+from jabeja.analysis.significance import FEWEST_SEEDS
+from jabeja.report import wording
+from jabeja.report.contest import DIFFERS, TIED, TOO_FEW_SEEDS, Contest
+from jabeja.report.document import bullets
+from jabeja.report.experiment import Experiment
+from jabeja.report.group import Group
+from jabeja.report.markup import code, markdown
+
+_MOST_FINDINGS = 24
+_MOST_NAMED = 2
+
+
+def in_words(experiment: Experiment) -> str:
+    """A list in Markdown, with an item for each contest."""
+    contests = [contest for contest in experiment.contests if len(contest.ranking) > 1]
+    items = [
+        f"**{markdown(contest.title)}**: {_finding(experiment, contest)}"
+        for contest in contests[:_MOST_FINDINGS]
+    ]
+    if len(contests) > _MOST_FINDINGS:
+        items.append(f"The table has the verdicts of {len(contests) - _MOST_FINDINGS} more.")
+    return bullets(items)
+
+
+def _finding(experiment: Experiment, contest: Contest) -> str:
+    def named(group: Group) -> str:
+        label = experiment.label(group, experiment.within)
+        return f"*{markdown(label)}*" if experiment.names else code(label)
+
+    def listed(groups: list[Group], joint: str) -> str:
+        if len(groups) > _MOST_NAMED:
+            return f"{len(groups)} of the others"
+        return wording.series(map(named, groups), joint)
+
+    first, second, *_ = contest.ranking
+    if not first.valid:
+        return "no winner. Every configuration has failed or unbalanced runs."
+    verdict = contest.verdicts[first]
+    alike = [group for group, word in contest.outcomes.items() if word == verdict]
+    if verdict == TIED:
+        text = (
+            f"no winner. The seeds cannot tell the lowest, {named(first)}, from "
+            f"{listed(alike, 'or')}."
+        )
+    elif verdict == TOO_FEW_SEEDS:
+        text = (
+            f"too few seeds. {named(first)} has the lowest cut, but a test needs {FEWEST_SEEDS} "
+            "seeds or more: add `repeats=10` to the sweep."
+        )
+    elif verdict == DIFFERS:
+        text = (
+            f"{named(first)} differs from {listed(alike, 'and')}, with no spread to test: on "
+            f"every seed it cuts {wording.number(first.mean)}, against "
+            f"{wording.number(alike[0].mean)}."
+        )
+    elif second.valid:
+        text = f"{named(first)} wins, {wording.side(first.mean, second.mean)} {named(second)}."
+    else:
+        text = f"{named(first)} wins, as the only one with no loss."
+    if lost := [group for group in contest.ranking if not group.valid]:
+        text += f" Failed or unbalanced runs make a loss of {listed(lost, 'and')}"
+        cheaper = any(group.mean < first.mean for group in lost)
+        text += ", despite a lower mean cut." if cheaper else "."
+    return text

@@ -1,0 +1,152 @@
+"""Each competitor across the instances, as figures."""
+
+import math
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib import ticker
+from matplotlib.axis import Axis
+
+from jabeja.analysis.ranking import Standing
+from jabeja.report import style, wording
+from jabeja.report.document import Block, Figure
+from jabeja.report.experiment import Experiment
+from jabeja.report.wording import extent
+
+_MOST_PROFILES = 12
+_MOST_POINTS = 32
+_LINEAR = 0.02  # An axis of cut ratios is nearly linear this far above 1, and logarithmic beyond.
+_RATIOS = (1, 2, 1.1, 10, 1.02, 100, 1.05, 1.2, 1.5, 5, 1.01, 3, 20, 50, 1.005, 1.002, 1.001)
+_TICK_GAP = 0.09  # The least distance between ticks, as a share of the axis.
+
+
+def profiles(experiment: Experiment) -> Iterator[Block]:
+    """Performance profiles of the cut and of the time."""
+    if len(experiment.standings) < 2:
+        return
+    drawn = _best(experiment, _MOST_PROFILES)
+    figure, (cut, time) = style.panels(["cut", "time"], 3.2, sharey=True)
+    entries: dict[str, dict[str, Any]] = {}
+    for standing, (algorithm, variant) in zip(drawn, _families(experiment, drawn), strict=True):
+        look = {"color": style.COLORS[algorithm], "linestyle": style.LINES[variant % 4]}
+        entries[_named(standing)] = look
+    for panel, lines in (
+        (cut, [each.cut_profile for each in drawn]),
+        (time, [each.time_profile for each in drawn]),
+    ):
+        highest = max((ratio for line in lines for ratio in line.ratios), default=1)
+        end = max(1 + 1.3 * (highest - 1), 1.01 if panel is cut else 2)
+        for line, look in zip(lines, entries.values(), strict=True):
+            shares = [0, *line.shares]
+            panel.step([1, *line.ratios, end], [*shares, shares[-1]], where="post", **look)
+        if panel is cut:
+            panel.set_xscale("function", functions=(_stretched, _unstretched))
+            panel.set(xlim=(1 - (min(end, 1.1) - 1) / 100, end), xlabel="cut / the best cut")
+            _ratio_ticks(panel.xaxis)
+        else:
+            panel.set(xscale="log", xlim=(end**-0.01, end), xlabel="time / the shortest time")
+            style.number_ticks(panel.xaxis)
+    cut.set(ylim=(-0.02, 1.02), ylabel="share of instances")
+    cut.yaxis.set_major_formatter(ticker.PercentFormatter(1))
+    style.legend(figure, entries)
+    caption = (
+        f"Performance profiles (Dolan and Moré) over {extent(experiment.benchmark)}. A line shows "
+        "how often a configuration comes within a factor of the best: higher is better. Failed "
+        "and unbalanced runs never do, so their share is missing at the right."
+    )
+    yield Figure("profiles", caption + _omitted(experiment, drawn), figure)
+
+
+def cut_by_time(experiment: Experiment) -> Iterator[Block]:
+    """Every competitor as one point, with a line through those of each algorithm."""
+    drawn = [each for each in _best(experiment, _MOST_POINTS) if each.cut.instances]
+    if len(drawn) < 2:
+        return
+    figure = style.canvas(4.2)
+    panel, entries = figure.subplots(), {}
+    joined: dict[int, list[tuple[float, float]]] = {}
+    for standing, (algorithm, variant) in zip(drawn, _families(experiment, drawn), strict=True):
+        look: dict[str, Any] = {"color": style.COLORS[algorithm], "linestyle": ""}
+        look |= {"marker": style.MARKERS[variant % len(style.MARKERS)], "markersize": 7}
+        if standing.unbalanced or standing.failed:
+            look |= {"markerfacecolor": "white", "markeredgewidth": 1.4}
+        entries[_named(standing)] = look
+        mean, low, high, _ = standing.cut
+        panel.plot([standing.seconds] * 2, [low, high], color=look["color"], lw=1, alpha=0.5)
+        panel.plot(standing.seconds, mean, zorder=3, **look)
+        joined.setdefault(algorithm, []).append((standing.seconds, mean))
+    if _by_algorithm(experiment, drawn):
+        for algorithm, points in joined.items():
+            panel.plot(*np.transpose(sorted(points)), color=style.COLORS[algorithm], linewidth=1)
+    # The interval of a few instances may be far wider than all that is of interest.
+    highest = max(min(np.nan_to_num(e.cut.high, nan=e.cut.mean), 2 * e.cut.mean - 1) for e in drawn)
+    top = max(1 + 1.2 * (highest - 1), 1.01)
+    panel.set_yscale("function", functions=(_stretched, _unstretched))
+    panel.set(xscale="log", xlabel="seconds a run", ylabel="cut / the best cut")
+    panel.set_ylim(1 - (min(top, 1.1) - 1) / 40, top)
+    _ratio_ticks(panel.yaxis)
+    style.number_ticks(panel.xaxis)
+    style.legend(figure, entries)
+    caption = (
+        f"Cut against time, as geometric means over {extent(experiment.benchmark)}: lower left "
+        "is better. Bars are 95% intervals. A hollow mark has losses, which its cut leaves out."
+    )
+    yield Figure("cut by time", caption + _omitted(experiment, drawn), figure)
+
+
+def _best(experiment: Experiment, most: int) -> list[Standing]:
+    """Each algorithm's best competitors, in the order in which they were asked for."""
+    taken, places = Counter[str](), {}
+    for standing in experiment.standings:
+        algorithm = experiment.algorithm(standing.competitor)
+        places[standing.competitor] = taken[algorithm]
+        taken[algorithm] += 1
+    chosen = sorted(experiment.standings, key=lambda each: places[each.competitor])[:most]
+    order = list(experiment.benchmark.competitors)
+    return sorted(chosen, key=lambda each: order.index(each.competitor))
+
+
+def _by_algorithm(experiment: Experiment, drawn: Sequence[Standing]) -> bool:
+    algorithms = Counter(experiment.algorithm(each.competitor) for each in drawn)
+    crowded = max(algorithms.values()) > len(style.MARKERS)
+    return 1 < len(algorithms) <= len(style.COLORS) and not crowded
+
+
+def _families(experiment: Experiment, drawn: Sequence[Standing]) -> list[tuple[int, int]]:
+    """Each competitor's colour, which is its algorithm's if there are several, and its variant."""
+    if not _by_algorithm(experiment, drawn):
+        return [divmod(index, len(style.COLORS))[::-1] for index in range(len(drawn))]
+    algorithms = [experiment.algorithm(each.competitor) for each in drawn]
+    colors = list(dict.fromkeys(algorithms))
+    return [(colors.index(name), algorithms[:at].count(name)) for at, name in enumerate(algorithms)]
+
+
+def _named(standing: Standing) -> str:
+    lost = standing.unbalanced + standing.failed
+    return standing.competitor + (f" ({lost} of {standing.runs} runs lost)" if lost else "")
+
+
+def _omitted(experiment: Experiment, drawn: Sequence[Standing]) -> str:
+    total = len(experiment.standings)
+    return f" It shows {len(drawn)} of the {total} configurations." if len(drawn) < total else ""
+
+
+def _stretched(ratios: Any) -> Any:
+    return np.arcsinh((np.asarray(ratios) - 1) / _LINEAR)
+
+
+def _unstretched(places: Any) -> Any:
+    return 1 + _LINEAR * np.sinh(places)
+
+
+def _ratio_ticks(axis: Axis) -> None:
+    """Round ratios, the roundest first, as far as there is room."""
+    end = axis.get_view_interval()[1]
+    room = _TICK_GAP * _stretched(end)
+    ticks: list[float] = []
+    for ratio in (*_RATIOS, *(10**power for power in range(3, math.ceil(math.log10(end))))):
+        if ratio <= end and all(abs(_stretched(ratio) - _stretched(t)) > room for t in ticks):
+            ticks.append(ratio)
+    axis.set_ticks(ticks, [wording.typed(tick) for tick in ticks])

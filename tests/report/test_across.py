@@ -1,0 +1,95 @@
+"""The views that sum up across graphs, on runs whose outcome is known."""
+
+import pytest
+
+from jabeja.report.brief import across_graphs
+from jabeja.report.views import fitting
+from jabeja.report.views.pairs import equal_time, head_to_head
+from jabeja.report.views.standings import instances, standings
+from tests.report.helpers import column, experiment_of, on_graphs, runs, table_in
+
+MINE = "my.py:cut@0123456789"
+# On ten graphs: slow and steady, against four times as fast, worse on average and best at times.
+SLOW = on_graphs([[100] * 4] * 10, algorithm=MINE, results={"seconds": 4.0})
+FAST = on_graphs([[80, 140, 140, 140]] * 10, algorithm="metis", results={"seconds": 1.0})
+CHEAT = on_graphs([[1] * 4] * 10, algorithm="kahip", results={"balance": 1.5})
+
+
+def test_standings():
+    shown = table_in(standings(experiment_of(CHEAT + FAST + SLOW)))
+    assert [row[:5] for row in shown.rows] == [
+        ["my.py:cut", "1.00", "10", "1.000 (1.000–1.000)", "4 (4–4)"],
+        ["metis", "2.00", "0", "1.250 (1.250–1.250)", "1 (1–1)"],
+        ["kahip", "3.00", "0", "–", "–"],
+    ]
+    assert column(shown, "losses") == ["none", "none", "40 unbalanced"]
+
+
+def test_equal_time_can_reverse_a_verdict():
+    experiment = experiment_of(SLOW + FAST)
+    [single], [timed] = (table_in(view(experiment)).rows for view in (head_to_head, equal_time))
+    assert single[2:] == ["10–0–0", "0.800 (0.800–0.800)", "0.002", "better"]
+    assert timed[2:] == ["0–0–10", "1.250 (1.250–1.250)", "0.002", "worse"]
+    assert "loses 10 against metis" in list(equal_time(experiment))[-1].text
+
+
+def test_too_few_repeats_for_equal_time_are_shown():
+    blocks = list(equal_time(experiment_of(SLOW + FAST[::4])))
+    assert column(blocks[0], "short of runs") == ["B on 10 (25%)"]
+    assert "The latter has too few repeats to fill that time on 10" in blocks[-1].text
+
+
+def test_all_pairs_are_corrected_for_unless_the_section_names_its_subject():
+    def tested(**report):
+        records = table_in(head_to_head(experiment_of(SLOW + FAST + CHEAT, **report))).records
+        return [(each["a"], each["b"][:8], each["p_adjusted"] * 512) for each in records]
+
+    assert tested() == [
+        ("my.py:cut", "metis", 4), ("my.py:cut", "kahip", 4), ("my.py:cut", "the best", 4),
+        ("metis", "kahip", 4),
+    ]  # fmt: skip
+    assert tested(subject={"algorithm": "metis"}) == [
+        ("metis", "my.py:cu", 3), ("metis", "kahip", 3), ("metis", "the best", 3),
+    ]  # fmt: skip
+
+
+def test_the_table_of_instances_shows_losses():
+    failed = on_graphs([[0]] * 10, algorithm="kaminpar", error="boom")
+    shown = table_in(instances(experiment_of(SLOW + CHEAT + failed)))
+    assert shown.rows[0] == ["g0", "100", "unbalanced", "failed"]
+
+
+def test_two_versions_of_a_function_keep_their_digests():
+    edited = on_graphs([[1]] * 10, algorithm="my.py:cut@9999999999")
+    assert experiment_of(SLOW + edited).benchmark.competitors == [MINE, "my.py:cut@9999999999"]
+
+
+@pytest.mark.filterwarnings("error")
+def test_the_figures_show_the_statistics(drawn):
+    experiment = experiment_of(SLOW + FAST + CHEAT)
+    [profiles], [points] = (drawn(view, experiment) for view in ("profiles", "cut_by_time"))
+    _, fast, cheat = profiles.axes[0].lines
+    assert list(fast.get_xdata()[:2]) == [1, 1.25]
+    assert list(fast.get_ydata()) == pytest.approx([0, 1, 1])
+    assert not any(cheat.get_ydata())
+    assert profiles.legends[0].texts[2].get_text() == "kahip (40 of 40 runs lost)"
+    marks = [line.get_xydata()[0] for line in points.axes[0].lines if line.get_marker() != "None"]
+    assert marks == [pytest.approx([4, 1]), pytest.approx([1, 1.25])]
+
+
+def test_the_statistics_need_two_configurations_on_two_graphs():
+    assert "profiles" in fitting(experiment_of(SLOW + FAST))
+    for made in (SLOW, SLOW + FAST[:4], runs([1], k=2) + runs([1], "h", k=4)):
+        assert "profiles" not in fitting(experiment_of(made))
+        assert across_graphs(made) is None
+
+
+def test_the_brief():
+    brief = across_graphs(SLOW + FAST + CHEAT + runs([1], "other", algorithm="metis"))
+    assert brief.title == "Across 10 instances of 10 graphs:"
+    assert brief.rows == [
+        ["my.py:cut", "1.000", "4", "0/40", "", ""],
+        ["metis", "1.250", "1", "0/40", "0-0-10*", "10-0-0*"],
+        ["kahip", "–", "–", "40/40", "0-0-10*", "0-0-10*?"],
+    ]
+    assert "leaves out 1 instance" in brief.notes[-1]
