@@ -40,11 +40,7 @@ class Executor:
         timeout: float | None = None,
     ) -> None:
         self._backend_name, self._address = BACKEND.check("backend", backend), address
-        self._jobs = JOBS.check("jobs", jobs)
-        if self._jobs == 0:
-            raise JabejaError(
-                "jobs=0 is out of range: jobs must be at least 1, or -1 for all cores"
-            )
+        self._jobs = _checked_jobs(jobs)
         self._timeout = None if timeout is None else TIMEOUT.check("timeout", timeout)
         self.store = Store(results)
         self.computed = 0  # How many runs the store did not have.
@@ -95,15 +91,8 @@ class Executor:
         """Give a lone run all the threads, unless the store has it only on one, from a sweep."""
         if len(specs) != 1 or not specs[0].partitioner.threaded:
             return specs
-        threaded = [replace(specs[0], threads=self._workers())]
+        threaded = [replace(specs[0], threads=worker_count(self._jobs))]
         return specs if self._stored(specs) and not self._stored(threaded) else threaded
-
-    def _workers(self) -> int:
-        if self._jobs != -1:
-            return int(self._jobs)
-        from joblib import cpu_count  # It heeds a container's limits, but is slow to import.
-
-        return int(cpu_count())
 
     def _compute(self, pending: dict[str, RunSpec], visible: bool) -> dict[str, Run]:
         backend = self._ready_backend(pending.values())
@@ -140,7 +129,9 @@ class Executor:
             spec.partitioner.prepare(spec.settings, spec.supplied)
         self.store.check_writable()
         if self._backend is None:
-            self._backend = _start_backend(self._backend_name, self._workers(), self._address)
+            self._backend = _start_backend(
+                self._backend_name, worker_count(self._jobs), self._address
+            )
         self._backend.send(inputs, {spec.algorithm: spec.version for spec in specs})
         return self._backend
 
@@ -148,6 +139,21 @@ class Executor:
         if self._backend is not None:
             self._backend.close()
             self._backend = None
+
+
+def worker_count(jobs: object) -> int:
+    """The number of workers that `jobs=` asks for. Raises `JabejaError` if it is out of range."""
+    if (count := _checked_jobs(jobs)) != -1:
+        return count
+    from joblib import cpu_count  # It heeds a container's limits, but is slow to import.
+
+    return int(cpu_count())
+
+
+def _checked_jobs(jobs: object) -> int:
+    if (count := int(JOBS.check("jobs", jobs))) == 0:
+        raise JabejaError("jobs=0 is out of range: jobs must be at least 1, or -1 for all cores")
+    return count
 
 
 def _start_backend(name: str, workers: int, address: str | None) -> Backend:
