@@ -11,6 +11,7 @@ from jabeja.version import __version__
 
 if TYPE_CHECKING:
     from jabeja.api.evaluating import evaluate
+    from jabeja.api.reporting import write_report
     from jabeja.api.results import Partition
     from jabeja.api.running import partition, sweep
     from jabeja.api.stored import load_partition, load_runs
@@ -25,6 +26,7 @@ __all__ = [
     "load_runs",
     "partition",
     "sweep",
+    "write_report",
 ]
 
 # Each is loaded on first use, so that the command line pays only for what it needs.
@@ -35,6 +37,7 @@ _MODULES = {
     "load_runs": "stored",
     "partition": "running",
     "sweep": "running",
+    "write_report": "reporting",
 }
 
 

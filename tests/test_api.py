@@ -40,6 +40,7 @@ def test_the_public_surface():
         "load_runs",
         "partition",
         "sweep",
+        "write_report",
     ]
 
 
@@ -93,7 +94,8 @@ def test_stored_runs_come_back_as_sweep_gave_them():
 
 def test_node_ids_are_not_guessed_where_equal_graphs_had_others():
     path = nx.path_graph(8)
-    runs = sweep([path, nx.relabel_nodes(path, str)], k=2, rounds=400)
+    sweep(path, k=2, rounds=400)
+    runs = sweep(nx.relabel_nodes(path, str), k=2, rounds=400)
     with pytest.warns(JabejaWarning, match="cannot tell the node ids"):
         load_partition(runs["id"][0])
 
