@@ -62,13 +62,15 @@ def _description(graph: Graph, request: Request) -> list[tuple[str, str]]:
     components = np.bincount(connected_components(matrix, directed=False)[1])
     ids = range(1, graph.nodes + 1) if graph.labels is None else graph.labels
     first_ids = ", ".join(str(each)[:20] for each in ids[:_IDS_SHOWN])
+    weights = "none" if graph.weights is None else _spread(graph.weights, counted=2)
+    if request.weights_from:
+        weights = f"{request.weights_from}: {'all 1' if graph.weights is None else weights}"
     rows = {
         "format": request.format,
         "nodes": f"{graph.nodes:,}",
         "edges": f"{graph.edges:,}",
         "ends": request.ends_from,
-        "weights": request.weighting(graph),
-        "edge weights": "" if graph.weights is None else _spread(graph.weights, counted=2),
+        "edge weights": weights,
         "node weights": "" if graph.node_weights is None else _spread(graph.node_weights),
         "ids": first_ids + (", ..." if graph.nodes > _IDS_SHOWN else ""),
         "degrees": f"{degrees.min():,} to {degrees.max():,}, mean {degrees.mean():.2f}",

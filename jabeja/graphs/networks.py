@@ -68,7 +68,7 @@ def from_network(
     network: Network, request: Request, is_weight: Callable[[str], object] = "weight".__eq__
 ) -> Graph:
     """The graph of a network. `is_weight` knows the names of weights, as `keyword` gives them."""
-    sources, targets = ([edge[end] for edge in network.edges] for end in (0, 1))
+    sources, targets = [p for p, _, _ in network.edges], [q for _, q, _ in network.edges]
     attributes = [edge[2] for edge in network.edges]
     values = None
     if (key := weight_attribute(attributes, request, is_weight)) is not None:

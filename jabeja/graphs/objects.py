@@ -51,10 +51,10 @@ def from_array(array: NDArray[Any], request: Request) -> Graph:
     if array.ndim == 2 and array.shape[0] == array.shape[1] and not request.columns:
         could_be_edges = len(array) in (2, 3) and array.dtype.kind in "iuf" and array.max() > 1
         if could_be_edges and array.diagonal().any() and (array != array.T).any():
-            columns = list(range(1, len(array) + 1))
+            positions = list(range(1, len(array) + 1))
             raise request.refusal(
                 f"this could be an adjacency matrix or {len(array)} edges: pass a SciPy sparse "
-                f"matrix, or set graph_columns={columns}"
+                f"matrix, or set graph_columns={positions}"
             )
         return from_dense(array, request, np.arange(len(array)))
     if not array.dtype.names and not (array.ndim == 2 and (request.columns or array.shape[1] < 4)):

@@ -137,7 +137,7 @@ def _json_pairs(data: Any, nodes: int) -> list[tuple[str | None, Any]]:
             return [(str(node), part) for _, (node, part) in items]
         return [(str(node), part) for part, members in items for node in members]
     if isinstance(data, dict):
-        return items
+        return list(data.items())
     records = [each for each in data if isinstance(each, dict)]
     columns = _named_columns(keys := list(records[0])) if len(records) == len(data) else None
     if columns and columns[0] is not None:

@@ -23,7 +23,7 @@ class Request:
         """The error for a fault that lies on no single line."""
         return JabejaError(f"{self.name}: {cause}")
 
-    def weighting(self, graph: Graph) -> str:
+    def _weighting(self, graph: Graph) -> str:
         """Which weights the graph has, and where they came from."""
         found = []
         if self.weights_from:
@@ -38,4 +38,4 @@ class Request:
         """What was read, in one line."""
         size = f"{self.format}, {counted(graph.nodes, 'node')}, {counted(graph.edges, 'edge')}"
         ends = f"ends {self.ends_from}, " if self.ends_from else ""
-        return f"{size}; {ends}{self.weighting(graph)}"
+        return f"{size}; {ends}{self._weighting(graph)}"

@@ -42,3 +42,9 @@ def load(source, **options):
         graph = as_graph(source, **options)
     assert [each.category.__name__ for each in caught] in ([], ["JabejaWarning"])
     return graph, "".join(str(each.message) for each in caught)
+
+
+def size_of(graph):
+    """The nodes, the edges and their total weight."""
+    total = graph.edges if graph.weights is None else graph.weights.sum() / 2
+    return graph.nodes, graph.edges, total

@@ -80,8 +80,9 @@ def _entries(cells: list[str]) -> NDArray[np.float64] | None:
 
 
 def _entry(cell: str) -> float | None:
-    values = {_WORDS.get(cell.lower()), value_of(cell, "."), value_of(cell, ",")} - {None}
-    return value_of(cell, ".") if len(values) > 1 and "," not in cell else min(values, default=None)
+    readings = _WORDS.get(cell.lower()), value_of(cell, "."), value_of(cell, ",")
+    found = [value for value in readings if value is not None]
+    return None if not found or ("," in cell and len(found) > 1) else found[0]
 
 
 def _square(source: Source, rows: list[_Row]) -> _Matrix | None:
@@ -90,7 +91,7 @@ def _square(source: Source, rows: list[_Row]) -> _Matrix | None:
     both = _labelled(head, body)
     if both is not None:
         return both
-    for above, before in ((False, False), (True, False), (False, True)):
+    for above, before in ((True, False), (False, True), (False, False)):
         own = body if above else rows
         labels = head if above else [row.cells[0] for row in own] if before else None
         if labels is not None and not len(set(labels)) == len(labels) == len(own):
@@ -116,9 +117,8 @@ def _labelled(head: list[str], body: list[_Row]) -> _Matrix | None:
         if len(places) == size and set(places) == set(map(spelled, stubs)):
             values = values[:, [places[spelled(name)] for name in stubs]]
             if corner and not plain:  # Then the labels could be the first row of a bare matrix.
-                binary = np.isin(values, (0, 1)).all() and not values.all()
-                sure = size > 2 and (binary or (names.are_defaults(above) and not values.all()))
-                sure = sure and (binary or np.count_nonzero(values == 0) > size)
+                sparse = int(np.count_nonzero(values == 0)) > size and names.are_defaults(above)
+                sure = size > 2 and (sparse or set(values.flat) == {0, 1})
             else:
                 sure = size > _SMALL or _entries(stubs) is None or _looks_like_one(values)
             return _Matrix(values, stubs) if sure else None

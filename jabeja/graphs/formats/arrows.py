@@ -4,7 +4,7 @@ import re
 
 from jabeja.graphs.formats.source import Source
 from jabeja.graphs.tables.layout import TITLE_ROWS
-from jabeja.graphs.tables.table import is_number, quoted
+from jabeja.graphs.tables.table import is_number
 from jabeja.graphs.text import shown
 
 _GAP = "[ \t,;|]*"
@@ -61,8 +61,8 @@ def read(source: Source) -> None:
             cells, begun = [match[1], *_targets(match[2], spaced)], True
         elif begun and re.search(r"[\t,;|]" if spaced else r"[\s,;|]", line):
             raise source.text.error(number, f"expected an arrow, as above, in {shown(line)}")
-        rows.append("\t".join(quoted(cell.strip('"')) for cell in cells))
-    source.rewrite("\n".join([*rows, ""]).encode(errors="surrogateescape"))
+        rows.append([cell.strip('"') for cell in cells])
+    source.rewrite_rows(rows)
 
 
 def _targets(rest: str, spaced: bool) -> list[str]:

@@ -7,7 +7,7 @@ from jabeja.graphs.networks import weight_attribute
 from jabeja.graphs.tables.names import is_weight
 
 _ATTRIBUTES = rb"""([ \t,;|])"?(\{(?:['"].*)?\})"?[ \t]*$"""
-_PAIR = re.compile(r"""['"]([^'"]+)['"]+:\s*(?:np\.\w+\()?('[^']*'|[^,})]+)""")
+_PAIR = re.compile(r"""['"]([^'",{]+)['"]+:\s*(?:np\.\w+\()?('[^']*'|[^,})]+)""")
 _ONLY_WEIGHT = b"{'weight': "
 
 
@@ -19,7 +19,9 @@ def read(source: Source) -> None:
     """Replace the attributes by a column of weights, or by nothing."""
     data = source.text.data
     counts = {data.count(each) for each in (b"{", b"}", b":", _ONLY_WEIGHT)}
-    if len(counts) == 1 and b"(" not in data and not source.columns:  # The usual case, but fast.
+    if (
+        len(counts) == 1 and b"(" not in data and b'"' not in data and not source.columns
+    ):  # The usual case, but fast.
         source.weights_from = "" if source.weights is False else "from 'weight'"
         source.rewrite(data.replace(_ONLY_WEIGHT, b"").replace(b"}", b""))
     else:

@@ -3,7 +3,7 @@
 import re
 
 from jabeja.graphs.formats.source import Source
-from jabeja.graphs.tables.table import keyword, quoted
+from jabeja.graphs.tables.table import keyword
 from jabeja.graphs.text import shown
 
 _NAME = re.compile(r"(.+?) \([^()]*\) (.+)")
@@ -32,5 +32,4 @@ def read(source: Source) -> None:
             rows.append([*ends.groups(), *cells])
         else:
             raise source.text.error(line, f"expected a name such as 'a (pp) b', not {shown(name)}")
-    content = "".join("\t".join(map(quoted, cells)) + "\n" for cells in rows)
-    source.rewrite(content.encode(errors="surrogateescape"))
+    source.rewrite_rows(rows)

@@ -66,16 +66,23 @@ def _check_first_row(source: Source, reader: EdgeReader, edges: Edges) -> None:
     degrees = np.bincount(ends.ravel())
     row = shown(source.table.separator.join(cells))
     if numbered:
-        # In a tree, a node 0 with one edge is no surprise.
-        if edges.labels[0] != 0 or degrees[0] > 1 or rows < len(edges.labels):
-            return
         doubt, key = f"{row} could be an edge or pandas' column numbers", ",".join(cells[:3])
-        likely_an_edge = len(cells) == 2 and source.table.separator in " \t"
+        plain_pair = len(cells) == 2 and source.table.separator in " \t"
+        only_here = edges.labels[0] == 0 and degrees[0] == 1
+        if line > 1 or not (only_here or (len(cells) > 2 and source.table.separator == ",")):
+            return
+        in_a_tree = rows < len(edges.labels)  # Where a node with one edge is no surprise.
+        if in_a_tree and (plain_pair or rows <= _LEAST_ROWS):
+            return
+        likely_an_edge = plain_pair or in_a_tree or not only_here
     elif degrees[ends[0]].max() == 1:
+        if any(map(is_number, cells)):  # No header has a number, but a title may.
+            source.notes.append(f"line {line} was read as an edge, though its names do not recur")
+            return
         ids = cells[reader.columns.source], cells[reader.columns.target]
         doubt = f"{row} could be an edge or a header, as its names do not recur"
         key = ",".join(x if re.fullmatch(r"\w+", x) else shown(x) for x in ids)
-        apart = np.count_nonzero(degrees[ends[1:]].max(axis=1) == 1)
+        apart = int(np.count_nonzero(degrees[ends[1:]].max(axis=1) == 1))
         likely_an_edge = apart >= _COMMON * rows or all(re.search(r"\d", x) for x in ids)
     else:
         return

@@ -2,7 +2,6 @@
 
 import re
 from dataclasses import dataclass
-from itertools import pairwise
 
 import numpy as np
 
@@ -14,6 +13,7 @@ from jabeja.graphs.formats.source import Source
 from jabeja.graphs.graph import Graph
 from jabeja.graphs.tables.edges import EdgeReader, Edges
 from jabeja.graphs.tables.layout import TITLE_ROWS
+from jabeja.graphs.tables.names import is_prose
 from jabeja.graphs.tables.table import Row, commonest_width, is_number, whole_number
 from jabeja.graphs.text import shown
 
@@ -25,7 +25,7 @@ class _Counts:
     line: int  # The last line that holds them.
     numbers: list[int]
     rows: list[Row]  # The first rows below.
-    apart: bool  # They stand on two lines.
+    apart: bool  # They stand on two lines, or above a header.
 
     @property
     def could_be_an_edge(self) -> bool:
@@ -56,25 +56,33 @@ def _find(source: Source) -> _Counts | None:
     stop = at + 2 if [len(cells) for _, cells in rows[at : at + 2]] == [1, 1] else at + 1
     cells = [cell for _, each in rows[at:stop] for cell in each]
     numbers = [number for cell in cells if (number := whole_number(cell)) is not None]
+    line = rows[stop - 1][0]
+    if headed := any(source.table.is_header(cells) for _, cells in rows[stop : stop + 1]):
+        stop += 1
     width = commonest_width(rows[stop:])[0]
     uniform = all(len(cells) == width for _, cells in rows[stop:][: max(len(rows) - stop - 1, 1)])
     if len(numbers) < len(cells) or len(cells) > 3 or width < 2 or not uniform or numbers[0] < 2:
         return None
-    counts = _Counts(rows[stop - 1][0], numbers, rows[stop:], apart=stop > at + 1)
-    headed = at > 0 and len(rows[at - 1][1]) == width and counts.could_be_an_edge
-    return None if headed and source.table.separator != " " else counts
+    counts = _Counts(line, numbers, rows[stop:], apart=headed or stop > at + 1)
+    below_names = at > 0 and len(rows[at - 1][1]) == width and counts.could_be_an_edge
+    if below_names and source.table.separator != " " and not is_prose(rows[at - 1][1]):
+        return None
+    return counts
 
 
 def read(source: Source) -> Graph | None:
     counts = _find(source)
     if counts is None:
         raise source.refusal("expected the counts of nodes and edges, and then an edge a row")
-    rows = sum(len(re.findall(r"(?m)^.*?\w", x)) for _, x in source.table.blocks(counts.line + 1))
+    blocks = source.table.blocks(counts.rows[0][0])
+    rows = sum(len(re.findall(r"(?m)^.*?\w", block)) for _, block in blocks)
     nodes = _nodes(source, counts, rows)
     if nodes is None:
         return None
     is_matrix = len(counts.numbers) == 3 and counts.numbers[::2] == [nodes, rows]
     if is_matrix and counts.numbers[1] != nodes:
+        if counts.could_be_an_edge and rows < 2 * _LEAST_ROWS:
+            return None
         size = " by ".join(map(str, counts.numbers[:2]))
         hint = " (if the row is an edge, set graph_format=edges)" if counts.could_be_an_edge else ""
         raise source.text.error(
@@ -96,7 +104,7 @@ def read(source: Source) -> Graph | None:
         if unnamed := nodes - len(edges.labels):
             source.notes.append(f"left out {counted(unnamed, 'node')} that no row names")
         return edges.graph(source)
-    if counts.could_be_an_edge and not source.forced and not _is_no_edge(counts, edges, nodes):
+    if counts.could_be_an_edge and not source.forced and not _is_no_edge(edges, nodes):
         raise _doubt(source, counts)
     if excess := limits.excess(nodes, rows):
         raise source.text.error(counts.line, excess)
@@ -129,7 +137,7 @@ def _nodes(source: Source, counts: _Counts, rows: int) -> int | None:
 
 
 def _is_mirrored(source: Source, counts: _Counts) -> bool:
-    arcs = {tuple(cells[:2]) for _, cells in source.table.rows(counts.line + 1)}
+    arcs = {tuple(cells[:2]) for _, cells in source.table.rows(counts.rows[0][0])}
     return all(arc[::-1] in arcs for arc in arcs)
 
 
@@ -140,13 +148,18 @@ def _is_tight(edges: Edges, nodes: int) -> bool:
     return bool(edges.labels[-1] - min(edges.labels[0], 1) + 1 == nodes)
 
 
-def _is_no_edge(counts: _Counts, edges: Edges, nodes: int) -> bool:
+def _is_no_edge(edges: Edges, nodes: int) -> bool:
     """Whether counts that match the rows would also be out of place as an edge."""
-    enough = len(edges.ends) >= _LEAST_ROWS
-    if max(counts.numbers[:2]) > edges.labels[-1]:
-        return enough or _is_tight(edges, nodes)
-    in_order = any(all(a <= b for a, b in pairwise(ends.tolist())) for ends in edges.ends.T)
-    return enough and in_order and len(edges.ends) < nodes
+    rows = len(edges.ends)
+    if rows > max(nodes, edges.labels[-1]):  # Then one of the counts is no node.
+        return rows >= _LEAST_ROWS or _is_tight(edges, nodes)
+    steps = np.diff(edges.ends, axis=0)
+    # A path, a ring or a tree that is listed backwards does start with its two highest nodes.
+    if rows < _LEAST_ROWS or len(edges.labels) < nodes or (steps <= 0).all(axis=0).any():
+        return False
+    branches = np.bincount(edges.ends.ravel()).max() > 2
+    in_order = (steps >= 0).all(axis=0).any()
+    return bool((in_order and rows < nodes) or (branches and rows >= 2 * _LEAST_ROWS))
 
 
 def _doubt(source: Source, counts: _Counts) -> JabejaError:

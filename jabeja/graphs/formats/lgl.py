@@ -5,7 +5,7 @@ import re
 from jabeja.graphs.formats.source import Source
 from jabeja.graphs.graph import Graph
 from jabeja.graphs.tables.edges import EdgeReader
-from jabeja.graphs.tables.table import is_number, quoted
+from jabeja.graphs.tables.table import is_number
 
 _SAMPLE_LINES = 1000
 
@@ -38,8 +38,8 @@ def read(source: Source) -> Graph:
         elif content.strip() and (not head or len(content.split()) > 2):
             raise source.text.error(line, "expected '# node', or a neighbour and its weight")
         words = [] if found else content.split()
-        rows.append("\t".join(map(quoted, [head, *words, "1"][:3])) if words else "")
-    source.rewrite("\n".join([*rows, ""]).encode(errors="surrogateescape"))
+        rows.append([head, *words, "1"][:3] if words else [])
+    source.rewrite_rows(rows)
     source.columns = (1, 2, 3)
     graph = EdgeReader(source.table, source, True).read(nodes).graph(source)
     source.ends_from = source.weights_from = ""

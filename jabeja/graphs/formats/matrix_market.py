@@ -82,7 +82,7 @@ def read(source: Source, title_lines: int = 0) -> Graph:
 
 def _summarised(values: NDArray[np.float64]) -> NDArray[np.int8]:
     """Values that will not be weights as 0, 1 or, for any other, 2. That takes less memory."""
-    return (values != 0).astype(np.int8) + ((values != 0) & (values != 1))
+    return np.where((values == 0) | (values == 1), values, 2).astype(np.int8)
 
 
 def _indices(

@@ -38,6 +38,8 @@ def read(source: Source) -> Graph:
             return _from_node_link(source, found)
         if "data" in found and ("columns" in found or "schema" in found):  # As pandas writes.
             return _from_records(source, found["data"], found.get("columns"))
+        if records := _numbered_records(data):
+            return _from_records(source, records)
         if named_ends(list(found)) and len(found) < len(next(iter(data.values()))) + 3:
             return _from_records(source, data)
         if "nodes" in found or not all(isinstance(x, list | dict) for x in data.values()):
@@ -73,6 +75,20 @@ def _flat(item: dict[Any, Any]) -> dict[str, Any]:
     return found
 
 
+def _numbered_records(data: dict[Any, Any]) -> Any:
+    """The rows of a table whose cells are keyed by row and column, in either order, or None."""
+    inner = list(data.values())
+    if not all(isinstance(each, dict) and list(each) == list(inner[0]) for each in inner):
+        return None
+    if len(inner[0]) < 2 or any(isinstance(cell, dict) for cell in inner[0].values()):
+        return None
+    by_row = named_ends(list(map(str, inner[0]))) or len(data) > len(inner[0])
+    rows = data if by_row else inner[0]
+    if not all(str(key).isdigit() for key in rows):
+        return None
+    return inner if by_row else data
+
+
 def _from_records(source: Source, records: Any, columns: list[Any] | None = None) -> Graph:
     import pandas as pd
 
@@ -93,7 +109,7 @@ def _from_node_link(source: Source, data: dict[str, Any]) -> Graph:
         lists = zip(ids, data["adjacency"], strict=True)
         links = [{**own, "source": p, "target": own["id"]} for p, each in lists for own in each]
     else:
-        links = [_link(each) for each in data.get("links", data.get("edges"))]
+        links = [_link(each) for each in data.get("links") or data.get("edges", [])]
 
     ends = {_hashable(link[end]) for link in links for end in ("source", "target")}
     known = {str(each): each for each in ids}

@@ -3,7 +3,7 @@
 import importlib
 import re
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
@@ -12,7 +12,7 @@ from typing import Any
 from jabeja.errors import JabejaError, missing_extra
 from jabeja.graphs.request import Request
 from jabeja.graphs.tables.names import names_the_ends
-from jabeja.graphs.tables.table import Table
+from jabeja.graphs.tables.table import SEPARATORS, Table, quoted
 from jabeja.graphs.text import Text
 
 _OPENING_BYTES = 2**16  # In which a signature is looked for.
@@ -26,6 +26,7 @@ class Source(Request):
     text: Text
     forced: bool = False  # The user named the format, which settles doubts in its favour.
     spelling: str = ""  # How the rows were written, if they had to be rewritten as a plain table.
+    separators: str = SEPARATORS  # Those that may part the cells.
     more_nodes: Sequence[str] = ()  # Ids that are listed apart from the edges.
     # The fault that a likelier format found. It is raised if no other format claims the file.
     suspicion: JabejaError | None = None
@@ -33,7 +34,7 @@ class Source(Request):
     @cached_property
     def table(self) -> Table:
         """The text as rows of cells."""
-        return Table(self.text, names_the_ends)
+        return Table(self.text, names_the_ends, self.separators)
 
     @property
     def opening(self) -> bytes:
@@ -50,6 +51,12 @@ class Source(Request):
         """Replace the content by a plainer spelling of it."""
         self.text.data = data
         vars(self).pop("table", None)
+
+    def rewrite_rows(self, rows: Iterable[Iterable[str]]) -> None:
+        """Replace the content by a plain table, with a row for each line."""
+        content = "".join("\t".join(map(quoted, cells)) + "\n" for cells in rows)
+        self.rewrite(content.encode(errors="surrogateescape"))
+        self.separators = "\t"
 
     def blank_out(self, separator: bytes) -> None:
         """Turn a spreadsheet's separator and quotes into the blanks that a format calls for."""

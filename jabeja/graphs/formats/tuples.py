@@ -5,7 +5,6 @@ from dataclasses import dataclass, field
 
 from jabeja.graphs.formats.source import Source
 from jabeja.graphs.tables.layout import TITLE_ROWS
-from jabeja.graphs.tables.table import quoted
 
 _START = rb"^[ \t]*(\w+[ \t]*=[ \t]*)?([\w.]+\((?=[\[{]))?[\[({]"
 _SCALAR = re.compile(r"\b(?:np|numpy)\.(?!array)\w+\(([^()\n]*)\)|,\s*dtype=\w+|^\s*[#%].*", re.M)
@@ -47,11 +46,12 @@ def read(source: Source) -> None:
     offset = start.end() - 1 if start else 0
     content = _SCALAR.sub(_unwrapped, source.text.data[offset:].decode(errors="surrogateescape"))
     lines = _parsed(source, content, source.text.line_at(offset), bool(start and start[2]))
-    rows: list[str] = []
+    rows: list[list[str]] = []
     for row in _rows(source, lines):
-        rows += [""] * (row.line - 1 - len(rows))  # Messages should name the file's own lines.
-        rows.append("\t".join(_cells(row)))
-    source.rewrite("\n".join([*rows, ""]).encode(errors="surrogateescape"))
+        while len(rows) < row.line - 1:  # Messages should name the file's own lines.
+            rows.append([])
+        rows.append(_cells(row))
+    source.rewrite_rows(rows)
 
 
 def _unwrapped(match: re.Match[str]) -> str:
@@ -114,5 +114,5 @@ def _cells(row: _Group) -> list[str]:
     cells = []
     for item in map(str, items):
         text = re.sub(r"\\(['\"\\])", r"\1", item[1:-1]) if item[0] in "\"'" else item
-        cells.append(" ".join(item.split()) if item[0] == "{" else quoted(text))
+        cells.append(" ".join(item.split()) if item[0] == "{" else text)
     return cells

@@ -1,6 +1,5 @@
 """Excel workbooks, read by pandas. The sheet of edges is then read as its CSV would be."""
 
-import csv
 import io
 import re
 import zipfile
@@ -15,6 +14,7 @@ from jabeja.graphs.text import shown, tidy
 Sheet = list[list[str]]
 
 _CELL = re.compile(rb"""<(?:\w+:)?c [^>]*?\br=["']([A-Z]+)(\d+)""")
+_QUOTED_COMMENT = re.compile(rb'(?m)^"([#%](?: .*?|(?=")|.*?(?="\t*$)))"(.*)')
 _CELL_BYTES = 32  # About what pandas takes for a cell, even an empty one.
 _EDGE_SHEET = re.compile(r"edges?(list)?|links?|ties|connections|adjacency(matrix)?|matrix")
 _NODE_SHEET = re.compile(r"nodes?(list)?|vertices")
@@ -32,14 +32,13 @@ def read(source: Source) -> None:
             source.more_nodes = _nodes(source, other, rows, sheets[name])
     if len(sheets) > 1:
         source.spelling = f"sheet {shown(name)} of an Excel workbook"
-    content = io.StringIO()
-    for cells in sheets[name]:
-        # Quotes keep a name such as #1 from being a comment, but a row may well be one.
-        is_comment = sum(map(bool, cells)) == 1 and cells[0].startswith(("#", "%"))
-        commented = is_comment or cells[0].startswith(("# ", "% "))
-        quoting = csv.QUOTE_MINIMAL if commented or cells[0][:1] not in "#%" else csv.QUOTE_ALL
-        csv.writer(content, delimiter="\t", lineterminator="\n", quoting=quoting).writerow(cells)
-    source.rewrite(content.getvalue().encode(errors="replace"))
+    rows = sheets[name]
+    if len(rows[0]) == 1:  # Lines of text that were pasted into one column.
+        source.rewrite("".join(f"{cells[0]}\n" for cells in rows).encode(errors="replace"))
+        return
+    source.rewrite_rows(rows)
+    # Quotes keep a name such as #1 from being a comment, but a row may well be one.
+    source.rewrite(_QUOTED_COMMENT.sub(rb"\1\2", source.text.data))
 
 
 def _sheets(source: Source) -> dict[str, Sheet]:

@@ -83,6 +83,8 @@ def _is_rival(usual: tuple[Column, Column], rival: tuple[Column, Column]) -> boo
     """Whether other whole numbers would do as well for the ends as the first two columns."""
     first, second = usual
     rows = len(first.values)
+    if any(len(hub.distinct) == 1 and rim.is_unique for hub, rim in (usual, usual[::-1])):
+        return first.is_counter and _loops(*usual) > 0  # A star.
     if rows < _LEAST_ROWS:
         return first.is_counter and _loops(*usual) > 0 == _flaws(*rival) and first not in rival
     if first not in rival and (first.is_rising or (first.is_unique and rows < SAMPLE_ROWS)):
@@ -92,9 +94,11 @@ def _is_rival(usual: tuple[Column, Column], rival: tuple[Column, Column]) -> boo
         if _alike(*rival) and _loops(*rival) <= _FEW_FLAWS:
             return _flaws(*rival) <= (_FEW_FLAWS if tree else _MANY_FLAWS)
         return first.is_counter and not tree and _flaws(*rival) <= _FEW_FLAWS
-    if not _alike(*rival) or _loops(*rival):
-        return False
-    return not _share(*usual) or (_flaws(*usual) > _FEW_FLAWS and not _flaws(*rival))
+    cleaner = _flaws(*usual) > _FEW_FLAWS and not _flaws(*rival)
+    if _alike(*rival):
+        return cleaner or not (_share(*usual) or _loops(*rival))
+    # The two columns of a tree have little in common, but then so have ids and times.
+    return cleaner and _loops(*usual) > 0 and _share(*rival) and not rival[1].is_rising
 
 
 def _after_mixed(first: Column, second: Column, rest: list[Column]) -> list[tuple[Column, Column]]:
@@ -128,7 +132,7 @@ def _after_names(first: Column, second: Column, rest: list[Column]) -> list[tupl
         return named[:2]
     fewest = min(len(first.distinct), len(second.distinct))
     for other in names[2:]:
-        if len(other.distinct) > fewest:
+        if len(other.distinct) > fewest and 3 * len(other.distinct) > len(other.values):
             varied = first if len(first.distinct) > len(second.distinct) else second
             return [usual, (varied, other)]
     whole = [each for each in rest if each.is_whole]

@@ -80,23 +80,26 @@ def _is_data(table: Table, row: Row, rest: list[Row], width: int) -> bool:
     ids = [cell for _, below in rest if len(below) == width for cell in below[:2]]
     if len(cells) != width:
         lone_node = len(cells) == 1 and resembles(cells[0], ids)
-        return lone_node or (all(map(is_number, cells)) and not table.is_quoted(line))
+        return lone_node or (all(map(is_number, cells)) and not _fits(table, row, rest, width))
     if not rest:
         return True
     below = zip(*(each for _, each in rest if len(each) == width), strict=True)
     columns = list(zip(cells, below, strict=False))
     is_numeric = [2 * sum(map(is_amount, column)) > len(column) for _, column in columns]
     numeric = [cell for (cell, _), flag in zip(columns, is_numeric, strict=True) if flag]
-    if names.are_defaults(cells) and "0" in cells[:2] and not (cells[0] and all(is_numeric[:2])):
+    indexed = names.is_identifier(cells[0])
+    if names.are_defaults(cells) and "0" in cells and (indexed or not all(is_numeric[:2])):
         return False  # pandas numbers the columns that have no name.
-    if any(map(is_amount, numeric)):
-        return True
+    words = table.separator == " " and not any(map(is_number, cells[:2]))
+    if any(map(is_amount, numeric)):  # Which a title such as "Road survey 2024" also has.
+        title = all(is_numeric[:2]) or stands_out(cells, ids) or names.is_prose(cells[:2])
+        return not (words and title) or any(table.recurs(cell, line) for cell in cells[:2])
     if any(map(names.is_weight, numeric)) or _are_twins(cells, rest):
         return False
     if numeric:
         recurs = any(cell in column for cell in cells[:2] for _, column in columns[:2])
         return recurs and numeric[0] not in cells[:2]
-    title = stands_out(cells, ids) or (table.separator == " " and names.is_prose(cells[:2]))
+    title = stands_out(cells, ids) or (words and names.is_prose(cells[:2]))
     return not title or any(table.recurs(cell, line) for cell in cells)
 
 
@@ -114,7 +117,9 @@ def _fits(table: Table, row: Row, data: list[Row], width: int) -> bool:
     """Whether the row above the data is their header, and no title."""
     line, cells = row
     if len(cells) != width:
-        known = table.is_quoted(line) or bool(names.twins(cells))
+        worded = names.twins(cells) or "weight" in cells or all(map(names.is_node_word, cells))
+        indented = table.opening[line].startswith(" ") and not any(map(is_number, cells))
+        known = table.is_quoted(line) or bool(worded) or indented or names.are_defaults(cells)
         return known and len(cells) > 1 and _lacks_row_names(table, row, data)
     if table.separator != " " or names.twins(cells) or names.are_defaults(cells):
         return True
@@ -143,6 +148,7 @@ def _header_in_comment(
         words = _LEAD_IN.sub("", comment)
         for separator in (re.escape(table.separator), r"\s*[,;|\t]\s*", r"\s+"):
             cells = [cell.strip(" \"'<>()[]") for cell in re.split(separator, words.strip())]
+            cells = cells[1:] if len(cells) > width and not cells[0] else cells
             if len(cells) != width:
                 continue
             if holds(cells, wanted) if wanted else _is_header(cells):

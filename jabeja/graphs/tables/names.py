@@ -20,10 +20,14 @@ _ENDS = [
         ),
     )
 ]
-_TWINS = re.compile(r"(.*)(?:1(.*) \1[2]\2|a \1b|u \1v|i \1j)|row (?:col|column)")
+_TWINS = re.compile(
+    r"(.*)(?:1(.*) \1[2]\2|a \1b|u \1v|i \1j)|row col(umn)?|left right|first second"
+)
 _NODE_TWIN = re.compile(f"{_AFFIX}[1aui]{_AFFIX}|row")
 _WEIGHT = re.compile(r".*weight(?!ed$).*|w|wt|wgt|value|cost|strength")
-_IDENTIFIER = re.compile(r"(edge|link|row|e|su)(id|no|number|index)|unnamed\d+|level0|index|idx")
+_IDENTIFIER = re.compile(
+    r"(edge|link|row|e|su)id|(edge|link|row)?(no|nr|number|index|idx)|unnamed\d+|level0"
+)
 _ATTRIBUTE = re.compile(
     r"(edge|link)?(type|kind|class|category|relation(ship)?|interaction|predicate|direct(ed|ion))"
     r"|(unix)?(time(stamp|set)?|ts|date(time)?|year|month|day)"

@@ -13,7 +13,7 @@ from jabeja.graphs.text import Text
 Row = tuple[int, list[str]]  # A line's number and its cells.
 
 _SAMPLE_LINES, _SAMPLE_CHARACTERS = 200, 10_000
-_SEPARATORS = "\t;,| "  # Those that names are least likely to contain come first.
+SEPARATORS = "\t;,| "  # Those that names are least likely to contain come first.
 _NUMBER = re.compile(r"[-+]?(\d+([.,]\d+|\.)?|\.\d+)([eE][-+]?\d{1,3})?", re.ASCII)
 # A spreadsheet's error value, such as #N/A, is a broken cell and no comment.
 _COMMENT = re.compile(r"^[ \t]*(%|#(?!N/A|[A-Z/0]+[!?])).*", re.MULTILINE)
@@ -60,7 +60,9 @@ def commonest_width(rows: list[Row]) -> tuple[int, int]:
 class Table:
     """The rows of a text. The separator is the one that makes most sense of the first lines."""
 
-    def __init__(self, text: Text, is_header: Callable[[list[str]], bool]) -> None:
+    def __init__(
+        self, text: Text, is_header: Callable[[list[str]], bool], separators: str = SEPARATORS
+    ) -> None:
         self.text, self.is_header = text, is_header
         lines = (
             (number, line[:_SAMPLE_CHARACTERS])
@@ -71,8 +73,10 @@ class Table:
         )
         opening = list(islice(lines, _SAMPLE_LINES))
         self.opening = dict(opening)  # The first lines that hold more than a comment.
-        samples = {separator: _sample(opening, separator) for separator in _SEPARATORS}
-        self.separator = max(samples, key=lambda each: _sense(samples[each], is_header))
+        samples = {separator: _sample(opening, separator) for separator in separators}
+        self.separator = max(
+            samples, key=lambda each: _sense(samples[each], is_header, _has_gaps(opening, each))
+        )
         self.sample = samples[self.separator]
 
     def blocks(self, first_line: int) -> Iterator[tuple[int, str]]:
@@ -119,15 +123,24 @@ class Table:
         return any(pattern.search(block) for _, block in self.text.blocks(line + 1))
 
 
-def _sense(rows: list[Row], is_header: Callable[[list[str]], bool]) -> tuple[int, ...]:
+def _has_gaps(lines: list[tuple[int, str]], separator: str) -> bool:
+    """Whether the lines are a grid with empty cells here and there, and not merely aligned."""
+    grid = [line.split(separator) for _, line in lines if separator in line]
+    if separator == " " or 2 * len(grid) <= len(lines) or len(set(map(len, grid))) > 1:
+        return False
+    return len({tuple(map(bool, cells)) for cells in grid}) > 1
+
+
+def _sense(rows: list[Row], is_header: Callable[[list[str]], bool], gaps: bool) -> tuple[int, ...]:
     """How much these rows look like a table that was split rightly, weightiest sign first."""
 
     def is_numeric(cells: list[str]) -> bool:
         decimal_comma = len(cells) == 3 and "," in cells[2] and "," not in cells[0] + cells[1]
-        return is_amount(cells[2]) if decimal_comma else all(map(is_number, cells))
+        filled = filter(None, cells) if gaps else cells
+        return is_amount(cells[2]) if decimal_comma else all(map(is_number, filled))
 
     split = [row for row in rows if len(row[1]) > 1]
-    regular = 2 * commonest_width(split)[1] >= len(rows)
+    regular = gaps or 2 * commonest_width(split)[1] >= len(rows)
     headed = any(is_header(cells) for _, cells in rows[:10])
     numeric = sum(is_numeric(cells) for _, cells in rows)
     torn_quotes = sum(cell.count('"') % 2 for _, cells in rows for cell in cells)
