@@ -58,7 +58,7 @@ def test_it_gets_the_arguments_that_it_names(executor):
         assert graph.indices.dtype == np.int32  # As scikit-learn demands.
         assert graph.toarray()[1].tolist() == [7, 0, 900000, 0]
         assert node_weights.tolist() == [5, 1, 1, 2]
-        lines = ["4 3 11", "5 2 7", "1 1 7 3 900000", "1 2 900000 4 1", "2 3 1"]
+        lines = ["4 3 011", "5 2 7", "1 1 7 3 900000", "1 2 900000 4 1", "2 3 1"]
         assert Path(metis_file).read_text().splitlines() == lines
         return [0, 1, 1, 1]
 

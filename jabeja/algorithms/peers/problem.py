@@ -2,16 +2,17 @@
 
 import hashlib
 from dataclasses import dataclass
-from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
 
 from jabeja.graphs.graph import Graph
+from jabeja.graphs.metis import write_metis
 
 # The libraries add weights up in 32-bit integers, and double some of the sums.
 _LARGEST_SUM = 2**29
+_LARGEST_EXACT = 2**53  # Of the whole numbers that a float holds.
 # KaHIP's queues have a bucket for each possible gain, so heavy edges cost time and memory.
 _MEAN_EDGE_WEIGHT, _LEAST_EDGE_SUM = 256, 2**18
 
@@ -46,20 +47,10 @@ class IntegerGraph:
 
     def write_metis(self, path: Path) -> None:
         """Write a METIS file, which has weights only where they are not all 1."""
-        has_weights, has_node_weights = (self.weights != 1).any(), (self.node_weights != 1).any()
-        header = f"{len(self.node_weights)} {len(self.neighbors) // 2}"
-        numbers, offsets = self.neighbors + 1, self.offsets
-        if has_weights:
-            numbers, offsets = np.column_stack([numbers, self.weights]).ravel(), 2 * offsets
-        if has_node_weights:
-            numbers = np.insert(numbers, offsets[:-1], self.node_weights)
-            offsets = offsets + np.arange(len(offsets))
-        if has_weights or has_node_weights:
-            header += f" {10 * int(has_node_weights) + int(has_weights)}"
-        with path.open("w", encoding="ascii", newline="\n") as file:
-            file.write(f"{header}\n")
-            for start, end in pairwise(offsets.tolist()):
-                file.write(" ".join(map(str, numbers[start:end].tolist())) + "\n")
+        weights = self.weights.astype(np.float64) if (self.weights != 1).any() else None
+        node_weights = self.node_weights if (self.node_weights != 1).any() else None
+        neighbors = self.neighbors.astype(np.int32)
+        write_metis(path, Graph("", self.offsets, neighbors, weights, node_weights))
 
 
 @dataclass(frozen=True)
@@ -81,6 +72,6 @@ def library_seed(seed: int) -> int:
 
 def _whole(weights: NDArray[np.float64], largest_sum: int, shrink: bool) -> NDArray[np.int64]:
     """Weights as they are if they fit, or else scaled to fit and rounded up."""
-    if weights.sum() > (largest_sum if shrink else 2**62) or (weights % 1).any():
+    if weights.sum() > (largest_sum if shrink else _LARGEST_EXACT) or (weights % 1).any():
         weights = np.ceil(weights / weights.sum() * largest_sum)
     return weights.astype(np.int64)
