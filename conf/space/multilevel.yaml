@@ -1,4 +1,4 @@
-# The default space of algorithm=multilevel. `effort` stays out, as more of it is always better.
+# The default space of algorithm=multilevel. The budget stays out, as more of it is always better.
 algorithm: multilevel
 
 population: {range: [2, 40], scale: log}

@@ -1,6 +1,6 @@
 import itertools
+import sys
 import tracemalloc
-import warnings
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -10,9 +10,10 @@ from hypothesis import strategies as st
 
 from jabeja.algorithms.balance import part_limit
 from jabeja.algorithms.interface import Context
-from jabeja.algorithms.multilevel.run import partition
+from jabeja.algorithms.multilevel.run import load_kernels, partition
 from jabeja.algorithms.multilevel.settings import MultilevelSettings
-from jabeja.errors import JabejaError, JabejaWarning
+from jabeja.compile_time import worth_announcing
+from jabeja.errors import JabejaError
 from jabeja.graphs import load_graph
 from jabeja.settings import declared
 from tests.multilevel.graphs import graph_of, grid, grid_edges, loads, small_graphs
@@ -26,6 +27,25 @@ def run(graph, effort=0.05, **values):
     return outcome
 
 
+@pytest.mark.parametrize(
+    ("total", "k", "imbalance", "limit"),
+    [
+        (4720, 4, 0, 1180),
+        (2395, 4, 0, 599),
+        (2395, 4, 0.03, 616),
+        (200, 2, 0.15, 115),
+        (0, 2, 1, 0),
+    ],
+)
+def test_the_limit_is_the_rounded_share_plus_the_imbalance(total, k, imbalance, limit):
+    assert part_limit(total, k, imbalance) == limit
+
+
+def test_doubtful_settings_are_named():
+    assert "for 3%, say 0.03" in MultilevelSettings(imbalance=3).doubts(grid(2, 2), {})[0]
+    assert "no effect" in MultilevelSettings(effort=2, time_limit=1).doubts(grid(2, 2), {})[0]
+
+
 @settings(max_examples=60)
 @given(small_graphs(), st.data(), st.sampled_from([0, 0.3, 1e30]))
 def test_any_graph_is_split_within_the_limit(graph, data, imbalance):
@@ -37,15 +57,14 @@ def test_any_graph_is_split_within_the_limit(graph, data, imbalance):
 
 @settings(max_examples=25)
 @given(small_graphs(most_nodes=9, node_weights=True))
-def test_node_weights_fit_if_they_can_and_warn_if_not(graph):
+def test_node_weights_fit_if_they_can_and_are_doubted_if_not(graph):
     limit = part_limit(int(graph.node_weights.sum()), 2)
     splits = itertools.product([0, 1], repeat=graph.nodes)
     possible = any(loads(graph, colors).max() <= limit for colors in splits)
-    with warnings.catch_warnings(record=True) as notices:
-        warnings.simplefilter("always", JabejaWarning)
-        colors = run(graph, k=2, effort=1).colors
-    assert (loads(graph, colors).max() <= limit) == possible
-    assert any("raise imbalance" in str(each.message) for each in notices) != possible
+    outcome = run(graph, k=2, effort=1)
+    assert (loads(graph, outcome.colors).max() <= limit) == possible
+    doubts = MultilevelSettings(k=2).doubts_after(lambda: outcome.trace, {})
+    assert any("raise imbalance" in each for each in doubts) != possible
 
 
 @pytest.mark.parametrize("heaviest", [3, 1000])
@@ -109,13 +128,85 @@ def test_a_seed_gives_one_result_whatever_runs_beside_it():
     assert len(set(alone)) == len(seeds)
 
 
-def test_more_effort_is_more_cycles():
-    few, many = (len(run(grid(12, 12), effort).trace["edge_cut"]) for effort in (1e-9, 0.3))
-    assert few == 1
-    assert many > 10
+def test_threads_do_not_change_the_result():
+    values = MultilevelSettings(k=7, effort=0.3)
+    first, *others = (partition(grid(20, 21), values, Context(threads=n)) for n in (1, 2, 5))
+    assert first.results["cycles_done"] > 10
+    for other in others:
+        assert np.array_equal(other.colors, first.colors)
+        assert np.array_equal(other.trace["edge_cut"], first.trace["edge_cut"])
 
 
-OWN_KEYS = sorted(set(declared(MultilevelSettings)) - {"k", "seed", "imbalance", "effort"})
+def test_more_effort_continues_the_same_run():
+    few, more, most = (run(grid(20, 21), x, k=7).trace["edge_cut"] for x in (1e-9, 0.1, 0.3))
+    assert 1 == len(few) < len(more) < len(most)
+    assert np.array_equal(most[: len(more)], more)
+
+
+def test_a_timed_run_is_repeated_by_its_cycles():
+    timed = run(grid(20, 21), 1, k=7, time_limit=0.3)
+    again = run(grid(20, 21), 1, k=7, cycles=timed.results["cycles_done"])
+    assert np.array_equal(again.colors, timed.colors)
+
+
+def test_a_time_limit_waits_for_the_first_partition():
+    assert run(grid(40, 40), 1, time_limit=1e-9).results == {"cycles_done": 1}
+
+
+def test_a_time_limit_ends_the_run_by_the_clock(monkeypatch):
+    finished = []
+    monkeypatch.setattr("time.monotonic", lambda: float(len(finished)))
+    values = MultilevelSettings(time_limit=7, effort=1e-9)
+    assert partition(grid(9, 9), values, on_cycle=finished.append).results == {"cycles_done": 7}
+
+
+def test_min_gain_ends_a_run_that_no_longer_improves():
+    full, short = (run(grid(12, 12), 0.6, min_gain=x).trace["edge_cut"] for x in (0, 0.01))
+    assert len(short) < len(full) / 2
+    assert short[-1] == full[-1]
+
+
+@pytest.mark.parametrize("imbalance", [0, 0.05])
+def test_parts_follow_their_sizes(imbalance):
+    graph = grid(20, 20)
+    colors = run(graph, 0.1, k=3, sizes="[1,2,1]", imbalance=imbalance).colors
+    assert (loads(graph, colors) <= np.array([100, 200, 100]) * (1 + imbalance)).all()
+    assert graph.cut(colors) <= 32  # Straight lines cut 30.
+
+
+def test_init_is_never_made_worse_or_changed():
+    graph, (rows, columns) = grid(60, 60), np.divmod(np.arange(3600), 60)
+    squares = (rows // 20 * 3 + columns // 20).astype(np.int32)
+    given = squares.copy()
+    values = MultilevelSettings(k=9, cycles=1, heat=5)
+    outcome = partition(graph, values, Context(supplied={"init": given}))
+    assert graph.cut(outcome.colors) == 240 < graph.cut(partition(graph, values).colors)
+    assert np.array_equal(given, squares)
+
+
+def test_an_unbalanced_init_is_announced_and_balanced():
+    graph, supplied = grid(10, 10), {"init": (np.arange(100) >= 90).astype(np.int32)}
+    values = MultilevelSettings(k=2, cycles=2)
+    assert "balance of 1.8000" in values.doubts(graph, supplied)[0]
+    assert loads(graph, partition(graph, values, Context(supplied=supplied)).colors).max() == 50
+
+
+def test_every_kernel_is_loaded_before_the_clock_starts_and_never_again():
+    load_kernels()
+    kernels = [
+        each
+        for name, module in sys.modules.items()
+        if name.startswith("jabeja.algorithms.multilevel")
+        for each in vars(module).values()
+        if getattr(each, "py_func", None) in worth_announcing
+    ]
+    assert len(kernels) >= 10
+    assert {len(each.signatures) for each in kernels} == {1}
+
+
+# The others say what to solve and for how long.
+OWN_KEYS = list(declared(MultilevelSettings))
+OWN_KEYS = OWN_KEYS[OWN_KEYS.index("population") :]
 
 
 @pytest.mark.parametrize("key", OWN_KEYS)
@@ -140,7 +231,7 @@ def test_the_heartbeat_sees_progress_and_can_stop_the_run():
     with pytest.raises(KeyboardInterrupt):
         partition(grid(20, 20), MultilevelSettings(), Context(heartbeat))
     assert seen == sorted(seen)
-    assert 0 <= seen[0] < seen[-1] < 0.25
+    assert 0 == seen[0] < 0.2 < seen[-1] < 1
 
 
 def test_more_parts_than_nodes_is_refused():
@@ -149,10 +240,13 @@ def test_more_parts_than_nodes_is_refused():
 
 
 @pytest.mark.parametrize(
-    ("name", "to_beat"), [("3elt", 212), ("data", 402), ("add20", 1206), ("twitter", 41040)]
+    ("name", "bound"), [("3elt", 212), ("data", 402), ("add20", 1206), ("twitter", 41040)]
 )
-def test_a_fifth_of_the_effort_beats_the_paper_and_kahip(third_party, name, to_beat):
+def test_a_fifth_of_the_effort_stays_below_fixed_bounds_at_perfect_balance(
+    third_party, name, bound
+):
+    # The lower of the Ja-Be-Ja paper's best and a cut once measured with KaHIP's strong mode.
     graph = load_graph(third_party(f"graphs/{name}.graph"))
     colors = run(graph, effort=0.2).colors
     assert loads(graph, colors).max() == part_limit(graph.nodes, 4)
-    assert graph.cut(colors) < to_beat
+    assert graph.cut(colors) < bound

@@ -1,1 +1,6 @@
-"""Multilevel Ja-Be-Ja: anneal a coarsened graph, refine it level by level, and recombine."""
+"""Multilevel Ja-Be-Ja. See docs/multilevel.md.
+
+A cycle (`cycle`) has three phases: `coarsening`, `initial` partitioning and `refinement`. The
+`evolution` above them runs many cycles, side by side, and recombines their results. The code says
+"block" for a part, as the literature does.
+"""

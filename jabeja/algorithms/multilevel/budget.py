@@ -1,31 +1,51 @@
-"""Effort, counted in work done rather than in seconds, so that a seed always gives one result."""
+"""When a run ends: after so much work, time or cycles, or once more work stops paying."""
 
-from jabeja.algorithms.interface import Heartbeat
+import bisect
+import time
+
+from jabeja.algorithms.multilevel.evolution import Evolution
 from jabeja.algorithms.multilevel.level import Level
+from jabeja.algorithms.multilevel.settings import MultilevelSettings
 
-# A unit of work is about two nanoseconds of a core. Each step says what it costs.
-_STANDARD_WORK = 2e9
-# A tiny graph needs less than the standard, and a huge one needs more to get through a few cycles.
-_WORK_PER_ENTRY = (1_000, 200_000)
+_STANDARD_WORK = 4e9  # At `effort=1`, in the units of `Meter`.
+# For each node and edge end: a tiny graph needs less than the standard, and a huge one needs more
+# to get through a few cycles.
+_LEAST_WORK_PER_ENTRY, _MOST_WORK_PER_ENTRY = 2_000, 400_000
+# `min_gain` judges only after this many cycles and this share of the standard effort.
+_LEAST_CYCLES, _LEAST_EFFORT = 6, 0.1
 
 
 class Budget:
-    """The work that a run may do and has done. Spending it is what beats the heart."""
+    """The limits that a run's settings put on it. `started` is a time of `time.monotonic`."""
 
-    def __init__(self, level: Level, effort: float, heartbeat: Heartbeat) -> None:
-        least, most = (work * level.size for work in _WORK_PER_ENTRY)
-        self.total = effort * min(max(_STANDARD_WORK, least), most)
-        self.spent = 0
-        self._heartbeat = heartbeat
+    def __init__(self, level: Level, settings: MultilevelSettings, started: float) -> None:
+        least, most = _LEAST_WORK_PER_ENTRY * level.size, _MOST_WORK_PER_ENTRY * level.size
+        self._standard_work = min(max(_STANDARD_WORK, least), most)
+        self._settings, self._started = settings, started
 
-    @property
-    def progress(self) -> float:
-        return min(self.spent / self.total, 1.0)
+    def seconds_left(self) -> float:
+        """The time until `time_limit`, which is infinite without one."""
+        limit = self._settings.time_limit or float("inf")
+        return max(limit - (time.monotonic() - self._started), 0.0)
 
-    def spend(self, work: int) -> None:
-        self.spent += work
-        self._heartbeat(self.progress)
+    def share_used(self, cycles: int, work: int) -> float:
+        """How far the run has come, from 0 to 1."""
+        settings = self._settings
+        if settings.cycles or settings.time_limit:
+            by_cycles = cycles / settings.cycles if settings.cycles else 0.0
+            by_time = 1 - self.seconds_left() / settings.time_limit if settings.time_limit else 0.0
+            return min(max(by_cycles, by_time), 1.0)
+        return min(work / (settings.effort * self._standard_work), 1.0)
 
-    def spend_on(self, level: Level, per_node: int, per_edge_end: int) -> None:
-        """Pay for a pass over a level, and for the Python around it."""
-        self.spend(100_000 + per_node * level.nodes + per_edge_end * len(level.neighbors))
+    def is_spent(self, evolution: Evolution) -> bool:
+        """Whether the run should end. It never does before its first cycle has."""
+        ranks, works = evolution.ranks, evolution.works
+        if not ranks:
+            return False
+        if ranks[-1] == (0, 0) or self.share_used(len(ranks), works[-1]) == 1:
+            return True
+        if len(ranks) < _LEAST_CYCLES or works[-1] < _LEAST_EFFORT * self._standard_work:
+            return False
+        earlier_excess, earlier_cut = ranks[max(bisect.bisect(works, works[-1] / 2) - 1, 0)]
+        excess, cut = ranks[-1]
+        return excess == earlier_excess and earlier_cut - cut < self._settings.min_gain * cut

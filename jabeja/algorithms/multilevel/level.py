@@ -7,8 +7,9 @@ from numpy.typing import NDArray
 
 from jabeja.graphs.graph import Graph
 
-Colors = NDArray[np.int32]
-Groups = NDArray[np.int32]  # For each node, the node of the next coarser level that holds it.
+Blocks = NDArray[np.int32]  # For each node, its block.
+Clusters = NDArray[np.int32]  # For each node, the node of the next coarser level that holds it.
+Weights = NDArray[np.int64]  # One for each node, or for each block.
 
 
 class Level(NamedTuple):
@@ -17,7 +18,7 @@ class Level(NamedTuple):
     offsets: NDArray[np.int64]
     neighbors: NDArray[np.int32]
     weights: NDArray[np.float64]
-    node_weights: NDArray[np.int64]
+    node_weights: Weights
 
     @property
     def nodes(self) -> int:
@@ -25,19 +26,24 @@ class Level(NamedTuple):
 
     @property
     def size(self) -> int:
-        """What a pass over the level costs, roughly."""
+        """Nodes plus edge ends: what a pass over the level costs, roughly."""
         return self.nodes + len(self.neighbors)
-
-    def sources(self) -> NDArray[np.int64]:
-        """For each entry of `neighbors`, the node in whose list it stands."""
-        return np.repeat(np.arange(self.nodes), np.diff(self.offsets))
 
 
 def finest_level(graph: Graph) -> Level:
-    sources = graph.sources()
-    kept = sources != graph.neighbors
-    offsets = np.zeros(graph.nodes + 1, np.int64)
-    np.cumsum(np.bincount(sources[kept], minlength=graph.nodes), out=offsets[1:])
-    weights = np.ones(offsets[-1]) if graph.weights is None else graph.weights[kept]
-    node_weights = np.ones(graph.nodes) if graph.node_weights is None else graph.node_weights
-    return Level(offsets, graph.neighbors[kept], weights, node_weights.astype(np.int64))
+    """The graph as a level. It shares the graph's arrays where it can."""
+    offsets, neighbors, weights = graph.offsets, graph.neighbors, graph.weights
+    loops = np.flatnonzero(graph.sources() == neighbors)
+    if len(loops):
+        offsets = offsets - np.searchsorted(loops, offsets)
+        neighbors = np.delete(neighbors, loops)
+        weights = None if weights is None else np.delete(weights, loops)
+    # numba would compile every kernel again for arrays that are read-only or strided.
+    return Level(
+        np.require(offsets, np.int64, "CW"),
+        np.require(neighbors, np.int32, "CW"),
+        np.ones(len(neighbors)) if weights is None else np.require(weights, np.float64, "CW"),
+        np.ones(graph.nodes, np.int64)
+        if graph.node_weights is None
+        else np.require(graph.node_weights, np.int64, "CW"),
+    )

@@ -1,73 +1,63 @@
-"""The partitions that are kept for recombination: good ones, and unlike one another."""
+"""The partitions that are kept for recombination."""
 
-from typing import NamedTuple
+from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
-from jabeja.algorithms.multilevel.level import Colors, Level
+from jabeja.algorithms.multilevel.cycle import Solution
 
-
-class Partition(NamedTuple):
-    """What a cycle gives."""
-
-    excess: int  # The weight above the limit, over all parts.
-    cut: float
-    colors: Colors
-    prices: NDArray[np.float64]  # Where the market ended, for a child to start from.
-
-    @property
-    def rank(self) -> tuple[int, float]:
-        """Lower is better, and no cut makes up for worse balance."""
-        return self.excess, self.cut
+_RANK_POWER = 2  # The r-th best lineage is chosen in proportion to 1 / r**_RANK_POWER.
+_SIBLING_SHARE = 0.5  # The share of second parents that come from the first one's own lineage.
 
 
-class _Member(NamedTuple):
-    partition: Partition
-    cut_edges: NDArray[np.uint8]  # A bit an edge: the same however the parts are numbered.
+@dataclass(eq=False)
+class Lineage:
+    """A fresh start and its descendants.
+
+    A child competes only with its own parent (deterministic crowding), which keeps the lineages
+    unlike one another.
+    """
+
+    best: Solution
+    sibling: Solution | None = None  # The last to lose to `best`, though it may be better in parts.
+    failures: int = 0  # Children since `best` last improved.
+
+    def admit(self, child: Solution) -> None:
+        """Keep the better of the child and the best so far. A tie goes to the child."""
+        self.failures = 0 if child.rank < self.best.rank else self.failures + 1
+        if child.rank <= self.best.rank:
+            self.best, self.sibling = child, self.best
+        else:
+            self.sibling = child
 
 
 class Population:
-    """Partitions of one graph, best first."""
+    """At most `size` lineages, best first."""
 
-    def __init__(self, level: Level) -> None:
-        sources = level.sources()
-        once = sources < level.neighbors
-        self._ends = sources[once], level.neighbors[once].astype(np.int64)
-        self._members: list[_Member] = []
+    def __init__(self, size: int) -> None:
+        self._size = size
+        self.lineages: list[Lineage] = []
 
-    def __len__(self) -> int:
-        return len(self._members)
+    def admit(self, solution: Solution, lineage: Lineage | None = None) -> None:
+        """Add a child to its first parent's lineage, or found a lineage with a fresh start."""
+        if lineage is None:
+            lineage = Lineage(solution)
+        else:
+            lineage.admit(solution)
+        if lineage not in self.lineages:
+            self.lineages.append(lineage)
+        self.lineages.sort(key=lambda each: each.best.rank)
+        del self.lineages[self._size :]
 
-    @property
-    def best(self) -> Partition:
-        return self._members[0].partition
+    def select(self, rng: np.random.Generator) -> Lineage:
+        """Choose a lineage to continue: mostly a good one that is still improving."""
+        ranks = np.arange(1, len(self.lineages) + 1)
+        odds = 1 / (ranks**_RANK_POWER * [1 + each.failures for each in self.lineages])
+        return self.lineages[rng.choice(len(odds), p=odds / odds.sum())]
 
-    def add(self, partition: Partition, spacing: float, size: int) -> None:
-        """Admit a partition, then keep the best `size`.
-
-        Of two whose cuts differ in at most `spacing` of their edges, only the better stays.
-        """
-        cut_edges = np.packbits(partition.colors[self._ends[0]] != partition.colors[self._ends[1]])
-        radius = spacing * _count_bits(cut_edges)
-        near = [_Member(partition, cut_edges)]
-        far: list[_Member] = []
-        for member in self._members:
-            (near if _count_bits(cut_edges ^ member.cut_edges) <= radius else far).append(member)
-        survivor = min(near, key=_rank)
-        members = [survivor, *far] if survivor is near[0] else self._members
-        self._members = sorted(members, key=_rank)[:size]
-
-    def parents(self, count: int, rng: np.random.Generator) -> list[Partition]:
-        """Up to `count` members, of which the first has won a tournament of two."""
-        others = [member.partition for member in self._members]
-        first = others.pop(rng.integers(len(others), size=2).min())
-        return [first, *(others[index] for index in rng.permutation(len(others))[: count - 1])]
-
-
-def _rank(member: _Member) -> tuple[int, float]:
-    return member.partition.rank
-
-
-def _count_bits(bits: NDArray[np.uint8]) -> int:
-    return int(np.bitwise_count(bits).sum())
+    def mates(self, lineage: Lineage, rng: np.random.Generator) -> list[Solution]:
+        """A second parent for a lineage's best, or none if there is no other solution."""
+        others = [each.best for each in self.lineages if each is not lineage]
+        if lineage.sibling and (not others or rng.random() < _SIBLING_SHARE):
+            return [lineage.sibling]
+        return [others[rng.integers(len(others))]] if others else []

@@ -4,32 +4,77 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from jabeja.algorithms.multilevel.level import Level
 from jabeja.algorithms.multilevel.settings import MultilevelSettings
+
+# Quick cycles explore and slow ones polish, so the rounds grow with the root of the cycle's number.
+_TYPICAL_CYCLE = 32  # The one that has `level_rounds`.
+_FIRST_CANDIDATES, _MOST_CANDIDATES = 3, 12  # Each cycle may try one more than the last.
+
+# A value is drawn from within these factors of its setting.
+_COARSE_NODES_SPREAD, _CLUSTER_SIZE_SPREAD, _HEAT_SPREAD, _STIFFNESS_SPREAD = 3, 3, 2, 2.5
+_BAND_DEPTH, _BAND_DEPTH_SPREAD = 4, 2
+_HOT_QUANTILE, _HOT_QUANTILE_SPREAD = 0.35, 2
+_UNEVENNESS = 0.2  # Half of the cycles may bisect as unevenly as 0.5 plus or minus this.
+
+# The graph's own order is the fastest, and it coarsens a regular grid into a regular grid.
+_UNSHUFFLED_SHARE = 0.25
+
+# On a skewed graph the first cycles all cluster by community, and then this share of them.
+_COMMUNITY_CYCLES, _COMMUNITY_SHARE = 8, 0.5
+# Communities are bound only loosely, so they are kept small enough to balance, and are kept cool.
+_COMMUNITY_NODES, _COMMUNITY_HEAT = 5, 1 / 3
 
 
 @dataclass(frozen=True)
 class Recipe:
     """The settings as one cycle takes them."""
 
-    rounds: float
+    communities: bool  # Cluster by community, and not into small even clusters.
+    shuffled: bool  # Cluster in a random order and with noise.
     coarse_nodes: float
     cluster_size: int
+    unevenness: float
+    candidates: int  # The most initial partitions that are tried.
+    rounds: float
     heat: float
     hot_quantile: float  # Where among the degrees on the boundary `heat` takes its scale.
     stiffness: float
     partners: int
+    thorough: bool  # Refine by flows and FM too.
+    band_depth: int
 
 
-def draw_recipe(settings: MultilevelSettings, rounds: float, rng: np.random.Generator) -> Recipe:
-    def around(typical: float, factor: float) -> float:
-        return float(typical * factor ** rng.uniform(-1, 1))
+def is_skewed(level: Level) -> bool:
+    """Whether the degrees vary as in a social network, and not as in a mesh."""
+    degrees = np.diff(level.offsets)
+    return bool(degrees.std() > degrees.mean())
 
+
+def draw_recipe(
+    settings: MultilevelSettings, index: int, skewed: bool, rng: np.random.Generator
+) -> Recipe:
+    """The recipe of cycle `index`. That of cycle 0 is typical, and gives a first result soon."""
+    later = index > 0
+
+    def around(typical: float, spread: float) -> float:
+        return float(typical * spread ** rng.uniform(-1, 1)) if later else typical
+
+    communities = skewed and (index < _COMMUNITY_CYCLES or rng.random() < _COMMUNITY_SHARE)
+    coarse_nodes = settings.coarse_nodes * (_COMMUNITY_NODES if communities else 1)
+    size_spread = min(settings.cluster_size / 2, _CLUSTER_SIZE_SPREAD)
     return Recipe(
-        rounds=rounds,
-        coarse_nodes=max(around(settings.coarse_nodes, 3.5), 1),
-        cluster_size=round(around(settings.cluster_size, min(settings.cluster_size / 2, 3))),
-        heat=around(settings.heat, 2),
-        hot_quantile=rng.uniform(0.1, 0.7),
-        stiffness=around(settings.stiffness, 2.5),
+        communities=communities,
+        shuffled=communities or (later and rng.random() > _UNSHUFFLED_SHARE),
+        coarse_nodes=max(around(coarse_nodes, _COARSE_NODES_SPREAD), 1),
+        cluster_size=round(around(settings.cluster_size, size_spread)),
+        unevenness=rng.choice([0, _UNEVENNESS]) if later else 0.0,
+        candidates=min(_FIRST_CANDIDATES + index, _MOST_CANDIDATES),
+        rounds=settings.level_rounds * ((index + 1) / _TYPICAL_CYCLE) ** 0.5,
+        heat=around(settings.heat * (_COMMUNITY_HEAT if communities else 1), _HEAT_SPREAD),
+        hot_quantile=around(_HOT_QUANTILE, _HOT_QUANTILE_SPREAD),
+        stiffness=around(settings.stiffness, _STIFFNESS_SPREAD),
         partners=settings.partner_sample,
+        thorough=later,
+        band_depth=round(around(_BAND_DEPTH, _BAND_DEPTH_SPREAD)),
     )

@@ -1,98 +1,104 @@
-"""A run of multilevel Ja-Be-Ja: fresh starts, then cycles that improve and recombine them."""
+"""A run of multilevel Ja-Be-Ja: from a graph and settings to an outcome."""
 
-import warnings
-from collections.abc import Iterator
+import time
+from collections.abc import Callable
+from functools import cache
 
 import numpy as np
 
-from jabeja.algorithms.balance import part_limit
-from jabeja.algorithms.interface import ALONE, Context, Outcome
+from jabeja.algorithms.interface import ALONE, Context, Outcome, Trace
 from jabeja.algorithms.multilevel.budget import Budget
-from jabeja.algorithms.multilevel.cycle import Cycle
-from jabeja.algorithms.multilevel.level import Level, finest_level
-from jabeja.algorithms.multilevel.population import Partition, Population
-from jabeja.algorithms.multilevel.rebalance import pack
+from jabeja.algorithms.multilevel.cycle import Solution, evaluate, start_afresh
+from jabeja.algorithms.multilevel.evolution import Evolution
+from jabeja.algorithms.multilevel.level import Blocks, finest_level
 from jabeja.algorithms.multilevel.recipe import draw_recipe
+from jabeja.algorithms.multilevel.refinement import balancer
+from jabeja.algorithms.multilevel.refinement.partitioned import partitioned
 from jabeja.algorithms.multilevel.settings import MultilevelSettings
+from jabeja.algorithms.multilevel.task import Meter, Problem, Task
 from jabeja.compile_time import clock
-from jabeja.errors import JabejaError, JabejaWarning
+from jabeja.errors import JabejaError
 from jabeja.graphs.graph import Graph
 
-_FLAT_SHARE = 0.1  # So many of the later cycles anneal their parent without coarsening it.
-_SPACING = 0.1  # The share of their cut edges by which members must differ at first.
-_SLOWDOWN = 4  # The last cycle has so many times the rounds of the first.
+_HEARTBEAT_SECONDS = 0.1
 
 
-def partition(graph: Graph, settings: MultilevelSettings, context: Context = ALONE) -> Outcome:
-    """Split a graph into k parts, none empty and none above the limit that `imbalance` sets.
+def partition(
+    graph: Graph,
+    settings: MultilevelSettings,
+    context: Context = ALONE,
+    on_cycle: Callable[[Solution], None] = lambda best: None,
+) -> Outcome:
+    """Split a graph into k parts, none empty and none above its limit.
 
-    The trace has the cut of the best partition after each cycle. Node weights can make the limit
-    impossible or too hard to meet: the result is then the closest found, with a warning.
+    Node weights can make the limits impossible or too hard to meet. The result is then the closest
+    found, and the trace's `excess` is the weight above the limits.
+
+    Args:
+        graph: The graph.
+        settings: The parts, the budget and the method's own settings.
+        context: The threads, the heartbeat and, under "init", a partition to improve.
+        on_cycle: Called with the best solution so far after each cycle.
+
+    Returns:
+        The parts, a trace with the best cut after each cycle, and the result `cycles_done`.
+
+    Raises:
+        JabejaError: If the graph has fewer than k nodes.
+
+    Example:
+        >>> from jabeja.graphs import load_graph
+        >>> outcome = partition(load_graph("mesh"), MultilevelSettings(k=2, cycles=3))
+        >>> outcome.results
+        {'cycles_done': 3}
     """
     if settings.k > graph.nodes:
         raise JabejaError(f"k={settings.k} is more than the {graph.nodes} nodes of {graph.name}")
-    started = clock()
-    level = finest_level(graph)
-    total_weight = int(level.node_weights.sum())
-    limit = min(part_limit(total_weight, settings.k, settings.imbalance), total_weight)
-    cuts = []
-    for best in _evolve(level, limit, settings, Budget(level, settings.effort, context.heartbeat)):
-        cuts.append(best.cut)
-    if best.excess:
-        warnings.warn(
-            f"found no way to fit the node weights of {graph.name} into {settings.k} parts of at "
-            f"most {limit}: raise imbalance",
-            JabejaWarning,
-            stacklevel=2,
-        )
+    load_kernels()
+    started, own_started = time.monotonic(), clock()
+    problem = problem_of(graph, settings)
+    start = _given(problem, context.supplied["init"]) if "init" in context.supplied else None
+    budget = Budget(problem.finest, settings, started)
+    with Evolution(problem, settings, start, context.threads) as evolution:
+        while not budget.is_spent(evolution):
+            context.heartbeat(budget.share_used(len(evolution.ranks), evolution.work))
+            patience = budget.seconds_left() if evolution.ranks else _HEARTBEAT_SECONDS
+            if evolution.advance(min(patience, _HEARTBEAT_SECONDS)) and evolution.best:
+                on_cycle(evolution.best)
+    best = evolution.best
+    assert best is not None
+    excesses, cuts = zip(*evolution.ranks, strict=True)
     edge_cut = np.array(cuts, np.int64 if graph.weights is None else np.float64)
-    return Outcome(best.colors, {"edge_cut": edge_cut}, clock() - started)
+    seconds = time.monotonic() - started
+    if context.threads == 1:
+        seconds = clock() - own_started + evolution.seconds
+    trace: Trace = {"edge_cut": edge_cut, "excess": np.array(excesses)}
+    return Outcome(best.blocks, trace, seconds, {"cycles_done": len(cuts)})
 
 
-def _evolve(
-    level: Level, limit: int, settings: MultilevelSettings, budget: Budget
-) -> Iterator[Partition]:
-    """Yield the best partition after each cycle: at least one, and then as the budget allows."""
-    rng = np.random.default_rng(settings.seed % 2**64)
-    population = Population(level)
-    affordable = np.inf  # The rounds that would use up the budget, going by the last cycle.
-    while affordable >= _rounds(settings, 0) / 2:
-        progress, spent = budget.progress, budget.spent
-        recipe = draw_recipe(settings, min(_rounds(settings, progress), affordable), rng)
-        cycle = Cycle(level, settings.k, limit, recipe, rng, budget)
-        child = _breed(cycle, population, settings)
-        population.add(child, _SPACING * (1 - progress), _population_size(settings, progress))
-        budget.spend_on(level, per_node=0, per_edge_end=2)
-        yield population.best
-        if population.best.rank == (0, 0):
-            return
-        affordable = recipe.rounds * (budget.total - budget.spent) / (budget.spent - spent)
+def problem_of(graph: Graph, settings: MultilevelSettings) -> Problem:
+    """The graph and the parts' sizes, as the cycles take them."""
+    level = finest_level(graph)
+    total, shares = int(level.node_weights.sum()), np.array(settings.shares(), float)
+    limits = [min(limit, total) for limit in settings.part_limits(total)]
+    return Problem(level, shares / shares.sum() * total, np.array(limits, np.int64))
 
 
-def _breed(cycle: Cycle, population: Population, settings: MultilevelSettings) -> Partition:
-    if not population:
-        child = cycle.run([])
-        if not child.excess:
-            return child
-        # The node weights are hard to fit, so also try from a colouring that minds only them.
-        packed = cycle.finish(pack(cycle.finest, cycle.k), np.zeros(cycle.k))
-        return packed if packed.rank < child.rank else child
-    if cycle.budget.progress < settings.start_share:
-        return cycle.run([])
-    parents = population.parents(2 if cycle.rng.random() < settings.recombination else 1, cycle.rng)
-    if cycle.rng.random() < _FLAT_SHARE:
-        return cycle.finish(parents[0].colors, parents[0].prices)
-    return cycle.run(parents)
+def _given(problem: Problem, blocks: Blocks) -> Solution:
+    return evaluate(
+        partitioned(problem.finest, np.array(blocks, np.int32), problem.limits, Meter())
+    )
 
 
-def _rounds(settings: MultilevelSettings, progress: float) -> float:
-    """Quick cycles explore, and slow ones polish. More effort buys both more and slower ones."""
-    return float(settings.level_rounds * settings.effort ** (1 / 3) * _SLOWDOWN**progress)
-
-
-def _population_size(settings: MultilevelSettings, progress: float) -> int:
-    """The population shrinks after the starts, so that the last cycles all go to the best."""
-    if progress <= settings.start_share:
-        return settings.population
-    left = (1 - progress) / (1 - settings.start_share)
-    return round(float(settings.population**left))
+@cache
+def load_kernels() -> None:
+    """Compile or load every kernel, by a cycle on a toy, before any run's clock starts."""
+    ring, isolated = 200, 400  # The isolated nodes stall the clustering.
+    offsets = np.minimum(np.arange(ring + isolated + 1), ring) * 2
+    neighbors = (np.add.outer(np.arange(ring), [-1, 1]) % ring).astype(np.int32).ravel()
+    settings, rng = MultilevelSettings(k=4), np.random.default_rng(0)
+    problem = problem_of(Graph("toy", offsets, neighbors), settings)
+    task = Task(problem, draw_recipe(settings, 1, False, rng), rng, Meter())
+    start_afresh(task)
+    all_in_one = np.zeros(ring + isolated, np.int32)
+    balancer.refine(partitioned(problem.finest, all_in_one, problem.limits, task.meter), task)

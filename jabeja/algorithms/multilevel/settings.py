@@ -1,17 +1,21 @@
 """The settings of multilevel Ja-Be-Ja."""
 
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from typing import Any
 
-from jabeja.algorithms.balance import BalancedSettings
+from jabeja.algorithms.balance import BalancedSettings, SizedSettings
 from jabeja.algorithms.interface import Algorithm
+from jabeja.graphs.graph import Graph
+from jabeja.graphs.measures import balance, part_sizes
 from jabeja.settings import setting
 
 # Raised whenever the same graph and settings would give another result.
-VERSION = 1
+VERSION = 2
 
 
 @dataclass(frozen=True)
-class MultilevelSettings(BalancedSettings):
+class MultilevelSettings(BalancedSettings, SizedSettings):
     """The settings of `algorithm=multilevel`.
 
     No one value of `coarse_nodes`, `cluster_size`, `heat` or `stiffness` suits every graph, so
@@ -19,31 +23,68 @@ class MultilevelSettings(BalancedSettings):
     """
 
     effort: float = setting(1.0, "work to spend: time grows in proportion", above=0, at_most=10**6)
+    time_limit: float = setting(
+        0.0, "seconds to run, in place of effort; 0 for no limit", at_least=0, at_most=10**9
+    )
+    cycles: int = setting(
+        0, "cycles to run, in place of effort; cycles_done repeats a run", at_least=0
+    )
+    min_gain: float = setting(
+        0.0,
+        "stop once the later half of the work gained less than this share of the cut",
+        at_least=0,
+        at_most=1,
+    )
+    init: str = setting("none", "a partition file to improve", choices=("none",), partition=True)
     population: int = setting(12, "partitions kept for recombination", at_least=1, at_most=1000)
     start_share: float = setting(
-        0.3, "share of the work that goes to fresh starts", at_least=0, at_most=1
+        0.3, "share of the cycles that start afresh", at_least=0, at_most=1
     )
     recombination: float = setting(
         0.9, "chance that a later cycle has two parents, not one", at_least=0, at_most=1
     )
     coarse_nodes: int = setting(
-        20, "typical nodes a part in the coarsest graph", at_least=1, at_most=10**9
+        15, "typical nodes a part in the coarsest graph", at_least=1, at_most=10**9
     )
     cluster_size: int = setting(
         10, "typical most nodes merged in one step; 2 is matching", at_least=2, at_most=10**6
     )
-    level_rounds: int = setting(
-        30, "annealing rounds a level in the first cycle", at_least=2, at_most=10**4
-    )
+    level_rounds: int = setting(30, "typical annealing rounds a level", at_least=2, at_most=10**4)
     heat: float = setting(
         0.12, "typical starting temperature, as a share of degree", at_least=1e-6, at_most=100
     )
     stiffness: float = setting(
-        0.04, "typical toll on an overfull part, as a share of degree", at_least=1e-6, at_most=100
+        0.07,
+        "typical penalty on an overloaded part, as a share of degree",
+        at_least=1e-6,
+        at_most=100,
     )
     partner_sample: int = setting(
         4, "boundary nodes that are asked for an exchange", at_least=0, at_most=1000
     )
+
+    def doubts(self, graph: Graph, supplied: Mapping[str, Any]) -> list[str]:
+        doubts = super().doubts(graph, supplied)
+        if self.effort != 1 and (self.time_limit or self.cycles):
+            doubts.append("effort has no effect beside time_limit or cycles")
+        if "init" in supplied:
+            weights = part_sizes(graph, supplied["init"], self.k, weighted=True)
+            if (weights > self.part_limits(int(weights.sum()))).any():
+                doubts.append(
+                    f"init has a balance of {balance(weights, self.shares()):.4f}, more than "
+                    f"imbalance={self.imbalance:g} allows: to meet the limit, its cut may rise"
+                )
+        return doubts
+
+    def doubts_after(
+        self, trace: Callable[[], dict[str, Any]], supplied: Mapping[str, Any]
+    ) -> list[str]:
+        if excess := trace()["excess"][-1]:
+            return [
+                f"found no way to fit the node weights into {self.k} parts, which are {excess} "
+                "over their limits in all: raise imbalance"
+            ]
+        return []
 
 
 MULTILEVEL = Algorithm(
@@ -53,4 +94,5 @@ MULTILEVEL = Algorithm(
     "jabeja.algorithms.multilevel.run",
     VERSION,
     space="multilevel",
+    threaded=True,
 )

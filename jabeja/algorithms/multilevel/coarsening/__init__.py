@@ -1,0 +1,1 @@
+"""Coarsening: cluster the nodes, contract each cluster, and repeat."""

@@ -1,0 +1,47 @@
+"""Contraction: make one node of each cluster, and add up the weights."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from jabeja.algorithms.multilevel.kernels import kernel
+from jabeja.algorithms.multilevel.level import Clusters, Level
+
+
+def contract(level: Level, clusters: Clusters, count: int) -> Level:
+    """The graph of the clusters, which are numbered from 0 to `count - 1`."""
+    room = len(level.neighbors) + 1  # Pages that are never written take no memory.
+    offsets, node_weights = np.zeros(count + 1, np.int64), np.zeros(count, np.int64)
+    coarse = Level(offsets, np.empty(room, np.int32), np.empty(room), node_weights)
+    first, following = np.full(count, -1, np.int32), np.empty(level.nodes, np.int32)
+    size = _merge_lists(level, clusters, coarse, first, following, np.zeros(count))
+    return coarse._replace(neighbors=coarse.neighbors[:size], weights=coarse.weights[:size])
+
+
+@kernel
+def _merge_lists(
+    level: Level,
+    clusters: Clusters,
+    coarse: Level,
+    first: NDArray[np.int32],
+    following: NDArray[np.int32],
+    sums: NDArray[np.float64],
+) -> int:
+    """Fill `coarse`, and count its edge ends. `first` and `following` chain a cluster's nodes."""
+    for p in range(len(clusters)):
+        following[p], first[clusters[p]] = first[clusters[p]], p
+        coarse.node_weights[clusters[p]] += level.node_weights[p]
+    size = 0
+    for own in range(len(first)):
+        p, sums[own] = first[own], 1.0  # As if already listed, which leaves out the self-loop.
+        while p >= 0:
+            for edge in range(level.offsets[p], level.offsets[p + 1]):
+                # Written always and kept if new: a branch here would be mispredicted often.
+                other = coarse.neighbors[size] = clusters[level.neighbors[edge]]
+                size += sums[other] == 0
+                sums[other] += level.weights[edge]
+            p = following[p]
+        for edge in range(coarse.offsets[own], size):
+            other = coarse.neighbors[edge]
+            coarse.weights[edge], sums[other] = sums[other], 0.0
+        coarse.offsets[own + 1], sums[own] = size, 0.0
+    return size

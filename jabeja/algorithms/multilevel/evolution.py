@@ -1,0 +1,97 @@
+"""The evolution: an endless sequence of cycles, which threads compute side by side.
+
+Each cycle is planned from the results of a fixed number of earlier ones, and results are admitted
+in the order of planning. So the sequence depends on neither the threads nor the clock, and a
+budget only decides where it ends.
+"""
+
+import threading
+from collections import deque
+from concurrent.futures import Future, ThreadPoolExecutor, wait
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from jabeja.algorithms.multilevel.cycle import Solution, recombine, start_afresh
+from jabeja.algorithms.multilevel.population import Lineage, Population
+from jabeja.algorithms.multilevel.recipe import draw_recipe, is_skewed
+from jabeja.algorithms.multilevel.settings import MultilevelSettings
+from jabeja.algorithms.multilevel.task import Meter, Problem, Task
+
+# Cycles that are under way cannot build on each other, so there are few of them while each counts.
+# After n cycles there are _LEAST_PENDING + n ** (1 / _LAG_POWER).
+_LEAST_PENDING, _LAG_POWER = 2, 3
+
+
+class _Cycle(NamedTuple):
+    result: Future[Solution]
+    lineage: Lineage | None
+    meter: Meter
+
+
+class Evolution:
+    """Use it in a `with` block, whose end cancels the cycles that are under way."""
+
+    def __init__(
+        self, problem: Problem, settings: MultilevelSettings, start: Solution | None, threads: int
+    ) -> None:
+        self.ranks: list[tuple[int, float]] = []  # The best solution's, after each cycle.
+        self.works: list[int] = []  # The total, after each cycle.
+        self._problem, self._settings = problem, settings
+        self._skewed = is_skewed(problem.finest)
+        self._rng = np.random.default_rng(settings.seed % 2**64)
+        self._population = Population(settings.population)
+        if start:
+            self._population.admit(start)
+        self._pending: deque[_Cycle] = deque()
+        self._pool, self._cancelled = ThreadPoolExecutor(threads), threading.Event()
+        self._seconds = 0.0
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._cancelled.set()
+        self._pool.shutdown(wait=False, cancel_futures=True)
+
+    @property
+    def best(self) -> Solution | None:
+        """The best solution so far, if there is one."""
+        return self._population.lineages[0].best if self._population.lineages else None
+
+    @property
+    def work(self) -> int:
+        """The work so far. It counts unfinished cycles too, so it serves only to show progress."""
+        return sum(self.works[-1:]) + sum(each.meter.work for each in self._pending)
+
+    @property
+    def seconds(self) -> float:
+        """The processor time of all cycles, finished or not."""
+        return self._seconds + sum(each.meter.seconds for each in self._pending)
+
+    def advance(self, timeout: float) -> bool:
+        """Wait at most so many seconds for the next cycle, and say whether it has finished."""
+        while max(len(self._pending) + 1 - _LEAST_PENDING, 0) ** _LAG_POWER <= len(self.ranks):
+            self._pending.append(self._plan(len(self.ranks) + len(self._pending)))
+        if not wait([self._pending[0].result], timeout).done:
+            return False
+        result, lineage, meter = self._pending.popleft()
+        self._population.admit(result.result(), lineage)
+        self.ranks.append(self._population.lineages[0].best.rank)
+        self.works.append(sum(self.works[-1:]) + meter.work)
+        self._seconds += meter.seconds
+        return True
+
+    def _plan(self, index: int) -> _Cycle:
+        settings, population, rng = self._settings, self._population, self._rng
+        # Evenly spaced, so that a short run is not spent on a streak of them.
+        due = int((index + 1) * settings.start_share) > int(index * settings.start_share)
+        fresh = due or not population.lineages
+        recipe = draw_recipe(settings, index, self._skewed, rng)
+        task = Task(self._problem, recipe, rng.spawn(1)[0], Meter(self._cancelled))
+        if fresh:
+            return _Cycle(self._pool.submit(start_afresh, task), None, task.meter)
+        lineage = population.select(rng)
+        mates = population.mates(lineage, rng) if rng.random() < settings.recombination else []
+        result = self._pool.submit(recombine, [lineage.best, *mates], task)
+        return _Cycle(result, lineage, task.meter)

@@ -1,0 +1,1 @@
+"""Initial partitioning: a first partition of the coarsest graph."""

@@ -1,0 +1,30 @@
+"""Assignments that ignore the edges, for when the weights or the number of blocks leave no room."""
+
+import heapq
+
+import numpy as np
+
+from jabeja.algorithms.multilevel.level import Blocks
+from jabeja.algorithms.multilevel.task import Problem
+
+
+def pack(problem: Problem) -> Blocks:
+    """Place the heaviest node first, each in the block with the most room."""
+    weights = problem.finest.node_weights
+    blocks = np.empty(len(weights), np.int32)
+    excesses = sorted((-limit, block) for block, limit in enumerate(problem.limits.tolist()))
+    for p in np.argsort(-weights, kind="stable"):
+        excess, block = excesses[0]
+        blocks[p] = block
+        heapq.heapreplace(excesses, (excess + int(weights[p]), block))
+    return blocks
+
+
+def fill_empty_blocks(problem: Problem, blocks: Blocks) -> None:
+    """Give each empty block a light node of low degree, from a block that has another."""
+    empty = np.flatnonzero(np.bincount(blocks, minlength=problem.k) == 0)
+    if len(empty):
+        level = problem.finest
+        order = np.lexsort((np.diff(level.offsets), level.node_weights))[::-1]
+        _, staying = np.unique(blocks[order], return_index=True)
+        blocks[np.delete(order, staying)[-len(empty) :]] = empty

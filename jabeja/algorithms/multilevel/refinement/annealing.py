@@ -1,0 +1,198 @@
+"""Ja-Be-Ja on a weighted graph: annealed moves and exchanges along the boundary.
+
+The limits are soft, as in the method of multipliers. Weight in a block costs the block's Lagrange
+multiplier, which rises while the block is overloaded, plus a penalty that grows with the load. So
+the search may overshoot a limit and repair it later. A node whose gain does not cover that cost
+looks for a partner to exchange blocks with.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from jabeja.algorithms.multilevel.kernels import (
+    WORK_PER_CALL,
+    Stream,
+    below,
+    exponential,
+    kernel,
+    new_stream,
+)
+from jabeja.algorithms.multilevel.level import Blocks
+from jabeja.algorithms.multilevel.refinement import schedules
+from jabeja.algorithms.multilevel.refinement.partitioned import PartitionedGraph, enlist, gain, move
+from jabeja.algorithms.multilevel.refinement.schedules import Schedule
+from jabeja.algorithms.multilevel.task import Task
+from jabeja.compiled import inline
+
+_MULTIPLIER_RATE = 0.08  # The share of its penalty that enters a multiplier after each round.
+_FAR_ODDS = 16  # One proposal in this many is for any block, not a neighbour's.
+_NEIGHBOR_SAMPLE = 3
+_BOUNDARY_PER_SAMPLE = 8  # A round visits one random node for this many on the boundary.
+_VISIT_WORK, _PROPOSAL_WORK, _PARTNER_WORK = 9, 45, 10
+
+_BEST = np.dtype([("cut", np.float64), ("excess", np.int64), ("changed", np.int64)])
+
+
+class _Best(NamedTuple):
+    """The best state so far, as the changes that lead back to it."""
+
+    totals: NDArray[Any]  # One `_BEST`.
+    changed: NDArray[np.int32]  # The nodes that have moved since.
+    blocks: Blocks  # The block that each of them had then, and -1 for the other nodes.
+
+
+def refine(graph: PartitionedGraph, task: Task) -> float:
+    """Anneal. The finest level ends in the best state seen, by excess first and then by cut.
+
+    A coarse level ends in its last state, which may be overloaded or have a higher cut.
+    """
+    before, nodes = graph.cut, graph.level.nodes
+    totals = np.array([(graph.cut, graph.excess, 0)], _BEST)
+    best = _Best(totals, np.empty(nodes, np.int32), np.full(nodes, -1, np.int32))
+    if graph.level is not task.problem.finest:
+        _follow(schedules.cooling(graph, task), graph, best, task)
+        return before - graph.cut
+    _follow(schedules.freezing(graph, task), graph, best, task)
+    if totals["excess"][0]:
+        multipliers = graph.loads["multiplier"].copy()
+        _follow(schedules.squeezing(graph, task), graph, best, task)
+        graph.loads["multiplier"] = multipliers
+    _restore(graph, best)
+    return before - graph.cut
+
+
+def _follow(schedule: Schedule, graph: PartitionedGraph, best: _Best, task: Task) -> None:
+    stream, done = new_stream(task.rng), 0
+    while done < len(schedule.temperatures):
+        done = _anneal(graph, best, schedule, done, stream)
+        graph.report_work(task.meter)
+
+
+@kernel
+def _anneal(
+    graph: PartitionedGraph, best: _Best, schedule: Schedule, first: int, stream: Stream
+) -> int:
+    """Run rounds from `first` on, and return the one at which to resume."""
+    totals, per_degree = graph.totals[0], 1 / schedule.full_degree
+    for turn in range(first, len(schedule.temperatures)):
+        if totals.work > WORK_PER_CALL:
+            return turn
+        temperature, stiffness = schedule.temperatures[turn], schedule.stiffnesses[turn]
+        # Where room is scarce, it pays to cut off a leaf deep inside a block. These find them.
+        for _ in range(totals.listed // _BOUNDARY_PER_SAMPLE + 1):
+            enlist(graph, np.int32(below(stream, len(graph.blocks))))  # type: ignore[arg-type]
+        index = 0
+        while index < totals.listed:
+            p = graph.boundary[index]
+            node, own = graph.nodes[p], graph.loads[graph.blocks[p]]
+            weight = graph.level.node_weights[p]
+            if node.external == 0 and node.degree > weight * own.multiplier + 2 * temperature:
+                totals.listed -= 1
+                graph.boundary[index], node.listed = graph.boundary[totals.listed], False
+                continue
+            index += 1
+            # Metropolis' rule with the draw made first, so most visits end without seeing an edge.
+            allowance = temperature * min(node.degree * per_degree, 1) * exponential(stream)
+            relief = -_penalty(own, -weight, stiffness)
+            if node.degree - 2 * node.external < allowance + relief:
+                _propose(graph, best, p, allowance, relief, stiffness, schedule.partners, stream)
+        totals.work += _VISIT_WORK * index + len(graph.loads)
+        for block in range(len(graph.loads)):
+            load = graph.loads[block]
+            step = _MULTIPLIER_RATE * stiffness * (load.weight - load.limit)
+            load.multiplier = max(load.multiplier + step, 0.0)
+    return len(schedule.temperatures)
+
+
+@inline
+def _propose(
+    graph: PartitionedGraph,
+    best: _Best,
+    p: int,
+    allowance: float,
+    relief: float,
+    stiffness: float,
+    partners: int,
+    stream: Stream,
+) -> None:
+    """Pick a block for p, and move or exchange if that costs less than the allowance."""
+    level, totals, old = graph.level, graph.totals[0], graph.blocks[p]
+    totals.work += _PROPOSAL_WORK
+    new = _pick_block(graph, p, stream)
+    if new == old:
+        return
+    allowance += gain(graph, p, new)
+    source, target, weight = graph.loads[old], graph.loads[new], level.node_weights[p]
+    if _penalty(target, weight, stiffness) >= allowance + relief or source.size == 1:
+        if allowance <= 0 and source.weight <= source.limit:
+            return  # If an exchange pays all the same, the partner will propose it.
+        for _ in range(partners):
+            q = graph.boundary[below(stream, totals.listed)]
+            totals.work += _PARTNER_WORK
+            if graph.blocks[q] != new:
+                continue
+            shift = weight - level.node_weights[q]
+            cost = _penalty(target, shift, stiffness) + _penalty(source, -shift, stiffness)
+            cost -= gain(graph, q, np.int64(old))  # type: ignore[arg-type]
+            # An edge between the two stays cut, though each counted it as a gain.
+            if cost < allowance and cost + 2 * _edge_weight(graph, p, q) < allowance:
+                _move(graph, best, q, np.int64(old))  # type: ignore[arg-type]
+                break
+        else:
+            return
+    _move(graph, best, p, new)
+    record = best.totals[0]
+    if totals.excess < record.excess or (
+        totals.excess == record.excess and totals.cut <= record.cut
+    ):
+        for index in range(record.changed):
+            best.blocks[best.changed[index]] = -1
+        record.cut, record.excess, record.changed = totals.cut, totals.excess, 0
+
+
+@inline
+def _penalty(load: Any, weight: int, stiffness: float) -> float:
+    """What it costs to add weight to a block, at the rate that holds half way."""
+    excess = load.weight - load.limit + weight / 2
+    return weight * max(load.multiplier + stiffness * excess, 0.0)  # type: ignore[no-any-return]
+
+
+@inline
+def _pick_block(graph: PartitionedGraph, p: int, stream: Stream) -> int:
+    """Mostly the first other block in a sample of p's neighbours, and now and then any block."""
+    if graph.nodes[p].external == 0 or below(stream, _FAR_ODDS) == 0:
+        return below(stream, len(graph.loads))
+    level = graph.level
+    first, count = level.offsets[p], level.offsets[p + 1] - level.offsets[p]
+    for _ in range(_NEIGHBOR_SAMPLE):
+        block: int = graph.blocks[level.neighbors[first + below(stream, count)]]
+        if block != graph.blocks[p]:
+            break
+    return block
+
+
+@inline
+def _edge_weight(graph: PartitionedGraph, p: int, q: int) -> float:
+    level = graph.level
+    for edge in range(level.offsets[p], level.offsets[p + 1]):
+        if level.neighbors[edge] == q:
+            return level.weights[edge]  # type: ignore[no-any-return]
+    return 0.0
+
+
+@inline
+def _move(graph: PartitionedGraph, best: _Best, p: int, block: int) -> None:
+    if best.blocks[p] < 0:
+        best.blocks[p], best.changed[best.totals[0].changed] = graph.blocks[p], p
+        best.totals[0].changed += 1
+    move(graph, p, block)
+
+
+@kernel
+def _restore(graph: PartitionedGraph, best: _Best) -> None:
+    for index in range(best.totals[0].changed):
+        p = best.changed[index]
+        if graph.blocks[p] != best.blocks[p]:
+            move(graph, p, np.int64(best.blocks[p]))  # type: ignore[arg-type]

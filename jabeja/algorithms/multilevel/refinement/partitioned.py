@@ -1,0 +1,206 @@
+"""A partitioned level, with the running totals that make a move cheap to judge and to make."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from jabeja.algorithms.multilevel.kernels import kernel
+from jabeja.algorithms.multilevel.level import Blocks, Level, Weights
+from jabeja.algorithms.multilevel.task import Cost, Meter
+from jabeja.compiled import inline, inner
+
+# The gain cache has a row of k connections for a node, from when it is first asked about. Nodes
+# with few edges count those instead, so memory grows with the edges and never with n * k.
+_LEAST_CACHED_DEGREE = 9
+_MOST_ENTRIES_PER_EDGE = 4
+_UNCACHED, _NOT_YET_CACHED = -1, -2
+
+_COUNT_COST = Cost(12, 1.5)
+_MOVE_WORK, _EDGE_WORK = 50, 4
+
+_NODE = np.dtype(
+    [
+        ("degree", np.float64),  # The weight of its edges.
+        ("external", np.float64),  # The weight of those that are cut.
+        ("row", np.int32),  # In the gain cache.
+        ("listed", np.bool_),  # Whether it is in `boundary`.
+    ],
+    align=True,
+)
+_BLOCK = np.dtype(
+    [
+        ("weight", np.int64),
+        ("limit", np.int64),
+        ("size", np.int64),  # The number of its nodes.
+        ("multiplier", np.float64),  # Of the limit: the cut that a unit of room here is worth.
+    ]
+)
+_TOTALS = np.dtype(
+    [
+        ("cut", np.float64),
+        ("excess", np.int64),  # The weight above the limits, over all blocks.
+        ("listed", np.int64),  # How much of `boundary` is in use.
+        ("rows", np.int64),  # How much of `cache` is in use.
+        ("work", np.int64),  # Done and not yet on the meter.
+    ]
+)
+
+
+class PartitionedGraph(NamedTuple):
+    """What every refiner works on. Only `move` changes a node's block."""
+
+    level: Level
+    blocks: Blocks
+    nodes: NDArray[Any]  # A `_NODE` for each node.
+    loads: NDArray[Any]  # A `_BLOCK` for each block.
+    boundary: NDArray[np.int32]  # Every node with a cut edge, and some others.
+    cache: NDArray[np.float64]
+    totals: NDArray[Any]  # One `_TOTALS`.
+
+    @property
+    def cut(self) -> float:
+        return float(self.totals["cut"][0])
+
+    @property
+    def excess(self) -> int:
+        return int(self.totals["excess"][0])
+
+    def boundary_nodes(self) -> NDArray[np.int32]:
+        """The nodes that have a cut edge."""
+        listed = self.boundary[: self.totals["listed"][0]]
+        return listed[self.nodes["external"][listed] > 0]  # type: ignore[no-any-return]
+
+    def report_work(self, meter: Meter) -> None:
+        """Put the work that kernels have counted on the meter."""
+        work, self.totals["work"] = self.totals["work"][0], 0
+        meter.spend(work)
+
+
+def partitioned(level: Level, blocks: Blocks, limits: Weights, meter: Meter) -> PartitionedGraph:
+    """Count the totals of a partition. It takes `blocks` over, and changes it with each move."""
+    loads = np.zeros(len(limits), _BLOCK)
+    loads["limit"] = limits
+    nodes, boundary = np.empty(level.nodes, _NODE), np.empty(level.nodes, np.int32)
+    totals = np.zeros(1, _TOTALS)
+    graph = PartitionedGraph(level, blocks, nodes, loads, boundary, np.empty(0), totals)
+    rows = _count(graph)
+    meter.spend_on(level, _COUNT_COST)
+    return graph._replace(cache=np.empty(rows * len(limits)))
+
+
+@kernel
+def _count(graph: PartitionedGraph) -> int:
+    """Fill in the totals, and return the number of nodes that may get a row of the cache."""
+    level, blocks, totals = graph.level, graph.blocks, graph.totals[0]
+    least_edges = max(_LEAST_CACHED_DEGREE, len(graph.loads) // _MOST_ENTRIES_PER_EDGE)
+    rows = 0
+    for p in range(len(blocks)):
+        graph.loads[blocks[p]].weight += level.node_weights[p]
+        graph.loads[blocks[p]].size += 1
+        degree = external = 0.0
+        for edge in range(level.offsets[p], level.offsets[p + 1]):
+            degree += level.weights[edge]
+            external += level.weights[edge] if blocks[level.neighbors[edge]] != blocks[p] else 0.0
+        node = graph.nodes[p]
+        node.degree, node.external, node.row, node.listed = degree, external, _UNCACHED, False
+        if level.offsets[p + 1] - level.offsets[p] >= least_edges:
+            node.row = _NOT_YET_CACHED
+            rows += 1
+        if external > 0:
+            totals.cut += external / 2
+            enlist(graph, np.int32(p))  # type: ignore[arg-type]
+    for block in range(len(graph.loads)):
+        totals.excess += max(graph.loads[block].weight - graph.loads[block].limit, 0)
+    return rows
+
+
+@inline
+def enlist(graph: PartitionedGraph, p: int) -> None:
+    """Add p to the boundary list, unless it is there."""
+    if not graph.nodes[p].listed:
+        graph.nodes[p].listed = True
+        graph.boundary[graph.totals[0].listed] = p
+        graph.totals[0].listed += 1
+
+
+@inline
+def cache_row(graph: PartitionedGraph, p: int) -> int:
+    """Where p's connections to the k blocks start in the cache. Negative if they are not kept."""
+    level, node, k = graph.level, graph.nodes[p], len(graph.loads)
+    if node.row == _NOT_YET_CACHED:
+        node.row = graph.totals[0].rows
+        graph.totals[0].rows += 1
+        for block in range(k):
+            graph.cache[node.row * k + block] = 0.0
+        for edge in range(level.offsets[p], level.offsets[p + 1]):
+            graph.cache[node.row * k + graph.blocks[level.neighbors[edge]]] += level.weights[edge]
+    return node.row * k  # type: ignore[no-any-return]
+
+
+@inline
+def gain(graph: PartitionedGraph, p: int, block: int) -> float:
+    """How much the cut would fall if p moved to another block."""
+    level, row = graph.level, cache_row(graph, p)
+    total: float = graph.nodes[p].external - graph.nodes[p].degree
+    if row >= 0:
+        return total + graph.cache[row + block]  # type: ignore[no-any-return]
+    for edge in range(level.offsets[p], level.offsets[p + 1]):
+        total += level.weights[edge] if graph.blocks[level.neighbors[edge]] == block else 0.0
+    graph.totals[0].work += level.offsets[p + 1] - level.offsets[p]
+    return total
+
+
+@inner
+def best_move(graph: PartitionedGraph, p: int, sums: NDArray[np.float64]) -> tuple[int, float]:
+    """Of the adjacent blocks with room for p, the one with the highest gain, and that gain.
+
+    The block is -1 if there is none. `sums` is scratch space: k zeros.
+    """
+    level, own, row = graph.level, graph.blocks[p], cache_row(graph, p)
+    first, last = level.offsets[p], level.offsets[p + 1]
+    if row >= 0:
+        first, last = 0, len(sums)
+    else:
+        for edge in range(first, last):
+            sums[graph.blocks[level.neighbors[edge]]] += level.weights[edge]
+    best, top, most_room = -1, 0.0, np.inf
+    for index in range(first, last):
+        block = index if row >= 0 else graph.blocks[level.neighbors[index]]
+        connection = graph.cache[row + block] if row >= 0 else sums[block]
+        sums[block] = 0.0
+        if connection >= top and block != own:
+            room = graph.loads[block].limit - graph.loads[block].weight
+            if room >= level.node_weights[p] and (connection > top or room > most_room):
+                best, top, most_room = block, connection, room
+    graph.totals[0].work += _MOVE_WORK + _EDGE_WORK * (last - first)
+    return best, top + graph.nodes[p].external - graph.nodes[p].degree
+
+
+@inline
+def move(graph: PartitionedGraph, p: int, new: int) -> None:
+    """Move p to another block."""
+    level, blocks, totals, k = graph.level, graph.blocks, graph.totals[0], len(graph.loads)
+    old, blocks[p] = blocks[p], new
+    growth = 0.0
+    for edge in range(level.offsets[p], level.offsets[p + 1]):
+        q, weight = level.neighbors[edge], level.weights[edge]
+        other = graph.nodes[q]
+        change = weight * (np.int32(blocks[q] == old) - np.int32(blocks[q] == new))
+        other.external += change
+        growth += change
+        if other.row >= 0:
+            graph.cache[other.row * k + old] -= weight
+            graph.cache[other.row * k + new] += weight
+        enlist(graph, q)
+    enlist(graph, p)
+    graph.nodes[p].external += growth
+    totals.cut += growth
+    totals.work += _MOVE_WORK + _EDGE_WORK * (level.offsets[p + 1] - level.offsets[p])
+    source, target, weight = graph.loads[old], graph.loads[new], level.node_weights[p]
+    totals.excess -= min(max(source.weight - source.limit, 0), weight)
+    source.weight -= weight
+    source.size -= 1
+    target.weight += weight
+    target.size += 1
+    totals.excess += min(max(target.weight - target.limit, 0), weight)

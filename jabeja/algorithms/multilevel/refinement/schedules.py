@@ -1,0 +1,119 @@
+"""Annealing schedules: how long, how hot and how stiff. All follow what lies on the boundary."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from jabeja.algorithms.multilevel.refinement.partitioned import PartitionedGraph
+from jabeja.algorithms.multilevel.task import Task
+
+_LIGHT = 0.15  # The quantile that stands for light nodes and light edges.
+_SAMPLE = 2000  # Quantiles are taken of about this many boundary nodes.
+_COOLING = 0.4  # A coarse level ends at this share of its first temperature,
+_COOL_HEAT = 0.04  # and at most at this heat, which is cold enough to compare cuts.
+_FROZEN = 0.15  # The finest level's last temperature, as a share of a light edge.
+_RIGID = 0.6  # Its last stiffness.
+_ENDING = 0.25  # The share of its rounds over which the stiffness rises to that.
+_PROHIBITIVE = 4  # A stiffness, in degrees, at which no gain makes up for a unit of excess.
+_SQUEEZING_PARTNERS = 4  # Times the usual sample: an exchange is then the only way to balance.
+_FINEST_ROUNDS = 2  # The finest level gets this many times the rounds of another.
+_LEAST_ROUNDS = 3
+# A boundary that is a small share of the graph is cheap, and gets more rounds by this power.
+_SMALL_BOUNDARY_POWER = 0.4
+_FULL_HEAT_ROUNDS = 30  # With fewer rounds it starts cooler, as it could not undo the damage.
+# A heavy block attracts nodes by chance edges alone. A penalty this steep, in degree for each unit
+# of node weight and of block weight, keeps it from swallowing the others.
+_LEAST_SLOPE = 2
+_VISIT_EDGES = 4  # A visit costs as much as this many edges.
+
+
+class Schedule(NamedTuple):
+    """A temperature and a stiffness for each round."""
+
+    temperatures: NDArray[np.float64]
+    stiffnesses: NDArray[np.float64]  # The penalty's slope, for each unit of excess weight.
+    partners: int
+    full_degree: float  # A node of lower degree is that much cooler, or it would move at random.
+
+
+class _Scales(NamedTuple):
+    degree: float  # What the heat is a share of.
+    warmth: float  # The share of the heat that is used.
+    penalty: float  # What the stiffness is a share of.
+    edge: float  # The weight of a light edge.
+    rounds: float
+
+
+def cooling(graph: PartitionedGraph, task: Task) -> Schedule:
+    """For a coarse level, where neither the cut nor the balance has to settle."""
+    recipe, scales = task.recipe, _measure(graph, task)
+    time = _time(scales.rounds)
+    heats = _glide(recipe.heat, min(_COOLING * recipe.heat, _COOL_HEAT), time)
+    stiffnesses = np.full(len(time), recipe.stiffness * scales.penalty)
+    return Schedule(
+        scales.warmth * scales.degree * heats, stiffnesses, recipe.partners, scales.degree
+    )
+
+
+def freezing(graph: PartitionedGraph, task: Task) -> Schedule:
+    """For the finest level: it ends too cold to cut one edge more, and too stiff to overload."""
+    recipe, scales = task.recipe, _measure(graph, task)
+    first, time = recipe.heat * scales.warmth * scales.degree, _time(_FINEST_ROUNDS * scales.rounds)
+    temperatures = _glide(first, min(first, _FROZEN * scales.edge), time)
+    ending = np.maximum(1 - (1 - time) / _ENDING, 0)
+    stiffnesses = scales.penalty * _glide(recipe.stiffness, _RIGID, ending)
+    return Schedule(temperatures, stiffnesses, recipe.partners, scales.degree)
+
+
+def squeezing(graph: PartitionedGraph, task: Task) -> Schedule:
+    """For a partition that froze overloaded: it stays cold, and excess becomes prohibitive."""
+    scales = _measure(graph, task)
+    time = _time(scales.rounds)
+    temperatures = np.full(len(time), _FROZEN * scales.edge)
+    stiffnesses = _glide(_RIGID * scales.penalty, _PROHIBITIVE * scales.degree, time)
+    return Schedule(
+        temperatures, stiffnesses, _SQUEEZING_PARTNERS * task.recipe.partners, scales.degree
+    )
+
+
+def _measure(graph: PartitionedGraph, task: Task) -> _Scales:
+    level, recipe, nodes = graph.level, task.recipe, graph.boundary_nodes()
+    if not len(nodes):
+        nodes = np.flatnonzero(graph.nodes["degree"]).astype(np.int32)
+    if not len(nodes):
+        return _Scales(1.0, 1.0, 1.0, 1.0, recipe.rounds)
+    sample = nodes[:: len(nodes) // _SAMPLE + 1]
+    degrees, weights = graph.nodes["degree"][sample], np.maximum(level.node_weights[sample], 1)
+    edges = level.offsets[sample + 1] - level.offsets[sample]
+
+    boundary_size = len(nodes) * (_VISIT_EDGES + edges.sum() / len(sample))
+    rounds = recipe.rounds * (task.problem.finest.size / boundary_size) ** _SMALL_BOUNDARY_POWER
+    degree, weight = _quantile(degrees, recipe.hot_quantile), weights.sum(dtype=float)
+    # Light nodes settle the balance, and a penalty fit for hubs would lock them in.
+    penalty = _quantile(degrees / weights, _LIGHT) * len(sample) / weight
+    block_weight = max(int(graph.loads["weight"].sum()), 1) / len(graph.loads)
+    least_slope = _LEAST_SLOPE * degrees.sum() / weight / block_weight
+    return _Scales(
+        degree=degree,
+        warmth=min(rounds / _FULL_HEAT_ROUNDS, 1) ** 0.5,
+        penalty=max(penalty, least_slope / recipe.stiffness),
+        edge=_quantile(degrees / edges, _LIGHT),
+        rounds=rounds,
+    )
+
+
+def _quantile(values: NDArray[np.float64], share: float) -> float:
+    rank = int(share * len(values))
+    return float(np.partition(values, rank)[rank])
+
+
+def _time(rounds: float) -> NDArray[np.float64]:
+    """From 0 to 1, with a value for each round."""
+    count = max(round(rounds), _LEAST_ROUNDS)
+    return np.arange(count) / (count - 1)
+
+
+def _glide(first: float, last: float, time: NDArray[np.float64]) -> NDArray[np.float64]:
+    """A geometric progression."""
+    return first * np.power(last / first, time)

@@ -1,0 +1,69 @@
+"""What the phases of one cycle share: the problem, the recipe, random numbers and a work meter."""
+
+import threading
+from concurrent.futures import CancelledError
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from jabeja.algorithms.multilevel.level import Level, Weights
+from jabeja.algorithms.multilevel.recipe import Recipe
+from jabeja.compile_time import clock
+
+_WORK_PER_STEP = 40_000  # The Python around a kernel.
+
+
+class Problem(NamedTuple):
+    """A graph, and the blocks into which it is to be split."""
+
+    finest: Level
+    targets: NDArray[np.float64]  # Each block's share of the total node weight.
+    limits: Weights  # The most that each block may weigh.
+
+    @property
+    def k(self) -> int:
+        return len(self.limits)
+
+
+class Cost(NamedTuple):
+    """The work of a pass over a level."""
+
+    per_node: float
+    per_edge_end: float
+
+
+@dataclass
+class Meter:
+    """Counts work, which stands in for time so that a seed always gives one result.
+
+    A unit is about a nanosecond of one core.
+    """
+
+    cancelled: threading.Event = field(default_factory=threading.Event)
+    work: int = 0
+    seconds: float = 0.0  # The processor time from the first step to the latest.
+    _started: float | None = None
+
+    def spend(self, work: float) -> None:
+        """Count a step. Raises `CancelledError` if the cycle's result is no longer wanted."""
+        self.work += _WORK_PER_STEP + int(work)
+        if self._started is None:
+            self._started = clock()
+        self.seconds = clock() - self._started
+        if self.cancelled.is_set():
+            raise CancelledError
+
+    def spend_on(self, level: Level, cost: Cost) -> None:
+        """Count a pass over a level."""
+        self.spend(cost.per_node * level.nodes + cost.per_edge_end * len(level.neighbors))
+
+
+class Task(NamedTuple):
+    """One cycle's inputs. Nothing that it changes is shared with another cycle."""
+
+    problem: Problem
+    recipe: Recipe
+    rng: np.random.Generator
+    meter: Meter
