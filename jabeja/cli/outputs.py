@@ -1,12 +1,12 @@
 """The files that a command writes: their table, the checks before any run, and the writing."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
 from jabeja.errors import JabejaError
-from jabeja.graphs import write_partition
+from jabeja.graphs import Graph, write_partition
 from jabeja.runs import documents, export
 from jabeja.runs.record import Run
 from jabeja.runs.spec import RunSpec
@@ -27,45 +27,71 @@ _OTHER_FORMATS = (
 
 
 @dataclass(frozen=True)
+class _Selection:
+    """The runs that go into one file. An output of one run also gets its graph."""
+
+    runs: Sequence[Run]
+    store: Store
+    graph: Graph | None = None
+    source: object = None  # The value of `graph=` that named it.
+
+
+@dataclass(frozen=True)
 class Output:
     """One output key."""
 
     help: str
-    write: Callable[[Path, Sequence[RunSpec], Sequence[Run], Store], None]
+    write: Callable[[Path, _Selection], None]
     content: str = "CSV"  # For messages.
     one_run: bool = False
     image: bool = False
-    drawn_by: str = "plot"  # The key that gives an image of the same thing.
 
 
-def _write_partition(
-    path: Path, specs: Sequence[RunSpec], runs: Sequence[Run], store: Store, *, ids: bool
-) -> None:
-    if runs[0].ok:
-        write_partition(path, specs[0].graph, store.colors(runs[0]), ids=ids)
+def _write_partition(path: Path, chosen: _Selection, *, ids: bool) -> None:
+    if chosen.graph and chosen.runs[0].ok:
+        write_partition(path, chosen.graph, chosen.store.colors(chosen.runs[0]), ids=ids)
+
+
+def _write_plot(path: Path, chosen: _Selection) -> None:
+    from jabeja.report.images import write_plot
+
+    write_plot(path, chosen.runs, chosen.store)
+
+
+def _write_picture(path: Path, chosen: _Selection) -> None:
+    from jabeja.report.images import write_picture
+
+    if chosen.graph and chosen.runs[0].ok:
+        write_picture(path, chosen.graph, chosen.runs[0], chosen.store, chosen.source)
 
 
 OUTPUTS = {
     "csv": Output(
         "write this command's runs here, one a row",
-        lambda path, specs, runs, store: export.write_runs(path, runs),
+        lambda path, chosen: export.write_runs(path, chosen.runs),
     ),
     "trace": Output(
         "write their traces here, one round a row",
-        lambda path, specs, runs, store: export.write_traces(path, runs, store),
+        lambda path, chosen: export.write_traces(path, chosen.runs, chosen.store),
     ),
     "partition": Output(
         "one run: write its final colours here, one a line",
         partial(_write_partition, ids=False),
         content="plain text",
         one_run=True,
-        drawn_by="picture",
     ),
     "partition_ids": Output(
         "one run: write node,part here, with the graph's own ids",
         partial(_write_partition, ids=True),
         one_run=True,
-        drawn_by="picture",
+    ),
+    "plot": Output(
+        "draw the runs' cut, swaps and migrations by round: .png, .svg or .pdf",
+        _write_plot,
+        image=True,
+    ),
+    "picture": Output(
+        "one run: draw its partition: .png, .svg or .pdf", _write_picture, one_run=True, image=True
     ),
 }
 
@@ -75,8 +101,8 @@ def check(files: Files, results: str, inputs: Iterable[object] = ()) -> None:
     for (key, path), runs in files.items():
         if OUTPUTS[key].one_run and len(runs) != 1:
             raise JabejaError(
-                f"{key}={path} takes the partition of one run, and would get {len(runs)}: for a "
-                "file each, put what varies in the name, as in "
+                f"{key}={path} takes the partition of one run, and would get {len(runs)}: in a "
+                "grid, put what varies in the name for a file each, as in "
                 f"'{key}=${{k}}-${{seed}}{path.suffix}'"
             )
     check_paths(files, results, inputs)
@@ -100,24 +126,36 @@ def check_paths(
             _check_ending(key, path)
 
 
-def write(files: Files, specs: Sequence[RunSpec], runs: Sequence[Run], store: Store) -> None:
-    """Write each file. `specs` pairs with `runs`, and only outputs of one run need it."""
+def write(
+    files: Files,
+    specs: Sequence[RunSpec],
+    runs: Sequence[Run],
+    store: Store,
+    sources: Mapping[Graph, object] | None = None,
+) -> None:
+    """Write each file.
+
+    Only outputs of one run need `specs`, which pair with `runs`, and each graph's `sources`.
+    """
     for (key, path), positions in files.items():
-        output = OUTPUTS[key]
-        own_specs = [specs[each] for each in positions] if output.one_run else []
-        output.write(path, own_specs, [runs[each] for each in positions], store)
+        chosen = _Selection([runs[each] for each in positions], store)
+        if OUTPUTS[key].one_run:
+            graph = specs[positions[0]].graph
+            chosen = replace(chosen, graph=graph, source=(sources or {}).get(graph))
+        OUTPUTS[key].write(path, chosen)
 
 
 def _check_ending(key: str, path: Path) -> None:
     output, ending = OUTPUTS[key], path.suffix.lower()
     if output.image:
-        if ending not in _IMAGES:
-            raise JabejaError(f"{key}={path}: name a file that ends in {', '.join(_IMAGES)}")
+        from jabeja.report.images import check_image
+
+        check_image(key, path)
     elif ending in (*_IMAGES, *_OTHER_IMAGES):
         image = path if ending in _IMAGES else path.with_suffix(".png")
         raise JabejaError(
             f"{key}= writes {output.content}, not an image: for that, give jabeja sweep "
-            f"{output.drawn_by}={image}"
+            f"{'picture' if output.one_run else 'plot'}={image}"
         )
     elif ending in (*_SPREADSHEETS, *_OTHER_FORMATS):
         name = path.with_suffix(".csv" if output.content == "CSV" else ".txt")

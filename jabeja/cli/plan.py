@@ -10,6 +10,7 @@ from jabeja.cli.harness import Harness
 from jabeja.cli.overrides import FILE_KEYS
 from jabeja.cli.request import Request, read_harness
 from jabeja.errors import JabejaError
+from jabeja.graphs import Graph
 from jabeja.graphs.suites import expand
 from jabeja.runs.grid import Point
 from jabeja.runs.keys import KEYS
@@ -22,23 +23,25 @@ class Plan:
 
     specs: list[RunSpec]
     files: outputs.Files
-    asked: set[str]  # The settings that the user named.
+    sources: dict[Graph, object]  # What named each graph, if an output needs to know.
+    asked: set[str]  # The keys that the user named.
 
 
 def plan_grid(request: Request) -> Plan:
     """Plan a request's runs and outputs. Raises `JabejaError` if any is not valid."""
     harness, points = request.harness, request.points()
     specs = request.planner.specs(points, harness.repeats)
-    asked = {key for point in points for key in point}
-    files = harness.files(len(specs))
+    files, sources = harness.files(len(specs)), dict[Graph, object]()
+    by_run = "picture" in harness.outputs
     if request.composer.customised or any(map(is_interpolation, request.steering.values())):
         request.planner.check_used(_changed_settings(request, points), specs)
         harnesses = [read_harness(request.config(point)) for point in points]
         _check_alike(harnesses)
-        if any(each.outputs for each in harnesses):
-            files = _files_by_run(request, points, specs)
+        by_run = any(each.outputs for each in harnesses)
+    if by_run:
+        files, sources = _files_by_run(request, points, specs)
     outputs.check(files, harness.results, _inputs(request, points) if files else ())
-    return Plan(specs, files, asked)
+    return Plan(specs, files, sources, asked={key for point in points for key in point})
 
 
 def _changed_settings(request: Request, points: Sequence[Point]) -> set[str]:
@@ -63,15 +66,18 @@ def _check_alike(harnesses: Sequence[Harness]) -> None:
 
 def _files_by_run(
     request: Request, points: Sequence[Point], specs: Sequence[RunSpec]
-) -> outputs.Files:
+) -> tuple[outputs.Files, dict[Graph, object]]:
     """Resolve the outputs' names for each run. Runs that give the same name share the file."""
     positions = {(spec.id, spec.graph.name): index for index, spec in enumerate(specs)}
     files: dict[tuple[str, Path], set[int]] = {}
+    sources: dict[Graph, object] = {}
     for point in points:
         for run, spec in _runs_of(request, point):
-            for file in read_harness(request.config(run)).outputs.items():
+            config = request.config(run)
+            sources[spec.graph] = config.value("graph") or KEYS["graph"].default
+            for file in read_harness(config).outputs.items():
                 files.setdefault(file, set()).add(positions[spec.id, spec.graph.name])
-    return {file: sorted(runs) for file, runs in files.items()}
+    return {file: sorted(runs) for file, runs in files.items()}, sources
 
 
 def _runs_of(request: Request, point: Point) -> Iterator[tuple[Point, RunSpec]]:

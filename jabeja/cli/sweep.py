@@ -110,9 +110,10 @@ def _run_grid(request: Request) -> int:
             tables.print_plan(plan.specs, executor)
             return 0
         runs = executor.run(plan.specs)
-        outputs.write(plan.files, plan.specs, runs, executor.store)
+        outputs.write(plan.files, plan.specs, runs, executor.store, plan.sources)
         request.planner.review(plan.specs, runs, executor.store)
         tables.print_summary(runs, plan.asked)
+        tables.print_across_graphs(runs)
         cached = len(runs) - executor.computed
         print(f"{tables.count(len(runs), 'run')}: {executor.computed} computed, {cached} cached, "
               f"in {time.monotonic() - began:.1f} s.")  # fmt: skip

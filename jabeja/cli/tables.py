@@ -4,6 +4,7 @@ import math
 import statistics
 from collections.abc import Collection, Iterator, Mapping, Sequence
 
+from jabeja.analysis.instances import is_balanced
 from jabeja.cli.console import print_note, print_table
 from jabeja.runs.executor import Executor
 from jabeja.runs.record import Run
@@ -66,6 +67,21 @@ def print_summary(runs: Sequence[Run], asked: Collection[str] = ()) -> None:
         print_note(note)
 
 
+def print_across_graphs(runs: Sequence[Run]) -> None:
+    """Print the statistics across graphs, if there are several and something to compare."""
+    if len({run.graph for run in runs}) < 2:
+        return
+    from jabeja.report.brief import across_graphs
+
+    if brief := across_graphs(runs):
+        print()
+        print_note(brief.title)
+        print_table(brief.header, brief.rows)
+        print()
+        for note in brief.notes:
+            print_note(note)
+
+
 def _result_columns(groups: Sequence[Sequence[Run]]) -> Iterator[str]:
     runs = [run for group in groups for run in group]
     if max(map(len, groups)) == 1:
@@ -84,9 +100,10 @@ def _result_columns(groups: Sequence[Sequence[Run]]) -> Iterator[str]:
 def _notes(groups: Sequence[Sequence[Run]]) -> Iterator[str]:
     runs = [run for group in groups for run in group if run.ok]
     allowed = [float(run.settings.get("imbalance", 0)) for run in runs]
-    excess = [run.results["balance"] - 1 for run in runs]
-    over_limit = any(each > limit + 1e-9 for each, limit in zip(excess, allowed, strict=True))
-    if over_limit or (len(set(allowed)) > 1 and max(excess) > 0):
+    balances = [run.results["balance"] for run in runs]
+    if not all(map(is_balanced, balances, allowed)) or (
+        len(set(allowed)) > 1 and max(balances) > 1
+    ):
         yield "A balance above 1 is a part over its share, which makes a low cut easier."
     if max(map(len, groups)) == 1:
         yield "One seed each, and seeds differ: add repeats=10 for means and 95% intervals."

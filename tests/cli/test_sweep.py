@@ -80,6 +80,28 @@ def test_one_run_writes_its_row_trace_and_partition_even_when_cached(jabeja):
     assert f"{int(row['edge_cut'])}" in jabeja("evaluate mesh parts.txt").out.replace(",", "")
 
 
+def test_plot_and_picture_are_drawn_with_no_report(jabeja):
+    result = jabeja("sweep -m rounds=5 k=2,3 plot=curves.svg picture=${k}.png")
+    assert result.status == 0, result.err
+    assert "<svg" in Path("curves.svg").read_text(encoding="utf-8")
+    two, three = (Path(f"{k}.png").read_bytes() for k in (2, 3))
+    assert two.startswith(b"\x89PNG")
+    assert two != three
+
+
+def test_several_graphs_end_with_statistics_across_them(jabeja):
+    assert "Across 2 graphs" in jabeja("sweep -m rounds=2,3 graph=mesh,planted").out
+    assert "Across" not in jabeja("sweep -m rounds=2 graph=mesh,planted").out
+
+
+def test_a_list_names_a_tables_columns(jabeja):
+    Path("t.csv").write_text("id,De là,to (id)\n7,a,b\n8,b,c\n9,c,a\n", encoding="utf-8")
+    for columns in ("[De là,to (id)]", "[2,3]"):
+        result = jabeja("sweep graph=t.csv k=2 rounds=1 csv=runs.csv", f"graph_columns={columns}")
+        assert result.status == 0, result.err
+        assert read_csv("runs.csv")[0]["nodes"] == "3"
+
+
 def test_a_partition_file_can_be_the_start(jabeja):
     jabeja("sweep rounds=60 T=1 partition=start.part csv=first.csv")
     jabeja("sweep rounds=1 T=1 init=start.part csv=second.csv")
@@ -206,6 +228,8 @@ def test_a_graphs_name_cannot_become_a_formula(jabeja):
         ("~k=5", ["its value is 4"]),
         ("+experiment=a", ["--config-dir"]),
         ("timeout=-1", ["timeout"]),
+        ("plot=x.csv", [".png"]),
+        ("repeats=2 picture=x.png", ["one run"]),
         ("trace=x.png", ["plot=x.png"]),
         ("partition=x.PNG", ["picture=x.PNG"]),
         ("csv=x.xlsx", ["csv=x.csv"]),
