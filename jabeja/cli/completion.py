@@ -12,6 +12,7 @@ from pathlib import Path
 from jabeja.cli import COMMANDS
 from jabeja.cli.config.schema import DECLARED, GROUPS
 from jabeja.cli.config.search_path import SearchPath
+from jabeja.cli.config.source import named_graphs
 from jabeja.cli.harness import HARNESS
 from jabeja.cli.request import named_values
 from jabeja.errors import JabejaError, unknown
@@ -92,6 +93,7 @@ def _overrides(words: list[str], last: str, parser: argparse.ArgumentParser) -> 
         switch = setting and isinstance(setting.default, bool)
         earlier = values[: values.rfind(",") + 1]
         names = ["true", "false"] if switch else named_values(search_path, key)
+        names += named_graphs() if key == "graph" else []
         return [f"{typed}={earlier}{name}" for name in names]
     keys = [*DECLARED, *GROUPS, *search_path.user_groups()]
     if key.startswith("search."):

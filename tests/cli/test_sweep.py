@@ -90,7 +90,7 @@ def test_plot_and_picture_are_drawn_with_no_report(jabeja):
 
 
 def test_several_graphs_end_with_statistics_across_them(jabeja):
-    assert "Across 2 graphs" in jabeja("sweep -m rounds=2,3 graph=mesh,planted").out
+    assert "Across 2 instances" in jabeja("sweep -m rounds=2,3 graph=mesh,planted").out
     assert "Across" not in jabeja("sweep -m rounds=2 graph=mesh,planted").out
 
 
