@@ -62,6 +62,7 @@ class Verdict(NamedTuple):
 
     word: str
     p_adjusted: float
+    family: int  # The number of tests that it is corrected for.
 
 
 def compare(benchmark: Benchmark, first: str, second: str) -> Comparison:
@@ -88,5 +89,5 @@ def verdicts(comparisons: Sequence[Comparison], family: int = 0) -> list[Verdict
         else:  # Even a win on every instance has this chance.
             lowest = family * 2 * 0.5 ** len(comparison.pairings)
             word = TOO_FEW_INSTANCES if lowest >= LEVEL else UNDECIDED
-        found.append(Verdict(word, p))
+        found.append(Verdict(word, p, family))
     return found

@@ -21,7 +21,7 @@ class Contest:
     @classmethod
     def of(cls, title: str, groups: Sequence[Group], by_seed: bool) -> "Contest":
         """Rank the groups, and test the first against the rest. `by_seed` pairs their runs."""
-        first, *rest = ranking = sorted(groups, key=lambda group: group.sample.score)
+        first, *rest = ranking = sorted(groups, key=lambda group: group.place)
         others = [group for group in rest if group.valid]
         p_values = against_leader([p_value(first, group, by_seed) for group in others])
         return cls(title, ranking, dict(zip(others, p_values, strict=True)))

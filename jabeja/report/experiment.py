@@ -104,7 +104,8 @@ class Experiment:
 
     def competitor(self, group: Group) -> str:
         """A short name for a group's way of solving its instance, the same in every instance."""
-        label = self.label(group, PROBLEM_KEYS)
+        alone = not self.names and set(self.keys) <= set(PROBLEM_KEYS)
+        label = str(group.settings["algorithm"]) if alone else self.label(group, PROBLEM_KEYS)
         label = label if self.names else label.removeprefix("algorithm=")
         for supplied in self._only_versions:
             label = label.replace(supplied, supplied.rpartition(DIGEST_MARK)[0])

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 from jabeja.algorithms.table import SETTINGS, find_algorithm
-from jabeja.analysis.benchmark import Sample
+from jabeja.analysis.benchmark import Sample, Score
 from jabeja.analysis.instances import Instance, instances_of
 from jabeja.runs.grid import Point
 from jabeja.runs.record import Run
@@ -78,6 +78,11 @@ class Group:
     def valid(self) -> bool:
         """Whether every run succeeded and is balanced."""
         return self.sample.score.lost == 0
+
+    @property
+    def place(self) -> tuple[Score, float]:
+        """Orders an instance's groups: by losses and balanced cuts, and else by any cuts."""
+        return self.sample.score, self.mean if self.runs else math.inf
 
     @property
     def has_rounds(self) -> bool:

@@ -5,6 +5,7 @@ its edges and its distances to the pivots. Time and memory grow in proportion to
 """
 
 import math
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -20,6 +21,7 @@ _PIVOTS = (12, 100)  # The fewest, which a large graph gets, and the most.
 _PAIRS = 1_000_000  # Of a node and a pivot, as far as `_PIVOTS` allows.
 _STEPS = 40  # The most steps of refinement.
 _TERMS = 60_000_000  # Of the stress, in all steps together. A large graph gets fewer steps.
+_MOST_COMPONENTS = 300  # Further ones are too small to see, and are drawn as rings.
 _JITTER = 0.3  # In edge lengths. It parts nodes that have the same distance from every pivot.
 
 
@@ -33,14 +35,21 @@ def layout(graph: Graph) -> Points:
     matrix, random = matrix[order][:, order], np.random.default_rng(0)
     parts, start = [], 0
     for size in sorted(sizes.tolist(), reverse=True):
-        if size <= 2:
-            parts.append(np.array([[0.0, 0.0], [1.0, 0.0]])[:size])
+        if size <= 2 or len(parts) >= _MOST_COMPONENTS:
+            parts.append(_ring(size))
         else:
             parts.append(_component(matrix[start : start + size, start : start + size], random))
         start += size
     points = np.empty((graph.nodes, 2))
     points[order] = _packed(parts)
     return points
+
+
+@cache
+def _ring(nodes: int) -> Points:
+    angles = 2 * np.pi * np.arange(nodes) / nodes
+    points = math.sqrt(nodes) / 3 * np.column_stack([np.cos(angles), np.sin(angles)])
+    return np.asarray(points - points.min(axis=0))
 
 
 def _component(matrix: Any, random: np.random.Generator) -> Points:

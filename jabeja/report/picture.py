@@ -34,7 +34,7 @@ def draw_partition(
     ends = np.column_stack([graph.sources(), graph.neighbors])
     ends = ends[ends[:, 0] < ends[:, 1]]
     random = np.random.default_rng(0)
-    ends = random.permutation(ends)[:MOST_EDGES]  # Shuffled, so that no part is always on top.
+    ends = ends[random.permutation(len(ends))[:MOST_EDGES]]  # Shuffled, so no part lies on top.
     inks = _palette(int(colors.max()) + 1)[colors]
     uncut = colors[ends[:, 0]] == colors[ends[:, 1]]
     spacing = 72 * inches / math.sqrt(graph.nodes)  # Between nodes, in points.

@@ -32,6 +32,7 @@ SCALE = "YlGnBu"  # From light to dark.
 INK = "#262626"
 
 _DPI = 150
+_LEGEND_WIDTH = 115  # Characters, of which an entry's mark and spacing take 8.
 _UNDATED: dict[str, Any] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
 _FONT = "DejaVu Sans"  # Ships with Matplotlib, so it is the same everywhere.
 _SETTINGS = {
@@ -99,7 +100,7 @@ def line(index: int) -> dict[str, Any]:
 def legend(figure: Figure, entries: Mapping[str, Mapping[str, Any]]) -> None:
     """Below the panels, which keep their size. Each entry holds the properties of a line."""
     labels = [text(label, 100) for label in entries]
-    columns = max(1, min(len(labels), 105 // (max(map(len, labels)) + 8)))
+    columns = max(1, min(len(labels), _LEGEND_WIDTH // (max(map(len, labels)) + 8)))
     rows = math.ceil(len(labels) / columns)
     lines = rows + sum(label.count("\n") for label in labels)
     figure.set_figheight(figure.get_figheight() + 0.1 + 0.2 * lines)

@@ -105,14 +105,14 @@ def test_a_cut_of_zero():
 def test_verdicts_need_instances_and_are_corrected():
     def judged(cuts, family=0):
         benchmark = Benchmark.of(rows("a", cuts) + rows("b", [100] * len(cuts)))
-        return verdicts([compare(benchmark, "a", "b")], family)[0]
+        return verdicts([compare(benchmark, "a", "b")], family)[0][:2]
 
     assert judged([90] * 5) == ("too few instances", 2 / 32)
     assert judged([90] * 6) == ("better", 2 / 64)
-    assert judged([90] * 6, family=2).word == "too few instances"
+    assert judged([90] * 6, family=2)[0] == "too few instances"
     assert judged([110] * 8, family=3) == ("worse", 6 / 256)
-    assert judged([90, 110] * 4).word == judged([100] * 8).word == "cannot tell"
-    assert judged([1] + [FAILED] * 9).word == "worse"
+    assert judged([90, 110] * 4)[0] == judged([100] * 8)[0] == "cannot tell"
+    assert judged([1] + [FAILED] * 9)[0] == "worse"
 
 
 def test_the_best_opponent_is_chosen_for_each_instance():

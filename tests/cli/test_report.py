@@ -7,9 +7,11 @@ import pytest
 from jabeja.algorithms.table import ALGORITHMS
 from jabeja.files import bundled
 from jabeja.report import standard, style
+from jabeja.runs import worker
 from jabeja.runs.documents import names_in
 from jabeja.runs.store import Store
 from tests.report.helpers import HIGH, LOW, files_in, read_csv, runs, store_all
+from tests.support import ring
 
 QUICK = "rounds=4 repeats=2 jobs=1"
 SECTION = """
@@ -59,6 +61,8 @@ def test_a_finished_sweep_prints_the_command_for_its_report(jabeja):
     assert "# Edge cut by alpha and T" in text
     first = files_in(folder)
     assert {"figures/results-heat-map.png", "figures/results-effect-of-t.png"} <= set(first)
+    assert first["figures/results-curves.pdf"].startswith(b"%PDF")
+    assert b"<svg" in first["figures/results-curves.svg"]
     assert first["figures/results-curves.png"].startswith(b"\x89PNG")
 
     rows, single = read_csv(folder / "tables/results.csv"), read_csv(Path("runs.csv"))
@@ -97,7 +101,7 @@ def test_presets_are_shown_with_their_searches(jabeja, undrawn, third_party):
 
 @pytest.mark.parametrize("name", names_in([bundled("sweeps")]))
 def test_every_section_is_a_sweep_too(jabeja, third_party, name):
-    third_party("graphs/vibrobox.graph")
+    third_party("graphs/cs4.graph")
     result = jabeja(f"sweep -m sweep={name} dry_run=true repeats=1")
     assert result.status == 0, result.err
     assert "to run" in result.out
@@ -116,6 +120,38 @@ def test_a_new_section_needs_no_python_and_only_the_standard_paper_is_committed(
         assert page(jabeja(f"report {words} jobs=1"))[0].parent == Path("reports/local")
     assert "(0 computed)" in jabeja("report").out
     assert committed.items() <= files_in(folder).items()
+
+
+def test_a_report_first_says_what_it_will_run(jabeja, one_section):
+    announcement = "needs 6 runs, 6 not yet stored: about 9 minutes"
+    assert announcement in jabeja("report dry_run=true").out
+    assert not Path("reports").exists()
+    assert announcement in jabeja("report jobs=1").err.splitlines()[0]
+    assert "needs 8 runs, 2 not yet stored." in jabeja("report paper repeats=4 jobs=1").err
+    assert not jabeja("report").err
+
+
+def test_a_sweep_file_on_a_folder_repeats_the_faster_side(jabeja, undrawn, monkeypatch):
+    def measure(graph, settings, outcome):
+        return real(graph, settings, replace(outcome, seconds=settings.rounds * graph.nodes))
+
+    real = worker.measure
+    monkeypatch.setattr(worker, "measure", measure)
+    Path("graphs").mkdir()
+    for nodes in (12, 16):
+        ring(f"graphs/{nodes}.graph", nodes)
+    Path("mine.yaml").write_text(
+        "grid: {graph: graphs, rounds: [1, 4, 12, 24]}\n"
+        "report: {subject: {rounds: 12}, max_repeats: 5, show: [instances, equal_time, share]}"
+    )
+    folder, _ = page(jabeja("report sweep=mine.yaml jobs=1"))
+    rows = read_csv(folder / "tables/mine-instances.csv")
+    assert {(row["configuration"], row["runs"]) for row in rows} == {
+        ("rounds=1", "5"), ("rounds=4", "3"), ("rounds=12", "2"), ("rounds=24", "1"),
+    }  # fmt: skip
+    short = {row["b"]: row["b_short_on"] for row in read_csv(folder / "tables/mine-equal-time.csv")}
+    assert short == {"rounds=1": "2", "rounds=4": "0", "rounds=24": "0"}
+    assert "(0 computed)" in jabeja("report sweep=mine.yaml").out
 
 
 def test_without_the_benchmarks_the_bundled_graphs_serve(jabeja, one_section, monkeypatch):
@@ -183,6 +219,7 @@ def test_a_users_rule_is_reported_like_a_built_in_one(jabeja, undrawn):
         ("sweep=vary_delt", "did you mean 'vary_delta'"),
         ("sweep=vary_delta,restarts", "takes one value"),
         ("T=1 repeats=3", "repeats= is no filter"),
+        ("runs dry_run=true", "dry_run= is no filter"),
         ("alfa=1", "did you mean 'alpha'"),
         ("paper graph=mesh alfa=1", "did you mean 'alpha'"),
         ("paper graph=mesh repeats=0", "repeats=0 is out of range"),

@@ -36,7 +36,8 @@ def _finding(experiment: Experiment, contest: Contest) -> str:
 
     first, second, *_ = contest.ranking
     if not first.valid:
-        return "no winner. Every configuration has failed or unbalanced runs."
+        lowest = min((group for group in contest.ranking if group.runs), key=lambda g: g.mean)
+        return f"no winner, as all have failed or unbalanced runs. {named(lowest)} cuts least."
     verdict = contest.verdicts[first]
     alike = [group for group, word in contest.outcomes.items() if word == verdict]
     if verdict == TIED:

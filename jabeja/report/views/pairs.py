@@ -19,7 +19,7 @@ _COLUMNS = (
     "The record is A's wins, ties and losses. The side with the larger share of failed or "
     "unbalanced runs loses an instance, and the ratio is the geometric mean, with its 95% "
     "interval, where both have a balanced cut. p is that of Wilcoxon's signed-rank test, with "
-    "Holm's correction."
+    "Holm's correction for {}."
 )
 
 
@@ -27,7 +27,7 @@ def head_to_head(experiment: Experiment) -> Iterator[Block]:
     """Compare mean cuts, whatever the time."""
     if judged := matches(experiment, compare):
         instances = extent(experiment.benchmark)
-        caption = f"Run for run, whatever the time, on {instances}. {_COLUMNS}"
+        caption = f"Run for run, whatever the time, on {instances}. {_key(judged)}"
         yield _table("head to head", caption, judged)
 
 
@@ -37,7 +37,8 @@ def equal_time(experiment: Experiment) -> Iterator[Block]:
         return
     caption = (
         f"At equal time, on {extent(experiment.benchmark)}: the faster side draws stored runs "
-        f"until it has used the slower one's time, and keeps its lowest balanced cut. {_COLUMNS}"
+        "until it has used the slower one's time, and keeps its lowest balanced cut. "
+        f"{_key(judged)}"
     )
     if any(any(shortages(comparison)) for comparison, _ in judged):
         caption += (
@@ -49,10 +50,10 @@ def equal_time(experiment: Experiment) -> Iterator[Block]:
     for subject in subjects(experiment):
         own = [(comparison, v) for comparison, v in judged if comparison.first == subject]
         comparison, verdict = next((p for p in own if p[0].second == BEST_OF_OTHERS), own[0])
-        yield Highlight(markdown(in_words(comparison, verdict)))
+        yield Highlight(markdown(_in_words(comparison, verdict)))
 
 
-def in_words(comparison: Comparison, verdict: Verdict) -> str:
+def _in_words(comparison: Comparison, verdict: Verdict) -> str:
     """A comparison at equal time, in a sentence or two."""
     wins, ties, losses = comparison.record
     ratio = f", at a cut ratio of {comparison.cut.mean:.3f}" if comparison.cut.instances else ""
@@ -69,10 +70,14 @@ def in_words(comparison: Comparison, verdict: Verdict) -> str:
     return text
 
 
+def _key(judged: Judged) -> str:
+    return _COLUMNS.format(wording.count(judged[0][1].family, "comparison"))
+
+
 def _table(name: str, caption: str, judged: Judged) -> Table:
     header = ["A", "B", "record", "A's cut / B's", "p", "A is", "short of runs"]
     rows, records = [], []
-    for comparison, (word, p) in judged:
+    for comparison, (word, p, _) in judged:
         wins, ties, losses = comparison.record
         short = dict(zip("AB", shortages(comparison), strict=True))
         notes = [f"{s} on {len(x)} ({statistics.median(x):.0%})" for s, x in short.items() if x]

@@ -113,7 +113,7 @@ def notes(experiment: Experiment, panels: int) -> str:
 def _mean_places(experiment: Experiment) -> dict[str, float]:
     places: dict[str, list[int]] = {}
     for groups in experiment.by_instance.values():
-        for place, group in enumerate(sorted(groups, key=lambda group: group.sample.score)):
+        for place, group in enumerate(sorted(groups, key=lambda group: group.place)):
             places.setdefault(experiment.competitor(group), []).append(place)
     return {name: float(np.mean(own)) for name, own in places.items()}
 
