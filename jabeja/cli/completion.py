@@ -27,7 +27,7 @@ _FLAGS = (
 # Bash replaces only what follows the last `=`, and falls back on file names.
 _BASH = """\
 _jabeja_complete() {{
-    local line=${{COMP_LINE:0:COMP_POINT}} IFS=$'\\n'
+    local line=${{COMP_LINE:0:$COMP_POINT}} IFS=$'\\n'
     [[ $line == *jabeja* || $line == *sweep.py\\ * ]] || return
     COMPREPLY=($(COMP_LINE=$line {query}))
     if [[ -z $ZSH_VERSION && $COMP_WORDBREAKS == *=* && ${{line##* }} == *=* ]]; then
