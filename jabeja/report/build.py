@@ -79,8 +79,8 @@ def of_standard(
     usual = LOCAL / slug(" ".join([name, *variant.departures]))
     out = _destination(out, usual if variant.departures else standard.folder)
     notices = [f"**{markdown(notice)}**" for notice in variant.notices]
-    if standard.see_also and out == standard.folder:
-        notices.append(standard.see_also)
+    if standard.remark and out == standard.folder:
+        notices.append(standard.remark)
     files = wording.series(code(plan.section.sweep.name) for plan in plans)
     closing: list[Block] = [
         Heading("Sources", "sources"),

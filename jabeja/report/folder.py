@@ -1,4 +1,4 @@
-"""Putting a report in its folder without touching any file that a report did not write."""
+"""Writes a report into its folder, and touches no file that a report did not write."""
 
 import re
 import tempfile

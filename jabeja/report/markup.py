@@ -1,4 +1,4 @@
-"""Plain text as Markdown and LaTeX, so that nothing in a user's name is read as markup."""
+"""Escapes plain text for Markdown and LaTeX, so that no name of a user's is read as markup."""
 
 import re
 from collections.abc import Sequence
@@ -32,7 +32,7 @@ Row = Sequence[str]
 
 
 def printable(text: str) -> str:
-    """On one line, with escapes for what cannot be seen."""
+    """Put text on one line, with escapes for the characters that cannot be seen."""
     return "".join(each if each.isprintable() else ascii(each)[1:-1] for each in text)
 
 

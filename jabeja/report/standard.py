@@ -49,7 +49,7 @@ class StandardReport:
     minutes: float  # The processor time of its runs, as measured on one ordinary machine.
     sources: Sequence[str] = (_PAPER, _COURSE)
     on_claims: str = ""
-    see_also: str = ""  # Markdown that holds only in `folder`.
+    remark: str = ""  # Markdown that holds only for the report in `folder`.
     formats: Sequence[str] = FORMATS  # Of its figures in `folder`.
 
 
@@ -65,7 +65,7 @@ STANDARD_REPORTS = {
         ("3elt", "add20", "twitter"),
         Path("reports"),
         minutes=9,
-        see_also="The comparison with the peers has [its own report](comparison/README.md).",
+        remark="The comparison with the peers has [its own report](comparison/README.md).",
         formats=("png",),  # Its many curves would be megabytes as vectors.
         on_claims="The course reports drew these conclusions from one run of each setting. Here "
         "each is tested on every graph, on the runs of the sections below.",
@@ -76,10 +76,11 @@ STANDARD_REPORTS = {
         "This report compares `algorithm=multilevel` with KaHIP, KaMinPar, Mt-KaHyPar and METIS. "
         "Each run has one thread and the same limit on a part's weight, and every cut is counted "
         "afresh from the parts.",
-        # These played no part in choosing the defaults of any algorithm here. Keep it so.
+        # Held out: never choose a default by its results on these.
         ("bcsstk33", "cs4", "fe_body", "fe_sphere", "t60k", "wing_nodal"),
         Path("reports", "comparison"),
         minutes=28,
+        remark="The graphs played no part in choosing our defaults.",
         sources=(_PROFILES, _EFFECTIVENESS),
     ),
 }
@@ -98,6 +99,7 @@ class Variant:
 
     @classmethod
     def of(cls, report: StandardReport, overrides: Axes, repeats: int | None) -> "Variant":
+        """Apply a command's overrides. With none for `graph`, fetch the report's own graphs."""
         settings = {key: values for key, values in overrides.items() if key != "graph"}
         asked = overrides.get("graph", report.graphs)
         variant = cls(report, [str(g) for each in asked for g in expand(each)], settings, repeats)
@@ -113,7 +115,8 @@ class Variant:
         return variant
 
     def plans(self, runner: Runner) -> list[Plan]:
-        for graph in self.graphs:  # Here, so that what its reader has to say is heard.
+        """Plan each section, without the algorithms that are not installed."""
+        for graph in self.graphs:  # Read here, where no warning is silenced.
             reading = {k: v[0] for k, v in self.overrides.items() if k.startswith("graph_")}
             runner.planner.spec({"graph": graph, "k": 2, **reading})
         chosen = [(each, each.points(self.graphs, self.overrides)) for each in self._sections()]

@@ -1,4 +1,4 @@
-"""The one look of every figure."""
+"""The theme, colours, panels and file formats that all figures share."""
 
 import io
 import math
@@ -55,7 +55,7 @@ _SETTINGS = {
 
 @contextmanager
 def theme() -> Iterator[None]:
-    """Seaborn's white grid, whatever the user's own Matplotlib settings are."""
+    """Draw in our own style, whatever the user's Matplotlib settings are."""
     with mpl.style.context(["default", "seaborn-v0_8-whitegrid", _SETTINGS]):
         yield
 
@@ -81,7 +81,7 @@ def panels(
 
 
 def omitted(wanted: int) -> str:
-    """For the caption of a figure that may lack room for all its panels."""
+    """A sentence for the caption if a figure has no room for all its panels, and else none."""
     return f" Only the first {MOST_PANELS} of {wanted} are drawn." if wanted > MOST_PANELS else ""
 
 
@@ -98,7 +98,7 @@ def line(index: int) -> dict[str, Any]:
 
 
 def legend(figure: Figure, entries: Mapping[str, Mapping[str, Any]]) -> None:
-    """Below the panels, which keep their size. Each entry holds the properties of a line."""
+    """Add a legend below the panels, which keep their size. An entry has a line's properties."""
     labels = [text(label, 100) for label in entries]
     columns = max(1, min(len(labels), _LEGEND_WIDTH // (max(map(len, labels)) + 8)))
     rows = math.ceil(len(labels) / columns)
@@ -116,7 +116,7 @@ def small_print(figure: Figure, notes: str) -> None:
 
 
 def spread(runs: int) -> NDArray[np.float64]:
-    """Offsets from -1 to 1 that keep runs from hiding each other. No chance enters a figure."""
+    """Evenly spaced offsets from -1 to 1, which keep the dots of runs from hiding each other."""
     return np.linspace(-1, 1, runs + 2)[1:-1]
 
 

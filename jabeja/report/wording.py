@@ -10,7 +10,7 @@ ABSENT = "–"
 
 
 def number(value: float | None) -> str:
-    """Whole from 100 up, and to three digits below."""
+    """Format a number: whole from 100 up, and to three digits below."""
     if value is None or math.isnan(value):
         return ABSENT
     return f"{value:,.0f}" if abs(value) >= 100 else f"{value:.3g}"
@@ -36,13 +36,13 @@ def estimate(found: Estimate, total: int, show: Callable[[float], str] = factor)
 
 
 def losses(unbalanced: int, failed: int) -> str:
-    """As in "2 unbalanced, 1 failed"."""
+    """Count the runs that are losses, as in "2 unbalanced, 1 failed"."""
     kinds = {"unbalanced": unbalanced, "failed": failed}
     return ", ".join(f"{amount:,} {kind}" for kind, amount in kinds.items() if amount)
 
 
 def extent(benchmark: Benchmark) -> str:
-    """As in "12 instances of 4 graphs"."""
+    """Say what a benchmark covers, as in "12 instances of 4 graphs"."""
     return f"{count(len(benchmark.instances), 'instance')} of {count(benchmark.graphs, 'graph')}"
 
 
@@ -74,7 +74,7 @@ def change(value: float, base: float) -> str:
 
 
 def side(value: float, base: float) -> str:
-    """As in "12% below"."""
+    """Say where a value lies from a base, as in "12% below"."""
     if value == base:
         return "level with"
     where = "above" if value > base else "below"

@@ -1,4 +1,4 @@
-"""What varies among runs, and what their seeds say."""
+"""Groups runs by configuration, finds the settings that vary, and averages over seeds."""
 
 import math
 import statistics

@@ -152,4 +152,6 @@ def test_views_fit_what_varies(experiment):
     assert fitting(experiment(runs(LOW))) == ["table", "ranking", "curves"]
     assert "effects" in fitting(experiment(runs(LOW) + runs(LOW, T=3)))
     assert "time" in fitting(experiment(runs(LOW) + runs(LOW, algorithm="metis")))
+    assert "time" not in fitting(experiment(runs(LOW) + runs(LOW, T=3)))
+    assert "equal_time" in fitting(experiment(runs(LOW) + runs(LOW, T=3, results={"seconds": 5})))
     assert "rules" in fitting(experiment(runs(LOW) + runs(LOW, acceptance="power")))

@@ -34,7 +34,7 @@ def test_a_table_gives_the_report_of_its_runs_however_it_was_handled(table):
         expected = files_in(build.of_runs(store.all(), store, Path("command")).page.parent)
     assert "figures/results-curves.pdf" in expected
     assert written(table.copy()) == expected
-    assert written(pd.concat([table[:8], table[4:].assign(note="mine")[table.columns]])) == expected
+    assert written(pd.concat([table[:8], table[4:].assign(note="mine")])) == expected
     assert written(table[["id", "edge_cut"]].set_index("id")) == expected
 
 

@@ -22,6 +22,7 @@ from jabeja.report.views import (
 )
 
 _MOST_PLOTTED = 500  # Configurations in one panel.
+_NOTABLY_SLOWER = 3  # A factor.
 _MOST_EFFECTS = 3  # Settings that vary.
 
 VIEWS: dict[str, Callable[[Experiment], Iterator[Block]]] = {
@@ -56,7 +57,7 @@ def fitting(experiment: Experiment) -> list[str]:
     crowded = any(len(groups) > _MOST_PLOTTED for groups in experiment.by_graph.values())
     rivals = len(benchmark.competitors) > 1
     across = rivals and benchmark.graphs > 1
-    timed = rivals and bool({"algorithm", "effort", "time_limit"} & set(keys))
+    timed = rivals and ("algorithm" in keys or _time_varies(experiment))
     wanted = {
         "standings": across,
         "profiles": across,
@@ -74,3 +75,8 @@ def fitting(experiment: Experiment) -> list[str]:
         "curves": True,
     }
     return [name for name, fits in wanted.items() if fits]
+
+
+def _time_varies(experiment: Experiment) -> bool:
+    times = [each.seconds for each in experiment.standings if each.seconds > 0]
+    return bool(times) and max(times) > _NOTABLY_SLOWER * min(times)

@@ -28,7 +28,7 @@ def effects(experiment: Experiment) -> Iterator[Block]:
 
 
 def heat_map(experiment: Experiment) -> Iterator[Block]:
-    """Only where exactly two settings vary, so that a cell is one configuration."""
+    """The mean cut over two settings. Only where no other varies, so that no cell is pooled."""
     if len(experiment.keys) != 2:
         return
     import seaborn as sns
