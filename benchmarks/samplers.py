@@ -1,34 +1,184 @@
-"""Does tpe beat random at an equal budget, and what does the bookkeeping cost?
+"""How soon does each sampler find good settings, and what does the bookkeeping cost?
 
-python -m benchmarks.samplers compare       # add20, 5 search seeds, 48 trials each
+python -m benchmarks.samplers compare       # the winner's held-out cut against processor time
 python -m benchmarks.samplers bookkeeping   # 3elt, one study of 100 trials
 """
 
 import argparse
+import itertools
 import statistics
 import tempfile
 import time
-from collections.abc import Sequence
-from typing import Any
+import warnings
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import networkx as nx
+import numpy as np
+import optuna
+from scipy.spatial import Delaunay
 
 from jabeja.cli.console import print_table
+from jabeja.graphs import Graph, as_graph
 from jabeja.runs.executor import Executor
 from jabeja.runs.planner import Planner
-from jabeja.runs.record import Run
+from jabeja.runs.record import Run, measure
 from jabeja.runs.spec import RunSpec
 from jabeja.runs.summary import mean_interval
+from jabeja.search import samplers
 from jabeja.search.explore import explore
 from jabeja.search.problem import Problem
+from jabeja.search.proposals import opening, propose
 from jabeja.search.scoring import Scorer
 from jabeja.search.settings import SearchSettings
-from jabeja.search.space import load_space
+from jabeja.search.space import Coordinates
+from jabeja.search.space_file import load_space
 from jabeja.search.storage import Storage
 from jabeja.search.study import Study
 from jabeja.search.trial import Trial
 from jabeja.search.verdict import judge
 
+NODES, ROUNDS = 256, 100
+STOPS = (8, 16, 32, 64, 96)  # Numbers of trials at which a search picks a winner.
+FIXED: dict[str, dict[str, Any]] = {"core": {"annealing": "exp"}, "wide": {}}
 
-class TimedExecutor(Executor):
+
+class Point(NamedTuple):
+    """Where a search stands at one of the `STOPS`."""
+
+    seconds: float  # Of the trials' runs.
+    cut: float  # The winner's, on held-out seeds.
+
+
+def sobol(
+    dimensions: samplers.Dimensions, settings: SearchSettings, history: Sequence[Trial], seed: int
+) -> Iterator[Coordinates]:
+    """The scrambled Sobol sequence behind Optuna's QMCSampler, which itself draws no choices."""
+    from scipy.stats import qmc
+
+    engine = qmc.Sobol(len(dimensions), seed=settings.seed)
+    for point in engine.random_base2(8)[len(history) :].tolist():
+        pairs = zip(dimensions.items(), point, strict=True)
+        yield {name: int(x * choices) if choices else x for (name, choices), x in pairs}
+
+
+# Each sampler, and whether it tries the space's starts first.
+ENTRANTS: dict[str, tuple[samplers.Sampler, bool]] = {
+    "tpe": (samplers.tpe, True),
+    "tpe, no starts": (samplers.tpe, False),
+    "cmaes": (samplers.cmaes, True),
+    "sobol": (sobol, False),
+    "random": (samplers.at_random, False),
+}
+
+
+class InMemory(Executor):
+    """Keeps its runs in memory, since such tiny ones take less time than storing them would."""
+
+    def __init__(self) -> None:
+        self._runs: dict[str, Run] = {}
+
+    def run(self, specs: Sequence[RunSpec], *, progress: bool = True) -> list[Run]:
+        for spec in specs:
+            if spec.id not in self._runs:
+                outcome = spec.partitioner.partition(spec.graph, spec.settings)
+                results = measure(spec.graph, spec.settings, outcome)
+                self._runs[spec.id] = Run(spec.id, "", "", "", "", {}, results, "", {})
+        return [self._runs[spec.id] for spec in specs]
+
+
+def cases() -> list[Graph]:
+    """A triangulation and a clustered power-law graph, which played no part in the spaces."""
+    mesh = nx.Graph()
+    for triangle in Delaunay(np.random.RandomState(0).random_sample((NODES, 2))).simplices:
+        nx.add_cycle(mesh, triangle.tolist())
+    return [as_graph(mesh), as_graph(nx.powerlaw_cluster_graph(NODES, 2, 0.8, seed=0))]
+
+
+def curve(
+    problem: Problem, sampler: samplers.Sampler, seed: int, executor: Executor
+) -> list[Point]:
+    """One search, judged at each of the `STOPS` as if it ended there."""
+    settings = SearchSettings(seed=seed, leaders=4)
+    scorer, first = Scorer(problem, settings, executor), opening(problem, settings)
+    trials: list[Trial] = []
+    points = []
+    while len(trials) < STOPS[-1]:
+        proposals = propose(problem, settings, sampler, trials, first=first)
+        batch = list(itertools.islice(proposals, settings.batch))
+        scorer.race(batch, trials)
+        trials += batch
+        if len(trials) in STOPS:
+            best = judge(dict(enumerate(trials)), scorer).best
+            points.append(Point(sum(trial.seconds for trial in trials), best.cut()[0]))
+    return points
+
+
+def curves(space: str, seeds: Sequence[int]) -> dict[str, np.ndarray]:
+    """Each entrant's results by [search, stop, seconds or cut], relative to `random`'s last."""
+    found: dict[str, list[np.ndarray]] = {name: [] for name in ENTRANTS}
+    for graph in cases():
+        own, executor = {}, InMemory()
+        for name, (sampler, started) in ENTRANTS.items():
+            searched = load_space(space) if started else replace(load_space(space), starts=())
+            problem = Problem(Planner(), searched, {"rounds": ROUNDS, **FIXED[space]}, [graph])
+            own[name] = np.array([curve(problem, sampler, seed, executor) for seed in seeds])
+        for name, results in own.items():
+            found[name].append(results / own["random"][:, -1].mean(axis=0))
+    return {name: np.concatenate(each) for name, each in found.items()}
+
+
+def catching_up(results: np.ndarray) -> str:
+    """The share of `random`'s time after which a mean curve is first as low as `random` ends."""
+    seconds, cuts = results.mean(axis=0).T
+    if cuts[0] <= 1:
+        return f"<{seconds[0]:.0%}"
+    if not (cuts <= 1 + 1e-9).any():
+        return "never"
+    at = int(np.argmax(cuts <= 1 + 1e-9))
+    return f"{np.interp(1, cuts[[at, at - 1]], seconds[[at, at - 1]]):.0%}"
+
+
+def compare(flags: argparse.Namespace) -> None:
+    """Print each sampler's curve, and draw them if a file is named."""
+    by_space = {}
+    for space in FIXED:
+        by_space[space] = curves(space, range(flags.seeds))
+        rows = []
+        for name, results in by_space[space].items():
+            cuts = [f"{cut:.3f}" for cut in results[:, :, 1].mean(axis=0)]
+            margin = mean_interval(results[:, -1, 1].tolist())[1]
+            spent = f"{statistics.fmean(results[:, -1, 0]):.0%}"
+            rows.append([name, *cuts, f"± {margin:.3f}", spent, catching_up(results)])
+        print(f"\n{space}: the winner's cut after some trials, relative to random's last\n")
+        print_table(["sampler", *map(str, STOPS), "95%", "time", "level at"], rows)
+    if flags.plot:
+        _plot(by_space, flags.plot)
+
+
+def _plot(by_space: dict[str, dict[str, np.ndarray]], path: Path) -> None:
+    from jabeja.report import style
+
+    with style.theme():
+        figure, axes = style.panels(list(by_space), 3, sharex=True)
+        for panel, entrants in zip(axes, by_space.values(), strict=True):
+            for index, results in enumerate(entrants.values()):
+                seconds, cuts = results.mean(axis=0).T
+                margins = [mean_interval(each.tolist())[1] for each in results[:, :, 1].T]
+                panel.errorbar(seconds, cuts, margins, elinewidth=0.6, ms=4, **style.look(index))
+            panel.axhline(1, color=style.INK, linewidth=0.6)
+            panel.set(xscale="log", xlabel="processor time, relative to random's last")
+            style.number_ticks(panel.xaxis)
+        axes[0].set(ylabel="held-out cut, relative to random's last")
+        style.legend(figure, {name: style.look(index) for index, name in enumerate(ENTRANTS)})
+        figure.savefig(path)
+
+
+class Timed(Executor):
+    """Adds up the time that is spent waiting for runs."""
+
     seconds = 0.0
 
     def run(self, specs: Sequence[RunSpec], *, progress: bool = True) -> list[Run]:
@@ -38,47 +188,20 @@ class TimedExecutor(Executor):
         return runs
 
 
-def search(graph: str, executor: Executor, **options: Any) -> tuple[dict[int, Trial], Scorer]:
-    """The trials of a new `core` study under annealing=exp, and their scorer."""
-    problem = Problem(Planner(), load_space("core"), {"annealing": "exp"}, [graph])
-    settings = SearchSettings(**options)
-    study, scorer = Study(problem, settings), Scorer(problem, settings, executor)
-    with tempfile.TemporaryDirectory() as folder, Storage(folder) as storage:
-        study.open(storage)
-        explore(study, scorer, progress=False)
-        return study.numbered(), scorer
-
-
-def compare(flags: argparse.Namespace, executor: TimedExecutor) -> None:
-    """With one search seed, the samplers share their first, random trials and their run seeds."""
-    graph, trials, rows, gains = flags.graph or "add20", flags.trials or 48, [], []
-    for seed in range(flags.seeds):
-        budget = {"seed": seed, "trials": trials, "leaders": 4, "held_out": 10}
-        found = [search(graph, executor, sampler=each, **budget) for each in ("tpe", "random")]
-        winners = [judge(*each, progress=False).winners[0] for each in found]
-        cuts = [statistics.fmean(score.edge_cut for score in each.scores) for each in winners]
-        runs = [sum(len(trial.scores) for trial in each.values()) for each, _ in found]
-        rows.append([seed, *(f"{cut:.1f}" for cut in cuts), *runs])
-        gains.append(cuts[1] - cuts[0])
-    print(f"{graph}, {trials} trials: the winner's mean cut on held-out seeds\n")
-    print_table(["search.seed", "tpe", "random", "tpe's runs", "random's runs"], rows)
-    gain, half_width = mean_interval(gains)
-    print(f"\ntpe is lower for {sum(each > 0 for each in gains)} of {len(gains)} seeds, "
-          f"by {gain:.1f} ± {half_width:.1f} (paired, 95%).")  # fmt: skip
-
-
-def bookkeeping(flags: argparse.Namespace, executor: TimedExecutor) -> None:
-    """While trials run, the time not spent waiting for runs: sampling, planning and storing."""
-    graph, trials = flags.graph or "3elt", flags.trials or 100
-    executor.run([Planner().spec({"annealing": "exp", "rounds": 1})])  # Loads the kernel.
-    executor.seconds, began = 0.0, time.perf_counter()
-    search(graph, executor, trials=trials)
-    wall = time.perf_counter() - began
+def bookkeeping(flags: argparse.Namespace) -> None:
+    """Print the time of a search that is not its runs': sampling, probing, planning, storing."""
+    problem = Problem(Planner(), load_space("core"), FIXED["core"], [flags.graph])
+    study = Study(problem, SearchSettings(trials=flags.trials))
+    with tempfile.TemporaryDirectory() as folder, Timed(folder) as executor:
+        executor.run([Planner().spec({"annealing": "exp", "rounds": 1})])  # Loads the kernel.
+        with Storage(folder) as storage:
+            study.open(storage)
+            executor.seconds, began = 0.0, time.perf_counter()
+            explore(study, Scorer(problem, study.settings, executor), progress=False)
+            wall = time.perf_counter() - began
     rest = wall - executor.seconds
-    print(f"{graph}, {trials} trials, {executor.computed - 1} runs computed in {wall:.1f} s.")
-    print(
-        f"Bookkeeping: {rest:.1f} s, or {rest / wall:.1%}; {1000 * rest / trials:.0f} ms a trial."
-    )
+    print(f"{flags.graph}, {flags.trials} trials, {executor.computed - 1} runs in {wall:.1f} s.")
+    print(f"Bookkeeping: {rest / wall:.1%}, or {1000 * rest / flags.trials:.0f} ms a trial.")
 
 
 def main() -> None:
@@ -86,17 +209,13 @@ def main() -> None:
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
     parser.add_argument("measure", choices=("compare", "bookkeeping"))
-    parser.add_argument("--graph")
-    parser.add_argument("--trials", type=int)
-    parser.add_argument("--seeds", type=int, default=5, help="search seeds to compare on")
-    parser.add_argument("--jobs", type=int, default=-1)
-    parser.add_argument("--results", help="a run store to reuse (default: an empty one)")
+    parser.add_argument("--seeds", type=int, default=10, help="compare: search seeds a graph")
+    parser.add_argument("--plot", type=Path, help="compare: draw the curves into this file")
+    parser.add_argument("--graph", default="3elt", help="bookkeeping: the graph")
+    parser.add_argument("--trials", type=int, default=100, help="bookkeeping: trials")
     flags = parser.parse_args()
-    with (
-        tempfile.TemporaryDirectory() as empty,
-        TimedExecutor(flags.results or empty, jobs=flags.jobs) as executor,
-    ):
-        (compare if flags.measure == "compare" else bookkeeping)(flags, executor)
+    warnings.simplefilter("ignore", optuna.exceptions.ExperimentalWarning)
+    (compare if flags.measure == "compare" else bookkeeping)(flags)
 
 
 if __name__ == "__main__":

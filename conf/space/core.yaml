@@ -1,18 +1,22 @@
-# The four settings that matter most. Of a key's cases, the first whose `when` holds applies.
-alpha: {range: [0.4, 5], scale: log}
+# The four settings that matter most: alpha, T, delta and restart. The last three are derived from
+# quantities that mean the same on any graph, for any rule and any number of rounds.
+alpha: {range: [0.3, 12], scale: log}
 
-T:
-  - {when: {acceptance: power}, range: [1.02, 2], scale: log}
-  - {when: {acceptance: ratio}, range: [1.2, 8], scale: log}
-  - {when: {annealing: linear}, range: [1.2, 20], scale: log}
-  - {when: {acceptance: harmonic}, range: [0.003, 1], scale: log, times: 0.3^alpha}
-  - {when: {acceptance: aged}, range: [1, 1.02]}
-  # Utilities are neighbour counts to the power alpha, so a useful T grows with alpha.
-  - {range: [0.1, 10], scale: log, times: 3^alpha}
+# Temperatures are in units of the utility that a typical bad swap loses on the graph.
+# Of a key's cases, the first whose `when` holds applies.
+relative_T:
+  - {when: {acceptance: [ratio, power]}, range: [0.1, 5], scale: log}
+  - {range: [0.1, 2], scale: log}
 
-delta:
-  - {when: {annealing: linear}, range: [0.0005, 0.02], scale: log}
-  - {when: {acceptance: aged}, range: [0.9999, 0.999998], scale: log_of_1_minus}
-  - {range: [0.985, 0.999], scale: log_of_1_minus}
+# A rule that says yes or no has a temperature at which it turns greedy, and needs some rounds there.
+cooling_share: {when: {acceptance: [ratio, power]}, range: [0.2, 0.98]}
+relative_T_end:
+  - {when: {acceptance: [metropolis, sigmoid, harmonic, aged]}, range: [0.0002, 0.15], scale: log}
 
-restart: {range: [100, 900], scale: log, never: 0.6}
+coolings: {range: [1, 3], scale: log}
+
+# Tried first. They suit the benchmark meshes, circuit and social network, in that order.
+starts:
+  - {alpha: 7, relative_T: 0.6, relative_T_end: 0.01, cooling_share: 0.9, coolings: 1}
+  - {alpha: 0.4, relative_T: 0.5, relative_T_end: 0.001, cooling_share: 0.9, coolings: 1}
+  - {alpha: 1, relative_T: 0.5, relative_T_end: 0.001, cooling_share: 0.9, coolings: 1}

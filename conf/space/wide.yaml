@@ -1,29 +1,17 @@
 # Every setting that shapes a run. Of a key's cases, the first whose `when` holds applies, and a
 # key with no such case keeps its default.
 annealing: {choice: [linear, exp]}
+acceptance: {choice: [ratio, power, metropolis, sigmoid, harmonic, aged]}
 
-acceptance:  # The first two rules need T to end at 1, and the others need it to approach 0.
-  - {when: {annealing: linear}, choice: [ratio, power]}
-  - {choice: [metropolis, sigmoid, harmonic, aged]}
-
-alpha: {range: [0.5, 4], scale: log}
-
-T:
-  - {when: {acceptance: power}, range: [1.02, 2], scale: log}
-  - {when: {acceptance: ratio}, range: [1.2, 4], scale: log}
-  - {when: {annealing: linear}, range: [1.2, 20], scale: log}
-  - {when: {acceptance: harmonic}, range: [0.003, 1], scale: log, times: 0.3^alpha}
-  - {when: {acceptance: aged}, range: [1, 1.02]}
-  - {range: [0.1, 10], scale: log, times: 3^alpha}
-
-T_min: {when: {annealing: [exp, custom], acceptance: [ratio, power]}, choice: [1]}
-
-delta:
-  - {when: {annealing: linear}, range: [0.0005, 0.006], scale: log}
-  - {when: {acceptance: aged}, range: [0.9999, 0.999998], scale: log_of_1_minus}
-  - {range: [0.99, 0.999], scale: log_of_1_minus}
-
-restart: {range: [100, 900], scale: log, never: 0.75}
+# These are as in core.yaml.
+alpha: {range: [0.3, 12], scale: log}
+relative_T:
+  - {when: {acceptance: [ratio, power]}, range: [0.1, 5], scale: log}
+  - {range: [0.1, 2], scale: log}
+cooling_share: {when: {acceptance: [ratio, power]}, range: [0.2, 0.98]}
+relative_T_end:
+  - {when: {acceptance: [metropolis, sigmoid, harmonic, aged]}, range: [0.0002, 0.15], scale: log}
+coolings: {range: [1, 3], scale: log}
 
 policy: {choice: [hybrid, random, local]}
 neighbor_sample: {when: {policy: [hybrid, local]}, range: [1, 8], scale: log}
@@ -37,3 +25,21 @@ reject_ties: {choice: [false, true]}
 # A partner of the same colour is a tie, and only a neighbour shares an edge.
 skip_same_color: {when: {reject_ties: false}, choice: [false, true]}
 discount_shared_edge: {when: {policy: [hybrid, local]}, choice: [false, true]}
+
+# Tried first: four families that do well on the benchmark graphs, and the paper's own.
+starts:
+  - {annealing: exp, acceptance: sigmoid, alpha: 2, relative_T: 0.75, relative_T_end: 0.06,
+     coolings: 1, policy: random, random_sample: 15, rank: probability, reject_ties: false,
+     skip_same_color: true}
+  - {annealing: exp, acceptance: metropolis, alpha: 7, relative_T: 0.6, relative_T_end: 0.01,
+     coolings: 1, policy: hybrid, neighbor_sample: 3, random_sample: 6, rank: score,
+     reject_ties: true, discount_shared_edge: false}
+  - {annealing: exp, acceptance: metropolis, alpha: 0.4, relative_T: 0.5, relative_T_end: 0.001,
+     coolings: 1, policy: hybrid, neighbor_sample: 3, random_sample: 6, rank: score,
+     reject_ties: true, discount_shared_edge: false}
+  - {annealing: linear, acceptance: power, alpha: 1, relative_T: 0.8, cooling_share: 0.5,
+     coolings: 1, policy: hybrid, neighbor_sample: 1, random_sample: 9, rank: score,
+     reject_ties: true, discount_shared_edge: false}
+  - {annealing: linear, acceptance: ratio, alpha: 2, relative_T: 1, cooling_share: 0.9,
+     coolings: 1, policy: hybrid, neighbor_sample: 3, random_sample: 6, rank: utility,
+     reject_ties: false, skip_same_color: true, discount_shared_edge: false}

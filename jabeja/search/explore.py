@@ -7,39 +7,59 @@ from datetime import datetime
 
 from jabeja.errors import JabejaError
 from jabeja.runs.progress import Progress
-from jabeja.search.samplers import propose
+from jabeja.search.proposals import enqueued
 from jabeja.search.scoring import Scorer
 from jabeja.search.study import Study
 
+_CONCLUSIVE_FAILURES = 4  # A later batch that is smaller than this may all fail by chance.
 
-def explore(study: Study, scorer: Scorer, *, progress: bool = True) -> int:
-    """Add trials until the study has its total or time is up. Returns how many were run here.
+
+def explore(study: Study, scorer: Scorer, *, progress: bool = True) -> None:
+    """Add trials until the study has its total or time is up.
 
     Batches begin at multiples of `search.batch`, however many cores there are and wherever an
     earlier attempt stopped. That holds until another process adds to the study: from then on this
     one draws from a stream of its own, so that the two do not repeat each other's work.
     """
-    settings, trials = study.settings, study.trials()
+    settings, stream = study.settings, ""
     deadline = time.monotonic() + (settings.timeout or float("inf"))
-    stream, ran = "", 0
+    _run_enqueued(study, scorer)
+    trials = study.trials()
     with Progress(settings.trials - len(trials), "trials", visible=progress) as bar:
         while len(trials) < settings.trials:
             began, done = datetime.now(), len(trials)
-            start = done if stream else done - done % settings.batch
+            aligned = not stream and all(trial.origin != "enqueued" for trial in trials)
+            start = done - done % settings.batch if aligned else done
             end = min(start + settings.batch, settings.trials)
-            proposals = propose(study.problem, settings, trials[:start], stream)
+            proposals = study.propose(trials[:start], stream)
             batch = list(itertools.islice(proposals, done - start, end - start))
             scorer.race(batch, trials, lambda share: bar.update("batch", share))
             # A fault that strikes every run is not the settings' own, so it spends no trials.
-            if all(trial.state == "failed" for trial in batch) and (len(batch) > 3 or not done):
+            conclusive = len(batch) >= _CONCLUSIVE_FAILURES or not done
+            if conclusive and all(trial.state == "failed" for trial in batch):
                 raise JabejaError(f"every trial of a batch failed. The first: {batch[0].error}")
             added = study.add(batch, began)
-            ran += added
-            trials = study.trials()
-            if len(trials) != done + added or added < len(batch):
+            if len(study.trials()) != done + added or added < len(batch):
                 stream = stream or f"-{uuid.uuid4().hex[:8]}"
+            _run_enqueued(study, scorer)
+            trials = study.trials()
             for _ in trials[done:]:
                 bar.finish("batch")
             if time.monotonic() > deadline:
                 break
-    return ran
+
+
+def _run_enqueued(study: Study, scorer: Scorer) -> None:
+    """Run the trials that the user enqueued on all seeds, even if the study has its total."""
+    if not (waiting := study.waiting()):
+        return
+    # The sampler fills in the values that the user left open.
+    proposals = (each.coordinates for each in study.propose(study.trials(), "-enqueued"))
+    trials = {
+        number: enqueued(study.problem, f"enqueued-{number}", wanted, rest)
+        for (number, wanted), rest in zip(waiting.items(), filter(None, proposals), strict=False)
+    }
+    valid = [trial for trial in trials.values() if trial.state != "failed"]
+    scorer.extend(valid, study.settings.scoring_seeds)
+    for number, trial in trials.items():
+        study.finish(number, trial)

@@ -1,53 +1,66 @@
-"""What a search leaves in `presets/`: the winner's settings, and a table of the trials."""
+"""What a search leaves in `presets/`: the best settings, and a table of the trials."""
 
-from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 
 import yaml
 
 from jabeja.files import write_text
 from jabeja.runs.export import write_csv
 from jabeja.runs.record import tidy
-from jabeja.runs.summary import mean_interval
 from jabeja.search.study import Study
-from jabeja.search.trial import Trial
 from jabeja.search.verdict import Finalist, Verdict
+
+_LEAST_PLAIN_CUT = 10  # A lower mean is shown to four digits, and not to one decimal.
 
 
 def write_preset(folder: Path, study: Study, verdict: Verdict) -> Path:
     """Write `NAME.yaml` and `NAME.trials.csv`, and return the first."""
-    settings, trials, winner = study.settings, study.numbered(), verdict.winners[0]
-    seeds = settings.held_out_seeds
-    cut = "relative cut" if len(study.problem.sources) > 1 else "cut"
-    header = (
-        f"# Trial {winner.number} of {len(trials)} in a {settings.sampler} search, with "
-        f"search.seed={settings.seed}.\n"
-        f"# Mean {cut} and 95% interval on the held-out seeds {seeds[0]} to {seeds[-1]}:\n"
-        f"# {_summary(winner)}, against {_summary(verdict.defaults)} at the defaults.\n"
-    )
-    values = study.problem.point(winner.chosen)
+    columns, rows = table_of_trials(study)
+    scored = (row for row in rows if row["state"] != "failed")
+    write_csv(folder / f"{study.name}.trials.csv", columns, scored)
+    values = study.problem.point(verdict.best.chosen)
     path = folder / f"{study.name}.yaml"
-    _write_trials(folder / f"{study.name}.trials.csv", trials, study.problem.space.searched())
-    write_text(path, header + yaml.safe_dump(values, sort_keys=False, allow_unicode=True))
+    text = yaml.safe_dump(values, sort_keys=False, allow_unicode=True)
+    write_text(path, _header(study, verdict) + text)
     return path
 
 
+def table_of_trials(study: Study) -> tuple[list[str], list[dict[str, Any]]]:
+    """The columns, and one row a trial: its result, its real settings and its quantities."""
+    problem, rows = study.problem, []
+    for number, trial in study.numbered().items():
+        row: dict[str, Any] = {"trial": number, "state": trial.state, "origin": trial.origin}
+        if trial.state != "failed":
+            row |= {"edge_cut": tidy(trial.mean().edge_cut), "seeds": len(trial.scores)}
+            row["first_cut"] = tidy(trial.scores[0].edge_cut)
+        real = problem.default_values() if trial.origin == "defaults" else trial.chosen
+        rows.append(row | trial.drawn | real)
+    keys = dict.fromkeys([*problem.varied, *problem.space.searched()])
+    return ["trial", "state", "edge_cut", "seeds", *keys, "first_cut", "origin"], rows
+
+
 def cut_of(finalist: Finalist) -> tuple[str, str]:
-    """The mean cut on the held-out seeds, and its 95% interval."""
-    mean, half_width = mean_interval([score.edge_cut for score in finalist.scores])
-    digits = 1 if mean >= 10 else 3
-    return f"{mean:.{digits}f}", f"± {half_width:.{digits}f}"
+    """The mean cut on the held-out seeds and its 95% interval, as text."""
+    mean, margin = finalist.cut()
+    if mean >= _LEAST_PLAIN_CUT:
+        return f"{mean:.1f}", f"± {margin:.1f}"
+    return f"{mean:.4g}", f"± {margin:.2g}"
 
 
-def _summary(finalist: Finalist) -> str:
-    return " ".join(cut_of(finalist))
-
-
-def _write_trials(path: Path, trials: Mapping[int, Trial], keys: list[str]) -> None:
-    rows = (
-        {"trial": number, "state": trial.state, "edge_cut": tidy(trial.mean().edge_cut)}
-        | {"seeds": len(trial.scores), **trial.chosen}
-        for number, trial in trials.items()
-        if trial.state != "failed"
+def _header(study: Study, verdict: Verdict) -> str:
+    settings, best, seeds = study.settings, verdict.best, study.settings.held_out_seeds
+    search = f"{len(study.trials())} in a {settings.sampler} search"
+    if best.number is None:
+        source = f"The defaults, which no trial beat of {search}"
+    else:
+        source = f"Trial {best.number} of {search}"
+    cut = "relative cut" if len(study.problem.sources) > 1 else "cut"
+    figures = " ".join(cut_of(best))
+    if verdict.defaults and best is not verdict.defaults:
+        figures += f", against {' '.join(cut_of(verdict.defaults))} at the defaults"
+    return (
+        f"# {source}, with search.seed={settings.seed}.\n"
+        f"# Mean {cut} and 95% interval on the held-out seeds {seeds[0]} to {seeds[-1]}:\n"
+        f"# {figures}.\n"
     )
-    write_csv(path, ["trial", "state", "edge_cut", "seeds", *keys], rows)

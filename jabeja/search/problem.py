@@ -1,20 +1,22 @@
 """What a study is about: its graphs, the settings that stay fixed, and the space of the rest."""
 
+import os
 import random
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict
-from typing import Any, cast
+from dataclasses import asdict, replace
+from typing import Any
 
-from jabeja.algorithms.table import SETTINGS
+from jabeja.algorithms.interface import Algorithm
+from jabeja.algorithms.table import SETTINGS, find_algorithm
 from jabeja.errors import JabejaError
 from jabeja.runs.grid import Point
 from jabeja.runs.planner import Planner
 from jabeja.runs.spec import RunSpec
-from jabeja.search.domains import Choice
-from jabeja.search.space import LEADING, OPEN_ENDED, Chosen, Coordinates, Space
+from jabeja.search.domains import Choice, Range
+from jabeja.search.scaling import quantities, scaling_of
+from jabeja.search.space import LEADING, Case, Coordinates, Space, Values
+from jabeja.settings import PARAMS, Value
 
-# These are valid only in certain combinations, so they cannot be checked before all are chosen.
-_INTERLOCKED = ("T", "delta", "T_min", "rank")
 _DRAWS = 500  # Random ones, before a space is taken to hold no valid settings.
 
 
@@ -22,48 +24,107 @@ class Problem:
     """Turns coordinates into settings, and settings into runs.
 
     A key of `fixed` leaves the space. A preset among them gives values only to unsearched keys.
+    `named` holds the Python objects that the space knows by their labels.
     """
 
     def __init__(
-        self, planner: Planner, space: Space, fixed: Mapping[str, Any], graphs: Sequence[Any] = ()
+        self,
+        planner: Planner,
+        space: Space,
+        fixed: Mapping[str, Any],
+        graphs: Sequence[Any] = (),
+        named: Mapping[Value, object] | None = None,
     ) -> None:
-        self._planner = planner
+        self.planner, self._named = planner, named or {}
         self._contexts: dict[tuple[object, ...], RunSpec] = {}
         self.fixed = planner.with_preset({**space.fixed, **fixed})
         self.fixed.pop("seed", None)
         own_graph = self.fixed.pop("graph", "mesh")
         self.sources = list(graphs) or [own_graph]
-        self.defaults = [self._default(source) for source in self.sources]
-        first = self.defaults[0]
-        self.counts_swaps = first.algorithm == "jabeja"
-        self.space = space.without([*fixed, *SETTINGS.keys() - first.settings.values().keys()])
+        self.algorithm = algorithm_of(planner, self.fixed)
+        self.scaling = scaling_of(self.algorithm)
+        self.defaults = [self.context({"graph": source}) for source in self.sources]
+        try:
+            self.defaults, self.has_defaults = self.specs({}), True
+        except JabejaError:  # Such as a fixed T_min above the default of a searched T.
+            self.has_defaults = False
+        own = {*self.defaults[0].settings.values(), *self.scaling.QUANTITIES}
+        foreign = {*SETTINGS, *quantities()} - own
+        self.space = self._refined(space.without([*fixed, *space.fixed, *foreign]))
         if not self.space.cases:
-            raise JabejaError(
-                f"nothing is left to search: the settings of search.space={space.name} are all "
-                f"fixed, or do not apply to algorithm={first.algorithm}"
-            )
-        self.any_valid(random.Random(0))
+            raise self._nothing_to_search(space)
+        example = self.realise(self.draw(self.any_valid(random.Random(0)))[0])
+        real = (self.scaling.STANDS_FOR.get(key, key) for key in self.space.searched())
+        # The real settings that differ between trials.
+        self.varied = list(dict.fromkeys([*real, *example]))
 
-    def choose(self, coordinates: Coordinates) -> Chosen:
-        return self.space.choose(coordinates, self.settings)
-
-    def settings(self, chosen: Chosen) -> Chosen:
+    def settings(self, drawn: Values) -> Values:
         """Every setting so far. A user's function counts as the built-in option most like it."""
-        spec = self._context({key: chosen[key] for key in LEADING if key in chosen})
+        spec = self.context({key: drawn[key] for key in LEADING if key in drawn})
         given = {
-            k: v for k, v in (self.fixed | chosen).items() if k not in LEADING and v is not None
+            k: v for k, v in (self.fixed | drawn).items() if k not in LEADING and v is not None
         }
         values = {**spec.settings.values(), **given, "algorithm": spec.algorithm}
         return values | {k: f.like for k, f in spec.supplied.items() if getattr(f, "like", "")}
 
-    def specs(self, chosen: Chosen) -> list[RunSpec]:
-        """One for each graph. Raises if the values do not go together."""
-        return [self._planner.spec({**self.fixed, **chosen, "graph": g}) for g in self.sources]
+    def draw(
+        self, coordinates: Coordinates, wanted: Values | None = None
+    ) -> tuple[Values, Coordinates]:
+        """The values of the space's keys at some coordinates: see `Space.draw`."""
+        return self.space.draw(coordinates, self.settings, wanted)
 
-    def point(self, chosen: Chosen) -> Point:
-        """All that a sweep needs to repeat these settings; less the graph, if there are several."""
-        graph = {"graph": self.sources[0]} if len(self.sources) == 1 else {}
-        return {**graph, **self.fixed, **chosen}
+    def realise(self, drawn: Values) -> Values:
+        """The real settings that some drawn values come to. Raises if they do not go together."""
+        scaled = {key: x for key, x in drawn.items() if key in self.scaling.QUANTITIES}
+        chosen = {key: x for key, x in drawn.items() if key not in scaled}
+        if scaled:
+            point, interlocked = self.fixed | self.objects(chosen), self.scaling.INTERLOCKED
+            composed = self.planner.values(point)
+            given = {
+                key: SETTINGS[key].check(key, composed[key])
+                for key in interlocked
+                if point.get(key) is not None
+            }
+            spec = self._unlocked({**point, "graph": self.sources[0]})
+            graphs = [each.graph for each in self.defaults]
+            chosen |= self.scaling.derive(scaled, given, spec.settings, spec.supplied, graphs)
+        self.specs(chosen)
+        return chosen
+
+    def default_values(self) -> Values:
+        """The values that the varied settings have where nothing is chosen."""
+        values = self.defaults[0].settings.values()
+        return {key: values[key] for key in self.varied if key in values}
+
+    def specs(self, chosen: Values) -> list[RunSpec]:
+        """One spec for each graph. Raises if the values do not go together."""
+        point = self.fixed | self.objects(chosen)
+        return [self.planner.spec({**point, "graph": source}) for source in self.sources]
+
+    def objects(self, chosen: Mapping[str, Any]) -> Point:
+        """Put the Python objects back in the place of their labels."""
+        return {k: self._named.get(v, v) if isinstance(v, str) else v for k, v in chosen.items()}
+
+    def point(self, chosen: Values) -> Point:
+        """All that a sweep needs to repeat some settings, with the graph if it is one and named."""
+        named = len(self.sources) == 1 and isinstance(self.sources[0], str | os.PathLike)
+        return self.portable(({"graph": self.sources[0]} if named else {}) | self.fixed | chosen)
+
+    def portable(self, point: Point) -> Point:
+        """Some fixed or chosen values as text and numbers.
+
+        A function or an array stands as its label, which the planner refuses to take for it.
+        """
+        spec, plain = self.defaults[0], {}
+        for key, value in point.items():
+            if isinstance(value, os.PathLike):
+                value = os.fspath(value)
+            elif key in spec.supplied and not isinstance(value, str):
+                value = spec.label(key)
+            elif hasattr(value, "tolist"):  # From NumPy.
+                value = value.tolist()
+            plain[key] = list(value) if isinstance(value, tuple) else value
+        return plain
 
     def any_valid(self, generator: random.Random) -> Coordinates:
         """Random coordinates whose values go together."""
@@ -73,44 +134,86 @@ class Problem:
                 for name, choices in self.space.dimensions().items()
             }
             try:
-                self.specs(self.choose(coordinates))
+                self.realise(self.draw(coordinates)[0])
             except JabejaError as error:
                 cause = error
             else:
                 return coordinates
         raise cause
 
+    def options(self) -> list[RunSpec]:
+        """A spec for each named option in the space, such as each rule. Raises for a wrong name."""
+        return [
+            self.context({key: value})
+            for key in self.space.searched()
+            if key in SETTINGS and (SETTINGS[key].function or SETTINGS[key].choices)
+            if key not in self.scaling.INTERLOCKED
+            for case in self.space.cases[key]
+            if isinstance(case.domain, Choice)
+            for value in case.domain.values
+        ]
+
     def identity(self) -> dict[str, Any]:
-        """All that the trials' results depend on: files count by content, not by name.
+        """All that the trials depend on: files count by content, not by name.
 
         Stored studies are found by its digest, so its form must never change.
         """
-        cases = {key: self.space.cases[key] for key in self.space.searched()}
+        fixed = {k: v for k in self.scaling.INTERLOCKED if (v := self.fixed.get(k)) is not None}
         return {
-            "runs": [self._context({"graph": source}).id for source in self.sources],
+            "runs": [self.context({"graph": source}).id for source in self.sources],
             "fixed": {
-                key: SETTINGS[key].check(key, self.fixed[key])
-                for key in _INTERLOCKED
-                if self.fixed.get(key) is not None
+                key: value if isinstance(value, str) else SETTINGS[key].check(key, value)
+                for key, value in fixed.items()
             },
-            "space": [[key, *map(asdict, each)] for key, each in cases.items()],
-            "options": [
-                self._context({key: value}).id
-                for key in OPEN_ENDED
-                for case in cases.get(key, ())
-                for value in cast(Choice, case.domain).values
-            ],
+            "space": [[key, *map(asdict, self.space.cases[key])] for key in self.space.searched()],
+            "starts": self.space.starts,
+            "options": [spec.id for spec in self.options()],
         }
 
-    def _default(self, source: Any) -> RunSpec:
-        try:
-            return self._planner.spec({**self.fixed, "graph": source})
-        except JabejaError:  # Such as a fixed T_min above the default of a searched T.
-            return self._context({"graph": source})
-
-    def _context(self, changes: Mapping[str, Any]) -> RunSpec:
+    def context(self, changes: Mapping[str, Any]) -> RunSpec:
         """The spec of the fixed settings and some changes, as far as it can be checked yet."""
-        if (key := tuple(changes.items())) not in self._contexts:
-            point = {k: v for k, v in self.fixed.items() if k not in _INTERLOCKED}
-            self._contexts[key] = self._planner.spec({"graph": self.sources[0], **point, **changes})
+        key = tuple((k, v if isinstance(v, Value) else id(v)) for k, v in changes.items())
+        if key not in self._contexts:
+            point = {"graph": self.sources[0], **self.fixed, **self.objects(changes)}
+            self._contexts[key] = self._unlocked(point)
         return self._contexts[key]
+
+    def _unlocked(self, point: Point) -> RunSpec:
+        locked = self.scaling.INTERLOCKED
+        return self.planner.spec({key: x for key, x in point.items() if key not in locked})
+
+    def _refined(self, space: Space) -> Space:
+        """Keep only the cases that some trial can reach, and give their numbers their kind."""
+        cases = space.reachable(self.settings).cases
+        typed = {key: [self._typed(key, case) for case in each] for key, each in cases.items()}
+        return replace(space, cases=typed).ordered()
+
+    def _typed(self, key: str, case: Case) -> Case:
+        """A range of a param is of whole numbers if its ends and the param's default all are."""
+        if not key.startswith(PARAMS) or not isinstance(domain := case.domain, Range):
+            return case
+        default = self.defaults[0].settings.values().get(key)
+        ends_whole = all(float(end).is_integer() for end in (domain.low, domain.high))
+        if domain.whole or (type(default) is int and ends_whole):
+            return replace(case, domain=replace(domain, whole=True))
+        return replace(case, domain=replace(domain, low=float(domain.low), high=float(domain.high)))
+
+    def _nothing_to_search(self, space: Space) -> JabejaError:
+        spec = self.defaults[0]
+        if space.cases:
+            return JabejaError(
+                f"nothing is left to search: the settings of search.space={space.name} are all "
+                f"fixed, or do not apply to algorithm={spec.algorithm}"
+            )
+        params = [PARAMS + name for function in spec.functions for name in function.params]
+        hint = f", as in '{params[0]}=interval(LOW,HIGH)'" if params else " or a list of values"
+        return JabejaError(
+            f"algorithm={spec.algorithm} has no search space: give a setting a range{hint}"
+        )
+
+
+def algorithm_of(planner: Planner, fixed: Mapping[str, Any]) -> Algorithm:
+    """The entry in the table of the algorithm that some settings name."""
+    name = planner.values(fixed).get("algorithm", SETTINGS["algorithm"].default)
+    found = find_algorithm(name) if isinstance(name, str) else None
+    return found or planner.spec(fixed).partitioner

@@ -6,6 +6,7 @@ from collections import deque
 from collections.abc import Callable, Sequence
 from functools import cached_property
 
+from jabeja.algorithms.balance import BalancedSettings
 from jabeja.errors import JabejaError
 from jabeja.runs.executor import Executor
 from jabeja.runs.record import Run
@@ -16,10 +17,11 @@ from jabeja.search.trial import Score, Trial, dominates
 
 _RIVALS = 32  # Only the latest trials, as the random ones of the start are too easy to beat.
 _LEAST_RIVALS = 4  # With fewer earlier trials than this, none is stopped.
+_ROUNDING = 1e-9
 
 
 class Scorer:
-    """Gets a problem's runs from an executor, and makes scores of them."""
+    """Gets a problem's runs from an executor, and scores them."""
 
     def __init__(self, problem: Problem, settings: SearchSettings, executor: Executor) -> None:
         self.problem, self.settings, self._executor = problem, settings, executor
@@ -27,21 +29,22 @@ class Scorer:
     def runs(
         self, entrants: Sequence[Sequence[RunSpec]], seeds: Sequence[int], *, progress: bool = False
     ) -> list[list[Run]]:
-        """Each entrant's runs, seed by seed. An entrant has one spec for each graph."""
+        """Get each entrant's runs, seed by seed. An entrant has one spec for each graph."""
         specs = [spec.with_seed(seed) for each in entrants for seed in seeds for spec in each]
         runs = iter(self._executor.run(specs, progress=progress))
         return [list(itertools.islice(runs, len(each) * len(seeds))) for each in entrants]
 
     def scores(self, runs: Sequence[Run]) -> list[Score]:
-        """One for each seed of an entrant's runs."""
+        """Score an entrant's runs, seed by seed."""
         graphs = len(self._units)
         return [self._score(runs[i : i + graphs]) for i in range(0, len(runs), graphs)]
 
     def extend(self, trials: Sequence[Trial], seeds: Sequence[int]) -> list[Trial]:
         """Score the trials on some more seeds, and return those whose runs all succeeded."""
         entrants = [self.problem.specs(trial.chosen) for trial in trials]
-        for trial, runs in zip(trials, self.runs(entrants, seeds), strict=True):
-            if error := next((run.error for run in runs if not run.ok), ""):
+        for trial, specs, runs in zip(trials, entrants, self.runs(entrants, seeds), strict=True):
+            trial.seconds += sum(run.results.get("seconds", 0) for run in runs)
+            if error := next(filter(None, (flaw(specs[0], run) for run in runs)), ""):
                 trial.state, trial.error = "failed", error
             else:
                 trial.scores += self.scores(runs)
@@ -61,7 +64,7 @@ class Scorer:
         """
         seeds, pareto = self.settings.scoring_seeds, self.settings.pareto
         racing, done = list(batch), 0
-        for parts in itertools.count(2):
+        for one_in in itertools.count(2):
             due = min(2 * done or 1, len(seeds))
             racing, done = self.extend(racing, seeds[done:due]), due
             if done == len(seeds):
@@ -71,8 +74,8 @@ class Scorer:
                 own = trial.objectives(pareto)
                 ahead = sum(dominates(rival, own) for rival in rivals)
                 # A rival must lead in every objective, so with two, far fewer do by chance.
-                trails = len(rivals) >= _LEAST_RIVALS and ahead > len(rivals) / parts ** len(own)
-                if trails and trial.state == "complete":
+                trails = ahead > len(rivals) / one_in ** len(own)
+                if trails and len(rivals) >= _LEAST_RIVALS and trial.state == "complete":
                     trial.state = "pruned"
                 rivals.append(own)
             racing = [trial for trial in racing if trial.state == "complete"]
@@ -92,12 +95,24 @@ class Scorer:
             return [1]
         by_graph = self.runs([[s] for s in self.problem.defaults], self.settings.scoring_seeds)
         return [
-            statistics.fmean(r.results["edge_cut"] for r in sound(runs)) or 1 for runs in by_graph
+            statistics.fmean(r.results["edge_cut"] for r in all_succeeded(runs)) or 1
+            for runs in by_graph
         ]
 
 
-def sound(runs: Sequence[Run]) -> Sequence[Run]:
-    """The runs, for a use that can spare none of them."""
+def flaw(spec: RunSpec, run: Run) -> str:
+    """Say why a run's cut does not count, if it does not: an unbalanced cut is easily low."""
+    if not run.ok:
+        return run.error
+    if isinstance(spec.settings, BalancedSettings):
+        balance, imbalance = run.results["balance"], spec.settings.imbalance
+        if balance > 1 + imbalance + _ROUNDING:
+            return f"a part is {balance - 1:.1%} over its share, and imbalance={imbalance:g}"
+    return ""
+
+
+def all_succeeded(runs: Sequence[Run]) -> Sequence[Run]:
+    """Return the runs, or raise if any failed."""
     for run in runs:
         if not run.ok:
             raise JabejaError(f"a run failed, and the same command retries it: {run.error}")

@@ -36,25 +36,30 @@ class SearchSettings:
 
     @classmethod
     def of(cls, config: Mapping[str, Any]) -> Self:
-        """From a composed `search` group, in which null stands for the default."""
+        """Read a composed `search` group, in which null stands for the default."""
         keys = [each.name for each in fields(cls)]
         for key in config.keys() - keys:
             raise unknown("key", f"search.{key}", [f"search.{each}" for each in keys])
         return cls(**{key: value for key, value in config.items() if value is not None})
 
     @property
+    def objectives(self) -> tuple[str, ...]:
+        """The results that are minimised."""
+        return ("edge_cut", "swaps") if self.pareto else ("edge_cut",)
+
+    @property
     def scoring_seeds(self) -> range:
-        """Those that every trial runs on, in order, until it is stopped."""
+        """The seeds that every trial runs on, in order, until it is stopped."""
         return self._stage(0)[: self.seeds]
 
     @property
     def choosing_seeds(self) -> range:
-        """Those on which the leaders compete."""
+        """The seeds on which the leaders compete."""
         return self._stage(1)
 
     @property
     def held_out_seeds(self) -> range:
-        """Those that play no part in any choice."""
+        """The seeds that judge the winner, having played no part in choosing it."""
         return self._stage(2)[: self.held_out]
 
     def _stage(self, index: int) -> range:

@@ -45,14 +45,24 @@ class Storage:
 
     @property
     def public_url(self) -> str:
+        """Its URL, without any password."""
         url = self.url._replace(password=None).difference_update_query(["password", "sslpassword"])
         return url.render_as_string()
 
     def exists(self) -> bool:
+        """Whether the database is there, with Optuna's tables."""
         if self.file and not self.file.exists():
             return False
         with self.explained():
             return sqlalchemy.inspect(self._engine).has_table("studies")
+
+    def study_names(self) -> list[str]:
+        """The names of its studies, oldest first."""
+        try:
+            with self.explained():
+                return optuna.get_all_study_names(self.optuna)
+        except ValueError as error:
+            raise self.damaged("a study cannot be decoded") from error
 
     def __enter__(self) -> Self:
         # Optuna treats the URL as a format string.
@@ -104,6 +114,7 @@ class Storage:
             raise self._explain(error) from None  # The cause may hold the password.
 
     def damaged(self, cause: str) -> JabejaError:
+        """The error for a database that cannot be read."""
         return JabejaError(
             f"{self} is damaged ({cause}) and was left as it is: move it aside, "
             "or choose another search.storage="

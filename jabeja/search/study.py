@@ -8,105 +8,156 @@ computed is in the run store.
 import hashlib
 import json
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from datetime import datetime
 from typing import Any
 
 import optuna
-from optuna.distributions import (
-    BaseDistribution,
-    CategoricalDistribution,
-    FloatDistribution,
-    IntDistribution,
-)
 from optuna.trial import FrozenTrial, TrialState
 
 from jabeja.errors import JabejaError
-from jabeja.search.domains import Range
+from jabeja.search.parameters import Parameters, Stored
 from jabeja.search.problem import Problem
+from jabeja.search.proposals import opening, propose
+from jabeja.search.samplers import SAMPLERS
 from jabeja.search.settings import SearchSettings
+from jabeja.search.space import LEADING
 from jabeja.search.storage import Storage
 from jabeja.search.trial import Score, Trial
 
-FORMAT_VERSION = 1
-_OURS = "jabeja"  # The attribute, of a study and of a trial, that a search is resumed from.
+FORMAT_VERSION = 2
+OURS = "jabeja"  # The attribute, of a study and of a trial, that a search is resumed from.
+STATES = {"complete": TrialState.COMPLETE, "pruned": TrialState.PRUNED, "failed": TrialState.FAIL}
+
 _SHAPING = ("sampler", "seed", "seeds", "batch", "pareto")  # These decide which trials come.
-_STATES = {"complete": TrialState.COMPLETE, "pruned": TrialState.PRUNED, "failed": TrialState.FAIL}
+_KEPT = ("coordinates", "drawn", "chosen", "scores", "seconds")  # Of a trial, under `OURS`.
 _NAME = re.compile(r"\w[-\w.+]{0,149}")  # It names files too.
 
 
 class Study:
     """The trials of one problem under one way of searching, and of no other."""
 
+    format = FORMAT_VERSION
+
     def __init__(self, problem: Problem, settings: SearchSettings) -> None:
-        if settings.pareto and not problem.counts_swaps:
-            raise JabejaError("search.pareto needs swaps, which only algorithm=jabeja counts")
+        if settings.pareto and not problem.algorithm.counts_swaps:
+            algorithm = problem.defaults[0].algorithm
+            raise JabejaError(f"search.pareto needs swaps, which algorithm={algorithm} has none of")
         self.problem, self.settings = problem, settings
+        self.parameters = Parameters(problem)
         identity = problem.identity() | {key: getattr(settings, key) for key in _SHAPING}
-        self._digest = hashlib.sha256(json.dumps(identity, sort_keys=True).encode()).hexdigest()
-        self.name = self._name()
+        digest = hashlib.sha256(json.dumps(identity, sort_keys=True).encode()).hexdigest()
+        self.mark = {"format": self.format, "digest": digest}
+        self.name = self._name(digest)
+        self.optuna: optuna.Study
         self._storage: Storage
-        self._study: optuna.Study
         self._read: dict[int, Trial] = {}
 
     def open(self, storage: Storage, *, create: bool = True) -> bool:
         """Find the study in a storage, or else create it. Returns whether it is there now."""
         self._storage = storage
         with storage.explained(), storage.exclusive():
-            if not create and self.name not in optuna.get_all_study_names(storage.optuna):
+            if not create and self.name not in storage.study_names():
                 return False
-            self._study = optuna.create_study(
+            self.optuna = optuna.create_study(
                 storage=storage.optuna,
                 study_name=self.name,
-                directions=["minimize"] * (1 + self.settings.pareto),
+                directions=["minimize"] * len(self.settings.objectives),
                 load_if_exists=True,
             )
-            try:
-                mark = self._study.user_attrs.get(_OURS)
-            except ValueError as error:
-                raise storage.damaged(f"study {self.name} cannot be decoded") from error
-            if mark is None and not self._study.get_trials(deepcopy=False):
+            mark = mark_of(storage, self.name)
+            begun = any(trial.state != TrialState.WAITING for trial in self._frozen())
+            if mark or begun:
+                self._check(mark)
+            elif create:
                 self._describe()
-            else:
-                self._check(mark if isinstance(mark, dict) else {})
         return True
 
+    def propose(self, history: Sequence[Trial], stream: str = "") -> Iterator[Trial]:
+        """The trials to follow a history, without end. Each `stream` gives other ones."""
+        first, sampler = opening(self.problem, self.settings), SAMPLERS[self.settings.sampler]
+        return propose(self.problem, self.settings, sampler, history, stream, first)
+
     def trials(self) -> list[Trial]:
-        """In order, with those that other processes have added. Ones added by hand are ignored."""
+        """The finished trials in order, with those that other processes have added."""
         return list(self.numbered().values())
 
     def numbered(self) -> dict[int, Trial]:
         """The same trials, by the numbers that the dashboard shows."""
-        with self._storage.explained():
-            try:
-                for frozen in self._study.get_trials(deepcopy=False):
-                    if frozen.number not in self._read and _OURS in frozen.system_attrs:
-                        self._read[frozen.number] = _thaw(frozen)
-            except (ValueError, TypeError, KeyError) as error:
-                raise self._storage.damaged(f"a trial of {self.name} cannot be decoded") from error
+        try:
+            for frozen in self._frozen():
+                new = frozen.number not in self._read and frozen.state.is_finished()
+                if new and OURS in frozen.system_attrs:
+                    self._read[frozen.number] = thaw(frozen)
+        except (ValueError, TypeError, KeyError) as error:
+            raise self._storage.damaged(f"a trial of {self.name} cannot be decoded") from error
         return dict(sorted(self._read.items()))
+
+    def waiting(self) -> dict[int, dict[str, Any]]:
+        """What Optuna's `enqueue_trial` has asked for, by trial number."""
+        return {
+            frozen.number: self.parameters.read(frozen.system_attrs.get("fixed_params", {}))
+            for frozen in self._frozen()
+            if _is_waiting(frozen)
+        }
 
     def add(self, trials: Sequence[Trial], began: datetime) -> int:
         """Commit and count those finished trials that are new, and that the total has room for."""
         with self._storage.explained(), self._storage.exclusive():
-            stored = {trial.draw for trial in self.trials()}
+            stored = {trial.label for trial in self.trials()}
             room = max(self.settings.trials - len(self._read), 0)
-            new = [trial for trial in trials if trial.draw not in stored][:room]
-            self._study.add_trials(self._freeze(trial, began) for trial in new)
+            new = [trial for trial in trials if trial.label not in stored][:room]
+            self.optuna.add_trials(self._freeze(trial, began) for trial in new)
         return len(new)
+
+    def finish(self, number: int, trial: Trial) -> None:
+        """Give a waiting trial its result, unless another process has done so."""
+        storage, result = self._storage.optuna, self._freeze(trial, datetime.now())
+        with self._storage.explained(), self._storage.exclusive():
+            if number not in self.waiting():
+                return
+            study_id = storage.get_study_id_from_name(self.name)
+            id = storage.get_trial_id_from_study_id_trial_number(study_id, number)
+            storage.set_trial_system_attr(id, OURS, result.system_attrs[OURS])
+            storage.set_trial_state_values(id, TrialState.RUNNING)  # Which dates its start.
+            known = storage.get_trial_params(id)  # From an attempt that was killed.
+            for name, distribution in result.distributions.items():
+                if name not in known:
+                    value = distribution.to_internal_repr(result.params[name])
+                    storage.set_trial_param(id, name, value, distribution)
+            for step, cut in result.intermediate_values.items():
+                storage.set_trial_intermediate_value(id, step, cut)
+            for key, shown in result.user_attrs.items():
+                storage.set_trial_user_attr(id, key, shown)
+            storage.set_trial_state_values(id, result.state, result.values)
 
     def note(self, key: str, value: Any) -> None:
         """Show something on the study's page in the dashboard."""
         with self._storage.explained(), self._storage.exclusive():
-            self._study.set_user_attr(key, value)
+            self.optuna.set_user_attr(key, value)
 
-    def _name(self) -> str:
+    def keep(self, key: str, value: Any) -> None:
+        """Store something with the study that the dashboard does not show."""
+        storage = self._storage.optuna
+        with self._storage.explained(), self._storage.exclusive():
+            storage.set_study_system_attr(storage.get_study_id_from_name(self.name), key, value)
+
+    def _frozen(self) -> list[FrozenTrial]:
+        try:
+            with self._storage.explained():
+                return self.optuna.get_trials(deepcopy=False)
+        except ValueError as error:
+            raise self._storage.damaged(f"a trial of {self.name} cannot be decoded") from error
+
+    def _name(self, digest: str) -> str:
         graphs = _plain("+".join(spec.graph.name for spec in self.problem.defaults))
         if not self.settings.name:
-            group = self.problem.fixed.get("annealing", "")
+            group = self.problem.fixed.get(LEADING[0], "")
             words = [graphs, _plain(str(group))] if str(group).isalpha() else [graphs]
             words += [_plain(self.problem.space.name), self.settings.sampler]
-            return "-".join([*words, *["pareto"] * self.settings.pareto, self._digest[:6]])
+            if self.settings.pareto:
+                words.append("pareto")
+            return "-".join([*words, digest[:6]])
         name = self.settings.name.replace("{graph}", graphs)
         if not _NAME.fullmatch(name):
             raise JabejaError(
@@ -115,73 +166,88 @@ class Study:
         return name
 
     def _describe(self) -> None:
-        cut = "mean relative cut" if len(self.problem.sources) > 1 else "edge cut"
-        self._study.set_metric_names([cut, "swaps"] if self.settings.pareto else [cut])
-        graphs = [spec.graph.name for spec in self.problem.defaults]
-        self._study.set_user_attr("graphs", graphs)
-        self._study.set_user_attr("fixed", {k: str(v) for k, v in self.problem.fixed.items()})
-        self._study.set_user_attr("search", {k: getattr(self.settings, k) for k in _SHAPING})
-        self._study.set_user_attr(_OURS, {"format": FORMAT_VERSION, "digest": self._digest})
+        problem = self.problem
+        cut = "mean relative cut" if len(problem.sources) > 1 else "edge cut"
+        self.optuna.set_metric_names([cut, *self.settings.objectives[1:]])
+        self.optuna.set_user_attr("graphs", [spec.graph.name for spec in problem.defaults])
+        fixed = problem.portable(problem.fixed)
+        self.optuna.set_user_attr("fixed", {key: str(value) for key, value in fixed.items()})
+        self.optuna.set_user_attr("search", {k: getattr(self.settings, k) for k in _SHAPING})
+        self.optuna.set_user_attr(OURS, self.mark)
 
     def _check(self, mark: dict[str, Any]) -> None:
-        if mark.get("format", FORMAT_VERSION) != FORMAT_VERSION:
+        if mark.get("format", FORMAT_VERSION) not in range(1, FORMAT_VERSION + 1):
             raise JabejaError(
                 f"study {self.name} in {self._storage} is from a newer release: upgrade jabeja, "
                 "or choose another search.name="
             )
-        if mark.get("digest") != self._digest:
+        if mark != self.mark:
             raise JabejaError(
                 f"study {self.name} in {self._storage} has another graph, space, sampler, seed or "
                 "fixed setting: choose another search.name=, or leave it out"
             )
 
+    def _stored(self, trial: Trial) -> Stored:
+        return self.parameters.stored(trial.drawn)
+
     def _freeze(self, trial: Trial, began: datetime) -> FrozenTrial:
-        scored = trial.state != "failed"
-        shown: dict[str, Any] = {"seeds": len(trial.scores)} if scored else {"error": trial.error}
-        if scored and self.problem.counts_swaps:
-            shown |= {
-                "swaps": round(trial.mean().swaps),
-                "migrations": round(trial.mean().migrations),
-            }
+        scored, stored = trial.state != "failed", self._stored(trial)
+        real = self.problem.default_values() if trial.origin == "defaults" else trial.chosen
+        shown: dict[str, Any] = {key: x for key, x in real.items() if key not in stored}
+        shown |= {"seeds": len(trial.scores)} if scored else {"error": trial.error}
+        if scored and self.problem.algorithm.counts_swaps:
+            mean = trial.mean()
+            shown |= {"swaps": round(mean.swaps), "migrations": round(mean.migrations)}
+        ours = {"draw": trial.label} | {key: getattr(trial, key) for key in _KEPT}
         frozen = optuna.create_trial(
-            state=_STATES[trial.state],
+            state=STATES[trial.state],
             values=trial.objectives(self.settings.pareto) if scored else None,
-            params=trial.chosen,
-            distributions={key: _distribution(self.problem, key) for key in trial.chosen},
+            params={name: value for name, (value, _) in stored.items()},
+            distributions={name: distribution for name, (_, distribution) in stored.items()},
             intermediate_values={
                 seeds: trial.mean(seeds).edge_cut for seeds in range(1, len(trial.scores) + 1)
             },
-            user_attrs=shown,
-            system_attrs={
-                _OURS: {
-                    "draw": trial.draw,
-                    "coordinates": trial.coordinates,
-                    "scores": trial.scores,
-                }
-            },
+            user_attrs=shown | {"origin": trial.origin},
+            system_attrs={OURS: ours},
         )
         frozen.datetime_start = began
         return frozen
 
 
-def _thaw(frozen: FrozenTrial) -> Trial:
-    ours = frozen.system_attrs[_OURS]
-    state = {theirs: name for name, theirs in _STATES.items()}[frozen.state]
-    scores = [Score(*score) for score in ours["scores"]]
-    error = frozen.user_attrs.get("error", "")
-    return Trial(ours["draw"], ours["coordinates"], frozen.params, scores, state, error)
+def mark_of(storage: Storage, name: str) -> dict[str, Any]:
+    """The format and digest of a stored study. Empty if there is none, or if it is not ours."""
+    with storage.explained():
+        try:
+            attributes = storage.optuna.get_study_user_attrs(
+                storage.optuna.get_study_id_from_name(name)
+            )
+        except KeyError:
+            return {}
+        except ValueError as error:
+            raise storage.damaged(f"study {name} cannot be decoded") from error
+    return mark if isinstance(mark := attributes.get(OURS), dict) else {}
 
 
-def _distribution(problem: Problem, key: str) -> BaseDistribution:
-    """One that spans all of a key's real values, since Optuna allows a name only one kind."""
-    ends: list[Any] = problem.space.extremes(key, problem.settings({}))
-    domains = [case.domain for case in problem.space.cases[key]]
-    scales = {domain.scale for domain in domains if isinstance(domain, Range)}
-    if not scales:
-        return CategoricalDistribution(ends)
-    whole = all(isinstance(end, int) for end in ends)
-    log = min(ends) > 0 and scales == {"log"}
-    return (IntDistribution if whole else FloatDistribution)(min(ends), max(ends), log=log)
+def thaw(frozen: FrozenTrial) -> Trial:
+    """Read one of our finished trials. In format 1 its parameters are its real settings."""
+    ours, shown = frozen.system_attrs[OURS], frozen.user_attrs
+    return Trial(
+        label=ours["draw"],
+        coordinates=ours["coordinates"],
+        drawn=ours.get("drawn", frozen.params),
+        chosen=ours.get("chosen", frozen.params),
+        scores=[Score(*score) for score in ours["scores"]],
+        state={theirs: name for name, theirs in STATES.items()}[frozen.state],
+        error=shown.get("error", ""),
+        origin=shown.get("origin", "sampler"),
+        seconds=ours.get("seconds", 0.0),
+    )
+
+
+def _is_waiting(frozen: FrozenTrial) -> bool:
+    """A trial of ours is `RUNNING` only if a process was killed while it wrote the result."""
+    interrupted = frozen.state == TrialState.RUNNING and OURS in frozen.system_attrs
+    return interrupted or frozen.state == TrialState.WAITING
 
 
 def _plain(text: str) -> str:

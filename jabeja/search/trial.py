@@ -4,7 +4,7 @@ import statistics
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from jabeja.search.space import Chosen, Coordinates
+from jabeja.search.space import Coordinates, Values
 
 
 class Score(NamedTuple):
@@ -17,20 +17,24 @@ class Score(NamedTuple):
 
 @dataclass
 class Trial:
-    """`scores` has one entry for each seed that was run, in order."""
+    """One point of a search, on its way from a sampler's coordinates to scores."""
 
-    draw: str  # Two processes that give a proposal the same label have made the same proposal.
-    coordinates: Coordinates
-    chosen: Chosen
-    scores: list[Score] = field(default_factory=list)
+    label: str  # Two processes that give a proposal the same label have made the same proposal.
+    coordinates: Coordinates  # Empty outside the space, as for the defaults.
+    drawn: Values  # The values of the space's keys: settings, and scale-free quantities.
+    chosen: Values  # The real settings that those come to. The defaults have none.
+    scores: list[Score] = field(default_factory=list)  # One for each seed that was run, in order.
     state: str = "complete"  # Or "pruned" or "failed".
     error: str = ""
+    origin: str = "sampler"  # Or "defaults", "start" or "enqueued".
+    seconds: float = 0.0  # Of its runs, whether they were computed or found in the store.
 
     def mean(self, seeds: int | None = None) -> Score:
-        """Over the first few seeds, or over all that were run."""
+        """The mean over the first few seeds, or over all that were run."""
         return Score(*map(statistics.fmean, zip(*self.scores[:seeds], strict=True)))
 
     def objectives(self, pareto: bool, seeds: int | None = None) -> tuple[float, ...]:
+        """What is minimised: the mean cut, and for a Pareto search the mean swaps."""
         return self.mean(seeds)[: 2 if pareto else 1]
 
 

@@ -6,11 +6,10 @@ from pathlib import Path
 import pytest
 import yaml
 
-from jabeja.algorithms.multilevel.settings import MultilevelSettings
 from jabeja.files import bundled
 from jabeja.search.settings import SearchSettings
-from jabeja.settings import declared
-from tests.search.helpers import QUICK, record, studies, write_ring
+from jabeja.search.space_file import load_space
+from tests.search.helpers import QUICK, errors, record, studies, write_ring
 
 
 @pytest.fixture(autouse=True)
@@ -30,7 +29,7 @@ def pasted(out):
 
 
 def test_the_answer_is_a_command_a_preset_and_the_runs_that_judged_it(jabeja):
-    result = jabeja(QUICK, "search.trials=12", "search.name=mine", "csv=winner.csv")
+    result = jabeja(QUICK, "search.trials=12", "rounds=60", "search.name=mine", "csv=winner.csv")
     assert result.status == 0
     runs = rows("winner.csv")
     assert [int(run["seed"]) for run in runs] == list(range(12000, 12010))
@@ -46,22 +45,18 @@ def test_the_answer_is_a_command_a_preset_and_the_runs_that_judged_it(jabeja):
 
     (trials,) = studies().values()
     compact = rows("results/presets/mine.trials.csv")
-    assert list(compact[0]) == [
-        "trial",
-        "state",
-        "edge_cut",
-        "seeds",
-        "alpha",
-        "T",
-        "delta",
-        "restart",
-    ]
+    assert ",".join(compact[0]) == (
+        "trial,state,edge_cut,seeds,alpha,T,delta,restart,T_min,"
+        "relative_T,relative_T_end,coolings,first_cut,origin"
+    )
     assert {row["state"] for row in compact} == {"complete", "pruned"}
     for trial, row in zip(trials, compact, strict=True):
         assert {key: float(row[key]) for key in trial.params} == trial.params
+        assert float(row["first_cut"]) == trial.intermediate_values[1]
         assert trial.value == float(row["edge_cut"]) == trial.intermediate_values[int(row["seeds"])]
     shown = trials[int(winner.split()[1])]
-    assert {key: float(runs[0][key]) for key in shown.params} == shown.params
+    for key in ("alpha", "T", "delta", "T_min", "restart"):
+        assert float(runs[0][key]) == (shown.params | shown.user_attrs)[key]
 
     assert jabeja(*command, "seed=10000", "repeats=2", "csv=scored.csv").status == 0
     scored = rows("scored.csv")
@@ -80,6 +75,68 @@ def test_the_study_is_the_same_whatever_the_jobs_and_however_it_is_resumed(jabej
     assert record() == record("once")
 
 
+def test_the_preset_keeps_the_defaults_if_nothing_beats_them(jabeja):
+    result = jabeja(QUICK, "T=interval(500,900)", "delta=1", "search.trials=4", "search.name=hot")
+    assert "so the preset keeps the defaults" in " ".join(result.out.split())
+    text = Path("results/presets/hot.yaml").read_text()
+    assert text.startswith("# The defaults")
+    assert yaml.safe_load(text) == {
+        "graph": "ring.graph",
+        "annealing": "exp",
+        "rounds": 15,
+        "delta": 1,
+    }
+
+
+def test_a_groups_key_holds_as_the_plain_one_does(jabeja):
+    assert jabeja(QUICK, "annealing.T=7", "search.trials=3").status == 0
+    assert "3 of 3 trials are done" in jabeja(QUICK, "T=7", "search.trials=3", "csv=best.csv").err
+    assert {run["T"] for run in rows("best.csv")} == {"7.0"}
+
+
+def test_delta_is_derived_from_a_T_that_reads_a_searched_key(jabeja):
+    assert jabeja(QUICK, "T=${alpha}", "restart=0", "search.trials=4", "search.name=t").status == 0
+    for row in rows("results/presets/t.trials.csv")[1:]:
+        end = float(row["alpha"]) * float(row["delta"]) ** 14
+        assert end == pytest.approx(float(row["T_min"]), rel=1e-4)
+
+
+def test_a_folder_or_glob_gives_a_study_for_each_graph(jabeja):
+    Path("graphs").mkdir()
+    for name, nodes in (("a", 20), ("b", 24)):
+        write_ring(Path(f"graphs/{name}.graph"), nodes)
+    words = f"{QUICK} search.trials=1 search.name={{graph}}"
+    assert jabeja(words, "graph=graphs").status == 0
+    assert jabeja(words, "graph=graphs/*.graph", "search.combine=true").status == 0
+    assert list(studies()) == ["a", "b", "a+b"]
+
+
+def test_a_rules_params_are_searched_like_any_setting(jabeja):
+    Path("rule.py").write_text(
+        "import math\n"
+        "def rule(old, new, T, beta=1.0):\n    return math.exp(beta * (new - old) / T)\n"
+    )
+    words = "acceptance=rule.py params.beta=interval(1,4) search.trials=6 search.name=own"
+    result = jabeja(f"{QUICK} {words}")
+    betas = [float(row["params.beta"]) for row in rows("results/presets/own.trials.csv")]
+    assert (betas[0], len(set(betas)), min(betas) >= 1, max(betas) <= 4) == (1, 6, True, True)
+    assert jabeja(*pasted(result.out)[0]).status == jabeja("sweep preset=own").status == 0
+
+
+def test_a_users_partitioner_is_searched_and_cannot_win_by_being_unbalanced(jabeja):
+    Path("bands.py").write_text(
+        "import numpy as np\n"
+        "def bands(graph, k, width=1):\n    return np.arange(graph.shape[0]) // width % k\n"
+    )
+    words = "sweep search=random graph=ring.graph algorithm=bands.py search.seeds=1 jobs=1"
+    assert "as in 'params.width=interval(LOW,HIGH)'" in jabeja(words).err
+    result = jabeja(
+        f"{words} params.width=2,10,40 search.trials=10 search.held_out=10 search.name=b"
+    )
+    assert "over its share" in result.err
+    assert yaml.safe_load(Path("results/presets/b.yaml").read_text())["params.width"] == 10
+
+
 def test_a_timeout_still_answers_and_the_same_command_resumes(jabeja):
     for done in (2, 4):
         result = jabeja(QUICK, "search.timeout=1e-9", "search.batch=2")
@@ -90,8 +147,8 @@ def test_a_timeout_still_answers_and_the_same_command_resumes(jabeja):
 def test_the_command_line_fixes_keys_and_replaces_ranges(jabeja):
     ranges = ["T=tag(log,interval(2,3))", "delta=choice(0.5,0.7)", "random_sample=interval(2,4)"]
     assert jabeja(QUICK, "search=random", "search.trials=12", "alpha=1", *ranges).status == 0
-    (trials,) = studies().values()
-    assert all(t.params.keys() == {"T", "delta", "restart", "random_sample"} for t in trials)
+    ((_, *trials),) = studies().values()  # The first is the defaults.
+    assert all(t.params.keys() == {"T", "delta", "coolings", "random_sample"} for t in trials)
     assert all(2 <= t.params["T"] <= 3 and t.distributions["T"].log for t in trials)
     assert {t.params["delta"] for t in trials} == {0.5, 0.7}
     assert {t.params["random_sample"] for t in trials} == {2, 3, 4}
@@ -109,10 +166,13 @@ def test_another_graph_or_space_is_another_study(jabeja):
 
 def test_several_graphs_give_a_study_each_or_one_of_their_mean_relative_cut(jabeja):
     write_ring(Path("big.graph"), nodes=200)
-    words = f"{QUICK} graph=ring.graph,big.graph search.trials=1 search.name={{graph}}"
+    words = (
+        f"{QUICK} graph=ring.graph,big.graph T=2 delta=0.8 search.trials=2 search.name={{graph}}"
+    )
     assert jabeja(words).status == jabeja(words, "search.combine=true").status == 0
-    ring, big, both = (studies()[name][0] for name in ("ring", "big", "ring+big"))
-    jabeja("sweep -m graph=ring.graph,big.graph annealing=exp rounds=15 seed=10000,10001 csv=d.csv")
+    ring, big, both = (studies()[name][1] for name in ("ring", "big", "ring+big"))
+    fixed = "annealing=exp rounds=15 T=2 delta=0.8"
+    jabeja(f"sweep -m graph=ring.graph,big.graph {fixed} seed=10000,10001 csv=d.csv")
     cuts = [int(run["edge_cut"]) for run in rows("d.csv")]
     relative = [ring.value / statistics.fmean(cuts[:2]), big.value / statistics.fmean(cuts[2:])]
     assert both.value == pytest.approx(statistics.fmean(relative))
@@ -150,7 +210,7 @@ def test_a_users_schedule_is_searched_and_its_failures_cost_only_their_trials(ja
     )
     result = jabeja(QUICK, "annealing=cool.py", "T=choice(3,4,10)", "search.trials=12")
     assert (result.status, "failed. The first: " in result.err) == (0, True)
-    assert {(params["T"] == 10, state.name == "FAIL") for _, state, params, *_ in record()} == {
+    assert {(params["T"] == 10, state.name == "FAIL") for _, state, params, *_ in record()[1:]} == {
         (True, True), (False, False),
     }  # fmt: skip
     assert jabeja(*pasted(result.out)[0]).status == 0
@@ -166,9 +226,7 @@ def test_multilevel_is_searched_in_a_space_of_its_own(jabeja):
     )
     ((name, trials),) = studies().items()
     assert name.startswith("ring-multilevel-tpe-")
-    assert trials[0].params.keys() == declared(MultilevelSettings).keys() - {
-        "k", "seed", "imbalance", "effort",
-    }  # fmt: skip
+    assert trials[1].params.keys() == load_space("multilevel").cases.keys()
     result = jabeja(words, "search.space=multilevel", "search.leaders=1", "dry_run=true")
     assert "0 trials to run, 2 done" in result.out
 
@@ -176,7 +234,9 @@ def test_multilevel_is_searched_in_a_space_of_its_own(jabeja):
 def test_a_dry_run_shows_the_space_and_writes_nothing(jabeja):
     result = jabeja(QUICK, "dry_run=true", "alpha=1")
     assert "100 trials to run, 0 done" in result.out
-    assert [line.split()[0] for line in result.out.splitlines() if "restart" in line] == ["restart"]
+    table = result.out.partition("\n\n")[0].splitlines()[2:]
+    assert [line.split()[0] for line in table] == ["relative_T", "relative_T_end", "coolings"]
+    assert "acceptance" not in result.out
     assert not Path("results").exists()
     jabeja(QUICK, "alpha=1", "search.trials=2")
     assert "98 trials to run, 2 done" in jabeja(QUICK, "dry_run=true", "alpha=1").out
@@ -204,6 +264,10 @@ def test_the_config_group_shows_the_declared_defaults():
         ("acceptance=ratio,sigmod", "did you mean 'sigmoid'"),
         ("preset=a,b", "preset cannot be searched"),
         ("k=2,4", "k cannot be searched"),
+        ("params.beta=interval(1,2)", "no function here has one"),
+        ("params.beta=2", "no function here has one"),
+        ("algorithm=metis", "has no search space"),
+        ("sizes=[1,1,2],[1,2,2]", "sizes cannot be searched"),
         ("seed=3", "search.seed"),
         ("repeats=3", "search.seeds"),
         ("partition=p.txt", "one run"),
@@ -212,6 +276,6 @@ def test_the_config_group_shows_the_declared_defaults():
 )
 def test_a_bad_search_gets_one_line_before_anything_is_written(jabeja, words, cause):
     result = jabeja(f"{QUICK} {words}")
-    assert (result.status, result.err.count("\n")) == (2, 1)
+    assert (result.status, len(errors(result))) == (2, 1)
     assert cause in result.err
     assert not Path("results").exists()

@@ -1,3 +1,4 @@
+import random
 import time
 
 import optuna
@@ -5,7 +6,8 @@ import optuna
 from jabeja.graphs import as_graph
 from jabeja.runs.planner import Planner
 from jabeja.search.problem import Problem
-from jabeja.search.space import load_space
+from jabeja.search.space import Case, Space
+from jabeja.search.space_file import load_space
 from tests import support
 
 # A search that takes a fraction of a second, once `ring.graph` is in the working folder.
@@ -22,9 +24,30 @@ def write_ring(path, nodes=40):
     return path
 
 
-def problem(space="core", **fixed):
+def problem(space="core", graph="mesh", **fixed):
     space = load_space(space) if isinstance(space, str) else space
-    return Problem(Planner(), space, fixed, [as_graph("mesh")])
+    return Problem(Planner(), space, fixed, [as_graph(graph)])
+
+
+def space_of(name="core", **domains):
+    """A bundled space, or with no name an empty one, with some keys' domains replaced."""
+    space = load_space(name) if name else Space("own", {})
+    return space.replacing({key: Case(domain) for key, domain in domains.items()})
+
+
+def draws(of, count=300):
+    """The values of the space's keys in some random trials."""
+    generator, dimensions = random.Random(1), of.space.dimensions()
+    points = (
+        {d: generator.randrange(n) if n else generator.random() for d, n in dimensions.items()}
+        for _ in range(count)
+    )
+    return [of.draw(point)[0] for point in points]
+
+
+def errors(result):
+    """The lines on standard error, less those that say what was read."""
+    return [line for line in result.err.splitlines() if not line.startswith("Read ")]
 
 
 def studies(url="sqlite:///results/studies.sqlite"):

@@ -17,6 +17,7 @@ from optuna.trial import TrialState
 
 from jabeja.search.study import Study
 from tests.search.helpers import QUICK, record, started, studies, wait_until, write_ring
+from tests.support import read_csv
 
 FIXTURE = Path(__file__).parent.parent / "fixtures" / "study-1"
 FINISHED = {TrialState.COMPLETE, TrialState.PRUNED}
@@ -131,8 +132,8 @@ def test_a_study_of_the_first_release_opens_and_resumes(jabeja, kept):
     result = jabeja(f"{kept}16")
     assert (result.status, "12 of 16 trials are done" in result.err) == (0, True)
     assert record()[:12] == before
-    table = Path("results/presets/kept.trials.csv").read_text().splitlines()
-    assert (len(table), table[:13]) == (17, Path("kept.trials.csv").read_text().splitlines())
+    table, old = read_csv("results/presets/kept.trials.csv"), read_csv("kept.trials.csv")
+    assert (len(table), [{key: row[key] for key in old[0]} for row in table[:12]]) == (16, old)
     assert jabeja("sweep preset=kept.yaml").status == 0
 
 
@@ -160,7 +161,10 @@ def make_foreign():
             lambda: sql("UPDATE alembic_version SET version_num = 'v99'"),
             "another release of Optuna",
         ),
-        (lambda: sql("""UPDATE study_user_attributes SET value_json = '{"format": 2}'"""), "newer"),
+        (
+            lambda: sql("""UPDATE study_user_attributes SET value_json = '{"format": 99}'"""),
+            "newer",
+        ),
     ],
 )
 def test_bad_storage_gets_one_line_and_is_left_as_it_is(jabeja, kept, harm, cause):

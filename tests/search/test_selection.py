@@ -7,15 +7,15 @@ from types import SimpleNamespace
 
 import pytest
 
-from jabeja.search.samplers import propose
 from jabeja.search.scoring import Scorer
 from jabeja.search.settings import SearchSettings
-from jabeja.search.space import Space, range_of
+from jabeja.search.space_file import range_of
+from jabeja.search.study import Study
 from jabeja.search.trial import Trial
 from jabeja.search.verdict import judge
-from tests.search.helpers import problem
+from tests.search.helpers import problem, space_of
 
-PLANE = Space("plane", {}).replacing({key: range_of(key, 1, 9) for key in ("alpha", "T")})
+PLANE = space_of("", alpha=range_of("alpha", 1, 9), T=range_of("T", 1, 9))
 
 
 class Landscape:
@@ -37,7 +37,7 @@ def scorer(landscape, **settings):
 
 
 def trials_at(*alphas):
-    return [Trial(str(i), {}, {"alpha": alpha}) for i, alpha in enumerate(alphas)]
+    return [Trial(str(i), {}, {}, {"alpha": alpha}) for i, alpha in enumerate(alphas)]
 
 
 def test_no_seed_serves_two_purposes_or_two_searches():
@@ -90,6 +90,30 @@ def test_a_lucky_leader_loses_on_new_seeds_and_held_out_seeds_choose_nothing():
     assert {s.alpha for s in landscape.asked if s.seed in settings.held_out_seeds} == {2, 3}
 
 
+@pytest.mark.parametrize(("gain", "kept"), [(-9, True), (0, True), (0.1, True), (9, False)])
+def test_the_defaults_are_kept_unless_the_winner_beats_them_by_more_than_chance(gain, kept):
+    def cut(s):
+        return 100 if s.alpha == 2 else 100 - gain + 5 * (-1) ** s.seed
+
+    racer = scorer(Landscape(cut))
+    racer.race(trials := trials_at(3), [])
+    verdict = judge(dict(enumerate(trials)), racer)
+    assert verdict.best.chosen == ({} if kept else {"alpha": 3})
+
+
+@pytest.mark.parametrize(("sampler", "starts"), [("tpe", 3), ("cmaes", 3), ("random", 0)])
+def test_a_study_opens_with_the_defaults_and_the_starts_of_its_space(sampler, starts):
+    core = problem(annealing="exp")
+    first = list(itertools.islice(Study(core, SearchSettings(sampler=sampler)).propose([]), 5))
+    assert [trial.origin for trial in first[: starts + 2]] == [
+        "defaults", *["start"] * starts, "sampler",
+    ]  # fmt: skip
+    assert core.specs(first[0].chosen)[0].id == core.defaults[0].id
+    for trial, start in zip(first[1 : starts + 1], core.space.starts, strict=False):
+        assert trial.drawn.items() <= start.items()
+        assert core.draw(trial.coordinates)[0] == pytest.approx(trial.drawn)
+
+
 def test_the_front_keeps_every_trade_off_and_nothing_dominated():
     swaps = {1: 90, 2: 50, 3: 70, 4: 10, 5: 10}
     racer = scorer(Landscape(lambda s: s.alpha, lambda s: swaps[s.alpha]), pareto=True)
@@ -102,7 +126,7 @@ def late_cuts(sampler):
     racer = scorer(Landscape(lambda s: abs(s.alpha - 7) + abs(s.T - 3)), sampler=sampler, seeds=1)
     history = []
     while len(history) < 64:
-        batch = list(itertools.islice(propose(racer.problem, racer.settings, history), 8))
+        batch = list(itertools.islice(Study(racer.problem, racer.settings).propose(history), 8))
         racer.race(batch, history)
         history += batch
     return statistics.median(trial.mean().edge_cut for trial in history[-16:])
@@ -119,8 +143,8 @@ def test_proposals_follow_from_the_seed_and_the_stream_and_are_all_valid(sampler
 
     def first(seed=0, stream=""):
         settings = SearchSettings(sampler=sampler, seed=seed)
-        proposals = propose(partly_invalid, settings, [], stream)
-        return [trial.chosen for trial in itertools.islice(proposals, 6)]
+        proposals = Study(partly_invalid, settings).propose([], stream)
+        return [trial.chosen for trial in itertools.islice(proposals, 10)]
 
     assert first() == first() != first(seed=1) != first(stream="-b") != first()
     assert all(chosen["T"] >= 2.5 for chosen in first())

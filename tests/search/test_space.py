@@ -1,5 +1,3 @@
-import math
-import random
 import statistics
 
 import pytest
@@ -8,21 +6,13 @@ from hypothesis import strategies as st
 
 from jabeja.algorithms.jabeja.rules import RULES
 from jabeja.errors import JabejaError
-from jabeja.search.domains import Range
-from jabeja.search.space import choice_of, load_space, range_of
-from tests.search.helpers import problem
+from jabeja.runs.keys import KEYS
+from jabeja.search.domains import Choice, Range, Steps, in_order
+from jabeja.search.scaling import quantities
+from jabeja.search.space_file import choice_of, load_space, range_of
+from tests.search.helpers import draws, problem, space_of
 
 POSITIONS = [(i + 0.5) / 1000 for i in range(1000)]
-
-
-def draws(of, count=300):
-    generator, dimensions = random.Random(1), of.space.dimensions()
-    return [
-        of.choose(
-            {d: generator.randrange(n) if n else generator.random() for d, n in dimensions.items()}
-        )
-        for _ in range(count)
-    ]
 
 
 @pytest.mark.parametrize(
@@ -48,25 +38,54 @@ def test_a_value_stays_in_its_range(low, ratio, position, log):
     assert low <= Range(low, low * ratio, "log" if log else "linear").at(position) <= low * ratio
 
 
-def test_core_under_exp_searches_one_minus_delta_on_a_log_scale_and_T_well_above_1():
-    chosen = draws(problem(annealing="exp", alpha=2))
-    assert all(each.keys() == {"T", "delta", "restart"} for each in chosen)
-    gaps = sorted(1 - each["delta"] for each in chosen)
-    assert statistics.median(gaps) == pytest.approx(math.sqrt(gaps[0] * gaps[-1]), rel=0.2)
-    assert max(each["T"] for each in chosen) > 50
-    assert 0.3 < statistics.fmean(each["restart"] == 0 for each in chosen) < 0.8
+@pytest.mark.parametrize(
+    "domain",
+    [
+        Range(0.1, 1000.0, "log"),
+        Range(0.9, 0.999, "log_of_1_minus"),
+        Range(2, 40, "log", whole=True, never=0.3),
+        Steps((1, 2, 5)),
+    ],
+)
+def test_a_value_is_found_at_its_position(domain):
+    for value in map(domain.at, POSITIONS[::37]):
+        assert domain.at(domain.locate(value)) == value
+    assert domain.locate(2000) is domain.locate("text") is None
 
 
-def test_the_range_of_T_follows_alpha():
-    cool, hot = (draws(problem(annealing="exp", alpha=alpha), 5) for alpha in (1, 3))
-    assert [9 * each["T"] for each in cool] == pytest.approx([each["T"] for each in hot], rel=0.02)
+def test_a_list_of_numbers_is_ordered_and_one_of_names_is_not():
+    assert in_order(Choice((5, 1, 2))) == Steps((1, 2, 5))
+    assert in_order(Choice(("c", "a", "b"))) == Choice(("c", "a", "b"))
+
+
+def test_a_space_file_of_the_first_release_is_drawn_in_real_units(tmp_path):
+    (path := tmp_path / "old.yaml").write_text(
+        "alpha: {range: [1, 3]}\nT: {range: [1, 2], scale: log, times: 3^alpha}\n"
+        "restart: {range: [100, 900], never: 0.5}\n"
+    )
+    old = problem(str(path), annealing="exp")
+    for drawn in (drawn_values := draws(old, 100)):
+        assert old.realise(drawn) == drawn
+        assert 0.99 < drawn["T"] / 3 ** drawn["alpha"] < 2.01
+    assert 0.3 < statistics.fmean(each["restart"] == 0 for each in drawn_values) < 0.7
+
+
+def test_no_quantity_has_the_name_of_a_setting():
+    assert quantities()
+    assert not quantities().keys() & KEYS.keys()
+
+
+def test_a_fixed_quantity_is_still_derived(tmp_path):
+    (path := tmp_path / "mine.yaml").write_text("coolings: 4\nalpha: {range: [1, 3]}\n")
+    mine = problem(str(path), rounds=200)
+    assert mine.realise(draws(mine, 1)[0])["restart"] == 50
 
 
 @pytest.mark.parametrize("annealing", ["linear", "exp", "custom"])
 @pytest.mark.parametrize("acceptance", RULES)
 def test_core_is_valid_under_every_schedule_and_rule(annealing, acceptance):
     core = problem(annealing=annealing, acceptance=acceptance)
-    for chosen in draws(core, 20):
+    for chosen in map(core.realise, draws(core, 20)):
         assert core.specs(chosen)[0].settings.values().items() >= chosen.items()
 
 
@@ -75,7 +94,7 @@ def test_wide_is_valid_and_searches_a_key_only_where_it_matters():
     chosen = draws(wide)
     assert {each["acceptance"] for each in chosen} == set(RULES)
     for each in chosen:
-        spec = wide.specs(each)[0]
+        spec = wide.specs(wide.realise(each))[0]
         assert spec.settings.doubts(spec.graph, spec.supplied) == []
         assert ("neighbor_sample" in each) == (each["policy"] != "random")
         assert ("random_sample" in each) == (each["policy"] != "local")
@@ -83,9 +102,10 @@ def test_wide_is_valid_and_searches_a_key_only_where_it_matters():
 
 
 def test_conditions_see_fixed_values():
-    for each in draws(problem("wide", policy="local", annealing="exp", acceptance="ratio"), 20):
-        assert not {"policy", "random_sample", "acceptance"} & each.keys()
-        assert each["T_min"] == 1
+    narrow = problem("wide", policy="local", annealing="exp", acceptance="ratio")
+    assert not {"policy", "random_sample", "relative_T_end"} & narrow.space.cases.keys()
+    assert all(len(cases) == 1 for cases in narrow.space.cases.values())
+    assert {narrow.realise(each)["T_min"] for each in draws(narrow, 20)} == {1}
 
 
 @pytest.mark.parametrize(
@@ -100,7 +120,7 @@ def test_a_users_rule_gets_the_ranges_of_its_kind(tmp_path, body, like):
 def test_identity_follows_content_and_not_spelling(tmp_path):
     assert problem(T=3).identity() == problem(T=3.0, rounds=1000, k=4).identity()
     rule = tmp_path / "rule.py"
-    among = load_space("core").replacing({"acceptance": choice_of("acceptance", ["ratio", rule])})
+    among = space_of(acceptance=choice_of("acceptance", ["ratio", rule]))
     others = [problem(), problem(T=3), problem(T=4), problem(k=2), problem("wide")]
     for body in ("new > old", "new >= old"):
         rule.write_text(f"def rule(old, new, T):\n    return {body}\n")
@@ -109,7 +129,7 @@ def test_identity_follows_content_and_not_spelling(tmp_path):
 
 
 def test_a_space_with_no_valid_settings_says_why():
-    space = load_space("core").replacing({"T": range_of("T", 0.1, 0.5)})
+    space = space_of(T=range_of("T", 0.1, 0.5))
     with pytest.raises(JabejaError, match="T must be at least T_min=1"):
         problem(space)
 
@@ -139,6 +159,10 @@ def test_a_space_with_no_valid_settings_says_why():
         ("T: {range: [1, 2], when: {annealing: epx}}", "did you mean 'exp'"),
         ("T: {range: [1, 2], when: {rank: score}}\nrank: {choice: [score]}", "must come before"),
         ("k: {choice: [2, 4]}", "k cannot be searched"),
+        ("T: {range: [1, 2]}\nrelative_T: {range: [1, 2]}", "only one of them"),
+        ("cooling_share: {range: [0.5, 2]}", "cooling_share=2 is out of range"),
+        ("starts: {alpha: 1}", "`starts` must list"),
+        ("starts: [{alpah: 1}]", "did you mean 'alpha'"),
         ("seed: 3", "search.seed"),
         ("[1, 2", "not valid YAML"),
     ],

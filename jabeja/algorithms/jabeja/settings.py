@@ -97,4 +97,6 @@ JABEJA = Algorithm(
     "jabeja.algorithms.jabeja.run",
     VERSION,
     space="core",
+    scaling="jabeja.algorithms.jabeja.scaling",
+    counts_swaps=True,
 )

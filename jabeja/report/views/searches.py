@@ -1,7 +1,6 @@
 """The searches behind the presets, from the table of trials that lies beside each."""
 
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 import seaborn as sns
@@ -10,19 +9,20 @@ from jabeja.report import style, wording
 from jabeja.report.document import Block, Figure, Table
 from jabeja.report.experiment import Experiment
 from jabeja.report.group import Group
-from jabeja.report.trials import TOP, Trials, read_trials
+from jabeja.report.study_figures import BEST_SO_FAR, COMPLETE, HELD_OUT, PRUNED, frame
+from jabeja.report.trials import Trials, read_trials
 from jabeja.runs import documents
 
-_DOTS = {"marker": "o", "markersize": 3, "markeredgewidth": 0, "linestyle": ""}
-_LOOKS: dict[str, dict[str, Any]] = {
-    "complete trial": {"color": style.COLORS[0], **_DOTS},
-    "pruned trial": {"color": style.COLORS[-1], "alpha": 0.6, **_DOTS},
-    "lowest so far": {"color": style.INK, "linewidth": 1, "drawstyle": "steps-post"},
-    "the preset on this report's seeds": {"color": style.COLORS[1], "linestyle": "--"},
+_LOOKS = {
+    "complete trial": COMPLETE,
+    "pruned trial": PRUNED,
+    "lowest so far": BEST_SO_FAR,
+    "the preset on this report's seeds": HELD_OUT,
 }
 
 
 def searches(experiment: Experiment) -> Iterator[Block]:
+    """Show what each preset changes, the history of its search, and what mattered there."""
     tuned = [(str(g.traits["preset"]), g) for g in experiment.measured if "preset" in g.traits]
     if not tuned:
         yield "No preset has been tuned for these graphs: `search=tpe` finds one."
@@ -51,18 +51,14 @@ def searches(experiment: Experiment) -> Iterator[Block]:
 
 def _history(studies: dict[str, tuple[Group, Trials]]) -> Figure:
     figure, axes = style.panels(list(studies), 2.3)
-    complete, pruned, lowest, preset = _LOOKS.values()
     for panel, (group, trials) in zip(axes, studies.values(), strict=False):
         done = trials.complete
-        panel.plot(trials.numbers[~done], trials.cuts[~done], **pruned)
-        panel.plot(trials.numbers[done], trials.cuts[done], **complete)
-        panel.plot(trials.numbers[done], np.minimum.accumulate(trials.cuts[done]), **lowest)
-        panel.axhline(group.mean, **preset)
-        low = min(trials.cuts.min(), group.mean)
-        high = max(float(np.quantile(trials.cuts, 0.85)), group.mean)
-        room = 0.08 * (high - low) or 1
-        panel.set(ylim=(low - room, high + room), xlabel="trial", ylabel="edge cut")
-        style.number_ticks(panel.yaxis)
+        panel.plot(trials.numbers[~done], trials.cuts[~done], **PRUNED)
+        panel.plot(trials.numbers[done], trials.cuts[done], **COMPLETE)
+        panel.plot(trials.numbers[done], np.minimum.accumulate(trials.cuts[done]), **BEST_SO_FAR)
+        panel.axhline(group.mean, **HELD_OUT)
+        frame(panel, trials.cuts, [group.mean])
+        panel.set(xlabel="trial", ylabel="edge cut")
     style.legend(figure, _LOOKS)
     caption = (
         "The history of each search. A dot is a trial's mean over the seeds that it ran, and the "
@@ -82,14 +78,14 @@ def _importance(studies: dict[str, Trials]) -> Figure:
             [[share.get(name, np.nan) for share in shares] for name in names],
             ax=figure.subplots(), cmap=style.SCALE, vmin=0, vmax=1, cbar=False, linewidths=1,
             annot=True, fmt=".0%", yticklabels=names,
-            xticklabels=[style.text(name, 80 // len(studies)) for name in studies],
+            xticklabels=["\n".join(map(style.text, name.rsplit("-", 1))) for name in studies],
         )  # fmt: skip
         panel.tick_params(rotation=0, labeltop=True, labelbottom=False)
         panel.grid(False)
     caption = (
-        "How much each parameter mattered. That is how far its values in the best "
-        f"{TOP:.0%} of trials differ from those in all trials (PED-ANOVA, with numbers in "
-        "quintiles). A column adds up to the whole, and a blank was not searched. The shares "
-        "describe that search and are not tested: a choice that it settled early gets little."
+        "Each parameter's share of the variance of the cut over the whole space, interactions "
+        "included, from the first seed of every trial. A column adds up to the whole, and a blank "
+        "was not searched. relative_T, relative_T_end, cooling_share and coolings are the "
+        "scale-free forms of the temperatures and the restarts."
     )
     return Figure("importance", caption, figure)

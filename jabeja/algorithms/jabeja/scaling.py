@@ -1,0 +1,215 @@
+"""Ja-Be-Ja's temperatures and restarts, in terms that mean the same on any graph.
+
+A probe finds the utility that a typical bad swap loses on the graph, under the run's `alpha`. The
+run's own acceptance rule is then asked at which temperature it tolerates that loss. That is the
+unit of `relative_T`, so it follows the degrees, the weights, `alpha`, the rule and its params.
+"""
+
+import math
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import replace
+from functools import partial
+from typing import Any, NamedTuple
+from weakref import WeakKeyDictionary
+
+import numpy as np
+from numpy.typing import NDArray
+
+from jabeja.algorithms.jabeja.rules import RULES
+from jabeja.algorithms.jabeja.schedules import SCHEDULES, temperatures
+from jabeja.algorithms.jabeja.settings import JabejaSettings
+from jabeja.errors import JabejaError
+from jabeja.graphs.graph import Graph
+from jabeja.settings import Setting, Value
+from jabeja.supplied import UserFunction
+
+QUANTITIES = {
+    "relative_T": Setting(1.0, "starting temperature, in units of a typical loss", above=0),
+    "relative_T_end": Setting(1.0, "final temperature, in the same units", above=0),
+    "cooling_share": Setting(1.0, "share of a cycle until T is at its lowest", above=0, at_most=1),
+    "coolings": Setting(1, "number of equal cycles that restarts divide a run into", at_least=1),
+}
+# Whoever gives one of these settings a value or a range takes its quantities out of the space.
+STANDS_FOR = {
+    "relative_T": "T",
+    "relative_T_end": "delta",
+    "cooling_share": "delta",
+    "coolings": "restart",
+}
+BY_PRODUCTS = ("T_min",)  # It is the final temperature, unless the user sets it.
+# These are valid only in certain combinations, so they cannot be checked before all are chosen.
+INTERLOCKED = ("T", "delta", "T_min", "rank")
+
+_PROBED_SWAPS = 1000
+# The probe imagines a partition that is half formed, where annealing does its work: a neighbour
+# has the node's own colour, and its partner's, with these probabilities.
+_OWN_COLOR, _PARTNERS_COLOR = 1 / 2, 1 / 6
+# The rule is asked about these shares of the typical loss. The whole of it may leave no utility.
+_SLIGHT_LOSS, _MODERATE_LOSS = 1e-9, 0.25
+_FROZEN = 1e-4  # The lowest temperature, in units, where the space has no `relative_T_end`.
+_AGED_PEAK = 4  # T**r peaks at about x in n rounds that cool from x**(4 / n) to 1.
+_LOWEST_T = 1e-37
+_HALVINGS = 50  # Enough for twelve digits between any two floats.
+_SCHEDULE_HALVINGS = 30  # Each of these plays the whole of a user's schedule.
+# In turn, since a schedule may make sense only for a delta below 1, or overflow for a large one.
+_DELTA_BRACKETS = ((1e-30, 1), (1, 30), (30, 1e30))
+
+_probes: WeakKeyDictionary[Graph, NDArray[np.float64]] = WeakKeyDictionary()
+
+
+class Scale(NamedTuple):
+    """A rule's temperature scale on a graph."""
+
+    cold: float  # At or below this the rule accepts no loss: 0 for `metropolis`, 1 for `ratio`.
+    unit: float
+
+
+def derive(
+    quantities: Mapping[str, Any],
+    given: Mapping[str, Any],
+    settings: JabejaSettings,
+    supplied: Mapping[str, Any],
+    graphs: Sequence[Graph],
+) -> dict[str, Value]:
+    """Turn values of `QUANTITIES` into values of `T`, `delta`, `T_min` and `restart`.
+
+    `given` holds the interlocked settings that the user chose, and `settings` has all the others.
+    """
+    derived: dict[str, Value] = {}
+    restart = settings.restart
+    if "coolings" in quantities:
+        coolings = quantities["coolings"]
+        restart = derived["restart"] = 0 if coolings == 1 else math.ceil(settings.rounds / coolings)
+    if quantities.keys() <= {"coolings"}:
+        return derived
+
+    rounds = _last_cycle(settings, restart) * quantities.get("cooling_share", 1)
+    rule = supplied.get("acceptance")
+    cold, unit = scale_of(settings, rule, graphs)
+    start, end = (quantities.get(key, 0) * unit for key in ("relative_T", "relative_T_end"))
+    start, end = cold + start, (cold + end) or _FROZEN * unit
+    if not rule and RULES[settings.acceptance].aged:
+        start, end = start ** min(_AGED_PEAK / rounds, 1), end ** min(1 / rounds, 1)
+    elif "T_min" in given:
+        start += max(given["T_min"] - cold, 0)
+    T = given.get("T", settings.T)
+    if "relative_T" in quantities:
+        T = derived["T"] = _single(max(start, given.get("T_min", 0)))
+    end = max(min(end, T), cold, given.get("T_min", _LOWEST_T))
+    if _sets_delta(quantities, supplied) and end <= T:
+        derived["delta"] = _delta(settings, supplied.get("annealing"), T, end, max(rounds, 1))
+    if "T_min" not in given:
+        derived["T_min"] = min(_single(end), max(T, cold))
+    return derived
+
+
+def scale_of(settings: JabejaSettings, rule: UserFunction | None, graphs: Sequence[Graph]) -> Scale:
+    """Find the temperatures at which a run's rule starts to accept losses, and typical ones."""
+    old, loss = _typical_swap(graphs, settings.alpha)
+    built_in = RULES[rule.like if rule else settings.acceptance]
+    params = {name: value for name, value in settings.params if rule and name in rule.params}
+    chance = partial(rule.call, **params) if rule else built_in.chance
+    cold = _tolerating(chance, old, old - _SLIGHT_LOSS * loss)
+    warm = _tolerating(chance, old, old - _MODERATE_LOSS * loss)
+    if cold is None or warm is None or _single(warm) <= _single(cold):
+        # Heat does not make this rule more tolerant, so there is nothing to measure.
+        return Scale(1, 1) if built_in.deterministic else Scale(0, loss)
+    cold = float(f"{cold:.6g}") if cold > _FROZEN * warm else 0
+    return Scale(cold, (warm - cold) / _MODERATE_LOSS)
+
+
+def _typical_swap(graphs: Sequence[Graph], alpha: float) -> tuple[float, float]:
+    """The utility before a bad swap and its loss, as geometric means, which hubs do not sway."""
+    with np.errstate(all="ignore"):
+        old, new = (np.hstack([_probe(graph) for graph in graphs]) ** alpha).sum(axis=2)
+        bad = np.isfinite(old) & (new < old * (1 - _SLIGHT_LOSS))
+    if not bad.any():
+        return 2, 1  # Such as in a graph without edges, where no temperature matters.
+    return math.exp(np.log(old[bad]).mean()), math.exp(np.log(old[bad] - new[bad]).mean())
+
+
+def _probe(graph: Graph) -> NDArray[np.float64]:
+    """d(p, colour) of random pairs, by [before or after their swap, pair, partner]."""
+    if graph not in _probes:
+        generator = np.random.RandomState(0)  # Whose stream no release of NumPy will change.
+        nodes = generator.randint(graph.nodes, size=2 * _PROBED_SWAPS, dtype=np.int64)
+        degrees = graph.offsets[nodes + 1] - graph.offsets[nodes]
+        owners = np.repeat(np.arange(len(nodes)), degrees)
+        edges = np.arange(len(owners)) + (graph.offsets[nodes + 1] - np.cumsum(degrees))[owners]
+        weights = 1.0 if graph.weights is None else graph.weights[edges]
+        draws = generator.random_sample(len(edges))
+        colors = draws < _OWN_COLOR, draws > 1 - _PARTNERS_COLOR
+        counts = [np.bincount(owners, weights * color, len(nodes)) for color in colors]
+        _probes[graph] = np.reshape(counts, (2, _PROBED_SWAPS, 2))
+    return _probes[graph]
+
+
+def _tolerating(chance: Callable[..., Any], old: float, new: float) -> float | None:
+    """The temperature at which a rule accepts a swap 1/e times as often as it does when hottest."""
+
+    def at(T: float) -> float:
+        try:
+            with np.errstate(all="ignore"):
+                return min(float(chance(*np.array([old, new, T]))), 1)
+        except (JabejaError, OverflowError, TypeError, ValueError):
+            return 0  # Compiled, an overflow gives an infinity. Any other fault fails the run.
+
+    level = at(1e150) / math.e
+    return _boundary(lambda T: at(T) > level, 1e-150, 1e150, _HALVINGS) if level > 0 else None
+
+
+def _boundary(
+    holds: Callable[[float], bool], low: float, high: float, halvings: int
+) -> float | None:
+    """Bisect on a log scale for where a condition changes. None if it is the same at both ends."""
+    if (at_low := holds(low)) == holds(high):
+        return None
+    for _ in range(halvings):
+        middle = math.sqrt(low * high)
+        low, high = (middle, high) if holds(middle) == at_low else (low, middle)
+    return high
+
+
+def _last_cycle(settings: JabejaSettings, restart: int) -> int:
+    """The cooling steps that the final cut comes from: those after the last restart."""
+    steps = max(settings.rounds - 1, 1)
+    if not 0 < restart < steps:
+        return steps
+    if settings.restart_mode == "period":
+        return max((steps - 1) % restart, 1)
+    return steps - restart  # Nobody knows when these restart, but not before they have waited.
+
+
+def _sets_delta(quantities: Collection[str], supplied: Mapping[str, Any]) -> bool:
+    schedule = supplied.get("annealing")
+    wanted = any(STANDS_FOR[key] == "delta" for key in quantities)
+    return wanted and (not schedule or "delta" in schedule.arguments)
+
+
+def _delta(
+    settings: JabejaSettings, schedule: UserFunction | None, T: float, end: float, rounds: float
+) -> float:
+    """The `delta` with which a schedule cools from `T` to `end` in some rounds."""
+    step = None if schedule else SCHEDULES[settings.annealing].step
+    if step is np.subtract:
+        return _single((T - end) / rounds)
+    factor = _single((end / T) ** (1 / rounds))
+    if step is np.multiply:
+        return factor
+
+    def stays_hotter(delta: float) -> bool:
+        try:
+            tried = replace(settings, T=T, T_min=end, delta=delta)
+            return bool(temperatures(tried, schedule, math.ceil(rounds))[-1] > np.float32(end))
+        except JabejaError:  # It overflowed.
+            return True
+
+    for low, high in _DELTA_BRACKETS:
+        if delta := _boundary(stays_hotter, low, high, _SCHEDULE_HALVINGS):
+            return _single(delta)
+    return factor
+
+
+def _single(number: float) -> float:
+    """Round to the digits of single precision, in which the kernel holds temperatures."""
+    return float(f"{number:.7g}")

@@ -1,0 +1,128 @@
+"""Studies of format 1, which go on in the space and with the sampler that they began with.
+
+They have no trial of the defaults and no starts, and their parameters are real settings. Nothing
+here may change: such a study is found by the digest of `FormerProblem.identity`.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import asdict, replace
+from pathlib import Path
+from typing import Any, cast
+
+import optuna
+from optuna.distributions import (
+    BaseDistribution,
+    CategoricalDistribution,
+    FloatDistribution,
+    IntDistribution,
+)
+
+from jabeja.files import bundled
+from jabeja.runs.spec import RunSpec
+from jabeja.search.domains import Choice, Range
+from jabeja.search.parameters import Stored
+from jabeja.search.problem import Problem
+from jabeja.search.proposals import propose
+from jabeja.search.samplers import SAMPLERS, Dimensions, from_optuna
+from jabeja.search.settings import SearchSettings
+from jabeja.search.space import Coordinates, Space
+from jabeja.search.study import Study
+from jabeja.search.trial import Trial
+from jabeja.supplied import UserFunction
+
+_OPTIONS = ("annealing", "acceptance", "policy", "init")
+_STARTUP_TRIALS_A_DIMENSION = 4
+
+
+def former_folders(folders: Sequence[Path]) -> list[Path]:
+    """The user's folders of spaces, and the bundled spaces as they were."""
+    ours = bundled("conf") / "space"
+    return [*(folder for folder in folders if folder != ours), ours / "format-1"]
+
+
+class FormerProblem(Problem):
+    """A problem that keeps every case of its space, and names functions as format 1 did."""
+
+    def identity(self) -> dict[str, Any]:
+        today = super().identity()
+        return {
+            "runs": [_former_id(self.context({"graph": source})) for source in self.sources],
+            "fixed": today["fixed"],
+            "space": [[key, *map(asdict, self.space.cases[key])] for key in self.space.searched()],
+            "options": [
+                _former_id(self.context({key: value}))
+                for key in _OPTIONS
+                for case in self.space.cases.get(key, ())
+                for value in cast(Choice, case.domain).values
+            ],
+        }
+
+    def _refined(self, space: Space) -> Space:
+        return space
+
+
+class FormerStudy(Study):
+    """A study of format 1."""
+
+    format = 1
+
+    def propose(self, history: Sequence[Trial], stream: str = "") -> Iterator[Trial]:
+        sampler = (SAMPLERS | {"tpe": _tpe})[self.settings.sampler]
+        return propose(self.problem, self.settings, sampler, history, stream)
+
+    def _stored(self, trial: Trial) -> Stored:
+        stored = Stored()
+        for key in filter(trial.chosen.__contains__, self.problem.space.searched()):
+            value, (distribution, values) = trial.chosen[key], _distribution(self.problem, key)
+            ranged = not isinstance(distribution, CategoricalDistribution)
+            if min(values) <= value <= max(values) if ranged else value in values:
+                stored[key] = value, distribution  # An enqueued value may lie outside.
+        return stored
+
+
+def _tpe(
+    dimensions: Dimensions, settings: SearchSettings, history: Sequence[Trial], seed: int
+) -> Iterator[Coordinates]:
+    sampler = optuna.samplers.TPESampler(
+        n_startup_trials=_STARTUP_TRIALS_A_DIMENSION * len(dimensions),
+        multivariate=True,
+        constant_liar=True,
+        seed=seed,
+    )
+    return from_optuna(sampler, dimensions, settings, history)
+
+
+def _former_id(spec: RunSpec) -> str:
+    labels: dict[str, Any] = {
+        key: each.former_label or each.label
+        for key, each in spec.supplied.items()
+        if isinstance(each, UserFunction) and key != "algorithm"
+    }
+    return replace(spec, settings=replace(spec.settings, **labels, params=())).id
+
+
+def _distribution(problem: Problem, key: str) -> tuple[BaseDistribution, list[Any]]:
+    """One distribution that spans all of a key's real values, and their extremes."""
+    ends = _extremes(problem, key)
+    domains = [case.domain for case in problem.space.cases[key]]
+    scales = {domain.scale for domain in domains if isinstance(domain, Range)}
+    if not scales:
+        return CategoricalDistribution(ends), ends
+    whole = all(isinstance(end, int) for end in ends)
+    log = min(ends) > 0 and scales == {"log"}
+    return (IntDistribution if whole else FloatDistribution)(min(ends), max(ends), log=log), ends
+
+
+def _extremes(problem: Problem, key: str) -> list[Any]:
+    """A key's choices and the ends of its ranges, whatever the other keys are."""
+    found: list[Any] = []
+    for case in problem.space.cases.get(key, ()):
+        variants = [problem.settings({})]
+        if case.times:
+            variants += [{case.times[1]: x} for x in _extremes(problem, case.times[1])]
+        for domain in map(case.given, variants):
+            if isinstance(domain, Range):
+                found += [domain.low, domain.high, 0] if domain.never else [domain.low, domain.high]
+            else:
+                found += domain.values
+    return list(dict.fromkeys(found))
