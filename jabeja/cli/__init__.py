@@ -14,13 +14,14 @@ from jabeja.errors import JabejaError, JabejaWarning, unknown
 from jabeja.version import __version__
 
 COMMANDS = {
+    "partition": "split a graph into K parts, and write them to FILE.part.K",
     "sweep": "run one configuration, a grid or a search",
-    "runs": "list, filter and export stored runs",
+    "runs": "list, sort, export, delete and merge stored runs",
     "report": "make tables and figures",
     "dashboard": "inspect the searches in Optuna Dashboard",
-    "graphs": "list the bundled and the benchmark graphs",
+    "graphs": "list the graphs known by name, or show what is read from a file",
     "evaluate": "give the cut and balance of a partition file",
-    "check": "replay an output file of the course's Java program",
+    "check": "say how a Java program's output differs from the algorithm",
 }
 _BAD_INPUT, _INTERRUPTED = 2, 130
 
