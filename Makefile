@@ -17,10 +17,11 @@ report: $(VENV)/base ## Write the report into reports/ (GRAPHS=facebook,4elt pic
 compare: $(VENV)/baselines ## Compare with the strongest other partitioners, into reports/comparison/
 	$(BIN)/jabeja report comparison $(if $(GRAPHS),"graph=$(GRAPHS)")
 
-TUNE := $(BIN)/jabeja sweep -m search=tpe graph=3elt,add20,twitter
+TUNE := $(BIN)/jabeja sweep -m search=tpe
 tune: $(VENV)/base ## Repeat the searches behind conf/preset/, into results/presets/
-	$(TUNE) annealing=exp search.trials=100 "search.name={graph}-core"
-	$(TUNE) search.space=wide search.trials=300 "search.name={graph}-wide"
+	$(TUNE) graph=3elt,add20,twitter,data,4elt,vibrobox annealing=exp search.trials=100 "search.name={graph}-core"
+	$(TUNE) graph=3elt,add20 search.space=wide search.trials=300 "search.name={graph}-wide"
+	$(TUNE) graph=twitter search.space=wide search.trials=100 "search.name={graph}-wide"
 
 dashboard: $(VENV)/base ## Open Optuna Dashboard on the studies
 	$(BIN)/jabeja dashboard

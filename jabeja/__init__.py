@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from jabeja.api.results import Partition
     from jabeja.api.running import partition, sweep
     from jabeja.api.stored import load_partition, load_runs
+    from jabeja.api.tuning import tune
 
 __all__ = [
     "JabejaError",
@@ -26,6 +27,7 @@ __all__ = [
     "load_runs",
     "partition",
     "sweep",
+    "tune",
     "write_report",
 ]
 
@@ -37,6 +39,7 @@ _MODULES = {
     "load_runs": "stored",
     "partition": "running",
     "sweep": "running",
+    "tune": "tuning",
     "write_report": "reporting",
 }
 

@@ -40,6 +40,7 @@ def test_the_public_surface():
         "load_runs",
         "partition",
         "sweep",
+        "tune",
         "write_report",
     ]
 
