@@ -146,3 +146,12 @@ def test_a_run_starts_from_an_array_as_from_a_file(tmp_path):
     assert runs[0]["edge_cut"][0] < 1.1 * first.edge_cut
     with pytest.raises(JabejaError, match="has 4 parts, but k=2"):
         partition("planted", init=first.colors, k=2)
+
+
+def test_runs_are_drawn(tmp_path):
+    partition(nx.cycle_graph(12), k=2, rounds=5, picture="picture.svg")
+    sweep("planted", rounds=5, repeats=2, plot=tmp_path / "plot.png")
+    assert (tmp_path / "picture.svg").read_text("utf-8").count("<svg") == 1
+    assert (tmp_path / "plot.png").read_bytes().startswith(b"\x89PNG")
+    with pytest.raises(JabejaError, match="must end in"):
+        sweep("planted", plot="plot.csv")

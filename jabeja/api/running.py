@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 from jabeja.api.results import Partition, partition_of, table_of
 from jabeja.errors import JabejaError, JabejaWarning
 from jabeja.graphs.parts import node_ids
+from jabeja.report import images
 from jabeja.runs.executor import Executor
 from jabeja.runs.grid import Sweep
 from jabeja.runs.planner import Planner
@@ -19,7 +20,13 @@ if TYPE_CHECKING:
 
 
 def partition(
-    graph: object = "mesh", *, jobs: int = -1, timeout: float | None = None, **settings: Any
+    graph: object = "mesh",
+    *,
+    jobs: int = -1,
+    timeout: float | None = None,
+    plot: str | os.PathLike[str] | None = None,
+    picture: str | os.PathLike[str] | None = None,
+    **settings: Any,
 ) -> Partition:
     """Partition one graph. Nothing is stored.
 
@@ -27,6 +34,8 @@ def partition(
         graph: A catalogue name, a path, a NetworkX or igraph graph, a matrix, or a table of edges.
         jobs: The threads that the algorithm may use; -1 is all cores.
         timeout: Seconds after which a run of your own partitioner, or of a peer, fails.
+        plot: A .png, .svg or .pdf file in which to draw the run's course.
+        picture: Such a file in which to draw the partition.
         **settings: Any setting of the command line, such as `k`, `algorithm` or `init`. The
             keywords of your own function go in `params={"beta": 2}`.
 
@@ -38,6 +47,7 @@ def partition(
         >>> sorted(set(result.colors.tolist()))
         [0, 1]
     """
+    plot, picture = _image("plot", plot), _image("picture", picture)
     planner = Planner([Path("results", "presets")])
     spec, *others = planner.specs([{"graph": graph, **settings}])
     if others:
@@ -50,6 +60,10 @@ def partition(
         if not run.ok:
             raise JabejaError(run.error)
         planner.review([spec], [run], executor.store)
+        if plot:
+            images.write_plot(plot, [run], executor.store)
+        if picture:
+            images.write_picture(picture, spec.graph, run, executor.store, graph)
         return partition_of(run, executor.store, node_ids(spec.graph))
 
 
@@ -63,6 +77,7 @@ def sweep(
     backend: str = "threads",
     address: str | None = None,
     timeout: float | None = None,
+    plot: str | os.PathLike[str] | None = None,
     **settings: Any,
 ) -> "pd.DataFrame":
     """Run every combination of the settings, and return a DataFrame with one row a run.
@@ -78,6 +93,7 @@ def sweep(
         backend: "threads", "processes" or "dask".
         address: The address of a Dask scheduler.
         timeout: As for `partition`.
+        plot: A .png, .svg or .pdf file in which to draw the runs' courses, with bands over seeds.
         **settings: As for `partition`. A list, tuple, range or array of values is swept.
 
     Raises:
@@ -88,6 +104,7 @@ def sweep(
         >>> runs.groupby("delta").size().to_dict()
         {0.8: 3, 0.9: 3}
     """
+    plot = _image("plot", plot)
     planner = Planner([Path(results).expanduser() / "presets"])
     specs = planner.specs(Sweep(grid={"graph": graph, **settings}, cases=cases).points(), repeats)
     with Executor(
@@ -95,7 +112,17 @@ def sweep(
     ) as executor:
         runs = executor.run(specs)
         planner.review(specs, runs, executor.store)
+        if plot:
+            images.write_plot(plot, runs, executor.store)
     if failed := [run for run in runs if not run.ok]:
         text = f"{len(failed)} of {len(runs)} runs failed. The first: {failed[0].error}"
         warnings.warn(text, JabejaWarning, stacklevel=2)
     return table_of(runs, executor.store)
+
+
+def _image(key: str, file: str | os.PathLike[str] | None) -> Path | None:
+    """Check an image's name before anything runs."""
+    if file is None:
+        return None
+    images.check_image(key, path := Path(file).expanduser())
+    return path
