@@ -29,6 +29,7 @@ _HELP = """\
   jabeja report sweep=s0123abcde       a finished sweep, by the id it printed
   jabeja report graph=3elt T=1         the stored runs that match
   jabeja report runs                   all stored runs
+  jabeja report search=NAME            one search
 
 The first four run whatever the store lacks, and first say how much that is.
 All but the unchanged paper and comparison get a folder in reports/local/.
@@ -67,6 +68,9 @@ def main(argv: list[str]) -> int:
 
         from jabeja.report import build
 
+        if kind == "search":
+            print(f"Wrote {_write_search(overrides, results, out)}.")
+            return 0
         if kind == "runs":
             report = build.of_stored(executor.store, overrides.axes, out)
         else:
@@ -99,6 +103,8 @@ def _executor(overrides: Overrides, results: str) -> Executor:
 
 def _kind_of(overrides: Overrides) -> str:
     """Which report is meant where no word says so."""
+    if "search" in overrides.axes:
+        return "search"
     if any(not _SWEEP_ID.fullmatch(each) for each in overrides.axes.get("sweep", ())):
         return "sweep"
     return "runs" if overrides.axes else "paper"
@@ -117,3 +123,12 @@ def _plan(
     # A preset that the user tuned never stands in for a bundled one in a standard report.
     runner = Runner(executor, Planner([bundled("conf") / "preset", own_presets]))
     return build.of_standard(runner, kind, overrides.axes, repeats, out)
+
+
+def _write_search(overrides: Overrides, results: str, out: Path | None) -> Path:
+    from jabeja.report import build
+
+    name, storage = overrides.take("search"), overrides.take("search.storage")
+    for key in overrides.axes:
+        raise JabejaError(f"{key}= has no place in a report on a search")
+    return build.of_search(str(name), results, storage, out)

@@ -1,11 +1,11 @@
-"""The ways to a report: a standard one, a sweep file, stored runs, and runs from a table."""
+"""The ways to a report: a standard one, a sweep file, finished runs, and a search."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 from jabeja.errors import JabejaError
-from jabeja.report import folder, wording
+from jabeja.report import folder, style, wording
 from jabeja.report.compose import compose, distinct_runs
 from jabeja.report.document import FORMATS, Block, Heading, bullets, slug
 from jabeja.report.experiment import Experiment
@@ -146,6 +146,16 @@ def of_runs(runs: Sequence[Run], store: Store | None, out: Path, opening: str = 
     title = f"Edge cut by {wording.series(keys)}" if named else "Stored runs"
     folder.publish(compose(title, [experiment], opening), out)
     return Report(out / "README.md", runs)
+
+
+def of_search(name: str, results: str, storage: str | None, out: Path | None) -> Path:
+    """Write a page on one study, and return its path."""
+    from jabeja.report.study import study_page  # It loads Optuna.
+
+    out = _destination(out, LOCAL / slug(f"search {name}"))
+    with style.theme():
+        folder.publish(study_page(name, results, storage), out)
+    return out / "README.md"
 
 
 def _destination(chosen: Path | None, usual: Path) -> Path:

@@ -220,6 +220,8 @@ def test_a_users_rule_is_reported_like_a_built_in_one(jabeja, undrawn):
         ("sweep=vary_delta,restarts", "takes one value"),
         ("T=1 repeats=3", "repeats= is no filter"),
         ("runs dry_run=true", "dry_run= is no filter"),
+        ("search=mine", "has no studies yet"),
+        ("search=a T=1", "T= has no place in a report on a search"),
         ("alfa=1", "did you mean 'alpha'"),
         ("paper graph=mesh alfa=1", "did you mean 'alpha'"),
         ("paper graph=mesh repeats=0", "repeats=0 is out of range"),
