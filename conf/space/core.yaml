@@ -5,13 +5,12 @@ alpha: {range: [0.3, 12], scale: log}
 # Temperatures are in units of the utility that a typical bad swap loses on the graph.
 # Of a key's cases, the first whose `when` holds applies.
 relative_T:
-  - {when: {acceptance: [ratio, power]}, range: [0.1, 5], scale: log}
+  - {when: {acceptance: deterministic}, range: [0.1, 5], scale: log}
   - {range: [0.1, 2], scale: log}
 
-# A rule that says yes or no has a temperature at which it turns greedy, and needs some rounds there.
-cooling_share: {when: {acceptance: [ratio, power]}, range: [0.2, 0.98]}
-relative_T_end:
-  - {when: {acceptance: [metropolis, sigmoid, harmonic, aged]}, range: [0.0002, 0.15], scale: log}
+# A deterministic rule turns greedy at some temperature, and needs some rounds there.
+cooling_share: {when: {acceptance: deterministic}, range: [0.2, 0.98]}
+relative_T_end: {when: {acceptance: probabilistic}, range: [0.0002, 0.15], scale: log}
 
 coolings: {range: [1, 3], scale: log}
 

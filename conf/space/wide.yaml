@@ -6,11 +6,10 @@ acceptance: {choice: [ratio, power, metropolis, sigmoid, harmonic, aged]}
 # These are as in core.yaml.
 alpha: {range: [0.3, 12], scale: log}
 relative_T:
-  - {when: {acceptance: [ratio, power]}, range: [0.1, 5], scale: log}
+  - {when: {acceptance: deterministic}, range: [0.1, 5], scale: log}
   - {range: [0.1, 2], scale: log}
-cooling_share: {when: {acceptance: [ratio, power]}, range: [0.2, 0.98]}
-relative_T_end:
-  - {when: {acceptance: [metropolis, sigmoid, harmonic, aged]}, range: [0.0002, 0.15], scale: log}
+cooling_share: {when: {acceptance: deterministic}, range: [0.2, 0.98]}
+relative_T_end: {when: {acceptance: probabilistic}, range: [0.0002, 0.15], scale: log}
 coolings: {range: [1, 3], scale: log}
 
 policy: {choice: [hybrid, random, local]}
@@ -18,7 +17,7 @@ neighbor_sample: {when: {policy: [hybrid, local]}, range: [1, 8], scale: log}
 random_sample: {when: {policy: [hybrid, random]}, range: [3, 20], scale: log}
 
 rank:
-  - {when: {acceptance: [ratio, power]}, choice: [score, utility]}
+  - {when: {acceptance: deterministic}, choice: [score, utility]}
   - {choice: [score, utility, probability]}
 
 reject_ties: {choice: [false, true]}

@@ -11,7 +11,7 @@ from jabeja.runs.record import Run
 from jabeja.search.conduct import Finding, conduct
 from jabeja.search.domains import Range, Steps
 from jabeja.search.plan import Plan, Wanted, refuse_grid_keys
-from jabeja.search.presets import cut_of
+from jabeja.search.presets import cut_in_words
 from jabeja.search.problem import Problem
 from jabeja.search.settings import SearchSettings
 from jabeja.search.space import Case, Values
@@ -72,7 +72,7 @@ def _print_finding(request: Request, finding: Finding) -> None:
     rows = []
     for each in verdict.finalists:
         means = [statistics.fmean(getattr(score, key) for score in each.scores) for key in counts]
-        rows.append([each.label, *cut_of(each), *map(round, means)])
+        rows.append([each.label, *cut_in_words(*each.cut()), *map(round, means)])
     cut = "relative_cut" if len(problem.sources) > 1 else "mean_cut"
     print_table(["settings", cut, "95% interval", *counts], rows)
     print(f"\nThese are on seeds {seeds[0]} to {seeds[-1]}, which no trial was chosen by.")
@@ -99,13 +99,13 @@ def _command(request: Request, problem: Problem, chosen: Values) -> str:
 
 def _print_plan(study: Study, done: int, storage: Storage) -> None:
     problem = study.problem
-    rows = [
-        [key, _describe(case), _conditions(problem, case, len(cases))]
-        for key, cases in problem.space.reachable(problem.settings).cases.items()
-        for case in cases
-    ]
-    columns = 3 if any(when for *_, when in rows) else 2
-    print_table(["key", "values", "when"][:columns], [row[:columns] for row in rows])
+    rows: list[list[str]] = []
+    for key, cases in problem.space.reachable(problem.settings).cases.items():
+        for case in cases:
+            rows.append([key, _describe(case)])
+            if conditions := _conditions(case, len(cases)):  # A third column would be too wide.
+                rows.append(["", f"  {conditions}"])
+    print_table(["key", "values"], rows)
     print()
     for key, quantity in problem.scaling.QUANTITIES.items():
         if key in problem.space.cases:
@@ -114,11 +114,11 @@ def _print_plan(study: Study, done: int, storage: Storage) -> None:
     print(f"\nStudy {study.name} in {show(storage)}: {count(left, 'trial')} to run, {done} done.\n")
 
 
-def _conditions(problem: Problem, case: Case, cases: int) -> str:
-    """The conditions that differ between trials. The others always hold."""
-    varied = {key: values for key, values in case.when.items() if key in problem.space.cases}
-    text = " ".join(f"{key}={_listed(values)}" for key, values in varied.items())
-    return text or ("otherwise" if cases > 1 and not case.when else "")
+def _conditions(case: Case, cases: int) -> str:
+    text = " ".join(f"{key}={_listed(values)}" for key, values in case.when.items())
+    if text:
+        return f"when {text}"
+    return "otherwise" if cases > 1 else ""
 
 
 def _describe(case: Case) -> str:

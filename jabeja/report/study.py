@@ -10,7 +10,7 @@ from jabeja.algorithms.interface import Trace
 from jabeja.errors import JabejaError, JabejaWarning
 from jabeja.report import study_figures as figures
 from jabeja.report import wording
-from jabeja.report.document import Block, Figure, Heading, Table
+from jabeja.report.document import Block, Figure, Heading, Table, bullets
 from jabeja.report.markup import code, markdown
 from jabeja.runs import documents
 from jabeja.runs.executor import Executor
@@ -19,6 +19,8 @@ from jabeja.runs.record import Run
 from jabeja.runs.summary import mean_interval, varying
 from jabeja.search.history import History, read_history
 from jabeja.search.importance import LEAST_TRIALS
+from jabeja.search.presets import cut_in_words
+from jabeja.search.scaling import quantities, stands_for
 from jabeja.search.settings import SearchSettings
 from jabeja.search.storage import Storage
 
@@ -123,7 +125,7 @@ def _held_out(by_graph: dict[str, dict[str, list[Run]]]) -> Table:
         for label, runs in finalists.items():
             mean, margin = mean_interval([run.results["edge_cut"] for run in runs])
             values = {key: runs[0].settings.get(key) for key in keys}
-            cut = f"{wording.number(mean)} ± {wording.number(margin)}"
+            cut = " ".join(cut_in_words(mean, margin))
             rows.append([graph, label, cut, wording.overrides(values)])
             cells = {"seeds": len(runs), "mean_cut": mean, "margin": margin}
             records.append({"graph": graph, "settings": label, **cells, **values})
@@ -171,3 +173,9 @@ def _slices(history: History) -> Iterator[Block]:
     )
     for figure in figures.slices(history):
         yield Figure("parameters", caption, figure)
+    if history.ours:
+        yield bullets(
+            f"{code(name)} sets {code(stands_for()[name])}: it is the {quantity.help}."
+            for name, quantity in quantities().items()
+            if name in history.parameters
+        )

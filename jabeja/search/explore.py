@@ -36,7 +36,9 @@ def explore(study: Study, scorer: Scorer, *, progress: bool = True) -> None:
             scorer.race(batch, trials, lambda share: bar.update("batch", share))
             # A fault that strikes every run is not the settings' own, so it spends no trials.
             conclusive = len(batch) >= _CONCLUSIVE_FAILURES or not done
-            if conclusive and all(trial.state == "failed" for trial in batch):
+            if conclusive and all(
+                trial.state == "failed" and not trial.unbalanced for trial in batch
+            ):
                 raise JabejaError(f"every trial of a batch failed. The first: {batch[0].error}")
             added = study.add(batch, began)
             if len(study.trials()) != done + added or added < len(batch):

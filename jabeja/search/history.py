@@ -13,9 +13,9 @@ from optuna.distributions import CategoricalDistribution
 from optuna.trial import FrozenTrial, TrialState
 
 from jabeja.errors import JabejaError, suggestion
+from jabeja.search.frozen import OURS, thaw
 from jabeja.search.importance import Column, Importance, importance
 from jabeja.search.storage import Storage
-from jabeja.search.study import OURS, thaw
 
 _SCORED = (TrialState.COMPLETE, TrialState.PRUNED)
 _MOST_NAMES = 5  # That an error lists.

@@ -9,7 +9,7 @@ from jabeja.files import write_text
 from jabeja.runs.export import write_csv
 from jabeja.runs.record import tidy
 from jabeja.search.study import Study
-from jabeja.search.verdict import Finalist, Verdict
+from jabeja.search.verdict import Verdict
 
 _LEAST_PLAIN_CUT = 10  # A lower mean is shown to four digits, and not to one decimal.
 
@@ -40,9 +40,8 @@ def table_of_trials(study: Study) -> tuple[list[str], list[dict[str, Any]]]:
     return ["trial", "state", "edge_cut", "seeds", *keys, "first_cut", "origin"], rows
 
 
-def cut_of(finalist: Finalist) -> tuple[str, str]:
-    """The mean cut on the held-out seeds and its 95% interval, as text."""
-    mean, margin = finalist.cut()
+def cut_in_words(mean: float, margin: float) -> tuple[str, str]:
+    """A mean cut and half the width of its interval, as text."""
     if mean >= _LEAST_PLAIN_CUT:
         return f"{mean:.1f}", f"± {margin:.1f}"
     return f"{mean:.4g}", f"± {margin:.2g}"
@@ -52,13 +51,13 @@ def _header(study: Study, verdict: Verdict) -> str:
     settings, best, seeds = study.settings, verdict.best, study.settings.held_out_seeds
     search = f"{len(study.trials())} in a {settings.sampler} search"
     if best.number is None:
-        source = f"The defaults, which no trial beat of {search}"
+        source = f"The defaults, as no trial beat them of the {search}"
     else:
         source = f"Trial {best.number} of {search}"
     cut = "relative cut" if len(study.problem.sources) > 1 else "cut"
-    figures = " ".join(cut_of(best))
+    figures = " ".join(cut_in_words(*best.cut()))
     if verdict.defaults and best is not verdict.defaults:
-        figures += f", against {' '.join(cut_of(verdict.defaults))} at the defaults"
+        figures += f", against {' '.join(cut_in_words(*verdict.defaults.cut()))} at the defaults"
     return (
         f"# {source}, with search.seed={settings.seed}.\n"
         f"# Mean {cut} and 95% interval on the held-out seeds {seeds[0]} to {seeds[-1]}:\n"

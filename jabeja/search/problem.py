@@ -13,7 +13,7 @@ from jabeja.runs.grid import Point
 from jabeja.runs.planner import Planner
 from jabeja.runs.spec import RunSpec
 from jabeja.search.domains import Choice, Range
-from jabeja.search.scaling import quantities, scaling_of
+from jabeja.search.scaling import derived_by, quantities, scaling_of
 from jabeja.search.space import LEADING, Case, Coordinates, Space, Values
 from jabeja.settings import PARAMS, Value
 
@@ -38,6 +38,7 @@ class Problem:
         self.planner, self._named = planner, named or {}
         self._contexts: dict[tuple[object, ...], RunSpec] = {}
         self.fixed = planner.with_preset({**space.fixed, **fixed})
+        self._from_preset = self.fixed.keys() - {*space.fixed, *fixed}
         self.fixed.pop("seed", None)
         own_graph = self.fixed.pop("graph", "mesh")
         self.sources = list(graphs) or [own_graph]
@@ -79,11 +80,11 @@ class Problem:
         chosen = {key: x for key, x in drawn.items() if key not in scaled}
         if scaled:
             point, interlocked = self.fixed | self.objects(chosen), self.scaling.INTERLOCKED
-            composed = self.planner.values(point)
+            composed, overruled = self.planner.values(point), self._from_preset & derived_by(scaled)
             given = {
                 key: SETTINGS[key].check(key, composed[key])
                 for key in interlocked
-                if point.get(key) is not None
+                if key in chosen or (point.get(key) is not None and key not in overruled)
             }
             spec = self._unlocked({**point, "graph": self.sources[0]})
             graphs = [each.graph for each in self.defaults]

@@ -23,6 +23,7 @@ class Scaling(Protocol):
     BY_PRODUCTS: ClassVar[
         Sequence[str]
     ]  # Further settings that are derived, unless they are given.
+    FAMILIES: ClassVar[Mapping[str, Sequence[str]]]  # Names for several options, for `when`.
     INTERLOCKED: ClassVar[Sequence[str]]  # Settings that can only be checked all together.
 
     def derive(
@@ -42,6 +43,7 @@ class _Unscaled:
     QUANTITIES: ClassVar[Mapping[str, Setting]] = {}
     STANDS_FOR: ClassVar[Mapping[str, str]] = {}
     BY_PRODUCTS: ClassVar[Sequence[str]] = ()
+    FAMILIES: ClassVar[Mapping[str, Sequence[str]]] = {}
     INTERLOCKED: ClassVar[Sequence[str]] = ()
 
 
@@ -61,6 +63,12 @@ def quantities() -> dict[str, Setting]:
 def stands_for() -> dict[str, str]:
     """The setting that each of those takes the place of."""
     return {k: v for each in ALGORITHMS.values() for k, v in scaling_of(each).STANDS_FOR.items()}
+
+
+def members(name: Value) -> Sequence[Value]:
+    """The options of a family, such as the deterministic rules. Any other value stands alone."""
+    families = (scaling_of(each).FAMILIES for each in ALGORITHMS.values())
+    return next((each[str(name)] for each in families if name in each), [name])
 
 
 def derived_by(keys: Collection[str]) -> set[str]:

@@ -46,6 +46,7 @@ class Scorer:
             trial.seconds += sum(run.results.get("seconds", 0) for run in runs)
             if error := next(filter(None, (flaw(specs[0], run) for run in runs)), ""):
                 trial.state, trial.error = "failed", error
+                trial.unbalanced = all(run.ok for run in runs)
             else:
                 trial.scores += self.scores(runs)
         return [trial for trial in trials if trial.state != "failed"]

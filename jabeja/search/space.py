@@ -40,6 +40,16 @@ class Case:
         """Whether its `when` holds."""
         return all(settings.get(key) in values for key, values in self.when.items())
 
+    def among(self, possible: Sequence[Mapping[str, Value]]) -> "Case":
+        """Narrow `when` to the values that can occur, and drop a condition that always holds."""
+        seen = {key: {settings.get(key) for settings in possible} for key in self.when}
+        when = {
+            key: tuple(value for value in values if value in seen[key])
+            for key, values in self.when.items()
+            if not seen[key] <= set(values)
+        }
+        return replace(self, when=when)
+
     def given(self, settings: Mapping[str, Value]) -> Domain:
         """The domain, once the settings that it needs are known."""
         if self.times and isinstance(self.domain, Range):
@@ -101,8 +111,9 @@ class Space:
             if all(axes.values()):
                 draws = (zip(axes, each, strict=True) for each in itertools.product(*axes.values()))
                 drawn = ({k: value for k, value in draw if value is not None} for draw in draws)
-                reached = [self.case(key, complete(each)) for each in drawn]
-                cases = [case for case in cases if case in reached]
+                possible = list(map(complete, drawn))
+                reached = [self.case(key, settings) for settings in possible]
+                cases = [case.among(possible) for case in cases if case in reached]
             if cases:
                 kept[key] = cases
         return replace(self, cases=kept)

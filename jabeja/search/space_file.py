@@ -12,7 +12,7 @@ from jabeja.runs import documents
 from jabeja.runs.grid import flat
 from jabeja.runs.keys import SOURCES, is_key
 from jabeja.search.domains import Choice, Domain, Range
-from jabeja.search.scaling import quantities
+from jabeja.search.scaling import members, quantities
 from jabeja.search.space import Case, Space, Values
 from jabeja.settings import PARAMS, Setting
 
@@ -80,7 +80,8 @@ def case_of(key: str, entry: object) -> Case:
     for other, listed in when.items():
         values = choice_of(other, listed if isinstance(listed, list) else [listed]).values
         if other in SETTINGS:
-            values = tuple(SETTINGS[other].check(other, value) for value in values)
+            named = (member for value in values for member in members(value))
+            values = tuple(SETTINGS[other].check(other, value) for value in named)
         conditions[other] = values
     return Case(
         domain, conditions, _power(key, entry["times"], domain) if "times" in entry else None

@@ -1,8 +1,8 @@
 """A search's record in Optuna's storage.
 
-Only finished trials are written, each in one transaction. So nothing can be left `RUNNING`, and
-no process ever has to judge whether another's trial is alive. What an unfinished trial had
-computed is in the run store.
+Only finished trials are written, each in one transaction, so no process ever has to judge whether
+another's trial is alive. What an unfinished trial had computed is in the run store. A trial that
+the user enqueued stays `WAITING` until it has its result.
 """
 
 import hashlib
@@ -16,6 +16,7 @@ import optuna
 from optuna.trial import FrozenTrial, TrialState
 
 from jabeja.errors import JabejaError
+from jabeja.search.frozen import OURS, freeze, is_waiting, thaw
 from jabeja.search.parameters import Parameters, Stored
 from jabeja.search.problem import Problem
 from jabeja.search.proposals import opening, propose
@@ -23,14 +24,10 @@ from jabeja.search.samplers import SAMPLERS
 from jabeja.search.settings import SearchSettings
 from jabeja.search.space import LEADING
 from jabeja.search.storage import Storage
-from jabeja.search.trial import Score, Trial
+from jabeja.search.trial import Trial
 
 FORMAT_VERSION = 2
-OURS = "jabeja"  # The attribute, of a study and of a trial, that a search is resumed from.
-STATES = {"complete": TrialState.COMPLETE, "pruned": TrialState.PRUNED, "failed": TrialState.FAIL}
-
 _SHAPING = ("sampler", "seed", "seeds", "batch", "pareto")  # These decide which trials come.
-_KEPT = ("coordinates", "drawn", "chosen", "scores", "seconds")  # Of a trial, under `OURS`.
 _NAME = re.compile(r"\w[-\w.+]{0,149}")  # It names files too.
 
 
@@ -98,7 +95,7 @@ class Study:
         return {
             frozen.number: self.parameters.read(frozen.system_attrs.get("fixed_params", {}))
             for frozen in self._frozen()
-            if _is_waiting(frozen)
+            if is_waiting(frozen)
         }
 
     def add(self, trials: Sequence[Trial], began: datetime) -> int:
@@ -183,33 +180,16 @@ class Study:
             )
         if mark != self.mark:
             raise JabejaError(
-                f"study {self.name} in {self._storage} has another graph, space, sampler, seed or "
-                "fixed setting: choose another search.name=, or leave it out"
+                f"study {self.name} in {self._storage} has another graph, space, sampler, seed, "
+                "fixed setting or version of the algorithm: choose another search.name=, or "
+                "leave it out"
             )
 
     def _stored(self, trial: Trial) -> Stored:
         return self.parameters.stored(trial.drawn)
 
     def _freeze(self, trial: Trial, began: datetime) -> FrozenTrial:
-        scored, stored = trial.state != "failed", self._stored(trial)
-        real = self.problem.default_values() if trial.origin == "defaults" else trial.chosen
-        shown: dict[str, Any] = {key: x for key, x in real.items() if key not in stored}
-        shown |= {"seeds": len(trial.scores)} if scored else {"error": trial.error}
-        if scored and self.problem.algorithm.counts_swaps:
-            mean = trial.mean()
-            shown |= {"swaps": round(mean.swaps), "migrations": round(mean.migrations)}
-        ours = {"draw": trial.label} | {key: getattr(trial, key) for key in _KEPT}
-        frozen = optuna.create_trial(
-            state=STATES[trial.state],
-            values=trial.objectives(self.settings.pareto) if scored else None,
-            params={name: value for name, (value, _) in stored.items()},
-            distributions={name: distribution for name, (_, distribution) in stored.items()},
-            intermediate_values={
-                seeds: trial.mean(seeds).edge_cut for seeds in range(1, len(trial.scores) + 1)
-            },
-            user_attrs=shown | {"origin": trial.origin},
-            system_attrs={OURS: ours},
-        )
+        frozen = freeze(trial, self._stored(trial), self.problem, self.settings.pareto)
         frozen.datetime_start = began
         return frozen
 
@@ -226,28 +206,6 @@ def mark_of(storage: Storage, name: str) -> dict[str, Any]:
         except ValueError as error:
             raise storage.damaged(f"study {name} cannot be decoded") from error
     return mark if isinstance(mark := attributes.get(OURS), dict) else {}
-
-
-def thaw(frozen: FrozenTrial) -> Trial:
-    """Read one of our finished trials. In format 1 its parameters are its real settings."""
-    ours, shown = frozen.system_attrs[OURS], frozen.user_attrs
-    return Trial(
-        label=ours["draw"],
-        coordinates=ours["coordinates"],
-        drawn=ours.get("drawn", frozen.params),
-        chosen=ours.get("chosen", frozen.params),
-        scores=[Score(*score) for score in ours["scores"]],
-        state={theirs: name for name, theirs in STATES.items()}[frozen.state],
-        error=shown.get("error", ""),
-        origin=shown.get("origin", "sampler"),
-        seconds=ours.get("seconds", 0.0),
-    )
-
-
-def _is_waiting(frozen: FrozenTrial) -> bool:
-    """A trial of ours is `RUNNING` only if a process was killed while it wrote the result."""
-    interrupted = frozen.state == TrialState.RUNNING and OURS in frozen.system_attrs
-    return interrupted or frozen.state == TrialState.WAITING
 
 
 def _plain(text: str) -> str:

@@ -26,6 +26,7 @@ class Trial:
     scores: list[Score] = field(default_factory=list)  # One for each seed that was run, in order.
     state: str = "complete"  # Or "pruned" or "failed".
     error: str = ""
+    unbalanced: bool = False  # It failed because a part was too heavy, and not because a run did.
     origin: str = "sampler"  # Or "defaults", "start" or "enqueued".
     seconds: float = 0.0  # Of its runs, whether they were computed or found in the store.
 

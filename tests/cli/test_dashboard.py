@@ -1,4 +1,5 @@
 import http.client
+import json
 import shutil
 import signal
 import socket
@@ -8,6 +9,8 @@ from urllib.parse import urlsplit
 
 import pytest
 
+from jabeja.search.history import read_history
+from jabeja.search.storage import Storage
 from tests.search.helpers import started
 
 FIXTURE = Path(__file__).parent.parent / "fixtures" / "study-1"
@@ -47,6 +50,7 @@ def page(address, missing):
         yield page
 
 
+@pytest.mark.slow
 def test_a_browser_shows_the_history_the_importances_and_a_trials_real_values(address, page):
     errors = []
     page.on("pageerror", lambda error: errors.append(error))
@@ -63,6 +67,17 @@ def test_a_browser_shows_the_history_the_importances_and_a_trials_real_values(ad
     for text in (f"delta {delta}", "swaps", "migrations"):
         page.get_by_text(text).first.wait_for()
     assert errors == []
+
+
+def test_its_importances_are_the_reports(address, results):
+    connection = http.client.HTTPConnection(urlsplit(address).netloc)
+    connection.request("GET", "/api/studies/1/param_importances")
+    (served,) = json.load(connection.getresponse())["param_importances"]
+    connection.close()
+    with Storage(results, create=False) as storage:
+        shares = read_history(storage, "kept").importance().shares
+    assert len(shares) == 5
+    assert {each["name"]: each["importance"] for each in served} == pytest.approx(shares)
 
 
 @pytest.mark.parametrize(("host", "status"), [("localhost:1", 200), ("elsewhere.example", 403)])

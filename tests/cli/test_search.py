@@ -111,6 +111,7 @@ def test_a_folder_or_glob_gives_a_study_for_each_graph(jabeja):
     assert list(studies()) == ["a", "b", "a+b"]
 
 
+@pytest.mark.slow
 def test_a_rules_params_are_searched_like_any_setting(jabeja):
     Path("rule.py").write_text(
         "import math\n"

@@ -75,6 +75,15 @@ def test_no_quantity_has_the_name_of_a_setting():
     assert not quantities().keys() & KEYS.keys()
 
 
+def test_a_preset_sets_the_defaults_and_none_of_the_derived_settings(tmp_path):
+    (path := tmp_path / "hot.yaml").write_text("annealing: exp\nT: 900\nT_min: 800\nrounds: 70\n")
+    preset, plain = problem(preset=str(path)), problem(annealing="exp", rounds=70)
+    assert preset.defaults[0].settings.T_min == 800
+    assert [preset.realise(each) for each in draws(preset, 5)] == [
+        plain.realise(each) for each in draws(plain, 5)
+    ]
+
+
 def test_a_fixed_quantity_is_still_derived(tmp_path):
     (path := tmp_path / "mine.yaml").write_text("coolings: 4\nalpha: {range: [1, 3]}\n")
     mine = problem(str(path), rounds=200)
@@ -87,6 +96,7 @@ def test_core_is_valid_under_every_schedule_and_rule(annealing, acceptance):
     core = problem(annealing=annealing, acceptance=acceptance)
     for chosen in map(core.realise, draws(core, 20)):
         assert core.specs(chosen)[0].settings.values().items() >= chosen.items()
+        assert chosen.keys() == {"alpha", "T", "delta", "T_min", "restart"}
 
 
 def test_wide_is_valid_and_searches_a_key_only_where_it_matters():

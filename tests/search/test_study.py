@@ -152,3 +152,14 @@ def test_a_study_of_the_first_release_is_not_resumed_with_an_edited_rule(jabeja,
 def test_another_name_gets_todays_space_beside_a_study_of_the_first_release(jabeja, released):
     assert "relative_T" in jabeja(released[0], "search.name=new", "dry_run=true").out
     assert "relative_T" not in jabeja(released[0], "dry_run=true").out
+
+
+def test_a_study_of_format_2_resumes_under_its_name(jabeja, tmp_path):
+    """This fails if a bundled space changes: keep the old one, as `format_1.py` does."""
+    shutil.copytree(FIXTURES / "study-2", tmp_path, dirs_exist_ok=True)
+    Path("results").mkdir()
+    Path("studies.sqlite").rename("results/studies.sqlite")
+    before = studies()
+    for command in Path("commands.txt").read_text().splitlines():
+        assert "9 of 10 trials are done" in jabeja(command, "search.trials=10").err
+    assert {name: trials[:9] for name, trials in studies().items()} == before

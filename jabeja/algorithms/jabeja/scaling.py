@@ -15,7 +15,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 from numpy.typing import NDArray
 
-from jabeja.algorithms.jabeja.rules import RULES
+from jabeja.algorithms.jabeja.rules import DETERMINISTIC_RULES, RULES
 from jabeja.algorithms.jabeja.schedules import SCHEDULES, temperatures
 from jabeja.algorithms.jabeja.settings import JabejaSettings
 from jabeja.errors import JabejaError
@@ -25,7 +25,7 @@ from jabeja.supplied import UserFunction
 
 QUANTITIES = {
     "relative_T": Setting(1.0, "starting temperature, in units of a typical loss", above=0),
-    "relative_T_end": Setting(1.0, "final temperature, in the same units", above=0),
+    "relative_T_end": Setting(1.0, "final temperature, in units of a typical loss", above=0),
     "cooling_share": Setting(1.0, "share of a cycle until T is at its lowest", above=0, at_most=1),
     "coolings": Setting(1, "number of equal cycles that restarts divide a run into", at_least=1),
 }
@@ -37,6 +37,11 @@ STANDS_FOR = {
     "coolings": "restart",
 }
 BY_PRODUCTS = ("T_min",)  # It is the final temperature, unless the user sets it.
+# Names that a space's `when` may use for several options at once.
+FAMILIES = {
+    "deterministic": DETERMINISTIC_RULES,
+    "probabilistic": tuple(name for name in RULES if name not in DETERMINISTIC_RULES),
+}
 # These are valid only in certain combinations, so they cannot be checked before all are chosen.
 INTERLOCKED = ("T", "delta", "T_min", "rank")
 

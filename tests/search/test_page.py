@@ -1,0 +1,90 @@
+"""`jabeja report search=NAME`."""
+
+import shutil
+from pathlib import Path
+
+import numpy as np
+import optuna
+import pytest
+
+from jabeja.report import style
+from tests.search.helpers import QUICK, studies, write_ring
+from tests.support import read_csv
+
+BEGUN = Path(__file__).parent.parent / "fixtures" / "half-study-1"
+
+
+@pytest.fixture
+def page(jabeja, monkeypatch):
+    """Writes a study's page, and gives its text and its figures, which are not rendered."""
+    figures = {}
+    monkeypatch.setattr(style, "encode", lambda figure, *_, **__: figures.setdefault(figure, b""))
+
+    def write(name, *more):
+        result = jabeja("report out=page", f"search={name}", *more)
+        assert result.status == 0, result.err
+        return Path("page/README.md").read_text(encoding="utf-8"), list(figures)
+
+    return write
+
+
+def points(panel):
+    return {tuple(point) for line in panel.lines for point in line.get_xydata().tolist()}
+
+
+def test_the_page_draws_the_studys_own_numbers_without_its_graph(jabeja, page):
+    write_ring(Path("ring.graph"))
+    jabeja(QUICK, "search.trials=12", "search.name=s", "policy=hybrid,random", "rounds=60")
+    Path("ring.graph").unlink()
+    text, (convergence, progress, importance, slices) = page("s")
+    trials = studies()["s"]
+    assert "12 trials of `tpe` on ring" in text
+
+    table = read_csv("page/tables/winner-held-out.csv")
+    ends = [line.get_ydata()[-1] for line in convergence.axes[0].lines]
+    assert ends == pytest.approx([float(row["mean_cut"]) for row in table])
+    assert (len(table), table[1]["settings"]) == (2, "defaults")
+
+    seconds = np.cumsum([trial.system_attrs["jabeja"]["seconds"] for trial in trials])
+    assert points(progress.axes[0]) >= set(zip(seconds, (t.value for t in trials), strict=True))
+    shares = [float(row["share"]) for row in read_csv("page/tables/importance-shares.csv")]
+    assert [bar.get_width() for bar in importance.axes[0].patches] == pytest.approx(shares)
+
+    panels = {panel.get_title(): panel for panel in slices.axes}
+    assert panels.keys() == trials[-1].params.keys()
+    assert panels["relative_T"].get_xscale() == "log"
+    assert points(panels["relative_T"]) == {(t.params["relative_T"], t.value) for t in trials[1:]}
+
+
+def test_a_study_of_the_first_release_gets_its_runs_from_its_preset(page, tmp_path):
+    shutil.copytree(BEGUN, tmp_path, dirs_exist_ok=True)
+    text, figures = page("named", "results=.")
+    assert len(figures) == 4
+    assert "by the clock" in text
+    winner, defaults = read_csv("page/tables/winner-held-out.csv")
+    assert float(winner["T"]) != float(defaults["T"]) == 2
+
+    Path("ring.graph").unlink()
+    assert "Their runs are not at hand" in page("named", "results=.")[0]
+
+
+def test_any_optuna_study_gets_a_page_in_which_names_stay_text(page):
+    def objective(trial):
+        x = trial.suggest_float("$x^$", 0, 1)
+        return -x if trial.suggest_categorical("<b>", ["*a*", None, 3]) else x
+
+    url = "sqlite:///other.db"
+    sampler = optuna.samplers.RandomSampler(0)
+    study = optuna.create_study(
+        storage=url, study_name="<i>", direction="maximize", sampler=sampler
+    )
+    study.optimize(objective, 9)
+    text, (progress, *others) = page("<i>", f"search.storage={url}")
+    assert ("<i>" in text.replace("\\<i\\>", ""), len(others)) == (False, 2)
+    assert progress.axes[0].lines[-1].get_ydata()[-1] == study.best_value
+
+
+def test_an_unknown_study_gets_the_nearest_name(jabeja, tmp_path):
+    shutil.copytree(BEGUN, tmp_path, dirs_exist_ok=True)
+    assert "did you mean 'named'" in jabeja("report search=nmaed results=.").err
+    assert "the latest are " in jabeja("report search=zzz results=.").err
