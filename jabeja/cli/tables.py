@@ -4,13 +4,14 @@ import math
 import statistics
 from collections.abc import Collection, Iterator, Mapping, Sequence
 
+from jabeja.algorithms.table import SETTINGS
 from jabeja.analysis.instances import is_balanced
 from jabeja.cli.console import print_note, print_table
 from jabeja.runs.executor import Executor
 from jabeja.runs.record import Run
 from jabeja.runs.spec import RunSpec
 from jabeja.runs.summary import by_configuration, mean_interval, varying
-from jabeja.settings import Value
+from jabeja.settings import DIGEST_MARK, Value
 
 _MOST_ROWS = 60  # For each graph.
 _INTERVAL = "±95%"
@@ -56,6 +57,7 @@ def print_summary(runs: Sequence[Run], asked: Collection[str] = ()) -> None:
         row["graph_checksum"] = group[0].graph_checksum[:8]
         by_graph.setdefault((group[0].graph, group[0].graph_checksum), []).append(row)
     rows = [row for graph in sorted(by_graph) for row in by_graph[graph][:_MOST_ROWS]]
+    _drop_digests(rows, keys)
     optional = [*_OPTIONAL, "graph"] if len(by_graph) == 1 else _OPTIONAL
     left_out = print_table(header, ([row.get(key) for key in header] for row in rows), optional)
     print()
@@ -80,6 +82,19 @@ def print_across_graphs(runs: Sequence[Run]) -> None:
         print()
         for note in brief.notes:
             print_note(note)
+
+
+def _drop_digests(rows: Sequence[dict[str, object]], keys: Sequence[str]) -> None:
+    """Shorten each `name@digest` to its name, in the columns where names alone tell as much."""
+    for key in (key for key in keys if key in SETTINGS):
+        texts = {value for row in rows if isinstance(value := row.get(key), str)}
+        names = {
+            text: text.rpartition(DIGEST_MARK)[0] if SETTINGS[key].is_label(text) else text
+            for text in texts
+        }
+        if len(set(names.values())) == len(texts):
+            for row in rows:
+                row[key] = names.get(str(row.get(key)), row.get(key))
 
 
 def _result_columns(groups: Sequence[Sequence[Run]]) -> Iterator[str]:

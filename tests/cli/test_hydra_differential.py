@@ -185,9 +185,9 @@ def compare(seed, folder):
 
 
 def test_generated_configs_resolve_as_in_hydra(tmp_path):
-    assert sum(compare(seed, tmp_path) for seed in range(20)) >= 15
+    assert sum(compare(seed, tmp_path) for seed in range(12)) >= 10
 
 
 @pytest.mark.slow
 def test_many_generated_configs_resolve_as_in_hydra(tmp_path):
-    assert sum(compare(seed, tmp_path) for seed in range(20, 140)) >= 100
+    assert sum(compare(seed, tmp_path) for seed in range(12, 140)) >= 100

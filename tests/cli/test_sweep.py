@@ -305,6 +305,15 @@ def test_a_fault_in_a_users_schedule_names_its_line(jabeja):
     assert "cool.py, line 2: ZeroDivisionError" in result.err
 
 
+def test_the_table_shows_a_digest_only_where_it_tells_functions_apart(jabeja):
+    for folder, divisor in (("a", 2), ("b", 3)):
+        Path(folder).mkdir()
+        Path(folder, "s.py").write_text(f"def cool(T):\n    return T / {divisor}\n")
+    _, rows = table(jabeja("sweep -m rounds=2 annealing=exp,a/s.py:cool").out)
+    assert {row[1] for row in rows} == {"exp", "s.py:cool"}
+    assert jabeja("sweep -m rounds=2 annealing=a/s.py:cool,b/s.py:cool").out.count("cool@") == 2
+
+
 def test_a_timeout_is_no_part_of_a_runs_identity(jabeja):
     jabeja("sweep rounds=2")
     assert "0 computed" in jabeja("sweep rounds=2 timeout=60").out
