@@ -79,7 +79,7 @@ def test_any_optuna_study_gets_a_page_in_which_names_stay_text(page):
         storage=url, study_name="<i>", direction="maximize", sampler=sampler
     )
     study.optimize(objective, 9)
-    text, (progress, *others) = page("<i>", f"search.storage={url}")
+    text, (progress, *others) = page("'<i>'", f"search.storage={url}")
     assert ("<i>" in text.replace("\\<i\\>", ""), len(others)) == (False, 2)
     assert progress.axes[0].lines[-1].get_ydata()[-1] == study.best_value
 
