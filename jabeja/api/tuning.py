@@ -136,7 +136,7 @@ def _tuning(finding: Finding, executor: Executor) -> Tuning:
     import pandas as pd
 
     study, finalists = finding.study, finding.verdict.finalists
-    point = study.problem.fixed | study.problem.objects(finding.verdict.best.chosen)
+    point = study.problem.objects(study.problem.with_fixed(finding.verdict.best.chosen))
     best = {key: value for key, value in point.items() if not key.startswith(PARAMS)}
     if params := {key.removeprefix(PARAMS): point[key] for key in point if key not in best}:
         best["params"] = params

@@ -106,10 +106,17 @@ class Problem:
         """Put the Python objects back in the place of their labels."""
         return {k: self._named.get(v, v) if isinstance(v, str) else v for k, v in chosen.items()}
 
+    def with_fixed(self, chosen: Values) -> Point:
+        """Some chosen settings over the fixed ones, less the params that no function then takes."""
+        taken = self.specs(chosen)[0].settings.values()
+        point = self.fixed | chosen
+        return {k: v for k, v in point.items() if k in taken or not k.startswith(PARAMS)}
+
     def point(self, chosen: Values) -> Point:
         """All that a sweep needs to repeat some settings, with the graph if it is one and named."""
         named = len(self.sources) == 1 and isinstance(self.sources[0], str | os.PathLike)
-        return self.portable(({"graph": self.sources[0]} if named else {}) | self.fixed | chosen)
+        graph = {"graph": self.sources[0]} if named else {}
+        return self.portable(graph | self.with_fixed(chosen))
 
     def portable(self, point: Point) -> Point:
         """Some fixed or chosen values as text and numbers.

@@ -84,6 +84,16 @@ def test_a_preset_sets_the_defaults_and_none_of_the_derived_settings(tmp_path):
     ]
 
 
+def test_a_param_stays_out_of_the_settings_of_a_rule_that_lacks_it(tmp_path):
+    (rule := tmp_path / "rule.py").write_text("def rule(old, new, T, beta=1):\n    return True\n")
+    rules = choice_of("acceptance", ["ratio", rule])
+    mixed = problem(space_of(acceptance=rules, **{"params.beta": range_of("params.beta", 2, 5)}))
+    points = [mixed.point(mixed.realise(drawn)) for drawn in draws(mixed, 40)]
+    assert {(point["acceptance"] == "ratio", point.get("params.beta")) for point in points} == {
+        (True, None), *((False, beta) for beta in (2, 3, 4, 5)),
+    }  # fmt: skip
+
+
 def test_a_fixed_quantity_is_still_derived(tmp_path):
     (path := tmp_path / "mine.yaml").write_text("coolings: 4\nalpha: {range: [1, 3]}\n")
     mine = problem(str(path), rounds=200)

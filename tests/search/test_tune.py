@@ -23,6 +23,7 @@ def test_tune_and_the_command_share_a_study(jabeja):
     assert [trial.value for trial in found.study.trials] == found.trials["edge_cut"].tolist()
 
 
+@pytest.mark.filterwarnings("ignore:a run ends while still hot")
 def test_the_best_settings_repeat_the_held_out_runs():
     graph = nx.grid_2d_graph(16, 16)
     found = tune(
