@@ -3,7 +3,8 @@ from pathlib import Path
 import pytest
 from PIL import Image
 
-from tests.support import assert_one_line_error, read_csv
+from tests.check.programs import written
+from tests.support import assert_one_line_error, read_csv, ring
 
 NAME = "mesh.graph_NS_LOCAL_GICP_BATCH_T_{T}_D_{delta}_RNSS_2_URSS_6_A_1.0_R_30.txt"
 
@@ -37,48 +38,98 @@ def test_other_peoples_traces_match_on_every_round(jabeja, third_party, folder, 
         assert result.status == 0
 
 
-@pytest.mark.parametrize(
-    ("pattern", "words"),
-    [
-        ("*_D_0.03_*", ["part at round 34.", "dip below"]),
-        ("twitter*", ["part at round 401.", "reheat"]),
-        ("*_R_800*", ["part at round 0.", "until round 401", "counts swaps differently", "reheat"]),
-    ],
-)
-def test_deviating_programs_are_told_where_they_part(jabeja, third_party, pattern, words):
-    (path,) = third_party("traces/deviating").glob(pattern)
+def words(result):
+    return " ".join(result.out.split())
+
+
+def test_a_correct_variant_matches_and_our_command_repeats_it(jabeja):
+    path = program_output(jabeja, "k=3 discount_shared_edge=true restart=12")
     result = jabeja("check", path)
+    assert result.status == 0
+    assert "It matches rank=score discount_shared_edge=true on all 30 rounds." in result.out
+    jabeja(f"sweep {result.out.rpartition(' sweep ')[2]} trace=again.csv")
+    assert read_csv("again.csv") == read_csv("trace.csv")
+
+
+def test_a_given_setting_that_the_program_lacks_is_a_difference(jabeja):
+    result = jabeja("check", program_output(jabeja), "rank=utility")
     assert result.status == 1
-    for word in ["The closest is rank=score:", *words]:
-        assert word in result.out
+    assert "It has rank=score, not the stated utility." in result.out
 
 
-def test_settings_come_from_the_name_and_from_overrides(jabeja):
-    path = program_output(jabeja, "k=3 discount_shared_edge=true")
-    assert "neither k nor seed" in jabeja("check", path).out
-    assert (
-        "matches rank=score discount_shared_edge=true on all 30" in jabeja("check", path, "k=3").out
-    )
+def test_a_cause_comes_with_the_papers_line_and_fits_the_screen(jabeja):
+    result = jabeja("check", program_output(jabeja, "alpha=2"))
+    assert result.status == 1
+    assert "The exponent alpha is 2, not the stated 1." in result.out
+    assert "paper: old <- d_pp^alpha + d_qq^alpha" in result.out
+    assert max(map(len, result.out.splitlines()[:-1])) <= 80
 
 
 def test_the_first_differing_round_is_found_and_drawn(jabeja):
     path = program_output(jabeja, edit=lambda rows: rows[12].__setitem__(1, "7"))
     result = jabeja("check --plot both.png", path)
-    assert (result.status, "part at round 12." in result.out) == (1, True)
+    assert result.status == 1
+    assert "part at round 12, and the cause of that is unknown" in words(result)
     assert Image.open("both.png").width > 500
 
 
-def test_a_probabilistic_rule_is_compared_with_the_spread(jabeja):
-    path = program_output(jabeja, "annealing=exp seed=77", T=1.0, delta=0.9)
-    result = jabeja("check", path)
-    assert "replay is impossible" in result.out
-    assert (result.status, "within the spread" in result.out) == (0, True)
-    path.write_text(path.read_text().rpartition("29\t\t")[0] + "29\t\t9999\t\t1\t\t1\n")
-    assert "outside the spread" in jabeja("check", path, "annealing=exp").out
+def test_a_renamed_file_gives_away_its_graph_and_settings(jabeja):
+    jabeja("sweep graph=planted T=3 delta=0.05 rounds=60 trace=trace.csv")
+    rows = [list(row.values())[1:4] for row in read_csv("trace.csv")]
+    result = jabeja("check", written("final.txt", rows))
+    assert result.status == 0
+    assert result.out.endswith("sweep graph=planted T=3 delta=0.05 rounds=60\n")
+
+
+def test_a_graph_is_found_in_the_scaffolds_folder(jabeja):
+    Path("graphs").mkdir()
+    Path("output").mkdir()
+    jabeja(f"sweep graph={ring('graphs/my_ring.graph', 200)} rounds=9 trace=trace.csv")
+    rows = [list(row.values())[1:4] for row in read_csv("trace.csv")]
+    result = jabeja("check", written("output/new_my_ring.graph_NS_HYBRID_R_50.txt", rows))
+    assert (result.status, "The file has 9 rounds, not 50." in result.out) == (0, True)
+
+
+def test_a_folder_gets_a_line_for_each_run(jabeja):
+    good, bad = program_output(jabeja).read_text(), program_output(jabeja, "alpha=2")
+    Path("output").mkdir()
+    Path("output", bad.name).write_text(good + bad.read_text())
+    Path("output/notes.txt").write_text("To do: plots\n")
+    Path("output/graph.png").write_bytes(b"\x89PNG")
+    result = jabeja("check output")
+    assert result.status == 1
+    assert result.out.splitlines() == [
+        f"{bad.name}, run 1: matches on all 30 rounds",
+        f"{bad.name}, run 2: differs, replayed on all 30 rounds (alpha=2)",
+        "notes.txt: skipped, as it is no output file",
+    ]
+    assert "Run 2" in jabeja("check", Path("output", bad.name)).out
+    Path("output/3elt.graph_NS_LOCAL.txt").write_text("0 1 2 3\n5 1 2 3\n")
+    result = jabeja("check output")
+    assert (result.status, len(result.out.splitlines())) == (2, 4)
+
+
+def test_a_users_schedule_is_replayed_by_the_engine(jabeja):
+    Path("mine.py").write_text("def slow(T0, round):\n    return 1 + (T0 - 1) / (1 + round)\n")
+    given = "annealing=mine.py:slow acceptance=ratio rank=score discount_shared_edge=false"
+    given += " reject_ties=false skip_same_color=false"
+    path = program_output(jabeja, given)
+    assert "matches rank=score on all 30" in jabeja(f"check {path} {given}").out
+    result = jabeja(f"check {program_output(jabeja)} {given}")
+    assert (result.status, "part at round 1," in result.out) == (1, True)
 
 
 @pytest.mark.parametrize(
-    ("text", "words"),
+    ("more", "said"),
+    [("alfa=2", "alpha"), ("k=2,3", "one value"), ("algorithm=multilevel", "only algorithm")],
+)
+def test_bad_settings_get_one_line(jabeja, more, said):
+    Path(name := NAME.format(T=2.0, delta=0.003)).write_text("0 1 2 3\n")
+    assert_one_line_error(jabeja("check", name, more), said)
+
+
+@pytest.mark.parametrize(
+    ("text", "said"),
     [
         ("", ["mesh.graph_NS"]),
         ("0 1 2 3\n1 2 3\n", ["line 2", "four whole numbers"]),
@@ -86,11 +137,11 @@ def test_a_probabilistic_rule_is_compared_with_the_spread(jabeja):
         ("<html>Not found</html>", ["mesh.graph_NS"]),
     ],
 )
-def test_a_broken_file_gets_one_line(jabeja, text, words):
+def test_a_broken_file_gets_one_line(jabeja, text, said):
     Path(name := NAME.format(T=2.0, delta=0.003)).write_text(text)
-    assert_one_line_error(jabeja("check", name), *words)
+    assert_one_line_error(jabeja("check", name), *said)
 
 
-def test_a_renamed_file_needs_a_graph(jabeja):
+def test_a_renamed_file_whose_graph_cannot_be_inferred_asks_for_it(jabeja):
     Path("out.txt").write_text("0 1 2 3\n")
     assert_one_line_error(jabeja("check out.txt"), "graph=")

@@ -1,0 +1,73 @@
+"""What a file's rows show by themselves, with no replay."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from jabeja.check.output import Row
+from jabeja.graphs import Graph
+
+_LOOK_BACK = 8  # Rounds against which a jump is measured.
+_JUMP = 6  # In units of their usual variation.
+_FROZEN = 20  # Rounds with one cut that make a run frozen.
+_MOST_LISTED = 6
+
+
+def reheats(rows: Sequence[Row]) -> tuple[int, ...]:
+    """The rounds in which the cut or the rate of swaps jumps up, as it does after a restart."""
+    changes = np.diff(np.array(rows, np.float64), axis=0, prepend=0)
+    rises, rates = changes[:, 0], np.maximum(changes[:, 1], 0)
+    found: list[int] = []
+    for now in range(_LOOK_BACK + 1, len(rows)):
+        before = slice(now - _LOOK_BACK, now)
+        usual_change, busiest = np.abs(rises[before]).max(), rates[before].max()
+        cut_jumps = rises[now] > _JUMP / 2 * usual_change + np.sqrt(rows[now][0])
+        rate_jumps = rates[now] > 1.2 * busiest + _JUMP * np.sqrt(busiest + 4)
+        if (cut_jumps or rate_jumps) and not (found and now - found[-1] <= _LOOK_BACK):
+            found.append(now)
+    return tuple(found)
+
+
+def observations(rows: Sequence[Row], graph: Graph) -> list[str]:
+    """Say in sentences when the run froze, where it reheats and whether its swaps add up."""
+    cuts, swaps, migrations = np.array(rows).T
+    since = int(np.flatnonzero(np.diff(cuts, prepend=-1))[-1])
+    if len(rows) - since > _FROZEN:
+        busy = ", though swaps go on" if swaps[-1] > swaps[since] else ""
+        said = [f"The cut freezes at {cuts[-1]} in round {since}{busy}."]
+    else:
+        said = [f"The cut goes from {cuts[0]} to {cuts[-1]}, and has not frozen at the end."]
+    if hot := reheats(rows):
+        said.append(f"The run heats up again in {in_words(hot)}.")
+    else:
+        said.append("There is no sign of a reheat.")
+    said.append(_on_swaps(swaps.tolist(), migrations.tolist(), graph.nodes))
+    if graph.weights is None and (cuts.max() > graph.edges or migrations.max() > graph.nodes):
+        said.append(
+            f"The rows cannot come from {graph.name}, which has only {graph.nodes} nodes and "
+            f"{graph.edges} edges."
+        )
+    return said
+
+
+def in_words(rounds: Sequence[int]) -> str:
+    """Name some rounds: "round 4", or "rounds 4, 8 and 12"."""
+    if len(rounds) == 1:
+        return f"round {rounds[0]}"
+    shown = rounds[:-1] if len(rounds) <= _MOST_LISTED else rounds[: _MOST_LISTED - 1]
+    last = rounds[-1] if len(rounds) <= _MOST_LISTED else f"{len(rounds) - len(shown)} more"
+    return f"rounds {', '.join(map(str, shown))} and {last}"
+
+
+def _on_swaps(swaps: list[int], migrations: list[int], nodes: int) -> str:
+    if not any(swaps):
+        return "The swaps column is always 0."
+    rates, moves = np.diff(swaps, prepend=0), np.abs(np.diff(migrations, prepend=0))
+    for wrong, reason in (
+        (rates < 0, "the count falls"),
+        (rates > nodes, "there are more swaps than nodes"),
+        (2 * rates < moves, "more nodes migrate than the swaps can move"),
+    ):
+        if wrong.any():
+            return f"The swaps do not add up: {reason} in round {wrong.argmax()}."
+    return "The swaps add up: at most one a node in each round, and enough for the migrations."

@@ -1,0 +1,55 @@
+"""Reads a run's settings from the name of its output file, whatever fields that has."""
+
+import re
+from typing import NamedTuple
+
+from jabeja.runs.grid import Point
+
+_NUMBER = r"(\d+(?:[.,]\d+)?(?:E-?\d+)?)"
+_FIELDS = {  # Each setting's labels, and the form of its value.
+    "policy": ("NS|policy", "(LOCAL|RANDOM|HYBRID)"),
+    "init": ("GICP|init", "(ROUND_ROBIN|BATCH|RANDOM)"),
+    "T": ("T|temp|temperature", _NUMBER),
+    "delta": ("D|delta", _NUMBER),
+    "neighbor_sample": ("RNSS", r"(\d+)"),
+    "random_sample": ("URSS", r"(\d+)"),
+    "alpha": ("A|alpha", _NUMBER),
+    "rounds": ("R|rounds", r"(\d+)"),
+    "k": ("K|NP|partitions", r"(\d+)"),
+    "seed": ("seed", r"(\d+)"),
+}
+_START, _END = r"(?<![a-z0-9])", r"(?![a-z0-9]|\.\d)"
+# After these words a label belongs to another field, as in MIN_T_0.001 or RESTART_R_400.
+_NOT_AFTER = "".join(f"(?<!{word}_)" for word in ("min", "_re", "restart", "reset"))
+_LARGEST = 2**31 - 1
+
+
+class Name(NamedTuple):
+    """What a file's name says."""
+
+    settings: Point
+    graph: str  # The graph's file as the scaffold writes it, with any words before it, or "".
+    numbers: list[float]  # All of them, since a field that we do not know may hold a constant.
+
+
+def read_name(name: str) -> Name:
+    """Read a name such as `3elt.graph_NS_HYBRID_GICP_ROUND_ROBIN_T_2.0_D_0.003_A_2.0.txt`."""
+    settings: Point = {}
+    for key, (labels, form) in _FIELDS.items():
+        field = f"{_START}(?:{labels})[-_=]?{form}{_END}"
+        patterns = (_NOT_AFTER + field, field) if key == "rounds" else (_NOT_AFTER + field,)
+        if match := next(filter(None, (re.search(p, name, re.I) for p in patterns)), None):
+            value = _value(match[1])
+            # A program may ignore a setting, and leave it at a value that makes no sense.
+            least = {"delta": 0, "seed": 0, "k": 2}.get(key, 1e-30)
+            if isinstance(value, str) or least <= value <= _LARGEST:
+                settings[key] = float(value) if form == _NUMBER else value
+    graph = re.match(r".+?\.graph(?![a-z])|.+?(?=_NS_)", name)
+    numbers = re.findall(f"{_START}{_NUMBER}{_END}", name, re.I)
+    return Name(settings, graph[0] if graph else "", [float(_value(each)) for each in numbers])
+
+
+def _value(text: str) -> str | float:
+    if text.isdecimal():
+        return int(text)
+    return float(text.replace(",", ".")) if text[0].isdecimal() else text.lower()

@@ -1,0 +1,75 @@
+"""Finds the graph that an output file was made from, by the file's name or by its rows."""
+
+import math
+import re
+from collections.abc import Iterator
+from pathlib import Path
+
+from jabeja.check.output import Output
+from jabeja.graphs import graph_names, is_available
+from jabeja.graphs.catalogue import BUNDLED, catalogue, locate
+
+# In a usual run, the share of nodes that migrate and the share of edges cut after round 0.
+_MIGRATING, _CUT = 0.7, 0.55
+_MOST_MISFIT = 1.2  # Of both together, as a natural logarithm.
+_MOST_GUESSES = 3
+
+
+def named_graph(output: Path, file: str) -> str | None:
+    """The catalogue name or path of the graph `file`, which may have other words before it."""
+    starts = [0, *(gap.end() for gap in re.finditer(r"[-_ ]", file))]
+    for candidate in filter(None, (file[start:] for start in starts)):
+        name = candidate.removesuffix(".graph")
+        if is_available(name):
+            return name
+        for folder in _folders(output):
+            if (folder / candidate).is_file():
+                return str(folder / candidate)
+        if name in graph_names():
+            return name
+    return None
+
+
+def likely_graphs(output: Output) -> list[str]:
+    """The known and the nearby graphs whose size suits the rows, the likeliest first."""
+    cuts, _, migrations = zip(*output.rows, strict=True)
+    misfits: dict[tuple[int, int], tuple[float, str]] = {}
+    for source, nodes, edges in _sizes(output.path):
+        if 0 < max(migrations) <= nodes and 0 < cuts[0] <= max(cuts) <= edges:
+            misfit = abs(math.log(max(migrations) / (_MIGRATING * nodes)))
+            misfit += abs(math.log(cuts[0] / (_CUT * edges)))
+            if is_mentioned(source, output.path):
+                misfit -= _MOST_MISFIT
+            misfits.setdefault((nodes, edges), (misfit, source))
+    ranked = [source for misfit, source in sorted(misfits.values()) if misfit <= _MOST_MISFIT]
+    return ranked[:_MOST_GUESSES]
+
+
+def is_mentioned(source: str, output: Path) -> bool:
+    """Whether the graph's name is a word of the file's."""
+    name = re.escape(Path(source).name.removesuffix(".graph"))
+    return bool(re.search(f"(?<![a-z0-9]){name}(?![a-z0-9])", output.name, re.I))
+
+
+def _folders(output: Path) -> list[Path]:
+    """Beside the file, and where the scaffold keeps its graphs."""
+    above = output.resolve().parents[:3]
+    return [output.parent, *(each / "graphs" for each in above)]
+
+
+def _sizes(output: Path) -> Iterator[tuple[str, int, int]]:
+    """Each graph's source, nodes and edges. Those that need no download come first."""
+    files = [(name, locate(name)) for name in BUNDLED]
+    files += [
+        (str(file), file) for each in _folders(output) for file in sorted(each.glob("*.graph"))
+    ]
+    for source, file in files:
+        try:
+            with file.open(encoding="utf-8", errors="replace") as lines:
+                header = next((line for line in lines if not line.startswith(("%", "#"))), "")
+        except OSError:
+            continue
+        if size := re.match(r"\s*([0-9]{1,12})\s+([0-9]{1,12})", header):
+            yield source, int(size[1]), int(size[2])
+    for entry in catalogue().values():
+        yield entry.name, entry.nodes, entry.edges
