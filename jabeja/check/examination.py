@@ -20,7 +20,7 @@ from jabeja.runs.grid import Point
 
 # The work is counted in rounds and not by the clock, so that every machine gives one answer.
 # These are for a graph the size of 3elt. A smaller one gets more, and a larger one fewer.
-TRIES, _MENDING_ROUNDS, SPREAD_ROUNDS = 5000, 4000, 8000
+TRIES, _MENDING_ROUNDS, SPREAD_ROUNDS = 4500, 4000, 6500
 _REFERENCE_SIZE, _EDGES_PER_NODE = 5500, 20  # A node's visit takes as long as so many edges do.
 _LEAST_SHARE, _MOST_SHARE = 0.25, 2.0
 _CLOSE_READING = 3.5  # Bits by which a restart rule may be dearer than the best, and be named.
@@ -75,7 +75,9 @@ class Examination:
         for rule, likeness in alike.items():
             program, hot = self._with_restart_rule(likeness.program, len(self._rows))
             needs = causes(program, likeness.counting, self._stated, hot)
-            correct |= program.probabilistic and not any(cause.fault for cause in needs)
+            # A flawed ratio rule may look like a probabilistic one, so that must have been meant.
+            meant = program.probabilistic and (base.probabilistic or program.cooling == "multiply")
+            correct |= meant and not any(cause.fault for cause in needs)
             points.append(_consistent(rule, needs, len(likeness.runs)))
             programs.append(program)
         if others := [rule for rule in RULES if rule not in alike]:

@@ -19,8 +19,8 @@ _FIELDS = {  # Each setting's labels, and the form of its value.
     "seed": ("seed", r"(\d+)"),
 }
 _START, _END = r"(?<![a-z0-9])", r"(?![a-z0-9]|\.\d)"
-# After these words a label belongs to another field, as in MIN_T_0.001 or RESTART_R_400.
-_NOT_AFTER = "".join(f"(?<!{word}_)" for word in ("min", "_re", "restart", "reset"))
+# After these words a label belongs to another field, as in MIN_T_0.001 or RE_R_400.
+_NOT_AFTER = "".join(f"(?<!{word}_)" for word in ("min", "_re"))
 _LARGEST = 2**31 - 1
 
 
@@ -36,9 +36,9 @@ def read_name(name: str) -> Name:
     """Read a name such as `3elt.graph_NS_HYBRID_GICP_ROUND_ROBIN_T_2.0_D_0.003_A_2.0.txt`."""
     settings: Point = {}
     for key, (labels, form) in _FIELDS.items():
-        field = f"{_START}(?:{labels})[-_=]?{form}{_END}"
-        patterns = (_NOT_AFTER + field, field) if key == "rounds" else (_NOT_AFTER + field,)
-        if match := next(filter(None, (re.search(p, name, re.I) for p in patterns)), None):
+        # T1.5 needs no separator, but A2_0.9 is a field of another name.
+        field = rf"{_START}(?:{labels})(?:[-_=]|(?!\d+_\d)){form}{_END}"
+        if match := re.search(_NOT_AFTER + field, name, re.I):
             value = _value(match[1])
             # A program may ignore a setting, and leave it at a value that makes no sense.
             least = {"delta": 0, "seed": 0, "k": 2}.get(key, 1e-30)

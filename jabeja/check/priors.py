@@ -35,7 +35,7 @@ _SWITCHES: dict[str, Options] = {
     },
     "reject_ties": {False: 0, True: 1.2},
     "skip_same_color": {False: 0, True: 1},
-    "cooling": {"subtract": 0, "multiply": 1, "complement": 2.5, "never": 4},
+    "cooling": {"subtract": 0, "multiply": 1, "complement": 2.5, "never": 3.5},
     "at_floor": {"clamp": 0, "dip": 3, "stay": 4},
     "cools_after": {"round": 0, "node": 4, "both": 6},
     "first_step": {"usual": 0, "skipped": 3.5, "early": 5},
@@ -63,6 +63,7 @@ _UNUSUAL = 3.0  # A constant outside the range that people use.
 _IN_THE_NAME = 3.0  # A number that the name gives for something else.
 _UNSTATED = 0.6  # Scales the bits of a setting of which the name says nothing.
 LEAST_FACTOR = 0.5  # A delta from here up is more likely a factor than a step.
+_SHORTEST_WAIT = 10  # Nobody restarts more often, though that can mimic other coolings.
 _MOST_PARTS = 32
 
 
@@ -134,7 +135,8 @@ class Priors:
             return 0
         # One that fires at the end of round 400 has waited for 401.
         waits = (value, value - 1) if program.restart_mode == "once" else (value,)
-        return min(map(digit_bits, waits))
+        is_hasty = value < _SHORTEST_WAIT and program.restart_mode != "after_floor"
+        return min(map(digit_bits, waits)) + (_OTHER_CONSTANT if is_hasty else 0)
 
     def cost(self, program: Program) -> float:
         """The bits of a whole program."""

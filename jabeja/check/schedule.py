@@ -37,11 +37,11 @@ def heats(program: Program, cuts: Sequence[int], nodes: int) -> Iterator[Heat]:
     if program.first_step == "early":
         T = cool(T)
     mode, age, waited, restarted, lowest = program.restart_mode, 0, 0, False, math.inf
-    for done, cut in enumerate(cuts):
+    for done in range(len(cuts)):
         yield Heat(_power(T, age) if program.aged else T, restarted, waited)
         if done or program.first_step != "skipped":
             T = cool(T)
-        age += 1
+        age, cut = age + 1, cuts[done]
         if mode == "never":
             continue
         if restarted and mode != "once":

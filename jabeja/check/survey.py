@@ -24,7 +24,8 @@ _IDLE = 25  # After so many rounds without a pick, a run is taken as frozen unti
 _USUAL_MISFIT = 1.4  # Between two runs of one program. Its square beyond that is added as bits.
 _HOPELESS_MISFIT = 3 * DEVIATIONS
 _BITS_PER_DISTANCE = 0.25  # Of round 0, for a program that has not been run yet.
-_FAR_DEARER = 12  # Bits beyond the best consistent program, at which the search ends.
+_MOST_TURNS = 250  # Of those that are near in round 0.
+_FAR_DEARER = 9  # Bits beyond the best consistent program, at which the search ends.
 _LATE = 40  # From this checkpoint on, a misfit counts less: runs drift apart, and stay so.
 _LATE_WEIGHT = 0.15
 
@@ -89,15 +90,17 @@ class Survey:
             [(cooling, base.delta) for cooling in (base.cooling, "complement", "never")]
             + [("multiply", factor) for factor in (*named, *_USUAL_FACTORS) if factor <= 1]
         )
-        for turn, distance in ({**dict.fromkeys((base, *plain), 0.0), **self._near}).items():
-            if turn.rule not in RULES or turn.cools_after != "round":
-                continue
+        delays = dict.fromkeys((base, *plain), 0.0)
+        delays |= {turn: _BITS_PER_DISTANCE * distance for turn, distance in self._near.items()}
+        turns = (each for each in delays if each.rule in RULES and each.cools_after == "round")
+        for turn in heapq.nsmallest(_MOST_TURNS, turns, lambda t: priors.cost(t) + delays[t]):
+            delay = delays[turn]
             if hot and base.restart_mode == "never":
                 turn = restarts.listed(turn, hot)
             for aged in {base.aged, turn.rule == "metropolis", False}:
                 for cooling, delta in coolings:
                     program = turn._replace(cooling=cooling, delta=delta, aged=aged)
-                    yield priors.cost(program) + _BITS_PER_DISTANCE * distance, program
+                    yield priors.cost(program) + delay, program
 
     def _is_repeat(self, program: Program) -> bool:
         """Whether an earlier program had the same turn and the same temperatures."""

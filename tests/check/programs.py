@@ -78,7 +78,7 @@ class Scaffold:
 
     def rows(self, rounds):
         rows = []
-        for self.round in range(rounds):  # noqa: B020
+        for self.round in range(rounds):
             for p in range(len(self.lists)):
                 self.visit(p)
             self.end_round()

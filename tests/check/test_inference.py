@@ -75,7 +75,7 @@ def test_random_combinations_of_mistakes_are_named_and_nothing_else(graph, seed)
     ("changes", "expected", "correct"),
     [
         ({"cooling": "never"}, {"never cools"}, False),
-        ({"at_floor": "dip"}, {"T dips below its floor"}, False),
+        ({"at_floor": "dip", "delta": 0.3}, {"T dips below its floor", "delta=0.3"}, False),
         ({"cools_after": "both"}, {"cools after every node"}, False),
         ({"rule": "ratio_or_equal"}, {"ties accepted"}, False),
         ({"rule": "power"}, {"acceptance=power"}, True),
