@@ -112,10 +112,11 @@ def unquoted(text: str) -> str:
 
 
 def decimal_comma(key: str, values: list[Any]) -> str | None:
-    """The one number that a key's two values spell, if the comma may be a decimal point."""
+    """The numbers that a key's values spell in pairs, if its commas may be decimal points."""
     fractional = key not in KEYS or isinstance(KEYS[key].default, float)
-    if fractional and len(values) == 2 and all(type(each) is int for each in values):
-        return f"{values[0]}.{values[1]}" if values[1] >= 0 else None
+    whole = all(type(each) is int and each >= 0 for each in values)
+    if fractional and whole and len(values) % 2 == 0 and (len(values) == 2 or not any(values[::2])):
+        return ",".join(f"{a}.{b}" for a, b in zip(values[::2], values[1::2], strict=True))
     return None
 
 
@@ -146,17 +147,16 @@ def _with_names_quoted(text: str) -> str:
 
 
 def _refuse_comma_in_number(key: str, text: str) -> None:
-    """Raise for 0,003 and 1,000, and for 0,9 as a fraction, which nobody means as two values."""
+    """Raise for 0,003 and 1,000, and for 0,8;0,9, none of which is a list of numbers to Hydra."""
     if key not in KEYS or not re.fullmatch(r"\d+([,;]\d+)+", text):
         return
     default = KEYS[key].default
     if isinstance(default, float):
-        is_fraction = 0 < default < 1 and re.fullmatch(r"0,(?![01]\b)\d+([,;]0,\d+)*", text)
-        if is_fraction or re.search(r",0\d", text):
+        if re.fullmatch(r"\d+,\d+(;\d+,\d+)+", text) or re.search(r",0\d", text):
             meant = re.sub(r"(\d+),(\d+)", r"\1.\2", text).replace(";", ",")
             raise JabejaError(
                 f"{key}={text} has a decimal comma: write {key}={meant}, since a comma separates "
-                f"values (if that is meant, say {key}=choice({text.replace(';', ',')}))"
+                "values"
             )
     elif isinstance(default, int) and re.fullmatch(r"[1-9]\d{0,2}(,0\d\d)+", text):
         raise JabejaError(

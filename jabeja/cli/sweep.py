@@ -46,6 +46,8 @@ def main(argv: list[str]) -> int:
     if flags.cfg:
         _print_configs(request, flags.cfg, flags.package)
         return 0
+    if request.multirun or request.search:
+        _warn_of_decimal_commas(request)
     if request.search:
         from jabeja.cli import search
 
@@ -87,6 +89,21 @@ def _parser() -> Parser:
 
 def _refuse_rerun(_: str) -> None:
     raise JabejaError("--experimental-rerun does not apply here: the same command resumes")
+
+
+def _warn_of_decimal_commas(request: Request) -> None:
+    """Hydra sweeps `delta=0,9` over 0 and 9, which is seldom meant of a fraction."""
+    for key, values in request.overrides.axes.items():
+        if (
+            values[:1] == [0]
+            and values != [0, 1]
+            and key in KEYS
+            and (meant := decimal_comma(key, values))
+        ):
+            say(
+                f"warning: {key}={','.join(map(str, values))} is {len(values)} values, since a "
+                f"comma separates them: for a decimal comma, write {key}={meant}"
+            )
 
 
 def _check_is_grid(request: Request) -> None:

@@ -38,7 +38,6 @@ _DYNAMIC = re.compile(
     r"builtins\.(eval|exec|globals|__import__)$|importlib\b|sys\.(modules|argv)|os\.(getenv|environ)"
 )
 _SCALARS = (type(None), bool, int, float, complex, str, bytes, range, type(...))
-_GENERATORS = (random.Random, np.random.Generator, np.random.RandomState, np.random.BitGenerator)
 _PICKLE_PROTOCOL = 4
 
 
@@ -178,7 +177,7 @@ class _Description:
         elif kind is np.ndarray or isinstance(value, np.generic):
             self._write(str(value.dtype.descr), str(value.shape))
             self._add(value.tolist() if value.dtype.hasobject else value.tobytes())
-        elif isinstance(value, _GENERATORS):
+        elif _is_generator(value):
             raise Indescribable("draws random numbers from a generator that outlives a run")
         elif isinstance(value, os.PathLike):
             if self._pure:
@@ -230,6 +229,11 @@ class _Opaque(Indescribable):
 
     def __str__(self) -> str:
         return "has a default or an attribute whose value cannot be recorded"
+
+
+def _is_generator(value: object) -> bool:
+    kinds = random.Random, np.random.Generator, np.random.RandomState, np.random.BitGenerator
+    return isinstance(value, kinds)  # Named only here, since `np.random` is slow to import.
 
 
 def _library_name(value: Any) -> str | None:

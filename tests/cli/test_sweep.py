@@ -213,7 +213,7 @@ def test_a_graphs_name_cannot_become_a_formula(jabeja):
         ("csv=${hydra:runtime.output_dir}/a.csv", ["${results}"]),
         ("csv=a${", ["an interpolation is written"]),
         ("delta=0,9", ["write delta=0.9"]),
-        ("-m delta=0,8,0,9", ["write delta=0.8,0.9"]),
+        ("-m delta=0,8;0,9", ["write delta=0.8,0.9"]),
         ("-m imbalance=0,03", ["write imbalance=0.03"]),
         ("T=1,5", ["add -m", "T=1.5"]),
         ("-m rounds=1,000", ["write rounds=1000"]),
@@ -348,3 +348,10 @@ def test_a_new_process_runs_cached_kernels_without_loading_the_compiler(jabeja):
     assert results_of("new.csv") == results_of("here.csv")
     assert "numba.core.caching" in imports
     assert "scipy.linalg" not in imports
+
+
+@pytest.mark.parametrize(("typed", "meant", "runs"), [("0,9", "0.9", 2), ("0,8,0,9", "0.8,0.9", 3)])
+def test_a_sweep_over_what_may_be_a_decimal_comma_runs_with_a_warning(jabeja, typed, meant, runs):
+    result = jabeja(f"sweep -m delta={typed} dry_run=true")
+    assert f"write delta={meant}" in result.err
+    assert f"{runs} to compute" in result.out
