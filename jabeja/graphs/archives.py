@@ -1,4 +1,4 @@
-"""A file's bytes, out of whatever compression they are in, within the size limits."""
+"""Reads a file's bytes and unpacks them, within the size limits."""
 
 import bz2
 import gzip
@@ -120,6 +120,8 @@ def _drain(read: Callable[[int], bytes], allowance: Callable[[], int]) -> bytes:
 
 def _only(names: list[str]) -> str:
     names = [name for name in names if not _CLUTTER.search(name)]
+    if any(re.search(r"(^|/)meta\.", name) for name in names):  # As KONECT packs a graph.
+        names = [name for name in names if re.search(r"(^|/)out\.", name)] or names
     if len(names) != 1:
         raise _Refused(f"holds {len(names)} files {names[:5]}: unpack the one that you mean")
     return names[0]

@@ -1,4 +1,4 @@
-"""From a heap of edges to a graph in canonical order, whatever order they came in."""
+"""Builds a graph from edges. The result is the same in whatever order they come."""
 
 from typing import Any, Literal
 
@@ -20,6 +20,13 @@ def from_edges(
     """The undirected graph with these edges between nodes 0 to `nodes` - 1.
 
     Self-loops are dropped, and an edge that is given several times keeps its largest weight.
+
+    Raises:
+        JabejaError: A node is out of range, or a weight is not above 0.
+
+    Example:
+        >>> from_edges("path", 3, [0, 1], [1, 2]).edges
+        2
     """
     return assemble(name, nodes, sources, targets, weights, "either", [])
 

@@ -1,4 +1,4 @@
-"""What `Graph` promises to compiled code, checked, and made true of weights."""
+"""Checks the invariants of `Graph`, which compiled code trusts, and rounds weights to fit them."""
 
 import math
 
@@ -11,6 +11,7 @@ from jabeja.graphs.graph import Graph
 
 
 def first(flags: NDArray[np.bool_]) -> int | None:
+    """The index of the first true flag, if there is one."""
     return int(flags.argmax()) if flags.any() else None
 
 
@@ -101,7 +102,7 @@ def list_fault(graph: Graph) -> tuple[int, str] | None:
 
 
 def validate(graph: Graph) -> Graph:
-    """Return a graph that was put together elsewhere, if it keeps every promise."""
+    """Return a graph that was put together elsewhere, or raise if it breaks an invariant."""
     if cause := _fault(graph):
         raise JabejaError(f"graph {graph.name} is not valid: {cause}")
     return graph

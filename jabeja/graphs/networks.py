@@ -9,7 +9,7 @@ import numpy as np
 
 from jabeja.errors import unknown
 from jabeja.graphs import limits
-from jabeja.graphs.build import Listing, assemble
+from jabeja.graphs.build import Listing, assemble, counted
 from jabeja.graphs.graph import Graph
 from jabeja.graphs.request import Request
 from jabeja.graphs.tables.table import is_number, keyword
@@ -72,6 +72,8 @@ def from_network(
     attributes = [edge[2] for edge in network.edges]
     values = None
     if (key := weight_attribute(attributes, request, is_weight)) is not None:
+        if blank := sum(key in each and each[key] is None for each in attributes):
+            request.notes.append(f"a weight of 1 was given to {counted(blank, 'edge')} with none")
         values = [1 if each.get(key) is None else each[key] for each in attributes]
     labels = np.fromiter(network.labels, dtype=object, count=len(network.labels))
     graph = assemble(

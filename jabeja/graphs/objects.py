@@ -23,6 +23,8 @@ def from_object(source: Any, request: Request) -> Graph:
     if hasattr(source, "iloc") and hasattr(source, "columns"):
         request.name = "dataframe"
         return from_frame(source, request)
+    if hasattr(source, "to_pandas") and hasattr(source, "columns"):  # Polars or Arrow.
+        return from_object(source.to_pandas(), request)
     if hasattr(source, "tocoo"):
         request.name = "matrix"
         return from_sparse(source, request)

@@ -19,7 +19,7 @@ _WIDE_ENCODINGS = {  # By byte-order mark, or else by the zeros beside the first
     rb"([^\0]\0){3}": "utf-16-le",
     rb"(\0[^\0]){3}": "utf-16-be",
 }
-_IMPOSTORS = {
+_FAILED_DOWNLOADS = {
     rb"(?is)(<\?xml.*?)?<(!doctype html|!--|html|head|body|h1)": "an HTML page, not data: "
     "download the raw file again",
     rb"[45]\d\d:? [A-Z][A-Za-z ]+\s*$": "a web server's error message: download the file again",
@@ -109,7 +109,7 @@ def reading(
         if not (allow_binary and text.is_binary):
             _refuse_binaries(text)
             _decode(text, encoding)
-            _refuse_impostors(text)
+            _refuse_non_data(text)
         yield text
     except MemoryError:
         raise JabejaError(f"{file}: there is not enough memory to read it") from None
@@ -123,6 +123,7 @@ def read_text(path: str | os.PathLike[str]) -> str:
 
 
 def announce(subject: object, notes: list[str]) -> None:
+    """Give one warning with all the notes, if there are any."""
     if notes:
         warnings.warn(f"{subject}: {'; '.join(notes)}", JabejaWarning, stacklevel=2)
 
@@ -173,6 +174,8 @@ def _decode(text: Text, encoding: str | None) -> None:
         raise text.error(line, f"the text is not valid {encoding}") from error
     if b"\r" in data:  # Python's csv module doubles the \r on Windows, if used carelessly.
         data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    if data.startswith(b"```"):  # Copied from Markdown.
+        data = re.sub(rb"(?m)^```.*", b"", data)
     text.data = data.removesuffix(b"\x1a")  # DOS marks the end of a file.
 
 
@@ -182,13 +185,13 @@ def _refuse_binaries(text: Text) -> None:
             raise JabejaError(f"{text.path}: this is {what}")
 
 
-def _refuse_impostors(text: Text) -> None:
+def _refuse_non_data(text: Text) -> None:
     if not text.data or text.data.isspace():
         raise text.error(1, "the file is empty")
     if (zero := text.data.find(b"\0")) >= 0:
         cause = "binary data, where text (plain, or in gzip, bzip2, xz, zip or tar) should be"
         raise text.error(text.line_at(zero), cause)
     opening = text.data[:1000].lstrip()
-    for pattern, what in _IMPOSTORS.items():
+    for pattern, what in _FAILED_DOWNLOADS.items():
         if re.match(pattern, opening) and not re.search(rb"<graph|<gexf", opening):
             raise text.error(1, f"this is {what}")

@@ -16,6 +16,7 @@ from jabeja.errors import JabejaError
 from jabeja.graphs import FORMATS, from_edges, load_graph, read_partition
 from jabeja.graphs.generators import write_metis
 from tests.graphs.helpers import assert_sound, edges_of, load
+from tests.graphs.test_inputs import INPUTS, TEXTS
 from tests.graphs.test_text import tarred, zipped
 
 GRAPHS = [
@@ -29,14 +30,26 @@ GRAPHS = [
     b"a,b,c\n1,2,3\n2,3,4\n",
     b"1 2 {'weight': 3}\n2 3 {}\n",
 ]
+KINDS = [
+    *((INPUTS / name).read_bytes() for name in TEXTS),
+    b"1: 2, 3\n2: [1]\n3:\n",
+    b"[(1, 2, {'weight': 3}),\n ('a', (2, 3))]",
+    b"# a\nb 2\n# b\nc\n",
+    b"a 1\nb {'weight': 2}\nb 0\n",
+    b"name,weight\na (pp) b,2\nb (pp) c,3\n",
+    b"p sp 3 2\nn 1 4\na 1 2 3\na 2 3 1\n",
+    b"*Vertices 3 1\n*Matrix\n1 0\n*Arcslist\n1 2 3\n",
+    b'{"1": [2, 3], "2": {"3": 4}}',
+]
 ARCHIVES = [
+    *((INPUTS / name).read_bytes() for name in ("sparse.npz", "workbook.xlsx")),
     gzip.compress(GRAPHS[0], mtime=0),
     lzma.compress(GRAPHS[0]),
     zipped({"g": GRAPHS[0]}),
     gzip.decompress(tarred(GRAPHS[0]))[:1024],
 ]
 PIECES = [
-    *(bytes([each]) for each in b'0123456789 \n\n\t\r,;|"%#-.e\0\xff\x0c\x1c'),
+    *(bytes([each]) for each in b'0123456789 \n\n\t\r,;|"%#-.:>()[]{}e\0\xff\x0c\x1c'),
     *b"nan inf 1e999 1e-320 4294967297 9223372036854775808 weight to \xef\xbb\xbf \xc2\x85".split(),
     b"9" * 5000,
     b"",
@@ -63,16 +76,24 @@ def outcomes(read, samples, path, seed, rounds):
     return set(counts)
 
 
+@pytest.mark.parametrize("seed", [0, pytest.param(1, marks=pytest.mark.slow)])
 @pytest.mark.parametrize(
-    ("samples", "rounds"), [(GRAPHS, 2500), (ARCHIVES, 500)], ids=["text", "packed"]
+    ("samples", "rounds"),
+    [(GRAPHS, 1500), (KINDS, 1500), (ARCHIVES, 400)],
+    ids=["text", "kinds", "packed"],
 )
-def test_mutated_graphs(tmp_path, samples, rounds):
+def test_mutated_graphs(tmp_path, samples, rounds, seed):
+    rounds *= 4 if seed else 1
+
     def read(rng):
-        format, weights = rng.choice(["auto"] * 5 + [*FORMATS]), rng.choice([None, True, False])
+        format, weights = (
+            rng.choice(["auto"] * 3 * len(FORMATS) + [*FORMATS]),
+            rng.choice([None, True, False]),
+        )
         assert_sound(load(path, format=format, weights=weights)[0])
 
     path = tmp_path / "fuzz"
-    assert outcomes(read, samples, path, seed=0, rounds=rounds) == {"read", "refused"}
+    assert outcomes(read, samples, path, seed=seed, rounds=rounds) == {"read", "refused"}
 
 
 def test_mutated_partitions(tmp_path):
@@ -83,7 +104,13 @@ def test_mutated_partitions(tmp_path):
         assert set(colors.tolist()) <= {0, 1, 2}
 
     path, graph = tmp_path / "fuzz", from_edges("path", 3, [0, 1], [1, 2])
-    samples = [b"0\n1\n2\n", b"node,part\n3,0\n1,1\n2,0\n"]
+    samples = [
+        b"0\n1\n2\n",
+        b"node,part\n3,0\n1,1\n2,0\n",
+        b"1 2 3",
+        b'{"1":0,"2":1,"3":1}',
+        b"[[1],[2,3]]",
+    ]
     assert outcomes(read, samples, path, seed=0, rounds=500) == {"read", "refused"}
 
 

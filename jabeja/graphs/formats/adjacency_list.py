@@ -12,7 +12,7 @@ from jabeja.graphs.tables.table import Row, is_amount, whole_number
 
 # A node that is set off from its neighbours by a colon or a bracket.
 _MARKED = re.compile(
-    r"""\s*("[^"]*"|[^\t,;|:\[]+?)(?:\s*:(?=[\s,;|\[]|$|(?<=\d:)[\d\s,]+$)|\s+(?=\[))(.*)"""
+    r"""\s*+("[^"]*"|[^\t,;|:\[]++)(?::(?=[\s,;|\[]|$|(?<=\d:)[\d\s,]+$)|(?:(?<= )|\t)(?=\[))(.*)"""
 )
 _SAMPLE_ROWS = 200
 _LEAST_ROWS = 4  # For the widths of the rows to mean something.
@@ -22,14 +22,16 @@ def recognises(source: Source) -> bool:
     """Whether each of the first rows starts with another node, and they are no plain pairs."""
     if source.columns:
         return False
-    if _is_declared(source):
+    if source.has_suffix(".adjlist"):
         return True
     sample = source.table.sample
     rows = list(islice(_marked(source), _SAMPLE_ROWS)) if _is_marked(source) else sample
-    rows = rows[title_rows(rows) + 1 :]  # The first may hold counts.
-    return len({cells[0] for _, cells in rows}) == len(rows) > 0 and (
-        _is_marked(source) or any(len(cells) != 2 or _pieces(cells[1])[1:] for _, cells in rows)
-    )
+    rows = rows[title_rows(rows) :]
+    heads = [cells[0] for _, cells in rows[1:]]  # The first row may hold counts.
+    if not len(set(heads)) == len(heads) > 0:
+        return False
+    pairs = all(len(cells) == 2 and len(_pieces(cells[1])) < 2 for _, cells in rows)
+    return not pairs or _is_marked(source)
 
 
 def read(source: Source) -> Graph | None:
@@ -46,9 +48,10 @@ def read(source: Source) -> Graph | None:
     if not sure:
         headed = any(source.table.is_header(cells) for _, cells in rows[:TITLE_ROWS])
         if (headed and not packed) or not _are_lists(lists, marked or packed is not None):
-            if marked:
-                cause = "these could be lists of neighbours, but few of those have a line"
-                raise source.refusal(f"{cause}: set graph_format=adjlist if they are")
+            pairs = all(len(cells) == 2 for _, cells in source.table.sample)
+            if marked and not (pairs and source.table.separator != " "):
+                cause = "these could be lists of neighbours, or hold other values"
+                raise source.refusal(f"{cause}: set graph_format=adjlist if all are neighbours")
             return None
     without_title(source, rows)
     return from_lists(source, lists)
@@ -65,12 +68,12 @@ def _is_marked(source: Source) -> bool:
 
 
 def _marked(source: Source) -> Iterator[Row]:
-    spaced = sum(bool(re.match(r"\s*\S+ [^:\[]+:", x)) for x in source.table.opening.values())
+    spaced = sum(bool(re.match(r"\s*+\S++ [^:\[]++:", x)) for x in source.table.opening.values())
     for start, block in source.table.blocks(1):
         for line, content in enumerate(block.split("\n"), start):
             if found := _MARKED.fullmatch(content):
                 blanks = 2 * spaced < len(source.table.opening)
-                yield line, [found[1].strip("\"'"), *_pieces(found[2], blanks)]
+                yield line, [found[1].strip(" \"'"), *_pieces(found[2], blanks)]
             elif bare := content.strip(" \t,;|"):
                 yield line, [bare]
 
@@ -116,17 +119,18 @@ def _are_lists(rows: list[Row], set_off: bool) -> bool:
     if len(lists) < len(rows) or not arcs or (fractions and not set_off):
         return False
     listed = sum(other in lists for _, other in arcs) / len(arcs)
+    mirrored = all((other, node) in arcs for node, other in arcs)
+    named = not any(isinstance(other, int) for _, other in arcs)
+    in_pairs = all(degree % 2 == 0 for degree in degrees)  # As neighbours with weights would be.
     if set_off:
-        return listed >= 1 / 3
+        return listed >= 1 / 3 and (mirrored or named or not in_pairs)
     if len(arcs) < sum(map(len, lists.values())) or max(degrees) < 2:
         return False
-    if all((other, node) in arcs for node, other in arcs):
+    if mirrored:
         return len(rows) >= _LEAST_ROWS or len(degrees) > 1
-    could_be_weighted = all(degree % 2 == 0 for degree in degrees) or degrees <= {1, 2}
-    named = not any(isinstance(other, int) for _, other in arcs)
     if named and listed == 1:
         return True
-    if could_be_weighted or len(degrees) == 1:
+    if in_pairs or degrees <= {1, 2} or len(degrees) == 1:
         return False
     return listed == 1 or (listed >= 1 / 2 and len(degrees) > 2)
 

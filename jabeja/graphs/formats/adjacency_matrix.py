@@ -40,11 +40,11 @@ class _Matrix:
 
 
 def recognises(source: Source) -> bool:
-    """Whether the last of the first rows is wide enough and holds numbers."""
+    """Whether the rows are wide enough, and hold numbers."""
     sample = [cells for _, cells in source.table.sample]
     if source.columns or any(map(source.table.is_header, sample[:1])) or len(sample) < 2:
         return False
-    return max(map(len, sample)) > 2 and _entries(sample[-1][1:-1]) is not None
+    return max(map(len, sample)) > 2 and any(_entries(x[1:-1]) is not None for x in sample[-2:])
 
 
 def read(source: Source) -> Graph | None:
@@ -60,13 +60,15 @@ def read(source: Source) -> Graph | None:
                 source.notes.append(f"the title on line {rows[0].line} was skipped")
             return from_dense(matrix.values, source, _labels(source, matrix.labels))
         size = [str(len(rows) - start - 1)]
-        if _entries(rows[start].cells) is not None and rows[start].cells not in (size, size * 2):
+        cells = rows[start].cells
+        numeric = _entries(cells[1:] if len(cells) > 2 else cells) is not None
+        if numeric and cells not in (size, size * 2):  # Then this row is no title.
             break
-    if source.forced or _is_oblong(source, rows):
+    if source.forced or _is_oblong(source, rows) or _is_broken(rows):
         hint = "" if source.forced else " (an edge list needs graph_format=edges)"
         raise source.refusal(
-            "this looks like a matrix, but it is not square, or its rows and columns name "
-            f"different nodes: give a bipartite graph as an edge list{hint}"
+            "this looks like a matrix, but not like a square of numbers whose rows and columns "
+            f"are the same nodes: delete any totals, and give a bipartite graph as edges{hint}"
         )
     return None
 
@@ -168,6 +170,15 @@ def _is_oblong(source: Source, rows: list[_Row]) -> bool:
     zeros = np.array([row.values for row in body]) == 0
     ids = len(set(firsts)) == len(firsts) or sum(_entry(x) == 0 for x in firsts) > len(body) / 3
     return ids and bool(zeros.mean() >= _SPARSE and zeros[:, 0].mean() >= _SPARSE / 2)
+
+
+def _is_broken(rows: list[_Row]) -> bool:
+    """Whether most rows start with a name from above the columns, as in a labelled matrix."""
+    stubs = {row.cells[0] for row in rows[1:] if _entry(row.cells[0]) is None}
+    cells = [cell for row in rows[1:TITLE_ROWS] for cell in row.cells[1:TITLE_ROWS]]
+    numeric = 2 * sum(_entry(cell) is not None for cell in cells if cell) > len(cells)
+    named = max(len(stubs.intersection(row.cells[1:])) for row in rows[:TITLE_ROWS])
+    return numeric and named > _SMALL and 2 * named > len(stubs)
 
 
 def _labels(source: Source, cells: list[str] | None) -> NDArray[Any] | None:

@@ -22,7 +22,7 @@ _SHAPES = [
     )
 ]
 _WEIGHTED = re.compile(rf"(.+?){_WEIGHT}", re.IGNORECASE)
-_LONGEST_LINE = 500  # That is tried as a sample.
+_LONGEST_LINE = 200  # That is tried as a sample.
 
 
 def recognises(source: Source) -> bool:
@@ -50,7 +50,7 @@ def _bare(line: str) -> str:
 def read(source: Source) -> None:
     shape = _shape(source) or _SHAPES[0]
     lines = [_bare(x) for _, block in source.table.blocks(1) for x in block.split("\n")]
-    matches = [shape.fullmatch(line) for line in lines]
+    matches = [shape.fullmatch(re.sub(" +", " ", line)) for line in lines]
     spaced = any(" " in match[1] for match in matches if match)  # Then a blank parts no cells.
     rows, begun = [], False
     for number, (line, match) in enumerate(zip(lines, matches, strict=True), 1):

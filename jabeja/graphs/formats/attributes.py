@@ -6,7 +6,7 @@ from jabeja.graphs.formats.source import Source
 from jabeja.graphs.networks import weight_attribute
 from jabeja.graphs.tables.names import is_weight
 
-_ATTRIBUTES = rb"""([ \t,;|])"?(\{(?:['"].*)?\})"?[ \t]*$"""
+_ATTRIBUTES = rb"""^([^{\n]*)([ \t,;|])"?(\{(?:['"].*)?\})"?[ \t]*$"""
 _PAIR = re.compile(r"""['"]([^'",{]+)['"]+:\s*(?:np\.\w+\()?('[^']*'|[^,})]+)""")
 _ONLY_WEIGHT = b"{'weight': "
 
@@ -26,11 +26,13 @@ def read(source: Source) -> None:
         source.rewrite(data.replace(_ONLY_WEIGHT, b"").replace(b"}", b""))
     else:
         pattern = re.compile(_ATTRIBUTES, re.MULTILINE)
-        parsed = {each: parse(each) for each in {found[2] for found in pattern.finditer(data)}}
+        parsed = {each: parse(each) for each in {found[3] for found in pattern.finditer(data)}}
         key = weight_attribute(list(parsed.values()), source, is_weight)
 
         def weight(found: re.Match[bytes]) -> bytes:
-            return b"" if key is None else found[1] + parsed[found[2]].get(key, "1").encode()
+            ends, separator, attributes = found.groups()
+            value = b"" if key is None else separator + parsed[attributes].get(key, "1").encode()
+            return bytes(ends + value)
 
         source.rewrite(pattern.sub(weight, data))
     if not source.table.sample or not source.table.is_header(source.table.sample[0][1]):

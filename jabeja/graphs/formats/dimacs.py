@@ -13,12 +13,12 @@ from jabeja.graphs.graph import Graph
 from jabeja.graphs.networks import with_node_weights
 
 _PROBLEM = (
-    rb'^[ \t]*"?p"?([ \t,;|])[ \t"]*(edges?|col|clq|sp|tw|td|ds|vc|cep|max|mat|graph)'
+    rb'^[ \t]*+"?p"?([ \t,;|])[ \t"]*(edges?|col|clq|sp|tw|td|ds|vc|cep|max|mat|graph)'
     rb'[ \t,;|"]+(\d{1,18})[ \t,;|"]+(\d{1,18})\b.*'
 )
-_NODE = re.compile(rb"(?im)^[ \t]*[nv][ \t]+(\d{1,18})[ \t]+(\S+).*")
-_NO_EDGE = re.compile(rb"(?im)^[ \t]*[cnv]\b.*")
-_EDGE_MARK = re.compile(rb"(?im)^[ \t]*[ae](?=[ \t])")
+_NODE = re.compile(rb"(?im)^[ \t]*+[nv][ \t]+(\d{1,18})[ \t]+(\S+).*")
+_NO_EDGE = re.compile(rb"(?im)^[ \t]*+[cnv]\b.*")
+_EDGE_MARK = re.compile(rb"(?im)^[ \t]*+[ae](?=[ \t])")
 
 
 def recognises(source: Source) -> bool:

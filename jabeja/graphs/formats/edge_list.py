@@ -16,10 +16,14 @@ from jabeja.graphs.tables.table import is_number
 from jabeja.graphs.text import shown
 
 _LEAST_ROWS = 3  # For the absence of any shared node to mean something.
+_SCATTERED, _MANY_ROWS = 1.5, 20  # Nodes a row that are odd, in more than so many rows.
+_LAST_ROW_BYTES = 10_000
+_TOTAL = re.compile(rb'(?i)[ \t,;|"]*((grand )?totals?|sum|summe|gesamt)[:"]*[ \t,;|]')
 _COMMON = 0.1  # The share of edges that touch no other, from which on one more is no surprise.
 
 
 def recognises(source: Source) -> bool:
+    """Any file that is left may be one."""
     return True
 
 
@@ -32,6 +36,8 @@ def read(source: Source) -> Graph:
     header = reader.layout.header
     if not (source.forced or source.columns or (header and names.named_ends(header))):
         _refuse_unconnected(source, reader, edges)
+    if not source.forced:
+        _refuse_total(source)
     if header is None and not source.forced:
         _check_first_row(source, reader, edges)
     source.rewrite(b"")  # Make room for sorting.
@@ -49,11 +55,34 @@ def _check_length(source: Source, rows: int) -> None:
 
 
 def _refuse_unconnected(source: Source, reader: EdgeReader, edges: Edges) -> None:
-    """Stop at a table in which no id recurs, such as one of nodes or of coordinates."""
-    rows = len(edges.ends)
-    if not edges.are_numbered and rows >= _LEAST_ROWS and len(edges.labels) >= 2 * rows:
-        cause = "no node stands in two rows, so this does not look like a graph"
-        raise source.text.error(reader.first_line, f"{cause}: set graph_format=edges if it is one")
+    """Stop at a table that is no graph, such as one of nodes, of coordinates or of flags."""
+    rows, is_wide = len(edges.ends), reader.layout.width > 2
+    below_title = not reader.layout.header and reader.first_line > source.table.sample[0][0]
+    if is_wide and len(edges.labels) <= 2 and (rows > 4 or edges.weights is None):
+        cause = f"only two nodes stand {source.ends_from}"
+    elif (
+        not edges.are_numbered
+        and len(edges.labels) >= 2 * rows
+        and (rows >= _LEAST_ROWS or below_title)
+    ):
+        cause = "no node stands in two rows"
+    elif reader.layout.header and names.is_partition(reader.layout.header):
+        cause = "its columns are those of a partition"
+    else:
+        if len(edges.labels) > _SCATTERED * rows > _SCATTERED * _MANY_ROWS:
+            source.notes.append("few nodes stand in two rows: check that this is an edge list")
+        return
+    remedy = "set graph_format=edges if it is one"
+    raise source.text.error(reader.first_line, f"{cause}, so this looks like no graph: {remedy}")
+
+
+def _refuse_total(source: Source) -> None:
+    """Stop at a spreadsheet's last row of sums."""
+    text, ending = source.text, source.text.data[-_LAST_ROW_BYTES:].rstrip(b"\n\t ,;|")
+    total = _TOTAL.match(ending.rpartition(b"\n")[2])
+    if total and text.data.count(total[1]) == 1:
+        cause = f"the last row, {shown(total[1])}, looks like sums and no edge"
+        raise text.error(text.last_line, f"{cause}: delete it, or set graph_format=edges")
 
 
 def _check_first_row(source: Source, reader: EdgeReader, edges: Edges) -> None:

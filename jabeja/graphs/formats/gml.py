@@ -8,7 +8,7 @@ from jabeja.graphs.networks import from_network, named_by, of_networkx
 from jabeja.graphs.tables.ids import ENCODING_REMEDY
 from jabeja.graphs.tables.names import is_weight
 
-_START = r"(?:^|(?<=\"))[ \t]*graph\s*\[(?=\s*(?:#.*\s*)*[a-z_\]])"
+_START = r"(?:^|(?<=\"))[ \t]*graph\s*\[(?=\s*(?:#.*\n\s*)*[a-z_\]])"
 _KEYWORD = re.compile(
     r'("[^"]*")|\b(graph|node|edge|id|label|source|target|directed|multigraph)\b', re.IGNORECASE
 )
@@ -17,7 +17,7 @@ _EXPONENT = re.compile(r'("[^"]*")|(?<![\w.])(\d+)(?=[eE][-+]?\d)')
 
 
 def recognises(source: Source) -> bool:
-    return source.find(_START.encode()) is not None and not source.find(rb"graph\b.*\{")
+    return source.find(_START.encode()) is not None and not source.find(rb"^[ \t]*+\w*graph\b.*\{")
 
 
 def read(source: Source) -> Graph:

@@ -37,6 +37,7 @@ class _Counts:
 
 
 def recognises(source: Source) -> bool:
+    """Whether the first row of numbers could count what follows."""
     counts = _find(source)
     if counts is None:
         return False
@@ -71,6 +72,7 @@ def _find(source: Source) -> _Counts | None:
 
 
 def read(source: Source) -> Graph | None:
+    """Read the edges below the counts, or return None if the first row is an edge after all."""
     counts = _find(source)
     if counts is None:
         raise source.refusal("expected the counts of nodes and edges, and then an edge a row")
@@ -93,7 +95,11 @@ def read(source: Source) -> Graph | None:
         return matrix_market.read(source, counts.line - 1)
 
     edges = EdgeReader(source.table, source, False, counts.line + 1).read()
-    if len(counts.numbers) == 1 and not _is_tight(edges, nodes):
+    if (
+        len(counts.numbers) == 1
+        and not _is_tight(edges, nodes)
+        and (nodes == rows or not source.forced)
+    ):
         return edges.graph(source) if nodes == rows else None
     if not edges.are_numbered or edges.labels[-1] - min(edges.labels[0], 1) >= nodes:
         if len(edges.labels) > nodes or (counts.could_be_an_edge and len(edges.labels) < nodes):

@@ -24,7 +24,11 @@ def recognises(source: Source) -> bool:
     expected = nets + (nodes if fmt in (10, 11) else 0)
     rows = [row for _, row in islice(source.table.rows(line + 1), expected + 1)]
     pins = {whole_number(cell) for row in rows[:nets] for cell in row[weights:]}
-    return len(rows) == expected and len(pins) == nodes > 2 and pins == set(range(1, nodes + 1))
+    if len(rows) != expected or nodes < 3 or not all(pin and pin <= nodes for pin in pins):
+        return False
+    if nets == nodes and len({len(row) for row in rows}) == 1:
+        return False  # As many edges as nodes, below their counts.
+    return len(pins) == nodes or (nodes in pins and len(pins) > nets)
 
 
 def read(source: Source) -> NoReturn:

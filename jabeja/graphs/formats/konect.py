@@ -11,7 +11,7 @@ from jabeja.graphs.graph import Graph
 from jabeja.graphs.tables.edges import EdgeReader, Edges
 
 _KIND = (
-    rb'^[ \t"]*[%#]+[ \t,;|"]*(bip(?:artite)?|a?sym)[ \t,;|"]*'
+    rb'^[ \t"]*+[%#]+[ \t,;|"]*(bip(?:artite)?|a?sym)[ \t,;|"]*'
     rb"(?:$|\b(?:\w*weighted|positive|\w*signed|dynamic)\b.*)"
 )
 _SIZES = re.compile(rb"\s*[%#]\W*(\d{1,18})[^\w\n]+(\d{1,18})[^\w\n]+(\d{1,18})[^\w\n]*(\n|$)")
@@ -28,12 +28,13 @@ def read(source: Source) -> Graph:
     rows = [cells for line, cells in source.table.sample if line >= first_line]
     if rows and not source.columns:  # A third column holds weights, and a fourth times.
         source.columns = (1, 2, 3)[: max(2, len(rows[0]))]
-    edges = EdgeReader(source.table, source, source.forced, first_line).read()
+    bipartite = kind is not None and kind[1].lower().startswith(b"bip")
+    edges = EdgeReader(source.table, source, source.forced, first_line).read(two_sided=bipartite)
     if sizes and len(edges.ends) < int(sizes[1]):
         source.notes.append(
             f"its header counts {int(sizes[1]):,} edges, and the file has {len(edges.ends):,}"
         )
-    if kind is None or not kind[1].lower().startswith(b"bip"):
+    if not bipartite:
         return edges.graph(source)
     source.format = "bipartite KONECT"
     return _bipartite(source, edges, [int(sizes[2]), int(sizes[3])] if sizes else [0, 0])

@@ -12,7 +12,7 @@ _SAMPLE_LINES = 1000
 
 def recognises(source: Source) -> bool:
     """Whether what look like comments are nodes, as the rows below them are their neighbours."""
-    if not source.find(rb"\A\s*# \S+\n"):
+    if not source.find(rb"\A\s*+# \S+\n"):
         return False
     if source.has_suffix(".lgl"):
         return True

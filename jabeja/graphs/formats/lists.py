@@ -6,6 +6,7 @@ from itertools import count
 import numpy as np
 
 from jabeja.errors import JabejaError
+from jabeja.graphs.checks import pair_keys
 from jabeja.graphs.formats.source import Source
 from jabeja.graphs.graph import Graph
 from jabeja.graphs.tables import names
@@ -57,4 +58,8 @@ def from_lists(source: Source, rows: list[Row]) -> Graph:
     sources = np.repeat(heads, [len(each) for each in neighbours])
     targets = np.array([code for each in neighbours for code in each], dtype=np.int64)
     labels, places = rank_cells(source.text, list(codes), error, source.forced)
-    return Edges(labels, places[np.column_stack([sources, targets])]).graph(source)
+    mirrored = np.array_equal(
+        *(np.sort(pair_keys(*x)) for x in ((sources, targets), (targets, sources)))
+    )
+    edges = Edges(labels, places[np.column_stack([sources, targets])])
+    return edges.graph(source, "twice" if mirrored else "either")

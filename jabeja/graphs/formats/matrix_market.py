@@ -16,7 +16,7 @@ from jabeja.graphs.graph import Graph
 from jabeja.graphs.matrices import from_entries
 from jabeja.graphs.text import Text, shown
 
-_BANNER = rb'^[ \t"]*(?:%+ ?MatrixMarket\b|[%#]*[ \t]*Matrix ?Market(?=\W+matrix\W+[ca]))(.*)'
+_BANNER = rb'^[ \t"]*+(?:%+ ?MatrixMarket\b|[%#]*[ \t]*Matrix ?Market(?=\W+matrix\W+[ca]))(.*)'
 _KIND = re.compile(
     r"matrix (coordinate|array) (pattern|real|double|integer|unsigned-integer|complex)"
     r"(?: (general|symmetric|skew-symmetric|hermitian)|$)"
@@ -58,8 +58,8 @@ def read(source: Source, title_lines: int = 0) -> Graph:
             lines, values = lines[stored], values[stored]
         else:
             ends = _indices(text, lines, table[:, :2], nodes)
-        if (at := first((ends == nodes).ravel())) is not None:
-            highest = lines[at // 2]
+        if not highest and ends.max(initial=0) == nodes:
+            highest = lines[ends.argmax() // 2]
         values = np.where(ends[:, 0] == ends[:, 1], 1, values) if valued else np.empty(0)
         if source.weights and (fault := weight_fault(values)):
             raise text.error(lines[fault[0]], fault[1])
@@ -82,7 +82,8 @@ def read(source: Source, title_lines: int = 0) -> Graph:
 
 def _summarised(values: NDArray[np.float64]) -> NDArray[np.int8]:
     """Values that will not be weights as 0, 1 or, for any other, 2. That takes less memory."""
-    return np.where((values == 0) | (values == 1), values, 2).astype(np.int8)
+    kinds: NDArray[np.int8] = 2 * (values != 0).view(np.int8) - (values == 1)
+    return kinds
 
 
 def _indices(

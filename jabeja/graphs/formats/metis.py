@@ -61,6 +61,7 @@ class Header:
 
 
 def recognises(source: Source) -> bool:
+    """Whether the first row of numbers has the shape of a header."""
     return Header.find(source.text) is not None
 
 

@@ -11,7 +11,7 @@ from jabeja.graphs.objects import from_frame, from_mapping
 from jabeja.graphs.tables.ids import ENCODING_REMEDY
 from jabeja.graphs.tables.names import is_weight, named_ends
 
-_START = rb"""^[ \t]*(\[\s*)?\{\s*("[^"\n]*"|'[^'\n]*'|\d+)\s*:"""
+_START = rb"""^[ \t]*+(\[\s*)?\{\s*("[^"\n]*"|'[^'\n]*'|\d+)\s*:"""
 _TITLE_LINES = 10
 
 

@@ -17,7 +17,7 @@ from jabeja.graphs.tables.ids import ENCODING_REMEDY
 from jabeja.graphs.tables.table import is_number, whole_number
 from jabeja.graphs.text import shown
 
-_VERTICES = rb"^[ \t]*\*vertices([ \t,;|])[ \t]*(\d{1,18})(?:[ \t,;|]+(\d{1,18}))?"
+_VERTICES = rb"^[ \t]*+\*vertices([ \t,;|])[ \t]*(\d{1,18})(?:[ \t,;|]+(\d{1,18}))?"
 _WORD = re.compile(r'"([^"]*)"|(\S+)')
 _EDGE_SECTIONS = ("*edges", "*arcs", "*edgeslist", "*arcslist", "*matrix")
 

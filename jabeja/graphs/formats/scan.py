@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from jabeja.graphs.text import Text, shown
 
 _COMMENT = re.compile(rb"[%#].*")
-_CONTENT = re.compile(rb"^[ \t]*([^%#\s][^%#\n]{0,9999})", re.MULTILINE)
+_CONTENT = re.compile(rb"^[ \t]*+([^%#\s][^%#\n]{0,9999})", re.MULTILINE)
 
 
 class Rows(NamedTuple):
@@ -39,7 +39,7 @@ def scan(text: Text, first_line: int) -> Iterator[Rows]:
     nothing = np.empty(0, dtype=np.int64)
     yield Rows(nothing, nothing, nothing, np.empty(0), seen)
     for line, block in text.blocks(first_line):
-        counts, values = _digits(block) or _anything(text, line, block)
+        counts, values = _integers(block) or _numbers(text, line, block)
         lines = line + np.flatnonzero(counts > 0)
         counts = counts[counts >= 0]
         filled = np.flatnonzero(counts)
@@ -47,7 +47,7 @@ def scan(text: Text, first_line: int) -> Iterator[Rows]:
         seen += len(counts)
 
 
-def _digits(block: bytes) -> tuple[NDArray[np.int64], NDArray[np.float64]] | None:
+def _integers(block: bytes) -> tuple[NDArray[np.int64], NDArray[np.float64]] | None:
     """The count of numbers on each line and their values, fast, if all are plain integers."""
     if block.translate(None, b"0123456789 \t\n"):
         return None
@@ -60,7 +60,7 @@ def _digits(block: bytes) -> tuple[NDArray[np.int64], NDArray[np.float64]] | Non
     return None if overflowed else (counts, values.astype(np.float64))
 
 
-def _anything(text: Text, line: int, block: bytes) -> tuple[NDArray[np.int64], NDArray[np.float64]]:
+def _numbers(text: Text, line: int, block: bytes) -> tuple[NDArray[np.int64], NDArray[np.float64]]:
     """The same for any numbers, with a count of -1 for a comment line."""
     bare = _COMMENT.sub(b"", block)
     counts = np.array([len(each.split()) for each in bare.split(b"\n")], dtype=np.int64)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from jabeja.graphs.formats.source import Source
 from jabeja.graphs.tables.layout import TITLE_ROWS
 
-_START = rb"^[ \t]*(\w+[ \t]*=[ \t]*)?([\w.]+\((?=[\[{]))?[\[({]"
+_START = rb"^[ \t]*+(\w+[ \t]*=[ \t]*)?([\w.]+\((?=[\[{]))?[\[({]"
 _SCALAR = re.compile(r"\b(?:np|numpy)\.(?!array)\w+\(([^()\n]*)\)|,\s*dtype=\w+|^\s*[#%].*", re.M)
 _TOKEN = re.compile(
     r"""(?P<text>\{(?:\s*['"][^{}\n]*?['"]:[^{}]*)?\}|"(?:[^"\\\n]|\\.)*"|'(?:[^'\\\n]|\\.)*'"""
@@ -30,7 +30,7 @@ def recognises(source: Source) -> bool:
     start = source.find(_START)
     if start is None or source.opening.count(b"\n", 0, start.start()) > TITLE_ROWS:
         return False
-    if re.search(rb"(?m)^[ \t]*\d", source.opening[: start.start()]):
+    if re.search(rb"(?m)^[ \t]*+\d", source.opening[: start.start()]):
         return False
     depth = 0
     for line in source.opening[start.start() :].split(b"\n")[:TITLE_ROWS]:

@@ -39,9 +39,17 @@ class Amounts:
     def add(self, line: int, cell: str) -> None:
         if "," in cell:
             self._first_comma = self._first_comma or (line, cell)
-        plain = cell.isascii() and cell.isdigit()
+        elif "," not in self._readings or "." not in cell:  # Then it has only one reading.
+            try:
+                number = float(cell)
+            except ValueError:
+                pass
+            else:
+                for values in self._readings.values():
+                    values.append(number)
+                return
         for mark, values in list(self._readings.items()):
-            if (value := float(cell) if plain else value_of(cell, mark)) is not None:
+            if (value := value_of(cell, mark)) is not None:
                 values.append(value)
             else:
                 del self._readings[mark]

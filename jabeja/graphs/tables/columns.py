@@ -104,9 +104,8 @@ class Chooser:
         candidates = list(range(self.width))
         if self.header:
             candidates = [at for at in candidates if self.header[at]]
-            if len(candidates) < 2 or (
-                len(candidates) == 2 and "weight" in map(keyword, self.header)
-            ):
+            no_end = not {"weight", "edgeid"}.isdisjoint(map(keyword, self.header))
+            if len(candidates) < 2 or (len(candidates) == 2 and no_end):
                 found = ", ".join(shown(self.header[at]) for at in candidates)
                 raise self.error(f"an edge needs two ends, and the columns are {found}")
             if self._names and (named := names.named_ends(self._names)):
@@ -193,6 +192,7 @@ class Chooser:
 
     def _note_unused(self, column: int) -> None:
         called = self._called(column).removeprefix("column ")
+        zeros = ", so its rows of 0 are edges too" if 0 in self._content[column].numbers else ""
         self.request.notes.append(
-            f"column {called} was not read as weights (graph_weights=true does)"
+            f"column {called} was not read as weights (graph_weights=true does){zeros}"
         )

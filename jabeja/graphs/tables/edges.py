@@ -1,5 +1,6 @@
 """Reads the edges in the rows of a table."""
 
+import re
 from array import array
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -11,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from jabeja.errors import JabejaError
-from jabeja.graphs.build import assemble, counted
+from jabeja.graphs.build import Listing, assemble, counted
 from jabeja.graphs.checks import weight_fault
 from jabeja.graphs.graph import Graph
 from jabeja.graphs.request import Request
@@ -22,6 +23,8 @@ from jabeja.graphs.tables.ids import rank_cells, rank_numbers
 from jabeja.graphs.tables.layout import Layout, find_layout
 from jabeja.graphs.tables.table import Row, Table
 from jabeja.graphs.text import shown
+
+_POINTED = re.compile(r"[1-9]\d{0,2}\.\d{3}")
 
 
 @dataclass
@@ -36,7 +39,7 @@ class Edges:
     def are_numbered(self) -> bool:
         return self.labels.dtype != object
 
-    def graph(self, request: Request) -> Graph:
+    def graph(self, request: Request, listing: Listing = "either") -> Graph:
         """The graph of the ids that occur."""
         labels, own = self.labels, True
         if self.are_numbered:
@@ -46,9 +49,7 @@ class Edges:
             own = labels[0] != 1 or labels[-1] != len(labels)
         p, q = self.ends.T
         kept = labels if own else None
-        return assemble(
-            request.name, len(labels), p, q, self.weights, "either", request.notes, kept
-        )
+        return assemble(request.name, len(labels), p, q, self.weights, listing, request.notes, kept)
 
 
 class EdgeReader:
@@ -70,14 +71,24 @@ class EdgeReader:
             forced,
         ).choose()
 
-    def read(self, more_nodes: Sequence[str] = ()) -> Edges:
+    def read(self, more_nodes: Sequence[str] = (), *, two_sided: bool = False) -> Edges:
+        """The edges. If `two_sided`, equal ids in the two columns are different nodes."""
         edges = (None if more_nodes else self._numbered()) or self._named(more_nodes)
         if edges.weights is not None:
-            edges.weights[edges.ends[:, 0] == edges.ends[:, 1]] = 1  # Self-loops are dropped.
+            self._doubt_points()
+            if not two_sided:  # Self-loops will be dropped, whatever their weight.
+                edges.weights[edges.ends[:, 0] == edges.ends[:, 1]] = 1
             if fault := weight_fault(edges.weights):
                 rows = (row for row in self._rows() if not self._is_lone(row[1]))
                 raise self._text.error(next(islice(rows, fault[0], None))[0], fault[1])
         return edges
+
+    def _doubt_points(self) -> None:
+        """Say how 2.000 was read among semicolons, where a point often groups thousands."""
+        cells = [x for _, row in self.layout.rows for x in row[self.columns.weight :][:1]]
+        pointed = [cell for cell in cells if not cell.isdigit()]
+        if self._table.separator == ";" and pointed and all(map(_POINTED.fullmatch, pointed)):
+            self._text.notes.append(f"the point in {shown(pointed[0])} was read as a decimal point")
 
     def _rows(self) -> Iterator[Row]:
         """The rows, less the headers that recur in files that were joined."""

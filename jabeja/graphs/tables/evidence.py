@@ -15,6 +15,7 @@ SAMPLE_ROWS = 2000
 _LEAST_ROWS = 5  # Below this, any pattern may be chance.
 _FEW_FLAWS = 0.1  # The share of self-loops and repeated pairs that a plain graph may have.
 _MANY_FLAWS = 0.5
+_RANGE_RATIO = 5  # By which the highest ids of two ends hardly differ.
 
 
 class Column:
@@ -73,7 +74,7 @@ def _after_numbers(
     if named and (first.is_rising or not _share(*usual)):
         return [usual, named[0]]
     if first.is_whole and second.is_whole:
-        for rival in [(a, b) for a, b in combinations(whole[:4], 2) if (a, b) != usual]:
+        for rival in [*combinations(whole[1:4], 2), *((first, each) for each in whole[2:4])]:
             if _is_rival(usual, rival):
                 return [usual, rival]
     return [usual]
@@ -87,10 +88,16 @@ def _is_rival(usual: tuple[Column, Column], rival: tuple[Column, Column]) -> boo
         return first.is_counter and _loops(*usual) > 0  # A star.
     if rows < _LEAST_ROWS:
         return first.is_counter and _loops(*usual) > 0 == _flaws(*rival) and first not in rival
-    if first not in rival and (first.is_rising or (first.is_unique and rows < SAMPLE_ROWS)):
+    # In a sample of a large shuffled file, no column repeats an id.
+    stands_apart = first.is_unique and (
+        rows < SAMPLE_ROWS or len(second.distinct) < (1 - _FEW_FLAWS) * rows
+    )
+    if first not in rival and (first.is_rising or stands_apart):
         if second.values[:-1] == first.values[1:] and rival[1].values[:-1] != second.values[1:]:
             return False  # A path or a ring.
         tree = not _loops(*usual) and len(second.distinct - first.distinct) <= 1
+        if tree and _RANGE_RATIO * max(rival[1].numbers) < max(second.numbers):
+            return False
         if _alike(*rival) and _loops(*rival) <= _FEW_FLAWS:
             return _flaws(*rival) <= (_FEW_FLAWS if tree else _MANY_FLAWS)
         return first.is_counter and not tree and _flaws(*rival) <= _FEW_FLAWS
@@ -109,14 +116,16 @@ def _after_mixed(first: Column, second: Column, rest: list[Column]) -> list[tupl
         return named[:1] if len(named) == 1 else named[:2]
     if len(names) > 1:
         pair = (names[0], names[1])
-        return [pair] if first.is_counter and len(names) == 2 else [usual, pair]
+        two_sided = len(names) == 2 and not any(each.is_unique for each in names)
+        return [pair] if first.is_counter and two_sided else [usual, pair]
     other = next((each for each in rest if each.is_whole), None)
     if number.is_whole and other is not None:
         pair = (number, other)
         relation = 3 * len(name.distinct) <= max(len(name.values), 3)
-        if len(name.distinct) == 1 or (relation and name is second and _is_graph(*pair)):
+        signs = len(name.distinct) == 1, name is second, _is_graph(*pair)
+        if relation and sum(signs) > 1:
             return [pair]
-        if _share(*pair) or first.is_counter:
+        if len(name.distinct) == 1 or _share(*pair) or first.is_counter:
             return [usual, pair]
     return [usual]
 

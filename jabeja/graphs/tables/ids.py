@@ -13,6 +13,7 @@ from jabeja.graphs.text import Text, shown
 
 ENCODING_REMEDY = "name the code page, as in graph_encoding=cp1251"
 _NO_VALUE = {"NA", "NaN", "nan", "NULL", "null", "None", "<NA>", "N/A", "#N/A"}
+_TORN = re.compile(r"[(\[{][^)\]}]*|[^(\[{]*[)\]}][,;]?")
 _CHUNK = 2**20
 
 
@@ -45,7 +46,11 @@ def rank_cells(
         if not forced:
             raise error(strays[0], f"{cause} (graph_format=edges reads all ids as names)")
         text.notes.append(f"{cause}, so all were read as names")
+    if 2 * len(torn := [cell for cell in strays if _TORN.fullmatch(cell)]) > len(typed):
+        raise error(torn[0], f"the id {shown(torn[0])} has half a pair of brackets, as most do")
     if strays:
+        if len({cell.casefold() for cell in strays}) < len(strays):
+            text.notes.append("names that differ only in letter case were read as different nodes")
         if hashtag := re.search(rb"(?m)^[#%]\w", text.data):
             line = text.line_at(hashtag.start())
             if line > 1 or b"# GMT" not in text.data[:1000]:  # NetworkX's first line is no name.

@@ -98,7 +98,8 @@ def _is_data(table: Table, row: Row, rest: list[Row], width: int) -> bool:
         return False
     if numeric:
         recurs = any(cell in column for cell in cells[:2] for _, column in columns[:2])
-        return recurs and numeric[0] not in cells[:2]
+        named = sum(any(cell in row for _, row in rest if row != cells) for cell in cells)
+        return (recurs and numeric[0] not in cells[:2]) or named > 1
     title = stands_out(cells, ids) or (words and names.is_prose(cells[:2]))
     return not title or any(table.recurs(cell, line) for cell in cells)
 
@@ -116,6 +117,8 @@ def _are_twins(cells: list[str], below: list[Row]) -> bool:
 def _fits(table: Table, row: Row, data: list[Row], width: int) -> bool:
     """Whether the row above the data is their header, and no title."""
     line, cells = row
+    if len(cells) > width and data and table.separator != " ":  # The last columns may be empty.
+        return table.opening[data[0][0]].count(table.separator) == len(cells) - 1
     if len(cells) != width:
         worded = names.twins(cells) or "weight" in cells or all(map(names.is_node_word, cells))
         indented = table.opening[line].startswith(" ") and not any(map(is_number, cells))

@@ -111,6 +111,11 @@ def is_node_word(cell: str) -> bool:
     return bool(name) and _NODE_WORD.fullmatch(name) is not None
 
 
+def is_partition(header: list[str]) -> bool:
+    """Whether a header is that of the partition files that we write."""
+    return [keyword(name) for name in header] in (["node", "part"], ["node", "partition"])
+
+
 def is_prose(cells: list[str]) -> bool:
     """Whether words read as a title."""
     return any(_PROSE.fullmatch(keyword(word)) for cell in cells for word in cell.split())

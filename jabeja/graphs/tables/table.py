@@ -16,7 +16,8 @@ _SAMPLE_LINES, _SAMPLE_CHARACTERS = 200, 10_000
 SEPARATORS = "\t;,| "  # Those that names are least likely to contain come first.
 _NUMBER = re.compile(r"[-+]?(\d+([.,]\d+|\.)?|\.\d+)([eE][-+]?\d{1,3})?", re.ASCII)
 # A spreadsheet's error value, such as #N/A, is a broken cell and no comment.
-_COMMENT = re.compile(r"^[ \t]*(%|#(?!N/A|[A-Z/0]+[!?])).*", re.MULTILINE)
+_COMMENT = re.compile(r"^[ \t]*+(%|#(?!N/A|[A-Z/0]+[!?])).*", re.MULTILINE)
+_RULE = re.compile(r"^[ |:+]*+---[- |:+]*+$", re.MULTILINE)  # As under a Markdown header.
 _REMARK = re.compile(r"^([ \t]*[\d.]+(?:[ \t,;]+[\d.]+)+)[ \t]+[#%].*", re.MULTILINE)
 
 
@@ -65,7 +66,10 @@ class Table:
     ) -> None:
         self.text, self.is_header = text, is_header
         lines = (
-            (number, line[:_SAMPLE_CHARACTERS])
+            (
+                number,
+                line if len(line) < _SAMPLE_CHARACTERS else line.lstrip(" ")[:_SAMPLE_CHARACTERS],
+            )
             for start, block in self.blocks(1)
             if block.strip()
             for number, line in enumerate(block.split("\n"), start)
@@ -75,7 +79,8 @@ class Table:
         self.opening = dict(opening)  # The first lines that hold more than a comment.
         samples = {separator: _sample(opening, separator) for separator in separators}
         self.separator = max(
-            samples, key=lambda each: _sense(samples[each], is_header, _has_gaps(opening, each))
+            samples,
+            key=lambda each: _plausibility(samples[each], is_header, _has_gaps(opening, each)),
         )
         self.sample = samples[self.separator]
 
@@ -85,6 +90,8 @@ class Table:
             block = raw.decode(errors="surrogateescape")
             if "#" in block or "%" in block:
                 block = _REMARK.sub(r"\1", _COMMENT.sub("", block))
+            if "-" in block and "---" in block:
+                block = _RULE.sub("", block)
             yield line, block
 
     def rows(self, first_line: int) -> Iterator[Row]:
@@ -131,7 +138,9 @@ def _has_gaps(lines: list[tuple[int, str]], separator: str) -> bool:
     return len({tuple(map(bool, cells)) for cells in grid}) > 1
 
 
-def _sense(rows: list[Row], is_header: Callable[[list[str]], bool], gaps: bool) -> tuple[int, ...]:
+def _plausibility(
+    rows: list[Row], is_header: Callable[[list[str]], bool], gaps: bool
+) -> tuple[int, ...]:
     """How much these rows look like a table that was split rightly, weightiest sign first."""
 
     def is_numeric(cells: list[str]) -> bool:
