@@ -1,5 +1,6 @@
 """Says how a program differs from what was stated, in a student's terms."""
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
@@ -80,7 +81,7 @@ def _constants(program: Program, stated: Mapping[str, Any]) -> Iterator[Cause]:
 def _rule(program: Program) -> Iterator[Cause]:
     name = as_settings(program)["acceptance"]
     if name != "ratio" and program.rule in RULES:
-        formula = RULES[name].help.rpartition(" (")[0] if name != "metropolis" else RULES[name].help
+        formula = re.sub(r" \([A-Z][^()]+\)$", "", RULES[name].help)  # Less its authors.
         how = formula if program.probabilistic else f"if {formula}"
         text = f"The acceptance rule is {name}: a candidate is eligible {how}."
         yield Cause(f"acceptance={name}", text, TEST, fault=False)
@@ -147,5 +148,9 @@ def _contradictions(program: Program, stated: Mapping[str, Any]) -> Iterator[Cau
     settings = as_settings(program)
     for key in sorted(stated.keys() & settings.keys() - {*_CONSTANTS, "delta"}):
         given, found = typed(stated[key]), typed(settings[key])
-        if given != found and (given, found) != ("custom", "exp"):
+        if key in ("reject_ties", "skip_same_color"):  # One can make the other needless.
+            is_moot = program.changed(**{key: bool(stated[key])}) == program.changed()
+        else:
+            is_moot = given == "custom" or (key == "restart_mode" and not program.restart)
+        if given != found and not is_moot:
             yield Cause(f"{key}={found}", f"It has {key}={found}, not the stated {given}.", "")

@@ -134,7 +134,10 @@ class Checker:
 
     @staticmethod
     def _runnable(stated: Point) -> Point:
-        """The settings, with a floor that allows for a T below 1, as any program may have."""
-        T = stated.get("T")
-        is_cold = isinstance(T, int | float) and 0 < T < 1
-        return {"T_min": T} | stated if is_cold and "annealing" not in stated else stated
+        """The settings, with what they imply of a program, and the engine would ask to be told."""
+        T, implied = stated.get("T"), Point()
+        if isinstance(T, int | float) and 0 < T < 1 and stated.get("annealing") in (None, "linear"):
+            implied["T_min"] = T
+        if stated.get("rank") == "probability" and "annealing" not in stated:
+            implied["acceptance"] = "metropolis"
+        return implied | stated

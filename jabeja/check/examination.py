@@ -25,6 +25,7 @@ _REFERENCE_SIZE, _EDGES_PER_NODE = 5500, 20  # A node's visit takes as long as s
 _LEAST_SHARE, _MOST_SHARE = 0.25, 2.0
 _CLOSE_READING = 3.5  # Bits by which a restart rule may be dearer than the best, and be named.
 _MOST_READINGS = 3
+_COUNTED_ROUNDS = 3  # For which a way of counting swaps must hold, to be named.
 _SHOWS = "What the file shows"
 
 
@@ -83,19 +84,17 @@ class Examination:
         if others := [rule for rule in RULES if rule not in alike]:
             points.append(f"No such form was found of: {', '.join(others)}.")
         runs = next((likeness.runs for likeness in alike.values()), None)
-        fit = self._replay.fit(base)
-        parting = self._parting(base, fit.rounds if fit.counting == "picks" else 0, "picks")
         return Verdict(
             correct=correct,
             summary=f"cause unknown; consistent with {', '.join(alike) or 'no rule tried'}",
             headline=[
                 "No replay that we tried equals it, so the cause is unknown.",
                 "Its draws are unseeded, or it differs in a way that we do not model.",
-                f"It and a replay of its stated settings part at round {parting.round}.",
+                "It and a replay of its stated settings part at round 0.",
             ],
             closest=without_defaults(as_settings([*programs, base][0])),
             runs=lambda: runs or [self._run(base, "picks")],
-            parting=parting,
+            parting=self._parting(base, 0, "picks"),
             sections={
                 _SHOWS: observations(self._rows, self._replay.player.graph),
                 "Rules whose runs take the same course, which proves none of them": points,
@@ -106,7 +105,7 @@ class Examination:
     def _causes(self, found: Finding) -> list[Cause]:
         program, fit = found
         _, rounds = self._with_restart_rule(program, fit.colors)
-        counting = fit.counting if fit.rounds else "picks"
+        counting = fit.counting if fit.rounds >= min(_COUNTED_ROUNDS, fit.colors) else "picks"
         named = causes(program, counting, self._stated, rounds)
         # A cold rule may have left nothing to chance, and then any draws give the same rows.
         other_draws = program.changed(draws=Draws(source=program.seed + 1))
@@ -147,8 +146,8 @@ def _extent(
         matches = f"matches {variant_of(as_settings(program))} {everywhere}"
         return [f"It {matches}."], f"matches {everywhere}"
     if fit.rounds == total:
-        headline = f"It differs. A replay with the causes below equals it {everywhere}."
-        return [headline], f"differs, replayed {everywhere}"
+        differs = f"It differs. A replay with the causes below equals it {everywhere}."
+        return [differs], f"differs, replayed {everywhere}"
     replay = "a replay with the causes below" if has_causes else "a replay of its settings"
     colors = "in every round" if fit.colors == total else f"up to round {fit.colors - 1}"
     headline = [f"They part at round {fit.rounds}, and the cause of that is unknown."]
@@ -161,8 +160,8 @@ def _extent(
 
 def _consistent(rule: str, needs: Sequence[Cause], runs: int) -> str:
     labels = [cause.label for cause in needs if cause.label != f"acceptance={rule}"]
-    form = f", with {', '.join(labels)}" if labels else ""
-    text = f"{rule}: consistent with {runs} runs{form}."
+    form = f", which had {', '.join(labels)}" if labels else ""
+    text = f"{rule}: consistent with {runs} of our runs{form}."
     if rule == "ratio":
         text += " That rule draws nothing, so it would have to sample otherwise or differ slightly."
     return text

@@ -18,13 +18,14 @@ from jabeja.check.replay import Fit, Replay
 
 _SPARE_BITS = 8  # By which the equal rows must outweigh a program's cost, to rule out chance.
 _COUNTING_BITS = 2.0  # For each place down the list of ways to count swaps.
-_LATE_SWITCH_BITS = 5  # Dearer values of a turn's fields are not tried after round 0.
+_LATE_SWITCH_BITS = 6  # Dearer values of a turn's fields are not tried after round 0.
 _ROUND_BITS = 6.5  # Up to here a constant is a round number, and is tried in combinations.
 _MOST_STARTS = 6  # Starting temperatures that are combined with each cooling.
 # A replay that parts later keeps a mended schedule only if the rows showed so many of its steps,
 # or if it has no new constant and gained so many rounds.
 _VISIBLE_STEPS, _LONG_STRETCH = 8, 50
-_SHORTEST_RESTART = 10  # Rounds that a restart to a new temperature must gain, to be no chance.
+_SHORTEST_RESTART = 10  # Rounds that a restart must gain, to be no chance.
+_MOST_SHORT_GAINS = 6  # More of them only trace a schedule that we do not know.
 
 _OF_SCHEDULE = ("at_floor", "T_min", "precision", "restart_then_cool", "first_step")
 
@@ -53,22 +54,29 @@ class Inference:
         for program in filter(None, islice(self._openings, tries)):
             self._limit = self.replay.player.played + rounds
             stages = self._mend(Finding(program, self.replay.fit(program)))
-            if self._is_beyond_chance(stages[-1]):
-                found = self._simplest(self._last_sound(stages))
-                proved = Finding(found.program, self.replay.prove(found.program))
-                if proved.fit.colors:
-                    return proved
+            if not self._is_beyond_chance(stages[-1]):
+                if program != self.priors.base:  # That one was stated, and not picked.
+                    continue
+                del stages[1:]
+            found = self._simplest(self._last_sound(stages))
+            proved = Finding(found.program, self.replay.prove(found.program))
+            if proved.fit.colors:
+                return proved
         return None
 
     def _mend(self, found: Finding) -> list[Finding]:
         """Each stage of a program's improvement, up to the one that nothing carries further."""
-        stages = [found]
-        while not self._is_whole(last := stages[-1]):
+        stages, short_gains = [found], 0
+        while not self._is_whole(last := stages[-1]) and short_gains < _MOST_SHORT_GAINS:
             for candidates in (self._small_changes, self._coolings, self._rare_changes):
                 found = self._best(found, candidates(last))
                 # A short gain may be a near miss of what the next candidates hit.
-                if self._is_whole(found) or found.fit.colors > last.fit.colors + _LONG_STRETCH:
+                restarted = found.program.restart != last.program.restart
+                enough = _SHORTEST_RESTART if restarted else _LONG_STRETCH
+                if self._is_whole(found) or found.fit.colors >= last.fit.colors + enough:
                     break
+            else:
+                short_gains += 1
             if found.fit.extent == last.fit.extent:
                 break
             stages.append(found)
@@ -116,7 +124,7 @@ class Inference:
         """A switch that round 0 hid, a restart to another T, or a new start with a new cooling."""
         program, parting = found.program, found.fit.colors
         for name in (*TURN_FIELDS, "cools_after"):
-            yield from self._with_each(program, name, _LATE_SWITCH_BITS + 1)
+            yield from self._with_each(program, name, _LATE_SWITCH_BITS)
         least = parting + _SHORTEST_RESTART
         for restarted in islice(restarts.one_more(self.replay, program, parting), 2):
             for other in self._with_each(restarted, "restart_to") if restarted.restart else ():
@@ -192,8 +200,7 @@ class Inference:
         """
         colors = [(cut, moved) for cut, _, moved in self.replay.rows[: found.fit.colors]]
         evidence = len(set(colors)) * math.log2(self.replay.player.graph.nodes)
-        cost = self._cost(found)
-        return cost == 0 or evidence >= cost + _SPARE_BITS
+        return evidence >= self._cost(found) + _SPARE_BITS
 
     def _is_whole(self, found: Finding) -> bool:
         """Whether nothing is left to mend: swaps that are wrong at once have no other remedy."""

@@ -9,50 +9,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from jabeja.check import switches as option
+from jabeja.check.java_random import next_double, next_float, next_int
+from jabeja.check.switches import Switches
 from jabeja.compiled import NO_ALLOCATION, inline, jit
-
-POLICIES = ("hybrid", "local", "random", "overwritten", "inverted", "graph_first", "always_drawn")
-HYBRID, LOCAL, RANDOM, OVERWRITTEN, INVERTED, GRAPH_FIRST, ALWAYS_DRAWN = range(7)
-DISCOUNTS = ("none", "neighbors", "adjacent", "adjacent_other_color")
-NO_DISCOUNT, NEIGHBORS, ADJACENT, ADJACENT_OTHER_COLOR = range(4)
-RULES = ("ratio", "ratio_or_equal", "power", "metropolis", "sigmoid", "harmonic", "reversed")
-RATIO, RATIO_OR_EQUAL, POWER, METROPOLIS, SIGMOID, HARMONIC, REVERSED = range(7)
-GAINS = ("formula", "certain", "certain_if_highest")
-FORMULA, CERTAIN, CERTAIN_IF_HIGHEST = range(3)
-RANKS = (
-    "score", "last_of_equals", "displacing", "last", "first", "probability", "positive_gain",
-    "against_best", "utility", "gain",
-)  # fmt: skip
-SCORE, LAST_OF_EQUALS, DISPLACING, LAST, FIRST, PROBABILITY, POSITIVE_GAIN = range(7)
-AGAINST_BEST, UTILITY, GAIN = range(7, 10)
-OCCASIONS = ("always", "no_tie", "no_gain", "loss", "leading", "skipped_too", "once")
-ALWAYS, NO_TIE, NO_GAIN, LOSS, LEADING, SKIPPED_TOO, ONCE = range(7)
-SOURCES = ("own", "sampling", "fresh")
-OWN, SAMPLING, FRESH = range(3)
-NEXT_DOUBLE, NEXT_FLOAT = 0, -1  # Any other method is the bound of a nextInt.
 
 _NOBODY = -1
 _NEGLIGIBLE = -40.0  # Below this exponent a probability beats no draw but 0.
-
-
-class Switches(NamedTuple):
-    """A program's turn as numbers. Each choice is an index into its tuple above."""
-
-    k: int
-    policy: int
-    neighbor_sample: int
-    random_sample: int
-    terms: tuple[float, float, float, float]  # How often d_pp, d_qq, d_pq and d_qp are added.
-    discount: int
-    rule: int
-    gains: int
-    single_chance: bool
-    rank: int
-    reject_ties: bool
-    skip_same_color: bool
-    source: int
-    method: int
-    when: int
 
 
 class Arrays(NamedTuple):
@@ -73,46 +36,21 @@ Streams = tuple[int, int]  # The states of the sampling stream and of the rule's
 Tally = tuple[int, int, int, int, int]
 
 
-def seeded(seed: int) -> int:
-    """The state of `new java.util.Random(seed)`."""
-    return (seed ^ 0x5DEECE66D) % 2**48
-
-
-@inline
-def _next(state: int) -> int:
-    return (state * 0x5DEECE66D + 0xB) & (2**48 - 1)
-
-
-@inline
-def _next_int(state: int, bound: int) -> tuple[int, int]:
-    while True:
-        state = _next(state)
-        bits = state >> 17
-        if bound & (bound - 1) == 0:
-            return state, (bound * bits) >> 31
-        value = int(np.uint32(np.uint32(bits) % np.uint32(bound)))
-        if bits - value <= 2**31 - bound:
-            return state, np.int64(value)  # type: ignore[return-value]
-
-
 @inline
 def _draw(switches: Switches, streams: Streams) -> tuple[Streams, float]:
     """Draw the `u` of a probabilistic rule."""
     sampling, own = streams
-    state = sampling if switches.source == SAMPLING else own
-    if switches.method == NEXT_DOUBLE:
-        first = _next(state)
-        state = _next(first)
-        u = ((first >> 22 << 27) + (state >> 21)) * 2.0**-53
-    elif switches.method == NEXT_FLOAT:
-        state = _next(state)
-        u = (state >> 24) * 2.0**-24
+    state = sampling if switches.source == option.SAMPLING else own
+    if switches.method == option.NEXT_DOUBLE:
+        state, u = next_double(state)
+    elif switches.method == option.NEXT_FLOAT:
+        state, u = next_float(state)
     else:
-        state, value = _next_int(state, switches.method)
+        state, value = next_int(state, switches.method)
         u = value / switches.method
-    if switches.source == SAMPLING:
+    if switches.source == option.SAMPLING:
         return (state, own), u
-    return (sampling, state if switches.source == OWN else own), u
+    return (sampling, state if switches.source == option.OWN else own), u
 
 
 @inline
@@ -121,14 +59,14 @@ def _sample(arrays: Arrays, wanted: int, p: int, near: bool, state: int) -> tupl
     first = np.int64(arrays.offsets[p])
     pool = int(np.int64(arrays.offsets[p + 1]) - first) if near else len(arrays.colors)
     sample, taken, size = arrays.sample, arrays.taken, 0
-    taken[np.uint64(p)] = not near
+    taken[np.uint64(p)] = not near  # So that p is dropped as a repeat is.
     if pool <= wanted:
         for index in range(pool):
             sample[np.uint64(size)] = index
             size += not taken[np.uint64(index)]
     else:
         while size < wanted:
-            state, index = _next_int(state, pool)
+            state, index = next_int(state, pool)
             sample[np.uint64(size)] = index
             size += not taken[np.uint64(index)]
             taken[np.uint64(index)] = True
@@ -143,9 +81,11 @@ def _utilities(
     """The paper's `old` and `new`."""
     mine, theirs, counts, powers = arrays.colors[p], arrays.colors[q], arrays.counts, arrays.powers
     shared = False
-    if switches.discount != NO_DISCOUNT and (mine != theirs or switches.discount == ADJACENT):
+    if switches.discount != option.NO_DISCOUNT and (
+        mine != theirs or switches.discount == option.ADJACENT
+    ):
         shared = near
-        if not near and switches.discount != NEIGHBORS:
+        if not near and switches.discount != option.NEIGHBORS:
             for edge in range(arrays.offsets[p], arrays.offsets[p + 1]):
                 shared |= arrays.neighbors[edge] == q
     pp, qq, pq, qp = switches.terms
@@ -160,30 +100,38 @@ def _rank(
 ) -> tuple[float, bool]:
     """A candidate's key, and whether it would replace the partner so far if it were eligible."""
     rank = switches.rank
-    if rank == SCORE:
+    if rank == option.SCORE:
         return new, new > highest
-    if rank == LAST_OF_EQUALS:
+    if rank == option.LAST_OF_EQUALS:
         return new, new >= highest
-    if rank == DISPLACING:
+    if rank == option.DISPLACING:
         return new, new > highest or new <= old
-    if rank <= PROBABILITY:  # A probability is compared once it is known.
-        return new, rank != FIRST or not found
-    key = new * T - old if rank == UTILITY and switches.rule <= RATIO_OR_EQUAL else new - old
-    return key, key > highest or rank == AGAINST_BEST
+    if rank <= option.PROBABILITY:  # A probability is compared once it is known.
+        return new, rank != option.FIRST or not found
+    key = (
+        new * T - old
+        if rank == option.UTILITY and switches.rule <= option.RATIO_OR_EQUAL
+        else new - old
+    )
+    return key, key > highest or rank == option.AGAINST_BEST
 
 
 @inline
 def _chance(switches: Switches, old: float, new: float, T: float, highest: float) -> float:
     """The probability of a probabilistic rule. Above 1 it is exact only where it is the key."""
-    if new > old and switches.gains != FORMULA and (switches.gains == CERTAIN or new > highest):
+    if (
+        new > old
+        and switches.gains != option.FORMULA
+        and (switches.gains == option.CERTAIN or new > highest)
+    ):
         return 1.0
-    if switches.rank == AGAINST_BEST:
+    if switches.rank == option.AGAINST_BEST:
         old += highest
-    gain = 1 / old - 1 / new if switches.rule == HARMONIC else new - old
-    exponent = (-gain if switches.rule == REVERSED else gain) / T
-    if switches.rule == SIGMOID:
+    gain = 1 / old - 1 / new if switches.rule == option.HARMONIC else new - old
+    exponent = (-gain if switches.rule == option.REVERSED else gain) / T
+    if switches.rule == option.SIGMOID:
         chance = 1 / (1 + math.exp(-exponent))
-    elif exponent == 0 or (exponent > 0 and switches.rank != PROBABILITY):
+    elif exponent == 0 or (exponent > 0 and switches.rank != option.PROBABILITY):
         return 1.0
     else:
         chance = math.exp(exponent)
@@ -193,13 +141,13 @@ def _chance(switches: Switches, old: float, new: float, T: float, highest: float
 @inline
 def _is_drawn_for(switches: Switches, old: float, new: float, T: float, highest: float) -> bool:
     when = switches.when
-    if when == NO_TIE:
+    if when == option.NO_TIE:
         return new != old
-    if when == NO_GAIN:
+    if when == option.NO_GAIN:
         return new <= old
-    if when == LEADING:
+    if when == option.LEADING:
         return _rank(switches, old, new, T, highest, False)[1]
-    return new < old if when == LOSS else when != ONCE
+    return new < old if when == option.LOSS else when != option.ONCE
 
 
 @inline
@@ -210,41 +158,42 @@ def _find_partner(
     wanted = switches.neighbor_sample if near else switches.random_sample
     sampling, size = _sample(arrays, wanted, p, near, streams[0])
     streams, rule, u = (sampling, streams[1]), switches.rule, 0.0
-    may_be_hopeless = (rule <= SIGMOID) & (switches.rank != AGAINST_BEST)
-    if switches.when == ONCE:
+    may_be_hopeless = (rule <= option.SIGMOID) & (switches.rank != option.AGAINST_BEST)
+    if switches.when == option.ONCE:
         streams, u = _draw(switches, streams)
-    partner, highest = _NOBODY, -np.inf if switches.rank >= UTILITY else 0.0
+    partner, highest = _NOBODY, -np.inf if switches.rank >= option.UTILITY else 0.0
     for index in range(size):
         q = arrays.sample[np.uint64(index)]
         arrays.taken[q] = False
         if near:
             q = arrays.neighbors[arrays.offsets[np.uint64(p)] + q]
         skipped = switches.skip_same_color and arrays.colors[q] == arrays.colors[np.uint32(p)]
-        if skipped and switches.when != SKIPPED_TOO:
+        if skipped and switches.when != option.SKIPPED_TOO:
             continue
         old, new = _utilities(arrays, switches, np.uint32(p), q, near)
-        if rule == RATIO:
+        if rule == option.RATIO:
             eligible = new * T > old
-        elif rule == RATIO_OR_EQUAL:
+        elif rule == option.RATIO_OR_EQUAL:
             eligible = new * T >= old
-        elif rule == POWER:
+        elif rule == option.POWER:
             eligible = (T > 1 or new > old) and new / old ** (1 / T) > 1
         else:
-            if switches.when == ALWAYS or _is_drawn_for(switches, old, new, T, highest):
+            if switches.when == option.ALWAYS or _is_drawn_for(switches, old, new, T, highest):
                 streams, u = _draw(switches, streams)
-            elif switches.when != ONCE:
+            elif switches.when != option.ONCE:
                 u = 0.0
+            # Nearly every candidate of a cold run ends here, and is spared the formula.
             eligible = not (may_be_hopeless & (new - old < _NEGLIGIBLE * T) & (u > 0) & (T > 0))
         if skipped | (not eligible) | (switches.reject_ties & (new == old)):
             continue
         key, leads = _rank(switches, old, new, T, highest, partner != _NOBODY)
-        if leads and rule > POWER:
+        if leads and rule > option.POWER:
             chance = _chance(switches, old, new, T, highest)
-            if switches.rank == PROBABILITY:
+            if switches.rank == option.PROBABILITY:
                 key, leads = chance, chance > highest
             leads &= chance > u
         if leads:
-            partner, highest = np.int64(q), key
+            partner, highest = np.int64(q), key  # type: ignore[assignment]
     return streams, partner
 
 
@@ -254,15 +203,15 @@ def _pick(
 ) -> tuple[Streams, int]:
     """Look among the neighbours and then in the whole graph, as the policy wires the two."""
     policy, partner = switches.policy, _NOBODY
-    for look in range(int(policy == RANDOM), 1 if policy == LOCAL else 2):
-        if look and policy == HYBRID and partner != _NOBODY:
+    for look in range(int(policy == option.RANDOM), 1 if policy == option.LOCAL else 2):
+        if look and policy == option.HYBRID and partner != _NOBODY:
             break
-        if look and policy == INVERTED and partner == _NOBODY:
+        if look and policy == option.INVERTED and partner == _NOBODY:
             break
         streams, found = _find_partner(arrays, switches, p, look == 0, T, streams)
-        if policy == GRAPH_FIRST and found == _NOBODY:
+        if policy == option.GRAPH_FIRST and found == _NOBODY:
             continue
-        if policy != ALWAYS_DRAWN or partner == _NOBODY:
+        if policy != option.ALWAYS_DRAWN or partner == _NOBODY:
             partner = found
     return streams, partner
 

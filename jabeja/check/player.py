@@ -8,22 +8,13 @@ from numpy.typing import NDArray
 
 from jabeja.algorithms.jabeja.coloring import starting_colors
 from jabeja.algorithms.jabeja.settings import JabejaSettings
-from jabeja.check import kernel
-from jabeja.check.kernel import Arrays, Streams, Switches
+from jabeja.check.java_random import seeded
+from jabeja.check.kernel import Arrays, Streams, play_round
 from jabeja.check.program import Program
 from jabeja.check.schedule import single, within_round
+from jabeja.check.switches import switches_of
 from jabeja.graphs import Graph
 
-# How often each of d_pp and d_qq is added into `old`, and each of d_pq and d_qp into `new`.
-TERMS = {
-    "right": (1.0, 1.0, 1.0, 1.0),
-    "new_p_twice": (1.0, 1.0, 2.0, 0.0),
-    "new_q_twice": (1.0, 1.0, 0.0, 2.0),
-    "old_p_twice": (2.0, 0.0, 1.0, 1.0),
-    "old_q_twice": (0.0, 2.0, 1.0, 1.0),
-    "p_only": (1.0, 0.0, 1.0, 0.0),
-}
-_METHODS: dict[str | int, int] = {"double": kernel.NEXT_DOUBLE, "float": kernel.NEXT_FLOAT}
 _ENGINE_SHIFT = 16  # The engine keeps Java's 48 bits at the top of a word.
 
 
@@ -74,7 +65,7 @@ class Player:
         """The state before round 0. Each `trial` has other random numbers than the program's."""
         key = program.k, program.seed, program.init
         if key not in self._starts:
-            stream = np.uint64(kernel.seeded(program.seed) << _ENGINE_SHIFT)
+            stream = np.uint64(seeded(program.seed) << _ENGINE_SHIFT)
             colors = self._given_start
             if colors is None:
                 settings = JabejaSettings(k=program.k, init=program.init)
@@ -82,9 +73,9 @@ class Player:
             self._starts[key] = colors.astype(np.uint16), int(stream) >> _ENGINE_SHIFT
         start, sampling = self._starts[key]
         source = program.draws.source
-        own = kernel.seeded(source if isinstance(source, int) else program.seed)
+        own = seeded(source if isinstance(source, int) else program.seed)
         if trial is not None:
-            sampling, own = map(kernel.seeded, np.random.default_rng(trial).integers(2**48, size=2))
+            sampling, own = map(seeded, np.random.default_rng(trial).integers(2**48, size=2))
         return State(start, (int(sampling), int(own)))
 
     def play(self, program: Program, state: State, T: float) -> State:
@@ -98,8 +89,8 @@ class Player:
             self._offsets, self._neighbors, start, powers, colors, self._counts, *self._scratch
         )
         temperatures = within_round(program, T, self.graph.nodes)
-        streams, (cut, migrations, a, b, c) = kernel.play_round(
-            arrays, _switches(program), temperatures, state.streams, state is not self._counted
+        streams, (cut, migrations, a, b, c) = play_round(
+            arrays, switches_of(program), temperatures, state.streams, state is not self._counted
         )
         picks = state.picks[0] + a, state.picks[1] + b, state.picks[2] + c
         self._counted = State(colors, streams, state.rounds + 1, cut, migrations, picks, (a, b, c))
@@ -123,24 +114,3 @@ class Player:
 def row_of(state: State, counting: str = "picks") -> tuple[int, int, int]:
     """The cut, swaps and migrations that a program writes for this state."""
     return state.edge_cut, COUNTINGS[counting](state), state.migrations
-
-
-def _switches(program: Program) -> Switches:
-    source, method, when = program.draws
-    return Switches(
-        k=program.k,
-        policy=kernel.POLICIES.index(program.policy),
-        neighbor_sample=program.neighbor_sample,
-        random_sample=program.random_sample,
-        terms=TERMS[program.terms],
-        discount=kernel.DISCOUNTS.index(program.discount),
-        rule=kernel.RULES.index(program.rule),
-        gains=kernel.GAINS.index(program.gains),
-        single_chance=program.single_chance,
-        rank=kernel.RANKS.index(program.rank),
-        reject_ties=program.reject_ties,
-        skip_same_color=program.skip_same_color,
-        source=kernel.SOURCES.index(source) if isinstance(source, str) else kernel.OWN,
-        method=method if isinstance(method, int) else _METHODS[method],
-        when=kernel.OCCASIONS.index(when),
-    )

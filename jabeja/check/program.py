@@ -14,7 +14,7 @@ class Draws(NamedTuple):
     # "fresh": a new one with the run's seed for each draw; "sampling": the sampling stream.
     source: str | int = "own"
     method: str | int = "double"  # nextDouble, nextFloat, or N for nextInt(N) / N.
-    when: str = "always"  # For which candidates: one of `kernel.OCCASIONS`.
+    when: str = "always"  # For which candidates: one of `switches.OCCASIONS`.
 
 
 class Program(NamedTuple):

@@ -16,7 +16,7 @@ _AFTER_REHEAT = (0, 5)
 
 
 class Course:
-    """A file's cut, rate of swaps and migrations at some thirty rounds, its `checkpoints`."""
+    """A file's cut, rate of swaps and migrations at some 25 rounds, its `checkpoints`."""
 
     def __init__(self, rows: Sequence[Row], nodes: int) -> None:
         last, points = len(rows) - 1, [0]
@@ -52,7 +52,8 @@ class Course:
 
     def _least_deviation(self, values: NDArray[np.float64]) -> NDArray[np.float64]:
         """The root of each count: about what many runs show, where a few may by chance agree."""
-        least, spans = np.sqrt(np.abs(values) + 1), self._spans[: len(values)]
+        least: NDArray[np.float64] = np.sqrt(np.abs(values) + 1)
+        spans = self._spans[: len(values)]
         # Where nearly every visit ends in a swap, it is those that do not that vary.
         swaps = np.abs(np.minimum(values[:, 1], self._nodes * spans - values[:, 1]))
         # The same pairs swap in round after round, so a span's rounds do not average out.

@@ -6,7 +6,7 @@ from typing import Any
 from jabeja.algorithms.jabeja.rules import RULES
 from jabeja.algorithms.jabeja.schedules import SCHEDULES
 from jabeja.algorithms.jabeja.settings import RANKS, RESTART_MODES, JabejaSettings
-from jabeja.check import kernel
+from jabeja.check import switches
 from jabeja.check.program import GEOMETRIC_FLOOR, Program
 from jabeja.runs.grid import Point
 
@@ -33,7 +33,7 @@ _NEAREST = {
 
 def can_replay(settings: JabejaSettings) -> bool:
     """Whether a `Program` has this rule and this schedule."""
-    return settings.annealing in _COOLINGS and settings.acceptance in (*kernel.RULES, "aged")
+    return settings.annealing in _COOLINGS and settings.acceptance in (*switches.RULES, "aged")
 
 
 def as_program(settings: JabejaSettings) -> Program:

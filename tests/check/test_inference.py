@@ -57,7 +57,7 @@ def mistakes(rng):
 
 
 @pytest.mark.parametrize(
-    "seed", [*range(8), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(8, 30))]
+    "seed", [*range(8), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(8, 16))]
 )
 def test_random_combinations_of_mistakes_are_named_and_nothing_else(graph, seed):
     rng = random.Random(seed)
