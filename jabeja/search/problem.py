@@ -151,12 +151,15 @@ class Problem:
 
     def options(self) -> list[RunSpec]:
         """A spec for each named option in the space, such as each rule. Raises for a wrong name."""
+        return self._options(self.space)
+
+    def _options(self, space: Space) -> list[RunSpec]:
         return [
             self.context({key: value})
-            for key in self.space.searched()
+            for key in space.searched()
             if key in SETTINGS and (SETTINGS[key].function or SETTINGS[key].choices)
             if key not in self.scaling.INTERLOCKED
-            for case in self.space.cases[key]
+            for case in space.cases[key]
             if isinstance(case.domain, Choice)
             for value in case.domain.values
         ]
@@ -192,19 +195,15 @@ class Problem:
 
     def _refined(self, space: Space) -> Space:
         """Keep only the cases that some trial can reach, and give their numbers their kind."""
-        cases = space.reachable(self.settings).cases
-        typed = {key: [self._typed(key, case) for case in each] for key, each in cases.items()}
-        return replace(space, cases=typed).ordered()
-
-    def _typed(self, key: str, case: Case) -> Case:
-        """A range of a param is of whole numbers if its ends and the param's default all are."""
-        if not key.startswith(PARAMS) or not isinstance(domain := case.domain, Range):
-            return case
-        default = self.defaults[0].settings.values().get(key)
-        ends_whole = all(float(end).is_integer() for end in (domain.low, domain.high))
-        if domain.whole or (type(default) is int and ends_whole):
-            return replace(case, domain=replace(domain, whole=True))
-        return replace(case, domain=replace(domain, low=float(domain.low), high=float(domain.high)))
+        space = space.reachable(self.settings)
+        specs = [*self._options(space), self.defaults[0]]
+        defaults = {key: x for spec in specs for key, x in spec.settings.values().items()}
+        typed = {
+            key: [_typed(case, defaults.get(key)) for case in cases]
+            for key, cases in space.cases.items()
+            if key.startswith(PARAMS)
+        }
+        return replace(space, cases={**space.cases, **typed}).ordered()
 
     def _nothing_to_search(self, space: Space) -> JabejaError:
         spec = self.defaults[0]
@@ -225,3 +224,13 @@ def algorithm_of(planner: Planner, fixed: Mapping[str, Any]) -> Algorithm:
     name = planner.values(fixed).get("algorithm", SETTINGS["algorithm"].default)
     found = find_algorithm(name) if isinstance(name, str) else None
     return found or planner.spec(fixed).partitioner
+
+
+def _typed(case: Case, default: Value | None) -> Case:
+    """Make a param's range one of whole numbers if its ends and its default all are."""
+    if not isinstance(domain := case.domain, Range):
+        return case
+    low, high = float(domain.low), float(domain.high)
+    if domain.whole or (type(default) is int and low.is_integer() and high.is_integer()):
+        return replace(case, domain=replace(domain, low=int(low), high=int(high), whole=True))
+    return replace(case, domain=replace(domain, low=low, high=high))
