@@ -100,7 +100,8 @@ def from_frame(frame: Any, request: Request) -> Graph:
     p, q = places[: len(sources)], places[len(sources) : 2 * len(sources)]
     weights = None
     if columns.weight is not None:
-        weights = frame.iloc[:, columns.weight].to_numpy(na_value=np.nan)[~lone]
+        column = frame.iloc[:, columns.weight]
+        weights = (column.astype(object).where(column.notna()) if column.hasnans else column)[~lone]
     return assemble(request.name, len(labels), p, q, weights, "either", request.notes, labels)
 
 
@@ -172,4 +173,6 @@ def _from_pairs(pairs: list[Any], request: Request, nodes: Iterable[Any] = ()) -
     labels = _in_order([*nodes, *(end for edge in edges for end in edge[:2])], request)
     places = {label: at for at, label in enumerate(labels)}
     placed = [(places[p], places[q], own) for p, q, own in edges]
-    return from_network(Network(labels, [], placed, "either"), request)
+    arcs = {(p, q) for p, q, _ in placed}
+    mirrored = all((q, p) in arcs for p, q in arcs)
+    return from_network(Network(labels, [], placed, "twice" if mirrored else "either"), request)

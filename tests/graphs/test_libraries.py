@@ -75,6 +75,7 @@ def test_what_libraries_write(tmp_path, writer):
         FRAME[["weight", "target", "source"]],
         FRAME.set_axis(range(3), axis=1),
         TRIPLES,
+        nx.to_dict_of_dicts(NETWORK),
         IGRAPH,
     ],
 )

@@ -202,7 +202,7 @@ def test_the_sides_of_a_bipartite_graph_stay_apart(saved):
     ],
 )
 def test_grouped_thousands_where_one_reading_fits(saved, cells, weights):
-    graph = load_graph(saved("from;to;weight\na;b;{}\nb;c;{}\n".format(*cells)))
+    graph, _ = load(saved("from;to;weight\na;b;{}\nb;c;{}\n".format(*cells)))
     assert list(edges_of(graph).values()) == weights
 
 

@@ -102,9 +102,14 @@ def read(source: Source) -> Graph | None:
     ):
         return edges.graph(source) if nodes == rows else None
     if not edges.are_numbered or edges.labels[-1] - min(edges.labels[0], 1) >= nodes:
-        if len(edges.labels) > nodes or (counts.could_be_an_edge and len(edges.labels) < nodes):
-            if counts.could_be_an_edge and not source.forced:
-                return None
+        are_ids = edges.are_numbered and np.isin(counts.numbers[:2], edges.labels).any()
+        if (
+            counts.could_be_an_edge
+            and not source.forced
+            and (are_ids or len(edges.labels) != nodes)
+        ):
+            return None
+        if len(edges.labels) > nodes:
             cause = f"promises {counted(nodes, 'node')}, and the rows have {len(edges.labels):,}"
             raise source.text.error(counts.line, f"{counts.text} {cause}")
         if unnamed := nodes - len(edges.labels):

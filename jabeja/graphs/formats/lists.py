@@ -58,8 +58,6 @@ def from_lists(source: Source, rows: list[Row]) -> Graph:
     sources = np.repeat(heads, [len(each) for each in neighbours])
     targets = np.array([code for each in neighbours for code in each], dtype=np.int64)
     labels, places = rank_cells(source.text, list(codes), error, source.forced)
-    mirrored = np.array_equal(
-        *(np.sort(pair_keys(*x)) for x in ((sources, targets), (targets, sources)))
-    )
+    forth, back = np.sort(pair_keys(sources, targets)), np.sort(pair_keys(targets, sources))
     edges = Edges(labels, places[np.column_stack([sources, targets])])
-    return edges.graph(source, "twice" if mirrored else "either")
+    return edges.graph(source, "twice" if np.array_equal(forth, back) else "either")

@@ -1,6 +1,7 @@
 """Reads the edges in the rows of a table."""
 
 import re
+import warnings
 from array import array
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -109,7 +110,10 @@ class EdgeReader:
             if not block.strip():
                 continue
             try:
-                rows = np.loadtxt(block.split("\n"), dtype, None, delimiter, quotechar='"', ndmin=1)
+                # Before 2.3, NumPy only warns as it reads 1.5 as the integer 1.
+                with warnings.catch_warnings(action="error", category=DeprecationWarning):
+                    lines = block.split("\n")
+                    rows = np.loadtxt(lines, dtype, None, delimiter, quotechar='"', ndmin=1)
             except ValueError:
                 return None
             pairs.append(np.column_stack([rows[str(source)], rows[str(target)]]))
