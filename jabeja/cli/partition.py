@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from jabeja.algorithms.interface import Context
 from jabeja.algorithms.multilevel.settings import MultilevelSettings
+from jabeja.algorithms.table import SETTINGS
 from jabeja.cli import outputs
 from jabeja.cli.console import Parser, print_note, print_table, say
 from jabeja.cli.overrides import parse
@@ -98,6 +99,8 @@ def _read_arguments(argv: list[str]) -> tuple[str, dict[str, Any]]:
     for key in keys:
         if key not in valid:
             raise unknown("key", key, valid)
+    if str(keys.get("init")) in set(SETTINGS["init"].choices) - {"none"}:
+        raise JabejaError(f"init={keys['init']} is for plain Ja-Be-Ja: here, name a partition file")
     if k is not None and keys.setdefault("k", k) != k:
         raise JabejaError(f"K is {k}, but k={keys['k']}: give the number of parts once")
     if not (keys.get("k") is not None or keys.get("sizes")):

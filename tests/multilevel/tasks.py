@@ -14,7 +14,7 @@ from jabeja.graphs.graph import Graph
 def task_for(graph, recipe=None, **values):
     settings = MultilevelSettings(**values)
     rng = np.random.default_rng(settings.seed)
-    drawn = replace(draw_recipe(settings, 10, False, rng), **(recipe or {}))
+    drawn = replace(draw_recipe(settings, 10, True, False, rng), **(recipe or {}))
     # As if the cycle had been long, so that no refiner holds back to save work.
     return Task(problem_of(graph, settings), drawn, rng, Meter(work=10**9))
 

@@ -85,8 +85,9 @@ def test_a_ragged_cut_is_straightened(refiner):
 def test_flows_find_the_minimum_cut_of_the_band(seed):
     rng = np.random.default_rng(seed)
     edges = {edge: float(rng.integers(1, 20)) for edge in grid_edges(20, 8)}
+    # The depth is the root of 160 nodes over 16 on the boundary: three rows on each side.
     graph, halves = graph_of(160, edges), np.repeat(np.arange(2, dtype=np.int32), 80)
-    task = task_for(graph, {"band_depth": 3}, k=2, imbalance=1)
+    task = task_for(graph, {"band_depth": 1}, k=2, imbalance=1)
     state, _ = refined(flows, graph, halves, task)
 
     network = nx.Graph((p, q, {"capacity": weight}) for (p, q), weight in edges.items())
@@ -99,7 +100,7 @@ def test_flows_settle_for_a_dearer_cut_where_the_cheapest_is_unbalanced():
     path = {(p, p + 1): {19: 9, 21: 5, 25: 1}.get(p, 10) for p in range(39)}
     graph, halves = graph_of(40, path), np.repeat(np.arange(2, dtype=np.int32), 20)
     cuts = [
-        refined(flows, graph, halves, task_for(graph, {"band_depth": 8}, k=2, imbalance=x))[0].cut
+        refined(flows, graph, halves, task_for(graph, {"band_depth": 2}, k=2, imbalance=x))[0].cut
         for x in (0, 0.15, 0.3)
     ]
     assert cuts == [9, 5, 1]

@@ -1,20 +1,25 @@
 """One multilevel cycle: coarsen, partition the coarsest graph, and refine on the way back."""
 
 from collections.abc import Sequence
+from operator import attrgetter
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from jabeja.algorithms.multilevel.coarsening.hierarchy import Hierarchy, coarsen
-from jabeja.algorithms.multilevel.initial.packing import fill_empty_blocks, pack
+from jabeja.algorithms.multilevel.initial.packing import core_first, fill_empty_blocks, pack
 from jabeja.algorithms.multilevel.initial.recursive import initial_partition
 from jabeja.algorithms.multilevel.level import Blocks, Level
 from jabeja.algorithms.multilevel.refinement import annealing, balancer, flows, fm
 from jabeja.algorithms.multilevel.refinement.partitioned import PartitionedGraph, partitioned
-from jabeja.algorithms.multilevel.task import Task
+from jabeja.algorithms.multilevel.task import Meter, Problem, Task
 
-_CANDIDATE_SHARE = 0.25  # Together, the candidates of a level have this share of the graph's size.
+_CANDIDATE_SHARE = 0.15  # Together, the candidates of a level have this share of the graph's size.
+_LEAST_SLACK = 0.01  # The share of a block's weight that flows need as room.
+_PROMISING = 1.05  # An unrefined partition is worth refining up to this multiple of the best cut.
+
+_rank = attrgetter("rank")
 
 
 class Solution(NamedTuple):
@@ -42,9 +47,12 @@ def start_afresh(task: Task) -> Solution:
         for _ in range(_candidates(coarsest, task))
     ]
     solution = _uncoarsen(hierarchy, candidates, task)
+    if recipe.communities:  # A skewed graph may have a dense core and no communities.
+        by_degree = evaluate(problem, core_first(problem))
+        if by_degree.cut < _PROMISING * solution.cut:
+            solution = min(solution, _finish(by_degree, task), key=_rank)
     if solution.excess:  # The node weights are hard to fit, so try minding only them.
-        packed = _finish(Solution(pack(problem), np.zeros(problem.k)), task)
-        return packed if packed.rank < solution.rank else solution
+        solution = min(solution, _finish(evaluate(problem, pack(problem)), task), key=_rank)
     return solution
 
 
@@ -64,8 +72,14 @@ def recombine(parents: Sequence[Solution], task: Task) -> Solution:
     return _uncoarsen(hierarchy, [Solution(blocks, parents[0].multipliers)], task)
 
 
-def evaluate(graph: PartitionedGraph) -> Solution:
-    """The present state of a partitioned graph, as a solution."""
+def evaluate(problem: Problem, blocks: Blocks) -> Solution:
+    """A copy of a partition of the finest level, with its excess and cut."""
+    return _solution(
+        partitioned(problem.finest, np.array(blocks, np.int32), problem.limits, Meter())
+    )
+
+
+def _solution(graph: PartitionedGraph) -> Solution:
     return Solution(graph.blocks, graph.loads["multiplier"].copy(), graph.excess, graph.cut)
 
 
@@ -92,22 +106,29 @@ def _refine(level: Level, solution: Solution, task: Task) -> Solution:
     graph = _partitioned(level, solution, task)
     annealing.refine(graph, task)
     if task.recipe.thorough:
-        flows.refine(graph, task)
+        flows.refine(graph, task, _overshoot(task.problem))
     loads = graph.loads
     owed = (loads["multiplier"] * (loads["weight"] - loads["limit"])).sum()
-    return evaluate(graph)._replace(cut=graph.cut + owed)
+    return _solution(graph)._replace(cut=graph.cut + owed)
 
 
 def _finish(solution: Solution, task: Task) -> Solution:
     """Refine the finest level, where the limits must hold."""
     fill_empty_blocks(task.problem, solution.blocks)
     graph = _partitioned(task.problem.finest, solution, task)
+    if task.recipe.thorough and (overshoot := _overshoot(task.problem)):
+        flows.refine(graph, task, overshoot)
     annealing.refine(graph, task)
     balancer.refine(graph, task)
     if task.recipe.thorough:
         flows.refine(graph, task)
         fm.refine(graph, task)
-    return evaluate(graph)
+    return _solution(graph)
+
+
+def _overshoot(problem: Problem) -> int:
+    """Tight limits leave flows no room, so they may exceed them where annealing follows."""
+    return max(int(((1 + _LEAST_SLACK) * problem.targets - problem.limits).min()), 0)
 
 
 def _partitioned(level: Level, solution: Solution, task: Task) -> PartitionedGraph:

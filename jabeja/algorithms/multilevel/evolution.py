@@ -8,6 +8,7 @@ budget only decides where it ends.
 import threading
 from collections import deque
 from concurrent.futures import Future, ThreadPoolExecutor, wait
+from dataclasses import replace
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -20,13 +21,14 @@ from jabeja.algorithms.multilevel.task import Meter, Problem, Task
 
 # Cycles that are under way cannot build on each other, so there are few of them while each counts.
 # After n cycles there are _LEAST_PENDING + n ** (1 / _LAG_POWER).
-_LEAST_PENDING, _LAG_POWER = 2, 3
+_LEAST_PENDING, _LAG_POWER = 2, 2
+_IMITATION = 0.6  # This share of fresh starts take their order of clustering from the best so far.
 
 
 class _Cycle(NamedTuple):
     result: Future[Solution]
-    lineage: Lineage | None
-    meter: Meter
+    lineage: Lineage | None  # None for a fresh start.
+    task: Task
 
 
 class Evolution:
@@ -42,7 +44,7 @@ class Evolution:
         self._rng = np.random.default_rng(settings.seed % 2**64)
         self._population = Population(settings.population)
         if start:
-            self._population.admit(start)
+            self._population.admit(Lineage(start))
         self._pending: deque[_Cycle] = deque()
         self._pool, self._cancelled = ThreadPoolExecutor(threads), threading.Event()
         self._seconds = 0.0
@@ -62,12 +64,12 @@ class Evolution:
     @property
     def work(self) -> int:
         """The work so far. It counts unfinished cycles too, so it serves only to show progress."""
-        return sum(self.works[-1:]) + sum(each.meter.work for each in self._pending)
+        return sum(self.works[-1:]) + sum(each.task.meter.work for each in self._pending)
 
     @property
     def seconds(self) -> float:
         """The processor time of all cycles, finished or not."""
-        return self._seconds + sum(each.meter.seconds for each in self._pending)
+        return self._seconds + sum(each.task.meter.seconds for each in self._pending)
 
     def advance(self, timeout: float) -> bool:
         """Wait at most so many seconds for the next cycle, and say whether it has finished."""
@@ -75,11 +77,13 @@ class Evolution:
             self._pending.append(self._plan(len(self.ranks) + len(self._pending)))
         if not wait([self._pending[0].result], timeout).done:
             return False
-        result, lineage, meter = self._pending.popleft()
-        self._population.admit(result.result(), lineage)
+        result, lineage, task = self._pending.popleft()
+        if lineage:
+            lineage.admit(result.result())
+        self._population.admit(lineage or Lineage(result.result(), task.recipe))
         self.ranks.append(self._population.lineages[0].best.rank)
-        self.works.append(sum(self.works[-1:]) + meter.work)
-        self._seconds += meter.seconds
+        self.works.append(sum(self.works[-1:]) + task.meter.work)
+        self._seconds += task.meter.seconds
         return True
 
     def _plan(self, index: int) -> _Cycle:
@@ -87,11 +91,14 @@ class Evolution:
         # Evenly spaced, so that a short run is not spent on a streak of them.
         due = int((index + 1) * settings.start_share) > int(index * settings.start_share)
         fresh = due or not population.lineages
-        recipe = draw_recipe(settings, index, self._skewed, rng)
+        recipe = draw_recipe(settings, index, fresh, self._skewed, rng)
+        leader = population.lineages[0].recipe if population.lineages else None
+        if fresh and leader and rng.random() < _IMITATION:
+            recipe = replace(recipe, shuffled=leader.shuffled or recipe.communities)
         task = Task(self._problem, recipe, rng.spawn(1)[0], Meter(self._cancelled))
         if fresh:
-            return _Cycle(self._pool.submit(start_afresh, task), None, task.meter)
+            return _Cycle(self._pool.submit(start_afresh, task), None, task)
         lineage = population.select(rng)
         mates = population.mates(lineage, rng) if rng.random() < settings.recombination else []
         result = self._pool.submit(recombine, [lineage.best, *mates], task)
-        return _Cycle(result, lineage, task.meter)
+        return _Cycle(result, lineage, task)

@@ -1,8 +1,14 @@
-"""What the compiled kernels share: their decorator, and random numbers."""
+"""What the compiled kernels share: their decorator, prefetching and random numbers."""
+
+from typing import Any
 
 import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.extending import intrinsic
 from numpy.typing import NDArray
 
+from jabeja.algorithms.multilevel.level import Clusters, Level
 from jabeja.compiled import NO_ALLOCATION, Function, inline, jit
 
 # The state of a SplitMix64 generator: one word, which the caller owns.
@@ -10,6 +16,9 @@ Stream = NDArray[np.uint64]
 
 # A long kernel returns after about this much work, so that its cycle can be cancelled.
 WORK_PER_CALL = 30_000_000
+
+# On a large level memory is the bottleneck, so a loop prefetches for this many turns ahead.
+LOOKAHEAD = 8
 
 _QUANTILES = 4096
 _EXPONENTIAL = -np.log((np.arange(_QUANTILES) + 0.5) / _QUANTILES)
@@ -21,6 +30,41 @@ def kernel(function: Function) -> Function:
     Without allocation there are no reference counts, so it compiles, loads and runs faster.
     """
     return jit(function, standalone=True, no_cfunc_wrapper=True, **NO_ALLOCATION)
+
+
+@intrinsic  # type: ignore[untyped-decorator]
+def prefetch(typing_context: Any, array: Any, index: Any) -> Any:
+    """`prefetch(array, index)` asks the processor to cache an entry. Any index is safe."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        data = context.make_array(array)(context, builder, arguments[0]).data
+        address = builder.bitcast(builder.gep(data, arguments[1:]), ir.IntType(8).as_pointer())
+        word = ir.IntType(32)
+        kind = ir.FunctionType(ir.VoidType(), [address.type, word, word, word])
+        function = builder.module.declare_intrinsic("llvm.prefetch", [address.type], kind)
+        for_reading, in_all_caches, as_data = word(0), word(3), word(1)
+        builder.call(function, [address, for_reading, in_all_caches, as_data])
+
+    return types.void(array, types.int64), generate
+
+
+@inline
+def look_ahead(level: Level, order: NDArray[np.int32], turn: int, labels: Clusters) -> None:
+    """Prefetch the edges of later nodes in `order`, and their neighbours' labels.
+
+    It goes in stages, since each load gives the address of the next.
+    """
+    if turn + 2 * LOOKAHEAD >= len(order):
+        return
+    prefetch(level.offsets, order[turn + 2 * LOOKAHEAD])
+    p = order[turn + LOOKAHEAD]
+    prefetch(level.node_weights, p)
+    for edge in (level.offsets[p], level.offsets[p + 1] - 1):
+        prefetch(level.neighbors, edge)
+        prefetch(level.weights, edge)
+    p = order[turn + LOOKAHEAD // 4]
+    for edge in range(level.offsets[p], level.offsets[p + 1]):
+        prefetch(labels, level.neighbors[edge])
 
 
 def new_stream(rng: np.random.Generator) -> Stream:

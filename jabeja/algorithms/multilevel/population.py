@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from jabeja.algorithms.multilevel.cycle import Solution
+from jabeja.algorithms.multilevel.recipe import Recipe
 
 _RANK_POWER = 2  # The r-th best lineage is chosen in proportion to 1 / r**_RANK_POWER.
 _SIBLING_SHARE = 0.5  # The share of second parents that come from the first one's own lineage.
@@ -19,6 +20,7 @@ class Lineage:
     """
 
     best: Solution
+    recipe: Recipe | None = None  # Of the fresh start, unless the user gave it.
     sibling: Solution | None = None  # The last to lose to `best`, though it may be better in parts.
     failures: int = 0  # Children since `best` last improved.
 
@@ -38,12 +40,8 @@ class Population:
         self._size = size
         self.lineages: list[Lineage] = []
 
-    def admit(self, solution: Solution, lineage: Lineage | None = None) -> None:
-        """Add a child to its first parent's lineage, or found a lineage with a fresh start."""
-        if lineage is None:
-            lineage = Lineage(solution)
-        else:
-            lineage.admit(solution)
+    def admit(self, lineage: Lineage) -> None:
+        """Rank a lineage that is new or has changed."""
         if lineage not in self.lineages:
             self.lineages.append(lineage)
         self.lineages.sort(key=lambda each: each.best.rank)

@@ -13,17 +13,19 @@ _FIRST_CANDIDATES, _MOST_CANDIDATES = 3, 12  # Each cycle may try one more than 
 
 # A value is drawn from within these factors of its setting.
 _COARSE_NODES_SPREAD, _CLUSTER_SIZE_SPREAD, _HEAT_SPREAD, _STIFFNESS_SPREAD = 3, 3, 2, 2.5
-_BAND_DEPTH, _BAND_DEPTH_SPREAD = 4, 2
+_BAND_DEPTH, _BAND_DEPTH_SPREAD = 1.5, 1.5
 _HOT_QUANTILE, _HOT_QUANTILE_SPREAD = 0.35, 2
 _UNEVENNESS = 0.2  # Half of the cycles may bisect as unevenly as 0.5 plus or minus this.
 
 # The graph's own order is the fastest, and it coarsens a regular grid into a regular grid.
 _UNSHUFFLED_SHARE = 0.25
 
-# On a skewed graph the first cycles all cluster by community, and then this share of them.
+# On a skewed graph fresh starts among the first cycles cluster by community, as does this share
+# of the other cycles.
 _COMMUNITY_CYCLES, _COMMUNITY_SHARE = 8, 0.5
 # Communities are bound only loosely, so they are kept small enough to balance, and are kept cool.
-_COMMUNITY_NODES, _COMMUNITY_HEAT = 5, 1 / 3
+# They leave few levels, each of which gets more rounds. These multiply the settings.
+_COMMUNITY_NODES, _COMMUNITY_HEAT, _COMMUNITY_ROUNDS = 5, 0.25, 2
 
 
 @dataclass(frozen=True)
@@ -42,7 +44,7 @@ class Recipe:
     stiffness: float
     partners: int
     thorough: bool  # Refine by flows and FM too.
-    band_depth: int
+    band_depth: float  # Of flows, as a multiple of the root of nodes over boundary nodes.
 
 
 def is_skewed(level: Level) -> bool:
@@ -52,15 +54,17 @@ def is_skewed(level: Level) -> bool:
 
 
 def draw_recipe(
-    settings: MultilevelSettings, index: int, skewed: bool, rng: np.random.Generator
+    settings: MultilevelSettings, index: int, fresh: bool, skewed: bool, rng: np.random.Generator
 ) -> Recipe:
     """The recipe of cycle `index`. That of cycle 0 is typical, and gives a first result soon."""
-    later = index > 0
+    later, pace = index > 0, ((index + 1) / _TYPICAL_CYCLE) ** 0.5
 
     def around(typical: float, spread: float) -> float:
         return float(typical * spread ** rng.uniform(-1, 1)) if later else typical
 
-    communities = skewed and (index < _COMMUNITY_CYCLES or rng.random() < _COMMUNITY_SHARE)
+    communities = skewed and (
+        (fresh and index < _COMMUNITY_CYCLES) or rng.random() < _COMMUNITY_SHARE
+    )
     coarse_nodes = settings.coarse_nodes * (_COMMUNITY_NODES if communities else 1)
     size_spread = min(settings.cluster_size / 2, _CLUSTER_SIZE_SPREAD)
     return Recipe(
@@ -70,11 +74,11 @@ def draw_recipe(
         cluster_size=round(around(settings.cluster_size, size_spread)),
         unevenness=rng.choice([0, _UNEVENNESS]) if later else 0.0,
         candidates=min(_FIRST_CANDIDATES + index, _MOST_CANDIDATES),
-        rounds=settings.level_rounds * ((index + 1) / _TYPICAL_CYCLE) ** 0.5,
+        rounds=settings.level_rounds * pace * (_COMMUNITY_ROUNDS if communities else 1),
         heat=around(settings.heat * (_COMMUNITY_HEAT if communities else 1), _HEAT_SPREAD),
         hot_quantile=around(_HOT_QUANTILE, _HOT_QUANTILE_SPREAD),
         stiffness=around(settings.stiffness, _STIFFNESS_SPREAD),
         partners=settings.partner_sample,
         thorough=later,
-        band_depth=round(around(_BAND_DEPTH, _BAND_DEPTH_SPREAD)),
+        band_depth=around(_BAND_DEPTH, _BAND_DEPTH_SPREAD) * pace**0.5,
     )

@@ -10,7 +10,7 @@ from jabeja.algorithms.interface import ALONE, Context, Outcome, Trace
 from jabeja.algorithms.multilevel.budget import Budget
 from jabeja.algorithms.multilevel.cycle import Solution, evaluate, start_afresh
 from jabeja.algorithms.multilevel.evolution import Evolution
-from jabeja.algorithms.multilevel.level import Blocks, finest_level
+from jabeja.algorithms.multilevel.level import finest_level
 from jabeja.algorithms.multilevel.recipe import draw_recipe
 from jabeja.algorithms.multilevel.refinement import balancer
 from jabeja.algorithms.multilevel.refinement.partitioned import partitioned
@@ -57,7 +57,7 @@ def partition(
     load_kernels()
     started, own_started = time.monotonic(), clock()
     problem = problem_of(graph, settings)
-    start = _given(problem, context.supplied["init"]) if "init" in context.supplied else None
+    start = evaluate(problem, context.supplied["init"]) if "init" in context.supplied else None
     budget = Budget(problem.finest, settings, started)
     with Evolution(problem, settings, start, context.threads) as evolution:
         while not budget.is_spent(evolution):
@@ -84,12 +84,6 @@ def problem_of(graph: Graph, settings: MultilevelSettings) -> Problem:
     return Problem(level, shares / shares.sum() * total, np.array(limits, np.int64))
 
 
-def _given(problem: Problem, blocks: Blocks) -> Solution:
-    return evaluate(
-        partitioned(problem.finest, np.array(blocks, np.int32), problem.limits, Meter())
-    )
-
-
 @cache
 def load_kernels() -> None:
     """Compile or load every kernel, by a cycle on a toy, before any run's clock starts."""
@@ -98,7 +92,7 @@ def load_kernels() -> None:
     neighbors = (np.add.outer(np.arange(ring), [-1, 1]) % ring).astype(np.int32).ravel()
     settings, rng = MultilevelSettings(k=4), np.random.default_rng(0)
     problem = problem_of(Graph("toy", offsets, neighbors), settings)
-    task = Task(problem, draw_recipe(settings, 1, False, rng), rng, Meter())
+    task = Task(problem, draw_recipe(settings, 1, True, False, rng), rng, Meter())
     start_afresh(task)
     all_in_one = np.zeros(ring + isolated, np.int32)
     balancer.refine(partitioned(problem.finest, all_in_one, problem.limits, task.meter), task)

@@ -49,7 +49,7 @@ class MultilevelSettings(BalancedSettings, SizedSettings):
     cluster_size: int = setting(
         10, "typical most nodes merged in one step; 2 is matching", at_least=2, at_most=10**6
     )
-    level_rounds: int = setting(30, "typical annealing rounds a level", at_least=2, at_most=10**4)
+    level_rounds: int = setting(40, "typical annealing rounds a level", at_least=2, at_most=10**4)
     heat: float = setting(
         0.12, "typical starting temperature, as a share of degree", at_least=1e-6, at_most=100
     )

@@ -38,7 +38,7 @@ class Cost(NamedTuple):
 class Meter:
     """Counts work, which stands in for time so that a seed always gives one result.
 
-    A unit is about a nanosecond of one core.
+    A unit is one or two nanoseconds of a core, and more where the graph outgrows the cache.
     """
 
     cancelled: threading.Event = field(default_factory=threading.Event)

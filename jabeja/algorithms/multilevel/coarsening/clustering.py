@@ -5,7 +5,14 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from jabeja.algorithms.multilevel.kernels import Stream, below, kernel, new_stream
+from jabeja.algorithms.multilevel.kernels import (
+    Stream,
+    below,
+    kernel,
+    look_ahead,
+    new_stream,
+    prefetch,
+)
 from jabeja.algorithms.multilevel.level import Clusters, Level
 from jabeja.algorithms.multilevel.task import Cost, Task
 from jabeja.compiled import inline
@@ -17,7 +24,7 @@ _CHUNK = 64  # Nodes are shuffled within chunks of this many, which keeps them i
 _NOISE = 0.25  # Ratings are raised by up to this share, which gives each cycle another hierarchy.
 _SCRAMBLER = 0x61C88647  # Of Fibonacci hashing, which is cheaper than a random number.
 _COMMUNITY_ROUNDS = 3
-_ROUND_COST = Cost(35, 5)
+_ROUND_COST, _COMMUNITY_COST = Cost(35, 6), Cost(50, 7)
 
 _CLUSTER = np.dtype([("weight", np.int64), ("members", np.int64)])
 
@@ -31,7 +38,7 @@ class _Clustering(NamedTuple):
     most_members: int
     most_weight: int
     connections: NDArray[np.float64]  # To the node that is choosing, and 0 otherwise.
-    adjacent: NDArray[np.int32]  # The labels of those that are not 0.
+    adjacent: NDArray[np.int32]  # The label of each of its neighbours.
 
 
 def cluster(level: Level, regions: Regions, most_weight: int, task: Task) -> tuple[Clusters, int]:
@@ -39,14 +46,14 @@ def cluster(level: Level, regions: Regions, most_weight: int, task: Task) -> tup
     recipe, clusters = task.recipe, np.empty(level.nodes, _CLUSTER)
     clusters["weight"], clusters["members"] = level.node_weights, 1
     labels = np.arange(level.nodes, dtype=np.int32)
-    scratch = np.zeros(level.nodes), np.empty(level.nodes + 1, np.int32)
+    scratch = np.zeros(level.nodes), np.empty(level.nodes, np.int32)
     most_members = level.nodes if recipe.communities else recipe.cluster_size
     clustering = _Clustering(labels, clusters, regions, most_members, most_weight, *scratch)
     order, stream = _visiting_order(level, task), new_stream(task.rng)
     noise = _NOISE if recipe.shuffled else 0.0
     for _ in range(_COMMUNITY_ROUNDS if recipe.communities else 1):
         _propagate(level, clustering, order, recipe.communities, noise, stream)
-        task.meter.spend_on(level, _ROUND_COST)
+        task.meter.spend_on(level, _COMMUNITY_COST if recipe.communities else _ROUND_COST)
     if np.count_nonzero(clusters["members"]) > _STALLED * level.nodes:
         _join_siblings(level, clustering, order, np.full(level.nodes + 1, -1, np.int32))
     numbers = np.cumsum(clusters["members"] > 0, dtype=np.int32)
@@ -82,15 +89,18 @@ def _propagate(
     the even clusters that suit meshes, light clusters are preferred and only lone nodes move.
     """
     labels, clusters, connections = clustering.labels, clustering.clusters, clustering.connections
-    for p in order:
+    for turn, p in enumerate(order):
+        look_ahead(level, order, turn, labels)
         own, weight = labels[p], level.node_weights[p]
         if not communities and clusters[own].members > 1:
             continue
-        count = 0
-        for edge in range(level.offsets[p], level.offsets[p + 1]):
-            label = clustering.adjacent[count] = labels[level.neighbors[edge]]
-            count += connections[label] == 0
-            connections[label] += level.weights[edge]
+        first, count = level.offsets[p], level.offsets[p + 1] - level.offsets[p]
+        for index in range(count):
+            label = clustering.adjacent[index] = labels[level.neighbors[first + index]]
+            prefetch(connections, label)
+            prefetch(clusters, label)
+        for index in range(count):
+            connections[clustering.adjacent[index]] += level.weights[first + index]
         chosen, top, salt = own, 0.0, below(stream, 2**32)
         for index in range(count):
             label = clustering.adjacent[index]

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from jabeja.algorithms.multilevel.kernels import kernel
+from jabeja.algorithms.multilevel.kernels import kernel, look_ahead
 from jabeja.algorithms.multilevel.level import Clusters, Level
 
 
@@ -12,8 +12,8 @@ def contract(level: Level, clusters: Clusters, count: int) -> Level:
     room = len(level.neighbors) + 1  # Pages that are never written take no memory.
     offsets, node_weights = np.zeros(count + 1, np.int64), np.zeros(count, np.int64)
     coarse = Level(offsets, np.empty(room, np.int32), np.empty(room), node_weights)
-    first, following = np.full(count, -1, np.int32), np.empty(level.nodes, np.int32)
-    size = _merge_lists(level, clusters, coarse, first, following, np.zeros(count))
+    starts, members = np.zeros(count + 1, np.int64), np.empty(level.nodes, np.int32)
+    size = _merge_lists(level, clusters, coarse, starts, members, np.zeros(count))
     return coarse._replace(neighbors=coarse.neighbors[:size], weights=coarse.weights[:size])
 
 
@@ -22,24 +22,29 @@ def _merge_lists(
     level: Level,
     clusters: Clusters,
     coarse: Level,
-    first: NDArray[np.int32],
-    following: NDArray[np.int32],
+    starts: NDArray[np.int64],
+    members: NDArray[np.int32],
     sums: NDArray[np.float64],
 ) -> int:
-    """Fill `coarse`, and count its edge ends. `first` and `following` chain a cluster's nodes."""
-    for p in range(len(clusters)):
-        following[p], first[clusters[p]] = first[clusters[p]], p
+    """Fill `coarse`, and return the number of its edge ends. The last three are scratch space."""
+    for p in range(len(clusters)):  # A counting sort of the nodes by cluster.
+        starts[clusters[p]] += 1
         coarse.node_weights[clusters[p]] += level.node_weights[p]
+    for own in range(len(sums)):
+        starts[own + 1] += starts[own]
+    for p in range(len(clusters)):
+        starts[clusters[p]] -= 1
+        members[starts[clusters[p]]] = p
     size = 0
-    for own in range(len(first)):
-        p, sums[own] = first[own], 1.0  # As if already listed, which leaves out the self-loop.
-        while p >= 0:
-            for edge in range(level.offsets[p], level.offsets[p + 1]):
+    for own in range(len(sums)):
+        sums[own] = 1.0  # As if already listed, which leaves out the self-loop.
+        for turn in range(starts[own], starts[own + 1]):
+            look_ahead(level, members, turn, clusters)
+            for edge in range(level.offsets[members[turn]], level.offsets[members[turn] + 1]):
                 # Written always and kept if new: a branch here would be mispredicted often.
                 other = coarse.neighbors[size] = clusters[level.neighbors[edge]]
                 size += sums[other] == 0
                 sums[other] += level.weights[edge]
-            p = following[p]
         for edge in range(coarse.offsets[own], size):
             other = coarse.neighbors[edge]
             coarse.weights[edge], sums[other] = sums[other], 0.0

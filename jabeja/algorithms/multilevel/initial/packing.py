@@ -1,4 +1,4 @@
-"""Assignments that ignore the edges, for when the weights or the number of blocks leave no room."""
+"""Partitions made from weights and degrees alone, for the cases that bisection handles badly."""
 
 import heapq
 
@@ -17,6 +17,16 @@ def pack(problem: Problem) -> Blocks:
         excess, block = excesses[0]
         blocks[p] = block
         heapq.heapreplace(excesses, (excess + int(weights[p]), block))
+    return blocks
+
+
+def core_first(problem: Problem) -> Blocks:
+    """Fill the blocks one after another, largest first, with the nodes by falling degree."""
+    level, by_size = problem.finest, np.argsort(-problem.targets, kind="stable")
+    order = np.argsort(-np.diff(level.offsets), kind="stable")
+    ends = np.cumsum(problem.targets[by_size])[:-1]
+    blocks = np.empty(level.nodes, np.int32)
+    blocks[order] = by_size[np.searchsorted(ends, np.cumsum(level.node_weights[order]))]
     return blocks
 
 

@@ -12,12 +12,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from jabeja.algorithms.multilevel.kernels import (
+    LOOKAHEAD,
     WORK_PER_CALL,
     Stream,
     below,
     exponential,
     kernel,
     new_stream,
+    prefetch,
 )
 from jabeja.algorithms.multilevel.level import Blocks
 from jabeja.algorithms.multilevel.refinement import schedules
@@ -85,6 +87,8 @@ def _anneal(
             enlist(graph, np.int32(below(stream, len(graph.blocks))))  # type: ignore[arg-type]
         index = 0
         while index < totals.listed:
+            if index + 2 * LOOKAHEAD < totals.listed:
+                _look_ahead(graph, index)
             p = graph.boundary[index]
             node, own = graph.nodes[p], graph.loads[graph.blocks[p]]
             weight = graph.level.node_weights[p]
@@ -104,6 +108,18 @@ def _anneal(
             step = _MULTIPLIER_RATE * stiffness * (load.weight - load.limit)
             load.multiplier = max(load.multiplier + step, 0.0)
     return len(schedule.temperatures)
+
+
+@inline
+def _look_ahead(graph: PartitionedGraph, index: int) -> None:
+    level, p = graph.level, graph.boundary[index + 2 * LOOKAHEAD]
+    prefetch(graph.nodes, p)
+    prefetch(graph.blocks, p)
+    prefetch(level.node_weights, p)
+    prefetch(level.offsets, p)
+    edge = level.offsets[graph.boundary[index + LOOKAHEAD]]
+    prefetch(level.neighbors, edge)
+    prefetch(level.weights, edge)
 
 
 @inline

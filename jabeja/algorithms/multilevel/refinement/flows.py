@@ -43,15 +43,20 @@ class _Band(NamedTuple):
     nodes: NDArray[np.int32]  # The node of each vertex, those nearest to the cut first.
     vertices: NDArray[np.int32]  # The vertex of each node, or -1.
     depth: int
+    overshoot: int  # The weight by which a block may exceed its limit.
 
 
-def refine(graph: PartitionedGraph, task: Task) -> float:
-    """Cut each pair of adjacent blocks anew. The cut never rises, and no block overfills."""
+def refine(graph: PartitionedGraph, task: Task, overshoot: int = 0) -> float:
+    """Cut each pair of adjacent blocks anew.
+
+    The cut never rises, and no block grows to more than `overshoot` above its limit.
+    """
     level, before, boundary = graph.level, graph.cut, graph.boundary_nodes()
     if not 0 < len(boundary) <= _MOST_BOUNDARY * level.nodes:
         return 0.0
     nodes, vertices = np.empty(level.nodes, np.int32), np.full(level.nodes, -1, np.int32)
-    band = _Band(new_network(level), nodes, vertices, task.recipe.band_depth)
+    depth = max(round(task.recipe.band_depth * (level.nodes / len(boundary)) ** 0.5), 1)
+    band = _Band(new_network(level), nodes, vertices, depth, overshoot)
     pairs, done = _adjacent_pairs(graph, boundary, task), 0
     while done < len(pairs.blocks):
         done = _cut_each(graph, band, pairs, done)
@@ -181,8 +186,8 @@ def _apply_balanced_cut(
     """
     vertices, weights = band.network.vertices, graph.level.node_weights
     # The weight that `left` may gain and lose. An overloaded block need not get lighter.
-    most = max(graph.loads[left].limit - graph.loads[left].weight, 0)
-    least = -max(graph.loads[right].limit - graph.loads[right].weight, 0)
+    most = max(graph.loads[left].limit + band.overshoot - graph.loads[left].weight, 0)
+    least = -max(graph.loads[right].limit + band.overshoot - graph.loads[right].weight, 0)
     shift = 0
     for v in range(count):
         p = band.nodes[v]

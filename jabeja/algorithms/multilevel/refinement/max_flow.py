@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from jabeja.algorithms.multilevel.kernels import LOOKAHEAD, prefetch
 from jabeja.algorithms.multilevel.level import Level
 from jabeja.compiled import inner
 
@@ -67,6 +68,10 @@ def _measure_distances(network: Network, count: int) -> int:
             vertices[v].distance, queue[queued] = 0, v
             queued += 1
     while done < queued:
+        if done + 2 * LOOKAHEAD < queued:
+            prefetch(vertices, queue[done + 2 * LOOKAHEAD])
+            prefetch(arcs, vertices[queue[done + LOOKAHEAD]].first)
+            prefetch(arcs, vertices[queue[done + LOOKAHEAD]].last - 1)
         vertex = vertices[queue[done]]
         done += 1
         seen += vertex.last - vertex.first

@@ -16,11 +16,15 @@ _FROZEN = 0.15  # The finest level's last temperature, as a share of a light edg
 _RIGID = 0.6  # Its last stiffness.
 _ENDING = 0.25  # The share of its rounds over which the stiffness rises to that.
 _PROHIBITIVE = 4  # A stiffness, in degrees, at which no gain makes up for a unit of excess.
-_SQUEEZING_PARTNERS = 4  # Times the usual sample: an exchange is then the only way to balance.
+_SQUEEZING_PACE = 0.5  # The usual rounds times this, for each factor e on the way there.
+_SQUEEZING_PARTNERS = 32  # Times the usual sample, to find a node of just the right weight.
 _FINEST_ROUNDS = 2  # The finest level gets this many times the rounds of another.
 _LEAST_ROUNDS = 3
-# A boundary that is a small share of the graph is cheap, and gets more rounds by this power.
-_SMALL_BOUNDARY_POWER = 0.4
+# Rounds are cheap where the boundary is a small share of the level, or the level a small share of
+# the graph. Their number falls with those shares by these powers.
+_SMALL_BOUNDARY_POWER, _SMALL_LEVEL_POWER = 0.4, 0.6
+# With more boundary nodes a block than this, its weight swings more, and the penalty is softer.
+_STIFF_BOUNDARY = 30
 _FULL_HEAT_ROUNDS = 30  # With fewer rounds it starts cooler, as it could not undo the damage.
 # A heavy block attracts nodes by chance edges alone. A penalty this steep, in degree for each unit
 # of node weight and of block weight, keeps it from swallowing the others.
@@ -40,7 +44,8 @@ class Schedule(NamedTuple):
 class _Scales(NamedTuple):
     degree: float  # What the heat is a share of.
     warmth: float  # The share of the heat that is used.
-    penalty: float  # What the stiffness is a share of.
+    slope: float  # The penalty's, while the search is hot,
+    rigid_slope: float  # and when it ends.
     edge: float  # The weight of a light edge.
     rounds: float
 
@@ -50,7 +55,7 @@ def cooling(graph: PartitionedGraph, task: Task) -> Schedule:
     recipe, scales = task.recipe, _measure(graph, task)
     time = _time(scales.rounds)
     heats = _glide(recipe.heat, min(_COOLING * recipe.heat, _COOL_HEAT), time)
-    stiffnesses = np.full(len(time), recipe.stiffness * scales.penalty)
+    stiffnesses = np.full(len(time), scales.slope)
     return Schedule(
         scales.warmth * scales.degree * heats, stiffnesses, recipe.partners, scales.degree
     )
@@ -62,19 +67,21 @@ def freezing(graph: PartitionedGraph, task: Task) -> Schedule:
     first, time = recipe.heat * scales.warmth * scales.degree, _time(_FINEST_ROUNDS * scales.rounds)
     temperatures = _glide(first, min(first, _FROZEN * scales.edge), time)
     ending = np.maximum(1 - (1 - time) / _ENDING, 0)
-    stiffnesses = scales.penalty * _glide(recipe.stiffness, _RIGID, ending)
+    stiffnesses = _glide(scales.slope, scales.rigid_slope, ending)
     return Schedule(temperatures, stiffnesses, recipe.partners, scales.degree)
 
 
 def squeezing(graph: PartitionedGraph, task: Task) -> Schedule:
     """For a partition that froze overloaded: it stays cold, and excess becomes prohibitive."""
     scales = _measure(graph, task)
-    time = _time(scales.rounds)
-    temperatures = np.full(len(time), _FROZEN * scales.edge)
-    stiffnesses = _glide(_RIGID * scales.penalty, _PROHIBITIVE * scales.degree, time)
-    return Schedule(
-        temperatures, stiffnesses, _SQUEEZING_PARTNERS * task.recipe.partners, scales.degree
+    last_slope = _PROHIBITIVE * scales.degree
+    time = _time(scales.rounds * max(np.log(last_slope / scales.rigid_slope) * _SQUEEZING_PACE, 1))
+    partners = task.recipe.partners * (
+        _SQUEEZING_PARTNERS if np.ptp(graph.level.node_weights) else 1
     )
+    temperatures = np.full(len(time), _FROZEN * scales.edge)
+    stiffnesses = _glide(scales.rigid_slope, last_slope, time)
+    return Schedule(temperatures, stiffnesses, partners, scales.degree)
 
 
 def _measure(graph: PartitionedGraph, task: Task) -> _Scales:
@@ -82,22 +89,25 @@ def _measure(graph: PartitionedGraph, task: Task) -> _Scales:
     if not len(nodes):
         nodes = np.flatnonzero(graph.nodes["degree"]).astype(np.int32)
     if not len(nodes):
-        return _Scales(1.0, 1.0, 1.0, 1.0, recipe.rounds)
+        return _Scales(1.0, 1.0, 1.0, 1.0, 1.0, recipe.rounds)
     sample = nodes[:: len(nodes) // _SAMPLE + 1]
     degrees, weights = graph.nodes["degree"][sample], np.maximum(level.node_weights[sample], 1)
     edges = level.offsets[sample + 1] - level.offsets[sample]
 
     boundary_size = len(nodes) * (_VISIT_EDGES + edges.sum() / len(sample))
-    rounds = recipe.rounds * (task.problem.finest.size / boundary_size) ** _SMALL_BOUNDARY_POWER
+    rounds = recipe.rounds * (level.size / boundary_size) ** _SMALL_BOUNDARY_POWER
+    rounds *= (task.problem.finest.size / level.size) ** _SMALL_LEVEL_POWER
     degree, weight = _quantile(degrees, recipe.hot_quantile), weights.sum(dtype=float)
     # Light nodes settle the balance, and a penalty fit for hubs would lock them in.
     penalty = _quantile(degrees / weights, _LIGHT) * len(sample) / weight
     block_weight = max(int(graph.loads["weight"].sum()), 1) / len(graph.loads)
     least_slope = _LEAST_SLOPE * degrees.sum() / weight / block_weight
+    softness = min(_STIFF_BOUNDARY * len(graph.loads) / len(nodes), 1)
     return _Scales(
         degree=degree,
         warmth=min(rounds / _FULL_HEAT_ROUNDS, 1) ** 0.5,
-        penalty=max(penalty, least_slope / recipe.stiffness),
+        slope=max(recipe.stiffness * penalty * softness, least_slope),
+        rigid_slope=_RIGID * max(penalty, least_slope / recipe.stiffness),
         edge=_quantile(degrees / edges, _LIGHT),
         rounds=rounds,
     )
