@@ -67,7 +67,7 @@ def _by_course(
     rows: list[Row], spec: RunSpec, point: Point, shows: dict[str, list[str]]
 ) -> Verdict:
     runs = [list(_run(spec.with_seed(seed))) for seed in range(MOST_RUNS)]
-    leaves_at = Course(rows, spec.graph.nodes).leaves_at(runs)
+    leaves_at = Course(rows, spec.graph).leaves_at(runs)
     if leaves_at is None:
         finding = "consistent with the given rule"
     else:

@@ -28,6 +28,7 @@ class Restarts(NamedTuple):
 
     rounds: Sequence[int] = ()
     rules: Sequence[Program] = ()
+    exact: bool = True  # False if a restart a round earlier or later gives the same rows.
 
 
 def causes(
@@ -127,14 +128,14 @@ def _restarts(program: Program, restarts: Restarts) -> Iterator[Cause]:
         return
     hot = program.T if program.restart_to is None else program.restart_to
     when = in_words(restarts.rounds)
-    text = f"It restarts: T is put back to {typed(hot)} just before {when}."
+    moment = "just before" if restarts.exact else "at about"
+    text = f"It restarts: T is put back to {typed(hot)} {moment} {when}."
     if readings := [_reading(each) for each in restarts.rules]:
         text += f" That fits a restart {'; or '.join(readings)}."
-    if len(readings) != 1:
-        text += " The rows show the moments, and not the rule behind them."
+    text += " The rows show the moments, and not the rule behind them."
     is_setting = program.restart_mode in ("period", "after_floor", "unchanged", "stall")
     fault = not is_setting or program.restart_to is not None
-    yield Cause(f"restart in {when}", text, FLOOR, fault=fault)
+    yield Cause(f"restart {'in' if restarts.exact else 'near'} {when}", text, FLOOR, fault=fault)
 
 
 def _reading(program: Program) -> str:

@@ -97,7 +97,8 @@ class Checker:
                     examinations[graph] = examination
                     if verdict := examination.by_replay(_GLANCE):
                         return graph, verdict
-        for graph, examination in list(examinations.items())[:1]:
+        if examinations:
+            graph, examination = min(examinations.items(), key=lambda each: each[1].distance)
             if verdict := examination.by_replay():
                 return graph, verdict
             verdict = examination.by_course()

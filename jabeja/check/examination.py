@@ -43,6 +43,11 @@ class Examination:
         share = _REFERENCE_SIZE / (graph.nodes + graph.edges / _EDGES_PER_NODE)
         self._share = min(max(share, _LEAST_SHARE), _MOST_SHARE)
 
+    @property
+    def distance(self) -> float:
+        """How close the programs tried so far have come to round 0. The lower, the closer."""
+        return self._inference.opening.least_distance
+
     def by_replay(self, effort: float = 1.0) -> Verdict | None:
         """Go on with a share of the search. Returns None if no replay equals the first rows."""
         rounds = int(_MENDING_ROUNDS * self._share) + 4 * len(self._rows)
@@ -74,7 +79,8 @@ class Examination:
         )
         points, programs, correct = [], [], False
         for rule, likeness in alike.items():
-            program, hot = self._with_restart_rule(likeness.program, len(self._rows))
+            program = [*self._restart_rules(likeness.program), likeness.program][0]
+            hot = Restarts(restarts.hot_rounds(self._replay, program))
             needs = causes(program, likeness.counting, self._stated, hot)
             # A flawed ratio rule may look like a probabilistic one, so that must have been meant.
             meant = program.probabilistic and (base.probabilistic or program.cooling == "multiply")
@@ -104,7 +110,8 @@ class Examination:
 
     def _causes(self, found: Finding) -> list[Cause]:
         program, fit = found
-        _, rounds = self._with_restart_rule(program, fit.colors)
+        moments, exact = restarts.visible(self._replay, program, fit.colors)
+        rounds = Restarts(moments, self._restart_rules(program), exact)
         counting = fit.counting if fit.rounds >= min(_COUNTED_ROUNDS, fit.colors) else "picks"
         named = causes(program, counting, self._stated, rounds)
         # A cold rule may have left nothing to chance, and then any draws give the same rows.
@@ -113,15 +120,13 @@ class Examination:
             named.append(seeded_draws(program.draws))
         return named
 
-    def _with_restart_rule(self, program: Program, rounds: int) -> tuple[Program, Restarts]:
-        """The program under the likeliest rule for its restarts, and what to say of them."""
+    def _restart_rules(self, program: Program) -> list[Program]:
+        """The program under each of the likeliest rules that restart when it does."""
         rules = restarts.same_restarts(self._replay, self._priors, program)
         cost = self._priors.cost
         close = [each for each in rules if cost(each) <= cost(rules[0]) + _CLOSE_READING]
         one_a_mode = {each.restart_mode: each for each in reversed(close)}
-        readings = sorted(one_a_mode.values(), key=cost)[:_MOST_READINGS]
-        hot = restarts.hot_rounds(self._replay, program, rounds)
-        return rules[0] if rules else program, Restarts(hot, readings)
+        return sorted(one_a_mode.values(), key=cost)[:_MOST_READINGS]
 
     def _run(self, program: Program, counting: str, rounds: int | None = None) -> list[Row]:
         temperatures = (heat.T for heat in islice(self._replay.heats(program), rounds))

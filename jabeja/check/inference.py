@@ -20,7 +20,7 @@ _SPARE_BITS = 8  # By which the equal rows must outweigh a program's cost, to ru
 _COUNTING_BITS = 2.0  # For each place down the list of ways to count swaps.
 _LATE_SWITCH_BITS = 6  # Dearer values of a turn's fields are not tried after round 0.
 _ROUND_BITS = 6.5  # Up to here a constant is a round number, and is tried in combinations.
-_MOST_STARTS = 6  # Starting temperatures that are combined with each cooling.
+_MOST_ALIKE = 6  # Other values with the same round 0 that are combined with each cooling.
 # A replay that parts later keeps a mended schedule only if the rows showed so many of its steps,
 # or if it has no new constant and gained so many rounds.
 _VISIBLE_STEPS, _LONG_STRETCH = 8, 50
@@ -53,16 +53,25 @@ class Inference:
         """
         for program in filter(None, islice(self._openings, tries)):
             self._limit = self.replay.player.played + rounds
-            stages = self._mend(Finding(program, self.replay.fit(program)))
-            if not self._is_beyond_chance(stages[-1]):
-                if program != self.priors.base:  # That one was stated, and not picked.
-                    continue
-                del stages[1:]
-            found = self._simplest(self._last_sound(stages))
-            proved = Finding(found.program, self.replay.prove(found.program))
-            if proved.fit.colors:
-                return proved
+            if found := self._follow(program):
+                return found
         return None
+
+    def _follow(self, program: Program) -> Finding | None:
+        """Mend, simplify and prove a program that has the file's round 0."""
+        base = self.priors.base
+        stages = self._mend(Finding(program, self.replay.fit(program)))
+        if not self._is_beyond_chance(stages[-1]):
+            if program != base:  # That one was stated, and not picked.
+                return None
+            del stages[1:]
+        program, fit = self._simplest(self._last_sound(stages))
+        # Another cooling may be likelier by the name, but only the rows can show it.
+        as_stated = program.changed(cooling=base.cooling, delta=base.delta)
+        if self.replay.fit(as_stated).extent == fit.extent:
+            program = as_stated
+        fit = self.replay.prove(program)
+        return Finding(program, fit) if fit.colors else None
 
     def _mend(self, found: Finding) -> list[Finding]:
         """Each stage of a program's improvement, up to the one that nothing carries further."""
@@ -103,7 +112,7 @@ class Inference:
             for cooled in (program.restart_then_cool, not program.restart_then_cool):
                 changed = program.changed(restart_then_cool=cooled)
                 for other in restarts.one_more(self.replay, changed, parting):
-                    if self.replay.mends(other, path[parting]):
+                    if self.replay.fit(other).extent > found.fit.extent:
                         yield from restarts.rules_for(self.replay, self.priors, other)
                         yield other
 
@@ -121,7 +130,7 @@ class Inference:
         yield from sorted(candidates, key=self.priors.cost)
 
     def _rare_changes(self, found: Finding) -> Iterator[Program]:
-        """A switch that round 0 hid, a restart to another T, or a new start with a new cooling."""
+        """A switch that round 0 hid, a restart to another T, or a new rule or T and cooling."""
         program, parting = found.program, found.fit.colors
         for name in (*TURN_FIELDS, "cools_after"):
             yield from self._with_each(program, name, _LATE_SWITCH_BITS)
@@ -130,9 +139,12 @@ class Inference:
             for other in self._with_each(restarted, "restart_to") if restarted.restart else ():
                 if self.replay.fit(other).colors >= least:
                     yield other
-        starts = (each for each in self._with_each(program, "T") if self.replay.fit(each).colors)
-        for start in islice(starts, _MOST_STARTS):
-            yield from self._each_cooling(start, _ROUND_BITS)
+        for name in ("rule", "T"):  # At T = 1, for one, the power rule is the ratio rule.
+            alike = (
+                each for each in self._with_each(program, name) if self.replay.fit(each).colors
+            )
+            for other in islice(alike, _MOST_ALIKE):
+                yield from self._each_cooling(other, _ROUND_BITS)
 
     def _each_cooling(self, program: Program, most_bits: float) -> Iterator[Program]:
         if program.cools_after != "round":
@@ -156,6 +168,8 @@ class Inference:
         while True:
             program, cost = found.program, self.priors.cost(found.program)
             simpler = list(restarts.rules_for(self.replay, self.priors, program))
+            if isinstance(program.restart, tuple):
+                simpler += (restarts.without(program, hot) for hot in program.restart)
             plain = _plainly_cooled(program)
             for each in {program, plain, restarts.listed(plain, ())}:
                 simpler += self._each_cooling(each, _ROUND_BITS)

@@ -12,6 +12,7 @@ from jabeja.check.player import COUNTINGS, State
 from jabeja.check.priors import Priors
 from jabeja.check.program import TURN_FIELDS, Program
 from jabeja.check.replay import Replay
+from jabeja.check.spread import scatter
 
 # A round 0 within this squared distance, in standard deviations, may differ by chance alone.
 _NEAR = 14.0
@@ -49,8 +50,10 @@ class Opening:
     def __init__(self, replay: Replay, priors: Priors) -> None:
         # The programs that behave like the file's in round 0, with their squared distances.
         self.near: dict[Program, float] = {}
+        self.least_distance = math.inf
         self._replay, self._priors = replay, priors
         base, player = priors.base, replay.player
+        self._by_chance = _NEAR * scatter(player.graph) ** 2
         trials = (player.play(base, player.start(base, trial), base.T) for trial in range(_TRIALS))
         # A sum over all nodes varies by about its root, and by more where there are hubs.
         cuts = [each.edge_cut for each in trials]
@@ -81,10 +84,11 @@ class Opening:
     def _expand(self, program: Program, gap: Gap) -> None:
         """Queue the changes to a program that has been tried."""
         priors, distance = self._priors, _distance(gap)
+        self.least_distance = min(self.least_distance, distance)
         if program.draws != priors.base.draws or program.seed != priors.base.seed:
             return  # It says no more than the same program with the usual luck.
         fields = _BEHAVIOR if program.cools_after == "round" else _BEHAVIOR + _NODE_COOLING
-        if distance <= _NEAR:
+        if distance <= self._by_chance:
             self.near[program] = distance
             fields += _LUCK if program.probabilistic else ("seed",)
         cost = priors.cost(program) + _FROM_FAR * math.log2(1 + distance / 3)

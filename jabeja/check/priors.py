@@ -135,7 +135,7 @@ class Priors:
             return 0
         # One that fires at the end of round 400 has waited for 401.
         waits = (value, value - 1) if program.restart_mode == "once" else (value,)
-        is_hasty = value < _SHORTEST_WAIT and program.restart_mode != "after_floor"
+        is_hasty = value < _SHORTEST_WAIT and program.restart_mode.startswith("period")
         return min(map(digit_bits, waits)) + (_OTHER_CONSTANT if is_hasty else 0)
 
     def cost(self, program: Program) -> float:

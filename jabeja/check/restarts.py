@@ -1,6 +1,6 @@
 """Stage three: the restarts that would explain a late parting, and the rules behind them."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import islice
 
 from jabeja.check.priors import Priors
@@ -8,7 +8,8 @@ from jabeja.check.program import Program
 from jabeja.check.replay import Replay
 
 MODES = ("period", "period_start", "once", "after_floor", "unchanged", "stall")
-_UNSEEN_ROUNDS = 5  # A restart of a frozen run may take some rounds to show.
+_UNSEEN_ROUNDS = 25  # A restart of a frozen run may take some rounds to show.
+_MOST_TESTED = 12  # More restarts than these are taken as their rule gives them.
 _USUAL_FLOOR_BITS = 4  # Floors that are tried for a rule that counts the rounds spent there.
 
 
@@ -23,6 +24,35 @@ def listed(program: Program, rounds: tuple[int, ...]) -> Program:
     if rounds:
         return program.changed(restart_mode="listed", restart=rounds)
     return program.changed(restart_mode="never", restart=0)
+
+
+def without(program: Program, hot: int) -> Program:
+    """A program with listed restarts, less one of them."""
+    assert isinstance(program.restart, tuple)
+    return listed(program, tuple(each for each in program.restart if each != hot))
+
+
+def visible(replay: Replay, program: Program, rounds: int) -> tuple[tuple[int, ...], bool]:
+    """The restarts that the first so many rows need, and whether they fix each to the round.
+
+    A restart of a frozen run may change nothing, or the same whether it comes a round earlier.
+    """
+    moments, extent = hot_rounds(replay, program, rounds), replay.fit(program).extent
+    if len(moments) > _MOST_TESTED:
+        return moments, True
+
+    def fits(others: Iterable[int]) -> bool:
+        return replay.fit(listed(program, tuple(others))).extent >= extent
+
+    for hot in moments:
+        if fits(fewer := tuple(each for each in moments if each != hot)):
+            moments = fewer
+    shifted = (
+        [each + shift if each == hot else each for each in moments]
+        for hot in moments
+        for shift in (-1, 1)
+    )
+    return moments, not any(map(fits, shifted))
 
 
 def one_more(replay: Replay, program: Program, parting: int) -> Iterator[Program]:

@@ -7,25 +7,34 @@ from numpy.typing import NDArray
 
 from jabeja.check.course import reheats
 from jabeja.check.output import Row
+from jabeja.graphs import Graph
 
 DEVIATIONS = 4  # How far from the mean of our runs the file may lie, at each checkpoint.
 MOST_RUNS, FEWEST_RUNS = 10, 3
 
 _CHECKPOINT_GROWTH, _LATE_CHECKPOINTS = 1.5, 12  # Close at first, and then evenly spaced.
+_HUB_EXPONENT = 1.5  # Sums alone would give 1, but one hub's colour sways all its neighbours'.
 _AFTER_REHEAT = (0, 5)
+
+
+def scatter(graph: Graph) -> float:
+    """How many times more the runs on this graph differ than on a mesh, owing to its hubs."""
+    degrees = np.diff(graph.offsets)
+    return float(np.hypot(1, degrees.std() / max(degrees.mean(), 1)) ** _HUB_EXPONENT)
 
 
 class Course:
     """A file's cut, rate of swaps and migrations at some 25 rounds, its `checkpoints`."""
 
-    def __init__(self, rows: Sequence[Row], nodes: int) -> None:
+    def __init__(self, rows: Sequence[Row], graph: Graph) -> None:
         last, points = len(rows) - 1, [0]
         while points[-1] < last:
             step = min(points[-1] * (_CHECKPOINT_GROWTH - 1), last / _LATE_CHECKPOINTS)
             points.append(min(points[-1] + max(int(step), 1), last))
         points += [min(hot + later, last) for hot in reheats(rows) for later in _AFTER_REHEAT]
         self.checkpoints = sorted(set(points))
-        self._nodes, self._spans = nodes, np.diff(self.checkpoints, prepend=-1)
+        self._scatter = scatter(graph)
+        self._nodes, self._spans = graph.nodes, np.diff(self.checkpoints, prepend=-1)
         self._values = self._of(rows)
 
     def leaves_at(self, runs: Sequence[Sequence[Row]]) -> int | None:
@@ -58,4 +67,4 @@ class Course:
         swaps = np.abs(np.minimum(values[:, 1], self._nodes * spans - values[:, 1]))
         # The same pairs swap in round after round, so a span's rounds do not average out.
         least[:, 1] = np.sqrt((swaps + spans) * (2 * spans - 1)) + 1
-        return least
+        return least * self._scatter

@@ -7,6 +7,7 @@ from itertools import islice
 
 import numpy as np
 
+from jabeja.algorithms.jabeja.settings import RANKS
 from jabeja.check import restarts
 from jabeja.check.course import reheats
 from jabeja.check.output import Row
@@ -14,7 +15,7 @@ from jabeja.check.player import State, row_of
 from jabeja.check.priors import LEAST_FACTOR, Priors
 from jabeja.check.program import Program
 from jabeja.check.replay import Replay
-from jabeja.check.spread import DEVIATIONS, FEWEST_RUNS, MOST_RUNS, Course
+from jabeja.check.spread import DEVIATIONS, FEWEST_RUNS, MOST_RUNS, Course, scatter
 
 RULES = ("metropolis", "sigmoid", "harmonic", "aged", "ratio")
 
@@ -22,6 +23,9 @@ _USUAL_FACTORS = (0.9, 0.8, 0.95, 0.99)
 _COUNTINGS = ("picks", "changes", "other_start", "nothing")
 _IDLE = 25  # After so many rounds without a pick, a run is taken as frozen until T rises.
 _USUAL_MISFIT = 1.4  # Between two runs of one program. Its square beyond that is added as bits.
+# The stated settings get a head start in bits, and a larger misfit is harmless to them.
+_HEAD_START, _UNLUCKY_MISFIT = 4, 2.5
+_STATED = ("T", "delta", "alpha", "policy", "terms", "discount", "skip_same_color")
 _HOPELESS_MISFIT = 3 * DEVIATIONS
 _BITS_PER_DISTANCE = 0.25  # Of round 0, for a program that has not been run yet.
 _MOST_TURNS = 250  # Of those that are near in round 0.
@@ -46,7 +50,7 @@ class Survey:
     def __init__(self, replay: Replay, priors: Priors, near: Mapping[Program, float]) -> None:
         """`near` has programs whose round 0 is like the file's, with their squared distances."""
         self._replay, self._priors, self._near = replay, priors, near
-        self._course = Course(replay.rows, replay.player.graph.nodes)
+        self._course = Course(replay.rows, replay.player.graph)
         self._openings: dict[tuple[object, float], State] = {}
         self._begun: set[tuple[object, ...]] = set()
 
@@ -66,8 +70,7 @@ class Survey:
             if len(likeness.runs[0]) < len(self._replay.rows):
                 before = player.played
                 if (misfit := self._run_on(likeness)) < _HOPELESS_MISFIT:
-                    weight = _LATE_WEIGHT if len(likeness.runs[0]) > _LATE else 1
-                    bits += weight * max(misfit**2 - _USUAL_MISFIT**2, 0)
+                    bits += self._penalty(likeness, misfit)
                     heapq.heappush(queue, (bits, order, played + player.played - before, likeness))
                 continue
             # Its first run has reached the end. Further ones may take half of what is left.
@@ -90,8 +93,9 @@ class Survey:
             [(cooling, base.delta) for cooling in (base.cooling, "complement", "never")]
             + [("multiply", factor) for factor in (*named, *_USUAL_FACTORS) if factor <= 1]
         )
+        per_distance = _BITS_PER_DISTANCE / scatter(self._replay.player.graph) ** 2
         delays = dict.fromkeys((base, *plain), 0.0)
-        delays |= {turn: _BITS_PER_DISTANCE * distance for turn, distance in self._near.items()}
+        delays |= {turn: per_distance * distance for turn, distance in self._near.items()}
         turns = (each for each in delays if each.rule in RULES and each.cools_after == "round")
         for turn in heapq.nsmallest(_MOST_TURNS, turns, lambda t: priors.cost(t) + delays[t]):
             delay = delays[turn]
@@ -100,7 +104,23 @@ class Survey:
             for aged in {base.aged, turn.rule == "metropolis", False}:
                 for cooling, delta in coolings:
                     program = turn._replace(cooling=cooling, delta=delta, aged=aged)
-                    yield priors.cost(program) + delay, program
+                    head_start = _HEAD_START if self._is_as_stated(program) else 0
+                    yield priors.cost(program) + delay - head_start, program
+
+    def _penalty(self, likeness: Likeness, misfit: float) -> float:
+        """The bits that a misfit adds. One unlucky run must not bury the stated settings."""
+        harmless = _UNLUCKY_MISFIT if self._is_as_stated(likeness.program) else _USUAL_MISFIT
+        weight = _LATE_WEIGHT if len(likeness.runs[0]) > _LATE else 1
+        miscounts = likeness.counting != "picks" and len(likeness.runs[0]) == 1
+        return weight * max(misfit**2 - harmless**2, 0) + (_HEAD_START if miscounts else 0)
+
+    def _is_as_stated(self, program: Program) -> bool:
+        """Whether it is a plain probabilistic variant with the stated settings."""
+        base = self._priors.base
+        cooling = base.cooling if base.probabilistic or base.delta < LEAST_FACTOR else "multiply"
+        same = all(getattr(program, name) == getattr(base, name) for name in _STATED)
+        plain = program.rank in RANKS and program.gains == "formula" and program.probabilistic
+        return same and plain and program.cooling == cooling
 
     def _is_repeat(self, program: Program) -> bool:
         """Whether an earlier program had the same turn and the same temperatures."""

@@ -108,6 +108,15 @@ def test_single_differences(graph, changes, expected, correct):
     assert (labels(verdict), verdict.correct) == (expected, correct)
 
 
+def test_a_rule_that_shares_round_0_with_the_papers_is_told_from_it(graph):
+    program = Program(rule="power", T=1.0, cooling="multiply", delta=0.9)
+    verdict = verdict_on(rows_of(graph, program), T=1.0, delta=0.9)
+    assert (labels(verdict), verdict.correct) == (
+        {"acceptance=power", "exponential cooling by 0.9"},
+        True,
+    )
+
+
 def test_restart_rules_that_the_rows_cannot_tell_apart_are_all_named(graph):
     verdict = verdict_on(rows_of(graph, NAMED.changed(restart_mode="once", restart=81)))
     (cause,) = verdict.causes

@@ -17,7 +17,7 @@ EXACT = {
     "02": {COUNTING, "restart in round 501"},
     "03": {
         *SEEDED, GEOMETRIC, "T=1", "rank=probability", "reject_ties", "probability clipped",
-        "restart in rounds 222, 444 and 664",
+        "restart near rounds 222 and 664",
     },
     "04": {"alpha=1", MISWIRED, "restart in round 401", "restart before cooling"},
     "05": {"skip_same_color", "cools after every node"},
