@@ -25,7 +25,7 @@ _UNSHUFFLED_SHARE = 0.25
 _COMMUNITY_CYCLES, _COMMUNITY_SHARE = 8, 0.5
 # Communities are bound only loosely, so they are kept small enough to balance, and are kept cool.
 # They leave few levels, each of which gets more rounds. These multiply the settings.
-_COMMUNITY_NODES, _COMMUNITY_HEAT, _COMMUNITY_ROUNDS = 5, 0.25, 2
+_COMMUNITY_NODES, _COMMUNITY_HEAT, _COMMUNITY_ROUNDS = 4, 0.25, 1.25
 
 
 @dataclass(frozen=True)

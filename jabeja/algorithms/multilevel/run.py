@@ -15,7 +15,7 @@ from jabeja.algorithms.multilevel.recipe import draw_recipe
 from jabeja.algorithms.multilevel.refinement import balancer
 from jabeja.algorithms.multilevel.refinement.partitioned import partitioned
 from jabeja.algorithms.multilevel.settings import MultilevelSettings
-from jabeja.algorithms.multilevel.task import Meter, Problem, Task
+from jabeja.algorithms.multilevel.task import Meter, Problem, Task, Thermostat
 from jabeja.compile_time import clock
 from jabeja.errors import JabejaError
 from jabeja.graphs.graph import Graph
@@ -92,7 +92,7 @@ def load_kernels() -> None:
     neighbors = (np.add.outer(np.arange(ring), [-1, 1]) % ring).astype(np.int32).ravel()
     settings, rng = MultilevelSettings(k=4), np.random.default_rng(0)
     problem = problem_of(Graph("toy", offsets, neighbors), settings)
-    task = Task(problem, draw_recipe(settings, 1, True, False, rng), rng, Meter())
+    task = Task(problem, draw_recipe(settings, 1, True, False, rng), rng, Meter(), Thermostat())
     start_afresh(task)
     all_in_one = np.zeros(ring + isolated, np.int32)
     balancer.refine(partitioned(problem.finest, all_in_one, problem.limits, task.meter), task)

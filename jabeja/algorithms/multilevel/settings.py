@@ -44,17 +44,17 @@ class MultilevelSettings(BalancedSettings, SizedSettings):
         0.9, "chance that a later cycle has two parents, not one", at_least=0, at_most=1
     )
     coarse_nodes: int = setting(
-        15, "typical nodes a part in the coarsest graph", at_least=1, at_most=10**9
+        20, "typical nodes a part in the coarsest graph", at_least=1, at_most=10**9
     )
     cluster_size: int = setting(
         10, "typical most nodes merged in one step; 2 is matching", at_least=2, at_most=10**6
     )
-    level_rounds: int = setting(40, "typical annealing rounds a level", at_least=2, at_most=10**4)
+    level_rounds: int = setting(30, "typical annealing rounds a level", at_least=2, at_most=10**4)
     heat: float = setting(
         0.12, "typical starting temperature, as a share of degree", at_least=1e-6, at_most=100
     )
     stiffness: float = setting(
-        0.07,
+        0.04,
         "typical penalty on an overloaded part, as a share of degree",
         at_least=1e-6,
         at_most=100,

@@ -60,6 +60,13 @@ class Meter:
         self.spend(cost.per_node * level.nodes + cost.per_edge_end * len(level.neighbors))
 
 
+@dataclass
+class Thermostat:
+    """The share of its recipe's heat that a cycle uses. Annealing lowers it where it does harm."""
+
+    share: float = 1.0
+
+
 class Task(NamedTuple):
     """One cycle's inputs. Nothing that it changes is shared with another cycle."""
 
@@ -67,3 +74,4 @@ class Task(NamedTuple):
     recipe: Recipe
     rng: np.random.Generator
     meter: Meter
+    thermostat: Thermostat

@@ -34,6 +34,11 @@ _NEIGHBOR_SAMPLE = 3
 _BOUNDARY_PER_SAMPLE = 8  # A round visits one random node for this many on the boundary.
 _VISIT_WORK, _PROPOSAL_WORK, _PARTNER_WORK = 9, 45, 10
 
+# Where chance edges make up most of the degree, as in a small world, the usual heat is too much.
+_MELTED = 0.01  # The sign is a cut that rose by this share,
+_BALANCING_COST = 1.0  # plus this many times the share of the weight that stopped being excess.
+_CHILLING, _WARMING, _LEAST_SHARE = 0.5, 1.2, 0.05  # The thermostat's steps, and its floor.
+
 _BEST = np.dtype([("cut", np.float64), ("excess", np.int64), ("changed", np.int64)])
 
 
@@ -48,13 +53,13 @@ class _Best(NamedTuple):
 def refine(graph: PartitionedGraph, task: Task) -> float:
     """Anneal. The finest level ends in the best state seen, by excess first and then by cut.
 
-    A coarse level ends in its last state, which may be overloaded or have a higher cut.
+    A coarse level ends in its last state, which may be overloaded or have a slightly higher cut.
     """
     before, nodes = graph.cut, graph.level.nodes
     totals = np.array([(graph.cut, graph.excess, 0)], _BEST)
     best = _Best(totals, np.empty(nodes, np.int32), np.full(nodes, -1, np.int32))
     if graph.level is not task.problem.finest:
-        _follow(schedules.cooling(graph, task), graph, best, task)
+        _cool(graph, best, task)
         return before - graph.cut
     _follow(schedules.freezing(graph, task), graph, best, task)
     if totals["excess"][0]:
@@ -63,6 +68,22 @@ def refine(graph: PartitionedGraph, task: Task) -> float:
         graph.loads["multiplier"] = multipliers
     _restore(graph, best)
     return before - graph.cut
+
+
+def _cool(graph: PartitionedGraph, best: _Best, task: Task) -> None:
+    """Anneal a coarse level, and undo it if the heat has melted the partition."""
+    blocks, multipliers = graph.blocks.copy(), graph.loads["multiplier"].copy()
+    cut, excess, thermostat = graph.cut, graph.excess, task.thermostat
+    _follow(schedules.cooling(graph, task), graph, best, task)
+    balanced = max(excess - graph.excess, 0) / max(int(graph.loads["weight"].sum()), 1)
+    if graph.cut <= cut * (1 + _MELTED + _BALANCING_COST * balanced):
+        thermostat.share = min(thermostat.share * _WARMING, 1)
+        return
+    thermostat.share = max(thermostat.share * _CHILLING, _LEAST_SHARE)
+    best.blocks[:], best.changed[:] = blocks, np.arange(len(blocks))
+    best.totals["changed"] = len(blocks)
+    _restore(graph, best)
+    graph.loads["multiplier"] = multipliers
 
 
 def _follow(schedule: Schedule, graph: PartitionedGraph, best: _Best, task: Task) -> None:

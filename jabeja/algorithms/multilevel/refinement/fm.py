@@ -19,7 +19,7 @@ _PATIENCE = 40  # A search ends after this many moves without a lower cut,
 _MOST_LOSS = 0.6  # or before it loses this share of its seed's degree.
 _LEAST_GAIN = 0.001  # A round that gains less than this share of the cut is the last.
 _MOST_ROUNDS = 3
-_WORK_SHARE = 0.25  # It adds at most this share to its cycle: on a dense graph, a move is dear.
+_WORK_SHARE = 0.1  # It adds at most this share to its cycle: on a dense graph, a move is dear.
 _PUSH_WORK = 20
 _UNTOUCHED, _TOUCHED, _LOCKED = 0, 1, 2  # In this round. Only an untouched node starts a search.
 

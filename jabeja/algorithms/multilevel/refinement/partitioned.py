@@ -14,6 +14,7 @@ from jabeja.compiled import inline, inner
 # with few edges count those instead, so memory grows with the edges and never with n * k.
 _LEAST_CACHED_DEGREE = 9
 _MOST_ENTRIES_PER_EDGE = 4
+_LARGE = 4_000_000  # A level with more edge ends than this gets only one entry for each.
 _UNCACHED, _NOT_YET_CACHED = -1, -2
 
 _COUNT_COST = Cost(12, 1.5)
@@ -84,16 +85,16 @@ def partitioned(level: Level, blocks: Blocks, limits: Weights, meter: Meter) -> 
     nodes, boundary = np.empty(level.nodes, _NODE), np.empty(level.nodes, np.int32)
     totals = np.zeros(1, _TOTALS)
     graph = PartitionedGraph(level, blocks, nodes, loads, boundary, np.empty(0), totals)
-    rows = _count(graph)
+    per_edge = 1 if len(level.neighbors) > _LARGE else _MOST_ENTRIES_PER_EDGE
+    rows = _count(graph, max(_LEAST_CACHED_DEGREE, len(limits) // per_edge))
     meter.spend_on(level, _COUNT_COST)
     return graph._replace(cache=np.empty(rows * len(limits)))
 
 
 @kernel
-def _count(graph: PartitionedGraph) -> int:
+def _count(graph: PartitionedGraph, least_edges: int) -> int:
     """Fill in the totals, and return the number of nodes that may get a row of the cache."""
     level, blocks, totals = graph.level, graph.blocks, graph.totals[0]
-    least_edges = max(_LEAST_CACHED_DEGREE, len(graph.loads) // _MOST_ENTRIES_PER_EDGE)
     rows = 0
     for p in range(len(blocks)):
         graph.loads[blocks[p]].weight += level.node_weights[p]

@@ -18,7 +18,7 @@ _ENDING = 0.25  # The share of its rounds over which the stiffness rises to that
 _PROHIBITIVE = 4  # A stiffness, in degrees, at which no gain makes up for a unit of excess.
 _SQUEEZING_PACE = 0.5  # The usual rounds times this, for each factor e on the way there.
 _SQUEEZING_PARTNERS = 32  # Times the usual sample, to find a node of just the right weight.
-_FINEST_ROUNDS = 2  # The finest level gets this many times the rounds of another.
+_FINEST_ROUNDS = 4  # The finest level gets this many times the rounds of another.
 _LEAST_ROUNDS = 3
 # Rounds are cheap where the boundary is a small share of the level, or the level a small share of
 # the graph. Their number falls with those shares by these powers.
@@ -28,7 +28,7 @@ _STIFF_BOUNDARY = 30
 _FULL_HEAT_ROUNDS = 30  # With fewer rounds it starts cooler, as it could not undo the damage.
 # A heavy block attracts nodes by chance edges alone. A penalty this steep, in degree for each unit
 # of node weight and of block weight, keeps it from swallowing the others.
-_LEAST_SLOPE = 2
+_LEAST_SLOPE = 1
 _VISIT_EDGES = 4  # A visit costs as much as this many edges.
 
 
@@ -105,7 +105,7 @@ def _measure(graph: PartitionedGraph, task: Task) -> _Scales:
     softness = min(_STIFF_BOUNDARY * len(graph.loads) / len(nodes), 1)
     return _Scales(
         degree=degree,
-        warmth=min(rounds / _FULL_HEAT_ROUNDS, 1) ** 0.5,
+        warmth=task.thermostat.share * min(rounds / _FULL_HEAT_ROUNDS, 1) ** 0.5,
         slope=max(recipe.stiffness * penalty * softness, least_slope),
         rigid_slope=_RIGID * max(penalty, least_slope / recipe.stiffness),
         edge=_quantile(degrees / edges, _LIGHT),
