@@ -1,27 +1,94 @@
-"""Write the larger meshes of docs/multilevel.md: python benchmarks/multilevel.py FOLDER"""
+"""Multilevel Ja-Be-Ja on large generated graphs: python -m benchmarks.multilevel [GRAPH ...]
 
-import itertools
-import sys
+It prints the figures of docs/multilevel.md. `--write FOLDER` saves the graphs, for the peers.
+"""
+
+import argparse
+import time
+from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.spatial import Delaunay
 
-from jabeja.graphs import from_edges
-from jabeja.graphs.graph import Graph
+from benchmarks.timing import Measure
+from jabeja.algorithms.interface import Context
+from jabeja.algorithms.multilevel.run import load_kernels, partition
+from jabeja.algorithms.multilevel.settings import MultilevelSettings
+from jabeja.cli.console import print_table
+from jabeja.graphs import Graph, from_edges
 from jabeja.graphs.metis import write_metis
 
+_SEED, _PARTS, _IMBALANCE = 11, 16, 0.03
+_SHORT, _LONG = 5, 20  # Seconds.
 
-def delaunay(name: str, nodes: int, dimensions: int) -> Graph:
-    """Triangles or tetrahedra on random points that crowd towards one corner."""
-    points = np.random.default_rng(dimensions).random((nodes, dimensions)) ** 1.5
-    cells = Delaunay(points[np.argsort(points[:, 0])]).simplices
-    sides = [cells[:, pair] for pair in itertools.combinations(range(dimensions + 1), 2)]
-    return from_edges(name, nodes, *np.unique(np.sort(np.concatenate(sides)), axis=0).T)
+
+def delaunay(rng: np.random.Generator, nodes: int = 1_000_000, strips: int = 500) -> Graph:
+    """Triangles on random points in a square, numbered strip by strip."""
+    x, y = rng.random((nodes, 2)).T
+    triangles = Delaunay(np.column_stack([x, y])[np.lexsort((y, np.floor(x * strips)))]).simplices
+    return from_edges("delaunay", nodes, triangles.ravel(), triangles[:, [1, 2, 0]].ravel())
+
+
+def cube(name: str, ids: NDArray[np.int64]) -> Graph:
+    """A three-dimensional grid with these node ids."""
+    lower = [np.delete(ids, -1, axis).ravel() for axis in range(3)]
+    upper = [np.delete(ids, 0, axis).ravel() for axis in range(3)]
+    return from_edges(name, ids.size, np.concatenate(lower), np.concatenate(upper))
+
+
+def social(rng: np.random.Generator, nodes: int = 500_000, edges: int = 4_000_000) -> Graph:
+    """Pareto degrees on a ring. Four edges in five have a Cauchy length, and the rest any."""
+    popularity = 1 + rng.pareto(1.8, nodes)
+    popularity /= popularity.sum()
+    sources = rng.choice(nodes, edges, p=popularity)
+    lengths = np.clip(200 * rng.standard_cauchy(edges), -1e6, 1e6).astype(np.int64)
+    local, anywhere = rng.random(edges) < 0.8, rng.choice(nodes, edges, p=popularity)
+    targets = np.where(local, (sources + lengths) % nodes, anywhere)
+    return from_edges("social", nodes, sources[sources != targets], targets[sources != targets])
+
+
+def graphs() -> Iterator[Graph]:
+    rng, shape = np.random.default_rng(_SEED), (80, 80, 80)
+    yield delaunay(rng)
+    yield cube("cube", np.arange(np.prod(shape)).reshape(shape))
+    yield social(rng)
+    yield cube("shuffled-cube", rng.permutation(np.prod(shape)).reshape(shape))
+
+
+def measures(graph: Graph) -> Iterator[Measure]:
+    """One long run on one thread, which passes through every shorter one, and half of it on two."""
+    load_kernels()
+    times, started = [], time.monotonic()
+    long = MultilevelSettings(k=_PARTS, imbalance=_IMBALANCE, time_limit=_LONG)
+    outcome = partition(graph, long, on_cycle=lambda _: times.append(time.monotonic() - started))
+    elapsed, cuts = time.monotonic() - started, outcome.trace["edge_cut"]
+    short, half = (max(np.searchsorted(times, limit), 1) for limit in (_SHORT, _LONG / 2))
+    yield "first partition", f"{cuts[0]:,} in {times[0]:.2f} s"
+    yield f"after {_SHORT} s", f"{cuts[short - 1]:,}"
+    yield f"time_limit={_LONG}", f"{cuts[-1]:,} in {elapsed:.2f} s, {len(cuts)} cycles"
+
+    same = MultilevelSettings(k=_PARTS, imbalance=_IMBALANCE, cycles=half)
+    shared = partition(graph, same, Context(threads=2))
+    assert np.array_equal(shared.trace["edge_cut"], cuts[:half])
+    yield f"{half} cycles on two threads", f"{times[half - 1] / shared.seconds:.2f} times as fast"
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("names", nargs="*", help="delaunay, cube, social or shuffled-cube")
+    parser.add_argument("--write", type=Path, metavar="FOLDER", help="save them as METIS files")
+    options = parser.parse_args()
+    for graph in graphs():
+        if options.names and graph.name not in options.names:
+            continue
+        if options.write:
+            options.write.mkdir(parents=True, exist_ok=True)
+            write_metis(options.write / f"{graph.name}.graph", graph)
+        else:
+            print_table([graph.name, "measured"], measures(graph))
 
 
 if __name__ == "__main__":
-    folder = Path(sys.argv[1])
-    folder.mkdir(parents=True, exist_ok=True)
-    for graph in (delaunay("triangles", 50_000, 2), delaunay("tetrahedra", 20_000, 3)):
-        write_metis(folder / f"{graph.name}.graph", graph)
+    main()

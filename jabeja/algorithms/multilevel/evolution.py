@@ -22,6 +22,7 @@ from jabeja.algorithms.multilevel.task import Meter, Problem, Task, Thermostat
 # Cycles that are under way cannot build on each other, so there are few of them while each counts.
 # After n cycles there are _LEAST_PENDING + n ** (1 / _LAG_POWER).
 _LEAST_PENDING, _LAG_POWER = 2, 2
+_EXHAUSTED = 3  # After this many failures, a lineage may lose its turn to a fresh start.
 _IMITATION = 0.6  # This share of fresh starts take their order of clustering from the best so far.
 
 
@@ -90,15 +91,17 @@ class Evolution:
         settings, population, rng = self._settings, self._population, self._rng
         # Evenly spaced, so that a short run is not spent on a streak of them.
         due = int((index + 1) * settings.start_share) > int(index * settings.start_share)
-        fresh = due or not population.lineages
+        lineage = None if due or not population.lineages else population.select(rng)
+        if lineage and lineage.failures >= _EXHAUSTED and rng.random() < settings.start_share:
+            lineage = None
+        fresh = lineage is None
         recipe = draw_recipe(settings, index, fresh, self._skewed, rng)
         leader = population.lineages[0].recipe if population.lineages else None
         if fresh and leader and rng.random() < _IMITATION:
             recipe = replace(recipe, shuffled=leader.shuffled or recipe.communities)
         task = Task(self._problem, recipe, rng.spawn(1)[0], Meter(self._cancelled), Thermostat())
-        if fresh:
+        if lineage is None:
             return _Cycle(self._pool.submit(start_afresh, task), None, task)
-        lineage = population.select(rng)
         mates = population.mates(lineage, rng) if rng.random() < settings.recombination else []
         result = self._pool.submit(recombine, [lineage.best, *mates], task)
         return _Cycle(result, lineage, task)

@@ -8,6 +8,7 @@ from jabeja.algorithms.multilevel.cycle import Solution
 from jabeja.algorithms.multilevel.recipe import Recipe
 
 _RANK_POWER = 2  # The r-th best lineage is chosen in proportion to 1 / r**_RANK_POWER.
+_LEAST_GAIN = 0.0005  # A child that gains less than this share of the cut counts as a failure.
 _SIBLING_SHARE = 0.5  # The share of second parents that come from the first one's own lineage.
 
 
@@ -26,7 +27,8 @@ class Lineage:
 
     def admit(self, child: Solution) -> None:
         """Keep the better of the child and the best so far. A tie goes to the child."""
-        self.failures = 0 if child.rank < self.best.rank else self.failures + 1
+        progress = child.rank < (self.best.excess, self.best.cut * (1 - _LEAST_GAIN))
+        self.failures = 0 if progress else self.failures + 1
         if child.rank <= self.best.rank:
             self.best, self.sibling = child, self.best
         else:

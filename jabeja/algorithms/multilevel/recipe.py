@@ -15,6 +15,7 @@ _FIRST_CANDIDATES, _MOST_CANDIDATES = 3, 12  # Each cycle may try one more than 
 _COARSE_NODES_SPREAD, _CLUSTER_SIZE_SPREAD, _HEAT_SPREAD, _STIFFNESS_SPREAD = 3, 3, 2, 2.5
 _BAND_DEPTH, _BAND_DEPTH_SPREAD = 1.5, 1.5
 _HOT_QUANTILE, _HOT_QUANTILE_SPREAD = 0.35, 2
+_FRESH_HEAT = 1.5  # A fresh start has nothing to lose, and is this much hotter.
 _UNEVENNESS = 0.2  # Half of the cycles may bisect as unevenly as 0.5 plus or minus this.
 
 # The graph's own order is the fastest, and it coarsens a regular grid into a regular grid.
@@ -66,6 +67,9 @@ def draw_recipe(
         (fresh and index < _COMMUNITY_CYCLES) or rng.random() < _COMMUNITY_SHARE
     )
     coarse_nodes = settings.coarse_nodes * (_COMMUNITY_NODES if communities else 1)
+    heat = settings.heat * (_COMMUNITY_HEAT if communities else 1)
+    if fresh and later and not communities:
+        heat *= _FRESH_HEAT
     size_spread = min(settings.cluster_size / 2, _CLUSTER_SIZE_SPREAD)
     return Recipe(
         communities=communities,
@@ -75,7 +79,7 @@ def draw_recipe(
         unevenness=rng.choice([0, _UNEVENNESS]) if later else 0.0,
         candidates=min(_FIRST_CANDIDATES + index, _MOST_CANDIDATES),
         rounds=settings.level_rounds * pace * (_COMMUNITY_ROUNDS if communities else 1),
-        heat=around(settings.heat * (_COMMUNITY_HEAT if communities else 1), _HEAT_SPREAD),
+        heat=around(heat, _HEAT_SPREAD),
         hot_quantile=around(_HOT_QUANTILE, _HOT_QUANTILE_SPREAD),
         stiffness=around(settings.stiffness, _STIFFNESS_SPREAD),
         partners=settings.partner_sample,

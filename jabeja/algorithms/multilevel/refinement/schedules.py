@@ -26,9 +26,9 @@ _SMALL_BOUNDARY_POWER, _SMALL_LEVEL_POWER = 0.4, 0.6
 # With more boundary nodes a block than this, its weight swings more, and the penalty is softer.
 _STIFF_BOUNDARY = 30
 _FULL_HEAT_ROUNDS = 30  # With fewer rounds it starts cooler, as it could not undo the damage.
-# A heavy block attracts nodes by chance edges alone. A penalty this steep, in degree for each unit
-# of node weight and of block weight, keeps it from swallowing the others.
-_LEAST_SLOPE = 1
+# A heavy block attracts nodes by chance edges alone, and would swallow the others. So the penalty
+# is at least this many times the degree for each unit of node weight and of block weight.
+_LEAST_PENALTY = 35
 _VISIT_EDGES = 4  # A visit costs as much as this many edges.
 
 
@@ -101,13 +101,13 @@ def _measure(graph: PartitionedGraph, task: Task) -> _Scales:
     # Light nodes settle the balance, and a penalty fit for hubs would lock them in.
     penalty = _quantile(degrees / weights, _LIGHT) * len(sample) / weight
     block_weight = max(int(graph.loads["weight"].sum()), 1) / len(graph.loads)
-    least_slope = _LEAST_SLOPE * degrees.sum() / weight / block_weight
+    least_penalty = _LEAST_PENALTY * degrees.sum() / weight / block_weight
     softness = min(_STIFF_BOUNDARY * len(graph.loads) / len(nodes), 1)
     return _Scales(
         degree=degree,
         warmth=task.thermostat.share * min(rounds / _FULL_HEAT_ROUNDS, 1) ** 0.5,
-        slope=max(recipe.stiffness * penalty * softness, least_slope),
-        rigid_slope=_RIGID * max(penalty, least_slope / recipe.stiffness),
+        slope=recipe.stiffness * max(penalty * softness, least_penalty),
+        rigid_slope=_RIGID * max(penalty, least_penalty),
         edge=_quantile(degrees / edges, _LIGHT),
         rounds=rounds,
     )
