@@ -10,7 +10,7 @@ from jabeja.algorithms.multilevel.settings import MultilevelSettings
 _STANDARD_WORK = 3.2e9  # At `effort=1`, in the units of `Meter`.
 # For each node and edge end: a tiny graph needs less than the standard, and a huge one needs more
 # to get through a few cycles.
-_LEAST_WORK_PER_ENTRY, _MOST_WORK_PER_ENTRY = 800, 300_000
+_LEAST_WORK_PER_ENTRY, _MOST_WORK_PER_ENTRY = 1_400, 300_000
 # `min_gain` judges only after this many cycles and this share of the standard effort.
 _LEAST_CYCLES, _LEAST_EFFORT = 6, 0.1
 
