@@ -17,6 +17,9 @@ from jabeja.algorithms.multilevel.task import Meter, Problem, Task
 
 _CANDIDATE_SHARE = 0.15  # Together, the candidates of a level have this share of the graph's size.
 _LEAST_SLACK = 0.01  # The share of a block's weight that flows need as room.
+# Any excess counts as at least the total weight over this. Among partitions that all just miss the
+# limits, the cut then decides.
+_EXCESS_RESOLUTION = 10**6
 _PROMISING = 1.05  # An unrefined partition is worth refining up to this multiple of the best cut.
 
 _rank = attrgetter("rank")
@@ -80,7 +83,9 @@ def evaluate(problem: Problem, blocks: Blocks) -> Solution:
 
 
 def _solution(graph: PartitionedGraph) -> Solution:
-    return Solution(graph.blocks, graph.loads["multiplier"].copy(), graph.excess, graph.cut)
+    least = int(graph.loads["weight"].sum()) // _EXCESS_RESOLUTION
+    excess = max(graph.excess, least) if graph.excess else 0
+    return Solution(graph.blocks, graph.loads["multiplier"].copy(), excess, graph.cut)
 
 
 def _uncoarsen(hierarchy: Hierarchy, candidates: list[Solution], task: Task) -> Solution:

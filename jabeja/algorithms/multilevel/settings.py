@@ -81,8 +81,8 @@ class MultilevelSettings(BalancedSettings, SizedSettings):
     ) -> list[str]:
         if excess := trace()["excess"][-1]:
             return [
-                f"found no way to fit the node weights into {self.k} parts, which are {excess} "
-                "over their limits in all: raise imbalance"
+                f"found no way to fit the node weights into {self.k} parts, which are up to "
+                f"{excess} over their limits in all: raise imbalance"
             ]
         return []
 
