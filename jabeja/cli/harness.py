@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any, Self
 
 from jabeja.cli import outputs
-from jabeja.cli.outputs import OUTPUTS
+from jabeja.cli.outputs import OUTPUTS, Files
 from jabeja.runs.executor import JOBS, TIMEOUT, Executor
 from jabeja.runs.keys import REPEATS
 from jabeja.runs.record import Run
@@ -59,7 +59,7 @@ class Harness:
             timeout=self.timeout or None,
         )
 
-    def files(self, runs: int) -> outputs.Files:
+    def files(self, runs: int) -> Files:
         """The outputs, each with all of the runs."""
         return dict.fromkeys(self.outputs.items(), range(runs))
 

@@ -3,7 +3,8 @@
 import textwrap
 from collections.abc import Mapping
 
-from jabeja.algorithms.table import ALGORITHMS, OWN, SETTINGS
+from jabeja.algorithms.peers.settings import OWN
+from jabeja.algorithms.table import ALGORITHMS, SETTINGS
 from jabeja.cli.config.schema import DECLARED, STEERING_GROUPS
 from jabeja.cli.config.search_path import SearchPath
 from jabeja.cli.console import show

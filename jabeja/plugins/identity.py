@@ -8,13 +8,11 @@ import hashlib
 import importlib
 import inspect
 import os
-import random
 import re
 import shutil
 import sys
 import types
 from collections.abc import Iterable, Iterator, Sequence
-from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -22,6 +20,14 @@ import numpy as np
 
 from jabeja.origin import is_library, is_library_file, library_version
 from jabeja.plugins import code
+from jabeja.plugins.objects import (
+    Indescribable,
+    Opaque,
+    ingredients,
+    is_generator,
+    is_machinery,
+    library_name,
+)
 
 # The libraries that a pure function may call, and the names in them that it may not.
 _PURE_LIBRARIES = {
@@ -38,11 +44,6 @@ _DYNAMIC = re.compile(
     r"builtins\.(eval|exec|globals|__import__)$|importlib\b|sys\.(modules|argv)|os\.(getenv|environ)"
 )
 _SCALARS = (type(None), bool, int, float, complex, str, bytes, range, type(...))
-_PICKLE_PROTOCOL = 4
-
-
-class Indescribable(Exception):
-    """Why a function has no lasting identity, in words that follow its name."""
 
 
 def digest_of(function: types.FunctionType, pure: bool, texts: Sequence[str] = ()) -> str:
@@ -116,7 +117,7 @@ class _Description:
             raise Indescribable(f"changes {name}, which outlives a run")
         try:
             self._add(value)
-        except _Opaque:
+        except Opaque:
             raise Indescribable(f"reads {dotted}, whose value cannot be recorded") from None
 
     def _add_import(self, name: str, function: types.FunctionType) -> None:
@@ -177,7 +178,7 @@ class _Description:
         elif kind is np.ndarray or isinstance(value, np.generic):
             self._write(str(value.dtype.descr), str(value.shape))
             self._add(value.tolist() if value.dtype.hasobject else value.tobytes())
-        elif _is_generator(value):
+        elif is_generator(value):
             raise Indescribable("draws random numbers from a generator that outlives a run")
         elif isinstance(value, os.PathLike):
             if self._pure:
@@ -187,12 +188,12 @@ class _Description:
             self._add_module(value)
         elif kind is types.FunctionType and not is_library_file(value.__code__.co_filename):
             self.add_function(value)
-        elif name := _library_name(value):
+        elif name := library_name(value):
             self._add_library(name)
         elif isinstance(value, type):
             self._add_class(value)
         else:
-            self._add_all(_ingredients(value))
+            self._add_all(ingredients(value))
 
     def _add_module(self, module: types.ModuleType) -> None:
         """A module that is passed around whole, so that any part of it may be read."""
@@ -200,15 +201,15 @@ class _Description:
             self._send_by_value(module.__name__)
             self._add_all(each for each in vars(module).items() if not each[0].startswith("__"))
         elif self._pure:
-            raise _Opaque
+            raise Opaque
         else:
             self._add_library(module.__name__)
 
     def _add_class(self, kind: type) -> None:
         if not kind.__flags__ & (1 << 9):  # Not a heap type: it is written in C.
-            raise _Opaque
+            raise Opaque
         self._send_by_value(kind.__module__)
-        members = (each for each in vars(kind).items() if not _is_machinery(*each))
+        members = (each for each in vars(kind).items() if not is_machinery(*each))
         self._add_all([kind.__bases__, *members])
 
     def _send_by_value(self, module_name: str) -> None:
@@ -222,68 +223,6 @@ class _Description:
     def _write(self, *texts: str) -> None:
         for text in texts:
             self.hash.update(f"{len(text)}:{text}".encode(errors="backslashreplace"))
-
-
-class _Opaque(Indescribable):
-    """A value with no description. The use that led to it says which."""
-
-    def __str__(self) -> str:
-        return "has a default or an attribute whose value cannot be recorded"
-
-
-def _is_generator(value: object) -> bool:
-    kinds = random.Random, np.random.Generator, np.random.RandomState, np.random.BitGenerator
-    return isinstance(value, kinds)  # Named only here, since `np.random` is slow to import.
-
-
-def _library_name(value: Any) -> str | None:
-    """The dotted name under which a library offers this very function or class, if one does."""
-    name = getattr(value, "__qualname__", None) or getattr(value, "__name__", None)
-    if isinstance(value, np.ufunc) and getattr(np, str(name), None) is value:
-        return f"numpy.{name}"
-    home = getattr(value, "__module__", None) or "scipy.special"  # Its ufuncs do not say.
-    if not isinstance(name, str) or not isinstance(home, str) or not is_library(home):
-        return None
-    found: Any = sys.modules.get(home)
-    for part in name.split("."):
-        found = getattr(found, part, None)
-    return f"{home}.{name}" if found is value else None
-
-
-def _ingredients(value: Any) -> list[Any]:
-    """What a value is made from: what it wraps, or else what pickle would rebuild it from."""
-    if isinstance(value, property | cached_property):
-        return [value.fget if isinstance(value, property) else value.func]
-    if isinstance(value, staticmethod | classmethod):
-        return [isinstance(value, staticmethod), value.__func__]
-    if isinstance(value, types.MethodType):
-        return [value.__func__, value.__self__]
-    # Compiling a function, or caching its results, changes none of them.
-    if hasattr(type(value), "cache_info") or hasattr(type(value), "inspect_types"):
-        return [getattr(value, "py_func", None) or value.__wrapped__]
-    if type(value).__module__.partition(".")[0] == "pandas" and hasattr(value, "axes"):
-        # Their pickles differ with the version, and with what else is installed.
-        return [np.asarray(each) for each in (value, *value.axes)] + [getattr(value, "name", None)]
-    if value is os.environ or isinstance(value, Iterator):
-        raise _Opaque
-    try:
-        recipe = value.__reduce_ex__(_PICKLE_PROTOCOL)
-    except Exception:
-        raise _Opaque from None
-    if isinstance(recipe, str):
-        raise _Opaque
-    return [list(each) if isinstance(each, Iterator) else each for each in recipe]
-
-
-def _is_machinery(name: str, member: object) -> bool:
-    """Whether Python, `dataclass` or `Enum` put this member into a class, and not the user."""
-    if isinstance(member, types.MemberDescriptorType) or name == "_abc_impl":
-        return True
-    function = getattr(member, "__func__", member)
-    if isinstance(function, types.FunctionType):
-        file = function.__code__.co_filename
-        return name.startswith("_") and (file == "<string>" or is_library_file(file))
-    return name.startswith("_") and name.endswith("_")
 
 
 def _strings(values: Iterable[Any]) -> Iterator[str]:

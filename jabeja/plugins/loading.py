@@ -17,7 +17,8 @@ from jabeja.errors import JabejaError, unknown
 from jabeja.graphs.text import read_text, user_path
 from jabeja.origin import is_library
 from jabeja.plugins.format_1 import former_digest
-from jabeja.plugins.identity import Indescribable, digest_of
+from jabeja.plugins.identity import digest_of
+from jabeja.plugins.objects import Indescribable
 from jabeja.plugins.params import declared_params
 from jabeja.settings import DIGEST_MARK
 from jabeja.supplied import Signature, UserFunction, at_users_line

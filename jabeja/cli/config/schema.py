@@ -4,7 +4,8 @@ from collections.abc import Mapping, Sized
 from typing import Any
 
 from jabeja.algorithms.interface import Algorithm
-from jabeja.algorithms.table import ALGORITHMS, OWN, SETTINGS
+from jabeja.algorithms.peers.settings import OWN
+from jabeja.algorithms.table import ALGORITHMS, SETTINGS
 from jabeja.cli.harness import HARNESS
 from jabeja.graphs.options import GRAPH_OPTIONS
 from jabeja.runs.keys import KEYS

@@ -1,0 +1,82 @@
+"""Takes apart the objects that a user's function reads, so that each can be described by value."""
+
+import os
+import random
+import sys
+import types
+from collections.abc import Iterator
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from jabeja.origin import is_library, is_library_file
+
+_PICKLE_PROTOCOL = 4
+
+
+class Indescribable(Exception):
+    """Why a function has no lasting identity, in words that follow its name."""
+
+
+class Opaque(Indescribable):
+    """A value with no description. The use that led to it says which."""
+
+    def __str__(self) -> str:
+        return "has a default or an attribute whose value cannot be recorded"
+
+
+def is_generator(value: object) -> bool:
+    """Whether a value is a generator of random numbers."""
+    kinds = random.Random, np.random.Generator, np.random.RandomState, np.random.BitGenerator
+    return isinstance(value, kinds)  # Named only here, since `np.random` is slow to import.
+
+
+def library_name(value: Any) -> str | None:
+    """The dotted name under which a library offers this very function or class, if one does."""
+    name = getattr(value, "__qualname__", None) or getattr(value, "__name__", None)
+    if isinstance(value, np.ufunc) and getattr(np, str(name), None) is value:
+        return f"numpy.{name}"
+    home = getattr(value, "__module__", None) or "scipy.special"  # Its ufuncs do not say.
+    if not isinstance(name, str) or not isinstance(home, str) or not is_library(home):
+        return None
+    found: Any = sys.modules.get(home)
+    for part in name.split("."):
+        found = getattr(found, part, None)
+    return f"{home}.{name}" if found is value else None
+
+
+def ingredients(value: Any) -> list[Any]:
+    """What a value is made from: what it wraps, or else what pickle would rebuild it from."""
+    if isinstance(value, property | cached_property):
+        return [value.fget if isinstance(value, property) else value.func]
+    if isinstance(value, staticmethod | classmethod):
+        return [isinstance(value, staticmethod), value.__func__]
+    if isinstance(value, types.MethodType):
+        return [value.__func__, value.__self__]
+    # Compiling a function, or caching its results, changes none of them.
+    if hasattr(type(value), "cache_info") or hasattr(type(value), "inspect_types"):
+        return [getattr(value, "py_func", None) or value.__wrapped__]
+    if type(value).__module__.partition(".")[0] == "pandas" and hasattr(value, "axes"):
+        # Their pickles differ with the version, and with what else is installed.
+        return [np.asarray(each) for each in (value, *value.axes)] + [getattr(value, "name", None)]
+    if value is os.environ or isinstance(value, Iterator):
+        raise Opaque
+    try:
+        recipe = value.__reduce_ex__(_PICKLE_PROTOCOL)
+    except Exception:
+        raise Opaque from None
+    if isinstance(recipe, str):
+        raise Opaque
+    return [list(each) if isinstance(each, Iterator) else each for each in recipe]
+
+
+def is_machinery(name: str, member: object) -> bool:
+    """Whether Python, `dataclass` or `Enum` put this member into a class, and not the user."""
+    if isinstance(member, types.MemberDescriptorType) or name == "_abc_impl":
+        return True
+    function = getattr(member, "__func__", member)
+    if isinstance(function, types.FunctionType):
+        file = function.__code__.co_filename
+        return name.startswith("_") and (file == "<string>" or is_library_file(file))
+    return name.startswith("_") and name.endswith("_")
