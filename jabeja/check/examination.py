@@ -20,7 +20,7 @@ from jabeja.runs.grid import Point
 
 # The work is counted in rounds and not by the clock, so that every machine gives one answer.
 # These are for a graph the size of 3elt. A smaller one gets more, and a larger one fewer.
-TRIES, _MENDING_ROUNDS, SPREAD_ROUNDS = 4500, 4000, 6500
+TRIES, _MENDING_ROUNDS, SPREAD_ROUNDS = 4000, 4000, 5500
 _REFERENCE_SIZE, _EDGES_PER_NODE = 5500, 20  # A node's visit takes as long as so many edges do.
 _LEAST_SHARE, _MOST_SHARE = 0.25, 2.0
 _CLOSE_READING = 3.5  # Bits by which a restart rule may be dearer than the best, and be named.

@@ -14,6 +14,7 @@ MOST_RUNS, FEWEST_RUNS = 10, 3
 
 _CHECKPOINT_GROWTH, _LATE_CHECKPOINTS = 1.5, 12  # Close at first, and then evenly spaced.
 _HUB_EXPONENT = 1.5  # Sums alone would give 1, but one hub's colour sways all its neighbours'.
+_DRIFT, _DRIFT_ROUNDS = 0.05, 100  # The share by which the cuts of runs drift apart, and how soon.
 _AFTER_REHEAT = (0, 5)
 
 
@@ -67,4 +68,7 @@ class Course:
         swaps = np.abs(np.minimum(values[:, 1], self._nodes * spans - values[:, 1]))
         # The same pairs swap in round after round, so a span's rounds do not average out.
         least[:, 1] = np.sqrt((swaps + spans) * (2 * spans - 1)) + 1
-        return least * self._scatter
+        least *= self._scatter
+        drifted = np.minimum(np.cumsum(spans) / _DRIFT_ROUNDS, 1)
+        least[:, 0] = np.maximum(least[:, 0], _DRIFT * drifted * values[:, 0])
+        return least
