@@ -4,8 +4,10 @@ It prints the figures of docs/multilevel.md. `--write FOLDER` saves the graphs, 
 """
 
 import argparse
+import bisect
 import time
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -58,21 +60,22 @@ def graphs() -> Iterator[Graph]:
 
 
 def measures(graph: Graph) -> Iterator[Measure]:
-    """One long run on one thread, which passes through every shorter one, and half of it on two."""
+    """Time one long run, which passes through every shorter one, and a default run."""
     load_kernels()
+    default = MultilevelSettings(k=_PARTS, imbalance=_IMBALANCE)
     times, started = [], time.monotonic()
-    long = MultilevelSettings(k=_PARTS, imbalance=_IMBALANCE, time_limit=_LONG)
+    long = replace(default, time_limit=_LONG)
     outcome = partition(graph, long, on_cycle=lambda _: times.append(time.monotonic() - started))
     elapsed, cuts = time.monotonic() - started, outcome.trace["edge_cut"]
-    short, half = (max(np.searchsorted(times, limit), 1) for limit in (_SHORT, _LONG / 2))
     yield "first partition", f"{cuts[0]:,} in {times[0]:.2f} s"
-    yield f"after {_SHORT} s", f"{cuts[short - 1]:,}"
-    yield f"time_limit={_LONG}", f"{cuts[-1]:,} in {elapsed:.2f} s, {len(cuts)} cycles"
+    yield f"after {_SHORT} s", f"{cuts[max(bisect.bisect(times, _SHORT), 1) - 1]:,}"
+    yield f"time_limit={_LONG}", f"{cuts[-1]:,} in {elapsed:.2f} s"
 
-    same = MultilevelSettings(k=_PARTS, imbalance=_IMBALANCE, cycles=half)
-    shared = partition(graph, same, Context(threads=2))
-    assert np.array_equal(shared.trace["edge_cut"], cuts[:half])
-    yield f"{half} cycles on two threads", f"{times[half - 1] / shared.seconds:.2f} times as fast"
+    alone, shared = (partition(graph, default, Context(threads=threads)) for threads in (1, 2))
+    if not np.array_equal(alone.colors, shared.colors):
+        raise RuntimeError("the threads changed the partition")
+    yield "default effort", f"{graph.cut(alone.colors):,} in {alone.seconds:.1f} s"
+    yield "  on two threads", f"{alone.seconds / shared.seconds:.2f} times as fast"
 
 
 def main() -> None:

@@ -3,6 +3,7 @@
 import argparse
 import os
 import time
+from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 from typing import Any, cast
@@ -50,33 +51,45 @@ the best partition so far. 'jabeja sweep --help' has the graph_* keys and the
 other settings of algorithm=multilevel."""
 
 
+@dataclass
+class _Best:
+    """The best partition so far, which Ctrl-C must not lose."""
+
+    colors: NDArray[np.int32] | None = None
+    cycles: int = 0
+    seconds: float = 0.0
+
+
 def main(argv: list[str]) -> int:
     """Run the command, and return its exit status."""
     source, keys = _read_arguments(argv)
     threads = worker_count(keys.pop("jobs", -1))
     named = {key: Path(str(keys.pop(key))).expanduser() for key in _OUTPUTS if key in keys}
-    if not any(keys.get(key) for key in _BUDGETS):
-        keys.setdefault("min_gain", _MIN_GAIN)
-    spec, *others = Planner().specs([{**keys, "graph": source, "algorithm": "multilevel"}])
-    if others:
-        raise JabejaError(f"{source} is {len(others) + 1} graphs: name one, or use jabeja sweep")
-    files = named or _default_output(source, spec)
-    outputs.check_paths(files.items(), "results", [source])
-    for path in files.values():
-        _check_replaceable(path, spec.graph)
-
-    colors, cycles, seconds, interrupted = _run(spec, threads)
-    if colors is None:
+    best, interrupted = _Best(), False
+    try:
+        spec = _plan(source, keys)
+        files = named or _default_output(source, spec)
+        outputs.check_paths(files.items(), "results", [source])
+        for path in files.values():
+            _check_replaceable(path, spec.graph)
+        _run(spec, threads, best)
+    except KeyboardInterrupt:
+        interrupted = True
+    if best.colors is None:
         say("Interrupted before there was a partition. Nothing was written.")
         return _INTERRUPTED
+
     for key, path in files.items():
-        write_partition(path, spec.graph, colors, ids=key == "partition_ids")
-    _print_summary(spec, colors, cycles, seconds)
+        write_partition(path, spec.graph, best.colors, ids=key == "partition_ids")
+    _print_summary(spec, best.colors, best.cycles, best.seconds)
     written = " and ".join(map(str, files.values()))
-    print_note(
-        f"Interrupted: wrote the best so far to {written}" if interrupted else f"Wrote {written}"
-    )
-    return _INTERRUPTED if interrupted else 0
+    if interrupted:
+        print_note(f"Interrupted: wrote the best partition so far to {written}")
+        return _INTERRUPTED
+    print_note(f"Wrote {written}")
+    if "imbalance" not in keys:
+        print_note("For a lower cut, allow some imbalance: gpmetis uses imbalance=0.03.")
+    return 0
 
 
 def _read_arguments(argv: list[str]) -> tuple[str, dict[str, Any]]:
@@ -108,6 +121,16 @@ def _read_arguments(argv: list[str]) -> tuple[str, dict[str, Any]]:
     return options.file, {key: value for key, value in keys.items() if value is not None}
 
 
+def _plan(source: str, keys: dict[str, Any]) -> RunSpec:
+    """Check the settings and read the graph, as `jabeja.partition` does."""
+    stopping = {} if any(keys.get(key) for key in _BUDGETS) else {"min_gain": _MIN_GAIN}
+    point = {**stopping, **keys, "graph": source, "algorithm": "multilevel"}
+    spec, *others = Planner().specs([point])
+    if others:
+        raise JabejaError(f"{source} is {len(others) + 1} graphs: name one, or use jabeja sweep")
+    return spec
+
+
 def _default_output(source: str, spec: RunSpec) -> dict[str, Path]:
     """FILE.part.K beside the file, or NAME.part.K here for a graph of the catalogue."""
     file = Path(source).expanduser()
@@ -131,28 +154,26 @@ def _check_replaceable(path: Path, graph: Graph) -> None:
             ) from error
 
 
-def _run(spec: RunSpec, threads: int) -> tuple[NDArray[np.int32] | None, int, float, bool]:
-    """The best parts, the cycles and seconds that they took, and whether Ctrl-C ended the run."""
-    from jabeja.algorithms.multilevel import run  # Loads numba, which errors need not wait for.
+def _run(spec: RunSpec, threads: int, best: _Best) -> None:
+    """Partition, and keep `best` up to date."""
+    # These load numba, which help and errors need not wait for.
+    from jabeja.algorithms.multilevel.cycle import Solution
+    from jabeja.algorithms.multilevel.run import load_kernels, partition
+
+    def keep(solution: Solution) -> None:
+        best.colors, best.cycles = solution.blocks, best.cycles + 1
 
     settings = cast(MultilevelSettings, spec.settings)
-    colors, cycles, started, interrupted = None, 0, time.monotonic(), False
-
-    def keep(best: "run.Solution") -> None:
-        nonlocal colors, cycles
-        colors, cycles = best.blocks, cycles + 1
-
-    try:
-        with Progress(1, "partition") as progress:
-            run.load_kernels()
-            started = time.monotonic()
-            context = Context(partial(progress.update, ""), threads, supplied=spec.supplied)
-            outcome = run.partition(spec.graph, settings, context, keep)
-        for doubt in settings.doubts_after(lambda: outcome.trace, spec.supplied):
-            say(f"warning: {doubt}")
-    except KeyboardInterrupt:
-        interrupted = True
-    return colors, cycles, time.monotonic() - started, interrupted
+    with Progress(1, "partition") as progress:
+        load_kernels()
+        context = Context(partial(progress.update, ""), threads, supplied=spec.supplied)
+        started = time.monotonic()
+        try:
+            outcome = partition(spec.graph, settings, context, keep)
+        finally:
+            best.seconds = time.monotonic() - started
+    for doubt in settings.doubts_after(lambda: outcome.trace, spec.supplied):
+        say(f"warning: {doubt}")
 
 
 def _print_summary(spec: RunSpec, colors: NDArray[np.int32], cycles: int, seconds: float) -> None:

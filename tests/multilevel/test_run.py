@@ -15,6 +15,7 @@ from jabeja.algorithms.multilevel.settings import MultilevelSettings
 from jabeja.compile_time import worth_announcing
 from jabeja.errors import JabejaError
 from jabeja.graphs import load_graph
+from jabeja.graphs.generators import small_world
 from jabeja.settings import declared
 from tests.multilevel.graphs import graph_of, grid, grid_edges, loads, small_graphs
 
@@ -95,6 +96,20 @@ def test_components_and_isolated_nodes_are_packed_without_a_cut():
 def test_a_star_keeps_as_many_leaves_as_fit():
     star = graph_of(2000, [(0, leaf) for leaf in range(1, 2000)])
     assert run(star, effort=0.02).trace["edge_cut"][-1] == 1500
+
+
+def test_a_small_world_is_not_melted():
+    graph = small_world(30_000, reach=10)
+    arcs = np.arange(graph.nodes) * 16 // graph.nodes
+    assert graph.cut(run(graph, 1, k=16, imbalance=0.03, cycles=1).colors) < 1.05 * graph.cut(arcs)
+
+
+def test_a_dense_core_is_kept_together_from_the_first_cycle():
+    rng = np.random.default_rng(0)  # R-MAT, whose hubs are joined mostly to each other.
+    quadrants, bits = rng.choice(4, (40_000, 12), p=[0.57, 0.19, 0.19, 0.05]), 1 << np.arange(12)
+    graph = graph_of(4096, np.column_stack([quadrants // 2 @ bits, quadrants % 2 @ bits]).tolist())
+    by_degree = np.argsort(np.argsort(-np.diff(graph.offsets), kind="stable")) // 256
+    assert graph.cut(run(graph, 1, k=16, cycles=1).colors) <= 1.01 * graph.cut(by_degree)
 
 
 def test_imbalance_is_used_where_it_pays():

@@ -42,7 +42,7 @@ class Solution(NamedTuple):
 def start_afresh(task: Task) -> Solution:
     """Partition the graph from nothing."""
     problem, recipe = task.problem, task.recipe
-    task.meter.spend(0)
+    task.meter.spend(0)  # Starts its clock.
     hierarchy = coarsen(problem.finest, recipe.coarse_nodes * problem.k, task)
     coarsest = hierarchy.levels[-1]
     candidates = [
@@ -66,7 +66,7 @@ def recombine(parents: Sequence[Solution], task: Task) -> Solution:
     Schulz's KaFFPaE). With one parent, this is a V-cycle.
     """
     problem = task.problem
-    task.meter.spend(0)
+    task.meter.spend(0)  # Starts its clock.
     regions = np.zeros(problem.finest.nodes, np.int64)
     for parent in reversed(parents):  # The last digit in base k is the first parent's block.
         regions = regions * problem.k + parent.blocks

@@ -25,7 +25,7 @@ def size(heap: Heap) -> int:
 @inline
 def top_key(heap: Heap) -> float:
     """The highest key, or minus infinity if the heap is empty."""
-    return heap[1].key if heap[0].node else -np.inf  # type: ignore[no-any-return]
+    return heap[1].key if heap[0].node else -np.inf
 
 
 @inner

@@ -27,7 +27,8 @@ _EXPONENTIAL = -np.log((np.arange(_QUANTILES) + 0.5) / _QUANTILES)
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls with all the arrays that it needs.
 
-    Without allocation there are no reference counts, so it compiles, loads and runs faster.
+    Without allocation there are no reference counts, so it compiles, loads and runs faster. Where
+    a kernel casts an argument, as in `np.int64(old)`, that spares the callee a second compilation.
     """
     return jit(function, standalone=True, no_cfunc_wrapper=True, **NO_ALLOCATION)
 

@@ -38,12 +38,10 @@ def finest_level(graph: Graph) -> Level:
         offsets = offsets - np.searchsorted(loops, offsets)
         neighbors = np.delete(neighbors, loops)
         weights = None if weights is None else np.delete(weights, loops)
+    weights = np.ones(len(neighbors)) if weights is None else weights
+    node_weights = graph.node_weights
+    if node_weights is None:
+        node_weights = np.ones(graph.nodes, np.int64)
     # numba would compile every kernel again for arrays that are read-only or strided.
-    return Level(
-        np.require(offsets, np.int64, "CW"),
-        np.require(neighbors, np.int32, "CW"),
-        np.ones(len(neighbors)) if weights is None else np.require(weights, np.float64, "CW"),
-        np.ones(graph.nodes, np.int64)
-        if graph.node_weights is None
-        else np.require(graph.node_weights, np.int64, "CW"),
-    )
+    arrays = offsets, neighbors, weights, node_weights
+    return Level._make(np.require(each, requirements=["C", "W"]) for each in arrays)

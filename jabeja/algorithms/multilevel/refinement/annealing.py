@@ -193,7 +193,7 @@ def _propose(
 def _penalty(load: Any, weight: int, stiffness: float) -> float:
     """What it costs to add weight to a block, at the rate that holds half way."""
     excess = load.weight - load.limit + weight / 2
-    return weight * max(load.multiplier + stiffness * excess, 0.0)  # type: ignore[no-any-return]
+    return weight * max(load.multiplier + stiffness * excess, 0.0)
 
 
 @inline

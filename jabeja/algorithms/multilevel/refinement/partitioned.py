@@ -70,7 +70,7 @@ class PartitionedGraph(NamedTuple):
     def boundary_nodes(self) -> NDArray[np.int32]:
         """The nodes that have a cut edge."""
         listed = self.boundary[: self.totals["listed"][0]]
-        return listed[self.nodes["external"][listed] > 0]  # type: ignore[no-any-return]
+        return listed[self.nodes["external"][listed] > 0]
 
     def report_work(self, meter: Meter) -> None:
         """Put the work that kernels have counted on the meter."""
