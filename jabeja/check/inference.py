@@ -25,6 +25,7 @@ _MOST_ALIKE = 6  # Other values with the same round 0 that are combined with eac
 # or if it has no new constant and gained so many rounds.
 _VISIBLE_STEPS, _LONG_STRETCH = 8, 50
 _SHORTEST_RESTART = 10  # Rounds that a restart must gain, to be no chance.
+_MOST_MOMENTS = 5  # Followed up for one restart, where a frozen run lets many fit.
 _MOST_SHORT_GAINS = 6  # More of them only trace a schedule that we do not know.
 
 _OF_SCHEDULE = ("at_floor", "T_min", "precision", "restart_then_cool", "first_step")
@@ -111,10 +112,11 @@ class Inference:
                         yield other
             for cooled in (program.restart_then_cool, not program.restart_then_cool):
                 changed = program.changed(restart_then_cool=cooled)
-                for other in restarts.one_more(self.replay, changed, parting):
-                    if self.replay.fit(other).extent > found.fit.extent:
-                        yield from restarts.rules_for(self.replay, self.priors, other)
-                        yield other
+                others = restarts.one_more(self.replay, changed, parting)
+                further = (o for o in others if self.replay.fit(o).extent > found.fit.extent)
+                for other in islice(further, _MOST_MOMENTS):
+                    yield from restarts.rules_for(self.replay, self.priors, other)
+                    yield other
 
     def _coolings(self, found: Finding) -> Iterator[Program]:
         """Every cooling with every constant, and each other start, the cheapest first."""
