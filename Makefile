@@ -19,9 +19,9 @@ compare: $(VENV)/baselines ## Compare with the strongest other partitioners, int
 
 TUNE := $(BIN)/jabeja sweep -m search=tpe
 tune: $(VENV)/base ## Repeat the searches behind conf/preset/, into results/presets/
-	$(TUNE) graph=3elt,add20,twitter,data,4elt,vibrobox annealing=exp search.trials=100 "search.name={graph}-core"
-	$(TUNE) graph=3elt,add20 search.space=wide search.trials=300 "search.name={graph}-wide"
-	$(TUNE) graph=twitter search.space=wide search.trials=100 "search.name={graph}-wide"
+	$(TUNE) graph=3elt,add20,data,4elt,vibrobox annealing=exp search.trials=100 "search.name={graph}-core"
+	$(TUNE) graph=3elt search.space=wide search.trials=200 "search.name={graph}-wide"
+	$(TUNE) graph=add20 search.space=wide search.trials=100 "search.name={graph}-wide"
 
 dashboard: $(VENV)/base ## Open Optuna Dashboard on the studies
 	$(BIN)/jabeja dashboard
