@@ -4,7 +4,7 @@ grid:
   k: [2, 8, 64]
   imbalance: [0, 0.03]
 cases:
-  - {algorithm: multilevel, effort: [0.05, 0.2, 1], seed: [0, 1]}
+  - {algorithm: multilevel, effort: [0.02, 0.1, 1]}
   - {algorithm: kahip, kahip_mode: [fast, eco, strong]}
   - {algorithm: kaminpar, kaminpar_preset: [default, jet, strong]}
   - {algorithm: mtkahypar, mtkahypar_preset: [default, quality, highest_quality]}
@@ -15,12 +15,12 @@ report:
   order: 30
   title: Every effort and preset, run for run
   text: >
-    Here no configuration gets repeats to make up for its speed, so a cut must be read with its
-    time. Plain Ja-Be-Ja has the paper's settings. It keeps perfect balance, so the same run
+    Here each configuration has one run on each instance, so a cut must be read with its time.
+    Plain Ja-Be-Ja has the paper's settings. It keeps perfect balance, so the same run
     stands in both instances of a graph and `k`.
   names:
-    Multilevel, effort 0.05: {effort: 0.05}
-    Multilevel, effort 0.2: {effort: 0.2}
+    Multilevel, effort 0.02: {effort: 0.02}
+    Multilevel, effort 0.1: {effort: 0.1}
     Multilevel: {algorithm: multilevel}
     KaHIP fast: {kahip_mode: fast}
     KaHIP eco: {kahip_mode: eco}

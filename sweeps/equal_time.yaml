@@ -4,7 +4,7 @@ grid:
   k: [2, 8, 64]
   imbalance: [0, 0.03]
 cases:
-  - {algorithm: multilevel, seed: [0, 1]}
+  - {algorithm: multilevel}
   - {algorithm: kahip, kahip_mode: strong}
   - {algorithm: kaminpar, kaminpar_preset: strong}
   - {algorithm: mtkahypar, mtkahypar_preset: highest_quality}

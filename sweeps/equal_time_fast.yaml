@@ -4,7 +4,7 @@ grid:
   k: [2, 8, 64]
   imbalance: [0, 0.03]
 cases:
-  - {algorithm: multilevel, effort: 0.05, seed: [0, 1]}
+  - {algorithm: multilevel, effort: 0.02}
   - {algorithm: kahip, kahip_mode: eco}
   - {algorithm: kaminpar, kaminpar_preset: [default, strong]}
   - {algorithm: mtkahypar, mtkahypar_preset: default}
@@ -18,7 +18,7 @@ report:
   subject: {algorithm: multilevel}
   max_repeats: 20
   names:
-    Multilevel, effort 0.05: {algorithm: multilevel}
+    Multilevel, effort 0.02: {algorithm: multilevel}
     KaHIP eco: {algorithm: kahip}
     KaMinPar default: {kaminpar_preset: default}
     KaMinPar strong: {kaminpar_preset: strong}

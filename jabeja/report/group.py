@@ -111,7 +111,7 @@ def groups_of(runs: Sequence[Run], origins: Origins) -> list[Group]:
         for instance in instances:
             # These hold for every run, also for one that does not name them.
             implied: Point = {"imbalance": instance.imbalance, "sizes": "", "threads": 1}
-            settings = own | {key: own.get(key, implied[key]) for key in implied if key in present}
+            settings = own | {key: implied[key] for key in implied if key in present - own.keys()}
             groups.append(Group(first.graph + mark, instance, settings, attempts, point, spec))
     return groups
 

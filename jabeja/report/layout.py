@@ -33,7 +33,8 @@ def layout(graph: Graph) -> Points:
     sizes = np.bincount(labels)
     order = np.lexsort((labels, -sizes[labels]))  # Component by component, the largest first.
     matrix, random = matrix[order][:, order], np.random.default_rng(0)
-    parts, start = [], 0
+    parts: list[Points] = []
+    start = 0
     for size in sorted(sizes.tolist(), reverse=True):
         if size <= 2 or len(parts) >= _MOST_COMPONENTS:
             parts.append(_ring(size))

@@ -30,8 +30,8 @@ def profiles(experiment: Experiment) -> Iterator[Block]:
     figure, (cut, time) = style.panels(["cut", "time"], 3.2, sharey=True)
     entries: dict[str, dict[str, Any]] = {}
     for standing, (algorithm, variant) in zip(drawn, _families(experiment, drawn), strict=True):
-        look = {"color": style.COLORS[algorithm], "linestyle": style.LINES[variant % 4]}
-        entries[_named(standing)] = look
+        dashes = style.LINES[variant % len(style.LINES)]
+        entries[_named(standing)] = {"color": style.COLORS[algorithm], "linestyle": dashes}
     for panel, lines in (
         (cut, [each.cut_profile for each in drawn]),
         (time, [each.time_profile for each in drawn]),
