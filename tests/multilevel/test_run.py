@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 
 from jabeja.algorithms.balance import part_limit
 from jabeja.algorithms.interface import Context
+from jabeja.algorithms.multilevel import budget
 from jabeja.algorithms.multilevel.run import load_kernels, partition
 from jabeja.algorithms.multilevel.settings import MultilevelSettings
 from jabeja.compile_time import worth_announcing
@@ -156,6 +157,13 @@ def test_more_effort_continues_the_same_run():
     few, more, most = (run(grid(20, 21), x, k=7).trace["edge_cut"] for x in (1e-9, 0.1, 0.3))
     assert 1 == len(few) < len(more) < len(most)
     assert np.array_equal(most[: len(more)], more)
+
+
+def test_a_large_run_includes_the_cycles_that_overlap_its_last_fresh_start(monkeypatch):
+    monkeypatch.setattr(budget, "_STANDARD_WORK", 0)  # Every graph is then large.
+    ends = {run(grid(20, 21), x).results["cycles_done"] for x in np.linspace(0.6, 3, 13)}
+    assert 6 in ends
+    assert not ends & {4, 5}  # The fourth cycle is a fresh start.
 
 
 def test_a_timed_run_is_repeated_by_its_cycles():

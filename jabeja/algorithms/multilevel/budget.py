@@ -13,6 +13,9 @@ _STANDARD_WORK = 3.2e9  # At `effort=1`, in the units of `Meter`.
 _LEAST_WORK_PER_ENTRY, _MOST_WORK_PER_ENTRY = 1_400, 300_000
 # `min_gain` judges only after this many cycles and this share of the standard effort.
 _LEAST_CYCLES, _LEAST_EFFORT = 6, 0.1
+# A fresh start takes as long as this many other cycles. On a large graph, a run that is counted in
+# work includes those, which a second thread would otherwise compute in vain.
+_OVERLAP = 2
 
 
 class Budget:
@@ -21,6 +24,7 @@ class Budget:
     def __init__(self, level: Level, settings: MultilevelSettings, started: float) -> None:
         least, most = _LEAST_WORK_PER_ENTRY * level.size, _MOST_WORK_PER_ENTRY * level.size
         self._standard_work = min(max(_STANDARD_WORK, least), most)
+        self._large = least > _STANDARD_WORK
         self._settings, self._started = settings, started
 
     def seconds_left(self) -> float:
@@ -42,7 +46,11 @@ class Budget:
         ranks, works = evolution.ranks, evolution.works
         if not ranks:
             return False
-        if ranks[-1] == (0, 0) or self.share_used(len(ranks), works[-1]) == 1:
+        if ranks[-1] == (0, 0):
+            return True
+        if self._large and evolution.since_fresh < _OVERLAP < len(ranks) - 1:
+            return self.share_used(len(ranks), works[-1 - _OVERLAP]) == 1
+        if self.share_used(len(ranks), works[-1]) == 1:
             return True
         if len(ranks) < _LEAST_CYCLES or works[-1] < _LEAST_EFFORT * self._standard_work:
             return False

@@ -40,6 +40,7 @@ class Evolution:
     ) -> None:
         self.ranks: list[tuple[int, float]] = []  # The best solution's, after each cycle.
         self.works: list[int] = []  # The total, after each cycle.
+        self.since_fresh = 0  # The cycles since the last fresh start.
         self._problem, self._settings = problem, settings
         self._skewed = is_skewed(problem.finest)
         self._rng = np.random.default_rng(settings.seed % 2**64)
@@ -84,6 +85,7 @@ class Evolution:
         self._population.admit(lineage or Lineage(result.result(), task.recipe))
         self.ranks.append(self._population.lineages[0].best.rank)
         self.works.append(sum(self.works[-1:]) + task.meter.work)
+        self.since_fresh = self.since_fresh + 1 if lineage else 0
         self._seconds += task.meter.seconds
         return True
 
