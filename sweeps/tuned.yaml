@@ -1,19 +1,21 @@
 # python sweep.py -m sweep=tuned
 repeats: 10
 grid:
-  graph: [3elt, add20, twitter]
+  graph: [3elt, add20, twitter, data, 4elt]
 cases:
   - {annealing: [linear, exp]}
   - {graph: 3elt, preset: [3elt-core, 3elt-wide]}
   - {graph: add20, preset: [add20-core, add20-wide]}
   - {graph: twitter, preset: [twitter-core, twitter-wide]}
+  - {graph: data, preset: data-core}
+  - {graph: 4elt, preset: 4elt-core}
 report:
   part_of: paper
   order: 100
   title: Tuned presets
   text: >
     A preset holds the settings that a search found for one graph. The core search tunes `T`,
-    `delta`, `alpha` and the restart interval of exponential annealing. The wide one also chooses
+    `delta`, `T_min`, `alpha` and the restarts of exponential annealing. The wide one also chooses
     the schedule, the rule, the policy, the ranking, the switches and the sample sizes. The seeds
     of this report played no part in choosing either.
   names:

@@ -1,9 +1,10 @@
-# Trial 68 of 100 in a tpe search, with search.seed=0.
+# Trial 1 of 100 in a tpe search, with search.seed=0.
 # Mean cut and 95% interval on the held-out seeds 12000 to 12019:
-# 540.0 ± 19.6, against 1803.7 ± 69.3 at the defaults.
+# 541.5 ± 28.0, against 1803.7 ± 69.3 at the defaults.
 graph: 3elt
 annealing: exp
-alpha: 4.83
-T: 276.0
-delta: 0.996786
+alpha: 7.0
 restart: 0
+T: 4326.481
+delta: 0.9959099
+T_min: 72.10801
