@@ -10,8 +10,13 @@ _under_way: set[object] = set()
 
 
 def begin(compilation: object) -> None:
-    """Note that a long compilation has begun, here or in a worker, and explain the first one."""
+    """Note that a long compilation has begun in this process."""
     _under_way.add(compilation)
+    announce()
+
+
+def announce() -> None:
+    """Explain the first compilation, here or in a worker."""
     if _unannounced.acquire(blocking=False):
         print(MESSAGE, file=sys.stderr, flush=True)
 

@@ -20,6 +20,7 @@ class Progress:
     def __init__(self, total: int, unit: str = "runs", *, visible: bool = True) -> None:
         self._total, self._unit, self._visible = total, unit, visible
         self._finished = 0
+        self._workers_compile = False
         self._running: dict[str, float] = {}
         self._since = time.monotonic(), 0.0  # The time and share from which the pace is measured.
         self._over = threading.Event()
@@ -32,7 +33,6 @@ class Progress:
 
     def __exit__(self, *_: object) -> None:
         self._over.set()
-        compiling.end(self)
         if self._visible:
             self._painter.join()
 
@@ -53,11 +53,9 @@ class Progress:
             current = {run: done for run, done in status.running.items() if run not in finished}
             running |= current
             workers_compile |= status.compiling and bool(current)
-        self._running = running
+        self._running, self._workers_compile = running, workers_compile
         if workers_compile:
-            compiling.begin(self)
-        else:
-            compiling.end(self)
+            compiling.announce()
         if not (running or self._finished):  # The workers are still starting.
             self._since = time.monotonic(), 0.0
 
@@ -65,7 +63,7 @@ class Progress:
         """The share that is done, the count in words, and the time left in words if it is known."""
         share = min((self._finished + sum(self._running.copy().values())) / max(self._total, 1), 1)
         count, now = f"{self._finished}/{self._total} {self._unit}, {share:.0%}", time.monotonic()
-        if compiling.under_way():
+        if self._compiling():
             self._since = now, share
             return share, count, ", compiling"
         seconds, gained = now - self._since[0], share - self._since[1]
@@ -73,6 +71,9 @@ class Progress:
             return share, count, ""
         minutes, rest = divmod(round(seconds * (1 - share) / gained), 60)
         return share, count, f", about {minutes}:{rest:02} left"
+
+    def _compiling(self) -> bool:
+        return self._workers_compile or compiling.under_way()
 
     def _paint(self) -> None:
         if sys.stderr.isatty():
@@ -84,7 +85,7 @@ class Progress:
         last, due = "", time.monotonic() + _LINE_SECONDS
         while not self._over.wait(_TICK_SECONDS):
             share, count, left = self.status()
-            if time.monotonic() >= due and share and count != last and not compiling.under_way():
+            if time.monotonic() >= due and share and count != last and not self._compiling():
                 print(count + left, file=sys.stderr, flush=True)
                 last, due = count, time.monotonic() + _LINE_SECONDS
 

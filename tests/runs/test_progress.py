@@ -67,3 +67,15 @@ def test_numba_is_heard_compiling(capsys):
     assert jit(lambda: 1, on_disk=False)() + jit(lambda: 2, on_disk=False)() == 3
     assert not compiling.under_way()
     assert capsys.readouterr().err == f"{compiling.MESSAGE}\n"
+
+
+def test_compiling_ends_where_the_workers_are_threads_of_this_process(clock):
+    def follow():
+        shown.follow([Status({"a": 0.5}, compiling.under_way())], finished=())
+
+    with Progress(1, visible=False) as shown:
+        compiling.begin("kernel")
+        follow()
+        compiling.end("kernel")
+        follow()
+        assert shown.status()[2] != ", compiling"
