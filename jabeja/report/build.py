@@ -56,7 +56,7 @@ class Planned:
         if self.minutes is None:
             return f"{text}."
         minutes = max(round(self.minutes * missing / len(specs)), 1)
-        return f"{text}: about {wording.count(minutes, 'minute')}, divided among the cores."
+        return f"{text}: about {wording.count(minutes, 'minute')} on one core."
 
     def write(self) -> Report:
         """Run what the store lacks, and write the report."""
