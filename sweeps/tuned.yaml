@@ -1,7 +1,7 @@
 # python sweep.py -m sweep=tuned
 repeats: 10
 grid:
-  graph: [3elt, add20, twitter, data, 4elt]
+  graph: [3elt, add20, twitter, data, 4elt, vibrobox]
 cases:
   - {annealing: [linear, exp]}
   - {graph: 3elt, preset: [3elt-core, 3elt-wide]}
@@ -9,6 +9,7 @@ cases:
   - {graph: twitter, preset: [twitter-core, twitter-wide]}
   - {graph: data, preset: data-core}
   - {graph: 4elt, preset: 4elt-core}
+  - {graph: vibrobox, preset: vibrobox-core}
 report:
   part_of: paper
   order: 100

@@ -7,6 +7,9 @@ import yaml
 
 from jabeja.files import bundled
 from jabeja.runs.planner import Planner
+from jabeja.search.settings import SearchSettings
+from jabeja.search.study import Study
+from tests.search.helpers import problem
 from tests.support import read_csv
 
 PRESETS = sorted((bundled("conf") / "preset").glob("*.yaml"))
@@ -27,3 +30,17 @@ def test_a_preset_is_a_complete_trial_of_its_study(path):
     assert values.items() <= ({"annealing": "exp"} | rows[winner]).items()
     spec = Planner().spec({"preset": path.stem, "graph": "mesh"})
     assert spec.settings.doubts(spec.graph, spec.supplied) == []
+
+
+@pytest.mark.parametrize(
+    ("name", "fixed"), [("3elt-core", {"annealing": "exp"}), ("3elt-wide", {})]
+)
+def test_a_presets_search_began_as_todays_would(name, fixed):
+    rows = read_csv(bundled("conf") / "preset" / f"{name}.trials.csv")
+    # What the first batch draws depends on no result and no graph, so the bundled mesh will do.
+    study = Study(problem(name.partition("-")[2], **fixed), SearchSettings())
+    for row, trial in zip(rows[:8], study.propose([]), strict=False):
+        assert {key: float(row[key]) for key in trial.drawn if key.startswith("relative")} == {
+            key: value for key, value in trial.drawn.items() if key.startswith("relative")
+        }
+        assert (row["origin"], float(row["alpha"])) == (trial.origin, trial.drawn["alpha"])
