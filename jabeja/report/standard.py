@@ -64,7 +64,7 @@ STANDARD_REPORTS = {
         "from luck.",
         ("3elt", "add20", "twitter"),
         Path("reports"),
-        minutes=9,
+        minutes=6,
         remark="The comparison with the peers has [its own report](comparison/README.md).",
         formats=("png",),  # Its many curves would be megabytes as vectors.
         on_claims="The course reports drew these conclusions from one run of each setting. Here "
