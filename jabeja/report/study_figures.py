@@ -114,7 +114,7 @@ def _slice(panel: Axes, history: History, name: str) -> dict[str, dict[str, Any]
     else:
         texts = [value if value is None else wording.typed(value) for value in column.values]
         levels = sorted({text for text in texts if text is not None})
-        x = np.array([np.nan if text is None else levels.index(text) for text in texts])
+        x = np.array([np.nan if text is None else levels.index(text) for text in texts], float)
         x += 0.3 * style.spread(len(x))  # Later trials stand further to the right.
         crowded = sum(map(len, levels)) > _MOST_LEVEL_LABELS
         slant: dict[str, Any] = {"rotation": 35, "ha": "right"} if crowded else {}
