@@ -79,7 +79,7 @@ STANDARD_REPORTS = {
         # Held out: never choose a default by its results on these.
         ("bcsstk33", "cs4", "fe_body", "fe_sphere", "t60k", "wing_nodal"),
         Path("reports", "comparison"),
-        minutes=28,
+        minutes=35,
         remark="The graphs played no part in choosing our defaults.",
         sources=(_PROFILES, _EFFECTIVENESS),
     ),
