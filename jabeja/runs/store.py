@@ -198,8 +198,10 @@ def _texts(run: Run) -> list[str]:
 
 def _run(row: Sequence[str]) -> Run:
     id, graph, checksum, algorithm, version, settings, results, error, provenance = row
-    # A setting that is younger than the run had its default's behaviour then.
-    known = declared(entry.settings) if (entry := find_algorithm(algorithm)) else {}
+    # Within one version of an algorithm, a setting younger than the run had its default then.
+    entry = find_algorithm(algorithm)
+    current = entry and version.partition("+")[0] == str(entry.own_version)
+    known = declared(entry.settings) if entry and current else {}
     values = {key: setting.default for key, setting in known.items()} | json.loads(settings)
     return Run(
         id, graph, checksum, algorithm, version, values, _load(results), error, _load(provenance)
