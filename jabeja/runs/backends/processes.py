@@ -59,6 +59,7 @@ class Processes(Threads):
             self._closed = True
             for process in self._processes:
                 process.child.close()
+        self._await_pool()
 
     def _answer(self, job: Job) -> Answer | None:
         for _ in range(ATTEMPTS):

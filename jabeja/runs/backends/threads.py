@@ -14,6 +14,7 @@ from jabeja.runs.worker import Answer, Job, Status
 
 # While each worker has many jobs ahead, answers gather for a moment and share one commit.
 _MANY, _COMMIT_SECONDS = 20, 0.01
+_CLOSING_SECONDS = 0.5  # Ample for runs to stop. A compilation cannot be stopped, and is left.
 
 
 class Threads(Backend):
@@ -22,6 +23,7 @@ class Threads(Backend):
     def __init__(self, workers: int) -> None:
         super().__init__()
         self._workers = workers
+        self._fanning_out: threading.Thread | None = None
 
     def send(self, inputs: Mapping[str, object], versions: Mapping[str, str]) -> None:
         worker.receive(self.client, inputs)
@@ -43,7 +45,8 @@ class Threads(Backend):
                 finished.put(error)
 
         # This thread stays free for the store, and for Ctrl-C even during a compilation.
-        threading.Thread(target=fan_out, daemon=True).start()
+        self._fanning_out = threading.Thread(target=fan_out, daemon=True)
+        self._fanning_out.start()
         try:
             while left:
                 items = take_all(finished)
@@ -60,6 +63,12 @@ class Threads(Backend):
 
     def close(self) -> None:
         worker.release(self.client)
+        self._await_pool()
+
+    def _await_pool(self) -> None:
+        """Let joblib close its pool, which can deadlock if Python's exit closes it meanwhile."""
+        if self._fanning_out:
+            self._fanning_out.join(_CLOSING_SECONDS)
 
     def _answer(self, job: Job) -> Answer | None:
         """Compute a job, or return None to give it up."""
