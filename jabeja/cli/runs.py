@@ -16,6 +16,7 @@ from jabeja.runs.store import Store
 from jabeja.runs.summary import varying
 
 _DIGEST_SHOWN = 8
+_IF_ROOM = ("migrations", "swaps", "largest_part", "date", "balance")  # The least needed first.
 _VERBATIM = ("sort", "merge", "id", "graph_checksum")  # Hydra would take id=12e45 for a number.
 _EXAMPLES = """examples:
   jabeja runs graph=3elt annealing=exp,custom sort=edge_cut
@@ -69,11 +70,12 @@ def main(argv: list[str]) -> int:
 
 def _print_runs(runs: Sequence[Run], sorted_by: Sequence[str]) -> None:
     keys = ["id", "graph", *varying([run.configuration() for run in runs]), "seed", "edge_cut"]
-    keys += [*sorted_by, "balance", "date"]
+    keys += sorted_by
     if not all(run.ok for run in runs):
         keys += ["status", "error"]
-    keys = list(dict.fromkeys(keys))
-    print_table(keys, ([row.get(key) for key in keys] for row in map(_shortened, runs)))
+    optional = [key for key in _IF_ROOM if key not in keys]
+    keys = list(dict.fromkeys([*keys, *reversed(optional)]))
+    print_table(keys, ([row.get(key) for key in keys] for row in map(_shortened, runs)), optional)
     print(f"\n{count(len(runs), 'run')}.")
 
 
