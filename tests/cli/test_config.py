@@ -60,7 +60,7 @@ def test_the_command_and_python_resolve_the_same_settings():
     points += [
         {"sizes": [2, 1, 1]},
         {"acceptance": "own.py:rule", "params.beta": 2},
-        {"annealing": "exp", "T": None, "preset": "3elt-wide", "graph": "mesh"},
+        {"annealing": "exp", "delta": None, "preset": "3elt-wide", "graph": "mesh"},
     ]
     command = Planner(compose=Composer().run_values)
     for point in points:

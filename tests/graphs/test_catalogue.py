@@ -2,6 +2,7 @@ import hashlib
 import socket
 import threading
 import time
+from contextlib import suppress
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 import pytest
@@ -19,10 +20,11 @@ class Mirror(BaseHTTPRequestHandler):
         status, body, length = self.server.answer
         if len(self.server.asked) == 1 and self.server.first:
             status, body, length = self.server.first()
-        self.send_response(status)
-        self.send_header("Content-Length", str(length or len(body)))
-        self.end_headers()
-        self.wfile.write(body)
+        with suppress(ConnectionError):  # The client gives up on a slow answer.
+            self.send_response(status)
+            self.send_header("Content-Length", str(length or len(body)))
+            self.end_headers()
+            self.wfile.write(body)
 
     def log_message(self, *_):
         pass

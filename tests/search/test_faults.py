@@ -89,6 +89,7 @@ def test_processes_share_a_study_through_postgresql_and_outlive_one_that_is_kill
     with ExitStack() as stack:
         processes = [stack.enter_context(started(words, f"results=own{i}")) for i in range(3)]
         victim, *others = processes
+        assert victim.stderr.readline().startswith("Read ")
         assert "trials are done" in victim.stderr.readline()
         wait_until(Path("own0/runs.sqlite").exists, victim)
         victim.kill()
