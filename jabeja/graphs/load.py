@@ -73,8 +73,11 @@ def read_file(
     with reading(path, encoding, allow_binary=True) as text:
         if _is_name(source) and Path(source).is_file():
             text.notes.append(f"this is not the file {source} here, which is ./{source}")
-        request = Source(name=name, weights=weights, columns=columns, notes=text.notes, text=text)
-        return read_graph(request, format), request
+        # While it is read the graph goes by its path, so that every error names the file.
+        request = Source(
+            name=str(path), weights=weights, columns=columns, notes=text.notes, text=text
+        )
+        return replace(read_graph(request, format), name=name), request
 
 
 def as_graph(
