@@ -105,7 +105,11 @@ def legend(figure: Figure, entries: Mapping[str, Mapping[str, Any]]) -> None:
     lines = rows + sum(label.count("\n") for label in labels)
     figure.set_figheight(figure.get_figheight() + 0.1 + 0.2 * lines)
     handles = [Line2D([], [], **properties) for properties in entries.values()]
-    figure.legend(handles, labels, loc="outside lower center", ncols=math.ceil(len(labels) / rows))
+    # The labels are set afterwards, since older Matplotlibs drop one that starts with "_".
+    blanks, across = [" "] * len(labels), math.ceil(len(labels) / rows)
+    drawn = figure.legend(handles, blanks, loc="outside lower center", ncols=across)
+    for entry, label in zip(drawn.texts, labels, strict=True):
+        entry.set_text(label)
 
 
 def small_print(figure: Figure, notes: str) -> None:

@@ -1,10 +1,12 @@
 """The database of the studies: opening it, sharing it between processes, and refusing a bad one."""
 
+import sqlite3
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
-from typing import Self
+from typing import Any, Self
 
 import optuna
 import sqlalchemy
@@ -32,7 +34,8 @@ class Storage:
         self._create, self._dialect = create, self.url.get_backend_name()
         in_file = self._dialect == "sqlite" and self.url.database not in (None, "", ":memory:")
         self.file = Path(str(self.url.database)) if in_file else None
-        self._secrets = [self.url.password, *self.url.normalized_query.get("password", ())]
+        queried = self.url.query.get("password", ())  # A tuple, if it is given several times.
+        self._secrets = [self.url.password, *([queried] if isinstance(queried, str) else queried)]
         self._options: dict[str, int] = {"timeout": _PATIENCE} if in_file else {}
         if "psycopg" in self.url.drivername and "connect_timeout" not in self.url.query:
             self._options["connect_timeout"] = _CONNECT_SECONDS
@@ -65,8 +68,15 @@ class Storage:
             raise self.damaged("a study cannot be decoded") from error
 
     def __enter__(self) -> Self:
-        # Optuna treats the URL as a format string.
-        url = self.url.render_as_string(hide_password=False).replace("{", "{{").replace("}", "}}")
+        url = self.url.render_as_string(hide_password=False)
+        options: dict[str, Any] = {"connect_args": self._options}
+        if self.file and sqlalchemy.make_url(url).database != self.url.database:
+            # SQLAlchemy 2.0 cannot write a `?` into a URL, and would open another file.
+            url = "sqlite:///studies.sqlite"
+            options = {
+                "creator": partial(sqlite3.connect, self.file, _PATIENCE, check_same_thread=False)
+            }
+        url = url.replace("{", "{{").replace("}", "}}")  # Optuna takes it for a format string.
         with self.explained():
             if self.file and self._create:
                 self.file.parent.mkdir(parents=True, exist_ok=True)
@@ -74,7 +84,7 @@ class Storage:
                 self._check()
                 try:
                     self.optuna = optuna.storages.RDBStorage(
-                        url, {"connect_args": self._options}, skip_table_creation=not self._create
+                        url, options, skip_table_creation=not self._create
                     )
                 except RuntimeError as error:
                     raise JabejaError(

@@ -4,9 +4,11 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numba
 import pytest
 import yaml
 
+from jabeja import compiled
 from jabeja.algorithms.interface import Algorithm
 from jabeja.algorithms.table import SETTINGS
 from tests.support import ROOT, assert_one_line_error, read_csv, results_of, ring, stored
@@ -339,6 +341,9 @@ def test_a_cached_sweep_and_help_load_neither_numba_nor_pandas(jabeja):
         assert not loaded & {"numba", "pandas", "scipy", "optuna", "joblib"}
 
 
+@pytest.mark.skipif(
+    numba.version_info.short != compiled._TESTED_NUMBA, reason="any other numba loads its own way"
+)
 def test_a_new_process_runs_cached_kernels_without_loading_the_compiler(jabeja):
     Path("halves.csv").write_text("from,to,weight\n1,2,0.5\n2,3,1.5\n3,4,1\n4,5,1\n5,1,2\n")
     grid = "-m graph=mesh,halves.csv k=2,5 annealing=linear,exp alpha=0.7 rounds=3"
