@@ -13,6 +13,8 @@ from types import SimpleNamespace
 
 import pytest
 
+from jabeja.algorithms.balance import BalancedSettings
+
 ROOT = Path(__file__).resolve().parent.parent
 posix_only = pytest.mark.skipif(os.name != "posix", reason="sends POSIX signals")
 
@@ -25,6 +27,11 @@ def read_csv(path, without=()):
 def results_of(path):
     """The rows of a `csv=` file, less the one column that may differ between equal sweeps."""
     return read_csv(path, without=["seconds"])
+
+
+def part_limit(total_weight, k, imbalance=0.0):
+    """The most that each of k equal parts may weigh."""
+    return BalancedSettings(k=k, imbalance=imbalance).part_limits(total_weight)[0]
 
 
 def ring(path, nodes=12):

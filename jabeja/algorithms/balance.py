@@ -51,8 +51,3 @@ class SizedSettings(Settings):
     def shares_in(cls, sizes: object) -> list[float]:
         """Check a value of `sizes`, and return its numbers: none, if it is empty."""
         return list(json.loads(declared(cls)["sizes"].check("sizes", sizes) or "[]"))
-
-
-def part_limit(total_weight: int, k: int, imbalance: float = 0.0) -> int:
-    """The most that each of k equal parts may weigh."""
-    return BalancedSettings(k=k, imbalance=imbalance).part_limits(total_weight)[0]

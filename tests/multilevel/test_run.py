@@ -8,7 +8,6 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from jabeja.algorithms.balance import part_limit
 from jabeja.algorithms.interface import Context
 from jabeja.algorithms.multilevel import budget
 from jabeja.algorithms.multilevel.run import load_kernels, partition
@@ -19,6 +18,7 @@ from jabeja.graphs import load_graph
 from jabeja.graphs.generators import small_world
 from jabeja.settings import declared
 from tests.multilevel.graphs import graph_of, grid, grid_edges, loads, small_graphs
+from tests.support import part_limit
 
 
 def run(graph, effort=0.05, **values):
