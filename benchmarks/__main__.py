@@ -6,7 +6,7 @@ import platform
 
 from benchmarks import dispatch, harness, kernel, scale
 from jabeja.cli.console import print_table
-from jabeja.errors import JabejaError
+from jabeja.core.errors import JabejaError
 
 SUITES = {"kernel": kernel, "harness": harness, "scale": scale, "dispatch": dispatch}
 

@@ -3,10 +3,10 @@
 import hydra
 from omegaconf import DictConfig, OmegaConf
 
-from jabeja.cli.config import source
-from jabeja.cli.config.interpolation import default_resolver
-from jabeja.cli.config.schema import DEFAULT_RESOLVER, RUN_GROUPS
-from jabeja.files import bundled
+from jabeja.config import source
+from jabeja.config.interpolation import default_resolver
+from jabeja.config.schema import DEFAULT_RESOLVER, RUN_GROUPS
+from jabeja.core.files import bundled
 from jabeja.runs.executor import Executor
 from jabeja.runs.keys import KEYS
 from jabeja.runs.planner import Planner

@@ -60,7 +60,7 @@ def _against_literal(spec: RunSpec) -> tuple[float, float]:
 
 
 def _seconds(spec: RunSpec) -> float:
-    context = Context(supplied=spec.supplied)
+    context = Context(user_inputs=spec.user_inputs)
     return spec.partitioner.partition(spec.graph, spec.settings, context).seconds
 
 

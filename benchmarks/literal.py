@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from jabeja.algorithms.jabeja.settings import JabejaSettings
-from jabeja.compiled import inline
+from jabeja.core.jit.decorators import inline
 from jabeja.graphs import Graph
 
 Ints = NDArray[np.int64]

@@ -65,7 +65,8 @@ def measures(graph: Graph) -> Iterator[Measure]:
     default = MultilevelSettings(k=_PARTS, imbalance=_IMBALANCE)
     times, started = [], time.monotonic()
     long = replace(default, time_limit=_LONG)
-    outcome = partition(graph, long, on_cycle=lambda _: times.append(time.monotonic() - started))
+    timing = Context(keep_best=lambda _: times.append(time.monotonic() - started))
+    outcome = partition(graph, long, timing)
     elapsed, cuts = time.monotonic() - started, outcome.trace["edge_cut"]
     yield "first partition", f"{cuts[0]:,} in {times[0]:.2f} s"
     yield f"after {_SHORT} s", f"{cuts[max(bisect.bisect(times, _SHORT), 1) - 1]:,}"

@@ -20,25 +20,25 @@ import numpy as np
 import optuna
 from scipy.spatial import Delaunay
 
+from jabeja.analysis.means import mean_interval
 from jabeja.cli.console import print_table
 from jabeja.graphs import Graph, as_graph
 from jabeja.runs.executor import Executor
 from jabeja.runs.planner import Planner
 from jabeja.runs.record import Run, measure
 from jabeja.runs.spec import RunSpec
-from jabeja.runs.summary import mean_interval
-from jabeja.search import samplers
 from jabeja.search.explore import explore
-from jabeja.search.problem import Problem
-from jabeja.search.proposals import opening, propose
-from jabeja.search.scoring import Scorer
+from jabeja.search.race import samplers
+from jabeja.search.race.proposals import opening, propose
+from jabeja.search.race.scoring import Scorer
+from jabeja.search.race.selection import judge
+from jabeja.search.race.trial import Trial
 from jabeja.search.settings import SearchSettings
-from jabeja.search.space import Coordinates
-from jabeja.search.space_file import load_space
-from jabeja.search.storage import Storage
-from jabeja.search.study import Study
-from jabeja.search.trial import Trial
-from jabeja.search.verdict import judge
+from jabeja.search.space.cases import Coordinates
+from jabeja.search.space.problem import SearchProblem
+from jabeja.search.space.reading import load_space
+from jabeja.search.study.storage import Storage
+from jabeja.search.study.study import Study
 
 NODES, ROUNDS = 256, 100
 STOPS = (8, 16, 32, 64, 96)  # Numbers of trials at which a search picks a winner.
@@ -98,7 +98,7 @@ def cases() -> list[Graph]:
 
 
 def curve(
-    problem: Problem, sampler: samplers.Sampler, seed: int, executor: Executor
+    problem: SearchProblem, sampler: samplers.Sampler, seed: int, executor: Executor
 ) -> list[Point]:
     """One search, judged at each of the `STOPS` as if it ended there."""
     settings = SearchSettings(seed=seed, leaders=4)
@@ -123,7 +123,9 @@ def curves(space: str, seeds: Sequence[int]) -> dict[str, np.ndarray]:
         own, executor = {}, InMemory()
         for name, (sampler, started) in ENTRANTS.items():
             searched = load_space(space) if started else replace(load_space(space), starts=())
-            problem = Problem(Planner(), searched, {"rounds": ROUNDS, **FIXED[space]}, [graph])
+            problem = SearchProblem(
+                Planner(), searched, {"rounds": ROUNDS, **FIXED[space]}, [graph]
+            )
             own[name] = np.array([curve(problem, sampler, seed, executor) for seed in seeds])
         for name, results in own.items():
             found[name].append(results / own["random"][:, -1].mean(axis=0))
@@ -159,7 +161,7 @@ def compare(flags: argparse.Namespace) -> None:
 
 
 def _plot(by_space: dict[str, dict[str, np.ndarray]], path: Path) -> None:
-    from jabeja.report import style
+    from jabeja.report.render import style
 
     with style.theme():
         figure, axes = style.panels(list(by_space), 3, sharex=True)
@@ -190,7 +192,7 @@ class Timed(Executor):
 
 def bookkeeping(flags: argparse.Namespace) -> None:
     """Print the time of a search that is not its runs': sampling, probing, planning, storing."""
-    problem = Problem(Planner(), load_space("core"), FIXED["core"], [flags.graph])
+    problem = SearchProblem(Planner(), load_space("core"), FIXED["core"], [flags.graph])
     study = Study(problem, SearchSettings(trials=flags.trials))
     with tempfile.TemporaryDirectory() as folder, Timed(folder) as executor:
         executor.run([Planner().spec({"annealing": "exp", "rounds": 1})])  # Loads the kernel.

@@ -6,8 +6,8 @@ These names are the whole public interface. The submodules may change in any rel
 import importlib
 from typing import TYPE_CHECKING, Any
 
-from jabeja.errors import JabejaError, JabejaWarning
-from jabeja.version import __version__
+from jabeja.core.errors import JabejaError, JabejaWarning
+from jabeja.core.version import __version__
 
 if TYPE_CHECKING:
     from jabeja.api.evaluating import evaluate

@@ -13,7 +13,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from jabeja.algorithms.balance import BalancedSettings
+from jabeja.algorithms.settings import BalancedSettings
 
 ROOT = Path(__file__).resolve().parent.parent
 posix_only = pytest.mark.skipif(os.name != "posix", reason="sends POSIX signals")

@@ -6,7 +6,7 @@ import pytest
 from tests.support import finished, process
 
 MODULE = """\
-from jabeja.compiled import jit
+from jabeja.core.jit.decorators import jit
 
 @jit
 def double(x):

@@ -1,6 +1,6 @@
 import pytest
 
-from jabeja.errors import suggestion, unknown
+from jabeja.core.errors import suggestion, unknown
 from jabeja.runs.keys import KEYS
 
 NAMES = [*KEYS, "jobs", "repeats", "trace", "partition", "search.storage"]

@@ -17,10 +17,10 @@ from typing import Any, cast
 import numpy as np
 from numpy.typing import NDArray
 
-from jabeja.errors import missing_extra
+from jabeja.algorithms.settings import Settings
+from jabeja.core.errors import missing_extra
+from jabeja.core.user_function import UserFunction
 from jabeja.graphs.graph import Graph
-from jabeja.settings import Settings
-from jabeja.supplied import UserFunction
 
 # Called several times a second with the share of the run that is done. It raises to stop the run.
 Heartbeat = Callable[[float], None]
@@ -38,9 +38,11 @@ class Context:
     threads: int = 1  # How many it may use.
     timeout: float | None = None  # Seconds after which a run in a child process fails.
     # The user's functions (`UserFunction`) and partitions (arrays), by the setting that names each.
-    supplied: Mapping[str, Any] = field(default_factory=dict)
+    user_inputs: Mapping[str, Any] = field(default_factory=dict)
     # Gives the one instance of a class that a worker's runs share, and closes it after the last.
     shared: Callable[[type[Any]], Any] = lambda kind: kind()
+    # An algorithm that improves a partition step by step calls this with its best after each.
+    keep_best: Callable[[NDArray[np.int32]], None] = lambda colors: None
 
 
 ALONE = Context()  # One thread, and nobody watching.
@@ -81,12 +83,12 @@ class Algorithm:
 
         return f"{self.own_version}+{self.library}-{metadata.version(self.library)}"
 
-    def prepare(self, settings: Settings, supplied: Mapping[str, Any]) -> None:
+    def prepare(self, settings: Settings, user_inputs: Mapping[str, Any]) -> None:
         """Raise if a run with the user's functions cannot even start."""
-        if any(isinstance(each, UserFunction) for each in supplied.values()):
+        if any(isinstance(each, UserFunction) for each in user_inputs.values()):
             module = importlib.import_module(self.module)
             if hasattr(module, "prepare"):
-                module.prepare(settings, supplied)
+                module.prepare(settings, user_inputs)
 
     def partition(self, graph: Graph, settings: Settings, context: Context = ALONE) -> Outcome:
         """Run the algorithm."""

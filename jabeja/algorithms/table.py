@@ -6,7 +6,7 @@ from jabeja.algorithms.interface import Algorithm
 from jabeja.algorithms.jabeja.settings import JABEJA
 from jabeja.algorithms.multilevel.settings import MULTILEVEL
 from jabeja.algorithms.peers.settings import OWN, PARTITIONER, PEERS
-from jabeja.settings import DIGEST_MARK, Setting, declared
+from jabeja.core.settings import DIGEST_MARK, Setting, declared
 
 ALGORITHMS = {algorithm.name: algorithm for algorithm in (JABEJA, MULTILEVEL, *PEERS)}
 
@@ -30,3 +30,5 @@ def _all_settings() -> dict[str, Setting]:
 # The algorithms share one namespace, and a run takes the settings of its own. A key that several
 # declare has the first one's default here, and the choices of all.
 SETTINGS = _all_settings()
+# The settings that state the problem, such as `k`. All others say how it is solved.
+PROBLEM_KEYS = tuple(key for key, setting in SETTINGS.items() if setting.problem)

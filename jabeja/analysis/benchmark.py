@@ -7,7 +7,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
-from jabeja.analysis.instances import Instance, Row, instances_of, is_balanced
+from jabeja.analysis.instances import Instance, Row, instances_of
+from jabeja.graphs.measures import is_balanced
 
 _TICK = 1e-6  # The store's resolution in seconds. No run counts as faster.
 

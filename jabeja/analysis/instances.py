@@ -1,15 +1,10 @@
 """Which runs solve the same problem, and whether a run has solved it."""
 
 from collections.abc import Mapping, Sequence
-from fractions import Fraction
-from functools import cache
 from typing import Any, NamedTuple
 
 # One run, with the columns of `jabeja.sweep`. A value that it lacks is absent or None.
 Row = Mapping[str, Any]
-
-# The settings that state the problem. All others say how it is solved.
-PROBLEM_KEYS = ("k", "imbalance", "sizes")
 
 
 class Instance(NamedTuple):
@@ -42,14 +37,3 @@ def instances_of(rows: Sequence[Row]) -> list[list[Instance]]:
         else [instance._replace(imbalance=row["imbalance"])]
         for row, instance in zip(rows, strict, strict=True)
     ]
-
-
-def is_balanced(balance: float, imbalance: float = 0.0) -> bool:
-    """Tell whether a run's `balance` is within the limit that `imbalance` sets."""
-    return balance <= _limit(imbalance)
-
-
-@cache
-def _limit(imbalance: float) -> float:
-    # Rounded once, as a balance is: in binary, 1 + 0.36 falls short of 136 / 100.
-    return float(1 + Fraction(str(imbalance)))

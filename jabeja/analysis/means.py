@@ -1,10 +1,9 @@
-"""Ratios, and their geometric mean."""
+"""Arithmetic and geometric means, with their 95% intervals."""
 
 import math
-from collections.abc import Iterable
+import statistics
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
-
-from jabeja.runs.summary import mean_interval
 
 
 class Estimate(NamedTuple):
@@ -14,6 +13,17 @@ class Estimate(NamedTuple):
     low: float
     high: float
     instances: int  # How many values it rests on.
+
+
+def mean_interval(values: Sequence[float]) -> tuple[float, float]:
+    """The mean, and half the width of its 95% Student interval: NaN for a single value."""
+    mean = statistics.fmean(values)
+    if len(values) < 2:
+        return mean, math.nan
+    from scipy.special import stdtrit
+
+    quantile = float(stdtrit(len(values) - 1, 0.975))
+    return mean, quantile * statistics.stdev(values) / math.sqrt(len(values))
 
 
 def ratio(value: float, base: float) -> float:

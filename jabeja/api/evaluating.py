@@ -4,14 +4,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from jabeja.algorithms.balance import SizedSettings
-from jabeja.errors import JabejaError, unknown
+from jabeja.algorithms.settings import SizedSettings
+from jabeja.core.errors import JabejaError, unknown
+from jabeja.core.settings import declared
 from jabeja.graphs import balance, part_sizes
 from jabeja.graphs.options import GRAPH_OPTIONS
 from jabeja.runs.planner import Planner
 from jabeja.runs.record import tidy
 from jabeja.runs.starts import load_start
-from jabeja.settings import declared
 
 
 @dataclass(frozen=True)

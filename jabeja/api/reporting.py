@@ -5,7 +5,7 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from jabeja.errors import JabejaError
+from jabeja.core.errors import JabejaError
 from jabeja.runs.store import Store
 
 if TYPE_CHECKING:
@@ -38,7 +38,7 @@ def write_report(
         'local/README.md'
     """
     from jabeja.report import build
-    from jabeja.report.from_table import runs_in
+    from jabeja.runs.from_table import runs_in
 
     with ExitStack() as stack:
         store = None

@@ -8,7 +8,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from jabeja.api.results import Partition, partition_of, table_of
-from jabeja.errors import JabejaError, JabejaWarning
+from jabeja.core.errors import JabejaError, JabejaWarning
+from jabeja.core.files import check_image
 from jabeja.graphs.parts import node_ids
 from jabeja.report import images
 from jabeja.runs.executor import Executor
@@ -124,5 +125,6 @@ def _image(key: str, file: str | os.PathLike[str] | None) -> Path | None:
     """Check an image's name before anything runs."""
     if file is None:
         return None
-    images.check_image(key, path := Path(file).expanduser())
+    path = Path(file).expanduser()
+    check_image(f"{key}={path}", path)
     return path

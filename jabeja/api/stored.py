@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from jabeja.api.results import Partition, partition_of, table_of
-from jabeja.errors import JabejaError, JabejaWarning
+from jabeja.core.errors import JabejaError, JabejaWarning
 from jabeja.graphs.catalogue import graph_names
 from jabeja.runs.filters import select
 from jabeja.runs.grid import axes_of

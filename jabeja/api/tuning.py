@@ -10,18 +10,18 @@ import numpy as np
 from optuna.distributions import CategoricalDistribution, FloatDistribution, IntDistribution
 
 from jabeja.api.results import table_of
-from jabeja.errors import JabejaError
+from jabeja.core.errors import JabejaError
+from jabeja.core.settings import PARAMS
 from jabeja.runs.executor import Executor
 from jabeja.runs.grid import flat, values_of
 from jabeja.runs.planner import Planner
-from jabeja.search.conduct import Finding, conduct
-from jabeja.search.plan import Plan, Wanted, refuse_grid_keys
-from jabeja.search.presets import table_of_trials
+from jabeja.search.plan import SearchPlan, Wanted, refuse_grid_keys
+from jabeja.search.run import StudyResult, run_study
 from jabeja.search.settings import SearchSettings
-from jabeja.search.space import Case
-from jabeja.search.space_file import case_of, range_of
-from jabeja.search.storage import Storage
-from jabeja.settings import PARAMS
+from jabeja.search.space.cases import Case
+from jabeja.search.space.reading import case_of, range_of
+from jabeja.search.study.presets import table_of_trials
+from jabeja.search.study.storage import Storage
 
 if TYPE_CHECKING:
     import optuna
@@ -95,7 +95,7 @@ def tune(
         raise JabejaError(f"search={{'{key}': ...}} is an argument of its own: say {key}=")
     keys = SearchSettings.of({**own, **(search or {})})
     wanted = _wanted({"graph": graph, **settings}, None if space == "core" else keys.space)
-    plan = Plan(Planner([Path(results).expanduser() / "presets"]), keys, wanted)
+    plan = SearchPlan(Planner([Path(results).expanduser() / "presets"]), keys, wanted)
     if len(plan.studies) > 1:
         raise JabejaError(
             f"graph is {len(plan.studies)} graphs: call tune for each, or find one set of settings "
@@ -108,7 +108,7 @@ def tune(
         Storage(Path(results).expanduser().resolve(), keys.storage) as storage,
     ):
         (study,) = plan.open(storage)
-        return _tuning(conduct(study, run), run)
+        return _tuning(run_study(study, run), run)
 
 
 def _wanted(settings: Mapping[str, Any], space: str | None) -> Wanted:
@@ -132,7 +132,7 @@ def _wanted(settings: Mapping[str, Any], space: str | None) -> Wanted:
     return Wanted(values, ranges, space)
 
 
-def _tuning(finding: Finding, executor: Executor) -> Tuning:
+def _tuning(finding: StudyResult, executor: Executor) -> Tuning:
     import pandas as pd
 
     study, finalists = finding.study, finding.verdict.finalists

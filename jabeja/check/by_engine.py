@@ -13,10 +13,10 @@ from jabeja.check.examination import variant_of
 from jabeja.check.output import COLUMNS, Row
 from jabeja.check.spread import MOST_RUNS, Course
 from jabeja.check.verdict import Parting, Verdict
+from jabeja.core.user_function import UserFunction
 from jabeja.runs.grid import Point
 from jabeja.runs.planner import Planner
 from jabeja.runs.spec import RunSpec
-from jabeja.supplied import UserFunction
 
 _OPENING = 10  # Most variants part within so many rounds, and need not be run to the end.
 _VARIANTS = {  # The plainest comes first.
@@ -30,7 +30,7 @@ _VARIANTS = {  # The plainest comes first.
 def check_by_engine(rows: list[Row], point: Point, planner: Planner) -> Verdict:
     """Replay the variants of a deterministic rule, or compare with the spread of another."""
     spec = planner.spec(point | {"rounds": len(rows)})
-    rule = spec.supplied.get("acceptance")
+    rule = spec.user_inputs.get("acceptance")
     like = rule.like if isinstance(rule, UserFunction) else spec.settings.values()["acceptance"]
     shows = {"What the file shows": observations(rows, spec.graph)}
     if like not in DETERMINISTIC_RULES:
@@ -77,6 +77,6 @@ def _by_course(
 
 
 def _run(spec: RunSpec) -> Iterator[Row]:
-    context = Context(supplied=spec.supplied)
+    context = Context(user_inputs=spec.user_inputs)
     trace = spec.partitioner.partition(spec.graph, spec.settings, context).trace
     return zip(*(trace[column].tolist() for column in COLUMNS), strict=True)

@@ -14,7 +14,7 @@ from jabeja.check.player import Player
 from jabeja.check.translation import as_program, can_replay
 from jabeja.check.verdict import Verdict
 from jabeja.check.which_graph import is_mentioned, likely_graphs, named_graph
-from jabeja.errors import JabejaError
+from jabeja.core.errors import JabejaError
 from jabeja.runs.grid import Point
 from jabeja.runs.planner import Planner
 from jabeja.runs.spec import RunSpec
@@ -121,9 +121,9 @@ class Checker:
             base = base._replace(T_min=None)
         if "restart" not in stated:  # Restarts are read off the file, and not assumed.
             base = base._replace(restart_mode="never", restart=0)
-        if "init" in spec.supplied:
+        if "init" in spec.user_inputs:
             stated = stated | {"init": base.init}
-        player = Player(graph, spec.supplied.get("init"))
+        player = Player(graph, spec.user_inputs.get("init"))
         return Examination(player, output.rows, base, stated, name.numbers)
 
     def _spec(self, stated: Point) -> RunSpec:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from jabeja.compiled import inline
+from jabeja.core.jit.decorators import inline
 
 _MULTIPLIER, _INCREMENT = 0x5DEECE66D, 0xB
 

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from jabeja.check import switches as option
 from jabeja.check.java_random import next_double, next_float, next_int
 from jabeja.check.switches import Switches
-from jabeja.compiled import NO_ALLOCATION, inline, jit
+from jabeja.core.jit.decorators import NO_ALLOCATION, inline, jit
 
 _NOBODY = -1
 _NEGLIGIBLE = -40.0  # Below this exponent a probability beats no draw but 0.

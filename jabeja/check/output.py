@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 from pathlib import Path
 
-from jabeja.errors import JabejaError
+from jabeja.core.errors import JabejaError
 from jabeja.graphs.text import read_text, shown
 
 COLUMNS = ("edge_cut", "swaps", "migrations")

@@ -3,12 +3,11 @@
 from collections.abc import Mapping
 from typing import Any
 
-from jabeja.algorithms.jabeja.rules import RULES
-from jabeja.algorithms.jabeja.schedules import SCHEDULES
 from jabeja.algorithms.jabeja.settings import RANKS, RESTART_MODES, JabejaSettings
 from jabeja.check import switches
 from jabeja.check.program import GEOMETRIC_FLOOR, Program
 from jabeja.runs.grid import Point
+from jabeja.runs.options import option_defaults
 
 # The settings that are fields of a program too, and the fields that the others set.
 _ALIKE = (
@@ -88,6 +87,6 @@ def as_settings(program: Program) -> Point:
 
 def without_defaults(settings: Point) -> Point:
     """The settings that have to be typed: those that neither default nor follow from others."""
-    implied = JabejaSettings().values() | dict(SCHEDULES[settings["annealing"]].defaults)
-    implied |= RULES[settings["acceptance"]].option.defaults
+    implied = JabejaSettings().values() | dict(option_defaults("annealing", settings["annealing"]))
+    implied |= option_defaults("acceptance", settings["acceptance"])
     return {key: value for key, value in settings.items() if value != implied[key]}

@@ -10,8 +10,8 @@ import warnings
 from collections.abc import Sequence
 
 from jabeja.cli.console import say
-from jabeja.errors import JabejaError, JabejaWarning, unknown
-from jabeja.version import __version__
+from jabeja.core.errors import JabejaError, JabejaWarning, unknown
+from jabeja.core.version import __version__
 
 COMMANDS = {
     "partition": "split a graph into K parts, and write them to FILE.part.K",

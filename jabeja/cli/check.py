@@ -8,8 +8,8 @@ from pathlib import Path
 from jabeja.check.checker import Checked, Checker, Unchecked
 from jabeja.check.output import COLUMNS, read_outputs
 from jabeja.cli.console import Parser, command_line, print_note, print_table, program, show
-from jabeja.cli.overrides import parse
-from jabeja.errors import JabejaError
+from jabeja.config.overrides import parse
+from jabeja.core.errors import JabejaError
 from jabeja.graphs.text import user_path
 from jabeja.runs.grid import Point
 
@@ -110,7 +110,7 @@ def _print_point(text: str) -> None:
 
 
 def _draw(checked: Checked, picture: Path) -> None:
-    from jabeja.report.replay import plot_replay  # Matplotlib is slow to load.
+    from jabeja.report.drawing.replay import plot_replay  # Matplotlib is slow to load.
 
     output, verdict = checked.output, checked.verdict
     if output.run:

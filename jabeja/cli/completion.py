@@ -10,12 +10,12 @@ from contextlib import suppress
 from pathlib import Path
 
 from jabeja.cli import COMMANDS
-from jabeja.cli.config.schema import DECLARED, GROUPS
-from jabeja.cli.config.search_path import SearchPath
-from jabeja.cli.config.source import named_graphs
-from jabeja.cli.harness import HARNESS
-from jabeja.cli.request import named_values
-from jabeja.errors import JabejaError, unknown
+from jabeja.config.harness import HARNESS
+from jabeja.config.request import named_values
+from jabeja.config.schema import DECLARED, GROUPS
+from jabeja.config.search_path import SearchPath
+from jabeja.config.source import named_graphs
+from jabeja.core.errors import JabejaError, unknown
 from jabeja.runs import documents
 from jabeja.runs.keys import KEYS
 

@@ -1,7 +1,6 @@
 """What the commands print. Results go to standard output, and all else to standard error."""
 
 import argparse
-import re
 import shlex
 import shutil
 import subprocess
@@ -11,10 +10,9 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import NoReturn
 
-from jabeja.cli.layout import lay_out
-from jabeja.errors import JabejaError
-
-_CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
+from jabeja.cli.columns import lay_out
+from jabeja.core.errors import JabejaError
+from jabeja.core.text import printable, typed
 
 
 class Parser(argparse.ArgumentParser):
@@ -26,16 +24,12 @@ class Parser(argparse.ArgumentParser):
 
 def say(text: str) -> None:
     """Print one line that is no result, such as a warning, to standard error."""
-    print(_plain(text), file=sys.stderr, flush=True)
+    print(printable(text), file=sys.stderr, flush=True)
 
 
 def show(value: object) -> str:
-    """A value as one would type it."""
-    if isinstance(value, bool):
-        return str(value).lower()
-    if isinstance(value, float):
-        return f"{value:.12g}"
-    return "" if value is None else _plain(str(value))
+    """Write a value as one would type it, safe for a terminal."""
+    return printable(typed(value))
 
 
 def print_table(
@@ -47,7 +41,7 @@ def print_table(
     Returns those that were.
     """
     cells = [[show(cell) for cell in row] for row in rows]
-    lines, left_out = lay_out([_plain(name) for name in header], cells, _width(), optional)
+    lines, left_out = lay_out([printable(name) for name in header], cells, _width(), optional)
     for line in lines:
         print(line)
     return left_out
@@ -55,7 +49,7 @@ def print_table(
 
 def print_note(text: str) -> None:
     """Print a sentence or two, wrapped to the terminal's width."""
-    print(textwrap.fill(_plain(text), _width(), break_long_words=False, break_on_hyphens=False))
+    print(textwrap.fill(printable(text), _width(), break_long_words=False, break_on_hyphens=False))
 
 
 def program(subcommand: str) -> list[str]:
@@ -75,8 +69,3 @@ def command_line(words: Iterable[str]) -> str:
 
 def _width() -> int:
     return shutil.get_terminal_size().columns
-
-
-def _plain(text: str) -> str:
-    """Without the characters that would break the line or steer a terminal."""
-    return _CONTROL.sub(lambda match: repr(match[0])[1:-1], text)

@@ -7,7 +7,7 @@ import webbrowser
 from contextlib import suppress
 
 from jabeja.cli.console import Parser, say
-from jabeja.errors import JabejaError, unknown
+from jabeja.core.errors import JabejaError, unknown
 
 _DEFAULTS = {"results": "results", "search.storage": "", "port": ""}
 
@@ -25,8 +25,8 @@ def main(argv: list[str]) -> int:
     flags = parser.parse_intermixed_args(argv)
     values = _read(flags.overrides)
 
-    from jabeja.search.dashboard import HOST, dashboard_server
-    from jabeja.search.storage import Storage
+    from jabeja.search.study.dashboard import HOST, dashboard_server
+    from jabeja.search.study.storage import Storage
 
     storage = Storage(values["results"] or "results", values["search.storage"], create=False)
     if not storage.exists():

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from jabeja.api.evaluating import evaluate
 from jabeja.cli.console import Parser, print_table
 from jabeja.cli.graphs import add_reading_options
-from jabeja.cli.overrides import parse
+from jabeja.config.overrides import parse
 
 _SIZES_SHOWN = 12
 

@@ -5,7 +5,7 @@ import argparse
 import numpy as np
 
 from jabeja.cli.console import Parser, print_note, print_table
-from jabeja.errors import JabejaError, unknown
+from jabeja.core.errors import JabejaError, unknown
 from jabeja.graphs import FORMATS, Graph, is_available, load_graph
 from jabeja.graphs.catalogue import BUNDLED, CITATIONS, cache_folder, catalogue
 from jabeja.graphs.load import read_file

@@ -4,14 +4,15 @@ import textwrap
 from collections.abc import Mapping
 
 from jabeja.algorithms.peers.settings import OWN
+from jabeja.algorithms.settings import Settings
 from jabeja.algorithms.table import ALGORITHMS, SETTINGS
-from jabeja.cli.config.schema import DECLARED, STEERING_GROUPS
-from jabeja.cli.config.search_path import SearchPath
 from jabeja.cli.console import show
-from jabeja.cli.harness import HARNESS
-from jabeja.cli.request import named_values
+from jabeja.config.harness import HARNESS
+from jabeja.config.request import named_values
+from jabeja.config.schema import DECLARED, STEERING_GROUPS
+from jabeja.config.search_path import SearchPath
+from jabeja.core.settings import Setting, declared
 from jabeja.runs.keys import SOURCES
-from jabeja.settings import Setting, Settings, declared
 
 _WIDTH, _INDENT = 80, 30
 

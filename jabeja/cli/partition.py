@@ -14,17 +14,17 @@ from numpy.typing import NDArray
 from jabeja.algorithms.interface import Context
 from jabeja.algorithms.multilevel.settings import MultilevelSettings
 from jabeja.algorithms.table import SETTINGS
-from jabeja.cli import outputs
 from jabeja.cli.console import Parser, print_note, print_table, say
-from jabeja.cli.overrides import parse
-from jabeja.errors import JabejaError, unknown
+from jabeja.config import outputs
+from jabeja.config.overrides import parse
+from jabeja.core.errors import JabejaError, unknown
+from jabeja.core.settings import declared
 from jabeja.graphs import Graph, balance, part_sizes, read_partition, write_partition
 from jabeja.graphs.options import GRAPH_OPTIONS
 from jabeja.runs.executor import worker_count
 from jabeja.runs.planner import Planner
 from jabeja.runs.progress import Progress
 from jabeja.runs.spec import RunSpec
-from jabeja.settings import declared
 
 _MIN_GAIN = 0.005  # Unless the user sets a budget.
 _BUDGETS = ("effort", "time_limit", "cycles")
@@ -157,22 +157,23 @@ def _check_replaceable(path: Path, graph: Graph) -> None:
 def _run(spec: RunSpec, threads: int, best: _Best) -> None:
     """Partition, and keep `best` up to date."""
     # These load numba, which help and errors need not wait for.
-    from jabeja.algorithms.multilevel.cycle import Solution
     from jabeja.algorithms.multilevel.run import load_kernels, partition
 
-    def keep(solution: Solution) -> None:
-        best.colors, best.cycles = solution.blocks, best.cycles + 1
+    def keep(colors: NDArray[np.int32]) -> None:
+        best.colors, best.cycles = colors, best.cycles + 1
 
     settings = cast(MultilevelSettings, spec.settings)
     with Progress(1, "partition") as progress:
         load_kernels()
-        context = Context(partial(progress.update, ""), threads, supplied=spec.supplied)
+        context = Context(
+            partial(progress.update, ""), threads, user_inputs=spec.user_inputs, keep_best=keep
+        )
         started = time.monotonic()
         try:
-            outcome = partition(spec.graph, settings, context, keep)
+            outcome = partition(spec.graph, settings, context)
         finally:
             best.seconds = time.monotonic() - started
-    for doubt in settings.doubts_after(lambda: outcome.trace, spec.supplied):
+    for doubt in settings.warnings_after(lambda: outcome.trace, spec.user_inputs):
         say(f"warning: {doubt}")
 
 

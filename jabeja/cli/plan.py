@@ -4,12 +4,12 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, fields
 from pathlib import Path
 
-from jabeja.cli import outputs
-from jabeja.cli.config.interpolation import is_interpolation
-from jabeja.cli.harness import Harness
-from jabeja.cli.overrides import FILE_KEYS
-from jabeja.cli.request import Request, read_harness
-from jabeja.errors import JabejaError
+from jabeja.config import outputs
+from jabeja.config.harness import Harness
+from jabeja.config.interpolation import is_interpolation
+from jabeja.config.overrides import FILE_KEYS
+from jabeja.config.request import Request, read_harness
+from jabeja.core.errors import JabejaError
 from jabeja.graphs import Graph
 from jabeja.graphs.suites import expand
 from jabeja.runs.grid import Point

@@ -7,13 +7,13 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from jabeja.cli.console import Parser, print_note, say
-from jabeja.cli.overrides import Overrides, parse
-from jabeja.cli.tables import count
-from jabeja.errors import JabejaError, unknown
-from jabeja.files import bundled
+from jabeja.config.overrides import Overrides, parse
+from jabeja.core.errors import JabejaError, unknown
+from jabeja.core.files import bundled
+from jabeja.core.settings import Setting
+from jabeja.core.text import counted
 from jabeja.runs.executor import Executor
 from jabeja.runs.planner import Planner
-from jabeja.settings import Setting
 
 if TYPE_CHECKING:
     from jabeja.report.build import Planned
@@ -83,7 +83,7 @@ def main(argv: list[str]) -> int:
                 say(workload)
                 say("Ctrl-C stops it. Finished runs are kept, and the same command resumes.")
             report = planned.write()
-    extent = f"{count(len(report.runs), 'run')} ({executor.computed} computed)"
+    extent = f"{counted(len(report.runs), 'run')} ({executor.computed} computed)"
     print(f"Wrote {report.page}, on {extent}, in {time.monotonic() - began:.1f} s.")
     if failed := [run for run in report.runs if not run.ok]:
         say(
@@ -114,7 +114,7 @@ def _plan(
     kind: str, overrides: Overrides, executor: Executor, repeats: int | None, out: Path | None
 ) -> "Planned":
     from jabeja.report import build
-    from jabeja.report.runner import Runner
+    from jabeja.report.sections.runner import Runner
 
     own_presets = executor.store.folder / "presets"
     if kind == "sweep":

@@ -6,14 +6,14 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from jabeja.cli.console import Parser, print_table
-from jabeja.cli.harness import refuse_overwriting
-from jabeja.cli.overrides import parse
-from jabeja.cli.tables import count
-from jabeja.errors import JabejaError
+from jabeja.config.harness import refuse_overwriting
+from jabeja.config.overrides import parse
+from jabeja.core.errors import JabejaError
+from jabeja.core.text import counted
 from jabeja.runs import export, filters
+from jabeja.runs.configurations import varying
 from jabeja.runs.record import Run
 from jabeja.runs.store import Store
-from jabeja.runs.summary import varying
 
 _DIGEST_SHOWN = 8
 _IF_ROOM = ("migrations", "swaps", "largest_part", "date", "balance")  # The least needed first.
@@ -46,7 +46,7 @@ def main(argv: list[str]) -> int:
             with Store.existing(source) as other:
                 runs = filters.select(other, wanted)
                 new = store.merge(other, runs)
-            print(f"Copied {count(new, 'run')} to {store.folder}, which had {len(runs) - new}.")
+            print(f"Copied {counted(new, 'run')} to {store.folder}, which had {len(runs) - new}.")
             return 0
         runs = filters.sort(filters.select(store, wanted), order)
         if not runs:
@@ -57,14 +57,16 @@ def main(argv: list[str]) -> int:
         if "trace" in outputs:
             export.write_traces(outputs["trace"], runs, store)
         if outputs:
-            print(f"Wrote {count(len(runs), 'run')} to {' and '.join(map(str, outputs.values()))}.")
+            print(
+                f"Wrote {counted(len(runs), 'run')} to {' and '.join(map(str, outputs.values()))}."
+            )
         elif not (flags.delete and flags.yes):
             _print_runs(runs, [key.removeprefix("-") for key in order])
         if flags.delete:
-            if not flags.yes and not _confirmed(f"Delete {count(len(runs), 'run')} for good?"):
+            if not flags.yes and not _confirmed(f"Delete {counted(len(runs), 'run')} for good?"):
                 raise JabejaError("nothing was deleted: answer y, or add --yes")
             store.delete(runs)
-            print(f"Deleted {count(len(runs), 'run')} from {store.folder}.")
+            print(f"Deleted {counted(len(runs), 'run')} from {store.folder}.")
     return 0
 
 
@@ -76,7 +78,7 @@ def _print_runs(runs: Sequence[Run], sorted_by: Sequence[str]) -> None:
     optional = [key for key in _IF_ROOM if key not in keys]
     keys = list(dict.fromkeys([*keys, *reversed(optional)]))
     print_table(keys, ([row.get(key) for key in keys] for row in map(_shortened, runs)), optional)
-    print(f"\n{count(len(runs), 'run')}.")
+    print(f"\n{counted(len(runs), 'run')}.")
 
 
 def _shortened(run: Run) -> dict[str, object]:

@@ -4,20 +4,20 @@ import statistics
 from typing import Any
 
 from jabeja.cli.console import command_line, print_note, print_table, program, say, show
-from jabeja.cli.overrides import Overrides
-from jabeja.cli.request import Request
-from jabeja.cli.tables import count
+from jabeja.config.overrides import Overrides
+from jabeja.config.request import Request
+from jabeja.core.text import counted
 from jabeja.runs.record import Run
-from jabeja.search.conduct import Finding, conduct
-from jabeja.search.domains import Range, Steps
-from jabeja.search.plan import Plan, Wanted, refuse_grid_keys
-from jabeja.search.presets import cut_in_words
-from jabeja.search.problem import Problem
+from jabeja.search.plan import SearchPlan, Wanted, refuse_grid_keys
+from jabeja.search.run import StudyResult, run_study
 from jabeja.search.settings import SearchSettings
-from jabeja.search.space import Case, Values
-from jabeja.search.space_file import range_of
-from jabeja.search.storage import Storage
-from jabeja.search.study import Study
+from jabeja.search.space.cases import Case, Values
+from jabeja.search.space.domains import Range, Steps
+from jabeja.search.space.problem import SearchProblem
+from jabeja.search.space.reading import range_of
+from jabeja.search.study.presets import cut_in_words
+from jabeja.search.study.storage import Storage
+from jabeja.search.study.study import Study
 
 _MOST_LISTED = 6  # Steps of a range; more are shown by their ends.
 
@@ -30,7 +30,7 @@ def run(request: Request) -> int:
     overrides = request.for_search()
     wanted = Wanted(overrides.axes, _ranges(overrides), space)
     typed = Wanted(request.overrides.axes, wanted.ranges, space)
-    plan = Plan(request.planner, settings, wanted, request.composer.folders("space"), typed)
+    plan = SearchPlan(request.planner, settings, wanted, request.composer.folders("space"), typed)
     storage = Storage(harness.results, settings.storage, create=not harness.dry_run)
     inputs = [storage.file or "", *(s for study in plan.studies for s in study.problem.sources)]
     harness.check_outputs(settings.held_out, inputs)
@@ -42,7 +42,7 @@ def run(request: Request) -> int:
     runs: list[Run] = []
     with harness.executor() as executor, storage:
         for study in plan.open(storage):
-            finding = conduct(study, executor, say)
+            finding = run_study(study, executor, say)
             _print_finding(request, finding)
             runs += [run for each in finding.verdict.answers(settings.pareto) for run in each.runs]
         harness.write_outputs([], runs, executor.store)
@@ -62,11 +62,11 @@ def _ranges(overrides: Overrides) -> dict[str, Case]:
     return ranges
 
 
-def _print_finding(request: Request, finding: Finding) -> None:
+def _print_finding(request: Request, finding: StudyResult) -> None:
     study, verdict = finding.study, finding.verdict
     problem, seeds, trials = study.problem, study.settings.held_out_seeds, study.trials()
     pruned = sum(trial.state == "pruned" for trial in trials)
-    print(f"{study.name}: {count(len(trials), 'trial')}, {pruned} stopped early, "
+    print(f"{study.name}: {counted(len(trials), 'trial')}, {pruned} stopped early, "
           f"in {finding.seconds:.1f} s.\n")  # fmt: skip
     counts = ["swaps", "migrations"] if problem.algorithm.counts_swaps else []
     rows = []
@@ -86,7 +86,7 @@ def _print_finding(request: Request, finding: Finding) -> None:
     print(f"Preset: {show(finding.preset)}, which preset={study.name} loads.\n")
 
 
-def _command(request: Request, problem: Problem, chosen: Values) -> str:
+def _command(request: Request, problem: SearchProblem, chosen: Values) -> str:
     words = program("sweep")
     for folder in request.composer.config_dirs:
         words += ["--config-dir", str(folder)]
@@ -110,8 +110,8 @@ def _print_plan(study: Study, done: int, storage: Storage) -> None:
     for key, quantity in problem.scaling.QUANTITIES.items():
         if key in problem.space.cases:
             print_note(f"{key} sets {problem.scaling.STANDS_FOR[key]}: the {quantity.help}.")
-    left = max(study.settings.trials - done, 0)
-    print(f"\nStudy {study.name} in {show(storage)}: {count(left, 'trial')} to run, {done} done.\n")
+    left = counted(max(study.settings.trials - done, 0), "trial")
+    print(f"\nStudy {study.name} in {show(storage)}: {left} to run, {done} done.\n")
 
 
 def _conditions(case: Case, cases: int) -> str:

@@ -8,18 +8,20 @@ from typing import Any
 
 import yaml
 
-from jabeja.cli import completion, outputs, tables
-from jabeja.cli.config.schema import DECLARED, GROUPS
-from jabeja.cli.config.search_path import SearchPath
-from jabeja.cli.config.tree import flatten, is_within, nest
+from jabeja.cli import completion, summary
 from jabeja.cli.console import Parser, command_line, program, say
 from jabeja.cli.help import sweep_help
-from jabeja.cli.overrides import decimal_comma
 from jabeja.cli.plan import plan_grid
-from jabeja.cli.request import Request, read_request
-from jabeja.errors import JabejaError, unknown
+from jabeja.config import outputs
+from jabeja.config.overrides import decimal_comma
+from jabeja.config.request import Request, read_request
+from jabeja.config.schema import DECLARED, GROUPS
+from jabeja.config.search_path import SearchPath
+from jabeja.config.tree import flatten, is_within, nest
+from jabeja.core.errors import JabejaError, unknown
+from jabeja.core.text import counted
+from jabeja.core.version import __version__
 from jabeja.runs.keys import KEYS
-from jabeja.version import __version__
 
 _TOPICS = ("all", "config", "defaults", "defaults-tree", "plugins", "searchpath")
 
@@ -124,15 +126,15 @@ def _run_grid(request: Request) -> int:
     began, harness, plan = time.monotonic(), request.harness, plan_grid(request)
     with harness.executor() as executor:
         if harness.dry_run:
-            tables.print_plan(plan.specs, executor)
+            summary.print_plan(plan.specs, executor)
             return 0
         runs = executor.run(plan.specs)
         outputs.write(plan.files, plan.specs, runs, executor.store, plan.sources)
         request.planner.review(plan.specs, runs, executor.store)
-        tables.print_summary(runs, plan.asked)
-        tables.print_across_graphs(runs)
+        summary.print_summary(runs, plan.asked)
+        summary.print_across_graphs(runs)
         cached = len(runs) - executor.computed
-        print(f"{tables.count(len(runs), 'run')}: {executor.computed} computed, {cached} cached, "
+        print(f"{counted(len(runs), 'run')}: {executor.computed} computed, {cached} cached, "
               f"in {time.monotonic() - began:.1f} s.")  # fmt: skip
         if len(runs) > 1:
             with suppress(JabejaError):  # A read-only store answers sweeps, but cannot name them.

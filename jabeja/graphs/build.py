@@ -5,7 +5,8 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from jabeja.errors import JabejaError
+from jabeja.core.errors import JabejaError
+from jabeja.core.text import counted
 from jabeja.graphs import limits
 from jabeja.graphs.checks import first, pair_keys, snapped, sort_by_key, stable_order, weight_fault
 from jabeja.graphs.graph import Graph
@@ -61,10 +62,6 @@ def assemble(
     degrees = np.bincount(low + 1, minlength=nodes + 1) + np.bincount(high + 1, minlength=nodes + 1)
     offsets = degrees.cumsum(dtype=np.int64)
     return Graph(name, offsets, neighbors, snapped(values, notes), labels=labels)
-
-
-def counted(count: int | np.integer, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def _checked(

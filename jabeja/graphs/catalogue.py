@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from jabeja.errors import JabejaError
-from jabeja.files import bundled, replacing
+from jabeja.core.errors import JabejaError
+from jabeja.core.files import bundled, replacing
 from jabeja.graphs.archives import read_bytes
 from jabeja.graphs.download import DownloadError, download
 from jabeja.graphs.text import user_path

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from jabeja.files import write_text
+from jabeja.core.files import write_text
 from jabeja.graphs.build import from_edges
 from jabeja.graphs.graph import Graph
 from jabeja.graphs.metis import write_metis

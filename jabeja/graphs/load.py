@@ -8,7 +8,7 @@ from dataclasses import replace
 from numbers import Integral
 from pathlib import Path
 
-from jabeja.errors import JabejaError, unknown
+from jabeja.core.errors import JabejaError, unknown
 from jabeja.graphs.catalogue import catalogue, graph_names, locate
 from jabeja.graphs.checks import validate
 from jabeja.graphs.formats import FORMATS, read_graph

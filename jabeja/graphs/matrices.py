@@ -5,8 +5,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from jabeja.core.text import counted
 from jabeja.graphs import limits
-from jabeja.graphs.build import Listing, assemble, counted
+from jabeja.graphs.build import Listing, assemble
 from jabeja.graphs.graph import Graph
 from jabeja.graphs.request import Request
 

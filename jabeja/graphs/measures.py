@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from fractions import Fraction
+from functools import cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -34,3 +35,14 @@ def balance(sizes: NDArray[np.int64], shares: Sequence[float] | None = None) -> 
     """The highest ratio of a part's weight to its fair weight. Perfect balance is 1."""
     fair = fair_weights(int(sizes.sum()), shares or [1] * len(sizes))
     return max(int(size) / weight for size, weight in zip(sizes, fair, strict=True))
+
+
+def is_balanced(balance: float, imbalance: float = 0.0) -> bool:
+    """Tell whether a partition's `balance` is within the limit that `imbalance` sets."""
+    return balance <= _highest_balance(imbalance)
+
+
+@cache
+def _highest_balance(imbalance: float) -> float:
+    # Rounded once, as a balance is: in binary, 1 + 0.36 falls short of 136 / 100.
+    return float(1 + Fraction(str(imbalance)))

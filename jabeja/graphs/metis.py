@@ -4,7 +4,7 @@ import os
 from itertools import pairwise
 from pathlib import Path
 
-from jabeja.files import replacing
+from jabeja.core.files import replacing
 from jabeja.graphs.graph import Graph
 
 

@@ -7,9 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from jabeja.errors import unknown
+from jabeja.core.errors import unknown
+from jabeja.core.text import counted
 from jabeja.graphs import limits
-from jabeja.graphs.build import Listing, assemble, counted
+from jabeja.graphs.build import Listing, assemble
 from jabeja.graphs.graph import Graph
 from jabeja.graphs.request import Request
 from jabeja.graphs.tables.table import is_number, keyword

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from jabeja.errors import JabejaError
+from jabeja.core.errors import JabejaError
 from jabeja.graphs.build import assemble
 from jabeja.graphs.graph import Graph
 from jabeja.graphs.matrices import from_dense, from_sparse

@@ -1,7 +1,7 @@
 """The keys that say how a graph is read. `graph_NAME` is the argument `NAME` of `as_graph`."""
 
+from jabeja.core.settings import Setting
 from jabeja.graphs.formats import FORMATS
-from jabeja.settings import Setting
 
 GRAPH_OPTIONS = {
     "graph_format": Setting("auto", "the file's format", choices=tuple(FORMATS)),

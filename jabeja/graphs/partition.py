@@ -12,13 +12,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from jabeja.errors import JabejaError
-from jabeja.files import write_text
-from jabeja.graphs.build import counted
+from jabeja.core.errors import JabejaError
+from jabeja.core.files import write_text
+from jabeja.core.text import as_text, counted
 from jabeja.graphs.graph import Graph
 from jabeja.graphs.tables.table import Table, is_number, keyword, whole_number
 from jabeja.graphs.text import Text, reading, shown, tidy
-from jabeja.spreadsheet import as_text
 
 Entry = tuple[int, str | None, str]  # A line, a node's id unless its place tells, and its part.
 

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass, field
 
-from jabeja.errors import JabejaError
-from jabeja.graphs.build import counted
+from jabeja.core.errors import JabejaError
+from jabeja.core.text import counted
 from jabeja.graphs.graph import Graph
 
 

@@ -5,7 +5,7 @@ import os
 import re
 from pathlib import Path
 
-from jabeja.errors import JabejaError
+from jabeja.core.errors import JabejaError
 from jabeja.graphs.catalogue import catalogue, graph_names
 from jabeja.graphs.text import user_path
 

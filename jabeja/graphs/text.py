@@ -10,7 +10,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from jabeja.errors import JabejaError, JabejaWarning
+from jabeja.core.errors import JabejaError, JabejaWarning
 from jabeja.graphs.archives import read_bytes
 
 _WIDE_ENCODINGS = {  # By byte-order mark, or else by the zeros beside the first characters.

@@ -18,7 +18,7 @@ from typing import Any
 
 import numpy as np
 
-from jabeja.origin import is_library, is_library_file, library_version
+from jabeja.core.libraries import is_library, is_library_file, library_version
 from jabeja.plugins import code
 from jabeja.plugins.objects import (
     Indescribable,

@@ -13,15 +13,15 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from jabeja.errors import JabejaError, unknown
+from jabeja.core.errors import JabejaError, unknown
+from jabeja.core.libraries import is_library
+from jabeja.core.settings import DIGEST_MARK
+from jabeja.core.user_function import Signature, UserFunction, at_users_line
 from jabeja.graphs.text import read_text, user_path
-from jabeja.origin import is_library
 from jabeja.plugins.format_1 import former_digest
 from jabeja.plugins.identity import digest_of
 from jabeja.plugins.objects import Indescribable
 from jabeja.plugins.params import declared_params
-from jabeja.settings import DIGEST_MARK
-from jabeja.supplied import Signature, UserFunction, at_users_line
 
 _REFERENCE = re.compile(rf"(.*\.py)(?::([^:{DIGEST_MARK}]*)(?:{DIGEST_MARK}(.*))?)?", re.DOTALL)
 _DIGEST_LENGTH = 10

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from jabeja.origin import is_library, is_library_file
+from jabeja.core.libraries import is_library, is_library_file
 
 _PICKLE_PROTOCOL = 4
 

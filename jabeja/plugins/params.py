@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from jabeja.errors import JabejaError, suggestion, unknown
-from jabeja.settings import PARAMS, Setting, Value
-from jabeja.supplied import Signature, UserFunction
+from jabeja.core.errors import JabejaError, suggestion, unknown
+from jabeja.core.settings import PARAMS, Setting, Value
+from jabeja.core.user_function import Signature, UserFunction
 
 _WHOLE, _NUMBER, _SWITCH = Setting(0, ""), Setting(0.0, ""), Setting(False, "")
 

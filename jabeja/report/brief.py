@@ -4,12 +4,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from jabeja.analysis.equal_time import compare_at_equal_time
+from jabeja.analysis.groups import groups_of
 from jabeja.analysis.pairwise import BETTER, WORSE, Comparison, Verdict, compare
-from jabeja.report import wording
 from jabeja.report.experiment import Experiment
-from jabeja.report.group import groups_of
 from jabeja.report.matches import matches, shortages, subjects
-from jabeja.report.section import Section
+from jabeja.report.render import wording
+from jabeja.report.sections.section import Section
 from jabeja.runs.record import Run
 
 _MOST_ROWS = 10

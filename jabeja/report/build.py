@@ -4,16 +4,18 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from jabeja.errors import JabejaError
-from jabeja.report import folder, style, wording
-from jabeja.report.compose import compose, distinct_runs
-from jabeja.report.document import FORMATS, Block, Heading, bullets, slug
+from jabeja.analysis.groups import groups_of
+from jabeja.core.errors import JabejaError
+from jabeja.core.files import IMAGE_FORMATS
+from jabeja.core.text import as_overrides, counted, series
 from jabeja.report.experiment import Experiment
-from jabeja.report.group import groups_of
-from jabeja.report.markup import code, markdown
-from jabeja.report.runner import Plan, Runner
-from jabeja.report.section import Section
-from jabeja.report.standard import STANDARD_REPORTS, Variant
+from jabeja.report.pages.compose import compose, distinct_runs
+from jabeja.report.render import folder, style, wording
+from jabeja.report.render.document import Block, Heading, bullets, slug
+from jabeja.report.render.markup import code, markdown
+from jabeja.report.sections.runner import Plan, Runner
+from jabeja.report.sections.section import Section
+from jabeja.report.sections.standard import STANDARD_REPORTS, Variant
 from jabeja.runs.filters import select
 from jabeja.runs.grid import Axes, load_sweep
 from jabeja.runs.record import Run
@@ -42,7 +44,7 @@ class Planned:
     opening: str = ""
     on_claims: str = ""
     closing: Sequence[Block] = ()
-    formats: Sequence[str] = FORMATS
+    formats: Sequence[str] = IMAGE_FORMATS
     minutes: float | None = None  # The processor time of all its runs, where that is known.
 
     def workload(self) -> str:
@@ -50,13 +52,13 @@ class Planned:
         specs = list({spec.id: spec for plan in self.plans for spec in plan.specs}.values())
         if not (missing := len(self.runner.executor.missing(specs))):
             return ""
-        text = f"This report needs {wording.count(len(specs), 'run')}, {missing:,} not yet stored"
+        text = f"This report needs {counted(len(specs), 'run')}, {missing:,} not yet stored"
         if any(plan.section.max_repeats for plan in self.plans):
             text += ", and then repeats of the faster ones"
         if self.minutes is None:
             return f"{text}."
         minutes = max(round(self.minutes * missing / len(specs)), 1)
-        return f"{text}: about {wording.count(minutes, 'minute')} on one core."
+        return f"{text}: about {counted(minutes, 'minute')} on one core."
 
     def write(self) -> Report:
         """Run what the store lacks, and write the report."""
@@ -81,7 +83,7 @@ def of_standard(
     notices = [f"**{markdown(notice)}**" for notice in variant.notices]
     if standard.remark and out == standard.folder:
         notices.append(standard.remark)
-    files = wording.series(code(plan.section.sweep.name) for plan in plans)
+    files = series(code(plan.section.sweep.name) for plan in plans)
     closing: list[Block] = [
         Heading("Sources", "sources"),
         bullets(standard.sources),
@@ -96,7 +98,7 @@ def of_standard(
         " ".join([standard.opening, *notices]),
         standard.on_claims,
         closing,
-        standard.formats if out == standard.folder else FORMATS,
+        standard.formats if out == standard.folder else IMAGE_FORMATS,
         None if variant.departures else standard.minutes,
     )
 
@@ -143,14 +145,14 @@ def of_runs(runs: Sequence[Run], store: Store | None, out: Path, opening: str = 
     experiment = Experiment(Section(), groups_of(runs, {}), store)
     keys = experiment.keys
     named = 0 < len(keys) <= _MOST_KEYS_IN_TITLE
-    title = f"Edge cut by {wording.series(keys)}" if named else "Stored runs"
+    title = f"Edge cut by {series(keys)}" if named else "Stored runs"
     folder.publish(compose(title, [experiment], opening), out)
     return Report(out / "README.md", runs)
 
 
 def of_search(name: str, results: str, storage: str | None, out: Path | None) -> Path:
     """Write a page on one study, and return its path."""
-    from jabeja.report.study import study_page  # It loads Optuna.
+    from jabeja.report.pages.study import study_page  # It loads Optuna.
 
     out = _destination(out, LOCAL / slug(f"search {name}"))
     with style.theme():
@@ -165,7 +167,7 @@ def _destination(chosen: Path | None, usual: Path) -> Path:
 
 
 def _words(axes: Axes) -> str:
-    return wording.overrides({k: ",".join(map(wording.typed, v)) for k, v in axes.items()})
+    return as_overrides({k: ",".join(map(wording.cell, v)) for k, v in axes.items()})
 
 
 def _name(value: object) -> object:

@@ -4,8 +4,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
+from jabeja.analysis.groups import Group
 from jabeja.analysis.significance import FEWEST_SEEDS, LEVEL, against_leader, paired, welch
-from jabeja.report.group import Group
 
 WINNER, TIED, DIFFERS, TOO_FEW_SEEDS, BEATEN = "winner", "tied", "differs", "too few seeds", ""
 

@@ -6,17 +6,17 @@ from functools import cached_property
 from typing import TypeVar
 
 from jabeja.algorithms.interface import Trace
+from jabeja.algorithms.table import PROBLEM_KEYS
 from jabeja.analysis.benchmark import Benchmark
-from jabeja.analysis.instances import PROBLEM_KEYS
+from jabeja.analysis.groups import Group
 from jabeja.analysis.ranking import Standing, standings
-from jabeja.report import wording
+from jabeja.core.settings import DIGEST_MARK, Value
+from jabeja.core.text import as_overrides
 from jabeja.report.contest import Contest
-from jabeja.report.group import Group
-from jabeja.report.runner import Runner
-from jabeja.report.section import Section, Selector
+from jabeja.report.sections.runner import Runner
+from jabeja.report.sections.section import Section, Selector
+from jabeja.runs.configurations import varying
 from jabeja.runs.store import Store
-from jabeja.runs.summary import varying
-from jabeja.settings import DIGEST_MARK, Value
 
 Key = TypeVar("Key", bound=Hashable)
 
@@ -96,7 +96,7 @@ class Experiment:
             always = {"algorithm", *self._needed, *self.within}
             keys = [key for key in keys if key in group.changes or key in always]
         unvaried = "these settings" if self.fixed and not self.keys else "defaults"
-        return wording.overrides({key: group.settings[key] for key in keys}) or unvaried
+        return as_overrides({key: group.settings[key] for key in keys}) or unvaried
 
     @cached_property
     def labels(self) -> list[str]:
@@ -107,8 +107,8 @@ class Experiment:
         alone = not self.names and set(self.keys) <= set(PROBLEM_KEYS)
         label = str(group.settings["algorithm"]) if alone else self.label(group, PROBLEM_KEYS)
         label = label if self.names else label.removeprefix("algorithm=")
-        for supplied in self._only_versions:
-            label = label.replace(supplied, supplied.rpartition(DIGEST_MARK)[0])
+        for user_inputs in self._only_versions:
+            label = label.replace(user_inputs, user_inputs.rpartition(DIGEST_MARK)[0])
         return label
 
     def instance_title(self, group: Group) -> str:
@@ -191,7 +191,7 @@ def split(groups: Iterable[Group], key: Callable[[Group], Key]) -> dict[Key, lis
 
 
 def _values(group: Group, keys: set[str]) -> str:
-    return wording.overrides({key: value for key, value in group.settings.items() if key in keys})
+    return as_overrides({key: value for key, value in group.settings.items() if key in keys})
 
 
 def _joined(*parts: str) -> str:

@@ -7,15 +7,16 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from jabeja.analysis.instances import is_balanced
-from jabeja.errors import JabejaError, JabejaWarning
-from jabeja.files import replacing
+from jabeja.analysis.groups import groups_of
+from jabeja.core.errors import JabejaWarning
+from jabeja.core.files import replacing
+from jabeja.core.text import as_overrides
 from jabeja.graphs.graph import Graph
-from jabeja.report import wording
-from jabeja.report.document import FORMATS, Figure
+from jabeja.graphs.measures import is_balanced
 from jabeja.report.experiment import Experiment
-from jabeja.report.group import groups_of
-from jabeja.report.section import Section
+from jabeja.report.render import wording
+from jabeja.report.render.document import Figure
+from jabeja.report.sections.section import Section
 from jabeja.runs.record import Run
 from jabeja.runs.store import Store
 
@@ -26,16 +27,9 @@ _MOST_CURVES = 16
 _PICTURE_HEIGHTS = (1.5, 8)  # The least and the most, in inches.
 
 
-def check_image(key: str, path: Path) -> None:
-    """Raise unless a file's name ends as that of an image that can be written."""
-    if path.suffix[1:].lower() not in FORMATS:
-        endings = wording.series((f".{each}" for each in FORMATS), "or")
-        raise JabejaError(f"{key}={path} must end in {endings}")
-
-
 def write_plot(path: Path, runs: Sequence[Run], store: Store) -> None:
     """Draw cut, swaps and migrations by round. Where no run has rounds, draw the final cuts."""
-    from jabeja.report import style
+    from jabeja.report.render import style
     from jabeja.report.views.curves import draw_curves
     from jabeja.report.views.runs import ranking
 
@@ -53,14 +47,15 @@ def write_plot(path: Path, runs: Sequence[Run], store: Store) -> None:
         if failed := sum(not run.ok for run in runs):
             notes += f" {failed:,} of {len(runs):,} runs failed, and are not drawn."
         if experiment.fixed:
-            notes = f"With {wording.overrides(experiment.fixed)}. {notes}"
+            notes = f"With {as_overrides(experiment.fixed)}. {notes}"
         _save(figure, notes, path)
 
 
 def write_picture(path: Path, graph: Graph, run: Run, store: Store, source: object = None) -> None:
     """Draw a successful run's partition. `source` names the graph, and so its coordinates."""
-    from jabeja.report import picture, style
-    from jabeja.report.layout import layout
+    from jabeja.report.drawing import picture
+    from jabeja.report.drawing.embedding import layout
+    from jabeja.report.render import style
 
     given = picture.coordinates(graph, source)
     points = layout(graph) if given is None else given
@@ -82,7 +77,7 @@ def write_picture(path: Path, graph: Graph, run: Run, store: Store, source: obje
 
 
 def _save(figure: "matplotlib.figure.Figure", notes: str, path: Path) -> None:
-    from jabeja.report import style
+    from jabeja.report.render import style
 
     style.small_print(figure, notes)
     content = style.encode(figure, path.suffix[1:].lower())

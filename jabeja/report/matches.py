@@ -6,8 +6,8 @@ from collections.abc import Callable
 
 from jabeja.analysis.benchmark import Benchmark
 from jabeja.analysis.pairwise import Comparison, Verdict, against_best, verdicts
+from jabeja.core.settings import DIGEST_MARK
 from jabeja.report.experiment import Experiment
-from jabeja.settings import DIGEST_MARK
 
 Method = Callable[[Benchmark, str, str], Comparison]
 

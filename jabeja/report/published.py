@@ -8,9 +8,9 @@ from pathlib import Path
 
 import yaml
 
+from jabeja.analysis.groups import Group
+from jabeja.core.settings import Value
 from jabeja.graphs.catalogue import BestKnown, best_known, catalogue
-from jabeja.report.group import Group
-from jabeja.settings import Value
 
 RESULTS = ("edge_cut", "swaps", "migrations")
 PARTS = 4  # Of every cut to beat.

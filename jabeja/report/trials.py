@@ -9,11 +9,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from jabeja.algorithms.table import SETTINGS
-from jabeja.errors import JabejaError
+from jabeja.analysis.importance import Column, importance
+from jabeja.core.errors import JabejaError
+from jabeja.core.settings import PARAMS
 from jabeja.graphs.text import read_text
-from jabeja.search.importance import Column, importance
-from jabeja.search.scaling import derived_by, quantities
-from jabeja.settings import PARAMS
+from jabeja.search.space.scaling import derived_by, quantities
 
 _COLUMNS = ("trial", "state", "edge_cut")
 _COMPLETE = {"complete": True, "pruned": False}

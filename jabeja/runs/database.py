@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from jabeja.errors import JabejaError
+from jabeja.core.errors import JabejaError
 
 FORMAT_VERSION = 1
 _APPLICATION_ID = int.from_bytes(b"JaBe")

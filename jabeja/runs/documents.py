@@ -9,7 +9,7 @@ import yaml
 from omegaconf import OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
-from jabeja.errors import JabejaError, unknown
+from jabeja.core.errors import JabejaError, unknown
 from jabeja.graphs.text import read_text, user_path
 
 

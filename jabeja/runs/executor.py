@@ -8,14 +8,14 @@ from importlib import util
 from pathlib import Path
 from typing import Self
 
-from jabeja.errors import JabejaError, missing_extra
+from jabeja.core.errors import JabejaError, missing_extra
+from jabeja.core.settings import Setting
 from jabeja.runs import worker
 from jabeja.runs.backends.interface import Backend
 from jabeja.runs.progress import Progress
 from jabeja.runs.record import Run
 from jabeja.runs.spec import RunSpec
 from jabeja.runs.store import Store
-from jabeja.settings import Setting
 
 JOBS = Setting(-1, "runs at once, -1 for all cores", at_least=-1, at_most=4096)
 BACKEND = Setting("threads", "where runs are computed", choices=("threads", "processes", "dask"))
@@ -126,7 +126,7 @@ class Executor:
         inputs: dict[str, object] = {}
         for spec in specs:
             inputs |= worker.inputs_of(spec)
-            spec.partitioner.prepare(spec.settings, spec.supplied)
+            spec.partitioner.prepare(spec.settings, spec.user_inputs)
         self.store.check_writable()
         if self._backend is None:
             self._backend = _start_backend(

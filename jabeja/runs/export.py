@@ -6,12 +6,12 @@ from pathlib import Path
 from typing import Any
 
 from jabeja.algorithms.table import SETTINGS
-from jabeja.files import replacing
+from jabeja.core.files import replacing
+from jabeja.core.settings import PARAMS
+from jabeja.core.text import as_text
+from jabeja.runs.configurations import varying
 from jabeja.runs.record import RESULTS, Run, tidy
 from jabeja.runs.store import Store
-from jabeja.runs.summary import varying
-from jabeja.settings import PARAMS
-from jabeja.spreadsheet import as_text
 
 _TRACE = ("round", "edge_cut", "swaps", "migrations", "temperature", "restarted")
 _BARE = dict.fromkeys(Run("", "", "", "", "", {"k": 0, "seed": 0}, {}, "", {}).row())  # Of no run.

@@ -7,11 +7,11 @@ from pathlib import PurePath
 from typing import Any
 
 from jabeja.algorithms.table import SETTINGS
-from jabeja.errors import JabejaError, unknown
+from jabeja.core.errors import JabejaError, unknown
+from jabeja.core.settings import DIGEST_MARK
 from jabeja.graphs.suites import suites
 from jabeja.runs.record import RESULTS, Run
 from jabeja.runs.store import Store
-from jabeja.settings import DIGEST_MARK
 
 _COLUMNS = ("graph", *SETTINGS, *RESULTS, "status", "error", "id", "graph_checksum", "version")
 _DIGESTS = ("id", "graph_checksum")  # Tables show only their start, which is enough for a filter.

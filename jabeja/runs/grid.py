@@ -8,11 +8,11 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from jabeja.errors import JabejaError, unknown
-from jabeja.files import bundled
+from jabeja.core.errors import JabejaError, unknown
+from jabeja.core.files import bundled
+from jabeja.core.settings import PARAMS
 from jabeja.runs import documents
 from jabeja.runs.keys import KEYS
-from jabeja.settings import PARAMS
 
 # The settings that someone asked for, by key. All others take their defaults.
 Point = dict[str, Any]

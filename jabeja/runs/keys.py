@@ -1,8 +1,8 @@
 """The keys that describe a run: its algorithm's settings, and where its graph comes from."""
 
 from jabeja.algorithms.table import SETTINGS
+from jabeja.core.settings import PARAMS, Setting
 from jabeja.graphs.options import GRAPH_OPTIONS
-from jabeja.settings import PARAMS, Setting
 
 # Where a run's graph and settings come from. They reach its identity only through what they load.
 SOURCES = {

@@ -12,8 +12,10 @@ from typing import Any, TypeVar, cast
 
 from jabeja.algorithms.interface import Algorithm
 from jabeja.algorithms.table import SETTINGS, find_algorithm
-from jabeja.errors import JabejaError, JabejaWarning, unknown
-from jabeja.files import bundled
+from jabeja.core.errors import JabejaError, JabejaWarning, unknown
+from jabeja.core.files import bundled
+from jabeja.core.settings import DIGEST_MARK, PARAMS, Setting, declared
+from jabeja.core.user_function import UserFunction
 from jabeja.graphs import Graph, as_graph
 from jabeja.graphs.options import GRAPH_OPTIONS
 from jabeja.graphs.suites import expand
@@ -26,8 +28,6 @@ from jabeja.runs.record import Run
 from jabeja.runs.spec import RunSpec
 from jabeja.runs.starts import load_start, names_partition
 from jabeja.runs.store import Store
-from jabeja.settings import DIGEST_MARK, PARAMS, Setting, declared
-from jabeja.supplied import UserFunction
 
 Loaded = TypeVar("Loaded")
 
@@ -63,7 +63,7 @@ class Planner:
             source = values.get("graph", SOURCES["graph"].default)
             for graph in self._once(partial(expand, source), "expand", source):
                 first = self._spec({**values, "graph": graph})
-                for doubt in first.settings.doubts(first.graph, first.supplied):
+                for doubt in first.settings.warnings(first.graph, first.user_inputs):
                     self._warn(doubt)
                 for offset in range(repeats):
                     spec = first.with_seed(first.settings.seed + offset) if offset else first
@@ -104,7 +104,7 @@ class Planner:
         """Warn of what finished runs show to be amiss, such as one that ends while still hot."""
         for spec, run in zip(specs, runs, strict=True):
             if run.ok and spec.settings.seed == specs[0].settings.seed:
-                doubts = spec.settings.doubts_after(partial(store.trace, run), spec.supplied)
+                doubts = spec.settings.warnings_after(partial(store.trace, run), spec.user_inputs)
                 for doubt in doubts:
                     self._warn(doubt)
                 if doubts:
@@ -129,15 +129,15 @@ class Planner:
 
     def _spec(self, values: Point) -> RunSpec:
         params = {k.removeprefix(PARAMS): v for k, v in values.items() if k.startswith(PARAMS)}
-        supplied: dict[str, Any] = {}
-        self._choose({"algorithm": SETTINGS["algorithm"]}, values, params, supplied)
+        user_inputs: dict[str, Any] = {}
+        self._choose({"algorithm": SETTINGS["algorithm"]}, values, params, user_inputs)
         name = SETTINGS["algorithm"].check("algorithm", values["algorithm"])
         algorithm = cast(Algorithm, find_algorithm(name))
-        if "algorithm" not in supplied and name != algorithm.name:
+        if "algorithm" not in user_inputs and name != algorithm.name:
             raise JabejaError(f"algorithm={name} is a label: name the function, as FILE.py:NAME")
         declarations = declared(algorithm.settings)
-        self._choose(declarations, values, params, supplied)
-        functions = [each for each in supplied.values() if isinstance(each, UserFunction)]
+        self._choose(declarations, values, params, user_inputs)
+        functions = [each for each in user_inputs.values() if isinstance(each, UserFunction)]
         for key in values:
             if not is_key(key):
                 taken = [PARAMS + param for each in functions for param in each.params]
@@ -160,19 +160,19 @@ class Planner:
                     f"{key}={shown} has {parts} parts, but k={settings.k}: set k={parts}"
                 )
             labelled: Point = {key: label}
-            settings, supplied[key] = replace(settings, **labelled), colors
+            settings, user_inputs[key] = replace(settings, **labelled), colors
         version = self._once(algorithm.version, "version", algorithm.name)
         for function in functions:
             if not function.cacheable:  # One that cannot run at all gets that error instead.
-                self._once(partial(algorithm.prepare, settings, supplied), "prepare", function)
+                self._once(partial(algorithm.prepare, settings, user_inputs), "prepare", function)
                 self._warn(
                     f"{function.label.rpartition(DIGEST_MARK)[0]} {function.unrecorded}, so its "
                     "runs may not repeat, and are computed afresh each time"
                 )
-        return RunSpec(graph, name, version, settings, supplied)
+        return RunSpec(graph, name, version, settings, user_inputs)
 
     def _choose(
-        self, settings: Mapping[str, Setting], values: Point, params: Point, supplied: Point
+        self, settings: Mapping[str, Setting], values: Point, params: Point, user_inputs: Point
     ) -> None:
         """Load the user's functions, and add the defaults that each chosen option implies."""
         texts = sorted(value for value in params.values() if isinstance(value, str))
@@ -183,7 +183,7 @@ class Planner:
             if setting.function and names_function(option):
                 load = partial(load_function, option, setting.function, texts)
                 function = self._once(load, key, option, *(() if setting.function.pure else texts))
-                supplied[key], values[key], option = function, function.label, function.like
+                user_inputs[key], values[key], option = function, function.label, function.like
             elif not isinstance(option, str) or option not in setting.choices:
                 raise unknown(key, option, setting.choices)
             if option in setting.options:

@@ -6,7 +6,7 @@ import time
 from collections.abc import Container, Iterable
 from typing import Self
 
-from jabeja import compiling
+from jabeja.core.jit import notice
 from jabeja.runs.worker import Status
 
 _TICK_SECONDS = 0.1
@@ -55,7 +55,7 @@ class Progress:
             workers_compile |= status.compiling and bool(current)
         self._running, self._workers_compile = running, workers_compile
         if workers_compile:
-            compiling.announce()
+            notice.announce()
         if not (running or self._finished):  # The workers are still starting.
             self._since = time.monotonic(), 0.0
 
@@ -73,7 +73,7 @@ class Progress:
         return share, count, f", about {minutes}:{rest:02} left"
 
     def _compiling(self) -> bool:
-        return self._workers_compile or compiling.under_way()
+        return self._workers_compile or notice.under_way()
 
     def _paint(self) -> None:
         if sys.stderr.isatty():

@@ -10,8 +10,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from jabeja.algorithms.interface import Outcome
+from jabeja.algorithms.settings import Settings
+from jabeja.core.results import Result
+from jabeja.core.settings import Value
 from jabeja.graphs import Graph, balance, part_sizes
-from jabeja.settings import Settings, Value
 
 
 class Finished(NamedTuple):
@@ -31,18 +33,26 @@ def _balance(run: Finished) -> float:
     return balance(weights, run.settings.shares())
 
 
-# Every result column, and how it is measured: None where an algorithm has no such result.
-RESULTS: dict[str, Callable[[Finished], float | None]] = {
-    "nodes": lambda run: run.graph.nodes,
-    "edges": lambda run: run.graph.edges,
-    "edge_cut": lambda run: tidy(run.graph.cut(run.outcome.colors)),  # Whatever the trace says.
-    "best_cut": lambda run: tidy(run.outcome.trace["edge_cut"].min()),
-    "best_round": lambda run: int(run.outcome.trace["edge_cut"].argmin()),
-    "swaps": _last("swaps"),
-    "migrations": _last("migrations"),
-    "largest_part": lambda run: int(np.bincount(run.outcome.colors).max()),
-    "balance": _balance,
-    "seconds": lambda run: round(run.outcome.seconds, 6),
+def _cut(run: Finished) -> float:
+    return tidy(run.graph.cut(run.outcome.colors))  # Counted afresh, whatever the trace says.
+
+
+def _largest_part(run: Finished) -> int:
+    return int(np.bincount(run.outcome.colors).max())
+
+
+CUT = "edge_cut"  # The measure that runs are compared by, unless another one is named.
+RESULTS: dict[str, Result[Finished]] = {
+    "nodes": Result("nodes", lambda run: run.graph.nodes, None),
+    "edges": Result("edges", lambda run: run.graph.edges, None),
+    CUT: Result("edge cut", _cut),
+    "best_cut": Result("best cut", lambda run: tidy(run.outcome.trace[CUT].min())),
+    "best_round": Result("best round", lambda run: int(run.outcome.trace[CUT].argmin())),
+    "swaps": Result("swaps", _last("swaps")),
+    "migrations": Result("migrations", _last("migrations")),
+    "largest_part": Result("largest part", _largest_part),
+    "balance": Result("balance", _balance),
+    "seconds": Result("seconds", lambda run: round(run.outcome.seconds, 6)),
 }
 
 
@@ -93,7 +103,7 @@ def measure(graph: Graph, settings: Settings, outcome: Outcome) -> dict[str, flo
     colors, finished = outcome.colors, Finished(graph, settings, outcome)
     if colors.shape != (graph.nodes,) or colors.min() < 0 or colors.max() >= settings.k:
         raise ValueError(f"the algorithm did not give each node one of {settings.k} colours")
-    results = {key: result(finished) for key, result in RESULTS.items()}
+    results = {key: result.compute(finished) for key, result in RESULTS.items()}
     return {key: x for key, x in results.items() if x is not None} | dict(outcome.results)
 
 

@@ -8,10 +8,11 @@ from functools import cached_property
 from typing import Any, cast
 
 from jabeja.algorithms.interface import Algorithm
+from jabeja.algorithms.settings import Settings
 from jabeja.algorithms.table import find_algorithm
+from jabeja.core.settings import declared
+from jabeja.core.user_function import UserFunction
 from jabeja.graphs import Graph
-from jabeja.settings import Settings, declared
-from jabeja.supplied import UserFunction
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,7 +24,7 @@ class RunSpec:
     version: str
     settings: Settings
     # The user's own functions and starting partition, by the key of the setting that names each.
-    supplied: Mapping[str, Any] = field(default_factory=dict)
+    user_inputs: Mapping[str, Any] = field(default_factory=dict)
     threads: int = 1  # Above one, it is another run: its time differs, and a peer's result may.
 
     @cached_property
@@ -44,7 +45,7 @@ class RunSpec:
     @property
     def functions(self) -> list[UserFunction]:
         """The user's own functions in this run."""
-        return [each for each in self.supplied.values() if isinstance(each, UserFunction)]
+        return [each for each in self.user_inputs.values() if isinstance(each, UserFunction)]
 
     def label(self, key: str) -> str:
         """The `name@digest` of what the user supplied for a key."""

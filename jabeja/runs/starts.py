@@ -9,12 +9,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from jabeja.errors import JabejaWarning
+from jabeja.core.errors import JabejaWarning
+from jabeja.core.settings import DIGEST_MARK, Setting
 from jabeja.graphs import Graph, read_partition
 from jabeja.graphs.parts import as_colors
 from jabeja.graphs.text import user_path
 from jabeja.runs import documents
-from jabeja.settings import DIGEST_MARK, Setting
 
 
 def names_partition(value: object, setting: Setting) -> bool:

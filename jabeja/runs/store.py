@@ -16,12 +16,12 @@ from numpy.typing import NDArray
 
 from jabeja.algorithms.interface import Trace
 from jabeja.algorithms.table import find_algorithm
-from jabeja.errors import JabejaError
+from jabeja.core.errors import JabejaError
+from jabeja.core.settings import declared
 from jabeja.graphs import Graph
 from jabeja.runs import node_ids
 from jabeja.runs.database import Database
 from jabeja.runs.record import Run, unpack
-from jabeja.settings import declared
 
 _COLUMNS = "id, graph, graph_checksum, algorithm, version, settings, results, error, provenance"
 _INSERT = (

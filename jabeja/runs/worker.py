@@ -9,14 +9,14 @@ from typing import Any, NamedTuple, cast
 
 import numpy as np
 
-from jabeja import compiling
 from jabeja.algorithms.interface import Algorithm, Context
+from jabeja.algorithms.settings import Settings
 from jabeja.algorithms.table import find_algorithm
-from jabeja.errors import JabejaError
+from jabeja.core.errors import JabejaError
+from jabeja.core.jit import notice
+from jabeja.core.version import __version__
 from jabeja.runs.record import measure, pack
 from jabeja.runs.spec import RunSpec
-from jabeja.settings import Settings
-from jabeja.version import __version__
 
 
 class Job(NamedTuple):
@@ -28,7 +28,7 @@ class Job(NamedTuple):
     version: str
     settings: Settings
     graph: str  # Its checksum.
-    supplied: Mapping[str, str]  # The labels of what the user supplied, by setting.
+    user_inputs: Mapping[str, str]  # The labels of what the user supplied, by setting.
     threads: int
     timeout: float | None
 
@@ -82,15 +82,15 @@ clients: dict[str, ClientState] = {}
 
 def job_for(client: str, spec: RunSpec, timeout: float | None) -> Job:
     """The job that computes a spec."""
-    graph, supplied = spec.graph.checksum, {key: spec.label(key) for key in spec.supplied}
+    graph, user_inputs = spec.graph.checksum, {key: spec.label(key) for key in spec.user_inputs}
     run = spec.id, spec.algorithm, spec.version, spec.settings
-    return Job(client, *run, graph, supplied, spec.threads, timeout)
+    return Job(client, *run, graph, user_inputs, spec.threads, timeout)
 
 
 def inputs_of(spec: RunSpec) -> dict[str, object]:
     """A spec's graph, and the user's functions and partitions, by the names that its job uses."""
-    supplied = {spec.label(key): value for key, value in spec.supplied.items()}
-    return {spec.graph.checksum: spec.graph, **supplied}
+    user_inputs = {spec.label(key): value for key, value in spec.user_inputs.items()}
+    return {spec.graph.checksum: spec.graph, **user_inputs}
 
 
 def receive(client: str, inputs: Mapping[str, object]) -> None:
@@ -107,7 +107,7 @@ def release(client: str) -> None:
 def status(client: str) -> Status:
     """Say what this process is doing for a client. Safe to call from any thread."""
     running = state.running.copy() if (state := clients.get(client)) else {}
-    return Status(running, bool(running) and compiling.under_way())
+    return Status(running, bool(running) and notice.under_way())
 
 
 def check_version(algorithm: str, version: str) -> None:
@@ -132,9 +132,9 @@ def compute(job: Job) -> Answer:
     try:
         heartbeat(0.0)
         graph = state.inputs[job.graph]
-        supplied = {key: state.inputs[label] for key, label in job.supplied.items()}
+        user_inputs = {key: state.inputs[label] for key, label in job.user_inputs.items()}
         algorithm = cast(Algorithm, find_algorithm(job.algorithm))
-        context = Context(heartbeat, job.threads, job.timeout, supplied, state.shared)
+        context = Context(heartbeat, job.threads, job.timeout, user_inputs, state.shared)
         outcome = algorithm.partition(graph, job.settings, context)
         results = measure(graph, job.settings, outcome)
     except Cancelled:

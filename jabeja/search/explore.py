@@ -5,11 +5,11 @@ import time
 import uuid
 from datetime import datetime
 
-from jabeja.errors import JabejaError
+from jabeja.core.errors import JabejaError
 from jabeja.runs.progress import Progress
-from jabeja.search.proposals import enqueued
-from jabeja.search.scoring import Scorer
-from jabeja.search.study import Study
+from jabeja.search.race.proposals import enqueued
+from jabeja.search.race.scoring import Scorer
+from jabeja.search.study.study import Study
 
 _CONCLUSIVE_FAILURES = 4  # A later batch that is smaller than this may all fail by chance.
 

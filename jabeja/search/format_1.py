@@ -17,18 +17,18 @@ from optuna.distributions import (
     IntDistribution,
 )
 
-from jabeja.files import bundled
+from jabeja.core.files import bundled
+from jabeja.core.user_function import UserFunction
 from jabeja.runs.spec import RunSpec
-from jabeja.search.domains import Choice, Range
-from jabeja.search.parameters import Stored
-from jabeja.search.problem import Problem
-from jabeja.search.proposals import propose
-from jabeja.search.samplers import SAMPLERS, Dimensions, from_optuna
+from jabeja.search.race.proposals import propose
+from jabeja.search.race.samplers import SAMPLERS, Dimensions, from_optuna
+from jabeja.search.race.trial import Trial
 from jabeja.search.settings import SearchSettings
-from jabeja.search.space import Coordinates, Space
-from jabeja.search.study import Study
-from jabeja.search.trial import Trial
-from jabeja.supplied import UserFunction
+from jabeja.search.space.cases import Coordinates, Space
+from jabeja.search.space.domains import Choice, Range
+from jabeja.search.space.problem import SearchProblem
+from jabeja.search.study.parameters import Stored
+from jabeja.search.study.study import Study
 
 _OPTIONS = ("annealing", "acceptance", "policy", "init")
 _STARTUP_TRIALS_A_DIMENSION = 4
@@ -40,7 +40,7 @@ def former_folders(folders: Sequence[Path]) -> list[Path]:
     return [*(folder for folder in folders if folder != ours), ours / "format-1"]
 
 
-class FormerProblem(Problem):
+class FormerProblem(SearchProblem):
     """A problem that keeps every case of its space, and names functions as format 1 did."""
 
     def identity(self) -> dict[str, Any]:
@@ -95,13 +95,13 @@ def _tpe(
 def _former_id(spec: RunSpec) -> str:
     labels: dict[str, Any] = {
         key: each.former_label or each.label
-        for key, each in spec.supplied.items()
+        for key, each in spec.user_inputs.items()
         if isinstance(each, UserFunction) and key != "algorithm"
     }
     return replace(spec, settings=replace(spec.settings, **labels, params=())).id
 
 
-def _distribution(problem: Problem, key: str) -> tuple[BaseDistribution, list[Any]]:
+def _distribution(problem: SearchProblem, key: str) -> tuple[BaseDistribution, list[Any]]:
     """One distribution that spans all of a key's real values, and their extremes."""
     ends = _extremes(problem, key)
     domains = [case.domain for case in problem.space.cases[key]]
@@ -113,7 +113,7 @@ def _distribution(problem: Problem, key: str) -> tuple[BaseDistribution, list[An
     return (IntDistribution if whole else FloatDistribution)(min(ends), max(ends), log=log), ends
 
 
-def _extremes(problem: Problem, key: str) -> list[Any]:
+def _extremes(problem: SearchProblem, key: str) -> list[Any]:
     """A key's choices and the ends of its ranges, whatever the other keys are."""
     found: list[Any] = []
     for case in problem.space.cases.get(key, ()):

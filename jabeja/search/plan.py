@@ -8,17 +8,17 @@ from typing import Any
 
 import numpy as np
 
-from jabeja.errors import JabejaError
+from jabeja.core.errors import JabejaError
+from jabeja.core.settings import Value
 from jabeja.graphs.suites import expand
 from jabeja.runs.planner import Planner
 from jabeja.search.format_1 import FormerProblem, FormerStudy, former_folders
-from jabeja.search.problem import Problem, algorithm_of
 from jabeja.search.settings import SearchSettings
-from jabeja.search.space import Case, Space
-from jabeja.search.space_file import choice_of, load_space
-from jabeja.search.storage import Storage
-from jabeja.search.study import Study, mark_of
-from jabeja.settings import Value
+from jabeja.search.space.cases import Case, Space
+from jabeja.search.space.problem import SearchProblem, algorithm_of
+from jabeja.search.space.reading import choice_of, load_space
+from jabeja.search.study.storage import Storage
+from jabeja.search.study.study import Study, mark_of
 
 _FOR_GRIDS = {
     "sweep": "give the search its ranges as interval(...), choice(...) or search.space=",
@@ -35,7 +35,7 @@ class Wanted:
     space: str | None = None  # None for the algorithm's own.
 
 
-class Plan:
+class SearchPlan:
     """The studies of one command. Making it checks all, and writes nothing.
 
     `folders` hold the user's spaces. `typed` is the command line alone, without what config
@@ -52,7 +52,7 @@ class Plan:
     ) -> None:
         self._planner, self._settings = planner, settings
         self._folders, self._typed = folders, typed or wanted
-        problems = self._problems(Problem, wanted, folders)
+        problems = self._problems(SearchProblem, wanted, folders)
         self.studies = [Study(problem, settings) for problem in problems]
         if len({study.name for study in self.studies}) < len(self.studies):
             raise JabejaError(
@@ -95,8 +95,8 @@ class Plan:
         return [begun.get(_graphs(study), study) for study in self.studies]
 
     def _problems(
-        self, kind: type[Problem], wanted: Wanted, folders: Sequence[Path]
-    ) -> list[Problem]:
+        self, kind: type[SearchProblem], wanted: Wanted, folders: Sequence[Path]
+    ) -> list[SearchProblem]:
         values = dict(wanted.values)
         graphs = _distinct([graph for each in values.pop("graph", ()) for graph in expand(each)])
         searched = {k: each for k, each in values.items() if len(each) > 1 or k == "seed"}
@@ -122,7 +122,7 @@ class Plan:
         if not (callable(value) or np.ndim(value)):
             return value
         spec = self._planner.spec(point | {key: value, "graph": next(iter(point["graph"]), None)})
-        if key not in spec.supplied:
+        if key not in spec.user_inputs:
             return value
         named[spec.label(key)] = value
         return spec.label(key)

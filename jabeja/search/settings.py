@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, fields
 from typing import Any, Self
 
-from jabeja.errors import JabejaError, unknown
-from jabeja.settings import declared, setting
+from jabeja.core.errors import JabejaError, unknown
+from jabeja.core.settings import declared, setting
 
 _STAGE_SEEDS = 1000  # Set aside for each stage of a search, so that no two stages share one.
 

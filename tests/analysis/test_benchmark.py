@@ -8,10 +8,11 @@ from scipy import stats
 
 from jabeja.analysis.benchmark import Benchmark, Sample, Score
 from jabeja.analysis.equal_time import at_equal_time, repeats_needed
-from jabeja.analysis.instances import instances_of, is_balanced
+from jabeja.analysis.instances import instances_of
 from jabeja.analysis.means import geometric_mean
 from jabeja.analysis.pairwise import against_best, compare, verdicts
 from jabeja.analysis.ranking import standings
+from jabeja.graphs.measures import is_balanced
 from tests.support import part_limit
 
 FAILED, UNBALANCED, INF = "failed", "unbalanced", math.inf

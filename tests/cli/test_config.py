@@ -10,17 +10,17 @@ from jabeja.algorithms.jabeja.rules import RULES
 from jabeja.algorithms.jabeja.schedules import SCHEDULES
 from jabeja.algorithms.jabeja.settings import JabejaSettings
 from jabeja.algorithms.table import ALGORITHMS
-from jabeja.cli.config import search_path, user_files
-from jabeja.cli.config.composer import Composer
-from jabeja.cli.config.search_path import SearchPath
-from jabeja.cli.overrides import Interval, literal, parse_value
 from jabeja.cli.plan import plan_grid
-from jabeja.cli.request import read_request
-from jabeja.errors import JabejaWarning
-from jabeja.files import bundled
+from jabeja.config import search_path, user_files
+from jabeja.config.composer import Composer
+from jabeja.config.overrides import Interval, literal, parse_value
+from jabeja.config.request import read_request
+from jabeja.config.search_path import SearchPath
+from jabeja.core.errors import JabejaWarning
+from jabeja.core.files import bundled
+from jabeja.core.settings import Option, declared
 from jabeja.runs.keys import KEYS
 from jabeja.runs.planner import Planner
-from jabeja.settings import Option, declared
 from tests.support import assert_one_line_error, read_csv, ring
 
 GLOBAL = "# @package _global_\n"

@@ -9,8 +9,8 @@ from urllib.parse import urlsplit
 
 import pytest
 
-from jabeja.search.history import read_history
-from jabeja.search.storage import Storage
+from jabeja.search.study.history import read_history
+from jabeja.search.study.storage import Storage
 from tests.search.helpers import started
 
 FIXTURE = Path(__file__).parent.parent / "fixtures" / "study-1"

@@ -1,7 +1,7 @@
 import pytest
 
 from jabeja.cli.evaluate import main
-from jabeja.errors import JabejaError
+from jabeja.core.errors import JabejaError
 
 
 @pytest.fixture

@@ -15,13 +15,13 @@ from hydra.errors import HydraException
 from omegaconf import OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
-from jabeja.cli.config import source
-from jabeja.cli.config.interpolation import default_resolver
-from jabeja.cli.config.schema import DEFAULT_RESOLVER
-from jabeja.cli.config.search_path import SearchPath
-from jabeja.cli.request import read_request
-from jabeja.errors import JabejaError
-from jabeja.files import bundled
+from jabeja.config import source
+from jabeja.config.interpolation import default_resolver
+from jabeja.config.request import read_request
+from jabeja.config.schema import DEFAULT_RESOLVER
+from jabeja.config.search_path import SearchPath
+from jabeja.core.errors import JabejaError
+from jabeja.core.files import bundled
 from jabeja.runs.keys import KEYS
 
 # The spellings of an interpolation of a top-level key, from a node at the given depth.

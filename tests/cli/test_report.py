@@ -5,8 +5,9 @@ from pathlib import Path
 import pytest
 
 from jabeja.algorithms.table import ALGORITHMS
-from jabeja.files import bundled
-from jabeja.report import standard, style
+from jabeja.core.files import bundled
+from jabeja.report.render import style
+from jabeja.report.sections import standard
 from jabeja.runs import worker
 from jabeja.runs.documents import names_in
 from jabeja.runs.store import Store

@@ -6,9 +6,9 @@ from pathlib import Path
 import pytest
 import yaml
 
-from jabeja.files import bundled
+from jabeja.core.files import bundled
 from jabeja.search.settings import SearchSettings
-from jabeja.search.space_file import load_space
+from jabeja.search.space.reading import load_space
 from tests.search.helpers import QUICK, errors, record, studies, write_ring
 
 

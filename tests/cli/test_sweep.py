@@ -8,9 +8,9 @@ import numba
 import pytest
 import yaml
 
-from jabeja import compiled
 from jabeja.algorithms.interface import Algorithm
 from jabeja.algorithms.table import SETTINGS
+from jabeja.core.jit import decorators
 from tests.support import ROOT, assert_one_line_error, read_csv, results_of, ring, stored
 
 HEADLINE = "-m annealing=exp,custom delta=0.8,0.9,0.99"
@@ -342,7 +342,7 @@ def test_a_cached_sweep_and_help_load_neither_numba_nor_pandas(jabeja):
 
 
 @pytest.mark.skipif(
-    numba.version_info.short != compiled._TESTED_NUMBA, reason="any other numba loads its own way"
+    numba.version_info.short != decorators._TESTED_NUMBA, reason="any other numba loads its own way"
 )
 def test_a_new_process_runs_cached_kernels_without_loading_the_compiler(jabeja):
     Path("halves.csv").write_text("from,to,weight\n1,2,0.5\n2,3,1.5\n3,4,1\n4,5,1\n5,1,2\n")

@@ -8,8 +8,8 @@ from pathlib import Path
 
 import pytest
 
-from jabeja.errors import JabejaError
-from jabeja.files import replacing
+from jabeja.core.errors import JabejaError
+from jabeja.core.files import replacing
 from tests.support import (
     ROOT,
     assert_one_line_error,

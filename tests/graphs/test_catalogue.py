@@ -7,7 +7,7 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 import pytest
 
-from jabeja.errors import JabejaError
+from jabeja.core.errors import JabejaError
 from jabeja.graphs import catalogue, download, graph_names, is_available, load_graph
 
 CONTENT = b"3 2\n2\n1 3\n2\n"

@@ -1,7 +1,7 @@
 import networkx as nx
 import pytest
 
-from jabeja.errors import JabejaError
+from jabeja.core.errors import JabejaError
 from jabeja.graphs import load_graph
 from tests.graphs.helpers import edges_of, load
 

@@ -12,7 +12,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from jabeja.errors import JabejaError
+from jabeja.core.errors import JabejaError
 from jabeja.graphs import FORMATS, from_edges, load_graph, read_partition
 from jabeja.graphs.generators import write_metis
 from tests.graphs.helpers import assert_sound, edges_of, load

@@ -1,6 +1,6 @@
 import numpy as np
 
-from jabeja.files import bundled
+from jabeja.core.files import bundled
 from jabeja.graphs import as_graph, load_graph, mesh_points
 from jabeja.graphs.generators import skewed, write_bundled
 

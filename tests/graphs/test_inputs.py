@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 
-from jabeja.errors import JabejaError
+from jabeja.core.errors import JabejaError
 from jabeja.graphs import load_graph
 from tests.graphs.helpers import assert_sound, load, size_of
 from tests.support import read_csv

@@ -11,7 +11,7 @@ import pandas as pd
 import pytest
 import scipy.sparse
 
-from jabeja.errors import JabejaError
+from jabeja.core.errors import JabejaError
 from jabeja.graphs import as_graph, limits, load_graph
 from tests.graphs.helpers import edges_of, load, size_of
 from tests.graphs.test_inputs import INPUTS

@@ -8,7 +8,7 @@ import pytest
 import scipy.io
 import scipy.sparse
 
-from jabeja.errors import JabejaError
+from jabeja.core.errors import JabejaError
 from jabeja.graphs import as_graph, from_edges, load_graph
 from tests.graphs.helpers import edges_of, lists_of, load
 

@@ -3,7 +3,7 @@ import pytest
 import scipy.io
 import scipy.sparse
 
-from jabeja.errors import JabejaError
+from jabeja.core.errors import JabejaError
 from jabeja.graphs import load_graph
 from tests.graphs.helpers import edges_of, load
 

@@ -1,6 +1,6 @@
 import pytest
 
-from jabeja.errors import JabejaError
+from jabeja.core.errors import JabejaError
 from jabeja.graphs import load_graph
 from jabeja.graphs.generators import skewed, write_metis
 from tests.graphs.helpers import edges_of, lists_of, load

@@ -5,9 +5,9 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from jabeja.errors import JabejaError, JabejaWarning
+from jabeja.core.errors import JabejaError, JabejaWarning
+from jabeja.core.text import as_text
 from jabeja.graphs import as_graph, balance, from_edges, part_sizes, read_partition, write_partition
-from jabeja.spreadsheet import as_text
 
 PATH = from_edges("path", 3, [0, 1], [1, 2])
 

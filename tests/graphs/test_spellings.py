@@ -5,7 +5,7 @@ import re
 import pytest
 import yaml
 
-from jabeja.errors import JabejaError
+from jabeja.core.errors import JabejaError
 from jabeja.graphs import load_graph
 from tests.graphs.helpers import edges_of, load, size_of
 

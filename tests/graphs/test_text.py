@@ -9,7 +9,7 @@ import zipfile
 
 import pytest
 
-from jabeja.errors import JabejaError
+from jabeja.core.errors import JabejaError
 from jabeja.graphs import limits, load_graph
 from jabeja.graphs.text import read_text
 from tests.graphs.helpers import edges_of
@@ -91,7 +91,7 @@ def test_a_file_above_the_limit_is_refused(saved, monkeypatch):
 
 CAPPED = """
 import resource, sys
-from jabeja.errors import JabejaError
+from jabeja.core.errors import JabejaError
 from jabeja.graphs import load_graph
 
 used = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize()

@@ -12,11 +12,11 @@ from jabeja.algorithms.interface import Context
 from jabeja.algorithms.multilevel import budget
 from jabeja.algorithms.multilevel.run import load_kernels, partition
 from jabeja.algorithms.multilevel.settings import MultilevelSettings
-from jabeja.compile_time import worth_announcing
-from jabeja.errors import JabejaError
+from jabeja.core.errors import JabejaError
+from jabeja.core.jit.clock import worth_announcing
+from jabeja.core.settings import declared
 from jabeja.graphs import load_graph
 from jabeja.graphs.generators import small_world
-from jabeja.settings import declared
 from tests.multilevel.graphs import graph_of, grid, grid_edges, loads, small_graphs
 from tests.support import part_limit
 
@@ -44,8 +44,8 @@ def test_the_limit_is_the_rounded_share_plus_the_imbalance(total, k, imbalance, 
 
 
 def test_doubtful_settings_are_named():
-    assert "for 3%, say 0.03" in MultilevelSettings(imbalance=3).doubts(grid(2, 2), {})[0]
-    assert "no effect" in MultilevelSettings(effort=2, time_limit=1).doubts(grid(2, 2), {})[0]
+    assert "for 3%, say 0.03" in MultilevelSettings(imbalance=3).warnings(grid(2, 2), {})[0]
+    assert "no effect" in MultilevelSettings(effort=2, time_limit=1).warnings(grid(2, 2), {})[0]
 
 
 @settings(max_examples=60)
@@ -65,7 +65,7 @@ def test_node_weights_fit_if_they_can_and_are_doubted_if_not(graph):
     possible = any(loads(graph, colors).max() <= limit for colors in splits)
     outcome = run(graph, k=2, effort=1)
     assert (loads(graph, outcome.colors).max() <= limit) == possible
-    doubts = MultilevelSettings(k=2).doubts_after(lambda: outcome.trace, {})
+    doubts = MultilevelSettings(k=2).warnings_after(lambda: outcome.trace, {})
     assert any("raise imbalance" in each for each in doubts) != possible
 
 
@@ -180,7 +180,9 @@ def test_a_time_limit_ends_the_run_by_the_clock(monkeypatch):
     finished = []
     monkeypatch.setattr("time.monotonic", lambda: float(len(finished)))
     values = MultilevelSettings(time_limit=7, effort=1e-9)
-    assert partition(grid(9, 9), values, on_cycle=finished.append).results == {"cycles_done": 7}
+    assert partition(grid(9, 9), values, Context(keep_best=finished.append)).results == {
+        "cycles_done": 7
+    }
 
 
 def test_min_gain_ends_a_run_that_no_longer_improves():
@@ -202,16 +204,18 @@ def test_init_is_never_made_worse_or_changed():
     squares = (rows // 20 * 3 + columns // 20).astype(np.int32)
     given = squares.copy()
     values = MultilevelSettings(k=9, cycles=1, heat=5)
-    outcome = partition(graph, values, Context(supplied={"init": given}))
+    outcome = partition(graph, values, Context(user_inputs={"init": given}))
     assert graph.cut(outcome.colors) == 240 < graph.cut(partition(graph, values).colors)
     assert np.array_equal(given, squares)
 
 
 def test_an_unbalanced_init_is_announced_and_balanced():
-    graph, supplied = grid(10, 10), {"init": (np.arange(100) >= 90).astype(np.int32)}
+    graph, user_inputs = grid(10, 10), {"init": (np.arange(100) >= 90).astype(np.int32)}
     values = MultilevelSettings(k=2, cycles=2)
-    assert "balance of 1.8000" in values.doubts(graph, supplied)[0]
-    assert loads(graph, partition(graph, values, Context(supplied=supplied)).colors).max() == 50
+    assert "balance of 1.8000" in values.warnings(graph, user_inputs)[0]
+    assert (
+        loads(graph, partition(graph, values, Context(user_inputs=user_inputs)).colors).max() == 50
+    )
 
 
 def test_every_kernel_is_loaded_before_the_clock_starts_and_never_again():

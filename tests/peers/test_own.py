@@ -13,7 +13,7 @@ import psutil
 import pytest
 
 import jabeja as api
-from jabeja.errors import JabejaError, JabejaWarning
+from jabeja.core.errors import JabejaError, JabejaWarning
 from jabeja.graphs import from_edges
 from jabeja.runs.executor import Executor
 from jabeja.runs.planner import Planner

@@ -18,7 +18,7 @@ from jabeja.algorithms.peers.settings import (
     MetisSettings,
     MtkahyparSettings,
 )
-from jabeja.errors import JabejaError
+from jabeja.core.errors import JabejaError
 from tests.multilevel.graphs import graph_of, grid, grid_edges, loads
 
 LIBRARIES = {

@@ -2,8 +2,8 @@ from functools import partial
 
 import pytest
 
-from jabeja.report import style
-from jabeja.report.document import Figure
+from jabeja.report.render import style
+from jabeja.report.render.document import Figure
 from jabeja.report.views import VIEWS
 from jabeja.runs.store import Store
 from tests.report.helpers import experiment_of

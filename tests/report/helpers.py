@@ -5,11 +5,11 @@ import hashlib
 
 import numpy as np
 
+from jabeja.analysis.groups import groups_of
 from jabeja.graphs.catalogue import catalogue
-from jabeja.report.document import Table
 from jabeja.report.experiment import Experiment
-from jabeja.report.group import groups_of
-from jabeja.report.section import Section
+from jabeja.report.render.document import Table
+from jabeja.report.sections.section import Section
 from jabeja.runs.grid import Sweep
 from jabeja.runs.planner import Planner
 from jabeja.runs.record import Run, pack

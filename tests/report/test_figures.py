@@ -4,8 +4,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from jabeja.errors import JabejaError
-from jabeja.report import style
+from jabeja.core.errors import JabejaError
+from jabeja.report.render import style
 from jabeja.report.trials import read_trials
 from jabeja.report.views.rules import built_in, chance
 from tests.report.helpers import HIGH, LOW, NEAR, runs

@@ -1,8 +1,8 @@
 import pytest
 
-from jabeja.errors import JabejaError
-from jabeja.report.document import Figure, Heading
-from jabeja.report.folder import publish
+from jabeja.core.errors import JabejaError
+from jabeja.report.render.document import Figure, Heading
+from jabeja.report.render.folder import publish
 from tests.report.helpers import files_in
 
 pytestmark = pytest.mark.usefixtures("undrawn")

@@ -8,11 +8,11 @@ from matplotlib.collections import PathCollection
 from scipy.sparse.csgraph import shortest_path
 from scipy.spatial.distance import pdist, squareform
 
-from jabeja.errors import JabejaError, JabejaWarning
+from jabeja.core.errors import JabejaError, JabejaWarning
 from jabeja.graphs import as_graph, mesh_points
+from jabeja.report.drawing.embedding import layout
+from jabeja.report.drawing.picture import coordinates
 from jabeja.report.images import check_image, write_picture, write_plot
-from jabeja.report.layout import layout
-from jabeja.report.picture import coordinates
 from jabeja.runs.record import pack
 from jabeja.runs.store import Store
 from tests.report.helpers import HIGH, LOW, runs, store_all

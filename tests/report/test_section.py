@@ -2,10 +2,11 @@ import re
 
 import pytest
 
-from jabeja.errors import JabejaError
-from jabeja.files import bundled
-from jabeja.report import section, views
-from jabeja.report.section import Section, Selector
+from jabeja.core.errors import JabejaError
+from jabeja.core.files import bundled
+from jabeja.report import views
+from jabeja.report.sections import section
+from jabeja.report.sections.section import Section, Selector
 from jabeja.runs.documents import names_in
 from jabeja.runs.grid import Sweep, load_sweep
 

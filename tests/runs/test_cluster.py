@@ -107,11 +107,11 @@ def test_local_backends_give_what_threads_give(jabeja, tmp_path, backend):
 # Its schedule stands in for a slow compilation in each worker.
 FIRST_RUNS = """
 import sys, time, jabeja
-from jabeja import compiling
+from jabeja.core.jit import notice
 
 def cool(T, round):
     if round == 3:
-        compiling.begin("kernel"), time.sleep(2), compiling.end("kernel")
+        notice.begin("kernel"), time.sleep(2), notice.end("kernel")
     return T
 
 runs = jabeja.sweep(

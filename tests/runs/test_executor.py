@@ -4,7 +4,7 @@ from importlib.util import find_spec
 
 import pytest
 
-from jabeja.errors import JabejaError
+from jabeja.core.errors import JabejaError
 from jabeja.runs.executor import Executor
 from jabeja.runs.planner import Planner
 from tests.support import ring

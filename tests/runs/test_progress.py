@@ -5,7 +5,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from jabeja import compiling
+from jabeja.core.jit import notice
 from jabeja.runs import progress
 from jabeja.runs.progress import Progress
 from jabeja.runs.worker import Status
@@ -20,7 +20,7 @@ def clock(monkeypatch):
 
 @pytest.fixture(autouse=True)
 def nothing_announced(monkeypatch):
-    monkeypatch.setattr(compiling, "_unannounced", threading.Lock())
+    monkeypatch.setattr(notice, "_unannounced", threading.Lock())
 
 
 def test_the_time_left_leaves_out_starting_and_compiling(clock, capsys):
@@ -36,7 +36,7 @@ def test_the_time_left_leaves_out_starting_and_compiling(clock, capsys):
         clock.now = 104
         shown.follow([Status({"a": 0.9, "b": 0.5})], finished={"a"})
         assert shown.status()[1:] == ("1/10 runs, 15%", ", about 1:08 left")
-    assert capsys.readouterr().err == f"{compiling.MESSAGE}\n"
+    assert capsys.readouterr().err == f"{notice.MESSAGE}\n"
 
 
 def test_a_log_gets_a_line_only_when_there_is_news(clock, capsys):
@@ -58,24 +58,24 @@ def test_a_log_gets_a_line_only_when_there_is_news(clock, capsys):
     shown._over = SimpleNamespace(wait=tick)
     shown._print_lines()
     lines = [line.partition(", about")[0] for line in capsys.readouterr().err.splitlines()]
-    assert lines == ["0/6 runs, 10%", compiling.MESSAGE, "0/6 runs, 17%"]
+    assert lines == ["0/6 runs, 10%", notice.MESSAGE, "0/6 runs, 17%"]
 
 
 def test_numba_is_heard_compiling(capsys):
-    from jabeja.compiled import jit
+    from jabeja.core.jit.decorators import jit
 
     assert jit(lambda: 1, on_disk=False)() + jit(lambda: 2, on_disk=False)() == 3
-    assert not compiling.under_way()
-    assert capsys.readouterr().err == f"{compiling.MESSAGE}\n"
+    assert not notice.under_way()
+    assert capsys.readouterr().err == f"{notice.MESSAGE}\n"
 
 
 def test_compiling_ends_where_the_workers_are_threads_of_this_process(clock):
     def follow():
-        shown.follow([Status({"a": 0.5}, compiling.under_way())], finished=())
+        shown.follow([Status({"a": 0.5}, notice.under_way())], finished=())
 
     with Progress(1, visible=False) as shown:
-        compiling.begin("kernel")
+        notice.begin("kernel")
         follow()
-        compiling.end("kernel")
+        notice.end("kernel")
         follow()
         assert shown.status()[2] != ", compiling"

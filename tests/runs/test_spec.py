@@ -3,8 +3,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from jabeja.algorithms.jabeja.settings import JabejaSettings
+from jabeja.core.settings import declared, setting
 from jabeja.runs.planner import Planner
-from jabeja.settings import declared, setting
 
 OTHER_VALUES = {
     "k": 3, "seed": 1, "rounds": 9, "init": "batch", "policy": "local", "neighbor_sample": 2,

@@ -7,10 +7,10 @@ import numpy as np
 import pytest
 
 from jabeja import JabejaWarning, load_partition, load_runs
+from jabeja.core.version import __version__
 from jabeja.runs.executor import Executor
 from jabeja.runs.planner import Planner
 from jabeja.runs.store import Store
-from jabeja.version import __version__
 from tests.support import ROOT, read_csv
 
 RELEASED = sorted((ROOT / "tests" / "fixtures").glob("store-*"))

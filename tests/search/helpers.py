@@ -5,9 +5,9 @@ import optuna
 
 from jabeja.graphs import as_graph
 from jabeja.runs.planner import Planner
-from jabeja.search.problem import Problem
-from jabeja.search.space import Case, Space
-from jabeja.search.space_file import load_space
+from jabeja.search.space.cases import Case, Space
+from jabeja.search.space.problem import SearchProblem
+from jabeja.search.space.reading import load_space
 from tests import support
 
 # A search that takes a fraction of a second, once `ring.graph` is in the working folder.
@@ -26,7 +26,7 @@ def write_ring(path, nodes=40):
 
 def problem(space="core", graph="mesh", **fixed):
     space = load_space(space) if isinstance(space, str) else space
-    return Problem(Planner(), space, fixed, [as_graph(graph)])
+    return SearchProblem(Planner(), space, fixed, [as_graph(graph)])
 
 
 def space_of(name="core", **domains):

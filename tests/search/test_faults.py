@@ -15,7 +15,7 @@ import pytest
 import sqlalchemy
 from optuna.trial import TrialState
 
-from jabeja.search.study import Study
+from jabeja.search.study.study import Study
 from tests.search.helpers import QUICK, record, started, studies, wait_until, write_ring
 from tests.support import read_csv
 

@@ -8,13 +8,13 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from jabeja.search.history import read_history
-from jabeja.search.importance import Column, importance
-from jabeja.search.scoring import Scorer
+from jabeja.analysis.importance import Column, importance
+from jabeja.search.race.scoring import Scorer
 from jabeja.search.settings import SearchSettings
-from jabeja.search.space_file import choice_of, range_of
-from jabeja.search.storage import Storage
-from jabeja.search.study import Study
+from jabeja.search.space.reading import choice_of, range_of
+from jabeja.search.study.history import read_history
+from jabeja.search.study.storage import Storage
+from jabeja.search.study.study import Study
 from tests.search.helpers import problem, space_of
 
 

@@ -7,7 +7,7 @@ import numpy as np
 import optuna
 import pytest
 
-from jabeja.report import style
+from jabeja.report.render import style
 from tests.search.helpers import QUICK, studies, write_ring
 from tests.support import read_csv
 

@@ -5,10 +5,10 @@ import re
 import pytest
 import yaml
 
-from jabeja.files import bundled
+from jabeja.core.files import bundled
 from jabeja.runs.planner import Planner
 from jabeja.search.settings import SearchSettings
-from jabeja.search.study import Study
+from jabeja.search.study.study import Study
 from tests.search.helpers import problem
 from tests.support import read_csv
 
@@ -29,7 +29,7 @@ def test_a_preset_is_a_complete_trial_of_its_study(path):
     assert values.pop("graph") == path.stem.rpartition("-")[0]
     assert values.items() <= ({"annealing": "exp"} | rows[winner]).items()
     spec = Planner().spec({"preset": path.stem, "graph": "mesh"})
-    assert spec.settings.doubts(spec.graph, spec.supplied) == []
+    assert spec.settings.warnings(spec.graph, spec.user_inputs) == []
 
 
 @pytest.mark.parametrize(

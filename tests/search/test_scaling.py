@@ -25,7 +25,7 @@ def written(folder, text):
 
 def cooling(of, drawn):
     (spec,) = of.specs(of.realise(drawn))
-    return temperatures(spec.settings, spec.supplied.get("annealing"))[:-1]
+    return temperatures(spec.settings, spec.user_inputs.get("annealing"))[:-1]
 
 
 @pytest.mark.parametrize("factor", [100, 2**-7])

@@ -7,12 +7,12 @@ from types import SimpleNamespace
 
 import pytest
 
-from jabeja.search.scoring import Scorer
+from jabeja.search.race.scoring import Scorer
+from jabeja.search.race.selection import judge
+from jabeja.search.race.trial import Trial
 from jabeja.search.settings import SearchSettings
-from jabeja.search.space_file import range_of
-from jabeja.search.study import Study
-from jabeja.search.trial import Trial
-from jabeja.search.verdict import judge
+from jabeja.search.space.reading import range_of
+from jabeja.search.study.study import Study
 from tests.search.helpers import problem, space_of
 
 PLANE = space_of("", alpha=range_of("alpha", 1, 9), T=range_of("T", 1, 9))

@@ -5,11 +5,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from jabeja.algorithms.jabeja.rules import RULES
-from jabeja.errors import JabejaError
+from jabeja.core.errors import JabejaError
 from jabeja.runs.keys import KEYS
-from jabeja.search.domains import Choice, Range, Steps, in_order
-from jabeja.search.scaling import quantities
-from jabeja.search.space_file import choice_of, load_space, range_of
+from jabeja.search.space.domains import Choice, Range, Steps, in_order
+from jabeja.search.space.reading import choice_of, load_space, range_of
+from jabeja.search.space.scaling import quantities
 from tests.search.helpers import draws, problem, space_of
 
 POSITIONS = [(i + 0.5) / 1000 for i in range(1000)]
@@ -115,7 +115,7 @@ def test_wide_is_valid_and_searches_a_key_only_where_it_matters():
     assert {each["acceptance"] for each in chosen} == set(RULES)
     for each in chosen:
         spec = wide.specs(wide.realise(each))[0]
-        assert spec.settings.doubts(spec.graph, spec.supplied) == []
+        assert spec.settings.warnings(spec.graph, spec.user_inputs) == []
         assert ("neighbor_sample" in each) == (each["policy"] != "random")
         assert ("random_sample" in each) == (each["policy"] != "local")
         assert ("skip_same_color" in each) != each["reject_ties"]

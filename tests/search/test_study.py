@@ -8,7 +8,7 @@ import pytest
 import yaml
 from optuna.distributions import CategoricalDistribution, FloatDistribution, IntDistribution
 
-from jabeja.search.parameters import Parameters
+from jabeja.search.study.parameters import Parameters
 from tests.search.helpers import QUICK, draws, problem, studies, write_ring
 from tests.support import read_csv
 

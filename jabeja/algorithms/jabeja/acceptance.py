@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 
 from jabeja.algorithms.jabeja.rules import RULES
-from jabeja.compiled import inline
+from jabeja.core.jit.decorators import inline
 
-SUPPLIED = len(RULES)  # The number of a rule that the user supplied.
+USERS_OWN = len(RULES)  # The number of a rule that the user supplied.
 
 Chance = Callable[..., float]  # A supplied rule: of old, new, T and then its params.
 

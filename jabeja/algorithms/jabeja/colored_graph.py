@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from jabeja.algorithms.jabeja.native import at, wide
-from jabeja.compiled import inline
+from jabeja.core.jit.decorators import inline
 from jabeja.graphs.graph import Graph
 
 PACKED = 0  # As WHOLE, for up to four colours and no weights: a node's counts fill one word.

@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 
 from jabeja.algorithms.jabeja.settings import JabejaSettings
 from jabeja.algorithms.jabeja.streams import next_int
-from jabeja.compiled import jit
+from jabeja.core.jit.decorators import jit
 from jabeja.graphs.measures import fair_weights
 
 

@@ -16,8 +16,8 @@ import numpy as np
 from numba.extending import overload
 
 from jabeja.algorithms.jabeja.native import as_one, choose
-from jabeja.compiled import OPTIONS
-from jabeja.origin import is_library, is_library_file
+from jabeja.core.jit.decorators import OPTIONS
+from jabeja.core.libraries import is_library, is_library_file
 
 _INLINED = {"forceinline": True, **OPTIONS}
 _EXP_RANGE = 746  # Beyond this, `exp` is 0 or infinite in double precision.

@@ -8,7 +8,7 @@ import numpy as np
 from jabeja.algorithms.interface import Trace
 from jabeja.algorithms.jabeja.rules import RULES
 from jabeja.algorithms.jabeja.schedules import SCHEDULES
-from jabeja.errors import JabejaError
+from jabeja.core.errors import JabejaError
 from jabeja.graphs.graph import Graph
 from jabeja.graphs.measures import balance, part_sizes
 
@@ -24,7 +24,7 @@ _MOVING_CUT, _LAST_ROUNDS = 0.02, 10
 
 
 def before_running(
-    settings: "JabejaSettings", graph: Graph, supplied: Mapping[str, Any]
+    settings: "JabejaSettings", graph: Graph, user_inputs: Mapping[str, Any]
 ) -> Iterator[str]:
     """Doubts that the settings and the graph alone raise."""
     name, delta, schedule = settings.annealing, settings.delta, SCHEDULES.get(settings.annealing)
@@ -46,17 +46,17 @@ def before_running(
         )
     if graph.node_weights is not None:
         yield f"{graph.name}: node weights are not balanced by algorithm=jabeja"
-    start = supplied.get("init") if settings.sizes else None
+    start = user_inputs.get("init") if settings.sizes else None
     if start is not None and balance(part_sizes(graph, start, settings.k), settings.shares()) > 1:
         yield f"swaps keep the part sizes of init, which are not those of sizes={settings.sizes}"
 
 
 def after_running(
-    settings: "JabejaSettings", trace: Trace, supplied: Mapping[str, Any]
+    settings: "JabejaSettings", trace: Trace, user_inputs: Mapping[str, Any]
 ) -> Iterator[str]:
     """Doubts that a finished run raises."""
     T, cuts = float(trace["temperature"][-1]), trace["edge_cut"][-_LAST_ROUNDS:]
-    users = supplied.get("acceptance")
+    users = user_inputs.get("acceptance")
     rule = RULES[users.like if users else settings.acceptance]
     if not rule.deterministic and np.ptp(cuts) <= _MOVING_CUT * cuts[-1]:
         return

@@ -34,7 +34,7 @@ from jabeja.algorithms.jabeja.colored_graph import (
 from jabeja.algorithms.jabeja.compilable import rebound
 from jabeja.algorithms.jabeja.partner import IDLE, NOBODY, Selection, find_partner
 from jabeja.algorithms.jabeja.rule_compiler import CompiledRule
-from jabeja.compiled import NO_ALLOCATION, inline, jit
+from jabeja.core.jit.decorators import NO_ALLOCATION, inline, jit
 
 PERIOD, AFTER_FLOOR, STALL, UNCHANGED = range(4)  # The order of `settings.RESTART_MODES`.
 
@@ -81,7 +81,7 @@ Kernel = Callable[
 
 
 @inline
-def supplied(old: float, new: float, T: float) -> float:
+def user_inputs(old: float, new: float, T: float) -> float:
     """The name by which a kernel knows a user's rule. The built-in rules never call it."""
     return 0.0
 
@@ -107,7 +107,7 @@ def kernel(rule: int, layout: int, variant: int, users: CompiledRule | None = No
                 T **= float(state.age)
             stop = min(nodes, state.node + visits)
             visits -= stop - state.node
-            _visit(graph, selection, rule, supplied, layout, variant, T, annealing, state, stop)
+            _visit(graph, selection, rule, user_inputs, layout, variant, T, annealing, state, stop)
             if stop == nodes:
                 _end_round(annealing, state, trace)
                 if layout <= WHOLE and _frozen(graph, layout, annealing, state, trace):
@@ -117,14 +117,14 @@ def kernel(rule: int, layout: int, variant: int, users: CompiledRule | None = No
     if users is None:
         return jit(advance, f"{rule}_{layout}{variant}", standalone=True, **NO_ALLOCATION)
     # As a global, not in the closure: numba's cache would take each process's copy for a new one.
-    with_rule: Kernel = rebound(advance, supplied=users.function)
+    with_rule: Kernel = rebound(advance, user_inputs=users.function)
     name = f"{users.digest}{layout}{variant}"
     return jit(with_rule, name, on_disk=bool(users.digest), **NO_ALLOCATION)
 
 
 @inline
 def _visit(
-    graph: ColoredGraph, selection: Selection, rule: int, supplied: Chance, layout: int,
+    graph: ColoredGraph, selection: Selection, rule: int, user_inputs: Chance, layout: int,
     variant: int, T: float, annealing: Annealing, state: Any, stop: int,
 ) -> None:  # fmt: skip
     """Give the nodes up to `stop` their turns."""
@@ -134,11 +134,11 @@ def _visit(
         # Until the next swap, what `settled` found spares most nodes the weighing.
         if swaps == state.unsettled_at and is_content(graph, layout, annealing.best_gain, p):
             stream, _ = find_partner(
-                graph, selection, rule, supplied, layout, IDLE, T, visit, p, stream
+                graph, selection, rule, user_inputs, layout, IDLE, T, visit, p, stream
             )
             continue
         stream, q = find_partner(
-            graph, selection, rule, supplied, layout, variant, T, visit, p, stream
+            graph, selection, rule, user_inputs, layout, variant, T, visit, p, stream
         )
         if q == NOBODY:
             continue

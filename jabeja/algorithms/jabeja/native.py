@@ -9,7 +9,7 @@ from numba import types
 from numba.extending import intrinsic
 from numpy.typing import NDArray
 
-from jabeja.compiled import inline
+from jabeja.core.jit.decorators import inline
 
 _I32, _I64 = ir.IntType(32), ir.IntType(64)
 

@@ -6,11 +6,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from jabeja.algorithms.jabeja import acceptance
-from jabeja.algorithms.jabeja.acceptance import SUPPLIED, Chance
+from jabeja.algorithms.jabeja.acceptance import USERS_OWN, Chance
 from jabeja.algorithms.jabeja.colored_graph import ColoredGraph, count, power, utility, weight
 from jabeja.algorithms.jabeja.native import as_one, at, bits, choose, wide
 from jabeja.algorithms.jabeja.streams import next_int, uniform
-from jabeja.compiled import inline
+from jabeja.core.jit.decorators import inline
 
 NOBODY = -1
 SCORE, UTILITY, PROBABILITY, LAST = range(4)  # The order of `settings.RANKS`.
@@ -55,7 +55,7 @@ Best = tuple[int, float, int]  # The leading candidate, its key, and for PLAIN t
 
 @inline
 def find_partner(
-    graph: ColoredGraph, selection: Selection, rule: int, supplied: Chance, layout: int,
+    graph: ColoredGraph, selection: Selection, rule: int, user_inputs: Chance, layout: int,
     variant: int, T: float, visit: int, p: int, stream: np.uint64,
 ) -> tuple[np.uint64, int]:  # fmt: skip
     """Find p's partner. Returns the sampling stream after its draws, and the partner or NOBODY."""
@@ -65,10 +65,10 @@ def find_partner(
     best = NOBODY, 0.0 if variant == PLAIN or from_zero else -np.inf, 0
     if selection.neighbor_sample:
         turn = Turn(rule, layout, variant, True, T, 2 * visit, p, color, own)
-        stream, best = _among_neighbors(graph, selection, supplied, turn, best, stream)
+        stream, best = _among_neighbors(graph, selection, user_inputs, turn, best, stream)
     if selection.random_sample and best[0] == NOBODY:
         turn = Turn(rule, layout, variant, False, T, 2 * visit + 1, p, color, own)
-        stream, best = _among_all(graph, selection, supplied, turn, best, stream)
+        stream, best = _among_all(graph, selection, user_inputs, turn, best, stream)
     return stream, best[0]
 
 
@@ -76,7 +76,7 @@ def find_partner(
 def _among_neighbors(
     graph: ColoredGraph,
     selection: Selection,
-    supplied: Chance,
+    user_inputs: Chance,
     turn: Turn,
     best: Best,
     stream: np.uint64,
@@ -86,7 +86,7 @@ def _among_neighbors(
     if degree <= selection.neighbor_sample:
         index = 0
         while turn.variant != IDLE and as_one(index < degree):  # Too short a loop to be unrolled.
-            best = _consider(graph, selection, supplied, turn, first + index, best)
+            best = _consider(graph, selection, user_inputs, turn, first + index, best)
             index += 1
     elif selection.neighbor_sample == 3:  # The usual sample is drawn whole, in registers.
         stream, a = next_int(stream, degree)
@@ -96,13 +96,13 @@ def _among_neighbors(
         while as_one((c == a) | (c == b)):
             stream, c = next_int(stream, degree)
         for index in (a, b, c):
-            best = _consider(graph, selection, supplied, turn, first + index, best)
+            best = _consider(graph, selection, user_inputs, turn, first + index, best)
     else:
         wanted = selection.neighbor_sample
         while wanted:
             stream, index = next_int(stream, degree)
             if _is_fresh(selection, turn, index):
-                best = _consider(graph, selection, supplied, turn, first + index, best)
+                best = _consider(graph, selection, user_inputs, turn, first + index, best)
                 wanted -= 1
     return stream, best
 
@@ -111,7 +111,7 @@ def _among_neighbors(
 def _among_all(
     graph: ColoredGraph,
     selection: Selection,
-    supplied: Chance,
+    user_inputs: Chance,
     turn: Turn,
     best: Best,
     stream: np.uint64,
@@ -119,14 +119,14 @@ def _among_all(
     nodes = len(graph.colors)
     if nodes <= selection.random_sample:  # Too few to draw from, so all the others are taken.
         for index in range(nodes - 1):
-            best = _consider(graph, selection, supplied, turn, index + (index >= turn.p), best)
+            best = _consider(graph, selection, user_inputs, turn, index + (index >= turn.p), best)
         return stream, best
     _is_fresh(selection, turn, turn.p)  # So that p is dropped as a repeat is.
     wanted = selection.random_sample
     while wanted:
         stream, q = next_int(stream, nodes)
         if _is_fresh(selection, turn, q):
-            best = _consider(graph, selection, supplied, turn, q, best)
+            best = _consider(graph, selection, user_inputs, turn, q, best)
             wanted -= 1
     return stream, best
 
@@ -143,7 +143,7 @@ def _is_fresh(selection: Selection, turn: Turn, index: int) -> bool:
 def _consider(
     graph: ColoredGraph,
     selection: Selection,
-    supplied: Chance,
+    user_inputs: Chance,
     turn: Turn,
     candidate: int,
     best: Best,
@@ -169,8 +169,8 @@ def _consider(
         new = power(graph, layout, count(graph, layout, p, other) - shared)
         new += power(graph, layout, count(graph, layout, q, color) - shared)
     # Nearly every candidate of a cold run ends here.
-    given = np.float64(supplied(old, new, T, *selection.params)) if rule == SUPPLIED else 0.0
-    hopeless = not given > 0 if rule == SUPPLIED else acceptance.hopeless(rule, old, new, T)
+    given = np.float64(user_inputs(old, new, T, *selection.params)) if rule == USERS_OWN else 0.0
+    hopeless = not given > 0 if rule == USERS_OWN else acceptance.hopeless(rule, old, new, T)
     # A candidate of p's own colour always ties.
     barred = color if selection.reject_ties or selection.skip_same_color else NOBODY
     if as_one(hopeless | (new == old if variant == UNTIED else other == barred)):
@@ -184,7 +184,7 @@ def _consider(
     elif selection.rank != SCORE:
         key = (new * T if acceptance.SCALES_NEW[rule] else new) - old
     if selection.rank == PROBABILITY or key > highest:
-        chance = given if rule == SUPPLIED else acceptance.chance(rule, old, new, T)
+        chance = given if rule == USERS_OWN else acceptance.chance(rule, old, new, T)
         key = chance if selection.rank == PROBABILITY else key
         draw = sample * len(graph.colors) + q
         if key > highest and (chance >= 1 or chance > uniform(selection.seed, draw)):

@@ -12,9 +12,9 @@ import numba
 
 from jabeja.algorithms.jabeja.acceptance import Chance
 from jabeja.algorithms.jabeja.compilable import Copier, rebound
-from jabeja.errors import JabejaError
-from jabeja.settings import Settings
-from jabeja.supplied import UserFunction
+from jabeja.algorithms.settings import Settings
+from jabeja.core.errors import JabejaError
+from jabeja.core.user_function import UserFunction
 
 
 class CompiledRule(NamedTuple):

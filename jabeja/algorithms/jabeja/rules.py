@@ -9,9 +9,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from jabeja.errors import JabejaError
-from jabeja.settings import Option
-from jabeja.supplied import Signature, UserFunction
+from jabeja.core.errors import JabejaError
+from jabeja.core.settings import Option
+from jabeja.core.user_function import Signature, UserFunction
 
 # Below this exponent a probability is less than the least draw, 2**-53.
 _NEVER = -37.5

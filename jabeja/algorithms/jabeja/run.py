@@ -19,9 +19,9 @@ from jabeja.algorithms.jabeja.rules import DETERMINISTIC_RULES, RULES
 from jabeja.algorithms.jabeja.schedules import temperatures
 from jabeja.algorithms.jabeja.settings import RANKS, RESTART_MODES, JabejaSettings
 from jabeja.algorithms.jabeja.streams import sampling_stream
-from jabeja.compile_time import clock
+from jabeja.core.jit.clock import clock
+from jabeja.core.user_function import UserFunction
 from jabeja.graphs.graph import Graph
-from jabeja.supplied import UserFunction
 
 # The kernel runs in slices, with a heartbeat between them.
 _FIRST_SLICE = 2**14  # Visits, until their cost is known.
@@ -34,7 +34,7 @@ _choosing_kernel = threading.Lock()
 
 def partition(graph: Graph, settings: JabejaSettings, context: Context = ALONE) -> Outcome:
     """Run Ja-Be-Ja. `context.supplied` may hold an `acceptance`, an `annealing` and an `init`."""
-    users_rule, start = context.supplied.get("acceptance"), context.supplied.get("init")
+    users_rule, start = context.user_inputs.get("acceptance"), context.user_inputs.get("init")
     params = params_of(users_rule, settings) if users_rule else ()
     rule = compile_rule(users_rule, params) if users_rule else None
     stream = sampling_stream(settings.seed)
@@ -44,12 +44,12 @@ def partition(graph: Graph, settings: JabejaSettings, context: Context = ALONE) 
     began = clock()
     colored, layout = allocate(graph, start, settings.k, float(np.float32(settings.alpha)))
     selection = _selection(settings, graph.nodes, params)
-    annealing = _annealing(settings, colored, context.supplied.get("annealing"), rule, params)
+    annealing = _annealing(settings, colored, context.user_inputs.get("annealing"), rule, params)
     state, trace = np.zeros(1, STATE), np.zeros(settings.rounds, TRACE)
     state["stream"], state["reference_cut"], state["unsettled_at"] = stream, np.inf, -1
     seconds = clock() - began
 
-    number = acceptance.SUPPLIED if rule else list(RULES).index(settings.acceptance)
+    number = acceptance.USERS_OWN if rule else list(RULES).index(settings.acceptance)
     with _choosing_kernel:  # Or two threads would each compile their own.
         advance = kernel(number, layout, _variant(settings), rule)
     advance(colored, selection, annealing, state, trace, 0)  # Loads the kernel, off the clock.
@@ -66,11 +66,11 @@ def partition(graph: Graph, settings: JabejaSettings, context: Context = ALONE) 
     return Outcome(colored.colors.astype(np.int32), columns, seconds + clock() - began)
 
 
-def prepare(settings: JabejaSettings, supplied: Mapping[str, Any]) -> None:
+def prepare(settings: JabejaSettings, user_inputs: Mapping[str, Any]) -> None:
     """Compile the user's rule, and try their schedule for one round."""
-    if rule := supplied.get("acceptance"):
+    if rule := user_inputs.get("acceptance"):
         compile_rule(rule, params_of(rule, settings))
-    if schedule := supplied.get("annealing"):
+    if schedule := user_inputs.get("annealing"):
         temperatures(settings, schedule, rounds=1)
 
 

@@ -18,10 +18,10 @@ from numpy.typing import NDArray
 from jabeja.algorithms.jabeja.rules import DETERMINISTIC_RULES, RULES
 from jabeja.algorithms.jabeja.schedules import SCHEDULES, temperatures
 from jabeja.algorithms.jabeja.settings import JabejaSettings
-from jabeja.errors import JabejaError
+from jabeja.core.errors import JabejaError
+from jabeja.core.settings import Setting, Value
+from jabeja.core.user_function import UserFunction
 from jabeja.graphs.graph import Graph
-from jabeja.settings import Setting, Value
-from jabeja.supplied import UserFunction
 
 QUANTITIES = {
     "relative_T": Setting(1.0, "starting temperature, in units of a typical loss", above=0),
@@ -73,7 +73,7 @@ def derive(
     quantities: Mapping[str, Any],
     given: Mapping[str, Any],
     settings: JabejaSettings,
-    supplied: Mapping[str, Any],
+    user_inputs: Mapping[str, Any],
     graphs: Sequence[Graph],
 ) -> dict[str, Value]:
     """Turn values of `QUANTITIES` into values of `T`, `delta`, `T_min` and `restart`.
@@ -89,7 +89,7 @@ def derive(
         return derived
 
     rounds = _last_cycle(settings, restart) * quantities.get("cooling_share", 1)
-    rule = supplied.get("acceptance")
+    rule = user_inputs.get("acceptance")
     cold, unit = scale_of(settings, rule, graphs)
     start, end = (quantities.get(key, 0) * unit for key in ("relative_T", "relative_T_end"))
     start, end = cold + start, (cold + end) or _FROZEN * unit
@@ -101,8 +101,8 @@ def derive(
     if "relative_T" in quantities:
         T = derived["T"] = _single(max(start, given.get("T_min", 0)))
     end = max(min(end, T), cold, given.get("T_min", _LOWEST_T))
-    if _sets_delta(quantities, supplied) and end <= T:
-        derived["delta"] = _delta(settings, supplied.get("annealing"), T, end, max(rounds, 1))
+    if _sets_delta(quantities, user_inputs) and end <= T:
+        derived["delta"] = _delta(settings, user_inputs.get("annealing"), T, end, max(rounds, 1))
     if "T_min" not in given:
         derived["T_min"] = min(_single(end), max(T, cold))
     return derived
@@ -185,8 +185,8 @@ def _last_cycle(settings: JabejaSettings, restart: int) -> int:
     return steps - restart  # Nobody knows when these restart, but not before they have waited.
 
 
-def _sets_delta(quantities: Collection[str], supplied: Mapping[str, Any]) -> bool:
-    schedule = supplied.get("annealing")
+def _sets_delta(quantities: Collection[str], user_inputs: Mapping[str, Any]) -> bool:
+    schedule = user_inputs.get("annealing")
     wanted = any(STANDS_FOR[key] == "delta" for key in quantities)
     return wanted and (not schedule or "delta" in schedule.arguments)
 

@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from jabeja.errors import JabejaError
-from jabeja.settings import Option, Value
-from jabeja.supplied import Signature, UserFunction
+from jabeja.core.errors import JabejaError
+from jabeja.core.settings import Option, Value
+from jabeja.core.user_function import Signature, UserFunction
 
 if TYPE_CHECKING:
     from jabeja.algorithms.jabeja.settings import JabejaSettings
@@ -54,18 +54,18 @@ USERS_SCHEDULE = Signature(
 
 
 def temperatures(
-    settings: "JabejaSettings", supplied: UserFunction | None = None, rounds: int | None = None
+    settings: "JabejaSettings", user_inputs: UserFunction | None = None, rounds: int | None = None
 ) -> NDArray[np.float64]:
     """The temperature after 0, 1, ... `rounds` rounds with no restart, in single precision."""
     floor, delta = np.float32(settings.T_min), np.float32(settings.delta)
     series = np.full((rounds or settings.rounds) + 1, delta)
     series[0] = settings.T
-    step = None if supplied else SCHEDULES[settings.annealing].step
+    step = None if user_inputs else SCHEDULES[settings.annealing].step
     with np.errstate(all="ignore"):
         if isinstance(step, np.ufunc):
             return np.maximum(step.accumulate(series), floor).astype(np.float64)
         for age, T in enumerate(series[:-1], start=1):
-            cooled = step(T, delta) if step else _ask(supplied, settings, float(T), age)
+            cooled = step(T, delta) if step else _ask(user_inputs, settings, float(T), age)
             series[age] = max(np.float32(cooled), floor)
     return series.astype(np.float64)
 

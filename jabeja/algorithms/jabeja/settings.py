@@ -6,14 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from jabeja.algorithms.balance import SizedSettings
 from jabeja.algorithms.interface import Algorithm, Trace
 from jabeja.algorithms.jabeja import doubts
 from jabeja.algorithms.jabeja.rules import DETERMINISTIC_RULES, RULES, USERS_RULE
 from jabeja.algorithms.jabeja.schedules import SCHEDULES, USERS_SCHEDULE
-from jabeja.errors import JabejaError
+from jabeja.algorithms.settings import SizedSettings
+from jabeja.core.errors import JabejaError
+from jabeja.core.settings import setting
 from jabeja.graphs.graph import Graph
-from jabeja.settings import setting
 
 # Part of every run's identity: raise it whenever any settings would give another result.
 VERSION = 1
@@ -83,11 +83,13 @@ class JabejaSettings(SizedSettings):
                 "is none: use rank=score or rank=utility"
             )
 
-    def doubts(self, graph: Graph, supplied: Mapping[str, Any]) -> list[str]:
-        return list(doubts.before_running(self, graph, supplied))
+    def warnings(self, graph: Graph, user_inputs: Mapping[str, Any]) -> list[str]:
+        return list(doubts.before_running(self, graph, user_inputs))
 
-    def doubts_after(self, trace: Callable[[], Trace], supplied: Mapping[str, Any]) -> list[str]:
-        return list(doubts.after_running(self, trace(), supplied))
+    def warnings_after(
+        self, trace: Callable[[], Trace], user_inputs: Mapping[str, Any]
+    ) -> list[str]:
+        return list(doubts.after_running(self, trace(), user_inputs))
 
 
 JABEJA = Algorithm(

@@ -3,7 +3,7 @@
 import numpy as np
 
 from jabeja.algorithms.jabeja.native import remainder, trailing_zeros
-from jabeja.compiled import inline
+from jabeja.core.jit.decorators import inline
 
 # java.util.Random keeps 48 bits. Here they are the top of a 64-bit word, so overflow masks them.
 _MULTIPLIER = 0x5DEECE66D

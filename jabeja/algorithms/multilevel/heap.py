@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from jabeja.compiled import inline, inner
+from jabeja.core.jit.decorators import inline, inner
 
 # Entries 1 to size are the heap, and entry 0 holds the size as its `node`. The `place` of entry p
 # is where node p stands in the heap, or 0.

@@ -9,7 +9,7 @@ from numba.extending import intrinsic
 from numpy.typing import NDArray
 
 from jabeja.algorithms.multilevel.level import Clusters, Level
-from jabeja.compiled import NO_ALLOCATION, Function, inline, jit
+from jabeja.core.jit.decorators import NO_ALLOCATION, Function, inline, jit
 
 # The state of a SplitMix64 generator: one word, which the caller owns.
 Stream = NDArray[np.uint64]

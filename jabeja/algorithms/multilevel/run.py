@@ -1,14 +1,13 @@
 """A run of multilevel Ja-Be-Ja: from a graph and settings to an outcome."""
 
 import time
-from collections.abc import Callable
 from functools import cache
 
 import numpy as np
 
 from jabeja.algorithms.interface import ALONE, Context, Outcome, Trace
 from jabeja.algorithms.multilevel.budget import Budget
-from jabeja.algorithms.multilevel.cycle import Solution, evaluate, start_afresh
+from jabeja.algorithms.multilevel.cycle import evaluate, start_afresh
 from jabeja.algorithms.multilevel.evolution import Evolution
 from jabeja.algorithms.multilevel.level import finest_level
 from jabeja.algorithms.multilevel.recipe import draw_recipe
@@ -16,19 +15,14 @@ from jabeja.algorithms.multilevel.refinement import balancer
 from jabeja.algorithms.multilevel.refinement.partitioned import partitioned
 from jabeja.algorithms.multilevel.settings import MultilevelSettings
 from jabeja.algorithms.multilevel.task import Meter, Problem, Task, Thermostat
-from jabeja.compile_time import clock
-from jabeja.errors import JabejaError
+from jabeja.core.errors import JabejaError
+from jabeja.core.jit.clock import clock
 from jabeja.graphs.graph import Graph
 
 _HEARTBEAT_SECONDS = 0.1
 
 
-def partition(
-    graph: Graph,
-    settings: MultilevelSettings,
-    context: Context = ALONE,
-    on_cycle: Callable[[Solution], None] = lambda best: None,
-) -> Outcome:
+def partition(graph: Graph, settings: MultilevelSettings, context: Context = ALONE) -> Outcome:
     """Split a graph into k parts, none empty and none above its limit.
 
     Node weights can make the limits impossible or too hard to meet. The result is then the closest
@@ -38,7 +32,6 @@ def partition(
         graph: The graph.
         settings: The parts, the budget and the method's own settings.
         context: The threads, the heartbeat and, under "init", a partition to improve.
-        on_cycle: Called with the best solution so far after each cycle.
 
     Returns:
         The parts, a trace with the best cut after each cycle, and the result `cycles_done`.
@@ -57,14 +50,16 @@ def partition(
     load_kernels()
     started, own_started = time.monotonic(), clock()
     problem = problem_of(graph, settings)
-    start = evaluate(problem, context.supplied["init"]) if "init" in context.supplied else None
+    start = (
+        evaluate(problem, context.user_inputs["init"]) if "init" in context.user_inputs else None
+    )
     budget = Budget(problem.finest, settings, started)
     with Evolution(problem, settings, start, context.threads) as evolution:
         while not budget.is_spent(evolution):
             context.heartbeat(budget.share_used(len(evolution.ranks), evolution.work))
             patience = budget.seconds_left() if evolution.ranks else _HEARTBEAT_SECONDS
             if evolution.advance(min(patience, _HEARTBEAT_SECONDS)) and evolution.best:
-                on_cycle(evolution.best)
+                context.keep_best(evolution.best.blocks)
     best = evolution.best
     assert best is not None
     excesses, cuts = zip(*evolution.ranks, strict=True)

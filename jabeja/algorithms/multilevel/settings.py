@@ -4,11 +4,11 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from jabeja.algorithms.balance import BalancedSettings, SizedSettings
 from jabeja.algorithms.interface import Algorithm
+from jabeja.algorithms.settings import BalancedSettings, SizedSettings
+from jabeja.core.settings import setting
 from jabeja.graphs.graph import Graph
 from jabeja.graphs.measures import balance, part_sizes
-from jabeja.settings import setting
 
 # Raised whenever the same graph and settings would give another result.
 VERSION = 2
@@ -63,12 +63,12 @@ class MultilevelSettings(BalancedSettings, SizedSettings):
         4, "boundary nodes that are asked for an exchange", at_least=0, at_most=1000
     )
 
-    def doubts(self, graph: Graph, supplied: Mapping[str, Any]) -> list[str]:
-        doubts = super().doubts(graph, supplied)
+    def warnings(self, graph: Graph, user_inputs: Mapping[str, Any]) -> list[str]:
+        doubts = super().warnings(graph, user_inputs)
         if self.effort != 1 and (self.time_limit or self.cycles):
             doubts.append("effort has no effect beside time_limit or cycles")
-        if "init" in supplied:
-            weights = part_sizes(graph, supplied["init"], self.k, weighted=True)
+        if "init" in user_inputs:
+            weights = part_sizes(graph, user_inputs["init"], self.k, weighted=True)
             if (weights > self.part_limits(int(weights.sum()))).any():
                 doubts.append(
                     f"init has a balance of {balance(weights, self.shares()):.4f}, more than "
@@ -76,8 +76,8 @@ class MultilevelSettings(BalancedSettings, SizedSettings):
                 )
         return doubts
 
-    def doubts_after(
-        self, trace: Callable[[], dict[str, Any]], supplied: Mapping[str, Any]
+    def warnings_after(
+        self, trace: Callable[[], dict[str, Any]], user_inputs: Mapping[str, Any]
     ) -> list[str]:
         if excess := trace()["excess"][-1]:
             return [

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from jabeja.algorithms.multilevel.level import Level, Weights
 from jabeja.algorithms.multilevel.recipe import Recipe
-from jabeja.compile_time import clock
+from jabeja.core.jit.clock import clock
 
 _WORK_PER_STEP = 40_000  # The Python around a kernel.
 

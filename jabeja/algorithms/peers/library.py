@@ -12,12 +12,12 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from jabeja.algorithms.balance import BalancedSettings
 from jabeja.algorithms.interface import Context, Outcome
 from jabeja.algorithms.peers.problem import IntegerGraph, Problem, library_seed
-from jabeja.errors import JabejaError
+from jabeja.algorithms.settings import BalancedSettings
+from jabeja.core.errors import JabejaError
+from jabeja.core.subprocesses.child import Child, Crashed, TimedOut
 from jabeja.graphs.graph import Graph
-from jabeja.subprocesses.child import Child, Crashed, TimedOut
 
 ItsSettings = TypeVar("ItsSettings", bound=BalancedSettings)
 # Makes the library's call, and nothing else, and returns each node's part.

@@ -15,15 +15,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from jabeja.algorithms.balance import BalancedSettings
 from jabeja.algorithms.interface import ALONE, Context, Outcome
 from jabeja.algorithms.peers import own_call
 from jabeja.algorithms.peers.library import ONE_THREAD
-from jabeja.errors import JabejaError
+from jabeja.algorithms.settings import BalancedSettings
+from jabeja.core.errors import JabejaError
+from jabeja.core.subprocesses import pickling
+from jabeja.core.subprocesses.child import Child, Crashed, TimedOut
+from jabeja.core.user_function import UserFunction
 from jabeja.graphs.graph import Graph
-from jabeja.subprocesses import pickling
-from jabeja.subprocesses.child import Child, Crashed, TimedOut
-from jabeja.supplied import UserFunction
 
 # The order of a set of strings must not depend on which process gets the run.
 _ENVIRONMENT = {**ONE_THREAD, "PYTHONHASHSEED": "0"}
@@ -39,7 +39,7 @@ def partition(graph: Graph, settings: BalancedSettings, context: Context = ALONE
     Raises `JabejaError`, which points to the user's code, if the function raises, exits, crashes,
     runs out of time or returns no partition. A part over the limit is no error.
     """
-    function: UserFunction = context.supplied["algorithm"]
+    function: UserFunction = context.user_inputs["algorithm"]
     pool: _Pool = context.shared(_Pool)
     pickled, process = _pickled(function), pool.take()
     try:
@@ -139,9 +139,9 @@ class _Pool:
             self._idle.clear()
 
 
-def prepare(settings: BalancedSettings, supplied: Mapping[str, Any]) -> None:
+def prepare(settings: BalancedSettings, user_inputs: Mapping[str, Any]) -> None:
     """Raise if the function cannot be sent to another process."""
-    _pickled(supplied["algorithm"])
+    _pickled(user_inputs["algorithm"])
 
 
 def _pickled(function: UserFunction) -> bytes:

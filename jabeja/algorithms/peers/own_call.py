@@ -17,14 +17,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from jabeja.algorithms.balance import BalancedSettings
 from jabeja.algorithms.peers.problem import IntegerGraph
 from jabeja.algorithms.peers.stopwatch import Stopwatch
-from jabeja.errors import JabejaError
+from jabeja.algorithms.settings import BalancedSettings
+from jabeja.core.errors import JabejaError
+from jabeja.core.subprocesses import pickling
+from jabeja.core.user_function import UserFunction, at_users_line
 from jabeja.graphs.graph import Graph
 from jabeja.graphs.parts import as_colors
-from jabeja.subprocesses import pickling
-from jabeja.supplied import UserFunction, at_users_line
 
 _STACK_FILE = "stack.txt"  # Where the interpreter writes the stack on a crash or a timeout.
 _LONGEST_TIMER = 10**6  # Seconds. Longer ones overflow on some platforms.

@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 from typing import Any
 
-from jabeja.algorithms.balance import BalancedSettings
 from jabeja.algorithms.interface import Algorithm
-from jabeja.settings import setting
-from jabeja.supplied import Signature
+from jabeja.algorithms.settings import BalancedSettings
+from jabeja.core.settings import setting
+from jabeja.core.user_function import Signature
 
 KAHIP_MODES = ("fast", "eco", "strong", "fast_social", "eco_social", "strong_social")
 KAMINPAR_PRESETS = (

@@ -4,8 +4,9 @@ import re
 
 import numpy as np
 
+from jabeja.core.text import counted
 from jabeja.graphs import limits
-from jabeja.graphs.build import assemble, counted
+from jabeja.graphs.build import assemble
 from jabeja.graphs.checks import first, weight_fault
 from jabeja.graphs.formats.scan import scan
 from jabeja.graphs.formats.source import Source

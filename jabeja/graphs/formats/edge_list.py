@@ -7,7 +7,7 @@ import re
 
 import numpy as np
 
-from jabeja.graphs.build import counted
+from jabeja.core.text import counted
 from jabeja.graphs.formats.source import Source
 from jabeja.graphs.graph import Graph
 from jabeja.graphs.tables import names

@@ -5,9 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from jabeja.errors import JabejaError
+from jabeja.core.errors import JabejaError
+from jabeja.core.text import counted
 from jabeja.graphs import limits
-from jabeja.graphs.build import assemble, counted
+from jabeja.graphs.build import assemble
 from jabeja.graphs.formats import matrix_market
 from jabeja.graphs.formats.source import Source
 from jabeja.graphs.graph import Graph

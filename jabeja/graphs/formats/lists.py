@@ -5,7 +5,7 @@ from itertools import count
 
 import numpy as np
 
-from jabeja.errors import JabejaError
+from jabeja.core.errors import JabejaError
 from jabeja.graphs.checks import pair_keys
 from jabeja.graphs.formats.source import Source
 from jabeja.graphs.graph import Graph

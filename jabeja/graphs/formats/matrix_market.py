@@ -7,8 +7,9 @@ from itertools import islice
 import numpy as np
 from numpy.typing import NDArray
 
+from jabeja.core.text import counted
 from jabeja.graphs import limits
-from jabeja.graphs.build import Listing, counted
+from jabeja.graphs.build import Listing
 from jabeja.graphs.checks import first, weight_fault
 from jabeja.graphs.formats.scan import opening_lines, scan
 from jabeja.graphs.formats.source import Source

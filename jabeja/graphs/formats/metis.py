@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from jabeja.errors import JabejaError
+from jabeja.core.errors import JabejaError
+from jabeja.core.text import counted
 from jabeja.graphs import limits
-from jabeja.graphs.build import counted
 from jabeja.graphs.checks import first, list_fault, pair_keys, snapped, weight_fault
 from jabeja.graphs.formats.scan import Rows, opening_lines, scan
 from jabeja.graphs.formats.source import Source

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from jabeja.errors import JabejaError, missing_extra
+from jabeja.core.errors import JabejaError, missing_extra
 from jabeja.graphs.request import Request
 from jabeja.graphs.tables.names import names_the_ends
 from jabeja.graphs.tables.table import SEPARATORS, Table, quoted

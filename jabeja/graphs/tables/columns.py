@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
-from jabeja.errors import JabejaError, unknown
+from jabeja.core.errors import JabejaError, unknown
 from jabeja.graphs.request import Request
 from jabeja.graphs.tables import names
 from jabeja.graphs.tables.evidence import Column, likely_ends

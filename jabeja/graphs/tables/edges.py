@@ -12,8 +12,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from jabeja.errors import JabejaError
-from jabeja.graphs.build import Listing, assemble, counted
+from jabeja.core.errors import JabejaError
+from jabeja.core.text import counted
+from jabeja.graphs.build import Listing, assemble
 from jabeja.graphs.checks import weight_fault
 from jabeja.graphs.graph import Graph
 from jabeja.graphs.request import Request

@@ -2,10 +2,10 @@
 
 from collections.abc import Callable, Iterator
 
-from jabeja.analysis.instances import PROBLEM_KEYS
-from jabeja.report.document import Block
+from jabeja.algorithms.table import PROBLEM_KEYS
 from jabeja.report.experiment import Experiment
 from jabeja.report.published import best_known_cut
+from jabeja.report.render.document import Block
 from jabeja.report.views import (
     curves,
     effects,

@@ -9,9 +9,10 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from jabeja.algorithms.interface import Trace
-from jabeja.report import style, wording
-from jabeja.report.document import Block, Figure
+from jabeja.core.text import as_overrides
 from jabeja.report.experiment import Experiment
+from jabeja.report.render import style
+from jabeja.report.render.document import Block, Figure
 from jabeja.report.views.runs import lowest
 
 _MEASURES = {"edge_cut": "edge cut", "swaps": "swaps so far", "migrations": "migrations"}
@@ -36,7 +37,7 @@ def curves(experiment: Experiment) -> Iterator[Block]:
     settings = experiment.groups[0].settings
     within = [k for k in experiment.section.within if k in settings and k not in experiment.keys]
     shared = {key: settings[key] for key in within} | experiment.fixed
-    fixed = f", with {wording.overrides(shared)}" if shared else ""
+    fixed = f", with {as_overrides(shared)}" if shared else ""
     figure, notes = draw_curves(experiment, _MOST_CURVES)
     yield Figure("curves", f"Cut, swaps and migrations by round{fixed}. {notes}", figure)
 

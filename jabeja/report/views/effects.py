@@ -7,10 +7,11 @@ from typing import Any
 import numpy as np
 from matplotlib.colors import PowerNorm
 
-from jabeja.report import style, wording
-from jabeja.report.document import Block, Figure
+from jabeja.analysis.groups import Group
+from jabeja.core.text import as_overrides
 from jabeja.report.experiment import Experiment, split
-from jabeja.report.group import Group
+from jabeja.report.render import style, wording
+from jabeja.report.render.document import Block, Figure
 from jabeja.report.views.runs import MARKS, draw_runs, notes
 
 _MOST_TICKS = 8
@@ -36,7 +37,7 @@ def heat_map(experiment: Experiment) -> Iterator[Block]:
     rows, columns = (_values(experiment.measured, key) for key in experiment.keys)
     down, across = experiment.keys
     annotated = len(columns) <= _MOST_ANNOTATED and len(rows) <= 3 * _MOST_ANNOTATED
-    wide = len(columns) > 3 or any(len(wording.typed(value)) > 8 for value in (*rows, *columns))
+    wide = len(columns) > 3 or any(len(wording.cell(value)) > 8 for value in (*rows, *columns))
     height = 1.0 + min(0.4 * len(rows), 5)
     figure, axes = style.panels(list(experiment.by_graph), height, 1 if wide else 3)
     for panel, groups in zip(axes, experiment.by_graph.values(), strict=False):
@@ -71,7 +72,7 @@ def heat_map(experiment: Experiment) -> Iterator[Block]:
 def _effect(experiment: Experiment, groups: list[Group], key: str, values: list[Any]) -> Figure:
     def others(group: Group) -> str:
         rest = [other for other in experiment.keys if other != key and other in group.settings]
-        return wording.overrides({other: group.settings[other] for other in rest})
+        return as_overrides({other: group.settings[other] for other in rest})
 
     lines = list(dict.fromkeys(map(others, groups)))
     colored = len(lines) <= len(style.COLORS)
@@ -115,5 +116,5 @@ def _values(groups: Sequence[Group], key: str) -> list[Any]:
 def _ticks(values: Sequence[Any], offset: float, width: int) -> tuple[list[float], list[str]]:
     named = any(isinstance(value, str) for value in values)
     places = range(0, len(values), 1 if named else math.ceil(len(values) / _MOST_TICKS))
-    labels = [style.text(wording.typed(values[place]), width) for place in places]
+    labels = [style.text(wording.cell(values[place]), width) for place in places]
     return [place + offset for place in places], labels

@@ -1,12 +1,13 @@
 """The verdicts of an experiment's contests, in words."""
 
+from jabeja.analysis.groups import Group
 from jabeja.analysis.significance import FEWEST_SEEDS
-from jabeja.report import wording
+from jabeja.core.text import series
 from jabeja.report.contest import DIFFERS, TIED, TOO_FEW_SEEDS, Contest
-from jabeja.report.document import bullets
 from jabeja.report.experiment import Experiment
-from jabeja.report.group import Group
-from jabeja.report.markup import code, markdown
+from jabeja.report.render import wording
+from jabeja.report.render.document import bullets
+from jabeja.report.render.markup import code, markdown
 
 _MOST_FINDINGS = 24
 _MOST_NAMED = 2
@@ -32,7 +33,7 @@ def _finding(experiment: Experiment, contest: Contest) -> str:
     def listed(groups: list[Group], joint: str) -> str:
         if len(groups) > _MOST_NAMED:
             return f"{len(groups)} of the others"
-        return wording.series(map(named, groups), joint)
+        return series(map(named, groups), joint)
 
     first, second, *_ = contest.ranking
     if not first.valid:

@@ -6,12 +6,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from jabeja.algorithms.jabeja.settings import JabejaSettings
-from jabeja.analysis.instances import is_balanced
+from jabeja.core.text import counted
 from jabeja.graphs import mesh_points
-from jabeja.report import style, wording
-from jabeja.report.document import Block, Figure
+from jabeja.graphs.measures import is_balanced
+from jabeja.report.drawing.picture import draw_partition
 from jabeja.report.experiment import Experiment
-from jabeja.report.picture import draw_partition
+from jabeja.report.render import style, wording
+from jabeja.report.render.document import Block, Figure
 from jabeja.runs.spec import RunSpec
 
 _MOST_DRAWN = 5
@@ -42,7 +43,7 @@ def mesh(experiment: Experiment) -> Iterator[Block]:
         draw_partition(panel, graph, points, colors, across)
         panel.set_xlabel(f"edge cut {wording.number(graph.cut(colors))}")
     caption = (
-        f"The bundled mesh of {wording.count(graph.nodes, 'node')} in its colours, from one seed. "
+        f"The bundled mesh of {counted(graph.nodes, 'node')} in its colours, from one seed. "
         f"Cut edges are grey.{failures}"
     )
     yield Figure("mesh", caption, figure, palette=True)
@@ -50,7 +51,7 @@ def mesh(experiment: Experiment) -> Iterator[Block]:
 
 def _before(spec: RunSpec) -> dict[str, NDArray[np.int32]]:
     """The colours that Ja-Be-Ja starts from. Other algorithms start from none."""
-    if not isinstance(spec.settings, JabejaSettings) or "init" in spec.supplied:
+    if not isinstance(spec.settings, JabejaSettings) or "init" in spec.user_inputs:
         return {}
     from jabeja.algorithms.jabeja.coloring import starting_colors
     from jabeja.algorithms.jabeja.streams import sampling_stream

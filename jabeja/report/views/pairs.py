@@ -6,12 +6,13 @@ from collections.abc import Iterator, Sequence
 
 from jabeja.analysis.equal_time import compare_at_equal_time
 from jabeja.analysis.pairwise import BETTER, WORSE, Comparison, Verdict, compare
-from jabeja.report import wording
-from jabeja.report.document import Block, Highlight, Table
+from jabeja.core.text import counted
 from jabeja.report.experiment import Experiment
-from jabeja.report.markup import Strong, markdown
 from jabeja.report.matches import BEST_OF_OTHERS, ENOUGH, matches, shortages, subjects
-from jabeja.report.wording import extent
+from jabeja.report.render import wording
+from jabeja.report.render.document import Block, Highlight, Table
+from jabeja.report.render.markup import Strong, markdown
+from jabeja.report.render.wording import extent
 
 Judged = Sequence[tuple[Comparison, Verdict]]
 
@@ -65,13 +66,13 @@ def _in_words(comparison: Comparison, verdict: Verdict) -> str:
         if short:
             text += (
                 f" The {name} has too few repeats to fill that time on {len(short)} of the "
-                f"{wording.count(len(comparison.pairings), 'instance')}."
+                f"{counted(len(comparison.pairings), 'instance')}."
             )
     return text
 
 
 def _key(judged: Judged) -> str:
-    return _COLUMNS.format(wording.count(judged[0][1].family, "comparison"))
+    return _COLUMNS.format(counted(judged[0][1].family, "comparison"))
 
 
 def _table(name: str, caption: str, judged: Judged) -> Table:

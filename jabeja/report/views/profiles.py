@@ -10,10 +10,10 @@ from matplotlib import ticker
 from matplotlib.axis import Axis
 
 from jabeja.analysis.ranking import Standing
-from jabeja.report import style, wording
-from jabeja.report.document import Block, Figure
 from jabeja.report.experiment import Experiment
-from jabeja.report.wording import extent
+from jabeja.report.render import style, wording
+from jabeja.report.render.document import Block, Figure
+from jabeja.report.render.wording import extent
 
 _MOST_PROFILES = 12
 _MOST_POINTS = 32
@@ -149,4 +149,4 @@ def _ratio_ticks(axis: Axis) -> None:
     for ratio in (*_RATIOS, *(10**power for power in range(3, math.ceil(math.log10(end))))):
         if ratio <= end and all(abs(_stretched(ratio) - _stretched(t)) > room for t in ticks):
             ticks.append(ratio)
-    axis.set_ticks(ticks, [wording.typed(tick) for tick in ticks])
+    axis.set_ticks(ticks, [wording.cell(tick) for tick in ticks])

@@ -3,14 +3,15 @@
 import math
 from collections.abc import Iterator
 
-from jabeja.report import wording
+from jabeja.analysis.groups import Group
+from jabeja.core.text import series
 from jabeja.report.contest import WINNER
-from jabeja.report.document import Block, Highlight, Table, bullets
 from jabeja.report.experiment import Experiment
-from jabeja.report.group import Group
-from jabeja.report.markup import Strong, code, markdown
 from jabeja.report.published import CUTS, PARTS, best_known_cut, cuts_to_beat
-from jabeja.report.wording import number, side
+from jabeja.report.render import wording
+from jabeja.report.render.document import Block, Highlight, Table, bullets
+from jabeja.report.render.markup import Strong, code, markdown
+from jabeja.report.render.wording import number, side
 
 _NONE = "No cuts are published for these graphs and this number of parts."
 _NO_RECORD = "A best known cut is that of its year, so a cut below it is no record."
@@ -82,7 +83,7 @@ def published(experiment: Experiment) -> Iterator[Block]:
             f"({side(group.mean, cuts_to_beat(group)['paper_mean'])} the paper's mean)"
             for group in tuned
         ]
-        yield Highlight(f"Tuning brings the mean cut to {wording.series(results)}.")
+        yield Highlight(f"Tuning brings the mean cut to {series(results)}.")
 
 
 def gap(experiment: Experiment) -> Iterator[Block]:
@@ -113,7 +114,7 @@ def gap(experiment: Experiment) -> Iterator[Block]:
     if highlights:
         yield Highlight(
             "Of the gap between the course's cuts and the paper's, a single switch closes "
-            f"{wording.series(highlights)}."
+            f"{series(highlights)}."
         )
 
 

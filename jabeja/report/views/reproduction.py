@@ -6,15 +6,16 @@ from collections import Counter
 from collections.abc import Iterator
 
 from jabeja.algorithms.jabeja.rules import DETERMINISTIC_RULES
+from jabeja.analysis.groups import Group
 from jabeja.analysis.significance import FEWEST_SEEDS
-from jabeja.report import wording
+from jabeja.core.text import as_overrides, series
 from jabeja.report.contest import TOO_FEW_SEEDS
-from jabeja.report.document import Block, Highlight, Table, bullets
 from jabeja.report.experiment import Experiment
-from jabeja.report.group import Group, changes
-from jabeja.report.markup import Strong, code
 from jabeja.report.published import RESULTS, SOURCES, Row, course_rows, is_benchmark
-from jabeja.report.wording import number
+from jabeja.report.render.document import Block, Highlight, Table, bullets
+from jabeja.report.render.markup import Strong, code
+from jabeja.report.render.wording import number
+from jabeja.runs.options import changes
 
 EXACT, WITHIN, ERRATUM, OUTSIDE = "exact", "within spread", "erratum", "outside spread"
 MISMATCH, UNTESTED = "mismatch", TOO_FEW_SEEDS
@@ -46,7 +47,7 @@ def reproduction(experiment: Experiment) -> Iterator[Block]:
     for row, group in pairs:
         verdict, ours, deviations = judge(row, group)
         tally[verdict] += 1
-        source, settings = SOURCES[row.source], wording.overrides(group.changes) or "defaults"
+        source, settings = SOURCES[row.source], as_overrides(group.changes) or "defaults"
         printed = " / ".join(number(row.results[key]) for key in RESULTS)
         found = " / ".join(number(ours[key]) for key in RESULTS)
         shown = verdict if math.isnan(deviations) else f"{verdict} ({deviations:+.1f})"
@@ -73,7 +74,7 @@ def reproduction(experiment: Experiment) -> Iterator[Block]:
         outcomes.append(f"**{tally[MISMATCH]} that we fail to reproduce**")
     if tally[UNTESTED]:
         outcomes.append(f"{tally[UNTESTED]} with {UNTESTED} to judge")
-    summary = f"Of the {len(pairs)} rows in the course reports, we find {wording.series(outcomes)}."
+    summary = f"Of the {len(pairs)} rows in the course reports, we find {series(outcomes)}."
     yield from (Highlight(summary), summary, bullets(mismatches))
     caption = (
         f"Cut / swaps / migrations as published and as found here: for seed {_SEED} under a rule "

@@ -8,14 +8,15 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from jabeja.report import wording
+from jabeja.analysis.groups import Group
+from jabeja.core.text import as_overrides, counted, series
 from jabeja.report.contest import WINNER
-from jabeja.report.document import Block, Table, bullets
 from jabeja.report.experiment import Experiment
-from jabeja.report.group import Group
-from jabeja.report.markup import Strong, code, markdown
+from jabeja.report.render import wording
+from jabeja.report.render.document import Block, Table, bullets
+from jabeja.report.render.markup import Strong, code, markdown
+from jabeja.report.render.wording import ABSENT, number
 from jabeja.report.views.findings import in_words
-from jabeja.report.wording import ABSENT, count, number
 
 CONVERGED = 0.01  # A run has converged once its cut is this close to the lowest that it reaches.
 _MOST_KEYS = 4  # More than these share one column.
@@ -46,7 +47,7 @@ def share(experiment: Experiment) -> Iterator[Block]:
 
     yield "The mean cut as a share of a random colouring's:"
     yield bullets(
-        f"**{markdown(graph)}**: {wording.series(map(of_random, groups))}."
+        f"**{markdown(graph)}**: {series(map(of_random, groups))}."
         for graph, groups in experiment.by_graph.items()
     )
 
@@ -83,9 +84,9 @@ def _table(experiment: Experiment, caption: str = "") -> Table:
     hidden = {group for each in experiment.contests for group in each.ranking[_MOST_ROWS:]}
 
     if not caption:
-        each = f"{count(min(seeds), 'seed')} a row" if len(seeds) == 1 else "each row's seeds"
+        each = f"{counted(min(seeds), 'seed')} a row" if len(seeds) == 1 else "each row's seeds"
         caption = f"Results over {each}"
-        caption += f", with {wording.overrides(experiment.fixed)}." if experiment.fixed else "."
+        caption += f", with {as_overrides(experiment.fixed)}." if experiment.fixed else "."
         if hidden:
             caption += f" Here are the best {_MOST_ROWS} of each graph; the files have every row."
     excerpt = [row for group, row in rows.items() if group not in hidden]
@@ -114,7 +115,7 @@ def _measures(experiment: Experiment, group: Group) -> dict[str, float]:
 def _identity(experiment: Experiment, group: Group) -> dict[str, str]:
     folded = bool(experiment.names) or len(experiment.keys) > _MOST_KEYS
     keys = experiment.within if folded else experiment.keys
-    cells = {"graph": group.graph} | {key: wording.typed(group.settings.get(key)) for key in keys}
+    cells = {"graph": group.graph} | {key: wording.cell(group.settings.get(key)) for key in keys}
     return cells | ({"configuration": experiment.label(group, keys)} if folded else {})
 
 

@@ -8,13 +8,14 @@ from typing import Any, cast
 import numpy as np
 
 from jabeja.algorithms.jabeja.rules import RULES
-from jabeja.errors import JabejaError
-from jabeja.report import style, wording
-from jabeja.report.document import Block, Figure
+from jabeja.analysis.groups import Group
+from jabeja.core.errors import JabejaError
+from jabeja.core.settings import PARAMS
+from jabeja.core.text import as_overrides, series
+from jabeja.core.user_function import UserFunction
 from jabeja.report.experiment import Experiment
-from jabeja.report.group import Group
-from jabeja.settings import PARAMS
-from jabeja.supplied import UserFunction
+from jabeja.report.render import style
+from jabeja.report.render.document import Block, Figure
 
 Rule = Callable[[float, float, float], Any]
 
@@ -62,7 +63,7 @@ def rules(experiment: Experiment) -> Iterator[Block]:
         caption += f" The aged rule is drawn {_AGE} rounds after a restart."
     if absent := [name for name, rule in found.items() if not rule]:
         caption += (
-            f" The store holds no code, so to draw {wording.series(absent)} too, report on a sweep "
+            f" The store holds no code, so to draw {series(absent)} too, report on a sweep "
             "file by its name."
         )
     yield Figure("rules", caption, figure)
@@ -88,9 +89,9 @@ def built_in(name: str) -> Rule:
 
 def _name(group: Group) -> str:
     """A rule's name, with the params that shape it."""
-    rule = group.spec.supplied.get("acceptance") if group.spec else None
+    rule = group.spec.user_inputs.get("acceptance") if group.spec else None
     params = {name: group.settings[PARAMS + name] for name in rule.params} if rule else {}
-    return f"{group.settings['acceptance']} {wording.overrides(params)}".strip()
+    return f"{group.settings['acceptance']} {as_overrides(params)}".strip()
 
 
 def _rule(group: Group) -> Rule | None:
@@ -99,4 +100,4 @@ def _rule(group: Group) -> Rule | None:
     if group.spec is None:
         return None
     params = dict(group.spec.settings.params)
-    return partial(cast(UserFunction, group.spec.supplied["acceptance"]).call, **params)
+    return partial(cast(UserFunction, group.spec.user_inputs["acceptance"]).call, **params)

@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from jabeja.report import style
-from jabeja.report.document import Block, Figure
+from jabeja.analysis.groups import Group
 from jabeja.report.experiment import Experiment
-from jabeja.report.group import Group
 from jabeja.report.published import best_known_cut
+from jabeja.report.render import style
+from jabeja.report.render.document import Block, Figure
 
 MARKS = "Small dots are single runs, large ones their mean, and bars its 95% interval."
 _MOST_RANKED = 20

@@ -5,11 +5,12 @@ from collections.abc import Iterator
 import numpy as np
 import seaborn as sns
 
-from jabeja.report import style, wording
-from jabeja.report.document import Block, Figure, Table
+from jabeja.analysis.groups import Group
+from jabeja.core.text import as_overrides
+from jabeja.report.drawing.study_figures import BEST_SO_FAR, COMPLETE, HELD_OUT, PRUNED, frame
 from jabeja.report.experiment import Experiment
-from jabeja.report.group import Group
-from jabeja.report.study_figures import BEST_SO_FAR, COMPLETE, HELD_OUT, PRUNED, frame
+from jabeja.report.render import style, wording
+from jabeja.report.render.document import Block, Figure, Table
 from jabeja.report.trials import Trials, read_trials
 from jabeja.runs import documents
 
@@ -34,7 +35,7 @@ def searches(experiment: Experiment) -> Iterator[Block]:
         table = path.with_suffix(".trials.csv")
         studies[path.stem] = group, read_trials(table) if table.is_file() else None
     rows = [
-        [name, str(len(trials.cuts)) if trials else wording.ABSENT, wording.overrides(g.changes)]
+        [name, str(len(trials.cuts)) if trials else wording.ABSENT, as_overrides(g.changes)]
         for name, (g, trials) in studies.items()
     ]
     header = ["preset", "trials", "settings"]

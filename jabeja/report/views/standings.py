@@ -5,10 +5,10 @@ from collections.abc import Iterator
 
 from jabeja.analysis.benchmark import Sample
 from jabeja.analysis.ranking import Standing
-from jabeja.report import wording
-from jabeja.report.document import Block, Table
 from jabeja.report.experiment import Experiment
-from jabeja.report.markup import Strong
+from jabeja.report.render import wording
+from jabeja.report.render.document import Block, Table
+from jabeja.report.render.markup import Strong
 
 _MOST_ROWS = 40  # On the page. The files have all.
 _MOST_COLUMNS = 8

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 import distributed
 
-from jabeja.errors import JabejaError, JabejaWarning
+from jabeja.core.errors import JabejaError, JabejaWarning
 from jabeja.runs import worker
 from jabeja.runs.backends import batches, dask_inputs
 from jabeja.runs.backends.batches import Batches, Report

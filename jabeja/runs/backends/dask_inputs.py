@@ -12,8 +12,8 @@ from typing import Any
 import distributed
 from distributed.core import clean_exception
 
+from jabeja.core.subprocesses import pickling
 from jabeja.runs import worker
-from jabeja.subprocesses import pickling
 
 
 def send(dask: distributed.Client, client: str, inputs: Mapping[str, object]) -> None:

@@ -8,8 +8,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from jabeja.errors import JabejaError
-from jabeja.subprocesses.child import Child
+from jabeja.core.errors import JabejaError
+from jabeja.core.subprocesses.child import Child
 
 _clusters: list[object] = []  # In the child, where Dask would close one that nothing refers to.
 

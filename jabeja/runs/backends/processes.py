@@ -9,13 +9,13 @@ import time
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from jabeja import compiling
+from jabeja.core.jit import notice
+from jabeja.core.subprocesses import pickling, server
+from jabeja.core.subprocesses.child import Child, Crashed
 from jabeja.runs import worker
 from jabeja.runs.backends.interface import ATTEMPTS
 from jabeja.runs.backends.threads import Threads
 from jabeja.runs.worker import Answer, Job, Status
-from jabeja.subprocesses import pickling, server
-from jabeja.subprocesses.child import Child, Crashed
 
 _STATUS_SECONDS = 0.2
 
@@ -27,7 +27,7 @@ class _Process:
     status: Status = field(default_factory=Status)
 
     def compute(self, job: Job, inputs: Mapping[str, bytes]) -> Answer:
-        new = {name: inputs[name] for name in {job.graph, *job.supplied.values()} - self.inputs}
+        new = {name: inputs[name] for name in {job.graph, *job.user_inputs.values()} - self.inputs}
         try:
             if not self.inputs:
                 self.child.call(_start, job.client)
@@ -93,7 +93,7 @@ def _start(client: str) -> None:
             if (status := worker.status(client)).running:
                 server.notify(status)
 
-    compiling.keep_quiet()
+    notice.keep_quiet()
     threading.Thread(target=report, daemon=True).start()
 
 

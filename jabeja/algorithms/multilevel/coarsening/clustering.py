@@ -15,7 +15,7 @@ from jabeja.algorithms.multilevel.kernels import (
 )
 from jabeja.algorithms.multilevel.level import Clusters, Level
 from jabeja.algorithms.multilevel.task import Cost, Task
-from jabeja.compiled import inline
+from jabeja.core.jit.decorators import inline
 
 Regions = NDArray[np.int64]  # A label for each node. No cluster spans two.
 

@@ -9,7 +9,7 @@ from jabeja.algorithms.multilevel.heap import Heap, clear, new_heap, pop, push, 
 from jabeja.algorithms.multilevel.kernels import Stream, below, kernel, new_stream
 from jabeja.algorithms.multilevel.level import Blocks, Level
 from jabeja.algorithms.multilevel.task import Task
-from jabeja.compiled import inner
+from jabeja.core.jit.decorators import inner
 
 _ATTEMPTS = 3
 _MOST_PASSES = 4

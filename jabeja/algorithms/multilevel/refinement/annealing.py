@@ -26,7 +26,7 @@ from jabeja.algorithms.multilevel.refinement import schedules
 from jabeja.algorithms.multilevel.refinement.partitioned import PartitionedGraph, enlist, gain, move
 from jabeja.algorithms.multilevel.refinement.schedules import Schedule
 from jabeja.algorithms.multilevel.task import Task
-from jabeja.compiled import inline
+from jabeja.core.jit.decorators import inline
 
 _MULTIPLIER_RATE = 0.08  # The share of its penalty that enters a multiplier after each round.
 _FAR_ODDS = 16  # One proposal in this many is for any block, not a neighbour's.

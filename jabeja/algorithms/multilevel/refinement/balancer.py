@@ -7,7 +7,7 @@ from jabeja.algorithms.multilevel.heap import Heap, new_heap, pop, push, size, t
 from jabeja.algorithms.multilevel.kernels import kernel
 from jabeja.algorithms.multilevel.refinement.partitioned import PartitionedGraph, best_move, move
 from jabeja.algorithms.multilevel.task import Cost, Task
-from jabeja.compiled import inner
+from jabeja.core.jit.decorators import inner
 
 _QUEUE_COST = Cost(10, 0)
 

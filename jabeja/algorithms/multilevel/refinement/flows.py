@@ -21,7 +21,7 @@ from jabeja.algorithms.multilevel.refinement.max_flow import (
 )
 from jabeja.algorithms.multilevel.refinement.partitioned import PartitionedGraph, move
 from jabeja.algorithms.multilevel.task import Task
-from jabeja.compiled import inner
+from jabeja.core.jit.decorators import inner
 
 _MOST_BOUNDARY = 0.2  # With a larger share of the nodes on the boundary, there is no band to cut.
 _MOST_BAND = 0.5  # The share of a block's nodes that may lie in a band.

@@ -13,7 +13,7 @@ from jabeja.algorithms.multilevel.heap import Heap, clear, new_heap, pop, push, 
 from jabeja.algorithms.multilevel.kernels import WORK_PER_CALL, kernel
 from jabeja.algorithms.multilevel.refinement.partitioned import PartitionedGraph, best_move, move
 from jabeja.algorithms.multilevel.task import Task
-from jabeja.compiled import inner
+from jabeja.core.jit.decorators import inner
 
 _PATIENCE = 40  # A search ends after this many moves without a lower cut,
 _MOST_LOSS = 0.6  # or before it loses this share of its seed's degree.

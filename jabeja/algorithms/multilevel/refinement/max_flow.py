@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from jabeja.algorithms.multilevel.kernels import LOOKAHEAD, prefetch
 from jabeja.algorithms.multilevel.level import Level
-from jabeja.compiled import inner
+from jabeja.core.jit.decorators import inner
 
 FREE, SOURCE, SINK = 0, 1, 2
 UNREACHED = -1

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from jabeja.algorithms.multilevel.kernels import kernel
 from jabeja.algorithms.multilevel.level import Blocks, Level, Weights
 from jabeja.algorithms.multilevel.task import Cost, Meter
-from jabeja.compiled import inline, inner
+from jabeja.core.jit.decorators import inline, inner
 
 # The gain cache has a row of k connections for a node, from when it is first asked about. Nodes
 # with few edges count those instead, so memory grows with the edges and never with n * k.

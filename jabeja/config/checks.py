@@ -1,0 +1,136 @@
+"""Finds what a config says that would otherwise be lost, or that can hardly be meant."""
+
+from collections.abc import Collection, Iterator, Mapping
+from dataclasses import replace
+from typing import Any
+
+from jabeja.config.interpolation import is_interpolation
+from jabeja.config.schema import (
+    DECLARED,
+    FOLLOWERS,
+    FUNCTION_OPTIONS,
+    GROUPS,
+    RUN_GROUPS,
+    flat_key,
+    settings_of,
+)
+from jabeja.config.source import built_in_options
+from jabeja.config.tree import Leaves, is_within
+from jabeja.config.user_files import GLOBAL_ADVICE
+from jabeja.config.values import Config
+from jabeja.core.errors import JabejaError, suggestion, unknown
+from jabeja.core.settings import PARAMS
+from jabeja.core.text import typed
+from jabeja.plugins.loading import names_function
+from jabeja.runs.keys import KEYS, is_key
+
+
+def is_known(key: str) -> bool:
+    """Whether the command reads a key. A search checks its own."""
+    fixed = (*DECLARED, *GROUPS, "backend.name", "backend.address")
+    return key in fixed or is_key(flat_key(key)) or key.startswith("search.")
+
+
+def unknown_key(key: str, leaves: Leaves) -> JabejaError:
+    """The error for a key that nothing reads."""
+    error = unknown("key", key, [*DECLARED, *GROUPS, *filter(is_known, leaves)])
+    if key.isidentifier() and any(map(names_function, leaves.values())):
+        return JabejaError(f"{error} (a keyword of your own function is {PARAMS}{key})")
+    return error
+
+
+def check_keys(
+    config: Config, composed: Leaves, overrides: Collection[str], appended: Collection[str]
+) -> None:
+    """Refuse a key that nothing reads. `composed` is the config before the `overrides`."""
+    for key in config.leaves:
+        if not is_known(key) and not _is_variable(key, config):
+            if key in appended and not suggestion(key, [*DECLARED, *GROUPS]):
+                raise JabejaError(
+                    f"nothing reads +{key}, and no config folder has such a group: name the "
+                    f"folder that holds {key}/ by --config-dir"
+                )
+            raise _unread(key, config)
+    for key in overrides:
+        if key.startswith("search.") and not any(k.startswith("search.") for k in composed):
+            raise JabejaError(f"{key} needs a search: add search=tpe")
+    if "backend.address" in overrides and config.value("backend") != "dask":
+        raise JabejaError("backend.address needs backend=dask")
+
+
+def check_groups(config: Config, point: Mapping[str, Any]) -> None:
+    """Refuse an option with no name, and a file's value where an option must be selected."""
+    if isinstance(search := config.leaves.get("search"), str):
+        raise JabejaError(f"`search: {search}` selects no option: {_selecting('search', search)}")
+    for group in (*RUN_GROUPS, "backend"):
+        option, name = config.choices.get(group), f"{group}.name"
+        if option and not config.leaves.keys() & {group, name}:
+            raise JabejaError(f"the config of {group}={option} needs a `name`")
+        flat = config.leaves.get(group) if group in RUN_GROUPS and group not in point else None
+        if flat and (kept := _others_defaults(config, group)):
+            raise JabejaError(
+                f"{config.files.origins.get(group)}: `{group}: {flat}` changes only the name, and "
+                f"would keep another option's {kept}: {_selecting(group, flat)}"
+            )
+        if group not in point or name in point or point[group] != option:
+            continue
+        named_alike = option in built_in_options(group) or group in config.leaves
+        if named_alike and (found := config.leaves.get(name, config.leaves.get(group))) != option:
+            file = config.files.origins.get(group) or config.files.origins.get(name)
+            raise JabejaError(
+                f"{group}={option} would give way to {found}, which {file} sets as a value: "
+                + _selecting(group, found)
+            )
+
+
+def doubts(config: Config, point: Mapping[str, Any]) -> Iterator[str]:
+    """Say what Hydra allows in this config, though it is hardly meant."""
+    for key, source in FOLLOWERS.items():
+        if source in point and key in config.leaves and not is_interpolation(config.leaves[key]):
+            yield f"{source} has no effect, since {key} is set too"
+    for group in RUN_GROUPS:
+        on_line = f"{group}.name" in point
+        if (on_line or config.files.origins) and (kept := _others_defaults(config, group)):
+            name = config.value(group)
+            yield (
+                f"{group}.name={name} changes only the name, and keeps the defaults of another "
+                f"option ({kept}): {f'say {group}={name}' if on_line else _selecting(group, name)}"
+            )
+
+
+def _others_defaults(config: Config, group: str) -> str:
+    """The values that nobody set and that are not the defaults of a group's named option."""
+    name = config.value(group)
+    like = FUNCTION_OPTIONS.get(group) if names_function(name) else name
+    option = KEYS[group].options.get(str(like))
+    if option is None or group not in settings_of(config.value("algorithm")):
+        return ""
+    return ", ".join(
+        f"{key}={typed(value)}"
+        for key, default in option.defaults.items()
+        if key not in config.given_settings and (value := config.value(key)) not in (None, default)
+    )
+
+
+def _is_variable(key: str, config: Config) -> bool:
+    """Whether an interpolation reads a key, or another in its tree, or did until overridden."""
+    root = key if key.partition(".")[0] in GROUPS else key.partition(".")[0]
+    tree = [each for each in config.leaves if is_within(each, root)]
+    return any(
+        replace(config, leaves=config.leaves | {reader: value}).reads(reader, tree)
+        for reader, value in (*config.leaves.items(), *config.files.interpolations)
+        if reader not in tree and is_interpolation(value)
+    )
+
+
+def _selecting(group: str, option: object) -> str:
+    return f"select it in the file with `defaults: [override /{group}: {option}]`"
+
+
+def _unread(key: str, config: Config) -> JabejaError:
+    if (file := config.files.origins.get(key)) is None:
+        return unknown_key(key, {k: v for k, v in config.leaves.items() if k != key})
+    group, _, name = key.partition(".")
+    if name and group in config.choices and (is_known(name) or group not in GROUPS):
+        return JabejaError(f"{file}: nothing reads `{name}` in the {group} config: {GLOBAL_ADVICE}")
+    return JabejaError(f"{file}: {unknown_key(key, config.leaves)}")

@@ -1,0 +1,122 @@
+"""Resolves `${...}` by OmegaConf, which alone knows what an interpolation reads."""
+
+import re
+from collections.abc import Callable, Collection, Iterator, Mapping
+from contextlib import contextmanager
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+from omegaconf import DictConfig, OmegaConf
+from omegaconf.errors import GrammarParseError, OmegaConfBaseException
+
+from jabeja.config.schema import DECLARED, DEFAULT_RESOLVER, default_of
+from jabeja.config.tree import Leaves, flatten, nest
+from jabeja.core.errors import JabejaError
+
+_TRIPWIRE = "jabeja.tripwire"  # A resolver that `reads` puts in the place of values.
+
+
+def is_interpolation(value: object) -> bool:
+    """Whether a leaf needs resolving, by OmegaConf's own test."""
+    if isinstance(value, list):
+        return any(map(is_interpolation, value))
+    return isinstance(value, str) and "${" in value
+
+
+def is_users_interpolation(key: str, value: object) -> bool:
+    """Whether a leaf is an interpolation, and not the one that its key starts with."""
+    return is_interpolation(value) and value != DECLARED.get(key)
+
+
+def escaped(text: str) -> str:
+    """The interpolation that resolves to this very text."""
+    return re.sub(r"(\\*)\$\{", r"\1\1\\${", text)
+
+
+class Resolver:
+    """Resolves the keys of many similar configs. Changing a DictConfig is faster than making it."""
+
+    def __init__(self, config_name: str) -> None:
+        self._config_name, self._began = config_name, datetime.now().astimezone()
+        self._configs: dict[tuple[str, ...], tuple[DictConfig, Leaves]] = {}
+        self._choices: Mapping[str, Any] = {}
+        self._tripped = False
+
+    def resolve(self, leaves: Leaves, choices: Mapping[str, Any], key: str) -> Any:
+        """The value of one key. `choices` holds each group's option, for `${hydra:...}`."""
+        self._choices = choices
+        with _explained(key, leaves):
+            value = OmegaConf.select(self._config(leaves), key, throw_on_missing=True)
+            if OmegaConf.is_config(value):
+                return OmegaConf.to_container(value, resolve=True, throw_on_missing=True)
+            return value
+
+    def reads(
+        self, leaves: Leaves, choices: Mapping[str, Any], key: str, others: Collection[str]
+    ) -> bool:
+        """Whether resolving a key consults any of the others, however indirectly."""
+        self._tripped = False
+        try:
+            self.resolve(leaves | dict.fromkeys(others, f"${{{_TRIPWIRE}:}}"), choices, key)
+        except JabejaError:  # The real resolution reports any other fault.
+            return self._tripped
+        return self._tripped
+
+    def _config(self, leaves: Leaves) -> DictConfig:
+        # Each start of Hydra puts its own `now` and `hydra` back.
+        resolvers: dict[str, Callable[..., Any]] = {
+            "now": self._now,
+            "hydra": self._hydra,
+            DEFAULT_RESOLVER: default_resolver,
+            _TRIPWIRE: self._trip,
+        }
+        for name, resolver in resolvers.items():
+            OmegaConf.register_new_resolver(name, resolver, replace=True)
+        config, held = self._configs.pop(tuple(leaves), (None, leaves))
+        if config is None:
+            config = OmegaConf.create(nest(leaves))
+        for key, value in leaves.items():
+            if value is not held[key]:
+                OmegaConf.update(config, key, value, merge=False)
+        self._configs[tuple(leaves)] = config, leaves
+        return config
+
+    def _now(self, pattern: str) -> str:
+        return self._began.strftime(pattern)
+
+    def _hydra(self, key: str) -> Any:
+        runtime = {"cwd": str(Path.cwd()), "choices": self._choices}
+        job = {"name": "jabeja", "config_name": self._config_name}
+        if key not in (known := flatten({"runtime": runtime, "job": job})):
+            raise JabejaError(
+                f"hydra:{key} has no value here, where Hydra launches no jobs: use ${{results}}, "
+                "a setting such as ${seed}, hydra:runtime.cwd or hydra:runtime.choices.GROUP"
+            )
+        return known[key]
+
+    def _trip(self) -> None:
+        self._tripped = True
+        raise LookupError
+
+
+def default_resolver(key: str, *, _root_: DictConfig) -> Any:
+    """`${jabeja.default:KEY}`: a setting's default under the config's algorithm and sizes."""
+    return default_of(key, _root_.get("algorithm"), _root_.get("sizes") if key == "k" else None)
+
+
+@contextmanager
+def _explained(key: str, leaves: Leaves) -> Iterator[None]:
+    try:
+        yield
+    except GrammarParseError as error:
+        key = error.full_key if error.full_key in leaves else key
+        raise JabejaError(
+            f"cannot read {key}={leaves[key]}: an interpolation is written ${{KEY}}, and a "
+            "literal ${ as \\${"
+        ) from error
+    except (OmegaConfBaseException, RecursionError) as error:
+        cause = re.sub(r"\w+ raised while resolving interpolation: ", "", str(error).split("\n")[0])
+        if "recursi" in cause.lower():
+            cause = "it leads back to itself"
+        raise JabejaError(f"cannot resolve {key}={leaves[key]}: {cause}") from error

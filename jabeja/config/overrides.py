@@ -1,0 +1,228 @@
+"""`key=value` arguments in Hydra's grammar, with paths taken as they are typed."""
+
+import re
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from hydra.core.override_parser.overrides_parser import OverridesParser
+from hydra.core.override_parser.types import Glob, IntervalSweep, Override, ValueType
+from hydra.errors import HydraException
+
+from jabeja.core.errors import JabejaError, suggestion
+from jabeja.runs import documents
+from jabeja.runs.grid import at_most_the_limit
+from jabeja.runs.keys import KEYS
+
+# Hydra's grammar rejects or splits much that a path may hold, so these bypass it.
+TEXT_KEYS = (
+    "results", "csv", "trace", "partition", "partition_ids", "plot", "picture", "out",
+    "graph_encoding", "backend.address", "search.storage", "search.space", "search.name",
+)  # fmt: skip
+# These bypass it too, and take several values with commas between them.
+FILE_KEYS = ("graph", "algorithm", "init", "annealing", "acceptance", "preset", "sweep")
+
+_FUNCTIONS = (
+    "range", "choice", "interval", "glob", "tag", "sort", "shuffle", "int", "float", "str", "bool",
+)  # fmt: skip
+_CALL = re.compile(r"(glob|choice|sort|shuffle)\(.*\)")
+_INTERPOLATION = r"\$\{(?:[^{}]|\{[^{}]*\})*\}"
+_PIECE = re.compile(rf"""\s*('[^']*'|"[^"]*")\s*(?:,|$)|((?:{_INTERPOLATION}|[^,])*)(?:,|$)""")
+_QUOTED = re.compile(rf"""'[^']*'|"[^"]*"|{_INTERPOLATION}|\\.""")
+_NEEDS_QUOTES = re.compile(r"[^\w\s/\\+.$%*@?|:,()\[\]{}=-]", re.ASCII)
+
+
+@dataclass(frozen=True)
+class Interval:
+    """`interval(low, high)`, under `tag(log, ...)` or `int(...)` or neither."""
+
+    low: float
+    high: float
+    log: bool
+    whole: bool
+
+
+@dataclass
+class Overrides:
+    """The arguments of a command line, by key."""
+
+    axes: dict[str, list[Any]] = field(default_factory=dict)  # A key's one value, or its several.
+    intervals: dict[str, Interval] = field(default_factory=dict)
+    appended: set[str] = field(default_factory=set)  # The keys that came with a `+`.
+    deleted: dict[str, Any] = field(default_factory=dict)  # `~key=value`, or None for `~key`.
+
+    def take(self, key: str, default: Any = None) -> Any:
+        """Remove a key that can have only one value, and return that."""
+        values = self.axes.pop(key, [default])
+        if len(values) > 1 or key in self.intervals:
+            raise JabejaError(f"{key} takes one value, and cannot be swept")
+        return values[0]
+
+
+def parse(
+    arguments: Iterable[str],
+    options: Callable[[str], list[str]] = lambda key: [],
+    *,
+    deletions: bool = False,
+) -> Overrides:
+    """Read each key's values. The last of a key wins.
+
+    `options` lists what `glob` chooses from, and `deletions` allows `~key`.
+    """
+    parsed = Overrides()
+    for argument in arguments:
+        typed, equals, text = argument.partition("=")
+        deleting = deletions and typed.startswith("~")
+        key = typed[1:] if deleting else typed.lstrip("+")
+        if not key or not (equals or deleting):
+            raise JabejaError(f"cannot read '{argument}': expected key=value")
+        for earlier in (parsed.axes, parsed.intervals, parsed.deleted):
+            earlier.pop(key, None)
+        if typed.startswith("+"):
+            parsed.appended.add(key)
+        if deleting:
+            parsed.deleted[key] = parse_value(key, text) if equals else None
+        elif isinstance(values := _read(key, text, options), Interval):
+            parsed.intervals[key] = values
+        elif values:
+            parsed.axes[key] = values
+        else:
+            raise JabejaError(f"{key}={text} has no values")
+    return parsed
+
+
+def parse_value(key: str, text: str) -> Any:
+    """Read the value of a key that can have only one."""
+    return parse([f"{key}={text}"]).take(key)
+
+
+def literal(value: object) -> str:
+    """Write a value in Hydra's grammar."""
+    if isinstance(value, list | tuple):
+        return f"[{','.join(map(literal, value))}]"
+    if isinstance(value, str):  # A backslash is special only before a quote.
+        doubled = re.sub(r"\\+(?='|$)", r"\g<0>\g<0>", value)
+        return "'" + doubled.replace("'", "\\'") + "'"
+    return "null" if value is None else str(value)
+
+
+def unquoted(text: str) -> str:
+    """The text without the pair of quotes around it, if it has one."""
+    return text[1:-1] if len(text) > 1 and text[0] == text[-1] and text[0] in "'\"" else text
+
+
+def decimal_comma(key: str, values: list[Any]) -> str | None:
+    """The numbers that a key's values spell in pairs, if its commas may be decimal points."""
+    fractional = key not in KEYS or isinstance(KEYS[key].default, float)
+    whole = all(type(each) is int and each >= 0 for each in values)
+    if fractional and whole and len(values) % 2 == 0 and (len(values) == 2 or not any(values[::2])):
+        return ",".join(f"{a}.{b}" for a, b in zip(values[::2], values[1::2], strict=True))
+    return None
+
+
+def _read(key: str, text: str, options: Callable[[str], list[str]]) -> list[Any] | Interval:
+    if key in TEXT_KEYS:
+        return [None if text in ("", "null") else unquoted(text)]
+    if not text:
+        raise JabejaError(f"{key}= has no value")
+    if key in FILE_KEYS and not _CALL.fullmatch(text):
+        return _paths(text)
+    if key in KEYS and KEYS[key].listed and re.fullmatch(r"\[[^][]*\]", text):
+        text = _with_names_quoted(text)
+    _refuse_comma_in_number(key, text)
+    override = _through_hydra(key, text)
+    if isinstance(value := override.value(), IntervalSweep):
+        low, high = value.start or 0, value.end or 0
+        return Interval(low, high, "log" in value.tags, isinstance(low, int))
+    return value.filter(options(key)) if isinstance(value, Glob) else _values(override)
+
+
+def _with_names_quoted(text: str) -> str:
+    """A list of names, such as a table's columns, with quotes where Hydra needs them."""
+    items = [(quoted or plain).strip() for quoted, plain in _PIECE.findall(text[1:-1])]
+    safe = re.compile(rf"""\w+|'.*'|".*"|{_INTERPOLATION}""", re.ASCII)
+    return (
+        f"[{','.join(each if safe.fullmatch(each) else literal(each) for each in items if each)}]"
+    )
+
+
+def _refuse_comma_in_number(key: str, text: str) -> None:
+    """Raise for 0,003 and 1,000, and for 0,8;0,9, none of which is a list of numbers to Hydra."""
+    if key not in KEYS or not re.fullmatch(r"\d+([,;]\d+)+", text):
+        return
+    default = KEYS[key].default
+    if isinstance(default, float):
+        if re.fullmatch(r"\d+,\d+(;\d+,\d+)+", text) or re.search(r",0\d", text):
+            meant = re.sub(r"(\d+),(\d+)", r"\1.\2", text).replace(";", ",")
+            raise JabejaError(
+                f"{key}={text} has a decimal comma: write {key}={meant}, since a comma separates "
+                "values"
+            )
+    elif isinstance(default, int) and re.fullmatch(r"[1-9]\d{0,2}(,0\d\d)+", text):
+        raise JabejaError(
+            f"{key}={text} would be several values: write {key}={text.replace(',', '')}"
+        )
+
+
+def _through_hydra(key: str, text: str) -> Override:
+    # Hydra lists a whole range to shuffle it, so its size is checked first.
+    for inner in re.findall(r"(?<=.)range\([^()]*\)", text):
+        _values(_through_hydra(key, inner))
+    try:
+        override = OverridesParser.create().parse_override(f"key={text}")
+    except (HydraException, ValueError, ArithmeticError) as error:
+        raise JabejaError(f"cannot read {key}={text}: {_fault(key, text, error)}") from error
+    return replace(override, input_line=f"{key}={text}")
+
+
+def _fault(key: str, text: str, error: Exception) -> str:
+    """Say what is wrong with a value, in place of the parser's own words."""
+    bare = _QUOTED.sub("x", text)
+    if "'" in bare or '"' in bare:
+        return "a quote is not closed"
+    for opening, closing in ("()", "[]", "{}"):
+        if bare.count(opening) != bare.count(closing):
+            return f"its {opening} and {closing} do not pair up"
+    quoting = f'''to take it as text, write "{key}='...'"'''
+    if odd := _NEEDS_QUOTES.search(bare):
+        return f"Hydra's grammar has no '{odd[0]}' (a comma separates values); {quoting}"
+    if re.search(r"(^|[,(\[])\s*,|,\s*($|[])])", bare):
+        return "a value is missing beside a comma"
+    for name in re.findall(r"(\w+)\(", bare):
+        if name not in _FUNCTIONS:
+            meant = suggestion(name, _FUNCTIONS)
+            advice = f"did you mean '{meant}'?" if meant else quoting
+            return f"Hydra has no function '{name}': {advice}"
+    if refusal := re.search(r"while evaluating '.*?': (.*)", str(error)):
+        return refusal[1]
+    return f"expected a value, A,B,C, a list [A,B] or range(START,STOP,STEP); {quoting}"
+
+
+def _values(override: Override) -> list[Any]:
+    if not override.is_sweep_override():
+        return [override.value()]
+    try:
+        elements = at_most_the_limit(override.sweep_iterator())
+    except (HydraException, ValueError, TypeError, ArithmeticError) as error:
+        cause = "a range's step cannot be 0" if "zero" in str(error) else error
+        raise JabejaError(f"cannot read {override.input_line}: {cause}") from error
+    return [
+        each  # The others hold Hydra's own wrappers, which `value` takes off.
+        if isinstance(each, int | float | str)
+        else Override(override.type, override.key_or_group, ValueType.ELEMENT, each).value()
+        for each in elements
+    ]
+
+
+def _paths(text: str) -> list[str]:
+    """Split at commas, except within quotes, interpolations and the name of a file that exists."""
+    pieces = [quoted or plain for quoted, plain in _PIECE.findall(text) if quoted or plain]
+    paths = []
+    while pieces:
+        joined = (",".join(pieces[:end]) for end in range(len(pieces), 0, -1))
+        file = next((each for each in joined if documents.exists(each)), None)
+        paths.append(file or unquoted(pieces[0].strip()))
+        while file and file != pieces[0]:
+            pieces[:2] = [f"{pieces[0]},{pieces[1]}"]
+        del pieces[0]
+    return paths or [text]

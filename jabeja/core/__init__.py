@@ -1,0 +1,1 @@
+"""What every layer builds on: declarations, errors, text, files, numba and child processes."""

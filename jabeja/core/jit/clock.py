@@ -1,0 +1,52 @@
+"""The time that numba spends compiling: kept out of a run's seconds, and explained to the user."""
+
+import threading
+import time
+from typing import Any
+
+from numba.core import event
+
+from jabeja.core.jit import notice
+
+
+class _CompilerTime(threading.local):
+    depth = 0
+    seconds = 0.0
+
+
+_compiler = _CompilerTime()
+
+
+class _CompilerClock(event.Listener):  # type: ignore[misc]
+    """Adds up the time that each thread spends compiling or loading compiled code."""
+
+    def on_start(self, _: object) -> None:
+        if _compiler.depth == 0:
+            _compiler.seconds -= time.thread_time()
+        _compiler.depth += 1
+
+    def on_end(self, _: object) -> None:
+        _compiler.depth -= 1
+        if _compiler.depth == 0:
+            _compiler.seconds += time.thread_time()
+
+
+class _Announcer(event.Listener):  # type: ignore[misc]
+    """Reports the compilations that take long. A cache hit raises no such event."""
+
+    def on_start(self, started: Any) -> None:
+        if (function := started.data["dispatcher"].py_func) in worth_announcing:
+            notice.begin(function)
+
+    def on_end(self, ended: Any) -> None:
+        notice.end(ended.data["dispatcher"].py_func)
+
+
+worth_announcing: set[object] = set()  # The functions that take long to compile.
+event.register("numba:compiler_lock", _CompilerClock())
+event.register("numba:compile", _Announcer())
+
+
+def clock() -> float:
+    """This thread's processor time in seconds, less what it spent in the compiler."""
+    return time.thread_time() - _compiler.seconds

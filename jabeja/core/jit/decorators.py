@@ -1,0 +1,94 @@
+"""How the package uses numba: three decorators, and a cache that cannot go stale."""
+
+import hashlib
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+
+from jabeja.core.jit.clock import worth_announcing
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# IEEE arithmetic, so that dividing by zero gives an infinity, and threads that really overlap.
+OPTIONS = {"nogil": True, "error_model": "numpy"}
+# For a function that makes no arrays, and so can do without reference counts on those it is given.
+NO_ALLOCATION: dict[str, Any] = {"_nrt": False}
+
+_ROOT = Path(__file__).parents[2]
+_TESTED_NUMBA = (0, 68)  # The release in which loading a standalone function is known to be safe.
+
+
+def jit(
+    function: Function,
+    variant: str = "",
+    on_disk: bool = True,
+    standalone: bool = False,
+    **options: Any,
+) -> Function:
+    """Compile a function that Python calls, on first use, and keep the result on disk.
+
+    numba names its cache files after the function and watches only the file that defines it. The
+    name therefore gets a digest of the whole package, whose other files are compiled into it, and
+    the `variant`, which tells apart closures made from one definition. A `standalone` function
+    needs nothing of numba's runtime, and is loaded without it.
+    """
+    function.__qualname__ += f"_{variant}_{_digest(_package_of(function))}"
+    worth_announcing.add(function)
+    try:
+        dispatcher = numba.njit(cache=on_disk, **OPTIONS, **options)(function)
+    except RuntimeError:  # Neither the install nor the user's cache folder is writable.
+        return cast(Function, numba.njit(**OPTIONS, **options)(function))
+    if stored := getattr(dispatcher, "_cache", None):
+        _guard_loading(stored, standalone)
+    return cast(Function, dispatcher)
+
+
+def _guard_loading(stored: Any, standalone: bool) -> None:
+    """Take a damaged cache file for a missing one. numba has no public hook, and would raise."""
+    # numba's own way first loads its whole compiler, and SciPy: a third of a short command's time.
+    direct = standalone and numba.version_info.short == _TESTED_NUMBA
+    load = getattr(stored, "_load_overload", None) if direct else None
+    load = load or stored.load_overload
+
+    def load_or_forget(signature: object, context: object) -> Any:
+        try:
+            return load(signature, context)
+        except Exception:
+            try:
+                stored.flush()
+            except OSError:
+                stored.disable()
+            return None
+
+    stored.load_overload = load_or_forget
+
+
+def inner(function: Function) -> Function:
+    """Compile a function that only other compiled functions call. It is cached with them."""
+    options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, **OPTIONS}
+    return cast(Function, numba.njit(**options)(function))
+
+
+def inline(function: Function) -> Function:
+    """Compile a function into each compiled function that calls it. It cannot allocate.
+
+    Counting references to each array of a tuple at each call would cost more than the work itself.
+    """
+    options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, **OPTIONS, **NO_ALLOCATION}
+    return cast(Function, numba.njit(forceinline=True, **options)(function))
+
+
+def _package_of(function: Callable[..., Any]) -> Path:
+    """The folder of the algorithm, or else of the subpackage, that a function belongs to."""
+    folder = Path(function.__code__.co_filename).parent
+    roots = (_ROOT / "algorithms", _ROOT)
+    return next((each for each in (folder, *folder.parents) if each.parent in roots), folder)
+
+
+@cache
+def _digest(folder: Path) -> str:
+    files = Path(__file__), *sorted(folder.rglob("*.py"))
+    return hashlib.sha256(b"".join(file.read_bytes() for file in files)).hexdigest()[:8]

@@ -1,0 +1,41 @@
+"""Tells installed libraries from the user's own code."""
+
+import sys
+import sysconfig
+from functools import cache
+from pathlib import Path
+
+_PACKAGE_FOLDERS = {"site-packages", "dist-packages"}
+_LIBRARY_ROOTS = (Path(sysconfig.get_path("stdlib")).resolve(), Path(__file__).resolve().parents[1])
+
+
+def is_library(module_name: str) -> bool:
+    """Whether the module that is loaded under this name belongs to Python or to a library."""
+    top = module_name.partition(".")[0]
+    module = sys.modules.get(top)
+    if module is None or top == "__main__":
+        return module is None and top in sys.stdlib_module_names
+    places = [getattr(module, "__file__", None), *getattr(module, "__path__", ())]
+    files = [place for place in places if isinstance(place, str)]
+    # A module with no file is built into Python, or was made by an extension.
+    return any(map(is_library_file, files)) if files else True
+
+
+@cache
+def is_library_file(file: str) -> bool:
+    """Whether a source file, as a code object names it, belongs to Python or to a library."""
+    if file.startswith("<"):
+        return file.startswith("<frozen")
+    path = Path(file).resolve()
+    return bool(_PACKAGE_FOLDERS & set(path.parts)) or any(map(path.is_relative_to, _LIBRARY_ROOTS))
+
+
+def library_version(top: str) -> str:
+    """The version of the library with this import name. Python's own modules have none."""
+    if top in sys.stdlib_module_names:
+        return ""
+    if isinstance(version := getattr(sys.modules.get(top), "__version__", None), str):
+        return version
+    from importlib import metadata
+
+    return " ".join(map(metadata.version, sorted(metadata.packages_distributions().get(top, ()))))

@@ -1,0 +1,73 @@
+"""A function that a user wrote, as the algorithms see it. `jabeja.plugins` loads and names it."""
+
+import inspect
+import traceback
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from jabeja.core.errors import JabejaError
+
+
+@dataclass(frozen=True)
+class Signature:
+    """How the user's function for one setting is called."""
+
+    noun: str  # With its article, for messages: "an acceptance rule".
+    arguments: tuple[str, ...]  # What it may ask for. Any other needs a default, and is a param.
+    positional: bool = False  # It takes all of `arguments`, in order and under any names.
+    pure: bool = True  # Its result follows from its arguments: it reads no file and draws nothing.
+    # Names the built-in option that is most like a function, and whose defaults it takes.
+    like: Callable[["UserFunction"], str] = lambda function: ""
+
+
+@dataclass(frozen=True)
+class UserFunction:
+    """A user's rule, schedule or partitioner."""
+
+    label: str  # `name@digest`. It changes whenever the function's behaviour may.
+    function: Callable[..., Any]
+    params: Mapping[str, Any] = field(default_factory=dict)  # Its own keywords, with defaults.
+    like: str = ""  # See `Signature.like`.
+    former_label: str = ""  # Its label in stores, studies and presets of format 1.
+    unrecorded: str = ""  # What it does that no digest can cover, in words that follow its name.
+
+    @property
+    def cacheable(self) -> bool:
+        """Whether its label lasts. If not, the digest is random, and no later run shares it."""
+        return not self.unrecorded
+
+    @property
+    def where(self) -> str:
+        """The file and line of its definition."""
+        code = self.function.__code__
+        return f"{code.co_filename}, line {code.co_firstlineno}"
+
+    def call(self, *arguments: Any, **offered: Any) -> Any:
+        """Call the function with those of the offered keywords that it names.
+
+        Raises `JabejaError`, which points to the user's line, for any exception inside it.
+        """
+        keywords = {name: value for name, value in offered.items() if name in self.arguments}
+        try:
+            with np.errstate(all="ignore"):
+                return self.function(*arguments, **keywords)
+        except Exception as error:
+            raise at_users_line(error, self.function.__code__.co_filename) from error
+
+    @cached_property
+    def arguments(self) -> tuple[str, ...]:
+        """The names of all its arguments."""
+        return tuple(inspect.signature(self.function).parameters)
+
+
+def at_users_line(error: BaseException, file: str) -> JabejaError:
+    """Restate an exception in one line, with the last line of `file` that it passed through."""
+    if isinstance(error, SyntaxError):
+        return JabejaError(f"{error.filename or file}, line {error.lineno}: {error.msg}")
+    lines = [f.lineno for f in traceback.extract_tb(error.__traceback__) if f.filename == file]
+    where = f"{file}, line {lines[-1]}" if lines else file
+    return JabejaError(f"{where}: {type(error).__name__}: {error}")

@@ -1,0 +1,1 @@
+"""Figures that are drawn from something other than a table of runs."""

@@ -1,0 +1,41 @@
+"""Draws the output of someone's program over our runs, for `jabeja check --plot`."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from jabeja.check.output import COLUMNS, Row
+from jabeja.core.files import replacing
+from jabeja.report.render import style
+
+
+def plot_replay(
+    path: Path, rows: Sequence[Row], runs: Sequence[Sequence[Row]], parts_at: int | None = None
+) -> None:
+    """Draw a file's rows over one replay, with the round where they part, or over several runs."""
+    ours: dict[str, Any]
+    theirs: dict[str, Any]
+    parting: dict[str, Any]
+    ours = {"color": style.COLORS[0], "linewidth": 2.5 if len(runs) == 1 else 0.8, "alpha": 0.6}
+    theirs = {"color": style.COLORS[5], "linewidth": 1.2}
+    parting = {"color": style.INK, "linewidth": 0.8, "linestyle": ":"}
+    entries = {
+        "your program": theirs,
+        "our replay" if len(runs) == 1 else f"{len(runs)} runs of ours": ours,
+    }
+    if parts_at is not None:
+        entries[f"they part at round {parts_at}"] = parting
+    with style.theme():
+        figure, panels = style.panels([column.replace("_", " ") for column in COLUMNS], 2.6)
+        for panel, values, replays in zip(panels, np.array(rows).T, np.array(runs).T, strict=True):
+            panel.plot(replays, **ours)
+            panel.plot(values, **theirs)
+            if parts_at is not None:
+                panel.axvline(parts_at, **parting)
+            panel.set_xlabel("round")
+            style.number_ticks(panel.yaxis)
+        style.legend(figure, entries)
+        with replacing(path) as scratch:
+            figure.savefig(scratch, format=path.suffix[1:].lower())

@@ -1,0 +1,154 @@
+"""The figures of the page on one study."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from numpy.typing import NDArray
+
+from jabeja.algorithms.interface import Trace
+from jabeja.report.render import style, wording
+from jabeja.search.study.history import History
+
+_DOT = {"marker": "o", "markersize": 3.5, "markeredgewidth": 0, "linestyle": ""}
+COMPLETE: dict[str, Any] = {"color": style.COLORS[0], **_DOT}
+PRUNED: dict[str, Any] = {"color": style.COLORS[-1], "alpha": 0.6, **_DOT}
+BEST_SO_FAR: dict[str, Any] = {"color": style.INK, "linewidth": 1, "drawstyle": "steps-post"}
+HELD_OUT: dict[str, Any] = {"color": style.COLORS[1], "linestyle": "--"}
+_WINNER: dict[str, Any] = {**_DOT, "color": style.COLORS[1], "marker": "*", "markersize": 11}
+_DEFAULTS: dict[str, Any] = {**_DOT, "color": style.COLORS[5], "marker": "X", "markersize": 7}
+
+_FRAMED = 0.85  # The share of trials that a plot of progress has room for.
+_LOG_SPAN = 3  # Values that span this ratio get a log axis.
+_MOST_POINTS = 1000  # Of a curve.
+_MOST_LEVEL_LABELS = 22  # Characters of a panel's categories; more are slanted.
+_SLICES_A_FIGURE = 12
+
+
+def progress(history: History) -> Figure:
+    """Each trial's value against time, and the best so far."""
+    figure = style.canvas(3)
+    panel, done = figure.subplots(), history.complete
+    legend = _dots(panel, history, history.seconds)
+    best = (np.maximum if history.maximised else np.minimum).accumulate(history.values[done])
+    if len(best):
+        ends = [*history.seconds[done], history.seconds[-1]], [*best, best[-1]]
+        panel.plot(*ends, **BEST_SO_FAR)
+        legend["best so far"] = BEST_SO_FAR
+    marks = [*best]
+    if history.ours and "winner" in history.attributes:
+        marks.append(history.attributes["winner"]["held-out cut"])
+        panel.axhline(marks[-1], **HELD_OUT)
+        legend["the preset, on held-out seeds"] = HELD_OUT
+    frame(panel, history.values, marks, maximised=history.maximised)
+    panel.set(xlabel="seconds", ylabel=style.text(history.objectives[0]))
+    style.legend(figure, legend)
+    return figure
+
+
+def frame(
+    panel: Axes, values: NDArray[np.float64], marks: Sequence[float], *, maximised: bool = False
+) -> None:
+    """Fit a panel's height to all but the worst values, and to some marks."""
+    shown = [*np.quantile(values, [1 - _FRAMED, 1] if maximised else [0, _FRAMED]), *marks]
+    room = 0.08 * (max(shown) - min(shown)) or 1
+    panel.set_ylim(min(shown) - room, max(shown) + room)
+    style.number_ticks(panel.yaxis)
+
+
+def importance(shares: Mapping[str, float]) -> Figure:
+    """A bar for each parameter."""
+    figure = style.canvas(0.5 + 0.26 * len(shares))
+    panel, rows = figure.subplots(), range(len(shares))
+    bars = panel.barh(rows, list(shares.values()), color=style.COLORS[0])
+    panel.bar_label(bars, [f"{share:.0%}" for share in shares.values()], padding=3)
+    panel.set_yticks(rows, map(style.text, shares))
+    panel.set(xticks=[], xlim=(0, 1.1 * max(shares.values())), ylim=(len(shares) - 0.4, -0.6))
+    panel.grid(False)
+    return figure
+
+
+def slices(history: History) -> Iterator[Figure]:
+    """A panel for each parameter, with every trial that had it."""
+    names = list(history.parameters)
+    count = -(-len(names) // _SLICES_A_FIGURE)
+    for some in np.array_split(np.arange(len(names)), count) if names else ():
+        titles = [names[index] for index in some]
+        figure, axes = style.panels(titles, 2.2, sharey=True)
+        legend: dict[str, dict[str, Any]] = {}
+        for panel, name in zip(axes, titles, strict=True):
+            legend |= _slice(panel, history, name)
+            if (spec := panel.get_subplotspec()) and spec.is_first_col():
+                panel.set_ylabel(style.text(history.objectives[0]))
+        _scale(axes[0])
+        style.legend(figure, legend)
+        yield figure
+
+
+def convergence(traces: Mapping[str, Mapping[str, Sequence[Trace]]]) -> Figure:
+    """The cut by round, with a panel for each graph and a band for each of its finalists."""
+    figure, axes = style.panels(list(traces), 3 if len(traces) == 1 else 2.3)
+    legend: dict[str, dict[str, Any]] = {}
+    for panel, finalists in zip(axes, traces.values(), strict=False):
+        for index, (label, runs) in enumerate(finalists.items(), start=1):
+            color = style.COLORS[0 if label == "defaults" else index]
+            length = max(len(trace["edge_cut"]) for trace in runs)
+            rounds = np.unique(np.linspace(0, length - 1, _MOST_POINTS).round().astype(int))
+            cuts = np.array([trace["edge_cut"].take(rounds, mode="clip") for trace in runs])
+            panel.fill_between(rounds, cuts.min(0), cuts.max(0), color=color, alpha=0.2, lw=0)
+            panel.plot(rounds, cuts.mean(0), color=color, linewidth=1.2)
+            legend[label] = {"color": color}
+        panel.set(xlabel="round", ylabel="edge cut")
+        _scale(panel)
+    style.legend(figure, legend)
+    return figure
+
+
+def _slice(panel: Axes, history: History, name: str) -> dict[str, dict[str, Any]]:
+    column = history.parameters[name]
+    if column.ordered:
+        x = np.array(column.values, float)
+        panel.set_xscale("log" if column.log else "linear")
+    else:
+        texts = [value if value is None else wording.cell(value) for value in column.values]
+        levels = sorted({text for text in texts if text is not None})
+        x = np.array([np.nan if text is None else levels.index(text) for text in texts], float)
+        x += 0.3 * style.spread(len(x))  # Later trials stand further to the right.
+        crowded = sum(map(len, levels)) > _MOST_LEVEL_LABELS
+        slant: dict[str, Any] = {"rotation": 35, "ha": "right"} if crowded else {}
+        panel.set_xticks(range(len(levels)), [style.text(each, 20) for each in levels], **slant)
+        panel.set_xlim(-0.5, len(levels) - 0.5)
+    legend = _dots(panel, history, x)
+    distinct = np.unique(x[~np.isnan(x)])
+    if column.ordered and len(distinct) <= 5:
+        panel.set_xticks(distinct, [f"{each:g}" for each in distinct])
+        panel.set_xticks([], minor=True)
+    elif column.ordered:
+        style.number_ticks(panel.xaxis, 3)
+    return legend
+
+
+def _dots(panel: Axes, history: History, x: NDArray[np.float64]) -> dict[str, dict[str, Any]]:
+    """Draw the trials, and return the entries that they need in a legend."""
+    winner = history.attributes.get("winner", {}).get("trial") if history.ours else None
+    kinds = {
+        "pruned trial": (~history.complete, PRUNED),
+        "complete trial": (history.complete, COMPLETE),
+        "defaults": (np.isin(history.origins, ["defaults"]), _DEFAULTS),
+        "winner": (np.array([number == winner for number in history.numbers.tolist()]), _WINNER),
+    }
+    legend = {}
+    for label, (among, look) in kinds.items():
+        if (shown := among & ~np.isnan(x)).any():
+            panel.plot(x[shown], history.values[shown], **look)
+            legend[label] = look
+    return legend
+
+
+def _scale(panel: Axes) -> None:
+    """Give a panel a log axis if its values call for one, and plain ticks."""
+    if 0 < _LOG_SPAN * panel.dataLim.y0 < panel.dataLim.y1:
+        panel.set_yscale("log")
+    style.number_ticks(panel.yaxis)

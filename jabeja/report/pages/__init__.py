@@ -1,0 +1,1 @@
+"""Whole pages: a report on runs with its claims and method, and the page on a study."""

@@ -1,0 +1,89 @@
+"""The part of a report that says how its numbers come about."""
+
+from collections.abc import Collection, Iterator, Sequence
+
+from jabeja.algorithms.table import SETTINGS
+from jabeja.analysis.equal_time import VIRTUAL_INSTANCES
+from jabeja.analysis.groups import Group
+from jabeja.analysis.significance import FEWEST_SEEDS, LEVEL
+from jabeja.core.text import counted, series
+from jabeja.graphs.catalogue import CITATIONS, catalogue
+from jabeja.report.experiment import Experiment
+from jabeja.report.published import is_benchmark
+from jabeja.report.render.document import Block, Heading
+from jabeja.report.render.markup import markdown
+from jabeja.report.views.results import CONVERGED
+
+_ACROSS = {"standings", "profiles", "cut_by_time", "head_to_head", "equal_time"}  # Views.
+_ROWS = {"table", "findings", "ranking", "heat_map", "published"}  # Views with verdicts on rows.
+
+
+def method(experiments: Sequence[Experiment], views: Collection[str]) -> Iterator[Block]:
+    """Explain the graphs, the runs, and those measures and tests that the views use."""
+    groups = [group for experiment in experiments for group in experiment.groups]
+    yield Heading("Method", "method")
+    yield f"**Graphs.** {_graphs(groups)}."
+    yield (
+        "**Runs.** A configuration is a graph and a full set of settings. Only its own runs, which "
+        "differ in nothing but the seed, are averaged. Settings that a table does not name have "
+        f"their defaults, such as `k={SETTINGS['k'].default}`.{_libraries(groups)}"
+    )
+    yield (
+        "**Measures.** The *cut* is the number (or weight) of edges between parts at the end of a "
+        "run. *Seconds* is a run's processor time, as measured when it was stored. *Balance* is "
+        "the highest ratio of a part's weight to its share, rounded up. A run above 1 + "
+        "`imbalance` is *unbalanced*, and is a *loss*, as is one that failed."
+        + (_ROUNDS if any(group.has_rounds for group in groups) and "table" in views else "")
+    )
+    if _ROWS.intersection(views):
+        yield (
+            "**Verdicts.** Rows compete if they share their graph and the settings that are named "
+            "with it. A row has the mean cut, its 95% Student interval, and the worst run's "
+            "balance. A *winner* has no loss, and a significantly lower mean cut than every other "
+            f"such row: two-sided Welch tests at {LEVEL:.0%}, with Holm's correction for all "
+            "pairs. Otherwise the lowest row and those that the seeds cannot tell from it are "
+            "*tied*, which does not show that they are equal. Two rows with no spread cannot be "
+            f"tested, and one with another cut *differs*. Under {FEWEST_SEEDS} are *too few seeds*."
+        )
+    if _ACROSS.intersection(views):
+        yield (
+            "**Across instances.** An *instance* is a graph with one `k`, `imbalance` and `sizes`. "
+            "On each, configurations rank by their share of losses, and then by their mean "
+            "balanced cut. Intervals are Student's, on the logarithms of the ratios, and tests are "
+            f"two-sided at {LEVEL:.0%}. Both take the instances as independent, also those of one "
+            "graph." + (_EQUAL_TIME if "equal_time" in views else "")
+        )
+
+
+_ROUNDS = (
+    " *Swaps* counts the partners picked, and *migrations* the nodes that end in another colour "
+    "than they began in. *Rounds to converge* is the number of rounds until the cut first comes "
+    f"within {CONVERGED:.0%} of the lowest that the run reaches. These are means."
+)
+_EQUAL_TIME = (
+    " *Equal time* is the effectiveness test of Akhremtsev, Sanders and Schulz, averaged over "
+    f"{VIRTUAL_INSTANCES} draws from the stored runs of each instance."
+)
+
+
+def _graphs(groups: Sequence[Group]) -> str:
+    """Each graph's size, under its source where it is the catalogue's."""
+    by_source: dict[str, list[str]] = {}
+    for name, group in {group.graph: group for group in groups}.items():
+        results, text = group.attempts[0].results, markdown(name)
+        if "nodes" in results and "edges" in results:
+            nodes, edges = int(results["nodes"]), int(results["edges"])
+            text += f" has {counted(nodes, 'node')} and {counted(edges, 'edge')}"
+        source = f" ({CITATIONS[catalogue()[name].source]})" if is_benchmark(group) else ""
+        by_source.setdefault(source, []).append(text)
+    return "; ".join(", ".join(texts) + source for source, texts in by_source.items())
+
+
+def _libraries(groups: Sequence[Group]) -> str:
+    """The versions of the outside partitioners."""
+    found = {
+        str(group.settings["version"]).partition("+")[2].replace("-", " ", 1): None
+        for group in groups
+        if "+" in str(group.settings["version"])
+    }
+    return f" The peers are {markdown(series(found))}." if found else ""

@@ -1,0 +1,1 @@
+"""How a report's text, tables and figures become files."""

@@ -1,0 +1,1 @@
+"""What a report runs: the sweep files that make up its sections."""

@@ -1,0 +1,147 @@
+"""The `report:` mapping of a sweep file: what its section says, shows and claims."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from fnmatch import fnmatchcase
+from pathlib import PurePath
+from typing import Any
+
+from jabeja.algorithms.table import SETTINGS
+from jabeja.core.errors import JabejaError, unknown
+from jabeja.core.settings import DIGEST_MARK
+from jabeja.runs.grid import Axes, Point, Sweep, flat
+from jabeja.runs.keys import SOURCES, is_key
+
+_KINDS: dict[str, type] = {
+    "part_of": str, "order": int, "title": str, "text": str,
+    "within": list, "paired": bool, "names": dict, "show": list, "claims": list,
+    "subject": dict, "max_repeats": int,
+}  # fmt: skip
+DOCUMENTS = ("paper", "comparison")
+VIEWS = (
+    "table", "findings", "share", "effects", "ranking", "heat_map", "curves", "rules", "mesh",
+    "time", "published", "gap", "best_known", "searches", "reproduction",
+    "standings", "instances", "profiles", "cut_by_time", "head_to_head", "equal_time",
+)  # fmt: skip
+_FORMER_VIEWS = {"targets": "equal_time"}
+
+
+@dataclass(frozen=True)
+class Selector:
+    """Picks the configurations that have all the values of one of its options."""
+
+    options: Sequence[Mapping[str, Sequence[Any]]] = ({},)
+
+    @classmethod
+    def of(cls, source: object) -> "Selector":
+        options: list[Any] = source if isinstance(source, list) else [source]
+        if not all(isinstance(option, dict) for option in options):
+            raise JabejaError(f"expected settings such as {{annealing: exp}}, not {source}")
+        options = [flat(option) for option in options]
+        for key in (key for option in options for key in option if not is_key(str(key))):
+            raise unknown("key", key, ["graph", "preset", *SETTINGS])
+        return cls([{key: _listed(value) for key, value in each.items()} for each in options])
+
+    def matches(self, values: Mapping[str, object]) -> bool:
+        return any(
+            all(any(_is(values.get(key), value) for value in option[key]) for key in option)
+            for option in self.options
+        )
+
+
+@dataclass(frozen=True)
+class Claim:
+    """That `better` cuts less than `worse` or, with no `worse`, that some of `better` differ."""
+
+    text: str
+    better: Selector
+    worse: Selector | None = None
+
+    @classmethod
+    def of(cls, source: object) -> "Claim":
+        match source:
+            case {"text": str(text), "better": better, "worse": worse, **rest} if not rest:
+                return cls(text, Selector.of(better), Selector.of(worse))
+            case {"text": str(text), "among": among, **rest} if not rest:
+                return cls(text, Selector.of(among))
+        raise JabejaError("a claim has `text`, and either `better` and `worse`, or `among`")
+
+
+@dataclass(frozen=True)
+class Section:
+    """A sweep, and how a report presents it."""
+
+    sweep: Sweep = field(default_factory=Sweep)
+    part_of: str = ""
+    order: int = 1000
+    title: str = ""
+    text: str = ""  # Markdown.
+    within: Sequence[str] = ()  # Only configurations that share these settings compete.
+    paired: bool = False  # Runs of one seed share their start, so they are compared in pairs.
+    names: Mapping[str, Selector] = field(default_factory=dict)
+    show: Sequence[tuple[str, Selector]] = ()  # With none, whatever suits the runs.
+    claims: Sequence[Claim] = ()
+    subject: Selector | None = None  # The configuration that the others are compared with.
+    max_repeats: int = 0  # The most seeds that it or another gets, to fill the slower one's time.
+
+    @classmethod
+    def of(cls, sweep: Sweep) -> "Section":
+        try:
+            return cls(sweep, **{"title": sweep.name, **_checked(sweep.report)})
+        except JabejaError as error:
+            raise JabejaError(f"sweep {sweep.name}, under `report`: {error}") from error
+
+    def points(self, graphs: Sequence[str], overrides: Axes) -> list[Point]:
+        """The sweep on a report's graphs. A case that names its own runs on no others."""
+        cases = [
+            {**case, "graph": chosen}
+            for case in self.sweep.cases
+            if (chosen := [g for g in graphs if g in _listed(case.get("graph", g))])
+        ]
+        return replace(self.sweep, cases=cases).points(overrides)
+
+
+def _checked(report: Mapping[str, Any]) -> dict[str, Any]:
+    for key, value in report.items():
+        if key not in _KINDS:
+            raise unknown("key", key, _KINDS)
+        if not isinstance(value, _KINDS[key]):
+            raise JabejaError(f"`{key}` must be a {_KINDS[key].__name__}")
+    if report.get("part_of", DOCUMENTS[0]) not in DOCUMENTS:
+        raise unknown("part_of", report["part_of"], DOCUMENTS)
+    for key in report.get("within", ()):
+        if not is_key(str(key)) or key in SOURCES:
+            raise unknown("setting", key, SETTINGS)
+    if "max_repeats" in report and ("subject" not in report or report["max_repeats"] < 1):
+        raise JabejaError("`max_repeats` is a number from 1, and needs a `subject` to keep up with")
+    return {
+        **report,
+        "subject": Selector.of(report["subject"]) if "subject" in report else None,
+        "names": {str(name): Selector.of(each) for name, each in report.get("names", {}).items()},
+        "show": [_view(entry) for entry in report.get("show", ())],
+        "claims": [Claim.of(entry) for entry in report.get("claims", ())],
+    }
+
+
+def _view(entry: object) -> tuple[str, Selector]:
+    """From a view's name, or from `name: selector`."""
+    name, selection = entry, dict[str, Any]()
+    if isinstance(entry, dict) and len(entry) == 1:
+        [(name, selection)] = entry.items()
+    name = _FORMER_VIEWS.get(str(name), name)
+    if name not in VIEWS:
+        raise unknown("view", name, VIEWS)
+    return name, Selector.of(selection)
+
+
+def _listed(value: object) -> list[Any]:
+    return value if isinstance(value, list) else [value]
+
+
+def _is(actual: object, wanted: object) -> bool:
+    if not (isinstance(actual, str) and isinstance(wanted, str)):
+        return actual == wanted
+    # A user's function is selected by its name, whatever its folder and digest.
+    name, at, _ = actual.rpartition(DIGEST_MARK)
+    user_inputs = bool(at) and PurePath(wanted).name == name
+    return wanted == actual or user_inputs or fnmatchcase(actual, wanted)

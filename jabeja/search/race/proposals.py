@@ -1,0 +1,93 @@
+"""Where trials come from: the defaults, the space's starts, a sampler, and the user's queue."""
+
+import random
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+from jabeja.core.errors import JabejaError
+from jabeja.search.race.samplers import Sampler
+from jabeja.search.race.trial import Trial
+from jabeja.search.settings import SearchSettings
+from jabeja.search.space.cases import Coordinates, Values
+from jabeja.search.space.problem import SearchProblem
+from jabeja.search.space.reading import checked
+
+
+def opening(problem: SearchProblem, settings: SearchSettings) -> list[Trial]:
+    """The trials that a study begins with: the defaults, and the starts that its space holds."""
+    trials = []
+    if problem.has_defaults:
+        trials.append(Trial("0", {}, _within_space(problem), {}, origin="defaults"))
+    generator = random.Random(f"{settings.seed} starts")
+    for start in problem.space.starts if settings.sampler != "random" else ():
+        try:
+            trial = _trial(problem, str(len(trials)), problem.any_valid(generator), start)
+        except JabejaError:  # It does not go with a setting that the user fixed.
+            continue
+        if all(trial.drawn != earlier.drawn for earlier in trials):
+            trial.origin = "start"
+            trials.append(trial)
+    return trials
+
+
+def propose(
+    problem: SearchProblem,
+    settings: SearchSettings,
+    sampler: Sampler,
+    history: Sequence[Trial],
+    stream: str = "",
+    first: Sequence[Trial] = (),
+) -> Iterator[Trial]:
+    """The trials to follow a history, without end: what is left of `first`, then the sampler's.
+
+    Each `stream` gives other ones.
+    """
+    done = sum(trial.origin != "enqueued" for trial in history)
+    yield from first[done:]
+    generator = random.Random(f"{settings.seed} {len(history)} {stream}")
+    located = [trial for trial in history if trial.coordinates]
+    proposals = sampler(problem.space.dimensions(), settings, located, generator.getrandbits(32))
+    for number, coordinates in enumerate(proposals, max(done, len(first))):
+        try:
+            trial = _trial(problem, f"{number}{stream}", coordinates)
+        except JabejaError:  # Such as a T below a fixed T_min.
+            trial = _trial(problem, f"{number}{stream}", problem.any_valid(generator))
+        yield trial
+
+
+def enqueued(
+    problem: SearchProblem, label: str, wanted: Mapping[str, Any], rest: Coordinates
+) -> Trial:
+    """The trial that a user asked for, which has failed already if its values are not valid.
+
+    `wanted` may hold settings and quantities, in range or not. All else is taken from `rest`.
+    """
+    try:
+        for key in wanted.keys() - {*problem.varied, *problem.space.cases}:
+            raise JabejaError(f"this study varies {', '.join(problem.varied)}, and not {key}")
+        wanted = {key: checked(key, value) for key, value in wanted.items()}
+        inside, coordinates = problem.draw(rest, wanted)
+        replaced = {q for q, key in problem.scaling.STANDS_FOR.items() if key in wanted}
+        drawn = {key: x for key, x in inside.items() if key not in replaced} | wanted
+        coordinates = coordinates if drawn == inside else {}
+        return Trial(label, coordinates, drawn, problem.realise(drawn), origin="enqueued")
+    except JabejaError as error:
+        return Trial(label, {}, {}, {}, state="failed", error=str(error), origin="enqueued")
+
+
+def _trial(
+    problem: SearchProblem, label: str, coordinates: Coordinates, wanted: Values | None = None
+) -> Trial:
+    drawn, coordinates = problem.draw(coordinates, wanted)
+    return Trial(label, coordinates, drawn, problem.realise(drawn))
+
+
+def _within_space(problem: SearchProblem) -> Values:
+    """The default of each searched setting whose domain holds it."""
+    defaults, settings = problem.default_values(), problem.settings({})
+    cases = {key: problem.space.case(key, settings) for key in defaults}
+    return {
+        key: defaults[key]
+        for key, case in cases.items()
+        if case and case.given(settings).locate(defaults[key]) is not None
+    }

@@ -1,0 +1,122 @@
+"""Scoring trials on several seeds, and giving up on hopeless ones after the first few."""
+
+import itertools
+import statistics
+from collections import deque
+from collections.abc import Callable, Sequence
+from functools import cached_property
+
+from jabeja.algorithms.settings import BalancedSettings
+from jabeja.core.errors import JabejaError
+from jabeja.runs.executor import Executor
+from jabeja.runs.record import Run
+from jabeja.runs.spec import RunSpec
+from jabeja.search.race.trial import Trial, TrialScore, dominates
+from jabeja.search.settings import SearchSettings
+from jabeja.search.space.problem import SearchProblem
+
+_RIVALS = 32  # Only the latest trials, as the random ones of the start are too easy to beat.
+_LEAST_RIVALS = 4  # With fewer earlier trials than this, none is stopped.
+_ROUNDING = 1e-9
+
+
+class Scorer:
+    """Gets a problem's runs from an executor, and scores them."""
+
+    def __init__(
+        self, problem: SearchProblem, settings: SearchSettings, executor: Executor
+    ) -> None:
+        self.problem, self.settings, self._executor = problem, settings, executor
+
+    def runs(
+        self, entrants: Sequence[Sequence[RunSpec]], seeds: Sequence[int], *, progress: bool = False
+    ) -> list[list[Run]]:
+        """Get each entrant's runs, seed by seed. An entrant has one spec for each graph."""
+        specs = [spec.with_seed(seed) for each in entrants for seed in seeds for spec in each]
+        runs = iter(self._executor.run(specs, progress=progress))
+        return [list(itertools.islice(runs, len(each) * len(seeds))) for each in entrants]
+
+    def scores(self, runs: Sequence[Run]) -> list[TrialScore]:
+        """Score an entrant's runs, seed by seed."""
+        graphs = len(self._units)
+        return [self._score(runs[i : i + graphs]) for i in range(0, len(runs), graphs)]
+
+    def extend(self, trials: Sequence[Trial], seeds: Sequence[int]) -> list[Trial]:
+        """Score the trials on some more seeds, and return those whose runs all succeeded."""
+        entrants = [self.problem.specs(trial.chosen) for trial in trials]
+        for trial, specs, runs in zip(trials, entrants, self.runs(entrants, seeds), strict=True):
+            trial.seconds += sum(run.results.get("seconds", 0) for run in runs)
+            if error := next(filter(None, (flaw(specs[0], run) for run in runs)), ""):
+                trial.state, trial.error = "failed", error
+                trial.unbalanced = all(run.ok for run in runs)
+            else:
+                trial.scores += self.scores(runs)
+        return [trial for trial in trials if trial.state != "failed"]
+
+    def race(
+        self,
+        batch: Sequence[Trial],
+        history: Sequence[Trial],
+        report: Callable[[float], None] = lambda _: None,
+    ) -> None:
+        """Score new trials, stopping those that trail after 1, 2, 4, ... seeds.
+
+        To go on, a trial must be in the best half of those before it, then third, then quarter.
+        Only earlier ones count, so its fate does not depend on where its batch was cut off.
+        `report` hears how many trials' worth of the work is done.
+        """
+        seeds, pareto = self.settings.scoring_seeds, self.settings.pareto
+        racing, done = list(batch), 0
+        for one_in in itertools.count(2):
+            due = min(2 * done or 1, len(seeds))
+            racing, done = self.extend(racing, seeds[done:due]), due
+            if done == len(seeds):
+                return
+            rivals = deque((t.objectives(pareto, done) for t in history if t.scores), _RIVALS)
+            for trial in (trial for trial in batch if trial.scores):
+                own = trial.objectives(pareto)
+                ahead = sum(dominates(rival, own) for rival in rivals)
+                # A rival must lead in every objective, so with two, far fewer do by chance.
+                trails = ahead > len(rivals) / one_in ** len(own)
+                if trails and len(rivals) >= _LEAST_RIVALS and trial.state == "complete":
+                    trial.state = "pruned"
+                rivals.append(own)
+            racing = [trial for trial in racing if trial.state == "complete"]
+            report(len(batch) - len(racing) * (1 - done / len(seeds)))
+
+    def _score(self, runs: Sequence[Run]) -> TrialScore:
+        by_graph = [
+            (each["edge_cut"] / unit, each.get("swaps", 0), each.get("migrations", 0))
+            for each, unit in zip((run.results for run in runs), self._units, strict=True)
+        ]
+        return TrialScore(*map(statistics.fmean, zip(*by_graph, strict=True)))
+
+    @cached_property
+    def _units(self) -> list[float]:
+        """What each graph's cut is divided by: with several, the mean cut of the defaults."""
+        if len(self.problem.defaults) == 1:
+            return [1]
+        by_graph = self.runs([[s] for s in self.problem.defaults], self.settings.scoring_seeds)
+        return [
+            statistics.fmean(r.results["edge_cut"] for r in all_succeeded(runs)) or 1
+            for runs in by_graph
+        ]
+
+
+def flaw(spec: RunSpec, run: Run) -> str:
+    """Say why a run's cut does not count, if it does not: an unbalanced cut is easily low."""
+    if not run.ok:
+        return run.error
+    if isinstance(spec.settings, BalancedSettings):
+        balance, imbalance = run.results["balance"], spec.settings.imbalance
+        if balance > 1 + imbalance + _ROUNDING:
+            return f"a part is {balance - 1:.1%} over its share, and imbalance={imbalance:g}"
+    return ""
+
+
+def all_succeeded(runs: Sequence[Run]) -> Sequence[Run]:
+    """Return the runs, or raise if any failed."""
+    for run in runs:
+        if not run.ok:
+            raise JabejaError(f"a run failed, and the same command retries it: {run.error}")
+    return runs

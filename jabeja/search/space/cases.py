@@ -1,0 +1,176 @@
+"""A search space: the values that each key may take, given those of the keys before it."""
+
+import itertools
+import math
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+
+from jabeja.algorithms.table import SETTINGS
+from jabeja.core.errors import JabejaError
+from jabeja.core.settings import Value
+from jabeja.search.space.domains import Domain, Range, in_order
+from jabeja.search.space.scaling import stands_for
+
+# What a sampler proposes: for each dimension a position from 0 to 1, or the index of a choice.
+Coordinates = dict[str, float]
+Values = dict[str, Value]
+# Gives the value of every key, from the values that were drawn so far.
+Completion = Callable[[Values], Values]
+
+# Other settings' defaults follow these, so they are drawn first.
+LEADING = tuple(key for key, setting in SETTINGS.items() if setting.options)
+# Another value of one of these poses another problem, whose cuts cannot be compared.
+_UNSEARCHABLE = ("algorithm", "k", "imbalance", "sizes")
+_LARGEST_LOG = 200  # Beyond every setting's range, and far from an overflow.
+
+
+@dataclass(frozen=True)
+class Case:
+    """A domain, which applies while each key of `when` has one of the values listed for it."""
+
+    domain: Domain
+    when: Mapping[str, tuple[Value, ...]] = field(default_factory=dict)
+    times: tuple[float, str] | None = None  # A base, and the key that is its exponent.
+
+    def needs(self) -> list[str]:
+        """The keys that it depends on."""
+        return [*self.when, *(self.times[1:] if self.times else ())]
+
+    def applies(self, settings: Mapping[str, Value]) -> bool:
+        """Whether its `when` holds."""
+        return all(settings.get(key) in values for key, values in self.when.items())
+
+    def among(self, possible: Sequence[Mapping[str, Value]]) -> "Case":
+        """Narrow `when` to the values that can occur, and drop a condition that always holds."""
+        seen = {key: {settings.get(key) for settings in possible} for key in self.when}
+        when = {
+            key: tuple(value for value in values if value in seen[key])
+            for key, values in self.when.items()
+            if not seen[key] <= set(values)
+        }
+        return replace(self, when=when)
+
+    def given(self, settings: Mapping[str, Value]) -> Domain:
+        """The domain, once the settings that it needs are known."""
+        if self.times and isinstance(self.domain, Range):
+            return self.domain.times(self.factor(settings))
+        return self.domain
+
+    def factor(self, settings: Mapping[str, Value]) -> float:
+        """What `times` multiplies the range by."""
+        base, key = self.times or (1, "")
+        logarithm = float(settings.get(key, 0)) * math.log(base)
+        return math.exp(min(max(logarithm, -_LARGEST_LOG), _LARGEST_LOG))
+
+
+@dataclass(frozen=True)
+class Space:
+    """The cases of each searched key. The first that applies holds; if none does, the default."""
+
+    name: str
+    cases: Mapping[str, Sequence[Case]]
+    fixed: Mapping[str, Value] = field(default_factory=dict)
+    starts: Sequence[Values] = ()  # Promising values, for a sampler to try first.
+
+    def __post_init__(self) -> None:
+        undecided = set(self.cases)
+        for key in self.searched():
+            if key in _UNSEARCHABLE:
+                raise JabejaError(f"{key} cannot be searched: run one search for each value")
+            if (setting := stands_for().get(key)) in self.cases:
+                raise JabejaError(f"{key} sets {setting}, so a space can have only one of them")
+            for other in undecided.intersection(
+                k for case in self.cases[key] for k in case.needs()
+            ):
+                raise JabejaError(f"{key} depends on {other}, which must come before it")
+            undecided.remove(key)
+
+    def searched(self) -> list[str]:
+        """The keys, in the order in which they are drawn."""
+        return list(dict.fromkeys(key for key in (*LEADING, *self.cases) if key in self.cases))
+
+    def without(self, keys: Iterable[str]) -> "Space":
+        """Leave out some keys, and the quantities that stand for them."""
+        dropped = set(keys)
+        kept = (key for key in self.cases if not dropped & {key, stands_for().get(key)})
+        return replace(self, cases={key: self.cases[key] for key in kept})
+
+    def replacing(self, cases: Mapping[str, Case]) -> "Space":
+        """Let these cases take the place of their keys' own, and of any fixed value."""
+        added = {key: [cases[key]] for key in sorted(cases)}  # First, as others may depend on them.
+        fixed = {key: value for key, value in self.fixed.items() if key not in cases}
+        return replace(self, cases={**added, **self.without(cases).cases}, fixed=fixed)
+
+    def reachable(self, complete: Completion) -> "Space":
+        """Leave out the cases that no trial can come to, such as those of another schedule."""
+        kept: dict[str, list[Case]] = {}
+        for key in self.searched():
+            needed = {other for case in self.cases[key] for other in case.when}
+            axes = {k: _outcomes(kept[k]) for k in kept if needed and k in {*needed, *LEADING}}
+            cases = list(self.cases[key])
+            if all(axes.values()):
+                draws = (zip(axes, each, strict=True) for each in itertools.product(*axes.values()))
+                drawn = ({k: value for k, value in draw if value is not None} for draw in draws)
+                possible = list(map(complete, drawn))
+                reached = [self.case(key, settings) for settings in possible]
+                cases = [case.among(possible) for case in cases if case in reached]
+            if cases:
+                kept[key] = cases
+        return replace(self, cases=kept)
+
+    def ordered(self) -> "Space":
+        """Treat each list of numbers as steps along an axis, and not as unrelated categories."""
+        cases = {
+            key: [replace(case, domain=in_order(case.domain)) for case in each]
+            for key, each in self.cases.items()
+        }
+        return replace(self, cases=cases)
+
+    def dimensions(self) -> dict[str, int]:
+        """The number of choices in each dimension, or 0 for a position.
+
+        All ranges of a key share one dimension, and every trial has every dimension. So a sampler
+        can model them jointly, and what it learns about "hot" under one rule serves the next.
+        """
+        return {
+            _dimension(key, case.domain): case.domain.choices
+            for key in self.searched()
+            for case in self.cases[key]
+        }
+
+    def case(self, key: str, settings: Mapping[str, Value]) -> Case | None:
+        """The case of a key that applies under some settings."""
+        return next((case for case in self.cases.get(key, ()) if case.applies(settings)), None)
+
+    def draw(
+        self, coordinates: Coordinates, complete: Completion, wanted: Values | None = None
+    ) -> tuple[Values, Coordinates]:
+        """The values at some coordinates, and those coordinates.
+
+        Each `wanted` value that the space holds moves its coordinate there.
+        """
+        drawn: Values = {}
+        coordinates, wanted = dict(coordinates), wanted or {}
+        for key in self.searched():
+            if case := self.case(key, known := complete(drawn)):
+                domain = case.given(known)
+                found = domain.locate(wanted[key]) if key in wanted else None
+                if found is None:
+                    drawn[key] = domain.at(coordinates[_dimension(key, domain)])
+                else:
+                    drawn[key], coordinates[_dimension(key, domain)] = wanted[key], found
+        return drawn, coordinates
+
+
+def _outcomes(cases: Sequence[Case]) -> list[Value | None]:
+    """Every value that a key may get, with None for its default. Empty if it has a range."""
+    values: list[Value | None] = [None] if cases[-1].when else []
+    for case in cases:
+        if isinstance(case.domain, Range):
+            return []
+        values += case.domain.values
+    return values
+
+
+def _dimension(key: str, domain: Domain) -> str:
+    return f"{key} of {domain.choices}" if domain.choices else key

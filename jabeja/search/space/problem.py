@@ -1,0 +1,236 @@
+"""What a study is about: its graphs, the settings that stay fixed, and the space of the rest."""
+
+import os
+import random
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, replace
+from typing import Any
+
+from jabeja.algorithms.interface import Algorithm
+from jabeja.algorithms.table import SETTINGS, find_algorithm
+from jabeja.core.errors import JabejaError
+from jabeja.core.settings import PARAMS, Value
+from jabeja.runs.grid import Point
+from jabeja.runs.planner import Planner
+from jabeja.runs.spec import RunSpec
+from jabeja.search.space.cases import LEADING, Case, Coordinates, Space, Values
+from jabeja.search.space.domains import Choice, Range
+from jabeja.search.space.scaling import derived_by, quantities, scaling_of
+
+_DRAWS = 500  # Random ones, before a space is taken to hold no valid settings.
+
+
+class SearchProblem:
+    """Turns coordinates into settings, and settings into runs.
+
+    A key of `fixed` leaves the space. A preset among them gives values only to unsearched keys.
+    `named` holds the Python objects that the space knows by their labels.
+    """
+
+    def __init__(
+        self,
+        planner: Planner,
+        space: Space,
+        fixed: Mapping[str, Any],
+        graphs: Sequence[Any] = (),
+        named: Mapping[Value, object] | None = None,
+    ) -> None:
+        self.planner, self._named = planner, named or {}
+        self._contexts: dict[tuple[object, ...], RunSpec] = {}
+        self.fixed = planner.with_preset({**space.fixed, **fixed})
+        self._from_preset = self.fixed.keys() - {*space.fixed, *fixed}
+        self.fixed.pop("seed", None)
+        own_graph = self.fixed.pop("graph", "mesh")
+        self.sources = list(graphs) or [own_graph]
+        self.algorithm = algorithm_of(planner, self.fixed)
+        self.scaling = scaling_of(self.algorithm)
+        self.defaults = [self.context({"graph": source}) for source in self.sources]
+        try:
+            self.defaults, self.has_defaults = self.specs({}), True
+        except JabejaError:  # Such as a fixed T_min above the default of a searched T.
+            self.has_defaults = False
+        own = {*self.defaults[0].settings.values(), *self.scaling.QUANTITIES}
+        foreign = {*SETTINGS, *quantities()} - own
+        self.space = self._refined(space.without([*fixed, *space.fixed, *foreign]))
+        if not self.space.cases:
+            raise self._nothing_to_search(space)
+        example = self.realise(self.draw(self.any_valid(random.Random(0)))[0])
+        real = (self.scaling.STANDS_FOR.get(key, key) for key in self.space.searched())
+        # The real settings that differ between trials.
+        self.varied = list(dict.fromkeys([*real, *example]))
+
+    def settings(self, drawn: Values) -> Values:
+        """Every setting so far. A user's function counts as the built-in option most like it."""
+        spec = self.context({key: drawn[key] for key in LEADING if key in drawn})
+        given = {
+            k: v for k, v in (self.fixed | drawn).items() if k not in LEADING and v is not None
+        }
+        values = {**spec.settings.values(), **given, "algorithm": spec.algorithm}
+        return values | {k: f.like for k, f in spec.user_inputs.items() if getattr(f, "like", "")}
+
+    def draw(
+        self, coordinates: Coordinates, wanted: Values | None = None
+    ) -> tuple[Values, Coordinates]:
+        """The values of the space's keys at some coordinates: see `Space.draw`."""
+        return self.space.draw(coordinates, self.settings, wanted)
+
+    def realise(self, drawn: Values) -> Values:
+        """The real settings that some drawn values come to. Raises if they do not go together."""
+        scaled = {key: x for key, x in drawn.items() if key in self.scaling.QUANTITIES}
+        chosen = {key: x for key, x in drawn.items() if key not in scaled}
+        if scaled:
+            point, interlocked = self.fixed | self.objects(chosen), self.scaling.INTERLOCKED
+            composed, overruled = self.planner.values(point), self._from_preset & derived_by(scaled)
+            given = {
+                key: SETTINGS[key].check(key, composed[key])
+                for key in interlocked
+                if key in chosen or (point.get(key) is not None and key not in overruled)
+            }
+            spec = self._unlocked({**point, "graph": self.sources[0]})
+            graphs = [each.graph for each in self.defaults]
+            chosen |= self.scaling.derive(scaled, given, spec.settings, spec.user_inputs, graphs)
+        self.specs(chosen)
+        return chosen
+
+    def default_values(self) -> Values:
+        """The values that the varied settings have where nothing is chosen."""
+        values = self.defaults[0].settings.values()
+        return {key: values[key] for key in self.varied if key in values}
+
+    def specs(self, chosen: Values) -> list[RunSpec]:
+        """One spec for each graph. Raises if the values do not go together."""
+        point = self.fixed | self.objects(chosen)
+        return [self.planner.spec({**point, "graph": source}) for source in self.sources]
+
+    def objects(self, chosen: Mapping[str, Any]) -> Point:
+        """Put the Python objects back in the place of their labels."""
+        return {k: self._named.get(v, v) if isinstance(v, str) else v for k, v in chosen.items()}
+
+    def with_fixed(self, chosen: Values) -> Point:
+        """Some chosen settings over the fixed ones, less the params that no function then takes."""
+        taken = self.specs(chosen)[0].settings.values()
+        point = self.fixed | chosen
+        return {k: v for k, v in point.items() if k in taken or not k.startswith(PARAMS)}
+
+    def point(self, chosen: Values) -> Point:
+        """All that a sweep needs to repeat some settings, with the graph if it is one and named."""
+        named = len(self.sources) == 1 and isinstance(self.sources[0], str | os.PathLike)
+        graph = {"graph": self.sources[0]} if named else {}
+        return self.portable(graph | self.with_fixed(chosen))
+
+    def portable(self, point: Point) -> Point:
+        """Some fixed or chosen values as text and numbers.
+
+        A function or an array stands as its label, which the planner refuses to take for it.
+        """
+        spec, plain = self.defaults[0], {}
+        for key, value in point.items():
+            if isinstance(value, os.PathLike):
+                value = os.fspath(value)
+            elif key in spec.user_inputs and not isinstance(value, str):
+                value = spec.label(key)
+            elif hasattr(value, "tolist"):  # From NumPy.
+                value = value.tolist()
+            plain[key] = list(value) if isinstance(value, tuple) else value
+        return plain
+
+    def any_valid(self, generator: random.Random) -> Coordinates:
+        """Random coordinates whose values go together."""
+        for _ in range(_DRAWS):
+            coordinates = {
+                name: generator.randrange(choices) if choices else generator.random()
+                for name, choices in self.space.dimensions().items()
+            }
+            try:
+                self.realise(self.draw(coordinates)[0])
+            except JabejaError as error:
+                cause = error
+            else:
+                return coordinates
+        raise cause
+
+    def options(self) -> list[RunSpec]:
+        """A spec for each named option in the space, such as each rule. Raises for a wrong name."""
+        return self._options(self.space)
+
+    def _options(self, space: Space) -> list[RunSpec]:
+        return [
+            self.context({key: value})
+            for key in space.searched()
+            if key in SETTINGS and (SETTINGS[key].function or SETTINGS[key].choices)
+            if key not in self.scaling.INTERLOCKED
+            for case in space.cases[key]
+            if isinstance(case.domain, Choice)
+            for value in case.domain.values
+        ]
+
+    def identity(self) -> dict[str, Any]:
+        """All that the trials depend on: files count by content, not by name.
+
+        Stored studies are found by its digest, so its form must never change.
+        """
+        fixed = {k: v for k in self.scaling.INTERLOCKED if (v := self.fixed.get(k)) is not None}
+        return {
+            "runs": [self.context({"graph": source}).id for source in self.sources],
+            "fixed": {
+                key: value if isinstance(value, str) else SETTINGS[key].check(key, value)
+                for key, value in fixed.items()
+            },
+            "space": [[key, *map(asdict, self.space.cases[key])] for key in self.space.searched()],
+            "starts": self.space.starts,
+            "options": [spec.id for spec in self.options()],
+        }
+
+    def context(self, changes: Mapping[str, Any]) -> RunSpec:
+        """The spec of the fixed settings and some changes, as far as it can be checked yet."""
+        key = tuple((k, v if isinstance(v, Value) else id(v)) for k, v in changes.items())
+        if key not in self._contexts:
+            point = {"graph": self.sources[0], **self.fixed, **self.objects(changes)}
+            self._contexts[key] = self._unlocked(point)
+        return self._contexts[key]
+
+    def _unlocked(self, point: Point) -> RunSpec:
+        locked = self.scaling.INTERLOCKED
+        return self.planner.spec({key: x for key, x in point.items() if key not in locked})
+
+    def _refined(self, space: Space) -> Space:
+        """Keep only the cases that some trial can reach, and give their numbers their kind."""
+        space = space.reachable(self.settings)
+        specs = [*self._options(space), self.defaults[0]]
+        defaults = {key: x for spec in specs for key, x in spec.settings.values().items()}
+        typed = {
+            key: [_typed(case, defaults.get(key)) for case in cases]
+            for key, cases in space.cases.items()
+            if key.startswith(PARAMS)
+        }
+        return replace(space, cases={**space.cases, **typed}).ordered()
+
+    def _nothing_to_search(self, space: Space) -> JabejaError:
+        spec = self.defaults[0]
+        if space.cases:
+            return JabejaError(
+                f"nothing is left to search: the settings of search.space={space.name} are all "
+                f"fixed, or do not apply to algorithm={spec.algorithm}"
+            )
+        params = [PARAMS + name for function in spec.functions for name in function.params]
+        hint = f", as in '{params[0]}=interval(LOW,HIGH)'" if params else " or a list of values"
+        return JabejaError(
+            f"algorithm={spec.algorithm} has no search space: give a setting a range{hint}"
+        )
+
+
+def algorithm_of(planner: Planner, fixed: Mapping[str, Any]) -> Algorithm:
+    """The entry in the table of the algorithm that some settings name."""
+    name = planner.values(fixed).get("algorithm", SETTINGS["algorithm"].default)
+    found = find_algorithm(name) if isinstance(name, str) else None
+    return found or planner.spec(fixed).partitioner
+
+
+def _typed(case: Case, default: Value | None) -> Case:
+    """Make a param's range one of whole numbers if its ends and its default all are."""
+    if not isinstance(domain := case.domain, Range):
+        return case
+    low, high = float(domain.low), float(domain.high)
+    if domain.whole or (type(default) is int and low.is_integer() and high.is_integer()):
+        return replace(case, domain=replace(domain, low=int(low), high=int(high), whole=True))
+    return replace(case, domain=replace(domain, low=low, high=high))

@@ -1,0 +1,120 @@
+"""Reading the files in `conf/space/`, and checking the ranges and choices that users give."""
+
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from jabeja.algorithms.table import SETTINGS
+from jabeja.core.errors import JabejaError, unknown
+from jabeja.core.files import bundled
+from jabeja.core.settings import PARAMS, Setting
+from jabeja.runs import documents
+from jabeja.runs.grid import flat
+from jabeja.runs.keys import SOURCES, is_key
+from jabeja.search.space.cases import Case, Space, Values
+from jabeja.search.space.domains import Choice, Domain, Range
+from jabeja.search.space.scaling import members, quantities
+
+_CASE_FIELDS = ("when", "choice", "range", "scale", "never", "times")
+_NUMBER = Setting(0.0, "")
+
+
+def load_space(name: str, folders: Sequence[Path] = ()) -> Space:
+    """Read a space by its name or its file's path."""
+    path = documents.find("space", name, [*folders, bundled("conf") / "space"])
+    document = documents.read(path)
+    try:
+        starts = _starts(document.pop("starts", []))
+        document = flat(document)
+        cases = {
+            key: [case_of(key, each) for each in (entry if isinstance(entry, list) else [entry])]
+            for key, entry in document.items()
+            if isinstance(entry, list | dict)
+        }
+        fixed = {key: checked(key, value) for key, value in document.items() if key not in cases}
+        for key in fixed.keys() & quantities().keys():  # Its setting must still be derived.
+            cases[key] = [Case(Choice((fixed.pop(key),)))]
+        return Space(path.stem, {key: each for key, each in cases.items() if each}, fixed, starts)
+    except JabejaError as error:
+        raise JabejaError(f"{path}: {error}") from error
+
+
+def choice_of(key: str, values: Iterable[Any]) -> Choice:
+    """Check the values that a key may take."""
+    return Choice(tuple(dict.fromkeys(checked(key, value) for value in values)))
+
+
+def range_of(key: str, low: Any, high: Any, *, whole: bool = False, **shape: Any) -> Range:
+    """Check a key's range. `shape` is its `scale` and `never`."""
+    low, high = checked(key, low), checked(key, high)
+    if isinstance(low, str | bool) or isinstance(high, str | bool):
+        raise JabejaError(f"{key} is no number: give it a choice of values, not a range")
+    if shape.get("never"):
+        checked(key, 0)
+    whole = whole or (isinstance(low, int) and not key.startswith(PARAMS))
+    try:
+        return Range(low, high, whole=whole, **shape)
+    except JabejaError as error:
+        raise JabejaError(f"{key}: {error}") from error
+
+
+def case_of(key: str, entry: object) -> Case:
+    """Check one entry of a space, such as `{"range": [1, 3], "scale": "log"}`."""
+    if not isinstance(entry, Mapping):
+        raise JabejaError(f"{key} needs {{range: [LOW, HIGH]}} or {{choice: [A, B, ...]}}")
+    for name in entry.keys() - _CASE_FIELDS:
+        raise JabejaError(f"{key}: {unknown('field', name, _CASE_FIELDS)}")
+    match {name: value for name, value in entry.items() if name != "when"}:
+        case {"choice": [_, *_] as values, **rest} if not rest:
+            domain: Domain = choice_of(key, values)
+        case {"range": [low, high], **rest} if "choice" not in rest:
+            if not isinstance(never := rest.get("never", 0), int | float):
+                raise JabejaError(f"{key}: never={never} must be a share, such as 0.5")
+            domain = range_of(key, low, high, scale=str(rest.get("scale", "linear")), never=never)
+        case _:
+            return case_of(key, None)
+    if not isinstance(when := entry.get("when", {}), dict):
+        raise JabejaError(f"{key}: `when` must look like {{annealing: [exp, custom]}}")
+    conditions = {}
+    for other, listed in when.items():
+        values = choice_of(other, listed if isinstance(listed, list) else [listed]).values
+        if other in SETTINGS:
+            named = (member for value in values for member in members(value))
+            values = tuple(SETTINGS[other].check(other, value) for value in named)
+        conditions[other] = values
+    return Case(
+        domain, conditions, _power(key, entry["times"], domain) if "times" in entry else None
+    )
+
+
+def checked(key: str, value: Any) -> Any:
+    """A value of a setting or a quantity in canonical form, as far as it can be checked alone."""
+    if key == "seed":
+        raise JabejaError("a search picks its runs' seeds: for another search, set search.seed")
+    if key in SOURCES:
+        raise JabejaError(f"{key} cannot be searched: run one search for each value")
+    if key.startswith(PARAMS) and is_key(key):  # The planner holds it against its default's type.
+        value = value.item() if hasattr(value, "item") else value
+        return value if isinstance(value, str | int) else _NUMBER.check(key, value)
+    declarations = {**SETTINGS, **quantities()}
+    if key not in declarations:
+        raise unknown("setting", key, declarations)
+    # The planner checks a name, which may also be that of a file or of an option of the user's.
+    return str(value) if declarations[key].choices else declarations[key].check(key, value)
+
+
+def _starts(entries: object) -> tuple[Values, ...]:
+    if not isinstance(entries, list) or not all(isinstance(each, dict) for each in entries):
+        raise JabejaError("`starts` must list values to try first, such as {alpha: 2, coolings: 1}")
+    return tuple({key: checked(key, x) for key, x in flat(each).items()} for each in entries)
+
+
+def _power(key: str, text: object, domain: Domain) -> tuple[float, str]:
+    base, _, exponent = (word.strip() for word in str(text).partition("^"))
+    numeric = exponent in SETTINGS and type(SETTINGS[exponent].default) in (int, float)
+    if not (numeric and re.fullmatch(r"\d{1,9}(\.\d+)?", base) and float(base) > 0):
+        raise JabejaError(f"{key}: `times` must look like 3^alpha")
+    if not isinstance(domain, Range) or domain.whole or domain.scale != "log":
+        raise JabejaError(f"{key}: `times` needs a range of fractional numbers with scale: log")
+    return float(base), exponent

@@ -1,0 +1,65 @@
+"""What a search leaves in `presets/`: the best settings, and a table of the trials."""
+
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from jabeja.core.files import write_text
+from jabeja.runs.export import write_csv
+from jabeja.runs.record import tidy
+from jabeja.search.race.selection import Selection
+from jabeja.search.study.study import Study
+
+_LEAST_PLAIN_CUT = 10  # A lower mean is shown to four digits, and not to one decimal.
+
+
+def write_preset(folder: Path, study: Study, verdict: Selection) -> Path:
+    """Write `NAME.yaml` and `NAME.trials.csv`, and return the first."""
+    columns, rows = table_of_trials(study)
+    scored = (row for row in rows if row["state"] != "failed")
+    write_csv(folder / f"{study.name}.trials.csv", columns, scored)
+    values = study.problem.point(verdict.best.chosen)
+    path = folder / f"{study.name}.yaml"
+    text = yaml.safe_dump(values, sort_keys=False, allow_unicode=True)
+    write_text(path, _header(study, verdict) + text)
+    return path
+
+
+def table_of_trials(study: Study) -> tuple[list[str], list[dict[str, Any]]]:
+    """The columns, and one row a trial: its result, its real settings and its quantities."""
+    problem, rows = study.problem, []
+    for number, trial in study.numbered().items():
+        row: dict[str, Any] = {"trial": number, "state": trial.state, "origin": trial.origin}
+        if trial.state != "failed":
+            row |= {"edge_cut": tidy(trial.mean().edge_cut), "seeds": len(trial.scores)}
+            row["first_cut"] = tidy(trial.scores[0].edge_cut)
+        real = problem.default_values() if trial.origin == "defaults" else trial.chosen
+        rows.append(row | trial.drawn | real)
+    keys = dict.fromkeys([*problem.varied, *problem.space.searched()])
+    return ["trial", "state", "edge_cut", "seeds", *keys, "first_cut", "origin"], rows
+
+
+def cut_in_words(mean: float, margin: float) -> tuple[str, str]:
+    """A mean cut and half the width of its interval, as text."""
+    if mean >= _LEAST_PLAIN_CUT:
+        return f"{mean:.1f}", f"± {margin:.1f}"
+    return f"{mean:.4g}", f"± {margin:.2g}"
+
+
+def _header(study: Study, verdict: Selection) -> str:
+    settings, best, seeds = study.settings, verdict.best, study.settings.held_out_seeds
+    search = f"{len(study.trials())} in a {settings.sampler} search"
+    if best.number is None:
+        source = f"The defaults, as no trial beat them of the {search}"
+    else:
+        source = f"Trial {best.number} of {search}"
+    cut = "relative cut" if len(study.problem.sources) > 1 else "cut"
+    figures = " ".join(cut_in_words(*best.cut()))
+    if verdict.defaults and best is not verdict.defaults:
+        figures += f", against {' '.join(cut_in_words(*verdict.defaults.cut()))} at the defaults"
+    return (
+        f"# {source}, with search.seed={settings.seed}.\n"
+        f"# Mean {cut} and 95% interval on the held-out seeds {seeds[0]} to {seeds[-1]}:\n"
+        f"# {figures}.\n"
+    )
