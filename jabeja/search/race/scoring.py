@@ -8,6 +8,7 @@ from functools import cached_property
 
 from jabeja.algorithms.settings import BalancedSettings
 from jabeja.core.errors import JabejaError
+from jabeja.graphs.measures import is_balanced
 from jabeja.runs.executor import Executor
 from jabeja.runs.record import Run
 from jabeja.runs.spec import RunSpec
@@ -17,7 +18,6 @@ from jabeja.search.space.problem import SearchProblem
 
 _RIVALS = 32  # Only the latest trials, as the random ones of the start are too easy to beat.
 _LEAST_RIVALS = 4  # With fewer earlier trials than this, none is stopped.
-_ROUNDING = 1e-9
 
 
 class Scorer:
@@ -109,7 +109,7 @@ def flaw(spec: RunSpec, run: Run) -> str:
         return run.error
     if isinstance(spec.settings, BalancedSettings):
         balance, imbalance = run.results["balance"], spec.settings.imbalance
-        if balance > 1 + imbalance + _ROUNDING:
+        if not is_balanced(balance, imbalance):
             return f"a part is {balance - 1:.1%} over its share, and imbalance={imbalance:g}"
     return ""
 

@@ -5,7 +5,7 @@ import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
-from jabeja.algorithms.table import SETTINGS
+from jabeja.algorithms.table import PROBLEM_KEYS
 from jabeja.core.errors import JabejaError
 from jabeja.core.settings import Value
 from jabeja.search.space.domains import Domain, Range, in_order
@@ -17,10 +17,11 @@ Values = dict[str, Value]
 # Gives the value of every key, from the values that were drawn so far.
 Completion = Callable[[Values], Values]
 
-# Other settings' defaults follow these, so they are drawn first.
-LEADING = tuple(key for key, setting in SETTINGS.items() if setting.options)
-# Another value of one of these poses another problem, whose cuts cannot be compared.
-_UNSEARCHABLE = ("algorithm", "k", "imbalance", "sizes")
+# Other settings' defaults depend on these keys, so they are drawn first. The keys and their order
+# are part of the digests of stored studies, and must never change.
+DRAWN_FIRST = ("annealing", "acceptance")
+# A study has one algorithm, and the results of different problems cannot be compared.
+_UNSEARCHABLE = ("algorithm", *PROBLEM_KEYS)
 _LARGEST_LOG = 200  # Beyond every setting's range, and far from an overflow.
 
 
@@ -87,7 +88,7 @@ class Space:
 
     def searched(self) -> list[str]:
         """The keys, in the order in which they are drawn."""
-        return list(dict.fromkeys(key for key in (*LEADING, *self.cases) if key in self.cases))
+        return list(dict.fromkeys(key for key in (*DRAWN_FIRST, *self.cases) if key in self.cases))
 
     def without(self, keys: Iterable[str]) -> "Space":
         """Leave out some keys, and the quantities that stand for them."""
@@ -106,7 +107,7 @@ class Space:
         kept: dict[str, list[Case]] = {}
         for key in self.searched():
             needed = {other for case in self.cases[key] for other in case.when}
-            axes = {k: _outcomes(kept[k]) for k in kept if needed and k in {*needed, *LEADING}}
+            axes = {k: _outcomes(kept[k]) for k in kept if needed and k in {*needed, *DRAWN_FIRST}}
             cases = list(self.cases[key])
             if all(axes.values()):
                 draws = (zip(axes, each, strict=True) for each in itertools.product(*axes.values()))

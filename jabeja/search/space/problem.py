@@ -13,7 +13,7 @@ from jabeja.core.settings import PARAMS, Value
 from jabeja.runs.grid import Point
 from jabeja.runs.planner import Planner
 from jabeja.runs.spec import RunSpec
-from jabeja.search.space.cases import LEADING, Case, Coordinates, Space, Values
+from jabeja.search.space.cases import DRAWN_FIRST, Case, Coordinates, Space, Values
 from jabeja.search.space.domains import Choice, Range
 from jabeja.search.space.scaling import derived_by, quantities, scaling_of
 
@@ -61,9 +61,9 @@ class SearchProblem:
 
     def settings(self, drawn: Values) -> Values:
         """Every setting so far. A user's function counts as the built-in option most like it."""
-        spec = self.context({key: drawn[key] for key in LEADING if key in drawn})
+        spec = self.context({key: drawn[key] for key in DRAWN_FIRST if key in drawn})
         given = {
-            k: v for k, v in (self.fixed | drawn).items() if k not in LEADING and v is not None
+            k: v for k, v in (self.fixed | drawn).items() if k not in DRAWN_FIRST and v is not None
         }
         values = {**spec.settings.values(), **given, "algorithm": spec.algorithm}
         return values | {k: f.like for k, f in spec.user_inputs.items() if getattr(f, "like", "")}

@@ -20,7 +20,7 @@ from jabeja.search.race.proposals import opening, propose
 from jabeja.search.race.samplers import SAMPLERS
 from jabeja.search.race.trial import Trial
 from jabeja.search.settings import SearchSettings
-from jabeja.search.space.cases import LEADING
+from jabeja.search.space.cases import DRAWN_FIRST
 from jabeja.search.space.problem import SearchProblem
 from jabeja.search.study.frozen import OURS, freeze, is_waiting, thaw
 from jabeja.search.study.parameters import Parameters, Stored
@@ -149,7 +149,7 @@ class Study:
     def _name(self, digest: str) -> str:
         graphs = _plain("+".join(spec.graph.name for spec in self.problem.defaults))
         if not self.settings.name:
-            group = self.problem.fixed.get(LEADING[0], "")
+            group = self.problem.fixed.get(DRAWN_FIRST[0], "")
             words = [graphs, _plain(str(group))] if str(group).isalpha() else [graphs]
             words += [_plain(self.problem.space.name), self.settings.sampler]
             if self.settings.pareto:
