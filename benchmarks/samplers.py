@@ -25,14 +25,14 @@ from jabeja.cli.console import print_table
 from jabeja.graphs import Graph, as_graph
 from jabeja.runs.executor import Executor
 from jabeja.runs.planner import Planner
-from jabeja.runs.record import Run, measure
+from jabeja.runs.record import CUT, Run, measure
 from jabeja.runs.spec import RunSpec
-from jabeja.search.explore import explore
 from jabeja.search.race import samplers
-from jabeja.search.race.proposals import opening, propose
+from jabeja.search.race.proposals import initial_trials, propose
 from jabeja.search.race.scoring import Scorer
-from jabeja.search.race.selection import judge
+from jabeja.search.race.selection import select_winners
 from jabeja.search.race.trial import Trial
+from jabeja.search.run import run_trials
 from jabeja.search.settings import SearchSettings
 from jabeja.search.space.cases import Coordinates
 from jabeja.search.space.problem import SearchProblem
@@ -45,17 +45,17 @@ STOPS = (8, 16, 32, 64, 96)  # Numbers of trials at which a search picks a winne
 FIXED: dict[str, dict[str, Any]] = {"core": {"annealing": "exp"}, "wide": {}}
 
 
-class Point(NamedTuple):
-    """Where a search stands at one of the `STOPS`."""
+class Checkpoint(NamedTuple):
+    """The cost and the result of a search at one of the `STOPS`."""
 
-    seconds: float  # Of the trials' runs.
-    cut: float  # The winner's, on held-out seeds.
+    seconds: float  # The time of the trials' runs.
+    cut: float  # The winner's cut on held-out seeds.
 
 
 def sobol(
     dimensions: samplers.Dimensions, settings: SearchSettings, history: Sequence[Trial], seed: int
 ) -> Iterator[Coordinates]:
-    """The scrambled Sobol sequence behind Optuna's QMCSampler, which itself draws no choices."""
+    """Propose the scrambled Sobol sequence behind Optuna's QMCSampler, which draws no choices."""
     from scipy.stats import qmc
 
     engine = qmc.Sobol(len(dimensions), seed=settings.seed)
@@ -75,7 +75,7 @@ ENTRANTS: dict[str, tuple[samplers.Sampler, bool]] = {
 
 
 class InMemory(Executor):
-    """Keeps its runs in memory, since such tiny ones take less time than storing them would."""
+    """An executor without a store, since such tiny runs take less time than storing them would."""
 
     def __init__(self) -> None:
         self._runs: dict[str, Run] = {}
@@ -90,7 +90,7 @@ class InMemory(Executor):
 
 
 def cases() -> list[Graph]:
-    """A triangulation and a clustered power-law graph, which played no part in the spaces."""
+    """Make a triangulation and a clustered power-law graph, which played no part in the spaces."""
     mesh = nx.Graph()
     for triangle in Delaunay(np.random.RandomState(0).random_sample((NODES, 2))).simplices:
         nx.add_cycle(mesh, triangle.tolist())
@@ -99,10 +99,10 @@ def cases() -> list[Graph]:
 
 def curve(
     problem: SearchProblem, sampler: samplers.Sampler, seed: int, executor: Executor
-) -> list[Point]:
-    """One search, judged at each of the `STOPS` as if it ended there."""
+) -> list[Checkpoint]:
+    """Run one search, and pick a winner at each of the `STOPS` as if it ended there."""
     settings = SearchSettings(seed=seed, leaders=4)
-    scorer, first = Scorer(problem, settings, executor), opening(problem, settings)
+    scorer, first = Scorer(problem, settings, executor), initial_trials(problem, settings)
     trials: list[Trial] = []
     points = []
     while len(trials) < STOPS[-1]:
@@ -111,13 +111,15 @@ def curve(
         scorer.race(batch, trials)
         trials += batch
         if len(trials) in STOPS:
-            best = judge(dict(enumerate(trials)), scorer).best
-            points.append(Point(sum(trial.seconds for trial in trials), best.cut()[0]))
+            best = select_winners(dict(enumerate(trials)), scorer).best
+            points.append(
+                Checkpoint(sum(trial.seconds for trial in trials), best.mean_interval(CUT)[0])
+            )
     return points
 
 
 def curves(space: str, seeds: Sequence[int]) -> dict[str, np.ndarray]:
-    """Each entrant's results by [search, stop, seconds or cut], relative to `random`'s last."""
+    """Return each entrant's results by [search, stop, seconds or cut], over `random`'s last."""
     found: dict[str, list[np.ndarray]] = {name: [] for name in ENTRANTS}
     for graph in cases():
         own, executor = {}, InMemory()
@@ -133,7 +135,7 @@ def curves(space: str, seeds: Sequence[int]) -> dict[str, np.ndarray]:
 
 
 def catching_up(results: np.ndarray) -> str:
-    """The share of `random`'s time after which a mean curve is first as low as `random` ends."""
+    """Return the share of `random`'s time that a mean curve needs to get as low as `random`."""
     seconds, cuts = results.mean(axis=0).T
     if cuts[0] <= 1:
         return f"<{seconds[0]:.0%}"
@@ -179,7 +181,7 @@ def _plot(by_space: dict[str, dict[str, np.ndarray]], path: Path) -> None:
 
 
 class Timed(Executor):
-    """Adds up the time that is spent waiting for runs."""
+    """An executor that adds up the time that is spent waiting for runs."""
 
     seconds = 0.0
 
@@ -199,7 +201,7 @@ def bookkeeping(flags: argparse.Namespace) -> None:
         with Storage(folder) as storage:
             study.open(storage)
             executor.seconds, began = 0.0, time.perf_counter()
-            explore(study, Scorer(problem, study.settings, executor), progress=False)
+            run_trials(study, Scorer(problem, study.settings, executor), progress=False)
             wall = time.perf_counter() - began
     rest = wall - executor.seconds
     print(f"{flags.graph}, {flags.trials} trials, {executor.computed - 1} runs in {wall:.1f} s.")

@@ -1,4 +1,4 @@
-"""How much each parameter matters, as its share of an objective's variance over the whole space.
+"""Parameter importance: each parameter's share of an objective's variance over the whole space.
 
 A Gaussian process with a length scale for each parameter is fitted to the trials. Sobol's total
 effects are then measured on that model, with every parameter spread evenly over its range. So a
@@ -26,7 +26,7 @@ _MOST_STEPS = 60
 
 
 @dataclass(frozen=True)
-class Column:
+class ParameterValues:
     """One parameter's value in each trial, with None where it did not apply."""
 
     values: Sequence[Any]
@@ -34,8 +34,8 @@ class Column:
     log: bool = False
 
     @classmethod
-    def of(cls, values: Sequence[Any], *, log: bool = False) -> "Column":
-        """Tell from some values whether they are ordered, and on what scale."""
+    def of(cls, values: Sequence[Any], *, log: bool = False) -> "ParameterValues":
+        """Infer from some values whether they are ordered, and on what scale."""
         known = [value for value in values if value is not None]
         if not known or not all(type(value) in (int, float) for value in known):
             return cls(values, ordered=False)
@@ -44,13 +44,13 @@ class Column:
 
 @dataclass(frozen=True)
 class Importance:
-    """What `importance` finds."""
+    """The parameters' shares of an objective's variance, and the quality of the model's fit."""
 
     shares: dict[str, float]  # The largest first. They add up to 1, or else there are none.
     explained: float  # The share of the variance that the model predicts in trials left out of it.
 
 
-def importance(columns: Mapping[str, Column], objective: Sequence[float]) -> Importance:
+def importance(columns: Mapping[str, ParameterValues], objective: Sequence[float]) -> Importance:
     """Share an objective's variance among the parameters that vary.
 
     There are no shares with fewer than `LEAST_TRIALS` trials, or with a constant objective.
@@ -73,7 +73,7 @@ def importance(columns: Mapping[str, Column], objective: Sequence[float]) -> Imp
     )
     total = from_first.sum(axis=0)
     base = np.exp(-total) @ weights
-    # Jansen's estimator: how far the model moves when one parameter alone is drawn again.
+    # Jansen's (1999) estimator: how far the model moves when one parameter alone is drawn again.
     effects = {
         name: float(np.mean((np.exp(old - new - total) @ weights - base) ** 2))
         for name, old, new in zip(features, from_first, from_second, strict=True)
@@ -84,9 +84,9 @@ def importance(columns: Mapping[str, Column], objective: Sequence[float]) -> Imp
 
 
 def _encode(
-    column: Column, rows: NDArray[np.intp], generator: np.random.Generator
+    column: ParameterValues, rows: NDArray[np.intp], generator: np.random.Generator
 ) -> tuple[Array, Array, Array] | None:
-    """A parameter's positions in the trials, and two even samples. None if it does not vary."""
+    """Return a parameter's positions in the trials and two even samples, or None if constant."""
     values = [column.values[row] for row in rows]
     known = list(dict.fromkeys(value for value in values if value is not None))
     if len(known) < 2:
@@ -101,7 +101,7 @@ def _encode(
     else:
         positions, chances = np.arange(len(known), dtype=float), None
     by_value = dict(zip(known, positions, strict=True))
-    # A blank gets a random value. Else it would tell of, and share in, the choice that caused it.
+    # A blank gets a random value, or it would take a share from the choice that caused the blank.
     fillers = generator.choice(positions, len(values), p=chances)
     in_trials = [by_value.get(value, filler) for value, filler in zip(values, fillers, strict=True)]
     first, second = generator.choice(positions, (2, _SAMPLES), p=chances)
@@ -109,7 +109,7 @@ def _encode(
 
 
 def _distances(one: Array, other: Array, ordered: NDArray[np.bool_]) -> Array:
-    """Squared distances by [parameter, point, other point]. Two categories are 1 apart."""
+    """Return squared distances by [parameter, point, other point]. Two categories are 1 apart."""
     gaps = one[:, :, None] - other[:, None, :]
     return np.where(ordered[:, None, None], gaps**2, gaps != 0)
 
@@ -146,6 +146,6 @@ def _fit(distances: Array, y: Array) -> tuple[Array, Array, float]:
 
 
 def _is_wide(numbers: Sequence[float]) -> bool:
-    """Whether numbers span a wide ratio, and crowd at its low end."""
+    """Tell whether numbers span a wide ratio, and crowd at its low end."""
     low, high = min(numbers), max(numbers)
     return high > _LOG_SPAN * low and float(np.quantile(numbers, 0.1)) < high / _LOG_SPAN

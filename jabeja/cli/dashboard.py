@@ -25,12 +25,11 @@ def main(argv: list[str]) -> int:
     flags = parser.parse_intermixed_args(argv)
     values = _read(flags.overrides)
 
+    from jabeja.search.optuna_log import quiet_optuna
     from jabeja.search.study.dashboard import HOST, dashboard_server
-    from jabeja.search.study.storage import Storage
+    from jabeja.search.study.storage import existing_storage
 
-    storage = Storage(values["results"] or "results", values["search.storage"], create=False)
-    if not storage.exists():
-        raise JabejaError(f"{storage} has no studies yet: start one with jabeja sweep search=tpe")
+    storage = existing_storage(values["results"] or "results", values["search.storage"])
     port = int(values["port"]) if values["port"] else None
     with storage, dashboard_server(storage, port) as server, suppress(KeyboardInterrupt):
         address = f"http://{HOST}:{server.server_port}/"
@@ -38,12 +37,13 @@ def main(argv: list[str]) -> int:
         say(f"Optuna Dashboard shows {storage} at that address, until Ctrl-C.")
         if not flags.no_browser and _has_desktop():
             threading.Thread(target=webbrowser.open, args=[address], daemon=True).start()
-        server.serve_forever()
+        with quiet_optuna():
+            server.serve_forever()
     return 0
 
 
 def _read(arguments: list[str]) -> dict[str, str]:
-    """Not through Hydra's grammar, whose errors would repeat a URL's password."""
+    """Parse KEY=VALUE words without Hydra's grammar, whose errors would repeat a password."""
     values = dict(_DEFAULTS)
     for argument in arguments:
         key, equals, value = argument.partition("=")
@@ -58,6 +58,6 @@ def _read(arguments: list[str]) -> dict[str, str]:
 
 
 def _has_desktop() -> bool:
-    """Without one, `webbrowser` may start a text browser in this terminal."""
+    """Tell whether there is a desktop. Without one, `webbrowser` may start a text browser here."""
     display = os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY")
     return sys.stdout.isatty() and (sys.platform in ("darwin", "win32") or bool(display))

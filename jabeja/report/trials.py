@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from jabeja.algorithms.table import SETTINGS
-from jabeja.analysis.importance import Column, importance
+from jabeja.analysis.importance import ParameterValues, importance
 from jabeja.core.errors import JabejaError
 from jabeja.core.settings import PARAMS
 from jabeja.graphs.text import read_text
@@ -74,9 +74,9 @@ def _known_name(cell: str) -> str:
     return cell if cell.startswith(PARAMS) else known.get(cell.lower(), "")
 
 
-def _column(texts: list[str]) -> Column:
+def _column(texts: list[str]) -> ParameterValues:
     try:
         numbers = [float(text) if text else None for text in texts]
     except ValueError:
-        return Column([text.lower() or None for text in texts], ordered=False)
-    return Column.of([x if x is None or math.isfinite(x) else None for x in numbers])
+        return ParameterValues([text.lower() or None for text in texts], ordered=False)
+    return ParameterValues.of([x if x is None or math.isfinite(x) else None for x in numbers])

@@ -1,1 +1,1 @@
-"""Searches for the settings with the lowest cut, recorded as Optuna studies."""
+"""Searches for the settings that give the best results, recorded as Optuna studies."""

@@ -5,11 +5,11 @@ here may change: such a study is found by the digest of `FormerProblem.identity`
 """
 
 from collections.abc import Iterator, Sequence
-from dataclasses import asdict, replace
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any, cast
 
-import optuna
 from optuna.distributions import (
     BaseDistribution,
     CategoricalDistribution,
@@ -21,10 +21,9 @@ from jabeja.core.files import bundled
 from jabeja.core.user_function import UserFunction
 from jabeja.runs.spec import RunSpec
 from jabeja.search.race.proposals import propose
-from jabeja.search.race.samplers import SAMPLERS, Dimensions, from_optuna
+from jabeja.search.race.samplers import SAMPLERS, tpe
 from jabeja.search.race.trial import Trial
-from jabeja.search.settings import SearchSettings
-from jabeja.search.space.cases import Coordinates, Space
+from jabeja.search.space.cases import Space
 from jabeja.search.space.domains import Choice, Range
 from jabeja.search.space.problem import SearchProblem
 from jabeja.search.study.parameters import Stored
@@ -35,7 +34,7 @@ _STARTUP_TRIALS_A_DIMENSION = 4
 
 
 def former_folders(folders: Sequence[Path]) -> list[Path]:
-    """The user's folders of spaces, and the bundled spaces as they were."""
+    """Return the user's folders of spaces, and the folder of format 1's bundled spaces."""
     ours = bundled("conf") / "space"
     return [*(folder for folder in folders if folder != ours), ours / "format-1"]
 
@@ -44,13 +43,12 @@ class FormerProblem(SearchProblem):
     """A problem that keeps every case of its space, and names functions as format 1 did."""
 
     def identity(self) -> dict[str, Any]:
-        today = super().identity()
         return {
-            "runs": [_former_id(self.context({"graph": source})) for source in self.sources],
-            "fixed": today["fixed"],
-            "space": [[key, *map(asdict, self.space.cases[key])] for key in self.space.searched()],
+            "runs": [_former_id(self.partial_spec({"graph": source})) for source in self.sources],
+            "fixed": self._fixed_interlocked(),
+            "space": self.space.identity(),
             "options": [
-                _former_id(self.context({key: value}))
+                _former_id(self.partial_spec({key: value}))
                 for key in _OPTIONS
                 for case in self.space.cases.get(key, ())
                 for value in cast(Choice, case.domain).values
@@ -67,7 +65,8 @@ class FormerStudy(Study):
     format = 1
 
     def propose(self, history: Sequence[Trial], stream: str = "") -> Iterator[Trial]:
-        sampler = (SAMPLERS | {"tpe": _tpe})[self.settings.sampler]
+        startup = _STARTUP_TRIALS_A_DIMENSION * len(self.problem.space.dimensions())
+        sampler = (SAMPLERS | {"tpe": partial(tpe, startup_trials=startup)})[self.settings.sampler]
         return propose(self.problem, self.settings, sampler, history, stream)
 
     def _stored(self, trial: Trial) -> Stored:
@@ -80,19 +79,8 @@ class FormerStudy(Study):
         return stored
 
 
-def _tpe(
-    dimensions: Dimensions, settings: SearchSettings, history: Sequence[Trial], seed: int
-) -> Iterator[Coordinates]:
-    sampler = optuna.samplers.TPESampler(
-        n_startup_trials=_STARTUP_TRIALS_A_DIMENSION * len(dimensions),
-        multivariate=True,
-        constant_liar=True,
-        seed=seed,
-    )
-    return from_optuna(sampler, dimensions, settings, history)
-
-
 def _former_id(spec: RunSpec) -> str:
+    """Return the id that a run had in format 1, which labelled a user's functions otherwise."""
     labels: dict[str, Any] = {
         key: each.former_label or each.label
         for key, each in spec.user_inputs.items()
@@ -102,7 +90,7 @@ def _former_id(spec: RunSpec) -> str:
 
 
 def _distribution(problem: SearchProblem, key: str) -> tuple[BaseDistribution, list[Any]]:
-    """One distribution that spans all of a key's real values, and their extremes."""
+    """Return one distribution that spans all of a key's real values, and their extremes."""
     ends = _extremes(problem, key)
     domains = [case.domain for case in problem.space.cases[key]]
     scales = {domain.scale for domain in domains if isinstance(domain, Range)}
@@ -114,7 +102,7 @@ def _distribution(problem: SearchProblem, key: str) -> tuple[BaseDistribution, l
 
 
 def _extremes(problem: SearchProblem, key: str) -> list[Any]:
-    """A key's choices and the ends of its ranges, whatever the other keys are."""
+    """Return a key's choices and the ends of its ranges, whatever the other keys are."""
     found: list[Any] = []
     for case in problem.space.cases.get(key, ()):
         variants = [problem.settings({})]

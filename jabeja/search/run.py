@@ -1,76 +1,127 @@
 """One study from start to end: its trials, its verdict and its preset."""
 
+import itertools
+import logging
 import time
+import uuid
 import warnings
-from collections.abc import Callable
 from dataclasses import dataclass
+from datetime import datetime
 from pathlib import Path
 
-from jabeja.core.errors import JabejaWarning
+from jabeja.core.errors import JabejaError, JabejaWarning
 from jabeja.runs.executor import Executor
-from jabeja.search.explore import explore
+from jabeja.runs.progress import Progress
+from jabeja.search.race.proposals import enqueued_trial
 from jabeja.search.race.scoring import Scorer
-from jabeja.search.race.selection import Selection, judge
+from jabeja.search.race.selection import SearchVerdict, select_winners
 from jabeja.search.study.presets import write_preset
 from jabeja.search.study.study import FORMAT_VERSION, Study
+
+_LOG = logging.getLogger("jabeja")
+_CONCLUSIVE_FAILURES = 4  # A later batch that is smaller than this may all fail by chance.
 
 
 @dataclass(frozen=True)
 class StudyResult:
-    """What a study has found."""
+    """The outcome of `run_study`."""
 
     study: Study
-    verdict: Selection
+    verdict: SearchVerdict
     preset: Path
-    seconds: float  # That this attempt took.
+    seconds: float  # Elapsed time of this call, not counting earlier calls that it resumed from.
 
 
-def run_study(
-    study: Study, executor: Executor, say: Callable[[str], None] = lambda text: None
-) -> StudyResult:
-    """Run or resume an open study, and write its preset. `say` hears how it is getting on."""
+def run_study(study: Study, executor: Executor, say: object = None) -> StudyResult:
+    """Run or resume an open study, select its winners, and write its preset."""
     began, settings = time.monotonic(), study.settings
     scorer = Scorer(study.problem, settings, executor)
-    say(f"Study {study.name}: {len(study.trials())} of {settings.trials} trials are done.")
+    _LOG.info(f"Study {study.name}: {len(study.trials())} of {settings.trials} trials are done.")
     if study.format < FORMAT_VERSION:
-        say("It keeps the space of the release that began it. A new search.name= gets today's.")
-    explore(study, scorer)
+        _LOG.info(
+            "It keeps the space of the release that began it. A new search.name= gets today's."
+        )
+    run_trials(study, scorer)
     trials = study.numbered()
     if (done := len(trials)) < settings.trials:
         noun = "trial" if done == 1 else "trials"
-        say(f"Time is up after {done} {noun}; the same command resumes the rest.")
-    say("Choosing among the leaders on new seeds.")
-    verdict = judge(trials, scorer)
+        _LOG.info(f"Time is up after {done} {noun}; the same command resumes the rest.")
+    _LOG.info("Choosing among the leaders on new seeds.")
+    verdict = select_winners(trials, scorer)
     preset = write_preset(executor.store.folder / "presets", study, verdict)
-
-    best = verdict.best
-    number = "defaults" if best.number is None else best.number
-    study.note("winner", {"trial": number, "held-out cut": float(f"{best.cut()[0]:.6g}")})
-    # Where a report finds the runs, whatever has become of the graph's file.
-    runs = {each.label: [run.id for run in each.runs] for each in verdict.finalists}
-    study.keep("held-out runs", runs)
-    for doubt in _doubts(study, verdict):
-        warnings.warn(doubt, JabejaWarning, stacklevel=2)
+    study.record_verdict(verdict)
+    for message in _warnings(study, verdict):
+        warnings.warn(message, JabejaWarning, stacklevel=2)
     return StudyResult(study, verdict, preset, time.monotonic() - began)
 
 
-def _doubts(study: Study, verdict: Selection) -> list[str]:
+def run_trials(study: Study, scorer: Scorer, *, progress: bool = True) -> None:
+    """Propose, race and record batches of trials, until the study has its total or time is up.
+
+    Batches begin at multiples of `search.batch`, however many cores there are and wherever an
+    earlier call stopped. That holds until another process adds to the study: from then on this
+    one draws from a random stream of its own, so that the two do not repeat each other's work.
+    """
+    settings, stream = study.settings, ""
+    deadline = time.monotonic() + (settings.timeout or float("inf"))
+    _run_enqueued(study, scorer)
+    trials = study.trials()
+    with Progress(settings.trials - len(trials), "trials", visible=progress) as bar:
+        while len(trials) < settings.trials:
+            began, done = datetime.now(), len(trials)
+            aligned = not stream and all(trial.origin != "enqueued" for trial in trials)
+            start = done - done % settings.batch if aligned else done
+            end = min(start + settings.batch, settings.trials)
+            proposals = study.propose(trials[:start], stream)
+            batch = list(itertools.islice(proposals, done - start, end - start))
+            scorer.race(batch, trials, lambda share: bar.update("batch", share))
+            # A fault that strikes every run is not the settings' own, so it spends no trials.
+            all_failed = all(trial.state == "failed" and not trial.unbalanced for trial in batch)
+            if all_failed and (len(batch) >= _CONCLUSIVE_FAILURES or not done):
+                raise JabejaError(f"every trial of a batch failed. The first: {batch[0].error}")
+            added = study.add(batch, began)
+            if len(study.trials()) != done + added or added < len(batch):
+                stream = stream or f"-{uuid.uuid4().hex[:8]}"
+            _run_enqueued(study, scorer)
+            trials = study.trials()
+            for _ in trials[done:]:
+                bar.finish("batch")
+            if time.monotonic() > deadline:
+                break
+
+
+def _run_enqueued(study: Study, scorer: Scorer) -> None:
+    """Run the trials that the user enqueued on all seeds, even if the study has its total."""
+    if not (waiting := study.waiting()):
+        return
+    # The sampler fills in the values that the user left open.
+    proposals = (each.coordinates for each in study.propose(study.trials(), "-enqueued"))
+    trials = {
+        number: enqueued_trial(study.problem, f"enqueued-{number}", wanted, rest)
+        for (number, wanted), rest in zip(waiting.items(), filter(None, proposals), strict=False)
+    }
+    valid = [trial for trial in trials.values() if trial.state != "failed"]
+    scorer.extend(valid, study.settings.scoring_seeds)
+    for number, trial in trials.items():
+        study.finish(number, trial)
+
+
+def _warnings(study: Study, verdict: SearchVerdict) -> list[str]:
+    """List the warnings about the best settings, failed trials and unbalanced held-out runs."""
     spec = study.problem.specs(verdict.best.chosen)[0]
-    doubts = spec.settings.warnings(spec.graph, spec.user_inputs)
+    messages = spec.settings.warnings(spec.graph, spec.user_inputs)
     trials = study.numbered()
     if failed := {number: trial for number, trial in trials.items() if trial.state == "failed"}:
         first = failed[min(failed)].error
-        doubts.append(f"{len(failed)} of {len(trials)} trials failed. The first: {first}")
-        doubts += [
-            f"enqueued trial {number} failed: {trial.error}"
-            for number, trial in failed.items()
-            if trial.origin == "enqueued" and trial.error != first
-        ]
-    doubts += [
+        messages.append(f"{len(failed)} of {len(trials)} trials failed. The first: {first}")
+        for number, trial in failed.items():
+            if trial.origin == "enqueued" and trial.error != first:
+                messages.append(f"enqueued trial {number} failed: {trial.error}")
+    messages += [
         f"{each.unbalanced} of the {len(each.runs)} held-out runs of {each.label} are unbalanced"
         for each in verdict.finalists
         if each.unbalanced
     ]
     if not verdict.defaults:
-        doubts.append("the defaults cannot run with these settings, so nothing is compared")
-    return doubts
+        messages.append("the defaults cannot run with these settings, so nothing is compared")
+    return messages

@@ -1,18 +1,20 @@
 """The `search.*` keys, and the seeds that follow from them."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from typing import Any, Self
 
 from jabeja.core.errors import JabejaError, unknown
 from jabeja.core.settings import declared, setting
+from jabeja.runs.record import CUT
 
+COUNTS = ("swaps", "migrations")  # Measures that a trial records besides its objectives.
 _STAGE_SEEDS = 1000  # Set aside for each stage of a search, so that no two stages share one.
 
 
 @dataclass(frozen=True)
 class SearchSettings:
-    """How to search. An instance is always valid."""
+    """The settings of a search. An instance is always valid."""
 
     sampler: str = setting("tpe", "what proposes trials", choices=("tpe", "cmaes", "random"))
     space: str = setting("core", "a file in conf/space/, by name or path")
@@ -31,21 +33,26 @@ class SearchSettings:
     def __post_init__(self) -> None:
         for key, declaration in declared(SearchSettings).items():
             object.__setattr__(self, key, declaration.check(f"search.{key}", getattr(self, key)))
-        if self.pareto and self.sampler == "cmaes":
+        if len(self.objectives) > 1 and self.sampler == "cmaes":
             raise JabejaError("search=cmaes takes one objective: for search.pareto, use search=tpe")
 
     @classmethod
     def of(cls, config: Mapping[str, Any]) -> Self:
         """Read a composed `search` group, in which null stands for the default."""
-        keys = [each.name for each in fields(cls)]
+        keys = declared(cls)
         for key in config.keys() - keys:
             raise unknown("key", f"search.{key}", [f"search.{each}" for each in keys])
         return cls(**{key: value for key, value in config.items() if value is not None})
 
     @property
     def objectives(self) -> tuple[str, ...]:
-        """The results that are minimised."""
-        return ("edge_cut", "swaps") if self.pareto else ("edge_cut",)
+        """The result columns that are optimised. The first one ranks the trials."""
+        return (CUT, "swaps") if self.pareto else (CUT,)
+
+    @property
+    def measures(self) -> tuple[str, ...]:
+        """The result columns of a score, in the order in which they are stored and break ties."""
+        return tuple(dict.fromkeys((*self.objectives, *COUNTS)))
 
     @property
     def scoring_seeds(self) -> range:
@@ -54,12 +61,12 @@ class SearchSettings:
 
     @property
     def choosing_seeds(self) -> range:
-        """The seeds on which the leaders compete."""
+        """The seeds on which the best trials compete again, to choose the winner."""
         return self._stage(1)
 
     @property
     def held_out_seeds(self) -> range:
-        """The seeds that judge the winner, having played no part in choosing it."""
+        """The seeds that test the winner, having played no part in choosing it."""
         return self._stage(2)[: self.held_out]
 
     def _stage(self, index: int) -> range:

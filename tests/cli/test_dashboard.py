@@ -9,7 +9,7 @@ from urllib.parse import urlsplit
 
 import pytest
 
-from jabeja.search.study.history import read_history
+from jabeja.search.study.reading import read_history
 from jabeja.search.study.storage import Storage
 from tests.search.helpers import started
 

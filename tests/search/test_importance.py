@@ -8,18 +8,18 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from jabeja.analysis.importance import Column, importance
+from jabeja.analysis.importance import ParameterValues, importance
 from jabeja.search.race.scoring import Scorer
 from jabeja.search.settings import SearchSettings
 from jabeja.search.space.reading import choice_of, range_of
-from jabeja.search.study.history import read_history
+from jabeja.search.study.reading import read_history
 from jabeja.search.study.storage import Storage
 from jabeja.search.study.study import Study
 from tests.search.helpers import problem, space_of
 
 
 def shares(objective, **columns):
-    known = {name: Column.of(list(values)) for name, values in columns.items()}
+    known = {name: ParameterValues.of(list(values)) for name, values in columns.items()}
     return importance(known, list(objective)).shares
 
 
@@ -52,7 +52,10 @@ def test_a_parameter_that_is_blank_under_a_choice_takes_none_of_its_share(unifor
 
 
 def test_noise_is_not_explained_and_too_little_gives_no_shares(uniform):
-    columns = {"a": Column.of(uniform[0].tolist()), "b": Column.of(uniform[1].tolist())}
+    columns = {
+        "a": ParameterValues.of(uniform[0].tolist()),
+        "b": ParameterValues.of(uniform[1].tolist()),
+    }
     assert importance(columns, uniform[2].tolist()).explained < 0.1
     assert importance(columns, uniform[0].tolist()).explained > 0.99
     assert shares([1] * 20, a=range(20)) == shares(range(5), a=range(5)) == {}

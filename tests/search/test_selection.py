@@ -8,7 +8,7 @@ from types import SimpleNamespace
 import pytest
 
 from jabeja.search.race.scoring import Scorer
-from jabeja.search.race.selection import judge
+from jabeja.search.race.selection import select_winners
 from jabeja.search.race.trial import Trial
 from jabeja.search.settings import SearchSettings
 from jabeja.search.space.reading import range_of
@@ -82,11 +82,11 @@ def test_a_lucky_leader_loses_on_new_seeds_and_held_out_seeds_choose_nothing():
 
     racer, trials = scorer(landscape := Landscape(cut)), trials_at(5, 7, 3, 4, 3)
     racer.race(trials, [])
-    assert min(trials, key=Trial.mean).chosen == {"alpha": 7}
-    verdict = judge(dict(enumerate(trials)), racer)
+    assert min(trials, key=lambda trial: trial.mean("edge_cut")).chosen == {"alpha": 7}
+    verdict = select_winners(dict(enumerate(trials)), racer)
     assert [(each.number, each.chosen) for each in verdict.winners] == [(2, {"alpha": 3})]
-    assert [score.edge_cut for score in verdict.winners[0].scores] == [300] * 20
-    assert [score.edge_cut for score in verdict.defaults.scores] == [200] * 20
+    assert [score["edge_cut"] for score in verdict.winners[0].by_seed] == [300] * 20
+    assert [score["edge_cut"] for score in verdict.defaults.by_seed] == [200] * 20
     assert {s.alpha for s in landscape.asked if s.seed in settings.held_out_seeds} == {2, 3}
 
 
@@ -97,7 +97,7 @@ def test_the_defaults_are_kept_unless_the_winner_beats_them_by_more_than_chance(
 
     racer = scorer(Landscape(cut))
     racer.race(trials := trials_at(3), [])
-    verdict = judge(dict(enumerate(trials)), racer)
+    verdict = select_winners(dict(enumerate(trials)), racer)
     assert verdict.best.chosen == ({} if kept else {"alpha": 3})
 
 
@@ -118,7 +118,7 @@ def test_the_front_keeps_every_trade_off_and_nothing_dominated():
     swaps = {1: 90, 2: 50, 3: 70, 4: 10, 5: 10}
     racer = scorer(Landscape(lambda s: s.alpha, lambda s: swaps[s.alpha]), pareto=True)
     racer.race(trials := trials_at(4, 3, 2, 1, 5), [])
-    front = judge(dict(enumerate(trials)), racer).winners
+    front = select_winners(dict(enumerate(trials)), racer).winners
     assert [each.chosen["alpha"] for each in front] == [1, 2, 4]
 
 
@@ -129,7 +129,7 @@ def late_cuts(sampler):
         batch = list(itertools.islice(Study(racer.problem, racer.settings).propose(history), 8))
         racer.race(batch, history)
         history += batch
-    return statistics.median(trial.mean().edge_cut for trial in history[-16:])
+    return statistics.median(trial.mean("edge_cut") for trial in history[-16:])
 
 
 @pytest.mark.parametrize("sampler", ["tpe", "cmaes"])

@@ -8,7 +8,7 @@ import pytest
 import yaml
 from optuna.distributions import CategoricalDistribution, FloatDistribution, IntDistribution
 
-from jabeja.search.study.parameters import Parameters
+from jabeja.search.study.parameters import StudyParameters
 from tests.search.helpers import QUICK, draws, problem, studies, write_ring
 from tests.support import read_csv
 
@@ -62,7 +62,7 @@ def test_a_parameter_has_the_distribution_that_it_was_drawn_from(tmp_path, space
         (tmp_path / "space.yaml").write_text(space)
         space = tmp_path / "space.yaml"
     searched = problem(str(space), annealing="exp")
-    parameters, found = Parameters(searched), {}
+    parameters, found = StudyParameters(searched), {}
     for drawn in draws(searched, 30):
         stored = parameters.stored(drawn)
         params = {name: value for name, (value, _) in stored.items()}

@@ -1,3 +1,5 @@
+import logging
+
 import networkx as nx
 import numpy as np
 import optuna
@@ -6,6 +8,7 @@ import yaml
 
 import jabeja as api
 from jabeja.api.tuning import tune
+from tests import support
 from tests.search.helpers import QUICK, studies, write_ring
 
 SMALL = {"annealing": "exp", "rounds": 15, "search": {"seeds": 2, "leaders": 2, "held_out": 10}}
@@ -21,6 +24,27 @@ def test_tune_and_the_command_share_a_study(jabeja):
     assert "6 of 6 trials are done" in jabeja(QUICK, "search.trials=6").err
     assert list(studies()) == [found.study.study_name]
     assert [trial.value for trial in found.study.trials] == found.trials["edge_cut"].tolist()
+
+
+def test_importing_tune_leaves_optunas_log_level_alone():
+    code = "import optuna, jabeja; jabeja.tune; print(optuna.logging.get_verbosity())"
+    with support.process("-c", code, cwd=None) as process:
+        assert process.communicate()[0].strip() == str(logging.INFO)
+
+
+@pytest.mark.parametrize("level", [logging.DEBUG, logging.INFO, logging.ERROR])
+def test_tune_keeps_optuna_quiet_and_restores_its_log_level(caplog, monkeypatch, level):
+    log = logging.getLogger("optuna")
+    monkeypatch.setattr(log, "handlers", [caplog.handler])
+    small = SMALL | {"trials": 6, "search": SMALL["search"] | {"name": "s"}}
+    with caplog.at_level(level, "optuna"):
+        tune("ring.graph", **small)
+        assert log.level == level
+        with pytest.raises(api.JabejaError, match="has another graph"):
+            tune("ring.graph", seed=1, **small)
+        assert log.level == level
+    heard = [each for each in caplog.records if each.name.startswith("optuna")]
+    assert [each.message for each in heard if each.levelno == logging.INFO] == []
 
 
 @pytest.mark.filterwarnings("ignore:a run ends while still hot")

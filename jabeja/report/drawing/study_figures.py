@@ -1,4 +1,4 @@
-"""The figures of the page on one study."""
+"""The figures on a search's trials, for the page on one study and the `searches` view."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
@@ -10,56 +10,71 @@ from numpy.typing import NDArray
 
 from jabeja.algorithms.interface import Trace
 from jabeja.report.render import style, wording
-from jabeja.search.study.history import History
+from jabeja.runs.record import CUT, RESULTS
+from jabeja.search.history import TrialHistory
 
 _DOT = {"marker": "o", "markersize": 3.5, "markeredgewidth": 0, "linestyle": ""}
-COMPLETE: dict[str, Any] = {"color": style.COLORS[0], **_DOT}
-PRUNED: dict[str, Any] = {"color": style.COLORS[-1], "alpha": 0.6, **_DOT}
-BEST_SO_FAR: dict[str, Any] = {"color": style.INK, "linewidth": 1, "drawstyle": "steps-post"}
-HELD_OUT: dict[str, Any] = {"color": style.COLORS[1], "linestyle": "--"}
+_COMPLETE: dict[str, Any] = {"color": style.COLORS[0], **_DOT}
+_PRUNED: dict[str, Any] = {"color": style.COLORS[-1], "alpha": 0.6, **_DOT}
+_BEST_SO_FAR: dict[str, Any] = {"color": style.INK, "linewidth": 1, "drawstyle": "steps-post"}
+_HELD_OUT: dict[str, Any] = {"color": style.COLORS[1], "linestyle": "--"}
 _WINNER: dict[str, Any] = {**_DOT, "color": style.COLORS[1], "marker": "*", "markersize": 11}
 _DEFAULTS: dict[str, Any] = {**_DOT, "color": style.COLORS[5], "marker": "X", "markersize": 7}
 
 _FRAMED = 0.85  # The share of trials that a plot of progress has room for.
 _LOG_SPAN = 3  # Values that span this ratio get a log axis.
-_MOST_POINTS = 1000  # Of a curve.
+_MOST_POINTS = 1000  # The most that are drawn of one curve.
 _MOST_LEVEL_LABELS = 22  # Characters of a panel's categories; more are slanted.
+_MOST_TICKED_VALUES = 5  # A parameter with no more values than this gets a tick at each.
 _SLICES_A_FIGURE = 12
 
 
-def progress(history: History) -> Figure:
-    """Each trial's value against time, and the best so far."""
+def progress(history: TrialHistory) -> Figure:
+    """Plot each trial's value against time, and the best so far."""
     figure = style.canvas(3)
-    panel, done = figure.subplots(), history.complete
-    legend = _dots(panel, history, history.seconds)
-    best = (np.maximum if history.maximised else np.minimum).accumulate(history.values[done])
+    panel, seconds, best = figure.subplots(), np.array(history.seconds), history.best_so_far()
+    legend = _dots(panel, history, seconds)
     if len(best):
-        ends = [*history.seconds[done], history.seconds[-1]], [*best, best[-1]]
-        panel.plot(*ends, **BEST_SO_FAR)
-        legend["best so far"] = BEST_SO_FAR
+        ends = [*seconds[history.complete], seconds[-1]], [*best, best[-1]]
+        panel.plot(*ends, **_BEST_SO_FAR)
+        legend["best so far"] = _BEST_SO_FAR
     marks = [*best]
     if history.ours and "winner" in history.attributes:
         marks.append(history.attributes["winner"]["held-out cut"])
-        panel.axhline(marks[-1], **HELD_OUT)
-        legend["the preset, on held-out seeds"] = HELD_OUT
-    frame(panel, history.values, marks, maximised=history.maximised)
-    panel.set(xlabel="seconds", ylabel=style.text(history.objectives[0]))
+        panel.axhline(marks[-1], **_HELD_OUT)
+        legend["the preset, on held-out seeds"] = _HELD_OUT
+    _frame(panel, history, marks, "seconds")
     style.legend(figure, legend)
     return figure
 
 
-def frame(
-    panel: Axes, values: NDArray[np.float64], marks: Sequence[float], *, maximised: bool = False
-) -> None:
-    """Fit a panel's height to all but the worst values, and to some marks."""
-    shown = [*np.quantile(values, [1 - _FRAMED, 1] if maximised else [0, _FRAMED]), *marks]
+def progress_by_trial(searches: Mapping[str, tuple[TrialHistory, float]]) -> Figure:
+    """Plot each search's values against trial numbers, with a line at its preset's mean."""
+    figure, axes = style.panels(list(searches), 2.3)
+    for panel, (history, mean) in zip(axes, searches.values(), strict=False):
+        for among, look in ((~history.complete, _PRUNED), (history.complete, _COMPLETE)):
+            panel.plot(history.numbers[among], history.values[among], **look)
+        panel.plot(history.numbers[history.complete], history.best_so_far(), **_BEST_SO_FAR)
+        panel.axhline(mean, **_HELD_OUT)
+        _frame(panel, history, [mean], "trial")
+    dots = {"complete trial": _COMPLETE, "pruned trial": _PRUNED}
+    lines = {"lowest so far": _BEST_SO_FAR, "the preset on this report's seeds": _HELD_OUT}
+    style.legend(figure, dots | lines)
+    return figure
+
+
+def _frame(panel: Axes, history: TrialHistory, marks: Sequence[float], xlabel: str) -> None:
+    """Label a panel of progress, and fit its height to some marks and all but the worst trials."""
+    quantiles = [1 - _FRAMED, 1] if history.maximised else [0, _FRAMED]
+    shown = [*np.quantile(history.values, quantiles), *marks]
     room = 0.08 * (max(shown) - min(shown)) or 1
     panel.set_ylim(min(shown) - room, max(shown) + room)
+    panel.set(xlabel=xlabel, ylabel=style.text(history.objectives[0]))
     style.number_ticks(panel.yaxis)
 
 
 def importance(shares: Mapping[str, float]) -> Figure:
-    """A bar for each parameter."""
+    """Draw a bar for each parameter's share."""
     figure = style.canvas(0.5 + 0.26 * len(shares))
     panel, rows = figure.subplots(), range(len(shares))
     bars = panel.barh(rows, list(shares.values()), color=style.COLORS[0])
@@ -70,8 +85,8 @@ def importance(shares: Mapping[str, float]) -> Figure:
     return figure
 
 
-def slices(history: History) -> Iterator[Figure]:
-    """A panel for each parameter, with every trial that had it."""
+def slices(history: TrialHistory) -> Iterator[Figure]:
+    """Plot the trials' values against each parameter, in a panel for each."""
     names = list(history.parameters)
     count = -(-len(names) // _SLICES_A_FIGURE)
     for some in np.array_split(np.arange(len(names)), count) if names else ():
@@ -88,25 +103,25 @@ def slices(history: History) -> Iterator[Figure]:
 
 
 def convergence(traces: Mapping[str, Mapping[str, Sequence[Trace]]]) -> Figure:
-    """The cut by round, with a panel for each graph and a band for each of its finalists."""
+    """Plot the cut by round, with a panel for each graph and a band for each of its finalists."""
     figure, axes = style.panels(list(traces), 3 if len(traces) == 1 else 2.3)
     legend: dict[str, dict[str, Any]] = {}
     for panel, finalists in zip(axes, traces.values(), strict=False):
         for index, (label, runs) in enumerate(finalists.items(), start=1):
             color = style.COLORS[0 if label == "defaults" else index]
-            length = max(len(trace["edge_cut"]) for trace in runs)
+            length = max(len(trace[CUT]) for trace in runs)
             rounds = np.unique(np.linspace(0, length - 1, _MOST_POINTS).round().astype(int))
-            cuts = np.array([trace["edge_cut"].take(rounds, mode="clip") for trace in runs])
+            cuts = np.array([trace[CUT].take(rounds, mode="clip") for trace in runs])
             panel.fill_between(rounds, cuts.min(0), cuts.max(0), color=color, alpha=0.2, lw=0)
             panel.plot(rounds, cuts.mean(0), color=color, linewidth=1.2)
             legend[label] = {"color": color}
-        panel.set(xlabel="round", ylabel="edge cut")
+        panel.set(xlabel="round", ylabel=RESULTS[CUT].label)
         _scale(panel)
     style.legend(figure, legend)
     return figure
 
 
-def _slice(panel: Axes, history: History, name: str) -> dict[str, dict[str, Any]]:
+def _slice(panel: Axes, history: TrialHistory, name: str) -> dict[str, dict[str, Any]]:
     column = history.parameters[name]
     if column.ordered:
         x = np.array(column.values, float)
@@ -122,7 +137,7 @@ def _slice(panel: Axes, history: History, name: str) -> dict[str, dict[str, Any]
         panel.set_xlim(-0.5, len(levels) - 0.5)
     legend = _dots(panel, history, x)
     distinct = np.unique(x[~np.isnan(x)])
-    if column.ordered and len(distinct) <= 5:
+    if column.ordered and len(distinct) <= _MOST_TICKED_VALUES:
         panel.set_xticks(distinct, [f"{each:g}" for each in distinct])
         panel.set_xticks([], minor=True)
     elif column.ordered:
@@ -130,12 +145,12 @@ def _slice(panel: Axes, history: History, name: str) -> dict[str, dict[str, Any]
     return legend
 
 
-def _dots(panel: Axes, history: History, x: NDArray[np.float64]) -> dict[str, dict[str, Any]]:
+def _dots(panel: Axes, history: TrialHistory, x: NDArray[np.float64]) -> dict[str, dict[str, Any]]:
     """Draw the trials, and return the entries that they need in a legend."""
     winner = history.attributes.get("winner", {}).get("trial") if history.ours else None
     kinds = {
-        "pruned trial": (~history.complete, PRUNED),
-        "complete trial": (history.complete, COMPLETE),
+        "pruned trial": (~history.complete, _PRUNED),
+        "complete trial": (history.complete, _COMPLETE),
         "defaults": (np.isin(history.origins, ["defaults"]), _DEFAULTS),
         "winner": (np.array([number == winner for number in history.numbers.tolist()]), _WINNER),
     }

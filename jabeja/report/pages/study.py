@@ -2,9 +2,6 @@
 
 import warnings
 from collections.abc import Iterator
-from pathlib import Path
-
-import numpy as np
 
 from jabeja.algorithms.interface import Trace
 from jabeja.analysis.importance import LEAST_TRIALS
@@ -14,19 +11,20 @@ from jabeja.core.text import as_overrides, counted, series
 from jabeja.report.drawing import study_figures as figures
 from jabeja.report.render.document import Block, Figure, Heading, Table, bullets
 from jabeja.report.render.markup import code, markdown
-from jabeja.runs import documents
 from jabeja.runs.configurations import varying
 from jabeja.runs.executor import Executor
-from jabeja.runs.planner import Planner
-from jabeja.runs.record import Run
-from jabeja.search.settings import SearchSettings
+from jabeja.runs.record import CUT, Run
+from jabeja.runs.store import Store
+from jabeja.search.history import TrialHistory
 from jabeja.search.space.scaling import quantities, stands_for
-from jabeja.search.study.history import History, read_history
 from jabeja.search.study.presets import cut_in_words
-from jabeja.search.study.storage import Storage
+from jabeja.search.study.reading import held_out_runs, read_history
+from jabeja.search.study.storage import existing_storage
+
+_RunsByGraph = dict[str, dict[str, list[Run]]]  # Held-out runs, by graph and then by finalist.
 
 _POOR_FIT = 0.3  # Importances that explain less of the variance than this are mostly noise.
-_MOST_FINALISTS = 6  # Of a Pareto front, the curves of only so many are drawn.
+_MOST_FINALISTS = 6  # At most this many curves of a Pareto front are drawn.
 
 
 def study_page(name: str, results: str = "results", storage: str | None = None) -> list[Block]:
@@ -34,97 +32,65 @@ def study_page(name: str, results: str = "results", storage: str | None = None) 
 
     Raises `JabejaError` if there is no such study, or if none of its trials has a value.
     """
-    database = Storage(results, storage or "", create=False)
-    if not database.exists():
-        raise JabejaError(f"{database} has no studies yet: start one with jabeja sweep search=tpe")
-    with database:
+    with existing_storage(results, storage or "") as database:
         history = read_history(database, name)
     if not len(history.numbers):
         raise JabejaError(f"study {name} has no finished trial yet")
-    blocks: list[Block] = [f"# Search {markdown(name)}", _opening(history)]
+    blocks: list[Block] = [f"# Search {markdown(name)}", _summary(history)]
     if history.ours:
         with Executor(results) as executor:
             blocks += _winner(history, executor)
     return [*blocks, *_progress(history), *_importance(history), *_slices(history)]
 
 
-def _opening(history: History) -> str:
-    pruned = int(np.sum(~history.complete))
-    text = f"{counted(len(history.numbers) + history.failed, 'trial')}"
+def _summary(history: TrialHistory) -> str:
+    text = counted(len(history.numbers) + history.failed, "trial")
     if history.ours:
         graphs = series(map(markdown, history.attributes["graphs"]))
         text += f" of {code(history.attributes['search']['sampler'])} on {graphs}"
         if fixed := history.attributes["fixed"]:
             text += f", with {code(as_overrides(fixed))}"
-    return f"{text}. Of these, {pruned} were stopped early and {history.failed} failed."
+    return f"{text}. Of these, {history.pruned} were stopped early and {history.failed} failed."
 
 
-def _winner(history: History, executor: Executor) -> Iterator[Block]:
+def _winner(history: TrialHistory, executor: Executor) -> Iterator[Block]:
     yield Heading("The winner and the defaults", "winner")
     if "winner" not in history.attributes:
         yield "The search has not picked a winner yet. The command that began it resumes it."
         return
     try:
-        finalists = _stored_runs(history, executor) or _preset_runs(history, executor)
+        finalists = held_out_runs(history, executor)
     except JabejaError as error:
         warnings.warn(f"the page lacks the winner's runs: {error}", JabejaWarning, stacklevel=2)
         yield f"Their runs are not at hand: {markdown(str(error))}."
         return
     if history.attributes["winner"]["trial"] == "defaults":
         yield "No trial beats the defaults by more than chance, so the preset keeps the defaults."
-    by_graph: dict[str, dict[str, list[Run]]] = {}
+    by_graph: _RunsByGraph = {}
     for label, runs in finalists.items():
         for run in runs:
             by_graph.setdefault(run.graph, {}).setdefault(label, []).append(run)
     yield _held_out(by_graph)
+    yield from _convergence(by_graph, list(finalists), executor.store)
 
-    labels = list(finalists)
+
+def _convergence(by_graph: _RunsByGraph, labels: list[str], store: Store) -> Iterator[Block]:
     drawn = {*labels[: _MOST_FINALISTS - 1], labels[-1]}
     traces: dict[str, dict[str, list[Trace]]] = {
-        graph: {k: list(map(executor.store.trace, runs)) for k, runs in own.items() if k in drawn}
+        graph: {k: list(map(store.trace, runs)) for k, runs in own.items() if k in drawn}
         for graph, own in by_graph.items()
     }
-    if any(len(each[0]["edge_cut"]) > 1 for own in traces.values() for each in own.values()):
+    if any(len(each[0][CUT]) > 1 for own in traces.values() for each in own.values()):
         caption = "Convergence on the held-out seeds. Lines are means, and bands span all seeds."
         yield Figure("convergence", caption, figures.convergence(traces))
 
 
-def _stored_runs(history: History, executor: Executor) -> dict[str, list[Run]]:
-    """The held-out runs that the study lists, if the store has them all."""
-    listed = history.attributes.get("held-out runs", {})
-    runs = executor.store.get(id for ids in listed.values() for id in ids)
-    if not all(id in runs for ids in listed.values() for id in ids):
-        return {}
-    return {label: [runs[id] for id in ids] for label, ids in listed.items()}
-
-
-def _preset_runs(history: History, executor: Executor) -> dict[str, list[Run]]:
-    """Run the study's preset and the defaults again, or find them in the store."""
-    planner, attributes = Planner(), history.attributes
-    path = Path(executor.store.folder, "presets", f"{history.name}.yaml")
-    if not path.is_file():
-        raise JabejaError(f"{executor.store.folder} has neither those runs nor the study's preset")
-    winner = documents.read(path)
-    defaults = {key: x for key, x in winner.items() if key in {"graph", *attributes["fixed"]}}
-    if "graph" not in winner:
-        raise JabejaError("the store lacks those runs, and the preset names no graph")
-    seeds = SearchSettings(seed=attributes["search"]["seed"]).held_out_seeds
-    points = {f"trial {attributes['winner']['trial']}": winner} if winner != defaults else {}
-    finalists = {}
-    for label, point in (points | {"defaults": defaults}).items():
-        spec = planner.spec(point)
-        finalists[label] = executor.run([spec.with_seed(seed) for seed in seeds])
-        if error := next((run.error for run in finalists[label] if not run.ok), ""):
-            raise JabejaError(error)
-    return finalists
-
-
-def _held_out(by_graph: dict[str, dict[str, list[Run]]]) -> Table:
+def _held_out(by_graph: _RunsByGraph) -> Table:
     rows, records = [], []
     for graph, finalists in by_graph.items():
         keys = varying([runs[0].configuration() for runs in finalists.values()])
         for label, runs in finalists.items():
-            mean, margin = mean_interval([run.results["edge_cut"] for run in runs])
+            mean, margin = mean_interval([run.results[CUT] for run in runs])
             values = {key: runs[0].settings.get(key) for key in keys}
             cut = " ".join(cut_in_words(mean, margin))
             rows.append([graph, label, cut, as_overrides(values)])
@@ -134,7 +100,7 @@ def _held_out(by_graph: dict[str, dict[str, list[Run]]]) -> Table:
     return Table("held-out", caption, ["graph", "settings", "cut", "values"], rows, records)
 
 
-def _progress(history: History) -> Iterator[Block]:
+def _progress(history: TrialHistory) -> Iterator[Block]:
     yield Heading("Progress", "progress")
     clock = "the trials' runs took" if history.timed_runs else "the study ran, by the clock"
     caption = f"Progress against the time that {clock}. The worst trials may lie beyond the frame."
@@ -146,7 +112,7 @@ def _progress(history: History) -> Iterator[Block]:
     yield Figure("time", caption, figures.progress(history))
 
 
-def _importance(history: History) -> Iterator[Block]:
+def _importance(history: TrialHistory) -> Iterator[Block]:
     yield Heading("What matters", "importance")
     found = history.importance()
     if not found.shares:
@@ -166,7 +132,7 @@ def _importance(history: History) -> Iterator[Block]:
     yield Table("shares", "The same shares.", ["parameter", "share"], rows, records, excerpt=[])
 
 
-def _slices(history: History) -> Iterator[Block]:
+def _slices(history: TrialHistory) -> Iterator[Block]:
     yield Heading("Each parameter", "slices")
     caption = (
         f"The {history.objectives[0]} against each parameter, on the scale that it was drawn from. "

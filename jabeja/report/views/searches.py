@@ -5,21 +5,13 @@ from collections.abc import Iterator
 import numpy as np
 import seaborn as sns
 
-from jabeja.analysis.groups import Group
 from jabeja.core.text import as_overrides
-from jabeja.report.drawing.study_figures import BEST_SO_FAR, COMPLETE, HELD_OUT, PRUNED, frame
+from jabeja.report.drawing.study_figures import progress_by_trial
 from jabeja.report.experiment import Experiment
 from jabeja.report.render import style, wording
 from jabeja.report.render.document import Block, Figure, Table
-from jabeja.report.trials import Trials, read_trials
 from jabeja.runs import documents
-
-_LOOKS = {
-    "complete trial": COMPLETE,
-    "pruned trial": PRUNED,
-    "lowest so far": BEST_SO_FAR,
-    "the preset on this report's seeds": HELD_OUT,
-}
+from jabeja.search.history import TrialHistory, read_trials_csv
 
 
 def searches(experiment: Experiment) -> Iterator[Block]:
@@ -29,48 +21,35 @@ def searches(experiment: Experiment) -> Iterator[Block]:
         yield "No preset has been tuned for these graphs: `search=tpe` finds one."
         return
     assert experiment.runner is not None  # Only a sweep file names presets.
-    studies = {}
-    for name, group in tuned:
-        path = documents.find("preset", name, experiment.runner.planner.preset_folders)
-        table = path.with_suffix(".trials.csv")
-        studies[path.stem] = group, read_trials(table) if table.is_file() else None
-    rows = [
-        [name, str(len(trials.cuts)) if trials else wording.ABSENT, as_overrides(g.changes)]
-        for name, (g, trials) in studies.items()
-    ]
+    rows, traced = {}, {}  # By preset, which several groups may share.
+    for preset, group in tuned:
+        path = documents.find("preset", preset, experiment.runner.planner.preset_folders)
+        name, table, trials = path.stem, path.with_suffix(".trials.csv"), wording.ABSENT
+        if table.is_file():
+            history = read_trials_csv(table)
+            traced[name], trials = (history, group.mean), str(len(history.values))
+        rows[name] = [name, trials, as_overrides(group.changes)]
     header = ["preset", "trials", "settings"]
-    records = [dict(zip(header, row, strict=True)) for row in rows]
-    yield Table("presets", "What each preset changes.", header, rows, records)
+    records = [dict(zip(header, row, strict=True)) for row in rows.values()]
+    yield Table("presets", "What each preset changes.", header, list(rows.values()), records)
 
     # Column by column, so that a graph's searches stand one above the other.
-    traced = {name: (group, trials) for name, (group, trials) in studies.items() if trials}
-    order = sorted(traced, key=lambda name: name.rpartition("-")[2])
-    if order:
+    if order := sorted(traced, key=lambda name: name.rpartition("-")[2]):
         yield _history({name: traced[name] for name in order})
-        yield _importance({name: traced[name][1] for name in order})
+        yield _importance({name: traced[name][0] for name in order})
 
 
-def _history(studies: dict[str, tuple[Group, Trials]]) -> Figure:
-    figure, axes = style.panels(list(studies), 2.3)
-    for panel, (group, trials) in zip(axes, studies.values(), strict=False):
-        done = trials.complete
-        panel.plot(trials.numbers[~done], trials.cuts[~done], **PRUNED)
-        panel.plot(trials.numbers[done], trials.cuts[done], **COMPLETE)
-        panel.plot(trials.numbers[done], np.minimum.accumulate(trials.cuts[done]), **BEST_SO_FAR)
-        panel.axhline(group.mean, **HELD_OUT)
-        frame(panel, trials.cuts, [group.mean])
-        panel.set(xlabel="trial", ylabel="edge cut")
-    style.legend(figure, _LOOKS)
+def _history(studies: dict[str, tuple[TrialHistory, float]]) -> Figure:
     caption = (
         "The history of each search. A dot is a trial's mean over the seeds that it ran, and the "
         "worst trials lie above the frame. The lowest of many noisy trials flatters its settings, "
         "so the dashed line, from seeds that the search never saw, is the one to trust."
     )
-    return Figure("history", caption, figure)
+    return Figure("history", caption, progress_by_trial(studies))
 
 
-def _importance(studies: dict[str, Trials]) -> Figure:
-    shares = [trials.importances() for trials in studies.values()]
+def _importance(studies: dict[str, TrialHistory]) -> Figure:
+    shares = [history.importance().shares for history in studies.values()]
     names = list(dict.fromkeys(name for share in shares for name in share))
     names.sort(key=lambda name: -round(sum(share.get(name, 0) for share in shares), 9))
     figure = style.canvas(0.6 + 0.22 * len(names))

@@ -1,1 +1,1 @@
-"""How trials are proposed, raced over seeds, and chosen among at the end."""
+"""The search method: proposing trials, racing them over seeds, and selecting the winners."""

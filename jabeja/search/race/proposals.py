@@ -1,4 +1,4 @@
-"""Where trials come from: the defaults, the space's starts, a sampler, and the user's queue."""
+"""The sources of trials: the defaults, the space's starts, a sampler, and the user's queue."""
 
 import random
 from collections.abc import Iterator, Mapping, Sequence
@@ -13,16 +13,16 @@ from jabeja.search.space.problem import SearchProblem
 from jabeja.search.space.reading import checked
 
 
-def opening(problem: SearchProblem, settings: SearchSettings) -> list[Trial]:
-    """The trials that a study begins with: the defaults, and the starts that its space holds."""
+def initial_trials(problem: SearchProblem, settings: SearchSettings) -> list[Trial]:
+    """Return the trials that a study begins with: the defaults, and its space's `starts`."""
     trials = []
     if problem.has_defaults:
         trials.append(Trial("0", {}, _within_space(problem), {}, origin="defaults"))
     generator = random.Random(f"{settings.seed} starts")
     for start in problem.space.starts if settings.sampler != "random" else ():
         try:
-            trial = _trial(problem, str(len(trials)), problem.any_valid(generator), start)
-        except JabejaError:  # It does not go with a setting that the user fixed.
+            trial = _trial(problem, str(len(trials)), problem.random_coordinates(generator), start)
+        except JabejaError:  # The start does not go with a setting that the user fixed.
             continue
         if all(trial.drawn != earlier.drawn for earlier in trials):
             trial.origin = "start"
@@ -38,9 +38,9 @@ def propose(
     stream: str = "",
     first: Sequence[Trial] = (),
 ) -> Iterator[Trial]:
-    """The trials to follow a history, without end: what is left of `first`, then the sampler's.
+    """Yield trials to follow a history, without end: the rest of `first`, then the sampler's.
 
-    Each `stream` gives other ones.
+    `stream` goes into the seed and the labels, so that each stream has trials of its own.
     """
     done = sum(trial.origin != "enqueued" for trial in history)
     yield from first[done:]
@@ -50,15 +50,15 @@ def propose(
     for number, coordinates in enumerate(proposals, max(done, len(first))):
         try:
             trial = _trial(problem, f"{number}{stream}", coordinates)
-        except JabejaError:  # Such as a T below a fixed T_min.
-            trial = _trial(problem, f"{number}{stream}", problem.any_valid(generator))
+        except JabejaError:  # The values clash, as a T below a fixed T_min does.
+            trial = _trial(problem, f"{number}{stream}", problem.random_coordinates(generator))
         yield trial
 
 
-def enqueued(
+def enqueued_trial(
     problem: SearchProblem, label: str, wanted: Mapping[str, Any], rest: Coordinates
 ) -> Trial:
-    """The trial that a user asked for, which has failed already if its values are not valid.
+    """Make the trial that a user enqueued. If its values are not valid, it has failed already.
 
     `wanted` may hold settings and quantities, in range or not. All else is taken from `rest`.
     """
@@ -83,7 +83,7 @@ def _trial(
 
 
 def _within_space(problem: SearchProblem) -> Values:
-    """The default of each searched setting whose domain holds it."""
+    """Return the default of each searched setting whose domain holds it."""
     defaults, settings = problem.default_values(), problem.settings({})
     cases = {key: problem.space.case(key, settings) for key in defaults}
     return {

@@ -10,15 +10,16 @@ import numpy as np
 import optuna
 from optuna.distributions import BaseDistribution, CategoricalDistribution, FloatDistribution
 
+from jabeja.search.optuna_log import quiet_optuna
 from jabeja.search.race.trial import Trial
 from jabeja.search.settings import SearchSettings
 from jabeja.search.space.cases import Coordinates
 
 Dimensions = Mapping[str, int]  # As `Space.dimensions` gives them.
-# Proposes without end, from the dimensions, the settings, the trials so far and a seed.
+# A sampler proposes without end, from the dimensions, the settings, the trials so far and a seed.
 Sampler = Callable[[Dimensions, SearchSettings, Sequence[Trial], int], Iterator[Coordinates]]
 
-_STARTUP_TRIALS = 23  # Before TPE trusts its model: three batches, less the defaults.
+_STARTUP_TRIALS = 23  # Random trials before TPE's first: three batches, less the defaults.
 _LEAST_POPULATION = 4
 _FIRST_SPREAD = 0.25  # CMA-ES's standard deviation at the start, as a share of each range.
 _FAILURE = 1e30  # Worse than any result, so that a sampler keeps away from settings that fail.
@@ -27,30 +28,35 @@ _FAILURE = 1e30  # Worse than any result, so that a sampler keeps away from sett
 def at_random(
     dimensions: Dimensions, settings: SearchSettings, history: Sequence[Trial], seed: int
 ) -> Iterator[Coordinates]:
-    """Independent draws."""
-    return from_optuna(optuna.samplers.RandomSampler(seed), dimensions, settings, ())
+    """Propose independent, uniform draws."""
+    return _from_optuna(optuna.samplers.RandomSampler(seed), dimensions, settings, ())
 
 
 def tpe(
-    dimensions: Dimensions, settings: SearchSettings, history: Sequence[Trial], seed: int
+    dimensions: Dimensions,
+    settings: SearchSettings,
+    history: Sequence[Trial],
+    seed: int,
+    startup_trials: int = _STARTUP_TRIALS,
 ) -> Iterator[Coordinates]:
-    """Optuna's tree-structured Parzen estimator."""
+    """Propose by Optuna's tree-structured Parzen estimator (Bergstra et al., 2011)."""
     sampler = optuna.samplers.TPESampler(
-        n_startup_trials=_STARTUP_TRIALS,
+        n_startup_trials=startup_trials,
         multivariate=True,  # The right temperatures depend on alpha and on the rule.
         constant_liar=True,  # Spreads a batch out.
         seed=seed,
     )
-    return from_optuna(sampler, dimensions, settings, history)
+    return _from_optuna(sampler, dimensions, settings, history)
 
 
 def cmaes(
     dimensions: Dimensions, settings: SearchSettings, history: Sequence[Trial], seed: int
 ) -> Iterator[Coordinates]:
-    """CMA-ES, by the library behind Optuna's sampler, which would store its state as a pickle."""
+    """Propose by CMA-ES (Hansen and Ostermeier, 2001)."""
+    # Optuna's sampler wraps this library too, but would store its state as a pickle.
     from cmaes import CMA  # type: ignore[import-untyped]
 
-    size = max(len(dimensions), 2)  # It refuses a single dimension.
+    size = max(len(dimensions), 2)  # The library refuses a single dimension.
     population = max(settings.batch, _LEAST_POPULATION)
     bounds = np.tile([0.0, 1.0], (size, 1))
     optimizer = CMA(
@@ -58,7 +64,7 @@ def cmaes(
     )
 
     def vector(trial: Trial) -> np.ndarray:
-        """Each choice has an equal stretch of its dimension, and stands in the middle of it."""
+        """Place a trial in the unit cube, each choice in the middle of an equal stretch."""
         found = [(trial.coordinates[name], choices) for name, choices in dimensions.items()]
         return np.resize([(x + 0.5) / choices if choices else x for x, choices in found], size)
 
@@ -76,7 +82,7 @@ def cmaes(
 SAMPLERS: dict[str, Sampler] = {"tpe": tpe, "cmaes": cmaes, "random": at_random}
 
 
-def from_optuna(
+def _from_optuna(
     sampler: optuna.samplers.BaseSampler,
     dimensions: Dimensions,
     settings: SearchSettings,
@@ -84,7 +90,8 @@ def from_optuna(
 ) -> Iterator[Coordinates]:
     """Ask one of Optuna's samplers. It is told a pruned trial's mean, as if that were final."""
     directions = [optuna.study.StudyDirection.MINIMIZE for _ in settings.objectives]
-    study = optuna.create_study(sampler=sampler, directions=directions)
+    with quiet_optuna():
+        study = optuna.create_study(sampler=sampler, directions=directions)
     distributions: dict[str, BaseDistribution] = {
         name: CategoricalDistribution(range(choices)) if choices else FloatDistribution(0, 1)
         for name, choices in dimensions.items()
@@ -104,4 +111,4 @@ def from_optuna(
 def _losses(trial: Trial, settings: SearchSettings) -> tuple[float, ...]:
     if trial.state == "failed":
         return (_FAILURE,) * len(settings.objectives)
-    return trial.objectives(settings.pareto)
+    return trial.losses(settings.objectives)

@@ -1,4 +1,4 @@
-"""Scoring trials on several seeds, and giving up on hopeless ones after the first few."""
+"""Scoring trials on several seeds, and racing them: hopeless ones stop after the first few."""
 
 import itertools
 import statistics
@@ -12,7 +12,7 @@ from jabeja.graphs.measures import is_balanced
 from jabeja.runs.executor import Executor
 from jabeja.runs.record import Run
 from jabeja.runs.spec import RunSpec
-from jabeja.search.race.trial import Trial, TrialScore, dominates
+from jabeja.search.race.trial import Score, Trial, dominates
 from jabeja.search.settings import SearchSettings
 from jabeja.search.space.problem import SearchProblem
 
@@ -21,7 +21,7 @@ _LEAST_RIVALS = 4  # With fewer earlier trials than this, none is stopped.
 
 
 class Scorer:
-    """Gets a problem's runs from an executor, and scores them."""
+    """The scorer of one problem's trials, which gets their runs from an executor."""
 
     def __init__(
         self, problem: SearchProblem, settings: SearchSettings, executor: Executor
@@ -36,9 +36,9 @@ class Scorer:
         runs = iter(self._executor.run(specs, progress=progress))
         return [list(itertools.islice(runs, len(each) * len(seeds))) for each in entrants]
 
-    def scores(self, runs: Sequence[Run]) -> list[TrialScore]:
+    def scores(self, runs: Sequence[Run]) -> list[Score]:
         """Score an entrant's runs, seed by seed."""
-        graphs = len(self._units)
+        graphs = len(self._baselines)
         return [self._score(runs[i : i + graphs]) for i in range(0, len(runs), graphs)]
 
     def extend(self, trials: Sequence[Trial], seeds: Sequence[int]) -> list[Trial]:
@@ -46,7 +46,7 @@ class Scorer:
         entrants = [self.problem.specs(trial.chosen) for trial in trials]
         for trial, specs, runs in zip(trials, entrants, self.runs(entrants, seeds), strict=True):
             trial.seconds += sum(run.results.get("seconds", 0) for run in runs)
-            if error := next(filter(None, (flaw(specs[0], run) for run in runs)), ""):
+            if error := next(filter(None, (rejection(specs[0], run) for run in runs)), ""):
                 trial.state, trial.error = "failed", error
                 trial.unbalanced = all(run.ok for run in runs)
             else:
@@ -59,22 +59,23 @@ class Scorer:
         history: Sequence[Trial],
         report: Callable[[float], None] = lambda _: None,
     ) -> None:
-        """Score new trials, stopping those that trail after 1, 2, 4, ... seeds.
+        """Score new trials, and prune those that trail after 1, 2, 4, ... seeds.
 
-        To go on, a trial must be in the best half of those before it, then third, then quarter.
-        Only earlier ones count, so its fate does not depend on where its batch was cut off.
-        `report` hears how many trials' worth of the work is done.
+        The rule is a variant of asynchronous successive halving (Li et al., 2020): to go on, a
+        trial must be in the best half of its rivals, then third, then quarter. Its rivals are
+        earlier trials only, so its fate does not depend on where its batch was cut off.
+        `report` is called with the work that is done, in trials.
         """
-        seeds, pareto = self.settings.scoring_seeds, self.settings.pareto
+        seeds, objectives = self.settings.scoring_seeds, self.settings.objectives
         racing, done = list(batch), 0
         for one_in in itertools.count(2):
             due = min(2 * done or 1, len(seeds))
             racing, done = self.extend(racing, seeds[done:due]), due
             if done == len(seeds):
                 return
-            rivals = deque((t.objectives(pareto, done) for t in history if t.scores), _RIVALS)
+            rivals = deque((t.losses(objectives, done) for t in history if t.scores), _RIVALS)
             for trial in (trial for trial in batch if trial.scores):
-                own = trial.objectives(pareto)
+                own = trial.losses(objectives)
                 ahead = sum(dominates(rival, own) for rival in rivals)
                 # A rival must lead in every objective, so with two, far fewer do by chance.
                 trails = ahead > len(rivals) / one_in ** len(own)
@@ -84,27 +85,30 @@ class Scorer:
             racing = [trial for trial in racing if trial.state == "complete"]
             report(len(batch) - len(racing) * (1 - done / len(seeds)))
 
-    def _score(self, runs: Sequence[Run]) -> TrialScore:
-        by_graph = [
-            (each["edge_cut"] / unit, each.get("swaps", 0), each.get("migrations", 0))
-            for each, unit in zip((run.results for run in runs), self._units, strict=True)
-        ]
-        return TrialScore(*map(statistics.fmean, zip(*by_graph, strict=True)))
+    def _score(self, runs: Sequence[Run]) -> Score:
+        """Average one seed's runs over the graphs. A count that an algorithm lacks is 0."""
+        first, *others = self.settings.measures
+        pairs = zip(runs, self._baselines, strict=True)
+        score = {first: statistics.fmean(run.results[first] / baseline for run, baseline in pairs)}
+        for measure in others:
+            score[measure] = statistics.fmean(run.results.get(measure, 0) for run in runs)
+        return score
 
     @cached_property
-    def _units(self) -> list[float]:
-        """What each graph's cut is divided by: with several, the mean cut of the defaults."""
+    def _baselines(self) -> list[float]:
+        """Each graph's divisor for the first objective: with several graphs, the defaults' mean."""
         if len(self.problem.defaults) == 1:
             return [1]
+        first = self.settings.objectives[0]
         by_graph = self.runs([[s] for s in self.problem.defaults], self.settings.scoring_seeds)
         return [
-            statistics.fmean(r.results["edge_cut"] for r in all_succeeded(runs)) or 1
+            statistics.fmean(run.results[first] for run in all_succeeded(runs)) or 1
             for runs in by_graph
         ]
 
 
-def flaw(spec: RunSpec, run: Run) -> str:
-    """Say why a run's cut does not count, if it does not: an unbalanced cut is easily low."""
+def rejection(spec: RunSpec, run: Run) -> str:
+    """Return why a run does not count, or "" if it does. An unbalanced cut is too easily low."""
     if not run.ok:
         return run.error
     if isinstance(spec.settings, BalancedSettings):

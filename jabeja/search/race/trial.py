@@ -1,18 +1,15 @@
 """A trial: some settings, and what they have scored so far."""
 
 import statistics
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
 
+from jabeja.runs.record import RESULTS
 from jabeja.search.space.cases import Coordinates, Values
 
-
-class TrialScore(NamedTuple):
-    """The result on one seed. Over several graphs it is their mean, with cuts made relative."""
-
-    edge_cut: float
-    swaps: float
-    migrations: float
+# The results on one seed, by measure. Over several graphs they are the graphs' means, and the
+# first objective is relative to what the defaults reach on each graph.
+Score = Mapping[str, float]
 
 
 @dataclass
@@ -22,23 +19,28 @@ class Trial:
     label: str  # Two processes that give a proposal the same label have made the same proposal.
     coordinates: Coordinates  # Empty outside the space, as for the defaults.
     drawn: Values  # The values of the space's keys: settings, and scale-free quantities.
-    chosen: Values  # The real settings that those come to. The defaults have none.
-    scores: list[TrialScore] = field(default_factory=list)  # One for each seed, in order.
+    chosen: Values  # The real settings that `drawn` comes to. The defaults have none.
+    scores: list[Score] = field(default_factory=list)  # One for each seed, in order.
     state: str = "complete"  # Or "pruned" or "failed".
     error: str = ""
-    unbalanced: bool = False  # It failed because a part was too heavy, and not because a run did.
+    unbalanced: bool = False  # The trial failed because a part was too heavy, though its runs ran.
     origin: str = "sampler"  # Or "defaults", "start" or "enqueued".
-    seconds: float = 0.0  # Of its runs, whether they were computed or found in the store.
+    seconds: float = 0.0  # The time of its runs, whether computed or found in the store.
 
-    def mean(self, seeds: int | None = None) -> TrialScore:
-        """The mean over the first few seeds, or over all that were run."""
-        return TrialScore(*map(statistics.fmean, zip(*self.scores[:seeds], strict=True)))
+    def mean(self, measure: str, seeds: int | None = None) -> float:
+        """Return a measure's mean over the first `seeds` seeds, or over all that were run."""
+        return statistics.fmean(score[measure] for score in self.scores[:seeds])
 
-    def objectives(self, pareto: bool, seeds: int | None = None) -> tuple[float, ...]:
-        """What is minimised: the mean cut, and for a Pareto search the mean swaps."""
-        return self.mean(seeds)[: 2 if pareto else 1]
+    def losses(self, measures: Sequence[str], seeds: int | None = None) -> tuple[float, ...]:
+        """Return the means of some measures, each signed so that lower is better."""
+        return tuple(as_loss(measure, self.mean(measure, seeds)) for measure in measures)
+
+
+def as_loss(measure: str, value: float) -> float:
+    """Negate the value of a measure for which higher is better."""
+    return value if RESULTS[measure].lower_is_better else -value
 
 
 def dominates(one: tuple[float, ...], other: tuple[float, ...]) -> bool:
-    """Whether some objectives are nowhere worse than others, and somewhere better."""
+    """Tell whether the losses `one` Pareto-dominate `other`: none is higher, and one is lower."""
     return one != other and all(a <= b for a, b in zip(one, other, strict=True))

@@ -1,1 +1,1 @@
-"""What a search may try: the values of each setting, and the runs that they stand for."""
+"""Search spaces: the values that each setting may take, and the runs that they stand for."""

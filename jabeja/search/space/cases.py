@@ -2,19 +2,19 @@
 
 import itertools
 import math
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import asdict, dataclass, field, replace
 
 from jabeja.algorithms.table import PROBLEM_KEYS
 from jabeja.core.errors import JabejaError
 from jabeja.core.settings import Value
-from jabeja.search.space.domains import Domain, Range, in_order
+from jabeja.search.space.domains import Domain, Range
 from jabeja.search.space.scaling import stands_for
 
-# What a sampler proposes: for each dimension a position from 0 to 1, or the index of a choice.
+# A sampler's proposal: for each dimension a position from 0 to 1, or the index of a choice.
 Coordinates = dict[str, float]
 Values = dict[str, Value]
-# Gives the value of every key, from the values that were drawn so far.
+# A function that gives the value of every key, from the values that were drawn so far.
 Completion = Callable[[Values], Values]
 
 # Other settings' defaults depend on these keys, so they are drawn first. The keys and their order
@@ -33,15 +33,15 @@ class Case:
     when: Mapping[str, tuple[Value, ...]] = field(default_factory=dict)
     times: tuple[float, str] | None = None  # A base, and the key that is its exponent.
 
-    def needs(self) -> list[str]:
-        """The keys that it depends on."""
+    def dependencies(self) -> list[str]:
+        """Return the keys that the case depends on."""
         return [*self.when, *(self.times[1:] if self.times else ())]
 
     def applies(self, settings: Mapping[str, Value]) -> bool:
-        """Whether its `when` holds."""
+        """Tell whether the case's `when` holds."""
         return all(settings.get(key) in values for key, values in self.when.items())
 
-    def among(self, possible: Sequence[Mapping[str, Value]]) -> "Case":
+    def narrowed(self, possible: Sequence[Mapping[str, Value]]) -> "Case":
         """Narrow `when` to the values that can occur, and drop a condition that always holds."""
         seen = {key: {settings.get(key) for settings in possible} for key in self.when}
         when = {
@@ -52,13 +52,13 @@ class Case:
         return replace(self, when=when)
 
     def given(self, settings: Mapping[str, Value]) -> Domain:
-        """The domain, once the settings that it needs are known."""
+        """Return the domain under some settings, which `times` may depend on."""
         if self.times and isinstance(self.domain, Range):
             return self.domain.times(self.factor(settings))
         return self.domain
 
     def factor(self, settings: Mapping[str, Value]) -> float:
-        """What `times` multiplies the range by."""
+        """Return the factor that `times` multiplies the range by."""
         base, key = self.times or (1, "")
         logarithm = float(settings.get(key, 0)) * math.log(base)
         return math.exp(min(max(logarithm, -_LARGEST_LOG), _LARGEST_LOG))
@@ -66,7 +66,7 @@ class Case:
 
 @dataclass(frozen=True)
 class Space:
-    """The cases of each searched key. The first that applies holds; if none does, the default."""
+    """The cases of each searched key. The first that applies holds, or else the key's default."""
 
     name: str
     cases: Mapping[str, Sequence[Case]]
@@ -80,15 +80,18 @@ class Space:
                 raise JabejaError(f"{key} cannot be searched: run one search for each value")
             if (setting := stands_for().get(key)) in self.cases:
                 raise JabejaError(f"{key} sets {setting}, so a space can have only one of them")
-            for other in undecided.intersection(
-                k for case in self.cases[key] for k in case.needs()
-            ):
+            needed = {other for case in self.cases[key] for other in case.dependencies()}
+            for other in undecided & needed:
                 raise JabejaError(f"{key} depends on {other}, which must come before it")
             undecided.remove(key)
 
     def searched(self) -> list[str]:
-        """The keys, in the order in which they are drawn."""
+        """Return the keys, in the order in which they are drawn."""
         return list(dict.fromkeys(key for key in (*DRAWN_FIRST, *self.cases) if key in self.cases))
+
+    def identity(self) -> list[list[object]]:
+        """Return each key with its cases, in the form that the digest of a study covers."""
+        return [[key, *map(asdict, self.cases[key])] for key in self.searched()]
 
     def without(self, keys: Iterable[str]) -> "Space":
         """Leave out some keys, and the quantities that stand for them."""
@@ -110,25 +113,15 @@ class Space:
             axes = {k: _outcomes(kept[k]) for k in kept if needed and k in {*needed, *DRAWN_FIRST}}
             cases = list(self.cases[key])
             if all(axes.values()):
-                draws = (zip(axes, each, strict=True) for each in itertools.product(*axes.values()))
-                drawn = ({k: value for k, value in draw if value is not None} for draw in draws)
-                possible = list(map(complete, drawn))
+                possible = list(map(complete, _combinations(axes)))
                 reached = [self.case(key, settings) for settings in possible]
-                cases = [case.among(possible) for case in cases if case in reached]
+                cases = [case.narrowed(possible) for case in cases if case in reached]
             if cases:
                 kept[key] = cases
         return replace(self, cases=kept)
 
-    def ordered(self) -> "Space":
-        """Treat each list of numbers as steps along an axis, and not as unrelated categories."""
-        cases = {
-            key: [replace(case, domain=in_order(case.domain)) for case in each]
-            for key, each in self.cases.items()
-        }
-        return replace(self, cases=cases)
-
     def dimensions(self) -> dict[str, int]:
-        """The number of choices in each dimension, or 0 for a position.
+        """Return the number of choices in each dimension, or 0 for a position.
 
         All ranges of a key share one dimension, and every trial has every dimension. So a sampler
         can model them jointly, and what it learns about "hot" under one rule serves the next.
@@ -140,15 +133,15 @@ class Space:
         }
 
     def case(self, key: str, settings: Mapping[str, Value]) -> Case | None:
-        """The case of a key that applies under some settings."""
+        """Return the case of a key that applies under some settings."""
         return next((case for case in self.cases.get(key, ()) if case.applies(settings)), None)
 
     def draw(
         self, coordinates: Coordinates, complete: Completion, wanted: Values | None = None
     ) -> tuple[Values, Coordinates]:
-        """The values at some coordinates, and those coordinates.
+        """Return the values at some coordinates, and the coordinates that were used.
 
-        Each `wanted` value that the space holds moves its coordinate there.
+        A `wanted` value that lies in the space is taken as it is, and its coordinate moves to it.
         """
         drawn: Values = {}
         coordinates, wanted = dict(coordinates), wanted or {}
@@ -164,13 +157,19 @@ class Space:
 
 
 def _outcomes(cases: Sequence[Case]) -> list[Value | None]:
-    """Every value that a key may get, with None for its default. Empty if it has a range."""
+    """List the values that a key may get, with None for its default. Empty if it has a range."""
     values: list[Value | None] = [None] if cases[-1].when else []
     for case in cases:
         if isinstance(case.domain, Range):
             return []
         values += case.domain.values
     return values
+
+
+def _combinations(axes: Mapping[str, Sequence[Value | None]]) -> Iterator[Values]:
+    """Yield each combination of the keys' values, leaving out a key whose value is None."""
+    for values in itertools.product(*axes.values()):
+        yield {key: x for key, x in zip(axes, values, strict=True) if x is not None}
 
 
 def _dimension(key: str, domain: Domain) -> str:

@@ -8,7 +8,7 @@ from typing import ClassVar
 from jabeja.core.errors import JabejaError, unknown
 from jabeja.core.settings import Value
 
-# Each scale is even in the first function's result, and the second undoes the first.
+# Each scale's transform, in whose result values are spread evenly, and its inverse.
 _SCALES: dict[str, tuple[Callable[[float], float], Callable[[float], float]]] = {
     "linear": (float, float),
     "log": (math.log, math.exp),
@@ -19,37 +19,38 @@ _STEPS = 1000  # Values keep just the digits that tell this many positions in a 
 
 @dataclass(frozen=True)
 class Choice:
-    """One of some values, in no order."""
+    """A domain of unordered values, which an index picks from."""
 
     values: tuple[Value, ...]
 
     @property
     def choices(self) -> int:
+        """The number of indices. A domain that takes a position from 0 to 1 has 0."""
         return len(self.values)
 
     def at(self, index: float) -> Value:
-        """The value with an index."""
+        """Return the value with an index."""
         return self.values[int(index)]
 
     def locate(self, value: Value) -> float | None:
-        """The index of a value, or None if it is not among these."""
+        """Return the index of a value, or None if the domain lacks it."""
         return self.values.index(value) if value in self.values else None
 
 
 @dataclass(frozen=True)
 class Steps:
-    """One of some rising numbers. A position from 0 to 1 picks it, so neighbours stay close."""
+    """A domain of rising numbers. A position from 0 to 1 picks one, so neighbours stay close."""
 
     values: tuple[float, ...]
 
     choices: ClassVar[int] = 0
 
     def at(self, position: float) -> float:
-        """The value at a position."""
+        """Return the value at a position."""
         return self.values[min(int(position * len(self.values)), len(self.values) - 1)]
 
     def locate(self, value: Value) -> float | None:
-        """The position of a value, or None if it is not among these."""
+        """Return the position of a value, or None if the domain lacks it."""
         if value not in self.values:
             return None
         return (self.values.index(value) + 0.5) / len(self.values)
@@ -81,7 +82,7 @@ class Range:
             raise JabejaError(f"never={self.never:g} must be at least 0 and below 1")
 
     def at(self, position: float) -> float:
-        """The value at a position, rounded to the digits that matter."""
+        """Return the value at a position, rounded to the digits that matter."""
         if position > 1 - self.never:
             return 0
         position /= 1 - self.never
@@ -92,7 +93,7 @@ class Range:
         return min(max(round(value, -math.floor(math.log10(step))), self.low), self.high)
 
     def locate(self, value: Value) -> float | None:
-        """The position of a value, or None if it is out of range."""
+        """Return the position of a value, or None if it is out of range."""
         if self.never and value == 0:
             return 1 - self.never / 2
         if isinstance(value, str) or not self.low <= value <= self.high:
@@ -101,7 +102,7 @@ class Range:
         return (_SCALES[self.scale][0](value) - start) / (end - start) * (1 - self.never)
 
     def times(self, factor: float) -> "Range":
-        """The range with both ends multiplied by a factor."""
+        """Return the range with both ends multiplied by a factor."""
         low, high = (float(f"{end * factor:.6g}") for end in (self.low, self.high))
         return replace(self, low=low, high=high)
 

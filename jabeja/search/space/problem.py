@@ -1,9 +1,9 @@
-"""What a study is about: its graphs, the settings that stay fixed, and the space of the rest."""
+"""The problem of a study: its graphs, the settings that stay fixed, and the space of the rest."""
 
 import os
 import random
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, replace
+from dataclasses import replace
 from typing import Any
 
 from jabeja.algorithms.interface import Algorithm
@@ -14,14 +14,14 @@ from jabeja.runs.grid import Point
 from jabeja.runs.planner import Planner
 from jabeja.runs.spec import RunSpec
 from jabeja.search.space.cases import DRAWN_FIRST, Case, Coordinates, Space, Values
-from jabeja.search.space.domains import Choice, Range
+from jabeja.search.space.domains import Choice, Range, in_order
 from jabeja.search.space.scaling import derived_by, quantities, scaling_of
 
-_DRAWS = 500  # Random ones, before a space is taken to hold no valid settings.
+_DRAWS = 500  # After this many invalid random draws, a space is taken to hold no valid settings.
 
 
 class SearchProblem:
-    """Turns coordinates into settings, and settings into runs.
+    """The graphs, fixed settings and space of a study, which turn coordinates into runs.
 
     A key of `fixed` leaves the space. A preset among them gives values only to unsearched keys.
     `named` holds the Python objects that the space knows by their labels.
@@ -36,7 +36,7 @@ class SearchProblem:
         named: Mapping[Value, object] | None = None,
     ) -> None:
         self.planner, self._named = planner, named or {}
-        self._contexts: dict[tuple[object, ...], RunSpec] = {}
+        self._partial_specs: dict[tuple[object, ...], RunSpec] = {}
         self.fixed = planner.with_preset({**space.fixed, **fixed})
         self._from_preset = self.fixed.keys() - {*space.fixed, *fixed}
         self.fixed.pop("seed", None)
@@ -44,24 +44,24 @@ class SearchProblem:
         self.sources = list(graphs) or [own_graph]
         self.algorithm = algorithm_of(planner, self.fixed)
         self.scaling = scaling_of(self.algorithm)
-        self.defaults = [self.context({"graph": source}) for source in self.sources]
+        self.defaults = [self.partial_spec({"graph": source}) for source in self.sources]
         try:
             self.defaults, self.has_defaults = self.specs({}), True
-        except JabejaError:  # Such as a fixed T_min above the default of a searched T.
+        except JabejaError:  # A fixed T_min may exceed the default of a searched T.
             self.has_defaults = False
         own = {*self.defaults[0].settings.values(), *self.scaling.QUANTITIES}
         foreign = {*SETTINGS, *quantities()} - own
         self.space = self._refined(space.without([*fixed, *space.fixed, *foreign]))
         if not self.space.cases:
             raise self._nothing_to_search(space)
-        example = self.realise(self.draw(self.any_valid(random.Random(0)))[0])
+        example = self.realise(self.draw(self.random_coordinates(random.Random(0)))[0])
         real = (self.scaling.STANDS_FOR.get(key, key) for key in self.space.searched())
         # The real settings that differ between trials.
         self.varied = list(dict.fromkeys([*real, *example]))
 
     def settings(self, drawn: Values) -> Values:
-        """Every setting so far. A user's function counts as the built-in option most like it."""
-        spec = self.context({key: drawn[key] for key in DRAWN_FIRST if key in drawn})
+        """Complete drawn values to all settings. A user's function counts as the nearest option."""
+        spec = self.partial_spec({key: drawn[key] for key in DRAWN_FIRST if key in drawn})
         given = {
             k: v for k, v in (self.fixed | drawn).items() if k not in DRAWN_FIRST and v is not None
         }
@@ -71,11 +71,11 @@ class SearchProblem:
     def draw(
         self, coordinates: Coordinates, wanted: Values | None = None
     ) -> tuple[Values, Coordinates]:
-        """The values of the space's keys at some coordinates: see `Space.draw`."""
+        """Return the values of the space's keys at some coordinates: see `Space.draw`."""
         return self.space.draw(coordinates, self.settings, wanted)
 
     def realise(self, drawn: Values) -> Values:
-        """The real settings that some drawn values come to. Raises if they do not go together."""
+        """Turn drawn values into real settings. Raises if they do not go together."""
         scaled = {key: x for key, x in drawn.items() if key in self.scaling.QUANTITIES}
         chosen = {key: x for key, x in drawn.items() if key not in scaled}
         if scaled:
@@ -86,19 +86,19 @@ class SearchProblem:
                 for key in interlocked
                 if key in chosen or (point.get(key) is not None and key not in overruled)
             }
-            spec = self._unlocked({**point, "graph": self.sources[0]})
+            spec = self._without_interlocked({**point, "graph": self.sources[0]})
             graphs = [each.graph for each in self.defaults]
             chosen |= self.scaling.derive(scaled, given, spec.settings, spec.user_inputs, graphs)
         self.specs(chosen)
         return chosen
 
     def default_values(self) -> Values:
-        """The values that the varied settings have where nothing is chosen."""
+        """Return the values that the varied settings have where nothing is chosen."""
         values = self.defaults[0].settings.values()
         return {key: values[key] for key in self.varied if key in values}
 
     def specs(self, chosen: Values) -> list[RunSpec]:
-        """One spec for each graph. Raises if the values do not go together."""
+        """Return one spec for each graph. Raises if the values do not go together."""
         point = self.fixed | self.objects(chosen)
         return [self.planner.spec({**point, "graph": source}) for source in self.sources]
 
@@ -107,19 +107,19 @@ class SearchProblem:
         return {k: self._named.get(v, v) if isinstance(v, str) else v for k, v in chosen.items()}
 
     def with_fixed(self, chosen: Values) -> Point:
-        """Some chosen settings over the fixed ones, less the params that no function then takes."""
+        """Merge chosen settings into the fixed ones, less the params that no function takes."""
         taken = self.specs(chosen)[0].settings.values()
         point = self.fixed | chosen
         return {k: v for k, v in point.items() if k in taken or not k.startswith(PARAMS)}
 
     def point(self, chosen: Values) -> Point:
-        """All that a sweep needs to repeat some settings, with the graph if it is one and named."""
+        """Return the keys with which a sweep repeats some settings, with a single named graph."""
         named = len(self.sources) == 1 and isinstance(self.sources[0], str | os.PathLike)
         graph = {"graph": self.sources[0]} if named else {}
         return self.portable(graph | self.with_fixed(chosen))
 
     def portable(self, point: Point) -> Point:
-        """Some fixed or chosen values as text and numbers.
+        """Convert fixed or chosen values to text and numbers.
 
         A function or an array stands as its label, which the planner refuses to take for it.
         """
@@ -134,8 +134,8 @@ class SearchProblem:
             plain[key] = list(value) if isinstance(value, tuple) else value
         return plain
 
-    def any_valid(self, generator: random.Random) -> Coordinates:
-        """Random coordinates whose values go together."""
+    def random_coordinates(self, generator: random.Random) -> Coordinates:
+        """Draw random coordinates until their values go together."""
         for _ in range(_DRAWS):
             coordinates = {
                 name: generator.randrange(choices) if choices else generator.random()
@@ -149,13 +149,11 @@ class SearchProblem:
                 return coordinates
         raise cause
 
-    def options(self) -> list[RunSpec]:
-        """A spec for each named option in the space, such as each rule. Raises for a wrong name."""
-        return self._options(self.space)
-
-    def _options(self, space: Space) -> list[RunSpec]:
+    def options(self, space: Space | None = None) -> list[RunSpec]:
+        """Return a spec for each named option in the space, such as each rule, or raise."""
+        space = space or self.space
         return [
-            self.context({key: value})
+            self.partial_spec({key: value})
             for key in space.searched()
             if key in SETTINGS and (SETTINGS[key].function or SETTINGS[key].choices)
             if key not in self.scaling.INTERLOCKED
@@ -165,45 +163,45 @@ class SearchProblem:
         ]
 
     def identity(self) -> dict[str, Any]:
-        """All that the trials depend on: files count by content, not by name.
+        """Return all that the trials depend on. Files count by content, not by name.
 
         Stored studies are found by its digest, so its form must never change.
         """
-        fixed = {k: v for k in self.scaling.INTERLOCKED if (v := self.fixed.get(k)) is not None}
         return {
-            "runs": [self.context({"graph": source}).id for source in self.sources],
-            "fixed": {
-                key: value if isinstance(value, str) else SETTINGS[key].check(key, value)
-                for key, value in fixed.items()
-            },
-            "space": [[key, *map(asdict, self.space.cases[key])] for key in self.space.searched()],
+            "runs": [self.partial_spec({"graph": source}).id for source in self.sources],
+            "fixed": self._fixed_interlocked(),
+            "space": self.space.identity(),
             "starts": self.space.starts,
             "options": [spec.id for spec in self.options()],
         }
 
-    def context(self, changes: Mapping[str, Any]) -> RunSpec:
-        """The spec of the fixed settings and some changes, as far as it can be checked yet."""
-        key = tuple((k, v if isinstance(v, Value) else id(v)) for k, v in changes.items())
-        if key not in self._contexts:
-            point = {"graph": self.sources[0], **self.fixed, **self.objects(changes)}
-            self._contexts[key] = self._unlocked(point)
-        return self._contexts[key]
+    def _fixed_interlocked(self) -> Values:
+        """Return the fixed settings that `partial_spec` leaves out, in canonical form."""
+        fixed = {k: v for k in self.scaling.INTERLOCKED if (v := self.fixed.get(k)) is not None}
+        return {k: v if isinstance(v, str) else SETTINGS[k].check(k, v) for k, v in fixed.items()}
 
-    def _unlocked(self, point: Point) -> RunSpec:
+    def partial_spec(self, changes: Mapping[str, Any]) -> RunSpec:
+        """Return the spec of the fixed settings and some changes, less the interlocked settings."""
+        key = tuple((k, v if isinstance(v, Value) else id(v)) for k, v in changes.items())
+        if key not in self._partial_specs:
+            point = {"graph": self.sources[0], **self.fixed, **self.objects(changes)}
+            self._partial_specs[key] = self._without_interlocked(point)
+        return self._partial_specs[key]
+
+    def _without_interlocked(self, point: Point) -> RunSpec:
         locked = self.scaling.INTERLOCKED
         return self.planner.spec({key: x for key, x in point.items() if key not in locked})
 
     def _refined(self, space: Space) -> Space:
-        """Keep only the cases that some trial can reach, and give their numbers their kind."""
+        """Keep only the cases that some trial can reach, and settle the type of each domain."""
         space = space.reachable(self.settings)
-        specs = [*self._options(space), self.defaults[0]]
+        specs = [*self.options(space), self.defaults[0]]
         defaults = {key: x for spec in specs for key, x in spec.settings.values().items()}
         typed = {
-            key: [_typed(case, defaults.get(key)) for case in cases]
+            key: [_typed(key, case, defaults.get(key)) for case in cases]
             for key, cases in space.cases.items()
-            if key.startswith(PARAMS)
         }
-        return replace(space, cases={**space.cases, **typed}).ordered()
+        return replace(space, cases=typed)
 
     def _nothing_to_search(self, space: Space) -> JabejaError:
         spec = self.defaults[0]
@@ -220,16 +218,16 @@ class SearchProblem:
 
 
 def algorithm_of(planner: Planner, fixed: Mapping[str, Any]) -> Algorithm:
-    """The entry in the table of the algorithm that some settings name."""
+    """Return the algorithm that some settings name."""
     name = planner.values(fixed).get("algorithm", SETTINGS["algorithm"].default)
     found = find_algorithm(name) if isinstance(name, str) else None
     return found or planner.spec(fixed).partitioner
 
 
-def _typed(case: Case, default: Value | None) -> Case:
-    """Make a param's range one of whole numbers if its ends and its default all are."""
-    if not isinstance(domain := case.domain, Range):
-        return case
+def _typed(key: str, case: Case, default: Value | None) -> Case:
+    """Order a choice of numbers, and make a param's range whole if its ends and default are."""
+    if not isinstance(domain := case.domain, Range) or not key.startswith(PARAMS):
+        return replace(case, domain=in_order(domain))
     low, high = float(domain.low), float(domain.high)
     if domain.whole or (type(default) is int and low.is_integer() and high.is_integer()):
         return replace(case, domain=replace(domain, low=int(low), high=int(high), whole=True))

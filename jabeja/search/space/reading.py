@@ -8,7 +8,7 @@ from typing import Any
 from jabeja.algorithms.table import SETTINGS
 from jabeja.core.errors import JabejaError, unknown
 from jabeja.core.files import bundled
-from jabeja.core.settings import PARAMS, Setting
+from jabeja.core.settings import PARAMS, Setting, Value
 from jabeja.runs import documents
 from jabeja.runs.grid import flat
 from jabeja.runs.keys import SOURCES, is_key
@@ -33,7 +33,7 @@ def load_space(name: str, folders: Sequence[Path] = ()) -> Space:
             if isinstance(entry, list | dict)
         }
         fixed = {key: checked(key, value) for key, value in document.items() if key not in cases}
-        for key in fixed.keys() & quantities().keys():  # Its setting must still be derived.
+        for key in fixed.keys() & quantities().keys():  # A fixed quantity must still be drawn.
             cases[key] = [Case(Choice((fixed.pop(key),)))]
         return Space(path.stem, {key: each for key, each in cases.items() if each}, fixed, starts)
     except JabejaError as error:
@@ -74,7 +74,13 @@ def case_of(key: str, entry: object) -> Case:
             domain = range_of(key, low, high, scale=str(rest.get("scale", "linear")), never=never)
         case _:
             return case_of(key, None)
-    if not isinstance(when := entry.get("when", {}), dict):
+    when = _conditions(key, entry.get("when", {}))
+    return Case(domain, when, _power(key, entry["times"], domain) if "times" in entry else None)
+
+
+def _conditions(key: str, when: object) -> dict[str, tuple[Value, ...]]:
+    """Check a case's `when`, and replace each family of options in it by its members."""
+    if not isinstance(when, dict):
         raise JabejaError(f"{key}: `when` must look like {{annealing: [exp, custom]}}")
     conditions = {}
     for other, listed in when.items():
@@ -83,13 +89,11 @@ def case_of(key: str, entry: object) -> Case:
             named = (member for value in values for member in members(value))
             values = tuple(SETTINGS[other].check(other, value) for value in named)
         conditions[other] = values
-    return Case(
-        domain, conditions, _power(key, entry["times"], domain) if "times" in entry else None
-    )
+    return conditions
 
 
 def checked(key: str, value: Any) -> Any:
-    """A value of a setting or a quantity in canonical form, as far as it can be checked alone."""
+    """Return the value of a setting or a quantity in canonical form, checked on its own."""
     if key == "seed":
         raise JabejaError("a search picks its runs' seeds: for another search, set search.seed")
     if key in SOURCES:

@@ -13,7 +13,7 @@ from wsgiref.types import StartResponse, WSGIEnvironment
 import optuna_dashboard  # type: ignore[import-untyped]
 
 from jabeja.core.errors import JabejaError
-from jabeja.search.study.history import read_history
+from jabeja.search.study.reading import read_history
 from jabeja.search.study.storage import Storage
 
 HOST = "127.0.0.1"
@@ -56,8 +56,8 @@ def dashboard_server(storage: Storage, port: int | None = None) -> WSGIServer:
 
 
 def _importances(storage: Storage, study_id: int) -> list[list[dict[str, Any]]] | None:
-    """The report's importances for a study of ours. Optuna's count only the race's survivors."""
-    with suppress(KeyError, JabejaError):  # The dashboard has its own answer to those.
+    """Return the report's importances for a study of ours. Optuna's would ignore pruned trials."""
+    with suppress(KeyError, JabejaError):  # The dashboard has its own answer to a missing study.
         history = read_history(storage, storage.optuna.get_study_name_from_id(study_id))
         if history.ours:
             return [

@@ -26,8 +26,8 @@ _SWITCH = CategoricalDistribution([False, True])
 _LOG_SPAN = 20  # Uneven steps that span this ratio get a log axis.
 
 
-class Parameters:
-    """Translates between the values of a problem's space and the parameters of its study."""
+class StudyParameters:
+    """The translation between the values of a problem's space and the parameters of its study."""
 
     def __init__(self, problem: SearchProblem) -> None:
         self._problem = problem
@@ -35,7 +35,7 @@ class Parameters:
         self._axes = {key: _axes(key, cases) for key, cases in problem.space.cases.items()}
 
     def stored(self, drawn: Values) -> Stored:
-        """The parameters of a trial. A value that lies outside the space has none."""
+        """Return the parameters of a trial. A value that lies outside the space has none."""
         settings, stored = self._problem.settings(drawn), Stored()
         for key, value in drawn.items():
             case = self._problem.space.case(key, settings)
@@ -49,7 +49,7 @@ class Parameters:
         return stored
 
     def read(self, params: Mapping[str, Any]) -> dict[str, Any]:
-        """The values that some parameters stand for. Any other name is kept as it is."""
+        """Return the values that some parameters stand for. Any other name is kept as it is."""
         values = dict(params)
         for key in self._problem.space.searched():
             if values.pop(f"{key} > 0", True) is False:
@@ -63,7 +63,7 @@ class Parameters:
 
 
 def _axes(key: str, cases: Sequence[Case]) -> list[tuple[str, BaseDistribution]]:
-    """Cases of one kind share a parameter, since Optuna allows a name only one kind."""
+    """Return each case's parameter name and distribution. Optuna allows a name only one kind."""
     kinds = [(_name(key, case), _kind(_distribution([case]))) for case in cases]
     axes = []
     for name, kind in kinds:
@@ -87,7 +87,7 @@ def _kind(distribution: BaseDistribution) -> str:
 
 
 def _distribution(cases: Sequence[Case]) -> BaseDistribution:
-    """One distribution that spans some cases of one kind."""
+    """Return one distribution that spans some cases of one kind."""
     values: list[Any] = []
     for case in cases:
         if not isinstance(domain := case.domain, Range):
@@ -118,7 +118,7 @@ def _on_axis(case: Case, value: Any, settings: Values, distribution: BaseDistrib
         value = float(f"{value / case.factor(settings):.6g}")
     elif _is_complement(case):
         value = _complement(value)
-    return min(max(value, distribution.low), distribution.high)  # Whatever the rounding did.
+    return min(max(value, distribution.low), distribution.high)  # Rounding may have overshot.
 
 
 def _off_axis(case: Case, value: Any, settings: Values) -> Any:
@@ -130,7 +130,7 @@ def _off_axis(case: Case, value: Any, settings: Values) -> Any:
 
 
 def _has_switch(case: Case) -> bool:
-    """Whether a second parameter says that the value is 0, for which a log axis has no place."""
+    """Tell whether a case needs a second parameter for 0, which has no place on a log axis."""
     domain = case.domain
     return isinstance(domain, Range) and bool(domain.never) and domain.scale != "linear"
 

@@ -1,4 +1,4 @@
-"""What a search leaves in `presets/`: the best settings, and a table of the trials."""
+"""The files that a search leaves in `presets/`: the best settings, and a table of the trials."""
 
 from pathlib import Path
 from typing import Any
@@ -8,13 +8,14 @@ import yaml
 from jabeja.core.files import write_text
 from jabeja.runs.export import write_csv
 from jabeja.runs.record import tidy
-from jabeja.search.race.selection import Selection
+from jabeja.search.history import FIRST_SCORE
+from jabeja.search.race.selection import SearchVerdict
 from jabeja.search.study.study import Study
 
 _LEAST_PLAIN_CUT = 10  # A lower mean is shown to four digits, and not to one decimal.
 
 
-def write_preset(folder: Path, study: Study, verdict: Selection) -> Path:
+def write_preset(folder: Path, study: Study, verdict: SearchVerdict) -> Path:
     """Write `NAME.yaml` and `NAME.trials.csv`, and return the first."""
     columns, rows = table_of_trials(study)
     scored = (row for row in rows if row["state"] != "failed")
@@ -27,27 +28,27 @@ def write_preset(folder: Path, study: Study, verdict: Selection) -> Path:
 
 
 def table_of_trials(study: Study) -> tuple[list[str], list[dict[str, Any]]]:
-    """The columns, and one row a trial: its result, its real settings and its quantities."""
-    problem, rows = study.problem, []
+    """Return the columns, and one row a trial: its result, real settings and quantities."""
+    problem, measure, rows = study.problem, study.settings.objectives[0], []
     for number, trial in study.numbered().items():
         row: dict[str, Any] = {"trial": number, "state": trial.state, "origin": trial.origin}
         if trial.state != "failed":
-            row |= {"edge_cut": tidy(trial.mean().edge_cut), "seeds": len(trial.scores)}
-            row["first_cut"] = tidy(trial.scores[0].edge_cut)
+            row |= {measure: tidy(trial.mean(measure)), "seeds": len(trial.scores)}
+            row[FIRST_SCORE] = tidy(trial.scores[0][measure])
         real = problem.default_values() if trial.origin == "defaults" else trial.chosen
         rows.append(row | trial.drawn | real)
     keys = dict.fromkeys([*problem.varied, *problem.space.searched()])
-    return ["trial", "state", "edge_cut", "seeds", *keys, "first_cut", "origin"], rows
+    return ["trial", "state", measure, "seeds", *keys, FIRST_SCORE, "origin"], rows
 
 
 def cut_in_words(mean: float, margin: float) -> tuple[str, str]:
-    """A mean cut and half the width of its interval, as text."""
+    """Write a mean cut and half the width of its interval as text."""
     if mean >= _LEAST_PLAIN_CUT:
         return f"{mean:.1f}", f"± {margin:.1f}"
     return f"{mean:.4g}", f"± {margin:.2g}"
 
 
-def _header(study: Study, verdict: Selection) -> str:
+def _header(study: Study, verdict: SearchVerdict) -> str:
     settings, best, seeds = study.settings, verdict.best, study.settings.held_out_seeds
     search = f"{len(study.trials())} in a {settings.sampler} search"
     if best.number is None:
@@ -55,9 +56,11 @@ def _header(study: Study, verdict: Selection) -> str:
     else:
         source = f"Trial {best.number} of {search}"
     cut = "relative cut" if len(study.problem.sources) > 1 else "cut"
-    figures = " ".join(cut_in_words(*best.cut()))
+    measure = settings.objectives[0]
+    figures = " ".join(cut_in_words(*best.mean_interval(measure)))
     if verdict.defaults and best is not verdict.defaults:
-        figures += f", against {' '.join(cut_in_words(*verdict.defaults.cut()))} at the defaults"
+        at_defaults = " ".join(cut_in_words(*verdict.defaults.mean_interval(measure)))
+        figures += f", against {at_defaults} at the defaults"
     return (
         f"# {source}, with search.seed={settings.seed}.\n"
         f"# Mean {cut} and 95% interval on the held-out seeds {seeds[0]} to {seeds[-1]}:\n"

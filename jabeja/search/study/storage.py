@@ -3,7 +3,7 @@
 import sqlite3
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from functools import partial
 from pathlib import Path
 from typing import Any, Self
@@ -16,56 +16,52 @@ from sqlalchemy.exc import ArgumentError, NoSuchModuleError, SQLAlchemyError
 
 from jabeja.core.errors import JabejaError, missing_extra
 
-_PATIENCE = 60  # Seconds to wait for another process's lock on a file.
+_TIMEOUT = 60  # Seconds to wait for another process's lock on a file.
 _CONNECT_SECONDS = 10
 _ADVISORY_LOCK = int.from_bytes(b"JaBe")
 
-optuna.logging.set_verbosity(optuna.logging.WARNING)
-
 
 class Storage:
-    """`studies.sqlite` in a results folder, or the database at a URL. Use it in a `with` block.
+    """The database of studies: `studies.sqlite` in a results folder, or the one at a URL.
 
-    Without `create` it makes no file or table, so it works in a read-only folder too.
+    Use it in a `with` block. Without `create` it makes no file or table, and may be read-only.
     """
 
     def __init__(self, results: str | Path, url: str = "", *, create: bool = True) -> None:
-        self.url = _parse(url) if url else _file_url(Path(results, "studies.sqlite").expanduser())
+        path = Path(results, "studies.sqlite").expanduser()
+        self.url = _parse(url) if url else sqlalchemy.URL.create("sqlite", database=str(path))
         self._create, self._dialect = create, self.url.get_backend_name()
         in_file = self._dialect == "sqlite" and self.url.database not in (None, "", ":memory:")
         self.file = Path(str(self.url.database)) if in_file else None
         queried = self.url.query.get("password", ())  # A tuple, if it is given several times.
         self._secrets = [self.url.password, *([queried] if isinstance(queried, str) else queried)]
-        self._options: dict[str, int] = {"timeout": _PATIENCE} if in_file else {}
+        self._options: dict[str, int] = {"timeout": _TIMEOUT} if in_file else {}
         if "psycopg" in self.url.drivername and "connect_timeout" not in self.url.query:
             self._options["connect_timeout"] = _CONNECT_SECONDS
         self._engine = self._create_engine()
         self.optuna: optuna.storages.RDBStorage
 
     def __str__(self) -> str:
-        """Where it is, without any password."""
+        """Return the file or the URL, without any password."""
         return str(self.file or self.public_url)
 
     @property
     def public_url(self) -> str:
-        """Its URL, without any password."""
+        """The URL, without any password."""
         url = self.url._replace(password=None).difference_update_query(["password", "sslpassword"])
         return url.render_as_string()
 
     def exists(self) -> bool:
-        """Whether the database is there, with Optuna's tables."""
+        """Tell whether the database is there, with Optuna's tables."""
         if self.file and not self.file.exists():
             return False
-        with self.explained():
+        with self._plain_errors():
             return sqlalchemy.inspect(self._engine).has_table("studies")
 
     def study_names(self) -> list[str]:
-        """The names of its studies, oldest first."""
-        try:
-            with self.explained():
-                return optuna.get_all_study_names(self.optuna)
-        except ValueError as error:
-            raise self.damaged("a study cannot be decoded") from error
+        """Return the names of the studies, oldest first."""
+        with self.decoding("a study"):
+            return optuna.get_all_study_names(self.optuna)
 
     def __enter__(self) -> Self:
         url = self.url.render_as_string(hide_password=False)
@@ -74,13 +70,13 @@ class Storage:
             # SQLAlchemy 2.0 cannot write a `?` into a URL, and would open another file.
             url = "sqlite:///studies.sqlite"
             options = {
-                "creator": partial(sqlite3.connect, self.file, _PATIENCE, check_same_thread=False)
+                "creator": partial(sqlite3.connect, self.file, _TIMEOUT, check_same_thread=False)
             }
         url = url.replace("{", "{{").replace("}", "}}")  # Optuna takes it for a format string.
-        with self.explained():
+        with self._plain_errors():
             if self.file and self._create:
                 self.file.parent.mkdir(parents=True, exist_ok=True)
-            with self.exclusive():  # Or two processes might both create the tables.
+            with self.locked():  # Or two processes might both create the tables.
                 self._check()
                 try:
                     self.optuna = optuna.storages.RDBStorage(
@@ -98,20 +94,27 @@ class Storage:
         self.optuna.engine.dispose()
 
     @contextmanager
-    def exclusive(self) -> Iterator[None]:
+    def locked(self) -> Iterator[None]:
         """Keep other searches out, in SQLite and PostgreSQL. The lock dies with its process."""
-        if self._create and self.file:
-            with FileLock(f"{self.file}.lock"):
-                yield
-        elif self._create and self._dialect == "postgresql":
-            with self._engine.begin() as connection:
+        with self._plain_errors(), ExitStack() as stack:
+            if self._create and self.file:
+                stack.enter_context(FileLock(f"{self.file}.lock"))
+            elif self._create and self._dialect == "postgresql":
+                connection = stack.enter_context(self._engine.begin())
                 connection.exec_driver_sql(f"SELECT pg_advisory_xact_lock({_ADVISORY_LOCK})")
-                yield
-        else:
             yield
 
     @contextmanager
-    def explained(self) -> Iterator[None]:
+    def decoding(self, subject: str) -> Iterator[None]:
+        """Report a failure to read `subject`, such as "a study", as a damaged database."""
+        try:
+            with self._plain_errors():
+                yield
+        except (ValueError, TypeError, KeyError) as error:
+            raise self._damaged(f"{subject} cannot be decoded") from error
+
+    @contextmanager
+    def _plain_errors(self) -> Iterator[None]:
         """Turn the database's faults into one-line errors."""
         try:
             with warnings.catch_warnings(action="ignore", category=ExperimentalWarning):
@@ -119,12 +122,11 @@ class Storage:
         except OSError as error:
             raise JabejaError(f"cannot use {self}: {error.strerror or error}") from error
         except (SQLAlchemyError, StorageInternalError) as error:
-            if isinstance(error.__context__, KeyboardInterrupt):  # It struck within a commit.
+            if isinstance(error.__context__, KeyboardInterrupt):  # Ctrl-C came within a commit.
                 raise error.__context__ from None
             raise self._explain(error) from None  # The cause may hold the password.
 
-    def damaged(self, cause: str) -> JabejaError:
-        """The error for a database that cannot be read."""
+    def _damaged(self, cause: str) -> JabejaError:
         return JabejaError(
             f"{self} is damaged ({cause}) and was left as it is: move it aside, "
             "or choose another search.storage="
@@ -147,12 +149,12 @@ class Storage:
             raise JabejaError(f"{self} needs a driver that is not installed: {error}") from error
 
     def _check(self) -> None:
-        """Writing into a damaged file, or someone else's, could destroy what it holds."""
+        """Refuse a damaged or foreign file, since writing into it could destroy what it holds."""
         if not self.file:
             return
         with self._engine.connect() as connection:
             if connection.exec_driver_sql("PRAGMA quick_check(1)").scalar() != "ok":
-                raise self.damaged("it fails SQLite's integrity check")
+                raise self._damaged("it fails SQLite's integrity check")
             tables = sqlalchemy.inspect(connection).get_table_names()
         # Optuna creates these three first, so a creation that was cut short has one of them.
         if tables and not {"studies", "version_info", "alembic_version"}.intersection(tables):
@@ -166,7 +168,7 @@ class Storage:
             text = text.replace(secret, "***")
         kind = "_".join(getattr(error, "sqlite_errorname", "").split("_")[:2])
         if kind in ("SQLITE_CORRUPT", "SQLITE_NOTADB", "SQLITE_ERROR"):
-            return self.damaged(text)
+            return self._damaged(text)
         hints = {
             "SQLITE_IOERR": " (is the disk full?)",
             "SQLITE_CANTOPEN": " (is the folder writable?)",
@@ -174,8 +176,12 @@ class Storage:
         return JabejaError(f"cannot use {self}: {text}{hints.get(kind, '')}")
 
 
-def _file_url(path: Path) -> sqlalchemy.URL:
-    return sqlalchemy.URL.create("sqlite", database=str(path))
+def existing_storage(results: str, url: str) -> Storage:
+    """Return a storage to read from, or raise if no search has made it yet."""
+    storage = Storage(results, url, create=False)
+    if not storage.exists():
+        raise JabejaError(f"{storage} has no studies yet: start one with jabeja sweep search=tpe")
+    return storage
 
 
 def _parse(text: str) -> sqlalchemy.URL:

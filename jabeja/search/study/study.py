@@ -9,6 +9,7 @@ import hashlib
 import json
 import re
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from datetime import datetime
 from typing import Any
 
@@ -16,35 +17,41 @@ import optuna
 from optuna.trial import FrozenTrial, TrialState
 
 from jabeja.core.errors import JabejaError
-from jabeja.search.race.proposals import opening, propose
+from jabeja.runs.record import RESULTS
+from jabeja.search.history import OWN_ATTRIBUTE
+from jabeja.search.optuna_log import quiet_optuna
+from jabeja.search.race.proposals import initial_trials, propose
 from jabeja.search.race.samplers import SAMPLERS
+from jabeja.search.race.selection import SearchVerdict
 from jabeja.search.race.trial import Trial
 from jabeja.search.settings import SearchSettings
 from jabeja.search.space.cases import DRAWN_FIRST
 from jabeja.search.space.problem import SearchProblem
-from jabeja.search.study.frozen import OURS, freeze, is_waiting, thaw
-from jabeja.search.study.parameters import Parameters, Stored
+from jabeja.search.study.encoding import decode_trial, encode_trial
+from jabeja.search.study.parameters import Stored, StudyParameters
 from jabeja.search.study.storage import Storage
 
 FORMAT_VERSION = 2
-_SHAPING = ("sampler", "seed", "seeds", "batch", "pareto")  # These decide which trials come.
-_NAME = re.compile(r"\w[-\w.+]{0,149}")  # It names files too.
+# The search settings that decide which trials come, and so are part of a study's digest.
+_IDENTIFYING = ("sampler", "seed", "seeds", "batch", "pareto")
+_NAME = re.compile(r"\w[-\w.+]{0,149}")  # A study's name also names files.
 
 
 class Study:
-    """The trials of one problem under one way of searching, and of no other."""
+    """The stored trials of one problem under one set of search settings."""
 
     format = FORMAT_VERSION
 
     def __init__(self, problem: SearchProblem, settings: SearchSettings) -> None:
-        if settings.pareto and not problem.algorithm.counts_swaps:
+        if "swaps" in settings.objectives and not problem.algorithm.counts_swaps:
             algorithm = problem.defaults[0].algorithm
             raise JabejaError(f"search.pareto needs swaps, which algorithm={algorithm} has none of")
         self.problem, self.settings = problem, settings
-        self.parameters = Parameters(problem)
-        identity = problem.identity() | {key: getattr(settings, key) for key in _SHAPING}
+        self._parameters = StudyParameters(problem)
+        self._identifying = {key: getattr(settings, key) for key in _IDENTIFYING}
+        identity = problem.identity() | self._identifying
         digest = hashlib.sha256(json.dumps(identity, sort_keys=True).encode()).hexdigest()
-        self.mark = {"format": self.format, "digest": digest}
+        self.mark = {"format": self.format, "digest": digest}  # Stored, and checked on resuming.
         self.name = self._name(digest)
         self.optuna: optuna.Study
         self._storage: Storage
@@ -53,13 +60,14 @@ class Study:
     def open(self, storage: Storage, *, create: bool = True) -> bool:
         """Find the study in a storage, or else create it. Returns whether it is there now."""
         self._storage = storage
-        with storage.explained(), storage.exclusive():
+        lower = [RESULTS[measure].lower_is_better for measure in self.settings.objectives]
+        with storage.locked(), quiet_optuna():
             if not create and self.name not in storage.study_names():
                 return False
             self.optuna = optuna.create_study(
                 storage=storage.optuna,
                 study_name=self.name,
-                directions=["minimize"] * len(self.settings.objectives),
+                directions=["minimize" if each else "maximize" for each in lower],
                 load_if_exists=True,
             )
             mark = mark_of(storage, self.name)
@@ -71,80 +79,76 @@ class Study:
         return True
 
     def propose(self, history: Sequence[Trial], stream: str = "") -> Iterator[Trial]:
-        """The trials to follow a history, without end. Each `stream` gives other ones."""
-        first, sampler = opening(self.problem, self.settings), SAMPLERS[self.settings.sampler]
+        """Yield trials to follow a history, without end. Each `stream` gives other ones."""
+        first = initial_trials(self.problem, self.settings)
+        sampler = SAMPLERS[self.settings.sampler]
         return propose(self.problem, self.settings, sampler, history, stream, first)
 
     def trials(self) -> list[Trial]:
-        """The finished trials in order, with those that other processes have added."""
+        """Return the finished trials in order, with those that other processes have added."""
         return list(self.numbered().values())
 
     def numbered(self) -> dict[int, Trial]:
-        """The same trials, by the numbers that the dashboard shows."""
-        try:
+        """Return the finished trials by the numbers that the dashboard shows."""
+        with self._storage.decoding(f"a trial of {self.name}"):
             for frozen in self._frozen():
                 new = frozen.number not in self._read and frozen.state.is_finished()
-                if new and OURS in frozen.system_attrs:
-                    self._read[frozen.number] = thaw(frozen)
-        except (ValueError, TypeError, KeyError) as error:
-            raise self._storage.damaged(f"a trial of {self.name} cannot be decoded") from error
+                if new and OWN_ATTRIBUTE in frozen.system_attrs:
+                    self._read[frozen.number] = decode_trial(frozen, self.settings.measures)
         return dict(sorted(self._read.items()))
 
     def waiting(self) -> dict[int, dict[str, Any]]:
-        """What Optuna's `enqueue_trial` has asked for, by trial number."""
+        """Return the values that Optuna's `enqueue_trial` has asked for, by trial number."""
         return {
-            frozen.number: self.parameters.read(frozen.system_attrs.get("fixed_params", {}))
+            frozen.number: self._parameters.read(frozen.system_attrs.get("fixed_params", {}))
             for frozen in self._frozen()
-            if is_waiting(frozen)
+            if _is_waiting(frozen)
         }
 
     def add(self, trials: Sequence[Trial], began: datetime) -> int:
-        """Commit and count those finished trials that are new, and that the total has room for."""
-        with self._storage.explained(), self._storage.exclusive():
+        """Store the trials that are new and that the total has room for, and return how many."""
+        with self._storage.locked():
             stored = {trial.label for trial in self.trials()}
             room = max(self.settings.trials - len(self._read), 0)
             new = [trial for trial in trials if trial.label not in stored][:room]
-            self.optuna.add_trials(self._freeze(trial, began) for trial in new)
+            self.optuna.add_trials(self._encode(trial, began) for trial in new)
         return len(new)
 
     def finish(self, number: int, trial: Trial) -> None:
         """Give a waiting trial its result, unless another process has done so."""
-        storage, result = self._storage.optuna, self._freeze(trial, datetime.now())
-        with self._storage.explained(), self._storage.exclusive():
+        storage, result = self._storage.optuna, self._encode(trial, datetime.now())
+        with self._storage.locked():
             if number not in self.waiting():
                 return
             study_id = storage.get_study_id_from_name(self.name)
             id = storage.get_trial_id_from_study_id_trial_number(study_id, number)
-            storage.set_trial_system_attr(id, OURS, result.system_attrs[OURS])
-            storage.set_trial_state_values(id, TrialState.RUNNING)  # Which dates its start.
+            storage.set_trial_system_attr(id, OWN_ATTRIBUTE, result.system_attrs[OWN_ATTRIBUTE])
+            storage.set_trial_state_values(id, TrialState.RUNNING)  # Optuna dates the start here.
             known = storage.get_trial_params(id)  # From an attempt that was killed.
             for name, distribution in result.distributions.items():
                 if name not in known:
                     value = distribution.to_internal_repr(result.params[name])
                     storage.set_trial_param(id, name, value, distribution)
-            for step, cut in result.intermediate_values.items():
-                storage.set_trial_intermediate_value(id, step, cut)
+            for step, mean in result.intermediate_values.items():
+                storage.set_trial_intermediate_value(id, step, mean)
             for key, shown in result.user_attrs.items():
                 storage.set_trial_user_attr(id, key, shown)
             storage.set_trial_state_values(id, result.state, result.values)
 
-    def note(self, key: str, value: Any) -> None:
-        """Show something on the study's page in the dashboard."""
-        with self._storage.explained(), self._storage.exclusive():
-            self.optuna.set_user_attr(key, value)
-
-    def keep(self, key: str, value: Any) -> None:
-        """Store something with the study that the dashboard does not show."""
-        storage = self._storage.optuna
-        with self._storage.explained(), self._storage.exclusive():
-            storage.set_study_system_attr(storage.get_study_id_from_name(self.name), key, value)
+    def record_verdict(self, verdict: SearchVerdict) -> None:
+        """Store the winner, and the held-out runs' ids, so that a report needs no graph file."""
+        best, storage = verdict.best, self._storage.optuna
+        number = "defaults" if best.number is None else best.number
+        mean = float(f"{best.mean_interval(verdict.objectives[0])[0]:.6g}")
+        runs = {each.label: [run.id for run in each.runs] for each in verdict.finalists}
+        with self._storage.locked():
+            self.optuna.set_user_attr("winner", {"trial": number, "held-out cut": mean})
+            study_id = storage.get_study_id_from_name(self.name)
+            storage.set_study_system_attr(study_id, "held-out runs", runs)  # Not in the dashboard.
 
     def _frozen(self) -> list[FrozenTrial]:
-        try:
-            with self._storage.explained():
-                return self.optuna.get_trials(deepcopy=False)
-        except ValueError as error:
-            raise self._storage.damaged(f"a trial of {self.name} cannot be decoded") from error
+        with self._storage.decoding(f"a trial of {self.name}"):
+            return self.optuna.get_trials(deepcopy=False)
 
     def _name(self, digest: str) -> str:
         graphs = _plain("+".join(spec.graph.name for spec in self.problem.defaults))
@@ -152,7 +156,7 @@ class Study:
             group = self.problem.fixed.get(DRAWN_FIRST[0], "")
             words = [graphs, _plain(str(group))] if str(group).isalpha() else [graphs]
             words += [_plain(self.problem.space.name), self.settings.sampler]
-            if self.settings.pareto:
+            if len(self.settings.objectives) > 1:
                 words.append("pareto")
             return "-".join([*words, digest[:6]])
         name = self.settings.name.replace("{graph}", graphs)
@@ -163,14 +167,16 @@ class Study:
         return name
 
     def _describe(self) -> None:
+        """Give a new study the attributes that the dashboard shows, and its mark."""
         problem = self.problem
-        cut = "mean relative cut" if len(problem.sources) > 1 else "edge cut"
-        self.optuna.set_metric_names([cut, *self.settings.objectives[1:]])
+        first, *others = (RESULTS[measure].label for measure in self.settings.objectives)
+        first = "mean relative cut" if len(problem.sources) > 1 else first
+        self.optuna.set_metric_names([first, *others])
         self.optuna.set_user_attr("graphs", [spec.graph.name for spec in problem.defaults])
         fixed = problem.portable(problem.fixed)
         self.optuna.set_user_attr("fixed", {key: str(value) for key, value in fixed.items()})
-        self.optuna.set_user_attr("search", {k: getattr(self.settings, k) for k in _SHAPING})
-        self.optuna.set_user_attr(OURS, self.mark)
+        self.optuna.set_user_attr("search", self._identifying)
+        self.optuna.set_user_attr(OWN_ATTRIBUTE, self.mark)
 
     def _check(self, mark: dict[str, Any]) -> None:
         if mark.get("format", FORMAT_VERSION) not in range(1, FORMAT_VERSION + 1):
@@ -186,26 +192,27 @@ class Study:
             )
 
     def _stored(self, trial: Trial) -> Stored:
-        return self.parameters.stored(trial.drawn)
+        return self._parameters.stored(trial.drawn)
 
-    def _freeze(self, trial: Trial, began: datetime) -> FrozenTrial:
-        frozen = freeze(trial, self._stored(trial), self.problem, self.settings.pareto)
+    def _encode(self, trial: Trial, began: datetime) -> FrozenTrial:
+        frozen = encode_trial(trial, self._stored(trial), self.problem, self.settings)
         frozen.datetime_start = began
         return frozen
 
 
 def mark_of(storage: Storage, name: str) -> dict[str, Any]:
-    """The format and digest of a stored study. Empty if there is none, or if it is not ours."""
-    with storage.explained():
-        try:
-            attributes = storage.optuna.get_study_user_attrs(
-                storage.optuna.get_study_id_from_name(name)
-            )
-        except KeyError:
-            return {}
-        except ValueError as error:
-            raise storage.damaged(f"study {name} cannot be decoded") from error
-    return mark if isinstance(mark := attributes.get(OURS), dict) else {}
+    """Return a stored study's format and digest. Empty if there is none, or if it is not ours."""
+    mark = None
+    with storage.decoding(f"study {name}"), suppress(KeyError):
+        study_id = storage.optuna.get_study_id_from_name(name)
+        mark = storage.optuna.get_study_user_attrs(study_id).get(OWN_ATTRIBUTE)
+    return mark if isinstance(mark, dict) else {}
+
+
+def _is_waiting(frozen: FrozenTrial) -> bool:
+    """Tell whether a trial is enqueued, or was left `RUNNING` by a kill during `Study.finish`."""
+    interrupted = frozen.state == TrialState.RUNNING and OWN_ATTRIBUTE in frozen.system_attrs
+    return interrupted or frozen.state == TrialState.WAITING
 
 
 def _plain(text: str) -> str:
