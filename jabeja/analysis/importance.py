@@ -60,8 +60,10 @@ def importance(columns: Mapping[str, ParameterValues], objective: Sequence[float
         spread = np.geomspace(1, len(rows) - _MOST_TRIALS + 1, _MOST_TRIALS).astype(int) - 1
         rows = rows[np.arange(_MOST_TRIALS) + spread]
     y, generator = np.asarray(objective, float)[rows], np.random.default_rng(0)
-    encoded = {name: _encode(column, rows, generator) for name, column in columns.items()}
-    features = {name: each for name, each in encoded.items() if each}
+    features = {}
+    for name, column in columns.items():
+        if encoded := _encode(column, rows, generator):
+            features[name] = encoded
     if len(rows) < LEAST_TRIALS or not features or np.ptp(y) == 0:
         return Importance({}, 0)
 

@@ -127,14 +127,7 @@ def _slice(panel: Axes, history: TrialHistory, name: str) -> dict[str, dict[str,
         x = np.array(column.values, float)
         panel.set_xscale("log" if column.log else "linear")
     else:
-        texts = [value if value is None else wording.cell(value) for value in column.values]
-        levels = sorted({text for text in texts if text is not None})
-        x = np.array([np.nan if text is None else levels.index(text) for text in texts], float)
-        x += 0.3 * style.spread(len(x))  # Later trials stand further to the right.
-        crowded = sum(map(len, levels)) > _MOST_LEVEL_LABELS
-        slant: dict[str, Any] = {"rotation": 35, "ha": "right"} if crowded else {}
-        panel.set_xticks(range(len(levels)), [style.text(each, 20) for each in levels], **slant)
-        panel.set_xlim(-0.5, len(levels) - 0.5)
+        x = _category_axis(panel, column.values)
     legend = _dots(panel, history, x)
     distinct = np.unique(x[~np.isnan(x)])
     if column.ordered and len(distinct) <= _MOST_TICKED_VALUES:
@@ -143,6 +136,19 @@ def _slice(panel: Axes, history: TrialHistory, name: str) -> dict[str, dict[str,
     elif column.ordered:
         style.number_ticks(panel.xaxis, 3)
     return legend
+
+
+def _category_axis(panel: Axes, values: Sequence[Any]) -> NDArray[np.float64]:
+    """Give a panel a tick for each category, and return each trial's position along it."""
+    texts = [value if value is None else wording.cell(value) for value in values]
+    levels = sorted({text for text in texts if text is not None})
+    x = np.array([np.nan if text is None else levels.index(text) for text in texts], float)
+    x += 0.3 * style.spread(len(x))  # Later trials stand further to the right.
+    crowded = sum(map(len, levels)) > _MOST_LEVEL_LABELS
+    slant: dict[str, Any] = {"rotation": 35, "ha": "right"} if crowded else {}
+    panel.set_xticks(range(len(levels)), [style.text(each, 20) for each in levels], **slant)
+    panel.set_xlim(-0.5, len(levels) - 0.5)
+    return x
 
 
 def _dots(panel: Axes, history: TrialHistory, x: NDArray[np.float64]) -> dict[str, dict[str, Any]]:
