@@ -1,6 +1,6 @@
-"""Statistics on a table of runs. See docs/benchmarking.md.
+"""Every statistic on runs. Nothing here reads a file or starts a run. See docs/benchmarking.md.
 
-`instances` says which runs solve the same problem, and `benchmark` sorts a table by instance and
-competitor. `ranking`, `pairwise` and `equal_time` compare the competitors, with the tests in
-`significance`. Nothing here reads a file or starts a run.
+On one problem instance, `summary` and `groups` sum up each configuration's seeds, and
+`seed_ranking` and `claims` test their differences. Across instances, `benchmark` sorts the runs,
+and `ranking`, `pairwise`, `equal_time` and `comparisons` compare the competitors.
 """

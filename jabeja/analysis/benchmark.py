@@ -1,4 +1,4 @@
-"""A table of runs, sorted by instance and competitor."""
+"""A table of runs, sorted by instance and by *competitor*: a way of solving any instance."""
 
 import math
 import statistics
@@ -8,47 +8,58 @@ from functools import cached_property
 from typing import NamedTuple
 
 from jabeja.analysis.instances import Instance, Row, instances_of
+from jabeja.analysis.means import as_cost
 from jabeja.graphs.measures import is_balanced
+from jabeja.runs.record import CUT
 
 _TICK = 1e-6  # The store's resolution in seconds. No run counts as faster.
 
 
-class Score(NamedTuple):
-    """How well some runs did. Less is better, and the share of losses comes before the cut."""
+class SampleScore(NamedTuple):
+    """The score of some runs. Less is better, and the share of losses counts before the cost."""
 
     lost: float  # The share of the runs that failed or are unbalanced.
-    cut: float  # The mean of the others, and infinite if there are none.
+    cost: float  # The mean cost of the others, and infinite if there are none.
 
     @classmethod
-    def of(cls, cuts: Sequence[float]) -> "Score":
-        """Score runs by their cuts, with infinity for each loss."""
-        valid = [cut for cut in cuts if cut < math.inf]
-        # Rounded, so that equal cuts have equal means however many there are.
+    def of(cls, costs: Sequence[float]) -> "SampleScore":
+        """Score runs by their costs, with infinity for each loss."""
+        valid = [cost for cost in costs if cost < math.inf]
+        # Rounded, so that equal costs have equal means however many there are.
         mean = float(f"{statistics.fmean(valid):.12g}") if valid else math.inf
-        return cls((len(cuts) - len(valid)) / len(cuts), mean)
+        return cls((len(costs) - len(valid)) / len(costs), mean)
+
+    @property
+    def mean(self) -> float:
+        """The measure's mean over the valid runs, and NaN if there are none."""
+        return abs(self.cost) if self.lost < 1 else math.nan
 
 
 @dataclass(frozen=True)
 class Sample:
-    """One competitor's runs on one instance, by seed."""
+    """One competitor's runs on one instance, ordered by seed."""
 
-    cuts: tuple[float, ...]  # Infinite for a run that failed or is unbalanced.
+    costs: tuple[float, ...]  # See `as_cost`. Infinite for a run that failed or is unbalanced.
     seconds: tuple[float, ...]  # NaN for a run that failed.
 
     @classmethod
-    def of(cls, rows: Sequence[Row], imbalance: float) -> "Sample":
-        """Hold runs to the limit on the balance that `imbalance` sets."""
-        cuts, seconds = [], []
+    def of(cls, rows: Sequence[Row], imbalance: float, measure: str = CUT) -> "Sample":
+        """Read a measure from runs, and hold them to the balance limit that `imbalance` sets."""
+        costs, seconds = [], []
         for row in sorted(rows, key=lambda row: row.get("seed", 0)):
-            finished = row.get("status", "ok") == "ok"
-            valid = finished and is_balanced(row["balance"], imbalance)
-            cuts.append(row["edge_cut"] if valid else math.inf)
-            seconds.append(max(row["seconds"], _TICK) if finished else math.nan)
-        return cls(tuple(cuts), tuple(seconds))
+            valid = _finished(row) and is_balanced(row["balance"], imbalance)
+            costs.append(as_cost(row[measure], measure) if valid else math.inf)
+            seconds.append(max(row["seconds"], _TICK) if _finished(row) else math.nan)
+        return cls(tuple(costs), tuple(seconds))
+
+    @property
+    def best(self) -> float:
+        """The measure's best value in a valid run, and NaN if there is none."""
+        return abs(min(self.costs)) if self.score.lost < 1 else math.nan
 
     @cached_property
-    def score(self) -> Score:
-        return Score.of(self.cuts)
+    def score(self) -> SampleScore:
+        return SampleScore.of(self.costs)
 
     @property
     def failed(self) -> int:
@@ -56,7 +67,7 @@ class Sample:
 
     @property
     def unbalanced(self) -> int:
-        return self.cuts.count(math.inf) - self.failed
+        return self.costs.count(math.inf) - self.failed
 
     @cached_property
     def mean_seconds(self) -> float:
@@ -70,15 +81,16 @@ class Benchmark:
 
     competitors: Sequence[str]
     instances: Sequence[Instance]
-    samples: Mapping[tuple[Instance, str], Sample]  # It may hold more than those pairs.
+    samples: Mapping[tuple[Instance, str], Sample]  # Also of the pairs that are left out.
 
     @classmethod
-    def of(cls, rows: Sequence[Row]) -> "Benchmark":
+    def of(cls, rows: Sequence[Row], measure: str = CUT) -> "Benchmark":
         """Sort runs by instance, and by their `competitor` column.
 
-        Not to have been run is no loss. So where the table has gaps, this keeps its largest part
-        that has none, and `left_out` counts the rest.
+        A competitor that was never run on an instance, or has no such `measure`, does not lose it.
+        So only the largest part of the table without gaps is kept, and `left_out` counts the rest.
         """
+        rows = [row for row in rows if row.get(measure) is not None or not _finished(row)]
         cells: dict[tuple[Instance, str], list[Row]] = {}
         for row, instances in zip(rows, instances_of(rows), strict=True):
             for instance in instances:
@@ -90,7 +102,7 @@ class Benchmark:
         return cls(
             [name for name in dict.fromkeys(name for _, name in cells) if name in chosen],
             [instance for instance, names in entrants.items() if names >= chosen],
-            {cell: Sample.of(runs, cell[0].imbalance) for cell, runs in cells.items()},
+            {cell: Sample.of(runs, cell[0].imbalance, measure) for cell, runs in cells.items()},
         )
 
     @property
@@ -105,14 +117,18 @@ class Benchmark:
         return competitors - len(self.competitors), instances - len(self.instances)
 
     def column(self, competitor: str) -> list[Sample]:
-        """A competitor's samples, in the order of `instances`."""
+        """Return a competitor's samples, in the order of `instances`."""
         return [self.samples[instance, competitor] for instance in self.instances]
+
+
+def _finished(row: Row) -> bool:
+    return bool(row.get("status", "ok") == "ok")
 
 
 def _largest_block(entrants: Mapping[Instance, set[str]]) -> frozenset[str]:
     """Choose competitors so as to fill the most cells, with several of them on several graphs."""
-    fields = list(dict.fromkeys(map(frozenset, entrants.values())))
-    if not fields:
+    lineups = list(dict.fromkeys(map(frozenset, entrants.values())))
+    if not lineups:
         return frozenset()
 
     def size(names: frozenset[str]) -> tuple[bool, bool, int]:
@@ -120,6 +136,6 @@ def _largest_block(entrants: Mapping[Instance, set[str]]) -> frozenset[str]:
         graphs = {(instance.graph, instance.checksum) for instance in shared}
         return len(names) > 1, len(graphs) > 1, len(names) * len(shared)
 
-    overlaps = (first & second for first in fields for second in fields)
-    candidates = dict.fromkeys([frozenset.intersection(*fields), *overlaps])
+    overlaps = (first & second for first in lineups for second in lineups)
+    candidates = dict.fromkeys([frozenset.intersection(*lineups), *overlaps])
     return max(filter(None, candidates), key=size)

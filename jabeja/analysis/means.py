@@ -1,22 +1,25 @@
-"""Arithmetic and geometric means, with their 95% intervals."""
+"""Costs and their ratios, and arithmetic and geometric means with their 95% intervals."""
 
 import math
 import statistics
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
+from jabeja.core.errors import JabejaError
+from jabeja.runs.record import RESULTS
+
 
 class Estimate(NamedTuple):
-    """A geometric mean and its 95% interval. What cannot be told is NaN."""
+    """A geometric mean and its 95% interval. A number that too few values leave open is NaN."""
 
     mean: float
     low: float
     high: float
-    instances: int  # How many values it rests on.
+    instances: int  # The number of values behind the mean.
 
 
 def mean_interval(values: Sequence[float]) -> tuple[float, float]:
-    """The mean, and half the width of its 95% Student interval: NaN for a single value."""
+    """Return the mean, and half the width of its 95% Student interval: NaN for a single value."""
     mean = statistics.fmean(values)
     if len(values) < 2:
         return mean, math.nan
@@ -26,11 +29,20 @@ def mean_interval(values: Sequence[float]) -> tuple[float, float]:
     return mean, quantile * statistics.stdev(values) / math.sqrt(len(values))
 
 
-def ratio(value: float, base: float) -> float:
-    """Divide one cut or time by another. Equal ones give 1, even if both are 0."""
-    if value == base < math.inf:
+def as_cost(value: float, measure: str) -> float:
+    """Turn a measure's value, which is never negative, into a *cost*, of which less is better."""
+    if (lower_is_better := RESULTS[measure].lower_is_better) is None:
+        raise JabejaError(f"runs cannot be ranked by {measure}, of which no value is better")
+    return value if lower_is_better else -value
+
+
+def ratio(cost: float, base: float) -> float:
+    """Return how many times worse a cost is than `base`. Equal ones give 1, even if both are 0."""
+    if cost == base < math.inf:
         return 1.0
-    return value / base if 0 < base < math.inf else math.inf
+    if min(cost, base) < 0:  # Higher is better, so half the value is twice as bad.
+        cost, base = -base, -cost
+    return cost / base if 0 < base < math.inf else math.inf
 
 
 def geometric_mean(values: Iterable[float], at_least: float = 0.0) -> Estimate:

@@ -12,14 +12,14 @@ from jabeja.analysis.significance import ranks
 
 
 class Profile(NamedTuple):
-    """A performance profile (Dolan and Moré): a step function, by its corners."""
+    """A performance profile (Dolan and Moré): a step function, given by its corners."""
 
     ratios: list[float]  # Ascending.
     shares: list[float]  # Of the instances on which the competitor is within each ratio.
 
     @classmethod
     def of(cls, ratios: Sequence[float], samples: Sequence[Sample]) -> "Profile":
-        """An instance counts for the share of its runs that are valid, so losses lower the end."""
+        """Count each instance for the share of its runs that are valid, so losses lower the end."""
         corners, reached = {}, 0.0
         for factor, lost in sorted(zip(ratios, (s.score.lost for s in samples), strict=True)):
             if factor < math.inf:
@@ -29,58 +29,76 @@ class Profile(NamedTuple):
 
 @dataclass(frozen=True)
 class Standing:
-    """How one competitor does across the instances."""
+    """One competitor's results across the instances of a benchmark."""
 
     competitor: str
-    rank: float  # Its mean place by `Score`, from 1.
+    rank: float  # The mean place by `SampleScore`, from 1.
     best_on: int  # Instances on which no other scores better.
-    cut: Estimate  # Relative to the best, over the instances on which it has a valid run.
+    cost: Estimate  # Relative to the best, over the instances on which it has a valid run.
     time: Estimate  # Likewise.
     seconds: float  # The geometric mean time of a run, valid or not.
-    cut_profile: Profile
+    cost_profile: Profile
     time_profile: Profile
     runs: int
     unbalanced: int
     failed: int
 
+    @property
+    def lost(self) -> int:
+        return self.unbalanced + self.failed
+
+
+class _Placing(NamedTuple):
+    """One competitor's results on one instance, relative to the best there."""
+
+    rank: float
+    is_best: bool
+    cost_ratio: float
+    time_ratio: float
+    best_cost: float
+
 
 def standings(benchmark: Benchmark) -> list[Standing]:
     """Sum up each competitor, with the lowest mean rank first.
 
-    An instance's best cut is the lowest mean of any competitor's valid runs, and its best time the
-    lowest mean of any competitor that has a valid run. Where the best cut is 0, no ratio to it
-    exists, and the instance enters no mean of cuts.
+    An instance's best cost is the lowest mean of any competitor's valid runs, and its best time the
+    lowest mean of any competitor that has a valid run. Where the best cost is 0, no ratio to it
+    exists, and the instance enters no mean of costs.
     """
     columns = {name: benchmark.column(name) for name in benchmark.competitors}
-    rows = list(zip(*columns.values(), strict=True))
-    places = [ranks([sample.score for sample in row]) for row in rows]
-    best_scores = [min(sample.score for sample in row) for row in rows]
-    best_cuts = [min(sample.score.cut for sample in row) for row in rows]
-    best_times = [min(map(_time, row)) for row in rows]
-    found = []
-    for index, (name, samples) in enumerate(columns.items()):
-        cuts = list(map(ratio, (sample.score.cut for sample in samples), best_cuts))
-        times = list(map(ratio, map(_time, samples), best_times))
-        scores = zip((sample.score for sample in samples), best_scores, strict=True)
-        defined = (factor for factor, best in zip(cuts, best_cuts, strict=True) if best > 0)
-        found.append(
-            Standing(
-                competitor=name,
-                rank=statistics.fmean(row[index] for row in places),
-                best_on=sum(score == best and best.lost < 1 for score, best in scores),
-                cut=geometric_mean(defined, at_least=1),
-                time=geometric_mean(times, at_least=1),
-                seconds=geometric_mean(sample.mean_seconds for sample in samples).mean,
-                cut_profile=Profile.of(cuts, samples),
-                time_profile=Profile.of(times, samples),
-                runs=sum(len(sample.cuts) for sample in samples),
-                unbalanced=sum(sample.unbalanced for sample in samples),
-                failed=sum(sample.failed for sample in samples),
-            )
-        )
-    return sorted(found, key=lambda each: (each.rank, each.cut.mean))
+    by_instance = map(_placings, zip(*columns.values(), strict=True))
+    by_competitor = zip(*by_instance, strict=True)
+    found = map(_standing, columns, columns.values(), by_competitor)
+    return sorted(found, key=lambda each: (each.rank, each.cost.mean))
 
 
-def _time(sample: Sample) -> float:
-    """It is no merit to be fast and wrong."""
-    return sample.mean_seconds if sample.score.lost < 1 else math.inf
+def _placings(samples: Sequence[Sample]) -> list[_Placing]:
+    """Place the samples of one instance against each other."""
+    scores = [sample.score for sample in samples]
+    # A competitor with no valid run gets no credit for being fast.
+    times = [sample.mean_seconds if sample.score.lost < 1 else math.inf for sample in samples]
+    best_score, best_cost, best_time = min(scores), min(each.cost for each in scores), min(times)
+    placings = []
+    for rank, score, time in zip(ranks(scores), scores, times, strict=True):
+        is_best = score == best_score and score.lost < 1
+        ratios = ratio(score.cost, best_cost), ratio(time, best_time)
+        placings.append(_Placing(rank, is_best, *ratios, best_cost))
+    return placings
+
+
+def _standing(competitor: str, samples: Sequence[Sample], placings: Sequence[_Placing]) -> Standing:
+    places, firsts, cost_ratios, time_ratios, _ = zip(*placings, strict=True)
+    defined_ratios = [each.cost_ratio for each in placings if each.best_cost != 0]
+    return Standing(
+        competitor,
+        rank=statistics.fmean(places),
+        best_on=sum(firsts),
+        cost=geometric_mean(defined_ratios, at_least=1),
+        time=geometric_mean(time_ratios, at_least=1),
+        seconds=geometric_mean(sample.mean_seconds for sample in samples).mean,
+        cost_profile=Profile.of(cost_ratios, samples),
+        time_profile=Profile.of(time_ratios, samples),
+        runs=sum(len(sample.costs) for sample in samples),
+        unbalanced=sum(sample.unbalanced for sample in samples),
+        failed=sum(sample.failed for sample in samples),
+    )

@@ -9,12 +9,13 @@ from typing import Any
 import numpy as np
 
 LEVEL = 0.05
+UNDECIDED = "cannot tell"
 FEWEST_SEEDS = 3  # Fewer say next to nothing about their own spread.
 _MOST_EXACT = 200  # Differences. Beyond that the normal approximation is as good, and faster.
 
 
 def welch(first: Sequence[float], second: Sequence[float]) -> float:
-    """The two-sided p-value of Welch's t-test. It is 1 where a sample has under two values."""
+    """Return the two-sided p-value of Welch's t-test, or 1 if a sample has under two values."""
     if min(len(first), len(second)) < 2:
         return 1.0
     gap = abs(statistics.mean(first) - statistics.mean(second))
@@ -28,7 +29,7 @@ def welch(first: Sequence[float], second: Sequence[float]) -> float:
 
 
 def paired(first: Sequence[float], second: Sequence[float]) -> float:
-    """The two-sided p-value of the t-test on the differences, seed by seed."""
+    """Return the two-sided p-value of the paired t-test."""
     differences = [a - b for a, b in zip(first, second, strict=True)]
     if len(set(differences)) == 1:  # With no spread there is no t, so this is the sign test.
         return 2 * 0.5 ** len(differences) if differences[0] else 1.0
@@ -36,7 +37,7 @@ def paired(first: Sequence[float], second: Sequence[float]) -> float:
 
 
 def wilcoxon(differences: Sequence[float]) -> tuple[float, float]:
-    """Return the two-sided p-value of the signed-rank test, and the sum of the signed ranks.
+    """Return the two-sided p-value of Wilcoxon's signed-rank test, and the signed ranks' sum.
 
     Zeros are dropped, and infinite differences share the highest ranks. The p-value is exact with
     ties too, which that of SciPy's `wilcoxon` is not.
@@ -56,13 +57,13 @@ def wilcoxon(differences: Sequence[float]) -> tuple[float, float]:
 
 
 def ranks(values: Sequence[Any]) -> list[float]:
-    """Each value's place from 1, the lowest first. Equal values share the mean of their places."""
+    """Rank values from 1, the lowest first. Equal values share the mean of their ranks."""
     ordered = sorted(values)
     return [(bisect_left(ordered, each) + bisect_right(ordered, each) + 1) / 2 for each in values]
 
 
 def holm(p_values: Sequence[float], family: int | None = None) -> list[float]:
-    """Holm's adjusted p-values. The untested members of a larger `family` count as p = 1."""
+    """Adjust p-values by Holm's method. Untested members of a larger `family` count as p = 1."""
     size = family or len(p_values)
     adjusted, floor = [1.0] * len(p_values), 0.0
     for rank, index in enumerate(sorted(range(len(p_values)), key=p_values.__getitem__)):

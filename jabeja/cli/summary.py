@@ -1,24 +1,28 @@
 """The tables that a sweep ends with."""
 
 import math
-import statistics
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Sequence
 
 from jabeja.algorithms.table import SETTINGS
-from jabeja.analysis.means import mean_interval
+from jabeja.analysis.summary import ConfigurationSummary
 from jabeja.cli.console import print_note, print_table
-from jabeja.core.settings import DIGEST_MARK, Value
 from jabeja.core.text import counted
 from jabeja.graphs.measures import is_balanced
-from jabeja.runs.configurations import by_configuration, varying
+from jabeja.runs.configurations import (
+    by_configuration,
+    distinguishing_keys,
+    split,
+    varying,
+    without_digests,
+)
 from jabeja.runs.executor import Executor
-from jabeja.runs.record import Run
+from jabeja.runs.record import CUT, Run
 from jabeja.runs.spec import RunSpec
 
 _MOST_ROWS = 60  # For each graph.
 _INTERVAL = "±95%"
 _MEANS = {"swaps": 0, "migrations": 0, "seconds": 2}  # Columns of means, and their decimals.
-_OPTIONAL = ("lowest_cut", "migrations", "swaps", "seconds")  # What a narrow terminal does without.
+_OPTIONAL = ("lowest_cut", "migrations", "swaps", "seconds")  # Dropped in a narrow terminal.
 
 
 def print_plan(specs: Sequence[RunSpec], executor: Executor) -> None:
@@ -45,24 +49,23 @@ def print_summary(runs: Sequence[Run], asked: Collection[str] = ()) -> None:
 
     `asked` holds the keys that the user named, which get a column whenever they vary.
     """
-    groups = by_configuration(runs)
-    keys = _telling_keys([group[0].configuration() for group in groups], asked)
-    header = list(dict.fromkeys([*keys, *_result_columns(groups)]))
-    by_graph: dict[tuple[str, str], list[dict[str, object]]] = {}
-    for group in sorted(groups, key=_mean_cut):
-        row = {**group[0].configuration(), **_results(group)}
-        row["graph_checksum"] = group[0].graph_checksum[:8]
-        by_graph.setdefault((group[0].graph, group[0].graph_checksum), []).append(row)
-    rows = [row for graph in sorted(by_graph) for row in by_graph[graph][:_MOST_ROWS]]
+    summaries = [ConfigurationSummary(attempts) for attempts in by_configuration(runs)]
+    keys = distinguishing_keys([each.attempts[0].configuration() for each in summaries], asked)
+    header = list(dict.fromkeys([*keys, *_result_columns(runs, summaries)]))
+    ranked = sorted(summaries, key=lambda each: each.cost)
+    by_graph = split(ranked, lambda each: (each.attempts[0].graph, each.attempts[0].graph_checksum))
+    rows = [_row(each) for graph in sorted(by_graph) for each in by_graph[graph][:_MOST_ROWS]]
     _drop_digests(rows, keys)
     optional = [*_OPTIONAL, "graph"] if len(by_graph) == 1 else _OPTIONAL
     left_out = print_table(header, ([row.get(key) for key in header] for row in rows), optional)
     print()
     if left_out:
         print_note(f"No room for {', '.join(left_out)}: widen the terminal, or add csv=FILE.")
-    if len(rows) < len(groups):
-        print_note(f"These are the best {len(rows)} of {len(groups)}; csv=FILE writes every run.")
-    for note in _notes(groups):
+    if len(rows) < len(summaries):
+        print_note(
+            f"These are the best {len(rows)} of {len(summaries)}; csv=FILE writes every run."
+        )
+    for note in _notes(runs, summaries):
         print_note(note)
 
 
@@ -70,101 +73,73 @@ def print_across_graphs(runs: Sequence[Run]) -> None:
     """Print the statistics across graphs, if there are several and something to compare."""
     if len({run.graph for run in runs}) < 2:
         return
-    from jabeja.report.brief import across_graphs
+    from jabeja.report.pages.across_graphs import across_graphs
 
-    if brief := across_graphs(runs):
+    if table := across_graphs(runs):
         print()
-        print_note(brief.title)
-        print_table(brief.header, brief.rows)
+        print_note(table.title)
+        print_table(table.header, table.rows)
         print()
-        for note in brief.notes:
+        for note in table.notes:
             print_note(note)
+
+
+def _row(summary: ConfigurationSummary) -> dict[str, object]:
+    first, seeds = summary.attempts[0], len(summary.runs)
+    row: dict[str, object] = {**first.configuration(), "graph_checksum": first.graph_checksum[:8]}
+    row |= {"seeds": seeds, "failed": len(summary.attempts) - seeds}
+    if not seeds:
+        return row
+    digits = 1 if summary.mean >= 10 else 3
+    row |= {CUT: summary.best, "mean_cut": f"{summary.mean:.{digits}f}", "lowest_cut": summary.best}
+    if seeds > 1:
+        row[_INTERVAL] = f"± {summary.margin:.{digits}f}"
+    for key, digits in _MEANS.items():
+        if not math.isnan(mean := summary.average(key)):
+            row[key] = f"{mean:.{digits}f}"
+    return row | {"balance": f"{summary.balance:.4f}"}
 
 
 def _drop_digests(rows: Sequence[dict[str, object]], keys: Sequence[str]) -> None:
     """Shorten each `name@digest` to its name, in the columns where names alone tell as much."""
-    for key in (key for key in keys if key in SETTINGS):
-        texts = {value for row in rows if isinstance(value := row.get(key), str)}
-        names = {
-            text: text.rpartition(DIGEST_MARK)[0] if SETTINGS[key].is_label(text) else text
-            for text in texts
-        }
-        if len(set(names.values())) == len(texts):
+    for key in SETTINGS.keys() & keys:
+        labels = {value for row in rows if isinstance(value := row.get(key), str)}
+        names = without_digests(labels)
+        if len(names) == len(labels) and any(map(SETTINGS[key].is_label, labels)):
             for row in rows:
                 row[key] = names.get(str(row.get(key)), row.get(key))
 
 
-def _result_columns(groups: Sequence[Sequence[Run]]) -> Iterator[str]:
-    runs = [run for group in groups for run in group]
-    if max(map(len, groups)) == 1:
-        yield "edge_cut"
+def _result_columns(
+    runs: Sequence[Run], summaries: Sequence[ConfigurationSummary]
+) -> Iterator[str]:
+    if len(summaries) == len(runs):
+        yield CUT
     else:
         yield from ("mean_cut", _INTERVAL, "lowest_cut")
-        if _common_seeds(groups) is None:
+        if _common_seeds(summaries) is None:
             yield "seeds"
     if any("imbalance" in run.settings or run.results.get("balance", 1) > 1 for run in runs):
         yield "balance"
-    yield from (key for key in (*_MEANS, "threads") if _values(runs, key))
+    yield from (key for key in (*_MEANS, "threads") if any(r.ok and key in r.results for r in runs))
     if not all(run.ok for run in runs):
         yield "failed"
 
 
-def _notes(groups: Sequence[Sequence[Run]]) -> Iterator[str]:
-    runs = [run for group in groups for run in group if run.ok]
-    allowed = [float(run.settings.get("imbalance", 0)) for run in runs]
-    balances = [run.results["balance"] for run in runs]
-    if not all(map(is_balanced, balances, allowed)) or (
-        len(set(allowed)) > 1 and max(balances) > 1
-    ):
+def _notes(runs: Sequence[Run], summaries: Sequence[ConfigurationSummary]) -> Iterator[str]:
+    allowed = [float(run.settings.get("imbalance", 0)) for run in runs if run.ok]
+    balances = [run.results["balance"] for run in runs if run.ok]
+    limits_differ = len(set(allowed)) > 1 and max(balances) > 1
+    if limits_differ or not all(map(is_balanced, balances, allowed)):
         yield "A balance above 1 is a part over its share, which makes a low cut easier."
-    if max(map(len, groups)) == 1:
+    if len(summaries) == len(runs):
         yield "One seed each, and seeds differ: add repeats=10 for means and 95% intervals."
     else:
-        seeds = counted(number, "seed") if (number := _common_seeds(groups)) else "seeds"
+        seeds = counted(number, "seed") if (number := _common_seeds(summaries)) else "seeds"
         yield f"Means over {seeds}, with Student's 95% interval of the cut."
 
 
-def _common_seeds(groups: Sequence[Sequence[Run]]) -> int | None:
-    """How many runs succeeded in each group, if that is the same for all."""
-    numbers = {sum(run.ok for run in group) for group in groups}
+def _common_seeds(summaries: Sequence[ConfigurationSummary]) -> int | None:
+    """Return how many runs of each configuration succeeded, if that is the same for all."""
+    numbers = {len(each.runs) for each in summaries}
     return numbers.pop() if len(numbers) == 1 else None
-
-
-def _telling_keys(
-    configurations: Sequence[Mapping[str, Value]], asked: Collection[str]
-) -> list[str]:
-    """The keys that vary, less those that merely followed a group to its defaults."""
-    keys = list(dict.fromkeys(["graph", *varying(configurations)]))
-
-    def distinct(chosen: Sequence[str]) -> int:
-        return len({tuple(map(each.get, chosen)) for each in configurations})
-
-    for key in reversed(keys[1:]):
-        rest = [other for other in keys if other != key]
-        if key not in asked and key != "algorithm" and distinct(rest) == len(configurations):
-            keys = rest
-    return keys
-
-
-def _values(group: Sequence[Run], key: str) -> list[float]:
-    return [run.results[key] for run in group if run.ok and key in run.results]
-
-
-def _mean_cut(group: Sequence[Run]) -> float:
-    return statistics.fmean(_values(group, "edge_cut") or [math.inf])
-
-
-def _results(group: Sequence[Run]) -> dict[str, object]:
-    cuts = _values(group, "edge_cut")
-    results: dict[str, object] = {"seeds": len(cuts), "failed": len(group) - len(cuts)}
-    if not cuts:
-        return results
-    mean, half_width = mean_interval(cuts)
-    digits = 1 if mean >= 10 else 3
-    results |= {"edge_cut": cuts[0], "mean_cut": f"{mean:.{digits}f}", "lowest_cut": min(cuts)}
-    if len(cuts) > 1:
-        results[_INTERVAL] = f"± {half_width:.{digits}f}"
-    for key, digits in _MEANS.items():
-        if values := _values(group, key):
-            results[key] = f"{statistics.fmean(values):.{digits}f}"
-    return results | {"balance": f"{max(_values(group, 'balance')):.4f}"}

@@ -1,5 +1,5 @@
-"""Tables, figures and verdicts from runs. See docs/reports.md.
+"""Pages, tables and figures on runs. The statistics come from `analysis`. See docs/reports.md.
 
-A `section` says what to run, and the `runner` runs it. An `experiment` groups the runs, the `views`
-turn it into the blocks of a `document`, `compose` orders those, and `folder` publishes the files.
+`sections` say what to run, and an `experiment` labels one section's runs. The `views` turn it into
+blocks of text, tables and figures, `pages` puts those in order, and `render` writes the files.
 """

@@ -1,4 +1,4 @@
-"""One image with no report: `plot=` and `picture=`. Matplotlib is loaded only to draw."""
+"""The single images that `plot=` and `picture=` ask for. Matplotlib is loaded only to draw."""
 
 import warnings
 from collections.abc import Sequence
@@ -17,7 +17,7 @@ from jabeja.report.experiment import Experiment
 from jabeja.report.render import wording
 from jabeja.report.render.document import Figure
 from jabeja.report.sections.section import Section
-from jabeja.runs.record import Run
+from jabeja.runs.record import CUT, RESULTS, Run
 from jabeja.runs.store import Store
 
 if TYPE_CHECKING:
@@ -39,7 +39,7 @@ def write_plot(path: Path, runs: Sequence[Run], store: Store) -> None:
         return
     traces = (trace for group in experiment.measured for trace in experiment.traces(group))
     with style.theme():
-        if any("swaps" in trace or len(trace["edge_cut"]) > 1 for trace in traces):
+        if any("swaps" in trace or len(trace[CUT]) > 1 for trace in traces):
             figure, notes = draw_curves(experiment, _MOST_CURVES)
         else:
             (block,) = (each for each in ranking(experiment) if isinstance(each, Figure))
@@ -61,8 +61,8 @@ def write_picture(path: Path, graph: Graph, run: Run, store: Store, source: obje
     points = layout(graph) if given is None else given
     across, down = np.ptp(points, axis=0)
     height = float(np.clip(style.WIDTH * down / (across or down), *_PICTURE_HEIGHTS))
-    cut, balance = run.results["edge_cut"], run.results["balance"]
-    title = f"{graph.name} in {run.settings['k']} parts: edge cut {wording.number(cut)}"
+    cut, balance = run.results[CUT], run.results["balance"]
+    title = f"{graph.name} in {run.settings['k']} parts: {RESULTS[CUT].label} {wording.number(cut)}"
     if not is_balanced(balance, float(run.settings.get("imbalance", 0))):
         title += f", unbalanced ({balance:.4f})"
     notes = "Cut edges are grey."

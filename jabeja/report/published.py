@@ -1,4 +1,4 @@
-"""Figures that others have published: the course reports' rows, and the cuts to beat."""
+"""Results that others have published: the course reports' rows, and the cuts to beat."""
 
 import csv
 from collections.abc import Mapping
@@ -9,11 +9,14 @@ from pathlib import Path
 import yaml
 
 from jabeja.analysis.groups import Group
+from jabeja.analysis.instances import DEFAULT_PROBLEM
 from jabeja.core.settings import Value
 from jabeja.graphs.catalogue import BestKnown, best_known, catalogue
+from jabeja.runs.record import CUT
 
-RESULTS = ("edge_cut", "swaps", "migrations")
+COURSE_RESULTS = (CUT, "swaps", "migrations")  # Also the names of their columns in the file.
 PARTS = 4  # Of every cut to beat.
+BEST_KNOWN_BY = ("k", "imbalance")  # The columns of the catalogue's table of best known cuts.
 SOURCES = {
     "puccioni-insalata": "Puccioni and Insalata",
     "diaz-ruffa": "Díaz and Ruffa",
@@ -29,7 +32,7 @@ CUTS = {
 
 
 @dataclass(frozen=True)
-class Row:
+class CourseRow:
     """One result that a course report prints."""
 
     source: str
@@ -38,46 +41,43 @@ class Row:
     settings: Mapping[str, Value]
     results: Mapping[str, int]
     # For a row that is known not to come from its stated settings, what those settings give.
-    corrected: Mapping[str, int] | None
+    corrected: Mapping[str, int]
+
+    @classmethod
+    def of(cls, row: Mapping[str, str]) -> "CourseRow":
+        overrides = (each.split("=") for each in row["settings"].split())
+        settings = {key: yaml.safe_load(value) for key, value in overrides}
+        results = {key: int(row[key]) for key in COURSE_RESULTS}
+        corrected = dict(zip(COURSE_RESULTS, map(int, row["erratum"].split()), strict=False))
+        return cls(row["source"], row["table"], row["graph"], settings, results, corrected)
 
 
 @cache
-def course_rows() -> list[Row]:
-    return [
-        Row(
-            row["source"],
-            row["table"],
-            row["graph"],
-            {
-                k: yaml.safe_load(v)
-                for k, v in (each.split("=") for each in row["settings"].split())
-            },
-            {key: int(row[key]) for key in RESULTS},
-            dict(zip(RESULTS, map(int, row["erratum"].split()), strict=True))
-            if row["erratum"]
-            else None,
-        )
-        for row in _read("course_reports.csv")
-    ]
+def course_rows() -> list[CourseRow]:
+    return [CourseRow.of(row) for row in _read("course_reports.csv")]
 
 
 def cuts_to_beat(group: Group) -> dict[str, int]:
-    """Those of `CUTS` that are published for this group's instance."""
-    _, _, k, imbalance, sizes = group.instance
-    if not is_benchmark(group) or (k, imbalance, sizes) != (PARTS, 0, ""):
+    """Return the cuts that are published for a group's instance, by their keys in `CUTS`."""
+    if not _is_published(group, {"k": PARTS}):
         return {}
     rows = (row for row in _read("cuts_to_beat.csv") if row["graph"] == group.graph)
     return {key: int(row[key]) for row in rows for key in CUTS if row[key]}
 
 
 def best_known_cut(group: Group) -> BestKnown | None:
-    """The best known cut of this group's instance, if the catalogue has one."""
-    graph, _, k, imbalance, sizes = group.instance
-    return best_known(graph, k, imbalance) if is_benchmark(group) and not sizes else None
+    """Return the best known cut of a group's instance, if the catalogue has one."""
+    problem = {key: group.instance.problem[key] for key in BEST_KNOWN_BY}
+    return best_known(group.graph, **problem) if _is_published(group, problem) else None
+
+
+def _is_published(group: Group, problem: Mapping[str, Value]) -> bool:
+    """Tell whether a group solves this problem on a catalogue graph, with no further condition."""
+    return is_benchmark(group) and group.instance.problem == {**DEFAULT_PROBLEM, **problem}
 
 
 def is_benchmark(group: Group) -> bool:
-    """Whether this is the catalogue's graph, and not a user's file of the same name."""
+    """Tell whether a group's graph is the catalogue's, and not a user's file of the same name."""
     entry, results = catalogue().get(group.graph), group.attempts[0].results
     size = results.get("nodes"), results.get("edges")
     return entry is not None and (entry.nodes, entry.edges) == size

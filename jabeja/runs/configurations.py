@@ -1,21 +1,31 @@
-"""Groups runs by configuration, and finds the settings that vary."""
+"""Configurations, which are runs less their seed: grouping by them, and telling them apart."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections import Counter
+from collections.abc import Callable, Collection, Hashable, Iterable, Mapping, Sequence
+from typing import TypeVar
 
-from jabeja.core.settings import Value
+from jabeja.core.settings import DIGEST_MARK, Value
 from jabeja.runs.record import Run
+
+Item = TypeVar("Item")
+Key = TypeVar("Key", bound=Hashable)
+
+
+def split(items: Iterable[Item], key: Callable[[Item], Key]) -> dict[Key, list[Item]]:
+    """Group items by a key, in order of first appearance."""
+    parts: dict[Key, list[Item]] = {}
+    for item in items:
+        parts.setdefault(key(item), []).append(item)
+    return parts
 
 
 def by_configuration(runs: Iterable[Run]) -> list[list[Run]]:
-    """The runs in groups that differ in nothing but the seed, in order of first appearance."""
-    groups: dict[tuple[tuple[str, Value], ...], list[Run]] = {}
-    for run in runs:
-        groups.setdefault(tuple(run.configuration().items()), []).append(run)
-    return list(groups.values())
+    """Group the runs that differ in nothing but the seed, in order of first appearance."""
+    return list(split(runs, lambda run: tuple(run.configuration().items())).values())
 
 
 def varying(configurations: Sequence[Mapping[str, Value]]) -> list[str]:
-    """The keys that tell configurations apart.
+    """Return the keys whose values differ between configurations.
 
     A key that an algorithm lacks does not vary on that account, and a checksum or version counts
     only where one graph's name, or one algorithm, has several. A run that names no `threads` has 1.
@@ -28,3 +38,23 @@ def varying(configurations: Sequence[Mapping[str, Value]]) -> list[str]:
             values.setdefault(key, set()).add((owner, value))
     unvaried = {key: len(values.get(owner, [None])) for key, owner in owners.items()}
     return [key for key in values if len(values[key]) > unvaried.get(key, 1)]
+
+
+def distinguishing_keys(
+    configurations: Sequence[Mapping[str, Value]], asked: Collection[str]
+) -> list[str]:
+    """Return `graph` and the keys that vary, less those that are neither needed nor `asked` for."""
+    keys = list(dict.fromkeys(["graph", *varying(configurations)]))
+    for key in reversed(keys[1:]):
+        if key not in asked and key != "algorithm":
+            rest = [other for other in keys if other != key]
+            if len({tuple(map(each.get, rest)) for each in configurations}) == len(configurations):
+                keys = rest
+    return keys
+
+
+def without_digests(labels: Iterable[str]) -> dict[str, str]:
+    """Map each label, such as `name@digest`, to its name alone, unless another shares that name."""
+    names = {label: label.rpartition(DIGEST_MARK)[0] or label for label in labels}
+    uses = Counter(names.values())
+    return {label: name for label, name in names.items() if uses[name] == 1}

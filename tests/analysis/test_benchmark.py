@@ -6,7 +6,7 @@ import math
 import pytest
 from scipy import stats
 
-from jabeja.analysis.benchmark import Benchmark, Sample, Score
+from jabeja.analysis.benchmark import Benchmark, Sample, SampleScore
 from jabeja.analysis.equal_time import at_equal_time, repeats_needed
 from jabeja.analysis.instances import instances_of
 from jabeja.analysis.means import geometric_mean
@@ -65,11 +65,11 @@ def test_a_gap_in_the_table_is_no_loss():
 def test_profiles_means_and_ranks():
     a, b = ranked(rows("b", [20, 10, 40, 10]), rows("a", [[8, 12], 20, 10, 10], 3.0)).values()
     assert (a.competitor, a.rank, a.best_on, b.rank, b.best_on) == ("a", 1.375, 3, 1.625, 2)
-    assert a.cut_profile == ([1, 2], [0.75, 1])
-    assert b.cut_profile == ([1, 2, 4], [0.5, 0.75, 1])
-    assert (a.cut.mean, b.cut.mean) == pytest.approx((2**0.25, 8**0.25))
+    assert a.cost_profile == ([1, 2], [0.75, 1])
+    assert b.cost_profile == ([1, 2, 4], [0.5, 0.75, 1])
+    assert (a.cost.mean, b.cost.mean) == pytest.approx((2**0.25, 8**0.25))
     assert (a.time.mean, b.time.mean, a.seconds) == pytest.approx((3, 1, 3))
-    assert a.cut.low == 1
+    assert a.cost.low == 1
 
 
 def test_the_interval_of_a_geometric_mean():
@@ -84,22 +84,22 @@ def test_failed_and_unbalanced_runs_are_losses():
     table = rows("fair", [50] * 4) + rows("cheat", [UNBALANCED, FAILED, [25, FAILED], 25], 0.1)
     fair, cheat = ranked(table).values()
     assert (fair.competitor, fair.best_on) == ("fair", 3)
-    assert (cheat.unbalanced, cheat.failed, cheat.runs, cheat.cut.instances) == (1, 2, 5, 2)
-    assert cheat.cut_profile == cheat.time_profile == ([1], [0.375])
-    assert fair.cut_profile == ([1, 2], [0.5, 1])
+    assert (cheat.unbalanced, cheat.failed, cheat.runs, cheat.cost.instances) == (1, 2, 5, 2)
+    assert cheat.cost_profile == cheat.time_profile == ([1], [0.375])
+    assert fair.cost_profile == ([1, 2], [0.5, 1])
     assert compare(Benchmark.of(table), "cheat", "fair").record == (1, 0, 3)
 
 
 def test_an_instance_that_nobody_solves_has_no_best():
     a, b = ranked(rows("a", [FAILED, 1]), rows("b", [UNBALANCED, 2])).values()
-    assert (a.best_on, b.best_on, a.cut_profile.shares) == (1, 0, [0.5])
+    assert (a.best_on, b.best_on, a.cost_profile.shares) == (1, 0, [0.5])
 
 
 def test_a_cut_of_zero():
     table = rows("a", [0, 0, 10]) + rows("b", [0, 3, 20])
     a, b = ranked(table).values()
-    assert (a.cut_profile.shares, b.cut.mean, b.cut.instances) == ([1], pytest.approx(2), 1)
-    assert b.cut_profile.shares == pytest.approx([1 / 3, 2 / 3])
+    assert (a.cost_profile.shares, b.cost.mean, b.cost.instances) == ([1], pytest.approx(2), 1)
+    assert b.cost_profile.shares == pytest.approx([1 / 3, 2 / 3])
     assert compare(Benchmark.of(table), "a", "b").record == (2, 1, 0)
 
 
@@ -119,7 +119,7 @@ def test_verdicts_need_instances_and_are_corrected():
 def test_the_best_opponent_is_chosen_for_each_instance():
     table = rows("a", [10, 10, 10]) + rows("b", [5, 40, FAILED]) + rows("c", [40, 20, 10])
     best = against_best([compare(Benchmark.of(table), "a", other) for other in "bc"], "best")
-    assert (best.record, best.cut.mean) == ((1, 1, 1), pytest.approx(1))
+    assert (best.record, best.cost.mean) == ((1, 1, 1), pytest.approx(1))
 
 
 def sample(cuts, seconds):
@@ -135,7 +135,7 @@ def test_the_faster_keeps_its_best_cut_within_the_slower_ones_time(seconds, expe
     slow, fast = sample([3, 4, 8], seconds), sample(range(1, 9), 1.0)
     pairing = at_equal_time(slow, fast)
     assert pairing.first == (0, 5)
-    assert pairing.second.cut == pytest.approx(expected, rel=0.04)
+    assert pairing.second.cost == pytest.approx(expected, rel=0.04)
     assert pairing.second_used == 1
     assert at_equal_time(fast, slow)[:2] == (pairing.second, pairing.first)
 
@@ -144,7 +144,7 @@ def test_equal_time_keeps_only_balanced_cuts_and_tells_of_missing_repeats():
     slow = sample([10], 8.0)
     assert at_equal_time(slow, sample([INF, 12], 1.0))[1:] == ((0, 12), 1, 0.25)
     assert at_equal_time(slow, sample([INF, INF], 1.0)).difference == -INF
-    assert at_equal_time(slow, sample([INF], math.nan)).second == Score(1, INF)
+    assert at_equal_time(slow, sample([INF], math.nan)).second == SampleScore(1, INF)
     assert at_equal_time(sample([INF, 1], 8.0), sample([9], 1.0)).first == (0.5, 1)
     assert at_equal_time(sample([INF], math.nan), sample([INF], math.nan)).difference == 0
 

@@ -4,7 +4,7 @@ import pytest
 
 from jabeja.report.render import style
 from jabeja.report.render.document import Figure
-from jabeja.report.views import VIEWS
+from jabeja.report.views import show
 from jabeja.runs.store import Store
 from tests.report.helpers import experiment_of
 
@@ -22,7 +22,7 @@ def drawn():
 
     def draw(view, experiment):
         with style.theme():
-            return [each.drawing for each in VIEWS[view](experiment) if isinstance(each, Figure)]
+            return [each.drawing for each in show(view, experiment) if isinstance(each, Figure)]
 
     return draw
 

@@ -2,7 +2,7 @@
 
 import pytest
 
-from jabeja.report.brief import across_graphs
+from jabeja.report.pages.across_graphs import across_graphs
 from jabeja.report.views import fitting
 from jabeja.report.views.pairs import equal_time, head_to_head
 from jabeja.report.views.standings import instances, standings
@@ -84,12 +84,12 @@ def test_the_statistics_need_two_configurations_on_two_graphs():
         assert across_graphs(made) is None
 
 
-def test_the_brief():
-    brief = across_graphs(SLOW + FAST + CHEAT + runs([1], "other", algorithm="metis"))
-    assert brief.title == "Across 10 instances of 10 graphs:"
-    assert brief.rows == [
+def test_the_closing_table():
+    closing = across_graphs(SLOW + FAST + CHEAT + runs([1], "other", algorithm="metis"))
+    assert closing.title == "Across 10 instances of 10 graphs:"
+    assert closing.rows == [
         ["my.py:cut", "1.000", "4", "0/40", "", ""],
         ["metis", "1.250", "1", "0/40", "0-0-10*", "10-0-0*"],
         ["kahip", "–", "–", "40/40", "0-0-10*", "0-0-10*?"],
     ]
-    assert "leaves out 1 instance" in brief.notes[-1]
+    assert "leaves out 1 instance" in closing.notes[-1]

@@ -9,10 +9,11 @@ from scipy.sparse.csgraph import shortest_path
 from scipy.spatial.distance import pdist, squareform
 
 from jabeja.core.errors import JabejaError, JabejaWarning
+from jabeja.core.files import check_image
 from jabeja.graphs import as_graph, mesh_points
 from jabeja.report.drawing.embedding import layout
 from jabeja.report.drawing.picture import coordinates
-from jabeja.report.images import check_image, write_picture, write_plot
+from jabeja.report.images import write_picture, write_plot
 from jabeja.runs.record import pack
 from jabeja.runs.store import Store
 from tests.report.helpers import HIGH, LOW, runs, store_all
@@ -37,7 +38,7 @@ def plotted(made, store, undrawn):
 def test_only_images_are_taken():
     check_image("plot", Path("A.PDF"))
     with pytest.raises(JabejaError, match=r"plot=a\.csv must end in \.png, \.svg or \.pdf"):
-        check_image("plot", Path("a.csv"))
+        check_image("plot=a.csv", Path("a.csv"))
 
 
 def test_a_plot_has_three_measures_with_bands_and_peers_as_levels(store, undrawn):

@@ -2,7 +2,7 @@ import re
 
 import pytest
 
-from jabeja.report.published import CUTS, RESULTS, SOURCES, course_rows, cuts_to_beat
+from jabeja.report.published import COURSE_RESULTS, CUTS, SOURCES, course_rows, cuts_to_beat
 from jabeja.report.sections.section import Section
 from jabeja.report.views.references import best_known, gap, published
 from jabeja.report.views.reproduction import reproduction
@@ -15,7 +15,7 @@ def test_our_rows_are_those_of_the_course_reports(third_party):
     theirs = [row for row in read_csv(third_party("published.csv")) if row["source"] in SOURCES]
     for ours, row in zip(course_rows(), theirs, strict=True):
         assert (ours.source, ours.table, ours.graph) == (row["source"], row["table"], row["graph"])
-        assert ours.results == {key: int(row[key]) for key in RESULTS}
+        assert ours.results == {key: int(row[key]) for key in COURSE_RESULTS}
         typed = " ".join(f"{key}={value}" for key, value in ours.settings.items())
         assert typed.lower() == row["overrides"].lower()
         assert bool(ours.corrected) == (row["check"] == "erratum")
@@ -78,7 +78,7 @@ def test_reproduction_verdicts_are_computed(experiment):
     ],
 )
 def test_an_erratum_needs_its_listed_correction(experiment, results, verdict):
-    made = runs([0], "3elt", T=3, results=dict(zip(RESULTS, results, strict=True)))
+    made = runs([0], "3elt", T=3, results=dict(zip(COURSE_RESULTS, results, strict=True)))
     blocks = list(reproduction(experiment(made)))
     assert column(table_in(blocks), "verdict") == [verdict]
     assert ("1 that we fail to reproduce" in blocks[1].text) == (verdict == "mismatch")

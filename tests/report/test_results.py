@@ -2,8 +2,9 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from jabeja.analysis.traces import rounds_to_converge
 from jabeja.report.views import fitting
-from jabeja.report.views.results import rounds_to_converge, table
+from jabeja.report.views.results import table
 from tests.report.helpers import HIGH, LOW, NEAR, column, runs
 
 
@@ -54,7 +55,7 @@ def test_other_numbers_of_parts_do_not_compete(experiment):
     assert not words
 
 
-def test_within_parts_the_contests(experiment):
+def test_within_parts_the_strata(experiment):
     made = runs(LOW, alpha=1) + runs(HIGH)
     made += runs(HIGH, alpha=1, annealing="exp") + runs(LOW, annealing="exp")
     shown, _ = table(experiment(made, within=["annealing"]))
@@ -70,7 +71,7 @@ def test_an_unbalanced_row_loses(experiment):
     assert "no winner" in list(table(experiment(made[:5] + runs([0], error="boom"))))[1]
 
 
-def test_each_imbalance_is_another_contest_with_its_own_limit(experiment):
+def test_each_imbalance_is_another_stratum_with_its_own_limit(experiment):
     made = runs(HIGH, algorithm="metis") + runs(NEAR)
     made += runs([1, 2, 3], algorithm="metis", imbalance=0.03, results={"balance": 1.03})
     shown, _ = table(experiment(made))
@@ -80,9 +81,9 @@ def test_each_imbalance_is_another_contest_with_its_own_limit(experiment):
     assert column(shown, "algorithm") == ["metis", "jabeja", "jabeja", "metis"]
 
 
-def test_unequal_sizes_are_another_contest(experiment):
+def test_unequal_sizes_are_another_stratum(experiment):
     made = runs(LOW, sizes="[2,1,1,1]") + runs(HIGH) + runs(NEAR, algorithm="metis")
-    assert [each.title for each in experiment(made).contests] == ["g, sizes=[2,1,1,1]", "g"]
+    assert list(experiment(made).rankings) == ["g, sizes=[2,1,1,1]", "g"]
 
 
 def test_threads_and_params_tell_rows_apart(experiment):

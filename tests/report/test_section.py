@@ -1,12 +1,12 @@
 import re
+from importlib import import_module
 
 import pytest
 
 from jabeja.core.errors import JabejaError
 from jabeja.core.files import bundled
-from jabeja.report import views
-from jabeja.report.sections import section
 from jabeja.report.sections.section import Section, Selector
+from jabeja.report.view_table import VIEWS
 from jabeja.runs.documents import names_in
 from jabeja.runs.grid import Sweep, load_sweep
 
@@ -32,7 +32,8 @@ def test_a_mistake_gets_one_line_with_the_sweeps_name(report, message):
 
 
 def test_every_view_that_a_file_may_name_exists():
-    assert set(section.VIEWS) == set(views.VIEWS)
+    for name, view in VIEWS.items():
+        assert callable(getattr(import_module(f"jabeja.report.views.{view.module}"), name))
 
 
 def test_a_case_with_its_own_graphs_runs_on_no_others():

@@ -1,4 +1,4 @@
-"""Places in the plane for the nodes of a graph that has no coordinates.
+"""A layout in the plane for a graph that has no coordinates.
 
 Each component starts from pivot MDS (Brandes and Pich), and is refined by stress majorization on
 its edges and its distances to the pivots. Time and memory grow in proportion to the graph.
@@ -17,10 +17,10 @@ from jabeja.graphs.graph import Graph
 
 Points = NDArray[np.float64]
 
-_PIVOTS = (12, 100)  # The fewest, which a large graph gets, and the most.
-_PAIRS = 1_000_000  # Of a node and a pivot, as far as `_PIVOTS` allows.
+_PIVOTS = (12, 100)  # The fewest pivots, which a large graph gets, and the most.
+_PAIRS = 1_000_000  # The most pairs of a node and a pivot, as far as `_PIVOTS` allows.
 _STEPS = 40  # The most steps of refinement.
-_TERMS = 60_000_000  # Of the stress, in all steps together. A large graph gets fewer steps.
+_TERMS = 60_000_000  # The most stress terms in all steps together, so a large graph gets fewer.
 _MOST_COMPONENTS = 300  # Further ones are too small to see, and are drawn as rings.
 _JITTER = 0.3  # In edge lengths. It parts nodes that have the same distance from every pivot.
 
@@ -70,7 +70,7 @@ def _component(matrix: Any, random: np.random.Generator) -> Points:
 
 
 def _pivots(matrix: Any, count: int) -> tuple[list[int], NDArray[np.float64]]:
-    """Choose each pivot as far as can be from the others. Also returns the distances to them."""
+    """Choose pivots by farthest-first traversal, and return them with each node's distances."""
     pivots, columns = [], []
     nearest = np.full(matrix.shape[0], np.inf)
     for _ in range(count):

@@ -1,4 +1,4 @@
-"""A partition, drawn on its graph."""
+"""The picture of a partition on its graph."""
 
 import colorsys
 import math
@@ -54,7 +54,7 @@ def draw_partition(
 def coordinates(graph: Graph, source: object) -> Points | None:
     """Read the nodes' places from `NAME.xy` or `NAME.xyz` beside the graph's file, if it is there.
 
-    Three dimensions are seen along the thinnest. A file that does not fit causes a warning.
+    Points in 3D are projected along their thinnest axis. A file that does not fit causes a warning.
     """
     if not isinstance(source, str | os.PathLike):
         return None

@@ -1,4 +1,4 @@
-"""Draws the output of someone's program over our runs, for `jabeja check --plot`."""
+"""The plot of a program's output over our runs, for `jabeja check --plot`."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -9,31 +9,31 @@ import numpy as np
 from jabeja.check.output import COLUMNS, Row
 from jabeja.core.files import replacing
 from jabeja.report.render import style
+from jabeja.runs.record import RESULTS
+
+_OURS: dict[str, Any] = {"color": style.COLORS[0], "alpha": 0.6}
+_THEIRS: dict[str, Any] = {"color": style.COLORS[5], "linewidth": 1.2}
+_PARTING: dict[str, Any] = {"color": style.INK, "linewidth": 0.8, "linestyle": ":"}
 
 
 def plot_replay(
     path: Path, rows: Sequence[Row], runs: Sequence[Sequence[Row]], parts_at: int | None = None
 ) -> None:
     """Draw a file's rows over one replay, with the round where they part, or over several runs."""
-    ours: dict[str, Any]
-    theirs: dict[str, Any]
-    parting: dict[str, Any]
-    ours = {"color": style.COLORS[0], "linewidth": 2.5 if len(runs) == 1 else 0.8, "alpha": 0.6}
-    theirs = {"color": style.COLORS[5], "linewidth": 1.2}
-    parting = {"color": style.INK, "linewidth": 0.8, "linestyle": ":"}
+    ours: dict[str, Any] = _OURS | {"linewidth": 2.5 if len(runs) == 1 else 0.8}
     entries = {
-        "your program": theirs,
+        "your program": _THEIRS,
         "our replay" if len(runs) == 1 else f"{len(runs)} runs of ours": ours,
     }
     if parts_at is not None:
-        entries[f"they part at round {parts_at}"] = parting
+        entries[f"they part at round {parts_at}"] = _PARTING
     with style.theme():
-        figure, panels = style.panels([column.replace("_", " ") for column in COLUMNS], 2.6)
+        figure, panels = style.panels([RESULTS[column].label for column in COLUMNS], 2.6)
         for panel, values, replays in zip(panels, np.array(rows).T, np.array(runs).T, strict=True):
             panel.plot(replays, **ours)
-            panel.plot(values, **theirs)
+            panel.plot(values, **_THEIRS)
             if parts_at is not None:
-                panel.axvline(parts_at, **parting)
+                panel.axvline(parts_at, **_PARTING)
             panel.set_xlabel("round")
             style.number_ticks(panel.yaxis)
         style.legend(figure, entries)

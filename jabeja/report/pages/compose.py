@@ -11,22 +11,24 @@ from jabeja.report.render import style
 from jabeja.report.render.document import Block, Heading, Highlight, bullets
 from jabeja.report.render.markup import code, markdown
 from jabeja.report.sections.section import Selector
-from jabeja.report.views import VIEWS, fitting
+from jabeja.report.view_table import VIEWS
+from jabeja.report.views import fitting, show
+from jabeja.runs.configurations import by_configuration
 from jabeja.runs.record import Run
 
 _MOST_ERRORS = 5
-_MOST_GRAPHS = 8  # That the opening names.
+_MOST_GRAPHS = 8  # The introduction names this many, and only counts more.
 
 
 def compose(
     title: str,
     experiments: Sequence[Experiment],
-    opening: str = "",
+    introduction: str = "",
     on_claims: str = "",
     closing: Sequence[Block] = (),
 ) -> list[Block]:
-    """The blocks of a report. The last three hold Markdown that only this report has."""
-    shown = [name for experiment in experiments for name, _ in _views(experiment)]
+    """Return a report's blocks. The last three arguments hold this report's own Markdown."""
+    shown = {name for experiment in experiments for name, _ in _views(experiment)}
     with style.theme():
         sections = [
             block
@@ -38,18 +40,18 @@ def compose(
     runs = distinct_runs(experiments)
     return [
         f"# {markdown(title)}",
-        f"{opening} {_extent(experiments, runs)}".strip(),
+        f"{introduction} {_extent(experiments, runs)}".strip(),
         *_failures(runs),
         bullets(block.text for block in (*claims, *sections) if isinstance(block, Highlight)),
         *claims,
-        *method(experiments, set(shown)),
+        *method(experiments, shown),
         *sections,
         *closing,
     ]
 
 
 def distinct_runs(experiments: Sequence[Experiment]) -> list[Run]:
-    """Every run, once. Under another name, the same graph makes another run."""
+    """Return each run once. The same graph under another name counts as another run."""
     groups = (group for experiment in experiments for group in experiment.groups)
     return list({_identity(run): run for group in groups for run in group.attempts}.values())
 
@@ -69,8 +71,8 @@ def _section(experiment: Experiment, number: int) -> Iterator[Block]:
         return
     for name, selector in _views(experiment):
         chosen = experiment.only(selector)
-        if chosen.measured or (chosen.groups and name in ("table", "findings")):
-            yield from VIEWS[name](chosen)
+        if chosen.measured or (chosen.groups and VIEWS[name].shows_failures):
+            yield from show(name, chosen)
 
 
 def _views(experiment: Experiment) -> Sequence[tuple[str, Selector]]:
@@ -78,11 +80,11 @@ def _views(experiment: Experiment) -> Sequence[tuple[str, Selector]]:
 
 
 def _extent(experiments: Sequence[Experiment], runs: Sequence[Run]) -> str:
-    seeds = Counter(tuple(run.configuration().items()) for run in runs)
+    seeds = [len(attempts) for attempts in by_configuration(runs)]
     names = dict.fromkeys(group.graph for experiment in experiments for group in experiment.groups)
     graphs = series(map(markdown, names))
     graphs = graphs if len(names) <= _MOST_GRAPHS else counted(len(names), "graph")
-    fewest, most = min(seeds.values()), max(seeds.values())
+    fewest, most = min(seeds), max(seeds)
     each = counted(most, "seed") if fewest == most else f"{fewest} to {most} seeds"
     return (
         f"The results come from {counted(len(runs), 'run')} on {graphs}: "

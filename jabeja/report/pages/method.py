@@ -2,31 +2,30 @@
 
 from collections.abc import Collection, Iterator, Sequence
 
-from jabeja.algorithms.table import SETTINGS
 from jabeja.analysis.equal_time import VIRTUAL_INSTANCES
 from jabeja.analysis.groups import Group
+from jabeja.analysis.instances import DEFAULT_PROBLEM
 from jabeja.analysis.significance import FEWEST_SEEDS, LEVEL
+from jabeja.analysis.traces import CONVERGED
 from jabeja.core.text import counted, series
 from jabeja.graphs.catalogue import CITATIONS, catalogue
 from jabeja.report.experiment import Experiment
 from jabeja.report.published import is_benchmark
 from jabeja.report.render.document import Block, Heading
-from jabeja.report.render.markup import markdown
-from jabeja.report.views.results import CONVERGED
-
-_ACROSS = {"standings", "profiles", "cut_by_time", "head_to_head", "equal_time"}  # Views.
-_ROWS = {"table", "findings", "ranking", "heat_map", "published"}  # Views with verdicts on rows.
+from jabeja.report.render.markup import code, markdown
+from jabeja.report.view_table import VIEWS
 
 
 def method(experiments: Sequence[Experiment], views: Collection[str]) -> Iterator[Block]:
     """Explain the graphs, the runs, and those measures and tests that the views use."""
     groups = [group for experiment in experiments for group in experiment.groups]
+    across = {VIEWS[name].across for name in views}
     yield Heading("Method", "method")
     yield f"**Graphs.** {_graphs(groups)}."
     yield (
         "**Runs.** A configuration is a graph and a full set of settings. Only its own runs, which "
         "differ in nothing but the seed, are averaged. Settings that a table does not name have "
-        f"their defaults, such as `k={SETTINGS['k'].default}`.{_libraries(groups)}"
+        f"their defaults, such as `k={DEFAULT_PROBLEM['k']}`.{_libraries(groups)}"
     )
     yield (
         "**Measures.** The *cut* is the number (or weight) of edges between parts at the end of a "
@@ -35,7 +34,7 @@ def method(experiments: Sequence[Experiment], views: Collection[str]) -> Iterato
         "`imbalance` is *unbalanced*, and is a *loss*, as is one that failed."
         + (_ROUNDS if any(group.has_rounds for group in groups) and "table" in views else "")
     )
-    if _ROWS.intersection(views):
+    if "seeds" in across:
         yield (
             "**Verdicts.** Rows compete if they share their graph and the settings that are named "
             "with it. A row has the mean cut, its 95% Student interval, and the worst run's "
@@ -45,9 +44,10 @@ def method(experiments: Sequence[Experiment], views: Collection[str]) -> Iterato
             "*tied*, which does not show that they are equal. Two rows with no spread cannot be "
             f"tested, and one with another cut *differs*. Under {FEWEST_SEEDS} are *too few seeds*."
         )
-    if _ACROSS.intersection(views):
+    if "instances" in across:
         yield (
-            "**Across instances.** An *instance* is a graph with one `k`, `imbalance` and `sizes`. "
+            "**Across instances.** An *instance* is a graph with one "
+            f"{series(map(code, DEFAULT_PROBLEM))}. "
             "On each, configurations rank by their share of losses, and then by their mean "
             "balanced cut. Intervals are Student's, on the logarithms of the ratios, and tests are "
             f"two-sided at {LEVEL:.0%}. Both take the instances as independent, also those of one "
@@ -67,7 +67,7 @@ _EQUAL_TIME = (
 
 
 def _graphs(groups: Sequence[Group]) -> str:
-    """Each graph's size, under its source where it is the catalogue's."""
+    """State each graph's size and, for the catalogue's graphs, their source."""
     by_source: dict[str, list[str]] = {}
     for name, group in {group.graph: group for group in groups}.items():
         results, text = group.attempts[0].results, markdown(name)
@@ -80,7 +80,7 @@ def _graphs(groups: Sequence[Group]) -> str:
 
 
 def _libraries(groups: Sequence[Group]) -> str:
-    """The versions of the outside partitioners."""
+    """Name the versions of the outside partitioners, if any were run."""
     found = {
         str(group.settings["version"]).partition("+")[2].replace("-", " ", 1): None
         for group in groups

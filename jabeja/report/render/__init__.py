@@ -1,1 +1,1 @@
-"""How a report's text, tables and figures become files."""
+"""The rendering of a report's text, tables and figures as files."""

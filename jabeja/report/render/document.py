@@ -14,12 +14,12 @@ from jabeja.runs.export import write_csv
 if TYPE_CHECKING:
     import matplotlib.figure
 
-_LONGEST_SECTION = 32  # Of its name in a file's, which leaves room for the block's.
+_LONGEST_SECTION = 32  # Characters of a section's name in a file name, which also has the block's.
 
 
 @dataclass(frozen=True)
 class Heading:
-    """Starts a section, whose tables and figures are filed under `name`."""
+    """The heading of a section, whose tables and figures are filed under `name`."""
 
     title: str
     name: str
@@ -28,14 +28,14 @@ class Heading:
 
 @dataclass(frozen=True)
 class Table:
-    """Plain text for readers, and `records` with the unrounded values for the CSV file."""
+    """A table: `rows` of plain text for readers, and unrounded `records` for the CSV file."""
 
     name: str
     caption: str
     header: Row
     rows: Sequence[Row]
     records: Sequence[Mapping[str, object]]
-    excerpt: Sequence[Row] | None = None  # What the page shows, where that is not every row.
+    excerpt: Sequence[Row] | None = None  # The rows for the page, if not all.
 
 
 @dataclass(frozen=True)
@@ -63,7 +63,7 @@ def bullets(items: Iterable[str]) -> str:
 
 
 def slug(text: str) -> str:
-    """A name that is safe in a link and on any file system."""
+    """Turn text into a name that is safe in a link and on any file system."""
     return re.sub(r"[^a-z0-9_]+", "-", text.lower()).strip("-")[:60]
 
 
@@ -118,7 +118,7 @@ def _table(table: Table, caption: str, folder: Path, stem: str) -> list[str]:
 
 
 def _rounded(record: Mapping[str, object]) -> dict[str, object]:
-    """Without NaN, and without the last digits, which differ between maths libraries."""
+    """Blank each NaN, and drop the last digits, which differ between maths libraries."""
     return {
         key: (f"{value:.12g}" if value == value else None) if isinstance(value, float) else value
         for key, value in record.items()

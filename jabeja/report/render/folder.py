@@ -1,4 +1,4 @@
-"""Writes a report into its folder, and touches no file that a report did not write."""
+"""A report's folder, in which no file is touched that a report did not write."""
 
 import re
 import tempfile
@@ -19,7 +19,7 @@ def check(folder: Path, names: Iterable[str] = ("README.md",)) -> None:
         raise JabejaError(f"{folder} is a file: give out= a folder")
     present = [name for name in names if (folder / name).exists()]
     # Read second, because a report that is being published lists each file before writing it.
-    for name in sorted(set(present) - _listed(folder)):
+    for name in sorted(set(present) - _read_manifest(folder)):
         raise JabejaError(
             f"{folder / name} was not written by a report: move it, or choose a folder with out="
         )
@@ -32,21 +32,21 @@ def publish(blocks: Iterable[Block], folder: Path, formats: Sequence[str] = IMAG
         paths = (path for path in Path(scratch).rglob("*") if path.is_file())
         files = {path.relative_to(scratch).as_posix(): path.read_bytes() for path in paths}
     check(folder, files)
-    earlier = _listed(folder)
-    _list(folder, earlier | files.keys())  # So that an interrupted report still owns its files.
+    earlier = _read_manifest(folder)
+    _write_manifest(folder, earlier | files.keys())  # An interrupted report still owns its files.
     for name in sorted(files, reverse=True):  # The page comes after all that it links to.
         with replacing(folder / name) as target:
             target.write_bytes(files[name])
     for name in earlier - files.keys():
         (folder / name).unlink(missing_ok=True)
-    _list(folder, files)
+    _write_manifest(folder, files)
 
 
-def _listed(folder: Path) -> set[str]:
+def _read_manifest(folder: Path) -> set[str]:
     path = folder / _MANIFEST
     lines = path.read_text("utf-8-sig", errors="replace").split() if path.is_file() else []
     return set(filter(_OURS.fullmatch, lines))
 
 
-def _list(folder: Path, names: Iterable[str]) -> None:
+def _write_manifest(folder: Path, names: Iterable[str]) -> None:
     write_text(folder / _MANIFEST, "".join(f"{name}\n" for name in sorted(names)))

@@ -1,4 +1,4 @@
-"""Escapes plain text for Markdown and LaTeX, so that no name of a user's is read as markup."""
+"""Escaping and tables for Markdown and LaTeX, so that no user's name is read as markup."""
 
 import re
 from collections.abc import Sequence
@@ -41,7 +41,7 @@ def markdown(text: str) -> str:
 
 
 def code(text: str) -> str:
-    """A Markdown code span, whatever backticks the text holds."""
+    """Write a Markdown code span, whatever backticks the text holds."""
     text = printable(text)
     fence = "`" * (max(map(len, re.findall("`+", text)), default=0) + 1)
     return f"{fence} {text} {fence}" if "`" in text else f"`{text}`"
@@ -56,21 +56,21 @@ def markdown_table(header: Row, rows: Sequence[Row]) -> str:
         cells = (f"**{markdown(c)}**" if isinstance(c, Strong) else markdown(c) for c in row)
         return f"| {' | '.join(cells)} |"
 
-    rule = "|".join("--:" if right else ":--" for right in _to_the_right(rows))
+    rule = "|".join("--:" if right else ":--" for right in _right_aligned(rows))
     return "\n".join([line(header), f"|{rule}|", *map(line, rows)])
 
 
 def latex_table(header: Row, rows: Sequence[Row]) -> str:
-    """A `tabular` for the booktabs package."""
+    """Write a `tabular` for the booktabs package."""
 
     def line(row: Row) -> str:
         cells = (rf"\textbf{{{latex(c)}}}" if isinstance(c, Strong) else latex(c) for c in row)
         return " & ".join(cells) + r" \\"
 
-    columns = "".join("r" if right else "l" for right in _to_the_right(rows))
+    columns = "".join("r" if right else "l" for right in _right_aligned(rows))
     body = [r"\toprule", line(header), r"\midrule", *map(line, rows), r"\bottomrule"]
     return "\n".join([rf"\begin{{tabular}}{{{columns}}}", *body, r"\end{tabular}"])
 
 
-def _to_the_right(rows: Sequence[Row]) -> list[bool]:
+def _right_aligned(rows: Sequence[Row]) -> list[bool]:
     return [all(map(_NUMERIC.fullmatch, column)) for column in zip(*rows, strict=True)]

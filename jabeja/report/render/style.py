@@ -30,6 +30,7 @@ MARKERS = "osD^vPX*"
 LINES = ("-", "--", ":", "-.")
 SCALE = "YlGnBu"  # From light to dark.
 INK = "#262626"
+HOLLOW = {"markerfacecolor": "white", "markeredgewidth": 1.4}  # The mark of a mean with losses.
 
 _DPI = 150
 _LEGEND_WIDTH = 115  # Characters, of which an entry's mark and spacing take 8.
@@ -67,7 +68,7 @@ def canvas(height: float) -> Figure:
 def panels(
     titles: Sequence[str], height: float, columns: int = 3, **sharing: Any
 ) -> tuple[Figure, list[Axes]]:
-    """A titled panel for each of the first `MOST_PANELS` titles, in rows of the given height."""
+    """Make a panel for each of the first `MOST_PANELS` titles, in rows of the given height."""
     titles = titles[:MOST_PANELS]
     columns = min(len(titles), 2 if (len(titles), columns) == (4, 3) else columns)
     rows = math.ceil(len(titles) / columns)
@@ -81,18 +82,18 @@ def panels(
 
 
 def omitted(wanted: int) -> str:
-    """A sentence for the caption if a figure has no room for all its panels, and else none."""
+    """Return a sentence for the caption if a figure has no room for all its panels."""
     return f" Only the first {MOST_PANELS} of {wanted} are drawn." if wanted > MOST_PANELS else ""
 
 
 def look(index: int) -> dict[str, Any]:
-    """The colour and the marker of a series."""
+    """Return the colour and the marker of a series."""
     turn, color = divmod(index, len(COLORS))
     return {"color": COLORS[color], "marker": MARKERS[(color + turn) % len(MARKERS)]}
 
 
 def line(index: int) -> dict[str, Any]:
-    """The colour and the dashes of a curve."""
+    """Return the colour and the dashes of a curve."""
     turn, color = divmod(index, len(COLORS))
     return {"color": COLORS[color], "linestyle": LINES[turn % len(LINES)]}
 
@@ -120,12 +121,12 @@ def small_print(figure: Figure, notes: str) -> None:
 
 
 def spread(runs: int) -> NDArray[np.float64]:
-    """Evenly spaced offsets from -1 to 1, which keep the dots of runs from hiding each other."""
+    """Return evenly spaced offsets from -1 to 1, so that the dots of runs do not overlap."""
     return np.linspace(-1, 1, runs + 2)[1:-1]
 
 
 def number_ticks(axis: Axis, most: int = 5) -> None:
-    """Few ticks, in plain numbers, on a linear or a logarithmic axis."""
+    """Set few ticks, in plain numbers, on a linear or a logarithmic axis."""
     low, high = axis.get_view_interval()
     if axis.get_scale() == "log":
         steps = (1,) if high > 100 * low else (1, 3) if high > 25 * low else (1, 2, 3, 5)
@@ -141,7 +142,7 @@ def number_ticks(axis: Axis, most: int = 5) -> None:
 
 
 def text(name: str, width: int = 40) -> str:
-    """A name in short lines, with escapes for the characters that the font lacks."""
+    """Wrap a name into short lines, with escapes for the characters that the font lacks."""
     shown = (each if ord(each) in _glyphs() else ascii(each)[1:-1] for each in printable(name))
     return textwrap.fill("".join(shown), width, break_on_hyphens=False)
 
@@ -159,7 +160,7 @@ def encode(figure: Figure, format: str, *, palette: bool = False) -> bytes:
         image.save(buffer, "png", dpi=(_DPI, _DPI))
     else:
         figure.savefig(buffer, format=format, dpi=2 * _DPI, metadata=_UNDATED[format])
-    figure.set_layout_engine("none")  # It is laid out now, and further formats need not wait.
+    figure.set_layout_engine("none")  # Further formats reuse this layout, which is slow to find.
     return buffer.getvalue()
 
 

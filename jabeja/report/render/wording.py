@@ -1,10 +1,10 @@
-"""Numbers, values and lists as a report prints them."""
+"""The formats in which a report prints numbers and settings."""
 
 import math
 from collections.abc import Callable
 
 from jabeja.analysis.benchmark import Benchmark
-from jabeja.analysis.means import Estimate
+from jabeja.analysis.means import Estimate, ratio
 from jabeja.core.text import counted, series, typed
 
 ABSENT = "–"
@@ -17,9 +17,9 @@ def number(value: float | None) -> str:
     return f"{value:,.0f}" if abs(value) >= 100 else f"{value:.3g}"
 
 
-def factor(ratio: float) -> str:
-    """A ratio of cuts, in which a thousandth matters."""
-    return f"{ratio:.3f}" if ratio < 10 else number(ratio)
+def factor(value: float) -> str:
+    """Format a ratio of cuts, in which a thousandth matters."""
+    return f"{value:.3f}" if value < 10 else number(value)
 
 
 def seconds(value: float) -> str:
@@ -27,13 +27,19 @@ def seconds(value: float) -> str:
 
 
 def estimate(found: Estimate, total: int, show: Callable[[float], str] = factor) -> str:
-    """A mean with its interval, and how many instances it rests on if that is not the `total`."""
+    """Format a mean with its interval, and its number of instances if that is not the `total`."""
     if not found.instances:
         return ABSENT
     text = show(found.mean)
     if found.instances > 1:
         text += f" ({show(found.low)}–{show(found.high)})"
     return text if found.instances == total else f"{text} on {found.instances}"
+
+
+def estimate_columns(name: str, found: Estimate) -> dict[str, object]:
+    """Spread a mean ratio over the columns of a CSV file."""
+    columns = (f"{name}_{part}" for part in ("ratio", "low", "high", "instances"))
+    return dict(zip(columns, found, strict=True))
 
 
 def losses(unbalanced: int, failed: int) -> str:
@@ -50,7 +56,7 @@ def extent(benchmark: Benchmark) -> str:
 
 
 def gaps(benchmark: Benchmark) -> str:
-    """A sentence on what the statistics leave out, if anything."""
+    """Say which configurations and instances the statistics leave out, if any."""
     amounts = zip(benchmark.left_out, ("configuration", "instance"), strict=True)
     if not (left_out := [counted(amount, noun) for amount, noun in amounts if amount]):
         return ""
@@ -58,7 +64,7 @@ def gaps(benchmark: Benchmark) -> str:
 
 
 def percent(share: float) -> str:
-    """The size of a share, to two digits at least, so that a small one does not pass for none."""
+    """Format a share without its sign, to two digits at least, so a small one is not 0%."""
     size = abs(share) * 100
     if not math.isfinite(size):
         return ABSENT
@@ -66,14 +72,10 @@ def percent(share: float) -> str:
     return f"{size:.{decimals}f}%"
 
 
-def relative(value: float, base: float) -> float:
-    """How far `value` lies above `base`, as a share of it."""
-    return value / base - 1 if base else math.inf if value else 0.0
-
-
 def change(value: float, base: float) -> str:
+    """Say how far a value lies from a base, as in "−12%"."""
     sign = "+" if value > base else "−" if value < base else ""
-    return sign + percent(relative(value, base))
+    return sign + percent(ratio(value, base) - 1)
 
 
 def side(value: float, base: float) -> str:
@@ -81,7 +83,7 @@ def side(value: float, base: float) -> str:
     if value == base:
         return "level with"
     where = "above" if value > base else "below"
-    return f"{percent(relative(value, base))} {where}" if base else where
+    return f"{percent(ratio(value, base) - 1)} {where}" if base else where
 
 
 def cell(value: object) -> str:

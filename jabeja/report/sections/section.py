@@ -7,8 +7,10 @@ from pathlib import PurePath
 from typing import Any
 
 from jabeja.algorithms.table import SETTINGS
+from jabeja.analysis.groups import Group
 from jabeja.core.errors import JabejaError, unknown
 from jabeja.core.settings import DIGEST_MARK
+from jabeja.report.view_table import VIEWS
 from jabeja.runs.grid import Axes, Point, Sweep, flat
 from jabeja.runs.keys import SOURCES, is_key
 
@@ -18,17 +20,12 @@ _KINDS: dict[str, type] = {
     "subject": dict, "max_repeats": int,
 }  # fmt: skip
 DOCUMENTS = ("paper", "comparison")
-VIEWS = (
-    "table", "findings", "share", "effects", "ranking", "heat_map", "curves", "rules", "mesh",
-    "time", "published", "gap", "best_known", "searches", "reproduction",
-    "standings", "instances", "profiles", "cut_by_time", "head_to_head", "equal_time",
-)  # fmt: skip
 _FORMER_VIEWS = {"targets": "equal_time"}
 
 
 @dataclass(frozen=True)
 class Selector:
-    """Picks the configurations that have all the values of one of its options."""
+    """A filter on configurations, which must have all the values of one of its options."""
 
     options: Sequence[Mapping[str, Sequence[Any]]] = ({},)
 
@@ -44,14 +41,17 @@ class Selector:
 
     def matches(self, values: Mapping[str, object]) -> bool:
         return any(
-            all(any(_is(values.get(key), value) for value in option[key]) for key in option)
+            all(any(_fits(values.get(key), value) for value in option[key]) for key in option)
             for option in self.options
         )
+
+    def pick(self, groups: Sequence[Group]) -> list[Group]:
+        return [group for group in groups if self.matches(group.traits)]
 
 
 @dataclass(frozen=True)
 class Claim:
-    """That `better` cuts less than `worse` or, with no `worse`, that some of `better` differ."""
+    """A claim that `better` cuts less than `worse` or, with no `worse`, that `better` differ."""
 
     text: str
     better: Selector
@@ -79,10 +79,10 @@ class Section:
     within: Sequence[str] = ()  # Only configurations that share these settings compete.
     paired: bool = False  # Runs of one seed share their start, so they are compared in pairs.
     names: Mapping[str, Selector] = field(default_factory=dict)
-    show: Sequence[tuple[str, Selector]] = ()  # With none, whatever suits the runs.
+    show: Sequence[tuple[str, Selector]] = ()  # Empty for the views that suit the runs.
     claims: Sequence[Claim] = ()
     subject: Selector | None = None  # The configuration that the others are compared with.
-    max_repeats: int = 0  # The most seeds that it or another gets, to fill the slower one's time.
+    max_repeats: int = 0  # The most seeds that the faster side gets, to fill the slower's time.
 
     @classmethod
     def of(cls, sweep: Sweep) -> "Section":
@@ -92,7 +92,7 @@ class Section:
             raise JabejaError(f"sweep {sweep.name}, under `report`: {error}") from error
 
     def points(self, graphs: Sequence[str], overrides: Axes) -> list[Point]:
-        """The sweep on a report's graphs. A case that names its own runs on no others."""
+        """Return the sweep's points on these graphs. A case that names graphs gets no others."""
         cases = [
             {**case, "graph": chosen}
             for case in self.sweep.cases
@@ -124,11 +124,11 @@ def _checked(report: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def _view(entry: object) -> tuple[str, Selector]:
-    """From a view's name, or from `name: selector`."""
+    """Read an entry of `show`: a view's name, or `name: selector`."""
     name, selection = entry, dict[str, Any]()
     if isinstance(entry, dict) and len(entry) == 1:
         [(name, selection)] = entry.items()
-    name = _FORMER_VIEWS.get(str(name), name)
+    name = _FORMER_VIEWS.get(str(name), str(name))
     if name not in VIEWS:
         raise unknown("view", name, VIEWS)
     return name, Selector.of(selection)
@@ -138,10 +138,10 @@ def _listed(value: object) -> list[Any]:
     return value if isinstance(value, list) else [value]
 
 
-def _is(actual: object, wanted: object) -> bool:
+def _fits(actual: object, wanted: object) -> bool:
     if not (isinstance(actual, str) and isinstance(wanted, str)):
         return actual == wanted
     # A user's function is selected by its name, whatever its folder and digest.
     name, at, _ = actual.rpartition(DIGEST_MARK)
-    user_inputs = bool(at) and PurePath(wanted).name == name
-    return wanted == actual or user_inputs or fnmatchcase(actual, wanted)
+    same_function = bool(at) and PurePath(wanted).name == name
+    return wanted == actual or same_function or fnmatchcase(actual, wanted)

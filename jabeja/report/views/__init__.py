@@ -1,57 +1,26 @@
-"""The ways to show an experiment, by the names that a sweep file lists under `show`."""
+"""The views, each of which turns an experiment into blocks. `view_table` lists them."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
+from importlib import import_module
 
 from jabeja.algorithms.table import PROBLEM_KEYS
 from jabeja.report.experiment import Experiment
 from jabeja.report.published import best_known_cut
 from jabeja.report.render.document import Block
-from jabeja.report.views import (
-    curves,
-    effects,
-    mesh,
-    pairs,
-    profiles,
-    references,
-    reproduction,
-    results,
-    rules,
-    runs,
-    searches,
-    standings,
-)
+from jabeja.report.view_table import VIEWS
 
 _MOST_PLOTTED = 500  # Configurations in one panel.
 _NOTABLY_SLOWER = 3  # A factor.
 _MOST_EFFECTS = 3  # Settings that vary.
 
-VIEWS: dict[str, Callable[[Experiment], Iterator[Block]]] = {
-    "standings": standings.standings,
-    "instances": standings.instances,
-    "profiles": profiles.profiles,
-    "cut_by_time": profiles.cut_by_time,
-    "head_to_head": pairs.head_to_head,
-    "equal_time": pairs.equal_time,
-    "table": results.table,
-    "findings": results.findings,
-    "share": results.share,
-    "effects": effects.effects,
-    "heat_map": effects.heat_map,
-    "ranking": runs.ranking,
-    "time": runs.time,
-    "curves": curves.curves,
-    "rules": rules.rules,
-    "mesh": mesh.mesh,
-    "best_known": references.best_known,
-    "published": references.published,
-    "gap": references.gap,
-    "searches": searches.searches,
-    "reproduction": reproduction.reproduction,
-}
+
+def show(view: str, experiment: Experiment) -> Iterator[Block]:
+    """Yield the blocks of the view with this name."""
+    yield from getattr(import_module(f"{__name__}.{VIEWS[view].module}"), view)(experiment)
 
 
 def fitting(experiment: Experiment) -> list[str]:
-    """The views that suit the graphs and the settings that vary."""
+    """Choose the views that suit the graphs and the settings that vary."""
     keys, benchmark = experiment.keys, experiment.benchmark
     regular = 0 < len(keys) <= _MOST_EFFECTS and "algorithm" not in keys and not experiment.names
     crowded = any(len(groups) > _MOST_PLOTTED for groups in experiment.by_graph.values())

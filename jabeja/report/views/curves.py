@@ -1,36 +1,32 @@
-"""Cut, swaps and migrations, round by round."""
+"""Figures of the cut, swaps and migrations, round by round."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import Any
 
 import matplotlib.figure
 import numpy as np
 from matplotlib.axes import Axes
 
 from jabeja.algorithms.interface import Trace
+from jabeja.analysis.traces import envelope
 from jabeja.core.text import as_overrides
 from jabeja.report.experiment import Experiment
 from jabeja.report.render import style
 from jabeja.report.render.document import Block, Figure
-from jabeja.report.views.runs import lowest
+from jabeja.report.views.runs import best_labels
+from jabeja.runs.record import CUT, RESULTS
 
-_MEASURES = {"edge_cut": "edge cut", "swaps": "swaps so far", "migrations": "migrations"}
+_TITLES = {CUT: "{}", "swaps": "{} so far", "migrations": "{}"}  # Around each result's label.
 _MOST_CURVES = 6  # In a report.
 _MOST_POINTS = 1000
 _RESTART: dict[str, Any] = {"marker": "v", "markersize": 4, "markeredgewidth": 0, "linestyle": ""}
+_RESTART_STEP = 0.055  # Between two curves' marks of restarts, as a share of a panel's height.
 _RESTART_ROOM = 0.3  # The most of a panel's height that the marks of restarts take.
 
 
-class Drawing(NamedTuple):
-    """A figure of curves, with what a reader must be told of it."""
-
-    figure: matplotlib.figure.Figure
-    notes: str
-
-
 def curves(experiment: Experiment) -> Iterator[Block]:
-    """The curves of those algorithms that have rounds."""
+    """Draw the curves of the algorithms that have rounds."""
     experiment = replace(experiment, groups=[g for g in experiment.measured if g.has_rounds])
     if not (experiment.groups and experiment.store):
         return
@@ -42,33 +38,33 @@ def curves(experiment: Experiment) -> Iterator[Block]:
     yield Figure("curves", f"Cut, swaps and migrations by round{fixed}. {notes}", figure)
 
 
-def draw_curves(experiment: Experiment, most: int) -> Drawing:
-    """Draw a row of panels for each graph, with a line for each of the best configurations."""
-    labels = lowest(experiment, most, experiment.label)
+def draw_curves(experiment: Experiment, most: int) -> tuple[matplotlib.figure.Figure, str]:
+    """Draw the best configurations in a row of panels for each graph, and return a caption too."""
+    labels = best_labels(experiment, most, experiment.label)
     graphs = list(experiment.by_graph)[: style.MOST_PANELS]
     groups = [g for g in experiment.measured if g.graph in graphs and experiment.label(g) in labels]
     full = any(group.has_rounds for group in groups)
-    titles = list(_MEASURES.values()) if full else [_MEASURES["edge_cut"]]
+    results = list(_TITLES) if full else [CUT]
     figure = style.canvas(max(0.5 + 1.6 * len(graphs), 2.8))
-    axes = figure.subplots(len(graphs), len(titles), squeeze=False, sharex=True)
+    axes = figure.subplots(len(graphs), len(results), squeeze=False, sharex=True)
     looks = {label: style.line(index) for index, label in enumerate(labels)}
-    step = min(0.055, _RESTART_ROOM / len(labels))
+    step = min(_RESTART_STEP, _RESTART_ROOM / len(labels))
     restarts, levels = set(), False
     for group in groups:
         row, label = axes[graphs.index(group.graph)], experiment.label(group)
         traces = experiment.traces(group)
         # Another algorithm's steps are no rounds of Ja-Be-Ja, and share no axis with them.
-        if not group.has_rounds and (full or all(len(t["edge_cut"]) == 1 for t in traces)):
+        if not group.has_rounds and (full or _length(traces) == 1):
             row[0].axhline(group.mean, linewidth=1.2, **looks[label])
-            row[0].axhspan(min(group.cuts), max(group.cuts), **_band(looks[label]))
+            row[0].axhspan(min(group.values), max(group.values), **_band(looks[label]))
             levels = True
         elif _draw(row, traces, looks[label], 0.95 - step * labels.index(label)):
             restarts.add(group.graph)
     for row, graph in zip(axes, graphs, strict=True):
         row[0].set_ylabel(style.text(graph, 18), fontweight="bold", fontsize=10)
         _scale(row, 1.1 * step * len(labels) if graph in restarts else 0)
-    for top, bottom, title in zip(axes[0], axes[-1], titles, strict=True):
-        top.set_title(title)
+    for top, bottom, result in zip(axes[0], axes[-1], results, strict=True):
+        top.set_title(_TITLES[result].format(RESULTS[result].label))
         bottom.set_xlabel("round")
         style.number_ticks(bottom.xaxis, 4)
     figure.align_ylabels()
@@ -86,24 +82,27 @@ def draw_curves(experiment: Experiment, most: int) -> Drawing:
         notes += " An algorithm without rounds is a level line at its final cut."
     if len(labels) < len(experiment.labels):
         notes += f" These are the best {len(labels)} of {len(experiment.labels)} configurations."
-    return Drawing(figure, notes + style.omitted(len(experiment.by_graph)))
+    return figure, notes + style.omitted(len(experiment.by_graph))
 
 
 def _draw(
     row: Sequence[Axes], traces: Sequence[Trace], look: dict[str, Any], height: float
 ) -> bool:
     """Draw one configuration's curves, and its restarts at a height. Tell whether it has any."""
-    length = max(len(trace["edge_cut"]) for trace in traces)
+    length = _length(traces)
     rounds = np.unique(np.linspace(0, length - 1, _MOST_POINTS).round().astype(int))
-    for panel, measure in zip(row, _MEASURES, strict=False):
-        # A run that ends early keeps its last value.
-        values = np.array([trace[measure].take(rounds, mode="clip") for trace in traces])
-        panel.fill_between(rounds, values.min(0), values.max(0), **_band(look))
-        panel.plot(rounds, values.mean(0), linewidth=1.2, marker="o" if length == 1 else "", **look)
+    for panel, result in zip(row, _TITLES, strict=False):
+        lowest, mean, highest = envelope(traces, result, rounds)
+        panel.fill_between(rounds, lowest, highest, **_band(look))
+        panel.plot(rounds, mean, linewidth=1.2, marker="o" if length == 1 else "", **look)
     restarts = sorted({at for trace in traces for at in np.flatnonzero(trace.get("restarted", []))})
     top = row[0].get_xaxis_transform()
     row[0].plot(restarts, [height] * len(restarts), color=look["color"], transform=top, **_RESTART)
     return bool(restarts)
+
+
+def _length(traces: Sequence[Trace]) -> int:
+    return max((len(trace[CUT]) for trace in traces), default=1)
 
 
 def _band(look: dict[str, Any]) -> dict[str, Any]:

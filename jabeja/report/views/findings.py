@@ -1,9 +1,9 @@
-"""The verdicts of an experiment's contests, in words."""
+"""The verdicts of an experiment's rankings across seeds, in words."""
 
 from jabeja.analysis.groups import Group
+from jabeja.analysis.seed_ranking import DIFFERS, TIED, TOO_FEW_SEEDS, SeedRanking
 from jabeja.analysis.significance import FEWEST_SEEDS
 from jabeja.core.text import series
-from jabeja.report.contest import DIFFERS, TIED, TOO_FEW_SEEDS, Contest
 from jabeja.report.experiment import Experiment
 from jabeja.report.render import wording
 from jabeja.report.render.document import bullets
@@ -14,18 +14,18 @@ _MOST_NAMED = 2
 
 
 def in_words(experiment: Experiment) -> str:
-    """A list in Markdown, with an item for each contest."""
-    contests = [contest for contest in experiment.contests if len(contest.ranking) > 1]
+    """Write a Markdown list with an item for each stratum that has groups to compare."""
+    compared = [item for item in experiment.rankings.items() if len(item[1].groups) > 1]
     items = [
-        f"**{markdown(contest.title)}**: {_finding(experiment, contest)}"
-        for contest in contests[:_MOST_FINDINGS]
+        f"**{markdown(title)}**: {_finding(experiment, ranking)}"
+        for title, ranking in compared[:_MOST_FINDINGS]
     ]
-    if len(contests) > _MOST_FINDINGS:
-        items.append(f"The table has the verdicts of {len(contests) - _MOST_FINDINGS} more.")
+    if len(compared) > _MOST_FINDINGS:
+        items.append(f"The table has the verdicts of {len(compared) - _MOST_FINDINGS} more.")
     return bullets(items)
 
 
-def _finding(experiment: Experiment, contest: Contest) -> str:
+def _finding(experiment: Experiment, ranking: SeedRanking) -> str:
     def named(group: Group) -> str:
         label = experiment.label(group, experiment.within)
         return f"*{markdown(label)}*" if experiment.names else code(label)
@@ -35,12 +35,12 @@ def _finding(experiment: Experiment, contest: Contest) -> str:
             return f"{len(groups)} of the others"
         return series(map(named, groups), joint)
 
-    first, second, *_ = contest.ranking
+    first, second, *_ = ranking.groups
     if not first.valid:
-        lowest = min((group for group in contest.ranking if group.runs), key=lambda g: g.mean)
+        lowest = min(ranking.groups, key=lambda group: group.cost)
         return f"no winner, as all have failed or unbalanced runs. {named(lowest)} cuts least."
-    verdict = contest.verdicts[first]
-    alike = [group for group, word in contest.outcomes.items() if word == verdict]
+    verdict = ranking.verdicts[first]
+    alike = [group for group, word in ranking.outcomes.items() if word == verdict]
     if verdict == TIED:
         text = (
             f"no winner. The seeds cannot tell the lowest, {named(first)}, from "
@@ -61,8 +61,8 @@ def _finding(experiment: Experiment, contest: Contest) -> str:
         text = f"{named(first)} wins, {wording.side(first.mean, second.mean)} {named(second)}."
     else:
         text = f"{named(first)} wins, as the only one with no loss."
-    if lost := [group for group in contest.ranking if not group.valid]:
+    if lost := [group for group in ranking.groups if not group.valid]:
         text += f" Failed or unbalanced runs make a loss of {listed(lost, 'and')}"
-        cheaper = any(group.mean < first.mean for group in lost)
+        cheaper = any(group.cost < first.cost for group in lost)
         text += ", despite a lower mean cut." if cheaper else "."
     return text

@@ -1,4 +1,4 @@
-"""The bundled mesh in the colours that each configuration gives it."""
+"""Pictures of the bundled mesh, in the colours that each configuration gives it."""
 
 from collections.abc import Iterator
 
@@ -13,6 +13,7 @@ from jabeja.report.drawing.picture import draw_partition
 from jabeja.report.experiment import Experiment
 from jabeja.report.render import style, wording
 from jabeja.report.render.document import Block, Figure
+from jabeja.runs.record import CUT, RESULTS
 from jabeja.runs.spec import RunSpec
 
 _MOST_DRAWN = 5
@@ -41,7 +42,7 @@ def mesh(experiment: Experiment) -> Iterator[Block]:
     figure, axes = style.panels(list(drawings), 0.55 + across * height / width)
     for panel, colors in zip(axes, drawings.values(), strict=True):
         draw_partition(panel, graph, points, colors, across)
-        panel.set_xlabel(f"edge cut {wording.number(graph.cut(colors))}")
+        panel.set_xlabel(f"{RESULTS[CUT].label} {wording.number(graph.cut(colors))}")
     caption = (
         f"The bundled mesh of {counted(graph.nodes, 'node')} in its colours, from one seed. "
         f"Cut edges are grey.{failures}"
@@ -50,7 +51,7 @@ def mesh(experiment: Experiment) -> Iterator[Block]:
 
 
 def _before(spec: RunSpec) -> dict[str, NDArray[np.int32]]:
-    """The colours that Ja-Be-Ja starts from. Other algorithms start from none."""
+    """Return the colours that Ja-Be-Ja starts from. Other algorithms start from none."""
     if not isinstance(spec.settings, JabejaSettings) or "init" in spec.user_inputs:
         return {}
     from jabeja.algorithms.jabeja.coloring import starting_colors

@@ -1,4 +1,4 @@
-"""Each competitor across the instances, as figures."""
+"""Figures of each competitor across the instances."""
 
 import math
 from collections import Counter
@@ -23,17 +23,17 @@ _TICK_GAP = 0.09  # The least distance between ticks, as a share of the axis.
 
 
 def profiles(experiment: Experiment) -> Iterator[Block]:
-    """Performance profiles of the cut and of the time."""
+    """Draw the performance profiles of the cut and of the time."""
     if len(experiment.standings) < 2:
         return
     drawn = _best(experiment, _MOST_PROFILES)
     figure, (cut, time) = style.panels(["cut", "time"], 3.2, sharey=True)
     entries: dict[str, dict[str, Any]] = {}
-    for standing, (algorithm, variant) in zip(drawn, _families(experiment, drawn), strict=True):
+    for standing, (algorithm, variant) in zip(drawn, _looks(experiment, drawn), strict=True):
         dashes = style.LINES[variant % len(style.LINES)]
         entries[_named(standing)] = {"color": style.COLORS[algorithm], "linestyle": dashes}
     for panel, lines in (
-        (cut, [each.cut_profile for each in drawn]),
+        (cut, [each.cost_profile for each in drawn]),
         (time, [each.time_profile for each in drawn]),
     ):
         highest = max((ratio for line in lines for ratio in line.ratios), default=1)
@@ -60,28 +60,29 @@ def profiles(experiment: Experiment) -> Iterator[Block]:
 
 
 def cut_by_time(experiment: Experiment) -> Iterator[Block]:
-    """Every competitor as one point, with a line through those of each algorithm."""
-    drawn = [each for each in _best(experiment, _MOST_POINTS) if each.cut.instances]
+    """Draw each competitor as one point, with a line through those of each algorithm."""
+    drawn = [each for each in _best(experiment, _MOST_POINTS) if each.cost.instances]
     if len(drawn) < 2:
         return
     figure = style.canvas(4.2)
     panel, entries = figure.subplots(), {}
     joined: dict[int, list[tuple[float, float]]] = {}
-    for standing, (algorithm, variant) in zip(drawn, _families(experiment, drawn), strict=True):
+    for standing, (algorithm, variant) in zip(drawn, _looks(experiment, drawn), strict=True):
         look: dict[str, Any] = {"color": style.COLORS[algorithm], "linestyle": ""}
         look |= {"marker": style.MARKERS[variant % len(style.MARKERS)], "markersize": 7}
-        if standing.unbalanced or standing.failed:
-            look |= {"markerfacecolor": "white", "markeredgewidth": 1.4}
+        if standing.lost:
+            look |= style.HOLLOW
         entries[_named(standing)] = look
-        mean, low, high, _ = standing.cut
+        mean, low, high, _ = standing.cost
         panel.plot([standing.seconds] * 2, [low, high], color=look["color"], lw=1, alpha=0.5)
         panel.plot(standing.seconds, mean, zorder=3, **look)
         joined.setdefault(algorithm, []).append((standing.seconds, mean))
-    if _by_algorithm(experiment, drawn):
+    if _colored_by_algorithm(experiment, drawn):
         for algorithm, points in joined.items():
             panel.plot(*np.transpose(sorted(points)), color=style.COLORS[algorithm], linewidth=1)
     # The interval of a few instances may be far wider than all that is of interest.
-    highest = max(min(np.nan_to_num(e.cut.high, nan=e.cut.mean), 2 * e.cut.mean - 1) for e in drawn)
+    estimates = [each.cost for each in drawn]
+    highest = max(np.fmin(np.fmax(each.high, each.mean), 2 * each.mean - 1) for each in estimates)
     top = max(1 + 1.2 * (highest - 1), 1.01)
     panel.set_yscale("function", functions=(_stretched, _unstretched))
     panel.set(xscale="log", xlabel="seconds a run", ylabel="cut / the best cut")
@@ -97,7 +98,7 @@ def cut_by_time(experiment: Experiment) -> Iterator[Block]:
 
 
 def _best(experiment: Experiment, most: int) -> list[Standing]:
-    """Each algorithm's best competitors, in the order in which they were asked for."""
+    """Pick each algorithm's best competitors, in the order in which they were asked for."""
     taken, places = Counter[str](), {}
     for standing in experiment.standings:
         algorithm = experiment.algorithm(standing.competitor)
@@ -108,15 +109,15 @@ def _best(experiment: Experiment, most: int) -> list[Standing]:
     return sorted(chosen, key=lambda each: order.index(each.competitor))
 
 
-def _by_algorithm(experiment: Experiment, drawn: Sequence[Standing]) -> bool:
+def _colored_by_algorithm(experiment: Experiment, drawn: Sequence[Standing]) -> bool:
     algorithms = Counter(experiment.algorithm(each.competitor) for each in drawn)
     crowded = max(algorithms.values()) > len(style.MARKERS)
     return 1 < len(algorithms) <= len(style.COLORS) and not crowded
 
 
-def _families(experiment: Experiment, drawn: Sequence[Standing]) -> list[tuple[int, int]]:
-    """Each competitor's colour, which is its algorithm's if there are several, and its variant."""
-    if not _by_algorithm(experiment, drawn):
+def _looks(experiment: Experiment, drawn: Sequence[Standing]) -> list[tuple[int, int]]:
+    """Number each competitor's colour (its algorithm's, if several) and its dashes or marker."""
+    if not _colored_by_algorithm(experiment, drawn):
         return [divmod(index, len(style.COLORS))[::-1] for index in range(len(drawn))]
     algorithms = [experiment.algorithm(each.competitor) for each in drawn]
     colors = list(dict.fromkeys(algorithms))
@@ -124,8 +125,8 @@ def _families(experiment: Experiment, drawn: Sequence[Standing]) -> list[tuple[i
 
 
 def _named(standing: Standing) -> str:
-    lost = standing.unbalanced + standing.failed
-    return standing.competitor + (f" ({lost} of {standing.runs} runs lost)" if lost else "")
+    lost = f" ({standing.lost} of {standing.runs} runs lost)" if standing.lost else ""
+    return standing.competitor + lost
 
 
 def _omitted(experiment: Experiment, drawn: Sequence[Standing]) -> str:
@@ -142,7 +143,7 @@ def _unstretched(places: Any) -> Any:
 
 
 def _ratio_ticks(axis: Axis) -> None:
-    """Round ratios, the roundest first, as far as there is room."""
+    """Put ticks at round ratios, the roundest first, as far as there is room."""
     end = axis.get_view_interval()[1]
     room = _TICK_GAP * _stretched(end)
     ticks: list[float] = []

@@ -1,35 +1,37 @@
-"""Our cuts beside the published ones."""
+"""Tables of our cuts beside the published ones."""
 
-import math
+from collections import defaultdict
 from collections.abc import Iterator
 
 from jabeja.analysis.groups import Group
+from jabeja.analysis.seed_ranking import WINNER
 from jabeja.core.text import series
-from jabeja.report.contest import WINNER
 from jabeja.report.experiment import Experiment
-from jabeja.report.published import CUTS, PARTS, best_known_cut, cuts_to_beat
+from jabeja.report.published import BEST_KNOWN_BY, CUTS, PARTS, best_known_cut, cuts_to_beat
 from jabeja.report.render import wording
 from jabeja.report.render.document import Block, Highlight, Table, bullets
 from jabeja.report.render.markup import Strong, code, markdown
 from jabeja.report.render.wording import number, side
+from jabeja.runs.configurations import split
 
 _NONE = "No cuts are published for these graphs and this number of parts."
 _NO_RECORD = "A best known cut is that of its year, so a cut below it is no record."
 
 
 def best_known(experiment: Experiment) -> Iterator[Block]:
-    """The lowest balanced cut of each instance, beside the best known one and its year."""
+    """Show the lowest balanced cut of each instance, beside the best known one and its year."""
     rows, records, sources = [], [], {}
     for title, groups in experiment.by_instance.items():
-        best = min(groups, key=lambda group: min(group.sample.cuts))
-        if (known := best_known_cut(best)) is None or (cut := min(best.sample.cuts)) == math.inf:
+        best = min(groups, key=lambda group: min(group.sample.costs))
+        known, cut = best_known_cut(best), best.sample.best
+        if known is None or best.sample.score.lost == 1:
             continue
         name = experiment.competitor(best)
         then = f"{known.cut:,} ({known.year})"
         rows.append([title, name, number(cut), then, wording.change(cut, known.cut)])
-        graph, _, k, imbalance, _ = best.instance
+        problem = {key: best.instance.problem[key] for key in BEST_KNOWN_BY}
         records.append(
-            {"graph": graph, "k": k, "imbalance": imbalance, "configuration": name}
+            {"graph": best.instance.graph, **problem, "configuration": name}
             | {"lowest_cut": cut, "best_known": known.cut, "year": known.year}
         )
         sources[known.year, known.source] = f"{known.year}: {known.source}."
@@ -40,61 +42,56 @@ def best_known(experiment: Experiment) -> Iterator[Block]:
 
 
 def published(experiment: Experiment) -> Iterator[Block]:
-    """A column for each graph: our means, and below them the published cuts."""
-    ours = {
-        graph: published_for
-        for graph, groups in experiment.by_graph.items()
-        if (published_for := {experiment.competitor(g): g for g in groups if cuts_to_beat(g)})
-    }
-    if not ours:
+    """Show a column for each graph, with our means and below them the published cuts."""
+    groups = [g for own in experiment.by_graph.values() for g in own if cuts_to_beat(g)]
+    if not groups:
         yield _NONE
         return
-    cuts: dict[str, dict[str, float]] = {}  # By row and graph.
-    cells: dict[tuple[str, str], str] = {}
-    for graph, groups in ours.items():
-        for label, group in groups.items():
-            cuts.setdefault(label, {})[graph] = group.mean
-            cells[label, graph] = _cell(experiment, group)
-    examples = {graph: next(iter(groups.values())) for graph, groups in ours.items()}
+    graphs = split(groups, lambda group: group.graph)
+    cuts: dict[str, dict[str, float]] = defaultdict(dict)  # By row and graph.
+    cells = {}
+    for group in groups:
+        label = experiment.competitor(group)
+        cuts[label][group.graph], cells[label, group.graph] = group.mean, _cell(experiment, group)
     for key, label in CUTS.items():
-        for graph, group in examples.items():
-            if key in cuts_to_beat(group):
-                cuts.setdefault(label, {})[graph] = cuts_to_beat(group)[key]
-    for graph, group in examples.items():
+        for graph, (group, *_) in graphs.items():
+            if cut := cuts_to_beat(group).get(key):
+                cuts[label][graph] = cut
+    for graph, (group, *_) in graphs.items():
         if known := best_known_cut(group):
-            cuts.setdefault(f"best known in {known.year}", {})[graph] = known.cut
-    rows = [
-        [label, *(cells.get((label, graph)) or number(row.get(graph)) for graph in ours)]
-        for label, row in cuts.items()
-    ]
-    records = [{"graph": g, "of": of, "cut": c} for of, row in cuts.items() for g, c in row.items()]
+            cuts[f"best known in {known.year}"][graph] = known.cut
+    rows, records = [], []
+    for label, row in cuts.items():
+        rows.append([label, *(cells.get((label, g)) or number(row.get(g)) for g in graphs)])
+        records += [{"graph": graph, "of": label, "cut": cut} for graph, cut in row.items()]
     caption = (
         f"Our mean cuts at k={PARTS}, with winners in bold, and below them the published cuts. The "
         f"best known are those of Walshaw's archive. {_NO_RECORD}"
     )
-    yield Table("published", caption, ["cut of", *ours], rows, records)
+    yield Table("published", caption, ["cut of", *graphs], rows, records)
+    if experiment.section.part_of == "paper" and (tuned := list(_best_presets(experiment))):
+        yield Highlight(f"Tuning brings the mean cut to {series(tuned)}.")
 
-    rankings = (contest.ranking for contest in experiment.contests)
-    presets = [[g for g in ranking if g.runs and "preset" in g.traits] for ranking in rankings]
-    tuned = [groups[0] for groups in presets if groups and cuts_to_beat(groups[0])]
-    if tuned and experiment.section.part_of == "paper":
-        results = [
-            f"{number(group.mean)} on {markdown(group.graph)}{_flag(group)} "
-            f"({side(group.mean, cuts_to_beat(group)['paper_mean'])} the paper's mean)"
-            for group in tuned
-        ]
-        yield Highlight(f"Tuning brings the mean cut to {series(results)}.")
+
+def _best_presets(experiment: Experiment) -> Iterator[str]:
+    """Describe the best preset of each stratum, against the paper's mean."""
+    for ranking in experiment.rankings.values():
+        best = next((g for g in ranking.groups if g.runs and "preset" in g.traits), None)
+        if best and cuts_to_beat(best):
+            against = side(best.mean, cuts_to_beat(best)["paper_mean"])
+            where = markdown(best.graph) + _flag(best)
+            yield f"{number(best.mean)} on {where} ({against} the paper's mean)"
 
 
 def gap(experiment: Experiment) -> Iterator[Block]:
-    """How far each single change takes the defaults towards the paper's mean."""
+    """Say how far each single change takes the defaults towards the paper's mean."""
     items, highlights = [], []
     for graph, groups in experiment.by_graph.items():
         start = min(groups, key=lambda group: len(group.changes))
         steps = [group for group in groups if len(group.changes) == len(start.changes) + 1]
         if not steps or not (paper := cuts_to_beat(start).get("paper_mean")):
             continue
-        step, best = (min(each, key=lambda group: group.mean) for each in (steps, groups))
+        step, best = (min(each, key=lambda group: group.cost) for each in (steps, groups))
         change = code(experiment.label(step)) + _flag(step)
         text = (
             f"**{markdown(graph)}**: the defaults average {number(start.mean)}, "
@@ -124,4 +121,6 @@ def _cell(experiment: Experiment, group: Group) -> str:
 
 
 def _flag(group: Group) -> str:
-    return " (unbalanced)" if group.unbalanced else "" if group.valid else " (with failed runs)"
+    return (
+        " (unbalanced)" if group.sample.unbalanced else "" if group.valid else " (with failed runs)"
+    )

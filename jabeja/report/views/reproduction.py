@@ -1,25 +1,25 @@
-"""Each row of the course reports beside our runs of its settings."""
+"""The table of each row of the course reports beside our runs of its settings."""
 
 import math
-import statistics
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 from jabeja.algorithms.jabeja.rules import DETERMINISTIC_RULES
 from jabeja.analysis.groups import Group
+from jabeja.analysis.seed_ranking import TOO_FEW_SEEDS
 from jabeja.analysis.significance import FEWEST_SEEDS
 from jabeja.core.text import as_overrides, series
-from jabeja.report.contest import TOO_FEW_SEEDS
 from jabeja.report.experiment import Experiment
-from jabeja.report.published import RESULTS, SOURCES, Row, course_rows, is_benchmark
+from jabeja.report.published import COURSE_RESULTS, SOURCES, CourseRow, course_rows, is_benchmark
 from jabeja.report.render.document import Block, Highlight, Table, bullets
 from jabeja.report.render.markup import Strong, code
 from jabeja.report.render.wording import number
 from jabeja.runs.options import changes
+from jabeja.runs.record import CUT
 
 EXACT, WITHIN, ERRATUM, OUTSIDE = "exact", "within spread", "erratum", "outside spread"
-MISMATCH, UNTESTED = "mismatch", TOO_FEW_SEEDS
-DEVIATIONS = 4
+MISMATCH = "mismatch"
+DEVIATIONS = 4  # Standard deviations from our mean, within which a published cut agrees.
 _SEED = 0  # The course's program has no other by default.
 
 
@@ -45,11 +45,10 @@ def reproduction(experiment: Experiment) -> Iterator[Block]:
     )
     rows, records, mismatches, tally = [], [], [], Counter[str]()
     for row, group in pairs:
-        verdict, ours, deviations = judge(row, group)
+        verdict, ours, deviations = _judge(row, group)
         tally[verdict] += 1
         source, settings = SOURCES[row.source], as_overrides(group.changes) or "defaults"
-        printed = " / ".join(number(row.results[key]) for key in RESULTS)
-        found = " / ".join(number(ours[key]) for key in RESULTS)
+        printed, found = _numbers(row.results), _numbers(ours)
         shown = verdict if math.isnan(deviations) else f"{verdict} ({deviations:+.1f})"
         shown = shown.replace("-", "−")
         if verdict in (ERRATUM, MISMATCH, OUTSIDE):
@@ -61,7 +60,7 @@ def reproduction(experiment: Experiment) -> Iterator[Block]:
         rows.append([source, row.table, row.graph, settings, printed, found, shown])
         records.append(
             {"source": source, "table": row.table, "graph": row.graph, "settings": settings}
-            | {f"published_{key}": row.results[key] for key in RESULTS}
+            | {f"published_{key}": row.results[key] for key in COURSE_RESULTS}
             | {**ours, "deviations": deviations, "verdict": verdict}
         )
     outcomes = [
@@ -72,8 +71,8 @@ def reproduction(experiment: Experiment) -> Iterator[Block]:
     ]
     if tally[MISMATCH]:
         outcomes.append(f"**{tally[MISMATCH]} that we fail to reproduce**")
-    if tally[UNTESTED]:
-        outcomes.append(f"{tally[UNTESTED]} with {UNTESTED} to judge")
+    if tally[TOO_FEW_SEEDS]:
+        outcomes.append(f"{tally[TOO_FEW_SEEDS]} with {TOO_FEW_SEEDS} to judge")
     summary = f"Of the {len(pairs)} rows in the course reports, we find {series(outcomes)}."
     yield from (Highlight(summary), summary, bullets(mismatches))
     caption = (
@@ -85,18 +84,21 @@ def reproduction(experiment: Experiment) -> Iterator[Block]:
     yield Table("", caption, header, rows, records)
 
 
-def judge(row: Row, group: Group) -> tuple[str, dict[str, float], float]:
-    """The verdict, the results that it rests on, and the row's distance in standard deviations."""
-    means = {key: group.average(key) for key in RESULTS}
+def _numbers(results: Mapping[str, float]) -> str:
+    return " / ".join(map(number, results.values()))
+
+
+def _judge(row: CourseRow, group: Group) -> tuple[str, dict[str, float], float]:
+    """Return the verdict on a row, our results behind it, and the z-score of the row's cut."""
+    means = {key: group.average(key) for key in COURSE_RESULTS}
     if group.settings["acceptance"] in DETERMINISTIC_RULES:
         for run in group.runs:
             if run.settings["seed"] == _SEED:
-                ours = {key: run.results[key] for key in RESULTS}
+                ours = {key: run.results[key] for key in COURSE_RESULTS}
                 agreeing = ERRATUM if row.corrected else EXACT
                 verdict = agreeing if ours == (row.corrected or row.results) else MISMATCH
                 return verdict, ours, math.nan
     elif len(group.runs) >= FEWEST_SEEDS:
-        gap, spread = row.results["edge_cut"] - group.mean, statistics.stdev(group.cuts)
-        deviations = gap / spread if spread else math.copysign(math.inf, gap) if gap else 0.0
+        deviations = group.z_score(row.results[CUT])
         return WITHIN if abs(deviations) <= DEVIATIONS else OUTSIDE, means, deviations
-    return UNTESTED, means, math.nan
+    return TOO_FEW_SEEDS, means, math.nan

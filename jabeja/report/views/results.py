@@ -1,16 +1,16 @@
 """The table with a row for each configuration."""
 
 import math
-import statistics
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import chain
 
 import numpy as np
-from numpy.typing import NDArray
 
 from jabeja.analysis.groups import Group
+from jabeja.analysis.seed_ranking import WINNER
+from jabeja.analysis.traces import mean_rounds_to_converge
 from jabeja.core.text import as_overrides, counted, series
-from jabeja.report.contest import WINNER
 from jabeja.report.experiment import Experiment
 from jabeja.report.render import wording
 from jabeja.report.render.document import Block, Table, bullets
@@ -18,32 +18,28 @@ from jabeja.report.render.markup import Strong, code, markdown
 from jabeja.report.render.wording import ABSENT, number
 from jabeja.report.views.findings import in_words
 
-CONVERGED = 0.01  # A run has converged once its cut is this close to the lowest that it reaches.
 _MOST_KEYS = 4  # More than these share one column.
-_MOST_ROWS = 25  # Of each contest, on the page.
+_MOST_ROWS = 25  # Of each stratum, on the page.
 
 
 def table(experiment: Experiment) -> Iterator[Block]:
-    """The results, and the verdicts in words."""
+    """Show the table of results, and the verdicts in words."""
     yield _table(experiment)
     yield in_words(experiment)
 
 
 def findings(experiment: Experiment) -> Iterator[Block]:
-    """The verdicts alone, with the table left to its files."""
+    """Show the verdicts alone, with the table left to its files."""
     yield in_words(experiment)
-    yield replace(_table(experiment, "The results in full are in these files."), excerpt=[])
+    yield replace(_table(experiment), caption="The results in full are in these files.", excerpt=[])
 
 
 def share(experiment: Experiment) -> Iterator[Block]:
-    """Each cut as a share of what a random colouring cuts."""
+    """Show each mean cut as a share of what a random colouring cuts."""
 
     def of_random(group: Group) -> str:
-        assert group.spec is not None  # Only a sweep file can ask for this view.
-        graph, shares = group.spec.graph, np.array(group.spec.settings.shares())
-        chance = graph.cut(np.arange(graph.nodes)) * (1 - ((shares / shares.sum()) ** 2).sum())
         where = f" at {code(experiment.label(group))}" if experiment.keys else ""
-        return wording.percent(group.mean / chance if chance else math.nan) + where
+        return wording.percent(group.share_of_random_cut()) + where
 
     yield "The mean cut as a share of a random colouring's:"
     yield bullets(
@@ -52,50 +48,52 @@ def share(experiment: Experiment) -> Iterator[Block]:
     )
 
 
-def rounds_to_converge(cuts: NDArray[np.float64]) -> int:
-    """Count the rounds until the cut first comes within `CONVERGED` of its lowest."""
-    return int(np.argmax(cuts <= cuts.min() * (1 + CONVERGED))) + 1
-
-
-def _table(experiment: Experiment, caption: str = "") -> Table:
-    groups = [group for contest in experiment.by_contest.values() for group in contest]
-    p_values = {group: p for each in experiment.contests for group, p in each.p_values.items()}
+def _table(experiment: Experiment) -> Table:
+    p_values, hidden = dict[Group, float](), set[Group]()
+    for ranking in experiment.rankings.values():
+        p_values |= ranking.p_values
+        hidden.update(ranking.groups[_MOST_ROWS:])
     records, cells = [], {}
-    for group in groups:
+    for group in chain(*experiment.strata.values()):
         measures = _measures(experiment, group)
         lost = wording.losses(group.sample.unbalanced, group.sample.failed)
-        verdict_text = f"loss ({lost})" if lost else experiment.verdicts.get(group, "")
+        verdict = f"loss ({lost})" if lost else experiment.verdicts.get(group, "")
         name = {"name": experiment.names[group]} if experiment.names else {}
-        judged = {"p_adjusted": p_values.get(group), "verdict": verdict_text}
+        judged = {"p_adjusted": p_values.get(group), "verdict": verdict}
         records.append({"graph": group.graph, **name, **measures, **judged, **group.settings})
-        cells[group] = _identity(experiment, group) | _cells(group, measures, verdict_text)
+        cells[group] = _identity(experiment, group) | _cells(group, measures, verdict)
+    header = _header(experiment, list(cells.values()))
+    rows = {group: [row[column] for column in header] for group, row in cells.items()}
+    excerpt = [row for group, row in rows.items() if group not in hidden]
+    caption = _caption(experiment)
+    if hidden:
+        caption += f" Here are the best {_MOST_ROWS} of each graph; the files have every row."
+    return Table("", caption, header, list(rows.values()), records, excerpt)
 
-    seeds = {len(group.attempts) for group in groups}
-    failed = any(len(group.runs) < len(group.attempts) for group in groups)
+
+def _header(experiment: Experiment, rows: Sequence[dict[str, str]]) -> list[str]:
+    """Choose the columns that tell something."""
+    failed = any(group.sample.failed for group in experiment.groups)
     needed = {
-        "seeds": failed or len(seeds) > 1,
+        "seeds": failed or len({len(group.attempts) for group in experiment.groups}) > 1,
         "failed": failed,
+        "mean cut": True,
+        "95% interval": True,
         "balance": any(group.balance > 1 or not group.has_rounds for group in experiment.measured),
     }
-    filled = {key for row in cells.values() for key, x in row.items() if x not in ("", ABSENT)}
-    filled |= {"mean cut", "95% interval"}
-    header = [column for column in cells[groups[0]] if needed.get(column, column in filled)]
-    rows = {group: [row[column] for column in header] for group, row in cells.items()}
-    hidden = {group for each in experiment.contests for group in each.ranking[_MOST_ROWS:]}
+    filled = {key for row in rows for key, cell in row.items() if cell not in ("", ABSENT)}
+    return [column for column in rows[0] if needed.get(column, column in filled)]
 
-    if not caption:
-        each = f"{counted(min(seeds), 'seed')} a row" if len(seeds) == 1 else "each row's seeds"
-        caption = f"Results over {each}"
-        caption += f", with {as_overrides(experiment.fixed)}." if experiment.fixed else "."
-        if hidden:
-            caption += f" Here are the best {_MOST_ROWS} of each graph; the files have every row."
-    excerpt = [row for group, row in rows.items() if group not in hidden]
-    return Table("", caption, header, list(rows.values()), records, excerpt)
+
+def _caption(experiment: Experiment) -> str:
+    seeds = {len(group.attempts) for group in experiment.groups}
+    each = f"{counted(min(seeds), 'seed')} a row" if len(seeds) == 1 else "each row's seeds"
+    fixed = f", with {as_overrides(experiment.fixed)}" if experiment.fixed else ""
+    return f"Results over {each}{fixed}."
 
 
 def _measures(experiment: Experiment, group: Group) -> dict[str, float]:
     traces = experiment.traces(group) if group.has_rounds else []
-    rounds = [rounds_to_converge(trace["edge_cut"]) for trace in traces]
     return {
         "seeds": len(group.runs),
         "failed": group.sample.failed,
@@ -103,11 +101,11 @@ def _measures(experiment: Experiment, group: Group) -> dict[str, float]:
         "mean_cut": group.mean,
         "interval_low": group.mean - group.margin,
         "interval_high": group.mean + group.margin,
-        "lowest_cut": min(group.cuts, default=math.nan),
+        "lowest_cut": group.best,
         "balance": group.balance,
         "swaps": group.average("swaps"),
         "migrations": group.average("migrations"),
-        "rounds_to_converge": statistics.fmean(rounds or [math.nan]),
+        "rounds_to_converge": mean_rounds_to_converge(traces),
         "seconds": group.average("seconds"),
     }
 
@@ -121,16 +119,12 @@ def _identity(experiment: Experiment, group: Group) -> dict[str, str]:
 
 def _cells(group: Group, measures: dict[str, float], verdict: str) -> dict[str, str]:
     emphasis = Strong if verdict == WINNER else str
-    margin = group.margin
-    digits = 1 if margin < 10 <= group.mean else 0
     whole = {key: number(float(np.rint(value))) for key, value in measures.items()}
     return {
         "seeds": whole["seeds"],
         "failed": whole["failed"],
         "mean cut": emphasis(number(group.mean)),
-        "95% interval": ABSENT
-        if math.isnan(margin)
-        else f"± {f'{margin:,.{digits}f}' if group.mean >= 10 else number(margin)}",
+        "95% interval": _interval(group.mean, group.margin),
         "lowest": number(measures["lowest_cut"]),
         "balance": f"{group.balance:.4f}" if group.runs else ABSENT,
         "swaps": whole["swaps"],
@@ -139,3 +133,9 @@ def _cells(group: Group, measures: dict[str, float], verdict: str) -> dict[str, 
         "seconds": wording.seconds(measures["seconds"]),
         "verdict": emphasis(verdict),
     }
+
+
+def _interval(mean: float, margin: float) -> str:
+    if math.isnan(margin):
+        return ABSENT
+    return f"± {margin:,.{1 if margin < 10 else 0}f}" if mean >= 10 else f"± {number(margin)}"

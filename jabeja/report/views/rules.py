@@ -1,4 +1,4 @@
-"""What each acceptance rule lets through."""
+"""The figure of the chance with which each acceptance rule accepts a swap."""
 
 import math
 from collections.abc import Callable, Iterator
@@ -26,7 +26,7 @@ _UTILITIES = np.linspace(0.25, 20, 80)
 
 
 def rules(experiment: Experiment) -> Iterator[Block]:
-    """Each rule's chance of acceptance, over the utilities before and after a swap."""
+    """Draw each rule's chance of acceptance, over the utilities before and after a swap."""
     found = {
         _name(group): _rule(group)
         for group in experiment.measured
@@ -70,7 +70,7 @@ def rules(experiment: Experiment) -> Iterator[Block]:
 
 
 def chance(rule: Rule, old: float, new: float, T: float) -> float:
-    """The rule's answer as a probability, and NaN where a user's rule gives none."""
+    """Return a rule's answer as a probability, and NaN where a user's rule gives none."""
     try:
         return min(max(float(rule(old, new, T)), 0.0), 1.0)
     except (JabejaError, TypeError, ValueError):
@@ -78,17 +78,13 @@ def chance(rule: Rule, old: float, new: float, T: float) -> float:
 
 
 def built_in(name: str) -> Rule:
-    """The engine's own formula, so that the figure cannot drift from it."""
+    """Wrap the engine's own formula, so that the figure cannot drift from it."""
     rule = RULES[name]
-
-    def formula(old: float, new: float, T: float) -> float:
-        return rule.chance(old, new, T**_AGE if rule.aged else T)
-
-    return formula
+    return lambda old, new, T: rule.chance(old, new, T**_AGE if rule.aged else T)
 
 
 def _name(group: Group) -> str:
-    """A rule's name, with the params that shape it."""
+    """Return a rule's name, with the params that shape it."""
     rule = group.spec.user_inputs.get("acceptance") if group.spec else None
     params = {name: group.settings[PARAMS + name] for name in rule.params} if rule else {}
     return f"{group.settings['acceptance']} {as_overrides(params)}".strip()

@@ -7,10 +7,12 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from jabeja.analysis.groups import Group
+from jabeja.analysis.seed_ranking import mean_places
 from jabeja.report.experiment import Experiment
 from jabeja.report.published import best_known_cut
 from jabeja.report.render import style
 from jabeja.report.render.document import Block, Figure
+from jabeja.runs.record import RESULTS
 
 MARKS = "Small dots are single runs, large ones their mean, and bars its 95% interval."
 _MOST_RANKED = 20
@@ -19,9 +21,9 @@ _DASHED: dict[str, Any] = {"color": style.INK, "linestyle": "--", "linewidth": 1
 
 
 def ranking(experiment: Experiment) -> Iterator[Block]:
-    """A row for each configuration, the same in every panel, and the best at the top."""
-    chosen = lowest(experiment, _MOST_RANKED, experiment.competitor)
-    places = _mean_places(experiment)
+    """Draw a row for each configuration, the same in every panel, with the best at the top."""
+    chosen = best_labels(experiment, _MOST_RANKED, experiment.competitor)
+    places = mean_places(experiment.by_instance.values(), experiment.competitor)
     names = sorted(chosen, key=places.__getitem__)
     ticks = [style.text(name, 44) for name in names]
     lines = max(tick.count("\n") for tick in ticks) + 1
@@ -33,7 +35,7 @@ def ranking(experiment: Experiment) -> Iterator[Block]:
                 color = style.COLORS[1 if group in experiment.leaders else 0]
                 draw_runs(panel, group, names.index(name), 0.3, {"color": color}, upright=False)
         panel.set_yticks(range(len(names)), ticks)
-        panel.set(ylim=(len(names) - 0.5, -0.5), xlabel="edge cut")
+        panel.set(ylim=(len(names) - 0.5, -0.5), xlabel=RESULTS[experiment.measure].label)
         style.number_ticks(panel.xaxis, 3)
     caption = f"The final cut of each configuration, in the order of their mean ranks. {MARKS}"
     if experiment.leaders:
@@ -44,24 +46,25 @@ def ranking(experiment: Experiment) -> Iterator[Block]:
 
 
 def time(experiment: Experiment) -> Iterator[Block]:
-    """Each run's cut against its time."""
-    names = lowest(experiment, 2 * len(style.COLORS), experiment.competitor)
+    """Draw each run's cut against its time."""
+    names = best_labels(experiment, 2 * len(style.COLORS), experiment.competitor)
     entries = {name: {**style.look(at), "linestyle": ""} for at, name in enumerate(names)}
     figure, axes = style.panels(list(experiment.by_instance), 2.7)
     for panel, groups in zip(axes, experiment.by_instance.values(), strict=False):
         for group in groups:
-            if (name := experiment.competitor(group)) in names:
+            name = experiment.competitor(group)
+            if name in names:
                 look = style.look(names.index(name))
                 seconds = np.maximum([run.results["seconds"] for run in group.runs], _SHORTEST)
-                panel.scatter(seconds, group.cuts, s=8, alpha=0.4, linewidths=0, **look)
+                panel.scatter(seconds, group.values, s=8, alpha=0.4, linewidths=0, **look)
                 panel.plot(seconds.mean(), group.mean, markersize=7, **look, **_fill(group))
         if known := best_known_cut(groups[0]):
             dashed = {**_DASHED, "linestyle": style.LINES[1 + known.year % 3]}
             panel.axhline(known.cut, **dashed)
             entries[f"best known in {known.year}"] = dashed
-        positive = all(min(group.cuts) > 0 for group in groups)
+        positive = all(min(group.values) > 0 for group in groups)
         panel.set(xscale="log", yscale="log" if positive else "linear")
-        panel.set(xlabel="seconds", ylabel="edge cut")
+        panel.set(xlabel=RESULTS["seconds"].label, ylabel=RESULTS[experiment.measure].label)
         style.number_ticks(panel.xaxis, 3)
         style.number_ticks(panel.yaxis)
     style.legend(figure, entries)
@@ -71,14 +74,14 @@ def time(experiment: Experiment) -> Iterator[Block]:
     yield Figure("time", caption + notes(experiment, len(experiment.by_instance)), figure)
 
 
-def lowest(experiment: Experiment, most: int, label: Callable[[Group], str]) -> list[str]:
-    """The labels that come nearest the top of some contest, in the order of the table."""
+def best_labels(experiment: Experiment, most: int, label: Callable[[Group], str]) -> list[str]:
+    """Pick the labels that come nearest the top of some ranking, in the order of the table."""
     places: dict[str, int] = {}
-    for contest in experiment.contests:
-        for place, name in enumerate(label(group) for group in contest.ranking if group.runs):
+    for each in experiment.rankings.values():
+        for place, name in enumerate(label(group) for group in each.groups if group.runs):
             places[name] = min(place, places.get(name, place))
     chosen = set(sorted(places, key=places.__getitem__)[:most])
-    ordered = (group for groups in experiment.by_contest.values() for group in groups)
+    ordered = (group for groups in experiment.strata.values() for group in groups)
     return [name for name in dict.fromkeys(map(label, ordered)) if name in chosen]
 
 
@@ -96,29 +99,20 @@ def draw_runs(
         panel.plot(*((places, cuts) if upright else (cuts, places)), **properties)
 
     dots = {"marker": "o", "markersize": 3, "markeredgewidth": 0, "alpha": 0.55, "linestyle": ""}
-    plot(place + width * style.spread(len(group.cuts)), group.cuts, color=look["color"], **dots)
+    plot(place + width * style.spread(len(group.values)), group.values, color=look["color"], **dots)
     interval = [group.mean - group.margin, group.mean + group.margin]
     plot([place, place], interval, color=style.INK, linewidth=1.2, solid_capstyle="butt")
     plot(place, group.mean, **{"marker": "o", "markersize": 5.5, **look, **_fill(group)})
 
 
 def notes(experiment: Experiment, panels: int) -> str:
-    """The end of a caption: what a hollow mean is, and which panels are missing."""
-    hollow = not all(group.valid for group in experiment.measured)
-    return (" A hollow mean has failed or unbalanced runs." if hollow else "") + style.omitted(
-        panels
-    )
-
-
-def _mean_places(experiment: Experiment) -> dict[str, float]:
-    places: dict[str, list[int]] = {}
-    for groups in experiment.by_instance.values():
-        for place, group in enumerate(sorted(groups, key=lambda group: group.place)):
-            places.setdefault(experiment.competitor(group), []).append(place)
-    return {name: float(np.mean(own)) for name, own in places.items()}
+    """Write the end of a caption: what a hollow mean is, and which panels are missing."""
+    if all(group.valid for group in experiment.measured):
+        return style.omitted(panels)
+    return f" A hollow mean has failed or unbalanced runs.{style.omitted(panels)}"
 
 
 def _fill(group: Group) -> dict[str, Any]:
     if not group.valid:
-        return {"markerfacecolor": "white", "markeredgewidth": 1.4}
+        return style.HOLLOW
     return {"markeredgecolor": style.INK, "markeredgewidth": 0.7}

@@ -1,9 +1,8 @@
-"""Each competitor across the instances, as tables."""
+"""Tables of each competitor across the instances."""
 
-import math
 from collections.abc import Iterator
 
-from jabeja.analysis.benchmark import Sample
+from jabeja.analysis.benchmark import Sample, SampleScore
 from jabeja.analysis.ranking import Standing
 from jabeja.report.experiment import Experiment
 from jabeja.report.render import wording
@@ -15,7 +14,7 @@ _MOST_COLUMNS = 8
 
 
 def standings(experiment: Experiment) -> Iterator[Block]:
-    """Ranks, geometric means and losses."""
+    """Show each competitor's mean rank, geometric means and losses."""
     benchmark, found = experiment.benchmark, experiment.standings
     if len(found) < 2:
         yield "No two configurations were run on the same instance, so there is nothing to rank."
@@ -27,7 +26,7 @@ def standings(experiment: Experiment) -> Iterator[Block]:
             each.competitor,
             f"{each.rank:.2f}",
             str(each.best_on),
-            wording.estimate(each.cut, total),
+            wording.estimate(each.cost, total),
             wording.estimate(each.time, total, wording.number),
             wording.seconds(each.seconds),
             f"{each.runs:,}",
@@ -40,7 +39,7 @@ def standings(experiment: Experiment) -> Iterator[Block]:
         "geometric means of the ratio to each instance's best, with 95% intervals. The cut leaves "
         "out the runs that are losses, and the ranks count them."
     )
-    if any(sample.score.cut == 0 for sample in benchmark.samples.values()):
+    if any(sample.score.cost == 0 for sample in benchmark.samples.values()):
         caption += " An instance whose best cut is 0 enters no mean of cuts."
     if len(rows) > _MOST_ROWS:
         caption += f" Here are the first {_MOST_ROWS}; the files have every row."
@@ -50,49 +49,42 @@ def standings(experiment: Experiment) -> Iterator[Block]:
 
 
 def instances(experiment: Experiment) -> Iterator[Block]:
-    """A row for each instance and a column for each competitor, as papers print them."""
+    """Show a row for each instance and a column for each competitor, as papers print them."""
     benchmark, names = experiment.benchmark, [each.competitor for each in experiment.standings]
-    titles = {group.instance: experiment.instance_title(group) for group in experiment.groups}
     rows, records = [], []
     for instance in benchmark.instances:
-        samples = {name: benchmark.samples[instance, name] for name in names}
-        best = min(sample.score for sample in samples.values())
-        cells = [
-            Strong(_cell(sample)) if sample.score == best and best.lost < 1 else _cell(sample)
-            for sample in samples.values()
-        ]
-        rows.append([titles[instance], *cells])
-        records += [
-            {"graph": instance.graph, "k": instance.k, "imbalance": instance.imbalance}
-            | {"sizes": instance.sizes, "configuration": name, "runs": len(sample.cuts)}
-            | {"mean_cut": _finite(sample.score.cut), "lowest_cut": _finite(min(sample.cuts))}
-            | {"seconds": sample.mean_seconds}
-            | {"unbalanced": sample.unbalanced, "failed": sample.failed}
-            for name, sample in samples.items()
-        ]
+        samples = [benchmark.samples[instance, name] for name in names]
+        best = min(sample.score for sample in samples)
+        rows.append([experiment.instance_titles[instance]])
+        for name, sample in zip(names, samples, strict=True):
+            rows[-1].append(_cell(sample, best))
+            records.append(
+                {"graph": instance.graph, **instance.problem, "configuration": name}
+                | {"runs": len(sample.costs), "mean_cut": sample.score.mean}
+                | {"lowest_cut": sample.best, "seconds": sample.mean_seconds}
+                | {"unbalanced": sample.unbalanced, "failed": sample.failed}
+            )
     caption = "The mean balanced cut on each instance, with the best in bold."
     if any(sample.score.lost for sample in benchmark.samples.values()):
         caption += " A dagger marks a mean that leaves out failed or unbalanced runs."
     fits = len(names) <= _MOST_COLUMNS and len(rows) <= _MOST_ROWS
-    caption += "" if fits else " It is too large for this page."
+    if not fits:
+        caption += " It is too large for this page."
     yield Table("instances", caption, ["instance", *names], rows, records, rows if fits else [])
 
 
-def _cell(sample: Sample) -> str:
+def _cell(sample: Sample, best: SampleScore) -> str:
     if sample.score.lost == 1:
         return "unbalanced" if sample.unbalanced else "failed"
-    return wording.number(sample.score.cut) + ("†" if sample.score.lost else "")
+    text = wording.number(sample.score.mean) + ("†" if sample.score.lost else "")
+    return Strong(text) if sample.score == best else text
 
 
-def _finite(value: float) -> float | None:
-    return value if value < math.inf else None
-
-
-def _record(standing: Standing) -> dict[str, object]:
-    record: dict[str, object] = {"configuration": standing.competitor}
-    record |= {"mean_rank": standing.rank, "best_on": standing.best_on}
-    for name, (mean, low, high, size) in (("cut", standing.cut), ("time", standing.time)):
-        record |= {f"{name}_ratio": mean, f"{name}_low": low, f"{name}_high": high}
-        record[f"{name}_instances"] = size
-    losses = {"unbalanced": standing.unbalanced, "failed": standing.failed}
-    return record | {"seconds": standing.seconds, "runs": standing.runs, **losses}
+def _record(each: Standing) -> dict[str, object]:
+    return (
+        {"configuration": each.competitor, "mean_rank": each.rank, "best_on": each.best_on}
+        | wording.estimate_columns("cut", each.cost)
+        | wording.estimate_columns("time", each.time)
+        | {"seconds": each.seconds, "runs": each.runs}
+        | {"unbalanced": each.unbalanced, "failed": each.failed}
+    )

@@ -1,0 +1,87 @@
+"""The ranking of configurations on one instance, with significance tests across their seeds."""
+
+import statistics
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+from jabeja.analysis.groups import Group
+from jabeja.analysis.significance import FEWEST_SEEDS, LEVEL, against_leader, paired, welch
+
+WINNER, TIED, DIFFERS, TOO_FEW_SEEDS, BEATEN = "winner", "tied", "differs", "too few seeds", ""
+
+
+@dataclass(frozen=True)
+class SeedRanking:
+    """Comparable groups, the best first. A group with a failed or unbalanced run cannot win."""
+
+    groups: Sequence[Group]
+    p_values: Mapping[Group, float]  # Of each other valid group against the first, adjusted.
+
+    @classmethod
+    def of(cls, groups: Sequence[Group], by_seed: bool = False) -> "SeedRanking":
+        """Rank groups by their measure, and test the first against the rest, as `p_value` does."""
+        first, *rest = ranked = sorted(groups, key=lambda group: group.rank_key)
+        others = [group for group in rest if group.valid]
+        p_values = against_leader([p_value(first, group, by_seed) for group in others])
+        return cls(ranked, dict(zip(others, p_values, strict=True)))
+
+    @cached_property
+    def outcomes(self) -> dict[Group, str]:
+        """The `outcome` of each other valid group against the first."""
+        return {group: outcome(self.groups[0], group, p) for group, p in self.p_values.items()}
+
+    @cached_property
+    def verdicts(self) -> dict[Group, str]:
+        """The verdict on each valid group that is not simply beaten."""
+        first = self.groups[0]
+        if len(self.groups) == 1 or not first.valid:
+            return {}
+        undecided = {word for group, word in self.outcomes.items() if self.p_values[group] >= LEVEL}
+        own = next((word for word in (TIED, TOO_FEW_SEEDS, DIFFERS) if word in undecided), WINNER)
+        return {first: own} | {group: word for group, word in self.outcomes.items() if word}
+
+    @property
+    def leaders(self) -> list[Group]:
+        """The winner, or the groups that are tied for first place."""
+        return [
+            group
+            for group, word in self.verdicts.items()
+            if word in (WINNER, TIED) or (word == DIFFERS and group is self.groups[0])
+        ]
+
+
+def p_value(first: Group, second: Group, by_seed: bool) -> float:
+    """Test for a difference in means, with no correction. Too few seeds give 1.
+
+    The test is Welch's or, with `by_seed` and the same seeds on both sides, the paired t-test.
+    """
+    if _too_few_seeds(first, second):
+        return 1.0
+    seeds = [[run.settings["seed"] for run in group.runs] for group in (first, second)]
+    return (paired if by_seed and seeds[0] == seeds[1] else welch)(first.values, second.values)
+
+
+def outcome(first: Group, second: Group, p_adjusted: float) -> str:
+    """Say how two valid groups compare: `BEATEN` if their means differ significantly."""
+    if _too_few_seeds(first, second):
+        return TOO_FEW_SEEDS
+    firsts, seconds = set(first.values), set(second.values)
+    if len(firsts) == len(seconds) == 1 and firsts != seconds:
+        return DIFFERS
+    return BEATEN if p_adjusted < LEVEL else TIED
+
+
+def mean_places(
+    instances: Iterable[Sequence[Group]], name: Callable[[Group], str]
+) -> dict[str, float]:
+    """Rank each instance's groups from 0, and average the places of the groups with one name."""
+    places: dict[str, list[int]] = {}
+    for groups in instances:
+        for place, group in enumerate(sorted(groups, key=lambda group: group.rank_key)):
+            places.setdefault(name(group), []).append(place)
+    return {key: statistics.fmean(own) for key, own in places.items()}
+
+
+def _too_few_seeds(*groups: Group) -> bool:
+    return any(len(group.runs) < FEWEST_SEEDS for group in groups)
