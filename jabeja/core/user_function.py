@@ -30,10 +30,11 @@ class UserFunction:
 
     label: str  # `name@digest`. It changes whenever the function's behaviour may.
     function: Callable[..., Any]
-    params: Mapping[str, Any] = field(default_factory=dict)  # Its own keywords, with defaults.
+    former_label: str = ""  # The label that stores, studies and presets of format 1 gave it.
+    unrecorded: str = ""  # Why no digest can cover it, as in "draws random numbers of its own".
+    modules: tuple[str, ...] = ()  # The modules that its digest read, which must travel by value.
+    params: Mapping[str, Any] = field(default_factory=dict)  # The user's keywords, with defaults.
     like: str = ""  # See `Signature.like`.
-    former_label: str = ""  # Its label in stores, studies and presets of format 1.
-    unrecorded: str = ""  # What it does that no digest can cover, in words that follow its name.
 
     @property
     def cacheable(self) -> bool:

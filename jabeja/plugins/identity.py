@@ -12,7 +12,7 @@ import re
 import shutil
 import sys
 import types
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -46,37 +46,36 @@ _DYNAMIC = re.compile(
 _SCALARS = (type(None), bool, int, float, complex, str, bytes, range, type(...))
 
 
-def digest_of(function: types.FunctionType, pure: bool, texts: Sequence[str] = ()) -> str:
-    """Digest a function, or raise `Indescribable`.
+class FunctionHasher:
+    """The hash of a user's function, fed with its source and every value that it can reach.
 
     A function that need not be `pure` may call any library and start programs. Its digest then
-    also covers those libraries' versions, and each file or program that its text or `texts` name.
+    also covers those libraries' versions, and each file or program that one of its strings names.
     """
-    seeded = not pure and "seed" in inspect.signature(function).parameters
-    description = _Description(pure, seeded)
-    try:
-        description.add_function(function)
-    except RecursionError:
-        raise Indescribable("reads a value that is nested too deeply to be recorded") from None
-    if not pure:
-        description.add_surroundings(texts)
-    return description.hash.hexdigest()
 
-
-class _Description:
-    """Feeds a hash with values, and with all that they lead to."""
-
-    def __init__(self, pure: bool, seeded: bool) -> None:
-        self.hash = hashlib.sha256()
-        self._pure = pure
-        self._seeded = seeded  # It is given the run's seed, and trusted to draw from that.
-        self._seen: dict[int, tuple[int, object]] = {}  # Holding an object keeps its id its own.
+    def __init__(self, function: types.FunctionType, pure: bool) -> None:
+        self.modules: set[str] = set()  # The names of the modules whose values were hashed.
+        self._function, self._pure = function, pure
+        self._hash = hashlib.sha256()
+        # A function that takes the run's seed is trusted to draw its random numbers from it.
+        self._seeded = not pure and "seed" in inspect.signature(function).parameters
+        self._seen: dict[int, tuple[int, object]] = {}  # Holding an object keeps its id unique.
         self._libraries: set[str] = set()
         self._texts: set[str] = set()
 
-    def add_function(self, function: types.FunctionType) -> None:
+    def digest(self, texts: Iterable[str]) -> str:
+        """Return the digest, or raise `Indescribable`. `texts` may name further files to cover."""
+        try:
+            self._add_function(self._function)
+        except RecursionError:
+            raise Indescribable("reads a value that is nested too deeply to be recorded") from None
+        if not self._pure:
+            self._add_libraries_and_files(texts)
+        return self._hash.hexdigest()
+
+    def _add_function(self, function: types.FunctionType) -> None:
         self._write("function", code.text_of(function))
-        self._send_by_value(function.__module__)
+        self.modules.add(function.__module__)
         self._add_all([function.__defaults__, function.__kwdefaults__, vars(function)])
         for each in code.nested(function.__code__):
             self._texts.update(_strings(each.co_consts))
@@ -90,7 +89,7 @@ class _Description:
         for use in code.uses(function):
             self._add_use(use, scope)
 
-    def add_surroundings(self, texts: Iterable[str]) -> None:
+    def _add_libraries_and_files(self, texts: Iterable[str]) -> None:
         for top in sorted(self._libraries):
             self._write(top, library_version(top))
         starts_programs = bool(self._libraries & {"subprocess", "os", "posix", "nt"})
@@ -111,7 +110,7 @@ class _Description:
             if is_library(value.__name__) and sys.modules.get(value.__name__) is value:
                 self._add_library(".".join([value.__name__, *rest]))
                 return
-            self._send_by_value(value.__name__)
+            self.modules.add(value.__name__)
             value = getattr(value, rest.pop(0), None)
         if use.assigned or (rest and use.calls_changing_method and not callable(value)):
             raise Indescribable(f"changes {name}, which outlives a run")
@@ -187,7 +186,7 @@ class _Description:
         elif isinstance(value, types.ModuleType):
             self._add_module(value)
         elif kind is types.FunctionType and not is_library_file(value.__code__.co_filename):
-            self.add_function(value)
+            self._add_function(value)
         elif name := library_name(value):
             self._add_library(name)
         elif isinstance(value, type):
@@ -198,7 +197,7 @@ class _Description:
     def _add_module(self, module: types.ModuleType) -> None:
         """A module that is passed around whole, so that any part of it may be read."""
         if not is_library(module.__name__):
-            self._send_by_value(module.__name__)
+            self.modules.add(module.__name__)
             self._add_all(each for each in vars(module).items() if not each[0].startswith("__"))
         elif self._pure:
             raise Opaque
@@ -208,21 +207,13 @@ class _Description:
     def _add_class(self, kind: type) -> None:
         if not kind.__flags__ & (1 << 9):  # Not a heap type: it is written in C.
             raise Opaque
-        self._send_by_value(kind.__module__)
+        self.modules.add(kind.__module__)
         members = (each for each in vars(kind).items() if not is_machinery(*each))
         self._add_all([kind.__bases__, *members])
 
-    def _send_by_value(self, module_name: str) -> None:
-        """Have workers get the values that were described, and not import the module anew."""
-        module = sys.modules.get(module_name or "")
-        if module and module_name != "__main__" and not is_library(module_name):
-            import cloudpickle
-
-            cloudpickle.register_pickle_by_value(module)
-
     def _write(self, *texts: str) -> None:
         for text in texts:
-            self.hash.update(f"{len(text)}:{text}".encode(errors="backslashreplace"))
+            self._hash.update(f"{len(text)}:{text}".encode(errors="backslashreplace"))
 
 
 def _strings(values: Iterable[Any]) -> Iterator[str]:

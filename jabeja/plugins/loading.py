@@ -19,7 +19,7 @@ from jabeja.core.settings import DIGEST_MARK
 from jabeja.core.user_function import Signature, UserFunction, at_users_line
 from jabeja.graphs.text import read_text, user_path
 from jabeja.plugins.format_1 import former_digest
-from jabeja.plugins.identity import digest_of
+from jabeja.plugins.identity import FunctionHasher
 from jabeja.plugins.objects import Indescribable
 from jabeja.plugins.params import declared_params
 
@@ -52,8 +52,9 @@ def load_function(
         function, preset = _unwrapped(source)
     name = prefix + function.__name__
 
+    hasher = FunctionHasher(function, signature.pure)
     try:
-        digest, unrecorded = digest_of(function, signature.pure, texts)[:_DIGEST_LENGTH], ""
+        digest, unrecorded = hasher.digest(texts)[:_DIGEST_LENGTH], ""
     except Indescribable as reason:
         digest, unrecorded = uuid.uuid4().hex[:_DIGEST_LENGTH], str(reason)
     former = former_digest(function, text)
@@ -63,7 +64,7 @@ def load_function(
             f"{name}{DIGEST_MARK}{digest}: restore that version, or drop {DIGEST_MARK}{wanted}"
         )
     label, former_label = f"{name}{DIGEST_MARK}{digest}", f"{name}{DIGEST_MARK}{former}"
-    loaded = UserFunction(label, function, former_label=former_label, unrecorded=unrecorded)
+    loaded = UserFunction(label, function, former_label, unrecorded, tuple(hasher.modules))
     loaded = replace(loaded, params=declared_params(loaded, signature, preset))
     return replace(loaded, like=signature.like(loaded))
 

@@ -6,6 +6,7 @@ import pickle
 import sys
 import threading
 import types
+from collections.abc import Iterable
 from contextlib import ExitStack, suppress
 from typing import Any
 
@@ -13,6 +14,7 @@ import cloudpickle
 
 from jabeja.core.errors import JabejaError
 from jabeja.core.libraries import is_library
+from jabeja.core.user_function import UserFunction
 
 _registry = threading.Lock()  # cloudpickle has one registry for all threads.
 _PYTHON = bytes(sys.version_info[:2])  # Starts each pickle, as bytecode is for one version only.
@@ -21,21 +23,15 @@ _PYTHON = bytes(sys.version_info[:2])  # Starts each pickle, as bytecode is for 
 def dumps(value: object) -> bytes:
     """Pickle a value, with the code and variables that it uses from the user's own modules.
 
-    Importing those at the other end would miss whatever was assigned since their import, and may
-    not be possible there. It is the last resort, for a module that holds something unpicklable.
-    Raises `JabejaError` if that fails too.
+    Importing those modules at the other end would miss whatever was assigned since their import,
+    and may not be possible there. If one holds something unpicklable, the last resort is to import
+    all but those that a function's digest read. Raises `JabejaError` if that fails too.
     """
     with _registry:
-        with suppress(Exception), ExitStack() as registered:
-            skipped = {"__main__", *cloudpickle.list_registry_pickle_by_value()}
-            for name, module in list(sys.modules.items()):
-                own_name = getattr(module, "__name__", None) if "." not in name else None
-                if name == own_name and name not in skipped and not is_library(name):
-                    cloudpickle.register_pickle_by_value(module)
-                    registered.callback(cloudpickle.unregister_pickle_by_value, module)
-            return _dumps(value)
+        with suppress(Exception):
+            return _dumps(value, [name for name in sys.modules.copy() if "." not in name])
         try:
-            return _dumps(value)
+            return _dumps(value, [])
         except Exception as error:
             raise JabejaError(
                 f"your function uses something that cannot be sent to the process that runs it "
@@ -56,14 +52,33 @@ def loads(pickled: bytes) -> Any:
 
 
 class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
+    """A pickler that registers modules with cloudpickle only until `cleanup` is closed."""
+
+    def __init__(self, file: io.BytesIO, cleanup: ExitStack) -> None:
+        super().__init__(file)
+        self._cleanup = cleanup
+
+    def send_by_value(self, module_names: Iterable[str]) -> None:
+        """Register the user's own modules among these, unless they are registered already."""
+        for name in set(module_names) - {"__main__", *cloudpickle.list_registry_pickle_by_value()}:
+            module = sys.modules.get(name)
+            if name and getattr(module, "__name__", None) == name and not is_library(name):
+                cloudpickle.register_pickle_by_value(module)
+                self._cleanup.callback(cloudpickle.unregister_pickle_by_value, module)
+
     def reducer_override(self, value: object) -> Any:
+        if isinstance(value, UserFunction):
+            self.send_by_value(value.modules)
         if isinstance(value, types.CodeType):  # cloudpickle drops the file name, which errors cite.
             return marshal.loads, (marshal.dumps(value),)
         return super().reducer_override(value)
 
 
-def _dumps(value: object) -> bytes:
+def _dumps(value: object, by_value: Iterable[str]) -> bytes:
     file = io.BytesIO()
-    file.write(_PYTHON)
-    _Pickler(file).dump(value)
+    with ExitStack() as cleanup:
+        pickler = _Pickler(file, cleanup)
+        pickler.send_by_value(by_value)
+        file.write(_PYTHON)
+        pickler.dump(value)
     return file.getvalue()
