@@ -1,4 +1,4 @@
-"""Tells installed libraries from the user's own code."""
+"""Tests that tell installed libraries from the user's own code."""
 
 import sys
 import sysconfig
@@ -10,7 +10,7 @@ _LIBRARY_ROOTS = (Path(sysconfig.get_path("stdlib")).resolve(), Path(__file__).r
 
 
 def is_library(module_name: str) -> bool:
-    """Whether the module that is loaded under this name belongs to Python or to a library."""
+    """Tell whether the module loaded under this name belongs to Python or to a library."""
     top = module_name.partition(".")[0]
     module = sys.modules.get(top)
     if module is None or top == "__main__":
@@ -23,7 +23,7 @@ def is_library(module_name: str) -> bool:
 
 @cache
 def is_library_file(file: str) -> bool:
-    """Whether a source file, as a code object names it, belongs to Python or to a library."""
+    """Tell whether a source file, as a code object names it, is Python's or a library's."""
     if file.startswith("<"):
         return file.startswith("<frozen")
     path = Path(file).resolve()
@@ -31,7 +31,7 @@ def is_library_file(file: str) -> bool:
 
 
 def library_version(top: str) -> str:
-    """The version of the library with this import name. Python's own modules have none."""
+    """Return the version of the library with this import name, or "" for Python's own modules."""
     if top in sys.stdlib_module_names:
         return ""
     if isinstance(version := getattr(sys.modules.get(top), "__version__", None), str):

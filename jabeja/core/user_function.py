@@ -14,12 +14,12 @@ from jabeja.core.errors import JabejaError
 
 @dataclass(frozen=True)
 class Signature:
-    """How the user's function for one setting is called."""
+    """The calling convention of the user's function for one setting."""
 
     noun: str  # With its article, for messages: "an acceptance rule".
-    arguments: tuple[str, ...]  # What it may ask for. Any other needs a default, and is a param.
-    positional: bool = False  # It takes all of `arguments`, in order and under any names.
-    pure: bool = True  # Its result follows from its arguments: it reads no file and draws nothing.
+    arguments: tuple[str, ...]  # The arguments on offer. Any other is a param, with a default.
+    positional: bool = False  # Whether all of `arguments` are passed, in order and unnamed.
+    pure: bool = True  # Whether the function must read no file and draw no random numbers.
     # Names the built-in option that is most like a function, and whose defaults it takes.
     like: Callable[["UserFunction"], str] = lambda function: ""
 
@@ -28,7 +28,7 @@ class Signature:
 class UserFunction:
     """A user's rule, schedule or partitioner."""
 
-    label: str  # `name@digest`. It changes whenever the function's behaviour may.
+    label: str  # `name@digest`, which changes whenever the function's behaviour may.
     function: Callable[..., Any]
     former_label: str = ""  # The label that stores, studies and presets of format 1 gave it.
     unrecorded: str = ""  # Why no digest can cover it, as in "draws random numbers of its own".
@@ -38,12 +38,12 @@ class UserFunction:
 
     @property
     def cacheable(self) -> bool:
-        """Whether its label lasts. If not, the digest is random, and no later run shares it."""
+        """Whether the label is reproducible. If not, no later run shares its random digest."""
         return not self.unrecorded
 
     @property
     def where(self) -> str:
-        """The file and line of its definition."""
+        """The file and line of the function's definition."""
         code = self.function.__code__
         return f"{code.co_filename}, line {code.co_firstlineno}"
 
@@ -61,7 +61,7 @@ class UserFunction:
 
     @cached_property
     def arguments(self) -> tuple[str, ...]:
-        """The names of all its arguments."""
+        """The names of all the function's arguments."""
         return tuple(inspect.signature(self.function).parameters)
 
 

@@ -1,4 +1,4 @@
-"""What a function's code says: its source text, and the outside names that it reads or changes."""
+"""Static analysis of a function: its source text, and the outside names that it uses."""
 
 import ast
 import dis
@@ -20,7 +20,7 @@ class Use(NamedTuple):
     """One use of a global or enclosed name."""
 
     path: tuple[str, ...]  # The name and the attributes that follow it, as in `np.linalg.norm`.
-    assigned: bool  # To itself, to an attribute of it or to an item of it.
+    assigned: bool  # Whether the name, or an attribute or item of its value, is assigned to.
 
     @property
     def calls_changing_method(self) -> bool:
@@ -28,7 +28,7 @@ class Use(NamedTuple):
 
 
 def nested(code: types.CodeType) -> Iterator[types.CodeType]:
-    """The code, and that of every function, class and comprehension inside it."""
+    """Yield a code object, and those of all functions, classes and comprehensions inside it."""
     yield code
     for constant in code.co_consts:
         if isinstance(constant, types.CodeType):
@@ -36,7 +36,7 @@ def nested(code: types.CodeType) -> Iterator[types.CodeType]:
 
 
 def uses(function: types.FunctionType) -> list[Use]:
-    """Every use of an outside name, in an order that is the same in every version of Python."""
+    """List the function's uses of global and enclosed names, in the same order in every Python."""
     found, enclosed = set(), function.__code__.co_freevars
     for code in nested(function.__code__):
         steps = [s for s in dis.get_instructions(code) if s.opname != "EXTENDED_ARG"]
@@ -54,7 +54,7 @@ def uses(function: types.FunctionType) -> list[Use]:
 
 
 def _assigns(following: list[str]) -> bool:
-    """Whether these instructions, after `x`, are `x.a = `, `x.a += `, `x[i] = ` or `x[i] += `."""
+    """Tell whether the opcodes after `x` mean `x.a = `, `x.a += `, `x[i] = ` or `x[i] += `."""
     to_item = following[0].startswith("LOAD") and (
         following[1] == "STORE_SUBSCR" or following[1:] == ["COPY", "COPY"]
     )
@@ -62,15 +62,16 @@ def _assigns(following: list[str]) -> bool:
 
 
 def imports(function: types.FunctionType) -> list[str]:
-    """The modules that the function imports when it is called."""
+    """List the modules that the function imports when it is called."""
     steps = (step for code in nested(function.__code__) for step in dis.get_instructions(code))
     return sorted({step.argval for step in steps if step.opname == "IMPORT_NAME"})
 
 
 def text_of(function: types.FunctionType) -> str:
-    """The function's source, or its bytecode if no source is found that compiles to this code.
+    """Return the function's source, or its bytecode if no source compiles to this code.
 
-    Source is the same in every version of Python. Its file may have been edited since it was run.
+    Source is preferred because it is the same in every version of Python. It is compiled and
+    compared because its file may have been edited since the function was defined.
     """
     code = function.__code__
     file = "".join(linecache.getlines(code.co_filename, function.__globals__))
@@ -81,12 +82,12 @@ def text_of(function: types.FunctionType) -> str:
     except (SyntaxError, ValueError):
         return _bytecode(code)
     place = code.co_name, code.co_firstlineno
-    twins = [each for each in nested(compiled) if (each.co_name, each.co_firstlineno) == place]
-    if code not in twins:
+    on_line = [each for each in nested(compiled) if (each.co_name, each.co_firstlineno) == place]
+    if code not in on_line:
         return _bytecode(code)
     nodes = (node for node in ast.walk(tree) if _place(node) == place)
     # Several lambdas can share a line.
-    return repr([twins.index(code), *(ast.get_source_segment(file, node) for node in nodes)])
+    return repr([on_line.index(code), *(ast.get_source_segment(file, node) for node in nodes)])
 
 
 def _place(node: ast.AST) -> tuple[str, int] | None:

@@ -1,6 +1,6 @@
-"""The digest that format 1 gave a function, by which its studies and presets still name it.
+"""The digest that storage format 1 gave a function, by which old studies and presets name it.
 
-It misses some edits, so no new run is stored under it. It must never change.
+This digest misses some edits, so no new run is stored under it. It must never change.
 """
 
 import hashlib
@@ -23,7 +23,7 @@ def former_digest(function: types.FunctionType, file_text: str) -> str:
 
 
 def _behavior(value: object, seen: set[int], names: tuple[str, ...] = ()) -> Iterator[str]:
-    """A description of a function's code and of every value that it reads from outside."""
+    """Yield texts that describe a function's code and each value that it reads from outside."""
     value = getattr(value, "py_func", value)
     if isinstance(value, types.FunctionType):
         if id(value) in seen:

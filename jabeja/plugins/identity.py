@@ -39,7 +39,7 @@ _RANDOM = re.compile(r"\b_?(random|secrets|uuid|rvs|qmc)\b")
 _IMPURE = re.compile(
     r"\b(open|input|id|hash|io|load\w*|genfromtxt|fromfile|memmap|read_\w+|now|today)\b"
 )
-# These reach values that no reading of the code can find.
+# Names that reach values which no static analysis can find.
 _DYNAMIC = re.compile(
     r"builtins\.(eval|exec|globals|__import__)$|importlib\b|sys\.(modules|argv)|os\.(getenv|environ)"
 )
@@ -102,7 +102,7 @@ class FunctionHasher:
                     raise Indescribable(f"names {file}, which cannot be read") from None
 
     def _add_use(self, use: code.Use, scope: dict[str, Any]) -> None:
-        """Follow `a.b.c` through modules, so that only what is read from them counts."""
+        """Hash the value of a name such as `a.b.c`. Of a module, only the part read counts."""
         (name, *rest), dotted = use.path, ".".join(use.path)
         value = scope.get(name)
         self._write(dotted, str(name in scope))
@@ -122,11 +122,11 @@ class FunctionHasher:
     def _add_import(self, name: str, function: types.FunctionType) -> None:
         try:
             importlib.import_module(name)
-        except Exception:  # The run will say why.
+        except Exception:  # The run will report the import's own error.
             raise Indescribable(f"imports {name}, which cannot be loaded") from None
         if not is_library(name):
             raise Indescribable(f"imports {name} inside the function, and not at the top")
-        # The module is a local name there, so any name in the code may be one of its own.
+        # The module is a local name there, so any name in the code may be its attribute.
         for each in code.nested(function.__code__):
             for attribute in each.co_names:
                 self._add_library(f"{name}.{attribute}", recorded=False)
@@ -139,7 +139,7 @@ class FunctionHasher:
             name = dotted.removeprefix("builtins.") if recorded else top
             raise Indescribable(f"uses {name}, whose result cannot be recorded")
         self._libraries.add(top)
-        if recorded:  # Less the modules in between, which move from version to version.
+        if recorded:  # The submodules in between are left out, as they move between versions.
             self._write("library", top.lstrip("_"), dotted.rpartition(".")[2])
 
     def _check_draws(self, name: str) -> None:
@@ -195,7 +195,7 @@ class FunctionHasher:
             self._add_all(ingredients(value))
 
     def _add_module(self, module: types.ModuleType) -> None:
-        """A module that is passed around whole, so that any part of it may be read."""
+        """Hash a module that is passed around whole, so that any part of it may be read."""
         if not is_library(module.__name__):
             self.modules.add(module.__name__)
             self._add_all(each for each in vars(module).items() if not each[0].startswith("__"))
@@ -225,9 +225,9 @@ def _strings(values: Iterable[Any]) -> Iterator[str]:
 
 
 def _files_named(text: str, programs: bool) -> Iterator[Path]:
-    """The files that a text names. It may be a command line, if the function starts programs."""
+    """Yield the files that a text names. With `programs`, the text may be a command line."""
     for word in dict.fromkeys([text, *text.split()] if programs else [text]):
-        if os.path.isfile(word):  # noqa: PTH113 - It never raises.
+        if os.path.isfile(word):  # noqa: PTH113 - Unlike Path.is_file, this never raises.
             yield Path(word)
         elif programs and "\0" not in word and (program := shutil.which(word)):
             yield Path(program)

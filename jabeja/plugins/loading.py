@@ -1,4 +1,4 @@
-"""Loads a user's function from `FILE.py:NAME`, or takes it as it is, and gives it its label."""
+"""Loading of a user's function, given as an object or as `FILE.py:NAME`, and its label."""
 
 import importlib
 import linecache
@@ -29,7 +29,7 @@ _MODULE = "user_functions"  # No import finds it, so its functions travel to wor
 
 
 def names_function(value: object) -> bool:
-    """Whether a setting's value is a function, or is meant as the name of one in a file."""
+    """Tell whether a setting's value is a function, or has the form `FILE.py[:NAME]`."""
     return callable(value) or (isinstance(value, str) and bool(_REFERENCE.fullmatch(value)))
 
 
@@ -70,7 +70,7 @@ def load_function(
 
 
 def _unwrapped(value: Any) -> tuple[types.FunctionType, dict[str, Any]]:
-    """The plain function inside a compiled or partial one, and the keywords that were preset."""
+    """Return the plain function inside a numba or partial one, and the preset keywords."""
     preset = value.keywords if isinstance(value, partial) and not value.args else None
     function = value if preset is None else value.func
     if not isinstance(function := getattr(function, "py_func", function), types.FunctionType):
@@ -96,7 +96,7 @@ def _execute(path: Path, text: str) -> dict[str, Any]:
 def _importing_beside(path: Path, module: types.ModuleType) -> Iterator[None]:
     """Let a file import its neighbours, and forget them after, so that an edit is always seen."""
     folder, known, caching = str(path.resolve().parent), set(sys.modules), sys.dont_write_bytecode
-    sys.modules[_MODULE] = module  # Its dataclasses look for it there.
+    sys.modules[_MODULE] = module  # `dataclass` looks up a class's module there.
     sys.path.insert(0, folder)
     sys.dont_write_bytecode = True  # A .pyc file misses an edit made within the same second.
     importlib.invalidate_caches()
@@ -112,6 +112,7 @@ def _importing_beside(path: Path, module: types.ModuleType) -> Iterator[None]:
 
 
 def _pick(path: Path, names: dict[str, Any], name: str | None) -> Any:
+    """Return the file's function of this name or, without a name, its only function."""
     functions = {
         key: value
         for key, value in names.items()

@@ -1,4 +1,4 @@
-"""Takes apart the objects that a user's function reads, so that each can be described by value."""
+"""Decomposition of the objects that a user's function reads, so that they can be hashed."""
 
 import os
 import random
@@ -16,28 +16,28 @@ _PICKLE_PROTOCOL = 4
 
 
 class Indescribable(Exception):
-    """Why a function has no lasting identity, in words that follow its name."""
+    """A function cannot be given a digest. The message continues a sentence after its name."""
 
 
 class Opaque(Indescribable):
-    """A value with no description. The use that led to it says which."""
+    """A value cannot be hashed. Code that knows the value's name raises a better message."""
 
     def __str__(self) -> str:
         return "has a default or an attribute whose value cannot be recorded"
 
 
 def is_generator(value: object) -> bool:
-    """Whether a value is a generator of random numbers."""
+    """Tell whether a value is a generator of random numbers."""
     kinds = random.Random, np.random.Generator, np.random.RandomState, np.random.BitGenerator
     return isinstance(value, kinds)  # Named only here, since `np.random` is slow to import.
 
 
 def library_name(value: Any) -> str | None:
-    """The dotted name under which a library offers this very function or class, if one does."""
+    """Return the dotted name under which a library offers this function or class, or None."""
     name = getattr(value, "__qualname__", None) or getattr(value, "__name__", None)
     if isinstance(value, np.ufunc) and getattr(np, str(name), None) is value:
         return f"numpy.{name}"
-    home = getattr(value, "__module__", None) or "scipy.special"  # Its ufuncs do not say.
+    home = getattr(value, "__module__", None) or "scipy.special"  # SciPy's ufuncs name no module.
     if not isinstance(name, str) or not isinstance(home, str) or not is_library(home):
         return None
     found: Any = sys.modules.get(home)
@@ -47,7 +47,7 @@ def library_name(value: Any) -> str | None:
 
 
 def ingredients(value: Any) -> list[Any]:
-    """What a value is made from: what it wraps, or else what pickle would rebuild it from."""
+    """Return what a value wraps, or else what pickle would rebuild it from."""
     if isinstance(value, property | cached_property):
         return [value.fget if isinstance(value, property) else value.func]
     if isinstance(value, staticmethod | classmethod):
@@ -58,7 +58,7 @@ def ingredients(value: Any) -> list[Any]:
     if hasattr(type(value), "cache_info") or hasattr(type(value), "inspect_types"):
         return [getattr(value, "py_func", None) or value.__wrapped__]
     if type(value).__module__.partition(".")[0] == "pandas" and hasattr(value, "axes"):
-        # Their pickles differ with the version, and with what else is installed.
+        # The pickles of pandas differ with its version, and with what else is installed.
         return [np.asarray(each) for each in (value, *value.axes)] + [getattr(value, "name", None)]
     if value is os.environ or isinstance(value, Iterator):
         raise Opaque
@@ -72,7 +72,7 @@ def ingredients(value: Any) -> list[Any]:
 
 
 def is_machinery(name: str, member: object) -> bool:
-    """Whether Python, `dataclass` or `Enum` put this member into a class, and not the user."""
+    """Tell whether Python, `dataclass` or `Enum` put this member into a class, not the user."""
     if isinstance(member, types.MemberDescriptorType) or name == "_abc_impl":
         return True
     function = getattr(member, "__func__", member)

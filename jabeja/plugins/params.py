@@ -1,4 +1,4 @@
-"""A function's own keywords, which users set, sweep and search as `params.NAME`."""
+"""The keyword arguments of a user's function, which are set and swept as `params.NAME`."""
 
 import inspect
 import numbers
@@ -53,9 +53,10 @@ def declared_params(
 def resolve_params(
     given: Mapping[str, Any], functions: Iterable[UserFunction]
 ) -> tuple[tuple[str, Value], ...]:
-    """The params of a run's functions, each as given or else at its default, sorted by name.
+    """Return the params of a run's functions, as given or else at their defaults, by name.
 
-    Values that none of the functions takes are left out, since another run's functions may.
+    Values that none of the functions takes are left out, since another run's functions may take
+    them.
     """
     values: dict[str, Value | None] = {}
     for function in functions:
@@ -70,7 +71,7 @@ def resolve_params(
 
 
 def unknown_param(name: str, known: Iterable[str]) -> JabejaError:
-    """The error for a param that none of a command's functions takes."""
+    """Make the error for a param that none of a command's functions takes."""
     if keys := [PARAMS + each for each in known]:
         return unknown("key", PARAMS + name, keys)
     return JabejaError(
@@ -80,7 +81,7 @@ def unknown_param(name: str, known: Iterable[str]) -> JabejaError:
 
 
 def _checked(key: str, value: Any, default: Any) -> Any:
-    """A value in canonical form. It must be of its default's kind, though 1 may stand for 1.0."""
+    """Return a value in canonical form. It must have its default's type, but 1 may mean 1.0."""
     if isinstance(value, np.generic):
         value = value.item()
     like = value if default is None else default

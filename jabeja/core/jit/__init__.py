@@ -1,1 +1,1 @@
-"""How the package uses numba: its decorators and cache, its clock, and the notice of compiling."""
+"""Support for numba: decorators with a disk cache, a clock, and the notice that it compiles."""

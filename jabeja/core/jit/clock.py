@@ -1,4 +1,4 @@
-"""The time that numba spends compiling: kept out of a run's seconds, and explained to the user."""
+"""A clock that leaves out numba's compile time, and a listener that announces compilations."""
 
 import threading
 import time
@@ -18,7 +18,7 @@ _compiler = _CompilerTime()
 
 
 class _CompilerClock(event.Listener):  # type: ignore[misc]
-    """Adds up the time that each thread spends compiling or loading compiled code."""
+    """A listener that adds up each thread's time in compiling or loading compiled code."""
 
     def on_start(self, _: object) -> None:
         if _compiler.depth == 0:
@@ -32,7 +32,7 @@ class _CompilerClock(event.Listener):  # type: ignore[misc]
 
 
 class _Announcer(event.Listener):  # type: ignore[misc]
-    """Reports the compilations that take long. A cache hit raises no such event."""
+    """A listener that announces long compilations. A cache hit raises no such event."""
 
     def on_start(self, started: Any) -> None:
         if (function := started.data["dispatcher"].py_func) in worth_announcing:
@@ -48,5 +48,5 @@ event.register("numba:compile", _Announcer())
 
 
 def clock() -> float:
-    """This thread's processor time in seconds, less what it spent in the compiler."""
+    """Return this thread's processor time in seconds, less what it spent in the compiler."""
     return time.thread_time() - _compiler.seconds

@@ -1,4 +1,4 @@
-"""How the package uses numba: three decorators, and a cache that cannot go stale."""
+"""The package's three numba decorators, and a disk cache that cannot go stale."""
 
 import hashlib
 from collections.abc import Callable
@@ -16,6 +16,8 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 OPTIONS = {"nogil": True, "error_model": "numpy"}
 # For a function that makes no arrays, and so can do without reference counts on those it is given.
 NO_ALLOCATION: dict[str, Any] = {"_nrt": False}
+_INNER = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, **OPTIONS}
+_INLINED = {"forceinline": True, **_INNER, **NO_ALLOCATION}
 
 _ROOT = Path(__file__).parents[2]
 _TESTED_NUMBA = (0, 68)  # The release in which loading a standalone function is known to be safe.
@@ -48,7 +50,7 @@ def jit(
 
 def _guard_loading(stored: Any, standalone: bool) -> None:
     """Take a damaged cache file for a missing one. numba has no public hook, and would raise."""
-    # numba's own way first loads its whole compiler, and SciPy: a third of a short command's time.
+    # numba's loader first imports its whole compiler, and SciPy: a third of a short command's time.
     direct = standalone and numba.version_info.short == _TESTED_NUMBA
     load = getattr(stored, "_load_overload", None) if direct else None
     load = load or stored.load_overload
@@ -68,8 +70,7 @@ def _guard_loading(stored: Any, standalone: bool) -> None:
 
 def inner(function: Function) -> Function:
     """Compile a function that only other compiled functions call. It is cached with them."""
-    options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, **OPTIONS}
-    return cast(Function, numba.njit(**options)(function))
+    return cast(Function, numba.njit(**_INNER)(function))
 
 
 def inline(function: Function) -> Function:
@@ -77,12 +78,11 @@ def inline(function: Function) -> Function:
 
     Counting references to each array of a tuple at each call would cost more than the work itself.
     """
-    options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, **OPTIONS, **NO_ALLOCATION}
-    return cast(Function, numba.njit(forceinline=True, **options)(function))
+    return cast(Function, numba.njit(**_INLINED)(function))
 
 
 def _package_of(function: Callable[..., Any]) -> Path:
-    """The folder of the algorithm, or else of the subpackage, that a function belongs to."""
+    """Return the folder of the algorithm, or else of the top subpackage, that has a function."""
     folder = Path(function.__code__.co_filename).parent
     roots = (_ROOT / "algorithms", _ROOT)
     return next((each for each in (folder, *folder.parents) if each.parent in roots), folder)

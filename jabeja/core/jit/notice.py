@@ -1,11 +1,11 @@
-"""Whether numba is compiling for this command. It does not import numba, which is slow to load."""
+"""The one-time notice that numba is compiling. This module avoids the slow import of numba."""
 
 import sys
 import threading
 
 MESSAGE = "Compiling the engine for these settings. It is done only once."
 
-_unannounced = threading.Lock()  # Taken for good by whoever announces.
+_unannounced = threading.Lock()  # Acquired by the first announcement, and never released.
 _under_way: set[object] = set()
 
 
@@ -16,7 +16,7 @@ def begin(compilation: object) -> None:
 
 
 def announce() -> None:
-    """Explain the first compilation, here or in a worker."""
+    """Print the notice, unless it has been printed. The compilation may be a worker's."""
     if _unannounced.acquire(blocking=False):
         print(MESSAGE, file=sys.stderr, flush=True)
 
@@ -27,7 +27,7 @@ def end(compilation: object) -> None:
 
 
 def under_way() -> bool:
-    """Whether any compilation has begun and not ended."""
+    """Tell whether any compilation has begun and not ended."""
     return bool(_under_way)
 
 

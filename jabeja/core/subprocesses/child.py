@@ -1,4 +1,4 @@
-"""A Python process that calls functions for this one.
+"""The parent's handle on a Python process that calls functions for it.
 
 `multiprocessing` and loky cannot end one call with all that it started, and leave their workers
 open to the terminal's Ctrl-C. The former also makes users' scripts guard their main module.
@@ -95,16 +95,16 @@ class Child:
         """Call an importable function in the process, and return or raise what it does.
 
         `while_waiting` is called several times a second, and may raise to give up. After that,
-        `Crashed` or `TimedOut`, the child is of no more use and must be closed.
+        or after `Crashed` or `TimedOut`, the child is of no more use and must be closed.
         """
         call = pickle.dumps((function, arguments), pickle.HIGHEST_PROTOCOL)
         requests = cast(IO[bytes], self._process.stdin)
-        with suppress(OSError, ValueError):  # It is dead or closed, as will be found below.
+        with suppress(OSError, ValueError):  # The loop below reports a dead or closed child.
             pickle.dump((list(map(str, sys.path)), call), requests, pickle.HIGHEST_PROTOCOL)
             requests.flush()
         began = time.monotonic()
         while True:
-            # Its own children may hold the pipe open, so the pipe's end is not the only sign.
+            # The child's own children may hold the pipe open after it has died.
             ended = self._process.poll() is not None
             try:
                 reply = self._replies.get(timeout=min(_POLL_SECONDS, timeout or _POLL_SECONDS))
@@ -125,11 +125,11 @@ class Child:
                 raise TimedOut
 
     def is_alive(self) -> bool:
-        """Whether the process has neither been closed nor died."""
+        """Tell whether the process has neither been closed nor died."""
         return self._end.alive and self._process.poll() is None
 
     def has_children(self) -> bool:
-        """Whether any process that it started is still there."""
+        """Tell whether any process that the child started still exists."""
         import psutil
 
         with suppress(psutil.Error):
@@ -137,7 +137,7 @@ class Child:
         return False
 
     def output(self) -> str:
-        """What the process has printed since this was last asked, or the end of it if long."""
+        """Return what the process has printed since the last call, or only the end if long."""
         with suppress(OSError), self._log.open("r+b") as log:
             end = log.seek(0, os.SEEK_END)
             start = log.seek(max(self._read_up_to, end - _MOST_OUTPUT))
@@ -172,7 +172,7 @@ def _read_replies(pipe: IO[bytes], replies: "queue.SimpleQueue[Any]") -> None:
 def _end(
     process: "subprocess.Popen[bytes]", watcher: "subprocess.Popen[bytes]", folder: Path
 ) -> None:
-    if process.returncode is None:  # Or its id may be another process's by now.
+    if process.returncode is None:  # Once it is reaped, its id may be another process's.
         guard.kill_tree(process.pid)
     guard.kill_group(process.pid)
     process.wait()

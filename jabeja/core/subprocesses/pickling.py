@@ -1,4 +1,4 @@
-"""Pickles users' functions, so that another process or machine runs what this one would."""
+"""Pickling of users' functions, so that another process or machine runs what this one would."""
 
 import io
 import marshal

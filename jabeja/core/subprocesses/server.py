@@ -50,7 +50,7 @@ def serve() -> None:
 
 
 def _portable(error: Exception) -> Exception:
-    """The error itself if it survives pickling, and else one with its text."""
+    """Return the error itself if it survives pickling, or else a `RuntimeError` with its text."""
     try:
         pickle.loads(pickle.dumps(error))
     except Exception:

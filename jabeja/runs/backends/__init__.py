@@ -1,1 +1,1 @@
-"""Where runs are computed: on threads, in processes or on a Dask cluster. See docs/cluster.md."""
+"""The backends that compute runs: threads, processes or a Dask cluster. See docs/cluster.md."""

@@ -1,8 +1,8 @@
-"""Sends jobs in batches, since a cluster spends longer on a task than a short run takes.
+"""Batching of jobs, since a cluster spends longer on a task than a short run takes.
 
-A batch is sized by the time that the last one's runs took. Runs differ, so a batch may still meet
-a long one. It is then overdue: it starts no further job, and the client collects its answers so
-far and sends its other jobs elsewhere.
+A batch is sized by the time that the previous batch's runs took. Runs differ, so a batch may still
+meet a long one. The batch is then *overdue*: it starts no further job, and the client collects its
+answers so far and sends its other jobs elsewhere.
 """
 
 import math
@@ -22,8 +22,8 @@ _OVERDUE_SECONDS = 2 * _BATCH_SECONDS
 _LARGEST_BATCH = 1000
 
 
-class Report(NamedTuple):
-    """What became of a batch."""
+class BatchReport(NamedTuple):
+    """A worker's report on a batch that is finished or overdue."""
 
     batch: int
     answers: list[Answer]
@@ -32,11 +32,11 @@ class Report(NamedTuple):
 
 
 class Batches:
-    """The client's account of which jobs are waiting, and which are in which batch."""
+    """The client's record of which jobs are waiting, and which are in which batch."""
 
-    def __init__(self, jobs: Sequence[Job], seconds_a_job: float = _BATCH_SECONDS) -> None:
-        self.seconds_a_job = seconds_a_job
-        self.unsettled = {job.id for job in jobs}  # Neither answered nor given up.
+    def __init__(self, jobs: Sequence[Job], seconds_per_job: float = _BATCH_SECONDS) -> None:
+        self.seconds_per_job = seconds_per_job
+        self.unsettled = {job.id for job in jobs}  # Jobs neither answered nor given up.
         self.sent: dict[int, list[Job]] = {}
         self._waiting = deque(jobs)
         self._losses: Counter[str] = Counter()
@@ -46,9 +46,9 @@ class Batches:
         """Number and return the next batch, unless `at_once` are out or no job is waiting."""
         if len(self.sent) >= at_once or not self._waiting:
             return None
-        timed = _BATCH_SECONDS / max(self.seconds_a_job, _BATCH_SECONDS / _LARGEST_BATCH)
+        in_time = _BATCH_SECONDS / max(self.seconds_per_job, _BATCH_SECONDS / _LARGEST_BATCH)
         # The last jobs are shared out, so that all workers finish together.
-        size = min(max(int(timed), 1), math.ceil(len(self._waiting) / at_once))
+        size = min(max(int(in_time), 1), math.ceil(len(self._waiting) / at_once))
         jobs = [self._waiting.popleft()]
         # A job that was lost goes alone, since it may be what kills its worker.
         while len(jobs) < size and not {jobs[0].id, self._waiting[0].id} & self._losses.keys():
@@ -57,13 +57,16 @@ class Batches:
         self.sent[self._numbered] = jobs
         return self._numbered, jobs
 
-    def settle(self, report: Report, *, final: bool) -> list[Answer]:
-        """Return the answers that are new, and put the jobs that were not begun back in line."""
+    def settle(self, report: BatchReport, *, final: bool) -> list[Answer]:
+        """Return a report's new answers, and queue again the jobs that were not begun.
+
+        `final` is false for an overdue batch, whose last job is still running.
+        """
         if report.batch not in self.sent:
             return []
         answers = [answer for answer in report.answers if answer.id in self.unsettled]
         self.unsettled -= {answer.id for answer in answers}
-        self.seconds_a_job = report.seconds / report.started
+        self.seconds_per_job = report.seconds / report.started
         jobs = self.sent.pop(report.batch)
         if not final:
             self.sent[report.batch], jobs = jobs[: report.started], jobs[report.started :]
@@ -84,7 +87,7 @@ class Batches:
 
 
 @dataclass(eq=False)
-class _Running:
+class _RunningBatch:
     owner: str
     number: int
     size: int
@@ -96,20 +99,20 @@ class _Running:
     def seconds(self) -> float:
         return time.monotonic() - self.began
 
-    def report(self) -> Report:
-        return Report(self.number, self.answers.copy(), self.started, self.seconds)
+    def report(self) -> BatchReport:
+        return BatchReport(self.number, self.answers.copy(), self.started, self.seconds)
 
 
-_running: set[_Running] = set()
+_running: set[_RunningBatch] = set()
 
 
 def compute(owner: str, number: int, pickled_jobs: bytes) -> bytes:
-    """Compute a batch until it is done or overdue, and return its pickled `Report`.
+    """Compute a batch until it is done or overdue, and return its pickled `BatchReport`.
 
-    Both are pickled here, as Dask would search through every field of every job.
+    Jobs and report travel as bytes, as Dask would otherwise search every field of every job.
     """
     jobs: list[Job] = pickle.loads(pickled_jobs)
-    batch = _Running(owner, number, len(jobs))
+    batch = _RunningBatch(owner, number, len(jobs))
     _running.add(batch)
     try:
         for job in jobs:
@@ -122,7 +125,7 @@ def compute(owner: str, number: int, pickled_jobs: bytes) -> bytes:
         _running.discard(batch)
 
 
-def overdue(owner: str) -> list[Report]:
-    """Report on the overdue batches that have answers or jobs to spare. Safe from any thread."""
+def overdue(owner: str) -> list[BatchReport]:
+    """Report on the overdue batches of more than one job. Safe to call from any thread."""
     batches = [each for each in _running.copy() if each.owner == owner and each.size > 1]
     return [each.report() for each in batches if each.started and each.seconds > _OVERDUE_SECONDS]

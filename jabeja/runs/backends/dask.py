@@ -1,4 +1,4 @@
-"""Workers on a Dask cluster. They share no files with the client."""
+"""The backend whose workers are on a Dask cluster, and share no files with the client."""
 
 import logging
 import pickle
@@ -15,22 +15,22 @@ import distributed
 from jabeja.core.errors import JabejaError, JabejaWarning
 from jabeja.runs import worker
 from jabeja.runs.backends import batches, dask_inputs
-from jabeja.runs.backends.batches import Batches, Report
+from jabeja.runs.backends.batches import Batches, BatchReport
 from jabeja.runs.backends.interface import Backend, Update, take_all
 from jabeja.runs.backends.local_cluster import local_cluster
 from jabeja.runs.worker import Job, Status
 
 _CONNECT_SECONDS = 5
 _POLL_SECONDS = 0.5
-_BATCHES_A_THREAD = 2  # One to compute, and one on its way.
+_BATCHES_PER_THREAD = 2  # One to compute, and one on its way.
 
 
-class _Polled(NamedTuple):
-    """What a worker says when asked."""
+class _PollReply(NamedTuple):
+    """A worker's reply to the client's periodic poll."""
 
     threads: int
     status: Status
-    overdue: list[Report]
+    overdue: list[BatchReport]
 
 
 class Cluster(Backend):
@@ -41,11 +41,11 @@ class Cluster(Backend):
         self._address = address or "127.0.0.1"
         self._checked: dict[str, str] = {}
         self._sent: set[str] = set()
-        self._seconds_a_job = float("inf")  # Until it is measured, jobs go singly.
-        with ExitStack() as resources, self._explained("cannot reach the Dask scheduler"):
+        self._seconds_per_job = float("inf")  # Jobs go singly until one has been timed.
+        with ExitStack() as resources, self._errors_as("cannot reach the Dask scheduler"):
             for log in map(logging.getLogger, ("distributed", "distributed.client")):
                 resources.callback(log.setLevel, log.level)
-                log.setLevel(logging.CRITICAL)  # We say what went wrong, and in one line.
+                log.setLevel(logging.CRITICAL)  # `_errors_as` reports each failure in one line.
             target = address or resources.enter_context(local_cluster(workers))
             with warnings.catch_warnings(action="ignore"):  # Only the engine's version matters.
                 self._dask = distributed.Client(
@@ -58,7 +58,7 @@ class Cluster(Backend):
             warnings.warn(f"{self._address} has no workers yet: waiting", JabejaWarning, 1)
 
     def send(self, inputs: Mapping[str, object], versions: Mapping[str, str]) -> None:
-        with self._explained("cannot set up the Dask workers"):
+        with self._errors_as("cannot set up the Dask workers"):
             for algorithm, version in versions.items() - self._checked.items():
                 self._dask.run(worker.check_version, algorithm, version)
                 self._checked[algorithm] = version
@@ -67,49 +67,49 @@ class Cluster(Backend):
                 self._sent.update(new)
 
     def compute(self, jobs: Sequence[Job]) -> Generator[Update, None, None]:
-        account, owner = Batches(jobs, self._seconds_a_job), uuid.uuid4().hex
-        numbers: dict[Any, int] = {}  # Of the batches, by their futures.
-        news: queue.SimpleQueue[Any] = queue.SimpleQueue()  # Finished futures, and polls.
+        ledger, owner = Batches(jobs, self._seconds_per_job), uuid.uuid4().hex
+        numbers: dict[Any, int] = {}  # Each batch's number, by its future.
+        events: queue.SimpleQueue[Any] = queue.SimpleQueue()  # Finished futures and polls.
         statuses: list[Status] = []
-        with self._explained("lost the Dask cluster"), self._polling(owner, news):
-            while account.unsettled:
-                while batch := account.next(_BATCHES_A_THREAD * max(self._threads, 1)):
+        with self._errors_as("lost the Dask cluster"), self._polling(owner, events):
+            while ledger.unsettled:
+                while batch := ledger.next(_BATCHES_PER_THREAD * max(self._threads, 1)):
                     number, pickled = batch[0], pickle.dumps(batch[1])
                     key = f"jabeja-{uuid.uuid4().hex}"
                     future = self._dask.submit(batches.compute, owner, number, pickled, key=key)
                     numbers[future] = number
-                    future.add_done_callback(news.put)
+                    future.add_done_callback(events.put)
                 answers, given_up = [], 0
-                for item in take_all(news):
+                for item in take_all(events):
                     if isinstance(item, list):
-                        self._threads = sum(polled.threads for polled in item)
-                        statuses = [polled.status for polled in item]
-                        for report in (each for polled in item for each in polled.overdue):
-                            answers += account.settle(report, final=False)
+                        self._threads = sum(reply.threads for reply in item)
+                        statuses = [reply.status for reply in item]
+                        for report in (each for reply in item for each in reply.overdue):
+                            answers += ledger.settle(report, final=False)
                         continue
                     number = numbers.pop(item)
                     try:
-                        answers += account.settle(pickle.loads(item.result()), final=True)
+                        answers += ledger.settle(pickle.loads(item.result()), final=True)
                     except (distributed.KilledWorker, worker.Cancelled):
-                        given_up += account.lose(number)
+                        given_up += ledger.lose(number)
                     item.release()
                 yield Update(answers, statuses, given_up)
-        self._seconds_a_job = account.seconds_a_job
+        self._seconds_per_job = ledger.seconds_per_job
 
     def close(self) -> None:
         with suppress(Exception):  # Whatever is left of a broken cluster, the runs are safe.
             self._resources.close()
 
     @contextmanager
-    def _polling(self, owner: str, news: "queue.SimpleQueue[Any]") -> Iterator[None]:
-        """Keep asking the workers what they do, from a thread, as one may be slow to answer."""
+    def _polling(self, owner: str, events: "queue.SimpleQueue[Any]") -> Iterator[None]:
+        """Poll the workers into `events`, from a thread, since a worker may be slow to answer."""
         over = threading.Event()
 
         def poll() -> None:
             while not over.wait(_POLL_SECONDS):
                 with suppress(Exception):  # A lost cluster also fails the batches.
                     replies = self._dask.run(_poll, self.client, owner, on_error="ignore")
-                    news.put([pickle.loads(reply) for reply in replies.values()])
+                    events.put([pickle.loads(reply) for reply in replies.values()])
 
         threading.Thread(target=poll, daemon=True).start()
         try:
@@ -118,7 +118,8 @@ class Cluster(Backend):
             over.set()
 
     @contextmanager
-    def _explained(self, what: str) -> Iterator[None]:
+    def _errors_as(self, what: str) -> Iterator[None]:
+        """Turn any error from Dask into a one-line `JabejaError` that starts with `what`."""
         try:
             yield
         except JabejaError:
@@ -133,4 +134,4 @@ class Cluster(Backend):
 
 def _poll(client: str, owner: str, dask_worker: Any) -> bytes:
     threads = dask_worker.state.nthreads
-    return pickle.dumps(_Polled(threads, worker.status(client), batches.overdue(owner)))
+    return pickle.dumps(_PollReply(threads, worker.status(client), batches.overdue(owner)))

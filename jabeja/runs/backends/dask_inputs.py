@@ -1,6 +1,6 @@
-"""Keeps a client's inputs on every Dask worker, present or yet to come, while the client lives.
+"""Dask plugins that keep a client's graphs and functions on every worker, even a later one.
 
-The scheduler takes them back when the client's connection ends, so a killed client leaves nothing.
+The scheduler removes them when the client's connection ends, so a killed client leaves nothing.
 """
 
 import asyncio
@@ -29,7 +29,7 @@ class _Inputs(distributed.WorkerPlugin):  # type: ignore[misc]
         self._client, self._inputs = client, inputs
 
     def setup(self, **_: Any) -> None:
-        inputs, self._inputs = self._inputs, b""  # The worker keeps this object.
+        inputs, self._inputs = self._inputs, b""  # Free the bytes: the worker keeps the plugin.
         worker.receive(self._client, pickling.loads(inputs))
 
     def teardown(self, **_: Any) -> None:

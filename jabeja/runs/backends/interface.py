@@ -11,13 +11,14 @@ from jabeja.runs.worker import Answer, Job, Status
 Item = TypeVar("Item")
 
 ATTEMPTS = 3  # A job whose worker dies so many times is given up.
+_WAIT_SECONDS = 0.1
 
 
 class Update(NamedTuple):
-    """What has happened since the last update."""
+    """A backend's progress since its previous update."""
 
     answers: Sequence[Answer]
-    statuses: Iterable[Status]  # Of all workers, as last heard.
+    statuses: Iterable[Status]  # The last known status of each worker.
     given_up: int = 0  # How many jobs will get no answer, since their workers kept dying.
 
 
@@ -40,10 +41,10 @@ class Backend(ABC):
         """Stop all runs, and free what the workers hold."""
 
 
-def take_all(items: "queue.SimpleQueue[Item]", wait: float = 0.1) -> list[Item]:
-    """Empty a queue, after waiting up to `wait` seconds for its first item."""
+def take_all(items: "queue.SimpleQueue[Item]") -> list[Item]:
+    """Empty a queue, after waiting briefly for its first item."""
     try:
-        first = items.get(timeout=wait)
+        first = items.get(timeout=_WAIT_SECONDS)
     except queue.Empty:
         return []
     return [first, *(items.get() for _ in range(items.qsize()))]

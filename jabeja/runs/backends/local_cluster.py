@@ -1,7 +1,7 @@
 """A Dask cluster on loopback, in a child process.
 
-Held in the client itself, it would take seconds to close on Ctrl-C, and would make users' scripts
-guard their main module.
+In the client's own process a cluster would take seconds to close on Ctrl-C, and users' scripts
+would have to guard their main module.
 """
 
 from collections.abc import Iterator
@@ -11,7 +11,7 @@ from pathlib import Path
 from jabeja.core.errors import JabejaError
 from jabeja.core.subprocesses.child import Child
 
-_clusters: list[object] = []  # In the child, where Dask would close one that nothing refers to.
+_clusters: list[object] = []  # Keeps the child's cluster alive: Dask closes an unreferenced one.
 
 
 @contextmanager

@@ -1,7 +1,7 @@
-"""Workers in processes of their own, each fed by one of joblib's threads.
+"""The backend whose workers are child processes, each fed by one of joblib's threads.
 
-They are not loky's, which get the terminal's Ctrl-C and print tracebacks until they have started,
-cannot report on a run before it ends, and all fail together when one dies.
+loky's processes would not do: they get the terminal's Ctrl-C and print tracebacks until they have
+started, cannot report on a run before it ends, and all fail together when one dies.
 """
 
 import threading
@@ -23,7 +23,7 @@ _STATUS_SECONDS = 0.2
 @dataclass(eq=False)
 class _Process:
     child: Child
-    inputs: set[str] = field(default_factory=set)  # The names of those that it has.
+    inputs: set[str] = field(default_factory=set)  # The names of the inputs already sent to it.
     status: Status = field(default_factory=Status)
 
     def compute(self, job: Job, inputs: Mapping[str, bytes]) -> Answer:

@@ -1,4 +1,4 @@
-"""Workers that are threads of this process. The kernels release the GIL, so they overlap."""
+"""The backend whose workers are threads. The kernels release the GIL, so runs overlap."""
 
 import queue
 import threading
@@ -13,17 +13,17 @@ from jabeja.runs.backends.interface import Backend, Update, take_all
 from jabeja.runs.worker import Answer, Job, Status
 
 # While each worker has many jobs ahead, answers gather for a moment and share one commit.
-_MANY, _COMMIT_SECONDS = 20, 0.01
+_MANY_JOBS, _COMMIT_SECONDS = 20, 0.01
 _CLOSING_SECONDS = 0.5  # Ample for runs to stop. A compilation cannot be stopped, and is left.
 
 
 class Threads(Backend):
-    """`workers` threads, across which joblib fans the jobs."""
+    """A pool of `workers` threads, among which joblib shares out the jobs."""
 
     def __init__(self, workers: int) -> None:
         super().__init__()
         self._workers = workers
-        self._fanning_out: threading.Thread | None = None
+        self._dispatcher: threading.Thread | None = None
 
     def send(self, inputs: Mapping[str, object], versions: Mapping[str, str]) -> None:
         worker.receive(self.client, inputs)
@@ -36,7 +36,7 @@ class Threads(Backend):
         def work(job: Job) -> None:
             finished.put(self._answer(job))
 
-        def fan_out() -> None:
+        def dispatch() -> None:
             wanted = takewhile(lambda _: not over.is_set(), jobs)
             try:
                 parallel = joblib.Parallel(min(self._workers, len(jobs)), backend="threading")
@@ -45,8 +45,8 @@ class Threads(Backend):
                 finished.put(error)
 
         # This thread stays free for the store, and for Ctrl-C even during a compilation.
-        self._fanning_out = threading.Thread(target=fan_out, daemon=True)
-        self._fanning_out.start()
+        self._dispatcher = threading.Thread(target=dispatch, daemon=True)
+        self._dispatcher.start()
         try:
             while left:
                 items = take_all(finished)
@@ -56,7 +56,7 @@ class Threads(Backend):
                 for item in items:
                     if isinstance(item, BaseException):
                         raise item
-                if left > _MANY * self._workers:
+                if left > _MANY_JOBS * self._workers:
                     time.sleep(_COMMIT_SECONDS)
         finally:
             over.set()
@@ -67,8 +67,8 @@ class Threads(Backend):
 
     def _await_pool(self) -> None:
         """Let joblib close its pool, which can deadlock if Python's exit closes it meanwhile."""
-        if self._fanning_out:
-            self._fanning_out.join(_CLOSING_SECONDS)
+        if self._dispatcher:
+            self._dispatcher.join(_CLOSING_SECONDS)
 
     def _answer(self, job: Job) -> Answer | None:
         """Compute a job, or return None to give it up."""
