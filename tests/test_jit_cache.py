@@ -1,8 +1,12 @@
+"""numba's disk cache neither goes stale nor breaks a run."""
+
 import os
 from pathlib import Path
 
 import pytest
 
+from jabeja.check.model import java_random, kernel, switches
+from jabeja.core.jit import decorators
 from tests.support import finished, process
 
 MODULE = """\
@@ -33,3 +37,9 @@ def test_a_damaged_cache_file_is_replaced(tmp_path, suffix, damage):
     file.write_bytes(damage(file.read_bytes()))
     assert answer_and_hits() == ["42", "0"]
     assert answer_and_hits() == ["42", "1"]
+
+
+def test_the_key_of_checks_kernel_covers_each_file_that_is_compiled_into_it():
+    folder = decorators._package_of(kernel.play_round.py_func)
+    assert all(Path(each.__file__).is_relative_to(folder) for each in (java_random, switches))
+    assert kernel.play_round.py_func.__qualname__.endswith(decorators._digest(folder))

@@ -5,15 +5,16 @@ import textwrap
 from collections.abc import Iterable
 from pathlib import Path
 
-from jabeja.check.checker import Checked, Checker, Unchecked
-from jabeja.check.output import COLUMNS, read_outputs
+from jabeja.check.checker import CheckedRun, Checker, UncheckedFile
+from jabeja.check.output import COLUMNS
+from jabeja.check.output.reader import read_outputs
 from jabeja.cli.console import Parser, command_line, print_note, print_table, program, show
 from jabeja.config.overrides import parse
 from jabeja.core.errors import JabejaError
+from jabeja.core.files import check_image
 from jabeja.graphs.text import user_path
 from jabeja.runs.grid import Point
 
-_PICTURES = (".png", ".pdf", ".svg")
 _CORRECT, _DIFFERS, _UNREADABLE = 0, 1, 2
 
 
@@ -36,8 +37,8 @@ def main(argv: list[str]) -> int:
     )
     parser.add_argument("--plot", type=Path, metavar="PICTURE", help="draw both traces here")
     flags = parser.parse_intermixed_args(argv)
-    if flags.plot and flags.plot.suffix.lower() not in _PICTURES:
-        raise JabejaError(f"--plot {flags.plot}: name a file that ends in {', '.join(_PICTURES)}")
+    if flags.plot:
+        check_image(f"--plot {flags.plot}", flags.plot)
     more_files = [word for word in flags.overrides if "=" not in word]
     paths = [user_path(word) for word in (flags.file, *more_files)]
     overrides = parse(word for word in flags.overrides if "=" in word)
@@ -57,13 +58,13 @@ def main(argv: list[str]) -> int:
     return status
 
 
-def _print_lines(results: Iterable[Checked | Unchecked], folder: Path) -> int:
+def _print_lines(results: Iterable[CheckedRun | UncheckedFile], folder: Path) -> int:
     """Print a line for each run as it is finished, and return the worst status."""
     statuses = []
     for result in results:
-        path = result.path if isinstance(result, Unchecked) else result.output.path
+        path = result.path if isinstance(result, UncheckedFile) else result.output.path
         name = str(path.relative_to(folder) if folder in path.parents else path)
-        if isinstance(result, Checked):
+        if isinstance(result, CheckedRun):
             name += f", run {result.output.run}" if result.output.run else ""
             summary = result.verdict.summary
             statuses.append(_CORRECT if result.verdict.correct else _DIFFERS)
@@ -78,11 +79,12 @@ def _print_lines(results: Iterable[Checked | Unchecked], folder: Path) -> int:
     return max(statuses)
 
 
-def _print_report(checked: Checked) -> None:
+def _print_report(checked: CheckedRun) -> None:
     output, verdict = checked.output, checked.verdict
     if output.run:
         print(f"Run {output.run} of the file" if output.run == 1 else f"\nRun {output.run}")
-    for line in (f"Stated: {' '.join(_typed(checked.stated))}", *checked.notes, *verdict.headline):
+    stated = " ".join(_override_words(checked.stated))
+    for line in (f"Stated: {stated}", *checked.notes, *verdict.headline):
         print_note(line)
     for title, fault in (("Differences", True), ("Correct variations", False)):
         if chosen := [cause for cause in verdict.causes if cause.fault == fault]:
@@ -91,16 +93,16 @@ def _print_report(checked: Checked) -> None:
                 _print_point(cause.text)
                 if cause.line:
                     print(f"  paper: {cause.line}")
-    if verdict.parting:
+    if verdict.divergence:
         print()
-        at, ours = verdict.parting
+        at, ours = verdict.divergence
         print_table([f"round {at}", *COLUMNS], [["yours", *output.rows[at]], ["replay", *ours]])
     for title, points in verdict.sections.items():
         print(f"\n{title}:")
         for point in points:
             _print_point(point)
     print("\nOur closest run:")
-    print(" ", command_line([*program("sweep"), *_typed(verdict.closest)]))
+    print(" ", command_line([*program("sweep"), *_override_words(verdict.closest)]))
 
 
 def _print_point(text: str) -> None:
@@ -109,17 +111,17 @@ def _print_point(text: str) -> None:
     print("-", "\n  ".join(lines))
 
 
-def _draw(checked: Checked, picture: Path) -> None:
+def _draw(checked: CheckedRun, picture: Path) -> None:
     from jabeja.report.drawing.replay import plot_replay  # Matplotlib is slow to load.
 
     output, verdict = checked.output, checked.verdict
     if output.run:
         picture = picture.with_stem(f"{picture.stem}-{output.run}")
     runs = verdict.runs()
-    parts_at = verdict.parting.round if verdict.parting and len(runs) == 1 else None
-    plot_replay(picture, output.rows, runs, parts_at)
+    diverges_at = verdict.divergence.round if verdict.divergence and len(runs) == 1 else None
+    plot_replay(picture, output.rows, runs, diverges_at)
     print(f"Drew {picture}.")
 
 
-def _typed(settings: Point) -> list[str]:
+def _override_words(settings: Point) -> list[str]:
     return [f"{key}={show(value)}" for key, value in settings.items()]

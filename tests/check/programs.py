@@ -5,8 +5,8 @@ from pathlib import Path
 
 import numpy as np
 
-from jabeja.check.player import Player, row_of
-from jabeja.check.schedule import heats
+from jabeja.check.model.schedule import round_starts
+from jabeja.check.model.simulator import Simulator, row_of
 
 HEADER = (
     "# Migration is number of nodes that have changed color.\n\n"
@@ -32,10 +32,10 @@ def written(name, rows):
 
 def rows_of(graph, program, rounds=120, counting="picks", temperature=None, trial=None):
     """Our replay's rows. `temperature(round)` overrides the program's schedule."""
-    player, cuts, rows = Player(graph), [0] * rounds, []
-    state = player.start(program, trial)
-    for r, heat in enumerate(heats(program, cuts, graph.nodes)):
-        state = player.play(program, state, temperature(r) if temperature else heat.T)
+    simulator, cuts, rows = Simulator(graph), [0] * rounds, []
+    state = simulator.start(program, trial)
+    for r, start in enumerate(round_starts(program, cuts, graph.nodes)):
+        state = simulator.play(program, state, temperature(r) if temperature else start.T)
         cuts[r] = state.edge_cut
         rows.append(row_of(state, counting))
     return rows

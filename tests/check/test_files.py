@@ -2,10 +2,10 @@
 
 import pytest
 
-from jabeja.check.course import observations, reheats
-from jabeja.check.names import read_name
-from jabeja.check.output import read_outputs
-from jabeja.check.program import Program
+from jabeja.check.model.program import Program
+from jabeja.check.output.file_name import read_name
+from jabeja.check.output.observations import observations, reheats
+from jabeja.check.output.reader import read_outputs
 from tests.check.programs import HEADER, rows_of, text_of
 
 ROWS = [(90, 40, 300), (80, 75, 310), (75, 99, 305)]

@@ -6,10 +6,10 @@ from pathlib import Path
 
 import pytest
 
-from jabeja.check import examination
 from jabeja.check.checker import Checker
-from jabeja.check.output import Output
-from jabeja.check.program import Draws, Program
+from jabeja.check.explanation import diagnosis
+from jabeja.check.model.program import Draws, Program
+from jabeja.check.output.reader import ProgramOutput
 from tests.check.programs import Scaffold, name_of, rows_of
 
 NAMED = Program(delta=0.03)
@@ -17,7 +17,7 @@ EXPONENTIAL = {"rule": "metropolis", "cooling": "multiply"}
 
 
 def verdict_on(rows, **name):
-    return Checker({}).check(Output(Path(name_of("small-world", **name)), rows)).verdict
+    return Checker({}).check(ProgramOutput(Path(name_of("small-world", **name)), rows)).verdict
 
 
 def labels(verdict):
@@ -27,8 +27,8 @@ def labels(verdict):
 @pytest.fixture
 def short_search(monkeypatch):
     """For files that nothing explains, where the search would otherwise use all its tries."""
-    monkeypatch.setattr(examination, "TRIES", 400)
-    monkeypatch.setattr(examination, "SPREAD_ROUNDS", 1500)
+    monkeypatch.setattr(diagnosis, "TRIES", 400)
+    monkeypatch.setattr(diagnosis, "SPREAD_ROUNDS", 1500)
 
 
 def mistakes(rng):
@@ -160,7 +160,7 @@ class Shifted(Scaffold):
 def test_a_turn_outside_the_model_is_unknown(graph, student, short_search):
     verdict = verdict_on(student(graph).rows(12))
     assert "cause unknown" in verdict.summary
-    assert (list(verdict.causes), verdict.correct, verdict.parting.round) == ([], False, 0)
+    assert (list(verdict.causes), verdict.correct, verdict.divergence.round) == ([], False, 0)
 
 
 def test_swaps_that_no_counting_explains_leave_the_colors_proved(graph):

@@ -3,7 +3,7 @@
 import pytest
 
 from jabeja.check.checker import Checker
-from jabeja.check.output import read_outputs
+from jabeja.check.output.reader import read_outputs
 
 COUNTING, MISWIRED, DISCOUNT = (
     "swaps counted otherwise",
@@ -47,7 +47,7 @@ def verdict_on(path):
 def test_each_exact_program_is_named(third_party, folder):
     (path,) = third_party(f"traces/programs/{folder}").iterdir()
     verdict = verdict_on(path)
-    assert (verdict.parting, verdict.correct) == (None, folder in CORRECT)
+    assert (verdict.divergence, verdict.correct) == (None, folder in CORRECT)
     assert {cause.label for cause in verdict.causes} == EXACT[folder]
 
 
@@ -71,5 +71,5 @@ def test_an_unseeded_program_gets_no_cause(third_party, folder, correct):
 def test_deviating_programs_are_named(third_party, pattern, expected):
     (path,) = third_party("traces/deviating").glob(pattern)
     verdict = verdict_on(path)
-    assert (verdict.parting, verdict.correct) == (None, False)
+    assert (verdict.divergence, verdict.correct) == (None, False)
     assert {cause.label for cause in verdict.causes} == expected

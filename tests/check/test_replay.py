@@ -7,11 +7,11 @@ import pytest
 
 from jabeja.algorithms.jabeja.run import partition
 from jabeja.algorithms.jabeja.settings import RESTART_MODES, JabejaSettings
+from jabeja.check.inference.replay import Replay
+from jabeja.check.model.program import Draws, Program
+from jabeja.check.model.simulator import Simulator
+from jabeja.check.model.translation import as_program, as_settings
 from jabeja.check.output import COLUMNS
-from jabeja.check.player import Player
-from jabeja.check.program import Draws, Program
-from jabeja.check.replay import Replay
-from jabeja.check.translation import as_program, as_settings
 from jabeja.graphs import from_edges
 from tests.check.programs import Scaffold, rows_of
 
@@ -158,8 +158,8 @@ def test_each_switch_is_the_mistake_that_it_stands_for(ragged, student, changes)
 
 def test_deduced_fits_equal_played_ones_and_cost_fewer_rounds(graph):
     rows = rows_of(graph, Program(delta=0.02), 60)
-    deduced, played = Replay(Player(graph), rows), Replay(Player(graph), rows)
+    deduced, played = Replay(Simulator(graph), rows), Replay(Simulator(graph), rows)
     for delta in random.Random(0).sample(range(150, 250), 100):
         program = Program(delta=delta / 10_000)
         assert deduced.fit(program) == played.prove(program)
-    assert deduced.player.played < played.player.played / 2
+    assert deduced.simulator.played < played.simulator.played / 2

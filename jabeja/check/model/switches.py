@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from jabeja.check.program import Program
+from jabeja.check.model.program import Program
 
 POLICIES = ("hybrid", "local", "random", "overwritten", "inverted", "graph_first", "always_drawn")
 HYBRID, LOCAL, RANDOM, OVERWRITTEN, INVERTED, GRAPH_FIRST, ALWAYS_DRAWN = range(7)
@@ -58,7 +58,7 @@ class Switches(NamedTuple):
 
 
 def switches_of(program: Program) -> Switches:
-    """The program's turn, as the kernel takes it."""
+    """Encode the program's turn as the kernel takes it."""
     source, method, when = program.draws
     return Switches(
         k=program.k,

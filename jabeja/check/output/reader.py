@@ -1,16 +1,14 @@
-"""Reads the output files of the course's Java scaffold, which have one round a row."""
+"""The reader of output files, and of the scaffold's console log."""
 
 import re
 from dataclasses import dataclass
 from pathlib import Path
 
+from jabeja.check.output import Row
 from jabeja.core.errors import JabejaError
 from jabeja.graphs.text import read_text, shown
 
-COLUMNS = ("edge_cut", "swaps", "migrations")
-Row = tuple[int, int, int]  # COLUMNS, after one round.
-
-# Of the files that are read in a folder. A name like "..._A_2.0_R_1000" has none.
+# The suffixes of the files read in a folder. A name like "..._A_2.0_R_1000" counts as having none.
 _SUFFIXES = (".txt", ".csv", ".tsv", ".dat", ".out", ".log", "")
 _HEADINGS = ("round", "cut", "swap", "migration")
 _WHOLE = re.compile(r"([0-9]{1,18})(\.0+)?")
@@ -19,16 +17,16 @@ _LOGGED = re.compile(r"round: *(\d+), edge cut: *(\d+), swaps: *(\d+), migration
 
 
 @dataclass(frozen=True)
-class Output:
+class ProgramOutput:
     """One run of a program. A file holds several if they were appended to it."""
 
     path: Path
     rows: list[Row]
-    run: int = 0  # Its place in the file from 1, or 0 if it is the only one.
+    run: int = 0  # The run's number in the file, from 1, or 0 if the file has only one.
 
 
 def output_files(folder: Path) -> list[Path]:
-    """The text files in a folder and below it, without hidden ones. Raises if there is none."""
+    """List the text files in and below a folder, except hidden ones. Raises if there is none."""
     files = [
         path
         for path in sorted(folder.rglob("*"))
@@ -41,7 +39,7 @@ def output_files(folder: Path) -> list[Path]:
     return files
 
 
-def read_outputs(path: Path) -> list[Output]:
+def read_outputs(path: Path) -> list[ProgramOutput]:
     """Read each run in a file. Raises `JabejaError`, with the line, for a row that is not one."""
     text = read_text(path)
     lines = list(enumerate(text.splitlines(), 1))
@@ -75,17 +73,18 @@ def read_outputs(path: Path) -> list[Output]:
         runs[-1].append((cut, swaps, migrations))
     if not runs:
         raise JabejaError(f"{path} holds no rounds: expected the scaffold's output file")
-    return [Output(path, rows, run if len(runs) > 1 else 0) for run, rows in enumerate(runs, 1)]
+    return [
+        ProgramOutput(path, rows, run if len(runs) > 1 else 0) for run, rows in enumerate(runs, 1)
+    ]
 
 
 def _places(header: str) -> list[int] | None:
-    """Where a header line puts the round and the three columns, if it names them all."""
+    """Return the positions of the round and the three columns, if a header names them all."""
     names = re.split(r"\s*[\t,;]\s*|\s{2,}", header.strip().lower())
     names = names if len(names) > 1 else header.lower().split()
     names = [name for name in names if name != "skipped"]  # The scaffold leaves it empty.
-    found = [[i for i, name in enumerate(names) if word in name][:1] for word in _HEADINGS]
-    places = [place for each in found for place in each]
-    return places if len(set(places)) == len(_HEADINGS) else None
+    places = [next((i for i, name in enumerate(names) if word in name), -1) for word in _HEADINGS]
+    return places if len(set(places) - {-1}) == len(_HEADINGS) else None
 
 
 def _values(cells: list[str], places: list[int]) -> list[int] | None:
@@ -95,5 +94,5 @@ def _values(cells: list[str], places: list[int]) -> list[int] | None:
 
 
 def _lacks_digits(migrations: int, before: int) -> bool:
-    """Whether a count of migrations fell further than it can in a round."""
+    """Tell whether a count of migrations fell further than it can in a round."""
     return migrations < before / 5

@@ -1,16 +1,16 @@
-"""Between a `Program` and jabeja's settings, which can express only the correct variants."""
+"""Translation between a `Program` and our settings, which can express only correct variants."""
 
 from collections.abc import Mapping
 from typing import Any
 
 from jabeja.algorithms.jabeja.settings import RANKS, RESTART_MODES, JabejaSettings
-from jabeja.check import switches
-from jabeja.check.program import GEOMETRIC_FLOOR, Program
+from jabeja.check.model import switches
+from jabeja.check.model.program import GEOMETRIC_FLOOR, Program
 from jabeja.runs.grid import Point
 from jabeja.runs.options import option_defaults
 
 # The settings that are fields of a program too, and the fields that the others set.
-_ALIKE = (
+_SHARED_KEYS = (
     "k", "seed", "init", "policy", "neighbor_sample", "random_sample", "alpha", "rank",
     "reject_ties", "skip_same_color", "T", "delta", "T_min",
 )  # fmt: skip
@@ -31,15 +31,15 @@ _NEAREST = {
 
 
 def can_replay(settings: JabejaSettings) -> bool:
-    """Whether a `Program` has this rule and this schedule."""
+    """Tell whether a `Program` can model the rule and the schedule of these settings."""
     return settings.annealing in _COOLINGS and settings.acceptance in (*switches.RULES, "aged")
 
 
 def as_program(settings: JabejaSettings) -> Program:
-    """The program that runs as these settings do."""
+    """Return the program that runs as these settings do."""
     aged = settings.acceptance == "aged"
     program = Program(
-        **{key: getattr(settings, key) for key in _ALIKE},
+        **{key: getattr(settings, key) for key in _SHARED_KEYS},
         rule="metropolis" if aged else settings.acceptance,
         aged=aged,
         discount="neighbors" if settings.discount_shared_edge else "none",
@@ -52,16 +52,16 @@ def as_program(settings: JabejaSettings) -> Program:
 
 
 def stated_fields(keys: Mapping[str, Any]) -> set[str]:
-    """The fields of a program that these settings speak of."""
+    """Return the fields of a program that these settings determine."""
     return {field for key in keys for field in _FIELDS.get(key, (key,))} & {*Program._fields}
 
 
 def as_settings(program: Program) -> Point:
-    """Every setting of the engine's run that comes closest to the program."""
+    """Return every setting of the engine's run that comes closest to the program."""
     values = program._asdict()
     for name, nearest in _NEAREST.items():
         values[name] = nearest.get(values[name], values[name])
-    settings = {key: values[key] for key in _ALIKE}
+    settings = {key: values[key] for key in _SHARED_KEYS}
     settings |= {
         "policy": values["policy"] if values["policy"] in ("local", "random") else "hybrid",
         "rank": values["rank"] if values["rank"] in RANKS else "score",
@@ -76,7 +76,7 @@ def as_settings(program: Program) -> Point:
         settings["delta"] = round(1 - program.delta, 10)
     if program.cooling == "never":
         settings["delta"] = 0.0
-    elif program.cools_after != "round":  # It is cold almost at once.
+    elif program.cools_after != "round":  # Cooling after each node reaches the floor at once.
         settings["T"] = settings["T_min"]
     if isinstance(program.restart, tuple):
         settings["restart"] = program.restart[0] - 1
@@ -86,7 +86,7 @@ def as_settings(program: Program) -> Point:
 
 
 def without_defaults(settings: Point) -> Point:
-    """The settings that have to be typed: those that neither default nor follow from others."""
+    """Keep the settings that have to be typed: neither defaults nor implied by the others."""
     implied = JabejaSettings().values() | dict(option_defaults("annealing", settings["annealing"]))
     implied |= option_defaults("acceptance", settings["acceptance"])
     return {key: value for key, value in settings.items() if value != implied[key]}

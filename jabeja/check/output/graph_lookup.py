@@ -1,22 +1,22 @@
-"""Finds the graph that an output file was made from, by the file's name or by its rows."""
+"""The search for the graph that an output file was made from, by the file's name or its rows."""
 
 import math
 import re
 from collections.abc import Iterator
 from pathlib import Path
 
-from jabeja.check.output import Output
+from jabeja.check.output.reader import ProgramOutput
 from jabeja.graphs import graph_names, is_available
 from jabeja.graphs.catalogue import BUNDLED, catalogue, locate
 
 # In a usual run, the share of nodes that migrate and the share of edges cut after round 0.
 _MIGRATING, _CUT = 0.7, 0.55
-_MOST_MISFIT = 1.2  # Of both together, as a natural logarithm.
+_MOST_MISFIT = 1.2  # The limit on the summed log ratios of a file's two shares to those.
 _MOST_GUESSES = 3
 
 
 def named_graph(output: Path, file: str) -> str | None:
-    """The catalogue name or path of the graph `file`, which may have other words before it."""
+    """Return the catalogue name or path of the graph `file`, which may follow other words."""
     starts = [0, *(gap.end() for gap in re.finditer(r"[-_ ]", file))]
     for candidate in filter(None, (file[start:] for start in starts)):
         name = candidate.removesuffix(".graph")
@@ -30,8 +30,8 @@ def named_graph(output: Path, file: str) -> str | None:
     return None
 
 
-def likely_graphs(output: Output) -> list[str]:
-    """The known and the nearby graphs whose size suits the rows, the likeliest first."""
+def likely_graphs(output: ProgramOutput) -> list[str]:
+    """List the known and the nearby graphs whose size suits the rows, the likeliest first."""
     cuts, _, migrations = zip(*output.rows, strict=True)
     misfits: dict[tuple[int, int], tuple[float, str]] = {}
     for source, nodes, edges in _sizes(output.path):
@@ -46,19 +46,19 @@ def likely_graphs(output: Output) -> list[str]:
 
 
 def is_mentioned(source: str, output: Path) -> bool:
-    """Whether the graph's name is a word of the file's."""
+    """Tell whether the graph's name is a word in the output file's name."""
     name = re.escape(Path(source).name.removesuffix(".graph"))
     return bool(re.search(f"(?<![a-z0-9]){name}(?![a-z0-9])", output.name, re.I))
 
 
 def _folders(output: Path) -> list[Path]:
-    """Beside the file, and where the scaffold keeps its graphs."""
+    """List the output file's own folder, and those where the scaffold may keep its graphs."""
     above = output.resolve().parents[:3]
     return [output.parent, *(each / "graphs" for each in above)]
 
 
 def _sizes(output: Path) -> Iterator[tuple[str, int, int]]:
-    """Each graph's source, nodes and edges. Those that need no download come first."""
+    """Yield each graph's source, nodes and edges, starting with those that need no download."""
     files = [(name, locate(name)) for name in BUNDLED]
     files += [
         (str(file), file) for each in _folders(output) for file in sorted(each.glob("*.graph"))

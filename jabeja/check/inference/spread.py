@@ -1,12 +1,12 @@
-"""Tests whether the whole course of a run lies within the spread of other runs."""
+"""A statistical test of whether a file's rows lie within the spread of several runs of ours."""
 
 from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import NDArray
 
-from jabeja.check.course import reheats
 from jabeja.check.output import Row
+from jabeja.check.output.observations import reheats
 from jabeja.graphs import Graph
 
 DEVIATIONS = 4  # How far from the mean of our runs the file may lie, at each checkpoint.
@@ -19,13 +19,13 @@ _AFTER_REHEAT = (0, 5)
 
 
 def scatter(graph: Graph) -> float:
-    """How many times more the runs on this graph differ than on a mesh, owing to its hubs."""
+    """Return the factor by which runs on this graph vary more than on a mesh, owing to hubs."""
     degrees = np.diff(graph.offsets)
     return float(np.hypot(1, degrees.std() / max(degrees.mean(), 1)) ** _HUB_EXPONENT)
 
 
-class Course:
-    """A file's cut, rate of swaps and migrations at some 25 rounds, its `checkpoints`."""
+class SpreadTest:
+    """A test of a file's cut, rate of swaps and migrations at some 25 rounds, `checkpoints`."""
 
     def __init__(self, rows: Sequence[Row], graph: Graph) -> None:
         last, points = len(rows) - 1, [0]
@@ -36,11 +36,11 @@ class Course:
         self.checkpoints = sorted(set(points))
         self._scatter = scatter(graph)
         self._nodes, self._spans = graph.nodes, np.diff(self.checkpoints, prepend=-1)
-        self._values = self._of(rows)
+        self._values = self._at_checkpoints(rows)
 
     def leaves_at(self, runs: Sequence[Sequence[Row]]) -> int | None:
-        """The first checkpoint at which the file lies outside the spread of whole runs, if any."""
-        values = np.array([self._of(run) for run in runs])
+        """Return the first checkpoint at which the file lies outside the runs' spread, if any."""
+        values = np.array([self._at_checkpoints(run) for run in runs])
         mean = values.mean(axis=0)
         deviation = np.maximum(values.std(axis=0, ddof=1), self._least_deviation(mean))
         deviation *= (1 + 1 / len(runs)) ** 0.5  # The mean is uncertain too.
@@ -48,20 +48,23 @@ class Course:
         return self.checkpoints[outside.argmax()] if outside.any() else None
 
     def misfit(self, run: Sequence[Row]) -> float:
-        """How many rough standard deviations one run is off, at the last checkpoint it reached."""
-        ours = self._of(run)
+        """Return roughly how many standard deviations a run is off at its last checkpoint."""
+        ours = self._at_checkpoints(run)
         theirs = self._values[: len(ours)]
         deviation = self._least_deviation((ours + theirs) / 2) * 2**0.5
         return float((np.abs(ours - theirs) / deviation)[-1].max())
 
-    def _of(self, rows: Sequence[Row]) -> NDArray[np.float64]:
-        """At each checkpoint the cut, the swaps since the one before, and the migrations."""
+    def _at_checkpoints(self, rows: Sequence[Row]) -> NDArray[np.float64]:
+        """Return each checkpoint's cut, swaps since the previous checkpoint, and migrations."""
         values = np.array([rows[at] for at in self.checkpoints if at < len(rows)], np.float64)
         values[:, 1] = np.diff(values[:, 1], prepend=0)
         return values
 
     def _least_deviation(self, values: NDArray[np.float64]) -> NDArray[np.float64]:
-        """The root of each count: about what many runs show, where a few may by chance agree."""
+        """Return a floor for each standard deviation, since a few runs may agree by chance.
+
+        It is based on the root of each count, which is about what many runs show.
+        """
         least: NDArray[np.float64] = np.sqrt(np.abs(values) + 1)
         spans = self._spans[: len(values)]
         # Where nearly every visit ends in a swap, it is those that do not that vary.

@@ -1,4 +1,4 @@
-"""java.util.Random. Each draw takes the generator's state, and returns the next and the value."""
+"""A port of java.util.Random. Each draw takes a state, and returns the next state and a value."""
 
 import numpy as np
 
@@ -8,7 +8,7 @@ _MULTIPLIER, _INCREMENT = 0x5DEECE66D, 0xB
 
 
 def seeded(seed: int) -> int:
-    """The state of `new java.util.Random(seed)`."""
+    """Return the state of `new java.util.Random(seed)`."""
     return (seed ^ _MULTIPLIER) % 2**48
 
 
@@ -19,7 +19,7 @@ def _next(state: int) -> int:
 
 @inline
 def next_int(state: int, bound: int) -> tuple[int, int]:
-    """`nextInt(bound)`."""
+    """Draw as `nextInt(bound)` does."""
     while True:
         state = _next(state)
         bits = state >> 17
@@ -32,14 +32,14 @@ def next_int(state: int, bound: int) -> tuple[int, int]:
 
 @inline
 def next_float(state: int) -> tuple[int, float]:
-    """`nextFloat()`."""
+    """Draw as `nextFloat()` does."""
     state = _next(state)
     return state, (state >> 24) * 2.0**-24
 
 
 @inline
 def next_double(state: int) -> tuple[int, float]:
-    """`nextDouble()`, which takes two steps."""
+    """Draw as `nextDouble()` does, which takes two steps."""
     first = _next(state)
     second = _next(first)
     return second, ((first >> 22 << 27) + (second >> 21)) * 2.0**-53

@@ -1,4 +1,4 @@
-"""Reads a run's settings from the name of its output file, whatever fields that has."""
+"""The parser of output files' names, which state the graph and the settings of the run."""
 
 import re
 from typing import NamedTuple
@@ -24,15 +24,15 @@ _NOT_AFTER = "".join(f"(?<!{word}_)" for word in ("min", "_re"))
 _LARGEST = 2**31 - 1
 
 
-class Name(NamedTuple):
-    """What a file's name says."""
+class ParsedName(NamedTuple):
+    """The settings, graph and numbers that a file's name states."""
 
     settings: Point
     graph: str  # The graph's file as the scaffold writes it, with any words before it, or "".
-    numbers: list[float]  # All of them, since a field that we do not know may hold a constant.
+    numbers: list[float]  # Every number in the name, as an unknown field may hold a constant.
 
 
-def read_name(name: str) -> Name:
+def read_name(name: str) -> ParsedName:
     """Read a name such as `3elt.graph_NS_HYBRID_GICP_ROUND_ROBIN_T_2.0_D_0.003_A_2.0.txt`."""
     settings: Point = {}
     for key, (labels, form) in _FIELDS.items():
@@ -46,7 +46,9 @@ def read_name(name: str) -> Name:
                 settings[key] = float(value) if form == _NUMBER else value
     graph = re.match(r".+?\.graph(?![a-z])|.+?(?=_NS_)", name)
     numbers = re.findall(f"{_START}{_NUMBER}{_END}", name, re.I)
-    return Name(settings, graph[0] if graph else "", [float(_value(each)) for each in numbers])
+    return ParsedName(
+        settings, graph[0] if graph else "", [float(_value(each)) for each in numbers]
+    )
 
 
 def _value(text: str) -> str | float:

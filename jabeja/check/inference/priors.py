@@ -1,16 +1,18 @@
-"""Every value that a switch or a constant may have, and how surprising it would be, in bits.
+"""The prior over programs: each value that a field may have, and its surprisal in bits.
 
-A program's cost is the sum of its values' bits. The search tries cheap programs first, and names
-the cheapest of those that replay equally. The bits only order programs, and never prove one.
+A program's *cost* is the sum of its values' bits, as in minimum description length. The search
+tries cheap programs first, and names the cheapest of those that replay equally. The bits only order
+programs, and never prove one.
 """
 
 from collections.abc import Iterable, Mapping
 from functools import cache
+from itertools import product
 from typing import Any
 
-from jabeja.check.program import ALL_NEIGHBORS, GEOMETRIC_FLOOR, LINEAR_FLOOR, Draws, Program
+from jabeja.check.model.program import ALL_NEIGHBORS, GEOMETRIC_FLOOR, LINEAR_FLOOR, Draws, Program
 
-Options = dict[Any, float]
+Options = dict[Any, float]  # The bits of each value.
 
 _SWITCHES: dict[str, Options] = {
     "init": {"round_robin": 0, "batch": 7, "random": 7},
@@ -55,6 +57,11 @@ _OCCASIONS: Options = {
     "always": 0, "no_gain": 1, "loss": 1.5, "leading": 2, "no_tie": 2.5, "once": 4,
     "skipped_too": 4,
 }  # fmt: skip
+_DRAWS: Options = {
+    Draws(source, method, when): _SOURCES[source] + _METHODS[method] + _OCCASIONS[when]
+    for source, method, when in product(_SOURCES, _METHODS, _OCCASIONS)
+}
+_LOW_FLOORS = {10.0**-digits: 2 + abs(digits - 4) / 4 for digits in range(1, 11) if digits != 5}
 _SEEDS = (0, 1, 2, 3, 4, 5, 7, 10, 42, 100, 123, 1234, 12345)
 
 _OTHER_CONSTANT = 5.0  # A constant that is not as stated, and has one significant digit.
@@ -89,20 +96,15 @@ class Priors:
             | {1.0: 1.5, 2.0: 3},
             "T_min": {None: 0, LINEAR_FLOOR: 1.5, GEOMETRIC_FLOOR: 1.5, 0.0: 3}
             | _decimals(0.1, 1.9)
-            | {10.0**-digits: 2 + abs(digits - 4) / 4 for digits in range(1, 11) if digits != 5}
+            | _LOW_FLOORS
             | {LINEAR_FLOOR: 1.5},
             "restart_to": {None: 0, **_decimals(0.1, 10), **small, 1.0: 3, 2.0: 3, base.T: 2},
-            "draws": {
-                Draws(source, method, when): a + b + c
-                for source, a in _SOURCES.items()
-                for method, b in _METHODS.items()
-                for when, c in _OCCASIONS.items()
-            },
+            "draws": _DRAWS,
         }
         if "cooling" not in stated and base.delta >= LEAST_FACTOR:
             options["cooling"] = options["cooling"] | {"multiply": 0, "subtract": 1}
         for name, choices in options.items():
-            if name in stated:  # Whatever else is a surprise, even the default.
+            if name in stated:  # Any other value than the stated one costs, even the default.
                 choices = {value: max(bits, 1) for value, bits in choices.items()}
             elif name in ("init", "neighbor_sample", "random_sample", "alpha", "T"):
                 choices = {value: bits * _UNSTATED for value, bits in choices.items()}
@@ -110,20 +112,14 @@ class Priors:
                 choices = choices | {getattr(base, name): 0}
             options[name] = _sorted(choices)
         self.options = options
+        self.deltas = _delta_options(base.delta, numbers)
 
-        named = {each: _IN_THE_NAME for each in numbers if each < 1}
-        named[base.delta] = 0
-        steps = _decimals(1e-5, 0.99)
-        factors = {round(1 - step, 8): bits for step, bits in steps.items()} | {0.9: _IN_THE_NAME}
-        self.deltas: dict[str, Options] = {
-            "subtract": _sorted(steps | named),
-            "multiply": _sorted(factors | named),
-            "complement": _sorted(named),
-            "never": {base.delta: 0},
-        }
+    def values(self, program: Program, name: str) -> Options:
+        """Return a field's options, cheapest first. Those of `delta` depend on the cooling."""
+        return self.deltas[program.cooling] if name == "delta" else self.options[name]
 
     def bits(self, program: Program, name: str) -> float:
-        """The bits of one field's value."""
+        """Return the bits of one field's value."""
         value = getattr(program, name)
         if name == "delta":
             return self.deltas[program.cooling].get(value, _OTHER_CONSTANT + digit_bits(value))
@@ -133,26 +129,39 @@ class Priors:
             return _PER_DIGIT * len(value)
         if value == self.base.restart:
             return 0
-        # One that fires at the end of round 400 has waited for 401.
+        # A single restart at the end of round 400 has waited for 401 rounds.
         waits = (value, value - 1) if program.restart_mode == "once" else (value,)
         is_hasty = value < _SHORTEST_WAIT and program.restart_mode.startswith("period")
         return min(map(digit_bits, waits)) + (_OTHER_CONSTANT if is_hasty else 0)
 
     def cost(self, program: Program) -> float:
-        """The bits of a whole program."""
+        """Return the bits of a whole program."""
         return sum(self.bits(program, name) for name in Program._fields)
 
 
 @cache
 def digit_bits(number: float) -> float:
-    """The bits of a number's significant digits after the first."""
+    """Return the bits of a number's significant digits after the first."""
     digits = f"{number:.8e}".partition("e")[0].replace(".", "").rstrip("0")
     further = max(len(digits) - 1, 0)
     return _PER_DIGIT * (further - 0.5 if further and digits.endswith("5") else further)
 
 
+def _delta_options(stated: float, numbers: list[float]) -> dict[str, Options]:
+    """Return the options of `delta` under each cooling. `numbers` are those in the file's name."""
+    named = {each: _IN_THE_NAME for each in numbers if each < 1} | {stated: 0}
+    steps = _decimals(1e-5, 0.99)
+    factors = {round(1 - step, 8): bits for step, bits in steps.items()} | {0.9: _IN_THE_NAME}
+    return {
+        "subtract": _sorted(steps | named),
+        "multiply": _sorted(factors | named),
+        "complement": _sorted(named),
+        "never": {stated: 0},
+    }
+
+
 def _decimals(low: float, high: float, digits: int = 2) -> Options:
-    """Every number in a range with at most so many significant digits."""
+    """Return the bits of every number in a range that has at most `digits` significant digits."""
     numbers = (
         float(f"{mantissa}e{exponent}")
         for exponent in range(-digits - 5, 4)
@@ -162,7 +171,7 @@ def _decimals(low: float, high: float, digits: int = 2) -> Options:
 
 
 def _usually(low: float, high: float, options: Options) -> Options:
-    """The options, with those in the usual range made cheaper and the others dearer."""
+    """Make the options in the usual range cheaper, and the others dearer."""
     return {
         value: bits + (-1 if low <= value <= high else _UNUSUAL) for value, bits in options.items()
     }

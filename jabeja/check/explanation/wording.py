@@ -1,16 +1,6 @@
 """The words for each switch of a `Program`, and the paper's lines that they concern."""
 
-from typing import NamedTuple
-
-
-class Cause(NamedTuple):
-    """One way in which a program is not the paper's with the stated settings."""
-
-    label: str  # For a one-line summary.
-    text: str
-    line: str  # Of the paper's pseudo-code, or "" if it concerns none.
-    fault: bool = True  # False for a variant that is as correct as the paper's.
-
+from jabeja.check.explanation.verdict import Cause
 
 # Algorithm 1 of Rahimian et al. (SASO 2013).
 NEIGHBORS = "partner <- FindPartner(p.getNeighbors(), T)"

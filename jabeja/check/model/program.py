@@ -1,4 +1,7 @@
-"""A model of a Java program: Ja-Be-Ja, with a switch for each way in which real ones differ."""
+"""A model of a Java program: Ja-Be-Ja, with a switch for each way in which real ones differ.
+
+A *turn* is one node's visit, in which it samples candidates and picks a partner to swap with.
+"""
 
 from typing import NamedTuple
 
@@ -8,7 +11,7 @@ LINEAR_FLOOR, GEOMETRIC_FLOOR = 1.0, 1e-5
 
 
 class Draws(NamedTuple):
-    """Where a probabilistic rule gets its random number `u`."""
+    """The source of the random number `u` that a probabilistic rule compares with."""
 
     # "own": a second java.util.Random with the run's seed; a number: one with that seed;
     # "fresh": a new one with the run's seed for each draw; "sampling": the sampling stream.
@@ -42,16 +45,16 @@ class Program(NamedTuple):
     T: float = 2.0
     cooling: str = "subtract"
     delta: float = 0.003
-    T_min: float | None = None  # None for the usual one of that cooling.
+    T_min: float | None = None  # None for the cooling's usual floor.
     at_floor: str = "clamp"
     cools_after: str = "round"
     first_step: str = "usual"  # "skipped" after round 0, or taken "early", before round 0.
     precision: str = "single"
     aged: bool = False  # The rule gets T ** (rounds since the last restart).
     restart_mode: str = "never"
-    restart: int | tuple[int, ...] = 0  # The mode's number, or under "listed" the hot rounds.
+    restart: int | tuple[int, ...] = 0  # The rounds to wait, or under "listed" when to restart.
     restart_then_cool: bool = False
-    restart_to: float | None = None  # None for T.
+    restart_to: float | None = None  # The temperature after a restart, or None for T.
 
     @property
     def probabilistic(self) -> bool:
@@ -66,16 +69,15 @@ class Program(NamedTuple):
 
     @property
     def turn(self) -> tuple[object, ...]:
-        """All that decides a round, apart from the temperature at which the round starts."""
+        """The fields that decide a round, apart from the temperature at which it starts."""
         if self.cools_after == "round":
             return self[:_FIRST_OF_TEMPERATURE]
         return (*self[:_FIRST_OF_TEMPERATURE], self.cooling, self.delta, self.floor)
 
     def changed(self, **changes: object) -> "Program":
-        """A copy with these changes, in which each switch that can have no effect is off."""
+        """Return a copy with these changes, and with each switch off that can have no effect."""
         new = self._replace(**changes)  # type: ignore[arg-type]
-        plain = {k: v for k, v in _without_effect(new).items() if getattr(new, k) != v}
-        return new._replace(**plain) if plain else new  # type: ignore[arg-type]
+        return new._replace(**_without_effect(new))  # type: ignore[arg-type]
 
 
 _FIRST_OF_TEMPERATURE = Program._fields.index("T")
@@ -84,7 +86,7 @@ _NO_CHANCE = {"draws": Draws(), "gains": "formula", "single_chance": False, "age
 
 
 def _without_effect(program: Program) -> dict[str, object]:
-    """Plain values for the switches that do nothing, so that equal programs compare equal."""
+    """Return defaults for the switches that do nothing, so that equal programs compare equal."""
     plain: dict[str, object] = {}
     if not program.probabilistic:
         plain |= _NO_CHANCE
@@ -92,7 +94,7 @@ def _without_effect(program: Program) -> dict[str, object]:
             plain["rank"] = "score"
     elif program.rank != "probability":
         plain["single_chance"] = False
-        if program.rule in ("metropolis", "harmonic"):  # Their formula gives a gain more than 1.
+        if program.rule in ("metropolis", "harmonic"):  # Both formulas exceed 1 for any gain.
             plain["gains"] = "formula"
         elif program.gains != "formula" or program.draws.when in ("no_gain", "loss"):
             plain["gains"] = "certain"

@@ -2,34 +2,29 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from struct import Struct
+from ctypes import c_float
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from jabeja.check.program import Program
-
-_FLOAT = Struct("f")
+from jabeja.check.model.program import Program
 
 
-class Heat(NamedTuple):
-    """How a round starts."""
+class RoundStart(NamedTuple):
+    """The state of the schedule at the start of a round."""
 
-    T: float  # As the acceptance rule gets it.
+    T: float  # The temperature that the acceptance rule gets.
     restarted: bool
-    waited: int  # The restart rule's count at the end of the round before.
+    waited: int  # The rounds that the restart rule had counted at the end of the round before.
 
 
 def single(value: float) -> float:
-    """The nearest Java float."""
-    try:
-        return float(_FLOAT.unpack(_FLOAT.pack(value))[0])
-    except OverflowError:
-        return math.copysign(math.inf, value)
+    """Round a number to the nearest Java float."""
+    return c_float(value).value
 
 
-def heats(program: Program, cuts: Sequence[int], nodes: int) -> Iterator[Heat]:
+def round_starts(program: Program, cuts: Sequence[int], nodes: int) -> Iterator[RoundStart]:
     """Yield the start of each round. A restart rule that watches the cut reads it in `cuts`."""
     cool = _Cooling(program, nodes)
     T = cool.rounded(program.T)
@@ -37,8 +32,9 @@ def heats(program: Program, cuts: Sequence[int], nodes: int) -> Iterator[Heat]:
     if program.first_step == "early":
         T = cool(T)
     mode, age, waited, restarted, lowest = program.restart_mode, 0, 0, False, math.inf
+    listed = program.restart if isinstance(program.restart, tuple) else ()
     for done in range(len(cuts)):
-        yield Heat(_power(T, age) if program.aged else T, restarted, waited)
+        yield RoundStart(_power(T, age) if program.aged else T, restarted, waited)
         if done or program.first_step != "skipped":
             T = cool(T)
         age, cut = age + 1, cuts[done]
@@ -47,21 +43,21 @@ def heats(program: Program, cuts: Sequence[int], nodes: int) -> Iterator[Heat]:
         if restarted and mode != "once":
             waited = 0
         if mode == "after_floor":
-            waited = waited + 1 if cool.floor >= T else 0
+            is_waiting = cool.floor >= T
         elif mode == "unchanged":
-            waited = waited + 1 if done and cut == cuts[done - 1] else 0
+            is_waiting = done > 0 and cut == cuts[done - 1]
         elif mode == "stall":
-            waited, lowest = 0 if cut < lowest else waited + 1, min(lowest, cut)
-        elif done or mode != "period":  # That one lets round 0 pass.
-            waited += 1
-        listed = program.restart if isinstance(program.restart, tuple) else ()
+            is_waiting, lowest = cut >= lowest, min(lowest, cut)
+        else:
+            is_waiting = done > 0 or mode != "period"  # "period" does not count round 0.
+        waited = waited + 1 if is_waiting else 0
         restarted = waited == program.restart or done + 1 in listed
         if restarted:
             T, age = cool(hot) if program.restart_then_cool else hot, 0
 
 
 def within_round(program: Program, T: float, nodes: int) -> NDArray[np.float64]:
-    """The temperature after 0, 1, ... `nodes` visits, or only T where it holds for the round."""
+    """Return the temperature after 0, 1, ... `nodes` visits, or just T if it holds all round."""
     floor = single(program.floor)
     if program.cools_after == "round" or program.cooling == "never" or floor == T:
         return np.array([T], np.float64)
@@ -74,16 +70,14 @@ def within_round(program: Program, T: float, nodes: int) -> NDArray[np.float64]:
 
 
 class _Cooling:
-    """Takes the temperature from the start of one round to the start of the next."""
+    """A function from the temperature at the start of one round to that of the next."""
 
     def __init__(self, program: Program, nodes: int) -> None:
         self.program, self.nodes = program, nodes
         self.rounded = single if program.precision in ("single", "double_delta") else float
-        is_float = program.precision in ("single", "double_T")
-        step = _step(program, single(program.delta) if is_float else program.delta)
-        self.step, self.floor = self.rounded(step), self.rounded(program.floor)
-        if not is_float:
-            self.step = step
+        self.step, self.floor = _step(program, program.delta), self.rounded(program.floor)
+        if program.precision in ("single", "double_T"):  # Delta is a float.
+            self.step = self.rounded(_step(program, single(program.delta)))
 
     def __call__(self, T: float) -> float:
         program = self.program
@@ -100,7 +94,7 @@ class _Cooling:
 
 
 def _step(program: Program, delta: float) -> float:
-    """What is taken off T, or T's factor."""
+    """Return the amount that is subtracted from T, or the factor that T is multiplied by."""
     return 1 - delta if program.cooling == "complement" else delta
 
 

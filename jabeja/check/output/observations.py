@@ -1,20 +1,22 @@
-"""What a file's rows show by themselves, with no replay."""
+"""Observations that need only a file's rows, and no replay."""
 
 from collections.abc import Sequence
 
 import numpy as np
 
 from jabeja.check.output import Row
+from jabeja.core.text import series
 from jabeja.graphs import Graph
 
 _LOOK_BACK = 8  # Rounds against which a jump is measured.
-_JUMP = 6  # In units of their usual variation.
+_JUMP = 6  # The size of a jump, in units of those rounds' usual variation.
 _FROZEN = 20  # Rounds with one cut that make a run frozen.
+_BUSIER = 1.2  # The factor by which the rate of swaps may rise without a jump.
 _MOST_LISTED = 6
 
 
 def reheats(rows: Sequence[Row]) -> tuple[int, ...]:
-    """The rounds in which the cut or the rate of swaps jumps up, as it does after a restart."""
+    """Return the rounds in which the cut or the rate of swaps jumps up, as after a restart."""
     changes = np.diff(np.array(rows, np.float64), axis=0, prepend=0)
     rises, rates = changes[:, 0], np.maximum(changes[:, 1], 0)
     found: list[int] = []
@@ -22,7 +24,7 @@ def reheats(rows: Sequence[Row]) -> tuple[int, ...]:
         before = slice(now - _LOOK_BACK, now)
         usual_change, busiest = np.abs(rises[before]).max(), rates[before].max()
         cut_jumps = rises[now] > _JUMP / 2 * usual_change + np.sqrt(rows[now][0])
-        rate_jumps = rates[now] > 1.2 * busiest + _JUMP * np.sqrt(busiest + 4)
+        rate_jumps = rates[now] > _BUSIER * busiest + _JUMP * np.sqrt(busiest + 4)
         if (cut_jumps or rate_jumps) and not (found and now - found[-1] <= _LOOK_BACK):
             found.append(now)
     return tuple(found)
@@ -38,10 +40,10 @@ def observations(rows: Sequence[Row], graph: Graph) -> list[str]:
     else:
         said = [f"The cut goes from {cuts[0]} to {cuts[-1]}, and has not frozen at the end."]
     if hot := reheats(rows):
-        said.append(f"The run heats up again in {in_words(hot)}.")
+        said.append(f"The run heats up again in {name_rounds(hot)}.")
     else:
         said.append("There is no sign of a reheat.")
-    said.append(_on_swaps(swaps.tolist(), migrations.tolist(), graph.nodes))
+    said.append(_describe_swaps(swaps.tolist(), migrations.tolist(), graph.nodes))
     if graph.weights is None and (cuts.max() > graph.edges or migrations.max() > graph.nodes):
         said.append(
             f"The rows cannot come from {graph.name}, which has only {graph.nodes} nodes and "
@@ -50,16 +52,15 @@ def observations(rows: Sequence[Row], graph: Graph) -> list[str]:
     return said
 
 
-def in_words(rounds: Sequence[int]) -> str:
+def name_rounds(rounds: Sequence[int]) -> str:
     """Name some rounds: "round 4", or "rounds 4, 8 and 12"."""
-    if len(rounds) == 1:
-        return f"round {rounds[0]}"
-    shown = rounds[:-1] if len(rounds) <= _MOST_LISTED else rounds[: _MOST_LISTED - 1]
-    last = rounds[-1] if len(rounds) <= _MOST_LISTED else f"{len(rounds) - len(shown)} more"
-    return f"rounds {', '.join(map(str, shown))} and {last}"
+    names = [str(each) for each in rounds]
+    if len(names) > _MOST_LISTED:
+        names[_MOST_LISTED - 1 :] = [f"{len(names) - _MOST_LISTED + 1} more"]
+    return f"{'round' if len(names) == 1 else 'rounds'} {series(names)}"
 
 
-def _on_swaps(swaps: list[int], migrations: list[int], nodes: int) -> str:
+def _describe_swaps(swaps: list[int], migrations: list[int], nodes: int) -> str:
     if not any(swaps):
         return "The swaps column is always 0."
     rates, moves = np.diff(swaps, prepend=0), np.abs(np.diff(migrations, prepend=0))

@@ -1,4 +1,4 @@
-"""Runs a `Program` on a graph, a round at a time."""
+"""The simulation of a `Program` on a graph, a round at a time."""
 
 from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple
@@ -8,18 +8,18 @@ from numpy.typing import NDArray
 
 from jabeja.algorithms.jabeja.coloring import starting_colors
 from jabeja.algorithms.jabeja.settings import JabejaSettings
-from jabeja.check.java_random import seeded
-from jabeja.check.kernel import Arrays, Streams, play_round
-from jabeja.check.program import Program
-from jabeja.check.schedule import single, within_round
-from jabeja.check.switches import switches_of
+from jabeja.check.model.java_random import seeded
+from jabeja.check.model.kernel import Arrays, Streams, play_round
+from jabeja.check.model.program import Program
+from jabeja.check.model.schedule import single, within_round
+from jabeja.check.model.switches import switches_of
 from jabeja.graphs import Graph
 
 _ENGINE_SHIFT = 16  # The engine keeps Java's 48 bits at the top of a word.
 
 
-class State(NamedTuple):
-    """A run between two rounds."""
+class ProgramState(NamedTuple):
+    """The state of a simulated run between two rounds."""
 
     colors: NDArray[np.uint16]
     streams: Streams
@@ -28,11 +28,11 @@ class State(NamedTuple):
     migrations: int = 0
     # Partners picked: all, those of another colour, and those of another starting colour.
     picks: tuple[int, int, int] = (0, 0, 0)
-    latest_picks: tuple[int, int, int] = (0, 0, 0)  # In the last round alone.
+    latest_picks: tuple[int, int, int] = (0, 0, 0)  # The same for the last round alone.
 
 
-# What programs write in the swaps column, the likeliest first.
-COUNTINGS: dict[str, Callable[[State], int]] = {
+# The ways in which programs count the swaps column, the likeliest first.
+COUNTINGS: dict[str, Callable[[ProgramState], int]] = {
     "picks": lambda state: state.picks[0],
     "changes": lambda state: state.picks[1],
     "other_start": lambda state: state.picks[2],
@@ -45,8 +45,8 @@ COUNTINGS: dict[str, Callable[[State], int]] = {
 }
 
 
-class Player:
-    """Plays rounds of any program on one unweighted graph, and counts them in `played`."""
+class Simulator:
+    """A simulator of any program on one unweighted graph. `played` counts its rounds."""
 
     def __init__(self, graph: Graph, start: NDArray[np.int32] | None = None) -> None:
         """`start` gives the starting colours, in place of each program's `init`."""
@@ -59,10 +59,10 @@ class Player:
         self._starts: dict[tuple[int, int, str], tuple[NDArray[np.uint16], int]] = {}
         self._powers: dict[float, NDArray[np.float64]] = {}
         self._counts = np.empty((0, 0), np.uint32)
-        self._counted: State | None = None  # The state that `_counts` describes.
+        self._counted: ProgramState | None = None  # The state that `_counts` describes.
 
-    def start(self, program: Program, trial: int | None = None) -> State:
-        """The state before round 0. Each `trial` has other random numbers than the program's."""
+    def start(self, program: Program, trial: int | None = None) -> ProgramState:
+        """Return the state before round 0. A `trial` number replaces the program's draws."""
         key = program.k, program.seed, program.init
         if key not in self._starts:
             stream = np.uint64(seeded(program.seed) << _ENGINE_SHIFT)
@@ -76,10 +76,10 @@ class Player:
         own = seeded(source if isinstance(source, int) else program.seed)
         if trial is not None:
             sampling, own = map(seeded, np.random.default_rng(trial).integers(2**48, size=2))
-        return State(start, (int(sampling), int(own)))
+        return ProgramState(start, (int(sampling), int(own)))
 
-    def play(self, program: Program, state: State, T: float) -> State:
-        """The state after one more round, which starts at temperature T."""
+    def play(self, program: Program, state: ProgramState, T: float) -> ProgramState:
+        """Return the state after one more round, which starts at temperature T."""
         self.played += 1
         if self._counts.shape[1] != program.k:
             self._counts = np.empty((self.graph.nodes, program.k), np.uint32)
@@ -89,14 +89,15 @@ class Player:
             self._offsets, self._neighbors, start, powers, colors, self._counts, *self._scratch
         )
         temperatures = within_round(program, T, self.graph.nodes)
-        streams, (cut, migrations, a, b, c) = play_round(
+        streams, (cut, moved, a, b, c) = play_round(
             arrays, switches_of(program), temperatures, state.streams, state is not self._counted
         )
         picks = state.picks[0] + a, state.picks[1] + b, state.picks[2] + c
-        self._counted = State(colors, streams, state.rounds + 1, cut, migrations, picks, (a, b, c))
+        rounds = state.rounds + 1
+        self._counted = ProgramState(colors, streams, rounds, cut, moved, picks, (a, b, c))
         return self._counted
 
-    def run(self, program: Program, temperatures: Iterable[float]) -> Iterator[State]:
+    def run(self, program: Program, temperatures: Iterable[float]) -> Iterator[ProgramState]:
         """Yield the state after each round."""
         state = self.start(program)
         for T in temperatures:
@@ -111,6 +112,6 @@ class Player:
         return self._powers[alpha]
 
 
-def row_of(state: State, counting: str = "picks") -> tuple[int, int, int]:
-    """The cut, swaps and migrations that a program writes for this state."""
+def row_of(state: ProgramState, counting: str) -> tuple[int, int, int]:
+    """Return the cut, swaps and migrations that a program writes for this state."""
     return state.edge_cut, COUNTINGS[counting](state), state.migrations

@@ -1,4 +1,8 @@
-"""Stage one: the programs that give a file's round 0, which settles all but the schedule."""
+"""The search for programs that reproduce a file's round 0, which settles all but the schedule.
+
+A program's *gap* is the difference of its round 0 from the file's, in standard deviations of the
+cut, the swaps and the migrations. Its *distance* is the sum of their squares.
+"""
 
 import heapq
 import itertools
@@ -8,57 +12,58 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from jabeja.check.player import COUNTINGS, State
-from jabeja.check.priors import Priors
-from jabeja.check.program import TURN_FIELDS, Program
-from jabeja.check.replay import Replay
-from jabeja.check.spread import scatter
+from jabeja.check.inference.priors import Priors
+from jabeja.check.inference.replay import Replay
+from jabeja.check.inference.spread import scatter
+from jabeja.check.model.program import TURN_FIELDS, Program
+from jabeja.check.model.simulator import COUNTINGS, ProgramState
 
-# A round 0 within this squared distance, in standard deviations, may differ by chance alone.
+# A round 0 within this distance may differ from the file's by chance alone.
 _NEAR = 14.0
-_UNKNOWN_COUNTING = 12.0  # The most that the swaps add to it, since they may be counted otherwise.
-_TRIALS = 8  # From which the standard deviation of the cut is estimated.
-# Bits added for each doubling of the distance: that of the program varied, and that expected.
+_UNKNOWN_COUNTING = 12.0  # Caps the swaps' part of a distance: they may be counted otherwise.
+_TRIALS = 8  # The number of runs from which the variance of the cut is estimated.
+# Bits added for each doubling of a distance: before a change, and as expected after it.
 _FROM_FAR, _TO_FAR = 0.25, 1.0
-_VAGUE = 0.5  # And for each doubling of that expectation's error.
+_VAGUE = 0.5  # Bits added for each doubling of the error in the expected distance.
 _MOST_DELAY = 5.0
 _EFFECT_ERROR = 0.3  # How much a change's effect differs from one program to another.
 
-_LUCK = ("draws", "seed")  # These change which numbers are drawn, and not how a program behaves.
-_BEHAVIOR = (*(name for name in TURN_FIELDS if name not in _LUCK), "T", "cools_after")
+_RANDOMNESS = ("draws", "seed")  # Fields that change only which numbers are drawn.
+_BEHAVIOR = (*(name for name in TURN_FIELDS if name not in _RANDOMNESS), "T", "cools_after")
 _NODE_COOLING = ("cooling", "delta", "T_min")
 
-Gap = tuple[float, float, float]  # From the file's cut, swaps and migrations, in deviations.
+Gap = tuple[float, float, float]
 
 
 class _Change(NamedTuple):
     """A change to one field of a program that has been tried."""
 
     program: Program
-    gap: Gap  # That program's.
+    gap: Gap  # The gap before the change.
     name: str
     value: Any
 
 
-class Opening:
-    """A best-first search that changes one field at a time.
+class FirstRoundSearch:
+    """A best-first search over programs that changes one field at a time.
 
-    It prefers cheap programs, and those that should come close to the file's round 0, going by
-    what the same change did to another program.
+    It prefers cheap programs, and those that should come close to the file's round 0, going by what
+    the same change did to another program.
     """
 
     def __init__(self, replay: Replay, priors: Priors) -> None:
-        # The programs that behave like the file's in round 0, with their squared distances.
+        # The programs that behave like the file's in round 0, with their distances.
         self.near: dict[Program, float] = {}
         self.least_distance = math.inf
         self._replay, self._priors = replay, priors
-        base, player = priors.base, replay.player
-        self._by_chance = _NEAR * scatter(player.graph) ** 2
-        trials = (player.play(base, player.start(base, trial), base.T) for trial in range(_TRIALS))
+        base, simulator = priors.base, replay.simulator
+        self._by_chance = _NEAR * scatter(simulator.graph) ** 2
+        starts = (simulator.start(base, trial) for trial in range(_TRIALS))
         # A sum over all nodes varies by about its root, and by more where there are hubs.
-        cuts = [each.edge_cut for each in trials]
+        cuts = [simulator.play(base, start, base.T).edge_cut for start in starts]
         self._cut_variance = float(max(np.var(cuts, ddof=1), np.mean(cuts) / 3, 1))
-        # Bits, order, the change, and its field's further options until it is first looked at.
+        # Each entry has its bits, a tie-breaker, the change and, until it is first popped, the
+        # cost before the change with the field's remaining options.
         self._queue: list[tuple[float, int, _Change, tuple[float, Iterator[Any]] | None]] = []
         self._order = itertools.count()
         self._effects: dict[tuple[object, ...], Gap] = {}
@@ -66,11 +71,12 @@ class Opening:
         self._outcomes: set[tuple[object, ...]] = set()
 
     def __iter__(self) -> Iterator[Program | None]:
-        """Try one program after another. Yield it if it has the file's colours, or else None."""
-        player, (cut, _, migrations) = self._replay.player, self._replay.rows[0]
+        """Try programs in turn. Yield each with the file's cut and migrations, or else None."""
+        simulator, (cut, _, migrations) = self._replay.simulator, self._replay.rows[0]
         for program, change in itertools.chain([(self._priors.base, None)], self._variations()):
             self._seen.add(program)
-            state = player.play(program, player.start(program), next(self._replay.heats(program)).T)
+            T = next(self._replay.temperatures(program))
+            state = simulator.play(program, simulator.start(program), T)
             gap = self._gap(state)
             if change:
                 a, b, c = (after - before for after, before in zip(gap, change.gap, strict=True))
@@ -86,15 +92,15 @@ class Opening:
         priors, distance = self._priors, _distance(gap)
         self.least_distance = min(self.least_distance, distance)
         if program.draws != priors.base.draws or program.seed != priors.base.seed:
-            return  # It says no more than the same program with the usual luck.
+            return  # Varying it would show no more than varying it with the usual draws.
         fields = _BEHAVIOR if program.cools_after == "round" else _BEHAVIOR + _NODE_COOLING
         if distance <= self._by_chance:
             self.near[program] = distance
-            fields += _LUCK if program.probabilistic else ("seed",)
+            fields += _RANDOMNESS if program.probabilistic else ("seed",)
         cost = priors.cost(program) + _FROM_FAR * math.log2(1 + distance / 3)
         for name in fields:
             if getattr(program, name) == getattr(priors.base, name):  # Each is changed once.
-                options = priors.options.get(name) or priors.deltas[program.cooling]
+                options = priors.values(program, name)
                 self._push(_Change(program, gap, name, None), cost, iter(options.items()))
 
     def _push(self, change: _Change, cost: float, options: Iterator[Any]) -> None:
@@ -118,8 +124,8 @@ class Opening:
                     yield program, change
 
     def _delay(self, change: _Change) -> float:
-        """Further bits for a change that is expected to land far from the file."""
-        effect = (0, 0, 0) if change.name in _LUCK else self._effects.get(_kind(change))
+        """Return the penalty in bits for a change that is expected to land far from the file."""
+        effect = (0, 0, 0) if change.name in _RANDOMNESS else self._effects.get(_kind(change))
         if effect is None:
             return 0
         cut, swaps, migrations = (
@@ -130,7 +136,7 @@ class Opening:
         doublings = math.log2(1 + _distance((cut, swaps, migrations)) / 3)
         return min(_TO_FAR * doublings + _VAGUE * vagueness, _MOST_DELAY)
 
-    def _gap(self, state: State) -> Gap:
+    def _gap(self, state: ProgramState) -> Gap:
         cut, swaps, migrations = self._replay.rows[0]
         nodes = len(state.colors)
 
@@ -148,7 +154,7 @@ class Opening:
 
 
 def _kind(change: _Change) -> tuple[object, ...]:
-    """What changes with about the same effect have in common."""
+    """Return a key that is equal for changes with about the same effect."""
     return change.program.probabilistic, change.name, change.value
 
 

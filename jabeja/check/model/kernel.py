@@ -1,4 +1,4 @@
-"""One round of a `Program`. Its switches are read at run time, so this compiles only once.
+"""The compiled round of a `Program`. It reads its switches at run time, so it compiles once.
 
 It shares no code with the engine, which stays free of other programs' mistakes.
 """
@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from jabeja.check import switches as option
-from jabeja.check.java_random import next_double, next_float, next_int
-from jabeja.check.switches import Switches
+from jabeja.check.model import switches as option
+from jabeja.check.model.java_random import next_double, next_float, next_int
+from jabeja.check.model.switches import Switches
 from jabeja.core.jit.decorators import NO_ALLOCATION, inline, jit
 
 _NOBODY = -1
@@ -78,7 +78,7 @@ def _sample(arrays: Arrays, wanted: int, p: int, near: bool, state: int) -> tupl
 def _utilities(
     arrays: Arrays, switches: Switches, p: np.uint32, q: np.uint32, near: bool
 ) -> tuple[float, float]:
-    """The paper's `old` and `new`."""
+    """Return the paper's `old` and `new`: the pair's utility before and after a swap."""
     mine, theirs, counts, powers = arrays.colors[p], arrays.colors[q], arrays.counts, arrays.powers
     shared = False
     if switches.discount != option.NO_DISCOUNT and (
@@ -98,7 +98,7 @@ def _utilities(
 def _rank(
     switches: Switches, old: float, new: float, T: float, highest: float, found: bool
 ) -> tuple[float, bool]:
-    """A candidate's key, and whether it would replace the partner so far if it were eligible."""
+    """Return a candidate's ranking key, and whether it beats the partner so far if eligible."""
     rank = switches.rank
     if rank == option.SCORE:
         return new, new > highest
@@ -118,7 +118,7 @@ def _rank(
 
 @inline
 def _chance(switches: Switches, old: float, new: float, T: float, highest: float) -> float:
-    """The probability of a probabilistic rule. Above 1 it is exact only where it is the key."""
+    """Return a probabilistic rule's probability. Above 1 it is exact only if it is the key."""
     if (
         new > old
         and switches.gains != option.FORMULA
@@ -154,7 +154,7 @@ def _is_drawn_for(switches: Switches, old: float, new: float, T: float, highest:
 def _find_partner(
     arrays: Arrays, switches: Switches, p: int, near: bool, T: float, streams: Streams
 ) -> tuple[Streams, int]:
-    """The paper's FindPartner, on a sample that is drawn whole before any candidate is judged."""
+    """Run the paper's FindPartner on a sample that is drawn whole before any is judged."""
     wanted = switches.neighbor_sample if near else switches.random_sample
     sampling, size = _sample(arrays, wanted, p, near, streams[0])
     streams, rule, u = (sampling, streams[1]), switches.rule, 0.0

@@ -1,6 +1,6 @@
-"""Checks a run with the engine, where the settings hold what a `Program` does not model.
+"""The check of a run by our own engine, for settings that a `Program` does not model.
 
-That is a user's own rule or schedule, or a weighted graph. No mistakes are searched for.
+It serves a user's own rule or schedule, and a weighted graph. No mistakes are searched for.
 """
 
 import itertools
@@ -8,17 +8,17 @@ from collections.abc import Iterator
 
 from jabeja.algorithms.interface import Context
 from jabeja.algorithms.jabeja.rules import DETERMINISTIC_RULES
-from jabeja.check.course import observations
-from jabeja.check.examination import variant_of
+from jabeja.check.explanation.diagnosis import OBSERVATIONS, variant_of
+from jabeja.check.explanation.verdict import Divergence, ProgramVerdict
+from jabeja.check.inference.spread import MOST_RUNS, SpreadTest
 from jabeja.check.output import COLUMNS, Row
-from jabeja.check.spread import MOST_RUNS, Course
-from jabeja.check.verdict import Parting, Verdict
+from jabeja.check.output.observations import observations
 from jabeja.core.user_function import UserFunction
 from jabeja.runs.grid import Point
 from jabeja.runs.planner import Planner
 from jabeja.runs.spec import RunSpec
 
-_OPENING = 10  # Most variants part within so many rounds, and need not be run to the end.
+_FIRST_ROUNDS = 10  # Most variants diverge within this many rounds, and need not run to the end.
 _VARIANTS = {  # The plainest comes first.
     "discount_shared_edge": (False, True),
     "reject_ties": (False, True),
@@ -27,53 +27,55 @@ _VARIANTS = {  # The plainest comes first.
 }
 
 
-def check_by_engine(rows: list[Row], point: Point, planner: Planner) -> Verdict:
+def check_by_engine(rows: list[Row], point: Point, planner: Planner) -> ProgramVerdict:
     """Replay the variants of a deterministic rule, or compare with the spread of another."""
     spec = planner.spec(point | {"rounds": len(rows)})
     rule = spec.user_inputs.get("acceptance")
     like = rule.like if isinstance(rule, UserFunction) else spec.settings.values()["acceptance"]
-    shows = {"What the file shows": observations(rows, spec.graph)}
+    shows = {OBSERVATIONS: observations(rows, spec.graph)}
     if like not in DETERMINISTIC_RULES:
-        return _by_course(rows, spec, point, shows)
+        return _by_spread(rows, spec, point, shows)
 
     def replayed(variant: Point, rounds: int) -> list[Row]:
         return list(_run(planner.spec(point | variant | {"rounds": rounds})))
 
     choices = {key: [point[key]] if key in point else each for key, each in _VARIANTS.items()}
     variants = [dict(zip(choices, v, strict=True)) for v in itertools.product(*choices.values())]
-    opening = min(_OPENING, len(rows))
-    alike = (each for each in variants if replayed(each, opening) == rows[:opening])
+    first = min(_FIRST_ROUNDS, len(rows))
+    alike = (each for each in variants if replayed(each, first) == rows[:first])
     closest: list[tuple[int, Point, list[Row]]] = []
     for variant in list(alike) or variants[:1]:
         ours = replayed(variant, len(rows))
         if ours == rows:
             matches = f"matches {variant_of(variant)} on all {len(rows)} rounds"
-            return Verdict(True, matches, [f"It {matches}."], point | variant, lambda: [rows])
-        parts_at = next(i for i, row in enumerate(ours) if row != rows[i])
-        closest.append((parts_at, variant, ours))
-    parts_at, variant, ours = max(closest, key=lambda each: each[0])
-    return Verdict(
+            headline = [f"It {matches}."]
+            return ProgramVerdict(True, matches, headline, point | variant, lambda: [rows])
+        diverges_at = next(i for i, row in enumerate(ours) if row != rows[i])
+        closest.append((diverges_at, variant, ours))
+    diverges_at, variant, ours = max(closest, key=lambda each: each[0])
+    return ProgramVerdict(
         correct=False,
-        summary=f"parts at round {parts_at}, cause unknown",
-        headline=[f"It and our run part at round {parts_at}, and the cause is unknown."],
+        summary=f"parts at round {diverges_at}, cause unknown",
+        headline=[f"It and our run part at round {diverges_at}, and the cause is unknown."],
         closest=point | variant,
         runs=lambda: [ours],
-        parting=Parting(parts_at, ours[parts_at]),
+        divergence=Divergence(diverges_at, ours[diverges_at]),
         sections=shows,
     )
 
 
-def _by_course(
+def _by_spread(
     rows: list[Row], spec: RunSpec, point: Point, shows: dict[str, list[str]]
-) -> Verdict:
+) -> ProgramVerdict:
     runs = [list(_run(spec.with_seed(seed))) for seed in range(MOST_RUNS)]
-    leaves_at = Course(rows, spec.graph).leaves_at(runs)
+    leaves_at = SpreadTest(rows, spec.graph).leaves_at(runs)
     if leaves_at is None:
-        finding = "consistent with the given rule"
+        summary = "consistent with the given rule"
     else:
-        finding = f"outside the spread of the given rule by round {leaves_at}"
-    headline = ["Its draws are unknown, so it was not replayed.", f"Its course is {finding}."]
-    return Verdict(leaves_at is None, finding, headline, point, lambda: runs, sections=shows)
+        summary = f"outside the spread of the given rule by round {leaves_at}"
+    headline = ["Its draws are unknown, so it was not replayed.", f"Its course is {summary}."]
+    correct = leaves_at is None
+    return ProgramVerdict(correct, summary, headline, point, lambda: runs, sections=shows)
 
 
 def _run(spec: RunSpec) -> Iterator[Row]:

@@ -1,0 +1,1 @@
+"""The verdict on a run, and its causes in a student's terms."""

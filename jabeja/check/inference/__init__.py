@@ -1,0 +1,1 @@
+"""The search for the modelled program that best reproduces an output file."""

@@ -1,0 +1,1 @@
+"""A model of students' Java programs, with their usual mistakes, and its simulation."""
