@@ -9,26 +9,21 @@ from numba.core import event
 from jabeja.core.jit import notice
 
 
-class _CompilerTime(threading.local):
+class _CompilerClock(threading.local, event.Listener):  # type: ignore[misc]
+    """A listener that adds up each thread's time in compiling or loading compiled code."""
+
     depth = 0
     seconds = 0.0
 
-
-_compiler = _CompilerTime()
-
-
-class _CompilerClock(event.Listener):  # type: ignore[misc]
-    """A listener that adds up each thread's time in compiling or loading compiled code."""
-
     def on_start(self, _: object) -> None:
-        if _compiler.depth == 0:
-            _compiler.seconds -= time.thread_time()
-        _compiler.depth += 1
+        if self.depth == 0:
+            self.seconds -= time.thread_time()
+        self.depth += 1
 
     def on_end(self, _: object) -> None:
-        _compiler.depth -= 1
-        if _compiler.depth == 0:
-            _compiler.seconds += time.thread_time()
+        self.depth -= 1
+        if self.depth == 0:
+            self.seconds += time.thread_time()
 
 
 class _Announcer(event.Listener):  # type: ignore[misc]
@@ -43,7 +38,8 @@ class _Announcer(event.Listener):  # type: ignore[misc]
 
 
 worth_announcing: set[object] = set()  # The functions that take long to compile.
-event.register("numba:compiler_lock", _CompilerClock())
+_compiler = _CompilerClock()
+event.register("numba:compiler_lock", _compiler)
 event.register("numba:compile", _Announcer())
 
 

@@ -16,9 +16,9 @@ import threading
 import time
 import weakref
 from collections.abc import Callable, Mapping
-from contextlib import suppress
+from contextlib import AbstractContextManager, suppress
 from pathlib import Path
-from typing import IO, Any, Self, TypeVar, cast
+from typing import IO, Any, TypeVar, cast
 
 from jabeja.core.subprocesses import guard, server
 
@@ -43,7 +43,7 @@ class TimedOut(Exception):
     """A call took longer than it was given."""
 
 
-class Child:
+class Child(AbstractContextManager["Child"]):
     """A process with a temporary `folder`. Closing it ends every process that it started.
 
     What it prints is kept for `output`, unless `capture` is off: it then goes to standard error.
@@ -73,9 +73,6 @@ class Child:
         self._replies: queue.SimpleQueue[tuple[str, Any] | None] = queue.SimpleQueue()
         pipes = self._process.stdout, self._replies
         threading.Thread(target=_read_replies, args=pipes, daemon=True).start()
-
-    def __enter__(self) -> Self:
-        return self
 
     def __exit__(self, *_: object) -> None:
         self.close()
