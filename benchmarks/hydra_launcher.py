@@ -5,10 +5,11 @@ from omegaconf import DictConfig, OmegaConf
 
 from jabeja.config import source
 from jabeja.config.interpolation import default_resolver
-from jabeja.config.schema import DEFAULT_RESOLVER, RUN_GROUPS
+from jabeja.config.schema import DEFAULT_RESOLVER
 from jabeja.core.files import bundled
 from jabeja.runs.executor import Executor
 from jabeja.runs.keys import KEYS
+from jabeja.runs.options import RUN_GROUPS
 from jabeja.runs.planner import Planner
 
 planner, executor = Planner(), Executor("hydra-results", jobs=1)
@@ -22,5 +23,5 @@ def job(config: DictConfig) -> None:
 
 if __name__ == "__main__":
     OmegaConf.register_new_resolver(DEFAULT_RESOLVER, default_resolver)
-    with source.searching([source.BUILT_IN]), executor:
+    with source.searching([bundled("conf")]), executor:
         job()

@@ -11,10 +11,11 @@ from jabeja.core.version import __version__
 
 if TYPE_CHECKING:
     from jabeja.api.evaluating import evaluate
+    from jabeja.api.partitioning import partition
     from jabeja.api.reporting import write_report
     from jabeja.api.results import Partition
-    from jabeja.api.running import partition, sweep
     from jabeja.api.stored import load_partition, load_runs
+    from jabeja.api.sweeping import sweep
     from jabeja.api.tuning import tune
 
 __all__ = [
@@ -37,8 +38,8 @@ _MODULES = {
     "evaluate": "evaluating",
     "load_partition": "stored",
     "load_runs": "stored",
-    "partition": "running",
-    "sweep": "running",
+    "partition": "partitioning",
+    "sweep": "sweeping",
     "tune": "tuning",
     "write_report": "reporting",
 }

@@ -4,7 +4,7 @@ An algorithm is a class of settings, an `Algorithm` that describes it, and a mod
 
     def partition(graph: Graph, settings: ItsSettings, context: Context = ALONE) -> Outcome
 
-The module may also define `prepare(settings, supplied)`, which is called before any run that has
+The module may also define `prepare(settings, user_inputs)`. It is called before any run with
 a user's function starts, so that a fault in the function stops the command and not each run.
 """
 
@@ -32,10 +32,10 @@ Trace = dict[str, NDArray[Any]]
 
 @dataclass(frozen=True)
 class Context:
-    """What a run gets besides its graph and settings."""
+    """The resources and callbacks that a run gets besides its graph and settings."""
 
     heartbeat: Heartbeat = lambda done: None
-    threads: int = 1  # How many it may use.
+    threads: int = 1  # The most that the run may use.
     timeout: float | None = None  # Seconds after which a run in a child process fails.
     # The user's functions (`UserFunction`) and partitions (arrays), by the setting that names each.
     user_inputs: Mapping[str, Any] = field(default_factory=dict)
@@ -50,12 +50,12 @@ ALONE = Context()  # One thread, and nobody watching.
 
 @dataclass(frozen=True)
 class Outcome:
-    """What a run gives back."""
+    """The partition that a run gives back, with its trace and its time."""
 
     colors: NDArray[np.int32]  # A part from 0 to k - 1 for each node.
     trace: Trace
     seconds: float  # Processor time on one thread and elapsed time on several, less compiling.
-    results: Mapping[str, float] = field(default_factory=dict)  # Further columns of its own.
+    results: Mapping[str, float] = field(default_factory=dict)  # The algorithm's own columns.
 
 
 @dataclass(frozen=True)
@@ -65,16 +65,16 @@ class Algorithm:
     name: str
     help: str
     settings: type[Settings]
-    module: str  # Holds `partition`. It may be slow to import, so it is only named here.
+    module: str  # The module with `partition`, only named here since it is slow to import.
     own_version: int  # Raised whenever the same graph and settings would give another result.
-    library: str = ""  # An optional package that does the work. Its extra has the algorithm's name.
+    library: str = ""  # An optional package that does the work, in the extra of this name.
     space: str = ""  # The search space in `conf/space` that suits it, if any.
-    threaded: bool = False  # It uses `Context.threads`.
-    scaling: str = ""  # A module that frees its search of the graph's scale: see `search.scaling`.
-    counts_swaps: bool = False  # Its runs have the results `swaps` and `migrations`.
+    threaded: bool = False  # Whether the algorithm uses `Context.threads`.
+    scaling: str = ""  # A module with scale-free quantities to search: see `space/scaling.py`.
+    counts_swaps: bool = False  # Whether runs have the results `swaps` and `migrations`.
 
     def version(self) -> str:
-        """Text that changes whenever results may. Raises if the library is not installed."""
+        """Return text that changes whenever results may. Raises if the library is not installed."""
         if not self.library:
             return str(self.own_version)
         if util.find_spec(self.library) is None:

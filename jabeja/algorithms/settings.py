@@ -61,7 +61,7 @@ class BalancedSettings(Settings):
     )
 
     def part_limits(self, total_weight: int) -> list[int]:
-        """The most that each part may weigh: floor((1 + imbalance) * ceil(its share))."""
+        """Compute the most that each part may weigh: floor((1 + imbalance) * ceil(its share))."""
         # In decimal, as the user wrote it: in binary, 1.15 * 100 falls short of 115.
         slack = 1 + Fraction(str(self.imbalance))
         return [math.floor(slack * fair) for fair in fair_weights(total_weight, self.shares())]

@@ -12,7 +12,7 @@ ALGORITHMS = {algorithm.name: algorithm for algorithm in (JABEJA, MULTILEVEL, *P
 
 
 def find_algorithm(name: str) -> Algorithm | None:
-    """The algorithm with this name or label. A store may hold runs of one that we do not have."""
+    """Find the algorithm with this name or label. A store may hold runs of an unknown one."""
     return OWN if DIGEST_MARK in name else ALGORITHMS.get(name)
 
 

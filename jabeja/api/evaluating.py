@@ -11,7 +11,7 @@ from jabeja.graphs import balance, part_sizes
 from jabeja.graphs.options import GRAPH_OPTIONS
 from jabeja.runs.planner import Planner
 from jabeja.runs.record import tidy
-from jabeja.runs.starts import load_start
+from jabeja.runs.starts import read_start
 
 
 @dataclass(frozen=True)
@@ -74,7 +74,7 @@ def evaluate(
         raise unknown("key", key, ["k", "sizes", *GRAPH_OPTIONS])
     given = {key: value for key, value in graph_options.items() if value is not None}
     loaded = Planner().graph({"graph": graph, **given})
-    _, colors = load_start(partition, loaded)
+    colors = read_start(partition, loaded)
     own = getattr(partition, "row", {})
     sizes = own.get("sizes", "") if sizes is None else sizes
     shares = SizedSettings.shares_in(sizes)

@@ -1,15 +1,26 @@
-"""Reports from Python."""
+"""Reports: the standard ones, and those on a sweep file, on finished runs or on a search."""
 
+import logging
 import os
-from contextlib import ExitStack
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from jabeja.core.errors import JabejaError
+from jabeja.core.files import bundled
+from jabeja.report.sections.runner import Runner
+from jabeja.runs.command import OUTPUTS, Command
+from jabeja.runs.from_table import runs_in
+from jabeja.runs.grid import Axes
+from jabeja.runs.record import Run
+from jabeja.runs.request import Request
 from jabeja.runs.store import Store
 
 if TYPE_CHECKING:
     import pandas as pd
+
+    from jabeja.report.build import Draft
 
 
 def write_report(
@@ -37,15 +48,75 @@ def write_report(
         >>> write_report(runs[runs["policy"] == "local"], "local").as_posix()
         'local/README.md'
     """
-    from jabeja.report import build
-    from jabeja.runs.from_table import runs_in
+    remembered = getattr(runs, "attrs", {}).get("results")
+    command = Command.of(results=results or remembered)
+    if results:
+        Store.existing(command.results)
+    target = ReportTarget("table", Path(folder).expanduser(), table=runs)
+    return run_report(Request.of(command), target).page
 
-    with ExitStack() as stack:
-        store = None
-        try:
-            remembered = getattr(runs, "attrs", {}).get("results", "results")
-            store = stack.enter_context(Store.existing(Path(results or remembered)))
-        except JabejaError:
-            if results:
-                raise
-        return build.of_runs(runs_in(runs, store), store, Path(folder).expanduser()).page
+
+@dataclass(frozen=True)
+class ReportTarget:
+    """The subject of a report, and its folder."""
+
+    kind: str  # "paper", "comparison", "sweep", "runs", "table" or "search".
+    out: Path | None = None  # None for the usual folder.
+    filters: Axes = field(default_factory=dict)  # These choose the stored "runs".
+    table: "pd.DataFrame | None" = None
+    study: str = ""  # The name of the "search", and the URL of its storage.
+    storage: str | None = None
+
+
+@dataclass(frozen=True)
+class Report:
+    """A report that has been written or, in a dry run, planned."""
+
+    page: Path
+    workload: str  # A sentence on the runs that the store lacked, if it lacked any.
+    runs: Sequence[Run] = ()
+    computed: int = 0
+
+
+def run_report(request: Request, target: ReportTarget) -> Report:
+    """Check a report's runs and folder, compute what the store lacks, and write the report."""
+    command = request.command
+    _check_keys(request, target.kind)
+    with command.executor() as executor:
+        draft = _draft(request, target, executor.store)
+        runner = Runner(executor, request.planner)
+        page, workload = draft.out / "README.md", runner.workload(draft.sections, draft.minutes)
+        if command.dry_run:
+            return Report(page, workload)
+        if workload:
+            log = logging.getLogger("jabeja")
+            log.info(workload)
+            log.info("Ctrl-C stops it. Finished runs are kept, and the same command resumes.")
+        return Report(page, workload, draft.write(runner), executor.computed)
+
+
+def _check_keys(request: Request, kind: str) -> None:
+    for key in request.named:
+        if key in OUTPUTS or key.startswith("search") or (key == "sweep" and kind != "sweep"):
+            raise JabejaError(f"{key}= has no place in this report: it is a key of jabeja sweep")
+    if kind in ("runs", "search") and (request.command.dry_run or "repeats" in request.named):
+        key = "dry_run" if request.command.dry_run else "repeats"
+        raise JabejaError(f"{key}= is no filter: this report takes the runs that it finds")
+    for key in request.overrides.intervals:
+        raise JabejaError(f"{key}=interval(...) has no place in a report: list the values")
+
+
+def _draft(request: Request, target: ReportTarget, store: Store) -> "Draft":
+    from jabeja.report import build  # It loads Matplotlib.
+
+    if target.kind == "sweep":
+        return build.of_sweep(request, target.out)
+    if target.kind == "runs":
+        return build.of_stored(store, target.filters, target.out)
+    if target.kind == "table":
+        return build.of_runs(runs_in(target.table, store), store, target.out or build.LOCAL)
+    if target.kind == "search":
+        return build.of_search(target.study, request.command.results, target.storage, target.out)
+    # A preset that the user tuned never stands in for a bundled one in a standard report.
+    request.planner.preset_folders.insert(0, bundled("conf") / "preset")
+    return build.of_standard(request, target.kind, target.out)

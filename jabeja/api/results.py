@@ -1,15 +1,17 @@
 """Runs as Python users get them: one as a `Partition`, and many as a DataFrame."""
 
+import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from jabeja.algorithms.interface import Trace
 from jabeja.runs.export import columns_of
-from jabeja.runs.record import Run
-from jabeja.runs.store import Store
+from jabeja.runs.record import CUT, Run
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -40,24 +42,26 @@ class Partition:
         return dict(zip(self.nodes, self.colors.tolist(), strict=True))
 
 
-def partition_of(run: Run, store: Store, nodes: Sequence[Any]) -> Partition:
-    """Fetch a successful run's colours and trace."""
+def partition_of(
+    run: Run, colors: NDArray[np.int32], trace: Trace, nodes: Sequence[Any]
+) -> Partition:
+    """Make the `Partition` of a successful run."""
     import pandas as pd
 
     return Partition(
-        edge_cut=run.results["edge_cut"],
+        edge_cut=run.results[CUT],
         largest_part=int(run.results["largest_part"]),
-        colors=store.colors(run),
+        colors=colors,
         nodes=nodes,
         row=run.row(),
-        trace=pd.DataFrame(store.trace(run)).rename_axis("round").reset_index(),
+        trace=pd.DataFrame(trace).rename_axis("round").reset_index(),
     )
 
 
-def table_of(runs: Sequence[Run], store: Store) -> "pd.DataFrame":
+def table_of(runs: Sequence[Run], results: str | os.PathLike[str]) -> "pd.DataFrame":
     """Tabulate runs. The table remembers the store, where a report finds their traces."""
     import pandas as pd
 
     table = pd.DataFrame([run.row() for run in runs], columns=columns_of(runs))
-    table.attrs["results"] = str(store.folder.resolve())
+    table.attrs["results"] = str(Path(results).expanduser().resolve())
     return table

@@ -1,12 +1,11 @@
 """Reading the store from Python."""
 
 import os
-import warnings
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from jabeja.api.results import Partition, partition_of, table_of
-from jabeja.core.errors import JabejaError, JabejaWarning
+from jabeja.core.errors import JabejaError, warn
 from jabeja.graphs.catalogue import graph_names
 from jabeja.runs.filters import select
 from jabeja.runs.grid import axes_of
@@ -34,7 +33,7 @@ def load_runs(results: str | os.PathLike[str] = "results", **filters: Any) -> "p
         [2, 8]
     """
     with Store.existing(Path(results)) as store:
-        return table_of(select(store, axes_of(filters)), store)
+        return table_of(select(store, axes_of(filters)), results)
 
 
 def load_partition(run_id: str, results: str | os.PathLike[str] = "results") -> Partition:
@@ -60,10 +59,9 @@ def load_partition(run_id: str, results: str | os.PathLike[str] = "results") -> 
             raise JabejaError(f"run {run_id} failed, and has no partition: {run.error}")
         nodes = store.node_ids(run)
         if nodes is None and run.graph not in graph_names():
-            warnings.warn(
+            warn(
                 f"the store cannot tell the node ids of {run.graph}, so `nodes` counts from 1 in "
-                "the graph's order",
-                JabejaWarning,
-                stacklevel=2,
+                "the graph's order"
             )
-        return partition_of(run, store, nodes or range(1, int(run.results["nodes"]) + 1))
+        nodes = nodes or range(1, int(run.results["nodes"]) + 1)
+        return partition_of(run, store.colors(run), store.trace(run), nodes)

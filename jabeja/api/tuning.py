@@ -1,27 +1,26 @@
-"""Searches from Python, over the same code as `jabeja sweep search=...`."""
+"""Searches for the settings with the lowest cut."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from optuna.distributions import CategoricalDistribution, FloatDistribution, IntDistribution
 
+from jabeja.api import outputs
 from jabeja.api.results import table_of
 from jabeja.core.errors import JabejaError
 from jabeja.core.settings import PARAMS
-from jabeja.runs.executor import Executor
-from jabeja.runs.grid import flat, values_of
-from jabeja.runs.planner import Planner
-from jabeja.search.plan import SearchPlan, Wanted, refuse_grid_keys
+from jabeja.runs.command import Command
+from jabeja.runs.grid import axes_of, flat
+from jabeja.runs.record import Run
+from jabeja.runs.request import Interval, Overrides, Request
+from jabeja.search.plan import SearchPlan
 from jabeja.search.run import StudyResult, run_study
-from jabeja.search.settings import SearchSettings
-from jabeja.search.space.cases import Case
-from jabeja.search.space.reading import case_of, range_of
 from jabeja.search.study.presets import table_of_trials
 from jabeja.search.study.storage import Storage
+from jabeja.search.study.study import Study
 
 if TYPE_CHECKING:
     import optuna
@@ -30,7 +29,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False)
 class Tuning:
-    """What `tune` has found.
+    """The settings that `tune` has found, and the evidence for them.
 
     Attributes:
         best: The fixed and the winning settings, as `partition` and `sweep` take them. If no trial
@@ -89,58 +88,86 @@ def tune(
         >>> len(found.trials), found.best["rounds"]
         (8, 20)
     """
-    refuse_grid_keys(list(settings))
-    own = {"sampler": sampler, "space": os.fspath(space), "trials": trials, "seed": seed}
-    for key in own.keys() & (search or {}).keys():
+    keys = {"sampler": sampler, "space": os.fspath(space), "trials": trials, "seed": seed}
+    for key in keys.keys() & (search or {}).keys():
         raise JabejaError(f"search={{'{key}': ...}} is an argument of its own: say {key}=")
-    keys = SearchSettings.of({**own, **(search or {})})
-    wanted = _wanted({"graph": graph, **settings}, None if space == "core" else keys.space)
-    plan = SearchPlan(Planner([Path(results).expanduser() / "presets"]), keys, wanted)
-    if len(plan.studies) > 1:
+    request = Request.of(
+        Command.of(backend, address, results=results, jobs=jobs, timeout=timeout),
+        overrides=_overrides({"graph": graph, **settings}),
+        search={**keys, **(search or {})},
+        named=[*settings] if space == "core" else [*settings, "search.space"],
+    )
+    found = []
+    run_search(request, lambda result: found.append(_tuning(result, results)), single=True)
+    return found[0]
+
+
+def run_search(
+    request: Request,
+    on_result: Callable[[StudyResult], None],
+    on_preview: Callable[[Study, int, Storage], None] = lambda *_: None,
+    *,
+    single: bool = False,
+) -> SearchPlan:
+    """Check a search, run or resume one study for each graph, and write the presets and outputs.
+
+    `on_result` gets each study as it ends. In a dry run, `on_preview` gets each with its number of
+    finished trials instead. With `single`, a request for several studies is refused.
+    """
+    command, plan = request.command, SearchPlan(request)
+    if single and len(plan.studies) > 1:
         raise JabejaError(
             f"graph is {len(plan.studies)} graphs: call tune for each, or find one set of settings "
             "for all with search={'combine': True}"
         )
-    with (
-        Executor(
-            Path(results), jobs=jobs, backend=backend, address=address, timeout=timeout
-        ) as run,
-        Storage(Path(results).expanduser().resolve(), keys.storage) as storage,
-    ):
-        (study,) = plan.open(storage)
-        return _tuning(run_study(study, run), run)
+    sources = [source for study in plan.studies for source in study.problem.sources]
+    files = command.files(plan.settings.held_out)
+    if files:
+        outputs.check(files, command.results, [plan.storage.file or "", *sources])
+    if command.dry_run:
+        for study, done in plan.preview():
+            on_preview(study, done, plan.storage)
+        return plan
+
+    runs: list[Run] = []
+    with command.executor() as executor, plan.storage:
+        for study in plan.open():
+            result = run_study(study, executor)
+            on_result(result)
+            runs += [run for answer in result.verdict.answers() for run in answer.runs]
+        outputs.write(command.files(len(runs)), runs, executor.store)
+    return plan
 
 
-def _wanted(settings: Mapping[str, Any], space: str | None) -> Wanted:
-    values, ranges = {}, {}
+def _overrides(settings: Mapping[str, Any]) -> Overrides:
+    """Sort Python's values into lists and ranges, as a command line gives them."""
+    found = Overrides()
     for key, value in flat(settings).items():
         if isinstance(value, CategoricalDistribution):
             value = value.choices
         elif isinstance(value, IntDistribution | FloatDistribution):
-            whole, scale = isinstance(value, IntDistribution), "log" if value.log else "linear"
+            whole = isinstance(value, IntDistribution)
             if value.step is None or (whole and value.step == 1 and not value.single()):
-                ranges[key] = Case(range_of(key, value.low, value.high, whole=whole, scale=scale))
+                found.intervals[key] = Interval(value.low, value.high, value.log, whole)
                 continue
             steps = round((value.high - value.low) / value.step)
             value = np.linspace(value.low, value.high, steps + 1)
         elif isinstance(value, Mapping) and key != "graph":
-            ranges[key] = case_of(key, value)
+            found.intervals[key] = value
             continue
-        values[key] = values_of(key, value)
-        if not values[key]:
-            raise JabejaError(f"{key} has an empty list of values")
-    return Wanted(values, ranges, space)
+        found.axes |= axes_of({key: value})
+    return found
 
 
-def _tuning(finding: StudyResult, executor: Executor) -> Tuning:
+def _tuning(result: StudyResult, results: str | os.PathLike[str]) -> Tuning:
     import pandas as pd
 
-    study, finalists = finding.study, finding.verdict.finalists
-    point = study.problem.objects(study.problem.with_fixed(finding.verdict.best.chosen))
+    study, finalists = result.study, result.verdict.finalists
+    point = study.problem.objects(study.problem.with_fixed(result.verdict.best.chosen))
     best = {key: value for key, value in point.items() if not key.startswith(PARAMS)}
     if params := {key.removeprefix(PARAMS): point[key] for key in point if key not in best}:
         best["params"] = params
-    held_out = table_of([run for each in finalists for run in each.runs], executor.store)
+    held_out = table_of([run for each in finalists for run in each.runs], results)
     held_out.insert(0, "settings", [each.label for each in finalists for _ in each.runs])
     columns, rows = table_of_trials(study)
     return Tuning(best, held_out, pd.DataFrame(rows, columns=columns), study.optuna)

@@ -33,10 +33,10 @@ class _Column:
 def lay_out(
     header: Sequence[str], rows: Sequence[Sequence[str]], width: int, optional: Sequence[str] = ()
 ) -> tuple[Iterator[str], Sequence[str]]:
-    """The lines of a table with aligned columns, and the names of the columns left out.
+    """Return the lines of a table with aligned columns, and the names of the columns left out.
 
-    One that is too wide loses its `optional` columns, in their order, if that is enough. Otherwise
-    its text is wrapped, and at last it continues below in blocks whose rows are numbered.
+    A table that is too wide loses its `optional` columns, in their order, if that is enough.
+    Otherwise its text is wrapped, and at last it continues below in blocks of numbered rows.
     """
     columns = [
         _Column(name, cells, max(map(len, [name, *cells])))

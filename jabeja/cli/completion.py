@@ -10,13 +10,13 @@ from contextlib import suppress
 from pathlib import Path
 
 from jabeja.cli import COMMANDS
-from jabeja.config.harness import HARNESS
-from jabeja.config.request import named_values
+from jabeja.config.command_line import named_values
 from jabeja.config.schema import DECLARED, GROUPS
 from jabeja.config.search_path import SearchPath
-from jabeja.config.source import named_graphs
 from jabeja.core.errors import JabejaError, unknown
+from jabeja.graphs.suites import named_graphs
 from jabeja.runs import documents
+from jabeja.runs.command import COMMAND_KEYS
 from jabeja.runs.keys import KEYS
 
 _FLAGS = (
@@ -48,7 +48,7 @@ _UNINSTALL = {
 
 
 def answer(arguments: Sequence[str], parser: argparse.ArgumentParser) -> str:
-    """What `-sc install=SHELL`, `uninstall=SHELL` or `query=SHELL` prints."""
+    """Return the text that `-sc install=SHELL`, `uninstall=SHELL` or `query=SHELL` prints."""
     action, _, shell = (arguments[0] if len(arguments) == 1 else "").partition("=")
     if action not in ("install", "uninstall", "query"):
         raise JabejaError("--shell-completion takes install=SHELL or uninstall=SHELL")
@@ -65,7 +65,7 @@ def answer(arguments: Sequence[str], parser: argparse.ArgumentParser) -> str:
 
 
 def complete(line: str, parser: argparse.ArgumentParser) -> list[str]:
-    """The words that could take the place of the last one of an unfinished command line."""
+    """List the words that could take the place of the last one of an unfinished command line."""
     *words, last = re.split(r"\s+", line.lstrip())
     names = [Path(word).name for word in words]
     start = next((i + 1 for i, name in enumerate(names) if name in ("sweep", "sweep.py")), None)
@@ -89,13 +89,13 @@ def _overrides(words: list[str], last: str, parser: argparse.ArgumentParser) -> 
     typed, equals, values = last.partition("=")
     key = typed.lstrip("+~")
     if equals:
-        setting = KEYS.get(key) or HARNESS.get(key)
+        setting = KEYS.get(key) or COMMAND_KEYS.get(key)
         switch = setting and isinstance(setting.default, bool)
         earlier = values[: values.rfind(",") + 1]
         names = ["true", "false"] if switch else named_values(search_path, key)
         names += named_graphs() if key == "graph" else []
         return [f"{typed}={earlier}{name}" for name in names]
-    keys = [*DECLARED, *GROUPS, *search_path.user_groups()]
+    keys = [*DECLARED, *GROUPS, *search_path.groups()]
     if key.startswith("search."):
         keys += search_path.compose(["search=tpe"])[0]
     prefix = typed.removesuffix(key)

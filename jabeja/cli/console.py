@@ -1,4 +1,4 @@
-"""What the commands print. Results go to standard output, and all else to standard error."""
+"""Printing for the commands. Results go to standard output, and all else to standard error."""
 
 import argparse
 import shlex
@@ -21,6 +21,13 @@ class Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
         raise JabejaError(f"{message} (see {self.prog} --help)")
 
+    def add_config_flags(self) -> None:
+        """Add Hydra's flags that say where the configs are."""
+        add = self.add_argument
+        add("--config-dir", "-cd", type=Path, action="append", default=[], help=argparse.SUPPRESS)
+        add("--config-path", "-cp", type=Path, help=argparse.SUPPRESS)
+        add("--config-name", "-cn", help=argparse.SUPPRESS)
+
 
 def say(text: str) -> None:
     """Print one line that is no result, such as a warning, to standard error."""
@@ -38,7 +45,7 @@ def print_table(
     """Print aligned columns within the terminal's width, which is 80 in a pipe.
 
     `optional` names the columns that may be left out to that end, the least needed first.
-    Returns those that were.
+    Returns the names of the columns that were left out.
     """
     cells = [[show(cell) for cell in row] for row in rows]
     lines, left_out = lay_out([printable(name) for name in header], cells, _width(), optional)
@@ -53,7 +60,7 @@ def print_note(text: str) -> None:
 
 
 def program(subcommand: str) -> list[str]:
-    """The words that start a subcommand in the user's shell, activated environment or not."""
+    """Return the words that start a subcommand in the user's shell, in any environment."""
     if shutil.which("jabeja"):
         return ["jabeja", subcommand]
     python = Path(sys.executable)
@@ -62,8 +69,13 @@ def program(subcommand: str) -> list[str]:
     return [str(python), "-m", "jabeja", subcommand]
 
 
+def results_override(results: str) -> list[str]:
+    """Return the `results=` that a printed command needs, if it needs one."""
+    return [] if results == "results" else [f"results={results}"]
+
+
 def command_line(words: Iterable[str]) -> str:
-    """Words quoted for pasting into this platform's shell."""
+    """Quote words for pasting into this platform's shell."""
     return subprocess.list2cmdline(words) if sys.platform == "win32" else shlex.join(words)
 
 

@@ -12,7 +12,6 @@ _SIZES_SHOWN = 12
 
 def main(argv: list[str]) -> int:
     options = _parser().parse_intermixed_args(argv)
-    overrides = parse(options.overrides)
     keys = {
         "k": options.k,
         "graph_format": options.format,
@@ -20,7 +19,7 @@ def main(argv: list[str]) -> int:
         "graph_columns": options.columns or None,
         "graph_encoding": options.encoding,
     }
-    keys |= {key: overrides.take(key) for key in [*overrides.axes, *overrides.intervals]}
+    keys |= parse(options.overrides).take_all()
     measured = evaluate(options.graph, options.partition, **keys)
 
     empty = measured.part_sizes.count(0)

@@ -7,12 +7,14 @@ from jabeja.algorithms.peers.settings import OWN
 from jabeja.algorithms.settings import Settings
 from jabeja.algorithms.table import ALGORITHMS, SETTINGS
 from jabeja.cli.console import show
-from jabeja.config.harness import HARNESS
-from jabeja.config.request import named_values
-from jabeja.config.schema import DECLARED, STEERING_GROUPS
+from jabeja.config.command_line import named_values
+from jabeja.config.schema import DECLARED, GROUPS
 from jabeja.config.search_path import SearchPath
 from jabeja.core.settings import Setting, declared
+from jabeja.core.text import as_overrides
+from jabeja.runs.command import COMMAND_KEYS
 from jabeja.runs.keys import SOURCES
+from jabeja.runs.options import option_defaults
 
 _WIDTH, _INDENT = 80, 30
 
@@ -37,13 +39,11 @@ Flags:
 
 
 def sweep_help(search_path: SearchPath) -> str:
-    """The text of `jabeja sweep --help`."""
-    # The built-in options of a run's groups stand beside their settings.
-    named = {group: search_path.user_options(group) for group in search_path.user_groups()}
-    for group in (*STEERING_GROUPS, "preset", "sweep"):
-        named[group] = named_values(search_path, group)
-    listed = (_entry(group, ", ".join(options)) for group, options in named.items())
-    parts = [_USAGE, "\n".join(["Config files:", *listed])]
+    """Make the text of `jabeja sweep --help`."""
+    groups = dict.fromkeys([*GROUPS, *search_path.groups()])
+    listed = [_entry(group, ", ".join(search_path.options(group))) for group in groups]
+    listed.append(_entry("sweep", ", ".join(named_values(search_path, "sweep"))))
+    parts = [_USAGE, "\n".join(["Config files, a folder of conf/ for each key:", *listed])]
 
     common = {"algorithm": SETTINGS["algorithm"], **declared(Settings)}
     params = _entry("params.NAME=", "a keyword of your own rule, schedule or partitioner")
@@ -52,7 +52,7 @@ def sweep_help(search_path: SearchPath) -> str:
     for title, algorithm in (titles | {"algorithm=FILE.py:FUNCTION": OWN}).items():
         settings = {k: s for k, s in declared(algorithm.settings).items() if k not in common}
         parts.append(_section(title, settings))
-    parts.append(_section("The command as a whole", HARNESS))
+    parts.append(_section("The command as a whole", COMMAND_KEYS))
     parts.append("A search's own keys: jabeja sweep search=tpe --cfg job -p search")
     return "\n\n".join(parts)
 
@@ -61,12 +61,15 @@ def _section(title: str, settings: Mapping[str, Setting]) -> str:
     lines = [f"{title}:"]
     for key, setting in settings.items():
         default = "" if DECLARED.get(key, "") is None else show(setting.default)
-        plain_choices = setting.choices and not setting.options
-        choices = f": {', '.join(setting.choices)}" if plain_choices else ""
+        described = setting.choices if isinstance(setting.choices, Mapping) else {}
+        choices = f": {', '.join(setting.choices)}" if setting.choices and not described else ""
         lines.append(_entry(f"{key}={default}", setting.help + choices))
-        for name, option in setting.options.items():
-            implied = " ".join(f"{k}={show(value)}" for k, value in option.defaults.items())
-            lines.append(_entry(f"    {name}", f"{option.help}. Defaults: {implied}"))
+        for name, text in described.items():
+            implied = option_defaults(key, name)
+            defaults = as_overrides(
+                {each: implied[each] for each in setting.sets if each in implied}
+            )
+            lines.append(_entry(f"    {name}", f"{text}. Defaults: {defaults}"))
     return "\n".join(lines)
 
 

@@ -3,16 +3,17 @@
 import argparse
 import sys
 from collections.abc import Sequence
-from pathlib import Path
 
+from jabeja.api import outputs
 from jabeja.cli.console import Parser, print_table
-from jabeja.config.harness import refuse_overwriting
 from jabeja.config.overrides import parse
 from jabeja.core.errors import JabejaError
-from jabeja.core.text import counted
-from jabeja.runs import export, filters
+from jabeja.core.text import counted, series
+from jabeja.runs import filters
+from jabeja.runs.command import Command
 from jabeja.runs.configurations import varying
-from jabeja.runs.record import Run
+from jabeja.runs.record import CUT, Run
+from jabeja.runs.request import Overrides
 from jabeja.runs.store import Store
 
 _DIGEST_SHOWN = 8
@@ -26,52 +27,57 @@ _EXAMPLES = """examples:
 
 
 def main(argv: list[str]) -> int:
+    """Run `jabeja runs`, and return its exit status."""
     flags = _parser().parse_intermixed_args(argv)
-    pairs = [each.partition("=") for each in flags.overrides]
-    verbatim = {key: text for key, _, text in pairs if key in _VERBATIM and text}
-    overrides = parse("".join(pair) for pair in pairs if pair[0] not in verbatim)
-    for key in overrides.intervals:
-        raise JabejaError(f"{key}=interval(...) is no filter: list the values")
-    results, source = overrides.take("results") or "results", verbatim.pop("merge", "")
-    order = verbatim.pop("sort").split(",") if "sort" in verbatim else []
-    files = {key: overrides.take(key) for key in ("csv", "trace")}
-    outputs = {key: Path(file).expanduser() for key, file in files.items() if file}
-    wanted = overrides.axes | {key: text.split(",") for key, text in verbatim.items()}
-    if source and (flags.delete or outputs or order):
+    overrides = _read(flags.overrides)
+    command = Command.of(**{key: overrides.take(key) for key in ("results", "csv", "trace")})
+    source, order = overrides.take("merge"), overrides.axes.pop("sort", [])
+    if source and (flags.delete or command.outputs or order):
         raise JabejaError("merge= takes only filters and results=")
-    refuse_overwriting(outputs, results)
+    outputs.check(command.files(0), command.results)
 
-    with Store(results) as store:
+    with Store(command.results) as store:
         if source:
             with Store.existing(source) as other:
-                runs = filters.select(other, wanted)
+                runs = filters.select(other, overrides.axes)
                 new = store.merge(other, runs)
             print(f"Copied {counted(new, 'run')} to {store.folder}, which had {len(runs) - new}.")
             return 0
-        runs = filters.sort(filters.select(store, wanted), order)
+        runs = filters.sort(filters.select(store, overrides.axes), order)
         if not runs:
-            print(f"No runs in {store.folder}{' match' if wanted else ' yet'}.")
+            print(f"No runs in {store.folder}{' match' if overrides.axes else ' yet'}.")
             return 0
-        if "csv" in outputs:
-            export.write_runs(outputs["csv"], runs)
-        if "trace" in outputs:
-            export.write_traces(outputs["trace"], runs, store)
-        if outputs:
-            print(
-                f"Wrote {counted(len(runs), 'run')} to {' and '.join(map(str, outputs.values()))}."
-            )
+        amount = counted(len(runs), "run")
+        if command.outputs:
+            outputs.write(command.files(len(runs)), runs, store)
+            print(f"Wrote {amount} to {series(map(str, command.outputs.values()))}.")
         elif not (flags.delete and flags.yes):
             _print_runs(runs, [key.removeprefix("-") for key in order])
         if flags.delete:
-            if not flags.yes and not _confirmed(f"Delete {counted(len(runs), 'run')} for good?"):
+            if not flags.yes and not _confirmed(f"Delete {amount} for good?"):
                 raise JabejaError("nothing was deleted: answer y, or add --yes")
             store.delete(runs)
-            print(f"Deleted {counted(len(runs), 'run')} from {store.folder}.")
+            print(f"Deleted {amount} from {store.folder}.")
     return 0
 
 
+def _read(arguments: Sequence[str]) -> Overrides:
+    verbatim, others = {}, []
+    for argument in arguments:
+        key, _, text = argument.partition("=")
+        if key in _VERBATIM and text:
+            verbatim[key] = [text] if key == "merge" else text.split(",")
+        else:
+            others.append(argument)
+    overrides = parse(others)
+    for key in overrides.intervals:
+        raise JabejaError(f"{key}=interval(...) is no filter: list the values")
+    overrides.axes |= verbatim
+    return overrides
+
+
 def _print_runs(runs: Sequence[Run], sorted_by: Sequence[str]) -> None:
-    keys = ["id", "graph", *varying([run.configuration() for run in runs]), "seed", "edge_cut"]
+    keys = ["id", "graph", *varying([run.configuration() for run in runs]), "seed", CUT]
     keys += sorted_by
     if not all(run.ok for run in runs):
         keys += ["status", "error"]

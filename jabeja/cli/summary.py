@@ -12,36 +12,14 @@ from jabeja.runs.configurations import (
     by_configuration,
     distinguishing_keys,
     split,
-    varying,
     without_digests,
 )
-from jabeja.runs.executor import Executor
 from jabeja.runs.record import CUT, Run
-from jabeja.runs.spec import RunSpec
 
 _MOST_ROWS = 60  # For each graph.
 _INTERVAL = "±95%"
 _MEANS = {"swaps": 0, "migrations": 0, "seconds": 2}  # Columns of means, and their decimals.
 _OPTIONAL = ("lowest_cut", "migrations", "swaps", "seconds")  # Dropped in a narrow terminal.
-
-
-def print_plan(specs: Sequence[RunSpec], executor: Executor) -> None:
-    """Print what a sweep would compute, and what it would find in the store."""
-    missing = executor.missing(specs)
-    failed = executor.store.get(spec.id for spec in missing)
-    if len(specs) == len(missing):  # A lone run may come back with more threads, and another id.
-        specs = missing
-    ids = {spec.id for spec in missing}
-    states = [
-        "to retry" if spec.id in failed else "to run" if spec.id in ids else "cached"
-        for spec in specs
-    ]
-    rows = [{"graph": s.graph.name, "algorithm": s.algorithm, **s.settings.values()} for s in specs]
-    keys = list(dict.fromkeys(["graph", *varying(rows)]))
-    cells = ([*map(row.get, keys), state] for row, state in zip(rows, states, strict=True))
-    print_table([*keys, "status"], cells)
-    cached = states.count("cached")
-    print(f"\n{counted(len(specs), 'run')}: {len(specs) - cached} to compute, {cached} cached.")
 
 
 def print_summary(runs: Sequence[Run], asked: Collection[str] = ()) -> None:

@@ -2,25 +2,22 @@
 
 import argparse
 import time
-from contextlib import suppress
-from pathlib import Path
 from typing import Any
 
 import yaml
 
-from jabeja.cli import completion, summary
-from jabeja.cli.console import Parser, command_line, program, say
-from jabeja.cli.help import sweep_help
-from jabeja.cli.plan import plan_grid
-from jabeja.config import outputs
+from jabeja.api.sweeping import SweepResult, run_sweep
+from jabeja.cli import summary
+from jabeja.cli.console import Parser, command_line, print_table, program, results_override, say
+from jabeja.config.command_line import ComposedRequest, read_request
 from jabeja.config.overrides import decimal_comma
-from jabeja.config.request import Request, read_request
 from jabeja.config.schema import DECLARED, GROUPS
 from jabeja.config.search_path import SearchPath
 from jabeja.config.tree import flatten, is_within, nest
 from jabeja.core.errors import JabejaError, unknown
 from jabeja.core.text import counted
 from jabeja.core.version import __version__
+from jabeja.runs.configurations import varying
 from jabeja.runs.keys import KEYS
 
 _TOPICS = ("all", "config", "defaults", "defaults-tree", "plugins", "searchpath")
@@ -30,6 +27,8 @@ def main(argv: list[str]) -> int:
     """Run `jabeja sweep`, and return its exit status."""
     flags = _read_flags(argv)
     if flags.shell_completion:
+        from jabeja.cli import completion
+
         print(completion.answer(flags.overrides, _parser()))
         return 0
     if flags.version:
@@ -37,13 +36,14 @@ def main(argv: list[str]) -> int:
         return 0
     search_path = SearchPath(flags.config_dir, flags.config_path, flags.config_name)
     if flags.help:
+        from jabeja.cli.help import sweep_help
+
         print(sweep_help(search_path))
         return 0
 
     request = read_request(flags.overrides, search_path, multirun=flags.multirun)
     if flags.info:
-        first = request.planner.with_preset(request.points()[0])
-        search_path.show_info(flags.info, request.composer.overrides(request.steering | first))
+        search_path.show_info(flags.info, request.hydra_overrides())
         return 0
     if flags.cfg:
         _print_configs(request, flags.cfg, flags.package)
@@ -69,7 +69,7 @@ def _read_flags(argv: list[str]) -> argparse.Namespace:
 
 
 def _parser() -> Parser:
-    """Hydra's flags."""
+    """Make a parser for Hydra's flags."""
     parser = Parser(prog="jabeja sweep", add_help=False)
     parser.add_argument("overrides", nargs="*")
     parser.add_argument("--help", "-h", "--hydra-help", action="store_true")
@@ -81,9 +81,7 @@ def _parser() -> Parser:
     parser.add_argument("--package", "-p")
     parser.add_argument("--resolve", action="store_true")  # `--cfg` always resolves.
     parser.add_argument("--info", "-i", nargs="?", const="all", choices=_TOPICS)
-    parser.add_argument("--config-dir", "-cd", type=Path, action="append", default=[])
-    parser.add_argument("--config-path", "-cp", type=Path)
-    parser.add_argument("--config-name", "-cn")
+    parser.add_config_flags()
     parser.add_argument("--shell-completion", "-sc", action="store_true")
     parser.add_argument("--experimental-rerun", type=_refuse_rerun, help=argparse.SUPPRESS)
     return parser
@@ -93,22 +91,18 @@ def _refuse_rerun(_: str) -> None:
     raise JabejaError("--experimental-rerun does not apply here: the same command resumes")
 
 
-def _warn_of_decimal_commas(request: Request) -> None:
-    """Hydra sweeps `delta=0,9` over 0 and 9, which is seldom meant of a fraction."""
+def _warn_of_decimal_commas(request: ComposedRequest) -> None:
+    """Warn that Hydra sweeps `delta=0,9` over 0 and 9, which is seldom meant of a fraction."""
     for key, values in request.overrides.axes.items():
-        if (
-            values[:1] == [0]
-            and values != [0, 1]
-            and key in KEYS
-            and (meant := decimal_comma(key, values))
-        ):
+        suspect = key in KEYS and values[:1] == [0] and values != [0, 1]
+        if suspect and (meant := decimal_comma(key, values)):
             say(
                 f"warning: {key}={','.join(map(str, values))} is {len(values)} values, since a "
                 f"comma separates them: for a decimal comma, write {key}={meant}"
             )
 
 
-def _check_is_grid(request: Request) -> None:
+def _check_is_grid(request: ComposedRequest) -> None:
     for key in request.overrides.intervals:
         raise JabejaError(f"{key}=interval(...) needs search=tpe; for a grid, use range(...)")
     for key, values in request.overrides.axes.items():
@@ -122,44 +116,42 @@ def _check_is_grid(request: Request) -> None:
             raise JabejaError(f"{key} has several values: add -m to sweep over them{other}")
 
 
-def _run_grid(request: Request) -> int:
-    began, harness, plan = time.monotonic(), request.harness, plan_grid(request)
-    with harness.executor() as executor:
-        if harness.dry_run:
-            summary.print_plan(plan.specs, executor)
-            return 0
-        runs = executor.run(plan.specs)
-        outputs.write(plan.files, plan.specs, runs, executor.store, plan.sources)
-        request.planner.review(plan.specs, runs, executor.store)
-        summary.print_summary(runs, plan.asked)
-        summary.print_across_graphs(runs)
-        cached = len(runs) - executor.computed
-        print(f"{counted(len(runs), 'run')}: {executor.computed} computed, {cached} cached, "
-              f"in {time.monotonic() - began:.1f} s.")  # fmt: skip
-        if len(runs) > 1:
-            with suppress(JabejaError):  # A read-only store answers sweeps, but cannot name them.
-                _print_report_command(executor.store.add_sweep(runs), harness.results)
-    failed = [run for run in runs if not run.ok]
-    if failed:
+def _run_grid(request: ComposedRequest) -> int:
+    began, result = time.monotonic(), run_sweep(request)
+    if request.command.dry_run:
+        _print_plan(result)
+        return 0
+    runs, computed = result.runs, result.computed
+    summary.print_summary(runs, result.asked)
+    summary.print_across_graphs(runs)
+    print(f"{counted(len(runs), 'run')}: {computed} computed, {len(runs) - computed} cached, "
+          f"in {time.monotonic() - began:.1f} s.")  # fmt: skip
+    if result.id:
+        words = [f"sweep={result.id}", *results_override(request.command.results)]
+        print(f"Tables and figures: {command_line([*program('report'), *words])}")
+    if failed := [run for run in runs if not run.ok]:
         say(f"error: {len(failed)} of {len(runs)} runs failed, and the same command retries them. "
             f"The first: {failed[0].error}")  # fmt: skip
     return 1 if failed else 0
 
 
-def _print_report_command(sweep: str, results: str) -> None:
-    words = [*program("report"), f"sweep={sweep}"]
-    if results != "results":
-        words.append(f"results={results}")
-    print(f"Tables and figures: {command_line(words)}")
+def _print_plan(result: SweepResult) -> None:
+    """Print what a sweep would compute, and what it would find in the store."""
+    specs, cached = result.specs, result.states.count("cached")
+    rows = [{"graph": s.graph.name, "algorithm": s.algorithm, **s.settings.values()} for s in specs]
+    keys = list(dict.fromkeys(["graph", *varying(rows)]))
+    cells = ([*map(row.get, keys), state] for row, state in zip(rows, result.states, strict=True))
+    print_table([*keys, "status"], cells)
+    print(f"\n{counted(len(specs), 'run')}: {len(specs) - cached} to compute, {cached} cached.")
 
 
-def _print_configs(request: Request, part: str, package: str | None) -> None:
+def _print_configs(request: ComposedRequest, part: str, package: str | None) -> None:
     """Print each configuration as `--cfg` asks: the `job`, `hydra` or `all`, or one package."""
     documents: list[Any] = []
     points = request.points()
     hydra = {}
     if part != "job":
-        overrides = request.composer.group_overrides(request.steering | points[0])
+        overrides = request.composer.group_overrides(request.command_values | points[0])
         hydra["hydra"] = request.composer.search_path.hydra_config(overrides)
     for point in points:
         config = hydra if part == "hydra" else hydra | request.config(point).as_dict()

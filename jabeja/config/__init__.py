@@ -1,13 +1,15 @@
-"""From Hydra's configs to the flat values that a `Planner` takes.
+"""Turns Hydra's configs and a command line's overrides into a request. Nothing else uses Hydra.
 
-schema         the keys and groups, derived from the settings' declarations
-source         serves the schema to Hydra, in place of YAML files
-search_path    the config folders, and every call into Hydra
-user_files     what the user's own files set
-tree           nested configs as flat dictionaries
+command_line   reads a command line into a request
+overrides      parses `key=value`
+hydra_keys     translates `hydra.*` keys
+composer       makes each run's config, with one composition for each combination of groups
+values         holds the config of one run
+checks         refuses what would be lost, and warns of what can hardly be meant
 interpolation  resolves `${...}` with OmegaConf
-values         the config of one run
-checks         refuses what would be lost, and doubts what can hardly be meant
-composer       makes those, with one composition for each combination of groups
-hydra_keys     what `hydra.*` keys mean here
+search_path    knows the config folders, and makes every call into Hydra
+source         serves the configs that no file can hold
+user_files     notes what the user's own files set
+schema         derives the keys and groups from the settings' declarations
+tree           flattens nested configs
 """

@@ -7,14 +7,13 @@ from typing import Any
 from jabeja.config.interpolation import is_interpolation
 from jabeja.config.schema import (
     DECLARED,
-    FOLLOWERS,
     FUNCTION_OPTIONS,
     GROUPS,
-    RUN_GROUPS,
+    NESTED_KEYS,
+    built_in_names,
     flat_key,
     settings_of,
 )
-from jabeja.config.source import built_in_options
 from jabeja.config.tree import Leaves, is_within
 from jabeja.config.user_files import GLOBAL_ADVICE
 from jabeja.config.values import Config
@@ -23,6 +22,7 @@ from jabeja.core.settings import PARAMS
 from jabeja.core.text import typed
 from jabeja.plugins.loading import names_function
 from jabeja.runs.keys import KEYS, is_key
+from jabeja.runs.options import RUN_GROUPS, option_defaults
 
 
 def is_known(key: str) -> bool:
@@ -32,7 +32,7 @@ def is_known(key: str) -> bool:
 
 
 def unknown_key(key: str, leaves: Leaves) -> JabejaError:
-    """The error for a key that nothing reads."""
+    """Make the error for a key that nothing reads."""
     error = unknown("key", key, [*DECLARED, *GROUPS, *filter(is_known, leaves)])
     if key.isidentifier() and any(map(names_function, leaves.values())):
         return JabejaError(f"{error} (a keyword of your own function is {PARAMS}{key})")
@@ -54,8 +54,6 @@ def check_keys(
     for key in overrides:
         if key.startswith("search.") and not any(k.startswith("search.") for k in composed):
             raise JabejaError(f"{key} needs a search: add search=tpe")
-    if "backend.address" in overrides and config.value("backend") != "dask":
-        raise JabejaError("backend.address needs backend=dask")
 
 
 def check_groups(config: Config, point: Mapping[str, Any]) -> None:
@@ -74,7 +72,7 @@ def check_groups(config: Config, point: Mapping[str, Any]) -> None:
             )
         if group not in point or name in point or point[group] != option:
             continue
-        named_alike = option in built_in_options(group) or group in config.leaves
+        named_alike = option in built_in_names(group) or group in config.leaves
         if named_alike and (found := config.leaves.get(name, config.leaves.get(group))) != option:
             file = config.files.origins.get(group) or config.files.origins.get(name)
             raise JabejaError(
@@ -83,9 +81,9 @@ def check_groups(config: Config, point: Mapping[str, Any]) -> None:
             )
 
 
-def doubts(config: Config, point: Mapping[str, Any]) -> Iterator[str]:
+def warnings(config: Config, point: Mapping[str, Any]) -> Iterator[str]:
     """Say what Hydra allows in this config, though it is hardly meant."""
-    for key, source in FOLLOWERS.items():
+    for key, source in NESTED_KEYS.items():
         if source in point and key in config.leaves and not is_interpolation(config.leaves[key]):
             yield f"{source} has no effect, since {key} is set too"
     for group in RUN_GROUPS:
@@ -99,16 +97,16 @@ def doubts(config: Config, point: Mapping[str, Any]) -> Iterator[str]:
 
 
 def _others_defaults(config: Config, group: str) -> str:
-    """The values that nobody set and that are not the defaults of a group's named option."""
+    """List the values that nobody set and that differ from those of a group's named option."""
     name = config.value(group)
     like = FUNCTION_OPTIONS.get(group) if names_function(name) else name
-    option = KEYS[group].options.get(str(like))
-    if option is None or group not in settings_of(config.value("algorithm")):
+    if like not in list(KEYS[group].choices) or group not in settings_of(config.value("algorithm")):
         return ""
     return ", ".join(
         f"{key}={typed(value)}"
-        for key, default in option.defaults.items()
-        if key not in config.given_settings and (value := config.value(key)) not in (None, default)
+        for key, default in option_defaults(group, like).items()
+        if key in KEYS[group].sets and key not in config.given_settings
+        if not is_interpolation(default) and (value := config.value(key)) not in (None, default)
     )
 
 

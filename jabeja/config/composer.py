@@ -3,28 +3,28 @@
 Hydra composes once for each combination of groups. Overrides of values are then applied to a copy.
 """
 
-import warnings
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 from jabeja.config import checks
 from jabeja.config.interpolation import Resolver, escaped, is_interpolation
-from jabeja.config.overrides import FILE_KEYS, TEXT_KEYS, literal
-from jabeja.config.schema import DECLARED, FREE_GROUPS, FUNCTION_OPTIONS, GROUPS, RUN_GROUPS
+from jabeja.config.overrides import TEXT_KEYS, literal
+from jabeja.config.schema import DECLARED, FREE_GROUPS, FUNCTION_OPTIONS, GROUPS
 from jabeja.config.search_path import SearchPath
 from jabeja.config.tree import Leaves, flatten, is_within, without
 from jabeja.config.user_files import UserFiles
 from jabeja.config.values import Config
-from jabeja.core.errors import JabejaError, JabejaWarning, unknown
+from jabeja.core.errors import JabejaError, unknown, warn
 from jabeja.plugins.loading import names_function
 from jabeja.runs import documents
 from jabeja.runs.grid import Point
-from jabeja.runs.keys import KEYS
+from jabeja.runs.keys import FILE_KEYS, KEYS
+from jabeja.runs.options import RUN_GROUPS
 
 _PATH_KEYS = {*TEXT_KEYS, *FILE_KEYS}
 _NO_GROUPS = (*TEXT_KEYS, "preset", "sweep", "space")  # Even where a folder has such a name.
+_MESH, _ANY_GRAPH = KEYS["graph"].default, "*"  # The second is an option that sets only a name.
 
 
 @dataclass(frozen=True)
@@ -49,7 +49,6 @@ class Composer:
         deleted: Mapping[str, Any] | None = None,
     ) -> None:
         self.search_path = search_path or SearchPath()
-        self.config_dirs = self.search_path.named_folders
         self.customised = bool(self.search_path.user_folders)
         self._appended, self._deleted = appended, deleted or {}
         self._resolver = Resolver(self.search_path.name)
@@ -59,12 +58,8 @@ class Composer:
         self._checked: set[tuple[object, ...]] = set()
         self._warned: set[str] = set()
 
-    def folders(self, group: str) -> list[Path]:
-        """Where a group's files may be, the user's first."""
-        return self.search_path.folders(group)
-
     def config(self, point: Mapping[str, Any]) -> Config:
-        """The config for some overrides. Raises `JabejaError` if any of it would be lost."""
+        """Make the config for some overrides. Raises `JabejaError` if any of it would be lost."""
         groups, values = self._split(point)
         if (selection := repr(groups)) not in self._compositions:
             self._compositions[selection] = self._compose(groups)
@@ -80,29 +75,29 @@ class Composer:
         return config
 
     def run_values(self, point: Mapping[str, Any], *, complete: bool = True) -> Point:
-        """The flat values of one run. If `complete`, every `???` must have been given a value."""
+        """Return the flat values of one run. If `complete`, every `???` must have a value."""
         config = self.config(point)
         if complete:
             config.check_complete()
-        for doubt in checks.doubts(config, point):
-            if doubt not in self._warned:
-                self._warned.add(doubt)
-                warnings.warn(doubt, JabejaWarning, stacklevel=2)
+        for text in checks.warnings(config, point):
+            if text not in self._warned:
+                self._warned.add(text)
+                warn(text)
         return config.run_values()
 
     def group_overrides(self, point: Mapping[str, Any]) -> list[str]:
-        """A point's choices of groups, in Hydra's grammar."""
+        """Write a point's choices of groups in Hydra's grammar."""
         return self._in_grammar(self._split(point)[0])
 
     def overrides(self, point: Mapping[str, Any]) -> list[str]:
-        """All of a point, in Hydra's grammar."""
+        """Write all of a point in Hydra's grammar."""
         groups, values = self._split(point)
         deletions = [f"~{key}" for key in self._deleted if not self._is_group(key)]
         changes = [f"++{key}={literal(value)}" for key, value in values.items()]
         return [*self._in_grammar(groups), *deletions, *changes]
 
     def _split(self, point: Mapping[str, Any]) -> tuple[Point, Leaves]:
-        """A point's choices of groups, where None deletes one, and its values."""
+        """Split a point into its choices of groups, where None deletes one, and its values."""
         groups: Point = {}
         values: Leaves = {}
         for key, value in point.items():
@@ -112,9 +107,9 @@ class Composer:
                 values |= flatten(value, key) if value else {}
             elif key in GROUPS and value in (None, "null"):
                 groups[key], values[key] = None, None
-            elif key == "graph" and (value == KEYS[key].default or not self._selects(key, value)):
+            elif key == "graph" and not self._selects(key, value):
                 if self.customised:  # In place of an option of the user's, and all that it sets.
-                    groups[key] = KEYS[key].default
+                    groups[key] = _ANY_GRAPH if self._selects(key, _MESH) else _MESH
                 values["graph.name"] = value
             elif self._selects(key, value):
                 groups[key] = value
@@ -140,31 +135,27 @@ class Composer:
         if isinstance(value, list):
             return key not in GROUPS and bool(value) and all(self._selects(key, v) for v in value)
         if (option := (key.partition("@")[0], str(value))) not in self._options:
-            self._options[option] = key.startswith("hydra/") or self.search_path.has_option(*option)
+            if key == "graph":  # Ours hold only a name, which spares a composition for each.
+                found = bool(self.search_path.user_file("/".join(option)))
+            else:
+                found = key.startswith("hydra/") or self.search_path.has_option(*option)
+            self._options[option] = found
         return self._options[option]
 
     def _in_grammar(self, groups: Point) -> list[str]:
-        """Overrides for some groups, with a `+` for each that the defaults list lacks."""
-
-        def written(keys: Sequence[str], listed: Collection[str]) -> list[str]:
-            chosen = {key: groups[key] for key in keys if groups[key] is not None}
-            return [
-                f"{'' if key in listed or key.startswith('hydra/') else '+'}{key}="
-                + literal(value if isinstance(value, list) else str(value))
-                for key, value in chosen.items()
-            ]
-
+        """Write overrides for some groups, with a `+` for each that the defaults list lacks."""
+        chosen = {key: option for key, option in groups.items() if option is not None}
         listed = {*self._listed}
         if self.customised:  # A chosen option may bring groups of its own.
             certain = [key for key in groups if key in listed or key in self._appended]
-            listed |= self.search_path.choices(written(certain, listed)).keys() - certain
-        dropped = [key for key, value in groups.items() if value is None and key in listed]
-        deletions = [
-            f"~{key}" if value is None else f"~{key}={literal(str(value))}"
-            for key, value in self._deleted.items()
-            if self._is_group(key) and key not in groups
-        ]
-        return [*written(list(groups), listed), *(f"~{key}" for key in dropped), *deletions]
+            first = [_selection(key, chosen[key], listed) for key in certain if key in chosen]
+            listed |= self.search_path.choices(first).keys() - certain
+        overrides = [_selection(key, option, listed) for key, option in chosen.items()]
+        overrides += [f"~{key}" for key in groups if key not in chosen and key in listed]
+        for key, option in self._deleted.items():
+            if self._is_group(key) and key not in groups:
+                overrides.append(f"~{key}" if option is None else f"~{key}={literal(str(option))}")
+        return overrides
 
     def _compose(self, groups: Point) -> _Composition:
         overrides = self._in_grammar(groups)
@@ -193,14 +184,19 @@ class Composer:
         return _Composition(leaves, choices, files, given)
 
 
+def _selection(group: str, option: object, listed: Collection[str]) -> str:
+    prefix = "" if group in listed or group.startswith("hydra/") else "+"
+    return f"{prefix}{group}={literal(option if isinstance(option, list) else str(option))}"
+
+
 def _overridden(leaves: Leaves, values: Leaves) -> Leaves:
-    """A copy of the leaves with some values set, each in place of what was above or below it."""
+    """Copy the leaves with some values set, each in place of what was above or below it."""
     leaves = dict(leaves)
     for key, value in values.items():
         if key not in leaves:
             leaves = without(leaves, key)
             parent = key.rpartition(".")[0]
             if isinstance(name := leaves.pop(parent, None), str) and parent in GROUPS:
-                leaves[f"{parent}.name"] = name  # As a file's `graph: 3elt` stands for.
+                leaves[f"{parent}.name"] = name  # A file's `graph: 3elt` means this.
         leaves[key] = value
     return leaves

@@ -1,7 +1,6 @@
-"""What Hydra's own keys mean here, where Hydra composes the runs but does not launch them."""
+"""Translates Hydra's own keys, since here Hydra composes the runs but does not launch them."""
 
 import os
-import warnings
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from fnmatch import fnmatchcase
@@ -9,7 +8,7 @@ from typing import Any
 
 from jabeja.config.overrides import literal, parse_value, unquoted
 from jabeja.config.tree import Leaves, flatten
-from jabeja.core.errors import JabejaError, JabejaWarning
+from jabeja.core.errors import JabejaError, warn
 from jabeja.runs.grid import Point
 
 _PARAMS = "hydra.sweeper.params"
@@ -39,7 +38,7 @@ _EQUIVALENTS = {
 }
 # Keys that decide what runs, or where. A file's other keys only get a warning.
 _DECISIVE = ("hydra?sweeper*", "hydra/launcher", "hydra.job.env_set*")
-# What a config says anyway, unless the user changes it.
+# Hydra's own defaults, which need no translation.
 _USUAL = (
     ("hydra/launcher", "basic"),
     ("hydra/sweeper", "basic"),
@@ -54,13 +53,13 @@ _USUAL = (
 class Translation:
     """Some `hydra.*` keys in our terms."""
 
-    steering: Point = field(default_factory=dict)
+    command_values: Point = field(default_factory=dict)
     sweeps: list[str] = field(default_factory=list)  # As `key=values`; they apply in a multirun.
     multirun: bool = False
 
 
 def split(arguments: Iterable[str]) -> tuple[Leaves, list[str]]:
-    """A command line's keys of Hydra's own, with their values, and its other arguments."""
+    """Split a command line into Hydra's own keys, with their values, and the other arguments."""
     keys: Leaves = {}
     others = []
     for argument in arguments:
@@ -89,11 +88,11 @@ def translate(keys: Leaves, origins: Mapping[str, object] | None = None) -> Tran
         elif key == "hydra.mode" and value == "MULTIRUN":
             found.multirun = True
         elif key == "hydra/launcher" and value == "joblib":
-            found.steering.setdefault("backend", "processes")
+            found.command_values.setdefault("backend", "processes")
         elif (key, value) in _THREADED:
-            found.steering["backend"] = "threads"
+            found.command_values["backend"] = "threads"
         elif key == "hydra.launcher.n_jobs":
-            found.steering["jobs"] = _jobs(value)
+            found.command_values["jobs"] = _jobs(value)
         elif (key, value) in _USUAL or (key == _PARAMS and not value):
             continue
         elif origins is None:
@@ -102,7 +101,7 @@ def translate(keys: Leaves, origins: Mapping[str, object] | None = None) -> Tran
             line = f"{origins.get(key, 'a config file')}: {_no_such_key(key, value)}"
             if any(fnmatchcase(key, pattern) for pattern in _DECISIVE):
                 raise JabejaError(line)
-            warnings.warn(line, JabejaWarning, stacklevel=2)
+            warn(line)
     return found
 
 

@@ -7,12 +7,14 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any
 
-from omegaconf import DictConfig, OmegaConf
+from omegaconf import Container, DictConfig, OmegaConf
 from omegaconf.errors import GrammarParseError, OmegaConfBaseException
+from omegaconf.resolvers import oc
 
 from jabeja.config.schema import DECLARED, DEFAULT_RESOLVER, default_of
 from jabeja.config.tree import Leaves, flatten, nest
 from jabeja.core.errors import JabejaError
+from jabeja.runs import documents
 
 _TRIPWIRE = "jabeja.tripwire"  # A resolver that `reads` puts in the place of values.
 
@@ -30,7 +32,7 @@ def is_users_interpolation(key: str, value: object) -> bool:
 
 
 def escaped(text: str) -> str:
-    """The interpolation that resolves to this very text."""
+    """Write the interpolation that resolves to this very text."""
     return re.sub(r"(\\*)\$\{", r"\1\1\\${", text)
 
 
@@ -44,7 +46,7 @@ class Resolver:
         self._tripped = False
 
     def resolve(self, leaves: Leaves, choices: Mapping[str, Any], key: str) -> Any:
-        """The value of one key. `choices` holds each group's option, for `${hydra:...}`."""
+        """Resolve one key. `choices` holds each group's option, for `${hydra:...}`."""
         self._choices = choices
         with _explained(key, leaves):
             value = OmegaConf.select(self._config(leaves), key, throw_on_missing=True)
@@ -70,6 +72,7 @@ class Resolver:
             "hydra": self._hydra,
             DEFAULT_RESOLVER: default_resolver,
             _TRIPWIRE: self._trip,
+            "oc.create": _create,
         }
         for name, resolver in resolvers.items():
             OmegaConf.register_new_resolver(name, resolver, replace=True)
@@ -98,6 +101,13 @@ class Resolver:
     def _trip(self) -> None:
         self._tripped = True
         raise LookupError
+
+
+def _create(content: Any, _parent_: Container) -> Any:
+    """`${oc.create:...}`, which loads text as YAML, with the limits that a file has."""
+    if isinstance(content, str):
+        documents.check_expansion(content, "the text")
+    return oc.create(content, _parent_)
 
 
 def default_resolver(key: str, *, _root_: DictConfig) -> Any:

@@ -2,8 +2,8 @@
 
 import re
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, field, replace
-from typing import Any
+from dataclasses import replace
+from typing import Any, cast
 
 from hydra.core.override_parser.overrides_parser import OverridesParser
 from hydra.core.override_parser.types import Glob, IntervalSweep, Override, ValueType
@@ -12,15 +12,15 @@ from hydra.errors import HydraException
 from jabeja.core.errors import JabejaError, suggestion
 from jabeja.runs import documents
 from jabeja.runs.grid import at_most_the_limit
-from jabeja.runs.keys import KEYS
+from jabeja.runs.keys import FILE_KEYS, KEYS
+from jabeja.runs.request import Interval, Overrides
 
 # Hydra's grammar rejects or splits much that a path may hold, so these bypass it.
 TEXT_KEYS = (
     "results", "csv", "trace", "partition", "partition_ids", "plot", "picture", "out",
     "graph_encoding", "backend.address", "search.storage", "search.space", "search.name",
 )  # fmt: skip
-# These bypass it too, and take several values with commas between them.
-FILE_KEYS = ("graph", "algorithm", "init", "annealing", "acceptance", "preset", "sweep")
+# `FILE_KEYS` bypass it too, and take several values with commas between them.
 
 _FUNCTIONS = (
     "range", "choice", "interval", "glob", "tag", "sort", "shuffle", "int", "float", "str", "bool",
@@ -30,33 +30,6 @@ _INTERPOLATION = r"\$\{(?:[^{}]|\{[^{}]*\})*\}"
 _PIECE = re.compile(rf"""\s*('[^']*'|"[^"]*")\s*(?:,|$)|((?:{_INTERPOLATION}|[^,])*)(?:,|$)""")
 _QUOTED = re.compile(rf"""'[^']*'|"[^"]*"|{_INTERPOLATION}|\\.""")
 _NEEDS_QUOTES = re.compile(r"[^\w\s/\\+.$%*@?|:,()\[\]{}=-]", re.ASCII)
-
-
-@dataclass(frozen=True)
-class Interval:
-    """`interval(low, high)`, under `tag(log, ...)` or `int(...)` or neither."""
-
-    low: float
-    high: float
-    log: bool
-    whole: bool
-
-
-@dataclass
-class Overrides:
-    """The arguments of a command line, by key."""
-
-    axes: dict[str, list[Any]] = field(default_factory=dict)  # A key's one value, or its several.
-    intervals: dict[str, Interval] = field(default_factory=dict)
-    appended: set[str] = field(default_factory=set)  # The keys that came with a `+`.
-    deleted: dict[str, Any] = field(default_factory=dict)  # `~key=value`, or None for `~key`.
-
-    def take(self, key: str, default: Any = None) -> Any:
-        """Remove a key that can have only one value, and return that."""
-        values = self.axes.pop(key, [default])
-        if len(values) > 1 or key in self.intervals:
-            raise JabejaError(f"{key} takes one value, and cannot be swept")
-        return values[0]
 
 
 def parse(
@@ -107,12 +80,12 @@ def literal(value: object) -> str:
 
 
 def unquoted(text: str) -> str:
-    """The text without the pair of quotes around it, if it has one."""
+    """Take off the pair of quotes around a text, if it has one."""
     return text[1:-1] if len(text) > 1 and text[0] == text[-1] and text[0] in "'\"" else text
 
 
 def decimal_comma(key: str, values: list[Any]) -> str | None:
-    """The numbers that a key's values spell in pairs, if its commas may be decimal points."""
+    """Return the numbers that a key's values spell in pairs, if its commas may be decimal ones."""
     fractional = key not in KEYS or isinstance(KEYS[key].default, float)
     whole = all(type(each) is int and each >= 0 for each in values)
     if fractional and whole and len(values) % 2 == 0 and (len(values) == 2 or not any(values[::2])):
@@ -121,6 +94,7 @@ def decimal_comma(key: str, values: list[Any]) -> str | None:
 
 
 def _read(key: str, text: str, options: Callable[[str], list[str]]) -> list[Any] | Interval:
+    documents.check_nesting(text, key)
     if key in TEXT_KEYS:
         return [None if text in ("", "null") else unquoted(text)]
     if not text:
@@ -132,13 +106,14 @@ def _read(key: str, text: str, options: Callable[[str], list[str]]) -> list[Any]
     _refuse_comma_in_number(key, text)
     override = _through_hydra(key, text)
     if isinstance(value := override.value(), IntervalSweep):
-        low, high = value.start or 0, value.end or 0
+        # Hydra makes both ends floats, unless they stand in `int(...)`.
+        low, high = cast(tuple[float, float], (value.start, value.end))
         return Interval(low, high, "log" in value.tags, isinstance(low, int))
     return value.filter(options(key)) if isinstance(value, Glob) else _values(override)
 
 
 def _with_names_quoted(text: str) -> str:
-    """A list of names, such as a table's columns, with quotes where Hydra needs them."""
+    """Quote the names in a list, such as a table's columns, where Hydra needs that."""
     items = [(quoted or plain).strip() for quoted, plain in _PIECE.findall(text[1:-1])]
     safe = re.compile(rf"""\w+|'.*'|".*"|{_INTERPOLATION}""", re.ASCII)
     return (
@@ -170,7 +145,7 @@ def _through_hydra(key: str, text: str) -> Override:
         _values(_through_hydra(key, inner))
     try:
         override = OverridesParser.create().parse_override(f"key={text}")
-    except (HydraException, ValueError, ArithmeticError) as error:
+    except (HydraException, ValueError, ArithmeticError, RecursionError) as error:
         raise JabejaError(f"cannot read {key}={text}: {_fault(key, text, error)}") from error
     return replace(override, input_line=f"{key}={text}")
 

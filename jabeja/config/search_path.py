@@ -2,7 +2,6 @@
 
 import logging
 import re
-import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -18,14 +17,15 @@ from omegaconf import OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
 from jabeja.config import source
-from jabeja.config.schema import STEERING_GROUPS
+from jabeja.config.schema import COMMAND_GROUPS, GROUPS, NESTED_KEYS
 from jabeja.config.tree import Leaves, flatten
 from jabeja.config.user_files import GLOBAL_ADVICE, UserFiles
-from jabeja.core.errors import JabejaError, JabejaWarning, unknown
+from jabeja.core.errors import JabejaError, unknown, warn
 from jabeja.core.files import bundled
 from jabeja.runs import documents
+from jabeja.runs.options import RUN_GROUPS, is_built_in
 
-_PRIMARY = "config"
+_PRIMARY, _DECLARED = "config", "declared"
 _DefaultsList = tuple[list[ResultDefault], Mapping[str, object]]  # And each group's option.
 
 
@@ -43,18 +43,19 @@ class SearchPath:
             path, name = Path(name).expanduser().parent, Path(name).name
         ours = bundled("conf")
         self.name = (name or _PRIMARY).removesuffix(".yaml")
-        self._main = path if path and path.resolve() != ours else ours
-        self._dirs = [each for each in dirs if each.resolve() not in (ours, self._main.resolve())]
-        self._edited = _has_additions(ours)
-        self._built_in, self._warned = source.BUILT_IN, set[Path]()
-        self._lists: dict[tuple[str, ...], _DefaultsList] = {}
+        main = [path] if path and path.resolve() != ours else []
+        taken = [folder.resolve() for folder in (*main, ours)]
+        self._folders = [*main, ours, *(each for each in dirs if each.resolve() not in taken)]
+        self._edited, self._standalone = _is_customised(ours), False
+        self._warned: set[Path] = set()
+        self._lists: dict[tuple[object, ...], _DefaultsList] = {}
         if name or path or self._edited:
             self._adopt_primary()
 
     @property
     def named_folders(self) -> list[Path]:
         """The folders that flags name."""
-        return [each for each in (self._main, *self._dirs) if each != bundled("conf")]
+        return [each for each in self._folders if each != bundled("conf")]
 
     @property
     def user_folders(self) -> list[Path]:
@@ -62,30 +63,39 @@ class SearchPath:
         return [*self.named_folders, bundled("conf")] if self._edited else self.named_folders
 
     def folders(self, group: str) -> list[Path]:
-        """Where a group's files may be, the user's first."""
+        """List the folders that may hold a group's files, the user's first."""
         return [folder / group for folder in (*self.named_folders, bundled("conf"))]
 
     def options(self, group: str) -> list[str]:
-        """The names of a group's options, generated or in files."""
-        names = [*source.built_in_options(group), *documents.names_in(self.folders(group))]
-        return list(dict.fromkeys(names))
+        """List the names of a group's options."""
+        return documents.names_in(self.folders(group))
 
-    def user_options(self, group: str) -> list[str]:
-        """The names of the options in the user's folders."""
-        return documents.names_in(folder / group for folder in self.user_folders)
-
-    def user_groups(self) -> list[str]:
-        """The groups that have options in the user's folders."""
-        files = (file for folder in self.user_folders for file in folder.glob("[!.]*/*.yaml"))
+    def groups(self) -> list[str]:
+        """List the groups that have options in any folder."""
+        files = (file for folder in self._folders for file in folder.glob("[!.]*/*.yaml"))
         return sorted({file.parent.name for file in files} - {"sweeps", "space", "hydra"})
 
     def has_option(self, group: str, name: object) -> bool:
-        """Whether a group has this option, which may lie in a subfolder."""
-        files = (folder / f"{name}.yaml" for folder in self.folders(group))
-        return name in source.built_in_options(group) or any(map(documents.is_file, files))
+        """Tell whether a group has this option, which may lie in a subfolder."""
+        return any(documents.is_file(folder / f"{name}.yaml") for folder in self.folders(group))
+
+    def user_file(self, config_path: str) -> Path | None:
+        """Return the file that Hydra takes for a config, if that file is the user's."""
+        if not (self.user_folders and (file := source.find(self._folders, config_path))):
+            return None
+        ours, group = bundled("conf"), config_path.partition("/")[0]
+        if not file.is_relative_to(ours):
+            return file
+        hidden = source.find(self.named_folders, config_path)
+        if hidden and hidden not in self._warned:
+            self._warned.add(hidden)
+            reason = f"{hidden} is not read, since the built-in {config_path} comes first"
+            warn(f"{reason}: rename it, or use --config-path")
+        built_in = group in (*COMMAND_GROUPS, _DECLARED) or is_built_in(group, file)
+        return None if built_in else file
 
     def compose(self, overrides: Sequence[str]) -> tuple[Leaves, dict[str, Any]]:
-        """The unresolved config for some overrides of groups, and each group's chosen option."""
+        """Compose the unresolved config for overrides of groups, and say which options it took."""
         with self._hydra():
             config = compose(self.name, list(overrides), return_hydra_config=True)
             choices = dict(config.hydra.runtime.choices)
@@ -93,20 +103,20 @@ class SearchPath:
             return flatten(OmegaConf.to_container(job)), choices
 
     def hydra_config(self, overrides: Sequence[str]) -> Any:
-        """Hydra's own part of the config, unresolved."""
+        """Compose Hydra's own part of the config, unresolved."""
         with self._hydra():
             config = compose(self.name, list(overrides), return_hydra_config=True)
             return OmegaConf.to_container(config.hydra, enum_to_str=True)
 
     def choices(self, overrides: Sequence[str] = ()) -> Mapping[str, object]:
-        """The option of each group in the defaults list. One that is still open is `???`."""
+        """Return each group's option in the defaults list, or `???` where none is chosen yet."""
         return self._defaults_list(overrides)[1]
 
     def user_files(self, overrides: Sequence[str]) -> UserFiles:
-        """Read those files of a composition that are the user's."""
+        """Read the user's own files among those of a composition."""
         found = UserFiles()
         for entry in self._defaults_list(overrides)[0] if self.user_folders else ():
-            if file := self._user_file(str(entry.config_path)):
+            if file := self.user_file(str(entry.config_path)):
                 found.add(file, entry.package or "")
         return found
 
@@ -128,35 +138,18 @@ class SearchPath:
             raise JabejaError(f"Hydra reads no .yml file: rename {self.name} to end in .yaml")
         if not self.has_option("", self.name):
             raise unknown("config", self.name, self.options(""))
-        if (primary := self._user_file(self.name)) is None:
+        if (primary := self.user_file(self.name)) is None:
             return
         addresses = flatten(documents.read(primary)).get("hydra.searchpath") or []
         for address in addresses if isinstance(addresses, list) else [addresses]:
             if not (folder := Path(str(address).removeprefix("file://"))).is_dir():
                 raise JabejaError(f"{primary}: {address} in hydra.searchpath is not a folder")
-            self._dirs.append(folder)
-        self._built_in = source.STANDALONE
-        if any(entry.config_path == "declared" for entry in self._defaults_list(())[0]):
-            self._built_in = source.BUILT_IN
-
-    def _user_file(self, config_path: str) -> Path | None:
-        """The user's file that Hydra takes for a config, if it takes one."""
-        name = f"{config_path.removesuffix('.yaml')}.yaml"
-        group, _, option = config_path.partition("/")
-        ours = bundled("conf") / name
-        generated = option in source.built_in_options(group)
-        later = next(filter(documents.is_file, (folder / name for folder in self._dirs)), None)
-        first = next(filter(documents.is_file, (self._main / name, ours)), None)
-        if later and (first == ours or generated) and later not in self._warned:
-            self._warned.add(later)
-            message = f"{later} is not read, since the built-in {config_path} comes first"
-            warnings.warn(f"{message}: rename it, or use --config-path", JabejaWarning, 2)
-        if first == ours and group in STEERING_GROUPS:
-            return None
-        return first or (None if generated else later)
+            self._folders.append(folder)
+        self._standalone = True  # Until its defaults list is known.
+        self._standalone = all(each.config_path != _DECLARED for each in self._defaults_list(())[0])
 
     def _defaults_list(self, overrides: Sequence[str]) -> _DefaultsList:
-        if (key := (self._built_in, *overrides)) not in self._lists:
+        if (key := (self._standalone, *overrides)) not in self._lists:
             with self._hydra():
                 loader = GlobalHydra.instance().config_loader()
                 found = loader.compute_defaults_list(self.name, list(overrides), RunMode.MULTIRUN)
@@ -166,13 +159,10 @@ class SearchPath:
     @contextmanager
     def _hydra(self) -> Iterator[None]:
         """Initialise Hydra with this search path."""
-        ours = [bundled("conf")] if self._main != bundled("conf") else []
-        addresses = [*map(_url, ours), self._built_in, *map(_url, self._dirs), source.OPEN_ENDED]
-        main = str(self._main.resolve())
         with (
             _explained(),
-            source.searching(addresses),
-            initialize_config_dir(main, "jabeja", "1.3"),
+            source.searching(self._folders, standalone=self._standalone),
+            initialize_config_dir(str(self._folders[0].resolve()), "jabeja", "1.3"),
         ):
             yield
 
@@ -185,15 +175,17 @@ def _is_path(name: str, folders: Sequence[Path]) -> bool:
     return documents.is_file(f"{name}.yaml") and (Path(name).is_absolute() or not in_folders)
 
 
-def _has_additions(conf: Path) -> bool:
-    """Whether the bundled folder holds more than it came with. If not, much reading is spared."""
-    names = {each.name for each in conf.glob("[!.]*")}
-    extra_files = names - {f"{_PRIMARY}.yaml", *STEERING_GROUPS, "preset", "space"}
-    return bool(extra_files) or documents.read(conf / f"{_PRIMARY}.yaml").keys() != {"defaults"}
-
-
-def _url(folder: Path) -> str:
-    return f"file://{folder.resolve()}"
+def _is_customised(conf: Path) -> bool:
+    """Tell whether `conf/` holds anything of the user's. If not, much reading is spared."""
+    for key, value in documents.skim(path := conf / f"{_DECLARED}.yaml").items():
+        if value is not None and f"oc.select:{NESTED_KEYS.get(key)}," not in str(value):
+            raise JabejaError(f"{path} only lists the keys: set {key} in {_PRIMARY}.yaml")
+    shipped = {_PRIMARY, _DECLARED, *GROUPS, "preset", "space"}
+    if {each.stem for each in conf.glob("[!.]*")} - shipped:
+        return True
+    if documents.skim(conf / f"{_PRIMARY}.yaml").keys() != {"defaults"}:
+        return True
+    return not all(is_built_in(g, file) for g in RUN_GROUPS for file in (conf / g).glob("[!.]*"))
 
 
 @contextmanager

@@ -1,47 +1,69 @@
-"""A Hydra config source that generates the built-in group options from the settings' tables."""
+"""The configs that no file can hold, as a source that stands first on Hydra's search path.
+
+Hydra asks this source about every config, so it also checks each file before Hydra loads it.
+"""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Any, ClassVar
 
 from hydra.core.config_search_path import ConfigSearchPath
 from hydra.core.config_store import ConfigStore
 from hydra.core.object_type import ObjectType
 from hydra.core.plugins import Plugins
-from hydra.plugins.config_source import ConfigLoadError, ConfigResult, ConfigSource
+from hydra.plugins.config_source import ConfigResult, ConfigSource
 from hydra.plugins.search_path_plugin import SearchPathPlugin
 from omegaconf import OmegaConf
 
-from jabeja.config.schema import DECLARED, FUNCTION_OPTIONS, GROUPS, RUN_GROUPS
-from jabeja.graphs import graph_names
-from jabeja.graphs.suites import suites
+from jabeja.config.schema import DECLARED, FUNCTION_OPTIONS
+from jabeja.core.files import bundled
+from jabeja.graphs.suites import named_graphs
 from jabeja.plugins.loading import names_function
+from jabeja.runs import documents
 from jabeja.runs.keys import KEYS
-
-# The source's three addresses on a search path.
-# `declared` and the built-in options. A schedule selects its usual rule by an `override`.
-BUILT_IN = "jabeja://built-in"
-# The same without the override, which only works in the order of `conf/config.yaml`.
-STANDALONE = "jabeja://standalone"
-# Options that no list could hold: any graph, any FILE.py:FUNCTION, and any plugin of Hydra's.
-OPEN_ENDED = "jabeja://open-ended"
+from jabeja.runs.options import RUN_GROUPS
 
 
-def built_in_options(group: str) -> list[str]:
-    """The names of a group's generated options."""
-    if group not in RUN_GROUPS:
-        return []
-    return list(KEYS[group].choices) or [str(KEYS[group].default)]
+def find(folders: Sequence[Path], config_path: str) -> Path | None:
+    """Find the file of a config. The first folder wins, but a user's own graph wins over ours."""
+    name = f"{config_path.removesuffix('.yaml')}.yaml"
+    if name.startswith("graph/") and name != f"graph/{KEYS['graph'].default}.yaml":
+        folders = sorted(folders, key=lambda folder: folder == bundled("conf"))
+    return next(filter(documents.is_file, (folder / name for folder in folders)), None)
 
 
-def named_graphs() -> list[str]:
-    """The catalogue's graphs and suites."""
-    return [*graph_names(), *suites()]
+@contextmanager
+def searching(folders: Sequence[Path], *, standalone: bool = False) -> Iterator[None]:
+    """Let a Hydra that starts within the block search these folders. The first is its own.
+
+    A `standalone` primary config does not extend ours, and lists its groups in any order.
+    """
+    Plugins.instance().register(_Source)
+    Plugins.instance().register(_Folders)
+    _Folders.paths, _Folders.standalone = folders, standalone
+    try:
+        yield
+    finally:
+        _Folders.paths = ()
 
 
-class GeneratedConfigs(ConfigSource):
-    """Serves `jabeja://` addresses. Hydra's ConfigStore would clash with users' own files."""
+class _Folders(SearchPathPlugin):
+    """Extends the search path. Unlike `hydra.searchpath`, this serves the primary config too."""
+
+    paths: ClassVar[Sequence[Path]] = ()
+    standalone: ClassVar[bool] = False
+
+    def manipulate_search_path(self, search_path: ConfigSearchPath) -> None:
+        if self.paths:
+            search_path.prepend("jabeja", "jabeja://")
+        for folder in self.paths[1:]:
+            search_path.append("jabeja", f"file://{folder.resolve()}")
+
+
+class _Source(ConfigSource):
+    """Serves `jabeja://`."""
 
     @staticmethod
     def scheme() -> str:
@@ -51,68 +73,36 @@ class GeneratedConfigs(ConfigSource):
         return True
 
     def is_group(self, config_path: str) -> bool:
-        return config_path.rstrip("/") in ("", *RUN_GROUPS)
+        return False
 
     def is_config(self, config_path: str) -> bool:
-        return self._generate(config_path) is not None
+        return self._served(config_path) is not None
 
     def load_config(self, config_path: str) -> ConfigResult:
-        if (config := self._generate(config_path)) is None:
-            raise ConfigLoadError(f"Config not found: {config_path}")
-        node = OmegaConf.create(dict(config))
-        return ConfigResult(self.provider, self.full_path(), node, header={"package": None})
+        served = self._served(config_path)
+        header = self._get_header_dict(served if isinstance(served, str) else "")
+        return ConfigResult(self.provider, self.full_path(), OmegaConf.create(served), header)
 
-    def _generate(self, config_path: str) -> Mapping[str, Any] | None:
+    def _served(self, config_path: str) -> str | dict[str, Any] | None:
+        """Return a config's text or content, or None to let Hydra read the file."""
         group, _, name = config_path.removesuffix(".yaml").partition("/")
-        if self.full_path() == OPEN_ENDED:
+        if (file := find(_Folders.paths, config_path)) is None:
             return _open_ended(group, name)
-        if (group, name) == ("declared", ""):
+        text = file.read_text("utf-8")
+        documents.check_expansion(text, file)
+        if file == bundled("conf") / "declared.yaml":
             return DECLARED
-        if name in built_in_options(group):
-            return _option(group, name, select_groups=self.full_path() == BUILT_IN)
-        return None
+        if _Folders.standalone and file.parent == bundled("conf") / "annealing":
+            # Its choice of a rule holds only in a defaults list that is ordered like ours.
+            return re.sub(r"(?m)^( *)- override /acceptance@.*", r"\1- _self_", text)
+        return text if group == "graph" else None
 
     def list(self, config_path: str, results_filter: ObjectType | None) -> list[str]:
-        if config_path:
-            names, kind = built_in_options(config_path), ObjectType.CONFIG
-        else:
-            names, kind = [*RUN_GROUPS], ObjectType.GROUP
-        return sorted(names) if results_filter in (None, kind) else []
-
-
-class _MoreAddresses(SearchPathPlugin):
-    """Extends the search path. Unlike `hydra.searchpath`, this serves the primary config too."""
-
-    addresses: ClassVar[Sequence[str]] = ()
-
-    def manipulate_search_path(self, search_path: ConfigSearchPath) -> None:
-        for address in self.addresses:
-            search_path.append("jabeja", address)
-
-
-@contextmanager
-def searching(addresses: Sequence[str]) -> Iterator[None]:
-    """Let a Hydra that starts within the block search these addresses after its main folder."""
-    Plugins.instance().register(GeneratedConfigs)
-    Plugins.instance().register(_MoreAddresses)
-    _MoreAddresses.addresses = addresses
-    try:
-        yield
-    finally:
-        _MoreAddresses.addresses = ()
-
-
-def _option(group: str, name: str, *, select_groups: bool) -> dict[str, Any]:
-    option = KEYS[group].options.get(name)
-    implied = option.defaults if option else {}
-    config: dict[str, Any] = {"name": name}
-    config |= {key: value for key, value in implied.items() if key not in GROUPS}
-    if select_groups and (groups := [key for key in implied if key in GROUPS]):
-        config["defaults"] = [{f"override /{key}@_global_.{key}": implied[key]} for key in groups]
-    return config
+        return []
 
 
 def _open_ended(group: str, name: str) -> dict[str, Any] | None:
+    """Make the option for any graph, any FILE.py:FUNCTION, and any plugin of Hydra's."""
     if group == "hydra" and "/" in name:  # Empty, as `hydra_keys` gives the choice its meaning.
         installed = ConfigStore.instance().get_type(f"{group}/{name}.yaml") == ObjectType.CONFIG
         return None if installed else {}

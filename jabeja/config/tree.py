@@ -7,7 +7,7 @@ Leaves = dict[str, Any]
 
 
 def flatten(node: Any, key: str = "") -> Leaves:
-    """The leaves under a node that sits at `key`. A list and an empty mapping are leaves."""
+    """Return the leaves under a node that sits at `key`. A list and an empty mapping are leaves."""
     if not isinstance(node, Mapping) or (key and not node):
         return {key: node}
     leaves: Leaves = {}
@@ -17,7 +17,7 @@ def flatten(node: Any, key: str = "") -> Leaves:
 
 
 def nest(leaves: Mapping[str, Any]) -> dict[str, Any]:
-    """The inverse of `flatten`."""
+    """Undo `flatten`."""
     root: dict[str, Any] = {}
     for key, value in leaves.items():
         *parents, name = key.split(".")
@@ -36,5 +36,5 @@ def is_within(key: str, ancestor: str) -> bool:
 
 
 def without(leaves: Mapping[str, Any], ancestor: str) -> Leaves:
-    """The leaves less a key and all that lies under it."""
+    """Return the leaves without a key and all that lies under it."""
     return {key: value for key, value in leaves.items() if not is_within(key, ancestor)}

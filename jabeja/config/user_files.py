@@ -1,4 +1,4 @@
-"""What the user's own files say, which a composed config no longer tells from the defaults."""
+"""Notes what the user's own files set, which a composed config cannot tell from the defaults."""
 
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -25,10 +25,10 @@ class UserFiles:
 
     values: Leaves = field(default_factory=dict)
     origins: dict[str, Path] = field(default_factory=dict)  # The file of each key.
-    groups: set[str] = field(default_factory=set)  # Those that their defaults lists select from.
+    groups: set[str] = field(default_factory=set)  # The groups that the files select from.
     # Keys with the value `???`. Merging drops that mark wherever the key has a default.
     mandatory: set[str] = field(default_factory=set)
-    interpolations: list[tuple[str, Any]] = field(default_factory=list)  # Overridden ones too.
+    interpolations: list[tuple[str, Any]] = field(default_factory=list)  # Also if overridden.
 
     def add(self, file: Path, package: str) -> None:
         """Read the composition's next file, whose keys go under `package`."""

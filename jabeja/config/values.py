@@ -9,23 +9,24 @@ from typing import Any
 
 from omegaconf import MISSING
 
-from jabeja.config.harness import HARNESS
 from jabeja.config.interpolation import Resolver, is_interpolation, is_users_interpolation
 from jabeja.config.schema import (
     DECLARED,
-    FOLLOWERS,
-    RUN_GROUPS,
+    NESTED_KEYS,
+    built_in_names,
     default_of,
+    fallback_of,
     flat_key,
     settings_of,
 )
-from jabeja.config.source import built_in_options
 from jabeja.config.tree import Leaves, flatten, is_within, nest
 from jabeja.config.user_files import UserFiles
 from jabeja.core.errors import JabejaError
 from jabeja.core.settings import PARAMS
+from jabeja.runs.command import COMMAND_KEYS
 from jabeja.runs.grid import Point
 from jabeja.runs.keys import KEYS, is_key
+from jabeja.runs.options import RUN_GROUPS
 
 
 @dataclass(frozen=True)
@@ -39,29 +40,29 @@ class Config:
     resolver: Resolver
 
     def resolve(self, key: str) -> Any:
-        """The value of a leaf, as Hydra gives it, or None if there is no such leaf."""
+        """Return the value of a leaf as Hydra gives it, or None if there is no such leaf."""
         value = self.leaves.get(key)
         if not is_interpolation(value):
             return value
         if value != DECLARED.get(key):
             return self.resolver.resolve(self.leaves, self.choices, key)
         # OmegaConf takes longer over the built-in interpolations than a small run takes in all.
-        if key in FOLLOWERS:
-            return self._followed(key)
+        if key in NESTED_KEYS:
+            return self._from_option(key)
         sizes = self.resolve("sizes") if key == "k" else None
         return default_of(key, self.resolve("algorithm"), sizes)
 
     def as_dict(self, section: str = "") -> dict[str, Any]:
-        """The whole config or one top-level key of it, nested and resolved."""
+        """Return the whole config or one top-level key of it, nested and resolved."""
         keys = [key for key in self.leaves if not section or is_within(key, section)]
         return nest({key: self.resolve(key) for key in keys})
 
     def value(self, key: str) -> Any:
-        """What a planner's or harness's key is set to. For a group, that is its option's name."""
+        """Return the value of a setting or a command key. For a group, that is its `name`."""
         if f"{key}.name" in self.leaves:
             key = f"{key}.name"
-        elif key in FOLLOWERS and key not in self.leaves:
-            return self._followed(key)
+        elif key in NESTED_KEYS and key not in self.leaves:
+            return self._from_option(key)
         value = self.resolve(key)
         if value == MISSING:
             raise self._missing(key)
@@ -80,51 +81,51 @@ class Config:
         return [key for key in dict.fromkeys(map(flat_key, self.given)) if is_key(key)]
 
     def run_values(self) -> Point:
-        """The flat values for a `Planner`, which knows the defaults of all the others."""
+        """Return the flat values for a `Planner`, which knows the defaults of all the others."""
         settings = settings_of(self.value("algorithm"))
         groups = [group for group in RUN_GROUPS if group in settings]
-        followers = [key for key, source in FOLLOWERS.items() if source.split(".")[0] in groups]
-        values = {key: self.value(key) for key in (*self.given_settings, *groups, *followers)}
+        nested = [key for group in groups for key in KEYS[group].sets]
+        values = {key: self.value(key) for key in (*self.given_settings, *groups, *nested)}
         if is_interpolation(self.leaves.get("params")):
             values |= flatten(self.resolve("params"), "params")
         values.pop("preset", None)  # The planner has applied it.
         return values
 
     def fixed_settings(self, varied: Collection[str]) -> Point:
-        """The values that the user set, for a search that varies some keys and maybe others.
+        """Return the values that the user set, for a search that varies at least these keys.
 
         Each is resolved, unless it reads a key that may vary: then it stays an interpolation.
         """
         fixed = [key for key in self.given_settings if key not in varied]
         fixed = [key for key in fixed if self.leaves.get(key, "") is not None]
-        open_keys = [k for k in self.leaves if is_key(flat_key(k)) and flat_key(k) not in fixed]
-        open_keys += [key for key in varied if key.startswith(PARAMS)]
-        dependent = [key for key in fixed if self.reads(key, open_keys)]
-        for key in FOLLOWERS.keys() & fixed:
-            follows = self.leaves.get(key, DECLARED[key]) == DECLARED[key]
-            if follows and self.reads(FOLLOWERS[key], open_keys):
+        variable = [k for k in self.leaves if is_key(flat_key(k)) and flat_key(k) not in fixed]
+        variable += [key for key in varied if key.startswith(PARAMS)]
+        for key in NESTED_KEYS.keys() & fixed:
+            from_option = self.leaves.get(key, DECLARED[key]) == DECLARED[key]
+            if from_option and self.reads(NESTED_KEYS[key], variable):
                 raise JabejaError(
-                    f"{FOLLOWERS[key]} reads a setting that the search may vary: fix that setting, "
-                    f"or put the interpolation in {key} itself"
+                    f"{NESTED_KEYS[key]} reads a setting that the search may vary: fix that "
+                    f"setting, or put the interpolation in {key} itself"
                 )
-        # An interpolation may read the rest of a group's option, so that keeps its own name.
-        unresolved = [*dependent, *RUN_GROUPS] if dependent else []
-        return {key: self.override(key) if key in unresolved else self.value(key) for key in fixed}
+        unresolved = [key for key in fixed if self.reads(key, variable)]
+        if unresolved:  # They may read the rest of a group's option, so that keeps its own name.
+            unresolved += RUN_GROUPS
+        return {key: (self.override if key in unresolved else self.value)(key) for key in fixed}
 
     def override(self, key: str) -> Any:
-        """The override that would set a planner's key as it is set here."""
+        """Return the override that would set a planner's key as it is set here."""
         if key not in RUN_GROUPS:
             return self.leaves[key] if key in self.leaves else self.value(key)
         file = self.files.origins.get(f"{key}.name") or self.files.origins.get(key)
         option = self.choices.get(key)
-        is_users = option and option not in built_in_options(key)
+        is_users = option and option not in built_in_names(key)
         return option if is_users and (not file or file.parent.name == key) else self.value(key)
 
-    def check_complete(self, supplied: Iterable[str] = ()) -> None:
-        """Raise if a key that is marked `???` has no value, and is not `supplied` elsewhere."""
-        supplied = {*supplied, *self.given, *self.given_settings}
+    def check_complete(self, searched: Iterable[str] = ()) -> None:
+        """Raise if a key that is marked `???` has no value, and is not `searched` either."""
+        present = {*searched, *self.given, *self.given_settings}
         for key in sorted(self.files.mandatory):
-            if flat_key(key) not in supplied and not any(is_within(k, key) for k in supplied):
+            if flat_key(key) not in present and not any(is_within(k, key) for k in present):
                 raise self._missing(key)
 
     def reads(self, key: str, others: Collection[str]) -> bool:
@@ -133,9 +134,10 @@ class Config:
             self.leaves, self.choices, key, others
         )
 
-    def _followed(self, key: str) -> Any:
-        value = self.resolve(FOLLOWERS[key])
-        return None if value == MISSING else value
+    def _from_option(self, key: str) -> Any:
+        """Return the value that a group's option gives to a setting."""
+        value = self.resolve(NESTED_KEYS[key]) if NESTED_KEYS[key] in self.leaves else MISSING
+        return fallback_of(key) if value == MISSING else value
 
     def _missing(self, key: str) -> JabejaError:
         where = f" in {self.files.origins[key]}" if key in self.files.origins else ""
@@ -143,9 +145,9 @@ class Config:
 
 
 def _typed(key: str, text: str, *, interpolated: bool) -> Any:
-    """The number or switch that text spells, if its key takes one: `oc.env` gives only text."""
-    setting = KEYS.get(key) or HARNESS.get(key)
-    with suppress(ValueError):
+    """Convert text to a number or a switch if its key takes one: `oc.env` gives only text."""
+    setting = KEYS.get(key) or COMMAND_KEYS.get(key)
+    with suppress(ValueError, RecursionError):
         if setting and not isinstance(setting.default, str):
             return json.loads(text.lower())
         if interpolated and key.startswith(PARAMS):

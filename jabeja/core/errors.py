@@ -1,11 +1,13 @@
 """The one error and the one warning that are meant for users' eyes, and their common wordings."""
 
 import difflib
+import inspect
 import re
+import warnings
 from collections.abc import Iterable
 
-_MOST_NAMES = 12  # That an error lists.
-# How like a valid name a slip must be: with the same first letter, and with any.
+_MOST_NAMES = 12  # An error lists the valid names only if there are no more than these.
+# How similar a typo must be to a valid name: if they share their first letter, and if they do not.
 _ALIKE, _VERY_ALIKE = 0.65, 0.8
 
 # Other words that people use for our names, in lower case and without separators.
@@ -56,24 +58,32 @@ class JabejaWarning(UserWarning):
     """Something legal that the user may not have meant, or a change made to their input."""
 
 
+def warn(text: str) -> None:
+    """Give a `JabejaWarning` that points to the user's own line, however deep it arises."""
+    frame, level = inspect.currentframe(), 1
+    while frame and frame.f_globals.get("__name__", "").startswith("jabeja."):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(text, JabejaWarning, stacklevel=level)
+
+
 def suggestion(name: object, valid: Iterable[str]) -> str | None:
-    """The valid name that was probably meant: by meaning, or else by spelling."""
+    """Find the valid name that was probably meant: by meaning, or else by spelling."""
     options, wanted = list(valid), _bare(str(name))
     names = {_bare(option.rpartition(".")[2]): option for option in reversed(options)}
     names |= {_bare(option): option for option in options}
     words = {word: each for each in options for word in _SYNONYMS.get(each, "").split()} | names
-    alike = [each for each in names if each[:1] == wanted[:1]]
-    begun = [each for each in words if len(wanted) > 2 and each.startswith(wanted)]
-    found = (
-        difflib.get_close_matches(wanted, words, n=1, cutoff=_VERY_ALIKE)
-        or (begun if len({words[each] for each in begun}) == 1 else [])
-        or difflib.get_close_matches(wanted, alike, n=1, cutoff=_ALIKE)
-    )
-    return words[found[0]] if found else None
+    if close := difflib.get_close_matches(wanted, words, n=1, cutoff=_VERY_ALIKE):
+        return words[close[0]]
+    completed = {option for word, option in words.items() if word.startswith(wanted)}
+    if len(wanted) > 2 and len(completed) == 1:
+        return completed.pop()
+    same_initial = [each for each in names if each[:1] == wanted[:1]]
+    close = difflib.get_close_matches(wanted, same_initial, n=1, cutoff=_ALIKE)
+    return words[close[0]] if close else None
 
 
 def unknown(kind: str, name: object, valid: Iterable[str]) -> JabejaError:
-    """The error for a mistyped name, which points to the one that was probably meant."""
+    """Make the error for a mistyped name, which points to the one that was probably meant."""
     options = list(dict.fromkeys(valid))
     if meant := suggestion(name, options):
         hint = f"did you mean '{meant}'?"
@@ -85,7 +95,7 @@ def unknown(kind: str, name: object, valid: Iterable[str]) -> JabejaError:
 
 
 def missing_extra(feature: str, package: str, extra: str) -> JabejaError:
-    """The error for an optional dependency that is not installed."""
+    """Make the error for an optional dependency that is not installed."""
     return JabejaError(
         f'{feature} needs {package}: run pip install ".[{extra}]" in a clone of jabeja, '
         f"or pip install {package}"

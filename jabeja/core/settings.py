@@ -2,6 +2,7 @@
 
 import json
 import numbers
+import os
 from collections.abc import Collection, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, fields
@@ -12,18 +13,10 @@ from jabeja.core.user_function import Signature
 
 Value = bool | int | float | str
 
-# Separates the name of something that a user supplied from the digest of its content.
+# Separates the name of a user's function or partition from the digest of its content.
 DIGEST_MARK = "@"
 # Starts the key of each keyword of a user's function, as in `params.beta`.
 PARAMS = "params."
-
-
-@dataclass(frozen=True)
-class Option:
-    """One named value of a setting, and the defaults that it gives to later settings."""
-
-    help: str
-    defaults: Mapping[str, Value]
 
 
 @dataclass(frozen=True)
@@ -35,17 +28,15 @@ class Setting:
     at_least: float | None = None
     above: float | None = None
     at_most: float | None = None
-    choices: Collection[str] = ()  # Names, or a mapping from each name to its `Option`.
-    function: Signature | None = None  # It may also be a user's function, stored as `name@digest`.
-    partition: bool = False  # It may also be a partition file or array, stored likewise.
-    problem: bool = False  # It states the problem, so only runs that share its value compete.
+    choices: Collection[str] = ()  # Names, or a mapping from each name to its help.
+    # The settings to which each choice gives defaults, in its file `conf/KEY/CHOICE.yaml`.
+    sets: tuple[str, ...] = ()
+    function: Signature | None = None  # Allows a user's function, stored as `name@digest`.
+    partition: bool = False  # Allows a partition file or array, stored as `name@digest`.
+    problem: bool = False  # Part of the problem: only runs that share its value compete.
+    path: bool = False  # The name of a file or folder.
     listed: bool = False  # A list of names or numbers, which `check` gives as a tuple.
     per_part: bool = False  # A list with a positive number for each part, stored as JSON text.
-
-    @property
-    def options(self) -> Mapping[str, Option]:
-        """The choices that give defaults to other settings."""
-        return self.choices if isinstance(self.choices, Mapping) else {}
 
     @property
     def takes_list(self) -> bool:
@@ -64,7 +55,7 @@ class Setting:
         if isinstance(self.default, bool):
             return "true or false"
         if isinstance(self.default, str):
-            return "text"
+            return "a path" if self.path else "text"
         limits = {"at least": self.at_least, "above": self.above, "at most": self.at_most}
         words = " and ".join(f"{word} {x}" for word, x in limits.items() if x is not None)
         kind = "a whole number" if isinstance(self.default, int) else "a finite number"
@@ -85,7 +76,11 @@ class Setting:
             if isinstance(value, list | tuple) or value == "":
                 return tuple(value)
         elif isinstance(self.default, str):
-            return str(value)
+            if isinstance(value, os.PathLike):
+                return os.fspath(value)
+            # YAML takes a file's name such as 2024 for a number.
+            if isinstance(value, str) or type(value) in (int, float) or not self.path:
+                return str(value)
         elif isinstance(self.default, bool):
             if isinstance(value, int) and value in (0, 1):
                 return bool(value)
@@ -94,7 +89,7 @@ class Setting:
         raise JabejaError(f"{name}={value} is out of range: {name} must be {self.range}")
 
     def is_label(self, value: str) -> bool:
-        """Whether a value stands for a function or a partition that the user supplied."""
+        """Whether a value stands for a user's function or partition, as `name@digest`."""
         return bool(self.function or self.partition) and DIGEST_MARK in value
 
     def _number(self, value: Any) -> float | None:
@@ -117,10 +112,10 @@ class Setting:
 
 
 def _number_list(value: Any) -> str | None:
-    """Two or more positive numbers as compact JSON, "" for no list, and None for anything else."""
+    """Write two or more positive numbers as JSON. No list gives "", and anything else None."""
     if isinstance(value, str) and not value:
         return ""
-    with suppress(ValueError, TypeError, JabejaError):
+    with suppress(ValueError, TypeError, RecursionError, JabejaError):
         listed = json.loads(value) if isinstance(value, str) else value
         if not isinstance(listed, Mapping | set) and len(listed) > 1:
             checked = [Setting(1.0, "", above=0).check("", each) for each in listed]
@@ -133,7 +128,7 @@ def setting(default: Value, help: str, **limits: Any) -> Any:
 
     A run's identity holds only the values that differ from these defaults. So a new setting whose
     default keeps the old behaviour leaves stored runs valid, and a default must never change
-    unless its algorithm's version does.
+    unless its algorithm's version does. An option's file in `conf/` may give a run other values.
     """
     return field(default=default, metadata={"setting": Setting(default, help, **limits)})
 
@@ -142,7 +137,7 @@ _declared: dict[type, dict[str, Setting]] = {}
 
 
 def declared(settings: type) -> dict[str, Setting]:
-    """The declarations of a dataclass's fields that were made by `setting`, in order."""
+    """Return the declarations of a dataclass's fields that were made by `setting`, in order."""
     if settings not in _declared:
         made = (each for each in fields(settings) if "setting" in each.metadata)
         _declared[settings] = {each.name: each.metadata["setting"] for each in made}

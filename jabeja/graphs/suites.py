@@ -1,16 +1,18 @@
-"""Many graphs under one name: a suite of the catalogue, a folder or a glob."""
+"""Many graphs in one value: a suite of the catalogue, a folder, a glob or a dict of graphs."""
 
 import glob
 import os
 import re
+from collections.abc import Mapping
 from pathlib import Path
 
 from jabeja.core.errors import JabejaError
 from jabeja.graphs.catalogue import catalogue, graph_names
+from jabeja.graphs.named import named_in
 from jabeja.graphs.text import user_path
 
 _COURSE = ("3elt", "add20", "twitter", "facebook")
-# What lies beside graphs in a folder and is none: hidden files, notes, coordinates and partitions.
+# The files beside graphs that are no graphs: hidden ones, notes, coordinates and partitions.
 _NO_GRAPH = re.compile(
     r"^[.~]|^(readme|licen[cs]e|makefile)\b|\.part(\.\d+)?$"
     r"|\.(md|rst|pdf|png|svg|jpe?g|html|py|ipynb|sh|ya?ml|log|xyz?|sqlite(-\w+)?)$",
@@ -19,7 +21,7 @@ _NO_GRAPH = re.compile(
 
 
 def suites() -> dict[str, list[str]]:
-    """The graphs of each named suite."""
+    """List the graphs of each named suite."""
     entries = catalogue().values()
     return {
         "course": list(_COURSE),
@@ -28,13 +30,20 @@ def suites() -> dict[str, list[str]]:
     }
 
 
+def named_graphs() -> list[str]:
+    """List the names of the catalogue's graphs and suites."""
+    return [*graph_names(), *suites()]
+
+
 def expand(source: object) -> list[object]:
-    """The graphs that a value of `graph=` stands for. Any single graph comes back as it is."""
+    """List the graphs that a value of `graph=` stands for. A single graph comes back as it is."""
+    if isinstance(source, Mapping):
+        return [*named_in(source)] or [source]
     if not isinstance(source, str | os.PathLike) or source in graph_names():
         return [source]
     path = user_path(source)
     if isinstance(source, str) and source in suites():
-        if os.path.exists(path):  # noqa: PTH110 - It never raises.
+        if os.path.exists(path):  # noqa: PTH110 - Unlike Path's, this never raises.
             raise JabejaError(
                 f"graph={source} is both a suite and a path here: say graph=./{source} for the "
                 "path, or run the suite from another folder"

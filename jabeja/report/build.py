@@ -1,169 +1,133 @@
-"""The ways to a report: a standard one, a sweep file, finished runs, and a search."""
+"""Plans each kind of report: a standard one, or one on a sweep file, finished runs or a search."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 from jabeja.analysis.groups import groups_of
 from jabeja.core.errors import JabejaError
 from jabeja.core.files import IMAGE_FORMATS
-from jabeja.core.text import as_overrides, counted, series
+from jabeja.core.text import as_overrides, series
 from jabeja.report.experiment import Experiment
 from jabeja.report.pages.compose import compose, distinct_runs
 from jabeja.report.render import folder, style, wording
 from jabeja.report.render.document import Block, Heading, bullets, slug
 from jabeja.report.render.markup import code, markdown
-from jabeja.report.sections.runner import Plan, Runner
+from jabeja.report.sections.runner import PlannedSection, Runner
 from jabeja.report.sections.section import Section
 from jabeja.report.sections.standard import STANDARD_REPORTS, Variant
 from jabeja.runs.filters import select
-from jabeja.runs.grid import Axes, load_sweep
+from jabeja.runs.grid import Axes
 from jabeja.runs.record import Run
+from jabeja.runs.request import Request
 from jabeja.runs.store import Store
 
-LOCAL = Path("reports", "local")  # Git ignores it. All but the standard reports go here.
+LOCAL = Path("reports", "local")  # All but the standard reports go here, and Git ignores them.
 _MOST_KEYS_IN_TITLE = 4
 
 
 @dataclass(frozen=True)
-class Report:
-    """A report that has been written."""
+class Draft:
+    """A report that is planned, in a folder that is checked. Nothing is run or written yet."""
 
-    page: Path
-    runs: Sequence[Run]
-
-
-@dataclass(frozen=True)
-class Planned:
-    """A report whose runs and folder are checked. Nothing has been run or written yet."""
-
-    runner: Runner
-    title: str
-    plans: Sequence[Plan]
     out: Path
-    opening: str = ""
-    on_claims: str = ""
-    closing: Sequence[Block] = ()
+    page: Callable[[Sequence[Experiment]], Iterable[Block]]  # Makes the page from its runs.
+    sections: Sequence[PlannedSection] = ()  # The runs that the report has to get.
+    finished: Sequence[Experiment] = ()  # The runs that the report was given.
     formats: Sequence[str] = IMAGE_FORMATS
-    minutes: float | None = None  # The processor time of all its runs, where that is known.
+    minutes: float | None = None  # The processor time of all the runs, where that is known.
 
-    def workload(self) -> str:
-        """Say how many runs the store lacks, and how long they take. Empty if it lacks none."""
-        specs = list({spec.id: spec for plan in self.plans for spec in plan.specs}.values())
-        if not (missing := len(self.runner.executor.missing(specs))):
-            return ""
-        text = f"This report needs {counted(len(specs), 'run')}, {missing:,} not yet stored"
-        if any(plan.section.max_repeats for plan in self.plans):
-            text += ", and then repeats of the faster ones"
-        if self.minutes is None:
-            return f"{text}."
-        minutes = max(round(self.minutes * missing / len(specs)), 1)
-        return f"{text}: about {counted(minutes, 'minute')} on one core."
+    def __post_init__(self) -> None:
+        folder.check(self.out)
 
-    def write(self) -> Report:
-        """Run what the store lacks, and write the report."""
-        experiments = [
-            Experiment(plan.section, groups, self.runner.executor.store, self.runner)
-            for plan, groups in zip(self.plans, self.runner.run(self.plans), strict=True)
-        ]
-        blocks = compose(self.title, experiments, self.opening, self.on_claims, self.closing)
-        folder.publish(blocks, self.out, self.formats)
-        return Report(self.out / "README.md", distinct_runs(experiments))
+    def write(self, runner: Runner) -> list[Run]:
+        """Run what the store lacks, write the report, and return the runs that it is on."""
+        experiments = list(self.finished)
+        for planned, groups in zip(self.sections, runner.run(self.sections), strict=True):
+            experiments.append(Experiment(planned.section, groups, runner.executor.store, runner))
+        with style.theme():
+            folder.publish(self.page(experiments), self.out, self.formats)
+        return distinct_runs(experiments)
 
 
-def of_standard(
-    runner: Runner, name: str, overrides: Axes, repeats: int | None, out: Path | None
-) -> Planned:
+def of_standard(request: Request, name: str, out: Path | None) -> Draft:
     """Plan the paper or the comparison. With overrides, it goes to a folder of its own."""
     standard = STANDARD_REPORTS[name]
-    variant = Variant.of(standard, overrides, repeats)
-    plans = variant.plans(runner)
-    usual = LOCAL / slug(" ".join([name, *variant.departures]))
-    out = _destination(out, usual if variant.departures else standard.folder)
+    variant = Variant.of(standard, request)
+    sections = variant.sections()
+    if variant.departures:
+        out = out or LOCAL / slug(" ".join([name, *variant.departures]))
+    is_committed = out in (None, standard.folder)
     notices = [f"**{markdown(notice)}**" for notice in variant.notices]
-    if standard.remark and out == standard.folder:
+    if standard.remark and is_committed:
         notices.append(standard.remark)
-    files = series(code(plan.section.sweep.name) for plan in plans)
+    introduction = " ".join([standard.introduction, *notices])
+    files = series(code(planned.section.sweep.name) for planned in sections)
     closing: list[Block] = [
         Heading("Sources", "sources"),
         bullets(standard.sources),
         f"`jabeja report {name}` computes every number and verdict on this page from the runs "
         f"that these files in `sweeps/` name: {files}.",
     ]
-    return Planned(
-        runner,
-        standard.title,
-        plans,
-        out,
-        " ".join([standard.opening, *notices]),
-        standard.on_claims,
-        closing,
-        standard.formats if out == standard.folder else IMAGE_FORMATS,
-        None if variant.departures else standard.minutes,
+    return Draft(
+        out or standard.folder,
+        lambda runs: compose(standard.title, runs, introduction, standard.on_claims, closing),
+        sections,
+        formats=standard.formats if is_committed else IMAGE_FORMATS,
+        minutes=None if variant.departures else standard.minutes,
     )
 
 
-def of_sweep(
-    runner: Runner, name: str, overrides: Axes, repeats: int | None, out: Path | None
-) -> Planned:
-    """Plan a report on a sweep file. Overrides mean what they mean to `jabeja sweep`."""
-    sweep = load_sweep(name)
-    plan = runner.plan(Section.of(sweep), sweep.points(overrides), repeats)
-    out = _destination(out, LOCAL / slug(f"sweep {sweep.name} {_words(overrides)}"))
-    title = f"Sweep {sweep.name}" if plan.section.part_of else plan.section.title
-    return Planned(runner, title, [plan], out)
+def of_sweep(request: Request, out: Path | None) -> Draft:
+    """Plan a report on the runs that `jabeja sweep` makes of the same request."""
+    name, section = request.sweep.name, Section.of(request.sweep)
+    planned = PlannedSection(section, request.specs(request.points(), request.command.repeats))
+    out = out or LOCAL / slug(f"sweep {name} {_words(request.overrides.axes)}")
+    title = f"Sweep {name}" if section.part_of else section.title
+    return Draft(out, partial(compose, title), [planned])
 
 
-def of_stored(store: Store, filters: Axes, out: Path | None) -> Report:
-    """Write a report on the stored runs that match."""
+def of_stored(store: Store, filters: Axes, out: Path | None) -> Draft:
+    """Plan a report on the stored runs that match."""
     if not (runs := select(store, filters)):
-        graphs = _words({"graph": filters["graph"]}) if "graph" in filters else ""
+        found = f"match {_words(filters)}" if filters else "yet"
+        graphs = " " + _words({"graph": filters["graph"]}) if "graph" in filters else ""
         raise JabejaError(
-            f"no runs in {store.folder} {f'match {_words(filters)}' if filters else 'yet'}: "
-            f"run a sweep first, or `{f'jabeja report paper {graphs}'.strip()}` for the paper"
+            f"no runs in {store.folder} {found}: run a sweep first, or "
+            f"`jabeja report paper{graphs}` for the paper"
         )
     # The order in which runs were stored is a matter of chance, and a sweep's is not.
     if "sweep" not in filters:
         runs.sort(key=_in_order)
     names = {key: [_name(value) for value in values] for key, values in filters.items()}
     usual = LOCAL / slug(_words(names) if "sweep" in names else f"runs {_words(names)}")
-    opening = f"This report is on the stored runs with {code(_words(names))}." if names else ""
-    return of_runs(runs, store, out or usual, opening)
+    on = f"This report is on the stored runs with {code(_words(names))}." if names else ""
+    return of_runs(runs, store, out or usual, on)
 
 
-def of_runs(runs: Sequence[Run], store: Store | None, out: Path, opening: str = "") -> Report:
-    """Write a report on finished runs. Their traces are used if the store has them all."""
-    folder.check(out)
+def of_runs(runs: Sequence[Run], store: Store, out: Path, introduction: str = "") -> Draft:
+    """Plan a report on finished runs. Their traces are used if the store has them all."""
     traced = [run.id for run in runs if run.ok and "swaps" in run.results]
-    stored = store.get(traced) if store else {}
-    if not all(id in stored and stored[id].ok for id in traced):
-        store = None
-        opening += (
+    stored = store.get(traced)
+    if not (has_traces := all(id in stored and stored[id].ok for id in traced)):
+        introduction += (
             " **The store of these runs was not found, so this report has no curves and no rounds "
             "to converge.** `write_report` takes its folder as `results`."
         )
-    experiment = Experiment(Section(), groups_of(runs, {}), store)
-    keys = experiment.keys
-    named = 0 < len(keys) <= _MOST_KEYS_IN_TITLE
-    title = f"Edge cut by {series(keys)}" if named else "Stored runs"
-    folder.publish(compose(title, [experiment], opening), out)
-    return Report(out / "README.md", runs)
+    experiment = Experiment(Section(), groups_of(runs, {}), store if has_traces else None)
+    named = 0 < len(experiment.keys) <= _MOST_KEYS_IN_TITLE
+    title = f"Edge cut by {series(experiment.keys)}" if named else "Stored runs"
+    return Draft(out, lambda runs: compose(title, runs, introduction), finished=[experiment])
 
 
-def of_search(name: str, results: str, storage: str | None, out: Path | None) -> Path:
-    """Write a page on one study, and return its path."""
+def of_search(name: str, results: str, storage: str | None, out: Path | None) -> Draft:
+    """Plan a page on one study."""
     from jabeja.report.pages.study import study_page  # It loads Optuna.
 
-    out = _destination(out, LOCAL / slug(f"search {name}"))
-    with style.theme():
-        folder.publish(study_page(name, results, storage), out)
-    return out / "README.md"
-
-
-def _destination(chosen: Path | None, usual: Path) -> Path:
-    """The report's folder, checked before anything runs."""
-    folder.check(chosen or usual)
-    return chosen or usual
+    return Draft(
+        out or LOCAL / slug(f"search {name}"), lambda _: study_page(name, results, storage)
+    )
 
 
 def _words(axes: Axes) -> str:
@@ -171,7 +135,7 @@ def _words(axes: Axes) -> str:
 
 
 def _name(value: object) -> object:
-    """A file without its folder, as the store knows it."""
+    """Take the folder off a file's name, as the store does."""
     return Path(value).name if isinstance(value, str) else value
 
 

@@ -1,1 +1,1 @@
-"""From wishes to stored results: plan specs, execute what the store lacks, export rows."""
+"""Plans the runs of a request, computes those that the store lacks, and exports them."""

@@ -29,7 +29,7 @@ _NODE_IDS = "CREATE TABLE IF NOT EXISTS node_ids (graph_checksum TEXT NOT NULL, 
 
 
 class Database:
-    """Opened on first use, and created on the first write. Its faults become one-line errors."""
+    """An SQLite file, opened on first use and created on the first write, with one-line errors."""
 
     def __init__(self, path: Path) -> None:
         self.path = path
@@ -43,7 +43,7 @@ class Database:
 
     @contextmanager
     def reading(self) -> Iterator[sqlite3.Connection | None]:
-        """The connection, or None while there is no store."""
+        """Give the connection, or None while there is no store."""
         with self._explained("read"):
             if self._connection is None and self.path.exists():
                 self._connection = self._open_existing()
@@ -51,7 +51,7 @@ class Database:
 
     @contextmanager
     def writing(self) -> Iterator[sqlite3.Connection]:
-        """The connection, on which each statement commits by itself."""
+        """Give the connection, on which each statement commits by itself."""
         with self._explained("write"):
             if self._connection is None or not self._ready_to_write:
                 self.close()
@@ -63,7 +63,7 @@ class Database:
 
     @contextmanager
     def transaction(self) -> Iterator[sqlite3.Connection]:
-        """The connection, on which all the statements commit together, or none does."""
+        """Give the connection, on which all the statements commit together, or none does."""
         with self.writing() as connection, connection:
             connection.execute("BEGIN IMMEDIATE")
             yield connection
@@ -151,5 +151,5 @@ class Database:
 
 
 def _code(error: sqlite3.Error) -> int:
-    """The primary result code, without the detail in the upper bits."""
+    """Return the primary result code, without the detail in the upper bits."""
     return int(getattr(error, "sqlite_errorcode", 0)) & 0xFF

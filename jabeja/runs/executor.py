@@ -1,4 +1,4 @@
-"""The one way to get runs. It owns caching, parallelism, progress and failure."""
+"""Gets runs from the store or from workers. It owns caching, parallelism, progress and failure."""
 
 from collections.abc import Collection, Sequence
 from contextlib import closing
@@ -17,9 +17,7 @@ from jabeja.runs.record import Run
 from jabeja.runs.spec import RunSpec
 from jabeja.runs.store import Store
 
-JOBS = Setting(-1, "runs at once, -1 for all cores", at_least=-1, at_most=4096)
 BACKEND = Setting("threads", "where runs are computed", choices=("threads", "processes", "dask"))
-TIMEOUT = Setting(0.0, "seconds after which a run of a peer or your own partitioner fails", above=0)
 _MOST_GIVEN_UP = 3  # Once so many runs keep killing their workers, the rest are not tried.
 
 
@@ -39,9 +37,8 @@ class Executor:
         address: str | None = None,
         timeout: float | None = None,
     ) -> None:
-        self._backend_name, self._address = BACKEND.check("backend", backend), address
-        self._jobs = _checked_jobs(jobs)
-        self._timeout = None if timeout is None else TIMEOUT.check("timeout", timeout)
+        self._backend_name, self._address = backend, address
+        self._jobs, self._timeout = jobs, timeout
         self.store = Store(results)
         self.computed = 0  # How many runs the store did not have.
         self._backend: Backend | None = None
@@ -56,11 +53,10 @@ class Executor:
     def run(self, specs: Sequence[RunSpec], *, progress: bool = True) -> list[Run]:
         """Return a run for each spec, in order. Each is committed to the store as it finishes.
 
-        A run that fails comes back with its `error`, and is tried again by the next call. A lone
-        spec of a threaded algorithm gets `jobs` threads, and with them an id of its own. Raises
-        `JabejaError` if the store cannot be written, or if the workers are lost.
+        A run that fails comes back with its `error`, and is tried again by the next call. Each
+        run gets the `threads` of its spec. Raises `JabejaError` if the store cannot be written, or
+        if the workers are lost.
         """
-        specs = self._with_threads(specs)
         runs = self._stored(specs)
         pending = {spec.id: spec for spec in specs if spec.id not in runs}
         if pending:
@@ -71,28 +67,15 @@ class Executor:
                 raise
         for graph in {spec.graph for spec in specs}:
             self.store.add_graph(graph)
-        # The same content may have been stored under another name.
-        return [
-            run if run.graph == spec.graph.name else replace(run, graph=spec.graph.name)
-            for spec in specs
-            for run in [runs[spec.id]]
-        ]
+        return [_named(runs[spec.id], spec.graph.name) for spec in specs]
 
     def missing(self, specs: Sequence[RunSpec]) -> list[RunSpec]:
-        """Those of the specs that `run` would compute, and not find in the store."""
-        specs = self._with_threads(specs)
+        """Return the specs that `run` would compute, since the store lacks them or they failed."""
         stored = self._stored(specs)
         return [spec for spec in specs if spec.id not in stored]
 
     def _stored(self, specs: Sequence[RunSpec]) -> dict[str, Run]:
         return {id: run for id, run in self.store.get(s.id for s in specs).items() if run.ok}
-
-    def _with_threads(self, specs: Sequence[RunSpec]) -> Sequence[RunSpec]:
-        """Give a lone run all the threads, unless the store has it only on one, from a sweep."""
-        if len(specs) != 1 or not specs[0].partitioner.threaded:
-            return specs
-        threaded = [replace(specs[0], threads=worker_count(self._jobs))]
-        return specs if self._stored(specs) and not self._stored(threaded) else threaded
 
     def _compute(self, pending: dict[str, RunSpec], visible: bool) -> dict[str, Run]:
         backend = self._ready_backend(pending.values())
@@ -104,7 +87,7 @@ class Executor:
             closing(backend.compute(jobs)) as updates,
         ):
             for update in updates:
-                new = [(_record(pending[a.id], a), a.trace, a.colors) for a in update.answers]
+                new = [(record_of(pending[a.id], a), a.trace, a.colors) for a in update.answers]
                 if new:
                     self.store.add_all(new)
                 for run, _, _ in new:
@@ -141,19 +124,13 @@ class Executor:
             self._backend = None
 
 
-def worker_count(jobs: object) -> int:
-    """The number of workers that `jobs=` asks for. Raises `JabejaError` if it is out of range."""
-    if (count := _checked_jobs(jobs)) != -1:
-        return count
+def worker_count(jobs: int) -> int:
+    """Return the number of workers or threads that `jobs=` asks for."""
+    if jobs != -1:
+        return jobs
     from joblib import cpu_count  # It heeds a container's limits, but is slow to import.
 
     return int(cpu_count())
-
-
-def _checked_jobs(jobs: object) -> int:
-    if (count := int(JOBS.check("jobs", jobs))) == 0:
-        raise JabejaError("jobs=0 is out of range: jobs must be at least 1, or -1 for all cores")
-    return count
 
 
 def _start_backend(name: str, workers: int, address: str | None) -> Backend:
@@ -173,7 +150,13 @@ def _start_backend(name: str, workers: int, address: str | None) -> Backend:
     return Cluster(workers, address)
 
 
-def _record(spec: RunSpec, answer: worker.Answer) -> Run:
+def _named(run: Run, graph: str) -> Run:
+    """Give a run this name for its graph, whose content may have been stored under another."""
+    return run if run.graph == graph else replace(run, graph=graph)
+
+
+def record_of(spec: RunSpec, answer: worker.Answer) -> Run:
+    """Make the record of a finished run."""
     graph = spec.graph
     return Run(
         id=spec.id,

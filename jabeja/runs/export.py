@@ -10,15 +10,16 @@ from jabeja.core.files import replacing
 from jabeja.core.settings import PARAMS
 from jabeja.core.text import as_text
 from jabeja.runs.configurations import varying
-from jabeja.runs.record import RESULTS, Run, tidy
+from jabeja.runs.record import CUT, RESULTS, Run, tidy
 from jabeja.runs.store import Store
 
-_TRACE = ("round", "edge_cut", "swaps", "migrations", "temperature", "restarted")
-_BARE = dict.fromkeys(Run("", "", "", "", "", {"k": 0, "seed": 0}, {}, "", {}).row())  # Of no run.
+_TRACE = ("round", CUT, "swaps", "migrations", "temperature", "restarted")
+# The columns of a table with no runs.
+_BARE = dict.fromkeys(Run("", "", "", "", "", {"k": 0, "seed": 0}, {}, "", {}).row())
 
 
 def columns_of(runs: Iterable[Run]) -> list[str]:
-    """The graph, every setting that any of the runs has, and then the results."""
+    """List the columns: the graph, every setting that any run has, and then the results."""
     present = dict.fromkeys(key for run in runs for key in run.row()) or _BARE
     params = sorted(key for key in present if key.startswith(PARAMS))
     order = ("graph", *SETTINGS, *params, *RESULTS, *present)
@@ -26,12 +27,12 @@ def columns_of(runs: Iterable[Run]) -> list[str]:
 
 
 def write_runs(path: Path, runs: Sequence[Run]) -> None:
-    """One run a row."""
+    """Write a CSV file with one run a row."""
     write_csv(path, columns_of(runs), (run.row() for run in runs))
 
 
 def write_traces(path: Path, runs: Sequence[Run], store: Store) -> None:
-    """One round a row. For several runs, the settings that tell them apart follow."""
+    """Write a CSV file with one round a row, and the settings that tell several runs apart."""
     keys = varying([run.configuration() for run in runs])
     keys = [*keys, "seed", "id"] if len(runs) > 1 else []
 
@@ -39,7 +40,7 @@ def write_traces(path: Path, runs: Sequence[Run], store: Store) -> None:
         for run in runs:
             if run.ok:
                 trace = {name: column.tolist() for name, column in store.trace(run).items()}
-                trace["edge_cut"] = map(tidy, trace["edge_cut"])
+                trace[CUT] = map(tidy, trace[CUT])
                 if "temperature" in trace:
                     trace["temperature"] = (float(f"{T:.7g}") for T in trace["temperature"])
                 labels = run.row()

@@ -18,7 +18,7 @@ _DIGESTS = ("id", "graph_checksum")  # Tables show only their start, which is en
 
 
 def select(store: Store, filters: Mapping[str, Sequence[Any]]) -> list[Run]:
-    """The runs that have, for each key, one of its values. Text may hold `*` and `?`.
+    """Return the runs that have, for each key, one of its values. Text may hold `*` and `?`.
 
     `sweep` takes the ids that finished sweeps print.
     """
@@ -59,7 +59,7 @@ def _check_keys(keys: Iterable[str], runs: Sequence[Run], more: Sequence[str] = 
 
 
 def _canonical(key: str, values: Sequence[Any]) -> list[Any]:
-    """The values as the store would hold them."""
+    """Convert a filter's values to the form that the store holds."""
     if key in _DIGESTS:
         return [f"{value}*" for value in values]
     if key in SETTINGS and (SETTINGS[key].per_part or not isinstance(SETTINGS[key].default, str)):

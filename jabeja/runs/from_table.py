@@ -1,22 +1,19 @@
-"""Runs from a DataFrame, which the user may have filtered, joined, renamed or saved since."""
+"""Reads runs from a DataFrame, which the user may have filtered, joined, renamed or saved since."""
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from jabeja.algorithms.table import SETTINGS, find_algorithm
 from jabeja.core.errors import JabejaError
 from jabeja.core.settings import PARAMS, declared
-from jabeja.runs.record import RESULTS, Run
+from jabeja.runs.record import CUT, RESULTS, Run
 from jabeja.runs.store import Store
 
-if TYPE_CHECKING:
-    import pandas as pd
-
 _SETTINGS = ("graph", "algorithm", "k", "seed")
-_RESULTS = ("edge_cut", "balance", "seconds")
+_RESULTS = (CUT, "balance", "seconds")
 
 
-def runs_in(table: "pd.DataFrame", store: Store | None) -> list[Run]:
+def runs_in(table: object, store: Store) -> list[Run]:
     """Read a table's distinct runs. The store, if it has a run, fills in the columns that are gone.
 
     Raises `JabejaError` if the table is empty, lacks a column, or cannot tell two runs apart.
@@ -33,18 +30,16 @@ def runs_in(table: "pd.DataFrame", store: Store | None) -> list[Run]:
     named = [name for name in table.index.names if name and name not in table.columns]
     table = table.reset_index(named) if named else table
     rows = table.astype(object).where(table.notna(), None).to_dict("records")
-    stored = store.get(str(row.get("id")) for row in rows) if store else {}
+    stored = store.get(str(row.get("id")) for row in rows)
     runs: dict[object, Run] = {}
     for row in rows:
         known = stored[row["id"]].row() if row.get("id") in stored else {}
         run = _run(known | {str(key): value for key, value in row.items()})
         key = (*run.configuration().items(), run.settings["seed"])
         other = runs.setdefault(key, run)
-        if run.ok and not other.ok:  # It was tried again.
+        if run.ok and not other.ok:  # The failed run was retried.
             runs[key] = run
-        elif other.id != run.id or (
-            run.ok and other.results["edge_cut"] != run.results["edge_cut"]
-        ):
+        elif other.id != run.id or (run.ok and other.results[CUT] != run.results[CUT]):
             raise JabejaError(
                 f"two runs on {run.graph} differ, but not in their settings or seed: "
                 "keep all the settings' columns in the table"

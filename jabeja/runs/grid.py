@@ -14,7 +14,7 @@ from jabeja.core.settings import PARAMS
 from jabeja.runs import documents
 from jabeja.runs.keys import KEYS
 
-# The settings that someone asked for, by key. All others take their defaults.
+# The values that are set for one configuration, by key. All others take their defaults.
 Point = dict[str, Any]
 Axes = Mapping[str, Sequence[Any]]
 
@@ -29,16 +29,16 @@ _KINDS = {
 
 @dataclass(frozen=True)
 class Sweep:
-    """Every case, crossed with every combination of the grid. A case may hold lists too."""
+    """A set of configurations: each case, crossed with the grid. A case may hold lists too."""
 
     name: str = ""
     grid: Mapping[str, Any] = field(default_factory=dict)
     cases: Sequence[Mapping[str, Any]] = ({},)
     repeats: int | None = None
-    report: Mapping[str, Any] = field(default_factory=dict)  # How to tabulate it.
+    report: Mapping[str, Any] = field(default_factory=dict)  # How a report presents the runs.
 
     def points(self, overrides: Axes | None = None) -> list[Point]:
-        """The points, with each key of `overrides` taking the place of the file's."""
+        """List every combination. A key of `overrides` takes the place of the sweep's own."""
         grids = [
             {**axes_of(self.grid), **axes_of(case), **(overrides or {})} for case in self.cases
         ]
@@ -56,7 +56,7 @@ def check_size(runs: int) -> None:
 
 
 def at_most_the_limit(values: Iterable[Any]) -> list[Any]:
-    """The values as a list, refused before an endless one fills the memory."""
+    """List the values, but refuse an endless series before it fills the memory."""
     listed = list(itertools.islice(values, MOST_RUNS + 1))
     check_size(len(listed))
     return listed
@@ -76,10 +76,16 @@ def load_sweep(name: str, config_dirs: Sequence[Path] = ()) -> Sweep:
         kind, in_words = _KINDS[key]
         if not isinstance(value, kind):
             raise JabejaError(f"{path}: `{key}` must be {in_words}")
-    sweep = Sweep(path.stem, **document)
-    if not sweep.cases or not all(isinstance(case, dict) for case in sweep.cases):
-        raise JabejaError(f"{path}: `cases` must list settings such as {{annealing: exp, T: 2}}")
-    return sweep
+    cases = checked_cases(document.pop("cases", [{}]), f"{path}: `cases`")
+    return Sweep(path.stem, cases=cases, **document)
+
+
+def checked_cases(cases: Any, shown_as: str) -> list[Mapping[str, Any]]:
+    """List a sweep's cases, or raise unless there are some and each is a mapping."""
+    listed = at_most_the_limit(cases) if _is_sequence(cases) else []
+    if not (listed and all(isinstance(case, Mapping) for case in listed)):
+        raise JabejaError(f"{shown_as} must list one or more cases, such as [{{'k': 2, 'T': 3}}]")
+    return listed
 
 
 def flat(settings: Mapping[str, Any]) -> Point:
@@ -93,7 +99,7 @@ def flat(settings: Mapping[str, Any]) -> Point:
 
 
 def values_of(key: str, value: Any) -> list[Any]:
-    """The values to sweep over: a list's items, or just the one value that the key was given."""
+    """List the values to sweep over: a list's items, or else the one value that was given."""
     if not _is_sequence(value):
         return [value]
     if key == "graph":  # A list of pairs, a matrix and a table of edges are each one graph.
@@ -114,8 +120,8 @@ def _is_edge(item: object) -> bool:
     return isinstance(item, list | tuple) and not any(map(_is_sequence, item[:1]))
 
 
-def axes_of(settings: Mapping[str, Any]) -> Axes:
-    """The values of each key, as a list."""
+def axes_of(settings: Mapping[str, Any]) -> dict[str, list[Any]]:
+    """List the values of each key."""
     axes = {str(key): values_of(str(key), value) for key, value in flat(settings).items()}
     for key, values in axes.items():
         if not values:

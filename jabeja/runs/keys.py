@@ -11,7 +11,8 @@ SOURCES = {
     "preset": Setting("", "a preset's name or file: settings that a search found"),
 }
 KEYS = {**SOURCES, **SETTINGS}
-REPEATS = Setting(1, "runs of each configuration, with seeds seed, seed + 1, ...", at_least=1)
+# The keys whose values may name files that a command reads.
+FILE_KEYS = ("graph", "algorithm", "init", "annealing", "acceptance", "preset", "sweep")
 
 
 def is_key(key: str) -> bool:

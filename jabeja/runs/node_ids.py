@@ -13,7 +13,7 @@ _UNKNOWN = b""
 
 
 def encode(graph: Graph) -> bytes:
-    """Compressed JSON: a list of ids, or null where they count from 1."""
+    """Write a graph's ids as compressed JSON: a list, or null where they count from 1."""
     ids = None if graph.labels is None else graph.labels.tolist()
     try:
         return zlib.compress(json.dumps(ids, default=np.generic.item).encode(), 1)
@@ -22,7 +22,7 @@ def encode(graph: Graph) -> bytes:
 
 
 def decode(blob: bytes, nodes: int) -> Sequence[Any] | None:
-    """The ids that `encode` was given, or None if they could not be kept."""
+    """Return the ids that `encode` was given, or None if they could not be kept."""
     if blob == _UNKNOWN:
         return None
     ids = json.loads(zlib.decompress(blob))

@@ -1,32 +1,113 @@
-"""The values that a built-in option, such as `annealing=exp`, gives to other settings."""
+"""The option files in `conf/`, such as `annealing/exp.yaml`, as far as they can do without Hydra.
+
+An option is a named value of a group, and gives defaults to other settings. The commands have
+Hydra compose the files. The Python functions read them here, and so leave a user's Hydra app alone.
+"""
 
 from collections.abc import Mapping
+from functools import cache
+from pathlib import Path
+from typing import Any
 
 from jabeja.algorithms.table import SETTINGS, find_algorithm
+from jabeja.core.errors import JabejaError
+from jabeja.core.files import bundled
 from jabeja.core.settings import Value, declared
+from jabeja.core.text import series
+from jabeja.runs import documents
+from jabeja.runs.grid import Point
+from jabeja.runs.keys import KEYS
+
+# A schedule selects a rule, so it comes first.
+RUN_GROUPS = ("graph", "policy", "annealing", "acceptance")
+_OVERRIDE = "override /{0}@_global_.{0}"  # How one group's file selects an option of another.
 
 
-def option_defaults(group: str, option: str) -> Mapping[str, Value]:
-    """Return the settings that an option sets. A name that is no built-in option sets none."""
-    found = SETTINGS[group].options.get(option)
-    return found.defaults if found else {}
+@cache
+def option_files(group: str) -> dict[str, Path]:
+    """Find a group's files in `conf/`, by the name of their option."""
+    return {path.stem: path for path in sorted((bundled("conf") / group).glob("*.yaml"))}
+
+
+@cache
+def option_defaults(group: str, option: str) -> Mapping[str, Any]:
+    """Read the settings that an option's file sets, its group's own among them.
+
+    An option with no file sets none.
+    """
+    if (path := option_files(group).get(option)) is None:
+        return {}
+    own, values = documents.read(path), Point()
+    for entry in own.pop("defaults", None) or ():
+        if isinstance(entry, dict):
+            values |= {key: entry[o] for key in RUN_GROUPS if (o := _OVERRIDE.format(key)) in entry}
+        elif entry != option:
+            values |= option_defaults(group, entry)
+    return values | {group if key == "name" else key: value for key, value in own.items()}
+
+
+def reread() -> None:
+    """Forget the files, so that a long-lived process sees an edit."""
+    for cached in (option_files, option_defaults, _check_plain):
+        cached.cache_clear()
+
+
+def is_plain(group: str, path: Path) -> bool:
+    """Tell whether an option's file holds nothing that only Hydra can give a meaning."""
+    document, sets = documents.skim(path), KEYS[group].sets
+    for entry in document.pop("defaults", None) or ():
+        selects = isinstance(entry, dict) and entry.keys() <= set(map(_OVERRIDE.format, sets))
+        if not (selects or str(entry) in option_files(group)):
+            return False
+    special = any(mark in str(document) for mark in ("${", "???"))
+    return bool(document) and not special and document.keys() <= {"name", *sets} - {*RUN_GROUPS}
+
+
+def is_built_in(group: str, path: Path) -> bool:
+    """Tell whether a file is one of our options, whose values, even if edited, are defaults.
+
+    Any other file is the user's, and its values count as if they had been typed.
+    """
+    if group not in RUN_GROUPS or path != option_files(group).get(path.stem):
+        return False
+    return documents.skim(path).get("name") == path.stem and is_plain(group, path)
+
+
+def with_options(point: Point) -> Point:
+    """Replace each option that a point names by the values in its file, under the point's own."""
+    values = {key: value for key, value in point.items() if value is not None or key not in KEYS}
+    for group in RUN_GROUPS:
+        option = values.get(group)
+        if isinstance(option, str) and (implied := option_defaults(group, option)):
+            _check_plain(group, option)
+            values = {**implied, **values, group: implied.get(group, option)}
+    return values
+
+
+@cache
+def _check_plain(group: str, option: str) -> None:
+    if not is_plain(group, path := option_files(group)[option]):
+        raise JabejaError(
+            f"{path} is more than plain values of {series(['name', *KEYS[group].sets])}, so only "
+            "Hydra can read it: use it with the jabeja command"
+        )
 
 
 def changes(settings: Mapping[str, Value]) -> dict[str, Value]:
-    """The settings that one would have to type: an option, such as a schedule, has its defaults.
+    """Return the settings that one would have to type: those that are not at their defaults.
 
     The store does not say which option's defaults a user's function took, so any one's will do.
     """
     algorithm = find_algorithm(str(settings.get("algorithm", SETTINGS["algorithm"].default)))
     own = declared(algorithm.settings) if algorithm else {}
-    usual: dict[str, list[Value]] = {"threads": [1]}
-    for key, setting in (SETTINGS | own).items():
-        defaults = usual.setdefault(key, [setting.default])
-        if key in own and setting.options:
-            chosen = setting.options.get(str(settings.get(key, defaults[0])))
-            options = [chosen] if chosen else list(setting.options.values())
-            for name in {name for option in options for name in option.defaults}:
-                usual.setdefault(name, [o.defaults[name] for o in options if name in o.defaults])
+    usual = {key: [setting.default] for key, setting in (SETTINGS | own).items()}
+    for group in filter(own.__contains__, RUN_GROUPS):
+        chosen = settings.get(group, usual[group][0])
+        options = [chosen] if chosen in own[group].choices else own[group].choices
+        files = [option_defaults(group, option) for option in options]
+        for key in own[group].sets:
+            usual[key] = [file.get(key, own[key].default) for file in files]
+    usual["threads"] = [1]
     return {
         key: value
         for key, value in settings.items()

@@ -1,92 +1,119 @@
-"""From what someone asked for to checked specs: presets, defaults, graphs and users' files."""
+"""Turns requested values into checked runs, with their presets, defaults, graphs and functions."""
 
 import json
 import os
 import re
-import warnings
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
-from jabeja.algorithms.interface import Algorithm
+from jabeja.algorithms.interface import Algorithm, Trace
 from jabeja.algorithms.table import SETTINGS, find_algorithm
-from jabeja.core.errors import JabejaError, JabejaWarning, unknown
+from jabeja.core.errors import JabejaError, unknown, warn
 from jabeja.core.files import bundled
 from jabeja.core.settings import DIGEST_MARK, PARAMS, Setting, declared
 from jabeja.core.user_function import UserFunction
 from jabeja.graphs import Graph, as_graph
+from jabeja.graphs.named import NamedGraph, is_unnamed, named_in
 from jabeja.graphs.options import GRAPH_OPTIONS
 from jabeja.graphs.suites import expand
 from jabeja.plugins.loading import load_function, names_function
 from jabeja.plugins.params import resolve_params, unknown_param
-from jabeja.runs import documents
+from jabeja.runs import documents, options
 from jabeja.runs.grid import Point, check_size, flat
-from jabeja.runs.keys import KEYS, REPEATS, SOURCES, is_key
+from jabeja.runs.keys import KEYS, SOURCES, is_key
 from jabeja.runs.record import Run
 from jabeja.runs.spec import RunSpec
 from jabeja.runs.starts import load_start, names_partition
-from jabeja.runs.store import Store
 
 Loaded = TypeVar("Loaded")
+_MESH = SOURCES["graph"].default
 
 
 class Planner:
     """Turns points into specs. It reads each graph and file once, and gives each warning once.
 
-    `compose` may fill in a point's values, as the command line does with Hydra. Whatever is still
-    absent or None takes the default that its algorithm, schedule or rule gives it.
+    `compose` lays the config files under a point's values, as the command line does with Hydra.
+    Whatever is still absent or None takes the default of its algorithm, schedule or rule.
     """
 
     def __init__(
         self,
         preset_folders: Sequence[Path] = (),
-        compose: Callable[[Point], Point] = dict,
+        compose: Callable[[Point], Point] = options.with_options,
     ) -> None:
         self.preset_folders = [*preset_folders, bundled("conf") / "preset"]
         self._compose = compose
         self._loaded: dict[tuple[object, ...], Any] = {}
         self._said: set[str] = set()
+        options.reread()
 
     def specs(self, points: Iterable[Point], repeats: int = 1) -> list[RunSpec]:
-        """Plan the distinct runs of a sweep, with a run for each graph of a suite or folder.
+        """Plan the distinct runs of a sweep.
 
-        Raises `JabejaError` for the first point that is not valid, and warns of doubtful ones.
+        Raises `JabejaError` for the first point that is not valid, and warns of unlikely ones.
         """
-        points = [flat(point) for point in points]
-        repeats = REPEATS.check("repeats", repeats)
+        points = self.named_apart([flat(point) for point in points])
         check_size(len(points) * repeats)
         specs: dict[tuple[str, str], RunSpec] = {}
         for point in points:
-            values = self.values(point)
-            source = values.get("graph", SOURCES["graph"].default)
-            for graph in self._once(partial(expand, source), "expand", source):
-                first = self._spec({**values, "graph": graph})
-                for doubt in first.settings.warnings(first.graph, first.user_inputs):
-                    self._warn(doubt)
-                for offset in range(repeats):
-                    spec = first.with_seed(first.settings.seed + offset) if offset else first
-                    specs.setdefault((spec.id, spec.graph.name), spec)
+            for spec in self.specs_of(point, repeats):
+                specs.setdefault((spec.id, spec.graph.name), spec)
             check_size(len(specs))
         self.check_used({key for point in points for key in point}, list(specs.values()))
         return list(specs.values())
 
+    def specs_of(self, point: Point, repeats: int) -> Iterator[RunSpec]:
+        """Plan a point's runs: one for each repeat, on each graph of a suite or folder."""
+        values = self.values(point)
+        source = values.get("graph", _MESH)
+        for graph in self._once(partial(expand, source), "expand", source):
+            first = self._spec({**values, "graph": graph}, point)
+            for text in first.settings.warnings(first.graph, first.user_inputs):
+                self._warn(text)
+            yield first
+            for offset in range(1, repeats):
+                yield first.with_seed(first.settings.seed + offset)
+
+    def named_apart(self, points: list[Point]) -> list[Point]:
+        """Number the graphs from Python that would share a name, as in networkx-1, networkx-2."""
+        by_graph = {id(point.get("graph")): point for point in points}
+        by_name: dict[str, list[object]] = {}
+        for point in by_graph.values() if len(by_graph) > 1 else ():
+            if is_unnamed(source := point.get("graph")):
+                by_name.setdefault(self.graph(self.values(point)).name, []).append(source)
+        numbered = {
+            id(source): {"graph": NamedGraph(f"{name}-{number}", source)}
+            for name, sources in by_name.items()
+            for number, source in enumerate(sources, start=1)
+            if len(sources) > 1
+        }
+        return [point | numbered.get(id(point.get("graph")), {}) for point in points]
+
     def spec(self, point: Mapping[str, Any]) -> RunSpec:
-        """Plan one run of one graph. Doubtful settings and unused keys raise no warning here."""
-        return self._spec(self.values(point))
+        """Plan one run of one graph. Unlikely settings and unused keys get no warning here."""
+        return self._spec(self.values(point), point)
 
     def graph(self, values: Mapping[str, Any]) -> Graph:
         """Load the one graph that `graph` and the `graph_*` keys describe."""
-        source = values.get("graph", SOURCES["graph"].default)
-        options = {
+        source = values.get("graph", _MESH)
+        if isinstance(source, Mapping) and (named := named_in(source)):
+            if len(named) > 1:
+                raise JabejaError(f"graph is {len(named)} graphs: name one, or use a sweep")
+            source = named[0]
+        if isinstance(source, NamedGraph):
+            graph, name = self.graph({**values, "graph": source.source}), source.name
+            return self._once(partial(replace, graph, name=name), "named", name, graph)
+        reading = {
             key.removeprefix("graph_"): setting.check(key, values[key])
             for key, setting in GRAPH_OPTIONS.items()
             if key in values
         }
         if isinstance(source, int | float):  # A file whose name YAML took for a number.
             source = str(source)
-        return self._once(partial(as_graph, source, **options), "graph", source, repr(options))
+        return self._once(partial(as_graph, source, **reading), "graph", source, repr(reading))
 
     def check_used(self, keys: Iterable[str], specs: Sequence[RunSpec]) -> None:
         """Warn of each setting that no run takes, and refuse a param that no function takes."""
@@ -100,18 +127,20 @@ class Planner:
             if key.startswith(PARAMS) and key.removeprefix(PARAMS) not in taken:
                 raise unknown_param(key.removeprefix(PARAMS), sorted(taken))
 
-    def review(self, specs: Sequence[RunSpec], runs: Sequence[Run], store: Store) -> None:
+    def review(
+        self, specs: Sequence[RunSpec], runs: Sequence[Run], trace: Callable[[Run], Trace]
+    ) -> None:
         """Warn of what finished runs show to be amiss, such as one that ends while still hot."""
         for spec, run in zip(specs, runs, strict=True):
             if run.ok and spec.settings.seed == specs[0].settings.seed:
-                doubts = spec.settings.warnings_after(partial(store.trace, run), spec.user_inputs)
-                for doubt in doubts:
-                    self._warn(doubt)
-                if doubts:
+                texts = spec.settings.warnings_after(partial(trace, run), spec.user_inputs)
+                for text in texts:
+                    self._warn(text)
+                if texts:
                     return
 
     def with_preset(self, point: Mapping[str, Any]) -> Point:
-        """The point laid over the preset that it names, if any."""
+        """Lay a point over the preset that it names, if any."""
         point = flat(point)
         if not (name := point.pop("preset", None)):
             return point
@@ -123,11 +152,11 @@ class Planner:
         return {**preset, **point}
 
     def values(self, point: Mapping[str, Any]) -> Point:
-        """What a point gives once its preset and config are laid under it, not yet checked."""
+        """Lay a point over its preset and the config files. The values are not yet checked."""
         composed = flat(self._compose(self.with_preset(point)))
         return {k: value for k, value in composed.items() if value is not None or not is_key(k)}
 
-    def _spec(self, values: Point) -> RunSpec:
+    def _spec(self, values: Point, point: Mapping[str, Any]) -> RunSpec:
         params = {k.removeprefix(PARAMS): v for k, v in values.items() if k.startswith(PARAMS)}
         user_inputs: dict[str, Any] = {}
         self._choose({"algorithm": SETTINGS["algorithm"]}, values, params, user_inputs)
@@ -163,13 +192,15 @@ class Planner:
             settings, user_inputs[key] = replace(settings, **labelled), colors
         version = self._once(algorithm.version, "version", algorithm.name)
         for function in functions:
-            if not function.cacheable:  # One that cannot run at all gets that error instead.
+            if not function.cacheable:  # If it cannot run at all, that error comes instead.
                 self._once(partial(algorithm.prepare, settings, user_inputs), "prepare", function)
                 self._warn(
                     f"{function.label.rpartition(DIGEST_MARK)[0]} {function.unrecorded}, so its "
                     "runs may not repeat, and are computed afresh each time"
                 )
-        return RunSpec(graph, name, version, settings, user_inputs)
+        source = values.get("graph", _MESH)
+        source = source.source if isinstance(source, NamedGraph) else source
+        return RunSpec(graph, name, version, settings, user_inputs, point=point, source=source)
 
     def _choose(
         self, settings: Mapping[str, Setting], values: Point, params: Point, user_inputs: Point
@@ -177,7 +208,7 @@ class Planner:
         """Load the user's functions, and add the defaults that each chosen option implies."""
         texts = sorted(value for value in params.values() if isinstance(value, str))
         for key, setting in settings.items():
-            if not (setting.options or setting.function):
+            if not (setting.sets or setting.function):
                 continue
             option = values.setdefault(key, setting.default)
             if setting.function and names_function(option):
@@ -186,9 +217,9 @@ class Planner:
                 user_inputs[key], values[key], option = function, function.label, function.like
             elif not isinstance(option, str) or option not in setting.choices:
                 raise unknown(key, option, setting.choices)
-            if option in setting.options:
-                for implied, value in setting.options[option].defaults.items():
-                    values.setdefault(implied, value)
+            for absent in [each for each in setting.sets if each not in values]:
+                if (value := options.option_defaults(key, option).get(absent)) is not None:
+                    values[absent] = value
 
     def _once(self, load: Callable[[], Loaded], *sources: object) -> Loaded:
         """Load something only once for the same sources: equal names, or the very same objects."""
@@ -201,13 +232,13 @@ class Planner:
         kind = re.sub(r"=[-+.e\d]+", "", text)  # One warning serves a whole range of values.
         if kind not in self._said:
             self._said.add(kind)
-            warnings.warn(text, JabejaWarning, stacklevel=4)
+            warn(text)
 
 
 def _own_values(
     algorithm: str, settings: Mapping[str, Setting], values: Point
 ) -> tuple[Point, Point]:
-    """The values that an algorithm takes: those for its settings, and partitions still to load."""
+    """Pick the values of an algorithm's own settings, and the partitions still to be loaded."""
     own, starts = {}, {}
     for key, value in values.items():
         if (setting := settings.get(key)) is None:

@@ -46,7 +46,7 @@ class Progress:
         self._finished += 1
 
     def follow(self, statuses: Iterable[Status], finished: Container[str]) -> None:
-        """Take over what the workers last said, though some of those runs have finished since."""
+        """Update the running shares from the workers' reports, apart from runs now finished."""
         running: dict[str, float] = {}
         workers_compile = False
         for status in statuses:
@@ -60,7 +60,7 @@ class Progress:
             self._since = time.monotonic(), 0.0
 
     def status(self) -> tuple[float, str, str]:
-        """The share that is done, the count in words, and the time left in words if it is known."""
+        """Return the share that is done, and in words the count and the time left, if known."""
         share = min((self._finished + sum(self._running.copy().values())) / max(self._total, 1), 1)
         count, now = f"{self._finished}/{self._total} {self._unit}, {share:.0%}", time.monotonic()
         if self._compiling():

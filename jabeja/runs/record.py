@@ -17,7 +17,7 @@ from jabeja.graphs import Graph, balance, part_sizes
 
 
 class Finished(NamedTuple):
-    """What a run's results are measured on."""
+    """A run's graph, settings and outcome, from which its results are computed."""
 
     graph: Graph
     settings: Settings
@@ -64,18 +64,18 @@ class Run:
     graph: str
     graph_checksum: str
     algorithm: str
-    version: str  # The algorithm's.
+    version: str  # The algorithm's version.
     settings: Mapping[str, Value]
-    results: Mapping[str, float]  # Those of RESULTS that it has, and its algorithm's own.
+    results: Mapping[str, float]  # The `RESULTS` that apply, and the algorithm's own.
     error: str
-    provenance: Mapping[str, str]  # The date, and the versions of what computed it.
+    provenance: Mapping[str, str]  # The date, and the versions of Python and the libraries.
 
     @property
     def ok(self) -> bool:
         return not self.error
 
     def configuration(self) -> dict[str, Value]:
-        """All that tells runs apart, less the seed: only runs that share it may be averaged."""
+        """Return all that tells runs apart but the seed. Only runs that share it are averaged."""
         settings = {key: value for key, value in self.settings.items() if key != "seed"}
         identity = {"graph_checksum": self.graph_checksum, "version": self.version}
         if "threads" in self.results:
@@ -83,7 +83,7 @@ class Run:
         return {"graph": self.graph, "algorithm": self.algorithm, **settings, **identity}
 
     def row(self) -> dict[str, Any]:
-        """One tidy row. A result that the run does not have is None."""
+        """Return the run as a row of a table. A result that the run does not have is None."""
         return {
             "graph": self.graph,
             "algorithm": self.algorithm,
@@ -108,18 +108,19 @@ def measure(graph: Graph, settings: Settings, outcome: Outcome) -> dict[str, flo
 
 
 def tidy(cut: float) -> float:
-    """A cut as an int where it is whole, and else without the noise of binary fractions."""
+    """Return a cut as an int where it is whole, and else without the noise of binary fractions."""
     return int(cut) if float(cut).is_integer() else float(f"{cut:.10g}")
 
 
 def pack(columns: Mapping[str, NDArray[Any]]) -> bytes:
-    """zlib over a JSON line of [name, dtype, length], then each column's bytes."""
+    """Compress columns: a JSON line of [name, dtype, length], and then each column's bytes."""
     header = json.dumps([[name, each.dtype.str, len(each)] for name, each in columns.items()])
     parts = [header.encode(), b"\n", *(each.tobytes() for each in columns.values())]
     return zlib.compress(b"".join(parts), 1)
 
 
 def unpack(blob: bytes) -> dict[str, NDArray[Any]]:
+    """Undo `pack`."""
     header, _, data = zlib.decompress(blob).partition(b"\n")
     columns, offset = {}, 0
     for name, dtype, length in json.loads(header):

@@ -20,12 +20,15 @@ class RunSpec:
     """A graph and checked settings. Make these with a `Planner`."""
 
     graph: Graph
-    algorithm: str  # Its name, or the label of a user's partitioner.
+    algorithm: str  # A built-in name, or the label of a user's partitioner.
     version: str
     settings: Settings
     # The user's own functions and starting partition, by the key of the setting that names each.
     user_inputs: Mapping[str, Any] = field(default_factory=dict)
-    threads: int = 1  # Above one, it is another run: its time differs, and a peer's result may.
+    threads: int = 1  # Part of the id if above 1, since the time differs and a peer's result may.
+    # How the run was asked for: the values that were set, and the value that named its one graph.
+    point: Mapping[str, Any] = field(default_factory=dict)
+    source: object = None
 
     @cached_property
     def id(self) -> str:
@@ -48,9 +51,9 @@ class RunSpec:
         return [each for each in self.user_inputs.values() if isinstance(each, UserFunction)]
 
     def label(self, key: str) -> str:
-        """The `name@digest` of what the user supplied for a key."""
+        """Return the `name@digest` of the user's function or partition for a key."""
         return self.algorithm if key == "algorithm" else str(getattr(self.settings, key))
 
     def with_seed(self, seed: int) -> "RunSpec":
-        """The same run under another seed."""
+        """Return the same run under another seed."""
         return replace(self, settings=replace(self.settings, seed=seed))

@@ -3,13 +3,12 @@
 import hashlib
 import os
 import re
-import warnings
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from jabeja.core.errors import JabejaWarning
+from jabeja.core.errors import warn
 from jabeja.core.settings import DIGEST_MARK, Setting
 from jabeja.graphs import Graph, read_partition
 from jabeja.graphs.parts import as_colors
@@ -26,15 +25,20 @@ def names_partition(value: object, setting: Setting) -> bool:
     return documents.is_file(str(value)) or bool(re.search(rf"[./\\{DIGEST_MARK}]", str(value)))
 
 
-def load_start(source: Any, graph: Graph) -> tuple[str, NDArray[np.int32]]:
-    """Read and check a partition. Returns its label, `name@digest`, and each node's part."""
+def read_start(source: Any, graph: Graph) -> NDArray[np.int32]:
+    """Read and check a partition, and return each node's part."""
     if isinstance(source, str | os.PathLike):
-        name, colors = user_path(source).name, read_partition(user_path(source), graph)
-    else:
-        name, colors = "array", as_colors(source, graph)
-        if colors.min() == 1 < colors.max() and not hasattr(source, "as_dict"):
-            text = "the partition has no part 0, so its parts are taken to count from 1"
-            warnings.warn(text, JabejaWarning, stacklevel=3)
-            colors = colors - 1
+        return read_partition(user_path(source), graph)
+    colors = as_colors(source, graph)
+    if colors.min() == 1 < colors.max() and not hasattr(source, "as_dict"):
+        warn("the partition has no part 0, so its parts are taken to count from 1")
+        return colors - 1
+    return colors
+
+
+def load_start(source: Any, graph: Graph) -> tuple[str, NDArray[np.int32]]:
+    """Read a partition, and return its label, `name@digest`, with each node's part."""
+    colors = read_start(source, graph)
+    name = user_path(source).name if isinstance(source, str | os.PathLike) else "array"
     digest = hashlib.sha256(colors.astype("<i4").tobytes()).hexdigest()
     return f"{name}{DIGEST_MARK}{digest[:10]}", colors

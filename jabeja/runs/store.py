@@ -32,16 +32,16 @@ _BATCH = 500  # Runs in one query or commit.
 
 
 class Store:
-    """`runs.sqlite` in a results folder. Any number of processes may use it at once."""
+    """The runs in a results folder's `runs.sqlite`, which many processes may use at once."""
 
     def __init__(self, folder: str | Path) -> None:
         self.folder = Path(folder).expanduser()
         self._database = Database(self.folder / "runs.sqlite")
-        self._graphs: WeakSet[Graph] = WeakSet()  # Those whose node ids it is known to hold.
+        self._graphs: WeakSet[Graph] = WeakSet()  # The graphs whose node ids are stored.
 
     @classmethod
     def existing(cls, folder: str | Path) -> Self:
-        """The store in a folder, which must have one."""
+        """Open the store in a folder, which must have one."""
         store = cls(folder)
         if not os.path.isfile(store._database.path):  # noqa: PTH113 - It never raises.
             raise JabejaError(f"{folder} is no results folder: it holds no runs.sqlite")
@@ -98,10 +98,12 @@ class Store:
         with self._database.transaction() as connection:
             connection.executemany("DELETE FROM runs WHERE id = ?", [(run.id,) for run in runs])
         with suppress(JabejaError), self._database.writing() as connection:
-            connection.execute("VACUUM")  # It needs room for a copy, and no other user.
+            connection.execute(
+                "VACUUM"
+            )  # This fails without room for a copy, or while others read.
 
     def find(self, id: str) -> Run:
-        """The one run whose id is, or starts with, this text."""
+        """Find the one run whose id is, or starts with, this text."""
         found = list(self._select("WHERE id >= ? AND id < ? LIMIT 2", (id, f"{id}~")))
         if len(found) != 1:
             count = "several runs" if found else "no run"
@@ -109,7 +111,7 @@ class Store:
         return found[0]
 
     def get(self, ids: Iterable[str]) -> dict[str, Run]:
-        """Those of the runs that are stored, failed ones too."""
+        """Return the stored runs with these ids, failed ones too."""
         found: dict[str, Run] = {}
         remaining = iter(ids)
         while batch := tuple(itertools.islice(remaining, _BATCH)):
@@ -118,19 +120,19 @@ class Store:
         return found
 
     def all(self) -> list[Run]:
-        """Every run, oldest first."""
+        """Return every run, oldest first."""
         return list(self._select("ORDER BY rowid"))
 
     def trace(self, run: Run) -> Trace:
-        """A successful run's columns, with one value a round."""
+        """Return a successful run's columns, with one value a round."""
         return self._columns("trace", run)
 
     def colors(self, run: Run) -> NDArray[np.int32]:
-        """A successful run's final colours."""
+        """Return a successful run's final colours."""
         return self._columns("colors", run)["colors"].astype(np.int32)
 
     def node_ids(self, run: Run) -> Sequence[Any] | None:
-        """The ids of a run's nodes. None if they were not kept, or equal graphs had other ids."""
+        """Return the ids of a run's nodes, or None if they are not stored or are ambiguous."""
         stored = self._stored_node_ids(run.graph_checksum)
         return node_ids.decode(stored[0], int(run.results["nodes"])) if len(stored) == 1 else None
 
@@ -142,7 +144,7 @@ class Store:
         return sweep
 
     def sweep(self, sweep: str) -> list[Run] | None:
-        """The runs that `add_sweep` gave this id, in their order."""
+        """Return the runs that `add_sweep` gave this id, in their order."""
         for (members,) in self._rows("SELECT runs FROM sweeps WHERE id = ?", [sweep]):
             ids = list(dict.fromkeys(json.loads(members)))
             found = self.get(ids)
@@ -209,5 +211,5 @@ def _run(row: Sequence[str]) -> Run:
 
 
 def _load(text: str) -> dict[str, Any]:
-    """Thousands of runs share the same few keys."""
+    """Decode a JSON mapping. Its keys are interned, as thousands of runs share the same few."""
     return {sys.intern(key): value for key, value in json.loads(text).items()}

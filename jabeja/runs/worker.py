@@ -1,4 +1,4 @@
-"""What happens to one run in a worker, be it a thread, a process or another machine."""
+"""Computes one run in a worker, which may be a thread, a process or another machine."""
 
 import platform
 import sys
@@ -9,12 +9,13 @@ from typing import Any, NamedTuple, cast
 
 import numpy as np
 
-from jabeja.algorithms.interface import Algorithm, Context
+from jabeja.algorithms.interface import Algorithm, Context, Outcome
 from jabeja.algorithms.settings import Settings
 from jabeja.algorithms.table import find_algorithm
 from jabeja.core.errors import JabejaError
 from jabeja.core.jit import notice
 from jabeja.core.version import __version__
+from jabeja.graphs import Graph
 from jabeja.runs.record import measure, pack
 from jabeja.runs.spec import RunSpec
 
@@ -27,8 +28,8 @@ class Job(NamedTuple):
     algorithm: str
     version: str
     settings: Settings
-    graph: str  # Its checksum.
-    user_inputs: Mapping[str, str]  # The labels of what the user supplied, by setting.
+    graph: str  # The graph's checksum.
+    user_inputs: Mapping[str, str]  # The labels of the user's own inputs, by setting.
     threads: int
     timeout: float | None
 
@@ -45,7 +46,7 @@ class Answer(NamedTuple):
 
 
 class Status(NamedTuple):
-    """What a worker is doing for a client."""
+    """The progress of a worker's runs for one client."""
 
     running: Mapping[str, float] = {}  # The share that is done, by run.
     compiling: bool = False
@@ -56,7 +57,7 @@ class Cancelled(Exception):
 
 
 class ClientState:
-    """What this process keeps for one client."""
+    """The inputs, progress and shared objects that this process keeps for one client."""
 
     def __init__(self) -> None:
         self.inputs: dict[str, Any] = {}
@@ -65,7 +66,7 @@ class ClientState:
         self._lock = threading.Lock()
 
     def shared(self, kind: type[Any]) -> Any:
-        """The one instance of a class that the client's runs share."""
+        """Return the one instance of a class that the client's runs share."""
         with self._lock:
             if kind not in self._shared:
                 self._shared[kind] = kind()
@@ -81,14 +82,14 @@ clients: dict[str, ClientState] = {}
 
 
 def job_for(client: str, spec: RunSpec, timeout: float | None) -> Job:
-    """The job that computes a spec."""
+    """Make the job that computes a spec."""
     graph, user_inputs = spec.graph.checksum, {key: spec.label(key) for key in spec.user_inputs}
     run = spec.id, spec.algorithm, spec.version, spec.settings
     return Job(client, *run, graph, user_inputs, spec.threads, timeout)
 
 
 def inputs_of(spec: RunSpec) -> dict[str, object]:
-    """A spec's graph, and the user's functions and partitions, by the names that its job uses."""
+    """Return a spec's graph and the user's own inputs, by the names that its job uses."""
     user_inputs = {spec.label(key): value for key, value in spec.user_inputs.items()}
     return {spec.graph.checksum: spec.graph, **user_inputs}
 
@@ -135,16 +136,25 @@ def compute(job: Job) -> Answer:
         user_inputs = {key: state.inputs[label] for key, label in job.user_inputs.items()}
         algorithm = cast(Algorithm, find_algorithm(job.algorithm))
         context = Context(heartbeat, job.threads, job.timeout, user_inputs, state.shared)
-        outcome = algorithm.partition(graph, job.settings, context)
-        results = measure(graph, job.settings, outcome)
+        return answer_of(job, graph, algorithm.partition(graph, job.settings, context))
     except Cancelled:
         raise
     except (Exception, SystemExit) as error:
         heartbeat(0.0)  # A run that was cut short by its release has not failed.
-        kind = "" if isinstance(error, JabejaError) else f"{type(error).__name__}: "
-        return Answer(job.id, _versions(), {}, " ".join(f"{kind}{error}".split()))
+        return Answer(job.id, _versions(), {}, in_one_line(error))
     finally:
         state.running.pop(job.id, None)
+
+
+def in_one_line(error: BaseException) -> str:
+    """Say why a run failed."""
+    kind = "" if isinstance(error, JabejaError) else f"{type(error).__name__}: "
+    return " ".join(f"{kind}{error}".split())
+
+
+def answer_of(job: Job | RunSpec, graph: Graph, outcome: Outcome) -> Answer:
+    """Measure an outcome, and pack it for the store."""
+    results = measure(graph, job.settings, outcome)
     if job.threads > 1:
         results["threads"] = job.threads
     colors = {"colors": outcome.colors.astype(np.min_scalar_type(job.settings.k))}

@@ -1,8 +1,7 @@
-"""From what a user asked for to studies: one for each graph, or one for all."""
+"""Turns a request into studies: one for each graph, or one for all."""
 
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -10,13 +9,15 @@ import numpy as np
 
 from jabeja.core.errors import JabejaError
 from jabeja.core.settings import Value
+from jabeja.graphs.named import NamedGraph
 from jabeja.graphs.suites import expand
-from jabeja.runs.planner import Planner
+from jabeja.runs.grid import Axes, Point
+from jabeja.runs.request import Interval, Request
 from jabeja.search.format_1 import FormerProblem, FormerStudy, former_folders
 from jabeja.search.settings import SearchSettings
 from jabeja.search.space.cases import Case, Space
 from jabeja.search.space.problem import SearchProblem, algorithm_of
-from jabeja.search.space.reading import choice_of, load_space
+from jabeja.search.space.reading import case_of, choice_of, load_space, range_of
 from jabeja.search.study.storage import Storage
 from jabeja.search.study.study import Study, mark_of
 
@@ -26,99 +27,98 @@ _FOR_GRIDS = {
 }
 
 
-@dataclass(frozen=True)
-class Wanted:
-    """What a user set. One value fixes a key, and several, or a range, are searched."""
-
-    values: Mapping[str, Sequence[Any]] = field(default_factory=dict)
-    ranges: Mapping[str, Case] = field(default_factory=dict)
-    space: str | None = None  # None for the algorithm's own.
-
-
 class SearchPlan:
-    """The studies of one command. Making it checks all, and writes nothing.
+    """The studies of one request. Making the plan checks everything, and writes nothing."""
 
-    `folders` hold the user's spaces. `typed` is the command line alone, without what config
-    files add to it, which is what a study of format 1 went by.
-    """
-
-    def __init__(
-        self,
-        planner: Planner,
-        settings: SearchSettings,
-        wanted: Wanted,
-        folders: Sequence[Path] = (),
-        typed: Wanted | None = None,
-    ) -> None:
-        self._planner, self._settings = planner, settings
-        self._folders, self._typed = folders, typed or wanted
-        problems = self._problems(SearchProblem, wanted, folders)
-        self.studies = [Study(problem, settings) for problem in problems]
+    def __init__(self, request: Request) -> None:
+        self.settings = SearchSettings.of(request.search or {})
+        for key in _FOR_GRIDS.keys() & request.named:
+            raise JabejaError(f"{key}= is for grids: {_FOR_GRIDS[key]}")
+        self._request, self._planner = request, request.planner
+        self._folders = [folder / "space" for folder in request.config_dirs]
+        given = request.for_search()
+        self._ranges = {key: _case(key, interval) for key, interval in given.intervals.items()}
+        problems = self._problems(SearchProblem, given.axes, self._folders)
+        self.studies = [Study(problem, self.settings) for problem in problems]
         if len({study.name for study in self.studies}) < len(self.studies):
             raise JabejaError(
                 "each graph's study needs a name of its own: put {graph} in search.name, "
                 "and give the graphs different names"
             )
         first = problems[0]
-        keys = [*(key for key, x in first.fixed.items() if x is not None), *wanted.ranges]
-        keys += [*first.space.cases, *(key for key, x in wanted.values.items() if len(x) > 1)]
-        planner.check_used(keys, [*first.defaults, *first.options()])
+        fixed = [key for key, value in first.fixed.items() if value is not None]
+        listed = [key for key, values in given.axes.items() if len(values) > 1]
+        keys = [*fixed, *listed, *self._ranges, *first.space.cases]
+        self._planner.check_used(keys, [*first.defaults, *first.options()])
+        command = request.command
+        self.storage = Storage(command.results, self.settings.storage, create=not command.dry_run)
 
-    def open(self, storage: Storage) -> list[Study]:
+    def open(self) -> list[Study]:
         """Find or create every study, so that a clash of names shows before any has run."""
-        studies = self._resolve(storage)
-        for study in studies:
-            study.open(storage)
-        return studies
+        self._resume_older_studies()
+        for study in self.studies:
+            study.open(self.storage)
+        return self.studies
 
-    def preview(self, storage: Storage) -> list[tuple[Study, int]]:
-        """Each study, and how many of its trials are done. Nothing is created."""
-        if not storage.exists():
+    def preview(self) -> list[tuple[Study, int]]:
+        """Return each study with its number of finished trials. Nothing is created."""
+        if not self.storage.exists():
             return [(study, 0) for study in self.studies]
-        with storage:
+        with self.storage:
+            self._resume_older_studies()
             return [
-                (study, len(study.trials()) if study.open(storage, create=False) else 0)
-                for study in self._resolve(storage)
+                (study, len(study.trials()) if study.open(self.storage, create=False) else 0)
+                for study in self.studies
             ]
 
-    def _resolve(self, storage: Storage) -> list[Study]:
-        """The studies, with any that an earlier release began in the place of today's."""
-        marks = {name: mark_of(storage, name) for name in storage.study_names()}
+    def _resume_older_studies(self) -> None:
+        """Put any study that an earlier release began in the place of today's."""
+        marks = {name: mark_of(self.storage, name) for name in self.storage.study_names()}
         begun = {}
+        for study in self.studies:
+            _take_former_name(study, marks)
         if any(mark.get("format") == FormerStudy.format for mark in marks.values()):
-            with suppress(JabejaError):  # It asks for something that format 1 could not search.
-                folders = former_folders(self._folders)
-                for problem in self._problems(FormerProblem, self._typed, folders):
-                    study = FormerStudy(problem, self._settings)
+            with suppress(JabejaError):  # Format 1 could not search what is asked for.
+                # Format 1 went by the command line alone, without what config files add to it.
+                typed, folders = self._request.overrides.axes, former_folders(self._folders)
+                for problem in self._problems(FormerProblem, typed, folders):
+                    study = FormerStudy(problem, self.settings)
+                    _take_former_name(study, marks)
                     if marks.get(study.name) == study.mark:
                         begun[_graphs(study)] = study
-        return [begun.get(_graphs(study), study) for study in self.studies]
+        self.studies = [begun.get(_graphs(study), study) for study in self.studies]
 
     def _problems(
-        self, kind: type[SearchProblem], wanted: Wanted, folders: Sequence[Path]
+        self, kind: type[SearchProblem], axes: Axes, folders: Sequence[Path]
     ) -> list[SearchProblem]:
-        values = dict(wanted.values)
-        graphs = _distinct([graph for each in values.pop("graph", ()) for graph in expand(each)])
-        searched = {k: each for k, each in values.items() if len(each) > 1 or k == "seed"}
-        fixed = {k: each[0] for k, each in values.items() if k not in searched}
-        fixed = {key: value for key, value in fixed.items() if value is not None}
-        if not graphs and (graph := self._planner.with_preset(fixed).get("graph")):
-            graphs = expand(graph)
+        """Make a problem for each graph, or one for all. A key with one value is fixed."""
+        fixed, cases, named = Point(), dict(self._ranges), dict[Value, object]()
+        listed = {}
+        for key in (key for key in axes if key != "graph"):
+            if len(axes[key]) > 1 or key == "seed":
+                listed[key] = axes[key]
+            elif axes[key][0] is not None:
+                fixed[key] = axes[key][0]
+        sources = axes.get("graph") or filter(None, [self._planner.with_preset(fixed).get("graph")])
+        graphs = _distinct([graph for source in sources for graph in expand(source)])
+        points = self._planner.named_apart([{**fixed, "graph": graph} for graph in graphs])
+        graphs = [point["graph"] for point in points]
 
-        named: dict[Value, object] = {}
-        cases = dict(wanted.ranges)
-        for key, each in searched.items():
-            labels = [self._label(key, value, {**fixed, "graph": graphs}, named) for value in each]
+        for key, values in listed.items():
+            labels = [self._label(key, each, {**fixed, "graph": graphs}, named) for each in values]
             cases[key] = Case(choice_of(key, labels))
-        name = wanted.space or algorithm_of(self._planner, fixed).space
-        space = load_space(name, folders) if name else Space("own", {})
-        groups = [graphs] if self._settings.combine or not graphs else [[each] for each in graphs]
-        return [kind(self._planner, space.replacing(cases), fixed, g, named) for g in groups]
+        if "search.space" in self._request.named:
+            name = self.settings.space
+        else:
+            name = algorithm_of(self._planner, fixed).space
+        space = (load_space(name, folders) if name else Space("own", {})).replacing(cases)
+        groups = [graphs] if self.settings.combine or not graphs else [[each] for each in graphs]
+        return [kind(self._planner, space, fixed, group, named) for group in groups]
 
     def _label(
         self, key: str, value: Any, point: dict[str, Any], named: dict[Value, object]
     ) -> Any:
-        """A value as a space can hold it: a function or a partition stands as its label."""
+        """Return a value as a space can hold it: a function or a partition by its label."""
         if not (callable(value) or np.ndim(value)):
             return value
         spec = self._planner.spec(point | {key: value, "graph": next(iter(point["graph"]), None)})
@@ -128,10 +128,21 @@ class SearchPlan:
         return spec.label(key)
 
 
-def refuse_grid_keys(keys: Sequence[str]) -> None:
-    """Raise for a key that only a grid takes."""
-    for key in _FOR_GRIDS.keys() & keys:
-        raise JabejaError(f"{key}= is for grids: {_FOR_GRIDS[key]}")
+def _case(key: str, interval: Interval | Mapping[str, Any]) -> Case:
+    if not isinstance(interval, Interval):
+        return case_of(key, interval)
+    scale = "log" if interval.log else "linear"
+    return Case(range_of(key, interval.low, interval.high, whole=interval.whole, scale=scale))
+
+
+def _take_former_name(study: Study, marks: Mapping[str, object]) -> None:
+    """Find a study under the name that an earlier release gave it, with its graphs unnumbered."""
+    renamed = any(isinstance(source, NamedGraph) for source in study.problem.sources)
+    if study.name in marks or study.settings.name or not renamed:
+        return
+    for name, mark in marks.items():
+        if mark == study.mark and name.endswith(study.name.rpartition("-")[2]):  # The digest.
+            study.name = name
 
 
 def _graphs(study: Study) -> tuple[tuple[str, str], ...]:

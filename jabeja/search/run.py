@@ -32,7 +32,7 @@ class StudyResult:
     seconds: float  # Elapsed time of this call, not counting earlier calls that it resumed from.
 
 
-def run_study(study: Study, executor: Executor, say: object = None) -> StudyResult:
+def run_study(study: Study, executor: Executor) -> StudyResult:
     """Run or resume an open study, select its winners, and write its preset."""
     began, settings = time.monotonic(), study.settings
     scorer = Scorer(study.problem, settings, executor)

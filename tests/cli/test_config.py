@@ -1,5 +1,3 @@
-import shutil
-from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
 
@@ -10,17 +8,14 @@ from jabeja.algorithms.jabeja.rules import RULES
 from jabeja.algorithms.jabeja.schedules import SCHEDULES
 from jabeja.algorithms.jabeja.settings import JabejaSettings
 from jabeja.algorithms.table import ALGORITHMS
-from jabeja.cli.plan import plan_grid
-from jabeja.config import search_path, user_files
+from jabeja.config.command_line import read_request
 from jabeja.config.composer import Composer
-from jabeja.config.overrides import Interval, literal, parse_value
-from jabeja.config.request import read_request
+from jabeja.config.overrides import literal, parse_value
 from jabeja.config.search_path import SearchPath
 from jabeja.core.errors import JabejaWarning
-from jabeja.core.files import bundled
-from jabeja.core.settings import Option, declared
-from jabeja.runs.keys import KEYS
+from jabeja.core.settings import declared
 from jabeja.runs.planner import Planner
+from jabeja.runs.request import Interval
 from tests.support import assert_one_line_error, read_csv, ring
 
 GLOBAL = "# @package _global_\n"
@@ -43,11 +38,15 @@ def request(line, name=None, path=None):
     return read_request(line.split(), SearchPath(dirs, path, name), multirun=True)
 
 
+def specs_of(request):
+    return request.specs(request.points(), request.command.repeats)
+
+
 def planned(line, *keys, **flags):
     """For each run of a command line, the values of some keys."""
     rows = [
         {"graph": spec.graph.name, "algorithm": spec.algorithm, **spec.settings.values()}
-        for spec in plan_grid(request(line, **flags)).specs
+        for spec in specs_of(request(line, **flags))
     ]
     return [tuple(row[key] for key in keys) if len(keys) > 1 else row[keys[0]] for row in rows]
 
@@ -77,15 +76,6 @@ def test_the_config_shows_each_algorithms_own_defaults():
         config = composer.config({"algorithm": name})
         for key, setting in declared(algorithm.settings).items():
             assert config.value(key) == (None if setting.default == "" else setting.default)
-
-
-def test_a_new_rule_in_the_table_is_a_group_option(monkeypatch):
-    choices = {**KEYS["acceptance"].choices, "new": Option("", {"rank": "last"})}
-    monkeypatch.setitem(KEYS, "acceptance", replace(KEYS["acceptance"], choices=choices))
-    write("mine/acceptance/newer.yaml", "defaults: [new]\nreject_ties: true\n")
-    config = request("").config({"acceptance": "newer"}).as_dict()
-    assert config["acceptance"] == {"name": "new", "rank": "last", "reject_ties": True}
-    assert config["rank"] == "last"
 
 
 def test_a_grid_is_composed_once_for_each_combination_of_groups(monkeypatch):
@@ -147,26 +137,10 @@ def test_config_path_comes_before_the_built_in_options_and_config_dir_after():
     assert len(caught) == 2
 
 
-def test_the_bundled_folder_of_a_clone_can_be_edited(monkeypatch):
-    conf = Path(shutil.copytree(bundled("conf"), Path.cwd() / "conf"))
-    for module in (search_path, user_files):
-        monkeypatch.setattr(module, "bundled", lambda name: conf)
-    primary = (conf / "config.yaml").read_text()
-    write(conf / "config.yaml", primary.replace("graph: mesh", "graph: planted"))
-    assert planned("", "graph") == ["planted"]
-    write(conf / "config.yaml", primary + "k: 3\n")
-    assert planned("", "k") == [3]
-    write(conf / "config.yaml", primary)
-    write(conf / "experiment/a.yaml", GLOBAL + "rounds: 7\n")
-    write(conf / "annealing/slow.yaml", "defaults: [exp]\ndelta: 0.99\n")
-    assert planned("+experiment=a annealing=slow", "rounds", "delta") == [(7, 0.99)]
-    assert request("+experiment=a search=tpe").for_search().axes == {"rounds": [7]}
-
-
 def test_the_output_of_cfg_job_is_a_config_of_the_same_run(jabeja):
     line = "annealing=custom T=3 sizes=[1,2] skip_same_color=true"
     write("saved.yaml", jabeja(f"sweep {line} --cfg job").out)
-    (saved,), (typed,) = (plan_grid(r).specs for r in (request("", "saved"), request(line)))
+    (saved,), (typed,) = (specs_of(r) for r in (request("", "saved"), request(line)))
     assert saved.id == typed.id
 
 
@@ -267,7 +241,8 @@ def test_paths_take_interpolations(jabeja, monkeypatch):
 def test_each_graph_of_a_folder_can_name_its_own_output():
     Path("rings").mkdir()
     ring("rings/a.graph"), ring("rings/b.graph", 14)
-    files = plan_grid(request("graph=rings partition=${graph.name}.part")).files
+    asked = request("graph=rings partition=${graph.name}.part")
+    files = asked.files(asked.points(), specs_of(asked))
     assert files == {
         ("partition", Path(f"rings/{name}.graph.part")): [run] for run, name in enumerate("ab")
     }
@@ -279,18 +254,18 @@ def test_a_literal_is_read_back_as_it_was(text):
 
 
 def test_joblibs_keys_choose_the_backend_and_jobs():
-    def steering(line):
-        harness = request(line).harness
-        return harness.backend, harness.jobs
+    def workers(line):
+        command = request(line).command
+        return command.backend, command.jobs
 
-    assert steering("hydra/launcher=joblib hydra.launcher.n_jobs=3") == ("processes", 3)
-    assert steering("hydra/launcher=joblib hydra.launcher.prefer=threads") == ("threads", -1)
+    assert workers("hydra/launcher=joblib hydra.launcher.n_jobs=3") == ("processes", 3)
+    assert workers("hydra/launcher=joblib hydra.launcher.prefer=threads") == ("threads", -1)
     write(
         "mine/experiment/a.yaml",
         GLOBAL + "defaults: [{override /hydra/launcher: joblib}]\nhydra: {launcher: {n_jobs: 2}}",
     )
-    assert steering("+experiment=a") == ("processes", 2)
-    assert steering("+experiment=a jobs=1 backend=threads") == ("threads", 1)
+    assert workers("+experiment=a") == ("processes", 2)
+    assert workers("+experiment=a jobs=1 backend=threads") == ("threads", 1)
 
 
 def test_sweeper_params_are_swept_in_a_multirun_and_yield_to_the_command_line(jabeja):

@@ -16,8 +16,8 @@ from omegaconf import OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
 from jabeja.config import source
+from jabeja.config.command_line import read_request
 from jabeja.config.interpolation import default_resolver
-from jabeja.config.request import read_request
 from jabeja.config.schema import DEFAULT_RESOLVER
 from jabeja.config.search_path import SearchPath
 from jabeja.core.errors import JabejaError
@@ -133,14 +133,15 @@ class Case:
     def hydras(self):
         """Each run's resolved config, or the error."""
         OmegaConf.register_new_resolver(DEFAULT_RESOLVER, default_resolver, replace=True)
-        built_in = source.STANDALONE if self.name == "alone" else source.BUILT_IN
-        paths = [f"file://{bundled('conf')}", built_in]
+        searching = source.searching(
+            [self.folder, bundled("conf")], standalone=self.name == "alone"
+        )
         choices = [
             [written(key, None)] if values is None else [written(key, [v], "++") for v in values]
             for key, values in self.overrides.items()
         ]
         try:
-            with source.searching(paths), initialize_config_dir(str(self.folder), "test", "1.3"):
+            with searching, initialize_config_dir(str(self.folder), "test", "1.3"):
                 jobs = itertools.product(*choices)
                 configs = [compose(self.name or "config", list(job)) for job in jobs]
                 return [OmegaConf.to_container(config, resolve=True) for config in configs]

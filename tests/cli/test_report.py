@@ -40,7 +40,7 @@ def one_section(tmp_path, monkeypatch):
     """A paper that is one small file of the user's, on a graph that is always there."""
     (tmp_path / "sweeps").mkdir()
     (tmp_path / "sweeps" / "mine.yaml").write_text(SECTION % "paper")
-    monkeypatch.setattr(standard, "sweep_folders", lambda: [Path("sweeps")])
+    monkeypatch.setattr(standard, "sweep_folders", lambda _: [Path("sweeps")])
     for name, report in standard.STANDARD_REPORTS.items():
         monkeypatch.setitem(standard.STANDARD_REPORTS, name, replace(report, graphs=("mesh",)))
 

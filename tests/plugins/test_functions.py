@@ -5,10 +5,10 @@ import numpy as np
 import pytest
 
 from jabeja.algorithms.jabeja.colored_graph import allocate
+from jabeja.algorithms.jabeja.cooling import temperatures
 from jabeja.algorithms.jabeja.greedy import greedy_from
 from jabeja.algorithms.jabeja.rule_compiler import compile_rule
 from jabeja.algorithms.jabeja.rules import USERS_RULE
-from jabeja.algorithms.jabeja.schedules import temperatures
 from jabeja.algorithms.jabeja.settings import JabejaSettings
 from jabeja.graphs import load_graph
 from jabeja.plugins.loading import load_function

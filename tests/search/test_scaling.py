@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from jabeja.algorithms.jabeja.cooling import temperatures
 from jabeja.algorithms.jabeja.rules import RULES
-from jabeja.algorithms.jabeja.schedules import temperatures
 from jabeja.graphs import as_graph
 from tests.search.helpers import draws, problem
 

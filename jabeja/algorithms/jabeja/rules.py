@@ -1,4 +1,4 @@
-"""The table of acceptance rules. A rule's config option, help and compiled form follow from it.
+"""The table of acceptance rules. Each rule's defaults are in its file in `conf/acceptance/`.
 
 The formulas are plain Python here, and `acceptance.py` compiles them into the kernel.
 """
@@ -10,7 +10,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from jabeja.core.errors import JabejaError
-from jabeja.core.settings import Option
 from jabeja.core.user_function import Signature, UserFunction
 
 # Below this exponent a probability is less than the least draw, 2**-53.
@@ -19,20 +18,15 @@ _NEVER = -37.5
 
 @dataclass(frozen=True)
 class Rule:
-    """Decides from the partners' `old` and `new` utility and `T` whether they may swap."""
+    """A rule that decides from two nodes' `old` and `new` utility and `T` whether they may swap."""
 
     help: str
     chance: Callable[[float, float, float], float]  # A candidate is eligible if this beats a draw.
     # A cheap test that spares most candidates the formula: true only where no draw could win.
     hopeless: Callable[[float, float, float], bool] = lambda old, new, T: False
     deterministic: bool = False  # The chance is 0 or 1, and at T <= 1 only gains are eligible.
-    rank: str = "score"  # Its default.
-    aged: bool = False  # It gets T**r for T, where r counts the rounds since the last restart.
-    scales_new: bool = False  # Under rank=utility its key is new * T - old, and not new - old.
-
-    @property
-    def option(self) -> Option:
-        return Option(self.help, {"rank": self.rank, "reject_ties": not self.deterministic})
+    aged: bool = False  # The formula gets T**r for T, with r rounds since the last restart.
+    scales_new: bool = False  # rank=utility orders by new * T - old, and not by new - old.
 
 
 def _boltzmann(old: float, new: float, T: float) -> float:
@@ -61,13 +55,11 @@ RULES = {
         "with probability exp((1 / old - 1 / new) / T) (Díaz and Ruffa)",
         lambda old, new, T: math.exp((1 / old - 1 / new) / T),
         lambda old, new, T: new - old < _NEVER * T * old * new,
-        rank="probability",
     ),
     "aged": Rule(
         "with probability exp((new - old) / T^r), r rounds after a restart (Ding and Chen)",
         _boltzmann,
         _far_worse,
-        rank="probability",
         aged=True,
     ),
     "power": Rule(
@@ -82,7 +74,7 @@ DETERMINISTIC_RULES = tuple(name for name, rule in RULES.items() if rule.determi
 
 
 def _most_like(rule: UserFunction) -> str:
-    """`ratio` for a user's rule that says yes or no, and `metropolis` for a probability."""
+    """Name the rule that a user's is like: `ratio` if it says yes or no, and else `metropolis`."""
     try:  # NumPy's floats divide by zero as the compiled rule will.
         answers = [rule.call(*np.array(case)) for case in ((4.0, 5.0, 1.0), (5.0, 4.0, 1.0))]
     except JabejaError:

@@ -11,12 +11,12 @@ from jabeja.algorithms.interface import ALONE, Context, Outcome
 from jabeja.algorithms.jabeja import acceptance
 from jabeja.algorithms.jabeja.colored_graph import ColoredGraph, allocate
 from jabeja.algorithms.jabeja.coloring import starting_colors
+from jabeja.algorithms.jabeja.cooling import temperatures
 from jabeja.algorithms.jabeja.greedy import greedy_from
 from jabeja.algorithms.jabeja.kernel import STATE, TRACE, Annealing, kernel
 from jabeja.algorithms.jabeja.partner import GENERAL, PLAIN, UNTIED, Selection
 from jabeja.algorithms.jabeja.rule_compiler import CompiledRule, compile_rule, params_of
 from jabeja.algorithms.jabeja.rules import DETERMINISTIC_RULES, RULES
-from jabeja.algorithms.jabeja.schedules import temperatures
 from jabeja.algorithms.jabeja.settings import RANKS, RESTART_MODES, JabejaSettings
 from jabeja.algorithms.jabeja.streams import sampling_stream
 from jabeja.core.jit.clock import clock
@@ -33,7 +33,7 @@ _choosing_kernel = threading.Lock()
 
 
 def partition(graph: Graph, settings: JabejaSettings, context: Context = ALONE) -> Outcome:
-    """Run Ja-Be-Ja. `context.supplied` may hold an `acceptance`, an `annealing` and an `init`."""
+    """Run Ja-Be-Ja. `context.user_inputs` may hold `acceptance`, `annealing` and `init`."""
     users_rule, start = context.user_inputs.get("acceptance"), context.user_inputs.get("init")
     params = params_of(users_rule, settings) if users_rule else ()
     rule = compile_rule(users_rule, params) if users_rule else None
@@ -75,7 +75,7 @@ def prepare(settings: JabejaSettings, user_inputs: Mapping[str, Any]) -> None:
 
 
 def _variant(settings: JabejaSettings) -> int:
-    """The simplest variant of the partner search that covers these settings."""
+    """Choose the simplest variant of the partner search that covers these settings."""
     if settings.discount_shared_edge:
         return GENERAL
     if settings.acceptance not in DETERMINISTIC_RULES:

@@ -15,8 +15,9 @@ from weakref import WeakKeyDictionary
 import numpy as np
 from numpy.typing import NDArray
 
+from jabeja.algorithms.jabeja.cooling import temperatures
 from jabeja.algorithms.jabeja.rules import DETERMINISTIC_RULES, RULES
-from jabeja.algorithms.jabeja.schedules import SCHEDULES, temperatures
+from jabeja.algorithms.jabeja.schedules import SCHEDULES
 from jabeja.algorithms.jabeja.settings import JabejaSettings
 from jabeja.core.errors import JabejaError
 from jabeja.core.settings import Setting, Value
@@ -36,7 +37,7 @@ STANDS_FOR = {
     "cooling_share": "delta",
     "coolings": "restart",
 }
-BY_PRODUCTS = ("T_min",)  # It is the final temperature, unless the user sets it.
+BY_PRODUCTS = ("T_min",)  # Set to the final temperature, unless the user gives a value.
 # Names that a space's `when` may use for several options at once.
 FAMILIES = {
     "deterministic": DETERMINISTIC_RULES,
@@ -56,7 +57,8 @@ _AGED_PEAK = 4  # T**r peaks at about x in n rounds that cool from x**(4 / n) to
 _LOWEST_T = 1e-37
 _HALVINGS = 50  # Enough for twelve digits between any two floats.
 _SCHEDULE_HALVINGS = 30  # Each of these plays the whole of a user's schedule.
-# In turn, since a schedule may make sense only for a delta below 1, or overflow for a large one.
+# The ranges in which delta is sought, in turn, since a schedule may make sense only
+# for a delta below 1, or overflow for a large one.
 _DELTA_BRACKETS = ((1e-30, 1), (1, 30), (30, 1e30))
 
 _probes: WeakKeyDictionary[Graph, NDArray[np.float64]] = WeakKeyDictionary()
@@ -124,19 +126,19 @@ def scale_of(settings: JabejaSettings, rule: UserFunction | None, graphs: Sequen
 
 
 def _typical_swap(graphs: Sequence[Graph], alpha: float) -> tuple[float, float]:
-    """The utility before a bad swap and its loss, as geometric means, which hubs do not sway."""
+    """Estimate the utility before a bad swap and its loss, as geometric means, to discount hubs."""
     with np.errstate(all="ignore"):
         old, new = (np.hstack([_probe(graph) for graph in graphs]) ** alpha).sum(axis=2)
         bad = np.isfinite(old) & (new < old * (1 - _SLIGHT_LOSS))
     if not bad.any():
-        return 2, 1  # Such as in a graph without edges, where no temperature matters.
+        return 2, 1  # No temperature matters, as in a graph without edges.
     return math.exp(np.log(old[bad]).mean()), math.exp(np.log(old[bad] - new[bad]).mean())
 
 
 def _probe(graph: Graph) -> NDArray[np.float64]:
-    """d(p, colour) of random pairs, by [before or after their swap, pair, partner]."""
+    """Sample d(p, colour) for random pairs, indexed by [before or after the swap, pair, node]."""
     if graph not in _probes:
-        generator = np.random.RandomState(0)  # Whose stream no release of NumPy will change.
+        generator = np.random.RandomState(0)  # No release of NumPy changes this stream.
         nodes = generator.randint(graph.nodes, size=2 * _PROBED_SWAPS, dtype=np.int64)
         degrees = graph.offsets[nodes + 1] - graph.offsets[nodes]
         owners = np.repeat(np.arange(len(nodes)), degrees)
@@ -150,7 +152,7 @@ def _probe(graph: Graph) -> NDArray[np.float64]:
 
 
 def _tolerating(chance: Callable[..., Any], old: float, new: float) -> float | None:
-    """The temperature at which a rule accepts a swap 1/e times as often as it does when hottest."""
+    """Find the temperature at which a rule accepts a swap 1/e times as often as when hottest."""
 
     def at(T: float) -> float:
         try:
@@ -176,7 +178,7 @@ def _boundary(
 
 
 def _last_cycle(settings: JabejaSettings, restart: int) -> int:
-    """The cooling steps that the final cut comes from: those after the last restart."""
+    """Count the cooling steps after the last restart, which decide the final cut."""
     steps = max(settings.rounds - 1, 1)
     if not 0 < restart < steps:
         return steps
@@ -194,7 +196,7 @@ def _sets_delta(quantities: Collection[str], user_inputs: Mapping[str, Any]) -> 
 def _delta(
     settings: JabejaSettings, schedule: UserFunction | None, T: float, end: float, rounds: float
 ) -> float:
-    """The `delta` with which a schedule cools from `T` to `end` in some rounds."""
+    """Find the `delta` with which a schedule cools from `T` to `end` in some rounds."""
     step = None if schedule else SCHEDULES[settings.annealing].step
     if step is np.subtract:
         return _single((T - end) / rounds)
@@ -206,7 +208,7 @@ def _delta(
         try:
             tried = replace(settings, T=T, T_min=end, delta=delta)
             return bool(temperatures(tried, schedule, math.ceil(rounds))[-1] > np.float32(end))
-        except JabejaError:  # It overflowed.
+        except JabejaError:  # The schedule overflowed.
             return True
 
     for low, high in _DELTA_BRACKETS:

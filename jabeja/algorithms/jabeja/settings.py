@@ -2,18 +2,20 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from jabeja.algorithms.interface import Algorithm, Trace
-from jabeja.algorithms.jabeja import doubts
 from jabeja.algorithms.jabeja.rules import DETERMINISTIC_RULES, RULES, USERS_RULE
 from jabeja.algorithms.jabeja.schedules import SCHEDULES, USERS_SCHEDULE
 from jabeja.algorithms.settings import SizedSettings
 from jabeja.core.errors import JabejaError
 from jabeja.core.settings import setting
+from jabeja.core.user_function import UserFunction
 from jabeja.graphs.graph import Graph
+from jabeja.graphs.measures import balance, is_balanced, part_sizes
 
 # Part of every run's identity: raise it whenever any settings would give another result.
 VERSION = 1
@@ -24,6 +26,13 @@ RESTART_MODES = ("period", "after_floor", "stall", "unchanged")
 
 _SINGLE = {"at_least": 1e-37, "at_most": 1e38}  # Positive and finite in single precision.
 _COUNT = {"at_most": 2**31 - 1}
+
+_FEW_ROUNDS = 5
+_LEAST_FACTOR = 0.1  # A `delta` below this was meant to be subtracted.
+# A run is hot while its rule accepts the loss of a tenth of the utility this often ...
+_HOT_CHANCE = 0.01
+# ... and, under a probabilistic rule, its last rounds still move the cut by this share.
+_MOVING_CUT, _LAST_ROUNDS = 0.02, 10
 
 
 @dataclass(frozen=True)
@@ -37,15 +46,21 @@ class JabejaSettings(SizedSettings):
         choices=("round_robin", "batch", "random", "shuffle"),
         partition=True,
     )
-    policy: str = setting("hybrid", "where partners are looked for", choices=POLICIES)
+    policy: str = setting(
+        "hybrid",
+        "where partners are looked for",
+        choices=POLICIES,
+        sets=("neighbor_sample", "random_sample"),
+    )
     neighbor_sample: int = setting(3, "candidates among the neighbours", at_least=1, **_COUNT)
     random_sample: int = setting(6, "candidates from the whole graph", at_least=1, **_COUNT)
     alpha: float = setting(2.0, "exponent on a node's neighbours of one colour", **_SINGLE)
     annealing: str = setting(
         "linear",
         "cooling schedule, or FILE.py:FUNCTION",
-        choices={name: schedule.option for name, schedule in SCHEDULES.items()},
+        choices={name: schedule.help for name, schedule in SCHEDULES.items()},
         function=USERS_SCHEDULE,
+        sets=("T", "delta", "T_min", "restart", "acceptance"),
     )
     T: float = setting(2.0, "starting temperature", **_SINGLE)
     delta: float = setting(
@@ -57,8 +72,9 @@ class JabejaSettings(SizedSettings):
     acceptance: str = setting(
         "ratio",
         "acceptance rule, or FILE.py:FUNCTION",
-        choices={name: rule.option for name, rule in RULES.items()},
+        choices={name: rule.help for name, rule in RULES.items()},
         function=USERS_RULE,
+        sets=("rank", "reject_ties"),
     )
     rank: str = setting("score", "which eligible candidate wins", choices=RANKS)
     reject_ties: bool = setting(False, "refuse a swap that changes no utility")
@@ -84,12 +100,62 @@ class JabejaSettings(SizedSettings):
             )
 
     def warnings(self, graph: Graph, user_inputs: Mapping[str, Any]) -> list[str]:
-        return list(doubts.before_running(self, graph, user_inputs))
+        found, name, delta = [], self.annealing, self.delta
+        step = SCHEDULES[name].step if name in SCHEDULES else None
+        if step is np.subtract and 0 < self.T - self.T_min < _FEW_ROUNDS * delta:
+            found.append(
+                f"annealing={name} takes delta={delta:g} off T each round, so cooling is over "
+                "within five rounds; to multiply by delta, use annealing=exp"
+            )
+        if step is np.multiply and delta < _LEAST_FACTOR:
+            found.append(
+                f"annealing={name} multiplies T by delta={delta:g} each round, so cooling is over "
+                "within a few rounds; to subtract delta, use annealing=linear"
+            )
+        if self.acceptance == "ratio" and self.T_min < 1:
+            found.append(
+                "acceptance=ratio refuses even improving swaps once T is below 1, and here T falls "
+                f"to T_min={self.T_min:g}; set T=2 T_min=1, or use acceptance=metropolis"
+            )
+        if graph.node_weights is not None:
+            found.append(f"{graph.name}: node weights are not balanced by algorithm=jabeja")
+        if self.sizes and "init" in user_inputs:
+            sizes = part_sizes(graph, user_inputs["init"], self.k)
+            if not is_balanced(balance(sizes, self.shares())):
+                found.append(
+                    f"swaps keep the part sizes of init, which are not those of sizes={self.sizes}"
+                )
+        return found
 
     def warnings_after(
         self, trace: Callable[[], Trace], user_inputs: Mapping[str, Any]
     ) -> list[str]:
-        return list(doubts.after_running(self, trace(), user_inputs))
+        columns = trace()
+        if not self._ends_hot(columns, user_inputs.get("acceptance")):
+            return []
+        T, restarted = float(columns["temperature"][-1]), columns["restarted"][:-1].any()
+        cure = "cool faster with delta" if np.float32(self.T_min) < T else "lower T_min"
+        more = "leave more rounds after the last restart" if restarted else "raise rounds"
+        return [
+            f"a run ends while still hot, at T={T:.3g} after rounds={self.rounds}, so its cut "
+            f"has not settled: {more}, or {cure}"
+        ]
+
+    def _ends_hot(self, trace: Trace, users_rule: UserFunction | None) -> bool:
+        """Tell whether the rule still accepted bad swaps in a run's last round."""
+        T, cuts = np.float64(trace["temperature"][-1]), trace["edge_cut"][-_LAST_ROUNDS:]
+        rule = RULES[users_rule.like if users_rule else self.acceptance]
+        if not rule.deterministic and np.ptp(cuts) <= _MOVING_CUT * cuts[-1]:
+            return False
+        last_restart = np.flatnonzero(trace["restarted"][:-1]).max(initial=-1)
+        age = len(trace["restarted"]) - 2 - last_restart
+        params = {k: v for k, v in self.params if users_rule and k in users_rule.params}
+        chance = partial(users_rule.call, **params) if users_rule else rule.chance
+        try:
+            with np.errstate(all="ignore"):
+                return bool(chance(*np.array([10, 9, T**age if rule.aged else T])) > _HOT_CHANCE)
+        except (JabejaError, OverflowError):
+            return False
 
 
 JABEJA = Algorithm(

@@ -2,21 +2,23 @@
 
 import warnings
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from jabeja.algorithms.table import ALGORITHMS
-from jabeja.core.errors import JabejaError, JabejaWarning
+from jabeja.core.errors import JabejaError, JabejaWarning, warn
 from jabeja.core.files import IMAGE_FORMATS
-from jabeja.core.text import as_overrides
+from jabeja.core.text import as_overrides, typed
 from jabeja.graphs import is_available
 from jabeja.graphs.catalogue import BUNDLED, locate
+from jabeja.graphs.options import GRAPH_OPTIONS
 from jabeja.graphs.suites import expand
-from jabeja.report.render import wording
-from jabeja.report.sections.runner import Plan, Runner
+from jabeja.report.sections.runner import PlannedSection
 from jabeja.report.sections.section import Section
 from jabeja.runs import documents
-from jabeja.runs.grid import Axes, load_sweep, sweep_folders
+from jabeja.runs.command import COMMAND_KEYS
+from jabeja.runs.grid import Point, Sweep, load_sweep, sweep_folders, values_of
+from jabeja.runs.request import Request
 
 _PAPER = (
     "F. Rahimian, A. H. Payberah, S. Girdzijauskas, M. Jelasity and S. Haridi, *A Distributed "
@@ -44,14 +46,14 @@ class StandardReport:
 
     name: str
     title: str
-    opening: str
+    introduction: str
     graphs: Sequence[str]
-    folder: Path  # Of its standard form, which is committed.
-    minutes: float  # The processor time of its runs, as measured on one ordinary machine.
+    folder: Path  # Where the unchanged report is committed.
+    minutes: float  # The processor time of the runs, as measured on one ordinary machine.
     sources: Sequence[str] = (_PAPER, _COURSE)
     on_claims: str = ""
     remark: str = ""  # Markdown that holds only for the report in `folder`.
-    formats: Sequence[str] = IMAGE_FORMATS  # Of its figures in `folder`.
+    formats: Sequence[str] = IMAGE_FORMATS  # The formats of the figures in `folder`.
 
 
 STANDARD_REPORTS = {
@@ -92,49 +94,55 @@ class Variant:
     """A standard report on given graphs and settings, and how it departs from the usual one."""
 
     report: StandardReport
+    request: Request  # Without its override of `graph`.
     graphs: Sequence[str]
-    overrides: Axes
-    repeats: int | None
-    departures: list[str] = field(default_factory=list)  # Words for its folder's name.
+    departures: list[str] = field(default_factory=list)  # Words for the folder's name.
     notices: list[str] = field(default_factory=list)
 
     @classmethod
-    def of(cls, report: StandardReport, overrides: Axes, repeats: int | None) -> "Variant":
-        """Apply a command's overrides. With none for `graph`, fetch the report's own graphs."""
-        settings = {key: values for key, values in overrides.items() if key != "graph"}
-        asked = overrides.get("graph", report.graphs)
-        variant = cls(report, [str(g) for each in asked for g in expand(each)], settings, repeats)
+    def of(cls, report: StandardReport, request: Request) -> "Variant":
+        """Apply a request's overrides. With none for `graph`, fetch the report's own graphs."""
+        axes = dict(request.overrides.axes)
+        asked = axes.pop("graph", report.graphs)
+        request = replace(request, overrides=replace(request.overrides, axes=axes))
+        variant = cls(report, request, [str(graph) for each in asked for graph in expand(each)])
         if tuple(variant.graphs) != tuple(report.graphs):
             variant.departures += [Path(str(graph)).stem or "here" for graph in asked]
         else:
             variant._fetch_or_fall_back()
-        changed = {key: ",".join(map(wording.cell, values)) for key, values in settings.items()}
-        changed |= {} if repeats is None else {"repeats": str(repeats)}
-        if changed:
-            variant.departures.append(as_overrides(changed))
-            variant.notices.append(f"Every section was run with {as_overrides(changed)}.")
+        if changes := _changes(request):
+            variant.departures.append(changes)
+            variant.notices.append(f"Every section was run with {changes}.")
         return variant
 
-    def plans(self, runner: Runner) -> list[Plan]:
+    def sections(self) -> list[PlannedSection]:
         """Plan each section, without the algorithms that are not installed."""
+        axes = self.request.overrides.axes
+        reading = {key: values[0] for key, values in axes.items() if key in GRAPH_OPTIONS}
         for graph in self.graphs:  # Read here, where no warning is silenced.
-            reading = {k: v[0] for k, v in self.overrides.items() if k.startswith("graph_")}
-            runner.planner.spec({"graph": graph, "k": 2, **reading})
-        chosen = [(each, each.points(self.graphs, self.overrides)) for each in self._sections()]
-        wanted = {str(point.get("algorithm")) for _, points in chosen for point in points}
+            self.request.planner.spec({"graph": graph, "k": 2, **reading})
+        sections = self._sections()
+        grids = [
+            replace(self.request, sweep=_on(each.sweep, self.graphs)).points() for each in sections
+        ]
+        wanted = {str(point.get("algorithm")) for points in grids for point in points}
         absent = [name for name in ALGORITHMS if name in wanted and not self._installed(name)]
         with warnings.catch_warnings():
-            if not self.overrides:  # Some published settings are doubtful, and run on purpose.
+            # Some published settings are odd, and are run on purpose.
+            if not (axes or self.request.config_dirs):
                 warnings.simplefilter("ignore", JabejaWarning)
-            return [
-                runner.plan(
-                    each, [p for p in points if p.get("algorithm") not in absent], self.repeats
-                )
-                for each, points in chosen
-            ]
+            return [self._plan(*each, absent) for each in zip(sections, grids, strict=True)]
+
+    def _plan(self, section: Section, points: list[Point], absent: list[str]) -> PlannedSection:
+        repeats = self.request.command.repeats
+        if "repeats" not in self.request.named and section.sweep.repeats is not None:
+            repeats = COMMAND_KEYS["repeats"].check("repeats", section.sweep.repeats)
+        points = [point for point in points if point.get("algorithm") not in absent]
+        return PlannedSection(section, self.request.specs(points, repeats))
 
     def _sections(self) -> list[Section]:
-        sweeps = map(load_sweep, documents.names_in(sweep_folders()))
+        folders = self.request.config_dirs
+        sweeps = [load_sweep(name, folders) for name in documents.names_in(sweep_folders(folders))]
         sections = [Section.of(sweep) for sweep in sweeps if "part_of" in sweep.report]
         own = [section for section in sections if section.part_of == self.report.name]
         return sorted(own, key=lambda section: section.order)
@@ -163,4 +171,26 @@ class Variant:
     def _depart(self, word: str, notice: str, cause: JabejaError) -> None:
         self.departures.append(word)
         self.notices.append(f"{notice}.")
-        warnings.warn(f"{notice}: {cause}", JabejaWarning, stacklevel=2)
+        warn(f"{notice}: {cause}")
+
+
+def _on(sweep: Sweep, graphs: Sequence[str]) -> Sweep:
+    """Put a sweep on a report's graphs. A case that names its own graphs runs on no others."""
+    cases = []
+    for case in sweep.cases:
+        own = values_of("graph", case.get("graph", list(graphs)))
+        if chosen := [graph for graph in graphs if graph in own]:
+            cases.append({**case, "graph": chosen})
+    return replace(sweep, cases=cases)
+
+
+def _changes(request: Request) -> str:
+    """Write what a request changes in every section, as it was typed."""
+    changed = {key: ",".join(map(typed, values)) for key, values in request.overrides.axes.items()}
+    if "repeats" in request.named:
+        changed["repeats"] = str(request.command.repeats)
+    words = [as_overrides(changed), *(f"~{key}" for key in request.overrides.deleted)]
+    words += [f"--config-dir {folder.resolve().name}" for folder in request.config_dirs]
+    if request.config_name:
+        words.append(f"--config-name {request.config_name}")
+    return " ".join(filter(None, words))

@@ -5,11 +5,10 @@ Each step needs seeds of its own, because the best of many noisy scores is partl
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from types import SimpleNamespace
 
 from jabeja.analysis.means import mean_interval
 from jabeja.core.errors import JabejaError
-from jabeja.runs.record import CUT, Run
+from jabeja.runs.record import Run
 from jabeja.search.race.scoring import Scorer, all_succeeded, rejection
 from jabeja.search.race.trial import Score, Trial, as_loss, dominates
 from jabeja.search.space.cases import Values
@@ -33,13 +32,6 @@ class Finalist:
     def mean_interval(self, measure: str) -> tuple[float, float]:
         """Return a measure's mean, and half the width of its 95% interval."""
         return mean_interval([score[measure] for score in self.by_seed])
-
-    def cut(self) -> tuple[float, float]:
-        return self.mean_interval(CUT)
-
-    @property
-    def scores(self) -> list[SimpleNamespace]:
-        return [SimpleNamespace(**score) for score in self.by_seed]
 
     def beats(self, other: "Finalist", measure: str) -> bool:
         """Tell whether this finalist is more often balanced, or else better by a paired t-test."""
@@ -66,7 +58,7 @@ class SearchVerdict:
         wins = self.winners and self.winners[0].beats(self.defaults, self.objectives[0])
         return self.winners[0] if wins else self.defaults
 
-    def answers(self, _: object = None) -> Sequence[Finalist]:
+    def answers(self) -> Sequence[Finalist]:
         """Return the finalists whose runs a search outputs: the best, or the Pareto front."""
         return self.winners if len(self.objectives) > 1 and self.winners else [self.best]
 

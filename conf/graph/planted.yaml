@@ -1,0 +1,2 @@
+# Four planted communities. It comes with jabeja.
+name: planted

@@ -1,0 +1,2 @@
+# A Watts-Strogatz ring. It comes with jabeja.
+name: small-world

@@ -1,0 +1,3 @@
+# A node looks for a partner only in a random sample of the whole graph.
+name: random
+random_sample: 6  # Candidates from the whole graph.

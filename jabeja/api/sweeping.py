@@ -1,0 +1,114 @@
+"""Sweeps: every combination of some settings, run through the store."""
+
+import os
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any
+
+from jabeja.api import outputs
+from jabeja.api.results import table_of
+from jabeja.core.errors import JabejaError, warn
+from jabeja.runs.command import Command
+from jabeja.runs.executor import Executor, worker_count
+from jabeja.runs.grid import Sweep, checked_cases
+from jabeja.runs.record import Run
+from jabeja.runs.request import Request
+from jabeja.runs.spec import RunSpec
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+def sweep(
+    graph: object = "mesh",
+    *,
+    cases: Sequence[Mapping[str, Any]] = ({},),
+    repeats: int = 1,
+    results: str | os.PathLike[str] = "results",
+    jobs: int = -1,
+    backend: str = "threads",
+    address: str | None = None,
+    timeout: float | None = None,
+    plot: str | os.PathLike[str] | None = None,
+    **settings: Any,
+) -> "pd.DataFrame":
+    """Run every combination of the settings, and return a DataFrame with one row a run.
+
+    A run that fails has the `status` "failed" and its `error`, and causes one warning.
+
+    Args:
+        graph: What `partition` takes, a list of such graphs, a dict of them by name, a suite, a
+            folder or a glob.
+        cases: Settings that go together. Each case is crossed with all the other settings.
+        repeats: Runs of each configuration, with the seeds `seed`, `seed + 1` and so on.
+        results: The folder of the store, which caches every run.
+        jobs: Runs at once; -1 is all cores.
+        backend: "threads", "processes" or "dask".
+        address: The address of a Dask scheduler, for `backend="dask"`.
+        timeout: As for `partition`.
+        plot: A .png, .svg or .pdf file in which to draw the runs' courses, with bands over seeds.
+        **settings: As for `partition`. A list, tuple, range or array of values is swept.
+
+    Raises:
+        JabejaError: If a graph or a setting is not valid. Nothing has run then.
+
+    Example:
+        >>> runs = sweep("mesh", annealing="exp", delta=[0.8, 0.9], rounds=100, repeats=3)
+        >>> runs.groupby("delta").size().to_dict()
+        {0.8: 3, 0.9: 3}
+    """
+    command = Command.of(
+        backend, address, repeats=repeats, results=results, jobs=jobs, timeout=timeout, plot=plot
+    )
+    grid = Sweep(grid={"graph": graph, **settings}, cases=checked_cases(cases, "cases="))
+    runs = run_sweep(Request.of(command, sweep=grid)).runs
+    if failed := [run for run in runs if not run.ok]:
+        warn(f"{len(failed)} of {len(runs)} runs failed. The first: {failed[0].error}")
+    return table_of(runs, command.results)
+
+
+@dataclass(frozen=True)
+class SweepResult:
+    """The runs of a sweep or, in a dry run, what the store holds of them."""
+
+    specs: Sequence[RunSpec]
+    asked: set[str]  # The keys that the user named.
+    runs: Sequence[Run] = ()
+    computed: int = 0  # How many of the runs the store lacked.
+    id: str = ""  # The name by which the store knows these runs together, if there are several.
+    states: Sequence[str] = ()  # In a dry run: "cached", "to run" or "to retry" for each spec.
+
+
+def run_sweep(request: Request) -> SweepResult:
+    """Check a sweep's runs and outputs, compute what the store lacks, and write the outputs."""
+    command, points = request.command, request.points()
+    specs = request.specs(points, command.repeats)
+    if files := request.files(points, specs):
+        outputs.check(files, command.results, request.inputs(points, specs))
+    asked = {key for point in points for key in point}
+
+    with command.executor() as executor:
+        if len(specs) == 1 and specs[0].partitioner.threaded:
+            specs = [_on_all_threads(specs[0], command.jobs, executor)]
+        if command.dry_run:
+            return SweepResult(specs, asked, states=_states(specs, executor))
+        runs, sweep_id = executor.run(specs), ""
+        outputs.write(files, runs, executor.store, specs)
+        request.planner.review(specs, runs, executor.store.trace)
+        if len(runs) > 1:
+            with suppress(JabejaError):  # A read-only store answers sweeps, but cannot name them.
+                sweep_id = executor.store.add_sweep(runs)
+        return SweepResult(specs, asked, runs, executor.computed, sweep_id)
+
+
+def _on_all_threads(spec: RunSpec, jobs: int, executor: Executor) -> RunSpec:
+    """Give a lone run every thread, unless the store has it only on one, from a larger sweep."""
+    threaded = replace(spec, threads=worker_count(jobs))
+    return spec if executor.missing([spec, threaded]) == [threaded] else threaded
+
+
+def _states(specs: Sequence[RunSpec], executor: Executor) -> list[str]:
+    stored = executor.store.get(spec.id for spec in specs)
+    states = {run.id: "cached" if run.ok else "to retry" for run in stored.values()}
+    return [states.get(spec.id, "to run") for spec in specs]

@@ -1,0 +1,255 @@
+"""Reads the overrides of `jabeja sweep` or `jabeja report` into a request."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, fields
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from jabeja.config import hydra_keys
+from jabeja.config.composer import Composer
+from jabeja.config.interpolation import escaped, is_interpolation
+from jabeja.config.overrides import parse
+from jabeja.config.schema import GROUPS, NESTED_KEYS, flat_key, is_command_key
+from jabeja.config.search_path import SearchPath
+from jabeja.config.values import Config
+from jabeja.core.errors import JabejaError, warn
+from jabeja.graphs import graph_names
+from jabeja.runs import documents
+from jabeja.runs.command import COMMAND_KEYS, Command, Files
+from jabeja.runs.grid import Point, Sweep, load_sweep, sweep_folders
+from jabeja.runs.keys import FILE_KEYS, KEYS, is_key
+from jabeja.runs.planner import Planner
+from jabeja.runs.request import Overrides, Request
+from jabeja.runs.spec import RunSpec
+
+
+@dataclass(frozen=True, kw_only=True)
+class ComposedRequest(Request):
+    """A request whose values Hydra composes, so that files and interpolations may change them."""
+
+    composer: Composer
+    command_values: Point  # The overrides of command keys, such as `jobs=2` or `search=tpe`.
+    multirun: bool
+
+    def config(self, point: Mapping[str, Any]) -> Config:
+        """Compose the whole config of one of the `points`."""
+        return self.composer.config(self.command_values | self.planner.with_preset(point))
+
+    def hydra_overrides(self) -> list[str]:
+        """Write the first configuration in Hydra's grammar."""
+        first = self.planner.with_preset(self.points()[0])
+        return self.composer.overrides(self.command_values | first)
+
+    def points(self) -> list[Point]:
+        points = _points(self.sweep, self.overrides)
+        if self.composer.customised or any("preset" in point for point in points):
+            return [self._over_preset(point) for point in points]
+        return points
+
+    def specs(self, points: Sequence[Point], repeats: int) -> list[RunSpec]:
+        specs = super().specs(points, repeats)
+        if self._may_vary:
+            self.planner.check_used(self._changed_settings(points), specs)
+            _check_alike([self._command_of(point) for point in points])
+        return specs
+
+    def files(self, points: Sequence[Point], specs: Sequence[RunSpec]) -> Files:
+        """Resolve the outputs' names for each run. Runs that give the same name share the file."""
+        if not (self._may_vary and any(self._command_of(point).outputs for point in points)):
+            return super().files(points, specs)
+        positions = {(spec.id, spec.graph.name): index for index, spec in enumerate(specs)}
+        files: dict[tuple[str, Path], set[int]] = {}
+        for point in points:
+            for spec in self.planner.specs_of(point, self.command.repeats):
+                run = {"graph.name": escaped(str(spec.source)), "seed": spec.settings.seed}
+                for file in self._command_of(point | run).outputs.items():
+                    files.setdefault(file, set()).add(positions[spec.id, spec.graph.name])
+        return {file: sorted(runs) for file, runs in files.items()}
+
+    def inputs(self, points: Sequence[Point], specs: Sequence[RunSpec]) -> set[object]:
+        named = super().inputs(points, specs)
+        for config in map(self.config, points):
+            named |= {str(config.value(key)) for key in FILE_KEYS} | {
+                *config.files.origins.values()
+            }
+        return named
+
+    def for_search(self) -> Overrides:
+        """Collect all that the user set or swept, on the command line or in files, by flat keys.
+
+        A value that reads a setting which the search may vary stays an interpolation.
+        """
+        axes, intervals = self.overrides.axes, self.overrides.intervals
+        swept = [*(key for key, values in axes.items() if len(values) > 1), *intervals]
+        for key in swept:
+            if not is_key(flat_key(key)):
+                self.composer.config(self.command_values | {key: axes.get(key, [0])[0]})
+                raise JabejaError(f"{key} cannot be searched: run one search for each value")
+        config = self.composer.config(self.command_values | _single_values(self.overrides))
+        varied = list(map(flat_key, swept))
+        config.check_complete(varied)
+        found = Overrides({key: [value] for key, value in config.fixed_settings(varied).items()})
+        for key in swept:
+            if key in intervals:
+                found.intervals[flat_key(key)] = intervals[key]
+            else:
+                found.axes[flat_key(key)] = axes[key]
+        return found
+
+    @property
+    def _may_vary(self) -> bool:
+        """Whether a command key may have other values for some runs than for others."""
+        return self.composer.customised or any(map(is_interpolation, self.command_values.values()))
+
+    def _command_of(self, point: Point) -> Command:
+        return _command(self.config(point), self.command_values)
+
+    def _changed_settings(self, points: Sequence[Point]) -> set[str]:
+        """Find the settings that overrides or config files take away from their defaults."""
+        return {
+            key
+            for config in (self.composer.config(self.command_values | point) for point in points)
+            for key in config.given_settings
+            if key not in KEYS or config.value(key) not in (None, KEYS[key].default)
+        }
+
+    def _over_preset(self, point: Point) -> Point:
+        """Name a point's preset, and restate whatever must win over it."""
+        config = self.composer.config(self.command_values | point)
+        if not (name := config.value("preset")):
+            return point
+        preset = self.planner.with_preset({"preset": name})
+        # A preset gives way to the place that names it: the command line, or else the files.
+        winners = map(flat_key, point) if "preset" in point else config.given_settings
+        restated = {key: config.override(key) for key in winners if key in preset}
+        deleted = dict.fromkeys(preset.keys() & self.overrides.deleted.keys())
+        return restated | deleted | point | {"preset": name}
+
+
+def read_request(
+    arguments: Sequence[str], search_path: SearchPath | None = None, *, multirun: bool = False
+) -> ComposedRequest:
+    """Parse and compose a command's overrides. Raises `JabejaError` for any that is not valid."""
+    search_path = search_path or SearchPath()
+    overrides, command_values, multirun = _read_overrides(arguments, search_path, multirun)
+    composer = Composer(search_path, overrides.appended, overrides.deleted)
+    for key in filter(is_command_key, [*overrides.axes, *overrides.intervals]):
+        command_values[key] = overrides.take(key)
+
+    # With the first run's groups, so that this composition serves that run too.
+    first = {key: values[0] for key, values in overrides.axes.items()}
+    name = command_values.get("sweep")
+    if is_interpolation(name) or (composer.customised and "sweep" not in command_values):
+        name = composer.config(command_values | first).value("sweep")
+    sweep = load_sweep(str(name), search_path.named_folders) if name else Sweep()
+    if sweep.repeats is not None:
+        command_values.setdefault("repeats", sweep.repeats)
+    config = composer.config(command_values | (_points(sweep, overrides)[0] if name else first))
+    command, search = _command(config, command_values), config.as_dict("search").get("search")
+
+    common = command_values
+    if search:
+        command_values |= {k: config.resolve(k) for k in config.given if k.startswith("search.")}
+        common = _beside_settings(command_values | _single_values(overrides))
+    planner = Planner(
+        [command.presets, *search_path.folders("preset")],
+        lambda point: composer.run_values(common | point, complete=not search),
+    )
+    return ComposedRequest(
+        command=command,
+        planner=planner,
+        overrides=overrides,
+        sweep=sweep,
+        search=search,
+        named=list(command_values),
+        config_dirs=search_path.named_folders,
+        config_name="" if search_path.name == "config" else search_path.name,
+        composer=composer,
+        command_values=command_values,
+        multirun=multirun,
+    )
+
+
+def named_values(search_path: SearchPath, key: str) -> list[str]:
+    """List the names that a key can take, for `glob`, help and completion."""
+    if key == "sweep":
+        return documents.names_in(sweep_folders(search_path.named_folders))
+    built_in = graph_names() if key == "graph" else KEYS[key].choices if key in KEYS else ()
+    return list(dict.fromkeys([*built_in, *search_path.options(key)]))
+
+
+def _read_overrides(
+    arguments: Sequence[str], search_path: SearchPath, multirun: bool
+) -> tuple[Overrides, Point, bool]:
+    """Return the overrides, the command keys that `hydra.*` keys imply, and whether to multirun."""
+    typed, arguments = hydra_keys.split(arguments)
+    appended = Counter(each.partition("=")[0][1:] for each in arguments if each.startswith("+"))
+    for key, times in appended.items():
+        if times > 1 and key not in GROUPS and not is_key(key) and search_path.options(key):
+            raise JabejaError(f"+{key} is given twice: say +{key}=[A,B] for both, or -m +{key}=A,B")
+    read = partial(parse, options=partial(named_values, search_path), deletions=True)
+    overrides, line = read(arguments), hydra_keys.translate(typed)
+    groups = {key: value for key, value in typed.items() if key.startswith("hydra/")}
+    files = _hydra_keys_in_files(search_path, overrides, groups)
+
+    multirun = multirun or line.multirun or (files.multirun and "hydra.mode" not in typed)
+    if sweeps := [*files.sweeps, *line.sweeps]:
+        if multirun:
+            overrides = read([*sweeps, *arguments])
+        else:
+            warn("hydra.sweeper.params apply only with -m")
+    return overrides, groups | files.command_values | line.command_values, multirun
+
+
+def _hydra_keys_in_files(
+    search_path: SearchPath, overrides: Overrides, groups: Point
+) -> hydra_keys.Translation:
+    """Translate the `hydra.*` keys of the user's files, where they do not set our key as well."""
+    if not search_path.user_folders:
+        return hydra_keys.Translation()
+    composer = Composer(search_path, overrides.appended, overrides.deleted)
+    chosen = composer.group_overrides(groups | _single_values(overrides))
+    files, choices = search_path.user_files(chosen), search_path.choices(chosen)
+    values = {key: choices[key] for key in sorted(files.groups) if choices.get(key)} | files.values
+    hydras = {key: value for key, value in values.items() if key.startswith(("hydra.", "hydra/"))}
+    found = hydra_keys.translate(hydras, files.origins)
+    for key in {*files.values, *files.groups}:
+        found.command_values.pop(key, None)
+    return found
+
+
+def _command(config: Config, typed: Point) -> Command:
+    values = {key: config.value(key) for key in COMMAND_KEYS}
+    backend, address = config.value("backend"), config.value("backend.address")
+    if backend != "dask" and "backend" in typed and "backend.address" not in typed:
+        address = None  # The command line takes a file's runs off its cluster.
+    return Command.of(backend, address, **values)
+
+
+def _check_alike(commands: Sequence[Command]) -> None:
+    for key in (each.name for each in fields(Command) if each.name != "outputs"):
+        if len(values := list(dict.fromkeys(getattr(each, key) for each in commands))) > 1:
+            raise JabejaError(
+                f"{key} is {values[0]} for some runs and {values[1]} for others, but one command "
+                f"has one value: set {key} on the command line, or run them apart"
+            )
+
+
+def _beside_settings(values: Point) -> Point:
+    """Pick the overrides that a search's trials need beside their settings, such as experiments."""
+    nested = NESTED_KEYS.values()
+    return {key: value for key, value in values.items() if not (is_key(key) or key in nested)}
+
+
+def _single_values(overrides: Overrides) -> Point:
+    return {key: values[0] for key, values in overrides.axes.items() if len(values) == 1}
+
+
+def _points(sweep: Sweep, overrides: Overrides) -> list[Point]:
+    points = sweep.points(overrides.axes | {key: [None] for key in overrides.deleted})
+    points = [{k: v for k, v in point.items() if k not in overrides.deleted} for point in points]
+    for key in filter(is_command_key, {key for point in points for key in point}):
+        raise JabejaError(f"{key} is no setting of a run: give it on the command line")
+    return points
