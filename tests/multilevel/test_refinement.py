@@ -32,7 +32,9 @@ def weighted_grids(draw):
 
 def refined(refiner, graph, blocks, task):
     state = partitioned(task.problem.finest, blocks.copy(), task.problem.limits, task.meter)
-    return state, refiner.refine(state, task)
+    before = state.cut
+    refiner.refine(state, task)
+    return state, before - state.cut
 
 
 @pytest.mark.parametrize("refiner", [annealing, balancer, flows, fm])

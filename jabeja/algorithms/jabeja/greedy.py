@@ -28,14 +28,10 @@ def greedy_from(
     whole = graph.alpha.is_integer() and 0 < degrees < 2 ** (50 / graph.alpha)
     if not whole or settings.restart or settings.k > _MOST_PARTS:
         return None
-    last = float(temperatures[-1])
+    last, alpha, reject_ties = float(temperatures[-1]), graph.alpha, settings.reject_ties
     if settings.acceptance in DETERMINISTIC_RULES:
         warm = temperatures > 1
-    elif (
-        rule
-        and rule.digest
-        and _is_greedy(rule, params, last, degrees, graph.alpha, settings.reject_ties)
-    ):
+    elif rule and rule.digest and _is_greedy(rule, params, last, degrees, alpha, reject_ties):
         warm = temperatures != last
     else:
         return None

@@ -77,9 +77,8 @@ def recombine(parents: Sequence[Solution], task: Task) -> Solution:
 
 def evaluate(problem: Problem, blocks: Blocks) -> Solution:
     """A copy of a partition of the finest level, with its excess and cut."""
-    return _solution(
-        partitioned(problem.finest, np.array(blocks, np.int32), problem.limits, Meter())
-    )
+    copy = np.array(blocks, np.int32)
+    return _solution(partitioned(problem.finest, copy, problem.limits, Meter()))
 
 
 def _solution(graph: PartitionedGraph) -> Solution:

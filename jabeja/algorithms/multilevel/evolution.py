@@ -17,7 +17,7 @@ from jabeja.algorithms.multilevel.cycle import Solution, recombine, start_afresh
 from jabeja.algorithms.multilevel.population import Lineage, Population
 from jabeja.algorithms.multilevel.recipe import draw_recipe, is_skewed
 from jabeja.algorithms.multilevel.settings import MultilevelSettings
-from jabeja.algorithms.multilevel.task import Meter, Problem, Task, Thermostat
+from jabeja.algorithms.multilevel.task import Meter, Problem, Task
 
 # Cycles that are under way cannot build on each other, so there are few of them while each counts.
 # After n cycles there are _LEAST_PENDING + n ** (1 / _LAG_POWER).
@@ -101,7 +101,7 @@ class Evolution:
         leader = population.lineages[0].recipe if population.lineages else None
         if fresh and leader and rng.random() < _IMITATION:
             recipe = replace(recipe, shuffled=leader.shuffled or recipe.communities)
-        task = Task(self._problem, recipe, rng.spawn(1)[0], Meter(self._cancelled), Thermostat())
+        task = Task(self._problem, recipe, rng.spawn(1)[0], Meter(self._cancelled))
         if lineage is None:
             return _Cycle(self._pool.submit(start_afresh, task), None, task)
         mates = population.mates(lineage, rng) if rng.random() < settings.recombination else []

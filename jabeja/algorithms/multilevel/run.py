@@ -14,7 +14,7 @@ from jabeja.algorithms.multilevel.recipe import draw_recipe
 from jabeja.algorithms.multilevel.refinement import balancer
 from jabeja.algorithms.multilevel.refinement.partitioned import partitioned
 from jabeja.algorithms.multilevel.settings import MultilevelSettings
-from jabeja.algorithms.multilevel.task import Meter, Problem, Task, Thermostat
+from jabeja.algorithms.multilevel.task import Problem, Task
 from jabeja.core.errors import JabejaError
 from jabeja.core.jit.clock import clock
 from jabeja.graphs.graph import Graph
@@ -28,16 +28,8 @@ def partition(graph: Graph, settings: MultilevelSettings, context: Context = ALO
     Node weights can make the limits impossible or too hard to meet. The result is then the closest
     found, and the trace's `excess` is the weight above the limits.
 
-    Args:
-        graph: The graph.
-        settings: The parts, the budget and the method's own settings.
-        context: The threads, the heartbeat and, under "init", a partition to improve.
-
-    Returns:
-        The parts, a trace with the best cut after each cycle, and the result `cycles_done`.
-
-    Raises:
-        JabejaError: If the graph has fewer than k nodes.
+    `context.user_inputs["init"]` may hold a partition to improve. The trace has the best cut after
+    each cycle. Raises `JabejaError` if the graph has fewer than k nodes.
 
     Example:
         >>> from jabeja.graphs import load_graph
@@ -50,9 +42,8 @@ def partition(graph: Graph, settings: MultilevelSettings, context: Context = ALO
     load_kernels()
     started, own_started = time.monotonic(), clock()
     problem = problem_of(graph, settings)
-    start = (
-        evaluate(problem, context.user_inputs["init"]) if "init" in context.user_inputs else None
-    )
+    init = context.user_inputs.get("init")
+    start = None if init is None else evaluate(problem, init)
     budget = Budget(problem.finest, settings, started)
     with Evolution(problem, settings, start, context.threads) as evolution:
         while not budget.is_spent(evolution):
@@ -87,7 +78,7 @@ def load_kernels() -> None:
     neighbors = (np.add.outer(np.arange(ring), [-1, 1]) % ring).astype(np.int32).ravel()
     settings, rng = MultilevelSettings(k=4), np.random.default_rng(0)
     problem = problem_of(Graph("toy", offsets, neighbors), settings)
-    task = Task(problem, draw_recipe(settings, 1, True, False, rng), rng, Meter(), Thermostat())
+    task = Task(problem, draw_recipe(settings, 1, True, False, rng), rng)
     start_afresh(task)
     all_in_one = np.zeros(ring + isolated, np.int32)
     balancer.refine(partitioned(problem.finest, all_in_one, problem.limits, task.meter), task)

@@ -8,7 +8,7 @@ from jabeja.algorithms.interface import Algorithm
 from jabeja.algorithms.settings import BalancedSettings, SizedSettings
 from jabeja.core.settings import setting
 from jabeja.graphs.graph import Graph
-from jabeja.graphs.measures import balance, part_sizes
+from jabeja.graphs.measures import balance, is_balanced, part_sizes
 
 # Raised whenever the same graph and settings would give another result.
 VERSION = 2
@@ -64,17 +64,18 @@ class MultilevelSettings(BalancedSettings, SizedSettings):
     )
 
     def warnings(self, graph: Graph, user_inputs: Mapping[str, Any]) -> list[str]:
-        doubts = super().warnings(graph, user_inputs)
+        warnings = super().warnings(graph, user_inputs)
         if self.effort != 1 and (self.time_limit or self.cycles):
-            doubts.append("effort has no effect beside time_limit or cycles")
+            warnings.append("effort has no effect beside time_limit or cycles")
         if "init" in user_inputs:
             weights = part_sizes(graph, user_inputs["init"], self.k, weighted=True)
-            if (weights > self.part_limits(int(weights.sum()))).any():
-                doubts.append(
-                    f"init has a balance of {balance(weights, self.shares()):.4f}, more than "
+            init_balance = balance(weights, self.shares())
+            if not is_balanced(init_balance, self.imbalance):
+                warnings.append(
+                    f"init has a balance of {init_balance:.4f}, more than "
                     f"imbalance={self.imbalance:g} allows: to meet the limit, its cut may rise"
                 )
-        return doubts
+        return warnings
 
     def warnings_after(
         self, trace: Callable[[], dict[str, Any]], user_inputs: Mapping[str, Any]

@@ -61,17 +61,11 @@ class Meter:
 
 
 @dataclass
-class Thermostat:
-    """The share of its recipe's heat that a cycle uses. Annealing lowers it where it does harm."""
-
-    share: float = 1.0
-
-
-class Task(NamedTuple):
-    """One cycle's inputs. Nothing that it changes is shared with another cycle."""
+class Task:
+    """One cycle's inputs and state. Nothing that a cycle changes is shared with another."""
 
     problem: Problem
     recipe: Recipe
     rng: np.random.Generator
-    meter: Meter
-    thermostat: Thermostat
+    meter: Meter = field(default_factory=Meter)
+    heat_share: float = 1.0  # The share of `heat` in use. Annealing lowers it where heat does harm.

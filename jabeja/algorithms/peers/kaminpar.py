@@ -1,15 +1,9 @@
 """KaMinPar, the deep multilevel partitioner."""
 
-from jabeja.algorithms.interface import ALONE, Context, Outcome
-from jabeja.algorithms.peers.library import Call, call_library
-from jabeja.algorithms.peers.problem import Problem
+from functools import partial
+
+from jabeja.algorithms.peers.library import Call, Problem, call_library
 from jabeja.algorithms.peers.settings import KaminparSettings
-from jabeja.graphs.graph import Graph
-
-
-def partition(graph: Graph, settings: KaminparSettings, context: Context = ALONE) -> Outcome:
-    """Return KaMinPar's partition as it comes, even if a part is over the limit."""
-    return call_library("KaMinPar", _set_up, graph, settings, context)
 
 
 def _set_up(problem: Problem, settings: KaminparSettings) -> Call:
@@ -22,3 +16,6 @@ def _set_up(problem: Problem, settings: KaminparSettings) -> Call:
     preset = kaminpar.context_by_name(settings.kaminpar_preset.replace("_", "-"))
     solver = kaminpar.KaMinPar(problem.threads, preset)
     return lambda: solver.compute_partition(graph, max_block_weights=[problem.limit] * settings.k)
+
+
+partition = partial(call_library, "KaMinPar", _set_up)

@@ -4,16 +4,19 @@ The libraries hold the GIL, keep their random state between calls, print, and ab
 With a new process for each run they run side by side, repeatably, and can be stopped.
 """
 
+import hashlib
 import time
 from collections.abc import Callable
+from dataclasses import dataclass
 from functools import partial
+from pathlib import Path
 from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
-from jabeja.algorithms.interface import Context, Outcome
-from jabeja.algorithms.peers.problem import IntegerGraph, Problem, library_seed
+from jabeja.algorithms.interface import ALONE, Context, Outcome
+from jabeja.algorithms.peers.problem import IntegerGraph
 from jabeja.algorithms.settings import BalancedSettings
 from jabeja.core.errors import JabejaError
 from jabeja.core.subprocesses.child import Child, Crashed, TimedOut
@@ -29,14 +32,25 @@ ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "OMP_NUM_
 _prepared: list[Call] = []  # In the child process, between its two calls.
 
 
+@dataclass(frozen=True)
+class Problem:
+    """The input of an outside library: the graph, the limit on a part, the seed and the threads."""
+
+    graph: IntegerGraph
+    limit: int  # The most that a part may weigh, in the node weights of `graph`.
+    seed: int
+    threads: int
+    folder: Path  # For a library that reads only files.
+
+
 def call_library(
     library: str,
     set_up: Callable[[Problem, ItsSettings], Call],
     graph: Graph,
     settings: ItsSettings,
-    context: Context,
+    context: Context = ALONE,
 ) -> Outcome:
-    """Partition a graph with a library, and count the cut afresh.
+    """Partition a graph with a library, and recount the cut. A part may be over the limit.
 
     `set_up` runs in the child process, where it imports the library and converts the graph. Only
     the call that it returns is timed, and held to `context.timeout`. Raises `JabejaError` if the
@@ -49,7 +63,7 @@ def call_library(
         clean = IntegerGraph.of(graph)
         total = int(clean.node_weights.sum())
         limit = min(settings.part_limits(total)[0], total)
-        problem = Problem(clean, limit, library_seed(settings.seed), context.threads, child.folder)
+        problem = Problem(clean, limit, _library_seed(settings.seed), context.threads, child.folder)
         call = partial(child.call, while_waiting=partial(context.heartbeat, 0.0))
         try:
             call(_prepare, set_up, problem, settings)
@@ -65,6 +79,12 @@ def call_library(
         raise JabejaError(f"{library} gave no partition of {graph.name} into {settings.k} parts")
     colors = colors.astype(np.int32)
     return Outcome(colors, {"edge_cut": np.array([graph.cut(colors)])}, seconds)
+
+
+def _library_seed(seed: int) -> int:
+    """Hash a seed to 31 bits above 0, since C's `srand` takes 0 for 1 and METIS -1 for none."""
+    digest = hashlib.sha256(str(seed).encode()).digest()
+    return int.from_bytes(digest) % (2**31 - 1) + 1
 
 
 def _prepare(set_up: Callable[[Problem, Any], Call], problem: Problem, settings: Any) -> None:

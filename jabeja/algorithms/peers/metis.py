@@ -2,20 +2,13 @@
 
 import math
 from fractions import Fraction
+from functools import partial
 
-from jabeja.algorithms.interface import ALONE, Context, Outcome
-from jabeja.algorithms.peers.library import Call, call_library
-from jabeja.algorithms.peers.problem import Problem
+from jabeja.algorithms.peers.library import Call, Problem, call_library
 from jabeja.algorithms.peers.settings import MetisSettings
-from jabeja.graphs.graph import Graph
 
 # The k-way method needs slack: without, it cuts up to five times what bisection does.
 _LEAST_KWAY_IMBALANCE = 0.01
-
-
-def partition(graph: Graph, settings: MetisSettings, context: Context = ALONE) -> Outcome:
-    """Return METIS's partition as it comes, even if a part is over the limit."""
-    return call_library("METIS", _set_up, graph, settings, context)
 
 
 def _set_up(problem: Problem, settings: MetisSettings) -> Call:
@@ -43,3 +36,6 @@ def _ufactor(problem: Problem, settings: MetisSettings) -> int:
         for weight in (problem.limit, problem.limit + 1)
     )
     return max(min(reaching, exceeding - 1), 1)  # It refuses 0.
+
+
+partition = partial(call_library, "METIS", _set_up)

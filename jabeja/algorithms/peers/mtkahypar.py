@@ -1,15 +1,9 @@
 """Mt-KaHyPar, with its data structures for plain graphs."""
 
-from jabeja.algorithms.interface import ALONE, Context, Outcome
-from jabeja.algorithms.peers.library import Call, call_library
-from jabeja.algorithms.peers.problem import Problem
+from functools import partial
+
+from jabeja.algorithms.peers.library import Call, Problem, call_library
 from jabeja.algorithms.peers.settings import MtkahyparSettings
-from jabeja.graphs.graph import Graph
-
-
-def partition(graph: Graph, settings: MtkahyparSettings, context: Context = ALONE) -> Outcome:
-    """Return Mt-KaHyPar's partition as it comes, even if a part is over the limit."""
-    return call_library("Mt-KaHyPar", _set_up, graph, settings, context)
 
 
 def _set_up(problem: Problem, settings: MtkahyparSettings) -> Call:
@@ -26,3 +20,6 @@ def _set_up(problem: Problem, settings: MtkahyparSettings) -> Call:
     problem.graph.write_metis(file)
     graph = library.graph_from_file(str(file), options)
     return lambda: graph.partition(options).get_partition()
+
+
+partition = partial(call_library, "Mt-KaHyPar", _set_up)

@@ -44,12 +44,9 @@ def partition(graph: Graph, settings: BalancedSettings, context: Context = ALONE
     pickled, process = _pickled(function), pool.take()
     try:
         colors, seconds = process.run(function, pickled, graph, settings, context)
-    except JabejaError:
-        if process.child.has_children():
+    except BaseException as error:
+        if not isinstance(error, JabejaError) or process.child.has_children():
             process.child.close()
-        raise
-    except BaseException:
-        process.child.close()
         raise
     finally:
         pool.give_back(process)

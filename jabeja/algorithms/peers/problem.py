@@ -1,6 +1,5 @@
 """The graph and the limit on a part's weight, in the form that outside partitioners take."""
 
-import hashlib
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -51,23 +50,6 @@ class IntegerGraph:
         node_weights = self.node_weights if (self.node_weights != 1).any() else None
         neighbors = self.neighbors.astype(np.int32)
         write_metis(path, Graph("", self.offsets, neighbors, weights, node_weights))
-
-
-@dataclass(frozen=True)
-class Problem:
-    """What a library is asked to solve."""
-
-    graph: IntegerGraph
-    limit: int  # The most that a part may weigh, in the node weights of `graph`.
-    seed: int
-    threads: int
-    folder: Path  # For a library that reads only files.
-
-
-def library_seed(seed: int) -> int:
-    """A positive 31-bit seed. Hashed, since C's `srand` takes 0 for 1 and METIS -1 for none."""
-    digest = hashlib.sha256(str(seed).encode()).digest()
-    return int.from_bytes(digest) % (2**31 - 1) + 1
 
 
 def _whole(weights: NDArray[np.float64], largest_sum: int, shrink: bool) -> NDArray[np.int64]:

@@ -50,36 +50,35 @@ class _Best(NamedTuple):
     blocks: Blocks  # The block that each of them had then, and -1 for the other nodes.
 
 
-def refine(graph: PartitionedGraph, task: Task) -> float:
+def refine(graph: PartitionedGraph, task: Task) -> None:
     """Anneal. The finest level ends in the best state seen, by excess first and then by cut.
 
     A coarse level ends in its last state, which may be overloaded or have a slightly higher cut.
     """
-    before, nodes = graph.cut, graph.level.nodes
+    nodes = graph.level.nodes
     totals = np.array([(graph.cut, graph.excess, 0)], _BEST)
     best = _Best(totals, np.empty(nodes, np.int32), np.full(nodes, -1, np.int32))
     if graph.level is not task.problem.finest:
         _cool(graph, best, task)
-        return before - graph.cut
+        return
     _follow(schedules.freezing(graph, task), graph, best, task)
     if totals["excess"][0]:
         multipliers = graph.loads["multiplier"].copy()
         _follow(schedules.squeezing(graph, task), graph, best, task)
         graph.loads["multiplier"] = multipliers
     _restore(graph, best)
-    return before - graph.cut
 
 
 def _cool(graph: PartitionedGraph, best: _Best, task: Task) -> None:
     """Anneal a coarse level, and undo it if the heat has melted the partition."""
     blocks, multipliers = graph.blocks.copy(), graph.loads["multiplier"].copy()
-    cut, excess, thermostat = graph.cut, graph.excess, task.thermostat
+    cut, excess = graph.cut, graph.excess
     _follow(schedules.cooling(graph, task), graph, best, task)
     balanced = max(excess - graph.excess, 0) / max(int(graph.loads["weight"].sum()), 1)
     if graph.cut <= cut * (1 + _MELTED + _BALANCING_COST * balanced):
-        thermostat.share = min(thermostat.share * _WARMING, 1)
+        task.heat_share = min(task.heat_share * _WARMING, 1)
         return
-    thermostat.share = max(thermostat.share * _CHILLING, _LEAST_SHARE)
+    task.heat_share = max(task.heat_share * _CHILLING, _LEAST_SHARE)
     best.blocks[:], best.changed[:] = blocks, np.arange(len(blocks))
     best.totals["changed"] = len(blocks)
     _restore(graph, best)

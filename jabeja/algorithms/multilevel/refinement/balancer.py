@@ -12,14 +12,12 @@ from jabeja.core.jit.decorators import inner
 _QUEUE_COST = Cost(10, 0)
 
 
-def refine(graph: PartitionedGraph, task: Task) -> float:
+def refine(graph: PartitionedGraph, task: Task) -> None:
     """Remove the excess weight, at a cost in cut. With unit node weights this cannot fail."""
-    before = graph.cut
     if graph.excess:
         _unload(graph, new_heap(graph.level.nodes), np.zeros(len(graph.loads)))
         task.meter.spend_on(graph.level, _QUEUE_COST)
         graph.report_work(task.meter)
-    return before - graph.cut
 
 
 @kernel

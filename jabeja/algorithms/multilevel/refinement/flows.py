@@ -46,14 +46,14 @@ class _Band(NamedTuple):
     overshoot: int  # The weight by which a block may exceed its limit.
 
 
-def refine(graph: PartitionedGraph, task: Task, overshoot: int = 0) -> float:
+def refine(graph: PartitionedGraph, task: Task, overshoot: int = 0) -> None:
     """Cut each pair of adjacent blocks anew.
 
     The cut never rises, and no block grows to more than `overshoot` above its limit.
     """
-    level, before, boundary = graph.level, graph.cut, graph.boundary_nodes()
+    level, boundary = graph.level, graph.boundary_nodes()
     if not 0 < len(boundary) <= _MOST_BOUNDARY * level.nodes:
-        return 0.0
+        return
     nodes, vertices = np.empty(level.nodes, np.int32), np.full(level.nodes, -1, np.int32)
     depth = max(round(task.recipe.band_depth * (level.nodes / len(boundary)) ** 0.5), 1)
     band = _Band(new_network(level), nodes, vertices, depth, overshoot)
@@ -61,7 +61,6 @@ def refine(graph: PartitionedGraph, task: Task, overshoot: int = 0) -> float:
     while done < len(pairs.blocks):
         done = _cut_each(graph, band, pairs, done)
         graph.report_work(task.meter)
-    return before - graph.cut
 
 
 def _adjacent_pairs(graph: PartitionedGraph, boundary: NDArray[np.int32], task: Task) -> _Pairs:

@@ -32,9 +32,9 @@ class _Search(NamedTuple):
     sums: NDArray[np.float64]
 
 
-def refine(graph: PartitionedGraph, task: Task) -> float:
+def refine(graph: PartitionedGraph, task: Task) -> None:
     """Search from every boundary node, in rounds. The cut never rises, and no block overfills."""
-    nodes, start = graph.level.nodes, graph.cut
+    nodes = graph.level.nodes
     moved, origins = np.empty((2, nodes), np.int32)
     heap, sums = new_heap(nodes), np.zeros(len(graph.loads))
     most_work = task.meter.work * (1 + _WORK_SHARE)
@@ -47,7 +47,6 @@ def refine(graph: PartitionedGraph, task: Task) -> float:
             graph.report_work(task.meter)
         if before - graph.cut <= _LEAST_GAIN * before:
             break
-    return start - graph.cut
 
 
 def _promising(graph: PartitionedGraph) -> NDArray[np.int32]:

@@ -56,9 +56,8 @@ def cooling(graph: PartitionedGraph, task: Task) -> Schedule:
     time = _time(scales.rounds)
     heats = _glide(recipe.heat, min(_COOLING * recipe.heat, _COOL_HEAT), time)
     stiffnesses = np.full(len(time), scales.slope)
-    return Schedule(
-        scales.warmth * scales.degree * heats, stiffnesses, recipe.partners, scales.degree
-    )
+    temperatures = scales.warmth * scales.degree * heats
+    return Schedule(temperatures, stiffnesses, recipe.partners, scales.degree)
 
 
 def freezing(graph: PartitionedGraph, task: Task) -> Schedule:
@@ -76,9 +75,9 @@ def squeezing(graph: PartitionedGraph, task: Task) -> Schedule:
     scales = _measure(graph, task)
     last_slope = _PROHIBITIVE * scales.degree
     time = _time(scales.rounds * max(np.log(last_slope / scales.rigid_slope) * _SQUEEZING_PACE, 1))
-    partners = task.recipe.partners * (
-        _SQUEEZING_PARTNERS if np.ptp(graph.level.node_weights) else 1
-    )
+    partners = task.recipe.partners
+    if np.ptp(graph.level.node_weights):
+        partners *= _SQUEEZING_PARTNERS
     temperatures = np.full(len(time), _FROZEN * scales.edge)
     stiffnesses = _glide(scales.rigid_slope, last_slope, time)
     return Schedule(temperatures, stiffnesses, partners, scales.degree)
@@ -105,7 +104,7 @@ def _measure(graph: PartitionedGraph, task: Task) -> _Scales:
     softness = min(_STIFF_BOUNDARY * len(graph.loads) / len(nodes), 1)
     return _Scales(
         degree=degree,
-        warmth=task.thermostat.share * min(rounds / _FULL_HEAT_ROUNDS, 1) ** 0.5,
+        warmth=task.heat_share * min(rounds / _FULL_HEAT_ROUNDS, 1) ** 0.5,
         slope=recipe.stiffness * max(penalty * softness, least_penalty),
         rigid_slope=_RIGID * max(penalty, least_penalty),
         edge=_quantile(degrees / edges, _LIGHT),
