@@ -9,15 +9,18 @@ from jabeja.core.errors import JabejaError, unknown
 from jabeja.graphs import FORMATS, Graph, is_available, load_graph
 from jabeja.graphs.catalogue import BUNDLED, CITATIONS, cache_folder, catalogue
 from jabeja.graphs.load import read_file
+from jabeja.graphs.options import GRAPH_OPTIONS
 from jabeja.graphs.request import Request
 from jabeja.graphs.suites import expand, suites
 
 _IDS_SHOWN = 3
-_OPTIONS = ("format", "weights", "columns", "encoding")
 
 
 def main(argv: list[str]) -> int:
-    options = _parser().parse_intermixed_args([_as_flag(word) for word in argv])
+    parser = Parser(prog="jabeja graphs", description=__doc__)
+    parser.add_argument("files", nargs="*", metavar="FILE", help="a file, folder or graph's name")
+    add_reading_options(parser)
+    options = parser.parse_intermixed_args([_as_flag(word) for word in argv])
     if not options.files:
         _list_graphs()
     weights = None if options.weights is None else options.weights == "true"
@@ -93,8 +96,8 @@ def _as_flag(word: str) -> str:
         return value
     if not (equals and key.startswith("graph_") and key.isidentifier()):
         return word
-    if key.removeprefix("graph_") not in _OPTIONS:
-        raise unknown("key", key, [f"graph_{each}" for each in _OPTIONS])
+    if key not in GRAPH_OPTIONS:
+        raise unknown("key", key, GRAPH_OPTIONS)
     return f"--{key.removeprefix('graph_')}={value}"
 
 
@@ -131,10 +134,3 @@ def add_reading_options(parser: argparse.ArgumentParser) -> None:
         help="a table's columns, by name or by position from 1, as graph_columns=",
     )
     parser.add_argument("--encoding", help="the graph's code page, as graph_encoding=")
-
-
-def _parser() -> Parser:
-    parser = Parser(prog="jabeja graphs", description=__doc__)
-    parser.add_argument("files", nargs="*", metavar="FILE", help="a file, folder or graph's name")
-    add_reading_options(parser)
-    return parser

@@ -27,10 +27,6 @@ _MAX_LAYERS = 3
 _TOO_LARGE = f"is larger than the limit of {limits.MAX_BYTES >> 30} GiB"
 
 
-class _Refused(Exception):
-    """The cause, to which `read_bytes` adds the file's name."""
-
-
 def read_bytes(path: Path) -> bytes:
     """The content of a plain file, or of one in gzip, bzip2, xz, zip or tar, told by content.
 
@@ -43,8 +39,8 @@ def read_bytes(path: Path) -> bytes:
             if (inner := _unpack(data, size)) is None:
                 return data
             data = inner
-        raise _Refused("is an archive within archives: unpack it first")
-    except _Refused as cause:
+        raise JabejaError("is an archive within archives: unpack it first")
+    except JabejaError as cause:  # The helpers leave it to this function to name the file.
         raise JabejaError(f"{path}: {cause}") from None
     except (*_DAMAGE, zipfile.BadZipFile, tarfile.TarError) as error:
         detail = str(error).partition("\n")[0]
@@ -54,13 +50,13 @@ def read_bytes(path: Path) -> bytes:
 def _read(path: Path) -> bytes:
     try:
         if path.is_dir():
-            raise _Refused("is a folder, not a file")
+            raise JabejaError("is a folder, not a file")
         if path.stat().st_size > limits.MAX_BYTES:
-            raise _Refused(_TOO_LARGE)
+            raise JabejaError(_TOO_LARGE)
         with path.open("rb") as file:
             return _drain(file.read, lambda: limits.MAX_BYTES)
     except (OSError, ValueError) as error:
-        raise _Refused(f"cannot be read ({getattr(error, 'strerror', error)})") from error
+        raise JabejaError(f"cannot be read ({getattr(error, 'strerror', error)})") from error
 
 
 def _unpack(data: bytes, size_on_disk: int) -> bytes | None:
@@ -82,7 +78,7 @@ def _unpack(data: bytes, size_on_disk: int) -> bytes | None:
                 return _extracted(archive, archive.getinfo(_only(names)), allowance)
             left = limits.FREE_INFLATION_BYTES + limits.MAX_INFLATION * size_on_disk
             if sum(member.file_size for member in archive.infolist()) > limits.MAX_BYTES:
-                raise _Refused(_TOO_LARGE)
+                raise JabejaError(_TOO_LARGE)
             for member in archive.infolist():
                 left -= len(_extracted(archive, member, partial(int, left)))
             return None
@@ -99,7 +95,7 @@ def _extracted(
 ) -> bytes:
     # zipfile inflates its other methods in one piece, whatever size is asked for.
     if member.compress_type > zipfile.ZIP_DEFLATED or member.flag_bits & 1:
-        raise _Refused("is encrypted or packed in an unusual way: unpack it first")
+        raise JabejaError("is encrypted or packed in an unusual way: unpack it first")
     with archive.open(member) as file:
         return _drain(file.read, allowance)
 
@@ -109,9 +105,9 @@ def _drain(read: Callable[[int], bytes], allowance: Callable[[], int]) -> bytes:
     while block := read(2**20):
         content.write(block)
         if content.tell() > limits.MAX_BYTES:
-            raise _Refused(_TOO_LARGE)
+            raise JabejaError(_TOO_LARGE)
         if content.tell() > allowance():
-            raise _Refused(
+            raise JabejaError(
                 f"inflates beyond the limit of {limits.MAX_INFLATION} times its size: "
                 "if you trust it, unpack it first"
             )
@@ -123,5 +119,5 @@ def _only(names: list[str]) -> str:
     if any(re.search(r"(^|/)meta\.", name) for name in names):  # As KONECT packs a graph.
         names = [name for name in names if re.search(r"(^|/)out\.", name)] or names
     if len(names) != 1:
-        raise _Refused(f"holds {len(names)} files {names[:5]}: unpack the one that you mean")
+        raise JabejaError(f"holds {len(names)} files {names[:5]}: unpack the one that you mean")
     return names[0]

@@ -7,9 +7,9 @@ from numpy.typing import ArrayLike, NDArray
 
 from jabeja.core.errors import JabejaError
 from jabeja.core.text import counted
-from jabeja.graphs import limits
 from jabeja.graphs.checks import first, pair_keys, snapped, sort_by_key, stable_order, weight_fault
 from jabeja.graphs.graph import Graph
+from jabeja.graphs.request import Request
 
 # How a source gives an undirected edge: in both directions, in one, or whichever way it likes.
 Listing = Literal["twice", "once", "either"]
@@ -29,21 +29,26 @@ def from_edges(
         >>> from_edges("path", 3, [0, 1], [1, 2]).edges
         2
     """
-    return assemble(name, nodes, sources, targets, weights, "either", [])
+    return assemble(Request(name=name), nodes, sources, targets, weights, "either")
+
+
+def is_symmetric(arcs: set[tuple[Any, ...]]) -> bool:
+    """Tell whether each arc (p, q) comes with its reverse (q, p)."""
+    return all(arc[::-1] in arcs for arc in arcs)
 
 
 def assemble(
-    name: str,
+    request: Request,
     nodes: int,
     sources: ArrayLike,
     targets: ArrayLike,
     weights: ArrayLike | None,
     listing: Listing,
-    notes: list[str],
     labels: NDArray[Any] | None = None,
 ) -> Graph:
     """As `from_edges`, and add to `notes` what had to be changed."""
-    p, q, values = _checked(name, nodes, sources, targets, weights)
+    name, notes = request.name, request.notes
+    p, q, values = _checked(request, nodes, sources, targets, weights)
     if loops := np.count_nonzero(p == q):
         notes.append(f"{counted(loops, 'self-loop')} dropped")
         p, q, values = p[p != q], q[p != q], None if values is None else values[p != q]
@@ -65,22 +70,21 @@ def assemble(
 
 
 def _checked(
-    name: str, nodes: int, sources: ArrayLike, targets: ArrayLike, weights: ArrayLike | None
+    request: Request, nodes: int, sources: ArrayLike, targets: ArrayLike, weights: ArrayLike | None
 ) -> tuple[NDArray[np.int32], NDArray[np.int32], NDArray[np.float64] | None]:
     p, q = np.asarray(sources), np.asarray(targets)
     try:
         values = None if weights is None else np.asarray(weights, dtype=np.float64)
     except (TypeError, ValueError, OverflowError) as error:
-        raise JabejaError(f"{name}: weights must be numbers ({error})") from error
+        raise request.refusal(f"weights must be numbers ({error})") from error
     if p.ndim != 1 or any(x is not None and x.shape != p.shape for x in (q, values)):
-        raise JabejaError(f"{name}: sources, targets and weights must be flat and equally long")
-    if cause := limits.excess(nodes, len(p) // 2):
-        raise JabejaError(f"{name}: {cause}")
+        raise request.refusal("sources, targets and weights must be flat and equally long")
+    request.check_size(nodes, len(p) // 2)
     for ids in (p, q):
         if len(ids) and ids.dtype.kind not in "iu":
-            raise JabejaError(f"{name}: node ids must be integers, not {ids.dtype}")
+            raise request.refusal(f"node ids must be integers, not {ids.dtype}")
         if (at := first((ids < 0) | (ids >= nodes))) is not None:
-            raise JabejaError(f"{name}: node {ids[at]} is out of range (0 to {nodes - 1})")
+            raise request.refusal(f"node {ids[at]} is out of range (0 to {nodes - 1})")
     return p.astype(np.int32, copy=False), q.astype(np.int32, copy=False), values
 
 

@@ -14,8 +14,6 @@ from jabeja.graphs.build import from_edges
 from jabeja.graphs.graph import Graph
 from jabeja.graphs.metis import write_metis
 
-__all__ = ["mesh", "planted", "skewed", "small_world", "write_bundled", "write_metis"]
-
 _PLATE = (16_000, 10_000)
 _HOLES = ((4_500, 5_800, 1_500), (10_800, 3_600, 1_000), (12_300, 7_400, 550))  # x, y, radius
 
@@ -49,9 +47,8 @@ def mesh(seed: int = 0) -> tuple[Graph, NDArray[np.int64]]:
     for dart in range(len(darts)):  # A dart that stays rules out the later ones near it.
         if free[dart]:
             later = slice(dart + 1, None)
-            free[later] &= (x[later] - x[dart]) ** 2 + (y[later] - y[dart]) ** 2 > spacing[
-                dart
-            ] ** 2
+            squared_distances = (x[later] - x[dart]) ** 2 + (y[later] - y[dart]) ** 2
+            free[later] &= squared_distances > spacing[dart] ** 2
     order = np.lexsort((y[free], x[free]))
     points, spacing = darts[free][order], spacing[free][order]
 

@@ -75,7 +75,7 @@ def read_file(
             text.notes.append(f"this is not the file {source} here, which is ./{source}")
         # While it is read the graph goes by its path, so that every error names the file.
         request = Source(
-            name=str(path), weights=weights, columns=columns, notes=text.notes, text=text
+            name=str(text.path), weights=weights, columns=columns, notes=text.notes, text=text
         )
         return replace(read_graph(request, format), name=name), request
 

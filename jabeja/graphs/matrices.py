@@ -6,7 +6,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from jabeja.core.text import counted
-from jabeja.graphs import limits
 from jabeja.graphs.build import Listing, assemble
 from jabeja.graphs.graph import Graph
 from jabeja.graphs.request import Request
@@ -15,8 +14,7 @@ from jabeja.graphs.request import Request
 def from_sparse(matrix: Any, request: Request) -> Graph:
     """The graph whose edges are the stored entries of a SciPy sparse matrix."""
     nodes = _side(matrix, request)
-    if cause := limits.excess(nodes, matrix.nnz // 2):
-        raise request.refusal(cause)
+    request.check_size(nodes, matrix.nnz // 2)
     entries = matrix.tocoo(copy=True)
     entries.sum_duplicates()  # In SciPy, an entry is the sum of those stored at its place.
     return from_entries(request, nodes, entries.row, entries.col, entries.data, np.arange(nodes))
@@ -56,11 +54,9 @@ def from_entries(
         if zeros := np.count_nonzero(between == 0):
             request.notes.append(f"{counted(zeros, 'stored zero')} read as edges")
         if request.weights is None and ((between != 0) & (between != 1)).any():
-            request.notes.append(
-                "the matrix's values were not read as weights (graph_weights=true does)"
-            )
+            request.note_unused("the matrix's values were")
         values = None
-    return assemble(request.name, nodes, rows, columns, values, listing, request.notes, labels)
+    return assemble(request, nodes, rows, columns, values, listing, labels)
 
 
 def _side(matrix: Any, request: Request) -> int:

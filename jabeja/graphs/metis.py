@@ -7,6 +7,8 @@ from pathlib import Path
 from jabeja.core.files import replacing
 from jabeja.graphs.graph import Graph
 
+_CHUNK = 4096  # Nodes that are formatted at a time, to bound the memory.
+
 
 def write_metis(path: str | os.PathLike[str], graph: Graph) -> None:
     """Write a graph with its weights, so that reading it gives the same checksum."""
@@ -16,15 +18,13 @@ def write_metis(path: str | os.PathLike[str], graph: Graph) -> None:
         scratch.open("w", encoding="ascii", newline="\n") as file,
     ):
         file.write(f"{graph.nodes} {graph.edges}" + (f" {fmt:03}\n" if fmt else "\n"))
-        for start in range(0, graph.nodes, 4096):
-            offsets = graph.offsets[start : start + 4097]
+        for start in range(0, graph.nodes, _CHUNK):
+            offsets = graph.offsets[start : start + _CHUNK + 1]
             span = slice(offsets[0], offsets[-1])
             words = list(map(str, (graph.neighbors[span] + 1).tolist()))
             if graph.weights is not None:
-                words = [
-                    f"{q} {w:.17g}"
-                    for q, w in zip(words, graph.weights[span].tolist(), strict=True)
-                ]
+                weighted = zip(words, graph.weights[span].tolist(), strict=True)
+                words = [f"{neighbor} {weight:.17g}" for neighbor, weight in weighted]
             for node, (low, high) in enumerate(pairwise((offsets - offsets[0]).tolist()), start):
                 lead = [] if graph.node_weights is None else [str(graph.node_weights[node])]
                 file.write(" ".join(lead + words[low:high]) + "\n")

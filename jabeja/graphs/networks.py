@@ -1,11 +1,12 @@
 """Graphs from networks whose nodes and edges carry attributes, as in NetworkX and igraph."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from jabeja.core.errors import unknown
 from jabeja.core.text import counted
@@ -20,6 +21,7 @@ Attributes = Mapping[Any, Any]
 
 # Numbers that identify an edge, and say nothing of its strength.
 _IDENTIFIERS = {"id", "key", "networkxkey", "suid", "label", "name", "index", "selected"}
+_NUMBERS = (int, float, np.number)
 _NODE_WEIGHT_DECIMALS = 6  # That are kept of fractional node weights.
 
 
@@ -68,67 +70,76 @@ def named_by(network: Network, *attributes: str) -> Network:
 def from_network(
     network: Network, request: Request, is_weight: Callable[[str], object] = "weight".__eq__
 ) -> Graph:
-    """The graph of a network. `is_weight` knows the names of weights, as `keyword` gives them."""
+    """Build the graph of a network. `is_weight` tells which normalized names mean a weight."""
     sources, targets = [p for p, _, _ in network.edges], [q for _, q, _ in network.edges]
-    attributes = [edge[2] for edge in network.edges]
-    values = None
-    if (key := weight_attribute(attributes, request, is_weight)) is not None:
-        if blank := sum(key in each and each[key] is None for each in attributes):
-            request.notes.append(f"a weight of 1 was given to {counted(blank, 'edge')} with none")
-        values = [1 if each.get(key) is None else each[key] for each in attributes]
-    labels = np.fromiter(network.labels, dtype=object, count=len(network.labels))
-    graph = assemble(
-        request.name, len(labels), sources, targets, values, network.listing, request.notes, labels
-    )
-    keys = {key for node in network.nodes for key in node if keyword(str(key)) == "weight"}
+    weights = _edge_weights([edge[2] for edge in network.edges], request, is_weight)
+    labels = object_array(network.labels)
+    graph = assemble(request, len(labels), sources, targets, weights, network.listing, labels)
+    keys = _named_weight({key for node in network.nodes for key in node})
     if not keys:
         return graph
-    key = "weight" if "weight" in keys else min(keys, key=str)
+    key = min(keys, key=str)
     return with_node_weights(graph, [node.get(key) for node in network.nodes], request)
+
+
+def object_array(items: Sequence[Any]) -> NDArray[Any]:
+    """Make a flat array of any ids. `np.array` would take tuples for rows."""
+    return np.fromiter(items, dtype=object, count=len(items))
+
+
+def _edge_weights(
+    edges: Sequence[Attributes], request: Request, is_weight: Callable[[str], object]
+) -> list[Any] | None:
+    key = weight_attribute(edges, request, is_weight)
+    if key is None:
+        return None
+    if blank := sum(key in each and each[key] is None for each in edges):
+        request.notes.append(f"a weight of 1 was given to {counted(blank, 'edge')} with none")
+    return [1 if each.get(key) is None else each[key] for each in edges]
 
 
 def weight_attribute(
     edges: Sequence[Attributes], request: Request, is_weight: Callable[[str], object]
 ) -> Any:
-    """The attribute that weighs the edges, or None. Numeric ones that go unused are noted."""
+    """Choose the attribute that weighs the edges, or None. Note numeric ones that go unused."""
     if request.weights is False:
         return None
     samples = {key: x for edge in edges for key, x in edge.items() if x is not None}
-    names = {key: keyword(str(key)) for key in samples}
-    numeric = [key for key in samples if _is_numeric(samples[key])]
-    numeric = [key for key in numeric if names[key] not in _IDENTIFIERS]
+    numeric = [key for key, sample in samples.items() if _could_weigh(key, sample)]
     if len(request.columns) == 3:
         if request.columns[2] not in samples:
             raise request.refusal(str(unknown("attribute", request.columns[2], map(str, samples))))
         candidates = [request.columns[2]]
     else:
-        candidates = (
-            [key for key in samples if key == "weight"]
-            or [key for key in samples if names[key] == "weight"]
-            or [key for key in numeric if is_weight(names[key])]
-        )
-        if request.weights and all(edge.get(key, 1) == 1 for key in candidates for edge in edges):
+        candidates = _named_weight(samples) or [x for x in numeric if is_weight(keyword(str(x)))]
+        if request.weights and _are_all_one(edges, candidates):
             # Gephi gives every edge a weight of 1, beside the attribute that matters.
             candidates = [key for key in numeric if key not in candidates] or candidates
-    if len(candidates) > 1:
-        choices = " or ".join(shown(str(key)) for key in candidates)
+    chosen = [shown(str(key)) for key in candidates]
+    if len(chosen) > 1:
         remedy = f"set graph_columns=[source,target,{candidates[0]}], or graph_weights=false"
-        raise request.refusal(f"the weight could be {choices}: {remedy}")
-    if candidates:
-        request.weights_from = f"from {shown(str(candidates[0]))}"
-    unused = [key for key in numeric if key not in candidates]
-    if unused and all(edge.get(key, 1) == 1 for key in candidates for edge in edges):
-        listed = ", ".join(shown(str(key)) for key in unused)
-        request.notes.append(
-            f"the edge attribute {listed} was not read as weights (graph_weights=true does)"
-        )
-    return candidates[0] if candidates else None
+        raise request.refusal(f"the weight could be {' or '.join(chosen)}: {remedy}")
+    if chosen:
+        request.weights_from = f"from {chosen[0]}"
+    unused = ", ".join(shown(str(key)) for key in numeric if key not in candidates)
+    if unused and _are_all_one(edges, candidates):
+        request.note_unused(f"the edge attribute {unused} was")
+    return next(iter(candidates), None)
 
 
-def _is_numeric(value: Any) -> bool:
-    if isinstance(value, str):
-        return is_number(value)
-    return isinstance(value, int | float | np.number) and not isinstance(value, bool)
+def _named_weight(keys: Collection[Any]) -> list[Any]:
+    """Return the key "weight", or else the keys that differ from it only in case or punctuation."""
+    return ["weight"] if "weight" in keys else [x for x in keys if keyword(str(x)) == "weight"]
+
+
+def _are_all_one(edges: Sequence[Attributes], keys: list[Any]) -> bool:
+    return all(edge.get(key, 1) == 1 for key in keys for edge in edges)
+
+
+def _could_weigh(key: Any, value: Any) -> bool:
+    """Tell whether an attribute is a number, and no identifier."""
+    numeric = is_number(value) if isinstance(value, str) else isinstance(value, _NUMBERS)
+    return numeric and not isinstance(value, bool) and keyword(str(key)) not in _IDENTIFIERS
 
 
 def with_node_weights(graph: Graph, given: Sequence[Any], request: Request) -> Graph:

@@ -7,10 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from jabeja.core.errors import JabejaError
-from jabeja.graphs.build import assemble
+from jabeja.graphs import networks
+from jabeja.graphs.build import Listing, assemble, is_symmetric
 from jabeja.graphs.graph import Graph
 from jabeja.graphs.matrices import from_dense, from_sparse
-from jabeja.graphs.networks import Attributes, Network, from_network, of_igraph, of_networkx
 from jabeja.graphs.request import Request
 from jabeja.graphs.tables import names
 from jabeja.graphs.tables.columns import Chooser
@@ -30,10 +30,10 @@ def from_object(source: Any, request: Request) -> Graph:
         return from_sparse(source, request)
     if hasattr(source, "is_directed") and hasattr(source, "adj"):
         request.name = " ".join(str(source.name).split()) or "networkx"
-        return from_network(of_networkx(source), request)
+        return networks.from_network(networks.of_networkx(source), request)
     if hasattr(source, "get_edgelist") and hasattr(source, "vs"):
         request.name = "igraph"
-        return from_network(of_igraph(source), request)
+        return networks.from_network(networks.of_igraph(source), request)
     if isinstance(source, np.ndarray):
         request.name = "array"
         return from_array(np.asarray(source), request)
@@ -77,12 +77,15 @@ def from_frame(frame: Any, request: Request) -> Graph:
     if not request.columns and sorted(stubs) == sorted(set(header)):
         values = frame.iloc[:, [header.index(name) for name in stubs]].to_numpy()
         if len(header) > 3 or not names.are_defaults(header) or not values.diagonal().any():
-            return from_dense(values, request, _objects(frame.index.tolist()))
+            return from_dense(values, request, networks.object_array(frame.index.tolist()))
     if frame.index.nlevels > 1:  # As groupby leaves it.
         return from_frame(frame.reset_index(), request)
     if not len(frame):
         raise request.refusal("the table holds no edges")
+    return _from_edge_rows(frame, header, request)
 
+
+def _from_edge_rows(frame: Any, header: list[str], request: Request) -> Graph:
     def sample() -> list[list[str]]:
         rows = frame.head(SAMPLE_ROWS).astype(object)
         return [list(map(str, row)) for row in rows.where(rows.notna(), "").to_numpy().tolist()]
@@ -102,7 +105,7 @@ def from_frame(frame: Any, request: Request) -> Graph:
     if columns.weight is not None:
         column = frame.iloc[:, columns.weight]
         weights = (column.astype(object).where(column.notna()) if column.hasnans else column)[~lone]
-    return assemble(request.name, len(labels), p, q, weights, "either", request.notes, labels)
+    return assemble(request, len(labels), p, q, weights, "either", labels)
 
 
 def _ranked(parts: list[NDArray[Any]], request: Request) -> tuple[NDArray[Any], NDArray[np.intp]]:
@@ -115,7 +118,7 @@ def _ranked(parts: list[NDArray[Any]], request: Request) -> tuple[NDArray[Any], 
     ids = [each for part in parts for each in part.tolist()]
     labels = _in_order(ids, request)
     places = {label: at for at, label in enumerate(labels)}
-    return _objects(labels), np.array([places[each] for each in ids], dtype=np.intp)
+    return networks.object_array(labels), np.array([places[each] for each in ids], dtype=np.intp)
 
 
 def _in_order(ids: Iterable[Any], request: Request) -> list[Any]:
@@ -133,10 +136,6 @@ def _in_order(ids: Iterable[Any], request: Request) -> list[Any]:
         return sorted(distinct, key=(lambda x: (len(x.lstrip("0")), x)) if digits else None)
     except TypeError:
         return distinct
-
-
-def _objects(items: list[Any]) -> NDArray[Any]:
-    return np.fromiter(items, dtype=object, count=len(items))
 
 
 def from_mapping(lists: Mapping[Any, Any], request: Request, as_text: bool = False) -> Graph:
@@ -159,7 +158,7 @@ def from_mapping(lists: Mapping[Any, Any], request: Request, as_text: bool = Fal
 
 
 def _from_pairs(pairs: list[Any], request: Request, nodes: Iterable[Any] = ()) -> Graph:
-    edges: list[tuple[Any, Any, Attributes]] = []
+    edges: list[tuple[Any, Any, Mapping[Any, Any]]] = []
     for pair in pairs:
         sized = isinstance(pair, Sized) and not isinstance(pair, str | bytes | Mapping)
         if not sized or len(pair) not in (2, 3):
@@ -168,11 +167,16 @@ def _from_pairs(pairs: list[Any], request: Request, nodes: Iterable[Any] = ()) -
                 "(a matrix must be a NumPy array)"
             )
         p, q, *rest = pair
-        own = rest[0] if rest else {}
-        edges.append((p, q, own if isinstance(own, Mapping) else {"weight": own}))
+        edges.append((p, q, edge_attributes(rest)))
     labels = _in_order([*nodes, *(end for edge in edges for end in edge[:2])], request)
     places = {label: at for at, label in enumerate(labels)}
     placed = [(places[p], places[q], own) for p, q, own in edges]
-    arcs = {(p, q) for p, q, _ in placed}
-    mirrored = all((q, p) in arcs for p, q in arcs)
-    return from_network(Network(labels, [], placed, "twice" if mirrored else "either"), request)
+    listing: Listing = "twice" if is_symmetric({(p, q) for p, q, _ in placed}) else "either"
+    return networks.from_network(networks.Network(labels, [], placed, listing), request)
+
+
+def edge_attributes(rest: list[Any]) -> Mapping[Any, Any]:
+    """Interpret what follows an edge's two ends: nothing, its attributes, or its weight."""
+    if not rest:
+        return {}
+    return rest[0] if isinstance(rest[0], Mapping) else {"weight": rest[0]}

@@ -62,7 +62,7 @@ def read_partition(path: str | os.PathLike[str], graph: Graph) -> NDArray[np.int
     """
     with reading(path) as text:
         is_json = re.match(rb"\s*[\[{]", text.data)
-        colors = _colors(text, graph, _json_entries(text, graph) if is_json else _rows(text, graph))
+        colors = _colors(text, graph, _json_entries(text, graph) if is_json else _rows(text))
         if colors.min() == 1:
             text.notes.append(f"its parts count from 1, and were read as 0 to {colors.max() - 1}")
             colors -= 1
@@ -99,7 +99,7 @@ def _colors(text: Text, graph: Graph, entries: Iterable[Entry]) -> NDArray[np.in
     return colors
 
 
-def _rows(text: Text, graph: Graph) -> Iterator[Entry]:
+def _rows(text: Text) -> Iterator[Entry]:
     table = Table(text, lambda cells: _named_columns(cells) is not None)
     numeric = [row for row in table.sample if is_number(row[1][0])]
     if len(numeric) == 1 and numeric == table.sample[-1:] and len(numeric[0][1]) > 1:
@@ -114,7 +114,7 @@ def _rows(text: Text, graph: Graph) -> Iterator[Entry]:
 
 
 def _json_entries(text: Text, graph: Graph) -> list[Entry]:
-    content = text.legible(text.data.decode(errors="surrogateescape"))
+    content = text.legible(text.decoded())
     if re.fullmatch(r"\s*\[[\d\s,.]*\]\s*", content):  # NumPy prints no commas.
         return [(1, None, part) for part in re.findall(r"[\d.]+", content)]
     try:
@@ -135,13 +135,16 @@ def _json_pairs(data: Any, nodes: int) -> list[tuple[str | None, Any]]:
         if len(items) == nodes and all(len(value) == 2 for _, value in items):
             return [(str(node), part) for _, (node, part) in items]
         return [(str(node), part) for part, members in items for node in members]
-    if isinstance(data, dict):
-        return list(data.items())
-    records = [each for each in data if isinstance(each, dict)]
-    columns = _named_columns(keys := list(records[0])) if len(records) == len(data) else None
+    return list(data.items()) if isinstance(data, dict) else _listed_pairs(data)
+
+
+def _listed_pairs(entries: list[Any]) -> list[tuple[str | None, Any]]:
+    """Pair nodes with parts in a list of records such as {"node": 1, "part": 0}, or of parts."""
+    keys = list(entries[0]) if all(isinstance(each, dict) for each in entries) else []
+    columns = _named_columns(keys)
     if columns and columns[0] is not None:
-        return [(str(x.get(keys[columns[0]])), x.get(keys[columns[1]])) for x in records]
-    return [(None, part) for part in data]
+        return [(str(x.get(keys[columns[0]])), x.get(keys[columns[1]])) for x in entries]
+    return [(None, part) for part in entries]
 
 
 def _named_columns(cells: list[str]) -> tuple[int | None, int] | None:

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 from jabeja.core.errors import JabejaError
 from jabeja.core.text import counted
+from jabeja.graphs import limits
 from jabeja.graphs.graph import Graph
 
 
@@ -23,19 +24,25 @@ class Request:
         """The error for a fault that lies on no single line."""
         return JabejaError(f"{self.name}: {cause}")
 
-    def _weighting(self, graph: Graph) -> str:
-        """Which weights the graph has, and where they came from."""
-        found = []
-        if self.weights_from:
-            found.append(f"weights {self.weights_from}")
-        elif graph.weights is not None:
-            found.append("edge weights")
-        if graph.node_weights is not None:
-            found.append("node weights")
-        return ", ".join(found) or "no weights"
+    def check_size(self, nodes: int, edges: int, line: int | None = None) -> None:
+        """Refuse a graph that is beyond the limits, naming the `line` that declares its size."""
+        if cause := limits.excess(nodes, edges):
+            where = f"{self.name}, line {line}" if line else self.name
+            raise JabejaError(f"{where}: {cause}")
+
+    def note_unused(self, subject: str, ending: str = "") -> None:
+        """Note that numbers were not taken for weights. `subject` is like "column 3 was"."""
+        self.notes.append(f"{subject} not read as weights (graph_weights=true does){ending}")
 
     def summary(self, graph: Graph) -> str:
-        """What was read, in one line."""
+        """Say in one line what was read: the format, the size, the ends and the weights."""
         size = f"{self.format}, {counted(graph.nodes, 'node')}, {counted(graph.edges, 'edge')}"
         ends = f"ends {self.ends_from}, " if self.ends_from else ""
-        return f"{size}; {ends}{self._weighting(graph)}"
+        weights = []
+        if self.weights_from:
+            weights.append(f"weights {self.weights_from}")
+        elif graph.weights is not None:
+            weights.append("edge weights")
+        if graph.node_weights is not None:
+            weights.append("node weights")
+        return f"{size}; {ends}{', '.join(weights) or 'no weights'}"

@@ -65,6 +65,14 @@ class Text:
     def error(self, line: int, cause: str) -> JabejaError:
         return JabejaError(f"{self.path}, line {line}: {cause}")
 
+    def truncated(self, promise: str, found: str) -> JabejaError:
+        """Make the error for a file that ends before all that its header promises."""
+        return self.error(self.last_line, f"truncated: {promise}, and {found}")
+
+    def decoded(self, start: int = 0) -> str:
+        """Decode the content from an offset on. Stray bytes become surrogates, for `legible`."""
+        return self.data[start:].decode(errors="surrogateescape")
+
     def line_at(self, offset: int) -> int:
         return self.data.count(b"\n", 0, offset) + 1
 
@@ -119,7 +127,7 @@ def reading(
 def read_text(path: str | os.PathLike[str]) -> str:
     """A small file's text with Unix line ends, however it was compressed, encoded or saved."""
     with reading(path) as text:
-        return _as_western(text.data.decode(errors="surrogateescape"))
+        return _as_western(text.decoded())
 
 
 def announce(subject: object, notes: list[str]) -> None:

@@ -1,86 +1,89 @@
 """The file formats, in the order in which they are tried.
 
-Each is a module with two functions. `recognises(source)` looks for the format's signature, cheaply.
-`read(source)` returns the graph, or None to pass the file on: because a closer look showed another
-format, or because it has rewritten the rows as a plain table.
+A format is recognised cheaply, by a pattern near the start of the file or by a function. Its reader
+returns the graph, or None to pass the file on: because a closer look showed another format, or
+because it has rewritten the rows as a plain table.
 """
 
-from typing import NamedTuple, Protocol
+from collections.abc import Callable
+from typing import NamedTuple
 
 from jabeja.graphs.formats import (
-    adjacency_list,
-    adjacency_matrix,
+    adjlist,
     arrows,
     attributes,
+    by_networkx,
     cytoscape,
     dimacs,
     edge_list,
-    foreign,
-    gexf,
-    gml,
-    graphml,
     gset,
-    hmetis,
     konect,
     lgl,
+    matrix,
     matrix_market,
     metis,
-    multiline,
     node_link,
     npz,
     pajek,
     parquet,
     sif,
     tuples,
+    unsupported,
     workbook,
 )
 from jabeja.graphs.formats.source import Source
 from jabeja.graphs.graph import Graph
 
 
-class Reader(Protocol):
-    def recognises(self, source: Source) -> bool: ...
-    def read(self, source: Source) -> Graph | None: ...
-
-
 class Format(NamedTuple):
-    reader: Reader
+    """A file format: its names, how it is recognised and how it is read."""
+
     title: str
-    key: str = ""  # Its value of `graph_format`, if it has one.
-    rewrites: bool = False  # It is a way of writing a table, whichever format that is in.
+    key: str  # The value of `graph_format` that asks for it. Empty if there is none.
+    signature: bytes | Callable[[Source], bool]  # A pattern for `Source.find`, or a test.
+    read: Callable[[Source], Graph | None]
+    rewrites: bool = False  # Another spelling of a table, which `read` turns into a plain one.
     is_table: bool = False
 
+    def recognises(self, source: Source) -> bool:
+        if isinstance(self.signature, bytes):
+            return source.find(self.signature) is not None
+        return self.signature(source)
 
+
+_ANY_FILE = b""
+_BINARY = (
+    Format("NumPy or SciPy matrix", "npz", npz.SIGNATURE, npz.read),
+    Format("Parquet", "parquet", parquet.SIGNATURE, parquet.read),
+    Format("Excel workbook", "", workbook.SIGNATURE, workbook.read, rewrites=True),
+)
 _TABLE = (
-    # Binary files.
-    Format(npz, "NumPy or SciPy matrix", "npz"),
-    Format(parquet, "Parquet", "parquet"),
-    Format(workbook, "Excel workbook", rewrites=True),
+    *_BINARY,
     # Text that says what it is.
-    Format(matrix_market, "Matrix Market", "mtx"),
-    Format(graphml, "GraphML", "graphml"),
-    Format(gexf, "GEXF", "gexf"),
-    Format(gml, "GML", "gml"),
-    Format(pajek, "Pajek", "pajek"),
-    Format(dimacs, "DIMACS", "dimacs"),
-    Format(node_link, "JSON", "json"),
-    Format(foreign, "a format that is not read"),
-    Format(konect, "KONECT", "konect", is_table=True),
-    Format(lgl, "LGL", "lgl"),
-    Format(multiline, "multiline adjacency list"),
+    Format("Matrix Market", "mtx", matrix_market.SIGNATURE, matrix_market.read),
+    Format("GraphML", "graphml", by_networkx.GRAPHML, by_networkx.read_graphml),
+    Format("GEXF", "gexf", by_networkx.GEXF, by_networkx.read_gexf),
+    Format("GML", "gml", by_networkx.is_gml, by_networkx.read_gml),
+    Format("Pajek", "pajek", pajek.SIGNATURE, pajek.read),
+    Format("DIMACS", "dimacs", dimacs.SIGNATURE, dimacs.read),
+    Format("JSON", "json", node_link.recognises, node_link.read),
+    Format("a format that is not read", "", _ANY_FILE, unsupported.refuse),
+    Format("KONECT", "konect", konect.SIGNATURE, konect.read, is_table=True),
+    Format("LGL", "lgl", lgl.recognises, lgl.read),
+    Format("multiline adjacency list", "", by_networkx.MULTILINE, by_networkx.read_multiline),
     # Rows in another spelling.
-    Format(tuples, "rows in brackets", rewrites=True),
-    Format(attributes, "NetworkX attributes", rewrites=True),
-    Format(arrows, "arrows", rewrites=True),
-    Format(cytoscape, "Cytoscape edge table", rewrites=True),
+    Format("rows in brackets", "", tuples.recognises, tuples.read, rewrites=True),
+    Format("NetworkX attributes", "", attributes.recognises, attributes.read, rewrites=True),
+    Format("arrows", "", arrows.recognises, arrows.read, rewrites=True),
+    Format("Cytoscape edge table", "", cytoscape.recognises, cytoscape.read, rewrites=True),
     # Bare rows, which only their shape tells apart.
-    Format(metis, "METIS", "metis"),
-    Format(hmetis, "hMETIS"),
-    Format(adjacency_matrix, "adjacency matrix", "matrix", is_table=True),
-    Format(gset, "edge list below its counts", "gset", is_table=True),
-    Format(sif, "SIF", "sif", is_table=True),
-    Format(adjacency_list, "adjacency list", "adjlist", is_table=True),
-    Format(edge_list, "edge list", "edges", is_table=True),
+    Format("METIS", "metis", _ANY_FILE, metis.read),
+    Format("hMETIS", "", unsupported.is_hypergraph, unsupported.refuse_hypergraph),
+    Format("adjacency matrix", "matrix", matrix.recognises, matrix.read, is_table=True),
+    Format("edge list below its counts", "gset", gset.recognises, gset.read, is_table=True),
+    Format("SIF", "sif", sif.recognises, sif.read, is_table=True),
+    Format("adjacency list", "adjlist", adjlist.recognises, adjlist.read, is_table=True),
+    Format("edge list", "edges", _ANY_FILE, edge_list.read, is_table=True),
 )
 FORMATS = ("auto", *sorted(each.key for each in _TABLE if each.key))
 
@@ -91,11 +94,11 @@ def read_graph(source: Source, format: str) -> Graph:
     source.forced = asked is not None
     for each in _TABLE:
         possible = asked is None or (each.rewrites and asked.is_table)
-        if each is asked or (possible and each.reader.recognises(source)):
-            if source.text.is_binary and each.reader not in (npz, parquet, workbook):
+        if each is asked or (possible and each.recognises(source)):
+            if source.text.is_binary and each not in _BINARY:
                 raise source.refusal(f"this is a binary file, and not {each.title}")
             source.format = f"{each.title} ({source.spelling})" if source.spelling else each.title
-            if (graph := each.reader.read(source)) is not None:
+            if (graph := each.read(source)) is not None:
                 return graph
             if each.rewrites:
                 source.spelling = source.spelling or each.title

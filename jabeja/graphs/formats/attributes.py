@@ -19,14 +19,13 @@ def read(source: Source) -> None:
     """Replace the attributes by a column of weights, or by nothing."""
     data = source.text.data
     counts = {data.count(each) for each in (b"{", b"}", b":", _ONLY_WEIGHT)}
-    if (
-        len(counts) == 1 and b"(" not in data and b'"' not in data and not source.columns
-    ):  # The usual case, but fast.
+    only_weights = len(counts) == 1 and b"(" not in data and b'"' not in data
+    if only_weights and not source.columns:  # A fast path for the usual case.
         source.weights_from = "" if source.weights is False else "from 'weight'"
         source.rewrite(data.replace(_ONLY_WEIGHT, b"").replace(b"}", b""))
     else:
         pattern = re.compile(_ATTRIBUTES, re.MULTILINE)
-        parsed = {each: parse(each) for each in {found[3] for found in pattern.finditer(data)}}
+        parsed = {each: _parse(each) for each in {found[3] for found in pattern.finditer(data)}}
         key = weight_attribute(list(parsed.values()), source, is_weight)
 
         def weight(found: re.Match[bytes]) -> bytes:
@@ -35,11 +34,11 @@ def read(source: Source) -> None:
             return bytes(ends + value)
 
         source.rewrite(pattern.sub(weight, data))
-    if not source.table.sample or not source.table.is_header(source.table.sample[0][1]):
+    if not source.table.has_header(source.table.sample[:1]):
         source.columns = (1, 2, 3) if source.weights_from else (1, 2)
 
 
-def parse(attributes: bytes) -> dict[str, str]:
+def _parse(attributes: bytes) -> dict[str, str]:
     """The values in a printed dictionary, as text."""
     pairs = _PAIR.findall(attributes.decode(errors="replace"))
     return {key: value.strip("'\" ") for key, value in pairs}

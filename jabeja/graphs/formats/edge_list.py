@@ -22,11 +22,6 @@ _TOTAL = re.compile(rb'(?i)[ \t,;|"]*((grand )?totals?|sum|summe|gesamt)[:"]*[ \
 _COMMON = 0.1  # The share of edges that touch no other, from which on one more is no surprise.
 
 
-def recognises(source: Source) -> bool:
-    """Any file that is left may be one."""
-    return True
-
-
 def read(source: Source) -> Graph:
     if source.suspicion and not source.columns:
         raise source.suspicion
@@ -49,9 +44,8 @@ def _check_length(source: Source, rows: int) -> None:
     text = source.text
     promise = re.search(rb"(?m)^# Nodes: \d+ Edges: (\d{1,18})\b", text.data[:2000])
     if promise and rows < int(promise[1]):
-        line = text.line_at(promise.start())
-        cause = f"truncated: line {line} promises {counted(int(promise[1]), 'edge')}"
-        raise text.error(text.last_line, f"{cause}, and the file has {rows:,}")
+        line, edges = text.line_at(promise.start()), counted(int(promise[1]), "edge")
+        raise text.truncated(f"line {line} promises {edges}", f"the file has {rows:,}")
 
 
 def _refuse_unconnected(source: Source, reader: EdgeReader, edges: Edges) -> None:
@@ -95,7 +89,7 @@ def _check_first_row(source: Source, reader: EdgeReader, edges: Edges) -> None:
     degrees = np.bincount(ends.ravel())
     row = shown(source.table.separator.join(cells))
     if numbered:
-        doubt, key = f"{row} could be an edge or pandas' column numbers", ",".join(cells[:3])
+        cause, key = f"{row} could be an edge or pandas' column numbers", ",".join(cells[:3])
         plain_pair = len(cells) == 2 and source.table.separator in " \t"
         only_here = edges.labels[0] == 0 and degrees[0] == 1
         if line > 1 or not (only_here or (len(cells) > 2 and source.table.separator == ",")):
@@ -109,7 +103,7 @@ def _check_first_row(source: Source, reader: EdgeReader, edges: Edges) -> None:
             source.notes.append(f"line {line} was read as an edge, though its names do not recur")
             return
         ids = cells[reader.columns.source], cells[reader.columns.target]
-        doubt = f"{row} could be an edge or a header, as its names do not recur"
+        cause = f"{row} could be an edge or a header, as its names do not recur"
         key = ",".join(x if re.fullmatch(r"\w+", x) else shown(x) for x in ids)
         apart = int(np.count_nonzero(degrees[ends[1:]].max(axis=1) == 1))
         likely_an_edge = apart >= _COMMON * rows or all(re.search(r"\d", x) for x in ids)
@@ -117,7 +111,7 @@ def _check_first_row(source: Source, reader: EdgeReader, edges: Edges) -> None:
         return
     if not likely_an_edge:
         remedy = f"set graph_format=edges for an edge, or graph_columns=[{key}] for a header"
-        raise source.text.error(line, f"{doubt}: {remedy}")
+        raise source.text.error(line, f"{cause}: {remedy}")
     source.notes.append(
         f"line {line} was read as an edge (graph_columns=[{key}] makes it a header)"
     )

@@ -1,14 +1,12 @@
 """Edge lists below a row of counts: Gset, Matrix Market with no banner, and textbooks' graphs."""
 
 import re
-from dataclasses import dataclass
 
 import numpy as np
 
 from jabeja.core.errors import JabejaError
 from jabeja.core.text import counted
-from jabeja.graphs import limits
-from jabeja.graphs.build import assemble
+from jabeja.graphs.build import assemble, is_symmetric
 from jabeja.graphs.formats import matrix_market
 from jabeja.graphs.formats.source import Source
 from jabeja.graphs.graph import Graph
@@ -21,20 +19,15 @@ from jabeja.graphs.text import shown
 _LEAST_ROWS = 5  # For the order of the rows to mean something.
 
 
-@dataclass(frozen=True)
 class _Counts:
-    line: int  # The last line that holds them.
-    numbers: list[int]
-    rows: list[Row]  # The first rows below.
-    apart: bool  # They stand on two lines, or above a header.
+    """The numbers above the edges that may give the graph's size, and the first rows below them."""
 
-    @property
-    def could_be_an_edge(self) -> bool:
-        return len(self.numbers) == commonest_width(self.rows)[0] and not self.apart
-
-    @property
-    def text(self) -> str:
-        return shown(" ".join(map(str, self.numbers)))
+    def __init__(self, line: int, numbers: list[int], rows: list[Row], apart: bool) -> None:
+        # `line` is their last. They are `apart` if they stand on two lines, or above a header.
+        self.line, self.numbers, self.rows = line, numbers, rows
+        self.could_be_an_edge = len(numbers) == commonest_width(rows)[0] and not apart
+        self.highest_id = max(whole_number(cell) or 0 for _, cells in rows for cell in cells[:2])
+        self.text = shown(" ".join(map(str, numbers)))
 
 
 def recognises(source: Source) -> bool:
@@ -42,30 +35,28 @@ def recognises(source: Source) -> bool:
     counts = _find(source)
     if counts is None:
         return False
-    ids = [whole_number(cell) or 0 for _, cells in counts.rows for cell in cells[:2]]
-    if not counts.could_be_an_edge:
-        return True
     # An edge's ends exceed all later ids only by rare chance, so few files are read to the end.
-    return max(counts.numbers) >= len(counts.rows) // 2 and max(counts.numbers[:2]) >= max(ids)
+    large = max(counts.numbers) >= len(counts.rows) // 2
+    return not counts.could_be_an_edge or (large and max(counts.numbers[:2]) >= counts.highest_id)
 
 
 def _find(source: Source) -> _Counts | None:
     """The first row of numbers, or the first two if each has but one, above rows of one width."""
     rows = source.table.sample
     at = next((at for at, row in enumerate(rows[:TITLE_ROWS]) if is_number(row[1][0])), None)
-    if at is None or any(source.table.is_header(cells) for _, cells in rows[:at]):
+    if at is None or source.table.has_header(rows[:at]):
         return None
     stop = at + 2 if [len(cells) for _, cells in rows[at : at + 2]] == [1, 1] else at + 1
     cells = [cell for _, each in rows[at:stop] for cell in each]
-    numbers = [number for cell in cells if (number := whole_number(cell)) is not None]
+    numbers = [number for number in map(whole_number, cells) if number is not None]
     line = rows[stop - 1][0]
-    if headed := any(source.table.is_header(cells) for _, cells in rows[stop : stop + 1]):
+    if source.table.has_header(rows[stop : stop + 1]):
         stop += 1
     width = commonest_width(rows[stop:])[0]
     uniform = all(len(cells) == width for _, cells in rows[stop:][: max(len(rows) - stop - 1, 1)])
     if len(numbers) < len(cells) or len(cells) > 3 or width < 2 or not uniform or numbers[0] < 2:
         return None
-    counts = _Counts(line, numbers, rows[stop:], apart=headed or stop > at + 1)
+    counts = _Counts(line, numbers, rows[stop:], apart=stop > at + 1)
     below_names = at > 0 and len(rows[at - 1][1]) == width and counts.could_be_an_edge
     if below_names and source.table.separator != " " and not is_prose(rows[at - 1][1]):
         return None
@@ -74,7 +65,7 @@ def _find(source: Source) -> _Counts | None:
 
 def read(source: Source) -> Graph | None:
     """Read the edges below the counts, or return None if the first row is an edge after all."""
-    counts = _find(source)
+    text, counts = source.text, _find(source)
     if counts is None:
         raise source.refusal("expected the counts of nodes and edges, and then an edge a row")
     blocks = source.table.blocks(counts.rows[0][0])
@@ -88,42 +79,35 @@ def read(source: Source) -> Graph | None:
             return None
         size = " by ".join(map(str, counts.numbers[:2]))
         hint = " (if the row is an edge, set graph_format=edges)" if counts.could_be_an_edge else ""
-        raise source.text.error(
-            counts.line, f"a graph's matrix is square, and this is {size}{hint}"
-        )
+        raise text.error(counts.line, f"a graph's matrix is square, and this is {size}{hint}")
     if is_matrix and all(is_number(cell) for _, cells in counts.rows for cell in cells):
         source.format = "Matrix Market with no banner"
         return matrix_market.read(source, counts.line - 1)
 
     edges = EdgeReader(source.table, source, False, counts.line + 1).read()
-    if (
-        len(counts.numbers) == 1
-        and not _is_tight(edges, nodes)
-        and (nodes == rows or not source.forced)
-    ):
-        return edges.graph(source) if nodes == rows else None
+    if len(counts.numbers) == 1 and not _is_tight(edges, nodes):
+        if nodes == rows:  # The one number counts the edges.
+            return edges.graph(source)
+        if not source.forced:
+            return None
+    may_be_an_edge = counts.could_be_an_edge and not source.forced
     if not edges.are_numbered or edges.labels[-1] - min(edges.labels[0], 1) >= nodes:
         are_ids = edges.are_numbered and np.isin(counts.numbers[:2], edges.labels).any()
-        if (
-            counts.could_be_an_edge
-            and not source.forced
-            and (are_ids or len(edges.labels) != nodes)
-        ):
+        if may_be_an_edge and (are_ids or len(edges.labels) != nodes):
             return None
         if len(edges.labels) > nodes:
             cause = f"promises {counted(nodes, 'node')}, and the rows have {len(edges.labels):,}"
-            raise source.text.error(counts.line, f"{counts.text} {cause}")
+            raise text.error(counts.line, f"{counts.text} {cause}")
         if unnamed := nodes - len(edges.labels):
             source.notes.append(f"left out {counted(unnamed, 'node')} that no row names")
         return edges.graph(source)
-    if counts.could_be_an_edge and not source.forced and not _is_no_edge(edges, nodes):
-        raise _doubt(source, counts)
-    if excess := limits.excess(nodes, rows):
-        raise source.text.error(counts.line, excess)
+    if may_be_an_edge and not _is_no_edge(edges, nodes):
+        raise _ambiguity_error(source, counts)
+    source.check_size(nodes, rows, counts.line)
     base = min(int(edges.labels[0]), 1)
     p, q = (edges.labels - base)[edges.ends].T
     labels = None if base else np.arange(nodes)
-    return assemble(source.name, nodes, p, q, edges.weights, "either", source.notes, labels)
+    return assemble(source, nodes, p, q, edges.weights, "either", labels)
 
 
 def _nodes(source: Source, counts: _Counts, rows: int) -> int | None:
@@ -136,21 +120,21 @@ def _nodes(source: Source, counts: _Counts, rows: int) -> int | None:
         return first
     if len(rest) == 1 and first == rows:
         return rest[0]
-    ids = {whole_number(cell) or 0 for _, cells in counts.rows for cell in cells[:2]}
-    promised = rest[-1] if first == rest[0] else rest[0]
+    promised, highest = rest[-1] if first == rest[0] else rest[0], counts.highest_id
     if not counts.could_be_an_edge or source.forced:
-        if source.forced or (max(ids) <= first and not (source.suspicion and rows <= first)):
+        if source.forced or (
+            counts.highest_id <= first and not (source.suspicion and rows <= first)
+        ):
             state = "truncated: " if rows < promised else ""
             cause = f"{counts.text} promises {counted(promised, 'edge')}, and {rows:,} follow"
             raise source.text.error(counts.line, f"{state}{cause}")
-    elif first - 1 <= max(ids) <= first < promised - 1 and rows >= _LEAST_ROWS:
-        raise _doubt(source, counts)
+    elif first - 1 <= highest <= first < promised - 1 and rows >= _LEAST_ROWS:
+        raise _ambiguity_error(source, counts)
     return None
 
 
 def _is_mirrored(source: Source, counts: _Counts) -> bool:
-    arcs = {tuple(cells[:2]) for _, cells in source.table.rows(counts.rows[0][0])}
-    return all(arc[::-1] in arcs for arc in arcs)
+    return is_symmetric({tuple(cells[:2]) for _, cells in source.table.rows(counts.rows[0][0])})
 
 
 def _is_tight(edges: Edges, nodes: int) -> bool:
@@ -174,7 +158,7 @@ def _is_no_edge(edges: Edges, nodes: int) -> bool:
     return bool((in_order and rows < nodes) or (branches and rows >= 2 * _LEAST_ROWS))
 
 
-def _doubt(source: Source, counts: _Counts) -> JabejaError:
+def _ambiguity_error(source: Source, counts: _Counts) -> JabejaError:
     remedy = "set graph_format=edges for an edge, or graph_format=gset for the size"
     cause = f"{counts.text} could be an edge or the graph's size"
     return source.text.error(counts.line, f"{cause}: {remedy}")

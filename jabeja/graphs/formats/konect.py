@@ -4,25 +4,20 @@ import re
 
 import numpy as np
 
-from jabeja.graphs import limits
 from jabeja.graphs.build import assemble
 from jabeja.graphs.formats.source import Source
 from jabeja.graphs.graph import Graph
 from jabeja.graphs.tables.edges import EdgeReader, Edges
 
-_KIND = (
+SIGNATURE = (  # The comment that names the kind of network.
     rb'^[ \t"]*+[%#]+[ \t,;|"]*(bip(?:artite)?|a?sym)[ \t,;|"]*'
     rb"(?:$|\b(?:\w*weighted|positive|\w*signed|dynamic)\b.*)"
 )
 _SIZES = re.compile(rb"\s*[%#]\W*(\d{1,18})[^\w\n]+(\d{1,18})[^\w\n]+(\d{1,18})[^\w\n]*(\n|$)")
 
 
-def recognises(source: Source) -> bool:
-    return source.find(_KIND) is not None
-
-
 def read(source: Source) -> Graph:
-    kind = source.find(_KIND)
+    kind = source.find(SIGNATURE)
     sizes = _SIZES.match(source.opening, kind.end()) if kind else None
     first_line = source.text.line_at((sizes or kind).end() - 1) + 1 if kind else 1
     rows = [cells for line, cells in source.table.sample if line >= first_line]
@@ -42,8 +37,7 @@ def read(source: Source) -> Graph:
 
 def _bipartite(source: Source, edges: Edges, sizes: list[int]) -> Graph:
     """The graph whose nodes are those of the left column, and then those of the right."""
-    if excess := limits.excess(max(sum(sizes), 1), 0):
-        raise source.refusal(excess)
+    source.check_size(max(sum(sizes), 1), 0)
     labels: list[str] = []
     ends = []
     for side, column, size in zip(("left", "right"), edges.ends.T, sizes, strict=True):
@@ -54,6 +48,4 @@ def _bipartite(source: Source, edges: Edges, sizes: list[int]) -> Graph:
         ends.append(len(labels) + places)
         labels += [f"{side} {each}" for each in ids.tolist()]
     named = np.array(labels, dtype=object)
-    return assemble(
-        source.name, len(labels), ends[0], ends[1], edges.weights, "once", source.notes, named
-    )
+    return assemble(source, len(labels), ends[0], ends[1], edges.weights, "once", named)

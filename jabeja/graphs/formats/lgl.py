@@ -30,9 +30,7 @@ def recognises(source: Source) -> bool:
 
 def read(source: Source) -> Graph:
     rows, head, nodes = [], "", []
-    for line, content in enumerate(
-        source.text.data.decode(errors="surrogateescape").split("\n"), 1
-    ):
+    for line, content in enumerate(source.text.decoded().split("\n"), 1):
         if found := re.fullmatch(r"\s*#\s*(\S+)\s*", content):
             nodes.append(head := found[1])
         elif content.strip() and (not head or len(content.split()) > 2):

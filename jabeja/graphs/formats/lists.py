@@ -20,9 +20,8 @@ _SAMPLE_ROWS = 200
 
 def title_rows(rows: list[Row]) -> int:
     """How many of the first rows are a title or a header."""
-    body = [
-        cell for _, cells in rows[len(rows[:_SAMPLE_ROWS]) // 2 : _SAMPLE_ROWS] for cell in cells
-    ]
+    sample = rows[:_SAMPLE_ROWS]
+    body = [cell for _, cells in sample[len(sample) // 2 :] for cell in cells]
     for at, (line, cells) in enumerate(rows[:-1][:TITLE_ROWS]):
         if all(map(is_number, body)):
             is_title = not all(map(is_number, cells)) or not cells[0]
@@ -55,7 +54,7 @@ def from_lists(source: Source, rows: list[Row]) -> Graph:
     codes: dict[str, int] = defaultdict(count().__next__)
     heads = np.array([codes[cells[0]] for _, cells in rows])
     neighbours = [[codes[cell] for cell in cells[1:] if cell] for _, cells in rows]
-    sources = np.repeat(heads, [len(each) for each in neighbours])
+    sources = np.repeat(heads, list(map(len, neighbours)))
     targets = np.array([code for each in neighbours for code in each], dtype=np.int64)
     labels, places = rank_cells(source.text, list(codes), error, source.forced)
     forth, back = np.sort(pair_keys(sources, targets)), np.sort(pair_keys(targets, sources))

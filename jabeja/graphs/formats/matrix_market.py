@@ -8,26 +8,21 @@ import numpy as np
 from numpy.typing import NDArray
 
 from jabeja.core.text import counted
-from jabeja.graphs import limits
 from jabeja.graphs.build import Listing
-from jabeja.graphs.checks import first, weight_fault
-from jabeja.graphs.formats.scan import opening_lines, scan
+from jabeja.graphs.checks import first
+from jabeja.graphs.formats.scan import check_weights, checked_ids, opening_lines, scan
 from jabeja.graphs.formats.source import Source
 from jabeja.graphs.graph import Graph
 from jabeja.graphs.matrices import from_entries
 from jabeja.graphs.text import Text, shown
 
-_BANNER = rb'^[ \t"]*+(?:%+ ?MatrixMarket\b|[%#]*[ \t]*Matrix ?Market(?=\W+matrix\W+[ca]))(.*)'
+SIGNATURE = rb'^[ \t"]*+(?:%+ ?MatrixMarket\b|[%#]*[ \t]*Matrix ?Market(?=\W+matrix\W+[ca]))(.*)'
 _KIND = re.compile(
     r"matrix (coordinate|array) (pattern|real|double|integer|unsigned-integer|complex)"
     r"(?: (general|symmetric|skew-symmetric|hermitian)|$)"
 )
 _LISTINGS: dict[str, Listing] = {"general": "twice", "unknown": "either"}
 _VALUES = {"pattern": 0, "complex": 2}  # The numbers in an entry's value, where they are not 1.
-
-
-def recognises(source: Source) -> bool:
-    return source.find(_BANNER) is not None
 
 
 def read(source: Source, title_lines: int = 0) -> Graph:
@@ -41,16 +36,18 @@ def read(source: Source, title_lines: int = 0) -> Graph:
     skipped = int(symmetry == "skew-symmetric")  # Such an array leaves its diagonal out.
     if dense:
         entries = nodes**2 if symmetry == "general" else nodes * (nodes + 1) // 2 - skipped * nodes
-    if excess := limits.excess(nodes, entries // 2):
-        raise text.error(line, excess)
+        width, value_column = _VALUES.get(field, 1), 0
+    else:
+        width = _width(text, line, 2 + _VALUES.get(field, 1))
+        value_column = min(2, width - 1)
+    source.check_size(nodes, entries // 2, line)
     if source.weights and field == "complex":
         raise text.error(banner_line, "complex values cannot be weights: set graph_weights=false")
-    width = _VALUES.get(field, 1) if dense else _width(text, line, 2 + _VALUES.get(field, 1))
     valued = (dense or width > 2) and source.weights is not False
 
     parts, highest = [], 0
     for done, lines, table in _entries(text, line + 1, entries, width):
-        values = table[:, 0 if dense else min(2, width - 1)]
+        values = table[:, value_column]
         if field == "complex":
             values = np.hypot(values, table[:, -1])
         if dense:
@@ -58,12 +55,12 @@ def read(source: Source, title_lines: int = 0) -> Graph:
             ends = _places(done + stored, nodes, symmetry != "general", skipped) + 1
             lines, values = lines[stored], values[stored]
         else:
-            ends = _indices(text, lines, table[:, :2], nodes)
+            ends = checked_ids(text, lines, table[:, :2], nodes, "index")
         if not highest and ends.max(initial=0) == nodes:
             highest = lines[ends.argmax() // 2]
         values = np.where(ends[:, 0] == ends[:, 1], 1, values) if valued else np.empty(0)
-        if source.weights and (fault := weight_fault(values)):
-            raise text.error(lines[fault[0]], fault[1])
+        if source.weights:
+            check_weights(text, lines, values)
         parts.append((ends, values if source.weights else _summarised(values)))
     ends, values = map(np.concatenate, zip(*parts, strict=True))
     del parts
@@ -87,18 +84,9 @@ def _summarised(values: NDArray[np.float64]) -> NDArray[np.int8]:
     return kinds
 
 
-def _indices(
-    text: Text, lines: NDArray[np.int64], ids: NDArray[np.float64], nodes: int
-) -> NDArray[np.int32]:
-    if (at := first(~((ids >= 0) & (ids <= nodes) & (ids == np.rint(ids))))) is not None:
-        cause = f"index {ids.flat[at]:.15g} is out of range (whole numbers from 1 to {nodes})"
-        raise text.error(lines[at // 2], cause)
-    return ids.astype(np.int32)
-
-
 def _kind(source: Source) -> tuple[str, str, str, int]:
     """The layout, field and symmetry that the banner declares, and its line."""
-    text, banner = source.text, source.find(_BANNER)
+    text, banner = source.text, source.find(SIGNATURE)
     if banner is None:
         return "coordinate", "real", "unknown", 0
     line = text.line_at(banner.start())
@@ -143,8 +131,7 @@ def _entries(
         yield done, rows.lines, rows.values.reshape(-1, width)
         done += len(rows.lines)
     if done < promised:
-        cause = f"truncated: the header promises {promised:,} entries, and the file has {done:,}"
-        raise text.error(text.last_line, cause)
+        raise text.truncated(f"the header promises {promised:,} entries", f"the file has {done:,}")
 
 
 def _places(

@@ -1,7 +1,7 @@
 """METIS graph files: a header, then one line of neighbours for each node, kept in file order."""
 
 import re
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -20,61 +20,42 @@ _SUFFIXES = (".graph", ".mgraph", ".metis", ".chaco")
 _SAMPLE_LINES = 1000
 
 
-@dataclass(frozen=True)
-class Header:
-    """The line `nodes edges [fmt [ncon]]`."""
+class _Header:
+    """The line `nodes edges [fmt [ncon]]`, and what it says about the lines below."""
 
-    line: int
-    fields: tuple[int, ...]
-    title: int | None  # The first line above it that is no comment.
-
-    @classmethod
-    def find(cls, text: Text) -> "Header | None":
-        """The first line that starts with a number, if it has the shape of a header."""
-        title = None
-        for line, words in opening_lines(text, 5):
-            if words[0][:1].isdigit():
-                if 2 <= len(words) <= 4 and all(re.fullmatch(rb"\d{1,30}", x) for x in words):
-                    return cls(line, tuple(map(int, words)), title)
-                break
-            title = title or line
-        return None
-
-    @property
-    def fmt(self) -> str:
-        """Three flags: for node sizes, node weights and edge weights."""
-        return f"{(*self.fields, 0)[2]:03}"
-
-    @property
-    def constraints(self) -> int:
-        return max((*self.fields, 1, 1)[3], 1) if self.fmt[1] == "1" else 0
-
-    @property
-    def lead(self) -> int:
-        """How many numbers stand on a line before the neighbours."""
-        return (self.fmt[0] == "1") + self.constraints
-
-    @property
-    def stride(self) -> int:
-        """How many numbers a neighbour takes."""
-        return 2 if self.fmt[2] == "1" else 1
+    def __init__(self, line: int, fields: tuple[int, ...], title: int | None) -> None:
+        self.line, self.fields = line, fields
+        self.title = title  # The first line above the header that is no comment.
+        self.fmt = f"{(*fields, 0)[2]:03}"  # Flags for node sizes, node weights and edge weights.
+        self.constraints = max((*fields, 1, 1)[3], 1) if self.fmt[1] == "1" else 0  # Node weights.
+        self.lead = (self.fmt[0] == "1") + self.constraints  # Numbers before a line's neighbours.
+        self.stride = 2 if self.fmt[2] == "1" else 1  # Numbers for each neighbour.
 
 
-def recognises(source: Source) -> bool:
-    """Whether the first row of numbers has the shape of a header."""
-    return Header.find(source.text) is not None
+def _find_header(text: Text) -> _Header | None:
+    """Return the first line that starts with a number, if it has the shape of a header."""
+    title = None
+    for line, words in opening_lines(text, 5):
+        if words[0][:1].isdigit():
+            if 2 <= len(words) <= 4 and all(re.fullmatch(rb"\d{1,30}", x) for x in words):
+                return _Header(line, tuple(map(int, words)), title)
+            break
+        title = title or line
+    return None
 
 
 def read(source: Source) -> Graph | None:
     """Read the file, or return None if only its first line looks like METIS, as any edge does."""
-    text, header = source.text, Header.find(source.text)
-    if source.forced or header is None:
-        return _parse(text, source.name, source.weights)
+    text, header = source.text, _find_header(source.text)
+    if source.forced:
+        return _parse(source)
+    if header is None:
+        return None
     rows = [words for line, words in opening_lines(text, _SAMPLE_LINES) if line > header.line]
     alike = sum(len(words) == len(header.fields) for words in rows)
     tabular, by_name = alike == len(rows), source.has_suffix(*_SUFFIXES)
     try:
-        graph = _parse(text, source.name, source.weights)
+        graph = _parse(source)
     except JabejaError as error:
         if _is_broken_metis(text, header, len(rows), alike, by_name):
             hint = " (read as METIS; an edge list needs graph_format=edges)"
@@ -83,14 +64,14 @@ def read(source: Source) -> Graph | None:
     if tabular and rows:
         if source.columns:
             return None
-        doubt = "the file is valid both as METIS and as an edge list"
+        cause = "the file is valid both as METIS and as an edge list"
         if not by_name:
-            raise text.error(header.line, f"{doubt}: set graph_format=metis or graph_format=edges")
-        text.notes.append(f"{doubt}, and was read as METIS for its name (see graph_format)")
+            raise text.error(header.line, f"{cause}: set graph_format=metis or graph_format=edges")
+        text.notes.append(f"{cause}, and was read as METIS for its name (see graph_format)")
     return graph
 
 
-def _is_broken_metis(text: Text, header: Header, rows: int, alike: int, by_name: bool) -> bool:
+def _is_broken_metis(text: Text, header: _Header, rows: int, alike: int, by_name: bool) -> bool:
     """Whether an invalid file was meant as METIS. Of `rows` lines, `alike` match the header's."""
     nodes, edges, *_ = header.fields
     following = text.last_line - header.line
@@ -101,15 +82,15 @@ def _is_broken_metis(text: Text, header: Header, rows: int, alike: int, by_name:
     return following <= nodes and (by_name or (foretold and nodes > 2))
 
 
-def _parse(text: Text, name: str, weights: bool | None) -> Graph:
-    header = _checked_header(text)
+def _parse(source: Source) -> Graph:
+    text, header = source.text, _checked_header(source)
     nodes = header.fields[0]
     parts, listed = [], 0
     for rows in scan(text, header.line + 1):
         if (listed := listed + len(rows.lines)) > nodes:
             line = rows.lines[nodes - listed]
             raise text.error(line, f"more lines than the header's {counted(nodes, 'node')}")
-        parts.append(_split(text, header, rows, weights is not False))
+        parts.append(_split(text, header, rows, source.weights is not False))
     lines, positions, degrees, sizes, neighbors, values = map(
         np.concatenate, zip(*parts, strict=True)
     )
@@ -118,14 +99,14 @@ def _parse(text: Text, name: str, weights: bool | None) -> Graph:
     if listed == nodes:  # Then no empty line can be a node.
         positions = np.arange(nodes)
     elif header.lead or (rows.seen < nodes - text.data.endswith(b"\n")):
-        cause = f"truncated: the header promises {counted(nodes, 'node')}"
-        raise text.error(text.last_line, f"{cause}, and the file lists {listed:,}")
+        promise = f"the header promises {counted(nodes, 'node')}"
+        raise text.truncated(promise, f"the file lists {listed:,}")
     elif (at := first(positions >= nodes)) is not None:
         cause = f"more lines than the header's {counted(nodes, 'node')} (empty ones count too)"
         raise text.error(lines[at], cause)
     offsets = np.zeros(nodes + 1, dtype=np.int64)
     offsets[positions + 1] = degrees
-    graph = Graph(name, offsets.cumsum(), neighbors, values if len(values) else None)
+    graph = Graph(source.name, offsets.cumsum(), neighbors, values if len(values) else None)
 
     notes = []
     if fault := list_fault(graph):
@@ -149,40 +130,34 @@ def _parse(text: Text, name: str, weights: bool | None) -> Graph:
     return replace(graph, weights=snapped(graph.weights, text.notes), node_weights=node_weights)
 
 
-def _checked_header(text: Text) -> Header:
-    header = Header.find(text)
+def _checked_header(source: Source) -> _Header:
+    text, header = source.text, _find_header(source.text)
     if header is None:
         line, words = next(opening_lines(text, 1), (1, []))
-        cause = (
-            f"expected the METIS header 'nodes edges [fmt [ncon]]', not {shown(b' '.join(words))}"
-        )
-        raise text.error(line, cause)
+        found = shown(b" ".join(words))
+        raise text.error(line, f"expected the METIS header 'nodes edges [fmt [ncon]]', not {found}")
     nodes, edges = header.fields[:2]
-    if excess := limits.excess(nodes, edges):
-        raise text.error(header.line, excess)
+    source.check_size(nodes, edges, header.line)
     if not re.fullmatch("[01]{3}", header.fmt):
         raise text.error(header.line, f"fmt must be up to three digits of 0 or 1, not {header.fmt}")
     if header.lead > len(text.data):
         raise text.error(header.line, f"the file is too short for {header.lead} weights a node")
     if (following := text.last_line - header.line) < nodes - 1:
-        cause = f"truncated: the header promises {counted(nodes, 'node')}"
-        raise text.error(
-            text.last_line, f"{cause}, and it is followed by {counted(following, 'line')}"
-        )
+        promise = f"the header promises {counted(nodes, 'node')}"
+        raise text.truncated(promise, f"it is followed by {counted(following, 'line')}")
     return header
 
 
-def _split(text: Text, header: Header, rows: Rows, weighted: bool) -> tuple[NDArray[Any], ...]:
+def _split(text: Text, header: _Header, rows: Rows, weighted: bool) -> tuple[NDArray[Any], ...]:
     """The lines, positions, degrees, node weights, neighbours and edge weights of some rows."""
     degrees, odd = np.divmod(rows.counts - header.lead, header.stride)
     if (at := first((degrees < 0) | (odd != 0))) is not None:
         lacking = "the node's own weights" if degrees[at] < 0 else "a weight for each neighbour"
         raise text.error(rows.lines[at], f"fmt {header.fmt} calls for {lacking}")
 
-    def whole(values: NDArray[np.float64], low: int, high: int, what: str, each: Any) -> None:
-        if (
-            at := first(~((values >= low) & (values <= high) & (values == np.rint(values))))
-        ) is not None:
+    def check_whole(values: NDArray[Any], low: int, high: int, what: str, each: Any) -> None:
+        valid = (values >= low) & (values <= high) & (values == np.rint(values))
+        if (at := first(~valid)) is not None:
             cause = f"{what} {values[at]:.15g} is out of range (whole numbers from {low} to {high})"
             raise text.error(np.repeat(rows.lines, each)[at], cause)
 
@@ -191,10 +166,10 @@ def _split(text: Text, header: Header, rows: Rows, weighted: bool) -> tuple[NDAr
         starts = rows.counts.cumsum() - rows.counts
         if header.constraints and weighted:
             sizes = entries[starts + header.lead - header.constraints]
-            whole(sizes, 0, limits.MAX_NODE_WEIGHT, "node weight", 1)
+            check_whole(sizes, 0, limits.MAX_NODE_WEIGHT, "node weight", 1)
         entries = np.delete(entries, (starts[:, None] + np.arange(header.lead)).ravel())
     ids = entries[:: header.stride]
-    whole(ids, 1, header.fields[0], "node id", degrees)
+    check_whole(ids, 1, header.fields[0], "node id", degrees)
     values = entries[1::2].copy() if header.stride == 2 and weighted else np.empty(0)
     if fault := weight_fault(values):
         raise text.error(np.repeat(rows.lines, degrees)[fault[0]], fault[1])

@@ -7,7 +7,7 @@ from typing import Any
 from jabeja.graphs.formats.source import Source
 from jabeja.graphs.graph import Graph
 from jabeja.graphs.networks import from_network, of_networkx
-from jabeja.graphs.objects import from_frame, from_mapping
+from jabeja.graphs.objects import edge_attributes, from_frame, from_mapping
 from jabeja.graphs.tables.ids import ENCODING_REMEDY
 from jabeja.graphs.tables.names import is_weight, named_ends
 
@@ -22,7 +22,7 @@ def recognises(source: Source) -> bool:
 
 def read(source: Source) -> Graph:
     start = source.find(_START)
-    content = source.text.data[start.start() if start else 0 :].decode(errors="surrogateescape")
+    content = source.text.decoded(start.start() if start else 0)
     with source.parsing():
         data = _parsed(source.text.legible(content, ENCODING_REMEDY))
         if isinstance(data, list):
@@ -97,30 +97,13 @@ def _from_records(source: Source, records: Any, columns: list[Any] | None = None
 
 def _from_node_link(source: Source, data: dict[str, Any]) -> Graph:
     networkx = source.library("networkx", "networkx")
-    listed = data.get("nodes", data.get("vertices", []))
-    if isinstance(listed, dict):
-        listed = [{**own, "id": node} for node, own in listed.items()]
-    nodes = [_flat(each) if isinstance(each, dict) else {"id": each} for each in listed]
-    key = next(
-        (x for x in ("id", "key", "name", "label") if all(x in node for node in nodes)), None
-    )
+    nodes, key = _nodes(data)
     ids = [_hashable(node[key]) if key else at for at, node in enumerate(nodes)]
-    if "adjacency" in data:
-        lists = zip(ids, data["adjacency"], strict=True)
-        links = [{**own, "source": p, "target": own["id"]} for p, each in lists for own in each]
-    else:
-        links = [_link(each) for each in data.get("links") or data.get("edges", [])]
-
+    links = _links(data, ids)
     ends = {_hashable(link[end]) for link in links for end in ("source", "target")}
-    known = {str(each): each for each in ids}
-    if key != "id" and ends <= set(range(len(ids))) and not ends <= set(ids):
-        known = {str(at): each for at, each in enumerate(ids)}  # D3 links nodes by their places.
-    elif all(isinstance(each, str) and not each.isdigit() for each in ids):
-        known |= {str(at): each for at, each in enumerate(ids)}
-    if len(set(ids)) < len(ids) and ends <= set(range(len(ids))) and key != "id":
-        ids = list(range(len(ids)))
-        known = {str(at): at for at in ids}
-    if ids and (strays := [end for end in ends if str(end) not in known]):
+    ids, known = _match_ends(ids, ends, explicit=key == "id")
+    strays = [end for end in ends if str(end) not in known]
+    if ids and strays:
         raise source.refusal(f"an edge ends at {min(map(repr, strays))[:40]}, which is not a node")
     for link in links:
         link.pop("key", None)
@@ -133,20 +116,45 @@ def _from_node_link(source: Source, data: dict[str, Any]) -> Graph:
         "edges": links,
         "links": links,  # As NetworkX called them before 3.6.
     }
-    network = of_networkx(networkx.node_link_graph(plain))
-    return from_network(network, source, is_weight)
+    return from_network(of_networkx(networkx.node_link_graph(plain)), source, is_weight)
+
+
+def _nodes(data: dict[str, Any]) -> tuple[list[dict[str, Any]], str | None]:
+    """Return each node's attributes, and the attribute that identifies them all, if any does."""
+    listed = data.get("nodes", data.get("vertices", []))
+    if isinstance(listed, dict):
+        listed = [{**own, "id": node} for node, own in listed.items()]
+    nodes = [_flat(each) if isinstance(each, dict) else {"id": each} for each in listed]
+    keys = (key for key in ("id", "key", "name", "label") if all(key in node for node in nodes))
+    return nodes, next(keys, None)
+
+
+def _links(data: dict[str, Any], ids: list[Any]) -> list[dict[str, Any]]:
+    if "adjacency" in data:
+        lists = zip(ids, data["adjacency"], strict=True)
+        return [{**own, "source": p, "target": own["id"]} for p, each in lists for own in each]
+    return [_link(each) for each in data.get("links") or data.get("edges", [])]
+
+
+def _match_ends(ids: list[Any], ends: set[Any], explicit: bool) -> tuple[list[Any], dict[str, Any]]:
+    """Return the nodes' ids, and the id that an edge's end refers to, by the end's text."""
+    # D3 links nodes by their places, unless they have an `explicit` id.
+    may_be_places = not explicit and ends <= set(range(len(ids)))
+    if len(set(ids)) < len(ids) and may_be_places:
+        ids = list(range(len(ids)))
+    by_place = {str(at): each for at, each in enumerate(ids)}
+    if may_be_places and not ends <= set(ids):
+        return ids, by_place
+    known = {str(each): each for each in ids}
+    are_names = all(isinstance(each, str) and not each.isdigit() for each in ids)
+    return ids, known | by_place if are_names else known
 
 
 def _link(item: Any) -> dict[str, Any]:
     """An edge with its ends under the names source and target."""
     if not isinstance(item, dict):
         source, target, *rest = item
-        own = (
-            rest[0]
-            if rest and isinstance(rest[0], dict)
-            else dict(zip(["weight"], rest, strict=False))
-        )
-        return {**own, "source": source, "target": target}
+        return {**edge_attributes(rest), "source": source, "target": target}
     link = _flat(item)
     keys = list(link)
     for source, target in named_ends(keys):

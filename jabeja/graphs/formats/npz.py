@@ -1,7 +1,6 @@
 """SciPy's sparse matrices (.npz) and NumPy's arrays (.npy). Nothing is unpickled."""
 
 import io
-import re
 
 import numpy as np
 
@@ -10,9 +9,7 @@ from jabeja.graphs.graph import Graph
 from jabeja.graphs.matrices import from_sparse
 from jabeja.graphs.objects import from_array
 
-
-def recognises(source: Source) -> bool:
-    return re.match(rb"(?s)\x93NUMPY|PK\x03\x04.{26}[\w ]+\.npy", source.opening) is not None
+SIGNATURE = rb"\A(?s-i:\x93NUMPY|PK\x03\x04.{26}[\w ]+\.npy)"
 
 
 def read(source: Source) -> Graph:

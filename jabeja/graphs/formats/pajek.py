@@ -6,10 +6,11 @@ equal, and fails on those that have no line of their own, which is how igraph wr
 
 import re
 from collections.abc import Iterator
+from operator import itemgetter
 
 import numpy as np
+from numpy.typing import NDArray
 
-from jabeja.graphs import limits
 from jabeja.graphs.build import assemble
 from jabeja.graphs.formats.source import Source
 from jabeja.graphs.graph import Graph
@@ -17,23 +18,18 @@ from jabeja.graphs.tables.ids import ENCODING_REMEDY
 from jabeja.graphs.tables.table import is_number, whole_number
 from jabeja.graphs.text import shown
 
-_VERTICES = rb"^[ \t]*+\*vertices([ \t,;|])[ \t]*(\d{1,18})(?:[ \t,;|]+(\d{1,18}))?"
+SIGNATURE = rb"^[ \t]*+\*vertices([ \t,;|])[ \t]*(\d{1,18})(?:[ \t,;|]+(\d{1,18}))?"
 _WORD = re.compile(r'"([^"]*)"|(\S+)')
 _EDGE_SECTIONS = ("*edges", "*arcs", "*edgeslist", "*arcslist", "*matrix")
 
 
-def recognises(source: Source) -> bool:
-    return source.find(_VERTICES) is not None
-
-
 def read(source: Source) -> Graph:
-    text, start = source.text, source.find(_VERTICES)
+    text, start = source.text, source.find(SIGNATURE)
     if start is None:
         raise text.error(1, "a Pajek file has a line such as '*Vertices 9'")
     nodes, first_line = int(start[2]), text.line_at(start.start())
     first_mode = int(start[3] or 0)  # The matrix of a two-mode network has a row for each of these.
-    if excess := limits.excess(nodes, 0):
-        raise text.error(first_line, excess)
+    source.check_size(nodes, 0, first_line)
     if start[1].strip():
         source.rewrite(text.data.replace(start[1], b" "))
     labels: dict[int, str] = {}
@@ -66,12 +62,16 @@ def read(source: Source) -> Graph:
             value = _number(words[2]) if words[2:] and is_number(words[2]) else 1
             edges.append((place(line, words[0]), place(line, words[1]), value))
 
-    p, q, weights = ([edge[at] for edge in edges] for at in range(3))
-    named = None
-    if len(places) == nodes and any(label != str(at + 1) for at, label in labels.items()):
-        named = np.array([labels.get(at, str(at + 1)) for at in range(nodes)], dtype=object)
+    p, q, weights = (list(map(itemgetter(at), edges)) for at in range(3))
     given = None if source.weights is False else weights
-    return assemble(source.name, nodes, p, q, given, "either", source.notes, named)
+    return assemble(source, nodes, p, q, given, "either", _names(labels, len(places), nodes))
+
+
+def _names(labels: dict[int, str], distinct: int, nodes: int) -> NDArray[np.object_] | None:
+    """Return the vertices' labels, if they tell all apart and are not just their numbers."""
+    if distinct != nodes or all(label == str(at + 1) for at, label in labels.items()):
+        return None
+    return np.array([labels.get(at, str(at + 1)) for at in range(nodes)], dtype=object)
 
 
 def _number(word: str) -> float:
@@ -81,7 +81,7 @@ def _number(word: str) -> float:
 def _rows(source: Source, first_line: int) -> Iterator[tuple[str, int, int, list[str]]]:
     """Each row's section, place within it, line and words, up to the end of the network."""
     section, row, has_edges = "*vertices", 0, False
-    lines = source.text.data.decode(errors="surrogateescape").split("\n")
+    lines = source.text.decoded().split("\n")
     for line, content in enumerate(lines[first_line:], first_line + 1):
         words = [quoted or bare for quoted, bare in _WORD.findall(content)]
         if not words or content.lstrip().startswith(("%", "#")):

@@ -7,11 +7,8 @@ from jabeja.graphs.formats.source import Source
 from jabeja.graphs.graph import Graph
 from jabeja.graphs.objects import from_frame
 
+SIGNATURE = rb"\A(?-i:PAR1\x15)"
 _CELL_BYTES = 4  # The least that a cell takes in memory.
-
-
-def recognises(source: Source) -> bool:
-    return source.text.is_binary and source.opening.startswith(b"PAR1")
 
 
 def read(source: Source) -> Graph:
@@ -20,11 +17,10 @@ def read(source: Source) -> Graph:
     import pyarrow.parquet
 
     with source.parsing():
-        layout = pyarrow.parquet.read_metadata(io.BytesIO(source.text.data))
-        if excess := limits.excess(1, layout.num_rows):
-            raise source.refusal(excess)
-        stored = sum(layout.row_group(at).total_byte_size for at in range(layout.num_row_groups))
-        if max(stored, _CELL_BYTES * layout.num_rows * layout.num_columns) > limits.MAX_BYTES:
+        about = pyarrow.parquet.read_metadata(io.BytesIO(source.text.data))
+        source.check_size(1, about.num_rows)
+        stored = sum(about.row_group(at).total_byte_size for at in range(about.num_row_groups))
+        if max(stored, _CELL_BYTES * about.num_rows * about.num_columns) > limits.MAX_BYTES:
             raise source.refusal(f"unpacks beyond the limit of {limits.MAX_BYTES >> 30} GiB")
         frame = pd.read_parquet(io.BytesIO(source.text.data), use_threads=False)
         return from_frame(frame, source)

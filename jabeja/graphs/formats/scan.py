@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from jabeja.graphs.checks import first, weight_fault
 from jabeja.graphs.text import Text, shown
 
 _COMMENT = re.compile(rb"[%#].*")
@@ -45,6 +46,21 @@ def scan(text: Text, first_line: int) -> Iterator[Rows]:
         filled = np.flatnonzero(counts)
         yield Rows(lines, seen + filled, counts[filled], values, seen + len(counts))
         seen += len(counts)
+
+
+def checked_ids(
+    text: Text, lines: NDArray[np.int64], ids: NDArray[np.float64], nodes: int, noun: str
+) -> NDArray[np.int32]:
+    """Return the two ids on each line as integers. They may count from 0 or from 1."""
+    if (at := first(~((ids >= 0) & (ids <= nodes) & (ids == np.rint(ids))))) is not None:
+        cause = f"{noun} {ids.flat[at]:.15g} is out of range (whole numbers from 1 to {nodes})"
+        raise text.error(lines[at // 2], cause)
+    return ids.astype(np.int32)
+
+
+def check_weights(text: Text, lines: NDArray[np.int64], weights: NDArray[np.float64]) -> None:
+    if fault := weight_fault(weights):
+        raise text.error(lines[fault[0]], fault[1])
 
 
 def _integers(block: bytes) -> tuple[NDArray[np.int64], NDArray[np.float64]] | None:

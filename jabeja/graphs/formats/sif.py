@@ -10,26 +10,29 @@ from jabeja.graphs.text import shown
 def recognises(source: Source) -> bool:
     """Whether the second cells are a few words that are no nodes, with nodes on either side."""
     sample = source.table.sample
-    if source.columns or any(source.table.is_header(cells) for _, cells in sample[:2]):
+    if source.columns or source.table.has_header(sample[:2]):
         return False
     rows = [cells for _, cells in sample[title_rows(sample) :] if len(cells) > 1]
     if not rows or min(map(len, rows)) < 3:
         return False
-    sources, relations = ({cells[at] for cells in rows} for at in (0, 1))
+    sources = {cells[0] for cells in rows}
     targets = {cell for cells in rows for cell in cells[2:]}
     if any(is_amount(cell) and whole_number(cell) is None for cell in targets):
         return False
-    numbered = [all(map(is_amount, cells)) for cells in (sources, targets)]
     if not any(map(is_amount, sources)) and all(len(x) == 4 and is_amount(x[3]) for x in rows):
         return False  # The fourth column holds weights.
-    if source.has_suffix(".sif"):
-        return True
+    return source.has_suffix(".sif") or _has_relations(rows, sources, targets)
+
+
+def _has_relations(rows: list[list[str]], sources: set[str], targets: set[str]) -> bool:
+    relations = {cells[1] for cells in rows}
     if len({len(cells) for cells in rows}) == 1 and len(rows[0]) > 3:
         return False
     few = 3 * len(relations) <= len(rows) and not any(map(is_amount, relations))
     apart = relations.isdisjoint(sources | targets)
     plain = all(cells[0] != cells[2] for cells in rows) or len(relations) == 1
-    return few and apart and plain and numbered[0] == numbered[1] and bool(sources & targets)
+    same_kind = all(map(is_amount, sources)) == all(map(is_amount, targets))
+    return few and apart and plain and same_kind and bool(sources & targets)
 
 
 def read(source: Source) -> Graph:

@@ -63,16 +63,12 @@ class Source(Request):
         if separator.strip():
             self.rewrite(self.text.data.replace(separator, b" ").replace(b'"', b""))
 
-    def refusal(self, cause: str) -> JabejaError:
-        return JabejaError(f"{self.text.path}: {cause}")
-
     def library(self, package: str, extra: str) -> Any:
         """Import the optional package that reads this format, or say how to install it."""
         try:
             return importlib.import_module(package)
         except ImportError:
-            feature = f"{self.text.path}: reading {self.format}"
-            raise missing_extra(feature, package, extra) from None
+            raise missing_extra(f"{self.name}: reading {self.format}", package, extra) from None
 
     @contextmanager
     def parsing(self) -> Iterator[None]:

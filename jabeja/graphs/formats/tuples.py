@@ -44,7 +44,7 @@ def recognises(source: Source) -> bool:
 def read(source: Source) -> None:
     start = source.find(_START)
     offset = start.end() - 1 if start else 0
-    content = _SCALAR.sub(_unwrapped, source.text.data[offset:].decode(errors="surrogateescape"))
+    content = _SCALAR.sub(_unwrapped, source.text.decoded(offset))
     lines = _parsed(source, content, source.text.line_at(offset), bool(start and start[2]))
     rows: list[list[str]] = []
     for row in _rows(source, lines):

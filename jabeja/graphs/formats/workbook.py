@@ -13,15 +13,12 @@ from jabeja.graphs.text import shown, tidy
 
 Sheet = list[list[str]]
 
+SIGNATURE = rb"\A(?-i:PK\x03\x04)"
 _CELL = re.compile(rb"""<(?:\w+:)?c [^>]*?\br=["']([A-Z]+)(\d+)""")
 _QUOTED_COMMENT = re.compile(rb'(?m)^"([#%](?: .*?|(?=")|.*?(?="\t*$)))"(.*)')
 _CELL_BYTES = 32  # About what pandas takes for a cell, even an empty one.
 _EDGE_SHEET = re.compile(r"edges?(list)?|links?|ties|connections|adjacency(matrix)?|matrix")
 _NODE_SHEET = re.compile(r"nodes?(list)?|vertices")
-
-
-def recognises(source: Source) -> bool:
-    return source.opening.startswith(b"PK\x03\x04")
 
 
 def read(source: Source) -> None:

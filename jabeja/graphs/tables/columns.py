@@ -108,7 +108,8 @@ class Chooser:
             if len(candidates) < 2 or (len(candidates) == 2 and no_end):
                 found = ", ".join(shown(self.header[at]) for at in candidates)
                 raise self.error(f"an edge needs two ends, and the columns are {found}")
-            if self._names and (named := names.named_ends(self._names)):
+            named = names.named_ends(self._names or [])
+            if named:
                 return named[0]
             likely = [at for at in candidates if names.could_be_an_end(self.header[at])]
             candidates = likely if len(likely) > 1 else candidates
@@ -149,13 +150,11 @@ class Chooser:
     def _named_weight(self, header: list[str], ends: names.Pair, rest: list[Column]) -> int | None:
         numeric = [x.position for x in rest if keyword(header[x.position]) not in ("id", "key")]
         others = [at for at in range(self.width) if at not in ends]
-        candidates = [at for at in others if keyword(header[at]) == "weight"] or [
-            at for at in others if names.is_weight(header[at])
-        ]
-        if not candidates and self.request.weights:
-            candidates = numeric
-        elif not candidates and self.commented and ends == (0, 1) and numeric == [2]:
-            candidates = [] if names.is_attribute(header[2]) else numeric
+        exact = [at for at in others if keyword(header[at]) == "weight"]
+        candidates = exact or [at for at in others if names.is_weight(header[at])]
+        third = self.commented and ends == (0, 1) and numeric == [2]
+        if self.request.weights or (third and not names.is_attribute(header[2])):
+            candidates = candidates or numeric
         if len(candidates) > 1:
             choices = " or ".join(shown(header[at]) for at in candidates)
             remedy = f"set {self._key(*ends, candidates[0])}, or graph_weights=false"
@@ -193,6 +192,4 @@ class Chooser:
     def _note_unused(self, column: int) -> None:
         called = self._called(column).removeprefix("column ")
         zeros = ", so its rows of 0 are edges too" if 0 in self._content[column].numbers else ""
-        self.request.notes.append(
-            f"column {called} was not read as weights (graph_weights=true does){zeros}"
-        )
+        self.request.note_unused(f"column {called} was", zeros)

@@ -43,15 +43,14 @@ class Edges:
 
     def graph(self, request: Request, listing: Listing = "either") -> Graph:
         """The graph of the ids that occur."""
-        labels, own = self.labels, True
+        labels, keep = self.labels, True
         if self.are_numbered:
             if labels[0] > 1 or labels[-1] - labels[0] >= len(labels):
                 note = f"the ids have gaps, so its {len(labels):,} nodes were renumbered"
                 request.notes.append(note)
-            own = labels[0] != 1 or labels[-1] != len(labels)
+            keep = labels[0] != 1 or labels[-1] != len(labels)  # Ids from 1 to n need no labels.
         p, q = self.ends.T
-        kept = labels if own else None
-        return assemble(request.name, len(labels), p, q, self.weights, listing, request.notes, kept)
+        return assemble(request, len(labels), p, q, self.weights, listing, labels if keep else None)
 
 
 class EdgeReader:
@@ -77,7 +76,7 @@ class EdgeReader:
         """The edges. If `two_sided`, equal ids in the two columns are different nodes."""
         edges = (None if more_nodes else self._numbered()) or self._named(more_nodes)
         if edges.weights is not None:
-            self._doubt_points()
+            self._note_decimal_points()
             if not two_sided:  # Self-loops will be dropped, whatever their weight.
                 edges.weights[edges.ends[:, 0] == edges.ends[:, 1]] = 1
             if fault := weight_fault(edges.weights):
@@ -85,7 +84,7 @@ class EdgeReader:
                 raise self._text.error(next(islice(rows, fault[0], None))[0], fault[1])
         return edges
 
-    def _doubt_points(self) -> None:
+    def _note_decimal_points(self) -> None:
         """Say how 2.000 was read among semicolons, where a point often groups thousands."""
         cells = [x for _, row in self.layout.rows for x in row[self.columns.weight :][:1]]
         pointed = [cell for cell in cells if not cell.isdigit()]

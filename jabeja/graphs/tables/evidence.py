@@ -31,6 +31,7 @@ class Column:
         self.is_whole = self.is_numeric and len(self.numbers) == len(cells)
         self.values: Sequence[object] = self.numbers if self.is_whole else cells
         self.distinct = set(self.values)
+        self.is_unique = len(self.distinct) == len(self.values)
 
     @cached_property
     def is_rising(self) -> bool:
@@ -41,9 +42,8 @@ class Column:
     def is_counter(self) -> bool:
         return self.is_rising and self.numbers[0] <= 1 and self.numbers[-1] <= len(self.numbers)
 
-    @property
-    def is_unique(self) -> bool:
-        return len(self.distinct) == len(self.values)
+
+_Ends = tuple[Column, Column]
 
 
 def likely_ends(columns: list[Column]) -> list[Pair]:
@@ -60,9 +60,7 @@ def likely_ends(columns: list[Column]) -> list[Pair]:
     return [(a.position, b.position) for a, b in pairs]
 
 
-def _after_numbers(
-    first: Column, second: Column, rest: list[Column]
-) -> list[tuple[Column, Column]]:
+def _after_numbers(first: Column, second: Column, rest: list[Column]) -> list[_Ends]:
     usual = (first, second)
     whole = [each for each in (*usual, *rest) if each.is_whole]
     if first.is_whole != second.is_whole and len(whole) > 1:
@@ -80,7 +78,7 @@ def _after_numbers(
     return [usual]
 
 
-def _is_rival(usual: tuple[Column, Column], rival: tuple[Column, Column]) -> bool:
+def _is_rival(usual: _Ends, rival: _Ends) -> bool:
     """Whether other whole numbers would do as well for the ends as the first two columns."""
     first, second = usual
     rows = len(first.values)
@@ -108,12 +106,12 @@ def _is_rival(usual: tuple[Column, Column], rival: tuple[Column, Column]) -> boo
     return cleaner and _loops(*usual) > 0 and _share(*rival) and not rival[1].is_rising
 
 
-def _after_mixed(first: Column, second: Column, rest: list[Column]) -> list[tuple[Column, Column]]:
+def _after_mixed(first: Column, second: Column, rest: list[Column]) -> list[_Ends]:
     usual = (first, second)
     number, name = usual if first.is_numeric else (second, first)
     names = [name, *(each for each in rest if not each.is_numeric)]
     if named := _sharing(names):
-        return named[:1] if len(named) == 1 else named[:2]
+        return named[:2]
     if len(names) > 1:
         pair = (names[0], names[1])
         two_sided = len(names) == 2 and not any(each.is_unique for each in names)
@@ -130,7 +128,7 @@ def _after_mixed(first: Column, second: Column, rest: list[Column]) -> list[tupl
     return [usual]
 
 
-def _after_names(first: Column, second: Column, rest: list[Column]) -> list[tuple[Column, Column]]:
+def _after_names(first: Column, second: Column, rest: list[Column]) -> list[_Ends]:
     usual = (first, second)
     names = [first, second, *(each for each in rest if not each.is_numeric)]
     named = _sharing(names)
@@ -150,7 +148,7 @@ def _after_names(first: Column, second: Column, rest: list[Column]) -> list[tupl
     return [usual]
 
 
-def _sharing(columns: list[Column]) -> list[tuple[Column, Column]]:
+def _sharing(columns: list[Column]) -> list[_Ends]:
     return [pair for pair in combinations(columns[:10], 2) if _is_graph(*pair)]
 
 

@@ -36,7 +36,8 @@ def rank_cells(
     text: Text, typed: list[str], error: Callable[[str, str], JabejaError], forced: bool
 ) -> tuple[NDArray[Any], NDArray[np.int32]]:
     """The same for distinct cells. `error` takes a cell and a cause, and finds the cell's line."""
-    if (broken := next((x for x in typed if not x or "\n" in x), None)) is not None:
+    broken = next((cell for cell in typed if not cell or "\n" in cell), None)
+    if broken is not None:
         cause = "a quoted id runs over the line's end" if broken else "an id is missing"
         raise error(broken, cause)
     numbers = [whole_number(cell) for cell in typed]
@@ -46,17 +47,11 @@ def rank_cells(
         if not forced:
             raise error(strays[0], f"{cause} (graph_format=edges reads all ids as names)")
         text.notes.append(f"{cause}, so all were read as names")
-    if 2 * len(torn := [cell for cell in strays if _TORN.fullmatch(cell)]) > len(typed):
+    torn = list(filter(_TORN.fullmatch, strays))
+    if 2 * len(torn) > len(typed):
         raise error(torn[0], f"the id {shown(torn[0])} has half a pair of brackets, as most do")
     if strays:
-        if len({cell.casefold() for cell in strays}) < len(strays):
-            text.notes.append("names that differ only in letter case were read as different nodes")
-        if hashtag := re.search(rb"(?m)^[#%]\w", text.data):
-            line = text.line_at(hashtag.start())
-            if line > 1 or b"# GMT" not in text.data[:1000]:  # NetworkX's first line is no name.
-                text.notes.append(f"line {line} was skipped as a comment (quote it if a name)")
-        for cell in sorted(_NO_VALUE.intersection(strays))[:1]:
-            text.notes.append(f"{shown(cell)} was read as a node's name, not as a missing value")
+        _note_odd_names(text, strays)
         return _ranked([text.legible(cell, ENCODING_REMEDY) for cell in typed])
 
     order, places = _ranked(numbers)
@@ -68,6 +63,17 @@ def rank_cells(
             raise error(cell, f"{shown(labels[at])} and {shown(cell)} could be one node or two")
         labels[at] = cell
     return labels, places
+
+
+def _note_odd_names(text: Text, names: list[str]) -> None:
+    if len({name.casefold() for name in names}) < len(names):
+        text.notes.append("names that differ only in letter case were read as different nodes")
+    if hashtag := re.search(rb"(?m)^[#%]\w", text.data):
+        line = text.line_at(hashtag.start())
+        if line > 1 or b"# GMT" not in text.data[:1000]:  # NetworkX's first line is no name.
+            text.notes.append(f"line {line} was skipped as a comment (quote it if a name)")
+    if blanks := _NO_VALUE.intersection(names):
+        text.notes.append(f"{shown(min(blanks))} was read as a node's name, not as a missing value")
 
 
 def _ranked(ids: list[Any]) -> tuple[NDArray[Any], NDArray[np.int32]]:

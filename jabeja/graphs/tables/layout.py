@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from itertools import compress
 
 from jabeja.graphs.tables import names
 from jabeja.graphs.tables.table import Row, Table, commonest_width, is_amount, is_number, keyword
@@ -83,25 +84,24 @@ def _is_data(table: Table, row: Row, rest: list[Row], width: int) -> bool:
         return lone_node or (all(map(is_number, cells)) and not _fits(table, row, rest, width))
     if not rest:
         return True
-    below = zip(*(each for _, each in rest if len(each) == width), strict=True)
-    columns = list(zip(cells, below, strict=False))
-    is_numeric = [2 * sum(map(is_amount, column)) > len(column) for _, column in columns]
-    numeric = [cell for (cell, _), flag in zip(columns, is_numeric, strict=True) if flag]
+    columns = list(zip(*(each for _, each in rest if len(each) == width), strict=True))
+    is_numeric = [2 * sum(map(is_amount, column)) > len(column) for column in columns]
+    numeric = list(compress(cells, is_numeric))
     indexed = names.is_identifier(cells[0])
     if names.are_defaults(cells) and "0" in cells and (indexed or not all(is_numeric[:2])):
         return False  # pandas numbers the columns that have no name.
     words = table.separator == " " and not any(map(is_number, cells[:2]))
     if any(map(is_amount, numeric)):  # Which a title such as "Road survey 2024" also has.
         title = all(is_numeric[:2]) or stands_out(cells, ids) or names.is_prose(cells[:2])
-        return not (words and title) or any(table.recurs(cell, line) for cell in cells[:2])
+        return not (words and title) or table.any_recurs(cells[:2], line)
     if any(map(names.is_weight, numeric)) or _are_twins(cells, rest):
         return False
     if numeric:
-        recurs = any(cell in column for cell in cells[:2] for _, column in columns[:2])
+        recurs = any(cell in column for cell in cells[:2] for column in columns[:2])
         named = sum(any(cell in row for _, row in rest if row != cells) for cell in cells)
         return (recurs and numeric[0] not in cells[:2]) or named > 1
     title = stands_out(cells, ids) or (words and names.is_prose(cells[:2]))
-    return not title or any(table.recurs(cell, line) for cell in cells)
+    return not title or table.any_recurs(cells, line)
 
 
 def _are_twins(cells: list[str], below: list[Row]) -> bool:

@@ -65,24 +65,21 @@ class Table:
         self, text: Text, is_header: Callable[[list[str]], bool], separators: str = SEPARATORS
     ) -> None:
         self.text, self.is_header = text, is_header
-        lines = (
-            (
-                number,
-                line if len(line) < _SAMPLE_CHARACTERS else line.lstrip(" ")[:_SAMPLE_CHARACTERS],
-            )
-            for start, block in self.blocks(1)
-            if block.strip()
-            for number, line in enumerate(block.split("\n"), start)
-            if line.strip()
-        )
-        opening = list(islice(lines, _SAMPLE_LINES))
+        opening = list(islice(self._shortened_lines(), _SAMPLE_LINES))
         self.opening = dict(opening)  # The first lines that hold more than a comment.
         samples = {separator: _sample(opening, separator) for separator in separators}
         self.separator = max(
-            samples,
-            key=lambda each: _plausibility(samples[each], is_header, _has_gaps(opening, each)),
+            samples, key=lambda each: self._plausibility(samples[each], _has_gaps(opening, each))
         )
         self.sample = samples[self.separator]
+
+    def _shortened_lines(self) -> Iterator[tuple[int, str]]:
+        for start, block in self.blocks(1):
+            lines = block.split("\n") if block.strip() else []
+            for number, line in enumerate(lines, start):
+                if line.strip():
+                    is_long = len(line) >= _SAMPLE_CHARACTERS
+                    yield number, line.lstrip(" ")[:_SAMPLE_CHARACTERS] if is_long else line
 
     def blocks(self, first_line: int) -> Iterator[tuple[int, str]]:
         """The text's blocks, with comments blanked."""
@@ -123,11 +120,25 @@ class Table:
         lines = opening.decode(errors="surrogateescape").split("\n")[: line - 1]
         return [each[:_SAMPLE_CHARACTERS] for each in lines if _COMMENT.match(each)]
 
-    def recurs(self, cell: str, line: int) -> bool:
-        """Whether a cell's text stands as a whole word anywhere below a line."""
-        word = re.escape(cell.encode(errors="surrogateescape"))
-        pattern = re.compile(rb"%b(?!\w)(?<!\w%b)" % (word, word))
-        return any(pattern.search(block) for _, block in self.text.blocks(line + 1))
+    def has_header(self, rows: list[Row]) -> bool:
+        return any(self.is_header(cells) for _, cells in rows)
+
+    def any_recurs(self, cells: list[str], line: int) -> bool:
+        """Tell whether one of the cells stands as a whole word anywhere below a line."""
+        words = (re.escape(cell.encode(errors="surrogateescape")) for cell in cells)
+        patterns = (re.compile(rb"%b(?!\w)(?<!\w%b)" % (word, word)) for word in words)
+        return any(x.search(block) for x in patterns for _, block in self.text.blocks(line + 1))
+
+    def _plausibility(self, rows: list[Row], gaps: bool) -> tuple[int, ...]:
+        """Score how well a separator has split these rows, with the weightiest sign first."""
+        split = [row for row in rows if len(row[1]) > 1]
+        regular = gaps or 2 * commonest_width(split)[1] >= len(rows)
+        headed = self.has_header(rows[:10])
+        numeric = sum(_is_numeric_row(cells, gaps) for _, cells in rows)
+        torn_quotes = sum(cell.count('"') % 2 for _, cells in rows for cell in cells)
+        mostly_numeric = numeric if 2 * numeric >= len(rows) else 0
+        mostly_split = 3 * len(split) >= len(rows)
+        return headed and regular, mostly_numeric, regular, headed, -torn_quotes, mostly_split
 
 
 def _has_gaps(lines: list[tuple[int, str]], separator: str) -> bool:
@@ -138,24 +149,10 @@ def _has_gaps(lines: list[tuple[int, str]], separator: str) -> bool:
     return len({tuple(map(bool, cells)) for cells in grid}) > 1
 
 
-def _plausibility(
-    rows: list[Row], is_header: Callable[[list[str]], bool], gaps: bool
-) -> tuple[int, ...]:
-    """How much these rows look like a table that was split rightly, weightiest sign first."""
-
-    def is_numeric(cells: list[str]) -> bool:
-        decimal_comma = len(cells) == 3 and "," in cells[2] and "," not in cells[0] + cells[1]
-        filled = filter(None, cells) if gaps else cells
-        return is_amount(cells[2]) if decimal_comma else all(map(is_number, filled))
-
-    split = [row for row in rows if len(row[1]) > 1]
-    regular = gaps or 2 * commonest_width(split)[1] >= len(rows)
-    headed = any(is_header(cells) for _, cells in rows[:10])
-    numeric = sum(is_numeric(cells) for _, cells in rows)
-    torn_quotes = sum(cell.count('"') % 2 for _, cells in rows for cell in cells)
-    mostly_numeric = numeric if 2 * numeric >= len(rows) else 0
-    mostly_split = 3 * len(split) >= len(rows)
-    return headed and regular, mostly_numeric, regular, headed, -torn_quotes, mostly_split
+def _is_numeric_row(cells: list[str], gaps: bool) -> bool:
+    decimal_comma = len(cells) == 3 and "," in cells[2] and "," not in cells[0] + cells[1]
+    filled = filter(None, cells) if gaps else cells
+    return is_amount(cells[2]) if decimal_comma else all(map(is_number, filled))
 
 
 def _sample(lines: list[tuple[int, str]], separator: str) -> list[Row]:

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 from itertools import islice
 
+from jabeja.graphs.build import is_symmetric
 from jabeja.graphs.formats.lists import from_lists, title_rows, without_title
 from jabeja.graphs.formats.source import Source
 from jabeja.graphs.graph import Graph
@@ -46,7 +47,7 @@ def read(source: Source) -> Graph | None:
     packed = None if marked else _unpacked(body)
     lists = packed or body
     if not sure:
-        headed = any(source.table.is_header(cells) for _, cells in rows[:TITLE_ROWS])
+        headed = source.table.has_header(rows[:TITLE_ROWS])
         if (headed and not packed) or not _are_lists(lists, marked or packed is not None):
             pairs = all(len(cells) == 2 for _, cells in source.table.sample)
             if marked and not (pairs and source.table.separator != " "):
@@ -112,14 +113,14 @@ def _without_counts(rows: list[Row]) -> list[Row]:
 
 def _are_lists(rows: list[Row], set_off: bool) -> bool:
     """Whether rows are lists of neighbours, and not edges with further cells or broken ones."""
-    lists = {_node(cells[0]): [_node(cell) for cell in cells[1:] if cell] for _, cells in rows}
+    lists = {_node(cells[0]): list(map(_node, filter(None, cells[1:]))) for _, cells in rows}
     arcs = {(node, other) for node, others in lists.items() for other in others}
-    degrees = {len(others) for others in lists.values()}
+    degrees = set(map(len, lists.values()))
     fractions = any(isinstance(other, str) and is_amount(other) for _, other in arcs)
     if len(lists) < len(rows) or not arcs or (fractions and not set_off):
         return False
     listed = sum(other in lists for _, other in arcs) / len(arcs)
-    mirrored = all((other, node) in arcs for node, other in arcs)
+    mirrored = is_symmetric(arcs)
     named = not any(isinstance(other, int) for _, other in arcs)
     in_pairs = all(degree % 2 == 0 for degree in degrees)  # As neighbours with weights would be.
     if set_off:

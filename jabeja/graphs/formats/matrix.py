@@ -21,16 +21,14 @@ _SMALL = 3  # A matrix up to this size has the shape of an edge list.
 _SPARSE = 1 / 3  # A share of zeros that no column of ids has.
 
 
-@dataclass(frozen=True)
 class _Row:
-    line: int
-    cells: list[str]  # All of them in the first rows, and further down only the first.
-    values: NDArray[np.float64] | None  # Of the cells after the first, if they are all entries.
-    has_gaps: bool
+    """A row that may belong to a matrix. Only one of the first rows keeps all its cells as text."""
 
-    @property
-    def width(self) -> int:
-        return len(self.cells) if self.values is None else 1 + len(self.values)
+    def __init__(self, at: int, line: int, cells: list[str]) -> None:
+        self.line, self.cells = line, cells if at <= TITLE_ROWS else cells[:1]
+        self.values = _entries(cells[1:])  # None unless all cells after the first are entries.
+        self.has_gaps = "" in cells[1:]
+        self.width = len(self.cells) if self.values is None else len(cells)
 
 
 @dataclass(frozen=True)
@@ -48,12 +46,9 @@ def recognises(source: Source) -> bool:
 
 
 def read(source: Source) -> Graph | None:
-    opening = [cells for _, cells in islice(source.table.rows(1), TITLE_ROWS + 2)]
-    most = max(map(len, opening), default=0) + TITLE_ROWS + 2
-    rows = [
-        _Row(line, cells if at <= TITLE_ROWS else cells[:1], _entries(cells[1:]), "" in cells[1:])
-        for at, (line, cells) in enumerate(islice(source.table.rows(1), most + 1))
-    ]
+    widths = [len(cells) for _, cells in islice(source.table.rows(1), TITLE_ROWS + 2)]
+    most = max(widths, default=0) + TITLE_ROWS + 2  # More rows than this make no square.
+    rows = [_Row(at, *row) for at, row in enumerate(islice(source.table.rows(1), most + 1))]
     for start in range(min(TITLE_ROWS, len(rows) - 1) if len(rows) <= most else 0):
         if matrix := _square(source, rows[start:]):
             if start and rows[0].values is None:
@@ -90,8 +85,7 @@ def _entry(cell: str) -> float | None:
 def _square(source: Source, rows: list[_Row]) -> _Matrix | None:
     """The matrix that fills these rows, with or without labels on either side."""
     head, body = rows[0].cells, rows[1:]
-    both = _labelled(head, body)
-    if both is not None:
+    if both := _labelled(head, body):
         return both
     for above, before in ((True, False), (False, True), (False, False)):
         own = body if above else rows
