@@ -1,6 +1,6 @@
 """Multilevel Ja-Be-Ja on large generated graphs: python -m benchmarks.multilevel [GRAPH ...]
 
-It prints the figures of docs/multilevel.md. `--write FOLDER` saves the graphs, for the peers.
+The figures are those of docs/multilevel.md. `--write FOLDER` saves the graphs, for the peers.
 """
 
 import argparse
@@ -27,21 +27,21 @@ _SHORT, _LONG = 5, 20  # Seconds.
 
 
 def delaunay(rng: np.random.Generator, nodes: int = 1_000_000, strips: int = 500) -> Graph:
-    """Triangles on random points in a square, numbered strip by strip."""
+    """Triangulate random points in a square, numbered strip by strip."""
     x, y = rng.random((nodes, 2)).T
     triangles = Delaunay(np.column_stack([x, y])[np.lexsort((y, np.floor(x * strips)))]).simplices
     return from_edges("delaunay", nodes, triangles.ravel(), triangles[:, [1, 2, 0]].ravel())
 
 
 def cube(name: str, ids: NDArray[np.int64]) -> Graph:
-    """A three-dimensional grid with these node ids."""
+    """Build a three-dimensional grid with these node ids."""
     lower = [np.delete(ids, -1, axis).ravel() for axis in range(3)]
     upper = [np.delete(ids, 0, axis).ravel() for axis in range(3)]
     return from_edges(name, ids.size, np.concatenate(lower), np.concatenate(upper))
 
 
 def social(rng: np.random.Generator, nodes: int = 500_000, edges: int = 4_000_000) -> Graph:
-    """Pareto degrees on a ring. Four edges in five have a Cauchy length, and the rest any."""
+    """Draw Pareto degrees on a ring. Four edges in five have a Cauchy length, and the rest any."""
     popularity = 1 + rng.pareto(1.8, nodes)
     popularity /= popularity.sum()
     sources = rng.choice(nodes, edges, p=popularity)

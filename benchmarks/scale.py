@@ -1,4 +1,4 @@
-"""Large generated graphs."""
+"""The time and memory of Ja-Be-Ja runs on large generated graphs."""
 
 import os
 import signal
@@ -50,6 +50,7 @@ def measures() -> Iterator[Measure]:
 
 
 def _stopping(folder: Path) -> float:
+    """Measure the seconds from Ctrl-C to the exit of a sweep on the largest graph."""
     command = [sys.executable, "-m", "jabeja", "sweep", "graph=million.graph"]
     signal.signal(signal.SIGINT, signal.default_int_handler)  # A background job ignores it.
     with subprocess.Popen(command, cwd=folder, stderr=subprocess.PIPE) as running:

@@ -65,7 +65,7 @@ def _description(graph: Graph, request: Request) -> list[tuple[str, str]]:
     components = np.bincount(connected_components(matrix, directed=False)[1])
     ids = range(1, graph.nodes + 1) if graph.labels is None else graph.labels
     first_ids = ", ".join(str(each)[:20] for each in ids[:_IDS_SHOWN])
-    weights = "none" if graph.weights is None else _spread(graph.weights, counted=2)
+    weights = "none" if graph.weights is None else _spread(graph.weights, times=2)
     if request.weights_from:
         weights = f"{request.weights_from}: {'all 1' if graph.weights is None else weights}"
     rows = {
@@ -84,13 +84,13 @@ def _description(graph: Graph, request: Request) -> list[tuple[str, str]]:
     return [(name, value) for name, value in rows.items() if value]
 
 
-def _spread(weights: np.ndarray, counted: int = 1) -> str:
-    """The range and the sum of weights, each of which is `counted` so many times."""
-    return f"{weights.min():.6g} to {weights.max():.6g}, total {weights.sum() / counted:.12g}"
+def _spread(weights: np.ndarray, times: int = 1) -> str:
+    """Describe the range and the sum of weights, each of which is listed so many `times`."""
+    return f"{weights.min():.6g} to {weights.max():.6g}, total {weights.sum() / times:.12g}"
 
 
 def _as_flag(word: str) -> str:
-    """Take the keys that messages suggest, such as graph_format=edges, as they stand."""
+    """Turn a key that messages suggest, such as graph_format=edges, into its flag."""
     key, equals, value = word.partition("=")
     if equals and key == "graph":
         return value
@@ -102,7 +102,7 @@ def _as_flag(word: str) -> str:
 
 
 def column_list(typed: str) -> list[str | int]:
-    """The value of `--columns`. A number is a position, unless it is in quotes."""
+    """Parse the value of `--columns`. A number is a position, unless it is in quotes."""
     words = [word.strip() for word in typed.strip("[]").split(",")]
     if not all(words):
         raise JabejaError(f"--columns {typed} is not SOURCE,TARGET or SOURCE,TARGET,WEIGHT")

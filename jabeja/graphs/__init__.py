@@ -1,4 +1,4 @@
-"""Graphs and partitions: what they are, and how they get in and out. See docs/graphs.md."""
+"""The Graph class, and the reading and writing of graphs and partitions. See docs/graphs.md."""
 
 from jabeja.graphs.build import from_edges
 from jabeja.graphs.catalogue import graph_names, is_available, mesh_points

@@ -1,4 +1,4 @@
-"""Reads a file's bytes and unpacks them, within the size limits."""
+"""Reading a file's bytes and unpacking them, within the size limits."""
 
 import bz2
 import gzip
@@ -28,7 +28,7 @@ _TOO_LARGE = f"is larger than the limit of {limits.MAX_BYTES >> 30} GiB"
 
 
 def read_bytes(path: Path) -> bytes:
-    """The content of a plain file, or of one in gzip, bzip2, xz, zip or tar, told by content.
+    """Read a plain file, or one in gzip, bzip2, xz, zip or tar, which is told by its content.
 
     A workbook or a NumPy archive stays a zip, once its members are known to keep to the limits.
     """
@@ -60,7 +60,7 @@ def _read(path: Path) -> bytes:
 
 
 def _unpack(data: bytes, size_on_disk: int) -> bytes | None:
-    """What is under one layer of packing, or None where there is none."""
+    """Remove one layer of compression or archiving. Return None if there is none to remove."""
     packed = io.BytesIO(data)
 
     def allowance() -> int:
@@ -75,7 +75,7 @@ def _unpack(data: bytes, size_on_disk: int) -> bytes | None:
         with zipfile.ZipFile(packed) as archive:
             names = [name for name in archive.namelist() if not name.endswith("/")]
             if _DOCUMENT_PARTS.isdisjoint(names) and not all(x.endswith(".npy") for x in names):
-                return _extracted(archive, archive.getinfo(_only(names)), allowance)
+                return _extracted(archive, archive.getinfo(_only_graph(names)), allowance)
             left = limits.FREE_INFLATION_BYTES + limits.MAX_INFLATION * size_on_disk
             if sum(member.file_size for member in archive.infolist()) > limits.MAX_BYTES:
                 raise JabejaError(_TOO_LARGE)
@@ -85,7 +85,7 @@ def _unpack(data: bytes, size_on_disk: int) -> bytes | None:
     if data[257:263] in (b"ustar\x00", b"ustar ") and b"\x00" in data[:257]:
         with tarfile.open(fileobj=packed, mode="r:") as tar:
             files = {each.name: each for each in tar if each.isfile()}
-            entry = files[_only(list(files))]
+            entry = files[_only_graph(list(files))]
             return data[entry.offset_data : entry.offset_data + entry.size]
     return None
 
@@ -114,7 +114,7 @@ def _drain(read: Callable[[int], bytes], allowance: Callable[[], int]) -> bytes:
     return content.getvalue()
 
 
-def _only(names: list[str]) -> str:
+def _only_graph(names: list[str]) -> str:
     names = [name for name in names if not _CLUTTER.search(name)]
     if any(re.search(r"(^|/)meta\.", name) for name in names):  # As KONECT packs a graph.
         names = [name for name in names if re.search(r"(^|/)out\.", name)] or names

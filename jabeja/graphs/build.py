@@ -1,4 +1,4 @@
-"""Builds a graph from edges. The result is the same in whatever order they come."""
+"""Building a graph from edges. The result is the same in whatever order they come."""
 
 from typing import Any, Literal
 
@@ -18,7 +18,7 @@ Listing = Literal["twice", "once", "either"]
 def from_edges(
     name: str, nodes: int, sources: ArrayLike, targets: ArrayLike, weights: ArrayLike | None = None
 ) -> Graph:
-    """The undirected graph with these edges between nodes 0 to `nodes` - 1.
+    """Build the undirected graph with these edges between nodes 0 to `nodes` - 1.
 
     Self-loops are dropped, and an edge that is given several times keeps its largest weight.
 
@@ -46,7 +46,7 @@ def assemble(
     listing: Listing,
     labels: NDArray[Any] | None = None,
 ) -> Graph:
-    """As `from_edges`, and add to `notes` what had to be changed."""
+    """Build a graph as `from_edges` does, and note in `request` what had to be changed."""
     name, notes = request.name, request.notes
     p, q, values = _checked(request, nodes, sources, targets, weights)
     if loops := np.count_nonzero(p == q):
@@ -95,7 +95,7 @@ def _merged(
     listing: Listing,
     notes: list[str],
 ) -> tuple[NDArray[np.int64], NDArray[np.float64] | None]:
-    """The sorted keys of the distinct edges, lower end first, and their weights."""
+    """Merge duplicate edges. Return their sorted `pair_keys`, lower end first, and weights."""
     keys = pair_keys(np.minimum(p, q), np.maximum(p, q))
     keys <<= 1
     keys |= p > q  # The direction rides in the last bit, so that one sort counts arcs and edges.

@@ -59,7 +59,7 @@ class Entry(NamedTuple):
 
 @cache
 def catalogue() -> dict[str, Entry]:
-    """The public graphs, by name."""
+    """Return the public graphs, by name."""
     _, *rows = csv.reader((bundled("graphs") / "catalogue.csv").read_text("utf-8").splitlines())
     return {name: Entry(name, int(n), int(m), *rest) for name, n, m, *rest in rows}
 
@@ -73,7 +73,7 @@ class BestKnown(NamedTuple):
 
 
 def best_known(name: str, k: int, imbalance: float = 0.0) -> BestKnown | None:
-    """The best known cut of a catalogue graph, for exactly this `k` and `imbalance`."""
+    """Look up the best known cut of a catalogue graph, for exactly this `k` and `imbalance`."""
     return _best_known().get((name, k, imbalance))
 
 
@@ -87,12 +87,12 @@ def _best_known() -> dict[tuple[str, int, float], BestKnown]:
 
 
 def graph_names() -> list[str]:
-    """The bundled graphs, then the catalogue's."""
+    """List the names of the bundled graphs, and then those of the catalogue."""
     return [*BUNDLED, *catalogue()]
 
 
 def is_available(name: str) -> bool:
-    """Whether the graph of this name can be loaded with no download."""
+    """Tell whether the graph of this name can be loaded with no download."""
     try:
         return name in graph_names() and _local_copy(name) is not None
     except JabejaError:
@@ -100,7 +100,7 @@ def is_available(name: str) -> bool:
 
 
 def mesh_points() -> NDArray[np.float64]:
-    """The x and y of each node of the bundled mesh, for drawing it."""
+    """Return the x and y of each node of the bundled mesh, for drawing it."""
     return np.loadtxt(bundled("graphs") / "mesh.xy")
 
 
@@ -113,7 +113,7 @@ def cache_folder() -> Path:
 
 
 def locate(name: str) -> Path:
-    """The verified file of a known graph, downloaded if there is no local copy."""
+    """Return the verified file of a known graph. Download it if there is no local copy."""
     if path := _local_copy(name):
         return path
     entry, path = catalogue()[name], cache_folder() / f"{name}.graph"

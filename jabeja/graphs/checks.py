@@ -1,4 +1,4 @@
-"""Checks the invariants of `Graph`, which compiled code trusts, and rounds weights to fit them."""
+"""Checks of the invariants of `Graph`, which compiled code trusts, and the rounding of weights."""
 
 import math
 
@@ -11,12 +11,12 @@ from jabeja.graphs.graph import Graph
 
 
 def first(flags: NDArray[np.bool_]) -> int | None:
-    """The index of the first true flag, if there is one."""
+    """Return the index of the first true flag, if there is one."""
     return int(flags.argmax()) if flags.any() else None
 
 
 def weight_fault(weights: NDArray[np.float64]) -> tuple[int, str] | None:
-    """The position of the first weight that cannot be used, and why."""
+    """Find the first weight that cannot be used. Return its position and the reason."""
     at = first(~((weights > 0) & (weights <= limits.MAX_WEIGHT)))
     if at is None:
         return None
@@ -28,9 +28,9 @@ def weight_fault(weights: NDArray[np.float64]) -> tuple[int, str] | None:
 
 
 def snapped(weights: NDArray[np.float64] | None, notes: list[str]) -> NDArray[np.float64] | None:
-    """The weights on a binary grid on which all their sums are exact, or None if all are 1."""
+    """Round weights to a binary grid on which all their sums are exact. None if all are 1."""
     if weights is not None and not _sums_are_exact(weights):
-        step = _grid(weights, bits=50)  # Two bits to spare, so that snapping again changes nothing.
+        step = _grid(weights, bits=50)  # Two bits to spare, so that rounding again changes nothing.
         if weights.min() < 1000 * step:
             notes.append(
                 f"weights span so wide a range that they were rounded to steps of {step:g}"
@@ -49,7 +49,7 @@ def _sums_are_exact(weights: NDArray[np.float64]) -> bool:
 
 
 def pair_keys(high: NDArray[np.integer], low: NDArray[np.integer]) -> NDArray[np.int64]:
-    """One number for each pair of ids, which sorts as the pairs do."""
+    """Pack each pair of ids into one number, which sorts as the pairs do."""
     keys = high.astype(np.int64)
     keys <<= 32
     keys |= low
@@ -57,7 +57,7 @@ def pair_keys(high: NDArray[np.integer], low: NDArray[np.integer]) -> NDArray[np
 
 
 def stable_order(ids: NDArray[np.integer]) -> NDArray[np.int32]:
-    """A stable argsort, by way of a plain sort, which NumPy does several times faster."""
+    """Compute a stable argsort by way of a plain sort, which NumPy does several times faster."""
     keys = pair_keys(ids, np.arange(len(ids), dtype=np.int32))
     keys.sort()
     return keys.astype(np.int32)  # The low half of each key.
@@ -75,7 +75,7 @@ def sort_by_key(
 
 
 def list_fault(graph: Graph) -> tuple[int, str] | None:
-    """A node whose list repeats an entry or disagrees with another's, and how. Ids are in range."""
+    """Find a node whose adjacency list repeats an entry or disagrees with another's, and say how."""
     sources, targets = graph.sources(), graph.neighbors
     halves = []
     for low, high in ((sources, targets), (targets, sources)):

@@ -1,4 +1,4 @@
-"""One download, into memory, so that an interrupted one leaves nothing behind."""
+"""Downloading into memory, so that an interrupted download leaves nothing behind."""
 
 import io
 import logging
@@ -6,14 +6,14 @@ import re
 import threading
 from typing import Any
 
-PATIENCE_SECONDS = 5.0  # Of the first attempt. Each further one waits that much longer.
+PATIENCE_SECONDS = 5.0  # The first attempt waits this long, and each further one this much more.
 MAX_BYTES = 2**26  # Several times the largest graph of the catalogue.
 _ATTEMPTS = 3
 _BUSY = (408, 429)  # HTTP's statuses for a request that was too slow, and for too many.
 
 
 class DownloadError(Exception):
-    """The cause, in a few words."""
+    """A failed download. The message gives the cause in a few words."""
 
 
 class _Transient(DownloadError):

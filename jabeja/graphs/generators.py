@@ -19,7 +19,7 @@ _HOLES = ((4_500, 5_800, 1_500), (10_800, 3_600, 1_000), (12_300, 7_400, 550))  
 
 
 class _Random:
-    """Draws made from PCG64's raw bits, which NumPy, unlike its distributions, keeps stable."""
+    """A generator on PCG64's raw bits, which NumPy, unlike its distributions, keeps stable."""
 
     def __init__(self, seed: int) -> None:
         self._bits = np.random.PCG64(seed)
@@ -35,7 +35,7 @@ class _Random:
 
 
 def mesh(seed: int = 0) -> tuple[Graph, NDArray[np.int64]]:
-    """A triangulated plate, finest round its three holes, and the x and y of its nodes."""
+    """Triangulate a plate, finest round its three holes. Return it, and its nodes' x and y."""
     from scipy.spatial import Delaunay
 
     random = _Random(seed)
@@ -44,7 +44,7 @@ def mesh(seed: int = 0) -> tuple[Graph, NDArray[np.int64]]:
     spacing = np.minimum(80 + _clearance(darts) / 11, 260)
     free = np.ones(len(darts), dtype=bool)
     x, y = darts.T.copy()
-    for dart in range(len(darts)):  # A dart that stays rules out the later ones near it.
+    for dart in range(len(darts)):  # Poisson-disk sampling by dart throwing.
         if free[dart]:
             later = slice(dart + 1, None)
             squared_distances = (x[later] - x[dart]) ** 2 + (y[later] - y[dart]) ** 2
@@ -62,13 +62,13 @@ def mesh(seed: int = 0) -> tuple[Graph, NDArray[np.int64]]:
 
 
 def _clearance(points: NDArray[np.int64]) -> NDArray[np.float64]:
-    """The distance to the nearest hole, negative inside it."""
+    """Return the distance to the nearest hole, negative inside it."""
     to_each = [np.sqrt(((points - (x, y)) ** 2).sum(axis=1)) - radius for x, y, radius in _HOLES]
     return np.asarray(np.min(to_each, axis=0))
 
 
 def small_world(nodes: int = 2000, reach: int = 4, rewired: float = 0.05, seed: int = 0) -> Graph:
-    """Watts and Strogatz's ring: each node joins the next `reach`, and a share of edges move."""
+    """Make a Watts-Strogatz ring: each node joins the next `reach`, and a share is `rewired`."""
     random = _Random(seed)
     sources = np.repeat(np.arange(nodes), reach)
     targets = (sources + np.tile(np.arange(1, reach + 1), nodes)) % nodes
@@ -80,7 +80,7 @@ def small_world(nodes: int = 2000, reach: int = 4, rewired: float = 0.05, seed: 
 def planted(
     groups: int = 4, size: int = 500, degree: int = 10, inside: float = 0.9, seed: int = 0
 ) -> Graph:
-    """Equal groups that hold the share `inside` of the edges, hidden by shuffling the ids."""
+    """Plant equal groups that hold the share `inside` of the edges, and shuffle the ids."""
     random = _Random(seed)
     nodes = groups * size
     sources = np.repeat(np.arange(nodes), degree // 2)
@@ -92,7 +92,7 @@ def planted(
 
 
 def skewed(nodes: int, edges: int, seed: int = 0) -> Graph:
-    """Exactly `edges` edges, with degrees on a power law of exponent 3, as in a social network."""
+    """Draw exactly `edges` edges, with degrees on a power law of exponent 3 (Chung-Lu model)."""
     if not 0 <= edges <= nodes * (nodes - 1) // 4:
         raise ValueError("a skewed graph can join at most half of all pairs of nodes")
     random = _Random(seed)

@@ -21,8 +21,8 @@ class Graph:
     name: str
     offsets: NDArray[np.int64]
     neighbors: NDArray[np.int32]
-    weights: NDArray[np.float64] | None = None  # Beside `neighbors`; None where all are 1.
-    node_weights: NDArray[np.int64] | None = None  # One a node; None where all are 1.
+    weights: NDArray[np.float64] | None = None  # Parallel to `neighbors`; None if all are 1.
+    node_weights: NDArray[np.int64] | None = None  # One for each node; None if all are 1.
     labels: NDArray[Any] | None = None  # The user's own node ids, where they are not 1 to n.
 
     @property
@@ -36,7 +36,7 @@ class Graph:
 
     @cached_property
     def checksum(self) -> str:
-        """A digest of all that can change a result, and of nothing else."""
+        """A SHA-256 digest of the edges and weights. The name and the labels do not count."""
         digest = hashlib.sha256()
         for name in ("offsets", "neighbors", "weights", "node_weights"):
             if (array := getattr(self, name)) is not None:
@@ -45,11 +45,11 @@ class Graph:
         return digest.hexdigest()
 
     def sources(self) -> NDArray[np.int32]:
-        """For each entry of `neighbors`, the node in whose list it stands."""
+        """Return, for each entry of `neighbors`, the node in whose list it stands."""
         return np.repeat(np.arange(self.nodes, dtype=np.int32), np.diff(self.offsets))
 
     def cut(self, colors: NDArray[np.integer]) -> float:
-        """The total weight of the edges whose ends differ in colour, counted afresh."""
+        """Count the edge cut: the total weight of the edges whose ends differ in colour."""
         crossing = np.repeat(colors, np.diff(self.offsets)) != colors[self.neighbors]
         if self.weights is None:
             return int(np.count_nonzero(crossing)) // 2

@@ -12,7 +12,7 @@ FREE_INFLATION_BYTES = 2**25
 
 
 def excess(nodes: int, edges: int) -> str | None:
-    """Why a graph of this size is refused, if it is."""
+    """Say why a graph of this size is refused, or return None if it is accepted."""
     if nodes < 1:
         return "the graph has no nodes"
     for count, limit, what in ((nodes, MAX_NODES, "nodes"), (edges, MAX_EDGES, "edges")):

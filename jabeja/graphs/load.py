@@ -1,4 +1,4 @@
-"""From what a user has (a name, a path or a Python object) to a validated graph."""
+"""Loading a validated graph from what a user has: a name, a path or a Python object."""
 
 import logging
 import os
@@ -61,7 +61,7 @@ def read_file(
     encoding: str | None,
     columns: Sequence[str | int],
 ) -> tuple[Graph, Request]:
-    """As `load_graph`, but return the account of how the graph was read, and do not log it."""
+    """Read as `load_graph` does, but return the account of the reading instead of logging it."""
     if format not in FORMATS:
         raise unknown("graph_format", format, FORMATS)
     weights, columns = _checked_switch(weights), _checked_columns(columns)
@@ -117,7 +117,7 @@ def as_graph(
 
 
 def _is_name(source: object) -> bool:
-    """Whether a source is one of our graphs. Only the course's names win over a file's."""
+    """Tell whether a source names a known graph. Only bundled and course names beat a file's."""
     if not isinstance(source, str) or source not in graph_names():
         return False
     entry = catalogue().get(source)
@@ -125,7 +125,7 @@ def _is_name(source: object) -> bool:
 
 
 def _existing(source: str | os.PathLike[str]) -> Path:
-    """The path, unless there is no such file and a graph's name was probably meant."""
+    """Return the path, or raise if there is no such file and a graph's name was probably meant."""
     path = user_path(source)
     if isinstance(source, str) and not (source and os.path.exists(path)):  # noqa: PTH110
         if not re.search(r"[/\\]|\.[A-Za-z]\w*$", source):

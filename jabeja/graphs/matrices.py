@@ -12,7 +12,7 @@ from jabeja.graphs.request import Request
 
 
 def from_sparse(matrix: Any, request: Request) -> Graph:
-    """The graph whose edges are the stored entries of a SciPy sparse matrix."""
+    """Build the graph whose edges are the stored entries of a SciPy sparse matrix."""
     nodes = _side(matrix, request)
     request.check_size(nodes, matrix.nnz // 2)
     entries = matrix.tocoo(copy=True)
@@ -21,7 +21,7 @@ def from_sparse(matrix: Any, request: Request) -> Graph:
 
 
 def from_dense(array: NDArray[Any], request: Request, labels: NDArray[Any] | None) -> Graph:
-    """The graph whose edges are the entries of a square array that are neither 0 nor missing."""
+    """Build the graph whose edges are a square array's entries that are neither 0 nor missing."""
     nodes = _side(array, request)
     if array.dtype.kind not in "biufc":
         try:
@@ -44,7 +44,7 @@ def from_entries(
     labels: NDArray[Any] | None,
     listing: Listing = "twice",
 ) -> Graph:
-    """The graph with an edge for each entry, and a note of the values that it leaves unused."""
+    """Build the graph with an edge for each entry, and note any values that go unused."""
     if values is not None and request.weights:
         if values.dtype.kind == "c":
             raise request.refusal("complex values cannot be weights: set graph_weights=false")

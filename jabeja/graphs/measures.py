@@ -1,4 +1,4 @@
-"""How large the parts of a partition are, and how large they should be."""
+"""The sizes that the parts of a partition have and should have, and the test for balance."""
 
 import math
 from collections.abc import Sequence
@@ -14,7 +14,7 @@ from jabeja.graphs.graph import Graph
 def part_sizes(
     graph: Graph, colors: NDArray[np.integer], k: int, *, weighted: bool = False
 ) -> NDArray[np.int64]:
-    """The number of nodes in each of `k` parts or, if `weighted`, the sum of their node weights."""
+    """Count the nodes in each of `k` parts or, if `weighted`, add up their node weights."""
     if not weighted or graph.node_weights is None:
         return np.bincount(colors, minlength=k).astype(np.int64, copy=False)
     sizes = np.zeros(k, dtype=np.int64)
@@ -23,7 +23,7 @@ def part_sizes(
 
 
 def fair_weights(total: int, shares: Sequence[float]) -> list[int]:
-    """Each part's share of the total weight, rounded up: `ceil(total / k)` for equal shares."""
+    """Give each part its share of the total, rounded up: `ceil(total / k)` for equal shares."""
     if min(shares) == max(shares):
         return [-(-total // len(shares))] * len(shares)
     exact = [Fraction(str(share)) for share in shares]  # In decimal, as the user wrote them.
@@ -32,7 +32,7 @@ def fair_weights(total: int, shares: Sequence[float]) -> list[int]:
 
 
 def balance(sizes: NDArray[np.int64], shares: Sequence[float] | None = None) -> float:
-    """The highest ratio of a part's weight to its fair weight. Perfect balance is 1."""
+    """Return the highest ratio of a part's weight to its `fair_weights`. Perfect balance is 1."""
     fair = fair_weights(int(sizes.sum()), shares or [1] * len(sizes))
     return max(int(size) / weight for size, weight in zip(sizes, fair, strict=True))
 

@@ -1,4 +1,4 @@
-"""Writes a graph as a METIS file."""
+"""Writing a graph as a METIS file."""
 
 import os
 from itertools import pairwise

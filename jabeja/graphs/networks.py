@@ -22,12 +22,12 @@ Attributes = Mapping[Any, Any]
 # Numbers that identify an edge, and say nothing of its strength.
 _IDENTIFIERS = {"id", "key", "networkxkey", "suid", "label", "name", "index", "selected"}
 _NUMBERS = (int, float, np.number)
-_NODE_WEIGHT_DECIMALS = 6  # That are kept of fractional node weights.
+_NODE_WEIGHT_DECIMALS = 6  # The most decimals of a node weight that are kept.
 
 
 @dataclass(frozen=True)
 class Network:
-    """Nodes in their order, and edges between their positions."""
+    """Nodes and edges with their attributes. An edge gives its ends as positions in `labels`."""
 
     labels: Sequence[Any]
     nodes: Sequence[Attributes]
@@ -36,7 +36,7 @@ class Network:
 
 
 def of_networkx(network: Any) -> Network:
-    """The content of a NetworkX graph, with the defaults that GraphML and GEXF declare."""
+    """Convert a NetworkX graph, filling in the defaults that GraphML and GEXF declare."""
     place = {node: at for at, node in enumerate(network)}
     node_default, edge_default = (network.graph.get(f"{x}_default") or {} for x in ("node", "edge"))
     return Network(
@@ -51,7 +51,7 @@ def of_networkx(network: Any) -> Network:
 
 
 def of_igraph(network: Any) -> Network:
-    """The content of an igraph graph. Its vertices go by their names, or else their indices."""
+    """Convert an igraph graph. Its vertices go by their names, or else by their indices."""
     nodes = [vertex.attributes() for vertex in network.vs]
     edges = [(*edge.tuple, edge.attributes()) for edge in network.es]
     listing: Listing = "twice" if network.is_directed() else "once"

@@ -19,7 +19,7 @@ from jabeja.graphs.text import shown
 
 
 def from_object(source: Any, request: Request) -> Graph:
-    """The graph of any object that `as_graph` takes. It is known by its methods, not its class."""
+    """Build the graph of any object that `as_graph` takes, told by its methods, not its class."""
     if hasattr(source, "iloc") and hasattr(source, "columns"):
         request.name = "dataframe"
         return from_frame(source, request)
@@ -49,7 +49,7 @@ def from_object(source: Any, request: Request) -> Graph:
 
 
 def from_array(array: NDArray[Any], request: Request) -> Graph:
-    """The graph of a square adjacency matrix, or of an array with a row for each edge."""
+    """Build the graph of a square adjacency matrix, or of an array with a row for each edge."""
     if array.ndim == 2 and array.shape[0] == array.shape[1] and not request.columns:
         could_be_edges = len(array) in (2, 3) and array.dtype.kind in "iuf" and array.max() > 1
         if could_be_edges and array.diagonal().any() and (array != array.T).any():
@@ -71,11 +71,11 @@ def from_array(array: NDArray[Any], request: Request) -> Graph:
 
 
 def from_frame(frame: Any, request: Request) -> Graph:
-    """The graph of a DataFrame of edges, or of one whose index and columns name the same nodes."""
+    """Build the graph of a DataFrame of edges, or of one that is a labelled adjacency matrix."""
     header = [str(name) for name in frame.columns]
-    stubs = [str(name) for name in frame.index[: len(header) + 1]]
-    if not request.columns and sorted(stubs) == sorted(set(header)):
-        values = frame.iloc[:, [header.index(name) for name in stubs]].to_numpy()
+    row_names = [str(name) for name in frame.index[: len(header) + 1]]
+    if not request.columns and sorted(row_names) == sorted(set(header)):
+        values = frame.iloc[:, [header.index(name) for name in row_names]].to_numpy()
         if len(header) > 3 or not names.are_defaults(header) or not values.diagonal().any():
             return from_dense(values, request, networks.object_array(frame.index.tolist()))
     if frame.index.nlevels > 1:  # As groupby leaves it.
@@ -109,7 +109,7 @@ def _from_edge_rows(frame: Any, header: list[str], request: Request) -> Graph:
 
 
 def _ranked(parts: list[NDArray[Any]], request: Request) -> tuple[NDArray[Any], NDArray[np.intp]]:
-    """The distinct ids in order, and the place of each given one."""
+    """Return the distinct ids in order, and each given id's position among them."""
     kinds = {part.dtype.kind for part in parts}
     if kinds <= set("iuf"):
         whole = [np.nan_to_num(part).clip(-(2**62), 2**62).astype(np.int64) for part in parts]
@@ -122,7 +122,7 @@ def _ranked(parts: list[NDArray[Any]], request: Request) -> tuple[NDArray[Any], 
 
 
 def _in_order(ids: Iterable[Any], request: Request) -> list[Any]:
-    """Distinct ids, sorted as in a file if they can be, and else as they came."""
+    """Return the distinct ids, sorted as a file's would be if possible, or else as they came."""
     try:
         distinct = list(dict.fromkeys(ids))
     except TypeError as error:
@@ -139,7 +139,7 @@ def _in_order(ids: Iterable[Any], request: Request) -> list[Any]:
 
 
 def from_mapping(lists: Mapping[Any, Any], request: Request, as_text: bool = False) -> Graph:
-    """The graph of a dictionary of neighbours. In JSON (`as_text`), a key stands for 1 and "1"."""
+    """Build the graph of a dict of neighbours. With `as_text`, for JSON, 1 and "1" are one id."""
     pairs = []
     for node, others in lists.items():
         if isinstance(others, str) or not isinstance(others, Iterable):

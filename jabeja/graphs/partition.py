@@ -1,4 +1,4 @@
-"""Reads and writes partition files."""
+"""Reading and writing partition files."""
 
 import csv
 import io
@@ -19,7 +19,8 @@ from jabeja.graphs.graph import Graph
 from jabeja.graphs.tables.table import Table, is_number, keyword, whole_number
 from jabeja.graphs.text import Text, reading, shown, tidy
 
-Entry = tuple[int, str | None, str]  # A line, a node's id unless its place tells, and its part.
+# A line's number, a node's id (None if the nodes come in order), and the node's part.
+_Entry = tuple[int, str | None, str]
 
 _NODE_NAMES = {"node", "nodeid", "id", "vertex", "name", "label"}
 _PART_NAMES = {
@@ -69,7 +70,7 @@ def read_partition(path: str | os.PathLike[str], graph: Graph) -> NDArray[np.int
     return colors
 
 
-def _colors(text: Text, graph: Graph, entries: Iterable[Entry]) -> NDArray[np.int32]:
+def _colors(text: Text, graph: Graph, entries: Iterable[_Entry]) -> NDArray[np.int32]:
     def no_part(line: int, cell: str) -> JabejaError:
         cause = f"is not a part: expected a whole number from 0 to {graph.nodes - 1}"
         return text.error(line, f"{shown(cell)} {cause}")
@@ -87,7 +88,7 @@ def _colors(text: Text, graph: Graph, entries: Iterable[Entry]) -> NDArray[np.in
         color = whole_number(part)
         if color is None or color > graph.nodes:
             raise no_part(line, part)
-        if color == graph.nodes:  # Which is in range only if the parts count from 1.
+        if color == graph.nodes:  # Part n is in range only if the parts count from 1.
             highest = no_part(line, part)
         colors[place] = color
     if missing := np.count_nonzero(colors < 0):
@@ -99,21 +100,21 @@ def _colors(text: Text, graph: Graph, entries: Iterable[Entry]) -> NDArray[np.in
     return colors
 
 
-def _rows(text: Text) -> Iterator[Entry]:
+def _rows(text: Text) -> Iterator[_Entry]:
     table = Table(text, lambda cells: _named_columns(cells) is not None)
     numeric = [row for row in table.sample if is_number(row[1][0])]
     if len(numeric) == 1 and numeric == table.sample[-1:] and len(numeric[0][1]) > 1:
         for line, cells in table.rows(numeric[0][0]):
             yield from ((line, None, cell) for cell in cells)
         return
-    first_line, width, node, part = _layout(table)
+    first_line, width, node, part = _find_columns(table)
     for line, cells in table.rows(first_line):
         if not max(part, node or 0) < len(cells) <= width:
             raise text.error(line, f"expected {counted(width, 'value')}, and found {len(cells)}")
         yield line, None if node is None else cells[node], cells[part]
 
 
-def _json_entries(text: Text, graph: Graph) -> list[Entry]:
+def _json_entries(text: Text, graph: Graph) -> list[_Entry]:
     content = text.legible(text.decoded())
     if re.fullmatch(r"\s*\[[\d\s,.]*\]\s*", content):  # NumPy prints no commas.
         return [(1, None, part) for part in re.findall(r"[\d.]+", content)]
@@ -129,7 +130,7 @@ def _json_entries(text: Text, graph: Graph) -> list[Entry]:
 
 
 def _json_pairs(data: Any, nodes: int) -> list[tuple[str | None, Any]]:
-    """Each node, or None where its place tells, with its part."""
+    """Pair each node's id with its part. The id is None where the nodes come in order."""
     items = list(data.items() if isinstance(data, dict) else enumerate(data))
     if all(isinstance(value, list) for _, value in items):
         if len(items) == nodes and all(len(value) == 2 for _, value in items):
@@ -148,7 +149,7 @@ def _listed_pairs(entries: list[Any]) -> list[tuple[str | None, Any]]:
 
 
 def _named_columns(cells: list[str]) -> tuple[int | None, int] | None:
-    """The columns of the node, if any, and of the part, if this row is a header that names them."""
+    """Find the node's column, if any, and the part's in a header. None for any other row."""
     node, part = (
         next((at for at, cell in enumerate(cells) if keyword(cell) in names), None)
         for names in (_NODE_NAMES, _PART_NAMES)
@@ -156,8 +157,8 @@ def _named_columns(cells: list[str]) -> tuple[int | None, int] | None:
     return None if part is None or (node is None and len(cells) > 1) else (node, part)
 
 
-def _layout(table: Table) -> tuple[int, int, int | None, int]:
-    """The first line of data, the width of a row, and the columns of the node and the part."""
+def _find_columns(table: Table) -> tuple[int, int, int | None, int]:
+    """Find the first line of data, the width of a row, and the columns of the node and the part."""
     for line, cells in table.sample[:10]:
         if columns := _named_columns(cells):
             if len(cells) > 1 or all(len(row) == 1 for n, row in table.sample if n > line):
@@ -171,7 +172,7 @@ def _layout(table: Table) -> tuple[int, int, int | None, int]:
 
 
 def _ids(graph: Graph) -> list[str]:
-    """Each node's id as a file holds it."""
+    """Return each node's id as a file spells it."""
     if graph.labels is None:
         return list(map(str, range(1, graph.nodes + 1)))
     ids = [" ".join(tidy(str(label)).strip().splitlines()) for label in graph.labels.tolist()]
@@ -181,7 +182,7 @@ def _ids(graph: Graph) -> list[str]:
 
 
 def _places(graph: Graph) -> dict[str, int]:
-    """Each node's place by its id, as typed and as made safe for spreadsheets."""
+    """Map each id, both as typed and as made safe for spreadsheets, to its node's position."""
     typed = {each: at for at, each in enumerate(_ids(graph))}
     return typed | {as_text(each): at for each, at in typed.items()}
 

@@ -1,4 +1,4 @@
-"""A partition in any of the forms that Python users hold one, as an array of parts."""
+"""Conversion of a partition, in any form in which Python users hold one, to an array of parts."""
 
 from collections.abc import Mapping, Sequence, Set
 from typing import Any
@@ -11,7 +11,7 @@ from jabeja.graphs.graph import Graph
 
 
 def node_ids(graph: Graph) -> Sequence[Any]:
-    """The graph's own id for each node. A file without ids counts from 1."""
+    """Return the user's id for each node. A file without ids counts from 1."""
     return range(1, graph.nodes + 1) if graph.labels is None else graph.labels.tolist()
 
 
@@ -59,7 +59,7 @@ def _in_order(parts: Mapping[Any, Any], graph: Graph) -> list[Any]:
 
 
 def _from_series(parts: Any, graph: Graph) -> Any:
-    """A pandas Series is indexed by node id, unless its index only counts the rows."""
+    """Read a pandas Series as indexed by node id, unless its index only counts the rows."""
     index, nodes = parts.index.tolist(), list(node_ids(graph))
     if index != list(range(len(index))):
         return parts.to_dict()

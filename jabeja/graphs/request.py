@@ -1,4 +1,4 @@
-"""What a reader is asked to do, and what it has to say afterwards."""
+"""The state of reading one graph, which every reader takes."""
 
 from dataclasses import dataclass, field
 
@@ -10,18 +10,18 @@ from jabeja.graphs.graph import Graph
 
 @dataclass(kw_only=True)
 class Request:
-    """The user's options for reading one graph, and the reader's account of it."""
+    """The user's options for reading one graph, and the account that its reader fills in."""
 
     name: str
     weights: bool | None = None
     columns: tuple[str | int, ...] = ()
-    notes: list[str] = field(default_factory=list)  # What was changed or dropped: one warning.
+    notes: list[str] = field(default_factory=list)  # Changes made, for one joint warning.
     format: str = ""  # The format that was found, in words.
     ends_from: str = ""  # The columns that held the ends.
     weights_from: str = ""  # The column or attribute that held the weights.
 
     def refusal(self, cause: str) -> JabejaError:
-        """The error for a fault that lies on no single line."""
+        """Make the error for a fault that lies on no single line."""
         return JabejaError(f"{self.name}: {cause}")
 
     def check_size(self, nodes: int, edges: int, line: int | None = None) -> None:

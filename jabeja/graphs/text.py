@@ -81,7 +81,7 @@ class Text:
         return self.line_at(len(self.data) - 1)
 
     def blocks(self, first_line: int = 1) -> Iterator[tuple[int, bytes]]:
-        """Runs of whole lines, without the last line end, and the number of each one's first."""
+        """Yield blocks of whole lines, less the last line end, each with its first line's number."""
         start = 0
         for _ in range(first_line - 1):
             start = self.data.find(b"\n", start) + 1 or len(self.data)
@@ -125,7 +125,7 @@ def reading(
 
 
 def read_text(path: str | os.PathLike[str]) -> str:
-    """A small file's text with Unix line ends, however it was compressed, encoded or saved."""
+    """Read a small file's text with Unix line ends, however it was compressed or encoded."""
     with reading(path) as text:
         return _as_western(text.decoded())
 
@@ -137,7 +137,7 @@ def announce(subject: object, notes: list[str]) -> None:
 
 
 def user_path(typed: str | os.PathLike[str]) -> Path:
-    """The path as typed, or else with `~` expanded and Windows' backslashes as separators."""
+    """Resolve a typed path: expand `~` and, if need be, take backslashes for separators."""
     for spelling in (os.fspath(typed), os.fspath(typed).replace("\\", "/")):
         # Unlike pathlib's, these two never raise for an odd name.
         path = os.path.expanduser(spelling)  # noqa: PTH111
@@ -147,12 +147,12 @@ def user_path(typed: str | os.PathLike[str]) -> Path:
 
 
 def tidy(text: str) -> str:
-    """One spelling for text that looks the same: accents composed, blanks plain, no marks."""
+    """Normalise text that looks the same: NFC, plain spaces and no byte-order marks."""
     return unicodedata.normalize("NFC", text.replace("\ufeff", "").replace("\xa0", " "))
 
 
 def shown(cell: str | bytes) -> str:
-    """A piece of a user's file, short and escaped, for a message."""
+    """Shorten, escape and quote a piece of a user's file, for a message."""
     text = cell.decode(errors="replace") if isinstance(cell, bytes) else cell
     return repr(text if len(text) <= 40 else text[:40] + "...")
 
@@ -199,7 +199,7 @@ def _refuse_non_data(text: Text) -> None:
     if (zero := text.data.find(b"\0")) >= 0:
         cause = "binary data, where text (plain, or in gzip, bzip2, xz, zip or tar) should be"
         raise text.error(text.line_at(zero), cause)
-    opening = text.data[:1000].lstrip()
+    prefix = text.data[:1000].lstrip()
     for pattern, what in _FAILED_DOWNLOADS.items():
-        if re.match(pattern, opening) and not re.search(rb"<graph|<gexf", opening):
+        if re.match(pattern, prefix) and not re.search(rb"<graph|<gexf", prefix):
             raise text.error(1, f"this is {what}")

@@ -101,7 +101,7 @@ def power(colored: ColoredGraph, layout: int, d: Any) -> float:
 
 @inline
 def count(colored: ColoredGraph, layout: int, p: int, color: int) -> Any:
-    """The weight of p's neighbours that have this colour: the paper's d(p, color)."""
+    """Return the weight of p's neighbours that have this colour: the paper's d(p, color)."""
     if layout != UNTABLED:
         return at(colored.counts, p * (4 if layout == PACKED else colored.row) + color)
     d = np.uint16(0)
@@ -142,7 +142,7 @@ def recolor(colored: ColoredGraph, layout: int, p: int, color: int) -> tuple[flo
 
 @inline
 def settled(colored: ColoredGraph, layout: int, best_gain: NDArray[np.float64]) -> bool:
-    """Whether no two nodes anywhere would raise their utility by swapping.
+    """Tell whether no two nodes anywhere would raise their utility by swapping.
 
     `best_gain` is k by k scratch, for the most that a node of one colour gains by taking another.
     """
@@ -163,7 +163,7 @@ def settled(colored: ColoredGraph, layout: int, best_gain: NDArray[np.float64]) 
 
 @inline
 def is_content(colored: ColoredGraph, layout: int, best_gain: NDArray[np.float64], p: int) -> bool:
-    """Whether no swap of p's would raise the utility, by the `best_gain` that `settled` left."""
+    """Tell whether no swap of p's would raise the utility, by the `best_gain` that `settled` left."""
     own, most = wide(at(colored.colors, p)), 0.0
     for color in range(colored.k):
         most = max(

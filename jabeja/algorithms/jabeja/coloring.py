@@ -12,7 +12,7 @@ from jabeja.graphs.measures import fair_weights
 def starting_colors(
     settings: JabejaSettings, nodes: int, stream: np.uint64
 ) -> tuple[NDArray[np.int32], np.uint64]:
-    """Give each node its first colour. Returns the colours, and the stream after their draws."""
+    """Give each node its first colour. Return the colours, and the stream after their draws."""
     init, k, shares = settings.init, settings.k, settings.shares()
     ids, equal = np.arange(1, nodes + 1), min(shares) == max(shares)
     if not equal:

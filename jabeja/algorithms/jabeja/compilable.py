@@ -76,7 +76,7 @@ class Copier:
         return self._attributes(value, type(value).__name__) if plain else value
 
     def _attributes(self, value: Any, name: str) -> types.ModuleType:
-        """A module with a value's attributes, which numba looks up as it compiles."""
+        """Return a module with a value's attributes, which numba looks up as it compiles."""
         if id(value) not in self._modules:  # numba asks twice, and must get the same one.
             module = self._modules[id(value)] = types.ModuleType(name)
             vars(module)["__getattr__"] = lambda attribute: self._value(getattr(value, attribute))
@@ -91,7 +91,7 @@ def _numba_knows(value: Any) -> bool:
 
 
 def _numbers_in(value: Any) -> Any:
-    """A list of numbers as an array, numbers by name as a record, and anything else as None."""
+    """Return a list of numbers as an array, numbers by name as a record, and anything else as None."""
     if isinstance(value, list):
         keys, items = list(range(len(value))), value
     elif hasattr(value, "keys") and not isinstance(value, type):  # A dict, or a pandas Series.
@@ -111,7 +111,7 @@ def _numbers_in(value: Any) -> Any:
 
 
 def _spelled_out(preset: "partial[Any]") -> Any:
-    """A plain function that does what a `partial` does."""
+    """Return a plain function that does what a `partial` does."""
     free = [name for name in inspect.signature(preset).parameters if name not in preset.keywords]
     leading = {f"_{index}": value for index, value in enumerate(preset.args)}
     passed = [*leading, *(f"{name}={name}" for name in (*free, *preset.keywords))]

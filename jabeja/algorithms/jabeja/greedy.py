@@ -22,7 +22,7 @@ def greedy_from(
     rule: CompiledRule | None,
     params: tuple[float, ...],
 ) -> int | None:
-    """The round from which only swaps that raise the utility are eligible, if one is known."""
+    """Return the round from which only swaps that raise the utility are eligible, if one is known."""
     degrees = len(graph.powers)
     # `settled` is a proof only where utilities are whole numbers, added without rounding.
     whole = graph.alpha.is_integer() and 0 < degrees < 2 ** (50 / graph.alpha)

@@ -82,7 +82,7 @@ Kernel = Callable[
 
 @inline
 def user_inputs(old: float, new: float, T: float) -> float:
-    """The name by which a kernel knows a user's rule. The built-in rules never call it."""
+    """Return the name by which a kernel knows a user's rule. The built-in rules never call it."""
     return 0.0
 
 
@@ -178,7 +178,7 @@ def _end_round(annealing: Annealing, state: Any, trace: NDArray[np.void]) -> Non
 def _frozen(
     graph: ColoredGraph, layout: int, annealing: Annealing, state: Any, trace: NDArray[np.void]
 ) -> bool:
-    """Whether no swap can ever happen again. Worth asking once after each round without any."""
+    """Tell whether no swap can ever happen again. Worth asking once after each round without any."""
     if state.round < max(annealing.greedy_from, 2) or state.swaps == state.unsettled_at:
         return False
     if state.swaps != trace[state.round - 2].swaps:

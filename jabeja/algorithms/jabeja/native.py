@@ -25,7 +25,7 @@ wide = cast(Callable[[Any], int], np.int64)
 
 
 def _instruction(signature: Any, emit: Callable[..., Any]) -> Callable[..., Any]:
-    """A function for compiled code, whose body `emit(builder, *arguments)` writes in LLVM."""
+    """Return a function for compiled code, whose body `emit(builder, *arguments)` writes in LLVM."""
     typed = signature, lambda _, builder, __, arguments: emit(builder, *arguments)
     # numba reads the number of arguments off the function that it is given.
     typers = (

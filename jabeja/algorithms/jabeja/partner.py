@@ -58,7 +58,7 @@ def find_partner(
     graph: ColoredGraph, selection: Selection, rule: int, user_inputs: Chance, layout: int,
     variant: int, T: float, visit: int, p: int, stream: np.uint64,
 ) -> tuple[np.uint64, int]:  # fmt: skip
-    """Find p's partner. Returns the sampling stream after its draws, and the partner or NOBODY."""
+    """Find p's partner. Return the sampling stream after its draws, and the partner or NOBODY."""
     color = wide(at(graph.colors, p))
     own = utility(graph, layout, p, color)
     from_zero = selection.rank == SCORE or selection.rank == LAST

@@ -29,7 +29,7 @@ _compiling = threading.Lock()
 
 
 def params_of(rule: UserFunction, settings: Settings) -> tuple[Any, ...]:
-    """The values of the rule's own keywords in this run, in the order in which it takes them."""
+    """Return the values of the rule's own keywords in this run, in the order in which it takes them."""
     given = dict(settings.params)
     for name in rule.arguments[3:]:
         if not isinstance(given.get(name), int | float):

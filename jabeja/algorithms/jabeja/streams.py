@@ -11,13 +11,13 @@ _INCREMENT = 0xB << 16
 
 
 def sampling_stream(seed: int) -> np.uint64:
-    """The state of `new java.util.Random(seed)`."""
+    """Return the state of `new java.util.Random(seed)`."""
     return np.uint64(((seed ^ _MULTIPLIER) << 16) % 2**64)
 
 
 @inline
 def next_int(state: np.uint64, bound: int) -> tuple[np.uint64, int]:
-    """Draw as Java's `nextInt(bound)` does, for a bound from 2. Returns the new state too."""
+    """Draw as Java's `nextInt(bound)` does, for a bound from 2. Return the new state too."""
     # Under a power of two Java takes the top bits, which the remainder then leaves as they are.
     shift = 64 - trailing_zeros(bound) if bound & (bound - 1) == 0 else 33
     while True:

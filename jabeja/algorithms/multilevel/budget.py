@@ -1,4 +1,4 @@
-"""When a run ends: after so much work, time or cycles, or once more work stops paying."""
+"""The rules that end a run: after so much work, time or cycles, or once more work stops paying."""
 
 import bisect
 import time
@@ -7,7 +7,7 @@ from jabeja.algorithms.multilevel.evolution import Evolution
 from jabeja.algorithms.multilevel.level import Level
 from jabeja.algorithms.multilevel.settings import MultilevelSettings
 
-_STANDARD_WORK = 3.2e9  # At `effort=1`, in the units of `Meter`.
+_STANDARD_WORK = 3.2e9  # The work at `effort=1`, in the units of `WorkCounter`.
 # For each node and edge end: a tiny graph needs less than the standard, and a huge one needs more
 # to get through a few cycles.
 _LEAST_WORK_PER_ENTRY, _MOST_WORK_PER_ENTRY = 1_400, 300_000
@@ -28,12 +28,12 @@ class Budget:
         self._settings, self._started = settings, started
 
     def seconds_left(self) -> float:
-        """The time until `time_limit`, which is infinite without one."""
+        """Return the seconds until `time_limit`, or infinity if there is none."""
         limit = self._settings.time_limit or float("inf")
         return max(limit - (time.monotonic() - self._started), 0.0)
 
     def share_used(self, cycles: int, work: int) -> float:
-        """How far the run has come, from 0 to 1."""
+        """Return the share of the budget that is used, from 0 to 1."""
         settings = self._settings
         if settings.cycles or settings.time_limit:
             by_cycles = cycles / settings.cycles if settings.cycles else 0.0
@@ -42,7 +42,7 @@ class Budget:
         return min(work / (settings.effort * self._standard_work), 1.0)
 
     def is_spent(self, evolution: Evolution) -> bool:
-        """Whether the run should end. It never does before its first cycle has."""
+        """Tell whether the run should end. The first cycle always gets to finish."""
         ranks, works = evolution.ranks, evolution.works
         if not ranks:
             return False

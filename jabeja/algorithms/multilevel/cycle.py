@@ -29,20 +29,20 @@ class Solution(NamedTuple):
     """A partition of one level."""
 
     blocks: Blocks
-    multipliers: NDArray[np.float64]  # Where annealing left them, for the next to start from.
+    multipliers: NDArray[np.float64]  # The blocks' Lagrange multipliers, as annealing left them.
     excess: int = 0  # The weight above the limits, over all blocks.
     cut: float = 0.0
 
     @property
     def rank(self) -> tuple[int, float]:
-        """Lower is better, and no cut makes up for worse balance."""
+        """The key that orders solutions, best first: no cut makes up for worse balance."""
         return self.excess, self.cut
 
 
 def start_afresh(task: Task) -> Solution:
     """Partition the graph from nothing."""
     problem, recipe = task.problem, task.recipe
-    task.meter.spend(0)  # Starts its clock.
+    task.meter.spend(0)  # Starts the cycle's clock.
     hierarchy = coarsen(problem.finest, recipe.coarse_nodes * problem.k, task)
     coarsest = hierarchy.levels[-1]
     candidates = [
@@ -66,7 +66,7 @@ def recombine(parents: Sequence[Solution], task: Task) -> Solution:
     Schulz's KaFFPaE). With one parent, this is a V-cycle.
     """
     problem = task.problem
-    task.meter.spend(0)  # Starts its clock.
+    task.meter.spend(0)  # Starts the cycle's clock.
     regions = np.zeros(problem.finest.nodes, np.int64)
     for parent in reversed(parents):  # The last digit in base k is the first parent's block.
         regions = regions * problem.k + parent.blocks
@@ -76,7 +76,7 @@ def recombine(parents: Sequence[Solution], task: Task) -> Solution:
 
 
 def evaluate(problem: Problem, blocks: Blocks) -> Solution:
-    """A copy of a partition of the finest level, with its excess and cut."""
+    """Copy a partition of the finest level, and count its excess and its cut."""
     copy = np.array(blocks, np.int32)
     return _solution(partitioned(problem.finest, copy, problem.limits, Meter()))
 
@@ -100,7 +100,7 @@ def _uncoarsen(hierarchy: Hierarchy, candidates: list[Solution], task: Task) -> 
 
 
 def _candidates(level: Level, task: Task) -> int:
-    """How many candidates a level is worth. Small levels are cheap, and decide the most."""
+    """Return how many candidates to keep on a level. Small levels are cheap, and decide most."""
     shrinkage = task.problem.finest.size / level.size
     return int(min(max(shrinkage * _CANDIDATE_SHARE, 1), task.recipe.candidates))
 
@@ -131,7 +131,7 @@ def _finish(solution: Solution, task: Task) -> Solution:
 
 
 def _overshoot(problem: Problem) -> int:
-    """Tight limits leave flows no room, so they may exceed them where annealing follows."""
+    """Return how far flows may exceed limits that leave them no room, if annealing follows."""
     return max(int(((1 + _LEAST_SLACK) * problem.targets - problem.limits).min()), 0)
 
 

@@ -1,4 +1,4 @@
-"""The evolution: an endless sequence of cycles, which threads compute side by side.
+"""An evolutionary algorithm: an endless sequence of cycles, which threads compute side by side.
 
 Each cycle is planned from the results of a fixed number of earlier ones, and results are admitted
 in the order of planning. So the sequence depends on neither the threads nor the clock, and a
@@ -33,13 +33,13 @@ class _Cycle(NamedTuple):
 
 
 class Evolution:
-    """Use it in a `with` block, whose end cancels the cycles that are under way."""
+    """The cycles of one run. Use it in a `with` block, whose end cancels those under way."""
 
     def __init__(
         self, problem: Problem, settings: MultilevelSettings, start: Solution | None, threads: int
     ) -> None:
-        self.ranks: list[tuple[int, float]] = []  # The best solution's, after each cycle.
-        self.works: list[int] = []  # The total, after each cycle.
+        self.ranks: list[tuple[int, float]] = []  # The best solution's rank after each cycle.
+        self.works: list[int] = []  # The total work after each cycle.
         self.since_fresh = 0  # The cycles since the last fresh start.
         self._problem, self._settings = problem, settings
         self._skewed = is_skewed(problem.finest)
@@ -97,11 +97,11 @@ class Evolution:
         if lineage and lineage.failures >= _EXHAUSTED and rng.random() < settings.start_share:
             lineage = None
         fresh = lineage is None
-        recipe = draw_recipe(settings, index, fresh, self._skewed, rng)
+        drawn = draw_recipe(settings, index, fresh, self._skewed, rng)
         leader = population.lineages[0].recipe if population.lineages else None
         if fresh and leader and rng.random() < _IMITATION:
-            recipe = replace(recipe, shuffled=leader.shuffled or recipe.communities)
-        task = Task(self._problem, recipe, rng.spawn(1)[0], Meter(self._cancelled))
+            drawn = replace(drawn, shuffled=leader.shuffled or drawn.communities)
+        task = Task(self._problem, drawn, rng.spawn(1)[0], Meter(self._cancelled))
         if lineage is None:
             return _Cycle(self._pool.submit(start_afresh, task), None, task)
         mates = population.mates(lineage, rng) if rng.random() < settings.recombination else []

@@ -24,7 +24,7 @@ def size(heap: Heap) -> int:
 
 @inline
 def top_key(heap: Heap) -> float:
-    """The highest key, or minus infinity if the heap is empty."""
+    """Return the highest key, or minus infinity if the heap is empty."""
     return heap[1].key if heap[0].node else -np.inf
 
 

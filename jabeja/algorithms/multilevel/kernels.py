@@ -1,4 +1,4 @@
-"""What the compiled kernels share: their decorator, prefetching and random numbers."""
+"""The tools that the compiled kernels share: their decorator, prefetching and random numbers."""
 
 from typing import Any
 
@@ -35,7 +35,7 @@ def kernel(function: Function) -> Function:
 
 @intrinsic  # type: ignore[untyped-decorator]
 def prefetch(typing_context: Any, array: Any, index: Any) -> Any:
-    """`prefetch(array, index)` asks the processor to cache an entry. Any index is safe."""
+    """Ask the processor to cache an entry, as `prefetch(array, index)`. Any index is safe."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
         data = context.make_array(array)(context, builder, arguments[0]).data
@@ -53,7 +53,7 @@ def prefetch(typing_context: Any, array: Any, index: Any) -> Any:
 def look_ahead(level: Level, order: NDArray[np.int32], turn: int, labels: Clusters) -> None:
     """Prefetch the edges of later nodes in `order`, and their neighbours' labels.
 
-    It goes in stages, since each load gives the address of the next.
+    Prefetching goes in stages, since each load gives the address of the next.
     """
     if turn + 2 * LOOKAHEAD >= len(order):
         return
@@ -74,7 +74,7 @@ def new_stream(rng: np.random.Generator) -> Stream:
 
 @inline
 def below(stream: Stream, bound: int) -> int:
-    """A random whole number from 0 to `bound - 1`, for a bound of up to 2**32."""
+    """Draw a whole number from 0 to `bound - 1`, for a bound of up to 2**32 (SplitMix64)."""
     stream[0] += np.uint64(0x9E3779B97F4A7C15)
     bits = stream[0]
     bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
@@ -84,5 +84,5 @@ def below(stream: Stream, bound: int) -> int:
 
 @inline
 def exponential(stream: Stream) -> float:
-    """An exponential variate of mean 1, from a table, since a logarithm is slow."""
+    """Draw an exponential variate of mean 1, from a table, since a logarithm is slow."""
     return _EXPONENTIAL[below(stream, _QUANTILES)]  # type: ignore[no-any-return]

@@ -26,12 +26,12 @@ class Level(NamedTuple):
 
     @property
     def size(self) -> int:
-        """Nodes plus edge ends: what a pass over the level costs, roughly."""
+        """The number of nodes plus edge ends, which is roughly the cost of a pass over the level."""
         return self.nodes + len(self.neighbors)
 
 
 def finest_level(graph: Graph) -> Level:
-    """The graph as a level. It shares the graph's arrays where it can."""
+    """Convert a graph to a level, which shares the graph's arrays where it can."""
     offsets, neighbors, weights = graph.offsets, graph.neighbors, graph.weights
     loops = np.flatnonzero(graph.sources() == neighbors)
     if len(loops):

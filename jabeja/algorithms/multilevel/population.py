@@ -21,8 +21,8 @@ class Lineage:
     """
 
     best: Solution
-    recipe: Recipe | None = None  # Of the fresh start, unless the user gave it.
-    sibling: Solution | None = None  # The last to lose to `best`, though it may be better in parts.
+    recipe: Recipe | None = None  # The fresh start's. None for the user's partition.
+    sibling: Solution | None = None  # The last solution to lose to `best`, as a second parent.
     failures: int = 0  # Children since `best` last improved.
 
     def admit(self, child: Solution) -> None:
@@ -56,7 +56,7 @@ class Population:
         return self.lineages[rng.choice(len(odds), p=odds / odds.sum())]
 
     def mates(self, lineage: Lineage, rng: np.random.Generator) -> list[Solution]:
-        """A second parent for a lineage's best, or none if there is no other solution."""
+        """Choose a second parent for a lineage's best, in a list that is empty if there is none."""
         others = [each.best for each in self.lineages if each is not lineage]
         if lineage.sibling and (not others or rng.random() < _SIBLING_SHARE):
             return [lineage.sibling]

@@ -1,4 +1,4 @@
-"""The choices that differ from one cycle to the next. The population keeps what they do well."""
+"""The settings that are drawn at random for each cycle, so that the population stays diverse."""
 
 from dataclasses import dataclass
 
@@ -8,7 +8,7 @@ from jabeja.algorithms.multilevel.level import Level
 from jabeja.algorithms.multilevel.settings import MultilevelSettings
 
 # Quick cycles explore and slow ones polish, so the rounds grow with the root of the cycle's number.
-_TYPICAL_CYCLE = 32  # The one that has `level_rounds`.
+_TYPICAL_CYCLE = 32  # The cycle that gets exactly `level_rounds`.
 _FIRST_CANDIDATES, _MOST_CANDIDATES = 3, 12  # Each cycle may try one more than the last.
 
 # A value is drawn from within these factors of its setting.
@@ -31,25 +31,25 @@ _COMMUNITY_NODES, _COMMUNITY_HEAT, _COMMUNITY_ROUNDS = 4, 0.25, 1.25
 
 @dataclass(frozen=True)
 class Recipe:
-    """The settings as one cycle takes them."""
+    """The settings of one cycle, drawn from ranges around those of the run."""
 
     communities: bool  # Cluster by community, and not into small even clusters.
     shuffled: bool  # Cluster in a random order and with noise.
     coarse_nodes: float
     cluster_size: int
-    unevenness: float
+    unevenness: float  # How far from one half the split of a bisection may lie.
     candidates: int  # The most initial partitions that are tried.
     rounds: float
     heat: float
-    hot_quantile: float  # Where among the degrees on the boundary `heat` takes its scale.
+    hot_quantile: float  # `heat` is a share of this quantile of the boundary nodes' degrees.
     stiffness: float
     partners: int
-    thorough: bool  # Refine by flows and FM too.
-    band_depth: float  # Of flows, as a multiple of the root of nodes over boundary nodes.
+    thorough: bool  # Refine by flows and Fiduccia-Mattheyses too.
+    band_depth: float  # The depth of a flow's band, in units of sqrt(nodes / boundary nodes).
 
 
 def is_skewed(level: Level) -> bool:
-    """Whether the degrees vary as in a social network, and not as in a mesh."""
+    """Tell whether the degrees vary as in a social network, and not as in a mesh."""
     degrees = np.diff(level.offsets)
     return bool(degrees.std() > degrees.mean())
 
@@ -57,7 +57,7 @@ def is_skewed(level: Level) -> bool:
 def draw_recipe(
     settings: MultilevelSettings, index: int, fresh: bool, skewed: bool, rng: np.random.Generator
 ) -> Recipe:
-    """The recipe of cycle `index`. That of cycle 0 is typical, and gives a first result soon."""
+    """Draw the settings of cycle `index`. Cycle 0 gets typical ones, for a first result soon."""
     later, pace = index > 0, ((index + 1) / _TYPICAL_CYCLE) ** 0.5
 
     def around(typical: float, spread: float) -> float:

@@ -63,7 +63,7 @@ def partition(graph: Graph, settings: MultilevelSettings, context: Context = ALO
 
 
 def problem_of(graph: Graph, settings: MultilevelSettings) -> Problem:
-    """The graph and the parts' sizes, as the cycles take them."""
+    """Convert the graph and the parts' sizes to the form that the cycles take."""
     level = finest_level(graph)
     total, shares = int(level.node_weights.sum()), np.array(settings.shares(), float)
     limits = [min(limit, total) for limit in settings.part_limits(total)]

@@ -1,4 +1,4 @@
-"""What the phases of one cycle share: the problem, the recipe, random numbers and a work meter."""
+"""The state that the phases of one cycle share, and the counting of its work."""
 
 import threading
 from concurrent.futures import CancelledError
@@ -12,7 +12,7 @@ from jabeja.algorithms.multilevel.level import Level, Weights
 from jabeja.algorithms.multilevel.recipe import Recipe
 from jabeja.core.jit.clock import clock
 
-_WORK_PER_STEP = 40_000  # The Python around a kernel.
+_WORK_PER_STEP = 40_000  # The cost of the Python code around a kernel.
 
 
 class Problem(NamedTuple):
@@ -36,7 +36,7 @@ class Cost(NamedTuple):
 
 @dataclass
 class Meter:
-    """Counts work, which stands in for time so that a seed always gives one result.
+    """A counter of work, which stands in for time so that a seed always gives one result.
 
     A unit is one or two nanoseconds of a core, and more where the graph outgrows the cache.
     """

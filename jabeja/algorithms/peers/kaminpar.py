@@ -9,7 +9,7 @@ from jabeja.algorithms.peers.settings import KaminparSettings
 def _set_up(problem: Problem, settings: KaminparSettings) -> Call:
     import kaminpar
 
-    file = problem.folder / "graph.metis"  # Its Python package takes no arrays.
+    file = problem.folder / "graph.metis"  # KaMinPar's Python package takes no arrays.
     problem.graph.write_metis(file)
     graph = kaminpar.load_graph(str(file), kaminpar.GraphFileFormat.METIS)
     kaminpar.reseed(problem.seed)

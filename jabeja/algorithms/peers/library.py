@@ -1,4 +1,4 @@
-"""Calls a partitioning library in a process of its own.
+"""Calling a partitioning library in a process of its own.
 
 The libraries hold the GIL, keep their random state between calls, print, and abort on some inputs.
 With a new process for each run they run side by side, repeatably, and can be stopped.
@@ -22,8 +22,8 @@ from jabeja.core.errors import JabejaError
 from jabeja.core.subprocesses.child import Child, Crashed, TimedOut
 from jabeja.graphs.graph import Graph
 
-ItsSettings = TypeVar("ItsSettings", bound=BalancedSettings)
-# Makes the library's call, and nothing else, and returns each node's part.
+LibrarySettings = TypeVar("LibrarySettings", bound=BalancedSettings)
+# A function that only calls the library, and returns each node's part.
 Call = Callable[[], Any]
 
 # Idle threads of NumPy's linear algebra spin, which would count as the partitioner's time.
@@ -45,9 +45,9 @@ class Problem:
 
 def call_library(
     library: str,
-    set_up: Callable[[Problem, ItsSettings], Call],
+    set_up: Callable[[Problem, LibrarySettings], Call],
     graph: Graph,
-    settings: ItsSettings,
+    settings: LibrarySettings,
     context: Context = ALONE,
 ) -> Outcome:
     """Partition a graph with a library, and recount the cut. A part may be over the limit.

@@ -26,7 +26,7 @@ def _set_up(problem: Problem, settings: MetisSettings) -> Call:
 
 
 def _ufactor(problem: Problem, settings: MetisSettings) -> int:
-    """METIS's imbalance that gives our limit, or else the nearest below it.
+    """Compute the `ufactor` (METIS's imbalance) that gives our limit, or the nearest below it.
 
     METIS counts thousandths of the mean weight of a part, which it does not round up as we do.
     """
@@ -35,7 +35,7 @@ def _ufactor(problem: Problem, settings: MetisSettings) -> int:
         math.ceil(Fraction(1000 * weight * settings.k, total)) - 1000
         for weight in (problem.limit, problem.limit + 1)
     )
-    return max(min(reaching, exceeding - 1), 1)  # It refuses 0.
+    return max(min(reaching, exceeding - 1), 1)  # METIS refuses 0.
 
 
 partition = partial(call_library, "METIS", _set_up)

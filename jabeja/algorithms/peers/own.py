@@ -1,7 +1,7 @@
-"""Runs a user's own partitioner in a child process, so that nothing it does can harm other runs.
+"""A user's partitioner, run in a child process so that nothing it does can harm other runs.
 
-A process serves one run after another, until a run crashes it or runs out of time. `own_call.py`
-is the child's side.
+A process serves one run after another, until a run crashes it or runs out of time. The child's
+side is `users_child.py`.
 """
 
 import sys
@@ -34,7 +34,7 @@ _pickles: dict[int, bytes] = {}  # By the id of each `UserFunction`, for as long
 
 
 def partition(graph: Graph, settings: BalancedSettings, context: Context = ALONE) -> Outcome:
-    """Call `context.supplied["algorithm"]`, check its answer, and count the cut afresh.
+    """Call `context.user_inputs["algorithm"]`, check its answer, and recount the cut.
 
     Raises `JabejaError`, which points to the user's code, if the function raises, exits, crashes,
     runs out of time or returns no partition. A part over the limit is no error.
@@ -58,7 +58,7 @@ class _Process:
 
     def __init__(self) -> None:
         self.child = Child(_ENVIRONMENT)
-        self._graph = ""  # Its checksum.
+        self._graph = ""  # The checksum of the graph that the child holds.
         self._in_mid_line = False
 
     def run(

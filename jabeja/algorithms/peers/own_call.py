@@ -1,4 +1,4 @@
-"""The child process's side of `own.py`: it calls a user's partitioner, and checks the answer."""
+"""The child process's side of `users_partitioner.py`, which calls the user's function."""
 
 import faulthandler
 import io
@@ -99,7 +99,7 @@ def call(timeout: float | None) -> tuple[NDArray[np.int32], float]:
             answer = function.call(**_run.arguments)
     except JabejaError:
         raise
-    except BaseException as error:  # Such as `sys.exit`.
+    except BaseException as error:  # The function may call `sys.exit`.
         raise at_users_line(error, function.function.__code__.co_filename) from None
     finally:
         if "metis_file" in _run.arguments:
@@ -115,7 +115,7 @@ def call(timeout: float | None) -> tuple[NDArray[np.int32], float]:
 
 
 def last_place(function: UserFunction, folder: Path) -> str:
-    """The line of its file that a function was on when it crashed or ran out of time."""
+    """Name the file and line that a function was on when it crashed or ran out of time."""
     file = function.function.__code__.co_filename
     escaped = re.escape(file.encode("ascii", "backslashreplace").decode())
     with suppress(OSError):
@@ -136,7 +136,7 @@ def _checked(answer: Any, graph: Graph, k: int) -> NDArray[np.int32]:
 
 
 def _copy_of_metis_file() -> str:
-    """A copy in an empty folder, so that no run finds what another's program wrote beside it."""
+    """Copy the METIS file to an empty folder, so that no run finds what another wrote beside it."""
     return str(shutil.copy(_forms.metis_file, tempfile.mkdtemp(dir=_forms.folder)))
 
 

@@ -1,4 +1,4 @@
-"""The graph and the limit on a part's weight, in the form that outside partitioners take."""
+"""A graph with whole weights, as outside partitioners take it."""
 
 from dataclasses import dataclass
 from pathlib import Path
@@ -11,7 +11,7 @@ from jabeja.graphs.metis import write_metis
 
 # The libraries add weights up in 32-bit integers, and double some of the sums.
 _LARGEST_SUM = 2**29
-_LARGEST_EXACT = 2**53  # Of the whole numbers that a float holds.
+_LARGEST_EXACT = 2**53  # A float holds every whole number up to this.
 # KaHIP's queues have a bucket for each possible gain, so heavy edges cost time and memory.
 _MEAN_EDGE_WEIGHT, _LEAST_EDGE_SUM = 256, 2**18
 
@@ -53,7 +53,7 @@ class IntegerGraph:
 
 
 def _whole(weights: NDArray[np.float64], largest_sum: int, shrink: bool) -> NDArray[np.int64]:
-    """Weights as they are if they fit, or else scaled to fit and rounded up."""
+    """Return weights as they are if they are whole and fit, or else scaled and rounded up."""
     if weights.sum() > (largest_sum if shrink else _LARGEST_EXACT) or (weights % 1).any():
         weights = np.ceil(weights / weights.sum() * largest_sum)
     return weights.astype(np.int64)

@@ -50,7 +50,7 @@ class MtkahyparSettings(BalancedSettings):
 def _peer(
     name: str, help: str, settings: type[BalancedSettings], library: str, **more: Any
 ) -> Algorithm:
-    """A peer's entry. Raise its `own_version` whenever a change here would alter its results."""
+    """Make a peer's entry. Raise its `own_version` whenever a change would alter its results."""
     fields = {"own_version": 1, "library": library, **more}
     return Algorithm(name, help, settings, f"{__package__}.{name}", **fields)
 
@@ -68,4 +68,4 @@ PARTITIONER = Signature(
     ("graph", "k", "seed", "imbalance", "node_weights", "max_part_weight", "metis_file"),
     pure=False,
 )
-OWN = Algorithm("own", "your own partitioner", BalancedSettings, f"{__package__}.own", 1)
+OWN = Algorithm("own", "your own partitioner", BalancedSettings, f"{__package__}.users_partitioner", 1)

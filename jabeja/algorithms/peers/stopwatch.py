@@ -1,4 +1,4 @@
-"""Times a user's partitioner, with the programs that it runs and without its start-up."""
+"""Timing a user's partitioner, with the programs that it runs and without its start-up."""
 
 import builtins
 import sys
@@ -15,7 +15,7 @@ if sys.platform != "win32":
 
 
 class Stopwatch:
-    """Times a `with` block, less what it spends on first imports and in numba's compiler.
+    """A timer of a `with` block, less what it spends on first imports and in numba's compiler.
 
     `seconds` is the processor time of this process and of the programs that it waited for. A block
     that waits may be using a GPU or a server, so it counts at least its elapsed time.
@@ -66,8 +66,8 @@ class Stopwatch:
 
 
 def _usage() -> NDArray[np.float64]:
-    """Running totals of elapsed seconds, processor seconds, and the times this process waited."""
-    if sys.platform == "win32":  # It counts neither waits nor children, so elapsed time must serve.
+    """Return running totals of elapsed seconds, processor seconds and this process's waits."""
+    if sys.platform == "win32":  # Windows counts no waits or children, so elapsed time serves.
         return np.array([time.perf_counter(), time.process_time(), time.perf_counter()])
     own, children = map(resource.getrusage, (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN))
     processor = time.process_time() + children.ru_utime + children.ru_stime

@@ -16,11 +16,11 @@ _MARKED = re.compile(
     r"""\s*+("[^"]*"|[^\t,;|:\[]++)(?::(?=[\s,;|\[]|$|(?<=\d:)[\d\s,]+$)|(?:(?<= )|\t)(?=\[))(.*)"""
 )
 _SAMPLE_ROWS = 200
-_LEAST_ROWS = 4  # For the widths of the rows to mean something.
+_LEAST_ROWS = 4  # With fewer rows, their widths prove nothing.
 
 
 def recognises(source: Source) -> bool:
-    """Whether each of the first rows starts with another node, and they are no plain pairs."""
+    """Tell whether the first rows each start with a different node, and are no plain pairs."""
     if source.columns:
         return False
     if source.has_suffix(".adjlist"):
@@ -59,11 +59,12 @@ def read(source: Source) -> Graph | None:
 
 
 def _is_declared(source: Source) -> bool:
-    """Whether the file has the name or the opening comments that NetworkX gives it."""
+    """Tell whether the file has the name or the first comments that NetworkX gives it."""
     return source.has_suffix(".adjlist") or source.find(rb"\A#.*\n# GMT ") is not None
 
 
 def _is_marked(source: Source) -> bool:
+    """Tell whether most of the first lines set their node off by a colon or a bracket."""
     lines = list(source.table.opening.values())[: 4 * TITLE_ROWS]
     return 2 * sum(_MARKED.fullmatch(line) is not None for line in lines) > len(lines)
 
@@ -80,7 +81,7 @@ def _marked(source: Source) -> Iterator[Row]:
 
 
 def _pieces(cell: str, at_blanks: bool = True) -> list[str]:
-    """The ids in a list such as `2, 5`, `['a', 'b']` or `2 5`."""
+    """Split a list such as `2, 5`, `['a', 'b']` or `2 5` into its ids."""
     inner = cell.strip(" \t,;|").strip("[]{}()")
     at_blanks = at_blanks and not re.search(r"[\t,;|'\"]", inner)
     pieces = (x.strip().strip("\"'") for x in re.split(r"\s" if at_blanks else r"[\t,;|]", inner))
@@ -88,7 +89,7 @@ def _pieces(cell: str, at_blanks: bool = True) -> list[str]:
 
 
 def _unpacked(rows: list[Row]) -> list[Row] | None:
-    """The rows with their second cell taken apart, if it holds all the neighbours."""
+    """Split the rows' second cells, if they hold all the neighbours, or else return None."""
     if any(len(cells) > 2 for _, cells in rows):
         return None
     lists = [(line, [cells[0], *_pieces("".join(cells[1:]))]) for line, cells in rows]
@@ -98,7 +99,7 @@ def _unpacked(rows: list[Row]) -> list[Row] | None:
 
 
 def _without_counts(rows: list[Row]) -> list[Row]:
-    """The rows less a first one that counts the nodes, and less a column that counts neighbours."""
+    """Drop a first row that counts the nodes, and a column that counts the neighbours."""
     if len(rows) <= _LEAST_ROWS:
         return rows
     first, heads = rows[0][1], {cells[0] for _, cells in rows[1:]}
@@ -112,7 +113,7 @@ def _without_counts(rows: list[Row]) -> list[Row]:
 
 
 def _are_lists(rows: list[Row], set_off: bool) -> bool:
-    """Whether rows are lists of neighbours, and not edges with further cells or broken ones."""
+    """Tell whether rows are lists of neighbours, and not edges with further cells or broken ones."""
     lists = {_node(cells[0]): list(map(_node, filter(None, cells[1:]))) for _, cells in rows}
     arcs = {(node, other) for node, others in lists.items() for other in others}
     degrees = set(map(len, lists.values()))

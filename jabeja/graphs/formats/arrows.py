@@ -22,7 +22,7 @@ _SHAPES = [
     )
 ]
 _WEIGHTED = re.compile(rf"(.+?){_WEIGHT}", re.IGNORECASE)
-_LONGEST_LINE = 200  # That is tried as a sample.
+_LONGEST_LINE = 200  # Sample lines are cut to this length before the shapes are tried.
 
 
 def recognises(source: Source) -> bool:
@@ -30,7 +30,7 @@ def recognises(source: Source) -> bool:
 
 
 def _shape(source: Source) -> re.Pattern[str] | None:
-    """The shape of most of the first lines, if it is one with an arrow."""
+    """Return the one of `_SHAPES` that most of the first lines have, or None."""
     if source.columns or not re.search(rb"[-=]|\xe2", source.opening):
         return None
     lines = [_bare(x)[:_LONGEST_LINE] for x in source.table.opening.values()][: 4 * TITLE_ROWS]
@@ -51,7 +51,7 @@ def read(source: Source) -> None:
     shape = _shape(source) or _SHAPES[0]
     lines = [_bare(x) for _, block in source.table.blocks(1) for x in block.split("\n")]
     matches = [shape.fullmatch(re.sub(" +", " ", line)) for line in lines]
-    spaced = any(" " in match[1] for match in matches if match)  # Then a blank parts no cells.
+    spaced = any(" " in match[1] for match in matches if match)  # Then names may hold blanks.
     rows, begun = [], False
     for number, (line, match) in enumerate(zip(lines, matches, strict=True), 1):
         cells = [line] if line else []
@@ -66,7 +66,7 @@ def read(source: Source) -> None:
 
 
 def _targets(rest: str, spaced: bool) -> list[str]:
-    """What follows the arrow: a target, perhaps with a weight, or several targets."""
+    """Split what follows the arrow: a target, perhaps with a weight, or several targets."""
     weighted = _WEIGHTED.fullmatch(rest)
     if weighted and is_number(weighted[2]) and re.search(r"[:=\[(]", rest[weighted.end(1) :]):
         return [weighted[1], weighted[2]]

@@ -39,6 +39,6 @@ def read(source: Source) -> None:
 
 
 def _parse(attributes: bytes) -> dict[str, str]:
-    """The values in a printed dictionary, as text."""
+    """Parse a printed dictionary, leaving its values as text."""
     pairs = _PAIR.findall(attributes.decode(errors="replace"))
     return {key: value.strip("'\" ") for key, value in pairs}

@@ -1,4 +1,4 @@
-"""The XML formats GraphML and GEXF (Gephi's), checked here and then parsed by NetworkX."""
+"""The formats that NetworkX parses: GraphML, GEXF, GML and its own multiline adjacency lists."""
 
 import io
 import re
@@ -82,6 +82,7 @@ def read_gml(source: Source) -> Graph:
 
 
 def read_multiline(source: Source) -> Graph:
+    """Read a node and its degree on one line, and then a line for each neighbour."""
     networkx = source.library("networkx", "networkx")
     start = source.find(MULTILINE)
     delimiter = start[1].decode() if start else " "

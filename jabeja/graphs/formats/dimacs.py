@@ -28,7 +28,7 @@ def read(source: Source) -> Graph:
     line, nodes, promised = text.line_at(problem.start()), int(problem[3]), int(problem[4])
     source.check_size(nodes, promised // 2, line)
     source.blank_out(problem[1])
-    is_flow = problem[2].lower() == b"max"  # Its node lines mark the source and the sink.
+    is_flow = problem[2].lower() == b"max"  # A flow's node lines mark the source and the sink.
     node_lines = [] if is_flow else _NODE.findall(text.data)
     sizes = {int(node): size.decode("latin-1") for node, size in node_lines}
     source.rewrite(_EDGE_MARK.sub(b"", _NO_EDGE.sub(b"", text.data)))

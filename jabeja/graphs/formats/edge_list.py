@@ -15,11 +15,11 @@ from jabeja.graphs.tables.edges import EdgeReader, Edges
 from jabeja.graphs.tables.table import is_number
 from jabeja.graphs.text import shown
 
-_LEAST_ROWS = 3  # For the absence of any shared node to mean something.
-_SCATTERED, _MANY_ROWS = 1.5, 20  # Nodes a row that are odd, in more than so many rows.
+_LEAST_ROWS = 3  # With fewer rows, it proves nothing that they share no node.
+_SCATTERED, _MANY_ROWS = 1.5, 20  # More nodes per row, in more rows, earn a warning.
 _LAST_ROW_BYTES = 10_000
 _TOTAL = re.compile(rb'(?i)[ \t,;|"]*((grand )?totals?|sum|summe|gesamt)[:"]*[ \t,;|]')
-_COMMON = 0.1  # The share of edges that touch no other, from which on one more is no surprise.
+_COMMON = 0.1  # If this share of the edges touch no other, a first row like that is no surprise.
 
 
 def read(source: Source) -> Graph:
@@ -40,7 +40,7 @@ def read(source: Source) -> Graph:
 
 
 def _check_length(source: Source, rows: int) -> None:
-    """Hold a SNAP file to the count in its opening comment."""
+    """Refuse a SNAP file that has fewer edges than its first comments promise."""
     text = source.text
     promise = re.search(rb"(?m)^# Nodes: \d+ Edges: (\d{1,18})\b", text.data[:2000])
     if promise and rows < int(promise[1]):

@@ -16,14 +16,14 @@ from jabeja.graphs.tables.names import is_prose
 from jabeja.graphs.tables.table import Row, commonest_width, is_number, whole_number
 from jabeja.graphs.text import shown
 
-_LEAST_ROWS = 5  # For the order of the rows to mean something.
+_LEAST_ROWS = 5  # With fewer rows, their order proves nothing.
 
 
 class _Counts:
     """The numbers above the edges that may give the graph's size, and the first rows below them."""
 
     def __init__(self, line: int, numbers: list[int], rows: list[Row], apart: bool) -> None:
-        # `line` is their last. They are `apart` if they stand on two lines, or above a header.
+        # The numbers end on `line`, and are `apart` if they take two lines or top a header.
         self.line, self.numbers, self.rows = line, numbers, rows
         self.could_be_an_edge = len(numbers) == commonest_width(rows)[0] and not apart
         self.highest_id = max(whole_number(cell) or 0 for _, cells in rows for cell in cells[:2])
@@ -31,7 +31,7 @@ class _Counts:
 
 
 def recognises(source: Source) -> bool:
-    """Whether the first row of numbers could count what follows."""
+    """Tell whether the first row of numbers could count what follows."""
     counts = _find(source)
     if counts is None:
         return False
@@ -41,7 +41,7 @@ def recognises(source: Source) -> bool:
 
 
 def _find(source: Source) -> _Counts | None:
-    """The first row of numbers, or the first two if each has but one, above rows of one width."""
+    """Find the first row of numbers, or two rows of one number each, above rows of one width."""
     rows = source.table.sample
     at = next((at for at, row in enumerate(rows[:TITLE_ROWS]) if is_number(row[1][0])), None)
     if at is None or source.table.has_header(rows[:at]):
@@ -111,7 +111,7 @@ def read(source: Source) -> Graph | None:
 
 
 def _nodes(source: Source, counts: _Counts, rows: int) -> int | None:
-    """The number of nodes, if the counts agree with the number of rows below them."""
+    """Return the number of nodes, or None if the counts disagree with the number of rows."""
     first, *rest = counts.numbers
     if len(rest) == 2 and rest[1] not in (0, 1, rows) and first != rest[0]:
         return None  # A third number is a flag, or counts a matrix's entries.
@@ -138,14 +138,14 @@ def _is_mirrored(source: Source, counts: _Counts) -> bool:
 
 
 def _is_tight(edges: Edges, nodes: int) -> bool:
-    """Whether the ids reach the number of nodes, counting from 0 or 1."""
+    """Tell whether the ids reach the number of nodes, counting from 0 or 1."""
     if not edges.are_numbered:
         return len(edges.labels) == nodes
     return bool(edges.labels[-1] - min(edges.labels[0], 1) + 1 == nodes)
 
 
 def _is_no_edge(edges: Edges, nodes: int) -> bool:
-    """Whether counts that match the rows would also be out of place as an edge."""
+    """Tell whether counts that match the rows would also be out of place as an edge."""
     rows = len(edges.ends)
     if rows > max(nodes, edges.labels[-1]):  # Then one of the counts is no node.
         return rows >= _LEAST_ROWS or _is_tight(edges, nodes)

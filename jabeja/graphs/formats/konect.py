@@ -1,4 +1,4 @@
-"""KONECT's edge lists, whose opening comment says what the columns mean."""
+"""KONECT's edge lists, whose first comment says what the columns mean."""
 
 import re
 
@@ -36,7 +36,7 @@ def read(source: Source) -> Graph:
 
 
 def _bipartite(source: Source, edges: Edges, sizes: list[int]) -> Graph:
-    """The graph whose nodes are those of the left column, and then those of the right."""
+    """Build the graph whose nodes are those of the left column, and then those of the right."""
     source.check_size(max(sum(sizes), 1), 0)
     labels: list[str] = []
     ends = []

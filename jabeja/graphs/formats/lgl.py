@@ -11,7 +11,7 @@ _SAMPLE_LINES = 1000
 
 
 def recognises(source: Source) -> bool:
-    """Whether what look like comments are nodes, as the rows below them are their neighbours."""
+    """Tell whether lines that look like comments are nodes, with their neighbours below them."""
     if not source.find(rb"\A\s*+# \S+\n"):
         return False
     if source.has_suffix(".lgl"):

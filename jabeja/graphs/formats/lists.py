@@ -1,4 +1,4 @@
-"""What adjacency lists and SIF share: rows of a node and any number of neighbours."""
+"""The code that adjacency lists and SIF share, for rows of a node and any number of neighbours."""
 
 from collections import defaultdict
 from itertools import count
@@ -19,7 +19,7 @@ _SAMPLE_ROWS = 200
 
 
 def title_rows(rows: list[Row]) -> int:
-    """How many of the first rows are a title or a header."""
+    """Count the first rows that are a title or a header."""
     sample = rows[:_SAMPLE_ROWS]
     body = [cell for _, cells in sample[len(sample) // 2 :] for cell in cells]
     for at, (line, cells) in enumerate(rows[:-1][:TITLE_ROWS]):
@@ -44,7 +44,7 @@ def without_title(source: Source, rows: list[Row]) -> list[Row]:
 
 
 def from_lists(source: Source, rows: list[Row]) -> Graph:
-    """The graph in which the first id of each row is joined to the others."""
+    """Build the graph in which the first id of each row is joined to the others."""
 
     def error(cell: str, cause: str) -> JabejaError:
         return source.text.error(next(line for line, cells in rows if cell in cells), cause)

@@ -18,7 +18,7 @@ from jabeja.graphs.tables.table import keyword, whole_number
 
 _WORDS = {"": 0, "-": 0, ".": 0, "false": 0, "true": 1, "x": 1, "na": np.nan, "n/a": np.nan}
 _SMALL = 3  # A matrix up to this size has the shape of an edge list.
-_SPARSE = 1 / 3  # A share of zeros that no column of ids has.
+_SPARSE = 1 / 3  # No column of ids has this share of zeros.
 
 
 class _Row:
@@ -38,7 +38,7 @@ class _Matrix:
 
 
 def recognises(source: Source) -> bool:
-    """Whether the rows are wide enough, and hold numbers."""
+    """Tell whether the rows are wide enough, and hold numbers."""
     sample = [cells for _, cells in source.table.sample]
     if source.columns or any(map(source.table.is_header, sample[:1])) or len(sample) < 2:
         return False
@@ -72,8 +72,8 @@ def _entries(cells: list[str]) -> NDArray[np.float64] | None:
     try:
         return np.array(cells, dtype=np.float64)
     except ValueError:
-        known = {cell: _entry(cell) for cell in set(cells)}
-        return None if None in known.values() else np.array([known[cell] for cell in cells], float)
+        kndata = {cell: _entry(cell) for cell in set(cells)}
+        return None if None in kndata.values() else np.array([kndata[cell] for cell in cells], float)
 
 
 def _entry(cell: str) -> float | None:
@@ -83,25 +83,26 @@ def _entry(cell: str) -> float | None:
 
 
 def _square(source: Source, rows: list[_Row]) -> _Matrix | None:
-    """The matrix that fills these rows, with or without labels on either side."""
+    """Return the matrix that fills these rows, with or without labels on either side, or None."""
     head, body = rows[0].cells, rows[1:]
     if both := _labelled(head, body):
         return both
     for above, before in ((True, False), (False, True), (False, False)):
-        own = body if above else rows
-        labels = head if above else [row.cells[0] for row in own] if before else None
-        if labels is not None and not len(set(labels)) == len(labels) == len(own):
+        data = body if above else rows
+        labels = head if above else [row.cells[0] for row in data] if before else None
+        if labels is not None and not len(set(labels)) == len(labels) == len(data):
             continue
-        values = _values(own, before)
-        if values is not None and (source.forced or (len(own) > 2 and _looks_like_one(values))):
+        values = _values(data, before)
+        if values is not None and (source.forced or (len(data) > 2 and _is_adjacency(values))):
             return _Matrix(values, labels)
     return None
 
 
 def _labelled(head: list[str], body: list[_Row]) -> _Matrix | None:
-    stubs, size = [row.cells[0] for row in body], len(body)
+    """Return the matrix that has labels both above its columns and before its rows, or None."""
+    row_names, size = [row.cells[0] for row in body], len(body)
     corner, above = head[:-size], head[-size:]
-    if len(corner) > 1 or not len(set(above)) == len(set(stubs)) == size:
+    if len(corner) > 1 or not len(set(above)) == len(set(row_names)) == size:
         return None
     plain = corner == [""] or (corner and _entry(corner[0]) is None)
     values = _values(body, before=True, padded=bool(plain))
@@ -110,24 +111,24 @@ def _labelled(head: list[str], body: list[_Row]) -> _Matrix | None:
     # R makes the names above syntactic: 1 becomes X1, and a blank a dot.
     for spelled in (str, lambda name: keyword(name).removeprefix("x")):
         places = {spelled(name): at for at, name in enumerate(above)}
-        if len(places) == size and set(places) == set(map(spelled, stubs)):
-            values = values[:, [places[spelled(name)] for name in stubs]]
+        if len(places) == size and set(places) == set(map(spelled, row_names)):
+            values = values[:, [places[spelled(name)] for name in row_names]]
             if corner and not plain:  # Then the labels could be the first row of a bare matrix.
                 sparse = int(np.count_nonzero(values == 0)) > size and names.are_defaults(above)
                 sure = size > 2 and (sparse or set(values.flat) == {0, 1})
             else:
-                sure = size > _SMALL or _entries(stubs) is None or _looks_like_one(values)
-            return _Matrix(values, stubs) if sure else None
-    if (plain or not corner) and size > 2 and _looks_like_one(values):
+                sure = size > _SMALL or _entries(row_names) is None or _is_adjacency(values)
+            return _Matrix(values, row_names) if sure else None
+    if (plain or not corner) and size > 2 and _is_adjacency(values):
         if names.are_defaults(above):
-            return _Matrix(values, stubs)
-        if names.are_defaults(stubs) and (values == values.T).all():
+            return _Matrix(values, row_names)
+        if names.are_defaults(row_names) and (values == values.T).all():
             return _Matrix(values, above)
     return None
 
 
 def _values(rows: list[_Row], before: bool, padded: bool = False) -> NDArray[np.float64] | None:
-    """The entries, if they make a square. Where zeros are left blank, rows may end early."""
+    """Return the entries if they make a square. Where zeros are left blank, rows may end early."""
     width = len(rows) + before
     padded = padded or any(row.has_gaps for row in rows)
     if any(row.width > width or (row.width < width and not padded) for row in rows):
@@ -141,20 +142,20 @@ def _values(rows: list[_Row], before: bool, padded: bool = False) -> NDArray[np.
     return values[:, 1:] if before else values
 
 
-def _looks_like_one(values: NDArray[np.float64]) -> bool:
-    """Whether a square of numbers is an adjacency matrix, and not a few edges."""
-    known = np.nan_to_num(values, posinf=0)
-    if not known.diagonal().any():
+def _is_adjacency(values: NDArray[np.float64]) -> bool:
+    """Tell whether a square of numbers is an adjacency matrix, and not a few edges."""
+    kndata = np.nan_to_num(values, posinf=0)
+    if not kndata.diagonal().any():
         return True
     if len(values) <= _SMALL:
-        return bool(np.isin(known, (0, 1)).all() and not known[:, -1].all())
-    pairs = {(p, q) for p, q in known[:, :2].tolist() if p != q}
-    sparse = (known == 0).mean() >= _SPARSE and len(pairs) < len(values)
-    return bool(sparse or np.isin(known, (0, 1)).all() or np.allclose(known, known.T))
+        return bool(np.isin(kndata, (0, 1)).all() and not kndata[:, -1].all())
+    pairs = {(p, q) for p, q in kndata[:, :2].tolist() if p != q}
+    sparse = (kndata == 0).mean() >= _SPARSE and len(pairs) < len(values)
+    return bool(sparse or np.isin(kndata, (0, 1)).all() or np.allclose(kndata, kndata.T))
 
 
 def _is_oblong(source: Source, rows: list[_Row]) -> bool:
-    """Whether the rows have too many zeros, in the columns where ids would be, to be edges."""
+    """Tell whether the rows have too many zeros, in the columns where ids would be, to be edges."""
     body = [row for row in rows[1:] if row.values is not None and row.width == rows[-1].width]
     if len(body) < max(_SMALL, len(rows) - _SMALL) or rows[-1].width <= _SMALL:
         return False
@@ -167,12 +168,12 @@ def _is_oblong(source: Source, rows: list[_Row]) -> bool:
 
 
 def _is_broken(rows: list[_Row]) -> bool:
-    """Whether most rows start with a name from above the columns, as in a labelled matrix."""
-    stubs = {row.cells[0] for row in rows[1:] if _entry(row.cells[0]) is None}
+    """Tell whether most rows start with a name from above the columns, as in a labelled matrix."""
+    row_names = {row.cells[0] for row in rows[1:] if _entry(row.cells[0]) is None}
     cells = [cell for row in rows[1:TITLE_ROWS] for cell in row.cells[1:TITLE_ROWS]]
     numeric = 2 * sum(_entry(cell) is not None for cell in cells if cell) > len(cells)
-    named = max(len(stubs.intersection(row.cells[1:])) for row in rows[:TITLE_ROWS])
-    return numeric and named > _SMALL and 2 * named > len(stubs)
+    named = max(len(row_names.intersection(row.cells[1:])) for row in rows[:TITLE_ROWS])
+    return numeric and named > _SMALL and 2 * named > len(row_names)
 
 
 def _labels(source: Source, cells: list[str] | None) -> NDArray[Any] | None:

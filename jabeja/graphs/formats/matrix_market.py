@@ -33,7 +33,7 @@ def read(source: Source, title_lines: int = 0) -> Graph:
     layout, field, symmetry, banner_line = _kind(source)
     dense = layout == "array"
     line, nodes, entries = _size(text, banner_line or title_lines, dense)
-    skipped = int(symmetry == "skew-symmetric")  # Such an array leaves its diagonal out.
+    skipped = int(symmetry == "skew-symmetric")  # A skew-symmetric array omits its diagonal.
     if dense:
         entries = nodes**2 if symmetry == "general" else nodes * (nodes + 1) // 2 - skipped * nodes
         width, value_column = _VALUES.get(field, 1), 0
@@ -79,13 +79,13 @@ def read(source: Source, title_lines: int = 0) -> Graph:
 
 
 def _summarised(values: NDArray[np.float64]) -> NDArray[np.int8]:
-    """Values that will not be weights as 0, 1 or, for any other, 2. That takes less memory."""
+    """Reduce values that will not be weights to 0, 1 or, for any other, 2, to save memory."""
     kinds: NDArray[np.int8] = 2 * (values != 0).view(np.int8) - (values == 1)
     return kinds
 
 
 def _kind(source: Source) -> tuple[str, str, str, int]:
-    """The layout, field and symmetry that the banner declares, and its line."""
+    """Return the layout, field and symmetry that the banner declares, and the banner's line."""
     text, banner = source.text, source.find(SIGNATURE)
     if banner is None:
         return "coordinate", "real", "unknown", 0
@@ -97,14 +97,14 @@ def _kind(source: Source) -> tuple[str, str, str, int]:
 
 
 def _width(text: Text, size_line: int, declared: int) -> int:
-    """The numbers in an entry. Some banners say pattern above values, or real above none."""
+    """Count the numbers in an entry. Some banners say pattern above values, or real above none."""
     below = (words for line, words in opening_lines(text, size_line + 2) if line > size_line)
     widths = {len(words) for words in islice(below, 2)}
     return widths.pop() if widths in ({2}, {3}) and declared < 4 else declared
 
 
 def _size(text: Text, banner_line: int, dense: bool) -> tuple[int, int, int]:
-    """The size line's number, and the nodes and entries that it promises."""
+    """Return the number of the size line, and the nodes and entries that it promises."""
     below = (each for each in opening_lines(text, banner_line + 1) if each[0] > banner_line)
     line, words = next(below, (text.last_line, []))
     if len(words) != 3 - dense or not all(re.fullmatch(rb"\d{1,30}", word) for word in words):
@@ -119,7 +119,7 @@ def _size(text: Text, banner_line: int, dense: bool) -> tuple[int, int, int]:
 def _entries(
     text: Text, first_line: int, promised: int, width: int
 ) -> Iterator[tuple[int, NDArray[np.int64], NDArray[np.float64]]]:
-    """For each block: the entries before it, and its lines and their numbers as a table."""
+    """Yield for each block the count of earlier entries, its line numbers and its entries."""
     done = 0
     for rows in scan(text, first_line):
         if (at := first(rows.counts != width)) is not None:
@@ -137,7 +137,7 @@ def _entries(
 def _places(
     entries: NDArray[np.int64], nodes: int, triangle: bool, skipped: int
 ) -> NDArray[np.int32]:
-    """The row and column of entries of an array that is stored column by column."""
+    """Compute the row and column of entries of an array that is stored column by column."""
     tops = np.arange(nodes) + skipped if triangle else np.zeros(nodes, dtype=np.int64)
     starts = np.concatenate([[0], (nodes - tops).cumsum()])
     columns = np.searchsorted(starts, entries, side="right") - 1

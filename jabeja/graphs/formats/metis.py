@@ -72,7 +72,7 @@ def read(source: Source) -> Graph | None:
 
 
 def _is_broken_metis(text: Text, header: _Header, rows: int, alike: int, by_name: bool) -> bool:
-    """Whether an invalid file was meant as METIS. Of `rows` lines, `alike` match the header's."""
+    """Tell whether an invalid file was meant as METIS. `alike` rows have the header's width."""
     nodes, edges, *_ = header.fields
     following = text.last_line - header.line
     if alike < rows:
@@ -149,7 +149,7 @@ def _checked_header(source: Source) -> _Header:
 
 
 def _split(text: Text, header: _Header, rows: Rows, weighted: bool) -> tuple[NDArray[Any], ...]:
-    """The lines, positions, degrees, node weights, neighbours and edge weights of some rows."""
+    """Split rows into lines, positions, degrees, node weights, neighbours and edge weights."""
     degrees, odd = np.divmod(rows.counts - header.lead, header.stride)
     if (at := first((degrees < 0) | (odd != 0))) is not None:
         lacking = "the node's own weights" if degrees[at] < 0 else "a weight for each neighbour"
@@ -178,7 +178,7 @@ def _split(text: Text, header: _Header, rows: Rows, weighted: bool) -> tuple[NDA
 
 
 def _without_repeats(graph: Graph) -> Graph:
-    """Keep the first of equal entries in each list. Those that differ in weight are no repeats."""
+    """Keep the first of equal entries in each list. A different weight is no repeat."""
     keys = pair_keys(graph.sources(), graph.neighbors)
     _, firsts, inverse = np.unique(keys, return_index=True, return_inverse=True)
     keep = firsts[inverse] == np.arange(len(keys))

@@ -50,7 +50,7 @@ def read(source: Source) -> Graph:
 
 
 def _parsed(content: str) -> Any:
-    """JSON, or else JSON Lines, or else what Python prints."""
+    """Parse JSON, or else JSON Lines, or else a Python literal."""
     try:
         return json.loads(content)
     except json.JSONDecodeError as error:
@@ -67,7 +67,7 @@ def _lowered(item: dict[Any, Any]) -> dict[str, Any]:
 
 
 def _flat(item: dict[Any, Any]) -> dict[str, Any]:
-    """A node's or edge's attributes, which some writers put in an object of their own."""
+    """Gather a node's or edge's attributes, which some writers put in a nested object."""
     found = _lowered(item)
     for wrapper in ("data", "attributes", "metadata", "properties"):
         if isinstance(found.get(wrapper), dict):
@@ -76,7 +76,7 @@ def _flat(item: dict[Any, Any]) -> dict[str, Any]:
 
 
 def _numbered_records(data: dict[Any, Any]) -> Any:
-    """The rows of a table whose cells are keyed by row and column, in either order, or None."""
+    """Return the data of a table keyed by row and column, in either order, or else None."""
     inner = list(data.values())
     if not all(isinstance(each, dict) and list(each) == list(inner[0]) for each in inner):
         return None
@@ -151,7 +151,7 @@ def _match_ends(ids: list[Any], ends: set[Any], explicit: bool) -> tuple[list[An
 
 
 def _link(item: Any) -> dict[str, Any]:
-    """An edge with its ends under the names source and target."""
+    """Return an edge's attributes, with its ends under the names source and target."""
     if not isinstance(item, dict):
         source, target, *rest = item
         return {**edge_attributes(rest), "source": source, "target": target}

@@ -28,7 +28,7 @@ def read(source: Source) -> Graph:
     if start is None:
         raise text.error(1, "a Pajek file has a line such as '*Vertices 9'")
     nodes, first_line = int(start[2]), text.line_at(start.start())
-    first_mode = int(start[3] or 0)  # The matrix of a two-mode network has a row for each of these.
+    first_mode = int(start[3] or 0)  # A two-mode matrix has a row for each first-mode vertex.
     source.check_size(nodes, 0, first_line)
     if start[1].strip():
         source.rewrite(text.data.replace(start[1], b" "))
@@ -79,7 +79,7 @@ def _number(word: str) -> float:
 
 
 def _rows(source: Source, first_line: int) -> Iterator[tuple[str, int, int, list[str]]]:
-    """Each row's section, place within it, line and words, up to the end of the network."""
+    """Yield each row's section, index within it, line and words, up to the end of the network."""
     section, row, has_edges = "*vertices", 0, False
     lines = source.text.decoded().split("\n")
     for line, content in enumerate(lines[first_line:], first_line + 1):

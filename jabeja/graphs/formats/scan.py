@@ -16,17 +16,17 @@ _CONTENT = re.compile(rb"^[ \t]*+([^%#\s][^%#\n]{0,9999})", re.MULTILINE)
 
 
 class Rows(NamedTuple):
-    """The lines of one block that hold numbers."""
+    """The lines of one block of text that hold numbers."""
 
-    lines: NDArray[np.int64]  # Their numbers in the file.
-    positions: NDArray[np.int64]  # Their places, from 0, among the lines that are no comments.
-    counts: NDArray[np.int64]  # How many of `values` each holds.
+    lines: NDArray[np.int64]  # The line numbers in the file.
+    positions: NDArray[np.int64]  # Each line's index among the lines that are no comments.
+    counts: NDArray[np.int64]  # How many of `values` each line holds.
     values: NDArray[np.float64]
-    seen: int  # The lines so far that are no comments, empty ones too.
+    seen: int  # The count of lines so far that are no comments, empty ones too.
 
 
 def opening_lines(text: Text, count: int) -> Iterator[tuple[int, list[bytes]]]:
-    """The number and the words of the first lines that are neither empty nor comments."""
+    """Yield the number and the words of the first lines that are neither empty nor comments."""
     line, offset = 1, 0
     for match in islice(_CONTENT.finditer(text.data), count):
         line += text.data.count(b"\n", offset, match.start())
@@ -35,7 +35,7 @@ def opening_lines(text: Text, count: int) -> Iterator[tuple[int, list[bytes]]]:
 
 
 def scan(text: Text, first_line: int) -> Iterator[Rows]:
-    """The numbers from `first_line` on. There is always a block, though it may have no rows."""
+    """Yield the numbers from `first_line` on, block by block. The first block is always empty."""
     seen = 0
     nothing = np.empty(0, dtype=np.int64)
     yield Rows(nothing, nothing, nothing, np.empty(0), seen)
@@ -64,7 +64,7 @@ def check_weights(text: Text, lines: NDArray[np.int64], weights: NDArray[np.floa
 
 
 def _integers(block: bytes) -> tuple[NDArray[np.int64], NDArray[np.float64]] | None:
-    """The count of numbers on each line and their values, fast, if all are plain integers."""
+    """Parse plain integers fast, into each line's count and all values. None for other text."""
     if block.translate(None, b"0123456789 \t\n"):
         return None
     characters = np.frombuffer(b"\n" + block + b"\n", dtype=np.uint8)
@@ -77,7 +77,7 @@ def _integers(block: bytes) -> tuple[NDArray[np.int64], NDArray[np.float64]] | N
 
 
 def _numbers(text: Text, line: int, block: bytes) -> tuple[NDArray[np.int64], NDArray[np.float64]]:
-    """The same for any numbers, with a count of -1 for a comment line."""
+    """Parse any numbers into each line's count, which is -1 for a comment, and all values."""
     bare = _COMMENT.sub(b"", block)
     counts = np.array([len(each.split()) for each in bare.split(b"\n")], dtype=np.int64)
     if len(bare) < len(block):

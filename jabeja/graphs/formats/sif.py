@@ -8,7 +8,7 @@ from jabeja.graphs.text import shown
 
 
 def recognises(source: Source) -> bool:
-    """Whether the second cells are a few words that are no nodes, with nodes on either side."""
+    """Tell whether the second column holds a few words that are no nodes, between two nodes."""
     sample = source.table.sample
     if source.columns or source.table.has_header(sample[:2]):
         return False

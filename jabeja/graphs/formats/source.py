@@ -1,4 +1,4 @@
-"""A graph file as its readers see it."""
+"""The file that the reader of a format takes, with helpers to search and rewrite its content."""
 
 import importlib
 import re
@@ -15,18 +15,18 @@ from jabeja.graphs.tables.names import names_the_ends
 from jabeja.graphs.tables.table import SEPARATORS, Table, quoted
 from jabeja.graphs.text import Text
 
-_OPENING_BYTES = 2**16  # In which a signature is looked for.
-_LONGEST_DETAIL = 120  # Of a library's own message.
+_OPENING_BYTES = 2**16  # A signature is looked for in this many bytes at the start.
+_LONGEST_DETAIL = 120  # A library's own message is cut to this length.
 
 
 @dataclass(kw_only=True)
 class Source(Request):
-    """A file's content, with the request to read it."""
+    """The reading of a graph from a file: the options and the account, and the file's content."""
 
     text: Text
-    forced: bool = False  # The user named the format, which settles doubts in its favour.
+    forced: bool = False  # The user named the format, which settles ambiguous cases.
     spelling: str = ""  # How the rows were written, if they had to be rewritten as a plain table.
-    separators: str = SEPARATORS  # Those that may part the cells.
+    separators: str = SEPARATORS  # The characters that may separate cells.
     more_nodes: Sequence[str] = ()  # Ids that are listed apart from the edges.
     # The fault that a likelier format found. It is raised if no other format claims the file.
     suspicion: JabejaError | None = None
@@ -41,7 +41,7 @@ class Source(Request):
         return self.text.data[:_OPENING_BYTES]
 
     def find(self, pattern: bytes) -> re.Match[bytes] | None:
-        """Search the opening lines for a signature, in any letter case."""
+        """Search the start of the file for a signature, in any letter case."""
         return re.search(pattern, self.opening, re.IGNORECASE | re.MULTILINE)
 
     def has_suffix(self, *suffixes: str) -> bool:

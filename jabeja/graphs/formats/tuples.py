@@ -26,7 +26,7 @@ class _Group:
 
 
 def recognises(source: Source) -> bool:
-    """Whether, below any title, the lines start with a bracket or go on with one that is open."""
+    """Tell whether, below any title, each line starts with a bracket or continues an open one."""
     start = source.find(_START)
     if start is None or source.opening.count(b"\n", 0, start.start()) > TITLE_ROWS:
         return False
@@ -59,7 +59,7 @@ def _unwrapped(match: re.Match[str]) -> str:
 
 
 def _parsed(source: Source, content: str, line: int, called: bool) -> list[_Group]:
-    """What stands on each line outside all brackets."""
+    """Parse the nested brackets into one group for each line that starts outside all of them."""
     lines = [_Group(line)]
     stack = [lines[0]]
     for token in _TOKEN.finditer(content.rstrip().removesuffix(")") if called else content):

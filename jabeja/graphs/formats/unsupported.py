@@ -34,7 +34,7 @@ def refuse(source: Source) -> None:
 
 
 def is_hypergraph(source: Source) -> bool:
-    """Whether the header `nets nodes [fmt]` is followed by so many nets of so many nodes."""
+    """Tell whether hMETIS's header `nets nodes [fmt]` agrees with the rows of nets below it."""
     sample = [row for row in source.table.sample if row[1][0].isdigit()]
     if source.columns or not sample:
         return False
@@ -44,9 +44,9 @@ def is_hypergraph(source: Source) -> bool:
     nets, nodes, fmt = (*map(whole_number, cells), 0, 0)[:3]
     if not nets or not nodes or fmt not in (0, 1, 10, 11) or len(cells) > 3:
         return False
-    weights = int(fmt in (1, 11))  # Of a net, before its nodes.
+    weights = int(fmt in (1, 11))  # The cells before a net's nodes.
     if all(len(row) == len(cells) for _, row in sample) or source.text.last_line <= nets:
-        return False  # Its first row is just like the others.
+        return False  # The first row is just like the others.
     expected = nets + (nodes if fmt in (10, 11) else 0)
     rows = [row for _, row in islice(source.table.rows(line + 1), expected + 1)]
     pins = {whole_number(cell) for row in rows[:nets] for cell in row[weights:]}

@@ -39,7 +39,7 @@ def read(source: Source) -> None:
 
 
 def _sheets(source: Source) -> dict[str, Sheet]:
-    """The cells of the sheets that are not empty."""
+    """Read the cells of the sheets that are not empty."""
     with source.parsing():
         _check_size(source)
     source.library("openpyxl", "excel")
@@ -100,7 +100,7 @@ def _sheet_of_edges(source: Source, sheets: dict[str, Sheet]) -> str:
 
 
 def _nodes(source: Source, name: str, rows: Sheet, edges: Sheet) -> list[str]:
-    """The ids on a sheet of nodes: the column that has the most in common with the edges."""
+    """Return the ids on a sheet of nodes: the column that has most in common with the edges."""
     cells = {cell for row in edges for cell in row if cell}
     ids = max(
         ([x for x in column if x] for column in zip(*rows, strict=True)),

@@ -16,7 +16,7 @@ _GROUPED = {  # By the decimal mark. In India, the higher groups have two digits
 
 
 def value_of(cell: str, mark: str) -> float | None:
-    """The number in a cell if `mark` is the decimal mark, or None if it is then no number."""
+    """Parse a cell with `mark` as the decimal mark. Return None if it is then no number."""
     other = "," if mark == "." else "."
     if _BLANK_GROUPS.fullmatch(cell):
         cell = re.sub(r"[^-+\d.,]", "", cell)
@@ -29,7 +29,7 @@ def value_of(cell: str, mark: str) -> float | None:
 
 
 class Amounts:
-    """Collects a column of numbers under both conventions, until the cells rule one out."""
+    """A column of weights, read with both decimal marks until a cell rules one of them out."""
 
     def __init__(self, text: Text) -> None:
         self._text = text
@@ -62,7 +62,7 @@ class Amounts:
         raise self._text.error(line, cause)
 
     def finished(self) -> NDArray[np.float64]:
-        """The numbers. With no comma anywhere, a point is a decimal point."""
+        """Return the numbers. With no comma anywhere, a point is a decimal point."""
         if self._first_comma and len(self._readings) > 1:
             line, cell = self._first_comma
             point, comma = (f"{value_of(cell, mark):g}" for mark in ".,")

@@ -1,4 +1,4 @@
-"""Which columns of a table hold the ends and the weight: as asked, as named, or as they look."""
+"""The choice of a table's columns for the ends and the weight: by option, name or content."""
 
 import re
 from collections.abc import Callable
@@ -25,13 +25,13 @@ class Columns:
 
 
 def wanted_names(request: Request) -> list[str]:
-    """The names among `graph_columns`. Positions count from 1, so beside a 0 all are names."""
+    """List the names in `graph_columns`. Positions count from 1, so beside a 0 all are names."""
     return [str(x) for x in request.columns if isinstance(x, str) or 0 in request.columns]
 
 
 @dataclass
 class Chooser:
-    """Chooses among a table's columns, and records the choice in the request."""
+    """The chooser of a table's columns, which records its choice in the reading."""
 
     request: Request
     header: list[str] | None
@@ -39,7 +39,7 @@ class Chooser:
     sample: Callable[[], list[list[str]]]  # The first rows, which are read only if they are needed.
     error: Callable[[str], JabejaError]
     commented: bool = False  # The header is a comment, which need not name a third column's role.
-    forced: bool = False  # In doubt, the first two columns are the ends.
+    forced: bool = False  # If the content is ambiguous, the first two columns are the ends.
 
     def choose(self) -> Columns:
         asked = [self._position(each) for each in self.request.columns]
@@ -49,9 +49,9 @@ class Chooser:
         weight = None
         if self.request.weights is not False:
             weight = asked[2] if len(asked) > 2 else self._weight(source, target)
-        self.request.ends_from = f"in {self._called(source, target)}"
+        self.request.ends_from = f"in {self._describe(source, target)}"
         if weight is not None and not self.request.weights_from:
-            self.request.weights_from = f"in {self._called(weight)}"
+            self.request.weights_from = f"in {self._describe(weight)}"
         return Columns(source, target, weight)
 
     @cached_property
@@ -67,14 +67,14 @@ class Chooser:
             for at in range(min(self.width, _MOST_COLUMNS))
         ]
 
-    def _called(self, *columns: int) -> str:
+    def _describe(self, *columns: int) -> str:
         if self._names and all(self._names[at] for at in columns):
             return " and ".join(shown(self._names[at]) for at in columns)
         numbers = " and ".join(str(at + 1) for at in columns)
         return f"columns {numbers}" if len(columns) > 1 else f"column {numbers}"
 
     def _key(self, *columns: int) -> str:
-        """The setting that chooses these columns."""
+        """Spell the `graph_columns` setting that chooses these columns."""
         header = self._names or []
         plain = all(re.fullmatch(r"[A-Za-z_]\w*", x) for x in header if x) and header
         words = [(plain and header[at]) or str(at + 1) for at in columns]
@@ -119,17 +119,17 @@ class Chooser:
         usual, *rivals = likely_ends(filled) if len(filled) > 1 else [(0, 1)]
         if rivals and not self.forced:
             raise self.error(
-                f"the ends could be {self._called(*usual)}, or {self._called(*rivals[0])}: "
+                f"the ends could be {self._describe(*usual)}, or {self._describe(*rivals[0])}: "
                 f"set {self._key(*usual, *self._third(usual))} or {self._key(*rivals[0])}"
             )
         if rivals or (self._names and len(filled) > 2):
             self.request.notes.append(
-                f"took {self._called(*usual)} for the ends (see graph_columns)"
+                f"took {self._describe(*usual)} for the ends (see graph_columns)"
             )
         return usual
 
     def _third(self, ends: names.Pair) -> list[int]:
-        """The column that custom makes the weight, if there is one."""
+        """Return [2] if the third column is, by custom, the weight, and else an empty list."""
         customary = ends == (0, 1) and self.width == 3 and self._content[2].is_numeric
         return [2] if customary and not self._names else []
 
@@ -173,13 +173,13 @@ class Chooser:
             return following[0].position if following else unread
         if not numeric:
             if any(x.position >= after and not x.is_empty for x in rest):
-                self.request.notes.append(f"only {self._called(*ends)} were read")
+                self.request.notes.append(f"only {self._describe(*ends)} were read")
             return None
         column = numeric[0]
         if column.position > after:
             self._note_unused(column.position)
             return None
-        called = self._called(column.position)
+        called = self._describe(column.position)
         remedy = f"set graph_weights=true to weigh by {called}, or graph_weights=false"
         if len(numeric) > 1:
             raise self.error(f"several columns could be weights: {remedy} ({_OTHER_FORMATS})")
@@ -190,6 +190,6 @@ class Chooser:
         return column.position
 
     def _note_unused(self, column: int) -> None:
-        called = self._called(column).removeprefix("column ")
+        called = self._describe(column).removeprefix("column ")
         zeros = ", so its rows of 0 are edges too" if 0 in self._content[column].numbers else ""
         self.request.note_unused(f"column {called} was", zeros)

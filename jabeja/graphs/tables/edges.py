@@ -1,4 +1,4 @@
-"""Reads the edges in the rows of a table."""
+"""Reading the edges in the rows of a table."""
 
 import re
 import warnings
@@ -31,10 +31,10 @@ _POINTED = re.compile(r"[1-9]\d{0,2}\.\d{3}")
 
 @dataclass
 class Edges:
-    """A row for each edge."""
+    """The edges of a table, one for each row, and the ids of their nodes."""
 
     labels: NDArray[Any]  # The ids, in order.
-    ends: NDArray[np.int32]  # Two places among the labels.
+    ends: NDArray[np.int32]  # For each edge, two positions in `labels`.
     weights: NDArray[np.float64] | None = None
 
     @property
@@ -42,7 +42,7 @@ class Edges:
         return self.labels.dtype != object
 
     def graph(self, request: Request, listing: Listing = "either") -> Graph:
-        """The graph of the ids that occur."""
+        """Build the graph whose nodes are the ids that occur."""
         labels, keep = self.labels, True
         if self.are_numbered:
             if labels[0] > 1 or labels[-1] - labels[0] >= len(labels):
@@ -54,7 +54,7 @@ class Edges:
 
 
 class EdgeReader:
-    """Finds a table's header and columns, and then reads its rows from `first_line` on."""
+    """A reader that finds a table's header and columns, from `first_line` on, and its edges."""
 
     def __init__(self, table: Table, request: Request, forced: bool, first_line: int = 1) -> None:
         self._table, self._text, self._forced = table, table.text, forced
@@ -73,7 +73,7 @@ class EdgeReader:
         ).choose()
 
     def read(self, more_nodes: Sequence[str] = (), *, two_sided: bool = False) -> Edges:
-        """The edges. If `two_sided`, equal ids in the two columns are different nodes."""
+        """Read the edges. If `two_sided`, equal ids in the two columns are different nodes."""
         edges = (None if more_nodes else self._numbered()) or self._named(more_nodes)
         if edges.weights is not None:
             self._note_decimal_points()
@@ -92,11 +92,11 @@ class EdgeReader:
             self._text.notes.append(f"the point in {shown(pointed[0])} was read as a decimal point")
 
     def _rows(self) -> Iterator[Row]:
-        """The rows, less the headers that recur in files that were joined."""
+        """Yield the rows, less the headers that recur in files that were joined."""
         return (row for row in self._table.rows(self.first_line) if row[1] != self.layout.header)
 
     def _is_lone(self, cells: list[str]) -> bool:
-        """Whether a row holds a source and nothing after it."""
+        """Tell whether a row holds a source and nothing after it."""
         return len(cells) == self.columns.source + 1 <= self.columns.target
 
     def _numbered(self) -> Edges | None:
@@ -153,7 +153,7 @@ class EdgeReader:
         return Edges(labels, ends, None if weight is None else weights.finished())
 
     def _check_lone(self, lone: list[Row], linked: dict[str, int]) -> None:
-        """A row of one id is a node with no edges, unless it could be an edge that was cut off."""
+        """Accept a row of one id as a node with no edges, unless it may be a cut-off edge."""
         leading = next(at for at, row in enumerate(self._rows()) if not self._is_lone(row[1]))
         for line, cells in lone[leading if leading > 1 else 0 :]:
             cut_off = line == self._text.last_line and not self._text.data.endswith(b"\n")
@@ -181,7 +181,7 @@ class EdgeReader:
 
 
 def _has_padded_numbers(block: str) -> bool:
-    """Whether a number starts like 007, which as an id must be kept as it was typed."""
+    """Tell whether a number starts like 007, which as an id must be kept as it was typed."""
     codes = np.frombuffer(f"\n{block}".encode(errors="replace"), dtype=np.uint8)
     digit = (codes >= ord("0")) & (codes <= ord("9"))
     within = digit | (codes == ord(".")) | (codes == ord("+")) | (codes == ord("-"))

@@ -1,4 +1,4 @@
-"""Which two columns hold the ends of the edges, judged by their content.
+"""Heuristics that guess from their content which two columns hold the ends of the edges.
 
 The ends are of one kind and draw on the same nodes, and they seldom repeat a pair or join a node to
 itself. By custom they come first, so it takes evidence to choose other columns or to ask.
@@ -15,7 +15,7 @@ SAMPLE_ROWS = 2000
 _LEAST_ROWS = 5  # Below this, any pattern may be chance.
 _FEW_FLAWS = 0.1  # The share of self-loops and repeated pairs that a plain graph may have.
 _MANY_FLAWS = 0.5
-_RANGE_RATIO = 5  # By which the highest ids of two ends hardly differ.
+_RANGE_RATIO = 5  # The highest ids of the two ends hardly ever differ by this factor.
 
 
 class Column:
@@ -35,7 +35,7 @@ class Column:
 
     @cached_property
     def is_rising(self) -> bool:
-        """Whether it could number the rows, of which some may have been filtered out."""
+        """Whether the column could number the rows, of which some may have been filtered out."""
         return self.is_whole and all(a < b for a, b in pairwise(self.numbers))
 
     @property
@@ -47,29 +47,29 @@ _Ends = tuple[Column, Column]
 
 
 def likely_ends(columns: list[Column]) -> list[Pair]:
-    """The one pair that the content speaks for, or else the customary pair and its rival."""
+    """Return the one pair that the content speaks for, or else the usual pair and a rival."""
     first, second, *rest = columns
     if not rest:
         pairs = [(first, second)]
     elif first.is_numeric and second.is_numeric:
-        pairs = _after_numbers(first, second, rest)
+        pairs = _ends_for_numbers(first, second, rest)
     elif first.is_numeric or second.is_numeric:
-        pairs = _after_mixed(first, second, rest)
+        pairs = _ends_for_mixed(first, second, rest)
     else:
-        pairs = _after_names(first, second, rest)
+        pairs = _ends_for_names(first, second, rest)
     return [(a.position, b.position) for a, b in pairs]
 
 
-def _after_numbers(first: Column, second: Column, rest: list[Column]) -> list[_Ends]:
+def _ends_for_numbers(first: Column, second: Column, rest: list[Column]) -> list[_Ends]:
     usual = (first, second)
     whole = [each for each in (*usual, *rest) if each.is_whole]
     if first.is_whole != second.is_whole and len(whole) > 1:
         fractions = second if first.is_whole else first
         if any("." in cell or "," in cell for cell in fractions.cells):
             pair = (whole[0], whole[1])
-            return [pair] if len(whole) == 2 and _share(*pair) else [usual, pair]
-    named = _sharing([each for each in rest if not each.is_numeric])
-    if named and (first.is_rising or not _share(*usual)):
+            return [pair] if len(whole) == 2 and _overlap(*pair) else [usual, pair]
+    named = _graph_pairs([each for each in rest if not each.is_numeric])
+    if named and (first.is_rising or not _overlap(*usual)):
         return [usual, named[0]]
     if first.is_whole and second.is_whole:
         for rival in [*combinations(whole[1:4], 2), *((first, each) for each in whole[2:4])]:
@@ -79,13 +79,13 @@ def _after_numbers(first: Column, second: Column, rest: list[Column]) -> list[_E
 
 
 def _is_rival(usual: _Ends, rival: _Ends) -> bool:
-    """Whether other whole numbers would do as well for the ends as the first two columns."""
+    """Tell whether other whole numbers would do as well for the ends as the first two columns."""
     first, second = usual
     rows = len(first.values)
     if any(len(hub.distinct) == 1 and rim.is_unique for hub, rim in (usual, usual[::-1])):
-        return first.is_counter and _loops(*usual) > 0  # A star.
+        return first.is_counter and _loop_share(*usual) > 0  # A star.
     if rows < _LEAST_ROWS:
-        return first.is_counter and _loops(*usual) > 0 == _flaws(*rival) and first not in rival
+        return first.is_counter and _loop_share(*usual) > 0 == _flaw_share(*rival) and first not in rival
     # In a sample of a large shuffled file, no column repeats an id.
     stands_apart = first.is_unique and (
         rows < SAMPLE_ROWS or len(second.distinct) < (1 - _FEW_FLAWS) * rows
@@ -93,24 +93,24 @@ def _is_rival(usual: _Ends, rival: _Ends) -> bool:
     if first not in rival and (first.is_rising or stands_apart):
         if second.values[:-1] == first.values[1:] and rival[1].values[:-1] != second.values[1:]:
             return False  # A path or a ring.
-        tree = not _loops(*usual) and len(second.distinct - first.distinct) <= 1
+        tree = not _loop_share(*usual) and len(second.distinct - first.distinct) <= 1
         if tree and _RANGE_RATIO * max(rival[1].numbers) < max(second.numbers):
             return False
-        if _alike(*rival) and _loops(*rival) <= _FEW_FLAWS:
-            return _flaws(*rival) <= (_FEW_FLAWS if tree else _MANY_FLAWS)
-        return first.is_counter and not tree and _flaws(*rival) <= _FEW_FLAWS
-    cleaner = _flaws(*usual) > _FEW_FLAWS and not _flaws(*rival)
+        if _alike(*rival) and _loop_share(*rival) <= _FEW_FLAWS:
+            return _flaw_share(*rival) <= (_FEW_FLAWS if tree else _MANY_FLAWS)
+        return first.is_counter and not tree and _flaw_share(*rival) <= _FEW_FLAWS
+    cleaner = _flaw_share(*usual) > _FEW_FLAWS and not _flaw_share(*rival)
     if _alike(*rival):
-        return cleaner or not (_share(*usual) or _loops(*rival))
+        return cleaner or not (_overlap(*usual) or _loop_share(*rival))
     # The two columns of a tree have little in common, but then so have ids and times.
-    return cleaner and _loops(*usual) > 0 and _share(*rival) and not rival[1].is_rising
+    return cleaner and _loop_share(*usual) > 0 and _overlap(*rival) and not rival[1].is_rising
 
 
-def _after_mixed(first: Column, second: Column, rest: list[Column]) -> list[_Ends]:
+def _ends_for_mixed(first: Column, second: Column, rest: list[Column]) -> list[_Ends]:
     usual = (first, second)
     number, name = usual if first.is_numeric else (second, first)
     names = [name, *(each for each in rest if not each.is_numeric)]
-    if named := _sharing(names):
+    if named := _graph_pairs(names):
         return named[:2]
     if len(names) > 1:
         pair = (names[0], names[1])
@@ -123,16 +123,16 @@ def _after_mixed(first: Column, second: Column, rest: list[Column]) -> list[_End
         signs = len(name.distinct) == 1, name is second, _is_graph(*pair)
         if relation and sum(signs) > 1:
             return [pair]
-        if len(name.distinct) == 1 or _share(*pair) or first.is_counter:
+        if len(name.distinct) == 1 or _overlap(*pair) or first.is_counter:
             return [usual, pair]
     return [usual]
 
 
-def _after_names(first: Column, second: Column, rest: list[Column]) -> list[_Ends]:
+def _ends_for_names(first: Column, second: Column, rest: list[Column]) -> list[_Ends]:
     usual = (first, second)
     names = [first, second, *(each for each in rest if not each.is_numeric)]
-    named = _sharing(names)
-    if _share(*usual):
+    named = _graph_pairs(names)
+    if _overlap(*usual):
         others = [pair for pair in named if pair != usual and {first, second} & set(pair)]
         return [usual, *others[:1]] if usual in named or not others else [usual, others[0]]
     if named:
@@ -148,33 +148,33 @@ def _after_names(first: Column, second: Column, rest: list[Column]) -> list[_End
     return [usual]
 
 
-def _sharing(columns: list[Column]) -> list[_Ends]:
+def _graph_pairs(columns: list[Column]) -> list[_Ends]:
     return [pair for pair in combinations(columns[:10], 2) if _is_graph(*pair)]
 
 
 def _is_graph(a: Column, b: Column) -> bool:
-    """Whether two columns share nodes, in rows that are mostly distinct edges or few self-loops."""
+    """Tell whether two columns share nodes, in rows that are mostly distinct edges or few self-loops."""
     many_nodes = len(a.distinct | b.distinct) ** 2 > len(a.values)
-    return _share(a, b) and _loops(a, b) <= _FEW_FLAWS and (many_nodes or not _loops(a, b))
+    return _overlap(a, b) and _loop_share(a, b) <= _FEW_FLAWS and (many_nodes or not _loop_share(a, b))
 
 
-def _share(a: Column, b: Column) -> bool:
+def _overlap(a: Column, b: Column) -> bool:
     return bool((a.distinct & b.distinct) - {""})
 
 
 def _alike(a: Column, b: Column) -> bool:
-    """Whether two columns of numbers could be drawn from the same nodes."""
+    """Tell whether two columns of numbers could be drawn from the same nodes."""
     common = len(a.distinct & b.distinct)
     if len(a.values) >= SAMPLE_ROWS:  # The start of a sorted file shows few of the nodes.
         return common > 0 and min(len(a.distinct), len(b.distinct)) > _LEAST_ROWS
     return 3 * common >= max(len(a.distinct), len(b.distinct))
 
 
-def _loops(a: Column, b: Column) -> float:
+def _loop_share(a: Column, b: Column) -> float:
     return sum(p == q for p, q in zip(a.values, b.values, strict=True)) / len(a.values)
 
 
-def _flaws(a: Column, b: Column) -> float:
-    """The share of rows that are self-loops or repeat an earlier row."""
+def _flaw_share(a: Column, b: Column) -> float:
+    """Return the share of rows that are self-loops or repeat an earlier row."""
     edges = {(p, q) for p, q in zip(a.values, b.values, strict=True) if p != q}
     return 1 - len(edges) / len(a.values)

@@ -1,4 +1,4 @@
-"""Puts the ids of nodes in order: by value if all are whole numbers, and else as names."""
+"""The order of nodes: by value if all ids are whole numbers, and else by name."""
 
 import re
 from collections.abc import Callable
@@ -18,7 +18,7 @@ _CHUNK = 2**20
 
 
 def rank_numbers(ids: NDArray[np.int64]) -> tuple[NDArray[np.int64], NDArray[np.int32]]:
-    """The distinct ids in order, and the place of each given one. None may be negative."""
+    """Return the distinct ids in order, and each given id's position. No id may be negative."""
     if ids.max() < 4 * ids.size:  # A table of all ids is faster than searching.
         used = np.zeros(ids.max() + 1, dtype=bool)
         used[ids] = True
@@ -35,23 +35,23 @@ def rank_numbers(ids: NDArray[np.int64]) -> tuple[NDArray[np.int64], NDArray[np.
 def rank_cells(
     text: Text, typed: list[str], error: Callable[[str, str], JabejaError], forced: bool
 ) -> tuple[NDArray[Any], NDArray[np.int32]]:
-    """The same for distinct cells. `error` takes a cell and a cause, and finds the cell's line."""
+    """Rank distinct cells as `rank_numbers` does. `error(cell, cause)` names the cell's line."""
     broken = next((cell for cell in typed if not cell or "\n" in cell), None)
     if broken is not None:
         cause = "a quoted id runs over the line's end" if broken else "an id is missing"
         raise error(broken, cause)
     numbers = [whole_number(cell) for cell in typed]
-    strays = [cell for cell, number in zip(typed, numbers, strict=True) if number is None]
-    if 0 < 2 * len(strays) < len(typed):
-        cause = f"the id {shown(strays[0])} is not a whole number from 0 up, as most others are"
+    names = [cell for cell, number in zip(typed, numbers, strict=True) if number is None]
+    if 0 < 2 * len(names) < len(typed):
+        cause = f"the id {shown(names[0])} is not a whole number from 0 up, as most others are"
         if not forced:
-            raise error(strays[0], f"{cause} (graph_format=edges reads all ids as names)")
+            raise error(names[0], f"{cause} (graph_format=edges reads all ids as names)")
         text.notes.append(f"{cause}, so all were read as names")
-    torn = list(filter(_TORN.fullmatch, strays))
+    torn = list(filter(_TORN.fullmatch, names))
     if 2 * len(torn) > len(typed):
         raise error(torn[0], f"the id {shown(torn[0])} has half a pair of brackets, as most do")
-    if strays:
-        _note_odd_names(text, strays)
+    if names:
+        _note_odd_names(text, names)
         return _ranked([text.legible(cell, ENCODING_REMEDY) for cell in typed])
 
     order, places = _ranked(numbers)
@@ -77,7 +77,7 @@ def _note_odd_names(text: Text, names: list[str]) -> None:
 
 
 def _ranked(ids: list[Any]) -> tuple[NDArray[Any], NDArray[np.int32]]:
-    """The distinct ids in order, and each one's place. Faster than `np.unique` is on objects."""
+    """Return the distinct ids in order, and each one's position, faster than `np.unique` does."""
     order = np.array(sorted(range(len(ids)), key=ids.__getitem__))
     ranked = np.array(ids, dtype=object)[order]
     fresh = np.concatenate([[True], ranked[1:] != ranked[:-1]])

@@ -1,4 +1,4 @@
-"""Where a table's title, header and data lie."""
+"""Finding a table's header, and telling a title from the first row of data."""
 
 import re
 from dataclasses import dataclass
@@ -14,7 +14,8 @@ _LEAD_IN = re.compile(r"^[\s#%]+(\w+( \w+)?:\s)?")  # As in "# columns: u v".
 
 @dataclass(frozen=True)
 class Layout:
-    rows: list[Row]  # The first rows of data.
+    """The start of a table: its first rows of data, their width, and the header if it has one."""
+    rows: list[Row]
     width: int
     header: list[str] | None = None
     commented: bool = False  # The header stands behind a comment sign.
@@ -39,18 +40,18 @@ def find_layout(table: Table, wanted: list[str], first_line: int = 1) -> Layout:
 
 
 def holds(cells: list[str], wanted: list[str]) -> bool:
-    """Whether a row has all of these names, give or take case and punctuation."""
+    """Tell whether a row has all of these names, give or take case and punctuation."""
     return {keyword(name) for name in wanted} <= {keyword(cell) for cell in cells}
 
 
 def resembles(cell: str, others: list[str]) -> bool:
-    """Whether an id is built as one of the others is, like site10 and site02."""
+    """Tell whether an id is built like one of the others, as site10 is like site02."""
     pattern = re.sub(r"\d+", "0", cell)
     return "0" in pattern and any(re.sub(r"\d+", "0", other) == pattern for other in others)
 
 
 def stands_out(cells: list[str], ids: list[str]) -> bool:
-    """Whether cells that never recur are plainly not ids like these, but a header or a title."""
+    """Tell whether cells that never recur are plainly not ids like these, but a header or a title."""
     if len(cells) > 1 and all(map(names.is_node_word, cells[:2])):
         return True
     numbered = len(ids) >= _LEAST_FOR_A_PATTERN and all(re.search(r"\d", each) for each in ids)
@@ -76,7 +77,7 @@ def _first_data(table: Table, rows: list[Row], width: int) -> int:
 
 
 def _is_data(table: Table, row: Row, rest: list[Row], width: int) -> bool:
-    """Whether a row resembles those below it. A broken one must not pass for a title or header."""
+    """Tell whether a row is like those below it. A broken one must not pass for a header."""
     line, cells = row
     ids = [cell for _, below in rest if len(below) == width for cell in below[:2]]
     if len(cells) != width:
@@ -91,10 +92,10 @@ def _is_data(table: Table, row: Row, rest: list[Row], width: int) -> bool:
     if names.are_defaults(cells) and "0" in cells and (indexed or not all(is_numeric[:2])):
         return False  # pandas numbers the columns that have no name.
     words = table.separator == " " and not any(map(is_number, cells[:2]))
-    if any(map(is_amount, numeric)):  # Which a title such as "Road survey 2024" also has.
+    if any(map(is_amount, numeric)):  # A title such as "Road survey 2024" has numbers too.
         title = all(is_numeric[:2]) or stands_out(cells, ids) or names.is_prose(cells[:2])
         return not (words and title) or table.any_recurs(cells[:2], line)
-    if any(map(names.is_weight, numeric)) or _are_twins(cells, rest):
+    if any(map(names.is_weight, numeric)) or _is_paired_header(cells, rest):
         return False
     if numeric:
         recurs = any(cell in column for cell in cells[:2] for column in columns[:2])
@@ -104,8 +105,8 @@ def _is_data(table: Table, row: Row, rest: list[Row], width: int) -> bool:
     return not title or table.any_recurs(cells, line)
 
 
-def _are_twins(cells: list[str], below: list[Row]) -> bool:
-    """Whether a row is a header like `user1,user2` or `u,v`, with no such names below it."""
+def _is_paired_header(cells: list[str], below: list[Row]) -> bool:
+    """Tell whether a row is a header like `user1,user2` or `u,v`, with no such names below it."""
     for left, right in names.twins(cells)[:1]:
         stem = re.sub(r"(\d+|[a-z])$", "", keyword(cells[left]))
         alike = re.compile(rf"{re.escape(stem)}([a-z]|\d+)")
@@ -115,7 +116,7 @@ def _are_twins(cells: list[str], below: list[Row]) -> bool:
 
 
 def _fits(table: Table, row: Row, data: list[Row], width: int) -> bool:
-    """Whether the row above the data is their header, and no title."""
+    """Tell whether the row above the data is their header, and no title."""
     line, cells = row
     if len(cells) > width and data and table.separator != " ":  # The last columns may be empty.
         return table.opening[data[0][0]].count(table.separator) == len(cells) - 1
@@ -130,7 +131,7 @@ def _fits(table: Table, row: Row, data: list[Row], width: int) -> bool:
 
 
 def _lacks_row_names(table: Table, header: Row, data: list[Row]) -> bool:
-    """Whether the header is a cell short because the rows start with a name, as R writes them."""
+    """Tell whether the header is a cell short because each row starts with a name, as in R."""
     if not data or any(len(cells) != len(header[1]) + 1 for _, cells in data):
         return False
     firsts = [cells[0] for _, cells in data]
@@ -146,7 +147,7 @@ def _lacks_row_names(table: Table, header: Row, data: list[Row]) -> bool:
 def _header_in_comment(
     table: Table, data: list[Row], width: int, wanted: list[str]
 ) -> list[str] | None:
-    """The names in the last comment above the data that is a header, as NumPy and SNAP write it."""
+    """Return the names in the last comment above the data that is a header, as in SNAP files."""
     for comment in reversed(table.comments_above(data[0][0])):
         words = _LEAD_IN.sub("", comment)
         for separator in (re.escape(table.separator), r"\s*[,;|\t]\s*", r"\s+"):

@@ -1,4 +1,4 @@
-"""What the names in a table's header say about its columns."""
+"""The meaning of the names in a table's header: ends, weights, row numbers or attributes."""
 
 import re
 from itertools import combinations
@@ -20,10 +20,10 @@ _ENDS = [
         ),
     )
 ]
-_TWINS = re.compile(
+_PAIRED = re.compile(
     r"(.*)(?:1(.*) \1[2]\2|a \1b|u \1v|i \1j)|row col(umn)?|left right|first second"
 )
-_NODE_TWIN = re.compile(f"{_AFFIX}[1aui]{_AFFIX}|row")
+_FIRST_NODE = re.compile(f"{_AFFIX}[1aui]{_AFFIX}|row")
 _WEIGHT = re.compile(r".*weight(?!ed$).*|w|wt|wgt|value|cost|strength")
 _IDENTIFIER = re.compile(
     r"(edge|link|row|e|su)id|(edge|link|row)?(no|nr|number|index|idx)|unnamed\d+|level0"
@@ -45,18 +45,18 @@ _PROSE = re.compile(
 
 
 def names_the_ends(cells: list[str]) -> bool:
-    """Whether a row holds names such as source and target."""
+    """Tell whether a row holds names such as source and target."""
     return _source_and_target(cells, _ENDS[-1]) is not None
 
 
 def named_ends(header: list[str]) -> list[Pair]:
-    """The columns that the header names as the ends: one pair, none, or several in doubt."""
+    """Return the pair of columns that the header names as the ends, in a list that may be empty."""
     sure, likely, possible = (_source_and_target(header, names) for names in _ENDS)
     if ends := sure or likely:
         return [ends]
     names = [keyword(cell) for cell in header]
     pairs = twins(header)
-    if nodes := [pair for pair in pairs if _NODE_TWIN.fullmatch(names[pair[0]])]:
+    if nodes := [pair for pair in pairs if _FIRST_NODE.fullmatch(names[pair[0]])]:
         return nodes[:1]
     if possible:
         return [min([possible, *pairs])]
@@ -67,17 +67,17 @@ def named_ends(header: list[str]) -> list[Pair]:
 
 
 def twins(header: list[str]) -> list[Pair]:
-    """The pairs of columns with names such as node1 and node2, or u and v."""
+    """Find the pairs of columns with names such as node1 and node2, or u and v."""
     names = [keyword(cell) for cell in header[:50]]
     return [
         (left, right)
         for left, right in combinations(range(len(names)), 2)
-        if not names[left].isdigit() and _TWINS.fullmatch(f"{names[left][:40]} {names[right][:40]}")
+        if not names[left].isdigit() and _PAIRED.fullmatch(f"{names[left][:40]} {names[right][:40]}")
     ]
 
 
 def _source_and_target(cells: list[str], patterns: tuple[re.Pattern[str], ...]) -> Pair | None:
-    """Among source_id, source_name and the like, two that end alike are preferred."""
+    """Find the two ends by name. Of source_id, source_name and so on, prefer equal affixes."""
     names = [keyword(cell[:40]) for cell in cells]
     sources, targets = (
         [(at, found.groups()) for at, name in enumerate(names) if (found := each.fullmatch(name))]
@@ -92,12 +92,12 @@ def is_weight(name: str) -> bool:
 
 
 def is_identifier(name: str) -> bool:
-    """Whether a column numbers the rows. pandas and R give such a column no name."""
+    """Tell whether a column numbers the rows. pandas and R give such a column no name."""
     return not name or _IDENTIFIER.fullmatch(keyword(name)) is not None
 
 
 def is_attribute(name: str) -> bool:
-    """Whether a column says when an edge arose or of what kind it is."""
+    """Tell whether a column says when an edge arose or of what kind it is."""
     return _ATTRIBUTE.fullmatch(keyword(name)) is not None
 
 
@@ -106,23 +106,23 @@ def could_be_an_end(name: str) -> bool:
 
 
 def is_node_word(cell: str) -> bool:
-    """Whether a cell is a common noun for a node, such as person, and so hardly a node's name."""
+    """Tell whether a cell is a common noun such as person, and so hardly a node's name."""
     name = keyword(cell[:40])
     return bool(name) and _NODE_WORD.fullmatch(name) is not None
 
 
 def is_partition(header: list[str]) -> bool:
-    """Whether a header is that of the partition files that we write."""
+    """Tell whether a header is that of the partition files that we write."""
     return [keyword(name) for name in header] in (["node", "part"], ["node", "partition"])
 
 
 def is_prose(cells: list[str]) -> bool:
-    """Whether words read as a title."""
+    """Tell whether words read as a title."""
     return any(_PROSE.fullmatch(keyword(word)) for cell in cells for word in cell.split())
 
 
 def are_defaults(header: list[str]) -> bool:
-    """Whether the names only count the columns, as 0, 1, 2 or V1, V2, V3 do."""
+    """Tell whether the names only count the columns, as 0, 1, 2 or V1, V2, V3 do."""
     found = [_DEFAULT.fullmatch(keyword(name[:40])) for name in header if not is_identifier(name)]
     numbered = [(each[1], int(each[2])) for each in found if each]
     if len(numbered) < max(len(found), 2):

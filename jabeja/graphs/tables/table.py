@@ -13,7 +13,7 @@ from jabeja.graphs.text import Text
 Row = tuple[int, list[str]]  # A line's number and its cells.
 
 _SAMPLE_LINES, _SAMPLE_CHARACTERS = 200, 10_000
-SEPARATORS = "\t;,| "  # Those that names are least likely to contain come first.
+SEPARATORS = "\t;,| "  # In order of preference: names are least likely to hold the first.
 _NUMBER = re.compile(r"[-+]?(\d+([.,]\d+|\.)?|\.\d+)([eE][-+]?\d{1,3})?", re.ASCII)
 # A spreadsheet's error value, such as #N/A, is a broken cell and no comment.
 _COMMENT = re.compile(r"^[ \t]*+(%|#(?!N/A|[A-Z/0]+[!?])).*", re.MULTILINE)
@@ -26,14 +26,14 @@ def is_number(cell: str) -> bool:
 
 
 def is_amount(cell: str) -> bool:
-    """Whether a cell is a number, perhaps with grouped thousands."""
+    """Tell whether a cell is a number, perhaps with grouped thousands."""
     if is_number(cell):
         return True
     return cell[-1:].isdigit() and any(value_of(cell, mark) is not None for mark in ".,")
 
 
 def whole_number(cell: str) -> int | None:
-    """The value of a cell such as 12, 12.0 or 1.2e1, if it is whole and not negative."""
+    """Parse a cell such as 12, 12.0 or 1.2e1. Return None unless it is whole and not negative."""
     if len(cell) > 40 or not _NUMBER.fullmatch(cell) or "," in cell:
         return None
     if cell.isdigit():
@@ -43,17 +43,17 @@ def whole_number(cell: str) -> int | None:
 
 
 def keyword(cell: str) -> str:
-    """A column's name without its case, blanks and punctuation."""
+    """Strip a column's name of its case, blanks and punctuation."""
     return re.sub(r"[\W_]+", "", cell).lower()
 
 
 def quoted(cell: str) -> str:
-    """A cell as it must be written to be read back whole."""
+    """Quote a cell if it would otherwise not be read back whole."""
     return '"' + cell.replace('"', '""') + '"' if re.search(r'[\s,;|"#%]', cell) else cell
 
 
 def commonest_width(rows: list[Row]) -> tuple[int, int]:
-    """The commonest number of cells in a row, the larger of equals, and how many rows have it."""
+    """Return the commonest width of a row, the larger if tied, and how many rows have it."""
     widths = Counter(len(cells) for _, cells in rows)
     return max(widths.items(), key=lambda each: each[::-1], default=(0, 0))
 
@@ -82,7 +82,7 @@ class Table:
                     yield number, line.lstrip(" ")[:_SAMPLE_CHARACTERS] if is_long else line
 
     def blocks(self, first_line: int) -> Iterator[tuple[int, str]]:
-        """The text's blocks, with comments blanked."""
+        """Yield the text's blocks, decoded and with comments blanked."""
         for line, raw in self.text.blocks(first_line):
             block = raw.decode(errors="surrogateescape")
             if "#" in block or "%" in block:
@@ -92,7 +92,7 @@ class Table:
             yield line, block
 
     def rows(self, first_line: int) -> Iterator[Row]:
-        """The rows from that line on that are not empty, without padding or empty last cells."""
+        """Yield the rows from a line on that are not empty, less padding and empty last cells."""
         lines = (
             line
             for _, block in self.blocks(first_line)
@@ -111,11 +111,11 @@ class Table:
             raise self.text.error(line, cause) from error
 
     def is_quoted(self, line: int) -> bool:
-        """Whether a line of the sample starts with a quote."""
+        """Tell whether a line of the sample starts with a quote."""
         return self.opening[line].lstrip().startswith('"')
 
     def comments_above(self, line: int) -> list[str]:
-        """The comment lines above one of the first rows."""
+        """Return the comment lines above one of the first rows."""
         _, opening = next(self.text.blocks())
         lines = opening.decode(errors="surrogateescape").split("\n")[: line - 1]
         return [each[:_SAMPLE_CHARACTERS] for each in lines if _COMMENT.match(each)]
@@ -142,7 +142,7 @@ class Table:
 
 
 def _has_gaps(lines: list[tuple[int, str]], separator: str) -> bool:
-    """Whether the lines are a grid with empty cells here and there, and not merely aligned."""
+    """Tell whether the lines are a grid with scattered empty cells, and not merely aligned."""
     grid = [line.split(separator) for _, line in lines if separator in line]
     if separator == " " or 2 * len(grid) <= len(lines) or len(set(map(len, grid))) > 1:
         return False
@@ -167,7 +167,7 @@ def _sample(lines: list[tuple[int, str]], separator: str) -> list[Row]:
 
 
 def _unpadded(block: str, separator: str) -> str:
-    """Without the blanks that the csv module would stumble over."""
+    """Remove the blanks that the csv module would stumble over."""
     if separator == " ":
         return block.replace("\t", " ")
     blanks = " " if separator == "\t" else " \t"

@@ -22,7 +22,7 @@ Regions = NDArray[np.int64]  # A label for each node. No cluster spans two.
 _STALLED = 0.6  # If more than this share of the nodes would remain, siblings merge too.
 _CHUNK = 64  # Nodes are shuffled within chunks of this many, which keeps them in the cache.
 _NOISE = 0.25  # Ratings are raised by up to this share, which gives each cycle another hierarchy.
-_SCRAMBLER = 0x61C88647  # Of Fibonacci hashing, which is cheaper than a random number.
+_SCRAMBLER = 0x61C88647  # The multiplier of Fibonacci hashing, cheaper than a random number.
 _COMMUNITY_ROUNDS = 3
 _ROUND_COST, _COMMUNITY_COST = Cost(35, 6), Cost(50, 7)
 
@@ -30,19 +30,19 @@ _CLUSTER = np.dtype([("weight", np.int64), ("members", np.int64)])
 
 
 class _Clustering(NamedTuple):
-    """A cluster's label is the node that founded it, and whose region it has."""
+    """The state of label propagation. A cluster has its founding node's number and region."""
 
     labels: Clusters
     clusters: NDArray[Any]  # A `_CLUSTER` for each label.
     regions: Regions
     most_members: int
     most_weight: int
-    connections: NDArray[np.float64]  # To the node that is choosing, and 0 otherwise.
-    adjacent: NDArray[np.int32]  # The label of each of its neighbours.
+    connections: NDArray[np.float64]  # Each cluster's edge weight to the node being visited.
+    adjacent: NDArray[np.int32]  # The label of each neighbour of that node.
 
 
 def cluster(level: Level, regions: Regions, most_weight: int, task: Task) -> tuple[Clusters, int]:
-    """Cluster the nodes. Returns each node's cluster, numbered from 0, and the number of them."""
+    """Cluster by label propagation. Return each node's cluster, from 0, and their number."""
     recipe, clusters = task.recipe, np.empty(level.nodes, _CLUSTER)
     clusters["weight"], clusters["members"] = level.node_weights, 1
     labels = np.arange(level.nodes, dtype=np.int32)
@@ -117,7 +117,7 @@ def _propagate(
 def _join_siblings(
     level: Level, clustering: _Clustering, order: NDArray[np.int32], waiting: NDArray[np.int32]
 ) -> None:
-    """Merge lone nodes that hang on the same cluster, or on none: a hub cannot take them all."""
+    """Merge lone nodes that hang on the same full cluster, or on none (two-hop clustering)."""
     labels = clustering.labels
     for p in order:
         own, weight = labels[p], level.node_weights[p]

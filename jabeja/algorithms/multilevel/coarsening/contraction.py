@@ -8,7 +8,7 @@ from jabeja.algorithms.multilevel.level import Clusters, Level
 
 
 def contract(level: Level, clusters: Clusters, count: int) -> Level:
-    """The graph of the clusters, which are numbered from 0 to `count - 1`."""
+    """Build the graph of the clusters, which are numbered from 0 to `count - 1`."""
     room = len(level.neighbors) + 1  # Pages that are never written take no memory.
     offsets, node_weights = np.zeros(count + 1, np.int64), np.zeros(count, np.int64)
     coarse = Level(offsets, np.empty(room, np.int32), np.empty(room), node_weights)
@@ -26,7 +26,7 @@ def _merge_lists(
     members: NDArray[np.int32],
     sums: NDArray[np.float64],
 ) -> int:
-    """Fill `coarse`, and return the number of its edge ends. The last three are scratch space."""
+    """Fill `coarse`, and return the number of its edge ends. The later arrays are scratch."""
     for p in range(len(clusters)):  # A counting sort of the nodes by cluster.
         starts[clusters[p]] += 1
         coarse.node_weights[clusters[p]] += level.node_weights[p]

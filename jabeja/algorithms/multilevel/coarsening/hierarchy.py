@@ -22,7 +22,7 @@ class Hierarchy(NamedTuple):
 
     levels: list[Level]
     clusters: list[Clusters]
-    regions: Regions  # Of the coarsest level's nodes.
+    regions: Regions  # The region of each node of the coarsest level.
 
 
 def coarsen(level: Level, nodes: float, task: Task, regions: Regions | None = None) -> Hierarchy:

@@ -83,7 +83,7 @@ def _bisect_each(
 
 @inner
 def _grow(state: _Bisection, own: NDArray[np.int32], target: float, seed: int) -> None:
-    """Grow side 1 from a seed, always by the node that adds least to the cut."""
+    """Grow side 1 from a seed, always by the node that adds least to the cut (greedy growing)."""
     level, totals = state.level, state.totals[0]
     totals.cut, totals.surplus = 0.0, -target
     for p in own:
@@ -104,7 +104,7 @@ def _grow(state: _Bisection, own: NDArray[np.int32], target: float, seed: int) -
 
 @inner
 def _improve(state: _Bisection, own: NDArray[np.int32], tolerance: float) -> bool:
-    """Make one pass, and say whether it found a better state."""
+    """Make one Fiduccia-Mattheyses pass, and tell whether it found a better state."""
     totals, heaps = state.totals[0], state.heaps
     clear(heaps[0])
     clear(heaps[1])

@@ -9,7 +9,7 @@ from jabeja.algorithms.multilevel.task import Problem
 
 
 def pack(problem: Problem) -> Blocks:
-    """Place the heaviest node first, each in the block with the most room."""
+    """Place the nodes, heaviest first, each in the block with most room (worst-fit decreasing)."""
     weights = problem.finest.node_weights
     blocks = np.empty(len(weights), np.int32)
     excesses = sorted((-limit, block) for block, limit in enumerate(problem.limits.tolist()))

@@ -37,13 +37,13 @@ _VISIT_WORK, _PROPOSAL_WORK, _PARTNER_WORK = 9, 45, 10
 # Where chance edges make up most of the degree, as in a small world, the usual heat is too much.
 _MELTED = 0.01  # The sign is a cut that rose by this share,
 _BALANCING_COST = 1.0  # plus this many times the share of the weight that stopped being excess.
-_CHILLING, _WARMING, _LEAST_SHARE = 0.5, 1.2, 0.05  # The thermostat's steps, and its floor.
+_CHILLING, _WARMING, _LEAST_SHARE = 0.5, 1.2, 0.05  # Factors on `heat_share`; its floor.
 
 _BEST = np.dtype([("cut", np.float64), ("excess", np.int64), ("changed", np.int64)])
 
 
 class _Best(NamedTuple):
-    """The best state so far, as the changes that lead back to it."""
+    """The best state so far, stored as the moves that lead back to it."""
 
     totals: NDArray[Any]  # One `_BEST`.
     changed: NDArray[np.int32]  # The nodes that have moved since.
@@ -61,10 +61,10 @@ def refine(graph: PartitionedGraph, task: Task) -> None:
     if graph.level is not task.problem.finest:
         _cool(graph, best, task)
         return
-    _follow(schedules.freezing(graph, task), graph, best, task)
+    _run_schedule(schedules.freezing(graph, task), graph, best, task)
     if totals["excess"][0]:
         multipliers = graph.loads["multiplier"].copy()
-        _follow(schedules.squeezing(graph, task), graph, best, task)
+        _run_schedule(schedules.squeezing(graph, task), graph, best, task)
         graph.loads["multiplier"] = multipliers
     _restore(graph, best)
 
@@ -73,7 +73,7 @@ def _cool(graph: PartitionedGraph, best: _Best, task: Task) -> None:
     """Anneal a coarse level, and undo it if the heat has melted the partition."""
     blocks, multipliers = graph.blocks.copy(), graph.loads["multiplier"].copy()
     cut, excess = graph.cut, graph.excess
-    _follow(schedules.cooling(graph, task), graph, best, task)
+    _run_schedule(schedules.cooling(graph, task), graph, best, task)
     balanced = max(excess - graph.excess, 0) / max(int(graph.loads["weight"].sum()), 1)
     if graph.cut <= cut * (1 + _MELTED + _BALANCING_COST * balanced):
         task.heat_share = min(task.heat_share * _WARMING, 1)
@@ -85,7 +85,7 @@ def _cool(graph: PartitionedGraph, best: _Best, task: Task) -> None:
     graph.loads["multiplier"] = multipliers
 
 
-def _follow(schedule: Schedule, graph: PartitionedGraph, best: _Best, task: Task) -> None:
+def _run_schedule(schedule: Schedule, graph: PartitionedGraph, best: _Best, task: Task) -> None:
     stream, done = new_stream(task.rng), 0
     while done < len(schedule.temperatures):
         done = _anneal(graph, best, schedule, done, stream)
@@ -190,14 +190,14 @@ def _propose(
 
 @inline
 def _penalty(load: Any, weight: int, stiffness: float) -> float:
-    """What it costs to add weight to a block, at the rate that holds half way."""
+    """Return the cost of adding weight to a block, at the rate that holds half way."""
     excess = load.weight - load.limit + weight / 2
     return weight * max(load.multiplier + stiffness * excess, 0.0)
 
 
 @inline
 def _pick_block(graph: PartitionedGraph, p: int, stream: Stream) -> int:
-    """Mostly the first other block in a sample of p's neighbours, and now and then any block."""
+    """Pick the first other block in a sample of p's neighbours, or now and then any block."""
     if graph.nodes[p].external == 0 or below(stream, _FAR_ODDS) == 0:
         return below(stream, len(graph.loads))
     level = graph.level

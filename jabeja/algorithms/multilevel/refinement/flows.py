@@ -1,6 +1,6 @@
 """Flow-based refinement (Sanders and Schulz): a minimum cut in a band between two blocks.
 
-It flattens a wide cut in one step, which single moves cannot. If no minimum cut is balanced, the
+A flow flattens a wide cut in one step, as single moves cannot. If no minimum cut is balanced, the
 band narrows on one side and the flow is resumed, as in FlowCutter (Hamann and Strasser).
 """
 
@@ -31,7 +31,7 @@ _SINK_SIDE = -2  # In place of a distance: the vertex reaches a sink.
 
 
 class _Pairs(NamedTuple):
-    """Adjacent blocks. Those in row i of `blocks` meet at `nodes[starts[i]:starts[i + 1]]`."""
+    """Adjacent blocks. The pair in row i of `blocks` meets at `nodes[starts[i]:starts[i + 1]]`."""
 
     blocks: NDArray[np.int64]
     starts: NDArray[np.int64]
@@ -64,7 +64,7 @@ def refine(graph: PartitionedGraph, task: Task, overshoot: int = 0) -> None:
 
 
 def _adjacent_pairs(graph: PartitionedGraph, boundary: NDArray[np.int32], task: Task) -> _Pairs:
-    """The pairs of blocks that share an edge, in random order."""
+    """List the pairs of blocks that share an edge, in random order."""
     level, k = graph.level, len(graph.loads)
     counts = level.offsets[boundary + 1] - level.offsets[boundary]
     nodes = np.repeat(boundary, counts)

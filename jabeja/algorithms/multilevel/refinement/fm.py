@@ -19,9 +19,9 @@ _PATIENCE = 40  # A search ends after this many moves without a lower cut,
 _MOST_LOSS = 0.6  # or before it loses this share of its seed's degree.
 _LEAST_GAIN = 0.001  # A round that gains less than this share of the cut is the last.
 _MOST_ROUNDS = 3
-_WORK_SHARE = 0.1  # It adds at most this share to its cycle: on a dense graph, a move is dear.
+_WORK_SHARE = 0.1  # FM adds at most this share to a cycle's work: dense graphs make it dear.
 _PUSH_WORK = 20
-_UNTOUCHED, _TOUCHED, _LOCKED = 0, 1, 2  # In this round. Only an untouched node starts a search.
+_UNTOUCHED, _TOUCHED, _LOCKED = 0, 1, 2  # A node's state in a round. Seeds must be untouched.
 
 
 class _Search(NamedTuple):
@@ -50,7 +50,7 @@ def refine(graph: PartitionedGraph, task: Task) -> None:
 
 
 def _promising(graph: PartitionedGraph) -> NDArray[np.int32]:
-    """The boundary nodes whose move may lose little enough to start a search."""
+    """Return the boundary nodes whose move may lose little enough to start a search."""
     boundary = graph.boundary_nodes()
     degrees, external = graph.nodes["degree"][boundary], graph.nodes["external"][boundary]
     return boundary[degrees - 2 * external <= _MOST_LOSS / 2 * degrees]  # type: ignore[no-any-return]
@@ -60,7 +60,7 @@ def _promising(graph: PartitionedGraph) -> NDArray[np.int32]:
 def _search_from_each(
     graph: PartitionedGraph, search: _Search, seeds: NDArray[np.int32], first: int, work: int
 ) -> int:
-    """Search from `seeds[first]` on for about so much work. Returns where to resume."""
+    """Search from `seeds[first]` on for about so much work. Return where to resume."""
     for index in range(first, len(seeds)):
         if graph.totals[0].work > work:
             return index

@@ -1,4 +1,4 @@
-"""Maximum flow between two sets of nodes by Dinic's algorithm. It resumes when the sets grow."""
+"""Maximum flow between two sets of nodes by Dinic's algorithm, resumable when the sets grow."""
 
 from typing import Any, NamedTuple
 
@@ -15,9 +15,9 @@ _ARC_WORK = 6
 
 _VERTEX = np.dtype(
     [
-        ("first", np.int64),  # Its arcs are those from `first` to `last - 1`.
+        ("first", np.int64),  # The vertex has the arcs from `first` to `last - 1`.
         ("last", np.int64),
-        ("current", np.int64),  # The first that may still lead to a source in this phase.
+        ("current", np.int64),  # The first arc that may still lead to a source in this phase.
         ("distance", np.int32),  # From the sources, along arcs with residual capacity.
         ("role", np.int8),
     ],
@@ -41,7 +41,7 @@ def new_network(level: Level) -> Network:
 
 @inner
 def augment(network: Network, count: int) -> tuple[float, int]:
-    """Add flow among the first `count` vertices. Returns the amount, and the work done.
+    """Add flow among the first `count` vertices. Return the amount, and the work done.
 
     The distances then mark what the sources still reach.
     """
@@ -87,7 +87,7 @@ def _measure_distances(network: Network, count: int) -> int:
 
 @inner
 def _drain(network: Network, sink: int) -> float:
-    """Saturate the shortest paths to a sink. They are walked backwards, to meet few dead ends."""
+    """Saturate the shortest paths to a sink, walking them backwards to meet few dead ends."""
     vertices, arcs, path = network
     flow, depth, path[0] = 0.0, 0, sink
     while depth >= 0:

@@ -22,9 +22,9 @@ _MOVE_WORK, _EDGE_WORK = 50, 4
 
 _NODE = np.dtype(
     [
-        ("degree", np.float64),  # The weight of its edges.
+        ("degree", np.float64),  # The weight of the node's edges.
         ("external", np.float64),  # The weight of those that are cut.
-        ("row", np.int32),  # In the gain cache.
+        ("row", np.int32),  # The node's row in the gain cache.
         ("listed", np.bool_),  # Whether it is in `boundary`.
     ],
     align=True,
@@ -34,7 +34,7 @@ _BLOCK = np.dtype(
         ("weight", np.int64),
         ("limit", np.int64),
         ("size", np.int64),  # The number of its nodes.
-        ("multiplier", np.float64),  # Of the limit: the cut that a unit of room here is worth.
+        ("multiplier", np.float64),  # Lagrange's: the cut that a unit of room here is worth.
     ]
 )
 _TOTALS = np.dtype(
@@ -43,13 +43,13 @@ _TOTALS = np.dtype(
         ("excess", np.int64),  # The weight above the limits, over all blocks.
         ("listed", np.int64),  # How much of `boundary` is in use.
         ("rows", np.int64),  # How much of `cache` is in use.
-        ("work", np.int64),  # Done and not yet on the meter.
+        ("work", np.int64),  # Work that `report_work` has yet to pass on.
     ]
 )
 
 
 class PartitionedGraph(NamedTuple):
-    """What every refiner works on. Only `move` changes a node's block."""
+    """A level and its partition, which the refiners improve. Only `move` changes a block."""
 
     level: Level
     blocks: Blocks
@@ -68,18 +68,18 @@ class PartitionedGraph(NamedTuple):
         return int(self.totals["excess"][0])
 
     def boundary_nodes(self) -> NDArray[np.int32]:
-        """The nodes that have a cut edge."""
+        """Return the nodes that have a cut edge."""
         listed = self.boundary[: self.totals["listed"][0]]
         return listed[self.nodes["external"][listed] > 0]
 
     def report_work(self, meter: Meter) -> None:
-        """Put the work that kernels have counted on the meter."""
+        """Pass the work that kernels have counted on to the cycle's counter."""
         work, self.totals["work"] = self.totals["work"][0], 0
         meter.spend(work)
 
 
 def partitioned(level: Level, blocks: Blocks, limits: Weights, meter: Meter) -> PartitionedGraph:
-    """Count the totals of a partition. It takes `blocks` over, and changes it with each move."""
+    """Count the totals of a partition. `blocks` is not copied, and changes with each move."""
     loads = np.zeros(len(limits), _BLOCK)
     loads["limit"] = limits
     nodes, boundary = np.empty(level.nodes, _NODE), np.empty(level.nodes, np.int32)
@@ -127,7 +127,7 @@ def enlist(graph: PartitionedGraph, p: int) -> None:
 
 @inline
 def cache_row(graph: PartitionedGraph, p: int) -> int:
-    """Where p's connections to the k blocks start in the cache. Negative if they are not kept."""
+    """Return where p's connections to the k blocks start in the cache. Negative if uncached."""
     level, node, k = graph.level, graph.nodes[p], len(graph.loads)
     if node.row == _NOT_YET_CACHED:
         node.row = graph.totals[0].rows
@@ -141,7 +141,7 @@ def cache_row(graph: PartitionedGraph, p: int) -> int:
 
 @inline
 def gain(graph: PartitionedGraph, p: int, block: int) -> float:
-    """How much the cut would fall if p moved to another block."""
+    """Return how much the cut would fall if p moved to another block."""
     level, row = graph.level, cache_row(graph, p)
     total: float = graph.nodes[p].external - graph.nodes[p].degree
     if row >= 0:
@@ -154,7 +154,7 @@ def gain(graph: PartitionedGraph, p: int, block: int) -> float:
 
 @inner
 def best_move(graph: PartitionedGraph, p: int, sums: NDArray[np.float64]) -> tuple[int, float]:
-    """Of the adjacent blocks with room for p, the one with the highest gain, and that gain.
+    """Find the adjacent block with room for p that has the highest gain. Return it and the gain.
 
     The block is -1 if there is none. `sums` is scratch space: k zeros.
     """

@@ -1,4 +1,4 @@
-"""Annealing schedules: how long, how hot and how stiff. All follow what lies on the boundary."""
+"""Annealing schedules, scaled to the degrees and weights of the nodes on the boundary."""
 
 from typing import NamedTuple
 
@@ -13,8 +13,8 @@ _SAMPLE = 2000  # Quantiles are taken of about this many boundary nodes.
 _COOLING = 0.4  # A coarse level ends at this share of its first temperature,
 _COOL_HEAT = 0.04  # and at most at this heat, which is cold enough to compare cuts.
 _FROZEN = 0.15  # The finest level's last temperature, as a share of a light edge.
-_RIGID = 0.6  # Its last stiffness.
-_ENDING = 0.25  # The share of its rounds over which the stiffness rises to that.
+_RIGID = 0.6  # The finest level's last stiffness.
+_ENDING = 0.25  # The share of the rounds over which the stiffness rises to that.
 _PROHIBITIVE = 4  # A stiffness, in degrees, at which no gain makes up for a unit of excess.
 _SQUEEZING_PACE = 0.5  # The usual rounds times this, for each factor e on the way there.
 _SQUEEZING_PARTNERS = 32  # Times the usual sample, to find a node of just the right weight.
@@ -25,7 +25,7 @@ _LEAST_ROUNDS = 3
 _SMALL_BOUNDARY_POWER, _SMALL_LEVEL_POWER = 0.4, 0.6
 # With more boundary nodes a block than this, its weight swings more, and the penalty is softer.
 _STIFF_BOUNDARY = 30
-_FULL_HEAT_ROUNDS = 30  # With fewer rounds it starts cooler, as it could not undo the damage.
+_FULL_HEAT_ROUNDS = 30  # With fewer rounds the start is cooler, to do less damage.
 # A heavy block attracts nodes by chance edges alone, and would swallow the others. So the penalty
 # is at least this many times the degree for each unit of node weight and of block weight.
 _LEAST_PENALTY = 35
@@ -42,36 +42,36 @@ class Schedule(NamedTuple):
 
 
 class _Scales(NamedTuple):
-    degree: float  # What the heat is a share of.
+    degree: float  # The degree of which the heat is a share.
     warmth: float  # The share of the heat that is used.
-    slope: float  # The penalty's, while the search is hot,
-    rigid_slope: float  # and when it ends.
+    slope: float  # The penalty's slope while the search is hot.
+    rigid_slope: float  # The penalty's slope when the search ends.
     edge: float  # The weight of a light edge.
     rounds: float
 
 
 def cooling(graph: PartitionedGraph, task: Task) -> Schedule:
-    """For a coarse level, where neither the cut nor the balance has to settle."""
+    """Make the schedule of a coarse level, where neither the cut nor the balance has to settle."""
     recipe, scales = task.recipe, _measure(graph, task)
     time = _time(scales.rounds)
-    heats = _glide(recipe.heat, min(_COOLING * recipe.heat, _COOL_HEAT), time)
+    heats = _geometric(recipe.heat, min(_COOLING * recipe.heat, _COOL_HEAT), time)
     stiffnesses = np.full(len(time), scales.slope)
     temperatures = scales.warmth * scales.degree * heats
     return Schedule(temperatures, stiffnesses, recipe.partners, scales.degree)
 
 
 def freezing(graph: PartitionedGraph, task: Task) -> Schedule:
-    """For the finest level: it ends too cold to cut one edge more, and too stiff to overload."""
+    """Make the finest level's schedule. It ends greedy, and too stiff to overload a block."""
     recipe, scales = task.recipe, _measure(graph, task)
     first, time = recipe.heat * scales.warmth * scales.degree, _time(_FINEST_ROUNDS * scales.rounds)
-    temperatures = _glide(first, min(first, _FROZEN * scales.edge), time)
+    temperatures = _geometric(first, min(first, _FROZEN * scales.edge), time)
     ending = np.maximum(1 - (1 - time) / _ENDING, 0)
-    stiffnesses = _glide(scales.slope, scales.rigid_slope, ending)
+    stiffnesses = _geometric(scales.slope, scales.rigid_slope, ending)
     return Schedule(temperatures, stiffnesses, recipe.partners, scales.degree)
 
 
 def squeezing(graph: PartitionedGraph, task: Task) -> Schedule:
-    """For a partition that froze overloaded: it stays cold, and excess becomes prohibitive."""
+    """Make the schedule for a partition that froze overloaded: cold, with ever dearer excess."""
     scales = _measure(graph, task)
     last_slope = _PROHIBITIVE * scales.degree
     time = _time(scales.rounds * max(np.log(last_slope / scales.rigid_slope) * _SQUEEZING_PACE, 1))
@@ -79,7 +79,7 @@ def squeezing(graph: PartitionedGraph, task: Task) -> Schedule:
     if np.ptp(graph.level.node_weights):
         partners *= _SQUEEZING_PARTNERS
     temperatures = np.full(len(time), _FROZEN * scales.edge)
-    stiffnesses = _glide(scales.rigid_slope, last_slope, time)
+    stiffnesses = _geometric(scales.rigid_slope, last_slope, time)
     return Schedule(temperatures, stiffnesses, partners, scales.degree)
 
 
@@ -118,11 +118,11 @@ def _quantile(values: NDArray[np.float64], share: float) -> float:
 
 
 def _time(rounds: float) -> NDArray[np.float64]:
-    """From 0 to 1, with a value for each round."""
+    """Return a value for each round, evenly spaced from 0 to 1."""
     count = max(round(rounds), _LEAST_ROUNDS)
     return np.arange(count) / (count - 1)
 
 
-def _glide(first: float, last: float, time: NDArray[np.float64]) -> NDArray[np.float64]:
-    """A geometric progression."""
+def _geometric(first: float, last: float, time: NDArray[np.float64]) -> NDArray[np.float64]:
+    """Interpolate geometrically from `first` to `last`, as `time` goes from 0 to 1."""
     return first * np.power(last / first, time)
