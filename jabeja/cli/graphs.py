@@ -10,7 +10,7 @@ from jabeja.graphs import FORMATS, Graph, is_available, load_graph
 from jabeja.graphs.catalogue import BUNDLED, CITATIONS, cache_folder, catalogue
 from jabeja.graphs.load import read_file
 from jabeja.graphs.options import GRAPH_OPTIONS
-from jabeja.graphs.request import Request
+from jabeja.graphs.reading import GraphReading
 from jabeja.graphs.suites import expand, suites
 
 _IDS_SHOWN = 3
@@ -26,12 +26,12 @@ def main(argv: list[str]) -> int:
     weights = None if options.weights is None else options.weights == "true"
     sources = [str(each) for file in options.files for each in expand(file)]
     for at, source in enumerate(sources):
-        graph, request = read_file(
+        graph, reading = read_file(
             source, options.format, weights, options.encoding, options.columns
         )
         if at:
             print()
-        print_table(("graph", graph.name), _description(graph, request))
+        print_table(("graph", graph.name), _description(graph, reading))
     return 0
 
 
@@ -54,7 +54,7 @@ def _list_graphs() -> None:
     print_note(f"Downloads happen on first use, into {cache_folder()}.")
 
 
-def _description(graph: Graph, request: Request) -> list[tuple[str, str]]:
+def _description(graph: Graph, reading: GraphReading) -> list[tuple[str, str]]:
     from scipy.sparse import csr_array
     from scipy.sparse.csgraph import connected_components
 
@@ -66,13 +66,13 @@ def _description(graph: Graph, request: Request) -> list[tuple[str, str]]:
     ids = range(1, graph.nodes + 1) if graph.labels is None else graph.labels
     first_ids = ", ".join(str(each)[:20] for each in ids[:_IDS_SHOWN])
     weights = "none" if graph.weights is None else _spread(graph.weights, times=2)
-    if request.weights_from:
-        weights = f"{request.weights_from}: {'all 1' if graph.weights is None else weights}"
+    if reading.weights_from:
+        weights = f"{reading.weights_from}: {'all 1' if graph.weights is None else weights}"
     rows = {
-        "format": request.format,
+        "format": reading.format,
         "nodes": f"{graph.nodes:,}",
         "edges": f"{graph.edges:,}",
-        "ends": request.ends_from,
+        "ends": reading.ends_from,
         "edge weights": weights,
         "node weights": "" if graph.node_weights is None else _spread(graph.node_weights),
         "ids": first_ids + (", ..." if graph.nodes > _IDS_SHOWN else ""),

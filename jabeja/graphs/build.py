@@ -7,9 +7,9 @@ from numpy.typing import ArrayLike, NDArray
 
 from jabeja.core.errors import JabejaError
 from jabeja.core.text import counted
-from jabeja.graphs.checks import first, pair_keys, snapped, sort_by_key, stable_order, weight_fault
+from jabeja.graphs.checks import first, on_grid, pair_keys, sort_by_key, stable_order, weight_fault
 from jabeja.graphs.graph import Graph
-from jabeja.graphs.request import Request
+from jabeja.graphs.reading import GraphReading
 
 # How a source gives an undirected edge: in both directions, in one, or whichever way it likes.
 Listing = Literal["twice", "once", "either"]
@@ -29,7 +29,7 @@ def from_edges(
         >>> from_edges("path", 3, [0, 1], [1, 2]).edges
         2
     """
-    return assemble(Request(name=name), nodes, sources, targets, weights, "either")
+    return assemble(GraphReading(name=name), nodes, sources, targets, weights, "either")
 
 
 def is_symmetric(arcs: set[tuple[Any, ...]]) -> bool:
@@ -38,7 +38,7 @@ def is_symmetric(arcs: set[tuple[Any, ...]]) -> bool:
 
 
 def assemble(
-    request: Request,
+    reading: GraphReading,
     nodes: int,
     sources: ArrayLike,
     targets: ArrayLike,
@@ -46,9 +46,9 @@ def assemble(
     listing: Listing,
     labels: NDArray[Any] | None = None,
 ) -> Graph:
-    """Build a graph as `from_edges` does, and note in `request` what had to be changed."""
-    name, notes = request.name, request.notes
-    p, q, values = _checked(request, nodes, sources, targets, weights)
+    """Build a graph as `from_edges` does, and note in `reading` what had to be changed."""
+    name, notes = reading.name, reading.notes
+    p, q, values = _checked(reading, nodes, sources, targets, weights)
     if loops := np.count_nonzero(p == q):
         notes.append(f"{counted(loops, 'self-loop')} dropped")
         p, q, values = p[p != q], q[p != q], None if values is None else values[p != q]
@@ -66,25 +66,29 @@ def assemble(
     values = None if values is None else values.take(order, mode="wrap")
     degrees = np.bincount(low + 1, minlength=nodes + 1) + np.bincount(high + 1, minlength=nodes + 1)
     offsets = degrees.cumsum(dtype=np.int64)
-    return Graph(name, offsets, neighbors, snapped(values, notes), labels=labels)
+    return Graph(name, offsets, neighbors, on_grid(values, notes), labels=labels)
 
 
 def _checked(
-    request: Request, nodes: int, sources: ArrayLike, targets: ArrayLike, weights: ArrayLike | None
+    reading: GraphReading,
+    nodes: int,
+    sources: ArrayLike,
+    targets: ArrayLike,
+    weights: ArrayLike | None,
 ) -> tuple[NDArray[np.int32], NDArray[np.int32], NDArray[np.float64] | None]:
     p, q = np.asarray(sources), np.asarray(targets)
     try:
         values = None if weights is None else np.asarray(weights, dtype=np.float64)
     except (TypeError, ValueError, OverflowError) as error:
-        raise request.refusal(f"weights must be numbers ({error})") from error
+        raise reading.refusal(f"weights must be numbers ({error})") from error
     if p.ndim != 1 or any(x is not None and x.shape != p.shape for x in (q, values)):
-        raise request.refusal("sources, targets and weights must be flat and equally long")
-    request.check_size(nodes, len(p) // 2)
+        raise reading.refusal("sources, targets and weights must be flat and equally long")
+    reading.check_size(nodes, len(p) // 2)
     for ids in (p, q):
         if len(ids) and ids.dtype.kind not in "iu":
-            raise request.refusal(f"node ids must be integers, not {ids.dtype}")
+            raise reading.refusal(f"node ids must be integers, not {ids.dtype}")
         if (at := first((ids < 0) | (ids >= nodes))) is not None:
-            raise request.refusal(f"node {ids[at]} is out of range (0 to {nodes - 1})")
+            raise reading.refusal(f"node {ids[at]} is out of range (0 to {nodes - 1})")
     return p.astype(np.int32, copy=False), q.astype(np.int32, copy=False), values
 
 

@@ -27,7 +27,7 @@ def weight_fault(weights: NDArray[np.float64]) -> tuple[int, str] | None:
     )
 
 
-def snapped(weights: NDArray[np.float64] | None, notes: list[str]) -> NDArray[np.float64] | None:
+def on_grid(weights: NDArray[np.float64] | None, notes: list[str]) -> NDArray[np.float64] | None:
     """Round weights to a binary grid on which all their sums are exact. None if all are 1."""
     if weights is not None and not _sums_are_exact(weights):
         step = _grid(weights, bits=50)  # Two bits to spare, so that rounding again changes nothing.
@@ -75,7 +75,7 @@ def sort_by_key(
 
 
 def list_fault(graph: Graph) -> tuple[int, str] | None:
-    """Find a node whose adjacency list repeats an entry or disagrees with another's, and say how."""
+    """Find a node whose list repeats an entry or disagrees with another's, and say how."""
     sources, targets = graph.sources(), graph.neighbors
     halves = []
     for low, high in ((sources, targets), (targets, sources)):

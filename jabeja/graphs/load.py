@@ -15,8 +15,8 @@ from jabeja.graphs.formats import FORMATS, read_graph
 from jabeja.graphs.formats.source import Source
 from jabeja.graphs.graph import Graph
 from jabeja.graphs.objects import from_object
-from jabeja.graphs.request import Request
-from jabeja.graphs.text import announce, reading, user_path
+from jabeja.graphs.reading import GraphReading
+from jabeja.graphs.text import announce, open_text, user_path
 
 _EXTENSIONS = re.compile(r"(?<=.)(\.[a-z]\w*)?(\.tar)?(\.(gz|bz2|xz|zip))?$", re.IGNORECASE)
 
@@ -48,9 +48,9 @@ def load_graph(
         >>> load_graph("mesh").nodes
         2201
     """
-    graph, request = read_file(source, format, weights, encoding, columns)
+    graph, reading = read_file(source, format, weights, encoding, columns)
     if not _is_name(source):
-        logging.getLogger("jabeja").info("Read %s: %s.", source, request.summary(graph))
+        logging.getLogger("jabeja").info("Read %s: %s.", source, reading.summary(graph))
     return graph
 
 
@@ -60,7 +60,7 @@ def read_file(
     weights: bool | None,
     encoding: str | None,
     columns: Sequence[str | int],
-) -> tuple[Graph, Request]:
+) -> tuple[Graph, GraphReading]:
     """Read as `load_graph` does, but return the account of the reading instead of logging it."""
     if format not in FORMATS:
         raise unknown("graph_format", format, FORMATS)
@@ -70,14 +70,14 @@ def read_file(
     else:
         path = _existing(source)
         name = _EXTENSIONS.sub("", path.name)
-    with reading(path, encoding, allow_binary=True) as text:
+    with open_text(path, encoding, allow_binary=True) as text:
         if _is_name(source) and Path(source).is_file():
             text.notes.append(f"this is not the file {source} here, which is ./{source}")
         # While it is read the graph goes by its path, so that every error names the file.
-        request = Source(
+        reading = Source(
             name=str(text.path), weights=weights, columns=columns, notes=text.notes, text=text
         )
-        return replace(read_graph(request, format), name=name), request
+        return replace(read_graph(reading, format), name=name), reading
 
 
 def as_graph(
@@ -107,12 +107,13 @@ def as_graph(
         return load_graph(
             source, format=format, weights=weights, encoding=encoding, columns=columns
         )
-    request = Request(name="", weights=_checked_switch(weights), columns=_checked_columns(columns))
+    weights, columns = _checked_switch(weights), _checked_columns(columns)
+    reading = GraphReading(name="", weights=weights, columns=columns)
     if isinstance(source, Graph):
         bare = replace(source, weights=None, node_weights=None)
-        return validate(bare if request.weights is False else source)
-    graph = from_object(source, request)
-    announce(graph.name, request.notes)
+        return validate(bare if weights is False else source)
+    graph = from_object(source, reading)
+    announce(graph.name, reading.notes)
     return graph
 
 

@@ -13,8 +13,8 @@ from jabeja.core.text import counted
 from jabeja.graphs import limits
 from jabeja.graphs.build import Listing, assemble
 from jabeja.graphs.graph import Graph
-from jabeja.graphs.request import Request
-from jabeja.graphs.tables.table import is_number, keyword
+from jabeja.graphs.reading import GraphReading
+from jabeja.graphs.tables.table import is_number, normalized
 from jabeja.graphs.text import shown
 
 Attributes = Mapping[Any, Any]
@@ -26,7 +26,7 @@ _NODE_WEIGHT_DECIMALS = 6  # The most decimals of a node weight that are kept.
 
 
 @dataclass(frozen=True)
-class Network:
+class NetworkData:
     """Nodes and edges with their attributes. An edge gives its ends as positions in `labels`."""
 
     labels: Sequence[Any]
@@ -35,11 +35,11 @@ class Network:
     listing: Listing
 
 
-def of_networkx(network: Any) -> Network:
+def of_networkx(network: Any) -> NetworkData:
     """Convert a NetworkX graph, filling in the defaults that GraphML and GEXF declare."""
     place = {node: at for at, node in enumerate(network)}
     node_default, edge_default = (network.graph.get(f"{x}_default") or {} for x in ("node", "edge"))
-    return Network(
+    return NetworkData(
         list(place),
         [{**node_default, **own} for _, own in network.nodes(data=True)],
         [
@@ -50,15 +50,15 @@ def of_networkx(network: Any) -> Network:
     )
 
 
-def of_igraph(network: Any) -> Network:
+def of_igraph(network: Any) -> NetworkData:
     """Convert an igraph graph. Its vertices go by their names, or else by their indices."""
     nodes = [vertex.attributes() for vertex in network.vs]
     edges = [(*edge.tuple, edge.attributes()) for edge in network.es]
     listing: Listing = "twice" if network.is_directed() else "once"
-    return named_by(Network(range(len(nodes)), nodes, edges, listing), "name", "_nx_name")
+    return named_by(NetworkData(range(len(nodes)), nodes, edges, listing), "name", "_nx_name")
 
 
-def named_by(network: Network, *attributes: str) -> Network:
+def named_by(network: NetworkData, *attributes: str) -> NetworkData:
     """Label the nodes by the first of these attributes that tells them all apart."""
     for attribute in attributes:
         names = [node.get(attribute) for node in network.nodes]
@@ -68,18 +68,20 @@ def named_by(network: Network, *attributes: str) -> Network:
 
 
 def from_network(
-    network: Network, request: Request, is_weight: Callable[[str], object] = "weight".__eq__
+    network: NetworkData,
+    reading: GraphReading,
+    is_weight: Callable[[str], object] = "weight".__eq__,
 ) -> Graph:
     """Build the graph of a network. `is_weight` tells which normalized names mean a weight."""
     sources, targets = [p for p, _, _ in network.edges], [q for _, q, _ in network.edges]
-    weights = _edge_weights([edge[2] for edge in network.edges], request, is_weight)
+    weights = _edge_weights([edge[2] for edge in network.edges], reading, is_weight)
     labels = object_array(network.labels)
-    graph = assemble(request, len(labels), sources, targets, weights, network.listing, labels)
+    graph = assemble(reading, len(labels), sources, targets, weights, network.listing, labels)
     keys = _named_weight({key for node in network.nodes for key in node})
     if not keys:
         return graph
     key = min(keys, key=str)
-    return with_node_weights(graph, [node.get(key) for node in network.nodes], request)
+    return with_node_weights(graph, [node.get(key) for node in network.nodes], reading)
 
 
 def object_array(items: Sequence[Any]) -> NDArray[Any]:
@@ -88,48 +90,48 @@ def object_array(items: Sequence[Any]) -> NDArray[Any]:
 
 
 def _edge_weights(
-    edges: Sequence[Attributes], request: Request, is_weight: Callable[[str], object]
+    edges: Sequence[Attributes], reading: GraphReading, is_weight: Callable[[str], object]
 ) -> list[Any] | None:
-    key = weight_attribute(edges, request, is_weight)
+    key = weight_attribute(edges, reading, is_weight)
     if key is None:
         return None
     if blank := sum(key in each and each[key] is None for each in edges):
-        request.notes.append(f"a weight of 1 was given to {counted(blank, 'edge')} with none")
+        reading.notes.append(f"a weight of 1 was given to {counted(blank, 'edge')} with none")
     return [1 if each.get(key) is None else each[key] for each in edges]
 
 
 def weight_attribute(
-    edges: Sequence[Attributes], request: Request, is_weight: Callable[[str], object]
+    edges: Sequence[Attributes], reading: GraphReading, is_weight: Callable[[str], object]
 ) -> Any:
     """Choose the attribute that weighs the edges, or None. Note numeric ones that go unused."""
-    if request.weights is False:
+    if reading.weights is False:
         return None
     samples = {key: x for edge in edges for key, x in edge.items() if x is not None}
     numeric = [key for key, sample in samples.items() if _could_weigh(key, sample)]
-    if len(request.columns) == 3:
-        if request.columns[2] not in samples:
-            raise request.refusal(str(unknown("attribute", request.columns[2], map(str, samples))))
-        candidates = [request.columns[2]]
+    if len(reading.columns) == 3:
+        if reading.columns[2] not in samples:
+            raise reading.refusal(str(unknown("attribute", reading.columns[2], map(str, samples))))
+        candidates = [reading.columns[2]]
     else:
-        candidates = _named_weight(samples) or [x for x in numeric if is_weight(keyword(str(x)))]
-        if request.weights and _are_all_one(edges, candidates):
+        candidates = _named_weight(samples) or [x for x in numeric if is_weight(normalized(str(x)))]
+        if reading.weights and _are_all_one(edges, candidates):
             # Gephi gives every edge a weight of 1, beside the attribute that matters.
             candidates = [key for key in numeric if key not in candidates] or candidates
     chosen = [shown(str(key)) for key in candidates]
     if len(chosen) > 1:
         remedy = f"set graph_columns=[source,target,{candidates[0]}], or graph_weights=false"
-        raise request.refusal(f"the weight could be {' or '.join(chosen)}: {remedy}")
+        raise reading.refusal(f"the weight could be {' or '.join(chosen)}: {remedy}")
     if chosen:
-        request.weights_from = f"from {chosen[0]}"
+        reading.weights_from = f"from {chosen[0]}"
     unused = ", ".join(shown(str(key)) for key in numeric if key not in candidates)
     if unused and _are_all_one(edges, candidates):
-        request.note_unused(f"the edge attribute {unused} was")
+        reading.note_unused(f"the edge attribute {unused} was")
     return next(iter(candidates), None)
 
 
 def _named_weight(keys: Collection[Any]) -> list[Any]:
     """Return the key "weight", or else the keys that differ from it only in case or punctuation."""
-    return ["weight"] if "weight" in keys else [x for x in keys if keyword(str(x)) == "weight"]
+    return ["weight"] if "weight" in keys else [x for x in keys if normalized(str(x)) == "weight"]
 
 
 def _are_all_one(edges: Sequence[Attributes], keys: list[Any]) -> bool:
@@ -139,12 +141,12 @@ def _are_all_one(edges: Sequence[Attributes], keys: list[Any]) -> bool:
 def _could_weigh(key: Any, value: Any) -> bool:
     """Tell whether an attribute is a number, and no identifier."""
     numeric = is_number(value) if isinstance(value, str) else isinstance(value, _NUMBERS)
-    return numeric and not isinstance(value, bool) and keyword(str(key)) not in _IDENTIFIERS
+    return numeric and not isinstance(value, bool) and normalized(str(key)) not in _IDENTIFIERS
 
 
-def with_node_weights(graph: Graph, given: Sequence[Any], request: Request) -> Graph:
+def with_node_weights(graph: Graph, given: Sequence[Any], reading: GraphReading) -> Graph:
     """Add a weight for each node, scaled to whole numbers if need be. None stands for 1."""
-    if request.weights is False:
+    if reading.weights is False:
         return graph
     weights = np.ones(graph.nodes)
     for at, value in enumerate(given):
@@ -154,7 +156,7 @@ def with_node_weights(graph: Graph, given: Sequence[Any], request: Request) -> G
             weights[at] = math.nan
         if not 0 <= weights[at] <= limits.MAX_NODE_WEIGHT:
             node = at + 1 if graph.labels is None else graph.labels[at]
-            raise request.refusal(
+            raise reading.refusal(
                 f"node {shown(str(node))} has the weight {shown(str(value))}, not a number "
                 f"from 0 to {limits.MAX_NODE_WEIGHT} (graph_weights=false ignores it)"
             )
@@ -167,7 +169,7 @@ def with_node_weights(graph: Graph, given: Sequence[Any], request: Request) -> G
         scale *= 10
     whole = np.rint(weights * scale).astype(np.int64)
     if not whole.any():
-        raise request.refusal("all node weights are 0 (graph_weights=false ignores them)")
+        raise reading.refusal("all node weights are 0 (graph_weights=false ignores them)")
     if (whole != weights).any():
-        request.notes.append(f"node weights were multiplied by {scale:,} and rounded")
+        reading.notes.append(f"node weights were multiplied by {scale:,} and rounded")
     return replace(graph, node_weights=None if (whole == 1).all() else whole)

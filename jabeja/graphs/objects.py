@@ -11,104 +11,106 @@ from jabeja.graphs import networks
 from jabeja.graphs.build import Listing, assemble, is_symmetric
 from jabeja.graphs.graph import Graph
 from jabeja.graphs.matrices import from_dense, from_sparse
-from jabeja.graphs.request import Request
+from jabeja.graphs.reading import GraphReading
 from jabeja.graphs.tables import names
-from jabeja.graphs.tables.columns import Chooser
-from jabeja.graphs.tables.evidence import SAMPLE_ROWS
+from jabeja.graphs.tables.columns import ColumnChooser
+from jabeja.graphs.tables.guess_ends import SAMPLE_ROWS
 from jabeja.graphs.text import shown
 
 
-def from_object(source: Any, request: Request) -> Graph:
+def from_object(source: Any, reading: GraphReading) -> Graph:
     """Build the graph of any object that `as_graph` takes, told by its methods, not its class."""
     if hasattr(source, "iloc") and hasattr(source, "columns"):
-        request.name = "dataframe"
-        return from_frame(source, request)
+        reading.name = "dataframe"
+        return from_frame(source, reading)
     if hasattr(source, "to_pandas") and hasattr(source, "columns"):  # Polars or Arrow.
-        return from_object(source.to_pandas(), request)
+        return from_object(source.to_pandas(), reading)
     if hasattr(source, "tocoo"):
-        request.name = "matrix"
-        return from_sparse(source, request)
+        reading.name = "matrix"
+        return from_sparse(source, reading)
     if hasattr(source, "is_directed") and hasattr(source, "adj"):
-        request.name = " ".join(str(source.name).split()) or "networkx"
-        return networks.from_network(networks.of_networkx(source), request)
+        reading.name = " ".join(str(source.name).split()) or "networkx"
+        return networks.from_network(networks.of_networkx(source), reading)
     if hasattr(source, "get_edgelist") and hasattr(source, "vs"):
-        request.name = "igraph"
-        return networks.from_network(networks.of_igraph(source), request)
+        reading.name = "igraph"
+        return networks.from_network(networks.of_igraph(source), reading)
     if isinstance(source, np.ndarray):
-        request.name = "array"
-        return from_array(np.asarray(source), request)
-    request.name = "edges"
+        reading.name = "array"
+        return from_array(np.asarray(source), reading)
+    reading.name = "edges"
     if isinstance(source, dict):
-        return from_mapping(source, request)
+        return from_mapping(source, reading)
     if isinstance(source, Iterable) and not isinstance(source, bytes):
-        return _from_pairs(list(source), request)
+        return _from_pairs(list(source), reading)
     raise JabejaError(
         "a graph must be a name, a path, a matrix, a NetworkX or igraph graph, a DataFrame of "
         f"edges or a list of pairs, not {type(source).__name__}"
     )
 
 
-def from_array(array: NDArray[Any], request: Request) -> Graph:
+def from_array(array: NDArray[Any], reading: GraphReading) -> Graph:
     """Build the graph of a square adjacency matrix, or of an array with a row for each edge."""
-    if array.ndim == 2 and array.shape[0] == array.shape[1] and not request.columns:
+    if array.ndim == 2 and array.shape[0] == array.shape[1] and not reading.columns:
         could_be_edges = len(array) in (2, 3) and array.dtype.kind in "iuf" and array.max() > 1
         if could_be_edges and array.diagonal().any() and (array != array.T).any():
             positions = list(range(1, len(array) + 1))
-            raise request.refusal(
+            raise reading.refusal(
                 f"this could be an adjacency matrix or {len(array)} edges: pass a SciPy sparse "
                 f"matrix, or set graph_columns={positions}"
             )
-        return from_dense(array, request, np.arange(len(array)))
-    if not array.dtype.names and not (array.ndim == 2 and (request.columns or array.shape[1] < 4)):
-        raise request.refusal(
+        return from_dense(array, reading, np.arange(len(array)))
+    if not array.dtype.names and not (array.ndim == 2 and (reading.columns or array.shape[1] < 4)):
+        raise reading.refusal(
             "an array must be a square matrix, or have two or three columns and a row an edge, "
             f"and this one has the shape {array.shape}"
         )
     import pandas as pd
 
     columns = None if array.dtype.names else [f"column{at + 1}" for at in range(array.shape[1])]
-    return from_frame(pd.DataFrame(array, columns=columns), request)
+    return from_frame(pd.DataFrame(array, columns=columns), reading)
 
 
-def from_frame(frame: Any, request: Request) -> Graph:
+def from_frame(frame: Any, reading: GraphReading) -> Graph:
     """Build the graph of a DataFrame of edges, or of one that is a labelled adjacency matrix."""
     header = [str(name) for name in frame.columns]
     row_names = [str(name) for name in frame.index[: len(header) + 1]]
-    if not request.columns and sorted(row_names) == sorted(set(header)):
+    if not reading.columns and sorted(row_names) == sorted(set(header)):
         values = frame.iloc[:, [header.index(name) for name in row_names]].to_numpy()
         if len(header) > 3 or not names.are_defaults(header) or not values.diagonal().any():
-            return from_dense(values, request, networks.object_array(frame.index.tolist()))
+            return from_dense(values, reading, networks.object_array(frame.index.tolist()))
     if frame.index.nlevels > 1:  # As groupby leaves it.
-        return from_frame(frame.reset_index(), request)
+        return from_frame(frame.reset_index(), reading)
     if not len(frame):
-        raise request.refusal("the table holds no edges")
-    return _from_edge_rows(frame, header, request)
+        raise reading.refusal("the table holds no edges")
+    return _from_edge_rows(frame, header, reading)
 
 
-def _from_edge_rows(frame: Any, header: list[str], request: Request) -> Graph:
+def _from_edge_rows(frame: Any, header: list[str], reading: GraphReading) -> Graph:
     def sample() -> list[list[str]]:
         rows = frame.head(SAMPLE_ROWS).astype(object)
         return [list(map(str, row)) for row in rows.where(rows.notna(), "").to_numpy().tolist()]
 
-    columns = Chooser(request, header, len(header), sample, request.refusal).choose()
+    columns = ColumnChooser(reading, header, len(header), sample, reading.refusal).choose()
     ends = [frame.iloc[:, at] for at in (columns.source, columns.target)]
     if (missing := ends[0].isna() & ends[1].isna()).any():
-        raise request.refusal(f"the row {missing.idxmax()!r} has no ids")
+        raise reading.refusal(f"the row {missing.idxmax()!r} has no ids")
     lone = (ends[0].isna() | ends[1].isna()).to_numpy()
     if lone.any():
-        request.notes.append(f"the rows that lack an end ({lone.sum():,}) were read as lone nodes")
+        reading.notes.append(f"the rows that lack an end ({lone.sum():,}) were read as lone nodes")
     sources, targets = (end.to_numpy()[~lone] for end in ends)
     alone = [end.to_numpy()[lone & end.notna().to_numpy()] for end in ends]
-    labels, places = _ranked([sources, targets, *alone], request)
+    labels, places = _ranked([sources, targets, *alone], reading)
     p, q = places[: len(sources)], places[len(sources) : 2 * len(sources)]
     weights = None
     if columns.weight is not None:
         column = frame.iloc[:, columns.weight]
         weights = (column.astype(object).where(column.notna()) if column.hasnans else column)[~lone]
-    return assemble(request, len(labels), p, q, weights, "either", labels)
+    return assemble(reading, len(labels), p, q, weights, "either", labels)
 
 
-def _ranked(parts: list[NDArray[Any]], request: Request) -> tuple[NDArray[Any], NDArray[np.intp]]:
+def _ranked(
+    parts: list[NDArray[Any]], reading: GraphReading
+) -> tuple[NDArray[Any], NDArray[np.intp]]:
     """Return the distinct ids in order, and each given id's position among them."""
     kinds = {part.dtype.kind for part in parts}
     if kinds <= set("iuf"):
@@ -116,21 +118,21 @@ def _ranked(parts: list[NDArray[Any]], request: Request) -> tuple[NDArray[Any], 
         if all((a == b).all() for a, b in zip(whole, parts, strict=True)):
             return np.unique(np.concatenate(whole), return_inverse=True)
     ids = [each for part in parts for each in part.tolist()]
-    labels = _in_order(ids, request)
+    labels = _in_order(ids, reading)
     places = {label: at for at, label in enumerate(labels)}
     return networks.object_array(labels), np.array([places[each] for each in ids], dtype=np.intp)
 
 
-def _in_order(ids: Iterable[Any], request: Request) -> list[Any]:
+def _in_order(ids: Iterable[Any], reading: GraphReading) -> list[Any]:
     """Return the distinct ids, sorted as a file's would be if possible, or else as they came."""
     try:
         distinct = list(dict.fromkeys(ids))
     except TypeError as error:
-        raise request.refusal(
+        raise reading.refusal(
             f"a node's id must be a number, a name or a tuple ({error})"
         ) from None
     if len(set(map(str, distinct))) < len(distinct):
-        request.notes.append("ids such as 1 and '1' were read as different nodes")
+        reading.notes.append("ids such as 1 and '1' were read as different nodes")
     digits = all(isinstance(x, str) and x.isascii() and x.isdigit() for x in distinct)
     try:
         return sorted(distinct, key=(lambda x: (len(x.lstrip("0")), x)) if digits else None)
@@ -138,41 +140,41 @@ def _in_order(ids: Iterable[Any], request: Request) -> list[Any]:
         return distinct
 
 
-def from_mapping(lists: Mapping[Any, Any], request: Request, as_text: bool = False) -> Graph:
+def from_mapping(lists: Mapping[Any, Any], reading: GraphReading, as_text: bool = False) -> Graph:
     """Build the graph of a dict of neighbours. With `as_text`, for JSON, 1 and "1" are one id."""
     pairs = []
     for node, others in lists.items():
         if isinstance(others, str) or not isinstance(others, Iterable):
-            raise request.refusal(
+            raise reading.refusal(
                 f"expected the neighbours of {shown(str(node))}, not {others!r:.40}"
             )
         if isinstance(others, Mapping):
             pairs += [(node, other, own) for other, own in others.items() if own != 0]
         elif as_text and any(isinstance(other, list | dict) for other in others):
-            raise request.refusal(f"the neighbours of {shown(str(node))} are not plain ids")
+            raise reading.refusal(f"the neighbours of {shown(str(node))} are not plain ids")
         else:
             pairs += [(node, other, {}) for other in others]
     if as_text:
         pairs = [(str(p), str(q), own) for p, q, own in pairs]
-    return _from_pairs(pairs, request, map(str, lists) if as_text else lists)
+    return _from_pairs(pairs, reading, map(str, lists) if as_text else lists)
 
 
-def _from_pairs(pairs: list[Any], request: Request, nodes: Iterable[Any] = ()) -> Graph:
+def _from_pairs(pairs: list[Any], reading: GraphReading, nodes: Iterable[Any] = ()) -> Graph:
     edges: list[tuple[Any, Any, Mapping[Any, Any]]] = []
     for pair in pairs:
         sized = isinstance(pair, Sized) and not isinstance(pair, str | bytes | Mapping)
         if not sized or len(pair) not in (2, 3):
-            raise request.refusal(
+            raise reading.refusal(
                 f"an edge is (source, target) or (source, target, weight), not {pair!r:.40} "
                 "(a matrix must be a NumPy array)"
             )
         p, q, *rest = pair
         edges.append((p, q, edge_attributes(rest)))
-    labels = _in_order([*nodes, *(end for edge in edges for end in edge[:2])], request)
+    labels = _in_order([*nodes, *(end for edge in edges for end in edge[:2])], reading)
     places = {label: at for at, label in enumerate(labels)}
     placed = [(places[p], places[q], own) for p, q, own in edges]
     listing: Listing = "twice" if is_symmetric({(p, q) for p, q, _ in placed}) else "either"
-    return networks.from_network(networks.Network(labels, [], placed, listing), request)
+    return networks.from_network(networks.NetworkData(labels, [], placed, listing), reading)
 
 
 def edge_attributes(rest: list[Any]) -> Mapping[Any, Any]:

@@ -16,8 +16,8 @@ from jabeja.core.errors import JabejaError
 from jabeja.core.files import write_text
 from jabeja.core.text import as_text, counted
 from jabeja.graphs.graph import Graph
-from jabeja.graphs.tables.table import Table, is_number, keyword, whole_number
-from jabeja.graphs.text import Text, reading, shown, tidy
+from jabeja.graphs.tables.table import TextTable, is_number, normalized, whole_number
+from jabeja.graphs.text import Text, open_text, shown, tidy
 
 # A line's number, a node's id (None if the nodes come in order), and the node's part.
 _Entry = tuple[int, str | None, str]
@@ -61,7 +61,7 @@ def read_partition(path: str | os.PathLike[str], graph: Graph) -> NDArray[np.int
 
     Raises `JabejaError` unless the file gives each node exactly one part.
     """
-    with reading(path) as text:
+    with open_text(path) as text:
         is_json = re.match(rb"\s*[\[{]", text.data)
         colors = _colors(text, graph, _json_entries(text, graph) if is_json else _rows(text))
         if colors.min() == 1:
@@ -101,7 +101,7 @@ def _colors(text: Text, graph: Graph, entries: Iterable[_Entry]) -> NDArray[np.i
 
 
 def _rows(text: Text) -> Iterator[_Entry]:
-    table = Table(text, lambda cells: _named_columns(cells) is not None)
+    table = TextTable(text, lambda cells: _named_columns(cells) is not None)
     numeric = [row for row in table.sample if is_number(row[1][0])]
     if len(numeric) == 1 and numeric == table.sample[-1:] and len(numeric[0][1]) > 1:
         for line, cells in table.rows(numeric[0][0]):
@@ -124,7 +124,7 @@ def _json_entries(text: Text, graph: Graph) -> list[_Entry]:
         cause = f"not valid JSON ({getattr(error, 'msg', 'too deep or too long')})"
         raise text.error(getattr(error, "lineno", 1), cause) from None
     if isinstance(data, dict):  # As in {"cut": 7, "partition": [0, 1, 1]}.
-        inner = [x for key, x in data.items() if keyword(key) in _PART_NAMES]
+        inner = [x for key, x in data.items() if normalized(key) in _PART_NAMES]
         data = next((each for each in inner if isinstance(each, list | dict)), data)
     return [(1, node, str(part)) for node, part in _json_pairs(data, graph.nodes)]
 
@@ -151,13 +151,13 @@ def _listed_pairs(entries: list[Any]) -> list[tuple[str | None, Any]]:
 def _named_columns(cells: list[str]) -> tuple[int | None, int] | None:
     """Find the node's column, if any, and the part's in a header. None for any other row."""
     node, part = (
-        next((at for at, cell in enumerate(cells) if keyword(cell) in names), None)
+        next((at for at, cell in enumerate(cells) if normalized(cell) in names), None)
         for names in (_NODE_NAMES, _PART_NAMES)
     )
     return None if part is None or (node is None and len(cells) > 1) else (node, part)
 
 
-def _find_columns(table: Table) -> tuple[int, int, int | None, int]:
+def _find_columns(table: TextTable) -> tuple[int, int, int | None, int]:
     """Find the first line of data, the width of a row, and the columns of the node and the part."""
     for line, cells in table.sample[:10]:
         if columns := _named_columns(cells):

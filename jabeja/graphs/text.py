@@ -81,7 +81,7 @@ class Text:
         return self.line_at(len(self.data) - 1)
 
     def blocks(self, first_line: int = 1) -> Iterator[tuple[int, bytes]]:
-        """Yield blocks of whole lines, less the last line end, each with its first line's number."""
+        """Yield blocks of whole lines, less the last line end, with their first line's number."""
         start = 0
         for _ in range(first_line - 1):
             start = self.data.find(b"\n", start) + 1 or len(self.data)
@@ -107,7 +107,7 @@ class Text:
 
 
 @contextmanager
-def reading(
+def open_text(
     path: str | os.PathLike[str], encoding: str | None = None, *, allow_binary: bool = False
 ) -> Iterator[Text]:
     """Open a user's file. When the block has succeeded, its notes become one warning."""
@@ -126,7 +126,7 @@ def reading(
 
 def read_text(path: str | os.PathLike[str]) -> str:
     """Read a small file's text with Unix line ends, however it was compressed or encoded."""
-    with reading(path) as text:
+    with open_text(path) as text:
         return _as_western(text.decoded())
 
 

@@ -4,19 +4,19 @@ from dataclasses import replace
 
 import numpy as np
 
-from jabeja.algorithms.multilevel.recipe import draw_recipe
+from jabeja.algorithms.multilevel.cycle_settings import draw_settings
 from jabeja.algorithms.multilevel.run import problem_of
 from jabeja.algorithms.multilevel.settings import MultilevelSettings
-from jabeja.algorithms.multilevel.task import Meter, Task
+from jabeja.algorithms.multilevel.task import Task, WorkCounter
 from jabeja.graphs.graph import Graph
 
 
-def task_for(graph, recipe=None, **values):
+def task_for(graph, overrides=None, **values):
     settings = MultilevelSettings(**values)
     rng = np.random.default_rng(settings.seed)
-    drawn = replace(draw_recipe(settings, 10, True, False, rng), **(recipe or {}))
+    drawn = replace(draw_settings(settings, 10, True, False, rng), **(overrides or {}))
     # As if the cycle had been long, so that no refiner holds back to save work.
-    return Task(problem_of(graph, settings), drawn, rng, Meter(work=10**9))
+    return Task(problem_of(graph, settings), drawn, rng, WorkCounter(work=10**9))
 
 
 def graph_of_level(level):

@@ -31,7 +31,7 @@ def weighted_grids(draw):
 
 
 def refined(refiner, graph, blocks, task):
-    state = partitioned(task.problem.finest, blocks.copy(), task.problem.limits, task.meter)
+    state = partitioned(task.problem.finest, blocks.copy(), task.problem.limits, task.counter)
     before = state.cut
     refiner.refine(state, task)
     return state, before - state.cut
@@ -62,7 +62,7 @@ def test_the_gain_equals_a_recount_and_the_limits_hold(refiner, graph, k, imbala
     if refiner in (flows, fm):
         assert gain >= 0
 
-    fresh = partitioned(task.problem.finest, state.blocks, task.problem.limits, task.meter)
+    fresh = partitioned(task.problem.finest, state.blocks, task.problem.limits, task.counter)
     assert (state.nodes["external"] == fresh.nodes["external"]).all()
     assert sorted(state.boundary_nodes()) == sorted(fresh.boundary_nodes())
 

@@ -12,9 +12,9 @@ import numpy as np
 from jabeja.algorithms.jabeja.rules import RULES
 from jabeja.core.jit.decorators import inline
 
-USERS_OWN = len(RULES)  # The number of a rule that the user supplied.
+USERS_OWN = len(RULES)  # The number of a user's rule.
 
-Chance = Callable[..., float]  # A supplied rule: of old, new, T and then its params.
+Chance = Callable[..., float]  # A user's rule, which takes old, new, T and then its params.
 
 _inline_once = cache(inline)  # Rules share formulas.
 
@@ -34,6 +34,6 @@ def _dispatch(formulas: Sequence[Callable[..., Any]], number: int = 0) -> Callab
 
 chance = _dispatch([rule.chance for rule in RULES.values()])
 hopeless = _dispatch([rule.hopeless for rule in RULES.values()])
-# By rule number, with a last entry for a supplied rule.
+# By rule number, with a last entry for a user's rule.
 AGED = np.array([*(rule.aged for rule in RULES.values()), False])
 SCALES_NEW = np.array([*(rule.scales_new for rule in RULES.values()), False])

@@ -1,6 +1,6 @@
 """A coloured graph that keeps d(p, c), the weight of p's neighbours with colour c, up to date.
 
-`layout` says how, and is a constant wherever these functions are compiled in.
+`layout` says how d is stored, and is a constant wherever these functions are compiled in.
 """
 
 from typing import Any, NamedTuple
@@ -17,7 +17,7 @@ WHOLE = 1  # A table of small whole numbers, whose powers are looked up.
 REAL = 2  # A table of any numbers, for fractional or large weights.
 UNTABLED = 3  # k is too large for a table of n by k, so d is counted when it is asked for.
 
-_SMALL_TABLE = 2**25  # Entries that any graph may have.
+_SMALL_TABLE = 2**25  # Any graph may have a table of this many entries.
 _LARGEST_WHOLE = 2**16 - 1
 
 
@@ -113,7 +113,7 @@ def count(colored: ColoredGraph, layout: int, p: int, color: int) -> Any:
 
 @inline
 def utility(colored: ColoredGraph, layout: int, p: int, color: int) -> float:
-    """What a colour is worth to p: d(p, color) ** alpha."""
+    """Return what a colour is worth to p: d(p, color) ** alpha."""
     return power(colored, layout, count(colored, layout, p, color))
 
 
@@ -163,7 +163,7 @@ def settled(colored: ColoredGraph, layout: int, best_gain: NDArray[np.float64]) 
 
 @inline
 def is_content(colored: ColoredGraph, layout: int, best_gain: NDArray[np.float64], p: int) -> bool:
-    """Tell whether no swap of p's would raise the utility, by the `best_gain` that `settled` left."""
+    """Tell whether no swap of p's raises the utility, by the `best_gain` that `settled` left."""
     own, most = wide(at(colored.colors, p)), 0.0
     for color in range(colored.k):
         most = max(

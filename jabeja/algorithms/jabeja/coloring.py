@@ -1,4 +1,4 @@
-"""Starting colours."""
+"""The colours that the nodes start with, for each choice of `init`."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -31,7 +31,7 @@ def starting_colors(
 
 
 def _in_proportion(nodes: int, shares: list[float], interleaved: bool) -> NDArray[np.int32]:
-    """Colours in the proportion of `shares`, in batches or each spread evenly over the nodes."""
+    """Deal colours in the proportion of `shares`, in batches or spread evenly over the nodes."""
     counts = np.array(fair_weights(nodes, shares))
     # Rounding up made too many. The parts that it favoured most, and that have two, give one back.
     surplus = counts - nodes * np.divide(shares, sum(shares))
@@ -56,7 +56,7 @@ def _draw(colors: NDArray[np.int32], pool: NDArray[np.int32], stream: np.uint64)
 
 @jit
 def _shuffle(colors: NDArray[np.int32], stream: np.uint64) -> np.uint64:
-    for p in range(len(colors) - 1, 0, -1):
+    for p in range(len(colors) - 1, 0, -1):  # The Fisher-Yates shuffle.
         stream, q = next_int(stream, p + 1)
         colors[p], colors[q] = colors[q], colors[p]
     return stream

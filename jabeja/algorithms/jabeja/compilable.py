@@ -1,4 +1,4 @@
-"""Copies a user's function into a form that numba can compile, with all that it reads.
+"""Copies of a user's function, and of all that it reads, in a form that numba can compile.
 
 numba takes globals as constants, but knows only numbers, arrays, tuples, modules and compiled
 functions. Helpers, dicts, lists and objects that hold parameters are turned into those.
@@ -33,7 +33,7 @@ def rebound(function: Any, **names: object) -> Any:
 
 
 class Copier:
-    """Makes compilable copies. `digest` keeps their names apart from other rules' in a cache."""
+    """A maker of compilable copies. `digest` keeps them apart from other rules' in the cache."""
 
     def __init__(self, digest: str) -> None:
         self._digest = digest
@@ -76,7 +76,7 @@ class Copier:
         return self._attributes(value, type(value).__name__) if plain else value
 
     def _attributes(self, value: Any, name: str) -> types.ModuleType:
-        """Return a module with a value's attributes, which numba looks up as it compiles."""
+        """Wrap a value in a module, whose attributes numba looks up as it compiles."""
         if id(value) not in self._modules:  # numba asks twice, and must get the same one.
             module = self._modules[id(value)] = types.ModuleType(name)
             vars(module)["__getattr__"] = lambda attribute: self._value(getattr(value, attribute))
@@ -86,12 +86,12 @@ class Copier:
 def _numba_knows(value: Any) -> bool:
     try:
         return not isinstance(value, list) and numba.typeof(value) is not None
-    except Exception:  # Which one depends on numba's version.
+    except Exception:  # The type of exception depends on numba's version.
         return False
 
 
 def _numbers_in(value: Any) -> Any:
-    """Return a list of numbers as an array, numbers by name as a record, and anything else as None."""
+    """Turn a list of numbers into an array, and named numbers into a record. Else return None."""
     if isinstance(value, list):
         keys, items = list(range(len(value))), value
     elif hasattr(value, "keys") and not isinstance(value, type):  # A dict, or a pandas Series.
@@ -120,7 +120,7 @@ def _spelled_out(preset: "partial[Any]") -> Any:
 
 
 def _exp(x: Any) -> Any:
-    """Stands in for `exp` in a user's rule, with the same results."""
+    """Stand in for `exp` in a user's rule, with the same results."""
     return np.exp(x)
 
 

@@ -1,4 +1,4 @@
-"""Proves when a run has turned greedy for good, after which the kernel may leave work out."""
+"""The proof that a run has turned greedy for good, after which the kernel may leave work out."""
 
 from functools import lru_cache
 from itertools import combinations_with_replacement
@@ -22,7 +22,7 @@ def greedy_from(
     rule: CompiledRule | None,
     params: tuple[float, ...],
 ) -> int | None:
-    """Return the round from which only swaps that raise the utility are eligible, if one is known."""
+    """Find the round from which only swaps that raise the utility are eligible, if provable."""
     degrees = len(graph.powers)
     # `settled` is a proof only where utilities are whole numbers, added without rounding.
     whole = graph.alpha.is_integer() and 0 < degrees < 2 ** (50 / graph.alpha)
@@ -47,7 +47,7 @@ def _is_greedy(
     alpha: float,
     reject_ties: bool,
 ) -> bool:
-    """Try the rule on every `old` and `new` that the graph allows and that is no gain."""
+    """Tell whether a rule refuses every `old` and `new` of this graph that is no gain."""
     if degrees > _MOST_DEGREES:
         return False
     utilities = sorted({a**alpha + b**alpha for a in range(degrees) for b in range(a + 1)})

@@ -1,4 +1,4 @@
-"""The rounds: visit every node, record the trace, cool and restart.
+"""The rounds of Ja-Be-Ja: visit every node, record the trace, cool and restart.
 
 The pseudo-code of Rahimian et al. (SASO 2013) maps to the code like this:
 
@@ -81,13 +81,13 @@ Kernel = Callable[
 
 
 @inline
-def user_inputs(old: float, new: float, T: float) -> float:
-    """Return the name by which a kernel knows a user's rule. The built-in rules never call it."""
+def users_rule(old: float, new: float, T: float) -> float:
+    """Stand in for a user's rule, which `kernel` binds to this name. Built-in rules skip it."""
     return 0.0
 
 
 @cache
-def kernel(rule: int, layout: int, variant: int, users: CompiledRule | None = None) -> Kernel:
+def kernel(rule: int, layout: int, variant: int, custom: CompiledRule | None = None) -> Kernel:
     """Make the function that advances a run by some visits, for one rule, layout and variant."""
 
     def advance(
@@ -107,24 +107,24 @@ def kernel(rule: int, layout: int, variant: int, users: CompiledRule | None = No
                 T **= float(state.age)
             stop = min(nodes, state.node + visits)
             visits -= stop - state.node
-            _visit(graph, selection, rule, user_inputs, layout, variant, T, annealing, state, stop)
+            _visit(graph, selection, rule, users_rule, layout, variant, T, annealing, state, stop)
             if stop == nodes:
                 _end_round(annealing, state, trace)
                 if layout <= WHOLE and _frozen(graph, layout, annealing, state, trace):
                     while state.round < len(trace):
                         _end_round(annealing, state, trace)
 
-    if users is None:
+    if custom is None:
         return jit(advance, f"{rule}_{layout}{variant}", standalone=True, **NO_ALLOCATION)
     # As a global, not in the closure: numba's cache would take each process's copy for a new one.
-    with_rule: Kernel = rebound(advance, user_inputs=users.function)
-    name = f"{users.digest}{layout}{variant}"
-    return jit(with_rule, name, on_disk=bool(users.digest), **NO_ALLOCATION)
+    with_rule: Kernel = rebound(advance, users_rule=custom.function)
+    name = f"{custom.digest}{layout}{variant}"
+    return jit(with_rule, name, on_disk=bool(custom.digest), **NO_ALLOCATION)
 
 
 @inline
 def _visit(
-    graph: ColoredGraph, selection: Selection, rule: int, user_inputs: Chance, layout: int,
+    graph: ColoredGraph, selection: Selection, rule: int, users_rule: Chance, layout: int,
     variant: int, T: float, annealing: Annealing, state: Any, stop: int,
 ) -> None:  # fmt: skip
     """Give the nodes up to `stop` their turns."""
@@ -134,11 +134,11 @@ def _visit(
         # Until the next swap, what `settled` found spares most nodes the weighing.
         if swaps == state.unsettled_at and is_content(graph, layout, annealing.best_gain, p):
             stream, _ = find_partner(
-                graph, selection, rule, user_inputs, layout, IDLE, T, visit, p, stream
+                graph, selection, rule, users_rule, layout, IDLE, T, visit, p, stream
             )
             continue
         stream, q = find_partner(
-            graph, selection, rule, user_inputs, layout, variant, T, visit, p, stream
+            graph, selection, rule, users_rule, layout, variant, T, visit, p, stream
         )
         if q == NOBODY:
             continue
@@ -178,7 +178,7 @@ def _end_round(annealing: Annealing, state: Any, trace: NDArray[np.void]) -> Non
 def _frozen(
     graph: ColoredGraph, layout: int, annealing: Annealing, state: Any, trace: NDArray[np.void]
 ) -> bool:
-    """Tell whether no swap can ever happen again. Worth asking once after each round without any."""
+    """Tell whether no swap can ever happen again. Test only after a round without swaps."""
     if state.round < max(annealing.greedy_from, 2) or state.swaps == state.unsettled_at:
         return False
     if state.swaps != trace[state.round - 2].swaps:

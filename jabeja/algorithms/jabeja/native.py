@@ -16,7 +16,7 @@ _I32, _I64 = ir.IntType(32), ir.IntType(64)
 
 @inline
 def at(array: NDArray[Any], index: int) -> Any:
-    """`array[index]`, without the test for a negative index."""
+    """Return `array[index]`, without the test for a negative index."""
     return array[np.uint64(index)]
 
 
@@ -25,7 +25,7 @@ wide = cast(Callable[[Any], int], np.int64)
 
 
 def _instruction(signature: Any, emit: Callable[..., Any]) -> Callable[..., Any]:
-    """Return a function for compiled code, whose body `emit(builder, *arguments)` writes in LLVM."""
+    """Make a numba intrinsic, whose body `emit(builder, *arguments)` writes in LLVM IR."""
     typed = signature, lambda _, builder, __, arguments: emit(builder, *arguments)
     # numba reads the number of arguments off the function that it is given.
     typers = (

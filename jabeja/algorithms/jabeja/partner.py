@@ -23,7 +23,7 @@ GENERAL = 3
 
 
 class Selection(NamedTuple):
-    """How partners are picked. A sample of 0 is one that the policy does not take."""
+    """The settings of the search for a partner. A sample of size 0 is not taken."""
 
     neighbor_sample: int
     random_sample: int
@@ -32,19 +32,19 @@ class Selection(NamedTuple):
     skip_same_color: bool
     discount_shared_edge: bool
     seed: int
-    params: tuple[float, ...]  # Those of a supplied rule, in its order.
+    params: tuple[float, ...]  # The params of a user's rule, in the order of its arguments.
     drawn_in: NDArray[np.int64]  # For each index into a pool, the last sample that drew it.
 
 
 class Turn(NamedTuple):
-    """One sample of one visit. Its first four fields are constants once compiled."""
+    """One sample of candidates in one visit to p. The first four fields are compiled in."""
 
     rule: int
     layout: int
     variant: int
-    near: bool  # Among the neighbours, or else the whole graph.
+    near: bool  # Whether the sample is of p's neighbours, and not of the whole graph.
     T: float
-    sample: int  # Counts two for each visit of the run.
+    sample: int  # The sample's number in the run. Each visit has two.
     p: int
     color: int
     utility: float
@@ -55,7 +55,7 @@ Best = tuple[int, float, int]  # The leading candidate, its key, and for PLAIN t
 
 @inline
 def find_partner(
-    graph: ColoredGraph, selection: Selection, rule: int, user_inputs: Chance, layout: int,
+    graph: ColoredGraph, selection: Selection, rule: int, users_rule: Chance, layout: int,
     variant: int, T: float, visit: int, p: int, stream: np.uint64,
 ) -> tuple[np.uint64, int]:  # fmt: skip
     """Find p's partner. Return the sampling stream after its draws, and the partner or NOBODY."""
@@ -65,10 +65,10 @@ def find_partner(
     best = NOBODY, 0.0 if variant == PLAIN or from_zero else -np.inf, 0
     if selection.neighbor_sample:
         turn = Turn(rule, layout, variant, True, T, 2 * visit, p, color, own)
-        stream, best = _among_neighbors(graph, selection, user_inputs, turn, best, stream)
+        stream, best = _among_neighbors(graph, selection, users_rule, turn, best, stream)
     if selection.random_sample and best[0] == NOBODY:
         turn = Turn(rule, layout, variant, False, T, 2 * visit + 1, p, color, own)
-        stream, best = _among_all(graph, selection, user_inputs, turn, best, stream)
+        stream, best = _among_all(graph, selection, users_rule, turn, best, stream)
     return stream, best[0]
 
 
@@ -76,7 +76,7 @@ def find_partner(
 def _among_neighbors(
     graph: ColoredGraph,
     selection: Selection,
-    user_inputs: Chance,
+    users_rule: Chance,
     turn: Turn,
     best: Best,
     stream: np.uint64,
@@ -86,7 +86,7 @@ def _among_neighbors(
     if degree <= selection.neighbor_sample:
         index = 0
         while turn.variant != IDLE and as_one(index < degree):  # Too short a loop to be unrolled.
-            best = _consider(graph, selection, user_inputs, turn, first + index, best)
+            best = _consider(graph, selection, users_rule, turn, first + index, best)
             index += 1
     elif selection.neighbor_sample == 3:  # The usual sample is drawn whole, in registers.
         stream, a = next_int(stream, degree)
@@ -96,13 +96,13 @@ def _among_neighbors(
         while as_one((c == a) | (c == b)):
             stream, c = next_int(stream, degree)
         for index in (a, b, c):
-            best = _consider(graph, selection, user_inputs, turn, first + index, best)
+            best = _consider(graph, selection, users_rule, turn, first + index, best)
     else:
         wanted = selection.neighbor_sample
         while wanted:
             stream, index = next_int(stream, degree)
             if _is_fresh(selection, turn, index):
-                best = _consider(graph, selection, user_inputs, turn, first + index, best)
+                best = _consider(graph, selection, users_rule, turn, first + index, best)
                 wanted -= 1
     return stream, best
 
@@ -111,7 +111,7 @@ def _among_neighbors(
 def _among_all(
     graph: ColoredGraph,
     selection: Selection,
-    user_inputs: Chance,
+    users_rule: Chance,
     turn: Turn,
     best: Best,
     stream: np.uint64,
@@ -119,14 +119,14 @@ def _among_all(
     nodes = len(graph.colors)
     if nodes <= selection.random_sample:  # Too few to draw from, so all the others are taken.
         for index in range(nodes - 1):
-            best = _consider(graph, selection, user_inputs, turn, index + (index >= turn.p), best)
+            best = _consider(graph, selection, users_rule, turn, index + (index >= turn.p), best)
         return stream, best
     _is_fresh(selection, turn, turn.p)  # So that p is dropped as a repeat is.
     wanted = selection.random_sample
     while wanted:
         stream, q = next_int(stream, nodes)
         if _is_fresh(selection, turn, q):
-            best = _consider(graph, selection, user_inputs, turn, q, best)
+            best = _consider(graph, selection, users_rule, turn, q, best)
             wanted -= 1
     return stream, best
 
@@ -143,12 +143,12 @@ def _is_fresh(selection: Selection, turn: Turn, index: int) -> bool:
 def _consider(
     graph: ColoredGraph,
     selection: Selection,
-    user_inputs: Chance,
+    users_rule: Chance,
     turn: Turn,
     candidate: int,
     best: Best,
 ) -> Best:
-    """Compare a candidate with the best so far. It is an edge of p's if `near`, or else a node."""
+    """Compare a candidate, an edge of p's if `near` and else a node, with the best so far."""
     rule, layout, variant, near, T, sample, p, color, own = turn
     if variant == IDLE:
         return best
@@ -169,7 +169,7 @@ def _consider(
         new = power(graph, layout, count(graph, layout, p, other) - shared)
         new += power(graph, layout, count(graph, layout, q, color) - shared)
     # Nearly every candidate of a cold run ends here.
-    given = np.float64(user_inputs(old, new, T, *selection.params)) if rule == USERS_OWN else 0.0
+    given = np.float64(users_rule(old, new, T, *selection.params)) if rule == USERS_OWN else 0.0
     hopeless = not given > 0 if rule == USERS_OWN else acceptance.hopeless(rule, old, new, T)
     # A candidate of p's own colour always ties.
     barred = color if selection.reject_ties or selection.skip_same_color else NOBODY

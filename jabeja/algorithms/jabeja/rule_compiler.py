@@ -1,4 +1,4 @@
-"""Compiles a user's acceptance rule, and explains a failure at the user's own line."""
+"""Compilation of a user's acceptance rule, with failures explained at the user's own line."""
 
 import dis
 import hashlib
@@ -29,7 +29,7 @@ _compiling = threading.Lock()
 
 
 def params_of(rule: UserFunction, settings: Settings) -> tuple[Any, ...]:
-    """Return the values of the rule's own keywords in this run, in the order in which it takes them."""
+    """Return this run's values of the rule's params, in the order of the rule's arguments."""
     given = dict(settings.params)
     for name in rule.arguments[3:]:
         if not isinstance(given.get(name), int | float):
@@ -72,7 +72,7 @@ def _checked(rule: Any, params: tuple[Any, ...]) -> Any:
 
 
 def _explained(error: Exception, function: Callable[..., Any]) -> JabejaError:
-    """numba's report runs to pages. Keep its first cause, and its innermost line of the user's."""
+    """Cut numba's pages of report down to the first cause and the user's innermost line."""
     code, report = function.__code__, re.sub(r"\x1b\[\d*m", "", str(error))
     file = re.escape(re.split(r"[\\/]", code.co_filename)[-1])
     place = re.search(rf'{file}", line (\d+)|{file} \((\d+)\)', report)

@@ -1,4 +1,4 @@
-"""The two sources of chance: Java's generator for sampling, and our own for acceptance."""
+"""The random numbers: java.util.Random for sampling, and SplitMix64 for acceptance."""
 
 import numpy as np
 

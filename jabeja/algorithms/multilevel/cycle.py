@@ -13,7 +13,7 @@ from jabeja.algorithms.multilevel.initial.recursive import initial_partition
 from jabeja.algorithms.multilevel.level import Blocks, Level
 from jabeja.algorithms.multilevel.refinement import annealing, balancer, flows, fm
 from jabeja.algorithms.multilevel.refinement.partitioned import PartitionedGraph, partitioned
-from jabeja.algorithms.multilevel.task import Meter, Problem, Task
+from jabeja.algorithms.multilevel.task import MultilevelProblem, Task, WorkCounter
 
 _CANDIDATE_SHARE = 0.15  # Together, the candidates of a level have this share of the graph's size.
 _LEAST_SLACK = 0.01  # The share of a block's weight that flows need as room.
@@ -41,16 +41,16 @@ class Solution(NamedTuple):
 
 def start_afresh(task: Task) -> Solution:
     """Partition the graph from nothing."""
-    problem, recipe = task.problem, task.recipe
-    task.meter.spend(0)  # Starts the cycle's clock.
-    hierarchy = coarsen(problem.finest, recipe.coarse_nodes * problem.k, task)
+    problem, settings = task.problem, task.settings
+    task.counter.spend(0)  # Starts the cycle's clock.
+    hierarchy = coarsen(problem.finest, settings.coarse_nodes * problem.k, task)
     coarsest = hierarchy.levels[-1]
     candidates = [
         Solution(initial_partition(coarsest, task), np.zeros(problem.k))
         for _ in range(_candidates(coarsest, task))
     ]
     solution = _uncoarsen(hierarchy, candidates, task)
-    if recipe.communities:  # A skewed graph may have a dense core and no communities.
+    if settings.communities:  # A skewed graph may have a dense core and no communities.
         by_degree = evaluate(problem, core_first(problem))
         if by_degree.cut < _PROMISING * solution.cut:
             solution = min(solution, _finish(by_degree, task), key=_rank)
@@ -66,19 +66,19 @@ def recombine(parents: Sequence[Solution], task: Task) -> Solution:
     Schulz's KaFFPaE). With one parent, this is a V-cycle.
     """
     problem = task.problem
-    task.meter.spend(0)  # Starts the cycle's clock.
+    task.counter.spend(0)  # Starts the cycle's clock.
     regions = np.zeros(problem.finest.nodes, np.int64)
     for parent in reversed(parents):  # The last digit in base k is the first parent's block.
         regions = regions * problem.k + parent.blocks
-    hierarchy = coarsen(problem.finest, task.recipe.coarse_nodes * problem.k, task, regions)
+    hierarchy = coarsen(problem.finest, task.settings.coarse_nodes * problem.k, task, regions)
     blocks = (hierarchy.regions % problem.k).astype(np.int32)
     return _uncoarsen(hierarchy, [Solution(blocks, parents[0].multipliers)], task)
 
 
-def evaluate(problem: Problem, blocks: Blocks) -> Solution:
+def evaluate(problem: MultilevelProblem, blocks: Blocks) -> Solution:
     """Copy a partition of the finest level, and count its excess and its cut."""
     copy = np.array(blocks, np.int32)
-    return _solution(partitioned(problem.finest, copy, problem.limits, Meter()))
+    return _solution(partitioned(problem.finest, copy, problem.limits, WorkCounter()))
 
 
 def _solution(graph: PartitionedGraph) -> Solution:
@@ -102,14 +102,14 @@ def _uncoarsen(hierarchy: Hierarchy, candidates: list[Solution], task: Task) -> 
 def _candidates(level: Level, task: Task) -> int:
     """Return how many candidates to keep on a level. Small levels are cheap, and decide most."""
     shrinkage = task.problem.finest.size / level.size
-    return int(min(max(shrinkage * _CANDIDATE_SHARE, 1), task.recipe.candidates))
+    return int(min(max(shrinkage * _CANDIDATE_SHARE, 1), task.settings.candidates))
 
 
 def _refine(level: Level, solution: Solution, task: Task) -> Solution:
     """Refine a coarse level. The cut returned is an estimate of what it will be once balanced."""
     graph = _partitioned(level, solution, task)
     annealing.refine(graph, task)
-    if task.recipe.thorough:
+    if task.settings.thorough:
         flows.refine(graph, task, _overshoot(task.problem))
     loads = graph.loads
     owed = (loads["multiplier"] * (loads["weight"] - loads["limit"])).sum()
@@ -120,22 +120,22 @@ def _finish(solution: Solution, task: Task) -> Solution:
     """Refine the finest level, where the limits must hold."""
     fill_empty_blocks(task.problem, solution.blocks)
     graph = _partitioned(task.problem.finest, solution, task)
-    if task.recipe.thorough and (overshoot := _overshoot(task.problem)):
+    if task.settings.thorough and (overshoot := _overshoot(task.problem)):
         flows.refine(graph, task, overshoot)
     annealing.refine(graph, task)
     balancer.refine(graph, task)
-    if task.recipe.thorough:
+    if task.settings.thorough:
         flows.refine(graph, task)
         fm.refine(graph, task)
     return _solution(graph)
 
 
-def _overshoot(problem: Problem) -> int:
+def _overshoot(problem: MultilevelProblem) -> int:
     """Return how far flows may exceed limits that leave them no room, if annealing follows."""
     return max(int(((1 + _LEAST_SLACK) * problem.targets - problem.limits).min()), 0)
 
 
 def _partitioned(level: Level, solution: Solution, task: Task) -> PartitionedGraph:
-    graph = partitioned(level, solution.blocks, task.problem.limits, task.meter)
+    graph = partitioned(level, solution.blocks, task.problem.limits, task.counter)
     graph.loads["multiplier"] = solution.multipliers
     return graph

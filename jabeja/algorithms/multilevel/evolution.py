@@ -14,10 +14,10 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from jabeja.algorithms.multilevel.cycle import Solution, recombine, start_afresh
+from jabeja.algorithms.multilevel.cycle_settings import draw_settings, is_skewed
 from jabeja.algorithms.multilevel.population import Lineage, Population
-from jabeja.algorithms.multilevel.recipe import draw_recipe, is_skewed
 from jabeja.algorithms.multilevel.settings import MultilevelSettings
-from jabeja.algorithms.multilevel.task import Meter, Problem, Task
+from jabeja.algorithms.multilevel.task import MultilevelProblem, Task, WorkCounter
 
 # Cycles that are under way cannot build on each other, so there are few of them while each counts.
 # After n cycles there are _LEAST_PENDING + n ** (1 / _LAG_POWER).
@@ -36,7 +36,11 @@ class Evolution:
     """The cycles of one run. Use it in a `with` block, whose end cancels those under way."""
 
     def __init__(
-        self, problem: Problem, settings: MultilevelSettings, start: Solution | None, threads: int
+        self,
+        problem: MultilevelProblem,
+        settings: MultilevelSettings,
+        start: Solution | None,
+        threads: int,
     ) -> None:
         self.ranks: list[tuple[int, float]] = []  # The best solution's rank after each cycle.
         self.works: list[int] = []  # The total work after each cycle.
@@ -66,12 +70,12 @@ class Evolution:
     @property
     def work(self) -> int:
         """The work so far. It counts unfinished cycles too, so it serves only to show progress."""
-        return sum(self.works[-1:]) + sum(each.task.meter.work for each in self._pending)
+        return sum(self.works[-1:]) + sum(each.task.counter.work for each in self._pending)
 
     @property
     def seconds(self) -> float:
         """The processor time of all cycles, finished or not."""
-        return self._seconds + sum(each.task.meter.seconds for each in self._pending)
+        return self._seconds + sum(each.task.counter.seconds for each in self._pending)
 
     def advance(self, timeout: float) -> bool:
         """Wait at most so many seconds for the next cycle, and say whether it has finished."""
@@ -82,11 +86,11 @@ class Evolution:
         result, lineage, task = self._pending.popleft()
         if lineage:
             lineage.admit(result.result())
-        self._population.admit(lineage or Lineage(result.result(), task.recipe))
+        self._population.admit(lineage or Lineage(result.result(), task.settings))
         self.ranks.append(self._population.lineages[0].best.rank)
-        self.works.append(sum(self.works[-1:]) + task.meter.work)
+        self.works.append(sum(self.works[-1:]) + task.counter.work)
         self.since_fresh = self.since_fresh + 1 if lineage else 0
-        self._seconds += task.meter.seconds
+        self._seconds += task.counter.seconds
         return True
 
     def _plan(self, index: int) -> _Cycle:
@@ -97,11 +101,11 @@ class Evolution:
         if lineage and lineage.failures >= _EXHAUSTED and rng.random() < settings.start_share:
             lineage = None
         fresh = lineage is None
-        drawn = draw_recipe(settings, index, fresh, self._skewed, rng)
-        leader = population.lineages[0].recipe if population.lineages else None
+        drawn = draw_settings(settings, index, fresh, self._skewed, rng)
+        leader = population.lineages[0].settings if population.lineages else None
         if fresh and leader and rng.random() < _IMITATION:
             drawn = replace(drawn, shuffled=leader.shuffled or drawn.communities)
-        task = Task(self._problem, drawn, rng.spawn(1)[0], Meter(self._cancelled))
+        task = Task(self._problem, drawn, rng.spawn(1)[0], WorkCounter(self._cancelled))
         if lineage is None:
             return _Cycle(self._pool.submit(start_afresh, task), None, task)
         mates = population.mates(lineage, rng) if rng.random() < settings.recombination else []

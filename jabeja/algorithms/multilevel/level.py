@@ -26,7 +26,7 @@ class Level(NamedTuple):
 
     @property
     def size(self) -> int:
-        """The number of nodes plus edge ends, which is roughly the cost of a pass over the level."""
+        """The number of nodes plus edge ends: roughly the cost of a pass over the level."""
         return self.nodes + len(self.neighbors)
 
 

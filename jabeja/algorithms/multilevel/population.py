@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from jabeja.algorithms.multilevel.cycle import Solution
-from jabeja.algorithms.multilevel.recipe import Recipe
+from jabeja.algorithms.multilevel.cycle_settings import CycleSettings
 
 _RANK_POWER = 2  # The r-th best lineage is chosen in proportion to 1 / r**_RANK_POWER.
 _LEAST_GAIN = 0.0005  # A child that gains less than this share of the cut counts as a failure.
@@ -21,7 +21,7 @@ class Lineage:
     """
 
     best: Solution
-    recipe: Recipe | None = None  # The fresh start's. None for the user's partition.
+    settings: CycleSettings | None = None  # The fresh start's. None for the user's partition.
     sibling: Solution | None = None  # The last solution to lose to `best`, as a second parent.
     failures: int = 0  # Children since `best` last improved.
 

@@ -8,13 +8,13 @@ import numpy as np
 from jabeja.algorithms.interface import ALONE, Context, Outcome, Trace
 from jabeja.algorithms.multilevel.budget import Budget
 from jabeja.algorithms.multilevel.cycle import evaluate, start_afresh
+from jabeja.algorithms.multilevel.cycle_settings import draw_settings
 from jabeja.algorithms.multilevel.evolution import Evolution
 from jabeja.algorithms.multilevel.level import finest_level
-from jabeja.algorithms.multilevel.recipe import draw_recipe
 from jabeja.algorithms.multilevel.refinement import balancer
 from jabeja.algorithms.multilevel.refinement.partitioned import partitioned
 from jabeja.algorithms.multilevel.settings import MultilevelSettings
-from jabeja.algorithms.multilevel.task import Problem, Task
+from jabeja.algorithms.multilevel.task import MultilevelProblem, Task
 from jabeja.core.errors import JabejaError
 from jabeja.core.jit.clock import clock
 from jabeja.graphs.graph import Graph
@@ -62,12 +62,12 @@ def partition(graph: Graph, settings: MultilevelSettings, context: Context = ALO
     return Outcome(best.blocks, trace, seconds, {"cycles_done": len(cuts)})
 
 
-def problem_of(graph: Graph, settings: MultilevelSettings) -> Problem:
+def problem_of(graph: Graph, settings: MultilevelSettings) -> MultilevelProblem:
     """Convert the graph and the parts' sizes to the form that the cycles take."""
     level = finest_level(graph)
     total, shares = int(level.node_weights.sum()), np.array(settings.shares(), float)
     limits = [min(limit, total) for limit in settings.part_limits(total)]
-    return Problem(level, shares / shares.sum() * total, np.array(limits, np.int64))
+    return MultilevelProblem(level, shares / shares.sum() * total, np.array(limits, np.int64))
 
 
 @cache
@@ -78,7 +78,7 @@ def load_kernels() -> None:
     neighbors = (np.add.outer(np.arange(ring), [-1, 1]) % ring).astype(np.int32).ravel()
     settings, rng = MultilevelSettings(k=4), np.random.default_rng(0)
     problem = problem_of(Graph("toy", offsets, neighbors), settings)
-    task = Task(problem, draw_recipe(settings, 1, True, False, rng), rng)
+    task = Task(problem, draw_settings(settings, 1, True, False, rng), rng)
     start_afresh(task)
     all_in_one = np.zeros(ring + isolated, np.int32)
-    balancer.refine(partitioned(problem.finest, all_in_one, problem.limits, task.meter), task)
+    balancer.refine(partitioned(problem.finest, all_in_one, problem.limits, task.counter), task)

@@ -8,14 +8,14 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from jabeja.algorithms.multilevel.cycle_settings import CycleSettings
 from jabeja.algorithms.multilevel.level import Level, Weights
-from jabeja.algorithms.multilevel.recipe import Recipe
 from jabeja.core.jit.clock import clock
 
 _WORK_PER_STEP = 40_000  # The cost of the Python code around a kernel.
 
 
-class Problem(NamedTuple):
+class MultilevelProblem(NamedTuple):
     """A graph, and the blocks into which it is to be split."""
 
     finest: Level
@@ -35,7 +35,7 @@ class Cost(NamedTuple):
 
 
 @dataclass
-class Meter:
+class WorkCounter:
     """A counter of work, which stands in for time so that a seed always gives one result.
 
     A unit is one or two nanoseconds of a core, and more where the graph outgrows the cache.
@@ -64,8 +64,8 @@ class Meter:
 class Task:
     """One cycle's inputs and state. Nothing that a cycle changes is shared with another."""
 
-    problem: Problem
-    recipe: Recipe
+    problem: MultilevelProblem
+    settings: CycleSettings
     rng: np.random.Generator
-    meter: Meter = field(default_factory=Meter)
+    counter: WorkCounter = field(default_factory=WorkCounter)
     heat_share: float = 1.0  # The share of `heat` in use. Annealing lowers it where heat does harm.

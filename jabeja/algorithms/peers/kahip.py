@@ -2,11 +2,11 @@
 
 from functools import partial
 
-from jabeja.algorithms.peers.library import Call, Problem, call_library
+from jabeja.algorithms.peers.library import Call, PeerInput, call_library
 from jabeja.algorithms.peers.settings import KahipSettings
 
 
-def _set_up(problem: Problem, settings: KahipSettings) -> Call:
+def _set_up(problem: PeerInput, settings: KahipSettings) -> Call:
     import kahip
 
     graph = problem.graph

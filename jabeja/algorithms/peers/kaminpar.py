@@ -2,11 +2,11 @@
 
 from functools import partial
 
-from jabeja.algorithms.peers.library import Call, Problem, call_library
+from jabeja.algorithms.peers.library import Call, PeerInput, call_library
 from jabeja.algorithms.peers.settings import KaminparSettings
 
 
-def _set_up(problem: Problem, settings: KaminparSettings) -> Call:
+def _set_up(problem: PeerInput, settings: KaminparSettings) -> Call:
     import kaminpar
 
     file = problem.folder / "graph.metis"  # KaMinPar's Python package takes no arrays.

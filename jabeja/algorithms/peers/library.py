@@ -16,7 +16,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from jabeja.algorithms.interface import ALONE, Context, Outcome
-from jabeja.algorithms.peers.problem import IntegerGraph
+from jabeja.algorithms.peers.integer_graph import IntegerGraph
 from jabeja.algorithms.settings import BalancedSettings
 from jabeja.core.errors import JabejaError
 from jabeja.core.subprocesses.child import Child, Crashed, TimedOut
@@ -33,7 +33,7 @@ _prepared: list[Call] = []  # In the child process, between its two calls.
 
 
 @dataclass(frozen=True)
-class Problem:
+class PeerInput:
     """The input of an outside library: the graph, the limit on a part, the seed and the threads."""
 
     graph: IntegerGraph
@@ -45,7 +45,7 @@ class Problem:
 
 def call_library(
     library: str,
-    set_up: Callable[[Problem, LibrarySettings], Call],
+    set_up: Callable[[PeerInput, LibrarySettings], Call],
     graph: Graph,
     settings: LibrarySettings,
     context: Context = ALONE,
@@ -60,10 +60,10 @@ def call_library(
         raise JabejaError(f"k={settings.k} is more than the {graph.nodes} nodes of {graph.name}")
     failed = f"{library} failed on {graph.name} at k={settings.k}"
     with Child(ONE_THREAD) as child:
-        clean = IntegerGraph.of(graph)
-        total = int(clean.node_weights.sum())
+        whole = IntegerGraph.of(graph)
+        total = int(whole.node_weights.sum())
         limit = min(settings.part_limits(total)[0], total)
-        problem = Problem(clean, limit, _library_seed(settings.seed), context.threads, child.folder)
+        problem = PeerInput(whole, limit, _hashed(settings.seed), context.threads, child.folder)
         call = partial(child.call, while_waiting=partial(context.heartbeat, 0.0))
         try:
             call(_prepare, set_up, problem, settings)
@@ -81,13 +81,13 @@ def call_library(
     return Outcome(colors, {"edge_cut": np.array([graph.cut(colors)])}, seconds)
 
 
-def _library_seed(seed: int) -> int:
+def _hashed(seed: int) -> int:
     """Hash a seed to 31 bits above 0, since C's `srand` takes 0 for 1 and METIS -1 for none."""
     digest = hashlib.sha256(str(seed).encode()).digest()
     return int.from_bytes(digest) % (2**31 - 1) + 1
 
 
-def _prepare(set_up: Callable[[Problem, Any], Call], problem: Problem, settings: Any) -> None:
+def _prepare(set_up: Callable[[PeerInput, Any], Call], problem: PeerInput, settings: Any) -> None:
     _prepared.append(_explained(partial(set_up, problem, settings)))
 
 

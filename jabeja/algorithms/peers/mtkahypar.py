@@ -2,11 +2,11 @@
 
 from functools import partial
 
-from jabeja.algorithms.peers.library import Call, Problem, call_library
+from jabeja.algorithms.peers.library import Call, PeerInput, call_library
 from jabeja.algorithms.peers.settings import MtkahyparSettings
 
 
-def _set_up(problem: Problem, settings: MtkahyparSettings) -> Call:
+def _set_up(problem: PeerInput, settings: MtkahyparSettings) -> Call:
     import mtkahypar
 
     library = mtkahypar.initialize(problem.threads, False)

@@ -68,4 +68,4 @@ PARTITIONER = Signature(
     ("graph", "k", "seed", "imbalance", "node_weights", "max_part_weight", "metis_file"),
     pure=False,
 )
-OWN = Algorithm("own", "your own partitioner", BalancedSettings, f"{__package__}.users_partitioner", 1)
+OWN = Algorithm("own", "your own partitioner", BalancedSettings, f"{__package__}.custom", 1)

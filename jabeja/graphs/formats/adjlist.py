@@ -8,7 +8,7 @@ from jabeja.graphs.build import is_symmetric
 from jabeja.graphs.formats.lists import from_lists, title_rows, without_title
 from jabeja.graphs.formats.source import Source
 from jabeja.graphs.graph import Graph
-from jabeja.graphs.tables.layout import TITLE_ROWS
+from jabeja.graphs.tables.header import TITLE_ROWS
 from jabeja.graphs.tables.table import Row, is_amount, whole_number
 
 # A node that is set off from its neighbours by a colon or a bracket.
@@ -65,16 +65,17 @@ def _is_declared(source: Source) -> bool:
 
 def _is_marked(source: Source) -> bool:
     """Tell whether most of the first lines set their node off by a colon or a bracket."""
-    lines = list(source.table.opening.values())[: 4 * TITLE_ROWS]
+    lines = list(source.table.first_lines.values())[: 4 * TITLE_ROWS]
     return 2 * sum(_MARKED.fullmatch(line) is not None for line in lines) > len(lines)
 
 
 def _marked(source: Source) -> Iterator[Row]:
-    spaced = sum(bool(re.match(r"\s*+\S++ [^:\[]++:", x)) for x in source.table.opening.values())
+    sample = source.table.first_lines.values()
+    spaced = sum(bool(re.match(r"\s*+\S++ [^:\[]++:", line)) for line in sample)
+    blanks = 2 * spaced < len(sample)  # Whether blanks separate ids, and are no part of names.
     for start, block in source.table.blocks(1):
         for line, content in enumerate(block.split("\n"), start):
             if found := _MARKED.fullmatch(content):
-                blanks = 2 * spaced < len(source.table.opening)
                 yield line, [found[1].strip(" \"'"), *_pieces(found[2], blanks)]
             elif bare := content.strip(" \t,;|"):
                 yield line, [bare]
@@ -113,7 +114,7 @@ def _without_counts(rows: list[Row]) -> list[Row]:
 
 
 def _are_lists(rows: list[Row], set_off: bool) -> bool:
-    """Tell whether rows are lists of neighbours, and not edges with further cells or broken ones."""
+    """Tell whether rows list neighbours, and are not edges with further cells or broken ones."""
     lists = {_node(cells[0]): list(map(_node, filter(None, cells[1:]))) for _, cells in rows}
     arcs = {(node, other) for node, others in lists.items() for other in others}
     degrees = set(map(len, lists.values()))

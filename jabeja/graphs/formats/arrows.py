@@ -3,7 +3,7 @@
 import re
 
 from jabeja.graphs.formats.source import Source
-from jabeja.graphs.tables.layout import TITLE_ROWS
+from jabeja.graphs.tables.header import TITLE_ROWS
 from jabeja.graphs.tables.table import is_number
 from jabeja.graphs.text import shown
 
@@ -31,9 +31,9 @@ def recognises(source: Source) -> bool:
 
 def _shape(source: Source) -> re.Pattern[str] | None:
     """Return the one of `_SHAPES` that most of the first lines have, or None."""
-    if source.columns or not re.search(rb"[-=]|\xe2", source.opening):
+    if source.columns or not re.search(rb"[-=]|\xe2", source.prefix):
         return None
-    lines = [_bare(x)[:_LONGEST_LINE] for x in source.table.opening.values()][: 4 * TITLE_ROWS]
+    lines = [_bare(x)[:_LONGEST_LINE] for x in source.table.first_lines.values()][: 4 * TITLE_ROWS]
     for shape in _SHAPES:
         found = [match for line in lines if (match := shape.fullmatch(line))]
         # In `1 2 1->2`, the arrow is part of a label.

@@ -12,7 +12,7 @@ _ONLY_WEIGHT = b"{'weight': "
 
 
 def recognises(source: Source) -> bool:
-    return b"{" in source.opening and source.find(_ATTRIBUTES) is not None
+    return b"{" in source.prefix and source.find(_ATTRIBUTES) is not None
 
 
 def read(source: Source) -> None:

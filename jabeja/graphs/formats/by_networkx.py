@@ -5,7 +5,7 @@ import re
 
 from jabeja.graphs.formats.source import Source
 from jabeja.graphs.graph import Graph
-from jabeja.graphs.networks import Network, from_network, named_by, of_networkx
+from jabeja.graphs.networks import NetworkData, from_network, named_by, of_networkx
 from jabeja.graphs.tables.ids import ENCODING_REMEDY
 from jabeja.graphs.tables.names import is_weight
 
@@ -31,7 +31,7 @@ def read_gexf(source: Source) -> Graph:
     return from_network(network, source, is_weight)
 
 
-def _parse_xml(source: Source, root: bytes, namespace: bytes, direction: bytes) -> Network:
+def _parse_xml(source: Source, root: bytes, namespace: bytes, direction: bytes) -> NetworkData:
     """Parse the `root` element. `direction` is the attribute that makes an edge directed."""
     read = getattr(source.library("networkx", "networkx"), f"read_{root.decode()}")
     content = _xml_document(source, root)

@@ -3,7 +3,7 @@
 import re
 
 from jabeja.graphs.formats.source import Source
-from jabeja.graphs.tables.table import keyword
+from jabeja.graphs.tables.table import normalized
 from jabeja.graphs.text import shown
 
 _NAME = re.compile(r"(.+?) \([^()]*\) (.+)")
@@ -17,7 +17,7 @@ def _column(source: Source) -> int | None:
     if len(source.table.sample) < 2 or source.table.is_header(source.table.sample[0][1]):
         return None
     (_, header), (_, cells) = source.table.sample[:2]
-    named = (at for at, name in enumerate(header) if keyword(name) in ("name", "sharedname"))
+    named = (at for at, name in enumerate(header) if normalized(name) in ("name", "sharedname"))
     return next((at for at in named if at < len(cells) and _NAME.fullmatch(cells[at])), None)
 
 

@@ -23,12 +23,12 @@ _COMMON = 0.1  # If this share of the edges touch no other, a first row like tha
 
 
 def read(source: Source) -> Graph:
-    if source.suspicion and not source.columns:
-        raise source.suspicion
+    if source.pending_error and not source.columns:
+        raise source.pending_error
     reader = EdgeReader(source.table, source, source.forced)
     edges = reader.read(source.more_nodes)
     _check_length(source, len(edges.ends))
-    header = reader.layout.header
+    header = reader.head.header
     if not (source.forced or source.columns or (header and names.named_ends(header))):
         _refuse_unconnected(source, reader, edges)
     if not source.forced:
@@ -50,8 +50,8 @@ def _check_length(source: Source, rows: int) -> None:
 
 def _refuse_unconnected(source: Source, reader: EdgeReader, edges: Edges) -> None:
     """Stop at a table that is no graph, such as one of nodes, of coordinates or of flags."""
-    rows, is_wide = len(edges.ends), reader.layout.width > 2
-    below_title = not reader.layout.header and reader.first_line > source.table.sample[0][0]
+    rows, is_wide = len(edges.ends), reader.head.width > 2
+    below_title = not reader.head.header and reader.first_line > source.table.sample[0][0]
     if is_wide and len(edges.labels) <= 2 and (rows > 4 or edges.weights is None):
         cause = f"only two nodes stand {source.ends_from}"
     elif (
@@ -60,7 +60,7 @@ def _refuse_unconnected(source: Source, reader: EdgeReader, edges: Edges) -> Non
         and (rows >= _LEAST_ROWS or below_title)
     ):
         cause = "no node stands in two rows"
-    elif reader.layout.header and names.is_partition(reader.layout.header):
+    elif reader.head.header and names.is_partition(reader.head.header):
         cause = "its columns are those of a partition"
     else:
         if len(edges.labels) > _SCATTERED * rows > _SCATTERED * _MANY_ROWS:
@@ -81,7 +81,7 @@ def _refuse_total(source: Source) -> None:
 
 def _check_first_row(source: Source, reader: EdgeReader, edges: Edges) -> None:
     """Ask about a first row that could be a header as well as an edge."""
-    line, cells = reader.layout.rows[0]
+    line, cells = reader.head.rows[0]
     ends, rows = edges.ends, len(edges.ends)
     numbered = cells == [str(at) for at in range(len(cells))]
     if rows == 1 or len(cells) == 1 or (is_number(cells[reader.columns.source]) and not numbered):

@@ -11,9 +11,9 @@ from jabeja.graphs.formats import matrix_market
 from jabeja.graphs.formats.source import Source
 from jabeja.graphs.graph import Graph
 from jabeja.graphs.tables.edges import EdgeReader, Edges
-from jabeja.graphs.tables.layout import TITLE_ROWS
+from jabeja.graphs.tables.header import TITLE_ROWS
 from jabeja.graphs.tables.names import is_prose
-from jabeja.graphs.tables.table import Row, commonest_width, is_number, whole_number
+from jabeja.graphs.tables.table import Row, is_number, usual_width, whole_number
 from jabeja.graphs.text import shown
 
 _LEAST_ROWS = 5  # With fewer rows, their order proves nothing.
@@ -25,7 +25,7 @@ class _Counts:
     def __init__(self, line: int, numbers: list[int], rows: list[Row], apart: bool) -> None:
         # The numbers end on `line`, and are `apart` if they take two lines or top a header.
         self.line, self.numbers, self.rows = line, numbers, rows
-        self.could_be_an_edge = len(numbers) == commonest_width(rows)[0] and not apart
+        self.could_be_an_edge = len(numbers) == usual_width(rows)[0] and not apart
         self.highest_id = max(whole_number(cell) or 0 for _, cells in rows for cell in cells[:2])
         self.text = shown(" ".join(map(str, numbers)))
 
@@ -52,7 +52,7 @@ def _find(source: Source) -> _Counts | None:
     line = rows[stop - 1][0]
     if source.table.has_header(rows[stop : stop + 1]):
         stop += 1
-    width = commonest_width(rows[stop:])[0]
+    width = usual_width(rows[stop:])[0]
     uniform = all(len(cells) == width for _, cells in rows[stop:][: max(len(rows) - stop - 1, 1)])
     if len(numbers) < len(cells) or len(cells) > 3 or width < 2 or not uniform or numbers[0] < 2:
         return None
@@ -123,7 +123,7 @@ def _nodes(source: Source, counts: _Counts, rows: int) -> int | None:
     promised, highest = rest[-1] if first == rest[0] else rest[0], counts.highest_id
     if not counts.could_be_an_edge or source.forced:
         if source.forced or (
-            counts.highest_id <= first and not (source.suspicion and rows <= first)
+            counts.highest_id <= first and not (source.pending_error and rows <= first)
         ):
             state = "truncated: " if rows < promised else ""
             cause = f"{counts.text} promises {counted(promised, 'edge')}, and {rows:,} follow"

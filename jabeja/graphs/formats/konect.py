@@ -18,7 +18,7 @@ _SIZES = re.compile(rb"\s*[%#]\W*(\d{1,18})[^\w\n]+(\d{1,18})[^\w\n]+(\d{1,18})[
 
 def read(source: Source) -> Graph:
     kind = source.find(SIGNATURE)
-    sizes = _SIZES.match(source.opening, kind.end()) if kind else None
+    sizes = _SIZES.match(source.prefix, kind.end()) if kind else None
     first_line = source.text.line_at((sizes or kind).end() - 1) + 1 if kind else 1
     rows = [cells for line, cells in source.table.sample if line >= first_line]
     if rows and not source.columns:  # A third column holds weights, and a fourth times.

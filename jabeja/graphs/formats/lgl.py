@@ -16,7 +16,7 @@ def recognises(source: Source) -> bool:
         return False
     if source.has_suffix(".lgl"):
         return True
-    lines = source.opening.decode(errors="replace").split("\n")[:-1][:_SAMPLE_LINES]
+    lines = source.prefix.decode(errors="replace").split("\n")[:-1][:_SAMPLE_LINES]
     heads, neighbours = [], set()
     for words in filter(None, map(str.split, lines)):
         if words[0] == "#" and len(words) == 2:

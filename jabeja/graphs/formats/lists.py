@@ -11,8 +11,8 @@ from jabeja.graphs.formats.source import Source
 from jabeja.graphs.graph import Graph
 from jabeja.graphs.tables import names
 from jabeja.graphs.tables.edges import Edges
+from jabeja.graphs.tables.header import TITLE_ROWS, resembles, stands_out
 from jabeja.graphs.tables.ids import rank_cells
-from jabeja.graphs.tables.layout import TITLE_ROWS, resembles, stands_out
 from jabeja.graphs.tables.table import Row, is_number
 
 _SAMPLE_ROWS = 200

@@ -11,10 +11,10 @@ from jabeja.graphs.formats.source import Source
 from jabeja.graphs.graph import Graph
 from jabeja.graphs.matrices import from_dense
 from jabeja.graphs.tables import names
-from jabeja.graphs.tables.amounts import value_of
+from jabeja.graphs.tables.decimals import parse_number
+from jabeja.graphs.tables.header import TITLE_ROWS
 from jabeja.graphs.tables.ids import ENCODING_REMEDY
-from jabeja.graphs.tables.layout import TITLE_ROWS
-from jabeja.graphs.tables.table import keyword, whole_number
+from jabeja.graphs.tables.table import normalized, whole_number
 
 _WORDS = {"": 0, "-": 0, ".": 0, "false": 0, "true": 1, "x": 1, "na": np.nan, "n/a": np.nan}
 _SMALL = 3  # A matrix up to this size has the shape of an edge list.
@@ -72,12 +72,12 @@ def _entries(cells: list[str]) -> NDArray[np.float64] | None:
     try:
         return np.array(cells, dtype=np.float64)
     except ValueError:
-        kndata = {cell: _entry(cell) for cell in set(cells)}
-        return None if None in kndata.values() else np.array([kndata[cell] for cell in cells], float)
+        known = {cell: _entry(cell) for cell in set(cells)}
+        return None if None in known.values() else np.array([known[cell] for cell in cells], float)
 
 
 def _entry(cell: str) -> float | None:
-    readings = _WORDS.get(cell.lower()), value_of(cell, "."), value_of(cell, ",")
+    readings = _WORDS.get(cell.lower()), parse_number(cell, "."), parse_number(cell, ",")
     found = [value for value in readings if value is not None]
     return None if not found or ("," in cell and len(found) > 1) else found[0]
 
@@ -109,7 +109,7 @@ def _labelled(head: list[str], body: list[_Row]) -> _Matrix | None:
     if values is None:
         return None
     # R makes the names above syntactic: 1 becomes X1, and a blank a dot.
-    for spelled in (str, lambda name: keyword(name).removeprefix("x")):
+    for spelled in (str, lambda name: normalized(name).removeprefix("x")):
         places = {spelled(name): at for at, name in enumerate(above)}
         if len(places) == size and set(places) == set(map(spelled, row_names)):
             values = values[:, [places[spelled(name)] for name in row_names]]
@@ -144,14 +144,14 @@ def _values(rows: list[_Row], before: bool, padded: bool = False) -> NDArray[np.
 
 def _is_adjacency(values: NDArray[np.float64]) -> bool:
     """Tell whether a square of numbers is an adjacency matrix, and not a few edges."""
-    kndata = np.nan_to_num(values, posinf=0)
-    if not kndata.diagonal().any():
+    known = np.nan_to_num(values, posinf=0)
+    if not known.diagonal().any():
         return True
     if len(values) <= _SMALL:
-        return bool(np.isin(kndata, (0, 1)).all() and not kndata[:, -1].all())
-    pairs = {(p, q) for p, q in kndata[:, :2].tolist() if p != q}
-    sparse = (kndata == 0).mean() >= _SPARSE and len(pairs) < len(values)
-    return bool(sparse or np.isin(kndata, (0, 1)).all() or np.allclose(kndata, kndata.T))
+        return bool(np.isin(known, (0, 1)).all() and not known[:, -1].all())
+    pairs = {(p, q) for p, q in known[:, :2].tolist() if p != q}
+    sparse = (known == 0).mean() >= _SPARSE and len(pairs) < len(values)
+    return bool(sparse or np.isin(known, (0, 1)).all() or np.allclose(known, known.T))
 
 
 def _is_oblong(source: Source, rows: list[_Row]) -> bool:

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from jabeja.core.text import counted
 from jabeja.graphs.build import Listing
 from jabeja.graphs.checks import first
-from jabeja.graphs.formats.scan import check_weights, checked_ids, opening_lines, scan
+from jabeja.graphs.formats.scan import check_weights, checked_ids, first_lines, scan
 from jabeja.graphs.formats.source import Source
 from jabeja.graphs.graph import Graph
 from jabeja.graphs.matrices import from_entries
@@ -98,14 +98,14 @@ def _kind(source: Source) -> tuple[str, str, str, int]:
 
 def _width(text: Text, size_line: int, declared: int) -> int:
     """Count the numbers in an entry. Some banners say pattern above values, or real above none."""
-    below = (words for line, words in opening_lines(text, size_line + 2) if line > size_line)
+    below = (words for line, words in first_lines(text, size_line + 2) if line > size_line)
     widths = {len(words) for words in islice(below, 2)}
     return widths.pop() if widths in ({2}, {3}) and declared < 4 else declared
 
 
 def _size(text: Text, banner_line: int, dense: bool) -> tuple[int, int, int]:
     """Return the number of the size line, and the nodes and entries that it promises."""
-    below = (each for each in opening_lines(text, banner_line + 1) if each[0] > banner_line)
+    below = (each for each in first_lines(text, banner_line + 1) if each[0] > banner_line)
     line, words = next(below, (text.last_line, []))
     if len(words) != 3 - dense or not all(re.fullmatch(rb"\d{1,30}", word) for word in words):
         expected = "rows columns" if dense else "rows columns entries"

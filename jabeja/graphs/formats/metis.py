@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 from jabeja.core.errors import JabejaError
 from jabeja.core.text import counted
 from jabeja.graphs import limits
-from jabeja.graphs.checks import first, list_fault, pair_keys, snapped, weight_fault
-from jabeja.graphs.formats.scan import Rows, opening_lines, scan
+from jabeja.graphs.checks import first, list_fault, on_grid, pair_keys, weight_fault
+from jabeja.graphs.formats.scan import Rows, first_lines, scan
 from jabeja.graphs.formats.source import Source
 from jabeja.graphs.graph import Graph
 from jabeja.graphs.text import Text, shown
@@ -35,7 +35,7 @@ class _Header:
 def _find_header(text: Text) -> _Header | None:
     """Return the first line that starts with a number, if it has the shape of a header."""
     title = None
-    for line, words in opening_lines(text, 5):
+    for line, words in first_lines(text, 5):
         if words[0][:1].isdigit():
             if 2 <= len(words) <= 4 and all(re.fullmatch(rb"\d{1,30}", x) for x in words):
                 return _Header(line, tuple(map(int, words)), title)
@@ -51,7 +51,7 @@ def read(source: Source) -> Graph | None:
         return _parse(source)
     if header is None:
         return None
-    rows = [words for line, words in opening_lines(text, _SAMPLE_LINES) if line > header.line]
+    rows = [words for line, words in first_lines(text, _SAMPLE_LINES) if line > header.line]
     alike = sum(len(words) == len(header.fields) for words in rows)
     tabular, by_name = alike == len(rows), source.has_suffix(*_SUFFIXES)
     try:
@@ -59,7 +59,7 @@ def read(source: Source) -> Graph | None:
     except JabejaError as error:
         if _is_broken_metis(text, header, len(rows), alike, by_name):
             hint = " (read as METIS; an edge list needs graph_format=edges)"
-            source.suspicion = JabejaError(f"{error}{hint if tabular or not by_name else ''}")
+            source.pending_error = JabejaError(f"{error}{hint if tabular or not by_name else ''}")
         return None
     if tabular and rows:
         if source.columns:
@@ -127,13 +127,13 @@ def _parse(source: Source) -> Graph:
         notes.append(f"the title on line {header.title} was skipped")
     text.notes += notes
     node_weights = None if (sizes == 1).all() else sizes
-    return replace(graph, weights=snapped(graph.weights, text.notes), node_weights=node_weights)
+    return replace(graph, weights=on_grid(graph.weights, text.notes), node_weights=node_weights)
 
 
 def _checked_header(source: Source) -> _Header:
     text, header = source.text, _find_header(source.text)
     if header is None:
-        line, words = next(opening_lines(text, 1), (1, []))
+        line, words = next(first_lines(text, 1), (1, []))
         found = shown(b" ".join(words))
         raise text.error(line, f"expected the METIS header 'nodes edges [fmt [ncon]]', not {found}")
     nodes, edges = header.fields[:2]

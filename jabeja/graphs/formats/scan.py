@@ -25,7 +25,7 @@ class Rows(NamedTuple):
     seen: int  # The count of lines so far that are no comments, empty ones too.
 
 
-def opening_lines(text: Text, count: int) -> Iterator[tuple[int, list[bytes]]]:
+def first_lines(text: Text, count: int) -> Iterator[tuple[int, list[bytes]]]:
     """Yield the number and the words of the first lines that are neither empty nor comments."""
     line, offset = 1, 0
     for match in islice(_CONTENT.finditer(text.data), count):

@@ -10,17 +10,17 @@ from functools import cached_property
 from typing import Any
 
 from jabeja.core.errors import JabejaError, missing_extra
-from jabeja.graphs.request import Request
+from jabeja.graphs.reading import GraphReading
 from jabeja.graphs.tables.names import names_the_ends
-from jabeja.graphs.tables.table import SEPARATORS, Table, quoted
+from jabeja.graphs.tables.table import SEPARATORS, TextTable, quoted
 from jabeja.graphs.text import Text
 
-_OPENING_BYTES = 2**16  # A signature is looked for in this many bytes at the start.
+_PREFIX_BYTES = 2**16  # A signature is looked for in this many bytes at the start.
 _LONGEST_DETAIL = 120  # A library's own message is cut to this length.
 
 
 @dataclass(kw_only=True)
-class Source(Request):
+class Source(GraphReading):
     """The reading of a graph from a file: the options and the account, and the file's content."""
 
     text: Text
@@ -29,20 +29,20 @@ class Source(Request):
     separators: str = SEPARATORS  # The characters that may separate cells.
     more_nodes: Sequence[str] = ()  # Ids that are listed apart from the edges.
     # The fault that a likelier format found. It is raised if no other format claims the file.
-    suspicion: JabejaError | None = None
+    pending_error: JabejaError | None = None
 
     @cached_property
-    def table(self) -> Table:
+    def table(self) -> TextTable:
         """The text as rows of cells."""
-        return Table(self.text, names_the_ends, self.separators)
+        return TextTable(self.text, names_the_ends, self.separators)
 
     @property
-    def opening(self) -> bytes:
-        return self.text.data[:_OPENING_BYTES]
+    def prefix(self) -> bytes:
+        return self.text.data[:_PREFIX_BYTES]
 
     def find(self, pattern: bytes) -> re.Match[bytes] | None:
         """Search the start of the file for a signature, in any letter case."""
-        return re.search(pattern, self.opening, re.IGNORECASE | re.MULTILINE)
+        return re.search(pattern, self.prefix, re.IGNORECASE | re.MULTILINE)
 
     def has_suffix(self, *suffixes: str) -> bool:
         return any(each.lower() in suffixes for each in self.text.path.suffixes)

@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass, field
 
 from jabeja.graphs.formats.source import Source
-from jabeja.graphs.tables.layout import TITLE_ROWS
+from jabeja.graphs.tables.header import TITLE_ROWS
 
 _START = rb"^[ \t]*+(\w+[ \t]*=[ \t]*)?([\w.]+\((?=[\[{]))?[\[({]"
 _SCALAR = re.compile(r"\b(?:np|numpy)\.(?!array)\w+\(([^()\n]*)\)|,\s*dtype=\w+|^\s*[#%].*", re.M)
@@ -28,17 +28,17 @@ class _Group:
 def recognises(source: Source) -> bool:
     """Tell whether, below any title, each line starts with a bracket or continues an open one."""
     start = source.find(_START)
-    if start is None or source.opening.count(b"\n", 0, start.start()) > TITLE_ROWS:
+    if start is None or source.prefix.count(b"\n", 0, start.start()) > TITLE_ROWS:
         return False
-    if re.search(rb"(?m)^[ \t]*+\d", source.opening[: start.start()]):
+    if re.search(rb"(?m)^[ \t]*+\d", source.prefix[: start.start()]):
         return False
     depth = 0
-    for line in source.opening[start.start() :].split(b"\n")[:TITLE_ROWS]:
+    for line in source.prefix[start.start() :].split(b"\n")[:TITLE_ROWS]:
         if not depth and line.strip(b" \t,;") and not re.match(rb"%b|\s*[#%%]" % _START, line):
             return False
         depth += len(re.findall(rb"[\[({]", line)) - len(re.findall(rb"[\])}]", line))
     # In `[a],[b]` the brackets belong to the names.
-    return not re.match(rb"[\[({][^][(){},;|\s]*[\])}]", source.opening[start.end() - 1 :])
+    return not re.match(rb"[\[({][^][(){},;|\s]*[\])}]", source.prefix[start.end() - 1 :])
 
 
 def read(source: Source) -> None:

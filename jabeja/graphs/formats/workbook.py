@@ -6,9 +6,9 @@ import zipfile
 
 from jabeja.graphs import limits
 from jabeja.graphs.formats.source import Source
-from jabeja.graphs.tables.layout import TITLE_ROWS
+from jabeja.graphs.tables.header import TITLE_ROWS
 from jabeja.graphs.tables.names import is_node_word, names_the_ends
-from jabeja.graphs.tables.table import keyword
+from jabeja.graphs.tables.table import normalized
 from jabeja.graphs.text import shown, tidy
 
 Sheet = list[list[str]]
@@ -25,7 +25,7 @@ def read(source: Source) -> None:
     sheets = _sheets(source)
     name = _sheet_of_edges(source, sheets)
     for other, rows in sheets.items():
-        if other != name and _NODE_SHEET.fullmatch(keyword(other)):
+        if other != name and _NODE_SHEET.fullmatch(normalized(other)):
             source.more_nodes = _nodes(source, other, rows, sheets[name])
     if len(sheets) > 1:
         source.spelling = f"sheet {shown(name)} of an Excel workbook"
@@ -88,11 +88,11 @@ def _sheet_of_edges(source: Source, sheets: dict[str, Sheet]) -> str:
     tables = [x for x, rows in sheets.items() if sum(sum(map(bool, row)) > 1 for row in rows) > 1]
     candidates = (
         [x for x, rows in sheets.items() if any(map(names_the_ends, rows[:TITLE_ROWS]))]
-        or [x for x in sheets if _EDGE_SHEET.fullmatch(keyword(x))]
-        or [x for x in tables if not _NODE_SHEET.fullmatch(keyword(x))]
+        or [x for x in sheets if _EDGE_SHEET.fullmatch(normalized(x))]
+        or [x for x in tables if not _NODE_SHEET.fullmatch(normalized(x))]
         or list(sheets)
     )
-    chosen = [x for x in candidates if _EDGE_SHEET.fullmatch(keyword(x))] or candidates
+    chosen = [x for x in candidates if _EDGE_SHEET.fullmatch(normalized(x))] or candidates
     if len(chosen) > 1:
         cause = f"the edges could be on the sheet {' or '.join(map(shown, chosen[:5]))}"
         raise source.refusal(f"{cause}: call only one of them Edges, or save it on its own")

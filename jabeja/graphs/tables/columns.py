@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from jabeja.core.errors import JabejaError, unknown
-from jabeja.graphs.request import Request
+from jabeja.graphs.reading import GraphReading
 from jabeja.graphs.tables import names
-from jabeja.graphs.tables.evidence import Column, likely_ends
-from jabeja.graphs.tables.table import is_amount, keyword
+from jabeja.graphs.tables.guess_ends import ColumnSample, likely_ends
+from jabeja.graphs.tables.table import is_amount, normalized
 from jabeja.graphs.text import shown
 
 _UNIX_TIME = re.compile(r"[12]\d{9}(\d{3})?|[89]\d{8}")
@@ -18,22 +18,22 @@ _OTHER_FORMATS = "a matrix needs graph_format=matrix, and lists of neighbours gr
 
 
 @dataclass(frozen=True)
-class Columns:
+class EdgeColumns:
     source: int
     target: int
     weight: int | None
 
 
-def wanted_names(request: Request) -> list[str]:
+def wanted_names(reading: GraphReading) -> list[str]:
     """List the names in `graph_columns`. Positions count from 1, so beside a 0 all are names."""
-    return [str(x) for x in request.columns if isinstance(x, str) or 0 in request.columns]
+    return [str(x) for x in reading.columns if isinstance(x, str) or 0 in reading.columns]
 
 
 @dataclass
-class Chooser:
+class ColumnChooser:
     """The chooser of a table's columns, which records its choice in the reading."""
 
-    request: Request
+    reading: GraphReading
     header: list[str] | None
     width: int
     sample: Callable[[], list[list[str]]]  # The first rows, which are read only if they are needed.
@@ -41,18 +41,18 @@ class Chooser:
     commented: bool = False  # The header is a comment, which need not name a third column's role.
     forced: bool = False  # If the content is ambiguous, the first two columns are the ends.
 
-    def choose(self) -> Columns:
-        asked = [self._position(each) for each in self.request.columns]
+    def choose(self) -> EdgeColumns:
+        asked = [self._position(each) for each in self.reading.columns]
         if len(set(asked)) < len(asked):
             raise self.error("graph_columns names one column twice")
         source, target = asked[:2] or self._ends()
         weight = None
-        if self.request.weights is not False:
+        if self.reading.weights is not False:
             weight = asked[2] if len(asked) > 2 else self._weight(source, target)
-        self.request.ends_from = f"in {self._describe(source, target)}"
-        if weight is not None and not self.request.weights_from:
-            self.request.weights_from = f"in {self._describe(weight)}"
-        return Columns(source, target, weight)
+        self.reading.ends_from = f"in {self._describe(source, target)}"
+        if weight is not None and not self.reading.weights_from:
+            self.reading.weights_from = f"in {self._describe(weight)}"
+        return EdgeColumns(source, target, weight)
 
     @cached_property
     def _names(self) -> list[str] | None:
@@ -60,10 +60,10 @@ class Chooser:
         return None if self.header is None or names.are_defaults(self.header) else self.header
 
     @cached_property
-    def _content(self) -> list[Column]:
+    def _content(self) -> list[ColumnSample]:
         rows = [cells for cells in self.sample() if len(cells) > 1]
         return [
-            Column(at, [cells[at] if at < len(cells) else "" for cells in rows])
+            ColumnSample(at, [cells[at] if at < len(cells) else "" for cells in rows])
             for at in range(min(self.width, _MOST_COLUMNS))
         ]
 
@@ -81,9 +81,9 @@ class Chooser:
         return f"graph_columns=[{','.join(words)}]"
 
     def _position(self, column: str | int) -> int:
-        header, wanted = self.header or [], wanted_names(self.request)
+        header, wanted = self.header or [], wanted_names(self.reading)
         if str(column) in wanted:
-            for spelled in (str, keyword):
+            for spelled in (str, normalized):
                 if spelled(str(column)) in (found := [spelled(name) for name in header]):
                     return found.index(spelled(str(column)))
             if header:
@@ -94,7 +94,7 @@ class Chooser:
             )
         if not 1 <= int(column) <= self.width:
             raise self.error(f"there is no column {column}: they count from 1 to {self.width}")
-        named = all(str(each) in header for each in self.request.columns)
+        named = all(str(each) in header for each in self.reading.columns)
         if named and header[int(column) - 1] != str(column):
             cause = f"graph_columns could mean the column called {column} or that in place {column}"
             raise self.error(f"{cause}: give the names in quotes, as '{column}'")
@@ -104,7 +104,7 @@ class Chooser:
         candidates = list(range(self.width))
         if self.header:
             candidates = [at for at in candidates if self.header[at]]
-            no_end = not {"weight", "edgeid"}.isdisjoint(map(keyword, self.header))
+            no_end = not {"weight", "edgeid"}.isdisjoint(map(normalized, self.header))
             if len(candidates) < 2 or (len(candidates) == 2 and no_end):
                 found = ", ".join(shown(self.header[at]) for at in candidates)
                 raise self.error(f"an edge needs two ends, and the columns are {found}")
@@ -123,7 +123,7 @@ class Chooser:
                 f"set {self._key(*usual, *self._third(usual))} or {self._key(*rivals[0])}"
             )
         if rivals or (self._names and len(filled) > 2):
-            self.request.notes.append(
+            self.reading.notes.append(
                 f"took {self._describe(*usual)} for the ends (see graph_columns)"
             )
         return usual
@@ -143,17 +143,19 @@ class Chooser:
         if self._names:
             return self._named_weight(self._names, (source, target), numeric)
         numeric = [x for x in numeric if x.position > source or not x.is_rising]
-        if self.request.columns and not self.request.weights:
+        if self.reading.columns and not self.reading.weights:
             return None
         return self._unnamed_weight((source, target), numeric, rest)
 
-    def _named_weight(self, header: list[str], ends: names.Pair, rest: list[Column]) -> int | None:
-        numeric = [x.position for x in rest if keyword(header[x.position]) not in ("id", "key")]
+    def _named_weight(
+        self, header: list[str], ends: names.Pair, rest: list[ColumnSample]
+    ) -> int | None:
+        numeric = [x.position for x in rest if normalized(header[x.position]) not in ("id", "key")]
         others = [at for at in range(self.width) if at not in ends]
-        exact = [at for at in others if keyword(header[at]) == "weight"]
+        exact = [at for at in others if normalized(header[at]) == "weight"]
         candidates = exact or [at for at in others if names.is_weight(header[at])]
         third = self.commented and ends == (0, 1) and numeric == [2]
-        if self.request.weights or (third and not names.is_attribute(header[2])):
+        if self.reading.weights or (third and not names.is_attribute(header[2])):
             candidates = candidates or numeric
         if len(candidates) > 1:
             choices = " or ".join(shown(header[at]) for at in candidates)
@@ -164,16 +166,16 @@ class Chooser:
         return candidates[0] if candidates else None
 
     def _unnamed_weight(
-        self, ends: names.Pair, numeric: list[Column], rest: list[Column]
+        self, ends: names.Pair, numeric: list[ColumnSample], rest: list[ColumnSample]
     ) -> int | None:
         after = max(ends) + 1
-        if self.request.weights:
+        if self.reading.weights:
             unread = after if any(x.position == after for x in rest) else None
             following = [x for x in numeric if x.position >= after] or numeric
             return following[0].position if following else unread
         if not numeric:
             if any(x.position >= after and not x.is_empty for x in rest):
-                self.request.notes.append(f"only {self._describe(*ends)} were read")
+                self.reading.notes.append(f"only {self._describe(*ends)} were read")
             return None
         column = numeric[0]
         if column.position > after:
@@ -192,4 +194,4 @@ class Chooser:
     def _note_unused(self, column: int) -> None:
         called = self._describe(column).removeprefix("column ")
         zeros = ", so its rows of 0 are edges too" if 0 in self._content[column].numbers else ""
-        self.request.note_unused(f"column {called} was", zeros)
+        self.reading.note_unused(f"column {called} was", zeros)

@@ -3,7 +3,7 @@
 import re
 from itertools import combinations
 
-from jabeja.graphs.tables.table import keyword
+from jabeja.graphs.tables.table import normalized
 
 Pair = tuple[int, int]
 
@@ -20,9 +20,7 @@ _ENDS = [
         ),
     )
 ]
-_PAIRED = re.compile(
-    r"(.*)(?:1(.*) \1[2]\2|a \1b|u \1v|i \1j)|row col(umn)?|left right|first second"
-)
+_PAIR = re.compile(r"(.*)(?:1(.*) \1[2]\2|a \1b|u \1v|i \1j)|row col(umn)?|left right|first second")
 _FIRST_NODE = re.compile(f"{_AFFIX}[1aui]{_AFFIX}|row")
 _WEIGHT = re.compile(r".*weight(?!ed$).*|w|wt|wgt|value|cost|strength")
 _IDENTIFIER = re.compile(
@@ -54,8 +52,8 @@ def named_ends(header: list[str]) -> list[Pair]:
     sure, likely, possible = (_source_and_target(header, names) for names in _ENDS)
     if ends := sure or likely:
         return [ends]
-    names = [keyword(cell) for cell in header]
-    pairs = twins(header)
+    names = [normalized(cell) for cell in header]
+    pairs = paired(header)
     if nodes := [pair for pair in pairs if _FIRST_NODE.fullmatch(names[pair[0]])]:
         return nodes[:1]
     if possible:
@@ -66,19 +64,19 @@ def named_ends(header: list[str]) -> list[Pair]:
     return []
 
 
-def twins(header: list[str]) -> list[Pair]:
+def paired(header: list[str]) -> list[Pair]:
     """Find the pairs of columns with names such as node1 and node2, or u and v."""
-    names = [keyword(cell) for cell in header[:50]]
+    names = [normalized(cell) for cell in header[:50]]
     return [
         (left, right)
         for left, right in combinations(range(len(names)), 2)
-        if not names[left].isdigit() and _PAIRED.fullmatch(f"{names[left][:40]} {names[right][:40]}")
+        if not names[left].isdigit() and _PAIR.fullmatch(f"{names[left][:40]} {names[right][:40]}")
     ]
 
 
 def _source_and_target(cells: list[str], patterns: tuple[re.Pattern[str], ...]) -> Pair | None:
     """Find the two ends by name. Of source_id, source_name and so on, prefer equal affixes."""
-    names = [keyword(cell[:40]) for cell in cells]
+    names = [normalized(cell[:40]) for cell in cells]
     sources, targets = (
         [(at, found.groups()) for at, name in enumerate(names) if (found := each.fullmatch(name))]
         for each in patterns
@@ -88,17 +86,17 @@ def _source_and_target(cells: list[str], patterns: tuple[re.Pattern[str], ...]) 
 
 
 def is_weight(name: str) -> bool:
-    return _WEIGHT.fullmatch(keyword(name)) is not None
+    return _WEIGHT.fullmatch(normalized(name)) is not None
 
 
 def is_identifier(name: str) -> bool:
     """Tell whether a column numbers the rows. pandas and R give such a column no name."""
-    return not name or _IDENTIFIER.fullmatch(keyword(name)) is not None
+    return not name or _IDENTIFIER.fullmatch(normalized(name)) is not None
 
 
 def is_attribute(name: str) -> bool:
     """Tell whether a column says when an edge arose or of what kind it is."""
-    return _ATTRIBUTE.fullmatch(keyword(name)) is not None
+    return _ATTRIBUTE.fullmatch(normalized(name)) is not None
 
 
 def could_be_an_end(name: str) -> bool:
@@ -107,23 +105,23 @@ def could_be_an_end(name: str) -> bool:
 
 def is_node_word(cell: str) -> bool:
     """Tell whether a cell is a common noun such as person, and so hardly a node's name."""
-    name = keyword(cell[:40])
+    name = normalized(cell[:40])
     return bool(name) and _NODE_WORD.fullmatch(name) is not None
 
 
 def is_partition(header: list[str]) -> bool:
     """Tell whether a header is that of the partition files that we write."""
-    return [keyword(name) for name in header] in (["node", "part"], ["node", "partition"])
+    return [normalized(name) for name in header] in (["node", "part"], ["node", "partition"])
 
 
 def is_prose(cells: list[str]) -> bool:
     """Tell whether words read as a title."""
-    return any(_PROSE.fullmatch(keyword(word)) for cell in cells for word in cell.split())
+    return any(_PROSE.fullmatch(normalized(word)) for cell in cells for word in cell.split())
 
 
 def are_defaults(header: list[str]) -> bool:
     """Tell whether the names only count the columns, as 0, 1, 2 or V1, V2, V3 do."""
-    found = [_DEFAULT.fullmatch(keyword(name[:40])) for name in header if not is_identifier(name)]
+    found = [_DEFAULT.fullmatch(normalized(x[:40])) for x in header if not is_identifier(x)]
     numbered = [(each[1], int(each[2])) for each in found if each]
     if len(numbered) < max(len(found), 2):
         return False

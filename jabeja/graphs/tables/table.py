@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from decimal import Decimal
 from itertools import islice
 
-from jabeja.graphs.tables.amounts import value_of
+from jabeja.graphs.tables.decimals import parse_number
 from jabeja.graphs.text import Text
 
 Row = tuple[int, list[str]]  # A line's number and its cells.
@@ -29,7 +29,7 @@ def is_amount(cell: str) -> bool:
     """Tell whether a cell is a number, perhaps with grouped thousands."""
     if is_number(cell):
         return True
-    return cell[-1:].isdigit() and any(value_of(cell, mark) is not None for mark in ".,")
+    return cell[-1:].isdigit() and any(parse_number(cell, mark) is not None for mark in ".,")
 
 
 def whole_number(cell: str) -> int | None:
@@ -42,7 +42,7 @@ def whole_number(cell: str) -> int | None:
     return int(value) if 0 <= value < 2**63 and value == int(value) else None
 
 
-def keyword(cell: str) -> str:
+def normalized(cell: str) -> str:
     """Strip a column's name of its case, blanks and punctuation."""
     return re.sub(r"[\W_]+", "", cell).lower()
 
@@ -52,24 +52,25 @@ def quoted(cell: str) -> str:
     return '"' + cell.replace('"', '""') + '"' if re.search(r'[\s,;|"#%]', cell) else cell
 
 
-def commonest_width(rows: list[Row]) -> tuple[int, int]:
+def usual_width(rows: list[Row]) -> tuple[int, int]:
     """Return the commonest width of a row, the larger if tied, and how many rows have it."""
     widths = Counter(len(cells) for _, cells in rows)
     return max(widths.items(), key=lambda each: each[::-1], default=(0, 0))
 
 
-class Table:
+class TextTable:
     """The rows of a text. The separator is the one that makes most sense of the first lines."""
 
     def __init__(
         self, text: Text, is_header: Callable[[list[str]], bool], separators: str = SEPARATORS
     ) -> None:
         self.text, self.is_header = text, is_header
-        opening = list(islice(self._shortened_lines(), _SAMPLE_LINES))
-        self.opening = dict(opening)  # The first lines that hold more than a comment.
-        samples = {separator: _sample(opening, separator) for separator in separators}
+        lines = list(islice(self._shortened_lines(), _SAMPLE_LINES))
+        self.first_lines = dict(lines)  # The first lines that hold more than a comment.
+        samples = {separator: _sample(lines, separator) for separator in separators}
         self.separator = max(
-            samples, key=lambda each: self._plausibility(samples[each], _has_gaps(opening, each))
+            samples,
+            key=lambda each: self._plausibility(samples[each], _has_gaps(lines, each)),
         )
         self.sample = samples[self.separator]
 
@@ -112,12 +113,12 @@ class Table:
 
     def is_quoted(self, line: int) -> bool:
         """Tell whether a line of the sample starts with a quote."""
-        return self.opening[line].lstrip().startswith('"')
+        return self.first_lines[line].lstrip().startswith('"')
 
     def comments_above(self, line: int) -> list[str]:
         """Return the comment lines above one of the first rows."""
-        _, opening = next(self.text.blocks())
-        lines = opening.decode(errors="surrogateescape").split("\n")[: line - 1]
+        _, block = next(self.text.blocks())
+        lines = block.decode(errors="surrogateescape").split("\n")[: line - 1]
         return [each[:_SAMPLE_CHARACTERS] for each in lines if _COMMENT.match(each)]
 
     def has_header(self, rows: list[Row]) -> bool:
@@ -132,7 +133,7 @@ class Table:
     def _plausibility(self, rows: list[Row], gaps: bool) -> tuple[int, ...]:
         """Score how well a separator has split these rows, with the weightiest sign first."""
         split = [row for row in rows if len(row[1]) > 1]
-        regular = gaps or 2 * commonest_width(split)[1] >= len(rows)
+        regular = gaps or 2 * usual_width(split)[1] >= len(rows)
         headed = self.has_header(rows[:10])
         numeric = sum(_is_numeric_row(cells, gaps) for _, cells in rows)
         torn_quotes = sum(cell.count('"') % 2 for _, cells in rows for cell in cells)

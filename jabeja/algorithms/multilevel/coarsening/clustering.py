@@ -43,17 +43,17 @@ class _Clustering(NamedTuple):
 
 def cluster(level: Level, regions: Regions, most_weight: int, task: Task) -> tuple[Clusters, int]:
     """Cluster by label propagation. Return each node's cluster, from 0, and their number."""
-    recipe, clusters = task.recipe, np.empty(level.nodes, _CLUSTER)
+    settings, clusters = task.settings, np.empty(level.nodes, _CLUSTER)
     clusters["weight"], clusters["members"] = level.node_weights, 1
     labels = np.arange(level.nodes, dtype=np.int32)
     scratch = np.zeros(level.nodes), np.empty(level.nodes, np.int32)
-    most_members = level.nodes if recipe.communities else recipe.cluster_size
+    most_members = level.nodes if settings.communities else settings.cluster_size
     clustering = _Clustering(labels, clusters, regions, most_members, most_weight, *scratch)
     order, stream = _visiting_order(level, task), new_stream(task.rng)
-    noise = _NOISE if recipe.shuffled else 0.0
-    for _ in range(_COMMUNITY_ROUNDS if recipe.communities else 1):
-        _propagate(level, clustering, order, recipe.communities, noise, stream)
-        task.meter.spend_on(level, _COMMUNITY_COST if recipe.communities else _ROUND_COST)
+    noise = _NOISE if settings.shuffled else 0.0
+    for _ in range(_COMMUNITY_ROUNDS if settings.communities else 1):
+        _propagate(level, clustering, order, settings.communities, noise, stream)
+        task.counter.spend_on(level, _COMMUNITY_COST if settings.communities else _ROUND_COST)
     if np.count_nonzero(clusters["members"]) > _STALLED * level.nodes:
         _join_siblings(level, clustering, order, np.full(level.nodes + 1, -1, np.int32))
     numbers = np.cumsum(clusters["members"] > 0, dtype=np.int32)
@@ -62,12 +62,12 @@ def cluster(level: Level, regions: Regions, most_weight: int, task: Task) -> tup
 
 def _visiting_order(level: Level, task: Task) -> NDArray[np.int32]:
     order = np.arange(level.nodes, dtype=np.int32)
-    if task.recipe.shuffled:
+    if task.settings.shuffled:
         chunk = min(_CHUNK, level.nodes)
         within = task.rng.permutation(order[:chunk])
         order = np.add.outer(task.rng.permutation(order[::chunk]), within).ravel()
         order = order[order < level.nodes]
-    if not task.recipe.communities:
+    if not task.settings.communities:
         return order
     # Low degrees go first, so that a hub chooses among clusters that have already formed.
     magnitudes = np.frexp(np.diff(level.offsets))[1].astype(np.uint8)

@@ -34,7 +34,7 @@ def coarsen(level: Level, nodes: float, task: Task, regions: Regions | None = No
         clusters, count = cluster(level, regions, most_weight, task)
         if count > _LEAST_SHRINKAGE * level.nodes:
             break
-        task.meter.spend_on(level, _CONTRACTION_COST)
+        task.counter.spend_on(level, _CONTRACTION_COST)
         finer_regions, regions = regions, np.empty(count, np.int64)
         regions[clusters] = finer_regions
         level = contract(level, clusters, count)

@@ -50,7 +50,7 @@ def bisect_blocks(
     starts = np.searchsorted(blocks[members], np.arange(len(shares) + 1))
     targets = shares * np.bincount(blocks, level.node_weights, len(shares))
     _bisect_each(state, members, starts, targets, tolerances, new_stream(task.rng))
-    task.meter.spend(totals["work"][0])
+    task.counter.spend(totals["work"][0])
     return nodes["best_side"]
 
 

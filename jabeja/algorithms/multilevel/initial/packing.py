@@ -5,10 +5,10 @@ import heapq
 import numpy as np
 
 from jabeja.algorithms.multilevel.level import Blocks
-from jabeja.algorithms.multilevel.task import Problem
+from jabeja.algorithms.multilevel.task import MultilevelProblem
 
 
-def pack(problem: Problem) -> Blocks:
+def pack(problem: MultilevelProblem) -> Blocks:
     """Place the nodes, heaviest first, each in the block with most room (worst-fit decreasing)."""
     weights = problem.finest.node_weights
     blocks = np.empty(len(weights), np.int32)
@@ -20,7 +20,7 @@ def pack(problem: Problem) -> Blocks:
     return blocks
 
 
-def core_first(problem: Problem) -> Blocks:
+def core_first(problem: MultilevelProblem) -> Blocks:
     """Fill the blocks one after another, largest first, with the nodes by falling degree."""
     level, by_size = problem.finest, np.argsort(-problem.targets, kind="stable")
     order = np.argsort(-np.diff(level.offsets), kind="stable")
@@ -30,7 +30,7 @@ def core_first(problem: Problem) -> Blocks:
     return blocks
 
 
-def fill_empty_blocks(problem: Problem, blocks: Blocks) -> None:
+def fill_empty_blocks(problem: MultilevelProblem, blocks: Blocks) -> None:
     """Give each empty block a light node of low degree, from a block that has another."""
     empty = np.flatnonzero(np.bincount(blocks, minlength=problem.k) == 0)
     if len(empty):

@@ -12,7 +12,7 @@ from jabeja.algorithms.multilevel.initial.bisection import bisect_blocks
 from jabeja.algorithms.multilevel.level import Blocks, Level, Weights
 from jabeja.algorithms.multilevel.refinement import annealing
 from jabeja.algorithms.multilevel.refinement.partitioned import partitioned
-from jabeja.algorithms.multilevel.task import Problem, Task
+from jabeja.algorithms.multilevel.task import MultilevelProblem, Task
 
 # Block b stands for the final blocks from `spans[b]` to `spans[b + 1] - 1`.
 _Spans = NDArray[np.int64]
@@ -31,7 +31,7 @@ def initial_partition(level: Level, task: Task) -> Blocks:
     for coarse in levels[:0:-1]:
         while len(spans) <= min(problem.k, max(coarse.nodes / _BISECTED_NODES + 1, 2)):
             blocks, spans = _bisect(coarse, blocks, spans, task)
-        graph = partitioned(coarse, blocks, _limits(problem, spans), task.meter)
+        graph = partitioned(coarse, blocks, _limits(problem, spans), task.counter)
         annealing.refine(graph, task)
         blocks = graph.blocks[clusters.pop()]
     while len(spans) <= problem.k:
@@ -43,7 +43,7 @@ def _bisect(level: Level, blocks: Blocks, spans: _Spans, task: Task) -> tuple[Bl
     """Bisect each block that stands for more than one."""
     problem, counts = task.problem, np.diff(spans)
     # Uneven halves reach layouts that halving cannot, such as three rows of blocks.
-    shares = 0.5 + task.recipe.unevenness * task.rng.uniform(-1, 1, len(counts))
+    shares = 0.5 + task.settings.unevenness * task.rng.uniform(-1, 1, len(counts))
     middles = spans[:-1] + np.maximum(np.minimum(np.rint(counts * shares), counts - 1), 1)
     middles = middles.astype(np.int64)
     before = np.concatenate([[0], np.cumsum(problem.targets)])
@@ -57,7 +57,7 @@ def _bisect(level: Level, blocks: Blocks, spans: _Spans, task: Task) -> tuple[Bl
     return np.searchsorted(finer, spans).astype(np.int32)[blocks] + sides, finer
 
 
-def _limits(problem: Problem, spans: _Spans) -> Weights:
+def _limits(problem: MultilevelProblem, spans: _Spans) -> Weights:
     targets = np.add.reduceat(problem.targets, spans[:-1])
     slack = np.add.reduceat(problem.limits.astype(float), spans[:-1]) - targets
     slack[np.diff(spans) > 1] *= _SLACK_SHARE

@@ -24,7 +24,7 @@ from jabeja.algorithms.multilevel.kernels import (
 from jabeja.algorithms.multilevel.level import Blocks
 from jabeja.algorithms.multilevel.refinement import schedules
 from jabeja.algorithms.multilevel.refinement.partitioned import PartitionedGraph, enlist, gain, move
-from jabeja.algorithms.multilevel.refinement.schedules import Schedule
+from jabeja.algorithms.multilevel.refinement.schedules import LevelSchedule
 from jabeja.algorithms.multilevel.task import Task
 from jabeja.core.jit.decorators import inline
 
@@ -85,16 +85,18 @@ def _cool(graph: PartitionedGraph, best: _Best, task: Task) -> None:
     graph.loads["multiplier"] = multipliers
 
 
-def _run_schedule(schedule: Schedule, graph: PartitionedGraph, best: _Best, task: Task) -> None:
+def _run_schedule(
+    schedule: LevelSchedule, graph: PartitionedGraph, best: _Best, task: Task
+) -> None:
     stream, done = new_stream(task.rng), 0
     while done < len(schedule.temperatures):
         done = _anneal(graph, best, schedule, done, stream)
-        graph.report_work(task.meter)
+        graph.report_work(task.counter)
 
 
 @kernel
 def _anneal(
-    graph: PartitionedGraph, best: _Best, schedule: Schedule, first: int, stream: Stream
+    graph: PartitionedGraph, best: _Best, schedule: LevelSchedule, first: int, stream: Stream
 ) -> int:
     """Run rounds from `first` on, and return the one at which to resume."""
     totals, per_degree = graph.totals[0], 1 / schedule.full_degree

@@ -16,8 +16,8 @@ def refine(graph: PartitionedGraph, task: Task) -> None:
     """Remove the excess weight, at a cost in cut. With unit node weights this cannot fail."""
     if graph.excess:
         _unload(graph, new_heap(graph.level.nodes), np.zeros(len(graph.loads)))
-        task.meter.spend_on(graph.level, _QUEUE_COST)
-        graph.report_work(task.meter)
+        task.counter.spend_on(graph.level, _QUEUE_COST)
+        graph.report_work(task.counter)
 
 
 @kernel

@@ -15,7 +15,7 @@ from jabeja.algorithms.multilevel.refinement.max_flow import (
     SINK,
     SOURCE,
     UNREACHED,
-    Network,
+    FlowNetwork,
     augment,
     new_network,
 )
@@ -39,7 +39,7 @@ class _Pairs(NamedTuple):
 
 
 class _Band(NamedTuple):
-    network: Network
+    network: FlowNetwork
     nodes: NDArray[np.int32]  # The node of each vertex, those nearest to the cut first.
     vertices: NDArray[np.int32]  # The vertex of each node, or -1.
     depth: int
@@ -55,12 +55,12 @@ def refine(graph: PartitionedGraph, task: Task, overshoot: int = 0) -> None:
     if not 0 < len(boundary) <= _MOST_BOUNDARY * level.nodes:
         return
     nodes, vertices = np.empty(level.nodes, np.int32), np.full(level.nodes, -1, np.int32)
-    depth = max(round(task.recipe.band_depth * (level.nodes / len(boundary)) ** 0.5), 1)
+    depth = max(round(task.settings.band_depth * (level.nodes / len(boundary)) ** 0.5), 1)
     band = _Band(new_network(level), nodes, vertices, depth, overshoot)
     pairs, done = _adjacent_pairs(graph, boundary, task), 0
     while done < len(pairs.blocks):
         done = _cut_each(graph, band, pairs, done)
-        graph.report_work(task.meter)
+        graph.report_work(task.counter)
 
 
 def _adjacent_pairs(graph: PartitionedGraph, boundary: NDArray[np.int32], task: Task) -> _Pairs:
@@ -70,7 +70,7 @@ def _adjacent_pairs(graph: PartitionedGraph, boundary: NDArray[np.int32], task: 
     nodes = np.repeat(boundary, counts)
     edges = np.repeat(level.offsets[boundary + 1] - np.cumsum(counts), counts)
     edges += np.arange(len(nodes))
-    task.meter.spend(_EDGE_WORK * len(nodes))
+    task.counter.spend(_EDGE_WORK * len(nodes))
     labels = task.rng.permutation(k)
     own, other = labels[graph.blocks[nodes]], labels[graph.blocks[level.neighbors[edges]]]
     keys, nodes = (own * k + other)[own < other], nodes[own < other]

@@ -37,14 +37,14 @@ def refine(graph: PartitionedGraph, task: Task) -> None:
     nodes = graph.level.nodes
     moved, origins = np.empty((2, nodes), np.int32)
     heap, sums = new_heap(nodes), np.zeros(len(graph.loads))
-    most_work = task.meter.work * (1 + _WORK_SHARE)
+    most_work = task.counter.work * (1 + _WORK_SHARE)
     for _ in range(_MOST_ROUNDS):
         search = _Search(heap, np.zeros(nodes, np.int8), moved, origins, sums)
         seeds, before, done = task.rng.permutation(_promising(graph)), graph.cut, 0
-        while done < len(seeds) and task.meter.work < most_work:
-            work = min(most_work - task.meter.work, WORK_PER_CALL)
+        while done < len(seeds) and task.counter.work < most_work:
+            work = min(most_work - task.counter.work, WORK_PER_CALL)
             done = _search_from_each(graph, search, seeds, done, int(work))
-            graph.report_work(task.meter)
+            graph.report_work(task.counter)
         if before - graph.cut <= _LEAST_GAIN * before:
             break
 

@@ -26,7 +26,7 @@ _VERTEX = np.dtype(
 _ARC = np.dtype([("residual", np.float64), ("head", np.int32), ("reverse", np.uint32)])
 
 
-class Network(NamedTuple):
+class FlowNetwork(NamedTuple):
     """An undirected flow network, with room for any subgraph of a level."""
 
     vertices: NDArray[Any]
@@ -34,13 +34,13 @@ class Network(NamedTuple):
     queue: NDArray[np.int64]
 
 
-def new_network(level: Level) -> Network:
+def new_network(level: Level) -> FlowNetwork:
     vertices, arcs = np.empty(level.nodes, _VERTEX), np.empty(len(level.neighbors), _ARC)
-    return Network(vertices, arcs, np.empty(level.nodes, np.int64))
+    return FlowNetwork(vertices, arcs, np.empty(level.nodes, np.int64))
 
 
 @inner
-def augment(network: Network, count: int) -> tuple[float, int]:
+def augment(network: FlowNetwork, count: int) -> tuple[float, int]:
     """Add flow among the first `count` vertices. Return the amount, and the work done.
 
     The distances then mark what the sources still reach.
@@ -58,7 +58,7 @@ def augment(network: Network, count: int) -> tuple[float, int]:
 
 
 @inner
-def _measure_distances(network: Network, count: int) -> int:
+def _measure_distances(network: FlowNetwork, count: int) -> int:
     """Search breadth first from the sources, and return the number of arcs seen."""
     vertices, arcs, queue = network
     done = queued = seen = 0
@@ -86,7 +86,7 @@ def _measure_distances(network: Network, count: int) -> int:
 
 
 @inner
-def _drain(network: Network, sink: int) -> float:
+def _drain(network: FlowNetwork, sink: int) -> float:
     """Saturate the shortest paths to a sink, walking them backwards to meet few dead ends."""
     vertices, arcs, path = network
     flow, depth, path[0] = 0.0, 0, sink

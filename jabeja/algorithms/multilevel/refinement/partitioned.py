@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from jabeja.algorithms.multilevel.kernels import kernel
 from jabeja.algorithms.multilevel.level import Blocks, Level, Weights
-from jabeja.algorithms.multilevel.task import Cost, Meter
+from jabeja.algorithms.multilevel.task import Cost, WorkCounter
 from jabeja.core.jit.decorators import inline, inner
 
 # The gain cache has a row of k connections for a node, from when it is first asked about. Nodes
@@ -72,13 +72,15 @@ class PartitionedGraph(NamedTuple):
         listed = self.boundary[: self.totals["listed"][0]]
         return listed[self.nodes["external"][listed] > 0]
 
-    def report_work(self, meter: Meter) -> None:
+    def report_work(self, counter: WorkCounter) -> None:
         """Pass the work that kernels have counted on to the cycle's counter."""
         work, self.totals["work"] = self.totals["work"][0], 0
-        meter.spend(work)
+        counter.spend(work)
 
 
-def partitioned(level: Level, blocks: Blocks, limits: Weights, meter: Meter) -> PartitionedGraph:
+def partitioned(
+    level: Level, blocks: Blocks, limits: Weights, counter: WorkCounter
+) -> PartitionedGraph:
     """Count the totals of a partition. `blocks` is not copied, and changes with each move."""
     loads = np.zeros(len(limits), _BLOCK)
     loads["limit"] = limits
@@ -87,7 +89,7 @@ def partitioned(level: Level, blocks: Blocks, limits: Weights, meter: Meter) -> 
     graph = PartitionedGraph(level, blocks, nodes, loads, boundary, np.empty(0), totals)
     per_edge = 1 if len(level.neighbors) > _LARGE else _MOST_ENTRIES_PER_EDGE
     rows = _count(graph, max(_LEAST_CACHED_DEGREE, len(limits) // per_edge))
-    meter.spend_on(level, _COUNT_COST)
+    counter.spend_on(level, _COUNT_COST)
     return graph._replace(cache=np.empty(rows * len(limits)))
 
 

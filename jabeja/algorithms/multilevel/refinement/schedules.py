@@ -32,7 +32,7 @@ _LEAST_PENALTY = 35
 _VISIT_EDGES = 4  # A visit costs as much as this many edges.
 
 
-class Schedule(NamedTuple):
+class LevelSchedule(NamedTuple):
     """A temperature and a stiffness for each round."""
 
     temperatures: NDArray[np.float64]
@@ -50,53 +50,54 @@ class _Scales(NamedTuple):
     rounds: float
 
 
-def cooling(graph: PartitionedGraph, task: Task) -> Schedule:
+def cooling(graph: PartitionedGraph, task: Task) -> LevelSchedule:
     """Make the schedule of a coarse level, where neither the cut nor the balance has to settle."""
-    recipe, scales = task.recipe, _measure(graph, task)
+    settings, scales = task.settings, _measure(graph, task)
     time = _time(scales.rounds)
-    heats = _geometric(recipe.heat, min(_COOLING * recipe.heat, _COOL_HEAT), time)
+    heats = _geometric(settings.heat, min(_COOLING * settings.heat, _COOL_HEAT), time)
     stiffnesses = np.full(len(time), scales.slope)
     temperatures = scales.warmth * scales.degree * heats
-    return Schedule(temperatures, stiffnesses, recipe.partners, scales.degree)
+    return LevelSchedule(temperatures, stiffnesses, settings.partners, scales.degree)
 
 
-def freezing(graph: PartitionedGraph, task: Task) -> Schedule:
+def freezing(graph: PartitionedGraph, task: Task) -> LevelSchedule:
     """Make the finest level's schedule. It ends greedy, and too stiff to overload a block."""
-    recipe, scales = task.recipe, _measure(graph, task)
-    first, time = recipe.heat * scales.warmth * scales.degree, _time(_FINEST_ROUNDS * scales.rounds)
+    settings, scales = task.settings, _measure(graph, task)
+    first = settings.heat * scales.warmth * scales.degree
+    time = _time(_FINEST_ROUNDS * scales.rounds)
     temperatures = _geometric(first, min(first, _FROZEN * scales.edge), time)
     ending = np.maximum(1 - (1 - time) / _ENDING, 0)
     stiffnesses = _geometric(scales.slope, scales.rigid_slope, ending)
-    return Schedule(temperatures, stiffnesses, recipe.partners, scales.degree)
+    return LevelSchedule(temperatures, stiffnesses, settings.partners, scales.degree)
 
 
-def squeezing(graph: PartitionedGraph, task: Task) -> Schedule:
+def squeezing(graph: PartitionedGraph, task: Task) -> LevelSchedule:
     """Make the schedule for a partition that froze overloaded: cold, with ever dearer excess."""
     scales = _measure(graph, task)
     last_slope = _PROHIBITIVE * scales.degree
     time = _time(scales.rounds * max(np.log(last_slope / scales.rigid_slope) * _SQUEEZING_PACE, 1))
-    partners = task.recipe.partners
+    partners = task.settings.partners
     if np.ptp(graph.level.node_weights):
         partners *= _SQUEEZING_PARTNERS
     temperatures = np.full(len(time), _FROZEN * scales.edge)
     stiffnesses = _geometric(scales.rigid_slope, last_slope, time)
-    return Schedule(temperatures, stiffnesses, partners, scales.degree)
+    return LevelSchedule(temperatures, stiffnesses, partners, scales.degree)
 
 
 def _measure(graph: PartitionedGraph, task: Task) -> _Scales:
-    level, recipe, nodes = graph.level, task.recipe, graph.boundary_nodes()
+    level, settings, nodes = graph.level, task.settings, graph.boundary_nodes()
     if not len(nodes):
         nodes = np.flatnonzero(graph.nodes["degree"]).astype(np.int32)
     if not len(nodes):
-        return _Scales(1.0, 1.0, 1.0, 1.0, 1.0, recipe.rounds)
+        return _Scales(1.0, 1.0, 1.0, 1.0, 1.0, settings.rounds)
     sample = nodes[:: len(nodes) // _SAMPLE + 1]
     degrees, weights = graph.nodes["degree"][sample], np.maximum(level.node_weights[sample], 1)
     edges = level.offsets[sample + 1] - level.offsets[sample]
 
     boundary_size = len(nodes) * (_VISIT_EDGES + edges.sum() / len(sample))
-    rounds = recipe.rounds * (level.size / boundary_size) ** _SMALL_BOUNDARY_POWER
+    rounds = settings.rounds * (level.size / boundary_size) ** _SMALL_BOUNDARY_POWER
     rounds *= (task.problem.finest.size / level.size) ** _SMALL_LEVEL_POWER
-    degree, weight = _quantile(degrees, recipe.hot_quantile), weights.sum(dtype=float)
+    degree, weight = _quantile(degrees, settings.hot_quantile), weights.sum(dtype=float)
     # Light nodes settle the balance, and a penalty fit for hubs would lock them in.
     penalty = _quantile(degrees / weights, _LIGHT) * len(sample) / weight
     block_weight = max(int(graph.loads["weight"].sum()), 1) / len(graph.loads)
@@ -105,7 +106,7 @@ def _measure(graph: PartitionedGraph, task: Task) -> _Scales:
     return _Scales(
         degree=degree,
         warmth=task.heat_share * min(rounds / _FULL_HEAT_ROUNDS, 1) ** 0.5,
-        slope=recipe.stiffness * max(penalty * softness, least_penalty),
+        slope=settings.stiffness * max(penalty * softness, least_penalty),
         rigid_slope=_RIGID * max(penalty, least_penalty),
         edge=_quantile(degrees / edges, _LIGHT),
         rounds=rounds,

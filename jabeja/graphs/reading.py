@@ -9,7 +9,7 @@ from jabeja.graphs.graph import Graph
 
 
 @dataclass(kw_only=True)
-class Request:
+class GraphReading:
     """The user's options for reading one graph, and the account that its reader fills in."""
 
     name: str

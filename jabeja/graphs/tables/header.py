@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from itertools import compress
 
 from jabeja.graphs.tables import names
-from jabeja.graphs.tables.table import Row, Table, commonest_width, is_amount, is_number, keyword
+from jabeja.graphs.tables.table import Row, TextTable, is_amount, is_number, normalized, usual_width
 
 TITLE_ROWS = 10  # The most that may stand above a header.
 _LEAST_FOR_A_PATTERN = 3  # Rows that must agree before a row that differs is taken for no data.
@@ -13,19 +13,20 @@ _LEAD_IN = re.compile(r"^[\s#%]+(\w+( \w+)?:\s)?")  # As in "# columns: u v".
 
 
 @dataclass(frozen=True)
-class Layout:
+class TableHead:
     """The start of a table: its first rows of data, their width, and the header if it has one."""
+
     rows: list[Row]
     width: int
     header: list[str] | None = None
     commented: bool = False  # The header stands behind a comment sign.
 
 
-def find_layout(table: Table, wanted: list[str], first_line: int = 1) -> Layout:
+def find_head(table: TextTable, wanted: list[str], first_line: int = 1) -> TableHead:
     """Find the header and the data from a line on. `wanted` are names that the header must hold."""
     rows = [row for row in table.sample if row[0] >= first_line]
-    width = commonest_width([row for row in rows if len(row[1]) > 1] or rows)[0]
-    at = _header_by_names(table, rows, width, wanted)
+    width = usual_width([row for row in rows if len(row[1]) > 1] or rows)[0]
+    at = _named_header(table, rows, width, wanted)
     start = _first_data(table, rows, width) if at is None else at + 1
     if at is None and start and _fits(table, rows[start - 1], rows[start:], width):
         at = start - 1
@@ -34,14 +35,14 @@ def find_layout(table: Table, wanted: list[str], first_line: int = 1) -> Layout:
     data = rows[start:]
     if at is not None:
         header = ["", *rows[at][1]] if _lacks_row_names(table, rows[at], data) else rows[at][1]
-        return Layout(data, len(header), header)
+        return TableHead(data, len(header), header)
     comment = _header_in_comment(table, data, width, wanted) if data else None
-    return Layout(data, max(width, 2), comment, commented=comment is not None)
+    return TableHead(data, max(width, 2), comment, commented=comment is not None)
 
 
 def holds(cells: list[str], wanted: list[str]) -> bool:
     """Tell whether a row has all of these names, give or take case and punctuation."""
-    return {keyword(name) for name in wanted} <= {keyword(cell) for cell in cells}
+    return {normalized(name) for name in wanted} <= {normalized(cell) for cell in cells}
 
 
 def resembles(cell: str, others: list[str]) -> bool:
@@ -51,14 +52,14 @@ def resembles(cell: str, others: list[str]) -> bool:
 
 
 def stands_out(cells: list[str], ids: list[str]) -> bool:
-    """Tell whether cells that never recur are plainly not ids like these, but a header or a title."""
+    """Tell whether cells that never recur are plainly a header or a title, and no such ids."""
     if len(cells) > 1 and all(map(names.is_node_word, cells[:2])):
         return True
     numbered = len(ids) >= _LEAST_FOR_A_PATTERN and all(re.search(r"\d", each) for each in ids)
     return numbered and not all(re.search(r"\d", cell) for cell in cells[:2])
 
 
-def _header_by_names(table: Table, rows: list[Row], width: int, wanted: list[str]) -> int | None:
+def _named_header(table: TextTable, rows: list[Row], width: int, wanted: list[str]) -> int | None:
     for at, (_, cells) in enumerate(rows[:TITLE_ROWS]):
         if wanted and holds(cells, wanted):
             return at
@@ -71,12 +72,12 @@ def _header_by_names(table: Table, rows: list[Row], width: int, wanted: list[str
     return None
 
 
-def _first_data(table: Table, rows: list[Row], width: int) -> int:
+def _first_data(table: TextTable, rows: list[Row], width: int) -> int:
     candidates = range(len(rows))[:TITLE_ROWS]
     return next((at for at in candidates if _is_data(table, rows[at], rows[at + 1 :], width)), 0)
 
 
-def _is_data(table: Table, row: Row, rest: list[Row], width: int) -> bool:
+def _is_data(table: TextTable, row: Row, rest: list[Row], width: int) -> bool:
     """Tell whether a row is like those below it. A broken one must not pass for a header."""
     line, cells = row
     ids = [cell for _, below in rest if len(below) == width for cell in below[:2]]
@@ -107,30 +108,30 @@ def _is_data(table: Table, row: Row, rest: list[Row], width: int) -> bool:
 
 def _is_paired_header(cells: list[str], below: list[Row]) -> bool:
     """Tell whether a row is a header like `user1,user2` or `u,v`, with no such names below it."""
-    for left, right in names.twins(cells)[:1]:
-        stem = re.sub(r"(\d+|[a-z])$", "", keyword(cells[left]))
+    for left, right in names.paired(cells)[:1]:
+        stem = re.sub(r"(\d+|[a-z])$", "", normalized(cells[left]))
         alike = re.compile(rf"{re.escape(stem)}([a-z]|\d+)")
         others = [cell for _, row in below for cell in (row[left:][:1] + row[right:][:1])]
-        return not any(alike.fullmatch(keyword(cell)) or cell in cells for cell in others)
+        return not any(alike.fullmatch(normalized(cell)) or cell in cells for cell in others)
     return False
 
 
-def _fits(table: Table, row: Row, data: list[Row], width: int) -> bool:
+def _fits(table: TextTable, row: Row, data: list[Row], width: int) -> bool:
     """Tell whether the row above the data is their header, and no title."""
     line, cells = row
     if len(cells) > width and data and table.separator != " ":  # The last columns may be empty.
-        return table.opening[data[0][0]].count(table.separator) == len(cells) - 1
+        return table.first_lines[data[0][0]].count(table.separator) == len(cells) - 1
     if len(cells) != width:
-        worded = names.twins(cells) or "weight" in cells or all(map(names.is_node_word, cells))
-        indented = table.opening[line].startswith(" ") and not any(map(is_number, cells))
+        worded = names.paired(cells) or "weight" in cells or all(map(names.is_node_word, cells))
+        indented = table.first_lines[line].startswith(" ") and not any(map(is_number, cells))
         known = table.is_quoted(line) or bool(worded) or indented or names.are_defaults(cells)
         return known and len(cells) > 1 and _lacks_row_names(table, row, data)
-    if table.separator != " " or names.twins(cells) or names.are_defaults(cells):
+    if table.separator != " " or names.paired(cells) or names.are_defaults(cells):
         return True
     return table.is_quoted(line) or not (names.is_prose(cells) or data[0][0] > line + 1)
 
 
-def _lacks_row_names(table: Table, header: Row, data: list[Row]) -> bool:
+def _lacks_row_names(table: TextTable, header: Row, data: list[Row]) -> bool:
     """Tell whether the header is a cell short because each row starts with a name, as in R."""
     if not data or any(len(cells) != len(header[1]) + 1 for _, cells in data):
         return False
@@ -145,7 +146,7 @@ def _lacks_row_names(table: Table, header: Row, data: list[Row]) -> bool:
 
 
 def _header_in_comment(
-    table: Table, data: list[Row], width: int, wanted: list[str]
+    table: TextTable, data: list[Row], width: int, wanted: list[str]
 ) -> list[str] | None:
     """Return the names in the last comment above the data that is a header, as in SNAP files."""
     for comment in reversed(table.comments_above(data[0][0])):
@@ -161,5 +162,5 @@ def _header_in_comment(
 
 
 def _is_header(cells: list[str]) -> bool:
-    named = bool(names.named_ends(cells)) or "weight" in map(keyword, cells)
+    named = bool(names.named_ends(cells)) or "weight" in map(normalized, cells)
     return named and not names.is_prose(cells)

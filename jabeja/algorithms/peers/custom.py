@@ -1,7 +1,7 @@
 """A user's partitioner, run in a child process so that nothing it does can harm other runs.
 
 A process serves one run after another, until a run crashes it or runs out of time. The child's
-side is `users_child.py`.
+side is `custom_child.py`.
 """
 
 import sys
@@ -16,7 +16,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from jabeja.algorithms.interface import ALONE, Context, Outcome
-from jabeja.algorithms.peers import own_call
+from jabeja.algorithms.peers import custom_child
 from jabeja.algorithms.peers.library import ONE_THREAD
 from jabeja.algorithms.settings import BalancedSettings
 from jabeja.core.errors import JabejaError
@@ -79,15 +79,15 @@ class _Process:
         self._graph = ""  # Unknown, should loading fail.
         try:
             loading = timeout and timeout + _LOADING_SECONDS
-            call(own_call.load, pickled, new_graph, settings, folder, timeout=loading)
+            call(custom_child.load, pickled, new_graph, settings, folder, timeout=loading)
             self._graph = graph.checksum
             answer: tuple[NDArray[np.int32], float] = call(
-                own_call.call, timeout, timeout=timeout and timeout + _STACK_SECONDS
+                custom_child.call, timeout, timeout=timeout and timeout + _STACK_SECONDS
             )
             return answer
         except (Crashed, TimedOut) as error:
             cause = error if isinstance(error, Crashed) else f"no answer within timeout={timeout:g}"
-            where = own_call.last_place(function, folder)
+            where = custom_child.last_place(function, folder)
             self._pass_on_output()
             self.child.close()
             raise JabejaError(f"{where}: {cause}") from None

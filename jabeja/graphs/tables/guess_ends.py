@@ -18,7 +18,7 @@ _MANY_FLAWS = 0.5
 _RANGE_RATIO = 5  # The highest ids of the two ends hardly ever differ by this factor.
 
 
-class Column:
+class ColumnSample:
     """The first cells of one column of a table."""
 
     def __init__(self, position: int, cells: Sequence[str]) -> None:
@@ -43,24 +43,26 @@ class Column:
         return self.is_rising and self.numbers[0] <= 1 and self.numbers[-1] <= len(self.numbers)
 
 
-_Ends = tuple[Column, Column]
+_Ends = tuple[ColumnSample, ColumnSample]
 
 
-def likely_ends(columns: list[Column]) -> list[Pair]:
+def likely_ends(columns: list[ColumnSample]) -> list[Pair]:
     """Return the one pair that the content speaks for, or else the usual pair and a rival."""
     first, second, *rest = columns
     if not rest:
         pairs = [(first, second)]
     elif first.is_numeric and second.is_numeric:
-        pairs = _ends_for_numbers(first, second, rest)
+        pairs = _for_numbers(first, second, rest)
     elif first.is_numeric or second.is_numeric:
-        pairs = _ends_for_mixed(first, second, rest)
+        pairs = _for_mixed(first, second, rest)
     else:
-        pairs = _ends_for_names(first, second, rest)
+        pairs = _for_names(first, second, rest)
     return [(a.position, b.position) for a, b in pairs]
 
 
-def _ends_for_numbers(first: Column, second: Column, rest: list[Column]) -> list[_Ends]:
+def _for_numbers(
+    first: ColumnSample, second: ColumnSample, rest: list[ColumnSample]
+) -> list[_Ends]:
     usual = (first, second)
     whole = [each for each in (*usual, *rest) if each.is_whole]
     if first.is_whole != second.is_whole and len(whole) > 1:
@@ -83,9 +85,9 @@ def _is_rival(usual: _Ends, rival: _Ends) -> bool:
     first, second = usual
     rows = len(first.values)
     if any(len(hub.distinct) == 1 and rim.is_unique for hub, rim in (usual, usual[::-1])):
-        return first.is_counter and _loop_share(*usual) > 0  # A star.
+        return first.is_counter and _loops(*usual) > 0  # A star.
     if rows < _LEAST_ROWS:
-        return first.is_counter and _loop_share(*usual) > 0 == _flaw_share(*rival) and first not in rival
+        return first.is_counter and _loops(*usual) > 0 == _flaws(*rival) and first not in rival
     # In a sample of a large shuffled file, no column repeats an id.
     stands_apart = first.is_unique and (
         rows < SAMPLE_ROWS or len(second.distinct) < (1 - _FEW_FLAWS) * rows
@@ -93,20 +95,20 @@ def _is_rival(usual: _Ends, rival: _Ends) -> bool:
     if first not in rival and (first.is_rising or stands_apart):
         if second.values[:-1] == first.values[1:] and rival[1].values[:-1] != second.values[1:]:
             return False  # A path or a ring.
-        tree = not _loop_share(*usual) and len(second.distinct - first.distinct) <= 1
+        tree = not _loops(*usual) and len(second.distinct - first.distinct) <= 1
         if tree and _RANGE_RATIO * max(rival[1].numbers) < max(second.numbers):
             return False
-        if _alike(*rival) and _loop_share(*rival) <= _FEW_FLAWS:
-            return _flaw_share(*rival) <= (_FEW_FLAWS if tree else _MANY_FLAWS)
-        return first.is_counter and not tree and _flaw_share(*rival) <= _FEW_FLAWS
-    cleaner = _flaw_share(*usual) > _FEW_FLAWS and not _flaw_share(*rival)
+        if _alike(*rival) and _loops(*rival) <= _FEW_FLAWS:
+            return _flaws(*rival) <= (_FEW_FLAWS if tree else _MANY_FLAWS)
+        return first.is_counter and not tree and _flaws(*rival) <= _FEW_FLAWS
+    cleaner = _flaws(*usual) > _FEW_FLAWS and not _flaws(*rival)
     if _alike(*rival):
-        return cleaner or not (_overlap(*usual) or _loop_share(*rival))
+        return cleaner or not (_overlap(*usual) or _loops(*rival))
     # The two columns of a tree have little in common, but then so have ids and times.
-    return cleaner and _loop_share(*usual) > 0 and _overlap(*rival) and not rival[1].is_rising
+    return cleaner and _loops(*usual) > 0 and _overlap(*rival) and not rival[1].is_rising
 
 
-def _ends_for_mixed(first: Column, second: Column, rest: list[Column]) -> list[_Ends]:
+def _for_mixed(first: ColumnSample, second: ColumnSample, rest: list[ColumnSample]) -> list[_Ends]:
     usual = (first, second)
     number, name = usual if first.is_numeric else (second, first)
     names = [name, *(each for each in rest if not each.is_numeric)]
@@ -128,7 +130,7 @@ def _ends_for_mixed(first: Column, second: Column, rest: list[Column]) -> list[_
     return [usual]
 
 
-def _ends_for_names(first: Column, second: Column, rest: list[Column]) -> list[_Ends]:
+def _for_names(first: ColumnSample, second: ColumnSample, rest: list[ColumnSample]) -> list[_Ends]:
     usual = (first, second)
     names = [first, second, *(each for each in rest if not each.is_numeric)]
     named = _graph_pairs(names)
@@ -148,21 +150,21 @@ def _ends_for_names(first: Column, second: Column, rest: list[Column]) -> list[_
     return [usual]
 
 
-def _graph_pairs(columns: list[Column]) -> list[_Ends]:
+def _graph_pairs(columns: list[ColumnSample]) -> list[_Ends]:
     return [pair for pair in combinations(columns[:10], 2) if _is_graph(*pair)]
 
 
-def _is_graph(a: Column, b: Column) -> bool:
-    """Tell whether two columns share nodes, in rows that are mostly distinct edges or few self-loops."""
+def _is_graph(a: ColumnSample, b: ColumnSample) -> bool:
+    """Tell whether two columns share nodes, in rows of which few are self-loops."""
     many_nodes = len(a.distinct | b.distinct) ** 2 > len(a.values)
-    return _overlap(a, b) and _loop_share(a, b) <= _FEW_FLAWS and (many_nodes or not _loop_share(a, b))
+    return _overlap(a, b) and _loops(a, b) <= _FEW_FLAWS and (many_nodes or not _loops(a, b))
 
 
-def _overlap(a: Column, b: Column) -> bool:
+def _overlap(a: ColumnSample, b: ColumnSample) -> bool:
     return bool((a.distinct & b.distinct) - {""})
 
 
-def _alike(a: Column, b: Column) -> bool:
+def _alike(a: ColumnSample, b: ColumnSample) -> bool:
     """Tell whether two columns of numbers could be drawn from the same nodes."""
     common = len(a.distinct & b.distinct)
     if len(a.values) >= SAMPLE_ROWS:  # The start of a sorted file shows few of the nodes.
@@ -170,11 +172,12 @@ def _alike(a: Column, b: Column) -> bool:
     return 3 * common >= max(len(a.distinct), len(b.distinct))
 
 
-def _loop_share(a: Column, b: Column) -> float:
+def _loops(a: ColumnSample, b: ColumnSample) -> float:
+    """Return the share of rows that are self-loops."""
     return sum(p == q for p, q in zip(a.values, b.values, strict=True)) / len(a.values)
 
 
-def _flaw_share(a: Column, b: Column) -> float:
+def _flaws(a: ColumnSample, b: ColumnSample) -> float:
     """Return the share of rows that are self-loops or repeat an earlier row."""
     edges = {(p, q) for p, q in zip(a.values, b.values, strict=True) if p != q}
     return 1 - len(edges) / len(a.values)

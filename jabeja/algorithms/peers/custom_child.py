@@ -1,4 +1,4 @@
-"""The child process's side of `users_partitioner.py`, which calls the user's function."""
+"""The child process's side of `custom.py`, which calls the user's function."""
 
 import faulthandler
 import io
@@ -17,7 +17,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from jabeja.algorithms.peers.problem import IntegerGraph
+from jabeja.algorithms.peers.integer_graph import IntegerGraph
 from jabeja.algorithms.peers.stopwatch import Stopwatch
 from jabeja.algorithms.settings import BalancedSettings
 from jabeja.core.errors import JabejaError

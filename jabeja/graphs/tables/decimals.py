@@ -15,7 +15,7 @@ _GROUPED = {  # By the decimal mark. In India, the higher groups have two digits
 }
 
 
-def value_of(cell: str, mark: str) -> float | None:
+def parse_number(cell: str, mark: str) -> float | None:
     """Parse a cell with `mark` as the decimal mark. Return None if it is then no number."""
     other = "," if mark == "." else "."
     if _BLANK_GROUPS.fullmatch(cell):
@@ -28,7 +28,7 @@ def value_of(cell: str, mark: str) -> float | None:
         return None
 
 
-class Amounts:
+class WeightColumn:
     """A column of weights, read with both decimal marks until a cell rules one of them out."""
 
     def __init__(self, text: Text) -> None:
@@ -49,13 +49,13 @@ class Amounts:
                     values.append(number)
                 return
         for mark, values in list(self._readings.items()):
-            if (value := value_of(cell, mark)) is not None:
+            if (value := parse_number(cell, mark)) is not None:
                 values.append(value)
             else:
                 del self._readings[mark]
         if self._readings:
             return
-        if value_of(cell, ".") is None and value_of(cell, ",") is None:
+        if parse_number(cell, ".") is None and parse_number(cell, ",") is None:
             cause = f"the weight {shown(cell)} is not a number (graph_weights=false ignores it)"
         else:
             cause = f"{shown(cell)} has another decimal mark than the weights above it"
@@ -65,7 +65,7 @@ class Amounts:
         """Return the numbers. With no comma anywhere, a point is a decimal point."""
         if self._first_comma and len(self._readings) > 1:
             line, cell = self._first_comma
-            point, comma = (f"{value_of(cell, mark):g}" for mark in ".,")
+            point, comma = (f"{parse_number(cell, mark):g}" for mark in ".,")
             cause = f"the comma in {shown(cell)} could mark decimals or thousands"
             raise self._text.error(line, f"{cause}: write it as {comma} or as {point}")
         return np.array(next(iter(self._readings.values())))

@@ -30,7 +30,7 @@ _COMMUNITY_NODES, _COMMUNITY_HEAT, _COMMUNITY_ROUNDS = 4, 0.25, 1.25
 
 
 @dataclass(frozen=True)
-class Recipe:
+class CycleSettings:
     """The settings of one cycle, drawn from ranges around those of the run."""
 
     communities: bool  # Cluster by community, and not into small even clusters.
@@ -54,9 +54,9 @@ def is_skewed(level: Level) -> bool:
     return bool(degrees.std() > degrees.mean())
 
 
-def draw_recipe(
+def draw_settings(
     settings: MultilevelSettings, index: int, fresh: bool, skewed: bool, rng: np.random.Generator
-) -> Recipe:
+) -> CycleSettings:
     """Draw the settings of cycle `index`. Cycle 0 gets typical ones, for a first result soon."""
     later, pace = index > 0, ((index + 1) / _TYPICAL_CYCLE) ** 0.5
 
@@ -71,7 +71,7 @@ def draw_recipe(
     if fresh and later and not communities:
         heat *= _FRESH_HEAT
     size_spread = min(settings.cluster_size / 2, _CLUSTER_SIZE_SPREAD)
-    return Recipe(
+    return CycleSettings(
         communities=communities,
         shuffled=communities or (later and rng.random() > _UNSHUFFLED_SHARE),
         coarse_nodes=max(around(coarse_nodes, _COARSE_NODES_SPREAD), 1),
