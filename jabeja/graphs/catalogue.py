@@ -72,18 +72,14 @@ class BestKnown(NamedTuple):
     source: str
 
 
+@cache
 def best_known(name: str, k: int, imbalance: float = 0.0) -> BestKnown | None:
     """Look up the best known cut of a catalogue graph, for exactly this `k` and `imbalance`."""
-    return _best_known().get((name, k, imbalance))
-
-
-@cache
-def _best_known() -> dict[tuple[str, int, float], BestKnown]:
     _, *rows = csv.reader((bundled("graphs") / "best_known.csv").read_text("utf-8").splitlines())
-    return {
-        (name, int(k), float(imbalance)): BestKnown(int(cut), int(year), source)
-        for name, k, imbalance, cut, year, source in rows
-    }
+    for graph, parts, allowed, cut, year, source in rows:
+        if (graph, int(parts), float(allowed)) == (name, k, imbalance):
+            return BestKnown(int(cut), int(year), source)
+    return None
 
 
 def graph_names() -> list[str]:

@@ -64,7 +64,7 @@ def read_file(
     """Read as `load_graph` does, but return the account of the reading instead of logging it."""
     if format not in FORMATS:
         raise unknown("graph_format", format, FORMATS)
-    weights, columns = _checked_switch(weights), _checked_columns(columns)
+    weights, columns = _checked(weights, columns)
     if _is_name(source):
         name, path, format, encoding = str(source), locate(str(source)), "metis", None
     else:
@@ -107,7 +107,7 @@ def as_graph(
         return load_graph(
             source, format=format, weights=weights, encoding=encoding, columns=columns
         )
-    weights, columns = _checked_switch(weights), _checked_columns(columns)
+    weights, columns = _checked(weights, columns)
     reading = GraphReading(name="", weights=weights, columns=columns)
     if isinstance(source, Graph):
         bare = replace(source, weights=None, node_weights=None)
@@ -136,18 +136,14 @@ def _existing(source: str | os.PathLike[str]) -> Path:
     return path
 
 
-def _checked_switch(weights: bool | None) -> bool | None:
+def _checked(weights: bool | None, columns: object) -> tuple[bool | None, tuple[str | int, ...]]:
     if weights not in (None, True, False):
         raise JabejaError(f"graph_weights={weights} is out of range: it must be true or false")
-    return None if weights is None else bool(weights)
-
-
-def _checked_columns(columns: object) -> tuple[str | int, ...]:
-    if columns is None:
-        return ()
-    if isinstance(columns, list | tuple) and len(columns) in (0, 2, 3):
-        return tuple(int(x) if isinstance(x, Integral) else str(x) for x in columns)
-    raise JabejaError(
-        f"graph_columns={columns} is out of range: it must be [SOURCE,TARGET] or "
-        "[SOURCE,TARGET,WEIGHT], by name or by position from 1"
-    )
+    columns = () if columns is None else columns
+    if not isinstance(columns, list | tuple) or len(columns) not in (0, 2, 3):
+        raise JabejaError(
+            f"graph_columns={columns} is out of range: it must be [SOURCE,TARGET] or "
+            "[SOURCE,TARGET,WEIGHT], by name or by position from 1"
+        )
+    chosen = tuple(int(x) if isinstance(x, Integral) else str(x) for x in columns)
+    return None if weights is None else bool(weights), chosen

@@ -1,7 +1,7 @@
 """Graphs from networks whose nodes and edges carry attributes, as in NetworkX and igraph."""
 
 import math
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -14,6 +14,7 @@ from jabeja.graphs import limits
 from jabeja.graphs.build import Listing, assemble
 from jabeja.graphs.graph import Graph
 from jabeja.graphs.reading import GraphReading
+from jabeja.graphs.tables.names import is_weight
 from jabeja.graphs.tables.table import is_number, normalized
 from jabeja.graphs.text import shown
 
@@ -67,14 +68,10 @@ def named_by(network: NetworkData, *attributes: str) -> NetworkData:
     return network
 
 
-def from_network(
-    network: NetworkData,
-    reading: GraphReading,
-    is_weight: Callable[[str], object] = "weight".__eq__,
-) -> Graph:
-    """Build the graph of a network. `is_weight` tells which normalized names mean a weight."""
+def from_network(network: NetworkData, reading: GraphReading, synonyms: bool = False) -> Graph:
+    """Build the graph of a network. With `synonyms`, names such as cost also mean a weight."""
     sources, targets = [p for p, _, _ in network.edges], [q for _, q, _ in network.edges]
-    weights = _edge_weights([edge[2] for edge in network.edges], reading, is_weight)
+    weights = _edge_weights([edge[2] for edge in network.edges], reading, synonyms)
     labels = object_array(network.labels)
     graph = assemble(reading, len(labels), sources, targets, weights, network.listing, labels)
     keys = _named_weight({key for node in network.nodes for key in node})
@@ -90,9 +87,9 @@ def object_array(items: Sequence[Any]) -> NDArray[Any]:
 
 
 def _edge_weights(
-    edges: Sequence[Attributes], reading: GraphReading, is_weight: Callable[[str], object]
+    edges: Sequence[Attributes], reading: GraphReading, synonyms: bool
 ) -> list[Any] | None:
-    key = weight_attribute(edges, reading, is_weight)
+    key = weight_attribute(edges, reading, synonyms)
     if key is None:
         return None
     if blank := sum(key in each and each[key] is None for each in edges):
@@ -100,9 +97,7 @@ def _edge_weights(
     return [1 if each.get(key) is None else each[key] for each in edges]
 
 
-def weight_attribute(
-    edges: Sequence[Attributes], reading: GraphReading, is_weight: Callable[[str], object]
-) -> Any:
+def weight_attribute(edges: Sequence[Attributes], reading: GraphReading, synonyms: bool) -> Any:
     """Choose the attribute that weighs the edges, or None. Note numeric ones that go unused."""
     if reading.weights is False:
         return None
@@ -113,7 +108,8 @@ def weight_attribute(
             raise reading.refusal(str(unknown("attribute", reading.columns[2], map(str, samples))))
         candidates = [reading.columns[2]]
     else:
-        candidates = _named_weight(samples) or [x for x in numeric if is_weight(normalized(str(x)))]
+        similar = [x for x in numeric if synonyms and is_weight(normalized(str(x)))]
+        candidates = _named_weight(samples) or similar
         if reading.weights and _are_all_one(edges, candidates):
             # Gephi gives every edge a weight of 1, beside the attribute that matters.
             candidates = [key for key in numeric if key not in candidates] or candidates

@@ -115,7 +115,9 @@ def open_text(
     try:
         text = Text(file, read_bytes(file))
         if not (allow_binary and text.is_binary):
-            _refuse_binaries(text)
+            for pattern, what in _BINARIES.items():
+                if re.match(pattern, text.data):
+                    raise JabejaError(f"{file}: this is {what}")
             _decode(text, encoding)
             _refuse_non_data(text)
         yield text
@@ -185,12 +187,6 @@ def _decode(text: Text, encoding: str | None) -> None:
     if data.startswith(b"```"):  # Copied from Markdown.
         data = re.sub(rb"(?m)^```.*", b"", data)
     text.data = data.removesuffix(b"\x1a")  # DOS marks the end of a file.
-
-
-def _refuse_binaries(text: Text) -> None:
-    for pattern, what in _BINARIES.items():
-        if re.match(pattern, text.data):
-            raise JabejaError(f"{text.path}: this is {what}")
 
 
 def _refuse_non_data(text: Text) -> None:

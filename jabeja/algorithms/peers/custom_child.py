@@ -51,9 +51,7 @@ class _Forms:
 
     @cached_property
     def metis_file(self) -> Path:
-        path = self.folder / "graph.metis"
-        IntegerGraph.of(self.graph, shrink=False).write_metis(path)
-        return path
+        return IntegerGraph.of(self.graph, shrink=False).write_metis(self.folder)
 
 
 @dataclass

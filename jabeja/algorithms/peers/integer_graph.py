@@ -44,12 +44,13 @@ class IntegerGraph:
             _whole(node_weights.astype(np.float64), _LARGEST_SUM, shrink),
         )
 
-    def write_metis(self, path: Path) -> None:
-        """Write a METIS file, which has weights only where they are not all 1."""
+    def write_metis(self, folder: Path) -> Path:
+        """Write a METIS file, with weights only where they are not all 1, and return its path."""
         weights = self.weights.astype(np.float64) if (self.weights != 1).any() else None
         node_weights = self.node_weights if (self.node_weights != 1).any() else None
-        neighbors = self.neighbors.astype(np.int32)
+        path, neighbors = folder / "graph.metis", self.neighbors.astype(np.int32)
         write_metis(path, Graph("", self.offsets, neighbors, weights, node_weights))
+        return path
 
 
 def _whole(weights: NDArray[np.float64], largest_sum: int, shrink: bool) -> NDArray[np.int64]:

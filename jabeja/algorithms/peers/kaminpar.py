@@ -9,8 +9,7 @@ from jabeja.algorithms.peers.settings import KaminparSettings
 def _set_up(problem: PeerInput, settings: KaminparSettings) -> Call:
     import kaminpar
 
-    file = problem.folder / "graph.metis"  # KaMinPar's Python package takes no arrays.
-    problem.graph.write_metis(file)
+    file = problem.graph.write_metis(problem.folder)  # KaMinPar's Python package takes no arrays.
     graph = kaminpar.load_graph(str(file), kaminpar.GraphFileFormat.METIS)
     kaminpar.reseed(problem.seed)
     preset = kaminpar.context_by_name(settings.kaminpar_preset.replace("_", "-"))

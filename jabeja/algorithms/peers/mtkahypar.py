@@ -16,8 +16,7 @@ def _set_up(problem: PeerInput, settings: MtkahyparSettings) -> Call:
     options.logging = False
     options.set_partitioning_parameters(settings.k, settings.imbalance, mtkahypar.Objective.CUT)
     options.set_individual_target_block_weights([problem.limit] * settings.k)
-    file = problem.folder / "graph.metis"  # Far smaller than the list of pairs that it also takes.
-    problem.graph.write_metis(file)
+    file = problem.graph.write_metis(problem.folder)  # Far smaller than a Python list of pairs.
     graph = library.graph_from_file(str(file), options)
     return lambda: graph.partition(options).get_partition()
 

@@ -40,15 +40,14 @@ class Format(NamedTuple):
 
     title: str
     key: str  # The value of `graph_format` that asks for it. Empty if there is none.
-    signature: bytes | Callable[[Source], bool]  # A pattern for `Source.find`, or a test.
+    signature: bytes | Callable[[Source], object]  # A pattern for `Source.find`, or a test.
     read: Callable[[Source], Graph | None]
     rewrites: bool = False  # Another spelling of a table, which `read` turns into a plain one.
     is_table: bool = False
 
     def recognises(self, source: Source) -> bool:
-        if isinstance(self.signature, bytes):
-            return source.find(self.signature) is not None
-        return self.signature(source)
+        test = self.signature
+        return bool(source.find(test) if isinstance(test, bytes) else test(source))
 
 
 _ANY_FILE = b""
@@ -74,7 +73,7 @@ _TABLE = (
     # Rows in another spelling.
     Format("rows in brackets", "", tuples.recognises, tuples.read, rewrites=True),
     Format("NetworkX attributes", "", attributes.recognises, attributes.read, rewrites=True),
-    Format("arrows", "", arrows.recognises, arrows.read, rewrites=True),
+    Format("arrows", "", arrows.find_shape, arrows.read, rewrites=True),
     Format("Cytoscape edge table", "", cytoscape.recognises, cytoscape.read, rewrites=True),
     # Bare rows, which only their shape tells apart.
     Format("METIS", "metis", _ANY_FILE, metis.read),

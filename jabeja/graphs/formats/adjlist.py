@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from itertools import islice
 
 from jabeja.graphs.build import is_symmetric
-from jabeja.graphs.formats.lists import from_lists, title_rows, without_title
+from jabeja.graphs.formats.lists import SAMPLE_ROWS, from_lists, title_rows, without_title
 from jabeja.graphs.formats.source import Source
 from jabeja.graphs.graph import Graph
 from jabeja.graphs.tables.header import TITLE_ROWS
@@ -15,7 +15,6 @@ from jabeja.graphs.tables.table import Row, is_amount, whole_number
 _MARKED = re.compile(
     r"""\s*+("[^"]*"|[^\t,;|:\[]++)(?::(?=[\s,;|\[]|$|(?<=\d:)[\d\s,]+$)|(?:(?<= )|\t)(?=\[))(.*)"""
 )
-_SAMPLE_ROWS = 200
 _LEAST_ROWS = 4  # With fewer rows, their widths prove nothing.
 
 
@@ -26,7 +25,7 @@ def recognises(source: Source) -> bool:
     if source.has_suffix(".adjlist"):
         return True
     sample = source.table.sample
-    rows = list(islice(_marked(source), _SAMPLE_ROWS)) if _is_marked(source) else sample
+    rows = list(islice(_marked(source), SAMPLE_ROWS)) if _is_marked(source) else sample
     rows = rows[title_rows(rows) :]
     heads = [cells[0] for _, cells in rows[1:]]  # The first row may hold counts.
     if not len(set(heads)) == len(heads) > 0:

@@ -25,11 +25,7 @@ _WEIGHTED = re.compile(rf"(.+?){_WEIGHT}", re.IGNORECASE)
 _LONGEST_LINE = 200  # Sample lines are cut to this length before the shapes are tried.
 
 
-def recognises(source: Source) -> bool:
-    return _shape(source) is not None
-
-
-def _shape(source: Source) -> re.Pattern[str] | None:
+def find_shape(source: Source) -> re.Pattern[str] | None:
     """Return the one of `_SHAPES` that most of the first lines have, or None."""
     if source.columns or not re.search(rb"[-=]|\xe2", source.prefix):
         return None
@@ -48,7 +44,7 @@ def _bare(line: str) -> str:
 
 
 def read(source: Source) -> None:
-    shape = _shape(source) or _SHAPES[0]
+    shape = find_shape(source) or _SHAPES[0]
     lines = [_bare(x) for _, block in source.table.blocks(1) for x in block.split("\n")]
     matches = [shape.fullmatch(re.sub(" +", " ", line)) for line in lines]
     spaced = any(" " in match[1] for match in matches if match)  # Then names may hold blanks.

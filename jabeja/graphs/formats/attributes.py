@@ -4,7 +4,6 @@ import re
 
 from jabeja.graphs.formats.source import Source
 from jabeja.graphs.networks import weight_attribute
-from jabeja.graphs.tables.names import is_weight
 
 _ATTRIBUTES = rb"""^([^{\n]*)([ \t,;|])"?(\{(?:['"].*)?\})"?[ \t]*$"""
 _PAIR = re.compile(r"""['"]([^'",{]+)['"]+:\s*(?:np\.\w+\()?('[^']*'|[^,})]+)""")
@@ -26,7 +25,7 @@ def read(source: Source) -> None:
     else:
         pattern = re.compile(_ATTRIBUTES, re.MULTILINE)
         parsed = {each: _parse(each) for each in {found[3] for found in pattern.finditer(data)}}
-        key = weight_attribute(list(parsed.values()), source, is_weight)
+        key = weight_attribute(list(parsed.values()), source, synonyms=True)
 
         def weight(found: re.Match[bytes]) -> bytes:
             ends, separator, attributes = found.groups()

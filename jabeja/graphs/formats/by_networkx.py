@@ -7,7 +7,6 @@ from jabeja.graphs.formats.source import Source
 from jabeja.graphs.graph import Graph
 from jabeja.graphs.networks import NetworkData, from_network, named_by, of_networkx
 from jabeja.graphs.tables.ids import ENCODING_REMEDY
-from jabeja.graphs.tables.names import is_weight
 
 # The signatures of three of the formats.
 GRAPHML, GEXF = rb"<(\w+:)?graphml[\s>]", rb"<gexf[\s>]"
@@ -22,13 +21,13 @@ _GML_EXPONENT = re.compile(r'("[^"]*")|(?<![\w.])(\d+)(?=[eE][-+]?\d)')
 
 def read_graphml(source: Source) -> Graph:
     network = _parse_xml(source, b"graphml", b"http://graphml.graphdrawing.org/xmlns", b"directed")
-    return from_network(named_by(network, "name"), source, is_weight)
+    return from_network(named_by(network, "name"), source, synonyms=True)
 
 
 def read_gexf(source: Source) -> Graph:
     # Nodes and edges are the same in all versions, of which NetworkX knows only some.
     network = _parse_xml(source, b"gexf", b"http://www.gexf.net/1.2draft", b"type")
-    return from_network(network, source, is_weight)
+    return from_network(network, source, synonyms=True)
 
 
 def _parse_xml(source: Source, root: bytes, namespace: bytes, direction: bytes) -> NetworkData:
@@ -60,9 +59,8 @@ def _xml_document(source: Source, root: bytes) -> bytes:
 
 
 def is_gml(source: Source) -> bool:
-    return source.find(_GML_START.encode()) is not None and not source.find(
-        rb"^[ \t]*+\w*graph\b.*\{"
-    )
+    graphviz = rb"^[ \t]*+\w*graph\b.*\{"  # A DOT file may hold `graph [` too.
+    return source.find(_GML_START.encode()) is not None and not source.find(graphviz)
 
 
 def read_gml(source: Source) -> Graph:
@@ -78,7 +76,7 @@ def read_gml(source: Source) -> Graph:
     with source.parsing():  # Many files repeat an edge and do not say that they are multigraphs.
         parsed = networkx.parse_gml(f"{above}graph [ multigraph 1 {body}", label=None)
         network = named_by(of_networkx(parsed), "label", "name")
-    return from_network(network, source, is_weight)
+    return from_network(network, source, synonyms=True)
 
 
 def read_multiline(source: Source) -> Graph:
@@ -93,4 +91,4 @@ def read_multiline(source: Source) -> Graph:
         parsed = networkx.parse_multiline_adjlist(
             lines, delimiter="\0", create_using=networkx.MultiGraph
         )
-    return from_network(of_networkx(parsed), source, is_weight)
+    return from_network(of_networkx(parsed), source, synonyms=True)

@@ -15,12 +15,12 @@ from jabeja.graphs.tables.header import TITLE_ROWS, resembles, stands_out
 from jabeja.graphs.tables.ids import rank_cells
 from jabeja.graphs.tables.table import Row, is_number
 
-_SAMPLE_ROWS = 200
+SAMPLE_ROWS = 200
 
 
 def title_rows(rows: list[Row]) -> int:
     """Count the first rows that are a title or a header."""
-    sample = rows[:_SAMPLE_ROWS]
+    sample = rows[:SAMPLE_ROWS]
     body = [cell for _, cells in sample[len(sample) // 2 :] for cell in cells]
     for at, (line, cells) in enumerate(rows[:-1][:TITLE_ROWS]):
         if all(map(is_number, body)):

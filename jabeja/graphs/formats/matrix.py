@@ -1,6 +1,5 @@
 """Adjacency matrices in text, bare or with labels above the columns, before the rows, or both."""
 
-from dataclasses import dataclass
 from itertools import islice
 from typing import Any
 
@@ -20,6 +19,8 @@ _WORDS = {"": 0, "-": 0, ".": 0, "false": 0, "true": 1, "x": 1, "na": np.nan, "n
 _SMALL = 3  # A matrix up to this size has the shape of an edge list.
 _SPARSE = 1 / 3  # No column of ids has this share of zeros.
 
+_Matrix = tuple[NDArray[np.float64], list[str] | None]  # The entries, and the nodes' labels.
+
 
 class _Row:
     """A row that may belong to a matrix. Only one of the first rows keeps all its cells as text."""
@@ -29,12 +30,6 @@ class _Row:
         self.values = _entries(cells[1:])  # None unless all cells after the first are entries.
         self.has_gaps = "" in cells[1:]
         self.width = len(self.cells) if self.values is None else len(cells)
-
-
-@dataclass(frozen=True)
-class _Matrix:
-    values: NDArray[np.float64]
-    labels: list[str] | None
 
 
 def recognises(source: Source) -> bool:
@@ -53,7 +48,8 @@ def read(source: Source) -> Graph | None:
         if matrix := _square(source, rows[start:]):
             if start and rows[0].values is None:
                 source.notes.append(f"the title on line {rows[0].line} was skipped")
-            return from_dense(matrix.values, source, _labels(source, matrix.labels))
+            values, labels = matrix
+            return from_dense(values, source, _labels(source, labels))
         size = [str(len(rows) - start - 1)]
         cells = rows[start].cells
         numeric = _entries(cells[1:] if len(cells) > 2 else cells) is not None
@@ -94,7 +90,7 @@ def _square(source: Source, rows: list[_Row]) -> _Matrix | None:
             continue
         values = _values(data, before)
         if values is not None and (source.forced or (len(data) > 2 and _is_adjacency(values))):
-            return _Matrix(values, labels)
+            return values, labels
     return None
 
 
@@ -118,12 +114,12 @@ def _labelled(head: list[str], body: list[_Row]) -> _Matrix | None:
                 sure = size > 2 and (sparse or set(values.flat) == {0, 1})
             else:
                 sure = size > _SMALL or _entries(row_names) is None or _is_adjacency(values)
-            return _Matrix(values, row_names) if sure else None
+            return (values, row_names) if sure else None
     if (plain or not corner) and size > 2 and _is_adjacency(values):
         if names.are_defaults(above):
-            return _Matrix(values, row_names)
+            return values, row_names
         if names.are_defaults(row_names) and (values == values.T).all():
-            return _Matrix(values, above)
+            return values, above
     return None
 
 

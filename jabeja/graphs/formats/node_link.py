@@ -9,7 +9,7 @@ from jabeja.graphs.graph import Graph
 from jabeja.graphs.networks import from_network, of_networkx
 from jabeja.graphs.objects import edge_attributes, from_frame, from_mapping
 from jabeja.graphs.tables.ids import ENCODING_REMEDY
-from jabeja.graphs.tables.names import is_weight, named_ends
+from jabeja.graphs.tables.names import named_ends
 
 _START = rb"""^[ \t]*+(\[\s*)?\{\s*("[^"\n]*"|'[^'\n]*'|\d+)\s*:"""
 _TITLE_LINES = 10
@@ -116,7 +116,7 @@ def _from_node_link(source: Source, data: dict[str, Any]) -> Graph:
         "edges": links,
         "links": links,  # As NetworkX called them before 3.6.
     }
-    return from_network(of_networkx(networkx.node_link_graph(plain)), source, is_weight)
+    return from_network(of_networkx(networkx.node_link_graph(plain)), source, synonyms=True)
 
 
 def _nodes(data: dict[str, Any]) -> tuple[list[dict[str, Any]], str | None]:
