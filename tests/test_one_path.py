@@ -62,8 +62,8 @@ def test_a_report_finds_sweep_files_in_a_config_folder_and_spares_the_committed_
     Path("mine/sweeps/two.yaml").write_text("grid: {k: [2, 3]}")
     assert "needs 2 runs" in jabeja("report sweep=two --config-dir mine dry_run=true").out
     Path("mine/short.yaml").write_text("defaults: [config, _self_]\nrounds: 2\nresults: there")
-    result = jabeja("report paper graph=ring.graph repeats=1 -cd mine -cn short")
-    assert "reports/local/paper-ring-repeats-1-config-dir-mine-config-name-short" in result.out
+    result = jabeja("report paper graph=planted k=2 repeats=1 -cd mine -cn short")
+    assert "reports/local/paper-planted-k-2-repeats-1-config-dir-mine-config-name-s" in result.out
     assert Path("there/runs.sqlite").exists()
 
 

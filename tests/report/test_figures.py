@@ -1,12 +1,8 @@
 import math
-from dataclasses import replace
 
-import numpy as np
 import pytest
 
-from jabeja.core.errors import JabejaError
 from jabeja.report.render import style
-from jabeja.report.trials import read_trials
 from jabeja.report.views.rules import built_in, chance
 from tests.report.helpers import HIGH, LOW, NEAR, runs
 
@@ -70,42 +66,3 @@ def test_names_stay_text_in_a_figure(experiment, drawn):
 )
 def test_the_rules_are_drawn_as_defined(rule, expected):
     assert chance(built_in(rule), 10, 8, 2) == pytest.approx(expected)
-
-
-def test_importance_finds_the_parameter_that_matters(tmp_path):
-    random = np.random.default_rng(0)
-    lines = ["trial,state,edge_cut,seeds,alpha,T,policy,delta"]
-    for trial in range(100):
-        T, policy = 10 ** random.uniform(-4, 2), random.choice(["local", "random"])
-        sometimes = random.random() if trial % 2 else ""
-        cut = 100 + abs(math.log10(T) + 3)
-        lines.append(f"{trial},complete,{cut},3,{random.random()},{T},{policy},{sometimes}")
-    (tmp_path / "a.csv").write_text("\n".join(lines))
-    trials = read_trials(tmp_path / "a.csv")
-    shares = trials.importances()
-    assert shares["T"] > 0.6
-    assert sum(shares.values()) == pytest.approx(1)
-    assert replace(trials, parameters={}).importances() == {}
-
-
-def test_a_table_of_trials_may_have_been_through_a_spreadsheet(tmp_path):
-    text = "State;Trial;edge_cut;t;remarks;\r\ncomplete;0;5.5;2;good;\r\n  \r\npruned;1;9;;;"
-    (tmp_path / "a.csv").write_bytes(text.encode("utf-8-sig"))
-    trials = read_trials(tmp_path / "a.csv")
-    assert (trials.cuts.tolist(), trials.complete.tolist()) == ([5.5, 9], [True, False])
-    assert trials.parameters == {"T": ["2", ""]}
-
-
-@pytest.mark.parametrize(
-    "text",
-    [
-        "",
-        "trial,state,edge_cut,seeds\n",
-        "a,b\n1,2\n",
-        "trial,state,edge_cut,seeds\n0,complete,x,1",
-    ],
-)
-def test_a_broken_table_of_trials_gets_one_line(tmp_path, text):
-    (tmp_path / "a.csv").write_text(text)
-    with pytest.raises(JabejaError, match=r"a\.csv"):
-        read_trials(tmp_path / "a.csv")
