@@ -13,13 +13,9 @@ from jabeja.analysis.instances import Instance, instances_of
 from jabeja.analysis.summary import ConfigurationSummary
 from jabeja.core.settings import Value
 from jabeja.runs.configurations import by_configuration
-from jabeja.runs.grid import Point
 from jabeja.runs.options import changes
 from jabeja.runs.record import CUT, Run
 from jabeja.runs.spec import RunSpec
-
-# How each configuration was asked for, by the id of its first run.
-Origins = Mapping[str, tuple[Point, RunSpec]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,9 +25,7 @@ class Group(ConfigurationSummary):
     graph: str  # With a part of its checksum, where two graphs share a name.
     instance: Instance
     settings: Mapping[str, Value]
-    # How the runs were asked for: empty and None for runs that were only picked from the store.
-    point: Point
-    spec: RunSpec | None
+    spec: RunSpec | None  # Of the first run. None for runs that were only picked from the store.
 
     @cached_property
     def sample(self) -> Sample:
@@ -46,7 +40,8 @@ class Group(ConfigurationSummary):
     @cached_property
     def traits(self) -> dict[str, Value]:
         """The graph's name, the settings and the preset, which a sweep file's selectors match."""
-        preset = {"preset": str(self.point["preset"])} if self.point.get("preset") else {}
+        name = self.spec and self.spec.point.get("preset")
+        preset = {"preset": str(name)} if name else {}
         return {"graph": self.attempts[0].graph, **self.settings, **preset}
 
     @property
@@ -73,10 +68,10 @@ class Group(ConfigurationSummary):
         return float(self.average(CUT) / expected) if expected else math.nan
 
 
-def groups_of(runs: Sequence[Run], origins: Origins, measure: str = CUT) -> list[Group]:
+def groups_of(runs: Sequence[Run], specs: Mapping[str, RunSpec], measure: str = CUT) -> list[Group]:
     """Make a group of each configuration in each instance in which it competes.
 
-    Runs of an algorithm that has no such `measure` are left out.
+    `specs` holds the known specs by their id. Runs that have no such `measure` are left out.
     """
     checksums = Counter(name for name, _ in {(run.graph, run.graph_checksum) for run in runs})
     batches = by_configuration(run for run in runs if measure in run.results or not run.ok)
@@ -86,14 +81,14 @@ def groups_of(runs: Sequence[Run], origins: Origins, measure: str = CUT) -> list
     for attempts, configuration, instances in zip(
         batches, configurations, instances_of(configurations), strict=True
     ):
-        first, graph = attempts[0], attempts[0].graph
+        first = attempts[0]
+        graph, spec = first.graph, specs.get(first.id)
         if checksums[graph] > 1:
             graph += f" ({first.graph_checksum[:8]})"
-        origin = origins.get(first.id) or (Point(), None)
         own = {key: value for key, value in configuration.items() if not key.startswith("graph")}
         for instance in instances:
             # The problem and one thread hold also for a run whose settings do not name them.
             implied = instance.problem | {"threads": 1}
             settings = own | {key: implied[key] for key in implied if key in present - own.keys()}
-            groups.append(Group(attempts, graph, instance, settings, *origin, measure=measure))
+            groups.append(Group(attempts, graph, instance, settings, spec, measure=measure))
     return groups

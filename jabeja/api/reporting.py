@@ -62,7 +62,7 @@ class ReportTarget:
 
     kind: str  # "paper", "comparison", "sweep", "runs", "table" or "search".
     out: Path | None = None  # None for the usual folder.
-    filters: Axes = field(default_factory=dict)  # These choose the stored "runs".
+    filters: Axes = field(default_factory=dict)  # The values that stored "runs" must have.
     table: "pd.DataFrame | None" = None
     study: str = ""  # The name of the "search", and the URL of its storage.
     storage: str | None = None
@@ -107,7 +107,7 @@ def _check_keys(request: Request, kind: str) -> None:
 
 
 def _draft(request: Request, target: ReportTarget, store: Store) -> "Draft":
-    from jabeja.report import build  # It loads Matplotlib.
+    from jabeja.report import build  # Matplotlib is slow to load.
 
     if target.kind == "sweep":
         return build.of_sweep(request, target.out)

@@ -39,7 +39,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     # Hydra and numba load many lasting objects. Searching them for garbage slows a short command.
     gc.set_threshold(100_000)
     atexit.register(gc.freeze)
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # Its idle threads spin on the runs' cores.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # Idle BLAS threads would waste the cores.
     for stream in (sys.stdout, sys.stderr):  # A legacy console must not choke on a file's name.
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")

@@ -84,7 +84,7 @@ class SearchPath:
         if not (self.user_folders and (file := source.find(self._folders, config_path))):
             return None
         ours, group = bundled("conf"), config_path.partition("/")[0]
-        if not file.is_relative_to(ours):
+        if file != source.find([ours], config_path):
             return file
         hidden = source.find(self.named_folders, config_path)
         if hidden and hidden not in self._warned:
@@ -145,7 +145,7 @@ class SearchPath:
             if not (folder := Path(str(address).removeprefix("file://"))).is_dir():
                 raise JabejaError(f"{primary}: {address} in hydra.searchpath is not a folder")
             self._folders.append(folder)
-        self._standalone = True  # Until its defaults list is known.
+        self._standalone = True  # Only so can a defaults list in any order be read.
         self._standalone = all(each.config_path != _DECLARED for each in self._defaults_list(())[0])
 
     def _defaults_list(self, overrides: Sequence[str]) -> _DefaultsList:

@@ -93,7 +93,7 @@ class _Source(ConfigSource):
         if file == bundled("conf") / "declared.yaml":
             return DECLARED
         if _Folders.standalone and file.parent == bundled("conf") / "annealing":
-            # Its choice of a rule holds only in a defaults list that is ordered like ours.
+            # The file's choice of a rule holds only in a defaults list that is ordered like ours.
             return re.sub(r"(?m)^( *)- override /acceptance@.*", r"\1- _self_", text)
         return text if group == "graph" else None
 

@@ -96,10 +96,10 @@ class Config:
 
         Each is resolved, unless it reads a key that may vary: then it stays an interpolation.
         """
-        fixed = [key for key in self.given_settings if key not in varied]
-        fixed = [key for key in fixed if self.leaves.get(key, "") is not None]
-        variable = [k for k in self.leaves if is_key(flat_key(k)) and flat_key(k) not in fixed]
-        variable += [key for key in varied if key.startswith(PARAMS)]
+        nulls = [key for key, value in self.leaves.items() if value is None]
+        fixed = [key for key in self.given_settings if key not in (*varied, *nulls)]
+        keys = [*self.leaves, *(key for key in varied if key.startswith(PARAMS))]
+        variable = [key for key in keys if is_key(flat_key(key)) and flat_key(key) not in fixed]
         for key in NESTED_KEYS.keys() & fixed:
             from_option = self.leaves.get(key, DECLARED[key]) == DECLARED[key]
             if from_option and self.reads(NESTED_KEYS[key], variable):
@@ -108,9 +108,9 @@ class Config:
                     f"setting, or put the interpolation in {key} itself"
                 )
         unresolved = [key for key in fixed if self.reads(key, variable)]
-        if unresolved:  # They may read the rest of a group's option, so that keeps its own name.
+        if unresolved:  # An interpolation may read a group's option, which must stay selected.
             unresolved += RUN_GROUPS
-        return {key: (self.override if key in unresolved else self.value)(key) for key in fixed}
+        return {key: self.override(key) if key in unresolved else self.value(key) for key in fixed}
 
     def override(self, key: str) -> Any:
         """Return the override that would set a planner's key as it is set here."""

@@ -8,10 +8,10 @@ from pathlib import Path
 from jabeja.analysis.groups import groups_of
 from jabeja.core.errors import JabejaError
 from jabeja.core.files import IMAGE_FORMATS
-from jabeja.core.text import as_overrides, series
+from jabeja.core.text import as_overrides, series, typed
 from jabeja.report.experiment import Experiment
 from jabeja.report.pages.compose import compose, distinct_runs
-from jabeja.report.render import folder, style, wording
+from jabeja.report.render import folder, style
 from jabeja.report.render.document import Block, Heading, bullets, slug
 from jabeja.report.render.markup import code, markdown
 from jabeja.report.sections.runner import PlannedSection, Runner
@@ -97,13 +97,12 @@ def of_stored(store: Store, filters: Axes, out: Path | None) -> Draft:
             f"no runs in {store.folder} {found}: run a sweep first, or "
             f"`jabeja report paper{graphs}` for the paper"
         )
-    # The order in which runs were stored is a matter of chance, and a sweep's is not.
+    name = words = _words({key: list(map(_name, values)) for key, values in filters.items()})
     if "sweep" not in filters:
-        runs.sort(key=_in_order)
-    names = {key: [_name(value) for value in values] for key, values in filters.items()}
-    usual = LOCAL / slug(_words(names) if "sweep" in names else f"runs {_words(names)}")
-    on = f"This report is on the stored runs with {code(_words(names))}." if names else ""
-    return of_runs(runs, store, out or usual, on)
+        runs.sort(key=_in_order)  # Only a sweep gives runs an order that is no matter of chance.
+        name = f"runs {words}"
+    introduction = f"This report is on the stored runs with {code(words)}." if filters else ""
+    return of_runs(runs, store, out or LOCAL / slug(name), introduction)
 
 
 def of_runs(runs: Sequence[Run], store: Store, out: Path, introduction: str = "") -> Draft:
@@ -123,7 +122,7 @@ def of_runs(runs: Sequence[Run], store: Store, out: Path, introduction: str = ""
 
 def of_search(name: str, results: str, storage: str | None, out: Path | None) -> Draft:
     """Plan a page on one study."""
-    from jabeja.report.pages.study import study_page  # It loads Optuna.
+    from jabeja.report.pages.study import study_page  # Optuna is slow to load.
 
     return Draft(
         out or LOCAL / slug(f"search {name}"), lambda _: study_page(name, results, storage)
@@ -131,7 +130,7 @@ def of_search(name: str, results: str, storage: str | None, out: Path | None) ->
 
 
 def _words(axes: Axes) -> str:
-    return as_overrides({k: ",".join(map(wording.cell, v)) for k, v in axes.items()})
+    return as_overrides({k: ",".join(map(typed, v)) for k, v in axes.items()})
 
 
 def _name(value: object) -> object:

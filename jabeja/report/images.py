@@ -1,6 +1,5 @@
 """The single images that `plot=` and `picture=` ask for. Matplotlib is loaded only to draw."""
 
-import warnings
 from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -8,7 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from jabeja.analysis.groups import groups_of
-from jabeja.core.errors import JabejaWarning
+from jabeja.core.errors import warn
 from jabeja.core.files import replacing
 from jabeja.core.text import as_overrides
 from jabeja.graphs.graph import Graph
@@ -35,7 +34,7 @@ def write_plot(path: Path, runs: Sequence[Run], store: Store) -> None:
 
     experiment = Experiment(Section(), groups_of(runs, {}), store)
     if not experiment.measured:
-        warnings.warn(f"no run succeeded, so {path} is not drawn", JabejaWarning, stacklevel=2)
+        warn(f"no run succeeded, so {path} is not drawn")
         return
     traces = (trace for group in experiment.measured for trace in experiment.traces(group))
     with style.theme():

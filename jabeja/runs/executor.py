@@ -128,7 +128,7 @@ def worker_count(jobs: int) -> int:
     """Return the number of workers or threads that `jobs=` asks for."""
     if jobs != -1:
         return jobs
-    from joblib import cpu_count  # It heeds a container's limits, but is slow to import.
+    from joblib import cpu_count  # joblib heeds a container's limits, but loads slowly.
 
     return int(cpu_count())
 

@@ -3,13 +3,13 @@
 from collections.abc import Mapping
 from typing import Any
 
-from jabeja.algorithms.table import SETTINGS, find_algorithm
+from jabeja.algorithms.table import PROBLEM_KEYS, SETTINGS, find_algorithm
 from jabeja.core.errors import JabejaError
 from jabeja.core.settings import PARAMS, declared
 from jabeja.runs.record import CUT, RESULTS, Run
 from jabeja.runs.store import Store
 
-_SETTINGS = ("graph", "algorithm", "k", "seed")
+_SETTINGS: tuple[str, ...] = ("graph", "algorithm", "k", "seed")
 _RESULTS = (CUT, "balance", "seconds")
 
 
@@ -52,16 +52,18 @@ def _run(row: Mapping[str, Any]) -> Run:
     failed = row.get("status", "ok") != "ok"
     algorithm = find_algorithm(str(row.get("algorithm")))
     own = declared(algorithm.settings) if algorithm else SETTINGS
-    needed = [*_SETTINGS, *([] if failed else _RESULTS)]
-    for key in [*needed, "imbalance"] if algorithm and "imbalance" in own else needed:
+    needed = _SETTINGS if failed else (*_SETTINGS, *_RESULTS)
+    if algorithm:
+        needed += tuple(key for key in PROBLEM_KEYS if key in own and own[key].default != "")
+    for key in needed:
         if key not in row:
             raise JabejaError(f"a run in the table has no {key}: keep that column, and every value")
     # A column with gaps holds whole numbers as floats, and a CSV file has no empty text.
-    settings = {
-        key: row.get(key, "") if isinstance(each.default, str) else each.check(key, row[key])
-        for key, each in own.items()
-        if key != "algorithm" and (key in row or (algorithm and each.default == ""))
-    }
+    settings = {}
+    for key, setting in own.items():
+        if key != "algorithm" and (key in row or (algorithm and setting.default == "")):
+            is_text = isinstance(setting.default, str)
+            settings[key] = row.get(key, "") if is_text else setting.check(key, row[key])
     settings |= {key: row[key] for key in sorted(row) if key.startswith(PARAMS)}
     results = {key: _number(key, row[key]) for key in (*RESULTS, "threads") if key in row}
     return Run(

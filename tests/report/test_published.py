@@ -36,7 +36,7 @@ def test_the_reproduction_sweep_runs_every_row_and_no_more():
     def identity(graph, settings):
         return graph, frozenset(changes(settings).items())
 
-    points = Section.of(load_sweep("reproduction")).points(["3elt", "add20", "twitter"], {})
+    points = Section.of(load_sweep("reproduction")).on(["3elt", "add20", "twitter"]).points()
     swept = {identity(point.pop("graph"), point) for point in points}
     assert swept == {identity(row.graph, row.settings) for row in course_rows()}
 

@@ -38,7 +38,7 @@ def test_every_view_that_a_file_may_name_exists():
 
 def test_a_case_with_its_own_graphs_runs_on_no_others():
     sweep = Sweep(grid={"graph": "x"}, cases=[{"T": 1}, {"graph": ["a", "c"], "T": 2}])
-    points = Section.of(sweep).points(["a", "b"], {})
+    points = Section.of(sweep).on(["a", "b"]).points()
     assert [(point["graph"], point["T"]) for point in points] == [("a", 1), ("b", 1), ("a", 2)]
 
 

@@ -7,7 +7,6 @@ from jabeja.core.text import counted, series
 from jabeja.report.experiment import Experiment
 from jabeja.report.pages.claims import claims_table
 from jabeja.report.pages.method import method
-from jabeja.report.render import style
 from jabeja.report.render.document import Block, Heading, Highlight, bullets
 from jabeja.report.render.markup import code, markdown
 from jabeja.report.sections.section import Selector
@@ -27,14 +26,11 @@ def compose(
     on_claims: str = "",
     closing: Sequence[Block] = (),
 ) -> list[Block]:
-    """Return a report's blocks. The last three arguments hold this report's own Markdown."""
+    """Make a report's blocks, inside `style.theme`. The last three arguments are Markdown."""
     shown = {name for experiment in experiments for name, _ in _views(experiment)}
-    with style.theme():
-        sections = [
-            block
-            for number, experiment in enumerate(experiments, start=1)
-            for block in _section(experiment, number if len(experiments) > 1 else 0)
-        ]
+    sections: list[Block] = []
+    for number, experiment in enumerate(experiments, start=1):
+        sections += _section(experiment, number if len(experiments) > 1 else 0)
     if claims := list(claims_table(experiments)):
         claims = [Heading("The claims, tested", "claims"), on_claims, *claims]
     runs = distinct_runs(experiments)

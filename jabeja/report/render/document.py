@@ -68,7 +68,7 @@ def slug(text: str) -> str:
 
 
 def render(blocks: Iterable[Block], folder: Path, formats: Sequence[str] = IMAGE_FORMATS) -> None:
-    """Write `README.md`, `tables/` and `figures/` into an empty folder."""
+    """Write `README.md`, `tables/` and `figures/` into an empty folder, inside `style.theme`."""
     page: list[str] = []
     section, numbers, names = "", Counter[str](), Counter[str]()
     for block in blocks:
@@ -98,10 +98,9 @@ def _figure(
     from jabeja.report.render import style
 
     (folder / "figures").mkdir(exist_ok=True)
-    with style.theme():
-        for format in formats:
-            content = style.encode(figure.drawing, format, palette=figure.palette)
-            (folder / f"{stem}.{format}").write_bytes(content)
+    for format in formats:
+        content = style.encode(figure.drawing, format, palette=figure.palette)
+        (folder / f"{stem}.{format}").write_bytes(content)
     if links := ", ".join(f"[{format.upper()}]({stem}.{format})" for format in formats[1:]):
         caption += f" ({links})"
     return [f"![{markdown(figure.caption.partition('. ')[0])}]({stem}.{formats[0]})", caption]

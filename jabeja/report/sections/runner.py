@@ -48,8 +48,8 @@ class Runner:
 
     def _filled(self, planned: PlannedSection, runs: list[Run]) -> list[Group]:
         """Group a section's runs, with the further seeds that equal time needs."""
-        origins = {spec.id: (dict(spec.point), spec) for spec in planned.specs}
-        while more := list(_further_seeds(planned.section, groups := groups_of(runs, origins))):
+        specs = {spec.id: spec for spec in planned.specs}
+        while more := list(_further_seeds(planned.section, groups := groups_of(runs, specs))):
             distinct = {(spec.id, spec.graph.name): spec for spec in more}
             runs = runs + self.executor.run(list(distinct.values()))
         return groups

@@ -11,7 +11,7 @@ from jabeja.analysis.groups import Group
 from jabeja.core.errors import JabejaError, unknown
 from jabeja.core.settings import DIGEST_MARK
 from jabeja.report.view_table import VIEWS
-from jabeja.runs.grid import Axes, Point, Sweep, flat
+from jabeja.runs.grid import Sweep, flat
 from jabeja.runs.keys import SOURCES, is_key
 
 _KINDS: dict[str, type] = {
@@ -91,14 +91,14 @@ class Section:
         except JabejaError as error:
             raise JabejaError(f"sweep {sweep.name}, under `report`: {error}") from error
 
-    def points(self, graphs: Sequence[str], overrides: Axes) -> list[Point]:
-        """Return the sweep's points on these graphs. A case that names graphs gets no others."""
+    def on(self, graphs: Sequence[str]) -> Sweep:
+        """Return the sweep on a report's graphs. A case that names graphs gets no others."""
         cases = [
             {**case, "graph": chosen}
             for case in self.sweep.cases
             if (chosen := [g for g in graphs if g in _listed(case.get("graph", g))])
         ]
-        return replace(self.sweep, cases=cases).points(overrides)
+        return replace(self.sweep, cases=cases)
 
 
 def _checked(report: Mapping[str, Any]) -> dict[str, Any]:

@@ -17,7 +17,7 @@ from jabeja.report.sections.runner import PlannedSection
 from jabeja.report.sections.section import Section
 from jabeja.runs import documents
 from jabeja.runs.command import COMMAND_KEYS
-from jabeja.runs.grid import Point, Sweep, load_sweep, sweep_folders, values_of
+from jabeja.runs.grid import Point, load_sweep, sweep_folders
 from jabeja.runs.request import Request
 
 _PAPER = (
@@ -69,7 +69,7 @@ STANDARD_REPORTS = {
         Path("reports"),
         minutes=6,
         remark="The comparison with the peers has [its own report](comparison/README.md).",
-        formats=("png",),  # Its many curves would be megabytes as vectors.
+        formats=("png",),  # The many curves would be megabytes as vectors.
         on_claims="The course reports drew these conclusions from one run of each setting. Here "
         "each is tested on every graph, on the runs of the sections below.",
     ),
@@ -122,9 +122,7 @@ class Variant:
         for graph in self.graphs:  # Read here, where no warning is silenced.
             self.request.planner.spec({"graph": graph, "k": 2, **reading})
         sections = self._sections()
-        grids = [
-            replace(self.request, sweep=_on(each.sweep, self.graphs)).points() for each in sections
-        ]
+        grids = [replace(self.request, sweep=each.on(self.graphs)).points() for each in sections]
         wanted = {str(point.get("algorithm")) for points in grids for point in points}
         absent = [name for name in ALGORITHMS if name in wanted and not self._installed(name)]
         with warnings.catch_warnings():
@@ -172,16 +170,6 @@ class Variant:
         self.departures.append(word)
         self.notices.append(f"{notice}.")
         warn(f"{notice}: {cause}")
-
-
-def _on(sweep: Sweep, graphs: Sequence[str]) -> Sweep:
-    """Put a sweep on a report's graphs. A case that names its own graphs runs on no others."""
-    cases = []
-    for case in sweep.cases:
-        own = values_of("graph", case.get("graph", list(graphs)))
-        if chosen := [graph for graph in graphs if graph in own]:
-            cases.append({**case, "graph": chosen})
-    return replace(sweep, cases=cases)
 
 
 def _changes(request: Request) -> str:

@@ -23,7 +23,7 @@ def mesh(experiment: Experiment) -> Iterator[Block]:
     """Run the first few configurations on the mesh, and draw it before and after."""
     runner, groups = experiment.runner, next(iter(experiment.by_graph.values()))[:_MOST_DRAWN]
     assert runner is not None  # Only a sweep file can ask for this view.
-    specs = [runner.planner.spec({**group.point, "graph": "mesh"}) for group in groups]
+    specs = [runner.planner.spec({**g.spec.point, "graph": "mesh"}) for g in groups if g.spec]
     graph, drawings, failures = specs[0].graph, _before(specs[0]), ""
     for group, run in zip(groups, runner.executor.run(specs), strict=True):
         title = experiment.label(group) if len(groups) > 1 else "after"
