@@ -66,7 +66,10 @@ class Composer:
         base = self._compositions[selection]
         given = [*base.given, *(key for key in groups if key in point), *values]
         leaves = _overridden(base.leaves, values)
-        config = Config(leaves, base.choices, base.files, given, self._resolver)
+        choices = base.choices
+        if "graph" in point and "graph.name" in values:  # Hydra would have selected this graph.
+            choices = {**choices, "graph": values["graph.name"]}
+        config = Config(leaves, choices, base.files, given, self._resolver)
 
         if (kind := (selection, *values)) not in self._checked:
             checks.check_keys(config, base.leaves, values, self._appended)

@@ -135,6 +135,11 @@ def test_a_graphs_file_may_name_any_graph(conf):
     ]
 
 
+def test_hydras_record_of_the_choices_has_the_graph(jabeja):
+    line = "sweep graph=planted csv=${hydra:runtime.choices.graph}.csv --cfg job -p csv"
+    assert jabeja(line).out == "planted.csv\n"
+
+
 def test_a_users_own_graph_option_wins_over_ours(jabeja):
     Path("mine/graph").mkdir(parents=True)
     Path("mine/graph/3elt.yaml").write_text("# @package _global_\ngraph: {name: planted}\nk: 3")

@@ -8,6 +8,9 @@ import pytest
 from jabeja import JabejaError, load_runs
 from jabeja.api.reporting import write_report
 from jabeja.report import build
+from jabeja.report.sections.runner import Runner
+from jabeja.runs.executor import Executor
+from jabeja.runs.planner import Planner
 from jabeja.runs.store import Store
 from tests.report.helpers import HIGH, LOW, files_in, read_csv, runs, store_all
 
@@ -30,8 +33,10 @@ def written(runs, **options):
 
 
 def test_a_table_gives_the_report_of_its_runs_however_it_was_handled(table):
-    with Store("kept") as store:
-        expected = files_in(build.of_runs(store.all(), store, Path("command")).page.parent)
+    with Executor("kept") as executor:
+        draft = build.of_runs(executor.store.all(), executor.store, Path("command"))
+        draft.write(Runner(executor, Planner()))
+    expected = files_in(draft.out)
     assert "figures/results-curves.pdf" in expected
     assert written(table.copy()) == expected
     assert written(pd.concat([table[:8], table[4:].assign(note="mine")])) == expected
