@@ -5,7 +5,6 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from jabeja.core.errors import JabejaError
 from jabeja.graphs import limits
 from jabeja.graphs.graph import Graph
 
@@ -101,14 +100,8 @@ def list_fault(graph: Graph) -> tuple[int, str] | None:
     return None
 
 
-def validate(graph: Graph) -> Graph:
-    """Return a graph that was put together elsewhere, or raise if it breaks an invariant."""
-    if cause := _fault(graph):
-        raise JabejaError(f"graph {graph.name} is not valid: {cause}")
-    return graph
-
-
-def _fault(graph: Graph) -> str | None:
+def graph_fault(graph: Graph) -> str | None:
+    """Say which invariant a graph that was put together elsewhere breaks, if any."""
     types = {
         "offsets": "int64",
         "neighbors": "int32",

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from jabeja.core.errors import JabejaError, unknown
 from jabeja.graphs.catalogue import catalogue, graph_names, locate
-from jabeja.graphs.checks import validate
+from jabeja.graphs.checks import graph_fault
 from jabeja.graphs.formats import FORMATS, read_graph
 from jabeja.graphs.formats.source import Source
 from jabeja.graphs.graph import Graph
@@ -77,7 +77,9 @@ def read_file(
         reading = Source(
             name=str(text.path), weights=weights, columns=columns, notes=text.notes, text=text
         )
-        return replace(read_graph(reading, format), name=name), reading
+        graph = read_graph(reading, format)
+    announce(text.path, text.notes)
+    return replace(graph, name=name), reading
 
 
 def as_graph(
@@ -108,10 +110,12 @@ def as_graph(
             source, format=format, weights=weights, encoding=encoding, columns=columns
         )
     weights, columns = _checked(weights, columns)
-    reading = GraphReading(name="", weights=weights, columns=columns)
     if isinstance(source, Graph):
-        bare = replace(source, weights=None, node_weights=None)
-        return validate(bare if weights is False else source)
+        graph = replace(source, weights=None, node_weights=None) if weights is False else source
+        if cause := graph_fault(graph):
+            raise JabejaError(f"graph {graph.name} is not valid: {cause}")
+        return graph
+    reading = GraphReading(name="", weights=weights, columns=columns)
     graph = from_object(source, reading)
     announce(graph.name, reading.notes)
     return graph

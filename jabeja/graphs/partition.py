@@ -17,7 +17,7 @@ from jabeja.core.files import write_text
 from jabeja.core.text import as_text, counted
 from jabeja.graphs.graph import Graph
 from jabeja.graphs.tables.table import TextTable, is_number, normalized, whole_number
-from jabeja.graphs.text import Text, open_text, shown, tidy
+from jabeja.graphs.text import Text, announce, open_text, shown, tidy
 
 # A line's number, a node's id (None if the nodes come in order), and the node's part.
 _Entry = tuple[int, str | None, str]
@@ -67,6 +67,7 @@ def read_partition(path: str | os.PathLike[str], graph: Graph) -> NDArray[np.int
         if colors.min() == 1:
             text.notes.append(f"its parts count from 1, and were read as 0 to {colors.max() - 1}")
             colors -= 1
+    announce(text.path, text.notes)
     return colors
 
 

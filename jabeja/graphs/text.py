@@ -4,13 +4,12 @@ import codecs
 import os
 import re
 import unicodedata
-import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from jabeja.core.errors import JabejaError, JabejaWarning
+from jabeja.core.errors import JabejaError, warn
 from jabeja.graphs.archives import read_bytes
 
 _WIDE_ENCODINGS = {  # By byte-order mark, or else by the zeros beside the first characters.
@@ -110,7 +109,7 @@ class Text:
 def open_text(
     path: str | os.PathLike[str], encoding: str | None = None, *, allow_binary: bool = False
 ) -> Iterator[Text]:
-    """Open a user's file. When the block has succeeded, its notes become one warning."""
+    """Open a user's file. Pass its notes to `announce` once the block has succeeded."""
     file = user_path(path)
     try:
         text = Text(file, read_bytes(file))
@@ -123,7 +122,6 @@ def open_text(
         yield text
     except MemoryError:
         raise JabejaError(f"{file}: there is not enough memory to read it") from None
-    announce(file, text.notes)
 
 
 def read_text(path: str | os.PathLike[str]) -> str:
@@ -135,7 +133,7 @@ def read_text(path: str | os.PathLike[str]) -> str:
 def announce(subject: object, notes: list[str]) -> None:
     """Give one warning with all the notes, if there are any."""
     if notes:
-        warnings.warn(f"{subject}: {'; '.join(notes)}", JabejaWarning, stacklevel=2)
+        warn(f"{subject}: {'; '.join(notes)}")
 
 
 def user_path(typed: str | os.PathLike[str]) -> Path:

@@ -8,7 +8,7 @@ import pytest
 import scipy.io
 import scipy.sparse
 
-from jabeja.core.errors import JabejaError
+from jabeja.core.errors import JabejaError, JabejaWarning
 from jabeja.graphs import as_graph, from_edges, load_graph
 from tests.graphs.helpers import edges_of, lists_of, load
 
@@ -155,3 +155,10 @@ def test_reading_loads_no_heavy_library():
         "print({'numba', 'scipy', 'pandas', 'pooch', 'networkx'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
+
+
+def test_a_warning_points_to_the_callers_line(saved):
+    for source in (saved("1 2\n2 2\n2 3\n"), [(1, 2), (2, 2)]):
+        with pytest.warns(JabejaWarning, match="self-loop") as caught:
+            as_graph(source)
+        assert [each.filename for each in caught] == [__file__]
