@@ -11,44 +11,6 @@ _SIZES_SHOWN = 12
 
 
 def main(argv: list[str]) -> int:
-    options = _parser().parse_intermixed_args(argv)
-    keys = {
-        "k": options.k,
-        "graph_format": options.format,
-        "graph_weights": options.weights and options.weights == "true",
-        "graph_columns": options.columns or None,
-        "graph_encoding": options.encoding,
-    }
-    keys |= parse(options.overrides).take_all()
-    measured = evaluate(options.graph, options.partition, **keys)
-
-    empty = measured.part_sizes.count(0)
-    rows = [
-        ("graph", measured.graph),
-        ("nodes", str(measured.nodes)),
-        ("edges", str(measured.edges)),
-        ("parts", f"{measured.parts} ({empty} empty)" if empty else str(measured.parts)),
-        ("edge cut", f"{measured.edge_cut:.12g}"),
-        ("largest part", str(measured.largest_part)),
-        ("balance", f"{measured.balance:.4f}"),
-        ("part sizes", _listed(measured.part_sizes)),
-    ]
-    if measured.part_weights != measured.part_sizes:
-        rows += [
-            ("heaviest part", str(measured.heaviest_part)),
-            ("part weights", _listed(measured.part_weights)),
-        ]
-    print_table(("measure", "value"), rows)
-    return 0
-
-
-def _listed(sizes: Sequence[int]) -> str:
-    if len(sizes) > _SIZES_SHOWN:
-        return f"from {min(sizes)} to {max(sizes)}"
-    return " ".join(map(str, sizes))
-
-
-def _parser() -> Parser:
     parser = Parser(
         prog="jabeja evaluate",
         description=__doc__,
@@ -65,4 +27,38 @@ def _parser() -> Parser:
     )
     parser.add_argument("-k", "--k", type=int, help="number of parts (default: the highest + 1)")
     add_reading_options(parser)
-    return parser
+    options = parser.parse_intermixed_args(argv)
+    keys = {
+        "k": options.k,
+        "graph_format": options.format,
+        "graph_weights": options.weights and options.weights == "true",
+        "graph_columns": options.columns or None,
+        "graph_encoding": options.encoding,
+    }
+    keys |= parse(options.overrides).take_all()
+    measured = evaluate(options.graph, options.partition, **keys)
+
+    empty = measured.part_sizes.count(0)
+    rows = [
+        ("graph", measured.graph),
+        ("nodes", measured.nodes),
+        ("edges", measured.edges),
+        ("parts", f"{measured.parts} ({empty} empty)" if empty else measured.parts),
+        ("edge cut", f"{measured.edge_cut:.12g}"),
+        ("largest part", measured.largest_part),
+        ("balance", f"{measured.balance:.4f}"),
+        ("part sizes", _listed(measured.part_sizes)),
+    ]
+    if measured.part_weights != measured.part_sizes:
+        rows += [
+            ("heaviest part", measured.heaviest_part),
+            ("part weights", _listed(measured.part_weights)),
+        ]
+    print_table(("measure", "value"), rows)
+    return 0
+
+
+def _listed(sizes: Sequence[int]) -> str:
+    if len(sizes) > _SIZES_SHOWN:
+        return f"from {min(sizes)} to {max(sizes)}"
+    return " ".join(map(str, sizes))

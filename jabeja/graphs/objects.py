@@ -1,6 +1,7 @@
 """Graphs from Python's objects: matrices, networks, DataFrames and lists of pairs."""
 
 from collections.abc import Iterable, Mapping, Sized
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -90,8 +91,9 @@ def _from_edge_rows(frame: Any, header: list[str], reading: GraphReading) -> Gra
         rows = frame.head(SAMPLE_ROWS).astype(object)
         return [list(map(str, row)) for row in rows.where(rows.notna(), "").to_numpy().tolist()]
 
-    columns = ColumnChooser(reading, header, len(header), sample, reading.refusal).choose()
-    ends = [frame.iloc[:, at] for at in (columns.source, columns.target)]
+    chooser = ColumnChooser(reading, header, len(header), sample, reading.refusal)
+    source, target, weight = chooser.choose()
+    ends = [frame.iloc[:, source], frame.iloc[:, target]]
     if (missing := ends[0].isna() & ends[1].isna()).any():
         raise reading.refusal(f"the row {missing.idxmax()!r} has no ids")
     lone = (ends[0].isna() | ends[1].isna()).to_numpy()
@@ -102,8 +104,8 @@ def _from_edge_rows(frame: Any, header: list[str], reading: GraphReading) -> Gra
     labels, places = _ranked([sources, targets, *alone], reading)
     p, q = places[: len(sources)], places[len(sources) : 2 * len(sources)]
     weights = None
-    if columns.weight is not None:
-        column = frame.iloc[:, columns.weight]
+    if weight is not None:
+        column = frame.iloc[:, weight]
         weights = (column.astype(object).where(column.notna()) if column.hasnans else column)[~lone]
     return assemble(reading, len(labels), p, q, weights, "either", labels)
 
@@ -118,13 +120,12 @@ def _ranked(
         if all((a == b).all() for a, b in zip(whole, parts, strict=True)):
             return np.unique(np.concatenate(whole), return_inverse=True)
     ids = [each for part in parts for each in part.tolist()]
-    labels = _in_order(ids, reading)
-    places = {label: at for at, label in enumerate(labels)}
-    return networks.object_array(labels), np.array([places[each] for each in ids], dtype=np.intp)
+    places = _places(ids, reading)
+    return networks.object_array(list(places)), np.array([places[x] for x in ids], dtype=np.intp)
 
 
-def _in_order(ids: Iterable[Any], reading: GraphReading) -> list[Any]:
-    """Return the distinct ids, sorted as a file's would be if possible, or else as they came."""
+def _places(ids: Iterable[Any], reading: GraphReading) -> dict[Any, int]:
+    """Number the distinct ids, sorted as a file's would be if possible, or else as they came."""
     try:
         distinct = list(dict.fromkeys(ids))
     except TypeError as error:
@@ -134,10 +135,9 @@ def _in_order(ids: Iterable[Any], reading: GraphReading) -> list[Any]:
     if len(set(map(str, distinct))) < len(distinct):
         reading.notes.append("ids such as 1 and '1' were read as different nodes")
     digits = all(isinstance(x, str) and x.isascii() and x.isdigit() for x in distinct)
-    try:
-        return sorted(distinct, key=(lambda x: (len(x.lstrip("0")), x)) if digits else None)
-    except TypeError:
-        return distinct
+    with suppress(TypeError):
+        distinct = sorted(distinct, key=(lambda x: (len(x.lstrip("0")), x)) if digits else None)
+    return {label: at for at, label in enumerate(distinct)}
 
 
 def from_mapping(lists: Mapping[Any, Any], reading: GraphReading, as_text: bool = False) -> Graph:
@@ -170,11 +170,10 @@ def _from_pairs(pairs: list[Any], reading: GraphReading, nodes: Iterable[Any] = 
             )
         p, q, *rest = pair
         edges.append((p, q, edge_attributes(rest)))
-    labels = _in_order([*nodes, *(end for edge in edges for end in edge[:2])], reading)
-    places = {label: at for at, label in enumerate(labels)}
+    places = _places([*nodes, *(end for edge in edges for end in edge[:2])], reading)
     placed = [(places[p], places[q], own) for p, q, own in edges]
     listing: Listing = "twice" if is_symmetric({(p, q) for p, q, _ in placed}) else "either"
-    return networks.from_network(networks.NetworkData(labels, [], placed, listing), reading)
+    return networks.from_network(networks.NetworkData(list(places), [], placed, listing), reading)
 
 
 def edge_attributes(rest: list[Any]) -> Mapping[Any, Any]:

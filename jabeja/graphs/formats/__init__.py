@@ -65,7 +65,7 @@ _TABLE = (
     Format("GML", "gml", by_networkx.is_gml, by_networkx.read_gml),
     Format("Pajek", "pajek", pajek.SIGNATURE, pajek.read),
     Format("DIMACS", "dimacs", dimacs.SIGNATURE, dimacs.read),
-    Format("JSON", "json", node_link.recognises, node_link.read),
+    Format("JSON", "json", node_link.SIGNATURE, node_link.read),
     Format("a format that is not read", "", _ANY_FILE, unsupported.refuse),
     Format("KONECT", "konect", konect.SIGNATURE, konect.read, is_table=True),
     Format("LGL", "lgl", lgl.recognises, lgl.read),
@@ -74,7 +74,7 @@ _TABLE = (
     Format("rows in brackets", "", tuples.recognises, tuples.read, rewrites=True),
     Format("NetworkX attributes", "", attributes.recognises, attributes.read, rewrites=True),
     Format("arrows", "", arrows.find_shape, arrows.read, rewrites=True),
-    Format("Cytoscape edge table", "", cytoscape.recognises, cytoscape.read, rewrites=True),
+    Format("Cytoscape edge table", "", cytoscape.name_columns, cytoscape.read, rewrites=True),
     # Bare rows, which only their shape tells apart.
     Format("METIS", "metis", _ANY_FILE, metis.read),
     Format("hMETIS", "", unsupported.is_hypergraph, unsupported.refuse_hypergraph),

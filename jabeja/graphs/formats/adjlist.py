@@ -1,20 +1,29 @@
 """Adjacency lists: a node and its neighbours on each line, as in `1 2 5` or `a: b, c`."""
 
 import re
+from collections import defaultdict
 from collections.abc import Iterator
-from itertools import islice
+from itertools import count, islice
 
+import numpy as np
+
+from jabeja.core.errors import JabejaError
 from jabeja.graphs.build import is_symmetric
-from jabeja.graphs.formats.lists import SAMPLE_ROWS, from_lists, title_rows, without_title
+from jabeja.graphs.checks import pair_keys
 from jabeja.graphs.formats.source import Source
 from jabeja.graphs.graph import Graph
-from jabeja.graphs.tables.header import TITLE_ROWS
-from jabeja.graphs.tables.table import Row, is_amount, whole_number
+from jabeja.graphs.tables import names
+from jabeja.graphs.tables.edges import Edges
+from jabeja.graphs.tables.header import TITLE_ROWS, resembles, stands_out
+from jabeja.graphs.tables.ids import rank_cells
+from jabeja.graphs.tables.table import Row, is_amount, is_number, whole_number
 
 # A node that is set off from its neighbours by a colon or a bracket.
 _MARKED = re.compile(
     r"""\s*+("[^"]*"|[^\t,;|:\[]++)(?::(?=[\s,;|\[]|$|(?<=\d:)[\d\s,]+$)|(?:(?<= )|\t)(?=\[))(.*)"""
 )
+_NETWORKX_COMMENTS = rb"\A#.*\n# GMT "
+_SAMPLE_ROWS = 200
 _LEAST_ROWS = 4  # With fewer rows, their widths prove nothing.
 
 
@@ -25,7 +34,7 @@ def recognises(source: Source) -> bool:
     if source.has_suffix(".adjlist"):
         return True
     sample = source.table.sample
-    rows = list(islice(_marked(source), SAMPLE_ROWS)) if _is_marked(source) else sample
+    rows = list(islice(_marked(source), _SAMPLE_ROWS)) if _is_marked(source) else sample
     rows = rows[title_rows(rows) :]
     heads = [cells[0] for _, cells in rows[1:]]  # The first row may hold counts.
     if not len(set(heads)) == len(heads) > 0:
@@ -35,7 +44,8 @@ def recognises(source: Source) -> bool:
 
 
 def read(source: Source) -> Graph | None:
-    marked, sure = _is_marked(source), source.forced or _is_declared(source)
+    marked = _is_marked(source)
+    sure = source.forced or source.has_suffix(".adjlist") or source.find(_NETWORKX_COMMENTS)
     rows, heads = [], set()
     for row in _marked(source) if marked else source.table.rows(1):
         rows.append(row)
@@ -57,9 +67,48 @@ def read(source: Source) -> Graph | None:
     return from_lists(source, lists)
 
 
-def _is_declared(source: Source) -> bool:
-    """Tell whether the file has the name or the first comments that NetworkX gives it."""
-    return source.has_suffix(".adjlist") or source.find(rb"\A#.*\n# GMT ") is not None
+def title_rows(rows: list[Row]) -> int:
+    """Count the first rows that are a title or a header."""
+    sample = rows[:_SAMPLE_ROWS]
+    body = [cell for _, cells in sample[len(sample) // 2 :] for cell in cells]
+    for at, (line, cells) in enumerate(rows[:-1][:TITLE_ROWS]):
+        if all(map(is_number, body)):
+            is_title = not all(map(is_number, cells)) or not cells[0]
+        elif resembles(cells[0], body) or any(x in row for _, row in rows[at + 1 :] for x in cells):
+            is_title = False
+        else:
+            numbered = [cell for cell in body if any(map(str.isdigit, cell))]
+            set_apart = rows[at + 1][0] > line + 1 and rows[-1][0] - rows[at + 1][0] < len(rows)
+            mostly = numbered if 2 * len(numbered) > len(body) else []
+            is_title = set_apart or names.is_prose(cells) or stands_out(cells, mostly)
+        if not is_title:
+            return at
+    return min(len(rows) - 1, TITLE_ROWS) if rows else 0
+
+
+def without_title(source: Source, rows: list[Row]) -> list[Row]:
+    if skipped := title_rows(rows):
+        source.notes.append(f"the title on line {rows[0][0]} was skipped")
+    return rows[skipped:]
+
+
+def from_lists(source: Source, rows: list[Row]) -> Graph:
+    """Build the graph in which the first id of each row is joined to the others."""
+
+    def error(cell: str, cause: str) -> JabejaError:
+        return source.text.error(next(line for line, cells in rows if cell in cells), cause)
+
+    if not rows:
+        raise source.text.error(source.text.last_line, "the file holds no edges")
+    codes: dict[str, int] = defaultdict(count().__next__)
+    heads = np.array([codes[cells[0]] for _, cells in rows])
+    neighbours = [[codes[cell] for cell in cells[1:] if cell] for _, cells in rows]
+    sources = np.repeat(heads, list(map(len, neighbours)))
+    targets = np.array([code for each in neighbours for code in each], dtype=np.int64)
+    labels, places = rank_cells(source.text, list(codes), error, source.forced)
+    forth, back = np.sort(pair_keys(sources, targets)), np.sort(pair_keys(targets, sources))
+    edges = Edges(labels, places[np.column_stack([sources, targets])])
+    return edges.graph(source, "twice" if np.array_equal(forth, back) else "either")
 
 
 def _is_marked(source: Source) -> bool:

@@ -9,20 +9,19 @@ from jabeja.graphs.text import shown
 _NAME = re.compile(r"(.+?) \([^()]*\) (.+)")
 
 
-def recognises(source: Source) -> bool:
-    return source.find(rb"\bname\b") is not None and _column(source) is not None
-
-
-def _column(source: Source) -> int | None:
+def name_columns(source: Source) -> list[int]:
+    """Find the columns that hold such names. Any other file has none."""
+    if not source.find(rb"\bname\b"):
+        return []
     if len(source.table.sample) < 2 or source.table.is_header(source.table.sample[0][1]):
-        return None
+        return []
     (_, header), (_, cells) = source.table.sample[:2]
     named = (at for at, name in enumerate(header) if normalized(name) in ("name", "sharedname"))
-    return next((at for at in named if at < len(cells) and _NAME.fullmatch(cells[at])), None)
+    return [at for at in named if at < len(cells) and _NAME.fullmatch(cells[at])]
 
 
 def read(source: Source) -> None:
-    column = _column(source) or 0
+    column = name_columns(source)[0]
     rows: list[list[str]] = []
     for line, cells in source.table.rows(1):
         name = cells[column] if column < len(cells) else ""

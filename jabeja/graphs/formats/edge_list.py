@@ -12,11 +12,12 @@ from jabeja.graphs.formats.source import Source
 from jabeja.graphs.graph import Graph
 from jabeja.graphs.tables import names
 from jabeja.graphs.tables.edges import EdgeReader, Edges
-from jabeja.graphs.tables.table import is_number
+from jabeja.graphs.tables.table import is_number, normalized
 from jabeja.graphs.text import shown
 
 _LEAST_ROWS = 3  # With fewer rows, it proves nothing that they share no node.
 _SCATTERED, _MANY_ROWS = 1.5, 20  # More nodes per row, in more rows, earn a warning.
+_PARTITION_HEADERS = (["node", "part"], ["node", "partition"])
 _LAST_ROW_BYTES = 10_000
 _TOTAL = re.compile(rb'(?i)[ \t,;|"]*((grand )?totals?|sum|summe|gesamt)[:"]*[ \t,;|]')
 _COMMON = 0.1  # If this share of the edges touch no other, a first row like that is no surprise.
@@ -28,12 +29,11 @@ def read(source: Source) -> Graph:
     reader = EdgeReader(source.table, source, source.forced)
     edges = reader.read(source.more_nodes)
     _check_length(source, len(edges.ends))
-    header = reader.head.header
-    if not (source.forced or source.columns or (header and names.named_ends(header))):
+    if not (source.forced or source.columns or names.named_ends(reader.header or [])):
         _refuse_unconnected(source, reader, edges)
     if not source.forced:
         _refuse_total(source)
-    if header is None and not source.forced:
+    if reader.header is None and not source.forced:
         _check_first_row(source, reader, edges)
     source.rewrite(b"")  # Make room for sorting.
     return edges.graph(source)
@@ -50,8 +50,8 @@ def _check_length(source: Source, rows: int) -> None:
 
 def _refuse_unconnected(source: Source, reader: EdgeReader, edges: Edges) -> None:
     """Stop at a table that is no graph, such as one of nodes, of coordinates or of flags."""
-    rows, is_wide = len(edges.ends), reader.head.width > 2
-    below_title = not reader.head.header and reader.first_line > source.table.sample[0][0]
+    rows, is_wide = len(edges.ends), reader.width > 2
+    below_title = not reader.header and reader.first_line > source.table.sample[0][0]
     if is_wide and len(edges.labels) <= 2 and (rows > 4 or edges.weights is None):
         cause = f"only two nodes stand {source.ends_from}"
     elif (
@@ -60,7 +60,7 @@ def _refuse_unconnected(source: Source, reader: EdgeReader, edges: Edges) -> Non
         and (rows >= _LEAST_ROWS or below_title)
     ):
         cause = "no node stands in two rows"
-    elif reader.head.header and names.is_partition(reader.head.header):
+    elif reader.header and list(map(normalized, reader.header)) in _PARTITION_HEADERS:
         cause = "its columns are those of a partition"
     else:
         if len(edges.labels) > _SCATTERED * rows > _SCATTERED * _MANY_ROWS:
@@ -81,10 +81,10 @@ def _refuse_total(source: Source) -> None:
 
 def _check_first_row(source: Source, reader: EdgeReader, edges: Edges) -> None:
     """Ask about a first row that could be a header as well as an edge."""
-    line, cells = reader.head.rows[0]
+    line, cells = reader.first_rows[0]
     ends, rows = edges.ends, len(edges.ends)
     numbered = cells == [str(at) for at in range(len(cells))]
-    if rows == 1 or len(cells) == 1 or (is_number(cells[reader.columns.source]) and not numbered):
+    if rows == 1 or len(cells) == 1 or (is_number(cells[reader.source]) and not numbered):
         return
     degrees = np.bincount(ends.ravel())
     row = shown(source.table.separator.join(cells))
@@ -102,7 +102,7 @@ def _check_first_row(source: Source, reader: EdgeReader, edges: Edges) -> None:
         if any(map(is_number, cells)):  # No header has a number, but a title may.
             source.notes.append(f"line {line} was read as an edge, though its names do not recur")
             return
-        ids = cells[reader.columns.source], cells[reader.columns.target]
+        ids = cells[reader.source], cells[reader.target]
         cause = f"{row} could be an edge or a header, as its names do not recur"
         key = ",".join(x if re.fullmatch(r"\w+", x) else shown(x) for x in ids)
         apart = int(np.count_nonzero(degrees[ends[1:]].max(axis=1) == 1))

@@ -121,14 +121,13 @@ def _nodes(source: Source, counts: _Counts, rows: int) -> int | None:
     if len(rest) == 1 and first == rows:
         return rest[0]
     promised, highest = rest[-1] if first == rest[0] else rest[0], counts.highest_id
-    if not counts.could_be_an_edge or source.forced:
-        if source.forced or (
-            counts.highest_id <= first and not (source.pending_error and rows <= first)
-        ):
-            state = "truncated: " if rows < promised else ""
-            cause = f"{counts.text} promises {counted(promised, 'edge')}, and {rows:,} follow"
-            raise source.text.error(counts.line, f"{state}{cause}")
-    elif first - 1 <= highest <= first < promised - 1 and rows >= _LEAST_ROWS:
+    maybe_metis = source.pending_error and rows <= first
+    if source.forced or (highest <= first and not counts.could_be_an_edge and not maybe_metis):
+        state = "truncated: " if rows < promised else ""
+        cause = f"{counts.text} promises {counted(promised, 'edge')}, and {rows:,} follow"
+        raise source.text.error(counts.line, f"{state}{cause}")
+    looks_like_a_size = first - 1 <= highest <= first < promised - 1
+    if counts.could_be_an_edge and looks_like_a_size and rows >= _LEAST_ROWS:
         raise _ambiguity_error(source, counts)
     return None
 

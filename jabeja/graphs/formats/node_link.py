@@ -8,16 +8,12 @@ from jabeja.graphs.formats.source import Source
 from jabeja.graphs.graph import Graph
 from jabeja.graphs.networks import from_network, of_networkx
 from jabeja.graphs.objects import edge_attributes, from_frame, from_mapping
+from jabeja.graphs.tables.header import TITLE_ROWS
 from jabeja.graphs.tables.ids import ENCODING_REMEDY
 from jabeja.graphs.tables.names import named_ends
 
 _START = rb"""^[ \t]*+(\[\s*)?\{\s*("[^"\n]*"|'[^'\n]*'|\d+)\s*:"""
-_TITLE_LINES = 10
-
-
-def recognises(source: Source) -> bool:
-    start = source.find(_START)
-    return start is not None and source.text.line_at(start.start()) <= _TITLE_LINES
+SIGNATURE = rb"\A(?:.*\n){0,%d}%b" % (TITLE_ROWS - 1, _START)  # A title may stand above it.
 
 
 def read(source: Source) -> Graph:

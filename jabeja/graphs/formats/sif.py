@@ -1,6 +1,6 @@
 """Cytoscape's SIF: a node, a relation, and the nodes that it has this relation to."""
 
-from jabeja.graphs.formats.lists import from_lists, title_rows, without_title
+from jabeja.graphs.formats.adjlist import from_lists, title_rows, without_title
 from jabeja.graphs.formats.source import Source
 from jabeja.graphs.graph import Graph
 from jabeja.graphs.tables.table import is_amount, whole_number

@@ -44,7 +44,7 @@ def recognises(source: Source) -> bool:
 def read(source: Source) -> None:
     start = source.find(_START)
     offset = start.end() - 1 if start else 0
-    content = _SCALAR.sub(_unwrapped, source.text.decoded(offset))
+    content = _SCALAR.sub(lambda x: x[1] or "\n" * x[0].count("\n"), source.text.decoded(offset))
     lines = _parsed(source, content, source.text.line_at(offset), bool(start and start[2]))
     rows: list[list[str]] = []
     for row in _rows(source, lines):
@@ -52,10 +52,6 @@ def read(source: Source) -> None:
             rows.append([])
         rows.append(_cells(row))
     source.rewrite_rows(rows)
-
-
-def _unwrapped(match: re.Match[str]) -> str:
-    return match[1] or "\n" * match[0].count("\n")
 
 
 def _parsed(source: Source, content: str, line: int, called: bool) -> list[_Group]:

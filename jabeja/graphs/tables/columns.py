@@ -17,13 +17,6 @@ _MOST_COLUMNS = 50  # Whose content is looked at.
 _OTHER_FORMATS = "a matrix needs graph_format=matrix, and lists of neighbours graph_format=adjlist"
 
 
-@dataclass(frozen=True)
-class EdgeColumns:
-    source: int
-    target: int
-    weight: int | None
-
-
 def wanted_names(reading: GraphReading) -> list[str]:
     """List the names in `graph_columns`. Positions count from 1, so beside a 0 all are names."""
     return [str(x) for x in reading.columns if isinstance(x, str) or 0 in reading.columns]
@@ -41,7 +34,8 @@ class ColumnChooser:
     commented: bool = False  # The header is a comment, which need not name a third column's role.
     forced: bool = False  # If the content is ambiguous, the first two columns are the ends.
 
-    def choose(self) -> EdgeColumns:
+    def choose(self) -> tuple[int, int, int | None]:
+        """Return the columns of the source, of the target and, if there is one, of the weight."""
         asked = [self._position(each) for each in self.reading.columns]
         if len(set(asked)) < len(asked):
             raise self.error("graph_columns names one column twice")
@@ -52,7 +46,7 @@ class ColumnChooser:
         self.reading.ends_from = f"in {self._describe(source, target)}"
         if weight is not None and not self.reading.weights_from:
             self.reading.weights_from = f"in {self._describe(weight)}"
-        return EdgeColumns(source, target, weight)
+        return source, target, weight
 
     @cached_property
     def _names(self) -> list[str] | None:

@@ -18,10 +18,10 @@ from jabeja.graphs.build import Listing, assemble
 from jabeja.graphs.checks import weight_fault
 from jabeja.graphs.graph import Graph
 from jabeja.graphs.reading import GraphReading
-from jabeja.graphs.tables.columns import ColumnChooser, EdgeColumns, wanted_names
+from jabeja.graphs.tables.columns import ColumnChooser, wanted_names
 from jabeja.graphs.tables.decimals import WeightColumn
 from jabeja.graphs.tables.guess_ends import SAMPLE_ROWS
-from jabeja.graphs.tables.header import TableHead, find_head
+from jabeja.graphs.tables.header import find_head
 from jabeja.graphs.tables.ids import rank_cells, rank_numbers
 from jabeja.graphs.tables.table import Row, TextTable
 from jabeja.graphs.text import shown
@@ -43,14 +43,13 @@ class Edges:
 
     def graph(self, reading: GraphReading, listing: Listing = "either") -> Graph:
         """Build the graph whose nodes are the ids that occur."""
-        labels, keep = self.labels, True
-        if self.are_numbered:
-            if labels[0] > 1 or labels[-1] - labels[0] >= len(labels):
-                note = f"the ids have gaps, so its {len(labels):,} nodes were renumbered"
-                reading.notes.append(note)
-            keep = labels[0] != 1 or labels[-1] != len(labels)  # Ids from 1 to n need no labels.
+        labels = self.labels
+        if self.are_numbered and (labels[0] > 1 or labels[-1] - labels[0] >= len(labels)):
+            reading.notes.append(f"the ids have gaps, so its {len(labels):,} nodes were renumbered")
+        from_1_to_n = self.are_numbered and labels[0] == 1 and labels[-1] == len(labels)
+        kept = None if from_1_to_n else labels
         p, q = self.ends.T
-        return assemble(reading, len(labels), p, q, self.weights, listing, labels if keep else None)
+        return assemble(reading, len(labels), p, q, self.weights, listing, kept)
 
 
 class EdgeReader:
@@ -60,17 +59,18 @@ class EdgeReader:
         self, table: TextTable, reading: GraphReading, forced: bool, first_line: int = 1
     ) -> None:
         self._table, self._text, self._forced = table, table.text, forced
-        self.head: TableHead = find_head(table, wanted_names(reading), first_line)
-        if not self.head.rows:
+        head = find_head(table, wanted_names(reading), first_line)
+        self.first_rows, self.width, self.header, commented = head
+        if not self.first_rows:
             raise self._text.error(self._text.last_line, "the file holds no edges")
-        self.first_line = self.head.rows[0][0]
-        self.columns: EdgeColumns = ColumnChooser(
+        self.first_line = self.first_rows[0][0]
+        self.source, self.target, self.weight = ColumnChooser(
             reading,
-            self.head.header,
-            self.head.width,
+            self.header,
+            self.width,
             lambda: [cells for _, cells in islice(table.rows(self.first_line), SAMPLE_ROWS)],
             lambda cause: self._text.error(self.first_line, cause),
-            self.head.commented,
+            commented,
             forced,
         ).choose()
 
@@ -88,24 +88,24 @@ class EdgeReader:
 
     def _note_decimal_points(self) -> None:
         """Say how 2.000 was read among semicolons, where a point often groups thousands."""
-        cells = [x for _, row in self.head.rows for x in row[self.columns.weight :][:1]]
+        cells = [x for _, row in self.first_rows for x in row[self.weight :][:1]]
         pointed = [cell for cell in cells if not cell.isdigit()]
         if self._table.separator == ";" and pointed and all(map(_POINTED.fullmatch, pointed)):
             self._text.notes.append(f"the point in {shown(pointed[0])} was read as a decimal point")
 
     def _rows(self) -> Iterator[Row]:
         """Yield the rows, less the headers that recur in files that were joined."""
-        return (row for row in self._table.rows(self.first_line) if row[1] != self.head.header)
+        return (row for row in self._table.rows(self.first_line) if row[1] != self.header)
 
     def _is_lone(self, cells: list[str]) -> bool:
         """Tell whether a row holds a source and nothing after it."""
-        return len(cells) == self.columns.source + 1 <= self.columns.target
+        return len(cells) == self.source + 1 <= self.target
 
     def _numbered(self) -> Edges | None:
         """Read a clean table of integer ids at C speed, or give up and leave it to `_named`."""
-        source, target, weight = self.columns.source, self.columns.target, self.columns.weight
+        source, target, weight = self.source, self.target, self.weight
         types = {source: "i8", target: "i8", weight: "f8"}
-        dtype = np.dtype([(str(at), types.get(at, "U1")) for at in range(self.head.width)])
+        dtype = np.dtype([(str(at), types.get(at, "U1")) for at in range(self.width)])
         delimiter = None if self._table.separator == " " else self._table.separator
         pairs, values = [], []
         for _, block in self._table.blocks(self.first_line):
@@ -131,8 +131,8 @@ class EdgeReader:
         """Read any table, row by row."""
         codes: dict[str, int] = defaultdict(count().__next__)
         found, weights, lone = array("i"), WeightColumn(self._text), []
-        source, target, weight = self.columns.source, self.columns.target, self.columns.weight
-        width, header = self.head.width, self.head.header
+        source, target, weight = self.source, self.target, self.weight
+        width, header = self.width, self.header
         least = 1 + max(source, target, weight or 0) if header else width
         for line, cells in self._table.rows(self.first_line):
             if cells == header:
@@ -159,7 +159,7 @@ class EdgeReader:
         leading = next(at for at, row in enumerate(self._rows()) if not self._is_lone(row[1]))
         for line, cells in lone[leading if leading > 1 else 0 :]:
             cut_off = line == self._text.last_line and not self._text.data.endswith(b"\n")
-            count_or_node = line == self.first_line and cells[0].isdigit() and not self.head.header
+            count_or_node = line == self.first_line and cells[0].isdigit() and not self.header
             if cells[-1] in linked or cut_off or (count_or_node and not self._forced):
                 raise self._misfit((line, cells))
         if alone := [line for line, cells in lone if cells[-1] not in linked]:
@@ -168,14 +168,14 @@ class EdgeReader:
 
     def _misfit(self, row: Row) -> JabejaError:
         line, cells = row
-        cause = f"expected {self.head.width} values, and found {len(cells)}"
-        hint = "" if self.head.header else " (lists of neighbours need graph_format=adjlist)"
+        cause = f"expected {self.width} values, and found {len(cells)}"
+        hint = "" if self.header else " (lists of neighbours need graph_format=adjlist)"
         return self._text.error(
             line, f"{cause} in {shown(self._table.separator.join(cells))}{hint}"
         )
 
     def _error(self, cell: str, cause: str) -> JabejaError:
-        ends = (self.columns.source, self.columns.target)
+        ends = (self.source, self.target)
         lines = (n for n, cells in self._rows() if any(cells[at:][:1] == [cell] for at in ends))
         return self._text.error(next(lines, self._text.last_line), cause)
 

@@ -5,7 +5,6 @@ itself. By custom they come first, so it takes evidence to choose other columns 
 """
 
 from collections.abc import Sequence
-from functools import cached_property
 from itertools import combinations, pairwise
 
 from jabeja.graphs.tables.names import Pair
@@ -32,15 +31,9 @@ class ColumnSample:
         self.values: Sequence[object] = self.numbers if self.is_whole else cells
         self.distinct = set(self.values)
         self.is_unique = len(self.distinct) == len(self.values)
-
-    @cached_property
-    def is_rising(self) -> bool:
-        """Whether the column could number the rows, of which some may have been filtered out."""
-        return self.is_whole and all(a < b for a, b in pairwise(self.numbers))
-
-    @property
-    def is_counter(self) -> bool:
-        return self.is_rising and self.numbers[0] <= 1 and self.numbers[-1] <= len(self.numbers)
+        # A rising column could number the rows, of which some may have been filtered out.
+        self.is_rising = self.is_whole and all(a < b for a, b in pairwise(self.numbers))
+        self.is_counter = self.is_rising and self.numbers[0] <= 1 and self.numbers[-1] <= len(cells)
 
 
 _Ends = tuple[ColumnSample, ColumnSample]
@@ -49,9 +42,7 @@ _Ends = tuple[ColumnSample, ColumnSample]
 def likely_ends(columns: list[ColumnSample]) -> list[Pair]:
     """Return the one pair that the content speaks for, or else the usual pair and a rival."""
     first, second, *rest = columns
-    if not rest:
-        pairs = [(first, second)]
-    elif first.is_numeric and second.is_numeric:
+    if first.is_numeric and second.is_numeric:
         pairs = _for_numbers(first, second, rest)
     elif first.is_numeric or second.is_numeric:
         pairs = _for_mixed(first, second, rest)
@@ -136,7 +127,7 @@ def _for_names(first: ColumnSample, second: ColumnSample, rest: list[ColumnSampl
     named = _graph_pairs(names)
     if _overlap(*usual):
         others = [pair for pair in named if pair != usual and {first, second} & set(pair)]
-        return [usual, *others[:1]] if usual in named or not others else [usual, others[0]]
+        return [usual, *others[:1]]
     if named:
         return named[:2]
     fewest = min(len(first.distinct), len(second.distinct))

@@ -1,7 +1,6 @@
 """Finding a table's header, and telling a title from the first row of data."""
 
 import re
-from dataclasses import dataclass
 from itertools import compress
 
 from jabeja.graphs.tables import names
@@ -12,18 +11,13 @@ _LEAST_FOR_A_PATTERN = 3  # Rows that must agree before a row that differs is ta
 _LEAD_IN = re.compile(r"^[\s#%]+(\w+( \w+)?:\s)?")  # As in "# columns: u v".
 
 
-@dataclass(frozen=True)
-class TableHead:
-    """The start of a table: its first rows of data, their width, and the header if it has one."""
+def find_head(
+    table: TextTable, wanted: list[str], first_line: int
+) -> tuple[list[Row], int, list[str] | None, bool]:
+    """Find the header and the data from a line on. `wanted` are names that the header must hold.
 
-    rows: list[Row]
-    width: int
-    header: list[str] | None = None
-    commented: bool = False  # The header stands behind a comment sign.
-
-
-def find_head(table: TextTable, wanted: list[str], first_line: int = 1) -> TableHead:
-    """Find the header and the data from a line on. `wanted` are names that the header must hold."""
+    Return the first rows of data, their width, the header if any, and whether it is a comment.
+    """
     rows = [row for row in table.sample if row[0] >= first_line]
     width = usual_width([row for row in rows if len(row[1]) > 1] or rows)[0]
     at = _named_header(table, rows, width, wanted)
@@ -35,9 +29,9 @@ def find_head(table: TextTable, wanted: list[str], first_line: int = 1) -> Table
     data = rows[start:]
     if at is not None:
         header = ["", *rows[at][1]] if _lacks_row_names(table, rows[at], data) else rows[at][1]
-        return TableHead(data, len(header), header)
+        return data, len(header), header, False
     comment = _header_in_comment(table, data, width, wanted) if data else None
-    return TableHead(data, max(width, 2), comment, commented=comment is not None)
+    return data, max(width, 2), comment, comment is not None
 
 
 def holds(cells: list[str], wanted: list[str]) -> bool:

@@ -109,11 +109,6 @@ def is_node_word(cell: str) -> bool:
     return bool(name) and _NODE_WORD.fullmatch(name) is not None
 
 
-def is_partition(header: list[str]) -> bool:
-    """Tell whether a header is that of the partition files that we write."""
-    return [normalized(name) for name in header] in (["node", "part"], ["node", "partition"])
-
-
 def is_prose(cells: list[str]) -> bool:
     """Tell whether words read as a title."""
     return any(_PROSE.fullmatch(normalized(word)) for cell in cells for word in cell.split())
