@@ -65,16 +65,16 @@ def _description(graph: Graph, reading: GraphReading) -> list[tuple[str, str]]:
     components = np.bincount(connected_components(matrix, directed=False)[1])
     ids = range(1, graph.nodes + 1) if graph.labels is None else graph.labels
     first_ids = ", ".join(str(each)[:20] for each in ids[:_IDS_SHOWN])
-    weights = "none" if graph.weights is None else _spread(graph.weights, times=2)
+    weights = _spread(graph.weights, times=2)
     if reading.weights_from:
-        weights = f"{reading.weights_from}: {'all 1' if graph.weights is None else weights}"
+        weights = f"{reading.weights_from}: {weights or 'all 1'}"
     rows = {
         "format": reading.format,
         "nodes": f"{graph.nodes:,}",
         "edges": f"{graph.edges:,}",
         "ends": reading.ends_from,
-        "edge weights": weights,
-        "node weights": "" if graph.node_weights is None else _spread(graph.node_weights),
+        "edge weights": weights or "none",
+        "node weights": _spread(graph.node_weights),
         "ids": first_ids + (", ..." if graph.nodes > _IDS_SHOWN else ""),
         "degrees": f"{degrees.min():,} to {degrees.max():,}, mean {degrees.mean():.2f}",
         "isolated nodes": f"{np.count_nonzero(degrees == 0):,}",
@@ -84,8 +84,10 @@ def _description(graph: Graph, reading: GraphReading) -> list[tuple[str, str]]:
     return [(name, value) for name, value in rows.items() if value]
 
 
-def _spread(weights: np.ndarray, times: int = 1) -> str:
+def _spread(weights: np.ndarray | None, times: int = 1) -> str:
     """Describe the range and the sum of weights, each of which is listed so many `times`."""
+    if weights is None:
+        return ""
     return f"{weights.min():.6g} to {weights.max():.6g}, total {weights.sum() / times:.12g}"
 
 
