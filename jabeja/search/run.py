@@ -4,12 +4,11 @@ import itertools
 import logging
 import time
 import uuid
-import warnings
 from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
 
-from jabeja.core.errors import JabejaError, JabejaWarning
+from jabeja.core.errors import JabejaError, warn
 from jabeja.runs.executor import Executor
 from jabeja.runs.progress import Progress
 from jabeja.search.race.proposals import enqueued_trial
@@ -51,7 +50,7 @@ def run_study(study: Study, executor: Executor) -> StudyResult:
     preset = write_preset(executor.store.folder / "presets", study, verdict)
     study.record_verdict(verdict)
     for message in _warnings(study, verdict):
-        warnings.warn(message, JabejaWarning, stacklevel=2)
+        warn(message)
     return StudyResult(study, verdict, preset, time.monotonic() - began)
 
 

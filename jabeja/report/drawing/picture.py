@@ -3,7 +3,6 @@
 import colorsys
 import math
 import os
-import warnings
 from pathlib import Path
 
 import numpy as np
@@ -12,7 +11,7 @@ from matplotlib.collections import LineCollection
 from matplotlib.colors import to_rgb
 from numpy.typing import NDArray
 
-from jabeja.core.errors import JabejaError, JabejaWarning
+from jabeja.core.errors import JabejaError, warn
 from jabeja.graphs.catalogue import graph_names, locate
 from jabeja.graphs.graph import Graph
 from jabeja.graphs.text import read_text, user_path
@@ -67,7 +66,7 @@ def coordinates(graph: Graph, source: object) -> Points | None:
     try:
         points = _read_points(path, graph)
     except JabejaError as error:
-        warnings.warn(f"{error}, so the picture has a computed layout", JabejaWarning, stacklevel=2)
+        warn(f"{error}, so the picture has a computed layout")
         return None
     if points.shape[1] == 3 and np.ptp(points[:, 2]) > 0:
         points = points - points.mean(axis=0)

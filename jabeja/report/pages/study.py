@@ -1,12 +1,11 @@
 """The page on one study: `jabeja report search=NAME`."""
 
-import warnings
 from collections.abc import Iterator
 
 from jabeja.algorithms.interface import Trace
 from jabeja.analysis.importance import LEAST_TRIALS
 from jabeja.analysis.means import mean_interval
-from jabeja.core.errors import JabejaError, JabejaWarning
+from jabeja.core.errors import JabejaError, warn
 from jabeja.core.text import as_overrides, counted, series
 from jabeja.report.drawing import study_figures as figures
 from jabeja.report.render.document import Block, Figure, Heading, Table, bullets
@@ -61,7 +60,7 @@ def _winner(history: TrialHistory, executor: Executor) -> Iterator[Block]:
     try:
         finalists = held_out_runs(history, executor)
     except JabejaError as error:
-        warnings.warn(f"the page lacks the winner's runs: {error}", JabejaWarning, stacklevel=2)
+        warn(f"the page lacks the winner's runs: {error}")
         yield f"Their runs are not at hand: {markdown(str(error))}."
         return
     if history.attributes["winner"]["trial"] == "defaults":

@@ -6,11 +6,11 @@ Each step needs seeds of its own, because the best of many noisy scores is partl
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
-from jabeja.analysis.means import mean_interval
+from jabeja.analysis.means import as_cost, mean_interval
 from jabeja.core.errors import JabejaError
 from jabeja.runs.record import Run
 from jabeja.search.race.scoring import Scorer, all_succeeded, rejection
-from jabeja.search.race.trial import Score, Trial, as_loss, dominates
+from jabeja.search.race.trial import Score, Trial, dominates
 from jabeja.search.space.cases import Values
 
 
@@ -39,7 +39,7 @@ class Finalist:
             return self.unbalanced < other.unbalanced
         pairs = zip(self.by_seed, other.by_seed, strict=True)
         change, margin = mean_interval([ours[measure] - theirs[measure] for ours, theirs in pairs])
-        return as_loss(measure, change) < -margin
+        return as_cost(change, measure) < -margin
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ import statistics
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
-from jabeja.runs.record import RESULTS
+from jabeja.analysis.means import as_cost
 from jabeja.search.space.cases import Coordinates, Values
 
 # The results on one seed, by measure. Over several graphs they are the graphs' means, and the
@@ -33,12 +33,7 @@ class Trial:
 
     def losses(self, measures: Sequence[str], seeds: int | None = None) -> tuple[float, ...]:
         """Return the means of some measures, each signed so that lower is better."""
-        return tuple(as_loss(measure, self.mean(measure, seeds)) for measure in measures)
-
-
-def as_loss(measure: str, value: float) -> float:
-    """Negate the value of a measure for which higher is better."""
-    return value if RESULTS[measure].lower_is_better else -value
+        return tuple(as_cost(self.mean(measure, seeds), measure) for measure in measures)
 
 
 def dominates(one: tuple[float, ...], other: tuple[float, ...]) -> bool:
