@@ -19,7 +19,7 @@ from jabeja.core.errors import JabejaError
 from jabeja.core.settings import PARAMS
 from jabeja.graphs.text import read_text
 from jabeja.runs.record import CUT, RESULTS
-from jabeja.search.space.scaling import derived_by, quantities
+from jabeja.search.space.scaling import QUANTITIES, derived_by
 
 OWN_ATTRIBUTE = "jabeja"  # The attribute, of a study and of a trial, that a search resumes from.
 FIRST_SCORE = "first_cut"  # The table's column for the first objective on the first seed.
@@ -109,7 +109,7 @@ def read_trials_csv(path: Path, measure: str = CUT) -> TrialHistory:
 
 def _known_name(cell: str, columns: Sequence[str]) -> str:
     """Return the column, setting or quantity that a header cell names in any case, or else ""."""
-    known = {name.lower(): name for name in (*columns, *SETTINGS, *quantities())}
+    known = {name.lower(): name for name in (*columns, *SETTINGS, *QUANTITIES)}
     return cell if cell.startswith(PARAMS) else known.get(cell.lower(), "")
 
 

@@ -9,7 +9,7 @@ from jabeja.core.errors import JabejaError
 from jabeja.runs.keys import KEYS
 from jabeja.search.space.domains import Choice, Range, Steps, in_order
 from jabeja.search.space.reading import choice_of, load_space, range_of
-from jabeja.search.space.scaling import quantities
+from jabeja.search.space.scaling import QUANTITIES
 from tests.search.helpers import draws, problem, space_of
 
 POSITIONS = [(i + 0.5) / 1000 for i in range(1000)]
@@ -71,8 +71,8 @@ def test_a_space_file_of_the_first_release_is_drawn_in_real_units(tmp_path):
 
 
 def test_no_quantity_has_the_name_of_a_setting():
-    assert quantities()
-    assert not quantities().keys() & KEYS.keys()
+    assert QUANTITIES
+    assert not QUANTITIES.keys() & KEYS.keys()
 
 
 def test_a_preset_sets_the_defaults_and_none_of_the_derived_settings(tmp_path):

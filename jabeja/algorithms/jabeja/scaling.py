@@ -6,10 +6,10 @@ unit of `relative_T`, so it follows the degrees, the weights, `alpha`, the rule 
 """
 
 import math
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -64,13 +64,6 @@ _DELTA_BRACKETS = ((1e-30, 1), (1, 30), (30, 1e30))
 _probes: WeakKeyDictionary[Graph, NDArray[np.float64]] = WeakKeyDictionary()
 
 
-class Scale(NamedTuple):
-    """A rule's temperature scale on a graph."""
-
-    cold: float  # At or below this the rule accepts no loss: 0 for `metropolis`, 1 for `ratio`.
-    unit: float
-
-
 def derive(
     quantities: Mapping[str, Any],
     given: Mapping[str, Any],
@@ -91,8 +84,8 @@ def derive(
         return derived
 
     rounds = _last_cycle(settings, restart) * quantities.get("cooling_share", 1)
-    rule = user_inputs.get("acceptance")
-    cold, unit = scale_of(settings, rule, graphs)
+    rule, schedule = user_inputs.get("acceptance"), user_inputs.get("annealing")
+    cold, unit = _scale(settings, rule, graphs)
     start, end = (quantities.get(key, 0) * unit for key in ("relative_T", "relative_T_end"))
     start, end = cold + start, (cold + end) or _FROZEN * unit
     if not rule and RULES[settings.acceptance].aged:
@@ -103,15 +96,19 @@ def derive(
     if "relative_T" in quantities:
         T = derived["T"] = _single(max(start, given.get("T_min", 0)))
     end = max(min(end, T), cold, given.get("T_min", _LOWEST_T))
-    if _sets_delta(quantities, user_inputs) and end <= T:
-        derived["delta"] = _delta(settings, user_inputs.get("annealing"), T, end, max(rounds, 1))
+    wants_delta = any(STANDS_FOR[key] == "delta" for key in quantities)
+    takes_delta = not schedule or "delta" in schedule.arguments
+    if wants_delta and takes_delta and end <= T:
+        derived["delta"] = _delta(settings, schedule, T, end, max(rounds, 1))
     if "T_min" not in given:
         derived["T_min"] = min(_single(end), max(T, cold))
     return derived
 
 
-def scale_of(settings: JabejaSettings, rule: UserFunction | None, graphs: Sequence[Graph]) -> Scale:
-    """Find the temperatures at which a run's rule starts to accept losses, and typical ones."""
+def _scale(
+    settings: JabejaSettings, rule: UserFunction | None, graphs: Sequence[Graph]
+) -> tuple[float, float]:
+    """Find the temperature up to which a rule accepts no loss (1 for `ratio`), and the unit."""
     old, loss = _typical_swap(graphs, settings.alpha)
     built_in = RULES[rule.like if rule else settings.acceptance]
     params = {name: value for name, value in settings.params if rule and name in rule.params}
@@ -120,9 +117,9 @@ def scale_of(settings: JabejaSettings, rule: UserFunction | None, graphs: Sequen
     warm = _tolerating(chance, old, old - _MODERATE_LOSS * loss)
     if cold is None or warm is None or _single(warm) <= _single(cold):
         # Heat does not make this rule more tolerant, so there is nothing to measure.
-        return Scale(1, 1) if built_in.deterministic else Scale(0, loss)
+        return (1, 1) if built_in.deterministic else (0, loss)
     cold = float(f"{cold:.6g}") if cold > _FROZEN * warm else 0
-    return Scale(cold, (warm - cold) / _MODERATE_LOSS)
+    return cold, (warm - cold) / _MODERATE_LOSS
 
 
 def _typical_swap(graphs: Sequence[Graph], alpha: float) -> tuple[float, float]:
@@ -185,12 +182,6 @@ def _last_cycle(settings: JabejaSettings, restart: int) -> int:
     if settings.restart_mode == "period":
         return max((steps - 1) % restart, 1)
     return steps - restart  # Nobody knows when these restart, but not before they have waited.
-
-
-def _sets_delta(quantities: Collection[str], user_inputs: Mapping[str, Any]) -> bool:
-    schedule = user_inputs.get("annealing")
-    wanted = any(STANDS_FOR[key] == "delta" for key in quantities)
-    return wanted and (not schedule or "delta" in schedule.arguments)
 
 
 def _delta(

@@ -15,7 +15,7 @@ from jabeja.runs.executor import Executor
 from jabeja.runs.record import CUT, Run
 from jabeja.runs.store import Store
 from jabeja.search.history import TrialHistory
-from jabeja.search.space.scaling import quantities, stands_for
+from jabeja.search.space.scaling import QUANTITIES, STANDS_FOR
 from jabeja.search.study.presets import cut_in_words
 from jabeja.search.study.reading import held_out_runs, read_history
 from jabeja.search.study.storage import existing_storage
@@ -141,7 +141,7 @@ def _slices(history: TrialHistory) -> Iterator[Block]:
         yield Figure("parameters", caption, figure)
     if history.ours:
         yield bullets(
-            f"{code(name)} sets {code(stands_for()[name])}: it is the {quantity.help}."
-            for name, quantity in quantities().items()
+            f"{code(name)} sets {code(STANDS_FOR[name])}: it is the {quantity.help}."
+            for name, quantity in QUANTITIES.items()
             if name in history.parameters
         )

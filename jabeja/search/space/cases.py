@@ -9,7 +9,7 @@ from jabeja.algorithms.table import PROBLEM_KEYS
 from jabeja.core.errors import JabejaError
 from jabeja.core.settings import Value
 from jabeja.search.space.domains import Domain, Range
-from jabeja.search.space.scaling import stands_for
+from jabeja.search.space.scaling import STANDS_FOR
 
 # A sampler's proposal: for each dimension a position from 0 to 1, or the index of a choice.
 Coordinates = dict[str, float]
@@ -78,7 +78,7 @@ class Space:
         for key in self.searched():
             if key in _UNSEARCHABLE:
                 raise JabejaError(f"{key} cannot be searched: run one search for each value")
-            if (setting := stands_for().get(key)) in self.cases:
+            if (setting := STANDS_FOR.get(key)) in self.cases:
                 raise JabejaError(f"{key} sets {setting}, so a space can have only one of them")
             needed = {other for case in self.cases[key] for other in case.dependencies()}
             for other in undecided & needed:
@@ -96,7 +96,7 @@ class Space:
     def without(self, keys: Iterable[str]) -> "Space":
         """Leave out some keys, and the quantities that stand for them."""
         dropped = set(keys)
-        kept = (key for key in self.cases if not dropped & {key, stands_for().get(key)})
+        kept = (key for key in self.cases if not dropped & {key, STANDS_FOR.get(key)})
         return replace(self, cases={key: self.cases[key] for key in kept})
 
     def replacing(self, cases: Mapping[str, Case]) -> "Space":

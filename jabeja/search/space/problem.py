@@ -15,7 +15,7 @@ from jabeja.runs.planner import Planner
 from jabeja.runs.spec import RunSpec
 from jabeja.search.space.cases import DRAWN_FIRST, Case, Coordinates, Space, Values
 from jabeja.search.space.domains import Choice, Range, in_order
-from jabeja.search.space.scaling import derived_by, quantities, scaling_of
+from jabeja.search.space.scaling import QUANTITIES, derived_by, scaling_of
 
 _DRAWS = 500  # After this many invalid random draws, a space is taken to hold no valid settings.
 
@@ -50,7 +50,7 @@ class SearchProblem:
         except JabejaError:  # A fixed T_min may exceed the default of a searched T.
             self.has_defaults = False
         own = {*self.defaults[0].settings.values(), *self.scaling.QUANTITIES}
-        foreign = {*SETTINGS, *quantities()} - own
+        foreign = {*SETTINGS, *QUANTITIES} - own
         self.space = self._refined(space.without([*fixed, *space.fixed, *foreign]))
         if not self.space.cases:
             raise self._nothing_to_search(space)

@@ -14,7 +14,7 @@ from jabeja.runs.grid import flat
 from jabeja.runs.keys import SOURCES, is_key
 from jabeja.search.space.cases import Case, Space, Values
 from jabeja.search.space.domains import Choice, Domain, Range
-from jabeja.search.space.scaling import members, quantities
+from jabeja.search.space.scaling import FAMILIES, QUANTITIES
 
 _CASE_FIELDS = ("when", "choice", "range", "scale", "never", "times")
 _NUMBER = Setting(0.0, "")
@@ -33,7 +33,7 @@ def load_space(name: str, folders: Sequence[Path] = ()) -> Space:
             if isinstance(entry, list | dict)
         }
         fixed = {key: checked(key, value) for key, value in document.items() if key not in cases}
-        for key in fixed.keys() & quantities().keys():  # A fixed quantity must still be drawn.
+        for key in fixed.keys() & QUANTITIES.keys():  # A fixed quantity must still be drawn.
             cases[key] = [Case(Choice((fixed.pop(key),)))]
         return Space(path.stem, {key: each for key, each in cases.items() if each}, fixed, starts)
     except JabejaError as error:
@@ -86,7 +86,7 @@ def _conditions(key: str, when: object) -> dict[str, tuple[Value, ...]]:
     for other, listed in when.items():
         values = choice_of(other, listed if isinstance(listed, list) else [listed]).values
         if other in SETTINGS:
-            named = (member for value in values for member in members(value))
+            named = (member for value in values for member in FAMILIES.get(str(value), [value]))
             values = tuple(SETTINGS[other].check(other, value) for value in named)
         conditions[other] = values
     return conditions
@@ -101,7 +101,7 @@ def checked(key: str, value: Any) -> Any:
     if key.startswith(PARAMS) and is_key(key):  # The planner holds it against its default's type.
         value = value.item() if hasattr(value, "item") else value
         return value if isinstance(value, str | int) else _NUMBER.check(key, value)
-    declarations = {**SETTINGS, **quantities()}
+    declarations = {**SETTINGS, **QUANTITIES}
     if key not in declarations:
         raise unknown("setting", key, declarations)
     # The planner checks a name, which may also be that of a file or of an option of the user's.

@@ -5,14 +5,12 @@ A space may draw quantities in place of real settings, which the module then der
 """
 
 import importlib
-from collections.abc import Collection, Mapping, Sequence
-from functools import cache
-from typing import Any, ClassVar, Protocol, cast
+from collections.abc import Callable, Collection, Mapping, Sequence
+from typing import ClassVar, Protocol, cast
 
 from jabeja.algorithms.interface import Algorithm
 from jabeja.algorithms.table import ALGORITHMS
 from jabeja.core.settings import Setting, Value
-from jabeja.graphs import Graph
 
 
 class Scaling(Protocol):
@@ -23,16 +21,9 @@ class Scaling(Protocol):
     BY_PRODUCTS: ClassVar[Sequence[str]] = ()  # Further settings that are derived, unless given.
     FAMILIES: ClassVar[Mapping[str, Sequence[str]]] = {}  # Names for several options, for `when`.
     INTERLOCKED: ClassVar[Sequence[str]] = ()  # Settings that can only be checked all together.
-
-    def derive(
-        self,
-        quantities: Mapping[str, Any],
-        given: Mapping[str, Any],
-        settings: Any,
-        user_inputs: Mapping[str, Any],
-        graphs: Sequence[Graph],
-    ) -> dict[str, Value]:
-        """Derive real settings from quantities, the `given` interlocked settings and the rest."""
+    # Makes real settings of: the quantities, the interlocked settings that the user gave,
+    # the other settings, the user's inputs and the graphs.
+    derive: ClassVar[Callable[..., dict[str, Value]]]
 
 
 def scaling_of(algorithm: Algorithm) -> Scaling:
@@ -41,28 +32,17 @@ def scaling_of(algorithm: Algorithm) -> Scaling:
     return cast(Scaling, module)
 
 
-@cache
-def quantities() -> dict[str, Setting]:
-    """Return every algorithm's quantities. They share one namespace with the settings."""
-    return {k: v for each in ALGORITHMS.values() for k, v in scaling_of(each).QUANTITIES.items()}
-
-
-@cache
-def stands_for() -> dict[str, str]:
-    """Return the setting that each quantity replaces."""
-    return {k: v for each in ALGORITHMS.values() for k, v in scaling_of(each).STANDS_FOR.items()}
-
-
-def members(name: Value) -> Sequence[Value]:
-    """Return the options of a family, such as the deterministic rules, or else just the name."""
-    families = (scaling_of(each).FAMILIES for each in ALGORITHMS.values())
-    return next((each[str(name)] for each in families if name in each), [name])
+# The tables of all algorithms together. Quantities share one namespace with the settings.
+_SCALINGS = [scaling_of(algorithm) for algorithm in ALGORITHMS.values()]
+QUANTITIES = {key: quantity for each in _SCALINGS for key, quantity in each.QUANTITIES.items()}
+STANDS_FOR = {key: setting for each in _SCALINGS for key, setting in each.STANDS_FOR.items()}
+FAMILIES = {name: options for each in _SCALINGS for name, options in each.FAMILIES.items()}
 
 
 def derived_by(keys: Collection[str]) -> set[str]:
     """Return the settings that are derived, and not drawn, where a space has these keys."""
     derived: set[str] = set()
-    for scaling in map(scaling_of, ALGORITHMS.values()):
+    for scaling in _SCALINGS:
         if own := scaling.QUANTITIES.keys() & keys:
             derived |= {*(scaling.STANDS_FOR[key] for key in own), *scaling.BY_PRODUCTS}
     return derived
