@@ -71,7 +71,7 @@ class FormerStudy(Study):
 
     def _stored(self, trial: Trial) -> Stored:
         stored = Stored()
-        for key in filter(trial.chosen.__contains__, self.problem.space.searched()):
+        for key in filter(trial.chosen.__contains__, self.problem.space.cases):
             value, (distribution, values) = trial.chosen[key], _distribution(self.problem, key)
             ranged = not isinstance(distribution, CategoricalDistribution)
             if min(values) <= value <= max(values) if ranged else value in values:

@@ -49,7 +49,7 @@ class SearchPlan:
         fixed = [key for key, value in first.fixed.items() if value is not None]
         listed = [key for key, values in given.axes.items() if len(values) > 1]
         keys = [*fixed, *listed, *self._ranges, *first.space.cases]
-        self._planner.check_used(keys, [*first.defaults, *first.options()])
+        self._planner.check_used(keys, [*first.defaults, *first.options(first.space)])
         command = request.command
         self.storage = Storage(command.results, self.settings.storage, create=not command.dry_run)
 

@@ -14,8 +14,6 @@ from jabeja.search.space.scaling import STANDS_FOR
 # A sampler's proposal: for each dimension a position from 0 to 1, or the index of a choice.
 Coordinates = dict[str, float]
 Values = dict[str, Value]
-# A function that gives the value of every key, from the values that were drawn so far.
-Completion = Callable[[Values], Values]
 
 # Other settings' defaults depend on these keys, so they are drawn first. The keys and their order
 # are part of the digests of stored studies, and must never change.
@@ -54,7 +52,9 @@ class Case:
     def given(self, settings: Mapping[str, Value]) -> Domain:
         """Return the domain under some settings, which `times` may depend on."""
         if self.times and isinstance(self.domain, Range):
-            return self.domain.times(self.factor(settings))
+            ends = self.domain.low, self.domain.high
+            low, high = (float(f"{end * self.factor(settings):.6g}") for end in ends)
+            return replace(self.domain, low=low, high=high)
         return self.domain
 
     def factor(self, settings: Mapping[str, Value]) -> float:
@@ -69,13 +69,15 @@ class Space:
     """The cases of each searched key. The first that applies holds, or else the key's default."""
 
     name: str
-    cases: Mapping[str, Sequence[Case]]
+    cases: Mapping[str, Sequence[Case]]  # Put in the order in which the keys are drawn.
     fixed: Mapping[str, Value] = field(default_factory=dict)
     starts: Sequence[Values] = ()  # Promising values, for a sampler to try first.
 
     def __post_init__(self) -> None:
+        order = [key for key in (*DRAWN_FIRST, *self.cases) if key in self.cases]
+        object.__setattr__(self, "cases", {key: self.cases[key] for key in order})
         undecided = set(self.cases)
-        for key in self.searched():
+        for key in self.cases:
             if key in _UNSEARCHABLE:
                 raise JabejaError(f"{key} cannot be searched: run one search for each value")
             if (setting := STANDS_FOR.get(key)) in self.cases:
@@ -85,13 +87,9 @@ class Space:
                 raise JabejaError(f"{key} depends on {other}, which must come before it")
             undecided.remove(key)
 
-    def searched(self) -> list[str]:
-        """Return the keys, in the order in which they are drawn."""
-        return list(dict.fromkeys(key for key in (*DRAWN_FIRST, *self.cases) if key in self.cases))
-
     def identity(self) -> list[list[object]]:
         """Return each key with its cases, in the form that the digest of a study covers."""
-        return [[key, *map(asdict, self.cases[key])] for key in self.searched()]
+        return [[key, *map(asdict, cases)] for key, cases in self.cases.items()]
 
     def without(self, keys: Iterable[str]) -> "Space":
         """Leave out some keys, and the quantities that stand for them."""
@@ -105,13 +103,15 @@ class Space:
         fixed = {key: value for key, value in self.fixed.items() if key not in cases}
         return replace(self, cases={**added, **self.without(cases).cases}, fixed=fixed)
 
-    def reachable(self, complete: Completion) -> "Space":
-        """Leave out the cases that no trial can come to, such as those of another schedule."""
-        kept: dict[str, list[Case]] = {}
-        for key in self.searched():
-            needed = {other for case in self.cases[key] for other in case.when}
+    def reachable(self, complete: Callable[[Values], Values]) -> "Space":
+        """Leave out the cases that no trial can come to, such as those of another schedule.
+
+        `complete` gives the value of every key, from the values that were drawn so far.
+        """
+        kept: dict[str, Sequence[Case]] = {}
+        for key, cases in self.cases.items():
+            needed = {other for case in cases for other in case.when}
             axes = {k: _outcomes(kept[k]) for k in kept if needed and k in {*needed, *DRAWN_FIRST}}
-            cases = list(self.cases[key])
             if all(axes.values()):
                 possible = list(map(complete, _combinations(axes)))
                 reached = [self.case(key, settings) for settings in possible]
@@ -127,33 +127,19 @@ class Space:
         can model them jointly, and what it learns about "hot" under one rule serves the next.
         """
         return {
-            _dimension(key, case.domain): case.domain.choices
-            for key in self.searched()
-            for case in self.cases[key]
+            dimension_of(key, case.domain): case.domain.choices
+            for key, cases in self.cases.items()
+            for case in cases
         }
 
     def case(self, key: str, settings: Mapping[str, Value]) -> Case | None:
         """Return the case of a key that applies under some settings."""
         return next((case for case in self.cases.get(key, ()) if case.applies(settings)), None)
 
-    def draw(
-        self, coordinates: Coordinates, complete: Completion, wanted: Values | None = None
-    ) -> tuple[Values, Coordinates]:
-        """Return the values at some coordinates, and the coordinates that were used.
 
-        A `wanted` value that lies in the space is taken as it is, and its coordinate moves to it.
-        """
-        drawn: Values = {}
-        coordinates, wanted = dict(coordinates), wanted or {}
-        for key in self.searched():
-            if case := self.case(key, known := complete(drawn)):
-                domain = case.given(known)
-                found = domain.locate(wanted[key]) if key in wanted else None
-                if found is None:
-                    drawn[key] = domain.at(coordinates[_dimension(key, domain)])
-                else:
-                    drawn[key], coordinates[_dimension(key, domain)] = wanted[key], found
-        return drawn, coordinates
+def dimension_of(key: str, domain: Domain) -> str:
+    """Return the name of the coordinate that picks a key's value from a domain."""
+    return f"{key} of {domain.choices}" if domain.choices else key
 
 
 def _outcomes(cases: Sequence[Case]) -> list[Value | None]:
@@ -170,7 +156,3 @@ def _combinations(axes: Mapping[str, Sequence[Value | None]]) -> Iterator[Values
     """Yield each combination of the keys' values, leaving out a key whose value is None."""
     for values in itertools.product(*axes.values()):
         yield {key: x for key, x in zip(axes, values, strict=True) if x is not None}
-
-
-def _dimension(key: str, domain: Domain) -> str:
-    return f"{key} of {domain.choices}" if domain.choices else key

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import ClassVar
 
 from jabeja.core.errors import JabejaError, unknown
@@ -100,11 +100,6 @@ class Range:
             return None
         start, end = self._ends()
         return (_SCALES[self.scale][0](value) - start) / (end - start) * (1 - self.never)
-
-    def times(self, factor: float) -> "Range":
-        """Return the range with both ends multiplied by a factor."""
-        low, high = (float(f"{end * factor:.6g}") for end in (self.low, self.high))
-        return replace(self, low=low, high=high)
 
     def _unrounded(self, position: float) -> float:
         start, end = self._ends()

@@ -13,7 +13,7 @@ from jabeja.core.settings import PARAMS, Value
 from jabeja.runs.grid import Point
 from jabeja.runs.planner import Planner
 from jabeja.runs.spec import RunSpec
-from jabeja.search.space.cases import DRAWN_FIRST, Case, Coordinates, Space, Values
+from jabeja.search.space.cases import DRAWN_FIRST, Case, Coordinates, Space, Values, dimension_of
 from jabeja.search.space.domains import Choice, Range, in_order
 from jabeja.search.space.scaling import QUANTITIES, derived_by, scaling_of
 
@@ -55,7 +55,7 @@ class SearchProblem:
         if not self.space.cases:
             raise self._nothing_to_search(space)
         example = self.realise(self.draw(self.random_coordinates(random.Random(0)))[0])
-        real = (self.scaling.STANDS_FOR.get(key, key) for key in self.space.searched())
+        real = (self.scaling.STANDS_FOR.get(key, key) for key in self.space.cases)
         # The real settings that differ between trials.
         self.varied = list(dict.fromkeys([*real, *example]))
 
@@ -71,8 +71,21 @@ class SearchProblem:
     def draw(
         self, coordinates: Coordinates, wanted: Values | None = None
     ) -> tuple[Values, Coordinates]:
-        """Return the values of the space's keys at some coordinates: see `Space.draw`."""
-        return self.space.draw(coordinates, self.settings, wanted)
+        """Return the values of the space's keys at some coordinates, and the coordinates used.
+
+        A `wanted` value that lies in the space is taken as it is, and its coordinate moves to it.
+        """
+        drawn: Values = {}
+        coordinates, wanted = dict(coordinates), wanted or {}
+        for key in self.space.cases:
+            if case := self.space.case(key, known := self.settings(drawn)):
+                domain = case.given(known)
+                found = domain.locate(wanted[key]) if key in wanted else None
+                if found is None:
+                    drawn[key] = domain.at(coordinates[dimension_of(key, domain)])
+                else:
+                    drawn[key], coordinates[dimension_of(key, domain)] = wanted[key], found
+        return drawn, coordinates
 
     def realise(self, drawn: Values) -> Values:
         """Turn drawn values into real settings. Raises if they do not go together."""
@@ -149,12 +162,11 @@ class SearchProblem:
                 return coordinates
         raise cause
 
-    def options(self, space: Space | None = None) -> list[RunSpec]:
-        """Return a spec for each named option in the space, such as each rule, or raise."""
-        space = space or self.space
+    def options(self, space: Space) -> list[RunSpec]:
+        """Return a spec for each named option in a space, such as each rule, or raise."""
         return [
             self.partial_spec({key: value})
-            for key in space.searched()
+            for key in space.cases
             if key in SETTINGS and (SETTINGS[key].function or SETTINGS[key].choices)
             if key not in self.scaling.INTERLOCKED
             for case in space.cases[key]
@@ -172,7 +184,7 @@ class SearchProblem:
             "fixed": self._fixed_interlocked(),
             "space": self.space.identity(),
             "starts": self.space.starts,
-            "options": [spec.id for spec in self.options()],
+            "options": [spec.id for spec in self.options(self.space)],
         }
 
     def _fixed_interlocked(self) -> Values:

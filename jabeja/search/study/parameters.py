@@ -51,10 +51,9 @@ class StudyParameters:
     def read(self, params: Mapping[str, Any]) -> dict[str, Any]:
         """Return the values that some parameters stand for. Any other name is kept as it is."""
         values = dict(params)
-        for key in self._problem.space.searched():
+        for key, cases in self._problem.space.cases.items():
             if values.pop(f"{key} > 0", True) is False:
                 values[key] = 0
-            cases = self._problem.space.cases[key]
             for case, (name, _) in zip(cases, self._axes[key], strict=True):
                 if name != key and isinstance(values.get(name), int | float | str):
                     settings = {**self._problem.settings({}), **values}

@@ -37,7 +37,7 @@ def table_of_trials(study: Study) -> tuple[list[str], list[dict[str, Any]]]:
             row[FIRST_SCORE] = tidy(trial.scores[0][measure])
         real = problem.default_values() if trial.origin == "defaults" else trial.chosen
         rows.append(row | trial.drawn | real)
-    keys = dict.fromkeys([*problem.varied, *problem.space.searched()])
+    keys = dict.fromkeys([*problem.varied, *problem.space.cases])
     return ["trial", "state", measure, "seeds", *keys, FIRST_SCORE, "origin"], rows
 
 
