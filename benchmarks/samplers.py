@@ -13,7 +13,7 @@ import warnings
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import networkx as nx
 import numpy as np
@@ -45,13 +45,6 @@ STOPS = (8, 16, 32, 64, 96)  # Numbers of trials at which a search picks a winne
 FIXED: dict[str, dict[str, Any]] = {"core": {"annealing": "exp"}, "wide": {}}
 
 
-class Checkpoint(NamedTuple):
-    """The cost and the result of a search at one of the `STOPS`."""
-
-    seconds: float  # The time of the trials' runs.
-    cut: float  # The winner's cut on held-out seeds.
-
-
 def sobol(
     dimensions: samplers.Dimensions, settings: SearchSettings, history: Sequence[Trial], seed: int
 ) -> Iterator[Coordinates]:
@@ -64,13 +57,13 @@ def sobol(
         yield {name: int(x * choices) if choices else x for (name, choices), x in pairs}
 
 
-# Each sampler, and whether it tries the space's starts first.
-ENTRANTS: dict[str, tuple[samplers.Sampler, bool]] = {
-    "tpe": (samplers.tpe, True),
-    "tpe, no starts": (samplers.tpe, False),
-    "cmaes": (samplers.cmaes, True),
-    "sobol": (sobol, False),
-    "random": (samplers.at_random, False),
+# Each entrant's sampler, and whether it tries the space's starts first.
+ENTRANTS = {
+    "tpe": ("tpe", True),
+    "tpe, no starts": ("tpe", False),
+    "cmaes": ("cmaes", True),
+    "sobol": ("sobol", False),
+    "random": ("random", False),
 }
 
 
@@ -97,11 +90,10 @@ def cases() -> list[Graph]:
     return [as_graph(mesh), as_graph(nx.powerlaw_cluster_graph(NODES, 2, 0.8, seed=0))]
 
 
-def curve(
-    problem: SearchProblem, sampler: samplers.Sampler, seed: int, executor: Executor
-) -> list[Checkpoint]:
-    """Run one search, and pick a winner at each of the `STOPS` as if it ended there."""
-    settings = SearchSettings(seed=seed, leaders=4)
+def curve(problem: SearchProblem, name: str, seed: int, executor: Executor) -> list[list[float]]:
+    """Run one search. At each of the `STOPS`, give its runs' time and a winner's held-out cut."""
+    settings = SearchSettings("random" if name == "sobol" else name, seed=seed, leaders=4)
+    sampler = sobol if name == "sobol" else samplers.SAMPLERS[name]
     scorer, first = Scorer(problem, settings, executor), initial_trials(problem, settings)
     trials: list[Trial] = []
     points = []
@@ -112,9 +104,7 @@ def curve(
         trials += batch
         if len(trials) in STOPS:
             best = select_winners(dict(enumerate(trials)), scorer).best
-            points.append(
-                Checkpoint(sum(trial.seconds for trial in trials), best.mean_interval(CUT)[0])
-            )
+            points.append([sum(trial.seconds for trial in trials), best.mean_interval(CUT)[0]])
     return points
 
 

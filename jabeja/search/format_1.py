@@ -21,7 +21,7 @@ from jabeja.core.files import bundled
 from jabeja.core.user_function import UserFunction
 from jabeja.runs.spec import RunSpec
 from jabeja.search.race.proposals import propose
-from jabeja.search.race.samplers import SAMPLERS, tpe
+from jabeja.search.race.samplers import SAMPLERS, from_optuna
 from jabeja.search.race.trial import Trial
 from jabeja.search.space.cases import Space
 from jabeja.search.space.domains import Choice, Range
@@ -66,7 +66,8 @@ class FormerStudy(Study):
 
     def propose(self, history: Sequence[Trial], stream: str = "") -> Iterator[Trial]:
         startup = _STARTUP_TRIALS_A_DIMENSION * len(self.problem.space.dimensions())
-        sampler = (SAMPLERS | {"tpe": partial(tpe, startup_trials=startup)})[self.settings.sampler]
+        samplers = SAMPLERS | {"tpe": partial(from_optuna, startup_trials=startup)}
+        sampler = samplers[self.settings.sampler]
         return propose(self.problem, self.settings, sampler, history, stream)
 
     def _stored(self, trial: Trial) -> Stored:

@@ -25,28 +25,44 @@ _FIRST_SPREAD = 0.25  # CMA-ES's standard deviation at the start, as a share of 
 _FAILURE = 1e30  # Worse than any result, so that a sampler keeps away from settings that fail.
 
 
-def at_random(
-    dimensions: Dimensions, settings: SearchSettings, history: Sequence[Trial], seed: int
-) -> Iterator[Coordinates]:
-    """Propose independent, uniform draws."""
-    return _from_optuna(optuna.samplers.RandomSampler(seed), dimensions, settings, ())
-
-
-def tpe(
+def from_optuna(
     dimensions: Dimensions,
     settings: SearchSettings,
     history: Sequence[Trial],
     seed: int,
     startup_trials: int = _STARTUP_TRIALS,
 ) -> Iterator[Coordinates]:
-    """Propose by Optuna's tree-structured Parzen estimator (Bergstra et al., 2011)."""
-    sampler = optuna.samplers.TPESampler(
-        n_startup_trials=startup_trials,
-        multivariate=True,  # The right temperatures depend on alpha and on the rule.
-        constant_liar=True,  # Spreads a batch out.
-        seed=seed,
+    """Propose uniform draws, or by the tree-structured Parzen estimator (Bergstra et al., 2011).
+
+    The estimator is told a pruned trial's mean, as if that were final.
+    """
+    sampler: optuna.samplers.BaseSampler
+    if settings.sampler == "random":
+        sampler, history = optuna.samplers.RandomSampler(seed), ()
+    else:
+        sampler = optuna.samplers.TPESampler(
+            n_startup_trials=startup_trials,
+            multivariate=True,  # The right temperatures depend on alpha and on the rule.
+            constant_liar=True,  # Spreads a batch out.
+            seed=seed,
+        )
+    directions = [optuna.study.StudyDirection.MINIMIZE for _ in settings.objectives]
+    with quiet_optuna():
+        study = optuna.create_study(sampler=sampler, directions=directions)
+    distributions: dict[str, BaseDistribution] = {
+        name: CategoricalDistribution(range(choices)) if choices else FloatDistribution(0, 1)
+        for name, choices in dimensions.items()
+    }
+    study.add_trials(
+        optuna.create_trial(
+            params=trial.coordinates,
+            distributions=distributions,
+            values=_losses(trial, settings),
+        )
+        for trial in history
     )
-    return _from_optuna(sampler, dimensions, settings, history)
+    while True:
+        yield study.ask(distributions).params
 
 
 def cmaes(
@@ -79,33 +95,7 @@ def cmaes(
         }
 
 
-SAMPLERS: dict[str, Sampler] = {"tpe": tpe, "cmaes": cmaes, "random": at_random}
-
-
-def _from_optuna(
-    sampler: optuna.samplers.BaseSampler,
-    dimensions: Dimensions,
-    settings: SearchSettings,
-    history: Sequence[Trial],
-) -> Iterator[Coordinates]:
-    """Ask one of Optuna's samplers. It is told a pruned trial's mean, as if that were final."""
-    directions = [optuna.study.StudyDirection.MINIMIZE for _ in settings.objectives]
-    with quiet_optuna():
-        study = optuna.create_study(sampler=sampler, directions=directions)
-    distributions: dict[str, BaseDistribution] = {
-        name: CategoricalDistribution(range(choices)) if choices else FloatDistribution(0, 1)
-        for name, choices in dimensions.items()
-    }
-    study.add_trials(
-        optuna.create_trial(
-            params=trial.coordinates,
-            distributions=distributions,
-            values=_losses(trial, settings),
-        )
-        for trial in history
-    )
-    while True:
-        yield study.ask(distributions).params
+SAMPLERS: dict[str, Sampler] = {"tpe": from_optuna, "cmaes": cmaes, "random": from_optuna}
 
 
 def _losses(trial: Trial, settings: SearchSettings) -> tuple[float, ...]:
