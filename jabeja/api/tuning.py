@@ -19,8 +19,6 @@ from jabeja.runs.request import Interval, Overrides, Request
 from jabeja.search.plan import SearchPlan
 from jabeja.search.run import StudyResult, run_study
 from jabeja.search.study.presets import table_of_trials
-from jabeja.search.study.storage import Storage
-from jabeja.search.study.study import Study
 
 if TYPE_CHECKING:
     import optuna
@@ -103,16 +101,12 @@ def tune(
 
 
 def run_search(
-    request: Request,
-    on_result: Callable[[StudyResult], None],
-    on_preview: Callable[[Study, int, Storage], None] = lambda *_: None,
-    *,
-    single: bool = False,
+    request: Request, on_result: Callable[[StudyResult], None], *, single: bool = False
 ) -> SearchPlan:
     """Check a search, run or resume one study for each graph, and write the presets and outputs.
 
-    `on_result` gets each study as it ends. In a dry run, `on_preview` gets each with its number of
-    finished trials instead. With `single`, a request for several studies is refused.
+    `on_result` gets each study as it ends. A dry run only checks, and returns the plan.
+    With `single`, a request for several studies is refused.
     """
     command, plan = request.command, SearchPlan(request)
     if single and len(plan.studies) > 1:
@@ -125,8 +119,6 @@ def run_search(
     if files:
         outputs.check(files, command.results, [plan.storage.file or "", *sources])
     if command.dry_run:
-        for study, done in plan.preview():
-            on_preview(study, done, plan.storage)
         return plan
 
     runs: list[Run] = []

@@ -29,8 +29,11 @@ _MOST_LISTED = 6  # Steps of a range; more are shown by their ends.
 
 def run(request: Request) -> int:
     """Run a search, and print what each of its studies finds."""
-    plan = run_search(request, partial(_print_result, request), _print_preview)
+    plan = run_search(request, partial(_print_result, request))
     if request.command.dry_run:
+        done = plan.preview()
+        for study in plan.studies:
+            _print_preview(study, done.get(study.name, 0), plan.storage)
         return 0
     where = results_override(request.command.results)
     if plan.settings.storage:

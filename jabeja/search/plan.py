@@ -60,20 +60,21 @@ class SearchPlan:
             study.open(self.storage)
         return self.studies
 
-    def preview(self) -> list[tuple[Study, int]]:
-        """Return each study with its number of finished trials. Nothing is created."""
-        if not self.storage.exists():
-            return [(study, 0) for study in self.studies]
-        with self.storage:
-            self._resume_older_studies()
-            return [
-                (study, len(study.trials()) if study.open(self.storage, create=False) else 0)
-                for study in self.studies
-            ]
+    def preview(self) -> dict[str, int]:
+        """Count the finished trials of each study that is stored, by name. Nothing is created."""
+        done = {}
+        if self.storage.exists():
+            with self.storage:
+                self._resume_older_studies()
+                for study in self.studies:
+                    if study.name in self.storage.studies():
+                        study.open(self.storage)
+                        done[study.name] = len(study.trials())
+        return done
 
     def _resume_older_studies(self) -> None:
         """Put any study that an earlier release began in the place of today's."""
-        marks = {name: mark_of(self.storage, name) for name in self.storage.study_names()}
+        marks = {name: mark_of(attributes) for name, attributes in self.storage.studies().items()}
         begun = {}
         for study in self.studies:
             _take_former_name(study, marks)

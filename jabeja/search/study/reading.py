@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from datetime import datetime
 from itertools import accumulate
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import optuna
@@ -26,20 +27,19 @@ _MOST_NAMES = 5  # An error lists at most this many studies.
 
 def read_history(storage: Storage, name: str) -> TrialHistory:
     """Read a study from an open storage. Raises `JabejaError` if it has no such study."""
-    names = storage.study_names()
-    if not names:
+    studies = storage.studies()
+    if not studies:
         raise JabejaError(f"{storage} has no studies yet")
-    if name not in names:
-        meant = suggestion(name, names)
-        latest = ", ".join(names[-_MOST_NAMES:])
+    if name not in studies:
+        meant = suggestion(name, studies)
+        latest = ", ".join(list(studies)[-_MOST_NAMES:])
         hint = f"did you mean '{meant}'?" if meant else f"the latest are {latest}"
         raise JabejaError(f"{storage} has no study '{name}': {hint}")
     with storage.decoding(f"study {name}"):
-        return _history(storage, name)
+        return _history(optuna.load_study(study_name=name, storage=storage.optuna), studies[name])
 
 
-def _history(storage: Storage, name: str) -> TrialHistory:
-    study = optuna.load_study(study_name=name, storage=storage.optuna)
+def _history(study: optuna.Study, attributes: dict[str, Any]) -> TrialHistory:
     every, count = study.get_trials(deepcopy=False), len(study.directions)
     trials = list(filter(_has_value, every))
     numbers, first, seconds, complete, origins = [], [], [], [], []
@@ -50,10 +50,9 @@ def _history(storage: Storage, name: str) -> TrialHistory:
         seconds.append(ours.get("seconds", 0))
         complete.append(trial.state == TrialState.COMPLETE)
         origins.append(str(trial.user_attrs.get("origin", "sampler")))
-    hidden = storage.optuna.get_study_system_attrs(storage.optuna.get_study_id_from_name(name))
     keys = dict.fromkeys(key for trial in reversed(trials) for key in trial.params)
     return TrialHistory(
-        name=name,
+        name=study.study_name,
         objectives=study.metric_names or [f"objective {index}" for index in range(count)],
         maximised=study.directions[0] == optuna.study.StudyDirection.MAXIMIZE,
         numbers=np.array(numbers, np.int64),
@@ -62,7 +61,7 @@ def _history(storage: Storage, name: str) -> TrialHistory:
         values=np.array([trial.values[0] for trial in trials], float),
         first=np.array(first, float).reshape(-1, count),
         parameters={key: _parameter(key, trials) for key in keys},
-        attributes=hidden | study.user_attrs,
+        attributes=attributes,
         seconds=list(accumulate(seconds if all(seconds) else _clock_seconds(trials))),
         timed_runs=all(seconds),
         failed=[trial.state for trial in every].count(TrialState.FAIL),

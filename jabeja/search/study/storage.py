@@ -30,7 +30,7 @@ class Storage:
     def __init__(self, results: str | Path, url: str = "", *, create: bool = True) -> None:
         path = Path(results, "studies.sqlite").expanduser()
         self.url = _parse(url) if url else sqlalchemy.URL.create("sqlite", database=str(path))
-        self._create, self._dialect = create, self.url.get_backend_name()
+        self.create, self._dialect = create, self.url.get_backend_name()
         in_file = self._dialect == "sqlite" and self.url.database not in (None, "", ":memory:")
         self.file = Path(str(self.url.database)) if in_file else None
         queried = self.url.query.get("password", ())  # A tuple, if it is given several times.
@@ -58,10 +58,11 @@ class Storage:
         with self._plain_errors():
             return sqlalchemy.inspect(self._engine).has_table("studies")
 
-    def study_names(self) -> list[str]:
-        """Return the names of the studies, oldest first."""
+    def studies(self) -> dict[str, dict[str, Any]]:
+        """Return each study's attributes, shown and hidden, by its name. The oldest is first."""
         with self.decoding("a study"):
-            return optuna.get_all_study_names(self.optuna)
+            studies = self.optuna.get_all_studies()
+        return {each.study_name: each.system_attrs | each.user_attrs for each in studies}
 
     def __enter__(self) -> Self:
         url = self.url.render_as_string(hide_password=False)
@@ -74,13 +75,13 @@ class Storage:
             }
         url = url.replace("{", "{{").replace("}", "}}")  # Optuna takes it for a format string.
         with self._plain_errors():
-            if self.file and self._create:
+            if self.file and self.create:
                 self.file.parent.mkdir(parents=True, exist_ok=True)
             with self.locked():  # Or two processes might both create the tables.
                 self._check()
                 try:
                     self.optuna = optuna.storages.RDBStorage(
-                        url, options, skip_table_creation=not self._create
+                        url, options, skip_table_creation=not self.create
                     )
                 except RuntimeError as error:
                     raise JabejaError(
@@ -97,9 +98,9 @@ class Storage:
     def locked(self) -> Iterator[None]:
         """Keep other searches out, in SQLite and PostgreSQL. The lock dies with its process."""
         with self._plain_errors(), ExitStack() as stack:
-            if self._create and self.file:
+            if self.create and self.file:
                 stack.enter_context(FileLock(f"{self.file}.lock"))
-            elif self._create and self._dialect == "postgresql":
+            elif self.create and self._dialect == "postgresql":
                 connection = stack.enter_context(self._engine.begin())
                 connection.exec_driver_sql(f"SELECT pg_advisory_xact_lock({_ADVISORY_LOCK})")
             yield

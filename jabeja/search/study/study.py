@@ -8,8 +8,7 @@ the user enqueued stays `WAITING` until it has its result.
 import hashlib
 import json
 import re
-from collections.abc import Iterator, Sequence
-from contextlib import suppress
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import datetime
 from typing import Any
 
@@ -57,26 +56,23 @@ class Study:
         self._storage: Storage
         self._read: dict[int, Trial] = {}
 
-    def open(self, storage: Storage, *, create: bool = True) -> bool:
-        """Find the study in a storage, or else create it. Returns whether it is there now."""
+    def open(self, storage: Storage) -> None:
+        """Find the study in a storage, or else create it."""
         self._storage = storage
         lower = [RESULTS[measure].lower_is_better for measure in self.settings.objectives]
         with storage.locked(), quiet_optuna():
-            if not create and self.name not in storage.study_names():
-                return False
             self.optuna = optuna.create_study(
                 storage=storage.optuna,
                 study_name=self.name,
                 directions=["minimize" if each else "maximize" for each in lower],
                 load_if_exists=True,
             )
-            mark = mark_of(storage, self.name)
+            mark = mark_of(storage.studies()[self.name])
             begun = any(trial.state != TrialState.WAITING for trial in self._frozen())
             if mark or begun:
                 self._check(mark)
-            elif create:
+            elif storage.create:
                 self._describe()
-        return True
 
     def propose(self, history: Sequence[Trial], stream: str = "") -> Iterator[Trial]:
         """Yield trials to follow a history, without end. Each `stream` gives other ones."""
@@ -200,12 +196,9 @@ class Study:
         return frozen
 
 
-def mark_of(storage: Storage, name: str) -> dict[str, Any]:
-    """Return a stored study's format and digest. Empty if there is none, or if it is not ours."""
-    mark = None
-    with storage.decoding(f"study {name}"), suppress(KeyError):
-        study_id = storage.optuna.get_study_id_from_name(name)
-        mark = storage.optuna.get_study_user_attrs(study_id).get(OWN_ATTRIBUTE)
+def mark_of(attributes: Mapping[str, Any]) -> dict[str, Any]:
+    """Return the format and digest among a study's attributes. Empty if it is not ours."""
+    mark = attributes.get(OWN_ATTRIBUTE)
     return mark if isinstance(mark, dict) else {}
 
 
