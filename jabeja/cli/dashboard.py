@@ -9,8 +9,6 @@ from contextlib import suppress
 from jabeja.cli.console import Parser, say
 from jabeja.core.errors import JabejaError, unknown
 
-_DEFAULTS = {"results": "results", "search.storage": "", "port": ""}
-
 
 def main(argv: list[str]) -> int:
     parser = Parser(prog="jabeja dashboard", description=__doc__)
@@ -44,7 +42,7 @@ def main(argv: list[str]) -> int:
 
 def _read(arguments: list[str]) -> dict[str, str]:
     """Parse KEY=VALUE words without Hydra's grammar, whose errors would repeat a password."""
-    values = dict(_DEFAULTS)
+    values = dict.fromkeys(("results", "search.storage", "port"), "")
     for argument in arguments:
         key, equals, value = argument.partition("=")
         if not equals or "://" in key:

@@ -50,11 +50,6 @@ class TrialHistory:
         """Whether this is a stored study that a search of this package wrote."""
         return OWN_ATTRIBUTE in self.attributes
 
-    @property
-    def pruned(self) -> int:
-        """The number of trials that were stopped early."""
-        return int(np.sum(~self.complete))
-
     def best_so_far(self) -> NDArray[np.float64]:
         """Return the best value up to each complete trial."""
         better = np.maximum if self.maximised else np.minimum

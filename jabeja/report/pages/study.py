@@ -49,7 +49,8 @@ def _summary(history: TrialHistory) -> str:
         text += f" of {code(history.attributes['search']['sampler'])} on {graphs}"
         if fixed := history.attributes["fixed"]:
             text += f", with {code(as_overrides(fixed))}"
-    return f"{text}. Of these, {history.pruned} were stopped early and {history.failed} failed."
+    pruned = sum(~history.complete)
+    return f"{text}. Of these, {pruned} were stopped early and {history.failed} failed."
 
 
 def _winner(history: TrialHistory, executor: Executor) -> Iterator[Block]:
