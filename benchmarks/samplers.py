@@ -57,13 +57,13 @@ def sobol(
         yield {name: int(x * choices) if choices else x for (name, choices), x in pairs}
 
 
-# Each entrant's sampler, and whether it tries the space's starts first.
-ENTRANTS = {
-    "tpe": ("tpe", True),
-    "tpe, no starts": ("tpe", False),
-    "cmaes": ("cmaes", True),
-    "sobol": ("sobol", False),
-    "random": ("random", False),
+# Each entrant's sampler, its `search.sampler`, and whether it tries the space's starts first.
+ENTRANTS: dict[str, tuple[samplers.Sampler, str, bool]] = {
+    "tpe": (samplers.from_optuna, "tpe", True),
+    "tpe, no starts": (samplers.from_optuna, "tpe", False),
+    "cmaes": (samplers.cmaes, "cmaes", True),
+    "sobol": (sobol, "random", False),
+    "random": (samplers.from_optuna, "random", False),
 }
 
 
@@ -92,8 +92,8 @@ def cases() -> list[Graph]:
 
 def curve(problem: SearchProblem, name: str, seed: int, executor: Executor) -> list[list[float]]:
     """Run one search. At each of the `STOPS`, give its runs' time and a winner's held-out cut."""
-    settings = SearchSettings("random" if name == "sobol" else name, seed=seed, leaders=4)
-    sampler = sobol if name == "sobol" else samplers.SAMPLERS[name]
+    sampler, method, _ = ENTRANTS[name]
+    settings = SearchSettings(sampler=method, seed=seed, leaders=4)
     scorer, first = Scorer(problem, settings, executor), initial_trials(problem, settings)
     trials: list[Trial] = []
     points = []
@@ -113,12 +113,12 @@ def curves(space: str, seeds: Sequence[int]) -> dict[str, np.ndarray]:
     found: dict[str, list[np.ndarray]] = {name: [] for name in ENTRANTS}
     for graph in cases():
         own, executor = {}, InMemory()
-        for name, (sampler, started) in ENTRANTS.items():
+        for name, (_, _, started) in ENTRANTS.items():
             searched = load_space(space) if started else replace(load_space(space), starts=())
             problem = SearchProblem(
                 Planner(), searched, {"rounds": ROUNDS, **FIXED[space]}, [graph]
             )
-            own[name] = np.array([curve(problem, sampler, seed, executor) for seed in seeds])
+            own[name] = np.array([curve(problem, name, seed, executor) for seed in seeds])
         for name, results in own.items():
             found[name].append(results / own["random"][:, -1].mean(axis=0))
     return {name: np.concatenate(each) for name, each in found.items()}

@@ -67,7 +67,7 @@ class Study:
                 directions=["minimize" if each else "maximize" for each in lower],
                 load_if_exists=True,
             )
-            mark = mark_of(storage.studies()[self.name])
+            mark = mark_of(self.optuna.user_attrs)
             begun = any(trial.state != TrialState.WAITING for trial in self._frozen())
             if mark or begun:
                 self._check(mark)
