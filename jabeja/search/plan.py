@@ -100,11 +100,7 @@ class SearchPlan:
                 listed[key] = axes[key]
             elif axes[key][0] is not None:
                 fixed[key] = axes[key][0]
-        sources = axes.get("graph") or filter(None, [self._planner.with_preset(fixed).get("graph")])
-        graphs = _distinct([graph for source in sources for graph in expand(source)])
-        points = self._planner.named_apart([{**fixed, "graph": graph} for graph in graphs])
-        graphs = [point["graph"] for point in points]
-
+        graphs = self._sources(axes, fixed)
         for key, values in listed.items():
             labels = [self._label(key, each, {**fixed, "graph": graphs}, named) for each in values]
             cases[key] = Case(choice_of(key, labels))
@@ -115,6 +111,14 @@ class SearchPlan:
         space = (load_space(name, folders) if name else Space("own", {})).replacing(cases)
         groups = [graphs] if self.settings.combine or not graphs else [[each] for each in graphs]
         return [kind(self._planner, space, fixed, group, named) for group in groups]
+
+    def _sources(self, axes: Axes, fixed: Point) -> list[object]:
+        """List the distinct graphs that are asked for, or else the preset's."""
+        sources = axes.get("graph") or filter(None, [self._planner.with_preset(fixed).get("graph")])
+        graphs = [graph for source in sources for graph in expand(source)]
+        distinct = {each if isinstance(each, str) else id(each): each for each in graphs}
+        points = self._planner.named_apart([fixed | {"graph": each} for each in distinct.values()])
+        return [point["graph"] for point in points]
 
     def _label(
         self, key: str, value: Any, point: dict[str, Any], named: dict[Value, object]
@@ -148,7 +152,3 @@ def _take_former_name(study: Study, marks: Mapping[str, object]) -> None:
 
 def _graphs(study: Study) -> tuple[tuple[str, str], ...]:
     return tuple((spec.graph.name, spec.graph.checksum) for spec in study.problem.defaults)
-
-
-def _distinct(graphs: Sequence[object]) -> list[object]:
-    return list({each if isinstance(each, str) else id(each): each for each in graphs}.values())

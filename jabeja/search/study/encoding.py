@@ -29,14 +29,6 @@ def encode_trial(
         shown["seeds"] = len(trial.scores)
         if problem.algorithm.counts_swaps:
             shown |= {measure: round(trial.mean(measure)) for measure in COUNTS}
-    resume_state = {
-        "draw": trial.label,
-        "coordinates": trial.coordinates,
-        "drawn": trial.drawn,
-        "chosen": trial.chosen,
-        "scores": [list(score.values()) for score in trial.scores],  # In the measures' order.
-        "seconds": trial.seconds,
-    }
     steps = range(1, len(trial.scores) + 1)
     return optuna.create_trial(
         state=_STATES[trial.state],
@@ -45,8 +37,19 @@ def encode_trial(
         distributions={name: distribution for name, (_, distribution) in stored.items()},
         intermediate_values={seeds: trial.mean(settings.objectives[0], seeds) for seeds in steps},
         user_attrs=shown | {"origin": trial.origin},
-        system_attrs={OWN_ATTRIBUTE: resume_state},
+        system_attrs={OWN_ATTRIBUTE: _resume_state(trial)},
     )
+
+
+def _resume_state(trial: Trial) -> dict[str, Any]:
+    return {
+        "draw": trial.label,
+        "coordinates": trial.coordinates,
+        "drawn": trial.drawn,
+        "chosen": trial.chosen,
+        "scores": [list(score.values()) for score in trial.scores],  # In the measures' order.
+        "seconds": trial.seconds,
+    }
 
 
 def decode_trial(frozen: FrozenTrial, measures: Sequence[str]) -> Trial:
