@@ -67,6 +67,14 @@ def test_a_report_finds_sweep_files_in_a_config_folder_and_spares_the_committed_
     assert Path("there/runs.sqlite").exists()
 
 
+def test_a_report_is_no_search_and_no_sweep_file_that_a_config_names(jabeja):
+    expected = jabeja("report paper graph=planted dry_run=true").out
+    Path("mine.yaml").write_text(
+        "defaults: [config, _self_, {override search: tpe}]\nsearch: {trials: 5}\nsweep: defaults"
+    )
+    assert jabeja("report paper graph=planted dry_run=true -cn mine").out == expected
+
+
 @pytest.mark.parametrize("key", ["csv=a.csv", "search=tpe", "sweep=defaults"])
 def test_a_report_refuses_a_key_that_it_would_ignore(jabeja, key):
     assert_one_line_error(jabeja(f"report paper {key}"), "no place in this report")

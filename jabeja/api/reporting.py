@@ -97,7 +97,11 @@ def run_report(request: Request, target: ReportTarget) -> Report:
 
 def _check_keys(request: Request, kind: str) -> None:
     for key in request.named:
-        if key in OUTPUTS or key.startswith("search") or (key == "sweep" and kind != "sweep"):
+        if (
+            key in OUTPUTS
+            or (key == "search" and request.search)
+            or (key == "sweep" and kind != "sweep")
+        ):
             raise JabejaError(f"{key}= has no place in this report: it is a key of jabeja sweep")
     if kind in ("runs", "search") and (request.command.dry_run or "repeats" in request.named):
         key = "dry_run" if request.command.dry_run else "repeats"

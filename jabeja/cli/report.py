@@ -45,7 +45,8 @@ def main(argv: list[str]) -> int:
     flags, began = _parser().parse_intermixed_args(argv), time.monotonic()
     search_path = SearchPath(flags.config_dir, flags.config_path, flags.config_name)
     target, overrides = _read_target(flags.words)
-    request = read_request(overrides, search_path, multirun=True)
+    # A search or a sweep file that the config files name is meant for `jabeja sweep`.
+    request = read_request(["search=null", "~sweep", *overrides], search_path, multirun=True)
     report = run_report(request, target)
     if request.command.dry_run:
         print_note(report.workload or "The store has every run that the sweep files name.")

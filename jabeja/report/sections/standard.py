@@ -18,6 +18,7 @@ from jabeja.report.sections.section import Section
 from jabeja.runs import documents
 from jabeja.runs.command import COMMAND_KEYS
 from jabeja.runs.grid import Point, load_sweep, sweep_folders
+from jabeja.runs.keys import is_key
 from jabeja.runs.request import Request
 
 _PAPER = (
@@ -177,7 +178,10 @@ def _changes(request: Request) -> str:
     changed = {key: ",".join(map(typed, values)) for key, values in request.overrides.axes.items()}
     if "repeats" in request.named:
         changed["repeats"] = str(request.command.repeats)
-    words = [as_overrides(changed), *(f"~{key}" for key in request.overrides.deleted)]
+    words = [
+        as_overrides(changed),
+        *(f"~{key}" for key in filter(is_key, request.overrides.deleted)),
+    ]
     words += [f"--config-dir {folder.resolve().name}" for folder in request.config_dirs]
     if request.config_name:
         words.append(f"--config-name {request.config_name}")
