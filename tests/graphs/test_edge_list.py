@@ -106,6 +106,7 @@ def test_nothing_is_assumed_silently(saved, content, options, edges, note):
         ("1 2\n2 3\n3 4\n4", "line 4: expected 2 values, and found 1"),
         ("1 2\n2 3 7\n3 4\n", "line 2: expected 2 values, and found 3"),
         ("5\n1 2\n2 3\n", "line 1: expected 2 values"),
+        ("# weight\n1\n2\n", "line 2: expected 2 values"),
         ("0 1\n1 2 3\n2 3 4\n", "line 1: expected 3 values, and found 2"),
         ("# Nodes: 3 Edges: 3\n1 2\n2 3\n", "line 3: truncated"),
         ("1 2 1\n# c\n\n2 3 -1\n", "line 4: negative weight -1"),

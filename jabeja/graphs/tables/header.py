@@ -30,7 +30,7 @@ def find_head(
     if at is not None:
         header = ["", *rows[at][1]] if _lacks_row_names(table, rows[at], data) else rows[at][1]
         return data, len(header), header, False
-    comment = _header_in_comment(table, data, width, wanted) if data else None
+    comment = _header_in_comment(table, data, width, wanted) if data and width > 1 else None
     return data, max(width, 2), comment, comment is not None
 
 
