@@ -5,7 +5,6 @@ side is `custom_child.py`.
 """
 
 import sys
-import threading
 import weakref
 from collections.abc import Mapping
 from contextlib import suppress
@@ -21,7 +20,7 @@ from jabeja.algorithms.peers.library import ONE_THREAD
 from jabeja.algorithms.settings import BalancedSettings
 from jabeja.core.errors import JabejaError
 from jabeja.core.subprocesses import pickling
-from jabeja.core.subprocesses.child import Child, Crashed, TimedOut
+from jabeja.core.subprocesses.child import Child, ChildPool, Crashed, TimedOut
 from jabeja.core.user_function import UserFunction
 from jabeja.graphs.graph import Graph
 
@@ -40,24 +39,22 @@ def partition(graph: Graph, settings: BalancedSettings, context: Context = ALONE
     runs out of time or returns no partition. A part over the limit is no error.
     """
     function: UserFunction = context.user_inputs["algorithm"]
-    pool: _Pool = context.shared(_Pool)
-    pickled, process = _pickled(function), pool.take()
-    try:
-        colors, seconds = process.run(function, pickled, graph, settings, context)
-    except BaseException as error:
-        if not isinstance(error, JabejaError) or process.child.has_children():
-            process.child.close()
-        raise
-    finally:
-        pool.give_back(process)
+    pickled = _pickled(function)
+    with context.shared(_Pool).borrow() as process:
+        try:
+            colors, seconds = process.run(function, pickled, graph, settings, context)
+        except BaseException as error:
+            if not isinstance(error, JabejaError) or process.has_children():
+                process.close()
+            raise
     return Outcome(colors, {"edge_cut": np.array([graph.cut(colors)])}, seconds)
 
 
-class _Process:
+class _Process(Child):
     """A child process, which keeps the graph of its last run."""
 
     def __init__(self) -> None:
-        self.child = Child(_ENVIRONMENT)
+        super().__init__(_ENVIRONMENT)
         self._graph = ""  # The checksum of the graph that the child holds.
         self._in_mid_line = False
 
@@ -73,23 +70,23 @@ class _Process:
             self._pass_on_output()
             context.heartbeat(0.0)
 
-        call = partial(self.child.call, while_waiting=while_waiting)
-        timeout, folder = context.timeout, self.child.folder
+        call = partial(self.call, while_waiting=while_waiting)
+        timeout = context.timeout
         new_graph = None if graph.checksum == self._graph else graph
         self._graph = ""  # Unknown, should loading fail.
         try:
             loading = timeout and timeout + _LOADING_SECONDS
-            call(custom_child.load, pickled, new_graph, settings, folder, timeout=loading)
+            call(custom_child.load, pickled, new_graph, settings, self.folder, timeout=loading)
             self._graph = graph.checksum
             answer: tuple[NDArray[np.int32], float] = call(
-                custom_child.call, timeout, timeout=timeout and timeout + _STACK_SECONDS
+                custom_child.call, settings.k, timeout, timeout=timeout and timeout + _STACK_SECONDS
             )
             return answer
         except (Crashed, TimedOut) as error:
             cause = error if isinstance(error, Crashed) else f"no answer within timeout={timeout:g}"
-            where = custom_child.last_place(function, folder)
+            where = custom_child.last_place(function, self.folder)
             self._pass_on_output()
-            self.child.close()
+            self.close()
             raise JabejaError(f"{where}: {cause}") from None
         finally:
             self._pass_on_output()
@@ -97,7 +94,7 @@ class _Process:
                 self._show("\n")
 
     def _pass_on_output(self) -> None:
-        if text := self.child.output():
+        if text := self.output():
             self._show(text)
 
     def _show(self, text: str) -> None:
@@ -107,33 +104,11 @@ class _Process:
             sys.stderr.write(text)
 
 
-class _Pool:
+class _Pool(ChildPool[_Process]):
     """The processes of one worker: as many as it has had runs at once."""
 
     def __init__(self) -> None:
-        self._lock = threading.Lock()
-        self._idle: list[_Process] = []
-        self._busy: set[_Process] = set()
-
-    def take(self) -> _Process:
-        with self._lock:
-            while self._idle and not self._idle[-1].child.is_alive():  # As if killed for memory.
-                self._idle.pop().child.close()
-            process = self._idle.pop() if self._idle else _Process()
-            self._busy.add(process)
-        return process
-
-    def give_back(self, process: _Process) -> None:
-        with self._lock:
-            self._busy.discard(process)
-            if process.child.is_alive():
-                self._idle.append(process)
-
-    def close(self) -> None:
-        with self._lock:
-            for process in (*self._idle, *self._busy):
-                process.child.close()
-            self._idle.clear()
+        super().__init__(_Process)
 
 
 def prepare(settings: BalancedSettings, user_inputs: Mapping[str, Any]) -> None:

@@ -9,7 +9,7 @@ import tempfile
 import time
 from collections.abc import Callable, Iterator
 from contextlib import chdir, contextmanager, redirect_stderr, redirect_stdout, suppress
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -54,16 +54,10 @@ class _Forms:
         return IntegerGraph.of(self.graph, shrink=False).write_metis(self.folder)
 
 
-@dataclass
-class _Run:
-    function: UserFunction
-    arguments: dict[str, Any]
-    k: int
-
-
 # What `load` leaves for `call`.
 _forms: _Forms
-_run: _Run
+_function: UserFunction
+_arguments: dict[str, Any]
 
 
 def load(pickled: bytes, graph: Graph | None, settings: BalancedSettings, folder: Path) -> None:
@@ -71,11 +65,11 @@ def load(pickled: bytes, graph: Graph | None, settings: BalancedSettings, folder
 
     Each run unpickles the function anew, and so finds its global variables as they were at first.
     """
-    global _forms, _run
+    global _forms, _function, _arguments
     (folder / _STACK_FILE).write_bytes(b"")
     if graph is not None:
         _forms = _Forms(graph, folder)
-    function: UserFunction = pickling.loads(pickled)
+    _function = pickling.loads(pickled)
     offered: dict[str, Callable[[], Any]] = {
         "graph": lambda: _forms.matrix.copy(),
         "k": lambda: settings.k,
@@ -85,31 +79,31 @@ def load(pickled: bytes, graph: Graph | None, settings: BalancedSettings, folder
         "max_part_weight": lambda: settings.part_limits(int(_forms.node_weights.sum()))[0],
         "metis_file": _copy_of_metis_file,
     }
-    wanted = {name: make() for name, make in offered.items() if name in function.arguments}
-    _run = _Run(function, wanted | dict(settings.params), settings.k)
+    wanted = {name: make() for name, make in offered.items() if name in _function.arguments}
+    _arguments = wanted | dict(settings.params)
 
 
-def call(timeout: float | None) -> tuple[NDArray[np.int32], float]:
+def call(k: int, timeout: float | None) -> tuple[NDArray[np.int32], float]:
     """Call the function that was loaded, and return its checked parts and its seconds."""
-    function, began = _run.function, time.monotonic()
+    began = time.monotonic()
     try:
         with _restoring_surroundings(), _recording_stack(timeout), Stopwatch() as stopwatch:
-            answer = function.call(**_run.arguments)
+            answer = _function.call(**_arguments)
     except JabejaError:
         raise
     except BaseException as error:  # The function may call `sys.exit`.
-        raise at_users_line(error, function.function.__code__.co_filename) from None
+        raise at_users_line(error, _function.function.__code__.co_filename) from None
     finally:
-        if "metis_file" in _run.arguments:
-            shutil.rmtree(Path(_run.arguments["metis_file"]).parent, ignore_errors=True)
+        if "metis_file" in _arguments:
+            shutil.rmtree(Path(_arguments["metis_file"]).parent, ignore_errors=True)
     if timeout is not None and time.monotonic() - began > timeout:
-        where = last_place(function, _forms.folder)
+        where = last_place(_function, _forms.folder)
         raise JabejaError(f"{where}: no answer within timeout={timeout:g}")
     try:
-        return _checked(answer, _forms.graph, _run.k), stopwatch.seconds
+        return _checked(answer, _forms.graph, k), stopwatch.seconds
     except Exception as error:
-        name = function.function.__name__
-        raise JabejaError(f"{function.where}: {name} returned no partition: {error}") from None
+        name = _function.function.__name__
+        raise JabejaError(f"{_function.where}: {name} returned no partition: {error}") from None
 
 
 def last_place(function: UserFunction, folder: Path) -> str:

@@ -5,13 +5,13 @@ from fractions import Fraction
 from functools import partial
 
 from jabeja.algorithms.peers.library import Call, PeerInput, call_library
-from jabeja.algorithms.peers.settings import MetisSettings
+from jabeja.algorithms.settings import BalancedSettings
 
 # The k-way method needs slack: without, it cuts up to five times what bisection does.
 _LEAST_KWAY_IMBALANCE = 0.01
 
 
-def _set_up(problem: PeerInput, settings: MetisSettings) -> Call:
+def _set_up(problem: PeerInput, settings: BalancedSettings) -> Call:
     import pymetis
 
     graph = problem.graph
@@ -25,7 +25,7 @@ def _set_up(problem: PeerInput, settings: MetisSettings) -> Call:
     return lambda: pymetis.part_graph(settings.k, **arguments)[1]
 
 
-def _ufactor(problem: PeerInput, settings: MetisSettings) -> int:
+def _ufactor(problem: PeerInput, settings: BalancedSettings) -> int:
     """Compute the `ufactor` (METIS's imbalance) that gives our limit, or the nearest below it.
 
     METIS counts thousandths of the mean weight of a part, which it does not round up as we do.

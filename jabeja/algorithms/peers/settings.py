@@ -20,11 +20,6 @@ MTKAHYPAR_PRESETS = (
 
 
 @dataclass(frozen=True)
-class MetisSettings(BalancedSettings):
-    """The settings of `algorithm=metis`."""
-
-
-@dataclass(frozen=True)
 class KahipSettings(BalancedSettings):
     """The settings of `algorithm=kahip`."""
 
@@ -56,7 +51,7 @@ def _peer(
 
 
 PEERS = (
-    _peer("metis", "METIS", MetisSettings, "pymetis", own_version=2),
+    _peer("metis", "METIS", BalancedSettings, "pymetis", own_version=2),
     _peer("kahip", "KaHIP", KahipSettings, "kahip"),
     _peer("kaminpar", "KaMinPar", KaminparSettings, "kaminpar", threaded=True),
     _peer("mtkahypar", "Mt-KaHyPar", MtkahyparSettings, "mtkahypar", threaded=True),

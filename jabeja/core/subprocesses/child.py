@@ -1,4 +1,4 @@
-"""The parent's handle on a Python process that calls functions for it.
+"""The parent's handle on a Python process that calls functions for it, and a pool of them.
 
 `multiprocessing` and loky cannot end one call with all that it started, and leave their workers
 open to the terminal's Ctrl-C. The former also makes users' scripts guard their main module.
@@ -15,14 +15,15 @@ import tempfile
 import threading
 import time
 import weakref
-from collections.abc import Callable, Mapping
-from contextlib import AbstractContextManager, suppress
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import AbstractContextManager, contextmanager, suppress
 from pathlib import Path
-from typing import IO, Any, TypeVar, cast
+from typing import IO, Any, Generic, TypeVar, cast
 
 from jabeja.core.subprocesses import guard, server
 
 Result = TypeVar("Result")
+Pooled = TypeVar("Pooled", bound="Child")
 
 _POLL_SECONDS = 0.1
 _PARENT_FOLDER = "_JABEJA_PARENT_FOLDER"  # A child's children keep their folders inside its own.
@@ -157,6 +158,39 @@ class Child(AbstractContextManager["Child"]):
         return Crashed(
             "it was killed (out of memory?)" if name == "SIGKILL" else f"it crashed with {name}"
         )
+
+
+class ChildPool(Generic[Pooled]):
+    """Children that serve one thread after another. `start` makes one whenever none is idle."""
+
+    def __init__(self, start: Callable[[], Pooled]) -> None:
+        self.busy: set[Pooled] = set()
+        self._idle: list[Pooled] = []
+        self._start, self._lock, self._closed = start, threading.Lock(), False
+
+    @contextmanager
+    def borrow(self) -> Iterator[Pooled]:
+        """Lend a live child, which the borrower may close. Raises `Crashed` after `close`."""
+        with self._lock:
+            if self._closed:
+                raise Crashed("it was closed")
+            while self._idle and not self._idle[-1].is_alive():  # Closed, or killed for memory.
+                self._idle.pop().close()
+            child = self._idle.pop() if self._idle else self._start()
+            self.busy.add(child)
+        try:
+            yield child
+        finally:
+            with self._lock:
+                self.busy.remove(child)
+                self._idle.append(child)
+
+    def close(self) -> None:
+        """Close every child, even a busy one."""
+        with self._lock:
+            self._closed = True
+            for child in (*self._idle, *self.busy):
+                child.close()
 
 
 def _read_replies(pipe: IO[bytes], replies: "queue.SimpleQueue[Any]") -> None:

@@ -7,11 +7,11 @@ started, cannot report on a run before it ends, and all fail together when one d
 import threading
 import time
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from contextlib import suppress
 
 from jabeja.core.jit import notice
 from jabeja.core.subprocesses import pickling, server
-from jabeja.core.subprocesses.child import Child, Crashed
+from jabeja.core.subprocesses.child import Child, ChildPool, Crashed
 from jabeja.runs import worker
 from jabeja.runs.backends.interface import ATTEMPTS
 from jabeja.runs.backends.threads import Threads
@@ -20,19 +20,24 @@ from jabeja.runs.worker import Answer, Job, Status
 _STATUS_SECONDS = 0.2
 
 
-@dataclass(eq=False)
-class _Process:
-    child: Child
-    inputs: set[str] = field(default_factory=set)  # The names of the inputs already sent to it.
-    status: Status = field(default_factory=Status)
+class _Process(Child):
+    """A worker's process, with its last known status."""
+
+    def __init__(self) -> None:
+        super().__init__(capture=False)
+        self.status = Status()
+        self._sent: set[str] = set()  # The names of the inputs that it has.
 
     def compute(self, job: Job, inputs: Mapping[str, bytes]) -> Answer:
-        new = {name: inputs[name] for name in {job.graph, *job.user_inputs.values()} - self.inputs}
+        new = {name: inputs[name] for name in {job.graph, *job.user_inputs.values()} - self._sent}
         try:
-            if not self.inputs:
-                self.child.call(_start, job.client)
-            self.inputs.update(new)
-            return self.child.call(_compute, job, new, on_notice=self._note)
+            if not self._sent:
+                self.call(_start, job.client)
+            self._sent.update(new)
+            return self.call(_compute, job, new, on_notice=self._note)
+        except BaseException:  # It has crashed, or may lack some of the inputs.
+            self.close()
+            raise
         finally:
             self.status = Status()
 
@@ -46,41 +51,24 @@ class Processes(Threads):
     def __init__(self, workers: int) -> None:
         super().__init__(workers)
         self._inputs: dict[str, bytes] = {}
-        self._processes: set[_Process] = set()
-        self._idle: list[_Process] = []
-        self._lock, self._closed = threading.Lock(), False
+        self._children = ChildPool(_Process)
 
     def send(self, inputs: Mapping[str, object], versions: Mapping[str, str]) -> None:
         for name in inputs.keys() - self._inputs.keys():
             self._inputs[name] = pickling.dumps(inputs[name])
 
     def close(self) -> None:
-        with self._lock:
-            self._closed = True
-            for process in self._processes:
-                process.child.close()
-        self._await_pool()
+        self._children.close()
+        super().close()
 
     def _answer(self, job: Job) -> Answer | None:
         for _ in range(ATTEMPTS):
-            with self._lock:
-                if self._closed:
-                    raise worker.Cancelled
-                process = self._idle.pop() if self._idle else _Process(Child(capture=False))
-                self._processes.add(process)
-            try:
-                answer = process.compute(job, self._inputs)
-            except Crashed:
-                with self._lock:
-                    self._processes.remove(process)
-                    process.child.close()
-            else:
-                self._idle.append(process)
-                return answer
+            with suppress(Crashed), self._children.borrow() as process:
+                return process.compute(job, self._inputs)
         return None
 
     def _statuses(self) -> list[Status]:
-        return [process.status for process in self._processes.copy()]
+        return [process.status for process in self._children.busy.copy()]
 
 
 # The rest runs in the worker's process.

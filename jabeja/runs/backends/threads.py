@@ -63,10 +63,7 @@ class Threads(Backend):
 
     def close(self) -> None:
         worker.release(self.client)
-        self._await_pool()
-
-    def _await_pool(self) -> None:
-        """Let joblib close its pool, which can deadlock if Python's exit closes it meanwhile."""
+        # Let joblib close its pool, which can deadlock if Python's exit closes it meanwhile.
         if self._dispatcher:
             self._dispatcher.join(_CLOSING_SECONDS)
 
