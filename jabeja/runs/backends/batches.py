@@ -9,8 +9,7 @@ import math
 import pickle
 import time
 from collections import Counter, deque
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from jabeja.runs import worker
@@ -86,24 +85,8 @@ class Batches:
 # The rest runs on the workers.
 
 
-@dataclass(eq=False)
-class _RunningBatch:
-    owner: str
-    number: int
-    size: int
-    began: float = field(default_factory=time.monotonic)
-    answers: list[Answer] = field(default_factory=list)
-    started: int = 0
-
-    @property
-    def seconds(self) -> float:
-        return time.monotonic() - self.began
-
-    def report(self) -> BatchReport:
-        return BatchReport(self.number, self.answers.copy(), self.started, self.seconds)
-
-
-_running: set[_RunningBatch] = set()
+# The owner of each running batch of several jobs, by the function that reports on that batch.
+_running: dict[Callable[[], BatchReport], str] = {}
 
 
 def compute(owner: str, number: int, pickled_jobs: bytes) -> bytes:
@@ -112,20 +95,26 @@ def compute(owner: str, number: int, pickled_jobs: bytes) -> bytes:
     Jobs and report travel as bytes, as Dask would otherwise search every field of every job.
     """
     jobs: list[Job] = pickle.loads(pickled_jobs)
-    batch = _RunningBatch(owner, number, len(jobs))
-    _running.add(batch)
+    answers: list[Answer] = []
+    began, started = time.monotonic(), 0
+
+    def report() -> BatchReport:
+        return BatchReport(number, answers.copy(), started, time.monotonic() - began)
+
+    if len(jobs) > 1:
+        _running[report] = owner
     try:
         for job in jobs:
-            batch.started += 1
-            batch.answers.append(worker.compute(job))
-            if batch.seconds > _OVERDUE_SECONDS:
+            started += 1
+            answers.append(worker.compute(job))
+            if time.monotonic() - began > _OVERDUE_SECONDS:
                 break
-        return pickle.dumps(batch.report())
+        return pickle.dumps(report())
     finally:
-        _running.discard(batch)
+        _running.pop(report, None)
 
 
 def overdue(owner: str) -> list[BatchReport]:
     """Report on the overdue batches of more than one job. Safe to call from any thread."""
-    batches = [each for each in _running.copy() if each.owner == owner and each.size > 1]
-    return [each.report() for each in batches if each.started and each.seconds > _OVERDUE_SECONDS]
+    reports = [report() for report, its_owner in _running.copy().items() if its_owner == owner]
+    return [each for each in reports if each.started and each.seconds > _OVERDUE_SECONDS]

@@ -12,12 +12,13 @@ from typing import Any, NamedTuple
 
 import distributed
 
-from jabeja.core.errors import JabejaError, JabejaWarning
+from jabeja.core.errors import JabejaError, warn
+from jabeja.core.subprocesses.child import Child
 from jabeja.runs import worker
 from jabeja.runs.backends import batches, dask_inputs
 from jabeja.runs.backends.batches import Batches, BatchReport
 from jabeja.runs.backends.interface import Backend, Update, take_all
-from jabeja.runs.backends.local_cluster import local_cluster
+from jabeja.runs.backends.local_cluster import start_cluster
 from jabeja.runs.worker import Job, Status
 
 _CONNECT_SECONDS = 5
@@ -46,7 +47,7 @@ class Cluster(Backend):
             for log in map(logging.getLogger, ("distributed", "distributed.client")):
                 resources.callback(log.setLevel, log.level)
                 log.setLevel(logging.CRITICAL)  # `_errors_as` reports each failure in one line.
-            target = address or resources.enter_context(local_cluster(workers))
+            target = address or start_cluster(resources.enter_context(Child()), workers)
             with warnings.catch_warnings(action="ignore"):  # Only the engine's version matters.
                 self._dask = distributed.Client(
                     target, timeout=_CONNECT_SECONDS, set_as_default=False
@@ -55,7 +56,7 @@ class Cluster(Backend):
             self._threads: int = sum(self._dask.nthreads().values())
             self._resources = resources.pop_all()
         if not self._threads:
-            warnings.warn(f"{self._address} has no workers yet: waiting", JabejaWarning, 1)
+            warn(f"{self._address} has no workers yet: waiting")
 
     def send(self, inputs: Mapping[str, object], versions: Mapping[str, str]) -> None:
         with self._errors_as("cannot set up the Dask workers"):

@@ -4,8 +4,6 @@ In the client's own process a cluster would take seconds to close on Ctrl-C, and
 would have to guard their main module.
 """
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 
 from jabeja.core.errors import JabejaError
@@ -14,16 +12,13 @@ from jabeja.core.subprocesses.child import Child
 _clusters: list[object] = []  # Keeps the child's cluster alive: Dask closes an unreferenced one.
 
 
-@contextmanager
-def local_cluster(workers: int) -> Iterator[str]:
-    """Start a scheduler and one-thread workers, and yield the scheduler's address."""
-    with Child() as host:
-        try:
-            address = host.call(_start, workers, host.folder)
-        except Exception as error:
-            message = f"cannot start a local Dask cluster ({error}): try backend=processes"
-            raise JabejaError(" ".join(message.split())) from error
-        yield address
+def start_cluster(host: Child, workers: int) -> str:
+    """Start a scheduler and one-thread workers in `host`, and return the scheduler's address."""
+    try:
+        return host.call(_start, workers, host.folder)
+    except Exception as error:
+        message = f"cannot start a local Dask cluster ({error}): try backend=processes"
+        raise JabejaError(" ".join(message.split())) from error
 
 
 def _start(workers: int, folder: Path) -> str:
