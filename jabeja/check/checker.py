@@ -71,7 +71,11 @@ class Checker:
         if rounds != len(output.rows):
             notes.append(f"The file has {len(output.rows)} rounds, not {rounds}.")
         if graph := stated.pop("graph", None) or named_graph(output.path, name.graph):
-            verdict = self._verdict(output, {"graph": graph} | stated)
+            point = {"graph": graph} | stated
+            if diagnosis := self._diagnosis(output, point):
+                verdict = diagnosis.by_replay() or diagnosis.by_spread()
+            else:
+                verdict = check_by_engine(output.rows, self._runnable(point), self._planner)
         else:
             graph, verdict = self._guess_graph(output, stated)
             notes.append(f"The graph is taken to be {graph}: give graph=... if it is another.")
@@ -82,12 +86,6 @@ class Checker:
             closest["rounds"] = len(output.rows)
         verdict = replace(verdict, closest=closest)
         return CheckedRun(output, {"graph": graph} | stated, verdict, notes)
-
-    def _verdict(self, output: ProgramOutput, stated: Point) -> ProgramVerdict:
-        diagnosis = self._diagnosis(output, stated)
-        if diagnosis is None:
-            return check_by_engine(output.rows, self._runnable(stated), self._planner)
-        return diagnosis.by_replay() or diagnosis.by_spread()
 
     def _guess_graph(self, output: ProgramOutput, stated: Point) -> tuple[str, ProgramVerdict]:
         """Find the graph on which a replay equals the file, or else our runs resemble it."""
@@ -100,10 +98,10 @@ class Checker:
                     if verdict := diagnosis.by_replay(_TRIAL_EFFORT):
                         return graph, verdict
         if diagnoses:
-            graph, diagnosis = min(diagnoses.items(), key=lambda each: each[1].distance)
-            if verdict := diagnosis.by_replay():
+            graph = min(diagnoses, key=lambda each: diagnoses[each].first_round.least_distance)
+            if verdict := diagnoses[graph].by_replay():
                 return graph, verdict
-            verdict = diagnosis.by_spread()
+            verdict = diagnoses[graph].by_spread()
             if verdict.resembles or is_mentioned(graph, output.path):
                 return graph, verdict
         named = read_name(output.path.name).graph

@@ -42,7 +42,7 @@ def main(argv: list[str]) -> int:
     more_files = [word for word in flags.overrides if "=" not in word]
     paths = [user_path(word) for word in (flags.file, *more_files)]
     overrides = parse(word for word in flags.overrides if "=" in word)
-    checker = Checker({key: overrides.take(key) for key in [*overrides.axes, *overrides.intervals]})
+    checker = Checker(overrides.take_all())
 
     if more_files or paths[0].is_dir():
         if flags.plot:

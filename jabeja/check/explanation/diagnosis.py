@@ -6,6 +6,7 @@ from itertools import islice
 from jabeja.check.explanation.causes import FoundRestarts, causes, seeded_draws
 from jabeja.check.explanation.verdict import Cause, Divergence, ProgramVerdict
 from jabeja.check.inference import restarts
+from jabeja.check.inference.first_round import FirstRoundSearch
 from jabeja.check.inference.priors import Priors
 from jabeja.check.inference.replay import Fit, Replay
 from jabeja.check.inference.search import FittedProgram, ProgramSearch
@@ -23,8 +24,6 @@ TRIES, _MENDING_ROUNDS, SPREAD_ROUNDS = 4000, 4000, 5500
 _WHOLE_REPLAYS = 4  # Mending may also play all the file's rounds this many times.
 _REFERENCE_SIZE, _EDGES_PER_NODE = 5500, 20  # A node's visit takes as long as this many edges do.
 _LEAST_SHARE, _MOST_SHARE = 0.25, 2.0
-_RULE_MARGIN = 3.5  # Bits by which a restart rule may be dearer than the best, and be named.
-_MOST_RULES = 3
 _COUNTED_ROUNDS = 3  # A way of counting swaps is named only if it holds for this many rounds.
 OBSERVATIONS = "What the file shows"
 
@@ -37,14 +36,10 @@ class Diagnosis:
         self._graph = graph = replay.simulator.graph
         self._replay, self._stated, self._rows = replay, stated, replay.rows
         self._priors = Priors(base, stated_fields(stated), numbers, graph.nodes)
-        self._search = ProgramSearch(self._replay, self._priors)
+        self.first_round = FirstRoundSearch(replay, self._priors)
+        self._search = ProgramSearch(replay, self._priors, self.first_round)
         share = _REFERENCE_SIZE / (graph.nodes + graph.edges / _EDGES_PER_NODE)
         self._share = min(max(share, _LEAST_SHARE), _MOST_SHARE)
-
-    @property
-    def distance(self) -> float:
-        """The least distance from the file's round 0 among the programs tried so far."""
-        return self._search.first_round.least_distance
 
     def by_replay(self, effort: float = 1.0) -> ProgramVerdict | None:
         """Spend a share of the search's tries. Returns None if no replay equals the first rows."""
@@ -70,12 +65,13 @@ class Diagnosis:
 
     def by_spread(self) -> ProgramVerdict:
         """Say which rules' runs the file is consistent with, which proves none of them."""
-        base, near = self._priors.base, self._search.first_round.near
+        base, near = self._priors.base, self.first_round.near
         search = UnseededSearch(self._replay, self._priors, near)
         alike = search.consistent(int(SPREAD_ROUNDS * self._share))
         points, programs, correct = [], [], False
         for rule, entry in alike.items():
-            program = [*self._restart_rules(entry.program), entry.program][0]
+            rules = restarts.likeliest_rules(self._replay, self._priors, entry.program)
+            program = rules[0] if rules else entry.program
             hot = FoundRestarts(restarts.restart_rounds(self._replay, program))
             needs = causes(program, entry.counting, self._stated, hot)
             # A flawed ratio rule may look like a probabilistic one, so that must have been meant.
@@ -107,22 +103,14 @@ class Diagnosis:
     def _causes(self, found: FittedProgram) -> list[Cause]:
         program, fit = found
         moments, exact = restarts.visible(self._replay, program, fit.colors)
-        rounds = FoundRestarts(moments, self._restart_rules(program), exact)
+        rules = restarts.likeliest_rules(self._replay, self._priors, program)
         counting = fit.counting if fit.rounds >= min(_COUNTED_ROUNDS, fit.colors) else "picks"
-        named = causes(program, counting, self._stated, rounds)
+        named = causes(program, counting, self._stated, FoundRestarts(moments, rules, exact))
         # A cold rule may have left nothing to chance, and then any draws give the same rows.
         other_draws = program.changed(draws=Draws(source=program.seed + 1))
         if program.probabilistic and self._replay.fit(other_draws).colors < fit.colors:
             named.append(seeded_draws(program.draws))
         return named
-
-    def _restart_rules(self, program: Program) -> list[Program]:
-        """List the program under each of the likeliest rules that restart when it does."""
-        rules = restarts.same_restarts(self._replay, self._priors, program)
-        cost = self._priors.cost
-        close = [each for each in rules if cost(each) <= cost(rules[0]) + _RULE_MARGIN]
-        best_of_mode = {each.restart_mode: each for each in reversed(close)}
-        return sorted(best_of_mode.values(), key=cost)[:_MOST_RULES]
 
     def _run(self, program: Program, counting: str, rounds: int | None = None) -> list[Row]:
         temperatures = islice(self._replay.temperatures(program), rounds)

@@ -34,9 +34,7 @@ class ReplayStep:
     countings: Sequence[str] = tuple(COUNTINGS)  # The countings that fit the file for longest.
     counted: int = 0  # The number of rounds for which those countings fit.
     temperatures: list[float] = field(default_factory=list)  # In ascending order.
-    outcomes: list["ReplayStep | None"] = field(
-        default_factory=list
-    )  # None where the row was wrong.
+    outcomes: list["ReplayStep | None"] = field(default_factory=list)  # None for a wrong row.
 
     @property
     def fit(self) -> Fit:

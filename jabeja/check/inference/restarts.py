@@ -11,6 +11,8 @@ MODES = ("period", "period_start", "once", "after_floor", "unchanged", "stall")
 _UNSEEN_ROUNDS = 25  # A restart of a frozen run may take some rounds to show.
 _MOST_TESTED = 12  # With more restarts than this, they are not tested one by one.
 _USUAL_FLOOR_BITS = 4  # The most bits of a floor that is tried for "after_floor".
+_RULE_MARGIN = 3.5  # Bits by which a restart rule may be dearer than the best, and be named.
+_MOST_RULES = 3
 
 
 def restart_rounds(replay: Replay, program: Program, rounds: int | None = None) -> tuple[int, ...]:
@@ -68,9 +70,11 @@ def rules_for(replay: Replay, priors: Priors, program: Program) -> Iterator[Prog
                     yield waiting.changed(restart=waited)
 
 
-def same_restarts(replay: Replay, priors: Priors, program: Program) -> list[Program]:
-    """List the program under each rule that restarts in the same rounds, cheapest first."""
-    wanted = restart_rounds(replay, program)
-    rules = set(rules_for(replay, priors, program))
-    alike = (each for each in rules if restart_rounds(replay, each) == wanted)
-    return sorted(alike, key=lambda each: (priors.cost(each), repr(each)))
+def likeliest_rules(replay: Replay, priors: Priors, program: Program) -> list[Program]:
+    """List the program under the likeliest rules that restart when it does, cheapest first."""
+    wanted, cost = restart_rounds(replay, program), priors.cost
+    rules = sorted(set(rules_for(replay, priors, program)), key=repr)
+    alike = sorted((each for each in rules if restart_rounds(replay, each) == wanted), key=cost)
+    close = [each for each in alike if cost(each) <= cost(alike[0]) + _RULE_MARGIN]
+    best_of_mode = {each.restart_mode: each for each in reversed(close)}
+    return sorted(best_of_mode.values(), key=cost)[:_MOST_RULES]

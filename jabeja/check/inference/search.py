@@ -11,7 +11,6 @@ from itertools import combinations, islice, pairwise
 from typing import NamedTuple
 
 from jabeja.check.inference import restarts
-from jabeja.check.inference.first_round import FirstRoundSearch
 from jabeja.check.inference.priors import Priors
 from jabeja.check.inference.replay import Fit, Replay
 from jabeja.check.model.program import GEOMETRIC_FLOOR, TURN_FIELDS, Program
@@ -40,12 +39,11 @@ class FittedProgram(NamedTuple):
 
 
 class ProgramSearch:
-    """The search for one file's program."""
+    """The search for one file's program, which follows up the proposals of a `FirstRoundSearch`."""
 
-    def __init__(self, replay: Replay, priors: Priors) -> None:
+    def __init__(self, replay: Replay, priors: Priors, proposals: Iterable[Program | None]) -> None:
         self.replay, self.priors = replay, priors
-        self.first_round = FirstRoundSearch(replay, priors)
-        self._proposals = iter(self.first_round)
+        self._proposals = iter(proposals)
         self._limit = 0
 
     def search(self, tries: int, rounds: int) -> FittedProgram | None:
