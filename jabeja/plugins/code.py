@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 _LOADS = ("LOAD_GLOBAL", "LOAD_NAME")
 _STORES = ("STORE_GLOBAL", "DELETE_GLOBAL")
-_CHANGING_METHODS = {
+CHANGING_METHODS = {
     "add", "append", "appendleft", "clear", "discard", "extend", "fill", "insert", "pop",
     "popitem", "popleft", "remove", "reverse", "setdefault", "sort", "update",
 }  # fmt: skip
@@ -21,10 +21,6 @@ class Use(NamedTuple):
 
     path: tuple[str, ...]  # The name and the attributes that follow it, as in `np.linalg.norm`.
     assigned: bool  # Whether the name, or an attribute or item of its value, is assigned to.
-
-    @property
-    def calls_changing_method(self) -> bool:
-        return self.path[-1] in _CHANGING_METHODS
 
 
 def nested(code: types.CodeType) -> Iterator[types.CodeType]:

@@ -112,7 +112,7 @@ class FunctionHasher:
                 return
             self.modules.add(value.__name__)
             value = getattr(value, rest.pop(0), None)
-        if use.assigned or (rest and use.calls_changing_method and not callable(value)):
+        if use.assigned or (rest and rest[-1] in code.CHANGING_METHODS and not callable(value)):
             raise Indescribable(f"changes {name}, which outlives a run")
         try:
             self._add(value)

@@ -7,7 +7,7 @@ The pseudo-code of Rahimian et al. (SASO 2013) maps to the code like this:
       FindPartner(p.getNeighbors(), T)     partner._among_neighbors
       FindPartner(getSample(), T)          partner._among_all, if the neighbours gave no partner
       exchange of colours                  colored_graph.recolor
-      T <- T - delta, and at least 1       schedules.temperatures, looked up once a round
+      T <- T - delta, and at least 1       cooling.temperatures, looked up once a round
     function FindPartner                   partner.find_partner
       d_p(color) ** alpha                  colored_graph.utility
       old, new, and the highest new        partner._consider

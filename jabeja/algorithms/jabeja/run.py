@@ -6,21 +6,21 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from jabeja.algorithms.interface import ALONE, Context, Outcome
 from jabeja.algorithms.jabeja import acceptance
-from jabeja.algorithms.jabeja.colored_graph import ColoredGraph, allocate
+from jabeja.algorithms.jabeja.colored_graph import allocate
 from jabeja.algorithms.jabeja.coloring import starting_colors
 from jabeja.algorithms.jabeja.cooling import temperatures
 from jabeja.algorithms.jabeja.greedy import greedy_from
 from jabeja.algorithms.jabeja.kernel import STATE, TRACE, Annealing, kernel
 from jabeja.algorithms.jabeja.partner import GENERAL, PLAIN, UNTIED, Selection
-from jabeja.algorithms.jabeja.rule_compiler import CompiledRule, compile_rule, params_of
+from jabeja.algorithms.jabeja.rule_compiler import compile_rule, params_of
 from jabeja.algorithms.jabeja.rules import DETERMINISTIC_RULES, RULES
 from jabeja.algorithms.jabeja.settings import RANKS, RESTART_MODES, JabejaSettings
 from jabeja.algorithms.jabeja.streams import sampling_stream
 from jabeja.core.jit.clock import clock
-from jabeja.core.user_function import UserFunction
 from jabeja.graphs.graph import Graph
 
 # The kernel runs in slices, with a heartbeat between them.
@@ -44,7 +44,8 @@ def partition(graph: Graph, settings: JabejaSettings, context: Context = ALONE) 
     began = clock()
     colored, layout = allocate(graph, start, settings.k, float(np.float32(settings.alpha)))
     selection = _selection(settings, graph.nodes, params)
-    annealing = _annealing(settings, colored, context.user_inputs.get("annealing"), rule, params)
+    cooling = temperatures(settings, context.user_inputs.get("annealing"))
+    annealing = _annealing(settings, cooling, greedy_from(settings, colored, cooling, rule, params))
     state, trace = np.zeros(1, STATE), np.zeros(settings.rounds, TRACE)
     state["stream"], state["reference_cut"], state["unsettled_at"] = stream, np.inf, -1
     seconds = clock() - began
@@ -99,14 +100,8 @@ def _selection(settings: JabejaSettings, nodes: int, params: tuple[float, ...]) 
 
 
 def _annealing(
-    settings: JabejaSettings,
-    colored: ColoredGraph,
-    schedule: UserFunction | None,
-    rule: CompiledRule | None,
-    params: tuple[float, ...],
+    settings: JabejaSettings, cooling: NDArray[np.float64], greedy: int | None
 ) -> Annealing:
-    cooling = temperatures(settings, schedule)
-    greedy = greedy_from(settings, colored, cooling, rule, params)
     return Annealing(
         cooling=cooling,
         T_min=float(np.float32(settings.T_min)),

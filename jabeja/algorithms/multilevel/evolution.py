@@ -9,7 +9,7 @@ import threading
 from collections import deque
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from dataclasses import replace
-from typing import NamedTuple, Self
+from typing import NamedTuple
 
 import numpy as np
 
@@ -33,7 +33,7 @@ class _Cycle(NamedTuple):
 
 
 class Evolution:
-    """The cycles of one run. Use it in a `with` block, whose end cancels those under way."""
+    """The cycles of one run. It must be closed."""
 
     def __init__(
         self,
@@ -55,17 +55,15 @@ class Evolution:
         self._pool, self._cancelled = ThreadPoolExecutor(threads), threading.Event()
         self._seconds = 0.0
 
-    def __enter__(self) -> Self:
-        return self
-
-    def __exit__(self, *_: object) -> None:
+    def close(self) -> None:
+        """Cancel the cycles that are under way."""
         self._cancelled.set()
         self._pool.shutdown(wait=False, cancel_futures=True)
 
     @property
-    def best(self) -> Solution | None:
-        """The best solution so far, if there is one."""
-        return self._population.lineages[0].best if self._population.lineages else None
+    def best(self) -> Solution:
+        """The best solution so far. There is one once a cycle has finished."""
+        return self._population.lineages[0].best
 
     @property
     def work(self) -> int:
@@ -87,7 +85,7 @@ class Evolution:
         if lineage:
             lineage.admit(result.result())
         self._population.admit(lineage or Lineage(result.result(), task.settings))
-        self.ranks.append(self._population.lineages[0].best.rank)
+        self.ranks.append(self.best.rank)
         self.works.append(sum(self.works[-1:]) + task.counter.work)
         self.since_fresh = self.since_fresh + 1 if lineage else 0
         self._seconds += task.counter.seconds

@@ -1,6 +1,7 @@
 """A run of multilevel Ja-Be-Ja: from a graph and settings to an outcome."""
 
 import time
+from contextlib import closing
 from functools import cache
 
 import numpy as np
@@ -45,21 +46,19 @@ def partition(graph: Graph, settings: MultilevelSettings, context: Context = ALO
     init = context.user_inputs.get("init")
     start = None if init is None else evaluate(problem, init)
     budget = Budget(problem.finest, settings, started)
-    with Evolution(problem, settings, start, context.threads) as evolution:
+    with closing(Evolution(problem, settings, start, context.threads)) as evolution:
         while not budget.is_spent(evolution):
             context.heartbeat(budget.share_used(len(evolution.ranks), evolution.work))
             patience = budget.seconds_left() if evolution.ranks else _HEARTBEAT_SECONDS
-            if evolution.advance(min(patience, _HEARTBEAT_SECONDS)) and evolution.best:
+            if evolution.advance(min(patience, _HEARTBEAT_SECONDS)):
                 context.keep_best(evolution.best.blocks)
-    best = evolution.best
-    assert best is not None
     excesses, cuts = zip(*evolution.ranks, strict=True)
     edge_cut = np.array(cuts, np.int64 if graph.weights is None else np.float64)
     seconds = time.monotonic() - started
     if context.threads == 1:
         seconds = clock() - own_started + evolution.seconds
     trace: Trace = {"edge_cut": edge_cut, "excess": np.array(excesses)}
-    return Outcome(best.blocks, trace, seconds, {"cycles_done": len(cuts)})
+    return Outcome(evolution.best.blocks, trace, seconds, {"cycles_done": len(cuts)})
 
 
 def problem_of(graph: Graph, settings: MultilevelSettings) -> MultilevelProblem:
