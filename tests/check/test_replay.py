@@ -10,9 +10,10 @@ from jabeja.algorithms.jabeja.settings import RESTART_MODES, JabejaSettings
 from jabeja.check.inference.replay import Replay
 from jabeja.check.model.program import Draws, Program
 from jabeja.check.model.simulator import Simulator
-from jabeja.check.model.translation import as_program, as_settings
+from jabeja.check.model.translation import as_program, as_settings, without_defaults
 from jabeja.check.output import COLUMNS
 from jabeja.graphs import from_edges
+from jabeja.runs.planner import Planner
 from tests.check.programs import Scaffold, rows_of
 
 
@@ -163,3 +164,11 @@ def test_deduced_fits_equal_played_ones_and_cost_fewer_rounds(graph):
         program = Program(delta=delta / 10_000)
         assert deduced.fit(program) == played.prove(program)
     assert deduced.simulator.played < played.simulator.played / 2
+
+
+@pytest.mark.parametrize("cooling", ["subtract", "multiply"])
+@pytest.mark.parametrize("rule", ["ratio", "metropolis", "sigmoid"])
+def test_the_settings_to_type_give_the_whole_closest_run(rule, cooling):
+    settings = as_settings(Program(rule=rule, cooling=cooling, delta=0.9))
+    planned = Planner().spec({"graph": "mesh"} | without_defaults(settings)).settings.values()
+    assert {key: planned[key] for key in settings} == settings

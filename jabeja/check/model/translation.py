@@ -87,6 +87,7 @@ def as_settings(program: Program) -> Point:
 
 def without_defaults(settings: Point) -> Point:
     """Keep the settings that have to be typed: neither defaults nor implied by the others."""
-    implied = JabejaSettings().values() | dict(option_defaults("annealing", settings["annealing"]))
-    implied |= option_defaults("acceptance", settings["acceptance"])
+    implied = JabejaSettings().values()
+    for group in ("annealing", "acceptance"):  # An option's file sets its own group too.
+        implied |= {**option_defaults(group, settings[group]), group: implied[group]}
     return {key: value for key, value in settings.items() if value != implied[key]}
