@@ -20,7 +20,7 @@ from jabeja.algorithms.multilevel.run import load_kernels, partition
 from jabeja.algorithms.multilevel.settings import MultilevelSettings
 from jabeja.cli.console import print_table
 from jabeja.graphs import Graph, from_edges
-from jabeja.graphs.metis import write_metis
+from jabeja.graphs.formats.metis import write_metis
 
 _SEED, _PARTS, _IMBALANCE = 11, 16, 0.03
 _SHORT, _LONG = 5, 20  # Seconds.

@@ -10,8 +10,8 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from benchmarks.timing import Measure, sweep
+from jabeja.graphs.formats.metis import write_metis
 from jabeja.graphs.generators import skewed, small_world
-from jabeja.graphs.metis import write_metis
 
 SIZES = {"social": (64_000, 820_000), "tenth": (100_000, 10**6), "million": (10**6, 10**7)}
 _GROWTH = ("tenth", "million")

@@ -13,8 +13,7 @@ if TYPE_CHECKING:
     from jabeja.api.evaluating import evaluate
     from jabeja.api.partitioning import partition
     from jabeja.api.reporting import write_report
-    from jabeja.api.results import Partition
-    from jabeja.api.stored import load_partition, load_runs
+    from jabeja.api.results import Partition, load_partition, load_runs
     from jabeja.api.sweeping import sweep
     from jabeja.api.tuning import tune
 
@@ -36,8 +35,8 @@ __all__ = [
 _MODULES = {
     "Partition": "results",
     "evaluate": "evaluating",
-    "load_partition": "stored",
-    "load_runs": "stored",
+    "load_partition": "results",
+    "load_runs": "results",
     "partition": "partitioning",
     "sweep": "sweeping",
     "tune": "tuning",

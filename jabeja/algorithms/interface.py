@@ -20,7 +20,7 @@ from numpy.typing import NDArray
 from jabeja.algorithms.settings import Settings
 from jabeja.core.errors import missing_extra
 from jabeja.core.user_function import UserFunction
-from jabeja.graphs.graph import Graph
+from jabeja.graphs import Graph
 
 # Called several times a second with the share of the run that is done. It raises to stop the run.
 Heartbeat = Callable[[float], None]

@@ -9,8 +9,8 @@ from typing import Any
 
 from jabeja.core.errors import JabejaError
 from jabeja.core.settings import PARAMS, Value, declared, setting
-from jabeja.graphs.graph import Graph
-from jabeja.graphs.measures import fair_weights
+from jabeja.graphs import Graph
+from jabeja.graphs.graph import fair_weights
 
 
 @dataclass(frozen=True)

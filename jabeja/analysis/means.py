@@ -1,12 +1,18 @@
-"""Costs and their ratios, and arithmetic and geometric means with their 95% intervals."""
+"""Costs and their ratios, means with their 95% intervals, and means of traces by round."""
 
 import math
 import statistics
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
+import numpy as np
+from numpy.typing import NDArray
+
+from jabeja.algorithms.interface import Trace
 from jabeja.core.errors import JabejaError
-from jabeja.runs.record import RESULTS
+from jabeja.runs.record import CUT, RESULTS
+
+CONVERGED = 0.01  # A run has converged once its cut is this close to the lowest that it reaches.
 
 
 class Estimate(NamedTuple):
@@ -56,3 +62,20 @@ def geometric_mean(values: Iterable[float], at_least: float = 0.0) -> Estimate:
     mean, margin = mean_interval(logarithms)
     low, high = math.exp(mean - margin), math.exp(mean + margin)
     return Estimate(math.exp(mean), max(low, at_least), high, len(logarithms))
+
+
+def rounds_to_converge(cuts: NDArray[np.float64]) -> int:
+    """Count the rounds until the cut first comes within `CONVERGED` of its lowest."""
+    return int(np.argmax(cuts <= cuts.min() * (1 + CONVERGED))) + 1
+
+
+def mean_rounds_to_converge(traces: Sequence[Trace]) -> float:
+    return statistics.fmean([rounds_to_converge(trace[CUT]) for trace in traces] or [math.nan])
+
+
+def envelope(
+    traces: Sequence[Trace], result: str, rounds: NDArray[np.int_]
+) -> tuple[NDArray[np.float64], ...]:
+    """Return a result's minimum, mean and maximum by round. An ended run keeps its last value."""
+    values = np.array([trace[result].take(rounds, mode="clip") for trace in traces])
+    return values.min(0), values.mean(0), values.max(0)

@@ -1,8 +1,9 @@
-"""The comparison of two competitors across instances, by Wilcoxon's signed-rank test."""
+"""The comparison of competitors in pairs across instances, by Wilcoxon's signed-rank test."""
 
+import itertools
 import math
 import statistics
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -10,9 +11,15 @@ from typing import NamedTuple
 from jabeja.analysis.benchmark import Benchmark, SampleScore
 from jabeja.analysis.means import Estimate, geometric_mean, ratio
 from jabeja.analysis.significance import LEVEL, UNDECIDED, holm, wilcoxon
+from jabeja.core.settings import DIGEST_MARK
 
 BETTER, WORSE, TOO_FEW_INSTANCES = "better", "worse", "too few instances"
 ENOUGH = 0.9  # A side whose stored runs fill a smaller share of its time is short of runs.
+
+
+BEST_OF_OTHERS = "the best of the other algorithms"
+_MOST_FOR_ALL_PAIRS = 5  # Competitors.
+_MOST_OPPONENTS = 20
 
 
 class Pairing(NamedTuple):
@@ -115,3 +122,44 @@ def verdicts(comparisons: Sequence[Comparison], family: int = 0) -> list[PairVer
             word = TOO_FEW_INSTANCES if lowest >= LEVEL else UNDECIDED
         found.append(PairVerdict(word, p, family))
     return found
+
+
+Method = Callable[[Benchmark, str, str], Comparison]
+Judged = Sequence[tuple[Comparison, PairVerdict]]
+
+
+class ComparisonFamily(NamedTuple):
+    """The pairwise tests on a benchmark. A *subject* is a competitor that meets all others."""
+
+    benchmark: Benchmark
+    algorithms: Mapping[str, str]  # Each competitor's algorithm, the best ranked first.
+    chosen: Sequence[str] = ()  # The subjects that were named before the results were known.
+
+    @property
+    def subjects(self) -> Sequence[str]:
+        """The chosen subjects, or else the user's best partitioner, or else the best ranked."""
+        own = [name for name, algorithm in self.algorithms.items() if DIGEST_MARK in algorithm]
+        return self.chosen or (own or list(self.algorithms))[:1]
+
+    def judge(self, method: Method) -> Judged:
+        """Compare each subject with the others, and where competitors are few, all pairs."""
+        algorithms, subjects = self.algorithms, self.subjects
+        others = [name for name in algorithms if name not in subjects]
+        # Where the results choose the subject, every pair counts as tested.
+        tests = len(subjects) * len(others) if self.chosen else math.comb(len(algorithms), 2)
+        comparisons = []
+        for subject in subjects:
+            own = [method(self.benchmark, subject, name) for name in others[:_MOST_OPPONENTS]]
+            foreign = [each for each in own if algorithms[each.second] != algorithms[subject]]
+            if len(foreign) > 1:
+                own.append(against_best(foreign, BEST_OF_OTHERS))
+                tests += 1
+            comparisons += own
+        if not self.chosen and len(algorithms) <= _MOST_FOR_ALL_PAIRS:
+            comparisons += [method(self.benchmark, *p) for p in itertools.combinations(others, 2)]
+        return list(zip(comparisons, verdicts(comparisons, tests), strict=True))
+
+
+def by_opponent(judged: Judged, subject: str) -> dict[str, tuple[Comparison, PairVerdict]]:
+    """Return one subject's comparisons and their verdicts, by the name of its opponent."""
+    return {each.second: (each, verdict) for each, verdict in judged if each.first == subject}

@@ -1,14 +1,25 @@
-"""The ranking of configurations on one instance, with significance tests across their seeds."""
+"""Significance tests across the seeds of one instance: of its ranking, and of stated claims."""
 
+import itertools
 import statistics
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 from jabeja.analysis.groups import Group
-from jabeja.analysis.significance import FEWEST_SEEDS, LEVEL, against_leader, paired, welch
+from jabeja.analysis.significance import (
+    FEWEST_SEEDS,
+    LEVEL,
+    UNDECIDED,
+    against_leader,
+    holm,
+    paired,
+    welch,
+)
 
 WINNER, TIED, DIFFERS, TOO_FEW_SEEDS, BEATEN = "winner", "tied", "differs", "too few seeds", ""
+HOLDS, REVERSED = "holds", "reversed"
 
 
 @dataclass(frozen=True)
@@ -85,3 +96,41 @@ def mean_places(
 
 def _too_few_seeds(*groups: Group) -> bool:
     return any(len(group.runs) < FEWEST_SEEDS for group in groups)
+
+
+class ClaimTest(NamedTuple):
+    """A test across seeds of the claim that `first` does better than `second`."""
+
+    first: Group
+    second: Group
+    p: float  # Not corrected for other claims.
+
+    def verdict(self, p_adjusted: float) -> str:
+        first, second = self.first, self.second
+        if not (first.valid and second.valid):  # A failed or unbalanced run is a loss.
+            return HOLDS if first.valid else REVERSED if second.valid else UNDECIDED
+        if (word := outcome(first, second, p_adjusted)) == TOO_FEW_SEEDS:
+            return word
+        if p_adjusted >= LEVEL:
+            return word if word == DIFFERS else UNDECIDED
+        return HOLDS if first.cost < second.cost else REVERSED
+
+
+def between(better: Sequence[Group], worse: Sequence[Group], by_seed: bool) -> ClaimTest | None:
+    """Test that one side beats the other. Return None unless each side is exactly one group."""
+    if len(better) != 1 or len(worse) != 1:
+        return None
+    return ClaimTest(better[0], worse[0], p_value(better[0], worse[0], by_seed))
+
+
+def among(groups: Sequence[Group], by_seed: bool) -> ClaimTest | None:
+    """Test that some two of the valid groups differ. Return None if there are no two."""
+    ranked = sorted((group for group in groups if group.valid), key=lambda group: group.cost)
+    p_values = [p_value(a, b, by_seed) for a, b in itertools.combinations(ranked, 2)]
+    return ClaimTest(ranked[0], ranked[-1], min(holm(p_values))) if p_values else None
+
+
+def judge_claims(tests: Sequence[ClaimTest]) -> list[tuple[str, float]]:
+    """Return each test's verdict and p-value, with Holm's correction for all the tests."""
+    adjusted = holm([test.p for test in tests])
+    return [(test.verdict(p), p) for test, p in zip(tests, adjusted, strict=True)]

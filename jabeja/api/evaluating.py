@@ -8,7 +8,7 @@ from jabeja.algorithms.settings import SizedSettings
 from jabeja.core.errors import JabejaError, unknown
 from jabeja.core.settings import declared
 from jabeja.graphs import balance, part_sizes
-from jabeja.graphs.options import GRAPH_OPTIONS
+from jabeja.graphs.load import GRAPH_OPTIONS
 from jabeja.runs.planner import Planner
 from jabeja.runs.record import tidy
 from jabeja.runs.starts import read_start

@@ -6,9 +6,9 @@ from pathlib import Path
 from jabeja.core.errors import JabejaError
 from jabeja.core.files import IMAGE_FORMATS, check_image
 from jabeja.graphs import write_partition
-from jabeja.runs import documents, export
-from jabeja.runs.command import OUTPUTS, Files
+from jabeja.runs import documents, tables
 from jabeja.runs.record import Run
+from jabeja.runs.request import OUTPUTS, Files
 from jabeja.runs.spec import RunSpec
 from jabeja.runs.store import Store
 
@@ -48,9 +48,9 @@ def write(files: Files, runs: Sequence[Run], store: Store, specs: Sequence[RunSp
     for (key, path), positions in files.items():
         chosen = [runs[position] for position in positions]
         if key == "csv":
-            export.write_runs(path, chosen)
+            tables.write_runs(path, chosen)
         elif key == "trace":
-            export.write_traces(path, chosen, store)
+            tables.write_traces(path, chosen, store)
         elif key == "plot":
             from jabeja.report.images import write_plot
 

@@ -18,12 +18,11 @@ from jabeja.core.errors import JabejaError
 from jabeja.graphs import Graph, read_partition
 from jabeja.graphs.parts import node_ids
 from jabeja.runs import worker
-from jabeja.runs.command import Command, Files
 from jabeja.runs.executor import record_of, worker_count
 from jabeja.runs.grid import Point
 from jabeja.runs.progress import Progress
 from jabeja.runs.record import CUT, Run
-from jabeja.runs.request import Request
+from jabeja.runs.request import Command, Files, Request
 from jabeja.runs.spec import RunSpec
 from jabeja.runs.store import Store
 

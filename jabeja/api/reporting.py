@@ -10,12 +10,11 @@ from typing import TYPE_CHECKING
 from jabeja.core.errors import JabejaError
 from jabeja.core.files import bundled
 from jabeja.report.sections.runner import Runner
-from jabeja.runs.command import OUTPUTS, Command
-from jabeja.runs.from_table import runs_in
 from jabeja.runs.grid import Axes
 from jabeja.runs.record import Run
-from jabeja.runs.request import Request
+from jabeja.runs.request import OUTPUTS, Command, Request
 from jabeja.runs.store import Store
+from jabeja.runs.tables import runs_in
 
 if TYPE_CHECKING:
     import pandas as pd

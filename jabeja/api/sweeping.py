@@ -9,11 +9,10 @@ from typing import TYPE_CHECKING, Any
 from jabeja.api import outputs
 from jabeja.api.results import table_of
 from jabeja.core.errors import JabejaError, warn
-from jabeja.runs.command import Command
 from jabeja.runs.executor import Executor, worker_count
 from jabeja.runs.grid import Sweep, checked_cases
 from jabeja.runs.record import Run
-from jabeja.runs.request import Request
+from jabeja.runs.request import Command, Request
 from jabeja.runs.spec import RunSpec
 
 if TYPE_CHECKING:

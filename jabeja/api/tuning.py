@@ -12,10 +12,9 @@ from jabeja.api import outputs
 from jabeja.api.results import table_of
 from jabeja.core.errors import JabejaError
 from jabeja.core.settings import PARAMS
-from jabeja.runs.command import Command
 from jabeja.runs.grid import axes_of, flat
 from jabeja.runs.record import Run
-from jabeja.runs.request import Interval, Overrides, Request
+from jabeja.runs.request import Command, Interval, Overrides, Request
 from jabeja.search.plan import SearchPlan
 from jabeja.search.run import StudyResult, run_study
 from jabeja.search.study.presets import table_of_trials

@@ -12,8 +12,7 @@ from jabeja.check.explanation.verdict import ProgramVerdict
 from jabeja.check.inference.replay import Replay
 from jabeja.check.model.simulator import Simulator
 from jabeja.check.model.translation import as_program, can_replay
-from jabeja.check.output.file_name import read_name
-from jabeja.check.output.graph_lookup import is_mentioned, likely_graphs, named_graph
+from jabeja.check.output.graph_lookup import is_mentioned, likely_graphs, named_graph, read_name
 from jabeja.check.output.reader import ProgramOutput, output_files, read_outputs
 from jabeja.core.errors import JabejaError
 from jabeja.runs.grid import Point

@@ -29,12 +29,7 @@ def main(argv: list[str]) -> int:
     parser.add_argument(
         "file", metavar="FILE", help="an output file; several, or a folder, get a line each"
     )
-    parser.add_argument(
-        "overrides",
-        nargs="*",
-        metavar="KEY=VALUE",
-        help="settings that the file's name lacks or gets wrong, as for jabeja sweep",
-    )
+    parser.add_overrides("settings that the file's name lacks or gets wrong, as for jabeja sweep")
     parser.add_argument("--plot", type=Path, metavar="PICTURE", help="draw both traces here")
     flags = parser.parse_intermixed_args(argv)
     if flags.plot:

@@ -16,8 +16,8 @@ from jabeja.config.search_path import SearchPath
 from jabeja.core.errors import JabejaError, unknown
 from jabeja.graphs.suites import named_graphs
 from jabeja.runs import documents
-from jabeja.runs.command import COMMAND_KEYS
 from jabeja.runs.keys import KEYS
+from jabeja.runs.request import COMMAND_KEYS
 
 _FLAGS = (
     "--multirun", "--cfg", "--package", "--info", "--config-dir", "--config-path", "--config-name",

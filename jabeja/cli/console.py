@@ -21,6 +21,10 @@ class Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
         raise JabejaError(f"{message} (see {self.prog} --help)")
 
+    def add_overrides(self, help: str) -> None:
+        """Take any number of KEY=VALUE words."""
+        self.add_argument("overrides", nargs="*", metavar="KEY=VALUE", help=help)
+
     def add_config_flags(self) -> None:
         """Add Hydra's flags that say where the configs are."""
         add = self.add_argument

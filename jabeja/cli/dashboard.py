@@ -12,12 +12,9 @@ from jabeja.core.errors import JabejaError, unknown
 
 def main(argv: list[str]) -> int:
     parser = Parser(prog="jabeja dashboard", description=__doc__)
-    parser.add_argument(
-        "overrides",
-        nargs="*",
-        metavar="KEY=VALUE",
-        help="results=FOLDER or search.storage=URL, as the search had them; "
-        "port=NUMBER (default: 8080, or any free one if that is taken)",
+    parser.add_overrides(
+        "results=FOLDER or search.storage=URL, as the search had them; "
+        "port=NUMBER (default: 8080, or any free one if that is taken)"
     )
     parser.add_argument("--no-browser", action="store_true", help="only print the address")
     flags = parser.parse_intermixed_args(argv)

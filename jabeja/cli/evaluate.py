@@ -19,12 +19,7 @@ def main(argv: list[str]) -> int:
     )
     parser.add_argument("graph", help="a name from 'jabeja graphs', or a file")
     parser.add_argument("partition", help="a part for each node, or node,part rows")
-    parser.add_argument(
-        "overrides",
-        nargs="*",
-        metavar="KEY=VALUE",
-        help="sizes=[2,1,1] for unequal parts, k, or a graph_* key of 'jabeja sweep'",
-    )
+    parser.add_overrides("sizes=[2,1,1] for unequal parts, k, or a graph_* key of 'jabeja sweep'")
     parser.add_argument("-k", "--k", type=int, help="number of parts (default: the highest + 1)")
     add_reading_options(parser)
     options = parser.parse_intermixed_args(argv)

@@ -8,8 +8,7 @@ from jabeja.cli.console import Parser, print_note, print_table
 from jabeja.core.errors import JabejaError, unknown
 from jabeja.graphs import FORMATS, Graph, is_available, load_graph
 from jabeja.graphs.catalogue import BUNDLED, CITATIONS, cache_folder, catalogue
-from jabeja.graphs.load import read_file
-from jabeja.graphs.options import GRAPH_OPTIONS
+from jabeja.graphs.load import GRAPH_OPTIONS, read_file
 from jabeja.graphs.reading import GraphReading
 from jabeja.graphs.suites import expand, suites
 

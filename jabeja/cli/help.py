@@ -12,9 +12,9 @@ from jabeja.config.schema import DECLARED, GROUPS
 from jabeja.config.search_path import SearchPath
 from jabeja.core.settings import Setting, declared
 from jabeja.core.text import as_overrides
-from jabeja.runs.command import COMMAND_KEYS
 from jabeja.runs.keys import SOURCES
 from jabeja.runs.options import option_defaults
+from jabeja.runs.request import COMMAND_KEYS
 
 _WIDTH, _INDENT = 80, 30
 

@@ -10,10 +10,10 @@ from jabeja.config.overrides import parse
 from jabeja.core.errors import JabejaError, unknown
 from jabeja.core.settings import declared
 from jabeja.core.text import series
-from jabeja.graphs.options import GRAPH_OPTIONS
-from jabeja.runs.command import Command
+from jabeja.graphs.load import GRAPH_OPTIONS
 from jabeja.runs.grid import Point
 from jabeja.runs.record import CUT, RESULTS
+from jabeja.runs.request import Command
 
 _MIN_GAIN = 0.005  # Unless the user sets a budget.
 _BUDGETS = ("effort", "time_limit", "cycles")

@@ -10,10 +10,9 @@ from jabeja.config.overrides import parse
 from jabeja.core.errors import JabejaError
 from jabeja.core.text import counted, series
 from jabeja.runs import filters
-from jabeja.runs.command import Command
 from jabeja.runs.configurations import varying
 from jabeja.runs.record import CUT, Run
-from jabeja.runs.request import Overrides
+from jabeja.runs.request import Command, Overrides
 from jabeja.runs.store import Store
 
 _DIGEST_SHOWN = 8
@@ -111,12 +110,9 @@ def _parser() -> Parser:
         epilog=_EXAMPLES,
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
-    parser.add_argument(
-        "overrides",
-        nargs="*",
-        metavar="KEY=VALUE",
-        help="keep the runs with one of these values of a setting, a result, id, status or sweep; "
-        "or results=FOLDER, sort=KEY,-KEY, csv=FILE, trace=FILE, merge=FOLDER",
+    parser.add_overrides(
+        "keep the runs with one of these values of a setting, a result, id, status or sweep; "
+        "or results=FOLDER, sort=KEY,-KEY, csv=FILE, trace=FILE, merge=FOLDER"
     )
     parser.add_argument("--delete", action="store_true", help="delete these runs, after asking")
     parser.add_argument("--yes", "-y", action="store_true", help="do not ask")

@@ -1,19 +1,14 @@
-"""The tables that a sweep ends with."""
+"""The table of configurations that a sweep ends with."""
 
 import math
 from collections.abc import Collection, Iterator, Sequence
 
 from jabeja.algorithms.table import SETTINGS
-from jabeja.analysis.summary import ConfigurationSummary
+from jabeja.analysis.groups import ConfigurationSummary
 from jabeja.cli.console import print_note, print_table
 from jabeja.core.text import counted
-from jabeja.graphs.measures import is_balanced
-from jabeja.runs.configurations import (
-    by_configuration,
-    distinguishing_keys,
-    split,
-    without_digests,
-)
+from jabeja.graphs import is_balanced
+from jabeja.runs.configurations import by_configuration, distinguishing_keys, split, without_digests
 from jabeja.runs.record import CUT, Run
 
 _MOST_ROWS = 60  # For each graph.
@@ -45,21 +40,6 @@ def print_summary(runs: Sequence[Run], asked: Collection[str] = ()) -> None:
         )
     for note in _notes(runs, summaries):
         print_note(note)
-
-
-def print_across_graphs(runs: Sequence[Run]) -> None:
-    """Print the statistics across graphs, if there are several and something to compare."""
-    if len({run.graph for run in runs}) < 2:
-        return
-    from jabeja.report.pages.across_graphs import across_graphs
-
-    if table := across_graphs(runs):
-        print()
-        print_note(table.title)
-        print_table(table.header, table.rows)
-        print()
-        for note in table.notes:
-            print_note(note)
 
 
 def _row(summary: ConfigurationSummary) -> dict[str, object]:

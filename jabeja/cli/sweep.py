@@ -7,13 +7,13 @@ from typing import Any
 import yaml
 
 from jabeja.api.sweeping import SweepResult, run_sweep
-from jabeja.cli import summary
 from jabeja.cli.console import Parser, command_line, print_table, program, results_override, say
+from jabeja.cli.summary import print_summary
 from jabeja.config.command_line import ComposedRequest, read_request
 from jabeja.config.overrides import decimal_comma
 from jabeja.config.schema import DECLARED, GROUPS
 from jabeja.config.search_path import SearchPath
-from jabeja.config.tree import flatten, is_within, nest
+from jabeja.config.tree import flatten
 from jabeja.core.errors import JabejaError, unknown
 from jabeja.core.text import counted
 from jabeja.core.version import __version__
@@ -122,8 +122,11 @@ def _run_grid(request: ComposedRequest) -> int:
         _print_plan(result)
         return 0
     runs, computed = result.runs, result.computed
-    summary.print_summary(runs, result.asked)
-    summary.print_across_graphs(runs)
+    print_summary(runs, result.asked)
+    if len({run.graph for run in runs}) > 1:
+        from jabeja.cli.across_graphs import print_across_graphs
+
+        print_across_graphs(runs)
     print(f"{counted(len(runs), 'run')}: {computed} computed, {len(runs) - computed} cached, "
           f"in {time.monotonic() - began:.1f} s.")  # fmt: skip
     if result.id:
@@ -161,10 +164,9 @@ def _print_configs(request: ComposedRequest, part: str, package: str | None) -> 
 
 
 def _select(config: dict[str, Any], package: str) -> Any:
-    leaves = flatten(config)
-    if package in leaves:
-        return leaves[package]
-    inner = {k.removeprefix(f"{package}."): v for k, v in leaves.items() if is_within(k, package)}
-    if not inner:
-        raise unknown("package", package, [*config, *leaves])
-    return nest(inner)
+    node: Any = config
+    for name in package.split("."):
+        if not (isinstance(node, dict) and name in node):
+            raise unknown("package", package, [*config, *flatten(config)])
+        node = node[name]
+    return node

@@ -15,8 +15,7 @@ from jabeja.config.schema import (
     settings_of,
 )
 from jabeja.config.tree import Leaves, is_within
-from jabeja.config.user_files import GLOBAL_ADVICE
-from jabeja.config.values import Config
+from jabeja.config.values import GLOBAL_ADVICE, Config
 from jabeja.core.errors import JabejaError, suggestion, unknown
 from jabeja.core.settings import PARAMS
 from jabeja.core.text import typed

@@ -17,11 +17,10 @@ from jabeja.config.values import Config
 from jabeja.core.errors import JabejaError, warn
 from jabeja.graphs import graph_names
 from jabeja.runs import documents
-from jabeja.runs.command import COMMAND_KEYS, Command, Files
 from jabeja.runs.grid import Point, Sweep, load_sweep, sweep_folders
 from jabeja.runs.keys import FILE_KEYS, KEYS, is_key
 from jabeja.runs.planner import Planner
-from jabeja.runs.request import Overrides, Request
+from jabeja.runs.request import COMMAND_KEYS, Command, Files, Overrides, Request
 from jabeja.runs.spec import RunSpec
 
 

@@ -4,7 +4,6 @@ Hydra composes once for each combination of groups. Overrides of values are then
 """
 
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass
 from typing import Any
 
 from jabeja.config import checks
@@ -13,7 +12,6 @@ from jabeja.config.overrides import TEXT_KEYS, literal
 from jabeja.config.schema import DECLARED, FREE_GROUPS, FUNCTION_OPTIONS, GROUPS
 from jabeja.config.search_path import SearchPath
 from jabeja.config.tree import Leaves, flatten, is_within, without
-from jabeja.config.user_files import UserFiles
 from jabeja.config.values import Config
 from jabeja.core.errors import JabejaError, unknown, warn
 from jabeja.plugins.loading import names_function
@@ -25,14 +23,6 @@ from jabeja.runs.options import RUN_GROUPS
 _PATH_KEYS = {*TEXT_KEYS, *FILE_KEYS}
 _NO_GROUPS = (*TEXT_KEYS, "preset", "sweep", "space")  # Even where a folder has such a name.
 _MESH, _ANY_GRAPH = KEYS["graph"].default, "*"  # The second is an option that sets only a name.
-
-
-@dataclass(frozen=True)
-class _Composition:
-    leaves: Leaves
-    choices: Mapping[str, Any]
-    files: UserFiles
-    given: list[str]
 
 
 class Composer:
@@ -54,7 +44,7 @@ class Composer:
         self._resolver = Resolver(self.search_path.name)
         self._listed = self.search_path.choices() if self.customised else GROUPS
         self._options: dict[tuple[str, str], bool] = {}
-        self._compositions: dict[str, _Composition] = {}
+        self._compositions: dict[str, Config] = {}
         self._checked: set[tuple[object, ...]] = set()
         self._warned: set[str] = set()
 
@@ -160,7 +150,7 @@ class Composer:
                 overrides.append(f"~{key}" if option is None else f"~{key}={literal(str(option))}")
         return overrides
 
-    def _compose(self, groups: Point) -> _Composition:
+    def _compose(self, groups: Point) -> Config:
         overrides = self._in_grammar(groups)
         leaves, choices = self.search_path.compose(overrides)
         files = self.search_path.user_files(overrides)
@@ -184,7 +174,7 @@ class Composer:
         given += sorted(group for group in files.groups if choices.get(group))
         # The defaults list of `conf/config.yaml` itself may have been edited.
         given += [key for key in FREE_GROUPS if choices.get(key) not in (None, KEYS[key].default)]
-        return _Composition(leaves, choices, files, given)
+        return Config(leaves, choices, files, given, self._resolver)
 
 
 def _selection(group: str, option: object, listed: Collection[str]) -> str:

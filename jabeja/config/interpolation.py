@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Collection, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from datetime import datetime
 from pathlib import Path
 from typing import Any
@@ -11,7 +11,7 @@ from omegaconf import Container, DictConfig, OmegaConf
 from omegaconf.errors import GrammarParseError, OmegaConfBaseException
 from omegaconf.resolvers import oc
 
-from jabeja.config.schema import DECLARED, DEFAULT_RESOLVER, default_of
+from jabeja.config.schema import DEFAULT_RESOLVER, default_of
 from jabeja.config.tree import Leaves, flatten, nest
 from jabeja.core.errors import JabejaError
 from jabeja.runs import documents
@@ -24,11 +24,6 @@ def is_interpolation(value: object) -> bool:
     if isinstance(value, list):
         return any(map(is_interpolation, value))
     return isinstance(value, str) and "${" in value
-
-
-def is_users_interpolation(key: str, value: object) -> bool:
-    """Whether a leaf is an interpolation, and not the one that its key starts with."""
-    return is_interpolation(value) and value != DECLARED.get(key)
 
 
 def escaped(text: str) -> str:
@@ -59,16 +54,14 @@ class Resolver:
     ) -> bool:
         """Whether resolving a key consults any of the others, however indirectly."""
         self._tripped = False
-        try:
+        with suppress(JabejaError):  # The real resolution reports any other fault.
             self.resolve(leaves | dict.fromkeys(others, f"${{{_TRIPWIRE}:}}"), choices, key)
-        except JabejaError:  # The real resolution reports any other fault.
-            return self._tripped
         return self._tripped
 
     def _config(self, leaves: Leaves) -> DictConfig:
         # Each start of Hydra puts its own `now` and `hydra` back.
         resolvers: dict[str, Callable[..., Any]] = {
-            "now": self._now,
+            "now": lambda pattern: self._began.strftime(pattern),
             "hydra": self._hydra,
             DEFAULT_RESOLVER: default_resolver,
             _TRIPWIRE: self._trip,
@@ -84,9 +77,6 @@ class Resolver:
                 OmegaConf.update(config, key, value, merge=False)
         self._configs[tuple(leaves)] = config, leaves
         return config
-
-    def _now(self, pattern: str) -> str:
-        return self._began.strftime(pattern)
 
     def _hydra(self, key: str) -> Any:
         runtime = {"cwd": str(Path.cwd()), "choices": self._choices}

@@ -6,10 +6,10 @@ from typing import Any
 from jabeja.algorithms.peers.settings import OWN
 from jabeja.algorithms.table import ALGORITHMS, SETTINGS
 from jabeja.core.settings import Setting, declared
-from jabeja.graphs.options import GRAPH_OPTIONS
-from jabeja.runs.command import COMMAND_KEYS
+from jabeja.graphs.load import GRAPH_OPTIONS
 from jabeja.runs.keys import KEYS
 from jabeja.runs.options import RUN_GROUPS
+from jabeja.runs.request import COMMAND_KEYS
 
 COMMAND_GROUPS = ("backend", "search")
 GROUPS = (*RUN_GROUPS, *COMMAND_GROUPS)

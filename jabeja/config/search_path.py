@@ -19,11 +19,11 @@ from omegaconf.errors import OmegaConfBaseException
 from jabeja.config import source
 from jabeja.config.schema import COMMAND_GROUPS, GROUPS, NESTED_KEYS
 from jabeja.config.tree import Leaves, flatten
-from jabeja.config.user_files import GLOBAL_ADVICE, UserFiles
+from jabeja.config.values import GLOBAL_ADVICE, UserFiles
 from jabeja.core.errors import JabejaError, unknown, warn
 from jabeja.core.files import bundled
 from jabeja.runs import documents
-from jabeja.runs.options import RUN_GROUPS, is_built_in
+from jabeja.runs.options import RUN_GROUPS, is_built_in, reread
 
 _PRIMARY, _DECLARED = "config", "declared"
 _DefaultsList = tuple[list[ResultDefault], Mapping[str, object]]  # And each group's option.
@@ -46,6 +46,7 @@ class SearchPath:
         main = [path] if path and path.resolve() != ours else []
         taken = [folder.resolve() for folder in (*main, ours)]
         self._folders = [*main, ours, *(each for each in dirs if each.resolve() not in taken)]
+        reread()
         self._edited, self._standalone = _is_customised(ours), False
         self._warned: set[Path] = set()
         self._lists: dict[tuple[object, ...], _DefaultsList] = {}

@@ -1,17 +1,19 @@
-"""The config of one run: what Hydra would compose, resolved only as far as it is read."""
+"""The config of one run: what Hydra would compose, and which of the user's files set it."""
 
 import json
 from collections.abc import Collection, Iterable, Mapping
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
+from pathlib import Path
 from typing import Any
 
 from omegaconf import MISSING
 
-from jabeja.config.interpolation import Resolver, is_interpolation, is_users_interpolation
+from jabeja.config.interpolation import Resolver, is_interpolation
 from jabeja.config.schema import (
     DECLARED,
+    GROUPS,
     NESTED_KEYS,
     built_in_names,
     default_of,
@@ -20,13 +22,54 @@ from jabeja.config.schema import (
     settings_of,
 )
 from jabeja.config.tree import Leaves, flatten, is_within, nest
-from jabeja.config.user_files import UserFiles
 from jabeja.core.errors import JabejaError
+from jabeja.core.files import bundled
 from jabeja.core.settings import PARAMS
-from jabeja.runs.command import COMMAND_KEYS
+from jabeja.runs import documents
 from jabeja.runs.grid import Point
 from jabeja.runs.keys import KEYS, is_key
 from jabeja.runs.options import RUN_GROUPS
+from jabeja.runs.request import COMMAND_KEYS
+
+GLOBAL_ADVICE = (
+    "to set top-level keys, make `# @package _global_` the first line, with no byte-order mark"
+)
+
+
+@dataclass
+class UserFiles:
+    """The keys that the user's files in one composition set."""
+
+    values: Leaves = field(default_factory=dict)
+    origins: dict[str, Path] = field(default_factory=dict)  # The file of each key.
+    groups: set[str] = field(default_factory=set)  # The groups that the files select from.
+    # Keys with the value `???`. Merging drops that mark wherever the key has a default.
+    mandatory: set[str] = field(default_factory=set)
+    interpolations: list[tuple[str, Any]] = field(default_factory=list)  # Also if overridden.
+
+    def add(self, file: Path, package: str) -> None:
+        """Read the composition's next file, whose keys go under `package`."""
+        document = documents.read(file)
+        selections = [
+            each for each in document.pop("defaults", None) or () if isinstance(each, dict)
+        ]
+        for entry in (name for each in selections for name in each):
+            group = entry.split()[-1].lstrip("/").partition("@")[0]
+            if not (file == bundled("conf") / "config.yaml" and group in GROUPS):
+                self.groups.add(group)
+            if group.startswith("hydra/"):
+                self.origins[group] = file
+        for key in document:
+            if "." in key and not key.startswith(PARAMS) and not package.startswith("hydra"):
+                raise JabejaError(f"{file}: Hydra does not split `{key}` at its dots: nest it")
+        for key, value in flatten(document, package).items():
+            self.origins[key] = file
+            if value == MISSING:
+                self.mandatory.add(key)
+            elif value != {}:
+                self.values[key] = value
+            if is_interpolation(value):
+                self.interpolations.append((key, value))
 
 
 @dataclass(frozen=True)
@@ -130,9 +173,8 @@ class Config:
 
     def reads(self, key: str, others: Collection[str]) -> bool:
         """Whether a key is an interpolation of the user's that consults any of the others."""
-        return is_users_interpolation(key, self.leaves.get(key)) and self.resolver.reads(
-            self.leaves, self.choices, key, others
-        )
+        is_users = is_interpolation(value := self.leaves.get(key)) and value != DECLARED.get(key)
+        return is_users and self.resolver.reads(self.leaves, self.choices, key, others)
 
     def _from_option(self, key: str) -> Any:
         """Return the value that a group's option gives to a setting."""

@@ -1,12 +1,12 @@
-"""How a setting is declared. Its check, identity, column, config key and help follow from that."""
+"""How a setting and a result are declared. Checks, columns, keys and labels follow from that."""
 
 import json
 import numbers
 import os
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, fields
-from typing import Any, cast
+from typing import Any, Generic, TypeVar, cast
 
 from jabeja.core.errors import JabejaError, unknown
 from jabeja.core.user_function import Signature
@@ -17,6 +17,7 @@ Value = bool | int | float | str
 DIGEST_MARK = "@"
 # Starts the key of each keyword of a user's function, as in `params.beta`.
 PARAMS = "params."
+Measured = TypeVar("Measured")
 
 
 @dataclass(frozen=True)
@@ -142,3 +143,12 @@ def declared(settings: type) -> dict[str, Setting]:
         made = (each for each in fields(settings) if "setting" in each.metadata)
         _declared[settings] = {each.name: each.metadata["setting"] for each in made}
     return _declared[settings]
+
+
+@dataclass(frozen=True)
+class Result(Generic[Measured]):
+    """A result column, which analysis, search and reports take by its name as their *measure*."""
+
+    label: str  # For axes, headers and sentences, such as "edge cut".
+    compute: Callable[[Measured], float | None]  # None where an algorithm has no such result.
+    lower_is_better: bool | None = True  # None for a fact that is no merit, such as the nodes.

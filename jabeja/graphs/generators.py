@@ -11,8 +11,8 @@ from numpy.typing import NDArray
 
 from jabeja.core.files import write_text
 from jabeja.graphs.build import from_edges
+from jabeja.graphs.formats.metis import write_metis
 from jabeja.graphs.graph import Graph
-from jabeja.graphs.metis import write_metis
 
 _PLATE = (16_000, 10_000)
 _HOLES = ((4_500, 5_800, 1_500), (10_800, 3_600, 1_000), (12_300, 7_400, 550))  # x, y, radius

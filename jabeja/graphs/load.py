@@ -1,4 +1,4 @@
-"""Loading a validated graph from what a user has: a name, a path or a Python object."""
+"""Turns what a user has (a name, a path or a Python object) into a validated graph."""
 
 import logging
 import os
@@ -9,6 +9,7 @@ from numbers import Integral
 from pathlib import Path
 
 from jabeja.core.errors import JabejaError, unknown
+from jabeja.core.settings import Setting
 from jabeja.graphs.catalogue import catalogue, graph_names, locate
 from jabeja.graphs.checks import graph_fault
 from jabeja.graphs.formats import FORMATS, read_graph
@@ -19,6 +20,15 @@ from jabeja.graphs.reading import GraphReading
 from jabeja.graphs.text import announce, open_text, user_path
 
 _EXTENSIONS = re.compile(r"(?<=.)(\.[a-z]\w*)?(\.tar)?(\.(gz|bz2|xz|zip))?$", re.IGNORECASE)
+# The keys that say how a graph is read. `graph_NAME` is the argument `NAME` of `as_graph`.
+GRAPH_OPTIONS = {
+    "graph_format": Setting("auto", "the file's format", choices=tuple(FORMATS)),
+    "graph_weights": Setting(False, "use the file's values as weights (default: by format)"),
+    "graph_columns": Setting(
+        "", "a table's [source,target] or [source,target,weight], by name or from 1", listed=True
+    ),
+    "graph_encoding": Setting("", "the file's code page, where it cannot be told"),
+}
 
 
 def load_graph(

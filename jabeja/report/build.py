@@ -17,7 +17,7 @@ from jabeja.report.render.markup import code, markdown
 from jabeja.report.sections.runner import PlannedSection, Runner
 from jabeja.report.sections.section import Section
 from jabeja.report.sections.standard import STANDARD_REPORTS, Variant
-from jabeja.runs.filters import select
+from jabeja.runs.filters import select, sort_key
 from jabeja.runs.grid import Axes
 from jabeja.runs.record import Run
 from jabeja.runs.request import Request
@@ -99,7 +99,8 @@ def of_stored(store: Store, filters: Axes, out: Path | None) -> Draft:
         )
     name = words = _words({key: list(map(_name, values)) for key, values in filters.items()})
     if "sweep" not in filters:
-        runs.sort(key=_in_order)  # Only a sweep gives runs an order that is no matter of chance.
+        # Only a sweep gives runs an order that is no matter of chance.
+        runs.sort(key=lambda run: [sort_key(value) for _, value in run.identity()])
         name = f"runs {words}"
     introduction = f"This report is on the stored runs with {code(words)}." if filters else ""
     return of_runs(runs, store, out or LOCAL / slug(name), introduction)
@@ -136,7 +137,3 @@ def _words(axes: Axes) -> str:
 def _name(value: object) -> object:
     """Take the folder off a file's name, as the store does."""
     return Path(value).name if isinstance(value, str) else value
-
-
-def _in_order(run: Run) -> list[tuple[bool, object]]:
-    return [(isinstance(v, str), v) for v in (*run.configuration().values(), run.settings["seed"])]

@@ -6,10 +6,9 @@ from functools import cached_property
 
 from jabeja.algorithms.interface import Trace
 from jabeja.algorithms.table import PROBLEM_KEYS
-from jabeja.analysis.benchmark import Benchmark
-from jabeja.analysis.comparisons import ComparisonFamily
+from jabeja.analysis.benchmark import Benchmark, Instance
 from jabeja.analysis.groups import Group
-from jabeja.analysis.instances import Instance
+from jabeja.analysis.pairwise import ComparisonFamily
 from jabeja.analysis.ranking import Standing, standings
 from jabeja.analysis.seed_ranking import SeedRanking
 from jabeja.core.settings import DIGEST_MARK, Value

@@ -10,8 +10,7 @@ from jabeja.analysis.groups import groups_of
 from jabeja.core.errors import warn
 from jabeja.core.files import replacing
 from jabeja.core.text import as_overrides
-from jabeja.graphs.graph import Graph
-from jabeja.graphs.measures import is_balanced
+from jabeja.graphs import Graph, is_balanced
 from jabeja.report.experiment import Experiment
 from jabeja.report.render import wording
 from jabeja.report.render.document import Figure

@@ -8,8 +8,8 @@ from pathlib import Path
 
 import yaml
 
+from jabeja.analysis.benchmark import DEFAULT_PROBLEM
 from jabeja.analysis.groups import Group
-from jabeja.analysis.instances import DEFAULT_PROBLEM
 from jabeja.core.settings import Value
 from jabeja.graphs.catalogue import BestKnown, best_known, catalogue
 from jabeja.runs.record import CUT

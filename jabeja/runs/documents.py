@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import os
 import re
 from collections.abc import Iterable
 from contextlib import suppress
@@ -24,10 +25,7 @@ _FAST_LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 
 def is_file(path: str | Path) -> bool:
     """Whether some text of the user's, however odd, names a file."""
-    try:
-        return user_path(path).is_file()
-    except (OSError, ValueError):
-        return False
+    return os.path.isfile(user_path(path))  # noqa: PTH113 - Unlike Path's, this never raises.
 
 
 def file_of(value: object) -> Path:
@@ -37,10 +35,7 @@ def file_of(value: object) -> Path:
 
 def exists(value: str) -> bool:
     """Whether a key's value, however odd, names a file or folder as it stands."""
-    try:
-        return file_of(value).exists()
-    except (OSError, ValueError):
-        return False
+    return os.path.exists(file_of(value))  # noqa: PTH110
 
 
 def names_in(folders: Iterable[Path]) -> list[str]:

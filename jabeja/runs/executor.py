@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Sequence
 from contextlib import closing
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 from importlib import util
 from pathlib import Path
@@ -21,6 +21,7 @@ BACKEND = Setting("threads", "where runs are computed", choices=("threads", "pro
 _MOST_GIVEN_UP = 3  # Once so many runs keep killing their workers, the rest are not tried.
 
 
+@dataclass
 class Executor:
     """Answers specs from the store, and computes what it lacks. Use it in a `with` block.
 
@@ -28,20 +29,16 @@ class Executor:
     seconds after which a run of a peer or of a user's partitioner fails.
     """
 
-    def __init__(
-        self,
-        results: str | Path = "results",
-        *,
-        jobs: int = -1,
-        backend: str = "threads",
-        address: str | None = None,
-        timeout: float | None = None,
-    ) -> None:
-        self._backend_name, self._address = backend, address
-        self._jobs, self._timeout = jobs, timeout
-        self.store = Store(results)
+    results: str | Path = "results"
+    jobs: int = -1
+    backend: str = "threads"
+    address: str | None = None
+    timeout: float | None = None
+
+    def __post_init__(self) -> None:
+        self.store = Store(self.results)
         self.computed = 0  # How many runs the store did not have.
-        self._backend: Backend | None = None
+        self._workers: Backend | None = None
 
     def __enter__(self) -> Self:
         return self
@@ -79,7 +76,7 @@ class Executor:
 
     def _compute(self, pending: dict[str, RunSpec], visible: bool) -> dict[str, Run]:
         backend = self._ready_backend(pending.values())
-        jobs = [worker.job_for(backend.client, spec, self._timeout) for spec in pending.values()]
+        jobs = [worker.job_for(backend.client, spec, self.timeout) for spec in pending.values()]
         runs: dict[str, Run] = {}
         given_up = 0
         with (
@@ -111,17 +108,15 @@ class Executor:
             inputs |= worker.inputs_of(spec)
             spec.partitioner.prepare(spec.settings, spec.user_inputs)
         self.store.check_writable()
-        if self._backend is None:
-            self._backend = _start_backend(
-                self._backend_name, worker_count(self._jobs), self._address
-            )
-        self._backend.send(inputs, {spec.algorithm: spec.version for spec in specs})
-        return self._backend
+        if self._workers is None:
+            self._workers = _start_backend(self.backend, worker_count(self.jobs), self.address)
+        self._workers.send(inputs, {spec.algorithm: spec.version for spec in specs})
+        return self._workers
 
     def _stop_workers(self) -> None:
-        if self._backend is not None:
-            self._backend.close()
-            self._backend = None
+        if self._workers is not None:
+            self._workers.close()
+            self._workers = None
 
 
 def worker_count(jobs: int) -> int:

@@ -41,13 +41,14 @@ def sort(runs: Sequence[Run], keys: Sequence[str]) -> list[Run]:
     for signed in reversed(keys):
         key = signed.removeprefix("-")
         having = [(run, row) for run, row in rows if row.get(key) is not None]
-        having.sort(key=lambda pair: _order(pair[1][key]), reverse=key != signed)
+        having.sort(key=lambda pair: sort_key(pair[1][key]), reverse=key != signed)
         rows = having + [(run, row) for run, row in rows if row.get(key) is None]
     return [run for run, _ in rows]
 
 
-def _order(value: Any) -> tuple[bool, Any]:
-    return isinstance(value, str), value  # A param may be a number in one run, and text in another.
+def sort_key(value: Any) -> tuple[bool, Any]:
+    """Order numbers before text, since a param may be one in one run and the other in another."""
+    return isinstance(value, str), value
 
 
 def _check_keys(keys: Iterable[str], runs: Sequence[Run], more: Sequence[str] = ()) -> None:

@@ -2,7 +2,7 @@
 
 from jabeja.algorithms.table import SETTINGS
 from jabeja.core.settings import PARAMS, Setting
-from jabeja.graphs.options import GRAPH_OPTIONS
+from jabeja.graphs.load import GRAPH_OPTIONS
 
 # Where a run's graph and settings come from. They reach its identity only through what they load.
 SOURCES = {

@@ -48,10 +48,11 @@ def option_defaults(group: str, option: str) -> Mapping[str, Any]:
 
 def reread() -> None:
     """Forget the files, so that a long-lived process sees an edit."""
-    for cached in (option_files, option_defaults, _check_plain):
+    for cached in (option_files, option_defaults, is_plain):
         cached.cache_clear()
 
 
+@cache
 def is_plain(group: str, path: Path) -> bool:
     """Tell whether an option's file holds nothing that only Hydra can give a meaning."""
     document, sets = documents.skim(path), KEYS[group].sets
@@ -79,18 +80,13 @@ def with_options(point: Point) -> Point:
     for group in RUN_GROUPS:
         option = values.get(group)
         if isinstance(option, str) and (implied := option_defaults(group, option)):
-            _check_plain(group, option)
+            if not is_plain(group, path := option_files(group)[option]):
+                raise JabejaError(
+                    f"{path} is more than plain values of {series(['name', *KEYS[group].sets])}, "
+                    "so only Hydra can read it: use it with the jabeja command"
+                )
             values = {**implied, **values, group: implied.get(group, option)}
     return values
-
-
-@cache
-def _check_plain(group: str, option: str) -> None:
-    if not is_plain(group, path := option_files(group)[option]):
-        raise JabejaError(
-            f"{path} is more than plain values of {series(['name', *KEYS[group].sets])}, so only "
-            "Hydra can read it: use it with the jabeja command"
-        )
 
 
 def changes(settings: Mapping[str, Value]) -> dict[str, Value]:

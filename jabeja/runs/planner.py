@@ -16,9 +16,8 @@ from jabeja.core.files import bundled
 from jabeja.core.settings import DIGEST_MARK, PARAMS, Setting, declared
 from jabeja.core.user_function import UserFunction
 from jabeja.graphs import Graph, as_graph
-from jabeja.graphs.named import NamedGraph, is_unnamed, named_in
-from jabeja.graphs.options import GRAPH_OPTIONS
-from jabeja.graphs.suites import expand
+from jabeja.graphs.load import GRAPH_OPTIONS
+from jabeja.graphs.suites import NamedGraph, expand, is_unnamed, named_in
 from jabeja.plugins.loading import load_function, names_function
 from jabeja.plugins.params import resolve_params, unknown_param
 from jabeja.runs import documents, options

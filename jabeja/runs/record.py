@@ -2,7 +2,7 @@
 
 import json
 import zlib
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -11,9 +11,10 @@ from numpy.typing import NDArray
 
 from jabeja.algorithms.interface import Outcome
 from jabeja.algorithms.settings import Settings
-from jabeja.core.results import Result
-from jabeja.core.settings import Value
+from jabeja.core.settings import Result, Value
 from jabeja.graphs import Graph, balance, part_sizes
+
+_UNKNOWN = b""  # The stored form of node ids that JSON cannot hold.
 
 
 class Finished(NamedTuple):
@@ -33,24 +34,17 @@ def _balance(run: Finished) -> float:
     return balance(weights, run.settings.shares())
 
 
-def _cut(run: Finished) -> float:
-    return tidy(run.graph.cut(run.outcome.colors))  # Counted afresh, whatever the trace says.
-
-
-def _largest_part(run: Finished) -> int:
-    return int(np.bincount(run.outcome.colors).max())
-
-
 CUT = "edge_cut"  # The measure that runs are compared by, unless another one is named.
 RESULTS: dict[str, Result[Finished]] = {
     "nodes": Result("nodes", lambda run: run.graph.nodes, None),
     "edges": Result("edges", lambda run: run.graph.edges, None),
-    CUT: Result("edge cut", _cut),
+    # The cut is counted afresh, whatever the trace says.
+    CUT: Result("edge cut", lambda run: tidy(run.graph.cut(run.outcome.colors))),
     "best_cut": Result("best cut", lambda run: tidy(run.outcome.trace[CUT].min())),
     "best_round": Result("best round", lambda run: int(run.outcome.trace[CUT].argmin())),
     "swaps": Result("swaps", _last("swaps")),
     "migrations": Result("migrations", _last("migrations")),
-    "largest_part": Result("largest part", _largest_part),
+    "largest_part": Result("largest part", lambda run: int(np.bincount(run.outcome.colors).max())),
     "balance": Result("balance", _balance),
     "seconds": Result("seconds", lambda run: round(run.outcome.seconds, 6)),
 }
@@ -81,6 +75,10 @@ class Run:
         if "threads" in self.results:
             settings["threads"] = self.results["threads"]
         return {"graph": self.graph, "algorithm": self.algorithm, **settings, **identity}
+
+    def identity(self) -> tuple[tuple[str, Value], ...]:
+        """Return the configuration and the seed, which tell a run from all others in a table."""
+        return *self.configuration().items(), ("seed", self.settings["seed"])
 
     def row(self) -> dict[str, Any]:
         """Return the run as a row of a table. A result that the run does not have is None."""
@@ -127,3 +125,24 @@ def unpack(blob: bytes) -> dict[str, NDArray[Any]]:
         columns[name] = np.frombuffer(data, dtype, length, offset).copy()
         offset += columns[name].nbytes
     return columns
+
+
+def encode_ids(graph: Graph) -> bytes:
+    """Write a graph's ids as compressed JSON: a list, or null where they count from 1."""
+    ids = None if graph.labels is None else graph.labels.tolist()
+    try:
+        return zlib.compress(json.dumps(ids, default=np.generic.item).encode(), 1)
+    except (TypeError, ValueError):  # A NetworkX node can be any object.
+        return _UNKNOWN
+
+
+def decode_ids(blob: bytes, nodes: int) -> Sequence[Any] | None:
+    """Return the ids that `encode_ids` was given, or None if they could not be kept."""
+    if blob == _UNKNOWN:
+        return None
+    ids = json.loads(zlib.decompress(blob))
+    return range(1, nodes + 1) if ids is None else [_hashable(each) for each in ids]
+
+
+def _hashable(node: Any) -> Any:
+    return tuple(map(_hashable, node)) if isinstance(node, list) else node

@@ -19,9 +19,8 @@ from jabeja.algorithms.table import find_algorithm
 from jabeja.core.errors import JabejaError
 from jabeja.core.settings import declared
 from jabeja.graphs import Graph
-from jabeja.runs import node_ids
 from jabeja.runs.database import Database
-from jabeja.runs.record import Run, unpack
+from jabeja.runs.record import Run, decode_ids, encode_ids, unpack
 
 _COLUMNS = "id, graph, graph_checksum, algorithm, version, settings, results, error, provenance"
 _INSERT = (
@@ -76,7 +75,7 @@ class Store:
         if graph not in self._graphs:
             self._graphs.add(graph)
             with suppress(JabejaError):
-                self._add_node_ids(graph.checksum, node_ids.encode(graph))
+                self._add_node_ids(graph.checksum, encode_ids(graph))
 
     def merge(self, other: "Store", runs: Sequence[Run]) -> int:
         """Copy runs from another store, with the sweeps that they complete. Returns how many."""
@@ -134,7 +133,7 @@ class Store:
     def node_ids(self, run: Run) -> Sequence[Any] | None:
         """Return the ids of a run's nodes, or None if they are not stored or are ambiguous."""
         stored = self._stored_node_ids(run.graph_checksum)
-        return node_ids.decode(stored[0], int(run.results["nodes"])) if len(stored) == 1 else None
+        return decode_ids(stored[0], int(run.results["nodes"])) if len(stored) == 1 else None
 
     def add_sweep(self, runs: Sequence[Run]) -> str:
         """Remember that these runs belong together, and return a short id for them."""

@@ -9,8 +9,7 @@ import numpy as np
 
 from jabeja.core.errors import JabejaError
 from jabeja.core.settings import Value
-from jabeja.graphs.named import NamedGraph
-from jabeja.graphs.suites import expand
+from jabeja.graphs.suites import NamedGraph, expand
 from jabeja.runs.grid import Axes, Point
 from jabeja.runs.request import Interval, Request
 from jabeja.search.format_1 import FormerProblem, FormerStudy, former_folders

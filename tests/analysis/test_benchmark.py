@@ -6,13 +6,12 @@ import math
 import pytest
 from scipy import stats
 
-from jabeja.analysis.benchmark import Benchmark, Sample, SampleScore
+from jabeja.analysis.benchmark import Benchmark, Sample, SampleScore, instances_of
 from jabeja.analysis.equal_time import at_equal_time, repeats_needed
-from jabeja.analysis.instances import instances_of
 from jabeja.analysis.means import geometric_mean
 from jabeja.analysis.pairwise import against_best, compare, verdicts
 from jabeja.analysis.ranking import standings
-from jabeja.graphs.measures import is_balanced
+from jabeja.graphs.graph import is_balanced
 from tests.support import part_limit
 
 FAILED, UNBALANCED, INF = "failed", "unbalanced", math.inf

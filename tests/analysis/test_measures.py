@@ -3,14 +3,13 @@
 import pytest
 
 from jabeja.analysis.benchmark import Benchmark
-from jabeja.analysis.claims import HOLDS, between
 from jabeja.analysis.equal_time import compare_at_equal_time
 from jabeja.analysis.groups import groups_of
 from jabeja.analysis.pairwise import BETTER, compare, verdicts
 from jabeja.analysis.ranking import standings
-from jabeja.analysis.seed_ranking import WINNER, SeedRanking
+from jabeja.analysis.seed_ranking import HOLDS, WINNER, SeedRanking, between
 from jabeja.core.errors import JabejaError
-from jabeja.core.results import Result
+from jabeja.core.settings import Result
 from jabeja.runs.record import RESULTS
 from tests.report.helpers import HIGH, LOW, runs
 

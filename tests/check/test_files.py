@@ -3,7 +3,7 @@
 import pytest
 
 from jabeja.check.model.program import Program
-from jabeja.check.output.file_name import read_name
+from jabeja.check.output.graph_lookup import read_name
 from jabeja.check.output.observations import observations, reheats
 from jabeja.check.output.reader import read_outputs
 from tests.check.programs import HEADER, rows_of, text_of

@@ -8,7 +8,7 @@ import pytest
 
 from jabeja import partition
 from jabeja.algorithms.multilevel.evolution import Evolution
-from jabeja.graphs.metis import write_metis
+from jabeja.graphs.formats.metis import write_metis
 from tests.multilevel.graphs import graph_of, grid
 
 GRID = grid(12, 12)

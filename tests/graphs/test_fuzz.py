@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 
 from jabeja.core.errors import JabejaError
 from jabeja.graphs import FORMATS, from_edges, load_graph, read_partition
-from jabeja.graphs.metis import write_metis
+from jabeja.graphs.formats.metis import write_metis
 from tests.graphs.helpers import assert_sound, edges_of, load
 from tests.graphs.test_inputs import INPUTS, TEXTS
 from tests.graphs.test_text import tarred, zipped

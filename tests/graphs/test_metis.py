@@ -2,8 +2,8 @@ import pytest
 
 from jabeja.core.errors import JabejaError
 from jabeja.graphs import load_graph
+from jabeja.graphs.formats.metis import write_metis
 from jabeja.graphs.generators import skewed
-from jabeja.graphs.metis import write_metis
 from tests.graphs.helpers import edges_of, lists_of, load
 
 

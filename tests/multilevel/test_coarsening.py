@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 
 from jabeja.algorithms.multilevel.coarsening import hierarchy
 from jabeja.algorithms.multilevel.coarsening.clustering import cluster
-from jabeja.algorithms.multilevel.coarsening.contraction import contract
+from jabeja.algorithms.multilevel.coarsening.hierarchy import contract
 from tests.multilevel.graphs import graph_of, grid, loads, small_graphs
 from tests.multilevel.tasks import graph_of_level, task_for
 

@@ -2,10 +2,9 @@
 
 import pytest
 
-from jabeja.report.pages.across_graphs import across_graphs
+from jabeja.cli.across_graphs import print_across_graphs
 from jabeja.report.views import fitting
-from jabeja.report.views.pairs import equal_time, head_to_head
-from jabeja.report.views.standings import instances, standings
+from jabeja.report.views.standings import equal_time, head_to_head, instances, standings
 from tests.report.helpers import column, experiment_of, on_graphs, runs, table_in
 
 MINE = "my.py:cut@0123456789"
@@ -77,19 +76,22 @@ def test_the_figures_show_the_statistics(drawn):
     assert marks == [pytest.approx([4, 1]), pytest.approx([1, 1.25])]
 
 
-def test_the_statistics_need_two_configurations_on_two_graphs():
+def test_the_statistics_need_two_configurations_on_two_graphs(capsys):
     assert "profiles" in fitting(experiment_of(SLOW + FAST))
     for made in (SLOW, SLOW + FAST[:4], runs([1], k=2) + runs([1], "h", k=4)):
         assert "profiles" not in fitting(experiment_of(made))
-        assert across_graphs(made) is None
+        print_across_graphs(made)
+        assert not capsys.readouterr().out
 
 
-def test_the_closing_table():
-    closing = across_graphs(SLOW + FAST + CHEAT + runs([1], "other", algorithm="metis"))
-    assert closing.title == "Across 10 instances of 10 graphs:"
-    assert closing.rows == [
-        ["my.py:cut", "1.000", "4", "0/40", "", ""],
+def test_the_closing_table(capsys):
+    print_across_graphs(SLOW + FAST + CHEAT + runs([1], "other", algorithm="metis"))
+    table, notes = capsys.readouterr().out.strip().split("\n\n")
+    title, _, _, *rows = table.splitlines()
+    assert title == "Across 10 instances of 10 graphs:"
+    assert [row.split() for row in rows] == [
+        ["my.py:cut", "1.000", "4", "0/40"],
         ["metis", "1.250", "1", "0/40", "0-0-10*", "10-0-0*"],
         ["kahip", "–", "–", "40/40", "0-0-10*", "0-0-10*?"],
     ]
-    assert "leaves out 1 instance" in closing.notes[-1]
+    assert "leaves out 1 instance" in notes.splitlines()[-1]

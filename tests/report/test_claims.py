@@ -1,5 +1,5 @@
 from jabeja.analysis.significance import LEVEL
-from jabeja.report.pages.claims import claims_table
+from jabeja.report.pages.compose import claims_table
 from tests.report.helpers import HIGH, LOW, NEAR, runs, table_in
 
 COLDER = {"text": "colder is better", "better": {"T": 1}, "worse": {"T": 2}}

@@ -4,8 +4,7 @@ import pytest
 
 from jabeja.report.published import COURSE_RESULTS, CUTS, SOURCES, course_rows, cuts_to_beat
 from jabeja.report.sections.section import Section
-from jabeja.report.views.references import best_known, gap, published
-from jabeja.report.views.reproduction import reproduction
+from jabeja.report.views.references import best_known, gap, published, reproduction
 from jabeja.runs.grid import load_sweep
 from jabeja.runs.options import changes
 from tests.report.helpers import column, read_csv, runs, table_in

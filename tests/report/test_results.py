@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from jabeja.analysis.traces import rounds_to_converge
+from jabeja.analysis.means import rounds_to_converge
 from jabeja.report.views import fitting
 from jabeja.report.views.results import table
 from tests.report.helpers import HIGH, LOW, NEAR, column, runs

@@ -6,11 +6,10 @@ import pytest
 
 from jabeja import JabejaError
 from jabeja.api.sweeping import run_sweep
-from jabeja.runs.command import Command
 from jabeja.runs.executor import Executor
 from jabeja.runs.grid import Sweep
 from jabeja.runs.planner import Planner
-from jabeja.runs.request import Request
+from jabeja.runs.request import Command, Request
 from tests.support import ring
 
 

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from jabeja.algorithms.jabeja.native import at, wide
 from jabeja.core.jit.decorators import inline
-from jabeja.graphs.graph import Graph
+from jabeja.graphs import Graph
 
 PACKED = 0  # As WHOLE, for up to four colours and no weights: a node's counts fill one word.
 WHOLE = 1  # A table of small whole numbers, whose powers are looked up.

@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 from jabeja.algorithms.jabeja.settings import JabejaSettings
 from jabeja.algorithms.jabeja.streams import next_int
 from jabeja.core.jit.decorators import jit
-from jabeja.graphs.measures import fair_weights
+from jabeja.graphs.graph import fair_weights
 
 
 def starting_colors(

@@ -28,11 +28,7 @@ def _instruction(signature: Any, emit: Callable[..., Any]) -> Callable[..., Any]
     """Make a numba intrinsic, whose body `emit(builder, *arguments)` writes in LLVM IR."""
     typed = signature, lambda _, builder, __, arguments: emit(builder, *arguments)
     # numba reads the number of arguments off the function that it is given.
-    typers = (
-        lambda _, a: typed,
-        lambda _, a, b: typed,
-        lambda _, a, b, c: typed,
-    )
+    typers = (lambda _, a: typed, lambda _, a, b: typed, lambda _, a, b, c: typed)
     return cast(Callable[..., Any], intrinsic(typers[len(signature.args) - 1]))
 
 

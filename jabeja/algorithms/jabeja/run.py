@@ -21,7 +21,7 @@ from jabeja.algorithms.jabeja.rules import DETERMINISTIC_RULES, RULES
 from jabeja.algorithms.jabeja.settings import RANKS, RESTART_MODES, JabejaSettings
 from jabeja.algorithms.jabeja.streams import sampling_stream
 from jabeja.core.jit.clock import clock
-from jabeja.graphs.graph import Graph
+from jabeja.graphs import Graph
 
 # The kernel runs in slices, with a heartbeat between them.
 _FIRST_SLICE = 2**14  # Visits, until their cost is known.

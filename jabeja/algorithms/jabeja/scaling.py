@@ -22,7 +22,7 @@ from jabeja.algorithms.jabeja.settings import JabejaSettings
 from jabeja.core.errors import JabejaError
 from jabeja.core.settings import Setting, Value
 from jabeja.core.user_function import UserFunction
-from jabeja.graphs.graph import Graph
+from jabeja.graphs import Graph
 
 QUANTITIES = {
     "relative_T": Setting(1.0, "starting temperature, in units of a typical loss", above=0),

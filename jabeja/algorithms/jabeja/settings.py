@@ -14,8 +14,7 @@ from jabeja.algorithms.settings import SizedSettings
 from jabeja.core.errors import JabejaError
 from jabeja.core.settings import setting
 from jabeja.core.user_function import UserFunction
-from jabeja.graphs.graph import Graph
-from jabeja.graphs.measures import balance, is_balanced, part_sizes
+from jabeja.graphs import Graph, balance, is_balanced, part_sizes
 
 # Part of every run's identity: raise it whenever any settings would give another result.
 VERSION = 1

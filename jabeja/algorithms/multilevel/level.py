@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from jabeja.graphs.graph import Graph
+from jabeja.graphs import Graph
 
 Blocks = NDArray[np.int32]  # For each node, its block.
 Clusters = NDArray[np.int32]  # For each node, the node of the next coarser level that holds it.

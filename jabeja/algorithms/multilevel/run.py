@@ -18,7 +18,7 @@ from jabeja.algorithms.multilevel.settings import MultilevelSettings
 from jabeja.algorithms.multilevel.task import MultilevelProblem, Task
 from jabeja.core.errors import JabejaError
 from jabeja.core.jit.clock import clock
-from jabeja.graphs.graph import Graph
+from jabeja.graphs import Graph
 
 _HEARTBEAT_SECONDS = 0.1
 

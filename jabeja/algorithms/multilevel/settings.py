@@ -7,8 +7,7 @@ from typing import Any
 from jabeja.algorithms.interface import Algorithm
 from jabeja.algorithms.settings import BalancedSettings, SizedSettings
 from jabeja.core.settings import setting
-from jabeja.graphs.graph import Graph
-from jabeja.graphs.measures import balance, is_balanced, part_sizes
+from jabeja.graphs import Graph, balance, is_balanced, part_sizes
 
 # Raised whenever the same graph and settings would give another result.
 VERSION = 2

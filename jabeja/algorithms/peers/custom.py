@@ -22,7 +22,7 @@ from jabeja.core.errors import JabejaError
 from jabeja.core.subprocesses import pickling
 from jabeja.core.subprocesses.child import Child, ChildPool, Crashed, TimedOut
 from jabeja.core.user_function import UserFunction
-from jabeja.graphs.graph import Graph
+from jabeja.graphs import Graph
 
 # The order of a set of strings must not depend on which process gets the run.
 _ENVIRONMENT = {**ONE_THREAD, "PYTHONHASHSEED": "0"}

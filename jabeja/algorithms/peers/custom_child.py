@@ -23,7 +23,7 @@ from jabeja.algorithms.settings import BalancedSettings
 from jabeja.core.errors import JabejaError
 from jabeja.core.subprocesses import pickling
 from jabeja.core.user_function import UserFunction, at_users_line
-from jabeja.graphs.graph import Graph
+from jabeja.graphs import Graph
 from jabeja.graphs.parts import as_colors
 
 _STACK_FILE = "stack.txt"  # Where the interpreter writes the stack on a crash or a timeout.

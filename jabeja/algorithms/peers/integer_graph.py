@@ -6,8 +6,8 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from jabeja.graphs.graph import Graph
-from jabeja.graphs.metis import write_metis
+from jabeja.graphs import Graph
+from jabeja.graphs.formats.metis import write_metis
 
 # The libraries add weights up in 32-bit integers, and double some of the sums.
 _LARGEST_SUM = 2**29

@@ -20,7 +20,7 @@ from jabeja.algorithms.peers.integer_graph import IntegerGraph
 from jabeja.algorithms.settings import BalancedSettings
 from jabeja.core.errors import JabejaError
 from jabeja.core.subprocesses.child import Child, Crashed, TimedOut
-from jabeja.graphs.graph import Graph
+from jabeja.graphs import Graph
 
 LibrarySettings = TypeVar("LibrarySettings", bound=BalancedSettings)
 # A function that only calls the library, and returns each node's part.

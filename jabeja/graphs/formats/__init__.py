@@ -8,29 +8,10 @@ because it has rewritten the rows as a plain table.
 from collections.abc import Callable
 from typing import NamedTuple
 
-from jabeja.graphs.formats import (
-    adjlist,
-    arrows,
-    attributes,
-    by_networkx,
-    cytoscape,
-    dimacs,
-    edge_list,
-    gset,
-    konect,
-    lgl,
-    matrix,
-    matrix_market,
-    metis,
-    node_link,
-    npz,
-    pajek,
-    parquet,
-    sif,
-    tuples,
-    unsupported,
-    workbook,
-)
+from jabeja.graphs.formats import (  # isort: skip
+    adjlist, arrows, attributes, by_networkx, cytoscape, dimacs, edge_list, gset, konect, lgl, npz,
+    matrix, matrix_market, metis, node_link, pajek, parquet, sif, tuples, unsupported, workbook,
+)  # fmt: skip
 from jabeja.graphs.formats.source import Source
 from jabeja.graphs.graph import Graph
 

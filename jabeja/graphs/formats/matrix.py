@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from jabeja.graphs.formats.source import Source
 from jabeja.graphs.graph import Graph
-from jabeja.graphs.matrices import from_dense
+from jabeja.graphs.objects import from_dense
 from jabeja.graphs.tables import names
 from jabeja.graphs.tables.decimals import parse_number
 from jabeja.graphs.tables.header import TITLE_ROWS

@@ -13,7 +13,7 @@ from jabeja.graphs.checks import first
 from jabeja.graphs.formats.scan import check_weights, checked_ids, first_lines, scan
 from jabeja.graphs.formats.source import Source
 from jabeja.graphs.graph import Graph
-from jabeja.graphs.matrices import from_entries
+from jabeja.graphs.objects import from_entries
 from jabeja.graphs.text import Text, shown
 
 SIGNATURE = rb'^[ \t"]*+(?:%+ ?MatrixMarket\b|[%#]*[ \t]*Matrix ?Market(?=\W+matrix\W+[ca]))(.*)'

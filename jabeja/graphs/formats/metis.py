@@ -1,13 +1,17 @@
 """METIS graph files: a header, then one line of neighbours for each node, kept in file order."""
 
+import os
 import re
 from dataclasses import replace
+from itertools import pairwise
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from jabeja.core.errors import JabejaError
+from jabeja.core.files import replacing
 from jabeja.core.text import counted
 from jabeja.graphs import limits
 from jabeja.graphs.checks import first, list_fault, on_grid, pair_keys, weight_fault
@@ -18,6 +22,7 @@ from jabeja.graphs.text import Text, shown
 
 _SUFFIXES = (".graph", ".mgraph", ".metis", ".chaco")
 _SAMPLE_LINES = 1000
+_CHUNK = 4096  # Nodes that are formatted at a time, to bound the memory.
 
 
 class _Header:
@@ -187,3 +192,23 @@ def _without_repeats(graph: Graph) -> Graph:
     offsets = np.concatenate([[0], keep.cumsum()])[graph.offsets]
     weights = None if graph.weights is None else graph.weights[keep]
     return Graph(graph.name, offsets, graph.neighbors[keep], weights)
+
+
+def write_metis(path: str | os.PathLike[str], graph: Graph) -> None:
+    """Write a graph with its weights, so that reading it gives the same checksum."""
+    fmt = 10 * (graph.node_weights is not None) + (graph.weights is not None)
+    with (
+        replacing(Path(path)) as scratch,
+        scratch.open("w", encoding="ascii", newline="\n") as file,
+    ):
+        file.write(f"{graph.nodes} {graph.edges}" + (f" {fmt:03}\n" if fmt else "\n"))
+        for start in range(0, graph.nodes, _CHUNK):
+            offsets = graph.offsets[start : start + _CHUNK + 1]
+            span = slice(offsets[0], offsets[-1])
+            words = list(map(str, (graph.neighbors[span] + 1).tolist()))
+            if graph.weights is not None:
+                weighted = zip(words, graph.weights[span].tolist(), strict=True)
+                words = [f"{neighbor} {weight:.17g}" for neighbor, weight in weighted]
+            for node, (low, high) in enumerate(pairwise((offsets - offsets[0]).tolist()), start):
+                lead = [] if graph.node_weights is None else [str(graph.node_weights[node])]
+                file.write(" ".join(lead + words[low:high]) + "\n")

@@ -6,8 +6,7 @@ import numpy as np
 
 from jabeja.graphs.formats.source import Source
 from jabeja.graphs.graph import Graph
-from jabeja.graphs.matrices import from_sparse
-from jabeja.graphs.objects import from_array
+from jabeja.graphs.objects import from_array, from_sparse
 
 SIGNATURE = rb"\A(?s-i:\x93NUMPY|PK\x03\x04.{26}[\w ]+\.npy)"
 

@@ -69,8 +69,7 @@ class TextTable:
         self.first_lines = dict(lines)  # The first lines that hold more than a comment.
         samples = {separator: _sample(lines, separator) for separator in separators}
         self.separator = max(
-            samples,
-            key=lambda each: self._plausibility(samples[each], _has_gaps(lines, each)),
+            samples, key=lambda each: self._plausibility(samples[each], _has_gaps(lines, each))
         )
         self.sample = samples[self.separator]
 

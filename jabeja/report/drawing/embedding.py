@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from scipy import sparse
 from scipy.sparse import csgraph
 
-from jabeja.graphs.graph import Graph
+from jabeja.graphs import Graph
 
 Points = NDArray[np.float64]
 

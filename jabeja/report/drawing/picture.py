@@ -12,8 +12,8 @@ from matplotlib.colors import to_rgb
 from numpy.typing import NDArray
 
 from jabeja.core.errors import JabejaError, warn
+from jabeja.graphs import Graph
 from jabeja.graphs.catalogue import graph_names, locate
-from jabeja.graphs.graph import Graph
 from jabeja.graphs.text import read_text, user_path
 from jabeja.report.render import style
 

@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 from numpy.typing import NDArray
 
 from jabeja.algorithms.interface import Trace
+from jabeja.analysis.means import envelope
 from jabeja.report.render import style, wording
 from jabeja.runs.record import CUT, RESULTS
 from jabeja.search.history import TrialHistory
@@ -111,9 +112,9 @@ def convergence(traces: Mapping[str, Mapping[str, Sequence[Trace]]]) -> Figure:
             color = style.COLORS[0 if label == "defaults" else index]
             length = max(len(trace[CUT]) for trace in runs)
             rounds = np.unique(np.linspace(0, length - 1, _MOST_POINTS).round().astype(int))
-            cuts = np.array([trace[CUT].take(rounds, mode="clip") for trace in runs])
-            panel.fill_between(rounds, cuts.min(0), cuts.max(0), color=color, alpha=0.2, lw=0)
-            panel.plot(rounds, cuts.mean(0), color=color, linewidth=1.2)
+            lowest, mean, highest = envelope(runs, CUT, rounds)
+            panel.fill_between(rounds, lowest, highest, color=color, alpha=0.2, lw=0)
+            panel.plot(rounds, mean, color=color, linewidth=1.2)
             legend[label] = {"color": color}
         panel.set(xlabel="round", ylabel=RESULTS[CUT].label)
         _scale(panel)

@@ -2,11 +2,11 @@
 
 from collections.abc import Collection, Iterator, Sequence
 
+from jabeja.analysis.benchmark import DEFAULT_PROBLEM
 from jabeja.analysis.equal_time import VIRTUAL_INSTANCES
 from jabeja.analysis.groups import Group
-from jabeja.analysis.instances import DEFAULT_PROBLEM
+from jabeja.analysis.means import CONVERGED
 from jabeja.analysis.significance import FEWEST_SEEDS, LEVEL
-from jabeja.analysis.traces import CONVERGED
 from jabeja.core.text import counted, series
 from jabeja.graphs.catalogue import CITATIONS, catalogue
 from jabeja.report.experiment import Experiment

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 from jabeja.core.files import IMAGE_FORMATS, write_text
 from jabeja.report.render.markup import Row, latex_table, markdown, markdown_table
-from jabeja.runs.export import write_csv
+from jabeja.runs.tables import write_csv
 
 if TYPE_CHECKING:
     import matplotlib.figure

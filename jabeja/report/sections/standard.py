@@ -11,15 +11,14 @@ from jabeja.core.files import IMAGE_FORMATS
 from jabeja.core.text import as_overrides, typed
 from jabeja.graphs import is_available
 from jabeja.graphs.catalogue import BUNDLED, locate
-from jabeja.graphs.options import GRAPH_OPTIONS
+from jabeja.graphs.load import GRAPH_OPTIONS
 from jabeja.graphs.suites import expand
 from jabeja.report.sections.runner import PlannedSection
 from jabeja.report.sections.section import Section
 from jabeja.runs import documents
-from jabeja.runs.command import COMMAND_KEYS
 from jabeja.runs.grid import Point, load_sweep, sweep_folders
 from jabeja.runs.keys import is_key
-from jabeja.runs.request import Request
+from jabeja.runs.request import COMMAND_KEYS, Request
 
 _PAPER = (
     "F. Rahimian, A. H. Payberah, S. Girdzijauskas, M. Jelasity and S. Haridi, *A Distributed "

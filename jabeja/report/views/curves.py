@@ -9,7 +9,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from jabeja.algorithms.interface import Trace
-from jabeja.analysis.traces import envelope
+from jabeja.analysis.means import envelope
 from jabeja.core.text import as_overrides
 from jabeja.report.experiment import Experiment
 from jabeja.report.render import style

@@ -7,8 +7,7 @@ from numpy.typing import NDArray
 
 from jabeja.algorithms.jabeja.settings import JabejaSettings
 from jabeja.core.text import counted
-from jabeja.graphs import mesh_points
-from jabeja.graphs.measures import is_balanced
+from jabeja.graphs import is_balanced, mesh_points
 from jabeja.report.drawing.picture import draw_partition
 from jabeja.report.experiment import Experiment
 from jabeja.report.render import style, wording

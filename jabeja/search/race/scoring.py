@@ -8,7 +8,7 @@ from functools import cached_property
 
 from jabeja.algorithms.settings import BalancedSettings
 from jabeja.core.errors import JabejaError
-from jabeja.graphs.measures import is_balanced
+from jabeja.graphs import is_balanced
 from jabeja.runs.executor import Executor
 from jabeja.runs.record import Run
 from jabeja.runs.spec import RunSpec

@@ -1,21 +1,22 @@
-"""Trials' values as Optuna parameters, each on the scale that it was drawn from.
-
-The dashboard plots those, and knows only linear and log axes. So a value that was drawn evenly in
-log(1 - x) is stored as `1 - x`, and one that was multiplied by `3^alpha` as `x / 3^alpha`.
-"""
+"""Our trials and their parameters in the form that Optuna stores, and back."""
 
 import itertools
 from collections.abc import Mapping, Sequence
 from decimal import Decimal
 from typing import Any
 
+import optuna
 from optuna.distributions import (
     BaseDistribution,
     CategoricalDistribution,
     FloatDistribution,
     IntDistribution,
 )
+from optuna.trial import FrozenTrial, TrialState
 
+from jabeja.search.history import OWN_ATTRIBUTE
+from jabeja.search.race.trial import Trial
+from jabeja.search.settings import COUNTS, SearchSettings
 from jabeja.search.space.cases import Case, Values
 from jabeja.search.space.domains import Choice, Range, Steps
 from jabeja.search.space.problem import SearchProblem
@@ -24,6 +25,7 @@ Stored = dict[str, tuple[Any, BaseDistribution]]  # Values and distributions, by
 
 _SWITCH = CategoricalDistribution([False, True])
 _LOG_SPAN = 20  # Uneven steps that span this ratio get a log axis.
+_STATES = {"complete": TrialState.COMPLETE, "pruned": TrialState.PRUNED, "failed": TrialState.FAIL}
 
 
 class StudyParameters:
@@ -140,3 +142,56 @@ def _is_complement(case: Case) -> bool:
 
 def _complement(value: float) -> float:
     return float(1 - Decimal(str(value)))
+
+
+def encode_trial(
+    trial: Trial, stored: Stored, problem: SearchProblem, settings: SearchSettings
+) -> FrozenTrial:
+    """Make Optuna's record of a trial: its parameters, with the real settings beside them."""
+    real = problem.default_values() if trial.origin == "defaults" else trial.chosen
+    shown: dict[str, Any] = {key: x for key, x in real.items() if key not in stored}
+    values = None
+    if trial.state == "failed":
+        shown["error"] = trial.error
+    else:
+        values = list(map(trial.mean, settings.objectives))
+        shown["seeds"] = len(trial.scores)
+        if problem.algorithm.counts_swaps:
+            shown |= {measure: round(trial.mean(measure)) for measure in COUNTS}
+    steps = range(1, len(trial.scores) + 1)
+    return optuna.create_trial(
+        state=_STATES[trial.state],
+        values=values,
+        params={name: value for name, (value, _) in stored.items()},
+        distributions={name: distribution for name, (_, distribution) in stored.items()},
+        intermediate_values={seeds: trial.mean(settings.objectives[0], seeds) for seeds in steps},
+        user_attrs=shown | {"origin": trial.origin},
+        system_attrs={OWN_ATTRIBUTE: _resume_state(trial)},
+    )
+
+
+def _resume_state(trial: Trial) -> dict[str, Any]:
+    return {
+        "draw": trial.label,
+        "coordinates": trial.coordinates,
+        "drawn": trial.drawn,
+        "chosen": trial.chosen,
+        "scores": [list(score.values()) for score in trial.scores],  # In the measures' order.
+        "seconds": trial.seconds,
+    }
+
+
+def decode_trial(frozen: FrozenTrial, measures: Sequence[str]) -> Trial:
+    """Read one of our finished trials. In format 1 its parameters are its real settings."""
+    ours, shown = frozen.system_attrs[OWN_ATTRIBUTE], frozen.user_attrs
+    return Trial(
+        label=ours["draw"],
+        coordinates=ours["coordinates"],
+        drawn=ours.get("drawn", frozen.params),
+        chosen=ours.get("chosen", frozen.params),
+        scores=[dict(zip(measures, score, strict=True)) for score in ours["scores"]],
+        state={theirs: name for name, theirs in _STATES.items()}[frozen.state],
+        error=shown.get("error", ""),
+        origin=shown.get("origin", "sampler"),
+        seconds=ours.get("seconds", 0.0),
+    )

@@ -6,8 +6,8 @@ from typing import Any
 import yaml
 
 from jabeja.core.files import write_text
-from jabeja.runs.export import write_csv
 from jabeja.runs.record import tidy
+from jabeja.runs.tables import write_csv
 from jabeja.search.history import FIRST_SCORE
 from jabeja.search.race.selection import SearchVerdict
 from jabeja.search.study.study import Study

@@ -26,8 +26,7 @@ from jabeja.search.race.trial import Trial
 from jabeja.search.settings import SearchSettings
 from jabeja.search.space.cases import DRAWN_FIRST
 from jabeja.search.space.problem import SearchProblem
-from jabeja.search.study.encoding import decode_trial, encode_trial
-from jabeja.search.study.parameters import Stored, StudyParameters
+from jabeja.search.study.parameters import Stored, StudyParameters, decode_trial, encode_trial
 from jabeja.search.study.storage import Storage
 
 FORMAT_VERSION = 2

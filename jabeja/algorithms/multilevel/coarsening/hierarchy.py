@@ -1,11 +1,12 @@
-"""A hierarchy of ever coarser graphs."""
+"""A hierarchy of ever coarser graphs, in which each cluster of one is a node of the next."""
 
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from jabeja.algorithms.multilevel.coarsening.clustering import Regions, cluster
-from jabeja.algorithms.multilevel.coarsening.contraction import contract
+from jabeja.algorithms.multilevel.kernels import kernel, look_ahead
 from jabeja.algorithms.multilevel.level import Clusters, Level
 from jabeja.algorithms.multilevel.task import Cost, Task
 
@@ -44,3 +45,48 @@ def coarsen(level: Level, nodes: float, task: Task, regions: Regions | None = No
         levels.append(level)
         mappings.append(clusters)
     return Hierarchy(levels, mappings, regions)
+
+
+def contract(level: Level, clusters: Clusters, count: int) -> Level:
+    """Build the graph of the clusters, which are numbered from 0 to `count - 1`."""
+    room = len(level.neighbors) + 1  # Pages that are never written take no memory.
+    offsets, node_weights = np.zeros(count + 1, np.int64), np.zeros(count, np.int64)
+    coarse = Level(offsets, np.empty(room, np.int32), np.empty(room), node_weights)
+    starts, members = np.zeros(count + 1, np.int64), np.empty(level.nodes, np.int32)
+    size = _merge_lists(level, clusters, coarse, starts, members, np.zeros(count))
+    return coarse._replace(neighbors=coarse.neighbors[:size], weights=coarse.weights[:size])
+
+
+@kernel
+def _merge_lists(
+    level: Level,
+    clusters: Clusters,
+    coarse: Level,
+    starts: NDArray[np.int64],
+    members: NDArray[np.int32],
+    sums: NDArray[np.float64],
+) -> int:
+    """Fill `coarse`, and return the number of its edge ends. The later arrays are scratch."""
+    for p in range(len(clusters)):  # A counting sort of the nodes by cluster.
+        starts[clusters[p]] += 1
+        coarse.node_weights[clusters[p]] += level.node_weights[p]
+    for own in range(len(sums)):
+        starts[own + 1] += starts[own]
+    for p in range(len(clusters)):
+        starts[clusters[p]] -= 1
+        members[starts[clusters[p]]] = p
+    size = 0
+    for own in range(len(sums)):
+        sums[own] = 1.0  # As if already listed, which leaves out the self-loop.
+        for turn in range(starts[own], starts[own + 1]):
+            look_ahead(level, members, turn, clusters)
+            for edge in range(level.offsets[members[turn]], level.offsets[members[turn] + 1]):
+                # Written always and kept if new: a branch here would be mispredicted often.
+                other = coarse.neighbors[size] = clusters[level.neighbors[edge]]
+                size += sums[other] == 0
+                sums[other] += level.weights[edge]
+        for edge in range(coarse.offsets[own], size):
+            other = coarse.neighbors[edge]
+            coarse.weights[edge], sums[other] = sums[other], 0.0
+        coarse.offsets[own + 1], sums[own] = size, 0.0
+    return size

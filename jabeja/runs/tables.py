@@ -1,16 +1,74 @@
-"""Reads runs from a DataFrame, which the user may have filtered, joined, renamed or saved since."""
+"""Runs as tables: CSV files of runs and traces, and runs read back from a user's DataFrame."""
 
-from collections.abc import Mapping
+import csv
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from pathlib import Path
 from typing import Any
 
 from jabeja.algorithms.table import PROBLEM_KEYS, SETTINGS, find_algorithm
 from jabeja.core.errors import JabejaError
+from jabeja.core.files import replacing
 from jabeja.core.settings import PARAMS, declared
-from jabeja.runs.record import CUT, RESULTS, Run
+from jabeja.core.text import as_text
+from jabeja.runs.configurations import varying
+from jabeja.runs.record import CUT, RESULTS, Run, tidy
 from jabeja.runs.store import Store
 
-_SETTINGS: tuple[str, ...] = ("graph", "algorithm", "k", "seed")
-_RESULTS = (CUT, "balance", "seconds")
+_TRACE = ("round", CUT, "swaps", "migrations", "temperature", "restarted")
+# The columns of a table with no runs.
+_BARE = dict.fromkeys(Run("", "", "", "", "", {"k": 0, "seed": 0}, {}, "", {}).row())
+_NEEDED_SETTINGS: tuple[str, ...] = ("graph", "algorithm", "k", "seed")
+_NEEDED_RESULTS = (CUT, "balance", "seconds")
+
+
+def columns_of(runs: Iterable[Run]) -> list[str]:
+    """List the columns: the graph, every setting that any run has, and then the results."""
+    present = dict.fromkeys(key for run in runs for key in run.row()) or _BARE
+    params = sorted(key for key in present if key.startswith(PARAMS))
+    order = ("graph", *SETTINGS, *params, *RESULTS, *present)
+    return list(dict.fromkeys(key for key in order if key in present))
+
+
+def write_runs(path: Path, runs: Sequence[Run]) -> None:
+    """Write a CSV file with one run a row."""
+    write_csv(path, columns_of(runs), (run.row() for run in runs))
+
+
+def write_traces(path: Path, runs: Sequence[Run], store: Store) -> None:
+    """Write a CSV file with one round a row, and the settings that tell several runs apart."""
+    keys = varying([run.configuration() for run in runs])
+    keys = [*keys, "seed", "id"] if len(runs) > 1 else []
+
+    def rows() -> Iterator[dict[str, Any]]:
+        for run in runs:
+            if run.ok:
+                trace = {name: column.tolist() for name, column in store.trace(run).items()}
+                trace[CUT] = map(tidy, trace[CUT])
+                if "temperature" in trace:
+                    trace["temperature"] = (float(f"{T:.7g}") for T in trace["temperature"])
+                labels = run.row()
+                for index, values in enumerate(zip(*trace.values(), strict=True)):
+                    row = {"round": index, **dict(zip(trace, values, strict=True))}
+                    yield row | {key: labels.get(key) for key in keys}
+
+    write_csv(path, [*_TRACE, *keys], rows())
+
+
+def write_csv(path: Path, columns: Sequence[str], rows: Iterable[Mapping[str, Any]]) -> None:
+    """Replace `path` atomically. No text in it can pass for a formula."""
+    with (
+        replacing(path) as scratch,
+        scratch.open("w", encoding="utf-8", errors="backslashreplace", newline="") as file,
+    ):
+        writer = csv.writer(file, lineterminator="\n")
+        writer.writerow(columns)
+        writer.writerows([_cell(row.get(column)) for column in columns] for row in rows)
+
+
+def _cell(value: object) -> object:
+    if isinstance(value, bool):
+        return str(value).lower()
+    return as_text(value) if isinstance(value, str) else value
 
 
 def runs_in(table: object, store: Store) -> list[Run]:
@@ -35,10 +93,9 @@ def runs_in(table: object, store: Store) -> list[Run]:
     for row in rows:
         known = stored[row["id"]].row() if row.get("id") in stored else {}
         run = _run(known | {str(key): value for key, value in row.items()})
-        key = (*run.configuration().items(), run.settings["seed"])
-        other = runs.setdefault(key, run)
+        other = runs.setdefault(run.identity(), run)
         if run.ok and not other.ok:  # The failed run was retried.
-            runs[key] = run
+            runs[run.identity()] = run
         elif other.id != run.id or (run.ok and other.results[CUT] != run.results[CUT]):
             raise JabejaError(
                 f"two runs on {run.graph} differ, but not in their settings or seed: "
@@ -52,7 +109,7 @@ def _run(row: Mapping[str, Any]) -> Run:
     failed = row.get("status", "ok") != "ok"
     algorithm = find_algorithm(str(row.get("algorithm")))
     own = declared(algorithm.settings) if algorithm else SETTINGS
-    needed = _SETTINGS if failed else (*_SETTINGS, *_RESULTS)
+    needed = _NEEDED_SETTINGS if failed else (*_NEEDED_SETTINGS, *_NEEDED_RESULTS)
     if algorithm:
         needed += tuple(key for key in PROBLEM_KEYS if key in own and own[key].default != "")
     for key in needed:

@@ -1,12 +1,11 @@
 """The table across graphs that a sweep ends with."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
 
-from jabeja.analysis.comparisons import by_opponent
 from jabeja.analysis.equal_time import compare_at_equal_time
 from jabeja.analysis.groups import groups_of
-from jabeja.analysis.pairwise import BETTER, WORSE, Comparison, PairVerdict, compare
+from jabeja.analysis.pairwise import BETTER, WORSE, Comparison, PairVerdict, by_opponent, compare
+from jabeja.cli.console import print_note, print_table
 from jabeja.report.experiment import Experiment
 from jabeja.report.render import wording
 from jabeja.report.sections.section import Section
@@ -15,21 +14,12 @@ from jabeja.runs.record import Run
 _MOST_ROWS = 10
 
 
-class ClosingTable(NamedTuple):
-    """A table for the terminal, with the sentences that go before and after it."""
-
-    title: str
-    header: Sequence[str]
-    rows: Sequence[Sequence[str]]
-    notes: Sequence[str]
-
-
-def across_graphs(runs: Sequence[Run]) -> ClosingTable | None:
-    """Sum up runs across their graphs. Return None unless two configurations share two graphs."""
+def print_across_graphs(runs: Sequence[Run]) -> None:
+    """Print each configuration's standing, if two configurations share two graphs."""
     experiment = Experiment(Section(), groups_of(runs, {}))
     benchmark, family = experiment.benchmark, experiment.comparisons
     if len(benchmark.competitors) < 2 or benchmark.graphs < 2:
-        return None
+        return
     (subject,) = family.subjects
     single = by_opponent(family.judge(compare), subject)
     timed = by_opponent(family.judge(compare_at_equal_time), subject)
@@ -44,18 +34,21 @@ def across_graphs(runs: Sequence[Run]) -> ClosingTable | None:
                 records[1], short = f"{records[1]}?", True
         means = [wording.factor(each.cost.mean), wording.number(each.time.mean)]
         rows.append([name, *means, f"{each.lost}/{each.runs}", *records])
-    notes = [
+    print()
+    print_note(f"Across {wording.extent(benchmark)}:")
+    print_table(["configuration", "cut", "time", "lost", "run for run", "equal time"], rows)
+    print()
+    print_note(
         "cut and time are geometric means of the ratio to the best, and lost runs failed or are "
         f"unbalanced. Then come each row's wins-ties-losses against {subject}, with * where "
         "Wilcoxon's test, corrected, is significant."
-    ]
+    )
     if short:
-        notes.append("? The faster has too few runs to fill the slower's time: raise repeats=.")
+        print_note("? The faster has too few runs to fill the slower's time: raise repeats=.")
     if len(rows) < len(benchmark.competitors):
-        notes.append(f"These are the best {len(rows)} of {len(benchmark.competitors)}.")
-    notes += filter(None, [wording.gaps(benchmark)])
-    header = ["configuration", "cut", "time", "lost", "run for run", "equal time"]
-    return ClosingTable(f"Across {wording.extent(benchmark)}:", header, rows, notes)
+        print_note(f"These are the best {len(rows)} of {len(benchmark.competitors)}.")
+    if gaps := wording.gaps(benchmark):
+        print_note(gaps)
 
 
 def _record(comparison: Comparison, verdict: PairVerdict) -> str:
