@@ -3,16 +3,15 @@
 import re
 import textwrap
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
 from itertools import zip_longest
+from typing import NamedTuple
 
 _GAP = "  "
 _NUMBER = re.compile(r"[-+±\s\d.,e%]*")
 _LEAST_WRAPPED = 16  # Text is not wrapped narrower than this.
 
 
-@dataclass(frozen=True)
-class _Column:
+class _Column(NamedTuple):
     name: str
     cells: Sequence[str]
     width: int
@@ -62,14 +61,14 @@ def _wrapped(columns: Sequence[_Column], width: int) -> list[_Column]:
     for _ in range(_width(columns) - width):
         if narrowable := [index for index, each in enumerate(widths) if each > least[index]]:
             widths[max(narrowable, key=widths.__getitem__)] -= 1
-    return [replace(column, width=each) for column, each in zip(columns, widths, strict=True)]
+    return [column._replace(width=each) for column, each in zip(columns, widths, strict=True)]
 
 
 def _blocks(columns: Sequence[_Column], rows: int, width: int) -> Iterator[str]:
     numbers = _Column("#", [str(row + 1) for row in range(rows)], len(str(rows)))
     room = max(width - numbers.width - len(_GAP), _LEAST_WRAPPED)
     block = [numbers]
-    for column in (replace(each, width=min(each.width, room)) for each in columns):
+    for column in (each._replace(width=min(each.width, room)) for each in columns):
         if len(block) > 1 and _width([*block, column]) > width:
             yield from _lines(block)
             yield ""

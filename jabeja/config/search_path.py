@@ -13,7 +13,7 @@ from hydra.core.default_element import ResultDefault
 from hydra.core.global_hydra import GlobalHydra
 from hydra.errors import HydraException, MissingConfigException
 from hydra.types import RunMode
-from omegaconf import OmegaConf
+from omegaconf import OmegaConf, open_dict
 from omegaconf.errors import OmegaConfBaseException
 
 from jabeja.config import source
@@ -99,9 +99,9 @@ class SearchPath:
         """Compose the unresolved config for overrides of groups, and say which options it took."""
         with self._hydra():
             config = compose(self.name, list(overrides), return_hydra_config=True)
-            choices = dict(config.hydra.runtime.choices)
-            job = OmegaConf.masked_copy(config, [str(key) for key in config if key != "hydra"])
-            return flatten(OmegaConf.to_container(job)), choices
+            with open_dict(config):
+                choices = dict(config.pop("hydra").runtime.choices)
+            return flatten(OmegaConf.to_container(config)), choices
 
     def hydra_config(self, overrides: Sequence[str]) -> Any:
         """Compose Hydra's own part of the config, unresolved."""

@@ -1,7 +1,6 @@
 """The one error and the one warning that are meant for users' eyes, and their common wordings."""
 
 import difflib
-import inspect
 import re
 import warnings
 from collections.abc import Iterable
@@ -60,6 +59,8 @@ class JabejaWarning(UserWarning):
 
 def warn(text: str) -> None:
     """Give a `JabejaWarning` that points to the user's own line, however deep it arises."""
+    import inspect  # It would add a fifth to the time of `import jabeja`.
+
     frame, level = inspect.currentframe(), 1
     while frame and frame.f_globals.get("__name__", "").startswith("jabeja."):
         frame, level = frame.f_back, level + 1

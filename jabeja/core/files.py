@@ -1,6 +1,6 @@
 """Where the bundled data lives, and how every output file is named and written."""
 
-import uuid
+import os
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -35,7 +35,7 @@ def replacing(path: Path) -> Iterator[Path]:
             return
         target = path.resolve()  # Write through a link, and leave it a link.
         target.parent.mkdir(parents=True, exist_ok=True)
-        scratch = target.with_name(f".{uuid.uuid4().hex}.part")
+        scratch = target.with_name(f".{os.urandom(16).hex()}.part")
         try:
             yield scratch
             scratch.replace(target)

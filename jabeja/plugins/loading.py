@@ -2,10 +2,10 @@
 
 import importlib
 import linecache
+import os
 import re
 import sys
 import types
-import uuid
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
@@ -56,7 +56,7 @@ def load_function(
     try:
         digest, unrecorded = hasher.digest(texts)[:_DIGEST_LENGTH], ""
     except Indescribable as reason:
-        digest, unrecorded = uuid.uuid4().hex[:_DIGEST_LENGTH], str(reason)
+        digest, unrecorded = os.urandom(16).hex()[:_DIGEST_LENGTH], str(reason)
     former = former_digest(function, text)
     if wanted is not None and wanted not in (digest, former):
         raise JabejaError(

@@ -7,6 +7,7 @@ import re
 from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -85,6 +86,7 @@ def check_nesting(value: str, where: object) -> None:
         raise JabejaError(f"{where} is nested more than {_MOST_DEPTH} levels deep")
 
 
+@lru_cache  # Hydra asks about each file several times.
 def check_expansion(text: str, where: object) -> None:
     """Refuse YAML that is nested too deeply to load, or whose aliases multiply it without bound.
 

@@ -48,7 +48,7 @@ def option_defaults(group: str, option: str) -> Mapping[str, Any]:
 
 def reread() -> None:
     """Forget the files, so that a long-lived process sees an edit."""
-    for cached in (option_files, option_defaults, is_plain):
+    for cached in (option_files, option_defaults, is_plain, is_built_in):
         cached.cache_clear()
 
 
@@ -64,6 +64,7 @@ def is_plain(group: str, path: Path) -> bool:
     return bool(document) and not special and document.keys() <= {"name", *sets} - {*RUN_GROUPS}
 
 
+@cache
 def is_built_in(group: str, path: Path) -> bool:
     """Tell whether a file is one of our options, whose values, even if edited, are defaults.
 

@@ -1,7 +1,7 @@
 """The interface that every backend meets."""
 
+import os
 import queue
-import uuid
 from abc import ABC, abstractmethod
 from collections.abc import Generator, Iterable, Mapping, Sequence
 from typing import NamedTuple, TypeVar
@@ -26,7 +26,7 @@ class Backend(ABC):
     """Workers that compute jobs for one client. Only the client writes the store."""
 
     def __init__(self) -> None:
-        self.client = uuid.uuid4().hex
+        self.client = os.urandom(16).hex()
 
     @abstractmethod
     def send(self, inputs: Mapping[str, object], versions: Mapping[str, str]) -> None:
