@@ -61,7 +61,8 @@ def check_groups(config: Config, point: Mapping[str, Any]) -> None:
         raise JabejaError(f"`search: {search}` selects no option: {_selecting('search', search)}")
     for group in (*RUN_GROUPS, "backend"):
         option, name = config.choices.get(group), f"{group}.name"
-        if option and not config.leaves.keys() & {group, name}:
+        left_empty = name in config.files.origins and config.leaves.get(name, "") is None
+        if option and (left_empty or not config.leaves.keys() & {group, name}):
             raise JabejaError(f"the config of {group}={option} needs a `name`")
         flat = config.leaves.get(group) if group in RUN_GROUPS and group not in point else None
         if flat and (kept := _others_defaults(config, group)):

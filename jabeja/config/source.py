@@ -6,6 +6,7 @@ Hydra asks this source about every config, so it also checks each file before Hy
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from importlib import resources
 from pathlib import Path
 from typing import Any, ClassVar
 
@@ -104,8 +105,9 @@ class _Source(ConfigSource):
 def _open_ended(group: str, name: str) -> dict[str, Any] | None:
     """Make the option for any graph, any FILE.py:FUNCTION, and any plugin of Hydra's."""
     if group == "hydra" and "/" in name:  # Empty, as `hydra_keys` gives the choice its meaning.
-        installed = ConfigStore.instance().get_type(f"{group}/{name}.yaml") == ObjectType.CONFIG
-        return None if installed else {}
+        installed = ConfigStore.instance().get_type(f"hydra/{name}.yaml") == ObjectType.CONFIG
+        shipped = resources.files("hydra.conf").joinpath(f"hydra/{name}.yaml").is_file()
+        return None if installed or shipped else {}
     if group == "graph" and (re.search(r"[./\\*]", name) or name in named_graphs()):
         return {"name": name}
     if group in RUN_GROUPS and KEYS[group].function and names_function(name):

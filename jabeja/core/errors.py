@@ -59,7 +59,7 @@ class JabejaWarning(UserWarning):
 
 def warn(text: str) -> None:
     """Give a `JabejaWarning` that points to the user's own line, however deep it arises."""
-    import inspect  # It would add a fifth to the time of `import jabeja`.
+    import inspect  # Loaded late, to keep `import jabeja` short.
 
     frame, level = inspect.currentframe(), 1
     while frame and frame.f_globals.get("__name__", "").startswith("jabeja."):

@@ -185,3 +185,8 @@ def test_the_primary_config_can_be_edited_and_groups_added(conf):
     assert (settings.rounds, settings.delta) == (7, 0.99)
     assert both(annealing="slow").settings.acceptance == "metropolis"
     assert read_request(["+experiment=a", "search=tpe"]).for_search().axes == {"rounds": [7]}
+
+
+def test_hydras_own_options_keep_their_content():
+    hydra = SearchPath().hydra_config(["hydra/job_logging=disabled"])
+    assert hydra["job_logging"]["root"] == {"level": "ERROR"}

@@ -338,6 +338,7 @@ def test_config_dir_adds_options_presets_and_sweeps(jabeja):
             ["nothing reads `alpha`"],
         ),
         ("annealing/a.yaml", "T: 3\n", "annealing=a", ["needs a `name`"]),
+        ("annealing/a.yaml", "name:\nT: 3\n", "annealing=a", ["needs a `name`"]),
         ("annealing/a.yaml", "T: [3\n", "annealing=a", ["a.yaml", "not valid YAML"]),
         ("annealing/a.yaml", "defaults: [a]\n", "annealing=a", ["back to itself"]),
         ("annealing/a.yaml", "defaults: [exp]\nT: ${alfa}\n", "annealing=a", ["'alfa'"]),

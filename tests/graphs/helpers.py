@@ -40,7 +40,7 @@ def load(source, **options):
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         graph = as_graph(source, **options)
-    assert [each.category.__name__ for each in caught] in ([], ["JabejaWarning"])
+    assert [each.category.__name__ for each in caught] in ([], ["JabejaWarning"]), caught[-1]
     return graph, "".join(str(each.message) for each in caught)
 
 

@@ -35,7 +35,7 @@ class _Process(Child):
                 self.call(_start, job.client)
             self._sent.update(new)
             return self.call(_compute, job, new, on_notice=self._note)
-        except BaseException:  # It has crashed, or may lack some of the inputs.
+        except BaseException:  # The worker has crashed, or may lack some of the inputs.
             self.close()
             raise
         finally:
