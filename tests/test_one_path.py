@@ -183,6 +183,14 @@ def test_a_range_from_0_finds_what_lies_between_whole_numbers(jabeja):
     assert "whole numbers" in jabeja(command, "params.mix=int(interval(0,1))", "dry_run=true").out
 
 
+def test_a_narrow_range_that_a_whole_default_makes_whole_gets_a_warning(jabeja):
+    Path("rule.py").write_text("def rule(old, new, T, beta=1):\n    return new * beta > old\n")
+    command = "sweep search=tpe graph=ring.graph acceptance=rule.py dry_run=true"
+    assert "make its default 1.0" in jabeja(command, "params.beta=interval(0,1)").err
+    for meant in ("int(interval(0,1))", "interval(1,9)", "interval(0.5,1)"):
+        assert jabeja(command, f"params.beta={meant}").err == ""
+
+
 KINDS = {
     "networkx": nx.cycle_graph,
     "matrix": lambda n: scipy.sparse.csr_array(nx.to_numpy_array(nx.cycle_graph(n))),

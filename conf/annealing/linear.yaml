@@ -2,7 +2,7 @@
 defaults:
   - override /acceptance@_global_.acceptance: ratio  # The rule, unless acceptance= names another.
 
-name: linear
+name: linear  # The formula. A copy of this file keeps it.
 T: 2.0  # The starting temperature.
 delta: 0.003  # Subtracted from T.
 T_min: 1.0  # The lowest temperature.

@@ -1,3 +1,3 @@
 # A node looks for a partner only among its neighbours.
-name: local
+name: local  # The method. A copy of this file keeps it.
 neighbor_sample: 3  # Candidates among the neighbours.

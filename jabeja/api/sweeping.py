@@ -39,7 +39,7 @@ def sweep(
     Args:
         graph: What `partition` takes, a list of such graphs, a dict of them by name, a suite, a
             folder or a glob.
-        cases: Settings that go together. Each case is crossed with all the other settings.
+        cases: Settings that go together. Each is crossed with the others, and overrides them.
         repeats: Runs of each configuration, with the seeds `seed`, `seed + 1` and so on.
         results: The folder of the store, which caches every run.
         jobs: Runs at once; -1 is all cores.

@@ -21,7 +21,7 @@ from jabeja.core.settings import PARAMS
 from jabeja.core.text import typed
 from jabeja.plugins.loading import names_function
 from jabeja.runs.keys import KEYS, is_key
-from jabeja.runs.options import RUN_GROUPS, option_defaults
+from jabeja.runs.options import RUN_GROUPS, checked_name, option_defaults
 
 
 def is_known(key: str) -> bool:
@@ -32,7 +32,8 @@ def is_known(key: str) -> bool:
 
 def unknown_key(key: str, leaves: Leaves) -> JabejaError:
     """Make the error for a key that nothing reads."""
-    error = unknown("key", key, [*DECLARED, *GROUPS, *filter(is_known, leaves)])
+    known = [*DECLARED, *GROUPS, *NESTED_KEYS.values(), *filter(is_known, leaves)]
+    error = unknown("key", key, known)
     if key.isidentifier() and any(map(names_function, leaves.values())):
         return JabejaError(f"{error} (a keyword of your own function is {PARAMS}{key})")
     return error
@@ -61,20 +62,22 @@ def check_groups(config: Config, point: Mapping[str, Any]) -> None:
         raise JabejaError(f"`search: {search}` selects no option: {_selecting('search', search)}")
     for group in (*RUN_GROUPS, "backend"):
         option, name = config.choices.get(group), f"{group}.name"
-        left_empty = name in config.files.origins and config.leaves.get(name, "") is None
-        if option and (left_empty or not config.leaves.keys() & {group, name}):
+        if option and not config.leaves.keys() & {group, name}:
             raise JabejaError(f"the config of {group}={option} needs a `name`")
+        file = config.files.origins.get(group) or config.files.origins.get(name)
+        is_own_file = file is not None and (file.parent.name, file.stem) == (group, option)
+        if file and is_own_file and group in RUN_GROUPS and name in config.leaves.keys() - point:
+            checked_name(group, config.value(group), file)
         flat = config.leaves.get(group) if group in RUN_GROUPS and group not in point else None
         if flat and (kept := _others_defaults(config, group)):
             raise JabejaError(
                 f"{config.files.origins.get(group)}: `{group}: {flat}` changes only the name, and "
                 f"would keep another option's {kept}: {_selecting(group, flat)}"
             )
-        if group not in point or name in point or point[group] != option:
+        if is_own_file or group not in point or name in point or point[group] != option:
             continue
         named_alike = option in built_in_names(group) or group in config.leaves
         if named_alike and (found := config.leaves.get(name, config.leaves.get(group))) != option:
-            file = config.files.origins.get(group) or config.files.origins.get(name)
             raise JabejaError(
                 f"{group}={option} would give way to {found}, which {file} sets as a value: "
                 + _selecting(group, found)
@@ -97,7 +100,7 @@ def warnings(config: Config, point: Mapping[str, Any]) -> Iterator[str]:
 
 
 def _others_defaults(config: Config, group: str) -> str:
-    """List the values that nobody set and that differ from those of a group's named option."""
+    """List the values that come from the selected option, though its `name` is another's."""
     name = config.value(group)
     like = FUNCTION_OPTIONS.get(group) if names_function(name) else name
     if like not in list(KEYS[group].choices) or group not in settings_of(config.value("algorithm")):
@@ -111,7 +114,7 @@ def _others_defaults(config: Config, group: str) -> str:
 
 
 def _is_variable(key: str, config: Config) -> bool:
-    """Whether an interpolation reads a key, or another in its tree, or did until overridden."""
+    """Tell whether a key is a variable of the user's, which some interpolation in a file reads."""
     root = key if key.partition(".")[0] in GROUPS else key.partition(".")[0]
     tree = [each for each in config.leaves if is_within(each, root)]
     return any(

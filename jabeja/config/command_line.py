@@ -115,7 +115,7 @@ class ComposedRequest(Request):
         }
 
     def _over_preset(self, point: Point) -> Point:
-        """Name a point's preset, and restate whatever must win over it."""
+        """Add its preset to a point, and the values from config files that override the preset."""
         config = self.composer.config(self.command_values | point)
         if not (name := config.value("preset")):
             return point
@@ -237,7 +237,7 @@ def _check_alike(commands: Sequence[Command]) -> None:
 
 
 def _beside_settings(values: Point) -> Point:
-    """Pick the overrides that a search's trials need beside their settings, such as experiments."""
+    """Keep the overrides that set no setting, such as `+experiment=a`. Every trial gets these."""
     nested = NESTED_KEYS.values()
     return {key: value for key, value in values.items() if not (is_key(key) or key in nested)}
 

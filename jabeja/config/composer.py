@@ -183,7 +183,7 @@ def _selection(group: str, option: object, listed: Collection[str]) -> str:
 
 
 def _overridden(leaves: Leaves, values: Leaves) -> Leaves:
-    """Copy the leaves with some values set, each in place of what was above or below it."""
+    """Copy the leaves and set some values. A value for `a.b` replaces `a` and `a.b.c` too."""
     leaves = dict(leaves)
     for key, value in values.items():
         if key not in leaves:

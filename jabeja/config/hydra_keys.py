@@ -106,7 +106,7 @@ def translate(keys: Leaves, origins: Mapping[str, object] | None = None) -> Tran
 
 
 def _jobs(n_jobs: Any) -> Any:
-    """In joblib, -2 means all cores but one."""
+    """Convert joblib's `n_jobs`, in which -2 means all cores but one, to our `jobs`."""
     if isinstance(n_jobs, int) and n_jobs < -1:
         return max((os.cpu_count() or 1) + 1 + n_jobs, 1)
     return n_jobs

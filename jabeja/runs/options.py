@@ -14,6 +14,7 @@ from jabeja.core.errors import JabejaError
 from jabeja.core.files import bundled
 from jabeja.core.settings import Value, declared
 from jabeja.core.text import series
+from jabeja.plugins.loading import names_function
 from jabeja.runs import documents
 from jabeja.runs.grid import Point
 from jabeja.runs.keys import KEYS
@@ -30,19 +31,22 @@ def option_files(group: str) -> dict[str, Path]:
 
 
 @cache
-def option_defaults(group: str, option: str) -> Mapping[str, Any]:
-    """Read the settings that an option's file sets, its group's own among them.
+def option_defaults(group: str, option: str, *, built_in: bool = True) -> Mapping[str, Any]:
+    """Read the settings that an option's file sets, if it has one, its group's own among them.
 
-    An option with no file sets none.
+    Without `built_in`, only the user's files count, whose values a search keeps fixed.
     """
     if (path := option_files(group).get(option)) is None:
         return {}
-    own, values = documents.read(path), Point()
+    if not built_in and is_built_in(group, path):
+        return {group: option}
+    own = documents.read(path)
+    values: Point = {k: KEYS[k].default for k in KEYS[group].sets if built_in and k in RUN_GROUPS}
     for entry in own.pop("defaults", None) or ():
         if isinstance(entry, dict):
             values |= {key: entry[o] for key in RUN_GROUPS if (o := _OVERRIDE.format(key)) in entry}
         elif entry != option:
-            values |= option_defaults(group, entry)
+            values |= option_defaults(group, entry, built_in=built_in)
     return values | {group if key == "name" else key: value for key, value in own.items()}
 
 
@@ -66,9 +70,9 @@ def is_plain(group: str, path: Path) -> bool:
 
 @cache
 def is_built_in(group: str, path: Path) -> bool:
-    """Tell whether a file is one of our options, whose values, even if edited, are defaults.
+    """Tell whether a file in `conf/` is plain and has its own name as `name`, unlike a copy.
 
-    Any other file is the user's, and its values count as if they had been typed.
+    Its values, even if edited, are defaults. Those of any other file count as if they were typed.
     """
     if group not in RUN_GROUPS or path != option_files(group).get(path.stem):
         return False
@@ -82,18 +86,27 @@ def with_options(point: Point) -> Point:
         option = values.get(group)
         if isinstance(option, str) and (implied := option_defaults(group, option)):
             if not is_plain(group, path := option_files(group)[option]):
+                allowed = series(["name", *(k for k in KEYS[group].sets if k not in RUN_GROUPS)])
                 raise JabejaError(
-                    f"{path} is more than plain values of {series(['name', *KEYS[group].sets])}, "
-                    "so only Hydra can read it: use it with the jabeja command"
+                    f"{path} is more than plain values of {allowed}: mend it, or if only Hydra can "
+                    "read it, use the jabeja command"
                 )
-            values = {**implied, **values, group: implied.get(group, option)}
+            values = {**implied, **values, group: checked_name(group, implied.get(group), path)}
     return values
+
+
+def checked_name(group: str, name: Any, file: Path) -> Any:
+    """Return the `name` in an option's file, which must be a choice or a user's function."""
+    choices = KEYS[group].choices
+    if name and (not choices or name in list(choices) or names_function(name)):
+        return name
+    raise JabejaError(f"{file} needs a `name`: {series(choices or ['that of a graph'], 'or')}")
 
 
 def changes(settings: Mapping[str, Value]) -> dict[str, Value]:
     """Return the settings that one would have to type: those that are not at their defaults.
 
-    The store does not say which option's defaults a user's function took, so any one's will do.
+    With a user's function, a value counts as a default if any built-in option gives it.
     """
     algorithm = find_algorithm(str(settings.get("algorithm", SETTINGS["algorithm"].default)))
     own = declared(algorithm.settings) if algorithm else {}

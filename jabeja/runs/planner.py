@@ -255,5 +255,5 @@ def _own_values(
 
 
 def _is_anothers_choice(value: object, own: Setting, shared: Setting) -> bool:
-    """Whether a value is a choice that only another algorithm has for a key that both take."""
+    """Tell whether only other algorithms offer this choice, as with `init=none` for Ja-Be-Ja."""
     return isinstance(value, str) and value in shared.choices and value not in own.choices

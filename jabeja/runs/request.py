@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, NamedTuple, Self
 
@@ -11,6 +11,7 @@ from jabeja.core.settings import Setting
 from jabeja.runs.executor import BACKEND, Executor
 from jabeja.runs.grid import Point, Sweep
 from jabeja.runs.keys import FILE_KEYS
+from jabeja.runs.options import RUN_GROUPS, option_defaults, with_options
 from jabeja.runs.planner import Planner
 from jabeja.runs.spec import RunSpec
 
@@ -167,4 +168,11 @@ class Request:
 
     def for_search(self) -> Overrides:
         """Return the settings that a search keeps fixed, and the values of those that it varies."""
-        return self.overrides
+        axes = dict(self.overrides.axes)
+        for group in RUN_GROUPS:
+            if len(options := axes.get(group, [])) == 1 and isinstance(options[0], str):
+                with_options({group: options[0]})  # Refuses a file that is not valid.
+                for key, value in option_defaults(group, options[0], built_in=False).items():
+                    if key == group or key not in (*axes, *self.overrides.intervals):
+                        axes[key] = [value]
+        return replace(self.overrides, axes=axes)

@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 import yaml
 
-from jabeja import JabejaError
+from jabeja import JabejaError, JabejaWarning
 from jabeja.algorithms.table import SETTINGS
 from jabeja.config.command_line import read_request
 from jabeja.config.schema import DECLARED
@@ -18,9 +18,11 @@ from jabeja.config.search_path import SearchPath
 from jabeja.core import files
 from jabeja.graphs.catalogue import BUNDLED
 from jabeja.graphs.suites import suites
+from jabeja.report.sections.section import Selector
 from jabeja.runs import options
 from jabeja.runs.keys import KEYS
 from jabeja.runs.planner import Planner
+from jabeja.runs.request import Command, Overrides, Request
 from tests.support import ROOT, assert_one_line_error, ring
 
 PLAIN_HYDRA = """
@@ -190,3 +192,43 @@ def test_the_primary_config_can_be_edited_and_groups_added(conf):
 def test_hydras_own_options_keep_their_content():
     hydra = SearchPath().hydra_config(["hydra/job_logging=disabled"])
     assert hydra["job_logging"]["root"] == {"level": "ERROR"}
+
+
+@pytest.mark.parametrize(
+    ("text", "fixed"),
+    [
+        ("defaults: [exp]\ndelta: 0.7\n", {"delta": [0.7]}),
+        (
+            "defaults: [override /acceptance@_global_.acceptance: aged]\nname: exp\nT: 3.0\n",
+            {"T": [3.0], "acceptance": ["aged"]},
+        ),
+    ],
+)
+def test_python_and_the_command_fix_the_same_values_of_a_copy_in_a_search(conf, text, fixed):
+    (conf / "annealing/slow.yaml").write_text(text)
+    typed = read_request(["search=tpe", "annealing=slow"]).for_search()
+    called = Request.of(Command.of(), overrides=Overrides({"annealing": ["slow"]})).for_search()
+    assert typed.axes == called.axes == {"annealing": ["exp"], **fixed}
+
+
+@pytest.mark.filterwarnings("ignore::jabeja.JabejaWarning")
+def test_a_schedules_file_that_selects_no_rule_leaves_the_default_one(conf):
+    (conf / "annealing/bare.yaml").write_text("name: exp\ndelta: 0.7\n")
+    assert both(annealing="bare").settings.acceptance == "ratio"
+
+
+def test_a_copy_must_keep_a_name_that_the_code_knows(conf):
+    edit(conf / "annealing/exp.yaml", "name: exp", "name: mine", to="mine")
+    for plan in (lambda: spec_of("annealing=mine"), lambda: Planner().spec({"annealing": "mine"})):
+        with pytest.raises(JabejaError, match=r"mine\.yaml needs a `name`: linear, exp or custom"):
+            plan()
+
+
+def test_the_default_graphs_file_may_name_another(conf):
+    edit(conf / "graph/mesh.yaml", "name: mesh", "name: planted")
+    assert both(graph="mesh").graph.name == both().graph.name == "planted"
+
+
+def test_a_selector_that_names_a_copy_gets_a_warning():
+    with pytest.warns(JabejaWarning, match="annealing: slow selects no run"):
+        Selector.of({"annealing": ["exp", "slow", "mine.py:cool", "ex*"]})

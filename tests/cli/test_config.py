@@ -339,6 +339,8 @@ def test_config_dir_adds_options_presets_and_sweeps(jabeja):
         ),
         ("annealing/a.yaml", "T: 3\n", "annealing=a", ["needs a `name`"]),
         ("annealing/a.yaml", "name:\nT: 3\n", "annealing=a", ["needs a `name`"]),
+        ("annealing/a.yaml", "name: a\n", "annealing=a", ["a.yaml needs a `name`: linear, exp"]),
+        ("annealing/a.yaml", "name: exp\ndetla: 1\n", "annealing=a", ["mean 'annealing.delta'"]),
         ("annealing/a.yaml", "T: [3\n", "annealing=a", ["a.yaml", "not valid YAML"]),
         ("annealing/a.yaml", "defaults: [a]\n", "annealing=a", ["back to itself"]),
         ("annealing/a.yaml", "defaults: [exp]\nT: ${alfa}\n", "annealing=a", ["'alfa'"]),

@@ -1,3 +1,4 @@
+import gc
 import hashlib
 import socket
 import threading
@@ -39,6 +40,13 @@ def tiny(request, monkeypatch, tmp_path):
     monkeypatch.setenv("JABEJA_GRAPHS", str(tmp_path / "mine"))
     monkeypatch.setenv("no_proxy", "127.0.0.1")
     return tmp_path / "cache" / "tiny.graph"
+
+
+@pytest.fixture(scope="module", autouse=True)
+def _collect_sockets():
+    """Broken downloads leave sockets to the collector, whose warnings would reach other tests."""
+    yield
+    gc.collect()
 
 
 @pytest.fixture

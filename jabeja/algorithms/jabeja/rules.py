@@ -21,7 +21,7 @@ class Rule:
     """A rule that decides from two nodes' `old` and `new` utility and `T` whether they may swap."""
 
     help: str
-    chance: Callable[[float, float, float], float]  # A candidate is eligible if this beats a draw.
+    chance: Callable[[float, float, float], float]  # May exceed 1. Accepts if it beats a draw.
     # A cheap test that spares most candidates the formula: true only where no draw could win.
     hopeless: Callable[[float, float, float], bool] = lambda old, new, T: False
     deterministic: bool = False  # The chance is 0 or 1, and at T <= 1 only gains are eligible.

@@ -3,16 +3,18 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from fnmatch import fnmatchcase
+from itertools import product
 from pathlib import PurePath
 from typing import Any
 
 from jabeja.algorithms.table import SETTINGS
 from jabeja.analysis.groups import Group
-from jabeja.core.errors import JabejaError, unknown
+from jabeja.core.errors import JabejaError, unknown, warn
 from jabeja.core.settings import DIGEST_MARK
 from jabeja.report.view_table import VIEWS
 from jabeja.runs.grid import Sweep, flat
 from jabeja.runs.keys import SOURCES, is_key
+from jabeja.runs.options import RUN_GROUPS
 
 _KINDS: dict[str, type] = {
     "part_of": str, "order": int, "title": str, "text": str,
@@ -37,7 +39,12 @@ class Selector:
         options = [flat(option) for option in options]
         for key in (key for option in options for key in option if not is_key(str(key))):
             raise unknown("key", key, ["graph", "preset", *SETTINGS])
-        return cls([{key: _listed(value) for key, value in each.items()} for each in options])
+        listed = [{key: _listed(value) for key, value in each.items()} for each in options]
+        for each, group in product(listed, RUN_GROUPS[1:]):
+            for name in map(str, each.get(group, ())):
+                if name.isidentifier() and name not in SETTINGS[group].choices:
+                    warn(f"{group}: {name} selects no run: select by the values in its file")
+        return cls(listed)
 
     def matches(self, values: Mapping[str, object]) -> bool:
         return any(

@@ -8,7 +8,7 @@ from typing import Any
 
 from jabeja.algorithms.interface import Algorithm
 from jabeja.algorithms.table import SETTINGS, find_algorithm
-from jabeja.core.errors import JabejaError
+from jabeja.core.errors import JabejaError, warn
 from jabeja.core.settings import PARAMS, Value
 from jabeja.runs.grid import Point
 from jabeja.runs.planner import Planner
@@ -18,6 +18,7 @@ from jabeja.search.space.domains import Choice, Range, in_order
 from jabeja.search.space.scaling import QUANTITIES, derived_by, scaling_of
 
 _DRAWS = 500  # After this many invalid random draws, a space is taken to hold no valid settings.
+_NARROW = 2  # A param whose range is no wider than this was probably meant to take fractions.
 
 
 class SearchProblem:
@@ -242,5 +243,7 @@ def _typed(key: str, case: Case, default: Value | None) -> Case:
         return replace(case, domain=in_order(domain))
     low, high = float(domain.low), float(domain.high)
     if domain.whole or (type(default) is int and low.is_integer() and high.is_integer()):
+        if not domain.whole and high - low <= _NARROW:
+            warn(f"{key} gets only whole numbers: for fractions, make its default {default:.1f}")
         return replace(case, domain=replace(domain, low=int(low), high=int(high), whole=True))
     return replace(case, domain=replace(domain, low=low, high=high))
