@@ -29,9 +29,8 @@ from jabeja.runs.record import CUT, Run, measure
 from jabeja.runs.spec import RunSpec
 from jabeja.search.race import samplers
 from jabeja.search.race.proposals import initial_trials, propose
-from jabeja.search.race.scoring import Scorer
+from jabeja.search.race.scoring import Scorer, Trial
 from jabeja.search.race.selection import select_winners
-from jabeja.search.race.trial import Trial
 from jabeja.search.run import run_trials
 from jabeja.search.settings import SearchSettings
 from jabeja.search.space.cases import Coordinates

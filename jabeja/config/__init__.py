@@ -4,12 +4,11 @@ command_line   reads a command line into a request
 overrides      parses `key=value`
 hydra_keys     translates `hydra.*` keys
 composer       makes each run's config, with one composition for each combination of groups
-values         holds the config of one run
+values         holds the config of one run, and what the user's own files set
 checks         refuses what would be lost, and warns of what can hardly be meant
 interpolation  resolves `${...}` with OmegaConf
 search_path    knows the config folders, and makes every call into Hydra
 source         serves the configs that no file can hold
-user_files     notes what the user's own files set
 schema         derives the keys and groups from the settings' declarations
 tree           flattens nested configs
 """

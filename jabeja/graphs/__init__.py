@@ -8,17 +8,6 @@ from jabeja.graphs.load import as_graph, load_graph
 from jabeja.graphs.partition import read_partition, write_partition
 
 __all__ = [
-    "FORMATS",
-    "Graph",
-    "as_graph",
-    "balance",
-    "from_edges",
-    "graph_names",
-    "is_available",
-    "is_balanced",
-    "load_graph",
-    "mesh_points",
-    "part_sizes",
-    "read_partition",
-    "write_partition",
-]
+    "FORMATS", "Graph", "as_graph", "balance", "from_edges", "graph_names", "is_available",
+    "is_balanced", "load_graph", "mesh_points", "part_sizes", "read_partition", "write_partition",
+]  # fmt: skip

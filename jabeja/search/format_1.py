@@ -22,7 +22,7 @@ from jabeja.core.user_function import UserFunction
 from jabeja.runs.spec import RunSpec
 from jabeja.search.race.proposals import propose
 from jabeja.search.race.samplers import SAMPLERS, from_optuna
-from jabeja.search.race.trial import Trial
+from jabeja.search.race.scoring import Trial
 from jabeja.search.space.cases import Space
 from jabeja.search.space.domains import Choice, Range
 from jabeja.search.space.problem import SearchProblem

@@ -7,9 +7,8 @@ from types import SimpleNamespace
 
 import pytest
 
-from jabeja.search.race.scoring import Scorer
+from jabeja.search.race.scoring import Scorer, Trial
 from jabeja.search.race.selection import select_winners
-from jabeja.search.race.trial import Trial
 from jabeja.search.settings import SearchSettings
 from jabeja.search.space.reading import range_of
 from jabeja.search.study.study import Study

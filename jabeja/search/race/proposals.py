@@ -6,7 +6,7 @@ from typing import Any
 
 from jabeja.core.errors import JabejaError
 from jabeja.search.race.samplers import Sampler
-from jabeja.search.race.trial import Trial
+from jabeja.search.race.scoring import Trial
 from jabeja.search.settings import SearchSettings
 from jabeja.search.space.cases import Coordinates, Values
 from jabeja.search.space.problem import SearchProblem

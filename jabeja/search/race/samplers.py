@@ -11,7 +11,7 @@ import optuna
 from optuna.distributions import BaseDistribution, CategoricalDistribution, FloatDistribution
 
 from jabeja.search.optuna_log import quiet_optuna
-from jabeja.search.race.trial import Trial
+from jabeja.search.race.scoring import Trial
 from jabeja.search.settings import SearchSettings
 from jabeja.search.space.cases import Coordinates
 

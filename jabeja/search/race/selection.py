@@ -9,8 +9,7 @@ from dataclasses import dataclass, replace
 from jabeja.analysis.means import as_cost, mean_interval
 from jabeja.core.errors import JabejaError
 from jabeja.runs.record import Run
-from jabeja.search.race.scoring import Scorer, all_succeeded, rejection
-from jabeja.search.race.trial import Score, Trial, dominates
+from jabeja.search.race.scoring import Score, Scorer, Trial, all_succeeded, dominates, rejection
 from jabeja.search.space.cases import Values
 
 

@@ -1,4 +1,8 @@
-"""Our trials and their parameters in the form that Optuna stores, and back."""
+"""Our trials and their parameters in the form that Optuna stores, and back.
+
+The dashboard plots the parameters, and knows only linear and log axes. So a value drawn evenly in
+log(1 - x) is stored as `1 - x`, and one that was multiplied by `3^alpha` as `x / 3^alpha`.
+"""
 
 import itertools
 from collections.abc import Mapping, Sequence
@@ -15,7 +19,7 @@ from optuna.distributions import (
 from optuna.trial import FrozenTrial, TrialState
 
 from jabeja.search.history import OWN_ATTRIBUTE
-from jabeja.search.race.trial import Trial
+from jabeja.search.race.scoring import Trial
 from jabeja.search.settings import COUNTS, SearchSettings
 from jabeja.search.space.cases import Case, Values
 from jabeja.search.space.domains import Choice, Range, Steps

@@ -21,8 +21,8 @@ from jabeja.search.history import OWN_ATTRIBUTE
 from jabeja.search.optuna_log import quiet_optuna
 from jabeja.search.race.proposals import initial_trials, propose
 from jabeja.search.race.samplers import SAMPLERS
+from jabeja.search.race.scoring import Trial
 from jabeja.search.race.selection import SearchVerdict
-from jabeja.search.race.trial import Trial
 from jabeja.search.settings import SearchSettings
 from jabeja.search.space.cases import DRAWN_FIRST
 from jabeja.search.space.problem import SearchProblem
