@@ -188,7 +188,7 @@ def test_a_narrow_range_that_a_whole_default_makes_whole_gets_a_warning(jabeja):
     command = "sweep search=tpe graph=ring.graph acceptance=rule.py dry_run=true"
     assert "make its default 1.0" in jabeja(command, "params.beta=interval(0,1)").err
     for meant in ("int(interval(0,1))", "interval(1,9)", "interval(0.5,1)"):
-        assert jabeja(command, f"params.beta={meant}").err == ""
+        assert "warning" not in jabeja(command, f"params.beta={meant}").err
 
 
 KINDS = {

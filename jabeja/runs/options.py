@@ -76,7 +76,8 @@ def is_built_in(group: str, path: Path) -> bool:
     """
     if group not in RUN_GROUPS or path != option_files(group).get(path.stem):
         return False
-    return documents.skim(path).get("name") == path.stem and is_plain(group, path)
+    is_choice = group == "graph" or path.stem in KEYS[group].choices
+    return is_choice and documents.skim(path).get("name") == path.stem and is_plain(group, path)
 
 
 def with_options(point: Point) -> Point:

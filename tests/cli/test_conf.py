@@ -226,7 +226,7 @@ def test_a_copy_must_keep_a_name_that_the_code_knows(conf):
 
 def test_the_default_graphs_file_may_name_another(conf):
     edit(conf / "graph/mesh.yaml", "name: mesh", "name: planted")
-    assert both(graph="mesh").graph.name == both().graph.name == "planted"
+    assert both(graph="mesh").graph.name == spec_of("").graph.name == "planted"
 
 
 def test_a_selector_that_names_a_copy_gets_a_warning():
