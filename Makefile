@@ -33,7 +33,7 @@ PYTEST := -m pytest --numprocesses=auto --maxprocesses=4 --dist=worksteal
 test: $(VENV)/dev ## Run the tests
 	$(BIN)/python $(PYTEST) -m "not slow"
 
-test-slow: $(VENV)/dev ## Run the slow rest: published spreads, repeated kills and a real cluster
+test-slow: $(VENV)/dev ## Run the slow rest: published spreads, extra compiles, repeated kills and clusters
 	$(BIN)/python $(PYTEST) -m slow
 
 FLOORS := $(VENV)/floors

@@ -20,6 +20,7 @@ print(double(21), sum(double.stats.cache_hits.values()))
 """
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("suffix", "damage"),
     [(".nbi", lambda content: b""), (".nbc", lambda content: content[: len(content) // 2])],

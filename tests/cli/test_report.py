@@ -76,6 +76,7 @@ def test_a_finished_sweep_prints_the_command_for_its_report(jabeja):
     assert files_in(Path("again")) == first
 
 
+@pytest.mark.slow
 def test_the_paper_has_every_section_and_claim(jabeja, undrawn):
     result = jabeja(f"report paper graph=planted {QUICK}")
     folder, text = page(result)
@@ -200,6 +201,7 @@ def test_a_filter_reports_stored_runs_failed_ones_too(jabeja, undrawn):
     assert files_in(page(jabeja("report k=4 results=other out=b"))[0]) == files_in(folder)
 
 
+@pytest.mark.slow
 def test_a_users_rule_is_reported_like_a_built_in_one(jabeja, undrawn):
     Path("my.py").write_text("def rule(old, new, T):\n    return 0.25\n")
     Path("mine.yaml").write_text(

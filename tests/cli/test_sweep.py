@@ -341,6 +341,7 @@ def test_a_cached_sweep_and_help_load_neither_numba_nor_pandas(jabeja):
         assert not loaded & {"numba", "pandas", "scipy", "optuna", "joblib"}
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(
     numba.version_info.short != decorators._TESTED_NUMBA, reason="any other numba loads its own way"
 )

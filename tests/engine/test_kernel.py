@@ -94,6 +94,7 @@ def test_fractional_and_heavy_weights_equal_the_reference(rule):
         hold_to_reference(adjacency, graph, random_settings(rng, rule, rng.randint(2, graph.nodes)))
 
 
+@pytest.mark.slow
 def test_counting_without_a_table_equals_the_reference(monkeypatch):
     monkeypatch.setattr(tables, "_SMALL_TABLE", 0)
     rng, untabled = random.Random(1), 0

@@ -88,6 +88,7 @@ def test_kill_at_twenty_moments_then_resume_gives_the_undisturbed_rows(jabeja, t
     assert stored("results") == runs
 
 
+@pytest.mark.slow
 def test_two_sweeps_and_a_report_share_a_store_from_its_creation(jabeja, tmp_path):
     ring("ring.graph", 40)
     (tmp_path / "mine.yaml").write_text("repeats: 30\ngrid: {graph: ring.graph, rounds: [5, 6]}\n")

@@ -38,6 +38,7 @@ def outcomes(jabeja, arguments):
     return [(row["edge_cut"], row["swaps"], row["migrations"]) for row in read_csv("runs.csv")]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "arguments",
     [
@@ -68,6 +69,7 @@ def test_only_a_rule_that_is_greedy_skips_settled_rounds(body, skips):
     assert greedy_from(settings, part, temperatures(settings), rule, ()) == (4 if skips else None)
 
 
+@pytest.mark.slow
 def test_the_example_runs_from_a_config_and_is_reported(jabeja):
     shutil.copytree(ROOT / "examples", "examples")
     Path("mine/acceptance").mkdir(parents=True)

@@ -94,6 +94,7 @@ def cluster(missing, tmp_path_factory):
     return lambda **options: dask_cluster(tmp_path_factory.mktemp("cluster"), **options)
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("own_files", "cluster")
 @pytest.mark.parametrize("backend", ["processes", "dask"])
 def test_local_backends_give_what_threads_give(jabeja, tmp_path, backend):
@@ -122,6 +123,7 @@ print(runs.status.tolist(), runs.seconds.max())
 """
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("own_files", "cluster")
 @pytest.mark.parametrize(
     "backend",
@@ -230,6 +232,7 @@ def test_another_engine_version_is_refused_and_an_empty_cluster_is_pointed_out(
             assert "no workers yet" in running.stderr.readline()
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("cluster")
 def test_an_unreachable_scheduler_is_a_clear_error(jabeja):
     with socket.socket() as deaf:

@@ -31,6 +31,7 @@ def test_a_released_store_opens_whole(jabeja, fixture):
     assert "1 computed" in jabeja(f"{again} seed=1").out
 
 
+@pytest.mark.slow
 def test_runs_of_a_users_rule_stay_listed_under_their_old_digest(jabeja):
     fixture = ROOT / "tests" / "fixtures" / "own-rule-1"
     shutil.copytree(fixture, ".", dirs_exist_ok=True)
