@@ -114,7 +114,7 @@ def _others_defaults(config: Config, group: str) -> str:
 
 
 def _is_variable(key: str, config: Config) -> bool:
-    """Tell whether a key is a variable of the user's, which some interpolation in a file reads."""
+    """Tell whether a key is a variable of the user's, which some interpolation reads."""
     root = key if key.partition(".")[0] in GROUPS else key.partition(".")[0]
     tree = [each for each in config.leaves if is_within(each, root)]
     return any(

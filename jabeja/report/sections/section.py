@@ -40,7 +40,7 @@ class Selector:
         for key in (key for option in options for key in option if not is_key(str(key))):
             raise unknown("key", key, ["graph", "preset", *SETTINGS])
         listed = [{key: _listed(value) for key, value in each.items()} for each in options]
-        for each, group in product(listed, RUN_GROUPS[1:]):
+        for each, group in product(listed, RUN_GROUPS[1:]):  # Any name may be that of a graph.
             for name in map(str, each.get(group, ())):
                 if name.isidentifier() and name not in SETTINGS[group].choices:
                     warn(f"{group}: {name} selects no run: select by the values in its file")
