@@ -32,8 +32,9 @@ class Tuning:
         best: The fixed and the winning settings, as `partition` and `sweep` take them. If no trial
             beats the defaults, only the fixed ones.
         held_out: The runs of the winner and of the defaults on seeds that no trial was chosen by,
-            with the columns of `sweep`. The column `settings` says "trial N" or "defaults".
-        trials: One row a trial, with its state, mean cut, real settings and scale-free quantities.
+            and on the test graphs if there are any. It has the columns of `sweep`, and `settings`,
+            which says "trial N" or "defaults". With two objectives it has the whole Pareto front.
+        trials: One row a trial, with its state, result, real settings and scale-free quantities.
         study: Optuna's own object.
     """
 
@@ -48,7 +49,7 @@ def tune(
     *,
     sampler: str = "tpe",
     space: str | os.PathLike[str] = "core",
-    trials: int = 100,
+    trials: int | None = None,
     results: str | os.PathLike[str] = "results",
     seed: int = 0,
     search: Mapping[str, Any] | None = None,
@@ -58,18 +59,20 @@ def tune(
     timeout: float | None = None,
     **settings: Any,
 ) -> Tuning:
-    """Search for the settings with the lowest cut, and write them as a preset.
+    """Search for the settings with the lowest cut or another objective, and write a preset.
 
     The same call resumes its study, and so does the same search on the command line.
 
     Args:
-        graph: What `partition` takes. Several graphs need `search={"combine": True}`.
+        graph: What `partition` takes. Several graphs, or several values of `k`, `imbalance` or
+            `sizes`, need `search={"combine": True}`.
         sampler: "tpe", "cmaes" or "random".
         space: A space's name or file. "core" stands for the algorithm's own.
-        trials: The study's total, finished ones included.
+        trials: The study's total, finished ones included: 100, unless there is a budget.
         results: The folder of the runs, the studies and the presets.
         seed: The seed of the search, which picks its runs' seeds.
-        search: Further `search.*` keys, such as `{"name": "mine", "held_out": 50}`.
+        search: Further `search.*` keys, such as `{"budget": 500, "test": ["planted"],
+            "objective": ["edge_cut", "seconds"]}`.
         jobs: As for `sweep`.
         backend: As for `sweep`.
         address: As for `sweep`.
@@ -88,11 +91,12 @@ def tune(
     keys = {"sampler": sampler, "space": os.fspath(space), "trials": trials, "seed": seed}
     for key in keys.keys() & (search or {}).keys():
         raise JabejaError(f"search={{'{key}': ...}} is an argument of its own: say {key}=")
+    named = {"space": space != "core", "trials": trials is not None}
     request = Request.of(
         Command.of(backend, address, results=results, jobs=jobs, timeout=timeout),
         overrides=_overrides({"graph": graph, **settings}),
         search={**keys, **(search or {})},
-        named=[*settings] if space == "core" else [*settings, "search.space"],
+        named=[*settings, *(f"search.{key}" for key, given in named.items() if given)],
     )
     found = []
     run_search(request, lambda result: found.append(_tuning(result, results)), single=True)
@@ -114,6 +118,7 @@ def run_search(
             "for all with search={'combine': True}"
         )
     sources = [source for study in plan.studies for source in study.problem.sources]
+    sources += plan.studies[0].problem.tests
     files = command.files(plan.settings.held_out)
     if files:
         outputs.check(files, command.results, [plan.storage.file or "", *sources])

@@ -9,7 +9,7 @@ from jabeja.check.checker import CheckedRun, Checker, UncheckedFile
 from jabeja.check.output import COLUMNS
 from jabeja.check.output.reader import read_outputs
 from jabeja.cli.console import Parser, command_line, print_note, print_table, program, show
-from jabeja.config.overrides import parse
+from jabeja.config.overrides import override, parse
 from jabeja.core.errors import JabejaError
 from jabeja.core.files import check_image
 from jabeja.graphs.text import user_path
@@ -119,4 +119,4 @@ def _draw(checked: CheckedRun, picture: Path) -> None:
 
 
 def _override_words(settings: Point) -> list[str]:
-    return [f"{key}={show(value)}" for key, value in settings.items()]
+    return [override(key, [value]) for key, value in settings.items()]

@@ -12,17 +12,21 @@ from jabeja.cli.console import (
     results_override,
     show,
 )
+from jabeja.config.overrides import override
 from jabeja.core.text import counted
 from jabeja.runs.record import CUT
 from jabeja.runs.request import Request
+from jabeja.search.race.scoring import mean_of
+from jabeja.search.race.verdict import SearchVerdict
 from jabeja.search.run import StudyResult
 from jabeja.search.settings import COUNTS
 from jabeja.search.space.cases import Case, Values
 from jabeja.search.space.domains import Range, Steps
 from jabeja.search.space.problem import SearchProblem
-from jabeja.search.study.presets import cut_in_words
+from jabeja.search.space.scaling import derived_by
 from jabeja.search.study.storage import Storage
 from jabeja.search.study.study import Study
+from jabeja.search.wording import DEFAULTS_KEPT, in_words, instance_table, unrepeatable
 
 _MOST_LISTED = 6  # Steps of a range; more are shown by their ends.
 
@@ -45,38 +49,48 @@ def run(request: Request) -> int:
 
 
 def _print_result(request: Request, result: StudyResult) -> None:
-    study, verdict = result.study, result.verdict
-    problem, seeds, trials = study.problem, study.settings.held_out_seeds, study.trials()
+    study, verdict, trials = result.study, result.verdict, result.study.trials()
     pruned = sum(trial.state == "pruned" for trial in trials)
     print(f"{study.name}: {counted(len(trials), 'trial')}, {pruned} stopped early, "
-          f"in {result.seconds:.1f} s.\n")  # fmt: skip
-    counts = COUNTS if problem.algorithm.counts_swaps else ()
-    rows = []
-    for each in verdict.finalists:
-        means = [round(each.mean_interval(key)[0]) for key in counts]
-        rows.append([each.label, *cut_in_words(*each.mean_interval(CUT)), *means])
-    cut = "relative_cut" if len(problem.sources) > 1 else "mean_cut"
-    print_table(["settings", cut, "95% interval", *counts], rows)
-    print(f"\nThese are on seeds {seeds[0]} to {seeds[-1]}, which no trial was chosen by.")
+          f"{counted(result.runs, 'run')}, in {result.seconds:.1f} s.\n")  # fmt: skip
+    _print_finalists(study, verdict)
+    if verdict.relative and len(verdict.winners) == 1:
+        print()
+        print_table(*instance_table(verdict))
+    print()
+    print_note(" ".join([verdict.scope(), *unrepeatable(study.problem, study.settings)]))
     if verdict.best is verdict.defaults:
-        print_note(
-            "No trial beats the defaults on them by more than chance, so the preset keeps the "
-            "defaults. More trials or another space may find better."
-        )
+        more = "More test graphs" if verdict.unseen and verdict.relative else "More trials"
+        print_note(f"{DEFAULTS_KEPT} {more} or another space may change that.")
     for winner in verdict.winners:
-        print(f"Trial {winner.number}: {_command(request, problem, winner.chosen)}")
+        print(f"Trial {winner.number}: {_command(request, study.problem, winner.chosen)}")
     print(f"Preset: {show(result.preset)}, which preset={study.name} loads.\n")
+
+
+def _print_finalists(study: Study, verdict: SearchVerdict) -> None:
+    header, rows = ["settings"], [[each.label] for each in verdict.finalists]
+    for key in verdict.objectives:
+        kind = "relative" if verdict.relative else "mean"
+        header += [f"{kind}_{'cut' if key == CUT else key}", "95% interval"]
+        for row, each in zip(rows, verdict.finalists, strict=True):
+            row += in_words(*verdict.mean_interval(each, key))
+    for key in COUNTS if study.problem.algorithm.counts_swaps else ():
+        if key not in verdict.objectives:
+            header.append(key)
+            for row, each in zip(rows, verdict.finalists, strict=True):
+                row.append(str(round(mean_of(each.runs, key))))
+    print_table(header, rows)
 
 
 def _command(request: Request, problem: SearchProblem, chosen: Values) -> str:
     words = program("sweep")
     for folder in request.config_dirs:
         words += ["--config-dir", str(folder)]
-    if len(problem.sources) > 1:
-        words += ["-m", "graph=" + ",".join(map(show, problem.sources))]
-    for key, value in problem.point(chosen).items():
-        words.append(f"{key}=[{_listed(value)}]" if type(value) is list else f"{key}={show(value)}")
-    return command_line(words)
+    instances = list(map(problem.portable, problem.instances))
+    axes = {key: [each[key] for each in instances] for key in instances[0]}
+    axes |= {key: [value] for key, value in problem.point(chosen).items()}
+    words += ["-m"] if problem.relative else []
+    return command_line([*words, *(override(key, values) for key, values in axes.items())])
 
 
 def _print_preview(study: Study, done: int, storage: Storage) -> None:
@@ -92,8 +106,18 @@ def _print_preview(study: Study, done: int, storage: Storage) -> None:
     for key, quantity in problem.scaling.QUANTITIES.items():
         if key in problem.space.cases:
             print_note(f"{key} sets {problem.scaling.STANDS_FOR[key]}: the {quantity.help}.")
-    left = counted(max(study.settings.trials - done, 0), "trial")
-    print(f"\nStudy {study.name} in {show(storage)}: {left} to run, {done} done.\n")
+    for key in derived_by(problem.space.cases) & {*problem.scaling.BY_PRODUCTS} & {*problem.varied}:
+        print_note(f"{key} follows from these, unless you give it a value.")
+    if problem.relative or problem.tests:
+        tests = f", and the verdict on {len(problem.judged)} others" if problem.tests else ""
+        print_note(f"Trials run on {counted(len(problem.instances), 'instance')}{tests}.")
+    left = max(study.budget.total - done, 0)
+    todo = (
+        f"{counted(left, 'run')} to spend"
+        if study.settings.budget
+        else f"{counted(left, 'trial')} to run"
+    )
+    print(f"\nStudy {study.name} in {show(storage)}: {todo}, {done} done.\n")
 
 
 def _conditions(case: Case, cases: int) -> str:

@@ -1,7 +1,8 @@
 """`key=value` arguments in Hydra's grammar, with paths taken as they are typed."""
 
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any, cast
 
@@ -10,6 +11,7 @@ from hydra.core.override_parser.types import Glob, IntervalSweep, Override, Valu
 from hydra.errors import HydraException
 
 from jabeja.core.errors import JabejaError, suggestion
+from jabeja.core.text import typed
 from jabeja.runs import documents
 from jabeja.runs.grid import at_most_the_limit
 from jabeja.runs.keys import FILE_KEYS, KEYS
@@ -44,14 +46,14 @@ def parse(
     """
     parsed = Overrides()
     for argument in arguments:
-        typed, equals, text = argument.partition("=")
-        deleting = deletions and typed.startswith("~")
-        key = typed[1:] if deleting else typed.lstrip("+")
+        name, equals, text = argument.partition("=")
+        deleting = deletions and name.startswith("~")
+        key = name[1:] if deleting else name.lstrip("+")
         if not key or not (equals or deleting):
             raise JabejaError(f"cannot read '{argument}': expected key=value")
         for earlier in (parsed.axes, parsed.intervals, parsed.deleted):
             earlier.pop(key, None)
-        if typed.startswith("+"):
+        if name.startswith("+"):
             parsed.appended.add(key)
         if deleting:
             parsed.deleted[key] = parse_value(key, text) if equals else None
@@ -79,6 +81,28 @@ def literal(value: object) -> str:
     return "null" if value is None else str(value)
 
 
+def override(key: str, values: Sequence[Any]) -> str:
+    """Write the argument that `parse` reads as a key's distinct values, quoting only at need."""
+    values = list({repr(value): value for value in values}.values())
+    for write in (_bare, literal):
+        text = f"{key}={','.join(map(write, values))}"
+        with suppress(JabejaError):
+            read = parse([text]).axes.get(key, [])
+            if list(map(_bare, read)) == list(map(_bare, values)) and _same_kinds(read, values):
+                return text
+    # A path is taken as it is typed, so it can stand only in the other kind of quotes.
+    return f"{key}=" + ",".join(f'"{value}"' for value in values)
+
+
+def _bare(value: object) -> str:
+    return f"[{','.join(map(_bare, value))}]" if isinstance(value, list) else typed(value)
+
+
+def _same_kinds(one: Sequence[Any], other: Sequence[Any]) -> bool:
+    """Tell whether text stayed text, as "1" and "true" do not without quotes."""
+    return [isinstance(x, str) for x in one] == [isinstance(x, str) for x in other]
+
+
 def unquoted(text: str) -> str:
     """Take off the pair of quotes around a text, if it has one."""
     return text[1:-1] if len(text) > 1 and text[0] == text[-1] and text[0] in "'\"" else text
@@ -99,8 +123,11 @@ def _read(key: str, text: str, options: Callable[[str], list[str]]) -> list[Any]
         return [None if text in ("", "null") else unquoted(text)]
     if not text:
         raise JabejaError(f"{key}= has no value")
+    if key == "search.test":  # One value, a list of paths, with or without its brackets.
+        listed = text[1:-1] if text[0] + text[-1] == "[]" else text
+        return [None if listed in ("", "null") else _paths(listed)]
     if key in FILE_KEYS and not _CALL.fullmatch(text):
-        return _paths(text)
+        return [None if (key, path) == ("preset", "null") else path for path in _paths(text)]
     if key in KEYS and KEYS[key].listed and re.fullmatch(r"\[[^][]*\]", text):
         text = _with_names_quoted(text)
     _refuse_comma_in_number(key, text)

@@ -8,12 +8,12 @@ from pathlib import Path
 from jabeja.analysis.groups import groups_of
 from jabeja.core.errors import JabejaError
 from jabeja.core.files import IMAGE_FORMATS
+from jabeja.core.markup import code, markdown
 from jabeja.core.text import as_overrides, series, typed
 from jabeja.report.experiment import Experiment
 from jabeja.report.pages.compose import compose, distinct_runs
 from jabeja.report.render import folder, style
 from jabeja.report.render.document import Block, Heading, bullets, slug
-from jabeja.report.render.markup import code, markdown
 from jabeja.report.sections.runner import PlannedSection, Runner
 from jabeja.report.sections.section import Section
 from jabeja.report.sections.standard import STANDARD_REPORTS, Variant

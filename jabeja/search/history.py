@@ -6,7 +6,7 @@
 import csv
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -19,11 +19,30 @@ from jabeja.core.errors import JabejaError
 from jabeja.core.settings import PARAMS
 from jabeja.graphs.text import read_text
 from jabeja.runs.record import CUT, RESULTS
-from jabeja.search.space.scaling import QUANTITIES, derived_by
+from jabeja.search.space.scaling import QUANTITIES, STANDS_FOR, derived_by
 
 OWN_ATTRIBUTE = "jabeja"  # The attribute, of a study and of a trial, that a search resumes from.
-FIRST_SCORE = "first_cut"  # The table's column for the first objective on the first seed.
+VERDICT_ATTRIBUTE = "verdict"  # A study's hidden attribute with the finalists' settings.
+FIRST_SCORE = "first_cut"  # The table's column for the first objective on the first run.
 _COMPLETE = {"complete": True, "pruned": False}
+
+
+def mark_of(attributes: Mapping[str, Any]) -> dict[str, Any]:
+    """Return the format and digest among a study's attributes. Empty if it is not ours."""
+    mark = attributes.get(OWN_ATTRIBUTE)
+    return mark if isinstance(mark, dict) else {}
+
+
+def label_of(measure: str, relative: bool = False) -> str:
+    """Name an objective for axes and sentences."""
+    if not relative:
+        return RESULTS[measure].label
+    return f"mean relative {'cut' if measure == CUT else RESULTS[measure].label}"
+
+
+def held_out_key(measure: str) -> str:
+    """Return the key of the preset's mean in a study's attribute `winner`."""
+    return f"held-out {'cut' if measure == CUT else measure}"
 
 
 @dataclass(frozen=True)
@@ -44,11 +63,24 @@ class TrialHistory:
     seconds: Sequence[float] = ()  # The study's total time when each trial was done.
     timed_runs: bool = False  # Whether `seconds` adds up the runs' times, and not the clock's.
     failed: int = 0
+    means: NDArray[np.float64] | None = None  # As `values`, by [trial, objective].
+    drawn: dict[str, ParameterValues] = field(default_factory=dict)  # Unless they are `parameters`.
 
     @property
     def ours(self) -> bool:
         """Whether this is a stored study that a search of this package wrote."""
         return OWN_ATTRIBUTE in self.attributes
+
+    @property
+    def measures(self) -> list[str]:
+        """The result columns that a study of ours optimises."""
+        search = self.attributes["search"]
+        return list(search.get("objective") or [CUT, "swaps"][: 1 + search["pareto"]])
+
+    @property
+    def judged_on_others(self) -> bool:
+        """Whether the verdict is on test graphs."""
+        return bool(self.attributes.get(VERDICT_ATTRIBUTE, {}).get("unseen"))
 
     def best_so_far(self) -> NDArray[np.float64]:
         """Return the best value up to each complete trial."""
@@ -56,10 +88,20 @@ class TrialHistory:
         return better.accumulate(self.values[self.complete])
 
     def importance(self, objective: int = 0) -> Importance:
-        """Return the parameters' importance, among the trials that lie within the space."""
+        """Return the parameters' importance, among the trials that lie within the space.
+
+        A derived setting gets the share of its quantities, which unlike it are drawn independently.
+        """
         outside = np.isin(self.origins, ["defaults", "enqueued"])
         values = np.where(outside, np.nan, self.first[:, objective])
-        return importance(self.parameters, values.tolist())
+        found = importance(self.drawn or self.parameters, values.tolist())
+        if not self.drawn:
+            return found
+        shares: dict[str, float] = {}
+        for key, share in found.shares.items():
+            setting = STANDS_FOR.get(key, key)
+            shares[setting] = shares.get(setting, 0) + share
+        return replace(found, shares=dict(sorted(shares.items(), key=lambda item: -item[1])))
 
 
 def read_trials_csv(path: Path, measure: str = CUT) -> TrialHistory:

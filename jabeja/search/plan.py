@@ -1,24 +1,29 @@
 """Turns a request into studies: one for each graph, or one for all."""
 
-from collections.abc import Mapping, Sequence
+import itertools
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from jabeja.core.errors import JabejaError
+from jabeja.algorithms.table import PROBLEM_KEYS
+from jabeja.core.errors import JabejaError, warn
 from jabeja.core.settings import Value
 from jabeja.graphs.suites import NamedGraph, expand
 from jabeja.runs.grid import Axes, Point
+from jabeja.runs.record import CUT
 from jabeja.runs.request import Interval, Request
-from jabeja.search.format_1 import FormerProblem, FormerStudy, former_folders
+from jabeja.search.former.format_1 import Format1Problem, Format1Study, former_folders
+from jabeja.search.former.format_2 import Format2Study
+from jabeja.search.history import mark_of
 from jabeja.search.settings import SearchSettings
 from jabeja.search.space.cases import Case, Space
 from jabeja.search.space.problem import SearchProblem, algorithm_of
 from jabeja.search.space.reading import case_of, choice_of, load_space, range_of
 from jabeja.search.study.storage import Storage
-from jabeja.search.study.study import Study, mark_of
+from jabeja.search.study.study import Study
 
 _FOR_GRIDS = {
     "sweep": "give the search its ranges as interval(...), choice(...) or search.space=",
@@ -33,12 +38,20 @@ class SearchPlan:
         self.settings = SearchSettings.of(request.search or {})
         for key in _FOR_GRIDS.keys() & request.named:
             raise JabejaError(f"{key}= is for grids: {_FOR_GRIDS[key]}")
+        if self.settings.budget and "search.trials" in request.named:
+            warn("search.budget takes the place of search.trials, which has no effect")
         self._request, self._planner = request, request.planner
         self._folders = [folder / "space" for folder in request.config_dirs]
         given = request.for_search()
         self._ranges = {key: _case(key, interval) for key, interval in given.intervals.items()}
         problems = self._problems(SearchProblem, given.axes, self._folders)
-        self.studies = [Study(problem, self.settings) for problem in problems]
+        settings = self.settings
+        if (request.search or {}).get("seeds") is None:
+            settings = settings.with_seeds_for(len(problems[0].instances))
+        self.studies = [Study(problem, settings) for problem in problems]
+        for study in self.studies:
+            study.budget.check()
+            _check_unseen(study.problem)
         if len({study.name for study in self.studies}) < len(self.studies):
             raise JabejaError(
                 "each graph's study needs a name of its own: put {graph} in search.name, "
@@ -56,11 +69,12 @@ class SearchPlan:
         """Find or create every study, so that a clash of names shows before any has run."""
         self._resume_older_studies()
         for study in self.studies:
+            study.budget.check()
             study.open(self.storage)
         return self.studies
 
     def preview(self) -> dict[str, int]:
-        """Count the finished trials of each study that is stored, by name. Nothing is created."""
+        """Return what each stored study has used of its budget, by name. Nothing is created."""
         done = {}
         if self.storage.exists():
             with self.storage:
@@ -68,25 +82,31 @@ class SearchPlan:
                 for study in self.studies:
                     if study.name in self.storage.studies():
                         study.open(self.storage)
-                        done[study.name] = len(study.trials())
+                        done[study.name] = study.budget.used(study.trials())
         return done
 
     def _resume_older_studies(self) -> None:
         """Put any study that an earlier release began in the place of today's."""
         marks = {name: mark_of(attributes) for name, attributes in self.storage.studies().items()}
         begun = {}
-        for study in self.studies:
+        for study in self._older_studies({mark.get("format") for mark in marks.values()}):
             _take_former_name(study, marks)
-        if any(mark.get("format") == FormerStudy.format for mark in marks.values()):
+            if marks.get(study.name) == study.mark:
+                begun[_instances(study)] = study
+        self.studies = [begun.get(_instances(study), study) for study in self.studies]
+
+    def _older_studies(self, formats: set[object]) -> Iterator[Study]:
+        """Yield the studies that the request would have been under some earlier formats."""
+        if self.settings.objectives not in ((CUT,), (CUT, "swaps")):
+            return
+        if Format2Study.format in formats:
+            yield from (Format2Study(study.problem, self.settings) for study in self.studies)
+        if Format1Study.format in formats:
             with suppress(JabejaError):  # Format 1 could not search what is asked for.
                 # Format 1 went by the command line alone, without what config files add to it.
                 typed, folders = self._request.overrides.axes, former_folders(self._folders)
-                for problem in self._problems(FormerProblem, typed, folders):
-                    study = FormerStudy(problem, self.settings)
-                    _take_former_name(study, marks)
-                    if marks.get(study.name) == study.mark:
-                        begun[_graphs(study)] = study
-        self.studies = [begun.get(_graphs(study), study) for study in self.studies]
+                for problem in self._problems(Format1Problem, typed, folders):
+                    yield Format1Study(problem, self.settings)
 
     def _problems(
         self, kind: type[SearchProblem], axes: Axes, folders: Sequence[Path]
@@ -99,7 +119,11 @@ class SearchPlan:
                 listed[key] = axes[key]
             elif axes[key][0] is not None:
                 fixed[key] = axes[key][0]
-        graphs = self._sources(axes, fixed)
+        preset_graph = self._planner.with_preset(fixed).get("graph")
+        graphs = self._distinct(axes.get("graph") or list(filter(None, [preset_graph])), fixed)
+        tests = self._distinct(self.settings.test, fixed)
+        posed = [key for key in PROBLEM_KEYS if key in listed and self.settings.combine]
+        variants = _variants({key: listed.pop(key) for key in posed})
         for key, values in listed.items():
             labels = [self._label(key, each, {**fixed, "graph": graphs}, named) for each in values]
             cases[key] = Case(choice_of(key, labels))
@@ -109,11 +133,12 @@ class SearchPlan:
             name = algorithm_of(self._planner, fixed).space
         space = (load_space(name, folders) if name else Space("own", {})).replacing(cases)
         groups = [graphs] if self.settings.combine or not graphs else [[each] for each in graphs]
-        return [kind(self._planner, space, fixed, group, named) for group in groups]
+        return [
+            kind(self._planner, space, fixed, group, named, variants, tests) for group in groups
+        ]
 
-    def _sources(self, axes: Axes, fixed: Point) -> list[object]:
-        """List the distinct graphs that are asked for, or else the preset's."""
-        sources = axes.get("graph") or filter(None, [self._planner.with_preset(fixed).get("graph")])
+    def _distinct(self, sources: Sequence[object], fixed: Point) -> list[object]:
+        """List the distinct graphs that some names, files, suites or objects stand for."""
         graphs = [graph for source in sources for graph in expand(source)]
         distinct = {each if isinstance(each, str) else id(each): each for each in graphs}
         points = self._planner.named_apart([fixed | {"graph": each} for each in distinct.values()])
@@ -139,6 +164,24 @@ def _case(key: str, interval: Interval | Mapping[str, Any]) -> Case:
     return Case(range_of(key, interval.low, interval.high, whole=interval.whole, scale=scale))
 
 
+def _variants(axes: Axes) -> list[Point]:
+    """List each combination of the distinct values of keys such as `k`."""
+    distinct = ({repr(value): value for value in values}.values() for values in axes.values())
+    return [dict(zip(axes, values, strict=True)) for values in itertools.product(*distinct)]
+
+
+def _check_unseen(problem: SearchProblem) -> None:
+    """Refuse a test graph that the trials run on, under whatever name."""
+    seen = {spec.graph.checksum: spec.graph.name for spec in problem.defaults}
+    for instance in problem.judged if problem.tests else ():
+        if (graph := problem.partial_spec(instance).graph).checksum in seen:
+            alias = "" if seen[graph.checksum] == graph.name else f" as {seen[graph.checksum]}"
+            raise JabejaError(
+                f"search.test has {graph.name}, which the trials run on{alias}: take it out of "
+                "search.test or of graph"
+            )
+
+
 def _take_former_name(study: Study, marks: Mapping[str, object]) -> None:
     """Find a study under the name that an earlier release gave it, with its graphs unnumbered."""
     renamed = any(isinstance(source, NamedGraph) for source in study.problem.sources)
@@ -149,5 +192,5 @@ def _take_former_name(study: Study, marks: Mapping[str, object]) -> None:
             study.name = name
 
 
-def _graphs(study: Study) -> tuple[tuple[str, str], ...]:
+def _instances(study: Study) -> tuple[tuple[str, str], ...]:
     return tuple((spec.graph.name, spec.graph.checksum) for spec in study.problem.defaults)

@@ -9,11 +9,14 @@ from datetime import datetime
 from pathlib import Path
 
 from jabeja.core.errors import JabejaError, warn
+from jabeja.core.text import counted
 from jabeja.runs.executor import Executor
 from jabeja.runs.progress import Progress
 from jabeja.search.race.proposals import enqueued_trial
+from jabeja.search.race.racing import race
 from jabeja.search.race.scoring import Scorer
-from jabeja.search.race.selection import SearchVerdict, select_winners
+from jabeja.search.race.selection import select_winners
+from jabeja.search.race.verdict import SearchVerdict, judge
 from jabeja.search.study.presets import write_preset
 from jabeja.search.study.study import FORMAT_VERSION, Study
 
@@ -28,52 +31,59 @@ class StudyResult:
     study: Study
     verdict: SearchVerdict
     preset: Path
+    runs: int  # Those of racing and choosing, in this call and earlier ones.
     seconds: float  # Elapsed time of this call, not counting earlier calls that it resumed from.
 
 
 def run_study(study: Study, executor: Executor) -> StudyResult:
     """Run or resume an open study, select its winners, and write its preset."""
-    began, settings = time.monotonic(), study.settings
-    scorer = Scorer(study.problem, settings, executor)
-    _LOG.info(f"Study {study.name}: {len(study.trials())} of {settings.trials} trials are done.")
+    began, budget = time.monotonic(), study.budget
+    scorer = Scorer(study.problem, study.settings, executor, pooled=study.pooled)
+    used = budget.used(study.trials())
+    _LOG.info(f"Study {study.name}: {used} of {budget.total} {budget.unit} are done.")
     if study.format < FORMAT_VERSION:
         _LOG.info(
-            "It keeps the space of the release that began it. A new search.name= gets today's."
+            "It keeps the space and the parameters of the release that began it. "
+            "A new search.name= gets today's."
         )
     run_trials(study, scorer)
-    trials = study.numbered()
-    if (done := len(trials)) < settings.trials:
-        noun = "trial" if done == 1 else "trials"
-        _LOG.info(f"Time is up after {done} {noun}; the same command resumes the rest.")
+    numbered = study.numbered()
+    if budget.room(trials := list(numbered.values())):
+        done = counted(len(trials), "trial")
+        _LOG.info(f"Time is up after {done}; the same command resumes the rest.")
     _LOG.info("Choosing among the leaders on new seeds.")
-    verdict = select_winners(trials, scorer)
+    winners, choosing_runs = select_winners(numbered, scorer, budget.for_choosing(trials))
+    verdict = judge(winners, scorer)
     preset = write_preset(executor.store.folder / "presets", study, verdict)
     study.record_verdict(verdict)
     for message in _warnings(study, verdict):
         warn(message)
-    return StudyResult(study, verdict, preset, time.monotonic() - began)
+    runs = budget.runs(trials) + choosing_runs
+    return StudyResult(study, verdict, preset, runs, time.monotonic() - began)
 
 
-def run_trials(study: Study, scorer: Scorer, *, progress: bool = True) -> None:
-    """Propose, race and record batches of trials, until the study has its total or time is up.
+def run_trials(study: Study, scorer: Scorer) -> None:
+    """Propose, race and record batches of trials, until the budget is used or time is up.
 
     Batches begin at multiples of `search.batch`, however many cores there are and wherever an
     earlier call stopped. That holds until another process adds to the study: from then on this
     one draws from a random stream of its own, so that the two do not repeat each other's work.
     """
-    settings, stream = study.settings, ""
+    settings, budget, stream = study.settings, study.budget, ""
     deadline = time.monotonic() + (settings.timeout or float("inf"))
     _run_enqueued(study, scorer)
     trials = study.trials()
-    with Progress(settings.trials - len(trials), "trials", visible=progress) as bar:
-        while len(trials) < settings.trials:
+    with Progress(budget.total - budget.used(trials), budget.unit) as bar:
+        while room := budget.room(trials):
             began, done = datetime.now(), len(trials)
             aligned = not stream and all(trial.origin != "enqueued" for trial in trials)
             start = done - done % settings.batch if aligned else done
-            end = min(start + settings.batch, settings.trials)
+            end = min(start + settings.batch, done + room)
             proposals = study.propose(trials[:start], stream)
             batch = list(itertools.islice(proposals, done - start, end - start))
-            scorer.race(batch, trials, lambda share: bar.update("batch", share))
+            for _ in race(scorer, batch, trials[:start], trials[start:]):
+                finished = [trial for trial in batch if trial.state != "complete"]
+                bar.update("batch", budget.used([*trials, *finished]) - budget.used(trials))
             # A fault that strikes every run is not the settings' own, so it spends no trials.
             all_failed = all(trial.state == "failed" and not trial.unbalanced for trial in batch)
             if all_failed and (len(batch) >= _CONCLUSIVE_FAILURES or not done):
@@ -82,15 +92,15 @@ def run_trials(study: Study, scorer: Scorer, *, progress: bool = True) -> None:
             if len(study.trials()) != done + added or added < len(batch):
                 stream = stream or f"-{uuid.uuid4().hex[:8]}"
             _run_enqueued(study, scorer)
-            trials = study.trials()
-            for _ in trials[done:]:
+            used, trials = budget.used(trials), study.trials()
+            for _ in range(used, budget.used(trials)):
                 bar.finish("batch")
             if time.monotonic() > deadline:
                 break
 
 
 def _run_enqueued(study: Study, scorer: Scorer) -> None:
-    """Run the trials that the user enqueued on all seeds, even if the study has its total."""
+    """Run the trials that the user enqueued on all pairs, even if the study has its total."""
     if not (waiting := study.waiting()):
         return
     # The sampler fills in the values that the user left open.
@@ -100,7 +110,7 @@ def _run_enqueued(study: Study, scorer: Scorer) -> None:
         for (number, wanted), rest in zip(waiting.items(), filter(None, proposals), strict=False)
     }
     valid = [trial for trial in trials.values() if trial.state != "failed"]
-    scorer.extend(valid, study.settings.scoring_seeds)
+    scorer.extend(valid, scorer.racing_pairs)
     for number, trial in trials.items():
         study.finish(number, trial)
 

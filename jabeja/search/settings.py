@@ -1,15 +1,18 @@
 """The `search.*` keys, and the seeds that follow from them."""
 
+import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Self
 
 from jabeja.core.errors import JabejaError, unknown
 from jabeja.core.settings import declared, setting
-from jabeja.runs.record import CUT
+from jabeja.runs.record import CUT, RESULTS
 
 COUNTS = ("swaps", "migrations")  # Measures that a trial records besides its objectives.
+_PARETO = (CUT, "swaps")
 _STAGE_SEEDS = 1000  # Set aside for each stage of a search, so that no two stages share one.
+_ENOUGH_RUNS = 8  # Unless told otherwise, a trial gets no more seeds than make this many runs.
 
 
 @dataclass(frozen=True)
@@ -18,23 +21,29 @@ class SearchSettings:
 
     sampler: str = setting("tpe", "what proposes trials", choices=("tpe", "cmaes", "random"))
     space: str = setting("core", "a file in conf/space/, by name or path")
+    objective: tuple[str, ...] = setting("", "a result column, or a list of two", listed=True)
     trials: int = setting(100, "trials in all, finished ones too", at_least=1, at_most=10**5)
+    budget: int = setting(0, "runs in all, in place of trials", at_least=1, at_most=10**6)
     timeout: float = setting(0.0, "seconds until no more trials start, 0 for never", at_least=0)
     seed: int = setting(0, "seed of the search", at_least=0, at_most=2**31 - 1)
     seeds: int = setting(4, "seeds of a trial that is not stopped early", at_least=1, at_most=100)
     batch: int = setting(8, "trials that are proposed and run together", at_least=1, at_most=4096)
     leaders: int = setting(8, "best trials that compete on new seeds", at_least=1, at_most=64)
     held_out: int = setting(20, "seeds that judge the winner", at_least=10, at_most=_STAGE_SEEDS)
-    combine: bool = setting(False, "one study of several graphs' mean relative cut")
-    pareto: bool = setting(False, "minimise swaps too, and give the Pareto front")
+    combine: bool = setting(False, "one study of several instances' mean relative result")
+    test: tuple[object, ...] = setting("", "graphs that only the verdict sees", listed=True)
+    pareto: bool = setting(False, "short for objective=[edge_cut,swaps]")
     storage: str = setting("", "an Optuna database URL")
     name: str = setting("", "of the study and its preset; {graph} stands for the graph's")
 
     def __post_init__(self) -> None:
         for key, declaration in declared(SearchSettings).items():
-            object.__setattr__(self, key, declaration.check(f"search.{key}", getattr(self, key)))
-        if len(self.objectives) > 1 and self.sampler == "cmaes":
-            raise JabejaError("search=cmaes takes one objective: for search.pareto, use search=tpe")
+            value = getattr(self, key)
+            if declaration.listed and not isinstance(value, list | tuple):
+                value = [] if isinstance(value, str) and not value else [value]
+            if value is not declaration.default:
+                object.__setattr__(self, key, declaration.check(f"search.{key}", value))
+        self._check_objectives()
 
     @classmethod
     def of(cls, config: Mapping[str, Any]) -> Self:
@@ -42,17 +51,28 @@ class SearchSettings:
         keys = declared(cls)
         for key in config.keys() - keys:
             raise unknown("key", f"search.{key}", [f"search.{each}" for each in keys])
-        return cls(**{key: value for key, value in config.items() if value is not None})
+        given = {key: value for key, value in config.items() if value is not None}
+        if "budget" in given:  # Its default stands for none, and is no valid value.
+            keys["budget"].check("search.budget", given["budget"])
+        return cls(**given)
+
+    def with_seeds_for(self, instances: int) -> Self:
+        """Lower `seeds` as far as several instances make up for."""
+        return replace(self, seeds=min(self.seeds, math.ceil(_ENOUGH_RUNS / instances)))
 
     @property
     def objectives(self) -> tuple[str, ...]:
         """The result columns that are optimised. The first one ranks the trials."""
-        return (CUT, "swaps") if self.pareto else (CUT,)
+        return _PARETO if self.pareto else self.objective or (CUT,)
 
     @property
     def measures(self) -> tuple[str, ...]:
         """The result columns of a score, in the order in which they are stored and break ties."""
         return tuple(dict.fromkeys((*self.objectives, *COUNTS)))
+
+    def counts(self, relative: bool) -> list[str]:
+        """Return the counts that scores hold as they are, given whether objectives are relative."""
+        return [key for key in COUNTS if not (relative and key in self.objectives)]
 
     @property
     def scoring_seeds(self) -> range:
@@ -73,3 +93,18 @@ class SearchSettings:
         # From 10,000 up, which leaves the seeds that people type fresh as well.
         first = _STAGE_SEEDS * (10 * (self.seed + 1) + index)
         return range(first, first + _STAGE_SEEDS)
+
+    def _check_objectives(self) -> None:
+        merits = [key for key, result in RESULTS.items() if result.lower_is_better is not None]
+        for key in self.objective:
+            if key not in merits:
+                raise unknown("search.objective", key, merits)
+        typed = f"search.objective=[{','.join(self.objective)}]"
+        if len(self.objective) > 2 or len(set(self.objective)) < len(self.objective):
+            raise JabejaError(f"{typed} must name one result column, or two different ones")
+        if self.pareto and self.objective not in ((), _PARETO):
+            raise JabejaError(f"search.pareto=true means [edge_cut,swaps]: drop it or {typed}")
+        if len(self.objectives) > 1 and self.sampler == "cmaes":
+            raise JabejaError(
+                "search=cmaes takes one objective: for a Pareto front, use search=tpe"
+            )

@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from markdown_it import MarkdownIt
 
-from jabeja.report.render.markup import Strong, code, latex, latex_table, markdown, markdown_table
+from jabeja.core.markup import Strong, code, latex, latex_table, markdown, markdown_table
 
 PARSER = MarkdownIt("commonmark").enable(["table", "strikethrough"])
 PIECES = [*"\\`*_[]()<>|&~$#!:.-+=1aé ", "&amp;", "<b>", "http://a.b", "1. "]

@@ -43,6 +43,8 @@ FAMILIES = {
     "deterministic": DETERMINISTIC_RULES,
     "probabilistic": tuple(name for name in RULES if name not in DETERMINISTIC_RULES),
 }
+# As a factor, delta is told apart by its distance from 1.
+NEAR_ONE = {"delta": {"annealing": ("exp", "custom")}}
 # These are valid only in certain combinations, so they cannot be checked before all are chosen.
 INTERLOCKED = ("T", "delta", "T_min", "rank")
 

@@ -12,7 +12,9 @@ from jabeja.algorithms.interface import Trace
 from jabeja.analysis.means import envelope
 from jabeja.report.render import style, wording
 from jabeja.runs.record import CUT, RESULTS
-from jabeja.search.history import TrialHistory
+from jabeja.search.ablation import Step
+from jabeja.search.history import TrialHistory, held_out_key, label_of
+from jabeja.search.race.verdict import SearchVerdict
 
 _DOT = {"marker": "o", "markersize": 3.5, "markeredgewidth": 0, "linestyle": ""}
 _COMPLETE: dict[str, Any] = {"color": style.COLORS[0], **_DOT}
@@ -28,6 +30,7 @@ _MOST_POINTS = 1000  # The most that are drawn of one curve.
 _MOST_LEVEL_LABELS = 22  # Characters of a panel's categories; more are slanted.
 _MOST_TICKED_VALUES = 5  # A parameter with no more values than this gets a tick at each.
 _SLICES_A_FIGURE = 12
+_LONGEST_STEP = 48  # Characters of the label of an ablation's step.
 
 
 def progress(history: TrialHistory) -> Figure:
@@ -40,8 +43,8 @@ def progress(history: TrialHistory) -> Figure:
         panel.plot(*ends, **_BEST_SO_FAR)
         legend["best so far"] = _BEST_SO_FAR
     marks = [*best]
-    if history.ours and "winner" in history.attributes:
-        marks.append(history.attributes["winner"]["held-out cut"])
+    if history.ours and "winner" in history.attributes and not history.judged_on_others:
+        marks.append(history.attributes["winner"][held_out_key(history.measures[0])])
         panel.axhline(marks[-1], **_HELD_OUT)
         legend["the preset, on held-out seeds"] = _HELD_OUT
     _frame(panel, history, marks, "seconds")
@@ -119,6 +122,48 @@ def convergence(traces: Mapping[str, Mapping[str, Sequence[Trace]]]) -> Figure:
         panel.set(xlabel="round", ylabel=RESULTS[CUT].label)
         _scale(panel)
     style.legend(figure, legend)
+    return figure
+
+
+def pareto_front(history: TrialHistory, verdict: SearchVerdict) -> Figure:
+    """Plot two objectives against each other: for all trials, and for the front when held out."""
+    figure, (trials, held_out, *_) = style.panels(["the trials", "held out"], 3)
+    means = np.asarray(history.means)
+    on_front = np.isin(history.numbers, [each.number or -1 for each in verdict.winners])
+    legend = {"pruned trial": _PRUNED, "complete trial": _COMPLETE, "front": _WINNER}
+    legend["defaults"] = _DEFAULTS
+    kinds = ~history.complete, history.complete, on_front, np.isin(history.origins, ["defaults"])
+    for among, look in zip(kinds, legend.values(), strict=True):
+        trials.plot(means[among, 1], means[among, 0], **look)
+    trials.set(xlabel=style.text(history.objectives[1]), ylabel=style.text(history.objectives[0]))
+    for each in verdict.finalists:
+        (y, dy), (x, dx) = (verdict.mean_interval(each, key) for key in verdict.objectives)
+        look = _DEFAULTS if each is verdict.defaults else _WINNER
+        held_out.errorbar(x, y, dy, dx, elinewidth=0.8, **look)
+        if each.number is not None:
+            held_out.annotate(
+                str(each.number), (x, y), (5, 5), textcoords="offset points", size="small"
+            )
+    first, second = (label_of(key, verdict.relative) for key in verdict.objectives)
+    held_out.set(xlabel=second, ylabel=first)
+    for panel in (trials, held_out):
+        _scale(panel)
+        if 0 < _LOG_SPAN * panel.dataLim.x0 < panel.dataLim.x1:
+            panel.set_xscale("log")
+        style.number_ticks(panel.xaxis, 4)
+    style.legend(figure, legend)
+    return figure
+
+
+def ablation(steps: Sequence[Step], labels: Sequence[str], objective: str) -> Figure:
+    """Draw the objective after each step, from the defaults at the top to the winner."""
+    figure = style.canvas(0.8 + 0.3 * len(steps))
+    panel, rows = figure.subplots(), range(len(steps))
+    means, margins = [step.mean for step in steps], [step.margin for step in steps]
+    panel.errorbar(means, rows, xerr=margins, marker="o", color=style.COLORS[0], elinewidth=0.8)
+    panel.set_yticks(rows, [style.text(label, _LONGEST_STEP) for label in labels])
+    panel.set(xlabel=objective, ylim=(len(steps) - 0.5, -0.5))
+    style.number_ticks(panel.xaxis)
     return figure
 
 

@@ -4,12 +4,12 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from jabeja.analysis.seed_ranking import HOLDS, REVERSED, ClaimTest, among, between, judge_claims
+from jabeja.core.markup import Strong, code, markdown
 from jabeja.core.text import counted, series
 from jabeja.report.experiment import Experiment
 from jabeja.report.pages.method import method
 from jabeja.report.render import wording
 from jabeja.report.render.document import Block, Heading, Highlight, Table, bullets
-from jabeja.report.render.markup import Strong, code, markdown
 from jabeja.report.sections.section import Claim, Selector
 from jabeja.report.view_table import VIEWS
 from jabeja.report.views import fitting, show

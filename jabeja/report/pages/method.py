@@ -7,12 +7,12 @@ from jabeja.analysis.equal_time import VIRTUAL_INSTANCES
 from jabeja.analysis.groups import Group
 from jabeja.analysis.means import CONVERGED
 from jabeja.analysis.significance import FEWEST_SEEDS, LEVEL
+from jabeja.core.markup import code, markdown
 from jabeja.core.text import counted, series
 from jabeja.graphs.catalogue import CITATIONS, catalogue
 from jabeja.report.experiment import Experiment
 from jabeja.report.published import is_benchmark
 from jabeja.report.render.document import Block, Heading
-from jabeja.report.render.markup import code, markdown
 from jabeja.report.view_table import VIEWS
 
 

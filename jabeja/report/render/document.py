@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from jabeja.core.files import IMAGE_FORMATS, write_text
-from jabeja.report.render.markup import Row, latex_table, markdown, markdown_table
+from jabeja.core.markup import Row, latex_table, markdown, markdown_table
 from jabeja.runs.tables import write_csv
 
 if TYPE_CHECKING:

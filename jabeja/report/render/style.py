@@ -20,7 +20,7 @@ from matplotlib.lines import Line2D
 from numpy.typing import NDArray
 from PIL import Image
 
-from jabeja.report.render.markup import printable
+from jabeja.core.markup import printable
 
 WIDTH = 8.0  # Inches. At page width, the type is then as large as a caption's.
 MOST_PANELS = 12

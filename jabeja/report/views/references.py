@@ -8,6 +8,7 @@ from jabeja.algorithms.jabeja.rules import DETERMINISTIC_RULES
 from jabeja.analysis.groups import Group
 from jabeja.analysis.seed_ranking import TOO_FEW_SEEDS, WINNER
 from jabeja.analysis.significance import FEWEST_SEEDS
+from jabeja.core.markup import Strong, code, markdown
 from jabeja.core.text import as_overrides, series
 from jabeja.report.experiment import Experiment
 from jabeja.report.published import (
@@ -24,7 +25,6 @@ from jabeja.report.published import (
 )
 from jabeja.report.render import wording
 from jabeja.report.render.document import Block, Highlight, Table, bullets
-from jabeja.report.render.markup import Strong, code, markdown
 from jabeja.report.render.wording import number, side
 from jabeja.runs.configurations import split
 from jabeja.runs.options import changes

@@ -11,11 +11,11 @@ from jabeja.analysis.groups import Group
 from jabeja.analysis.means import mean_rounds_to_converge
 from jabeja.analysis.seed_ranking import DIFFERS, TIED, TOO_FEW_SEEDS, WINNER, SeedRanking
 from jabeja.analysis.significance import FEWEST_SEEDS
+from jabeja.core.markup import Strong, code, markdown
 from jabeja.core.text import as_overrides, counted, series
 from jabeja.report.experiment import Experiment
 from jabeja.report.render import wording
 from jabeja.report.render.document import Block, Table, bullets
-from jabeja.report.render.markup import Strong, code, markdown
 from jabeja.report.render.wording import ABSENT, number
 
 _MOST_KEYS = 4  # More than these share one column.

@@ -16,11 +16,11 @@ from jabeja.analysis.pairwise import (
     compare,
 )
 from jabeja.analysis.ranking import Standing
+from jabeja.core.markup import Strong, markdown
 from jabeja.core.text import counted
 from jabeja.report.experiment import Experiment
 from jabeja.report.render import wording
 from jabeja.report.render.document import Block, Highlight, Table
-from jabeja.report.render.markup import Strong, markdown
 from jabeja.report.render.wording import extent
 
 _MOST_ROWS = 40  # On the page. The files have all.

@@ -6,7 +6,7 @@ from typing import Any
 
 from jabeja.core.errors import JabejaError
 from jabeja.search.race.samplers import Sampler
-from jabeja.search.race.scoring import Trial
+from jabeja.search.race.trial import Trial
 from jabeja.search.settings import SearchSettings
 from jabeja.search.space.cases import Coordinates, Values
 from jabeja.search.space.problem import SearchProblem
@@ -15,10 +15,13 @@ from jabeja.search.space.reading import checked
 
 def initial_trials(problem: SearchProblem, settings: SearchSettings) -> list[Trial]:
     """Return the trials that a study begins with: the defaults, and its space's `starts`."""
-    trials = []
+    trials, generator = [], random.Random(f"{settings.seed} starts")
     if problem.has_defaults:
-        trials.append(Trial("0", {}, _within_space(problem), {}, origin="defaults"))
-    generator = random.Random(f"{settings.seed} starts")
+        within = _within_space(problem)
+        drawn, coordinates = problem.draw(problem.space.random_coordinates(generator), within)
+        trials.append(
+            Trial("0", coordinates if drawn == within else {}, within, {}, origin="defaults")
+        )
     for start in problem.space.starts if settings.sampler != "random" else ():
         try:
             trial = _trial(problem, str(len(trials)), problem.random_coordinates(generator), start)
@@ -45,8 +48,7 @@ def propose(
     done = sum(trial.origin != "enqueued" for trial in history)
     yield from first[done:]
     generator = random.Random(f"{settings.seed} {len(history)} {stream}")
-    located = [trial for trial in history if trial.coordinates]
-    proposals = sampler(problem.space.dimensions(), settings, located, generator.getrandbits(32))
+    proposals = sampler(problem.space, settings, history, generator.getrandbits(32))
     for number, coordinates in enumerate(proposals, max(done, len(first))):
         try:
             trial = _trial(problem, f"{number}{stream}", coordinates)

@@ -4,74 +4,54 @@ A sampler keeps no state: its proposals follow from a seed and the history. That
 search goes on exactly as an undisturbed one would.
 """
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+import random
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
-import optuna
-from optuna.distributions import BaseDistribution, CategoricalDistribution, FloatDistribution
 
-from jabeja.search.optuna_log import quiet_optuna
-from jabeja.search.race.scoring import Trial
+from jabeja.search.race.trial import Trial
 from jabeja.search.settings import SearchSettings
-from jabeja.search.space.cases import Coordinates
+from jabeja.search.space.cases import Coordinates, Space
 
-Dimensions = Mapping[str, int]  # As `Space.dimensions` gives them.
-# A sampler proposes without end, from the dimensions, the settings, the trials so far and a seed.
-Sampler = Callable[[Dimensions, SearchSettings, Sequence[Trial], int], Iterator[Coordinates]]
+# A sampler proposes without end, from the space, the settings, the trials so far and a seed.
+Sampler = Callable[[Space, SearchSettings, Sequence[Trial], int], Iterator[Coordinates]]
 
-_STARTUP_TRIALS = 23  # Random trials before TPE's first: three batches, less the defaults.
+# Trials before the model's first: so many for each dimension, within these limits.
+_STARTUP_A_DIMENSION, _LEAST_STARTUP, _MOST_STARTUP = 4, 8, 32
 _LEAST_POPULATION = 4
 _FIRST_SPREAD = 0.25  # CMA-ES's standard deviation at the start, as a share of each range.
-_FAILURE = 1e30  # Worse than any result, so that a sampler keeps away from settings that fail.
 
 
-def from_optuna(
-    dimensions: Dimensions,
-    settings: SearchSettings,
-    history: Sequence[Trial],
-    seed: int,
-    startup_trials: int = _STARTUP_TRIALS,
+def uniform(
+    space: Space, settings: SearchSettings, history: Sequence[Trial], seed: int
 ) -> Iterator[Coordinates]:
-    """Propose uniform draws, or by the tree-structured Parzen estimator (Bergstra et al., 2011).
-
-    The estimator is told a pruned trial's mean, as if that were final.
-    """
-    sampler: optuna.samplers.BaseSampler
-    if settings.sampler == "random":
-        sampler, history = optuna.samplers.RandomSampler(seed), ()
-    else:
-        sampler = optuna.samplers.TPESampler(
-            n_startup_trials=startup_trials,
-            multivariate=True,  # The right temperatures depend on alpha and on the rule.
-            constant_liar=True,  # Spreads a batch out.
-            seed=seed,
-        )
-    directions = [optuna.study.StudyDirection.MINIMIZE for _ in settings.objectives]
-    with quiet_optuna():
-        study = optuna.create_study(sampler=sampler, directions=directions)
-    distributions: dict[str, BaseDistribution] = {
-        name: CategoricalDistribution(range(choices)) if choices else FloatDistribution(0, 1)
-        for name, choices in dimensions.items()
-    }
-    study.add_trials(
-        optuna.create_trial(
-            params=trial.coordinates,
-            distributions=distributions,
-            values=_losses(trial, settings),
-        )
-        for trial in history
-    )
+    """Propose independent draws."""
+    generator = random.Random(seed)
     while True:
-        yield study.ask(distributions).params
+        yield space.random_coordinates(generator)
+
+
+def tpe(
+    space: Space, settings: SearchSettings, history: Sequence[Trial], seed: int
+) -> Iterator[Coordinates]:
+    """Propose independent draws at first, and then by a model of the trials so far."""
+    startup = _STARTUP_A_DIMENSION * len(space.dimensions())
+    enough = len(history) >= min(max(startup, _LEAST_STARTUP), _MOST_STARTUP)
+    if not (enough and any(trial.coordinates for trial in history)):
+        return uniform(space, settings, history, seed)
+    from jabeja.search.race.guided import guided  # SciPy's optimiser loads slowly.
+
+    return guided(space, settings.objectives, history, seed)
 
 
 def cmaes(
-    dimensions: Dimensions, settings: SearchSettings, history: Sequence[Trial], seed: int
+    space: Space, settings: SearchSettings, history: Sequence[Trial], seed: int
 ) -> Iterator[Coordinates]:
     """Propose by CMA-ES (Hansen and Ostermeier, 2001)."""
     # Optuna's sampler wraps this library too, but would store its state as a pickle.
     from cmaes import CMA  # type: ignore[import-untyped]
 
+    dimensions, history = space.dimensions(), [trial for trial in history if trial.coordinates]
     size = max(len(dimensions), 2)  # The library refuses a single dimension.
     population = max(settings.batch, _LEAST_POPULATION)
     bounds = np.tile([0.0, 1.0], (size, 1))
@@ -87,7 +67,8 @@ def cmaes(
     # Counted back from the latest trial, so that the last batch is always a whole generation.
     for start in range(len(history) % population, len(history), population):
         generation = history[start : start + population]
-        optimizer.tell([(vector(trial), _losses(trial, settings)[0]) for trial in generation])
+        ranked = sorted(generation, key=lambda trial: _standing(trial, settings.objectives))
+        optimizer.tell([(vector(trial), rank) for rank, trial in enumerate(ranked)])
     while True:
         yield {
             name: min(int(x * choices), choices - 1) if choices else float(x)
@@ -95,10 +76,9 @@ def cmaes(
         }
 
 
-SAMPLERS: dict[str, Sampler] = {"tpe": from_optuna, "cmaes": cmaes, "random": from_optuna}
+SAMPLERS: dict[str, Sampler] = {"tpe": tpe, "cmaes": cmaes, "random": uniform}
 
 
-def _losses(trial: Trial, settings: SearchSettings) -> tuple[float, ...]:
-    if trial.state == "failed":
-        return (_FAILURE,) * len(settings.objectives)
-    return trial.losses(settings.objectives)
+def _standing(trial: Trial, objectives: Sequence[str]) -> tuple[float, ...]:
+    """Rank a trial by how far it came in the race, and then by its mean on those pairs."""
+    return (0,) if trial.state == "failed" else (-len(trial.scores), *trial.losses(objectives))

@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import random
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass, field, replace
 
@@ -79,7 +80,10 @@ class Space:
         undecided = set(self.cases)
         for key in self.cases:
             if key in _UNSEARCHABLE:
-                raise JabejaError(f"{key} cannot be searched: run one search for each value")
+                together = f", or {key}=A,B with search.combine=true" * (key in PROBLEM_KEYS)
+                raise JabejaError(
+                    f"{key} cannot be searched: run one search for each value{together}"
+                )
             if (setting := STANDS_FOR.get(key)) in self.cases:
                 raise JabejaError(f"{key} sets {setting}, so a space can have only one of them")
             needed = {other for case in self.cases[key] for other in case.dependencies()}
@@ -130,6 +134,18 @@ class Space:
             dimension_of(key, case.domain): case.domain.choices
             for key, cases in self.cases.items()
             for case in cases
+        }
+
+    def levels(self, dimension: str) -> list[float]:
+        """Return the positions of a dimension's values if it has only a few, or else none."""
+        domains = {case.domain for case in self.cases.get(dimension, ())}
+        return domains.pop().levels() if len(domains) == 1 else []
+
+    def random_coordinates(self, generator: random.Random) -> Coordinates:
+        """Draw coordinates evenly."""
+        return {
+            name: generator.randrange(choices) if choices else generator.random()
+            for name, choices in self.dimensions().items()
         }
 
     def case(self, key: str, settings: Mapping[str, Value]) -> Case | None:

@@ -15,6 +15,7 @@ _SCALES: dict[str, tuple[Callable[[float], float], Callable[[float], float]]] = 
     "log_of_1_minus": (lambda x: math.log(1 - x), lambda y: 1 - math.exp(y)),
 }
 _STEPS = 1000  # Values keep just the digits that tell this many positions in a range apart.
+_FEW = 200  # A model treats a domain with no more values than this as steps.
 
 
 @dataclass(frozen=True)
@@ -36,6 +37,10 @@ class Choice:
         """Return the index of a value, or None if the domain lacks it."""
         return self.values.index(value) if value in self.values else None
 
+    def levels(self) -> list[float]:
+        """Return no positions, since a choice has indices."""
+        return []
+
 
 @dataclass(frozen=True)
 class Steps:
@@ -54,6 +59,11 @@ class Steps:
         if value not in self.values:
             return None
         return (self.values.index(value) + 0.5) / len(self.values)
+
+    def levels(self) -> list[float]:
+        """Return the position of each value, unless there are many."""
+        count = len(self.values)
+        return [(index + 0.5) / count for index in range(count)] if count <= _FEW else []
 
 
 @dataclass(frozen=True)
@@ -100,6 +110,13 @@ class Range:
             return None
         start, end = self._ends()
         return (_SCALES[self.scale][0](value) - start) / (end - start) * (1 - self.never)
+
+    def levels(self) -> list[float]:
+        """Return the position of each value, unless there are many."""
+        if not self.whole or self.high - self.low >= _FEW:
+            return []
+        values = [*range(int(self.low), int(self.high) + 1), *([0] if self.never else [])]
+        return [position for position in map(self.locate, values) if position is not None]
 
     def _unrounded(self, position: float) -> float:
         start, end = self._ends()

@@ -1,15 +1,16 @@
-"""The problem of a study: its graphs, the settings that stay fixed, and the space of the rest."""
+"""The problem of a study: its instances, its fixed settings, and the space of the rest."""
 
 import os
 import random
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, cast
 
 from jabeja.algorithms.interface import Algorithm
 from jabeja.algorithms.table import SETTINGS, find_algorithm
 from jabeja.core.errors import JabejaError, warn
 from jabeja.core.settings import PARAMS, Value
+from jabeja.graphs.suites import NamedGraph
 from jabeja.runs.grid import Point
 from jabeja.runs.planner import Planner
 from jabeja.runs.spec import RunSpec
@@ -22,8 +23,10 @@ _NARROW = 2  # A param whose range is no wider than this was probably meant to t
 
 
 class SearchProblem:
-    """The graphs, fixed settings and space of a study, which turn coordinates into runs.
+    """The instances, fixed settings and space of a study, which turn coordinates into runs.
 
+    An *instance* is one of the graphs with one of the `variants`: values of keys such as `k`.
+    `tests` are graphs that only the verdict sees.
     A key of `fixed` leaves the space. A preset among them gives values only to unsearched keys.
     `named` holds the Python objects that the space knows by their labels.
     """
@@ -35,6 +38,8 @@ class SearchProblem:
         fixed: Mapping[str, Any],
         graphs: Sequence[Any] = (),
         named: Mapping[Value, object] | None = None,
+        variants: Sequence[Point] = ({},),
+        tests: Sequence[Any] = (),
     ) -> None:
         self.planner, self._named = planner, named or {}
         self._partial_specs: dict[tuple[object, ...], RunSpec] = {}
@@ -43,9 +48,13 @@ class SearchProblem:
         self.fixed.pop("seed", None)
         own_graph = self.fixed.pop("graph", "mesh")
         self.sources = list(graphs) or [own_graph]
+        self.variants, self.tests = variants, tests
+        self.fixed = {key: x for key, x in self.fixed.items() if key not in variants[0]}
+        self.instances = self._instances_of(self.sources)
+        self.judged = self._instances_of(tests) or self.instances  # What the verdict is on.
         self.algorithm = algorithm_of(planner, self.fixed)
         self.scaling = scaling_of(self.algorithm)
-        self.defaults = [self.partial_spec({"graph": source}) for source in self.sources]
+        self.defaults = list(map(self.partial_spec, self.instances))
         try:
             self.defaults, self.has_defaults = self.specs({}), True
         except JabejaError:  # A fixed T_min may exceed the default of a searched T.
@@ -56,6 +65,7 @@ class SearchProblem:
         if not self.space.cases:
             raise self._nothing_to_search(space)
         example = self.realise(self.draw(self.random_coordinates(random.Random(0)))[0])
+        self.specs(example, [*self.instances, *self.judged])
         real = (self.scaling.STANDS_FOR.get(key, key) for key in self.space.cases)
         # The real settings that differ between trials.
         self.varied = list(dict.fromkeys([*real, *example]))
@@ -84,6 +94,8 @@ class SearchProblem:
                 found = domain.locate(wanted[key]) if key in wanted else None
                 if found is None:
                     drawn[key] = domain.at(coordinates[dimension_of(key, domain)])
+                    if self.space.levels(key):  # Equal values get equal coordinates.
+                        coordinates[key] = cast(float, domain.locate(drawn[key]))
                 else:
                     drawn[key], coordinates[dimension_of(key, domain)] = wanted[key], found
         return drawn, coordinates
@@ -100,10 +112,10 @@ class SearchProblem:
                 for key in interlocked
                 if key in chosen or (point.get(key) is not None and key not in overruled)
             }
-            spec = self._without_interlocked({**point, "graph": self.sources[0]})
-            graphs = [each.graph for each in self.defaults]
+            spec = self._without_interlocked(point | self.instances[0])
+            graphs = list(dict.fromkeys(each.graph for each in self.defaults))
             chosen |= self.scaling.derive(scaled, given, spec.settings, spec.user_inputs, graphs)
-        self.specs(chosen)
+        self.specs(chosen, self.instances[:1])
         return chosen
 
     def default_values(self) -> Values:
@@ -111,10 +123,24 @@ class SearchProblem:
         values = self.defaults[0].settings.values()
         return {key: values[key] for key in self.varied if key in values}
 
-    def specs(self, chosen: Values) -> list[RunSpec]:
-        """Return one spec for each graph. Raises if the values do not go together."""
+    def real_values(self, chosen: Values) -> Values:
+        """Return a trial's varied settings, also if it is the defaults' and has chosen none."""
+        return chosen or self.default_values()
+
+    @property
+    def graph_names(self) -> list[str]:
+        """The name of each graph of the trials."""
+        return [spec.graph.name for spec in self.defaults[:: len(self.variants)]]
+
+    @property
+    def relative(self) -> bool:
+        """Whether there are several instances, whose results are relative to the defaults'."""
+        return len(self.instances) > 1
+
+    def specs(self, chosen: Values, instances: Sequence[Point] = ()) -> list[RunSpec]:
+        """Return a spec for each instance, or for these. Raises if the values clash."""
         point = self.fixed | self.objects(chosen)
-        return [self.planner.spec({**point, "graph": source}) for source in self.sources]
+        return [self.planner.spec(point | each) for each in instances or self.instances]
 
     def objects(self, chosen: Mapping[str, Any]) -> Point:
         """Put the Python objects back in the place of their labels."""
@@ -122,7 +148,7 @@ class SearchProblem:
 
     def with_fixed(self, chosen: Values) -> Point:
         """Merge chosen settings into the fixed ones, less the params that no function takes."""
-        taken = self.specs(chosen)[0].settings.values()
+        taken = self.specs(chosen, self.instances[:1])[0].settings.values()
         point = self.fixed | chosen
         return {k: v for k, v in point.items() if k in taken or not k.startswith(PARAMS)}
 
@@ -135,12 +161,17 @@ class SearchProblem:
     def portable(self, point: Point) -> Point:
         """Convert fixed or chosen values to text and numbers.
 
-        A function or an array stands as its label, which the planner refuses to take for it.
+        A function or an array stands as its label, which the planner refuses to take for it, and a
+        graph from Python as None.
         """
         spec, plain = self.defaults[0], {}
         for key, value in point.items():
+            if isinstance(value, NamedGraph):
+                value = value.source
             if isinstance(value, os.PathLike):
                 value = os.fspath(value)
+            elif key == "graph" and not isinstance(value, str | int | float):
+                value = None
             elif key in spec.user_inputs and not isinstance(value, str):
                 value = spec.label(key)
             elif hasattr(value, "tolist"):  # From NumPy.
@@ -151,10 +182,7 @@ class SearchProblem:
     def random_coordinates(self, generator: random.Random) -> Coordinates:
         """Draw random coordinates until their values go together."""
         for _ in range(_DRAWS):
-            coordinates = {
-                name: generator.randrange(choices) if choices else generator.random()
-                for name, choices in self.space.dimensions().items()
-            }
+            coordinates = self.space.random_coordinates(generator)
             try:
                 self.realise(self.draw(coordinates)[0])
             except JabejaError as error:
@@ -181,12 +209,15 @@ class SearchProblem:
         Stored studies are found by its digest, so its form must never change.
         """
         return {
-            "runs": [self.partial_spec({"graph": source}).id for source in self.sources],
+            "runs": [self.partial_spec(instance).id for instance in self.instances],
             "fixed": self._fixed_interlocked(),
             "space": self.space.identity(),
             "starts": self.space.starts,
             "options": [spec.id for spec in self.options(self.space)],
         }
+
+    def _instances_of(self, sources: Sequence[Any]) -> list[Point]:
+        return [{"graph": source, **variant} for source in sources for variant in self.variants]
 
     def _fixed_interlocked(self) -> Values:
         """Return the fixed settings that `partial_spec` leaves out, in canonical form."""
@@ -197,7 +228,7 @@ class SearchProblem:
         """Return the spec of the fixed settings and some changes, less the interlocked settings."""
         key = tuple((k, v if isinstance(v, Value) else id(v)) for k, v in changes.items())
         if key not in self._partial_specs:
-            point = {"graph": self.sources[0], **self.fixed, **self.objects(changes)}
+            point = self.instances[0] | self.fixed | self.objects(changes)
             self._partial_specs[key] = self._without_interlocked(point)
         return self._partial_specs[key]
 

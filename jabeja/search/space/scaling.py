@@ -20,6 +20,8 @@ class Scaling(Protocol):
     STANDS_FOR: ClassVar[Mapping[str, str]] = {}  # The setting that each quantity replaces.
     BY_PRODUCTS: ClassVar[Sequence[str]] = ()  # Further settings that are derived, unless given.
     FAMILIES: ClassVar[Mapping[str, Sequence[str]]] = {}  # Names for several options, for `when`.
+    # Derived settings that lie just below 1, each with the `when` under which it does.
+    NEAR_ONE: ClassVar[Mapping[str, Mapping[str, Sequence[str]]]] = {}
     INTERLOCKED: ClassVar[Sequence[str]] = ()  # Settings that can only be checked all together.
     # Makes real settings of: the quantities, the interlocked settings that the user gave,
     # the other settings, the user's inputs and the graphs.

@@ -1,201 +1,154 @@
-"""Our trials and their parameters in the form that Optuna stores, and back.
+"""A trial's real settings as the parameters that Optuna stores and its dashboard plots.
 
-The dashboard plots the parameters, and knows only linear and log axes. So a value drawn evenly in
-log(1 - x) is stored as `1 - x`, and one that was multiplied by `3^alpha` as `x / 3^alpha`.
+The dashboard opens only with the parameters that have one distribution in all trials, and it knows
+only linear and log axes. So each distribution is wide enough for the whole space and the defaults,
+and a setting that lies just below 1 is stored as `1 - x`.
 """
 
-import itertools
-from collections.abc import Mapping, Sequence
+import math
+import random
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from decimal import Decimal
+from functools import cached_property
 from typing import Any
 
-import optuna
 from optuna.distributions import (
     BaseDistribution,
     CategoricalDistribution,
     FloatDistribution,
     IntDistribution,
 )
-from optuna.trial import FrozenTrial, TrialState
 
-from jabeja.search.history import OWN_ATTRIBUTE
-from jabeja.search.race.scoring import Trial
-from jabeja.search.settings import COUNTS, SearchSettings
-from jabeja.search.space.cases import Case, Values
-from jabeja.search.space.domains import Choice, Range, Steps
+from jabeja.core.errors import JabejaError
+from jabeja.search.space.cases import Values
+from jabeja.search.space.domains import Choice, Domain, Range, Steps
 from jabeja.search.space.problem import SearchProblem
 
 Stored = dict[str, tuple[Any, BaseDistribution]]  # Values and distributions, by parameter name.
 
-_SWITCH = CategoricalDistribution([False, True])
-_LOG_SPAN = 20  # Uneven steps that span this ratio get a log axis.
-_STATES = {"complete": TrialState.COMPLETE, "pruned": TrialState.PRUNED, "failed": TrialState.FAIL}
+_ONE_MINUS = "1 - "
+_CORNERS = 64  # Of the space, at which the extremes of the derived settings are sought.
+_LOG_SPAN = 20  # Steps that span this ratio get a log axis.
 
 
 class StudyParameters:
-    """The translation between the values of a problem's space and the parameters of its study."""
+    """The parameters of a problem's study."""
 
     def __init__(self, problem: SearchProblem) -> None:
-        self._problem = problem
-        # For each key, the parameter's name and distribution under each of its cases.
-        self._axes = {key: _axes(key, cases) for key, cases in problem.space.cases.items()}
+        self._problem, self._cases = problem, problem.space.cases
 
-    def stored(self, drawn: Values) -> Stored:
-        """Return the parameters of a trial. A value that lies outside the space has none."""
-        settings, stored = self._problem.settings(drawn), Stored()
-        for key, value in drawn.items():
-            case = self._problem.space.case(key, settings)
-            if not case or case.given(settings).locate(value) is None:
-                continue
-            if _has_switch(case):
-                stored[f"{key} > 0"] = bool(value), _SWITCH
-            if value or not _has_switch(case):
-                name, distribution = self._axes[key][self._problem.space.cases[key].index(case)]
-                stored[name] = _on_axis(case, value, settings, distribution), distribution
+    def stored(self, chosen: Values) -> Stored:
+        """Return the parameters of a trial. A value that has no place on its axis is left out."""
+        stored = Stored()
+        for name, value in self._on_axes(self._problem.real_values(chosen)):
+            # An enqueued value may lie beyond the range, which then grows for its trial alone.
+            distribution = self._distributions.get(name) or self._spanning(name, [value])
+            if isinstance(distribution, CategoricalDistribution):
+                if value in distribution.choices:
+                    stored[name] = value, distribution
+            elif _fits(value, distribution):
+                low, high = min(distribution.low, value), max(distribution.high, value)
+                stored[name] = value, type(distribution)(low, high, log=distribution.log)
         return stored
 
-    def read(self, params: Mapping[str, Any]) -> dict[str, Any]:
-        """Return the values that some parameters stand for. Any other name is kept as it is."""
-        values = dict(params)
-        for key, cases in self._problem.space.cases.items():
-            if values.pop(f"{key} > 0", True) is False:
-                values[key] = 0
-            for case, (name, _) in zip(cases, self._axes[key], strict=True):
-                if name != key and isinstance(values.get(name), int | float | str):
-                    settings = {**self._problem.settings({}), **values}
-                    values[key] = _off_axis(case, values.pop(name), settings)
-        return values
+    def _on_axes(self, real: Values) -> Iterator[tuple[str, Any]]:
+        """Yield the name and the value of the parameter for each of some settings."""
+        for key, value in real.items():
+            if self._is_near_one(key, real) and _is_number(value) and float(value) < 1:
+                yield _ONE_MINUS + key, complement(float(value))
+            else:
+                yield key, value
+
+    def _is_near_one(self, key: str, real: Values) -> bool:
+        if key in self._cases:
+            domains = (case.domain for case in self._cases[key])
+            return any(isinstance(d, Range) and d.scale == "log_of_1_minus" for d in domains)
+        if not (when := self._problem.scaling.NEAR_ONE.get(key)):
+            return False
+        settings = self._problem.settings(real)
+        return all(settings.get(other) in values for other, values in when.items())
+
+    @cached_property
+    def _distributions(self) -> dict[str, Any]:
+        values: dict[str, list[Any]] = {}
+        for real in self._extremes():
+            for name, value in self._on_axes(real):
+                values.setdefault(name, []).append(value)
+        return {name: self._spanning(name, own) for name, own in values.items()}
+
+    def _extremes(self) -> Iterator[Values]:
+        """Yield settings between which all others lie."""
+        problem, generator = self._problem, random.Random(0)
+        for key in (key for key in problem.varied if key in self._cases):
+            for domain in (case.domain for case in self._cases[key] if not case.times):
+                yield from ({key: value} for value in _ends(domain))
+        yield problem.default_values()
+        for _ in range(_CORNERS if any(map(self._is_derived, problem.varied)) else 0):
+            corner = {
+                name: generator.randrange(choices or 2)
+                for name, choices in problem.space.dimensions().items()
+            }
+            with suppress(JabejaError):  # The values clash there.
+                yield problem.realise(problem.draw(dict(corner))[0])
+
+    def _is_derived(self, key: str) -> bool:
+        return key not in self._cases or any(case.times for case in self._cases[key])
+
+    def _spanning(self, name: str, values: list[Any]) -> Any:
+        """Return the distribution that holds some values of a parameter, on its scale."""
+        key = name.removeprefix(_ONE_MINUS)
+        domains = [case.domain for case in self._cases.get(key, ())]
+        numbers = list(filter(_is_number, values))
+        if not numbers or (domains and all(isinstance(each, Choice) for each in domains)):
+            return CategoricalDistribution(list(dict.fromkeys(values)))
+        low, high = min(numbers), max(numbers)
+        whole = all(isinstance(number, int) for number in numbers)
+        if self._is_derived(key) and low > 0 and not whole:
+            # Whole decades, since the extremes may lie a little beyond the corners that were tried.
+            low, high = (
+                10.0 ** math.ceil(math.log10(low) - 1),
+                10.0 ** math.floor(math.log10(high) + 1),
+            )
+            return FloatDistribution(low, high, log=True)
+        log = low > 0 and any(map(_is_logarithmic, domains))
+        return (IntDistribution if whole else FloatDistribution)(low, high, log=log)
 
 
-def _axes(key: str, cases: Sequence[Case]) -> list[tuple[str, BaseDistribution]]:
-    """Return each case's parameter name and distribution. Optuna allows a name only one kind."""
-    kinds = [(_name(key, case), _kind(_distribution([case]))) for case in cases]
-    axes = []
-    for name, kind in kinds:
-        alike = [case for case, each in zip(cases, kinds, strict=True) if each == (name, kind)]
-        ambiguous = any(other == name and each != kind for other, each in kinds)
-        axes.append((f"{name} ({kind})" if ambiguous else name, _distribution(alike)))
-    return axes
+def settings_of(params: Mapping[str, Any]) -> dict[str, Any]:
+    """Return the settings that some parameters stand for. Any other name is kept as it is."""
+    settings = {}
+    for name, value in params.items():
+        if name.startswith(_ONE_MINUS) and _is_number(value):
+            name, value = name.removeprefix(_ONE_MINUS), complement(value)
+        settings[name] = value
+    return settings
 
 
-def _name(key: str, case: Case) -> str:
-    if case.times:
-        return f"{key} / {case.times[0]:g}^{case.times[1]}"
-    return f"1 - {key}" if _is_complement(case) else key
-
-
-def _kind(distribution: BaseDistribution) -> str:
-    if not isinstance(distribution, IntDistribution | FloatDistribution):
-        return "choice"
-    scale = "log" if distribution.log else "linear"
-    return f"whole, {scale}" if isinstance(distribution, IntDistribution) else scale
-
-
-def _distribution(cases: Sequence[Case]) -> BaseDistribution:
-    """Return one distribution that spans some cases of one kind."""
-    values: list[Any] = []
-    for case in cases:
-        if not isinstance(domain := case.domain, Range):
-            values += domain.values
-        elif _is_complement(case):
-            values += [_complement(domain.low), _complement(domain.high)]
-        else:
-            values += [0 if domain.never and not _has_switch(case) else domain.low, domain.high]
-    if isinstance(domain, Choice):
-        return CategoricalDistribution(list(dict.fromkeys(values)))
-    low, high, step = min(values), max(values), None
-    if isinstance(domain, Steps):
-        gaps = {Decimal(str(b)) - Decimal(str(a)) for a, b in itertools.pairwise(domain.values)}
-        step = float(gaps.pop()) if len(gaps) == len(cases) == 1 else None
-        log = not step and 0 < _LOG_SPAN * low <= high
-        whole = all(isinstance(value, int) for value in domain.values)
-    else:
-        log, whole = domain.scale != "linear", domain.whole and not _is_complement(cases[0])
-    if whole:
-        return IntDistribution(low, high, log=log, step=int(step or 1))
-    return FloatDistribution(low, high, log=log, step=step)
-
-
-def _on_axis(case: Case, value: Any, settings: Values, distribution: BaseDistribution) -> Any:
-    if not isinstance(distribution, FloatDistribution):
-        return value
-    if case.times:
-        value = float(f"{value / case.factor(settings):.6g}")
-    elif _is_complement(case):
-        value = _complement(value)
-    return min(max(value, distribution.low), distribution.high)  # Rounding may have overshot.
-
-
-def _off_axis(case: Case, value: Any, settings: Values) -> Any:
-    if isinstance(value, str):
-        return value
-    if case.times:
-        return value * case.factor(settings)
-    return _complement(value) if _is_complement(case) else value
-
-
-def _has_switch(case: Case) -> bool:
-    """Tell whether a case needs a second parameter for 0, which has no place on a log axis."""
-    domain = case.domain
-    return isinstance(domain, Range) and bool(domain.never) and domain.scale != "linear"
-
-
-def _is_complement(case: Case) -> bool:
-    return isinstance(case.domain, Range) and case.domain.scale == "log_of_1_minus"
-
-
-def _complement(value: float) -> float:
+def complement(value: float) -> float:
+    """Return `1 - value`, without the noise of binary fractions."""
     return float(1 - Decimal(str(value)))
 
 
-def encode_trial(
-    trial: Trial, stored: Stored, problem: SearchProblem, settings: SearchSettings
-) -> FrozenTrial:
-    """Make Optuna's record of a trial: its parameters, with the real settings beside them."""
-    real = problem.default_values() if trial.origin == "defaults" else trial.chosen
-    shown: dict[str, Any] = {key: x for key, x in real.items() if key not in stored}
-    values = None
-    if trial.state == "failed":
-        shown["error"] = trial.error
-    else:
-        values = list(map(trial.mean, settings.objectives))
-        shown["seeds"] = len(trial.scores)
-        if problem.algorithm.counts_swaps:
-            shown |= {measure: round(trial.mean(measure)) for measure in COUNTS}
-    steps = range(1, len(trial.scores) + 1)
-    return optuna.create_trial(
-        state=_STATES[trial.state],
-        values=values,
-        params={name: value for name, (value, _) in stored.items()},
-        distributions={name: distribution for name, (_, distribution) in stored.items()},
-        intermediate_values={seeds: trial.mean(settings.objectives[0], seeds) for seeds in steps},
-        user_attrs=shown | {"origin": trial.origin},
-        system_attrs={OWN_ATTRIBUTE: _resume_state(trial)},
-    )
+def _ends(domain: Domain) -> Sequence[Any]:
+    if not isinstance(domain, Range):
+        return domain.values
+    return [domain.low, domain.high, 0] if domain.never else [domain.low, domain.high]
 
 
-def _resume_state(trial: Trial) -> dict[str, Any]:
-    return {
-        "draw": trial.label,
-        "coordinates": trial.coordinates,
-        "drawn": trial.drawn,
-        "chosen": trial.chosen,
-        "scores": [list(score.values()) for score in trial.scores],  # In the measures' order.
-        "seconds": trial.seconds,
-    }
+def _fits(value: Any, axis: IntDistribution | FloatDistribution) -> bool:
+    """Tell whether a value has a place on an axis, if that is made long enough."""
+    if not _is_number(value) or (axis.log and value <= 0):
+        return False
+    return isinstance(axis, FloatDistribution) or isinstance(value, int)
 
 
-def decode_trial(frozen: FrozenTrial, measures: Sequence[str]) -> Trial:
-    """Read one of our finished trials. In format 1 its parameters are its real settings."""
-    ours, shown = frozen.system_attrs[OWN_ATTRIBUTE], frozen.user_attrs
-    return Trial(
-        label=ours["draw"],
-        coordinates=ours["coordinates"],
-        drawn=ours.get("drawn", frozen.params),
-        chosen=ours.get("chosen", frozen.params),
-        scores=[dict(zip(measures, score, strict=True)) for score in ours["scores"]],
-        state={theirs: name for name, theirs in _STATES.items()}[frozen.state],
-        error=shown.get("error", ""),
-        origin=shown.get("origin", "sampler"),
-        seconds=ours.get("seconds", 0.0),
-    )
+def _is_number(value: object) -> bool:
+    return isinstance(value, int | float) and not isinstance(value, bool)
+
+
+def _is_logarithmic(domain: Domain) -> bool:
+    if isinstance(domain, Steps):  # Unlike even steps, these crowd at the low end.
+        low, middle, high = (domain.at(position) for position in (0, 0.5, 1))
+        return high >= _LOG_SPAN * low and middle < high / 3
+    return isinstance(domain, Range) and domain.scale != "linear"

@@ -1,10 +1,9 @@
-"""Reading any stored Optuna study as a `TrialHistory`, and finding the held-out runs of ours."""
+"""Reading any stored Optuna study as a `TrialHistory`."""
 
 import math
 from collections.abc import Iterator, Sequence
 from datetime import datetime
 from itertools import accumulate
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -14,15 +13,11 @@ from optuna.trial import FrozenTrial, TrialState
 
 from jabeja.analysis.importance import ParameterValues
 from jabeja.core.errors import JabejaError, suggestion
-from jabeja.runs import documents
-from jabeja.runs.executor import Executor
-from jabeja.runs.planner import Planner
-from jabeja.runs.record import Run
-from jabeja.search.history import OWN_ATTRIBUTE, TrialHistory
-from jabeja.search.settings import SearchSettings
+from jabeja.search.history import OWN_ATTRIBUTE, TrialHistory, mark_of
 from jabeja.search.study.storage import Storage
 
 _MOST_NAMES = 5  # An error lists at most this many studies.
+_REAL_SINCE = 3  # From this format on, the parameters are not what was drawn.
 
 
 def read_history(storage: Storage, name: str) -> TrialHistory:
@@ -65,6 +60,8 @@ def _history(study: optuna.Study, attributes: dict[str, Any]) -> TrialHistory:
         seconds=list(accumulate(seconds if all(seconds) else _clock_seconds(trials))),
         timed_runs=all(seconds),
         failed=[trial.state for trial in every].count(TrialState.FAIL),
+        means=np.array([trial.values for trial in trials], float).reshape(-1, count),
+        drawn=_drawn(trials) if mark_of(attributes).get("format", 0) >= _REAL_SINCE else {},
     )
 
 
@@ -90,32 +87,18 @@ def _parameter(name: str, trials: Sequence[FrozenTrial]) -> ParameterValues:
     return ParameterValues.of(values, log=getattr(distribution, "log", False))
 
 
-def held_out_runs(history: TrialHistory, executor: Executor) -> dict[str, list[Run]]:
-    """Return each finalist's held-out runs by its label: from the store, or else run again."""
-    listed = history.attributes.get("held-out runs", {})
-    wanted = [id for ids in listed.values() for id in ids]
-    runs = executor.store.get(wanted)
-    if not listed or not runs.keys() >= set(wanted):
-        return _rerun_preset(history, executor)
-    return {label: [runs[id] for id in ids] for label, ids in listed.items()}
-
-
-def _rerun_preset(history: TrialHistory, executor: Executor) -> dict[str, list[Run]]:
-    """Run the study's preset and the defaults again, or find their runs in the store."""
-    planner, attributes = Planner(), history.attributes
-    path = Path(executor.store.folder, "presets", f"{history.name}.yaml")
-    if not path.is_file():
-        raise JabejaError(f"{executor.store.folder} has neither those runs nor the study's preset")
-    winner = documents.read(path)
-    defaults = {key: x for key, x in winner.items() if key in {"graph", *attributes["fixed"]}}
-    if "graph" not in winner:
-        raise JabejaError("the store lacks those runs, and the preset names no graph")
-    seeds = SearchSettings(seed=attributes["search"]["seed"]).held_out_seeds
-    points = {f"trial {attributes['winner']['trial']}": winner} if winner != defaults else {}
-    finalists = {}
-    for label, point in (points | {"defaults": defaults}).items():
-        spec = planner.spec(point)
-        finalists[label] = executor.run([spec.with_seed(seed) for seed in seeds])
-        if error := next((run.error for run in finalists[label] if not run.ok), ""):
-            raise JabejaError(error)
-    return finalists
+def _drawn(trials: Sequence[FrozenTrial]) -> dict[str, ParameterValues]:
+    """Return what our trials drew: a position in its range, or else the value of a choice."""
+    states = [trial.system_attrs.get(OWN_ATTRIBUTE, {}) for trial in trials]
+    inside = [state for state in states if state.get("coordinates")]
+    columns = {}
+    for key in dict.fromkeys(key for state in inside for key in state["drawn"]):
+        ordered = all(key in state["coordinates"] for state in inside)
+        values = [
+            state["coordinates" if ordered else "drawn"].get(key)
+            if key in state.get("drawn", ())
+            else None
+            for state in states
+        ]
+        columns[key] = ParameterValues(values, ordered)
+    return columns

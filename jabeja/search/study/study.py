@@ -16,22 +16,23 @@ import optuna
 from optuna.trial import FrozenTrial, TrialState
 
 from jabeja.core.errors import JabejaError
-from jabeja.runs.record import RESULTS
-from jabeja.search.history import OWN_ATTRIBUTE
+from jabeja.runs.record import CUT, RESULTS
+from jabeja.search.history import OWN_ATTRIBUTE, VERDICT_ATTRIBUTE, held_out_key, label_of, mark_of
 from jabeja.search.optuna_log import quiet_optuna
+from jabeja.search.race.budget import Budget
 from jabeja.search.race.proposals import initial_trials, propose
 from jabeja.search.race.samplers import SAMPLERS
-from jabeja.search.race.scoring import Trial
-from jabeja.search.race.selection import SearchVerdict
-from jabeja.search.settings import SearchSettings
+from jabeja.search.race.trial import Trial
+from jabeja.search.race.verdict import SearchVerdict
+from jabeja.search.settings import COUNTS, SearchSettings
 from jabeja.search.space.cases import DRAWN_FIRST
 from jabeja.search.space.problem import SearchProblem
-from jabeja.search.study.parameters import Stored, StudyParameters, decode_trial, encode_trial
+from jabeja.search.study.note import note_on, write_note
+from jabeja.search.study.parameters import Stored, StudyParameters, settings_of
 from jabeja.search.study.storage import Storage
+from jabeja.search.study.trials import decode_trial, encode_trial
 
-FORMAT_VERSION = 2
-# The search settings that decide which trials come, and so are part of a study's digest.
-_IDENTIFYING = ("sampler", "seed", "seeds", "batch", "pareto")
+FORMAT_VERSION = 3
 _NAME = re.compile(r"\w[-\w.+]{0,149}")  # A study's name also names files.
 
 
@@ -39,21 +40,29 @@ class Study:
     """The stored trials of one problem under one set of search settings."""
 
     format = FORMAT_VERSION
+    pooled = False  # As `Scorer` takes it.
 
     def __init__(self, problem: SearchProblem, settings: SearchSettings) -> None:
-        if "swaps" in settings.objectives and not problem.algorithm.counts_swaps:
-            algorithm = problem.defaults[0].algorithm
-            raise JabejaError(f"search.pareto needs swaps, which algorithm={algorithm} has none of")
+        for key in (key for key in settings.objectives if key in COUNTS):
+            if not problem.algorithm.counts_swaps:
+                raise JabejaError(
+                    f"search.{'pareto' if settings.pareto else 'objective'} needs {key}, which "
+                    f"algorithm={problem.defaults[0].algorithm} has none of"
+                )
         self.problem, self.settings = problem, settings
         self._parameters = StudyParameters(problem)
-        self._identifying = {key: getattr(settings, key) for key in _IDENTIFYING}
-        identity = problem.identity() | self._identifying
+        identity = problem.identity() | self._identifying()
         digest = hashlib.sha256(json.dumps(identity, sort_keys=True).encode()).hexdigest()
         self.mark = {"format": self.format, "digest": digest}  # Stored, and checked on resuming.
         self.name = self._name(digest)
         self.optuna: optuna.Study
         self._storage: Storage
         self._read: dict[int, Trial] = {}
+
+    @property
+    def budget(self) -> Budget:
+        """The limit of the search."""
+        return Budget(self.settings, len(self.problem.instances))
 
     def open(self, storage: Storage) -> None:
         """Find the study in a storage, or else create it."""
@@ -75,8 +84,7 @@ class Study:
 
     def propose(self, history: Sequence[Trial], stream: str = "") -> Iterator[Trial]:
         """Yield trials to follow a history, without end. Each `stream` gives other ones."""
-        first = initial_trials(self.problem, self.settings)
-        sampler = SAMPLERS[self.settings.sampler]
+        sampler, first = SAMPLERS[self.settings.sampler], self._initial_trials()
         return propose(self.problem, self.settings, sampler, history, stream, first)
 
     def trials(self) -> list[Trial]:
@@ -85,27 +93,29 @@ class Study:
 
     def numbered(self) -> dict[int, Trial]:
         """Return the finished trials by the numbers that the dashboard shows."""
+        measures, instances = self.settings.measures, len(self.problem.instances)
         with self._storage.decoding(f"a trial of {self.name}"):
             for frozen in self._frozen():
                 new = frozen.number not in self._read and frozen.state.is_finished()
                 if new and OWN_ATTRIBUTE in frozen.system_attrs:
-                    self._read[frozen.number] = decode_trial(frozen, self.settings.measures)
+                    self._read[frozen.number] = decode_trial(frozen, measures, instances)
         return dict(sorted(self._read.items()))
 
     def waiting(self) -> dict[int, dict[str, Any]]:
         """Return the values that Optuna's `enqueue_trial` has asked for, by trial number."""
         return {
-            frozen.number: self._parameters.read(frozen.system_attrs.get("fixed_params", {}))
+            frozen.number: self._wanted(frozen.system_attrs.get("fixed_params", {}))
             for frozen in self._frozen()
             if _is_waiting(frozen)
         }
 
     def add(self, trials: Sequence[Trial], began: datetime) -> int:
-        """Store the trials that are new and that the total has room for, and return how many."""
+        """Store the trials that are new and that the budget has room for, and return how many."""
         with self._storage.locked():
-            stored = {trial.label for trial in self.trials()}
-            room = max(self.settings.trials - len(self._read), 0)
-            new = [trial for trial in trials if trial.label not in stored][:room]
+            stored = self.trials()
+            labels = {trial.label for trial in stored}
+            new = [trial for trial in trials if trial.label not in labels]
+            del new[self.budget.room(stored) :]
             self.optuna.add_trials(self._encode(trial, began) for trial in new)
         return len(new)
 
@@ -131,28 +141,42 @@ class Study:
             storage.set_trial_state_values(id, result.state, result.values)
 
     def record_verdict(self, verdict: SearchVerdict) -> None:
-        """Store the winner, and the held-out runs' ids, so that a report needs no graph file."""
-        best, storage = verdict.best, self._storage.optuna
-        number = "defaults" if best.number is None else best.number
-        mean = float(f"{best.mean_interval(verdict.objectives[0])[0]:.6g}")
-        runs = {each.label: [run.id for run in each.runs] for each in verdict.finalists}
+        """Store the winner, the held-out runs' ids, and what a report needs to run more."""
+        problem, best, objective = self.problem, verdict.best, verdict.objectives[0]
+        mean = float(f"{verdict.mean_interval(best, objective)[0]:.6g}")
+        winner = {"trial": "defaults" if best.number is None else best.number}
+        hidden: dict[str, Any] = {  # The dashboard does not show these.
+            "held-out runs": {f.label: [run.id for run in f.runs] for f in verdict.finalists},
+            VERDICT_ATTRIBUTE: {
+                "unseen": verdict.unseen,
+                "fixed": problem.portable(problem.fixed),
+                "chosen": {each.label: each.chosen for each in verdict.winners},
+                "instances": list(map(problem.portable, problem.judged)),
+            },
+        }
+        storage = self._storage.optuna
         with self._storage.locked():
-            self.optuna.set_user_attr("winner", {"trial": number, "held-out cut": mean})
-            study_id = storage.get_study_id_from_name(self.name)
-            storage.set_study_system_attr(study_id, "held-out runs", runs)  # Not in the dashboard.
+            self.optuna.set_user_attr("winner", winner | {held_out_key(objective): mean})
+            for key, value in hidden.items():
+                storage.set_study_system_attr(storage.get_study_id_from_name(self.name), key, value)
+            self._write_note(verdict)
+
+    def _write_note(self, verdict: SearchVerdict | None = None) -> None:
+        note = note_on(self.problem, self.settings, verdict, drawn=self.format == 2)
+        write_note(self.optuna, self._storage, note)
 
     def _frozen(self) -> list[FrozenTrial]:
         with self._storage.decoding(f"a trial of {self.name}"):
             return self.optuna.get_trials(deepcopy=False)
 
     def _name(self, digest: str) -> str:
-        graphs = _plain("+".join(spec.graph.name for spec in self.problem.defaults))
+        graphs = _plain("+".join(self.problem.graph_names))
         if not self.settings.name:
             group = self.problem.fixed.get(DRAWN_FIRST[0], "")
             words = [graphs, _plain(str(group))] if str(group).isalpha() else [graphs]
             words += [_plain(self.problem.space.name), self.settings.sampler]
-            if len(self.settings.objectives) > 1:
-                words.append("pareto")
+            if (objectives := self.settings.objectives) != (CUT,):
+                words.append("pareto" if len(objectives) > 1 else objectives[0])
             return "-".join([*words, digest[:6]])
         name = self.settings.name.replace("{graph}", graphs)
         if not _NAME.fullmatch(name):
@@ -164,13 +188,13 @@ class Study:
     def _describe(self) -> None:
         """Give a new study the attributes that the dashboard shows, and its mark."""
         problem = self.problem
-        first, *others = (RESULTS[measure].label for measure in self.settings.objectives)
-        first = "mean relative cut" if len(problem.sources) > 1 else first
-        self.optuna.set_metric_names([first, *others])
-        self.optuna.set_user_attr("graphs", [spec.graph.name for spec in problem.defaults])
+        labels = [label_of(key, problem.relative) for key in self.settings.objectives]
+        self.optuna.set_metric_names(labels)
+        self.optuna.set_user_attr("graphs", problem.graph_names)
         fixed = problem.portable(problem.fixed)
         self.optuna.set_user_attr("fixed", {key: str(value) for key, value in fixed.items()})
-        self.optuna.set_user_attr("search", self._identifying)
+        self.optuna.set_user_attr("search", self._identifying())
+        self._write_note()
         self.optuna.set_user_attr(OWN_ATTRIBUTE, self.mark)
 
     def _check(self, mark: dict[str, Any]) -> None:
@@ -182,23 +206,28 @@ class Study:
         if mark != self.mark:
             raise JabejaError(
                 f"study {self.name} in {self._storage} has another graph, space, sampler, seed, "
-                "fixed setting or version of the algorithm: choose another search.name=, or "
-                "leave it out"
+                "objective, fixed setting or version of the algorithm: choose another "
+                "search.name=, or leave it out"
             )
 
+    def _identifying(self) -> dict[str, Any]:
+        """Return the search settings that decide which trials come, and so go into the digest."""
+        keys = {key: getattr(self.settings, key) for key in ("sampler", "seed", "seeds", "batch")}
+        return keys | {"objective": list(self.settings.objectives)}
+
+    def _initial_trials(self) -> list[Trial]:
+        return initial_trials(self.problem, self.settings)
+
     def _stored(self, trial: Trial) -> Stored:
-        return self._parameters.stored(trial.drawn)
+        return self._parameters.stored(trial.chosen)
+
+    def _wanted(self, params: Mapping[str, Any]) -> dict[str, Any]:
+        return settings_of(params)
 
     def _encode(self, trial: Trial, began: datetime) -> FrozenTrial:
         frozen = encode_trial(trial, self._stored(trial), self.problem, self.settings)
         frozen.datetime_start = began
         return frozen
-
-
-def mark_of(attributes: Mapping[str, Any]) -> dict[str, Any]:
-    """Return the format and digest among a study's attributes. Empty if it is not ours."""
-    mark = attributes.get(OWN_ATTRIBUTE)
-    return mark if isinstance(mark, dict) else {}
 
 
 def _is_waiting(frozen: FrozenTrial) -> bool:

@@ -1,12 +1,11 @@
-"""Studies of format 1, which go on in the space and with the sampler that they began with.
+"""Studies of format 1, which go on in the space that they began with.
 
 They have no trial of the defaults and no starts, and their parameters are real settings. Nothing
-here may change: such a study is found by the digest of `FormerProblem.identity`.
+here may change: such a study is found by the digest of `Format1Problem.identity`.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
-from functools import partial
 from pathlib import Path
 from typing import Any, cast
 
@@ -20,17 +19,14 @@ from optuna.distributions import (
 from jabeja.core.files import bundled
 from jabeja.core.user_function import UserFunction
 from jabeja.runs.spec import RunSpec
-from jabeja.search.race.proposals import propose
-from jabeja.search.race.samplers import SAMPLERS, from_optuna
-from jabeja.search.race.scoring import Trial
+from jabeja.search.former.format_2 import Format2Study
+from jabeja.search.race.trial import Trial
 from jabeja.search.space.cases import Space
 from jabeja.search.space.domains import Choice, Range
 from jabeja.search.space.problem import SearchProblem
 from jabeja.search.study.parameters import Stored
-from jabeja.search.study.study import Study
 
 _OPTIONS = ("annealing", "acceptance", "policy", "init")
-_STARTUP_TRIALS_A_DIMENSION = 4
 
 
 def former_folders(folders: Sequence[Path]) -> list[Path]:
@@ -39,7 +35,7 @@ def former_folders(folders: Sequence[Path]) -> list[Path]:
     return [*(folder for folder in folders if folder != ours), ours / "format-1"]
 
 
-class FormerProblem(SearchProblem):
+class Format1Problem(SearchProblem):
     """A problem that keeps every case of its space, and names functions as format 1 did."""
 
     def identity(self) -> dict[str, Any]:
@@ -59,16 +55,13 @@ class FormerProblem(SearchProblem):
         return space
 
 
-class FormerStudy(Study):
+class Format1Study(Format2Study):
     """A study of format 1."""
 
     format = 1
 
-    def propose(self, history: Sequence[Trial], stream: str = "") -> Iterator[Trial]:
-        startup = _STARTUP_TRIALS_A_DIMENSION * len(self.problem.space.dimensions())
-        samplers = SAMPLERS | {"tpe": partial(from_optuna, startup_trials=startup)}
-        sampler = samplers[self.settings.sampler]
-        return propose(self.problem, self.settings, sampler, history, stream)
+    def _initial_trials(self) -> list[Trial]:
+        return []
 
     def _stored(self, trial: Trial) -> Stored:
         stored = Stored()

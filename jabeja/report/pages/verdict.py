@@ -1,0 +1,114 @@
+"""The sections of a study's page on its verdict: who won, by how much, and why."""
+
+from collections.abc import Iterator
+
+from jabeja.analysis.means import mean_interval
+from jabeja.core.errors import JabejaError, warn
+from jabeja.core.markup import markdown
+from jabeja.core.text import as_overrides
+from jabeja.report.drawing import study_figures as figures
+from jabeja.report.render.document import Block, Figure, Heading, Table
+from jabeja.runs.configurations import varying
+from jabeja.runs.executor import Executor
+from jabeja.runs.record import CUT
+from jabeja.runs.store import Store
+from jabeja.search.ablation import ablate
+from jabeja.search.history import TrialHistory, label_of
+from jabeja.search.race.verdict import SearchVerdict
+from jabeja.search.settings import SearchSettings
+from jabeja.search.study.finalists import StoredSettings, stored_verdict
+from jabeja.search.wording import DEFAULTS_KEPT, in_words, instance_table
+
+_MOST_FINALISTS = 6  # At most this many curves of a Pareto front are drawn,
+_MOST_INSTANCES = 12  # on at most this many instances.
+
+
+def verdict_sections(history: TrialHistory, executor: Executor) -> Iterator[Block]:
+    """Show the held-out results of a study of ours, and the ablation of its winner."""
+    yield Heading("The winner and the defaults", "winner")
+    if "winner" not in history.attributes:
+        yield "The search has not picked a winner yet. The command that began it resumes it."
+        return
+    try:
+        verdict = stored_verdict(history, executor)
+    except JabejaError as error:
+        warn(f"the page lacks the winner's runs: {error}")
+        yield f"Their runs are not at hand: {markdown(str(error))}."
+        return
+    if history.attributes["winner"]["trial"] == "defaults":
+        yield DEFAULTS_KEPT
+    yield _held_out(verdict)
+    if verdict.relative and len(verdict.winners) == 1:
+        header, rows = instance_table(verdict)
+        caption = 'The means on each instance. "Level" is within the paired 95% interval of seeds.'
+        records = [dict(zip(header, row, strict=True)) for row in rows]
+        yield Table("instances", caption, header, rows, records)
+    if len(verdict.objectives) > 1:
+        caption = "The Pareto front. A number is a trial's, and the bars are 95% intervals."
+        yield Figure("front", caption, figures.pareto_front(history, verdict))
+    yield from _convergence(verdict, executor.store)
+    if verdict.winners and verdict.defaults:
+        yield from _ablation(history, verdict, executor)
+
+
+def _held_out(verdict: SearchVerdict) -> Table:
+    finalists = verdict.finalists
+    keys = varying([each.runs[0].configuration() for each in finalists])
+    rows, records = [], []
+    for each in finalists:
+        values = {key: each.runs[0].settings.get(key) for key in keys}
+        means = [verdict.mean_interval(each, measure) for measure in verdict.objectives]
+        rows.append([each.label, *(" ".join(in_words(*m)) for m in means), as_overrides(values)])
+        for instance, runs in each.by_instance.items():
+            record = {"graph": instance, "settings": each.label, "seeds": len(runs)}
+            for index, measure in enumerate(verdict.objectives):
+                mean, margin = mean_interval([run.results[measure] for run in runs])
+                record[f"mean_{'cut' if measure == CUT else measure}"] = mean
+                record[f"margin_{measure}" if index else "margin"] = margin
+            records.append(record | values)
+    header = [
+        "settings",
+        *(label_of(key, verdict.relative) for key in verdict.objectives),
+        "values",
+    ]
+    return Table("held-out", f"Means and 95% intervals. {verdict.scope()}", header, rows, records)
+
+
+def _convergence(verdict: SearchVerdict, store: Store) -> Iterator[Block]:
+    drawn = dict.fromkeys([*verdict.finalists[: _MOST_FINALISTS - 1], verdict.finalists[-1]])
+    traces = {
+        instance: {each.label: list(map(store.trace, each.by_instance[instance])) for each in drawn}
+        for instance in verdict.instances[:_MOST_INSTANCES]
+    }
+    if any(len(each[0][CUT]) > 1 for own in traces.values() for each in own.values()):
+        caption = "Convergence on the held-out seeds. Lines are means, and bands span all seeds."
+        if len(traces) < len(verdict.instances):
+            caption += f" These are the first {len(traces)} instances."
+        yield Figure("convergence", caption, figures.convergence(traces))
+
+
+def _ablation(history: TrialHistory, verdict: SearchVerdict, executor: Executor) -> Iterator[Block]:
+    yield Heading("Ablation: from the defaults to the winner", "ablation")
+    seeds = SearchSettings(seed=history.attributes["search"]["seed"]).choosing_seeds
+    try:
+        steps = ablate(StoredSettings.of(history, executor.store.folder), verdict, seeds, executor)
+    except JabejaError as error:
+        warn(f"the page lacks the ablation: {error}")
+        yield f"It needs new runs, which cannot be made: {markdown(str(error))}."
+        return
+    objective = label_of(verdict.objectives[0], verdict.relative)
+    labels = [as_overrides(step.changes) or "defaults" for step in steps]
+    caption = (
+        f"The path from the defaults to {verdict.winners[0].label}. Each step adds the change that "
+        "helps most, or two that help only together. The steps are picked on other seeds than "
+        "these means and 95% intervals come from."
+    )
+    yield Figure("path", caption, figures.ablation(steps, labels, objective))
+    whole, rows, records = steps[0].mean - steps[-1].mean, [], []
+    for label, step, before in zip(labels, steps, [steps[0], *steps], strict=False):
+        share = (before.mean - step.mean) / whole if whole and step.changes else None
+        words = " ".join(in_words(step.mean, step.margin))
+        rows.append([label, words, "" if share is None else f"{round(100 * share)}%"])
+        records.append({"change": label, "mean": step.mean, "margin": step.margin, "share": share})
+    caption = "The same steps, with each one's share of the whole difference."
+    yield Table("steps", caption, ["change", objective, "share"], rows, records)

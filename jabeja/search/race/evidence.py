@@ -1,0 +1,37 @@
+"""What the model of an objective is told about a search's trials."""
+
+import math
+from collections.abc import Mapping, Sequence
+
+from jabeja.analysis.means import as_cost
+from jabeja.search.race.model import Evidence
+from jabeja.search.race.trial import Trial, distinct
+
+# The model takes cubic time, so of a long search it gets the first, the best and the latest trials.
+_FIRST, _BEST, _LATEST = 100, 100, 200
+_FAR = 1000  # Trials outside the space lie so many ranges from it and from each other.
+
+
+def telling(trials: Sequence[Trial], objectives: Sequence[str]) -> list[Trial]:
+    """Pick the trials to tell the model of, in order."""
+    trials = distinct([trial for trial in trials if trial.scores or trial.coordinates])
+    if len(trials) <= _FIRST + _BEST + _LATEST:
+        return trials
+    between = [trial for trial in trials[_FIRST:-_LATEST] if trial.scores]
+    between.sort(key=lambda trial: (-len(trial.scores), trial.losses(objectives)))
+    return [*trials[:_FIRST], *between[:_BEST], *trials[-_LATEST:]]
+
+
+def evidence_of(trials: Sequence[Trial], choices: Mapping[str, int], objective: str) -> Evidence:
+    """List the trials' places and losses. A failure is worse than any result."""
+    whole_race = max(
+        (len(trial.scores) for trial in trials if trial.state == "complete"), default=0
+    )
+    points, pairs, losses = [], [], []
+    for number, trial in enumerate(trials, start=1):
+        points.append(tuple(trial.coordinates.get(name, _FAR * number) for name in choices))
+        own = tuple(as_cost(score[objective], objective) for score in trial.scores)
+        losses.append((math.inf,) if trial.state == "failed" else own)
+        places = range(trial.entry, trial.entry + len(losses[-1]))
+        pairs.append(tuple(place % whole_race if whole_race else place for place in places))
+    return Evidence(tuple(points), tuple(choices.values()), tuple(pairs), tuple(losses))

@@ -1,0 +1,156 @@
+"""The default sampler: Parzen windows draw the candidates, and a Gaussian process picks among them.
+
+Drawing around the best trials is the idea of the tree-structured Parzen estimator (Bergstra et al.,
+2011). The pick is the lowest confidence bound (Srinivas et al., 2010), and a batch spreads out
+because each pick narrows the bounds around it (Desautels, Krause and Burdick, 2014).
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from jabeja.search.race.evidence import evidence_of, telling
+from jabeja.search.race.model import Array, Model, one_thread
+from jabeja.search.race.trial import Trial
+from jabeja.search.space.cases import Coordinates, Space
+
+_CENTRES = 8  # The best points for each pick, around which candidates are drawn.
+_NEAR, _ANYWHERE = 400, 100  # Candidates in each round, by where they are drawn.
+_ROUNDS = 2  # Each round draws around the best candidates of the one before.
+_NARROWEST, _WIDEST = 0.03, 0.3  # Windows, as shares of a range.
+_MOVED = 0.5  # The chance that a candidate differs from its centre in a position.
+_SWITCHED = 0.15  # The chance that it draws a choice afresh.
+_SHORTLIST = 30  # Candidates that are kept for each pick.
+# For the picks in turn: the standard deviations below the mean, and whether the pick must differ
+# from the best point in some dimension. Those that must keep a search from settling in one valley.
+_PICKS = (
+    (0.5, False), (2.0, True), (1.5, False), (2.0, True),
+    (1.0, False), (2.0, True), (2.5, False), (2.0, True),
+)  # fmt: skip
+_DIFFERENT = 0.3  # The share of a range by which two positions count as different.
+_CHOICE_WEIGHT = 3  # A choice is so many times likelier than a position to be the one that differs.
+
+
+class _Candidates(NamedTuple):
+    """Some points, with the models' predictions by [objective, point]."""
+
+    points: Array
+    means: Array
+    spreads: Array
+
+    def at(self, rows: NDArray[np.intp]) -> "_Candidates":
+        return _Candidates(self.points[rows], self.means[:, rows], self.spreads[:, rows])
+
+
+@dataclass(frozen=True)
+class _Aim:
+    """What one pick minimises."""
+
+    optimism: float
+    shifts: Array  # By objective. They steer the pick to some part of the Pareto front.
+    avoided: tuple[int, float] | None = None  # A dimension, and a value to keep away from in it.
+
+    def bounds(self, candidates: _Candidates) -> Array:
+        """Return each candidate's lower confidence bound, or the worse of its two."""
+        lower = candidates.means - self.optimism * candidates.spreads
+        bounds: Array = np.max(lower + self.shifts[:, None], axis=0)
+        if self.avoided:
+            dimension, value = self.avoided
+            bounds[abs(candidates.points[:, dimension] - value) < _DIFFERENT] = np.inf
+        return bounds
+
+    def best(self, candidates: _Candidates, count: int) -> NDArray[np.intp]:
+        """Return the rows of the best candidates."""
+        return np.argsort(self.bounds(candidates), kind="stable")[:count]
+
+
+def guided(
+    space: Space, objectives: Sequence[str], history: Sequence[Trial], seed: int
+) -> Iterator[Coordinates]:
+    """Propose where a model of the trials so far expects, or cannot rule out, the best results."""
+    dimensions, trials = space.dimensions(), telling(history, objectives)
+    evidence = [evidence_of(trials, dimensions, objective) for objective in objectives]
+    tried = np.array(evidence[0].points)[[bool(trial.coordinates) for trial in trials]]
+    with one_thread():
+        picker = _Picker(space, list(map(Model, evidence)), tried, np.random.default_rng(seed))
+    while True:
+        with one_thread():
+            picks = picker.picks()
+        for point in picks:
+            pairs = zip(dimensions.items(), point, strict=True)
+            yield {name: int(x) if choices else x for (name, choices), x in pairs}
+
+
+class _Picker:
+    """The source and the judge of candidates, for the models of one or two objectives."""
+
+    def __init__(
+        self, space: Space, models: list[Model], tried: Array, generator: np.random.Generator
+    ) -> None:
+        self._models, self._generator = models, generator
+        self._choices = np.array(list(space.dimensions().values()))
+        self._levels = [space.levels(name) for name in space.dimensions()]
+        self._tried, self._taken = self._predicted(tried), set(map(tuple, tried.tolist()))
+
+    def picks(self) -> list[tuple[float, ...]]:
+        """Return a point for each of `_PICKS`. None comes twice while there are others."""
+        aims = [self._aim(*pick) for pick in _PICKS]
+        shortlist, picks = self._shortlist(aims), []
+        points = list(map(tuple, shortlist.points.tolist()))
+        covariances = np.array([model.covariance(shortlist.points) for model in self._models])
+        for aim in aims:
+            spreads = np.sqrt(np.maximum(covariances.diagonal(axis1=1, axis2=2), 0))
+            ranked = aim.best(shortlist._replace(spreads=spreads), len(points))
+            best = next((row for row in ranked if points[row] not in self._taken), ranked[0])
+            picks.append(points[best])
+            self._taken.add(points[best])
+            for model, covariance in zip(self._models, covariances, strict=True):
+                column = covariance[best].copy()
+                covariance -= np.outer(column, column) / (column[best] + model.noise)
+        return picks
+
+    def _aim(self, optimism: float, must_differ: bool) -> _Aim:
+        # Two objectives are traded off at random, as in ParEGO (Knowles, 2006).
+        shifts = self._generator.standard_normal(len(self._models))
+        if not must_differ:
+            return _Aim(optimism, shifts)
+        (best,) = self._tried.points[_Aim(0, shifts).best(self._tried, 1)]
+        weights = np.where(self._choices > 0, _CHOICE_WEIGHT, 1)
+        dimension = self._generator.choice(len(best), p=weights / weights.sum())
+        return _Aim(optimism, shifts, (dimension, best[dimension]))
+
+    def _shortlist(self, aims: Sequence[_Aim]) -> _Candidates:
+        """Draw candidates, and keep the best untried ones for each aim."""
+        known = self._tried
+        for _ in range(_ROUNDS):
+            centres = np.concatenate([aim.best(known, _CENTRES) for aim in aims])
+            new = self._predicted(self._around(known.points[centres]))
+            points = np.vstack([known.points, new.points])
+            known = _Candidates(points, *map(np.hstack, zip(known[1:], new[1:], strict=True)))
+        _, rows = np.unique(known.points, axis=0, return_index=True)
+        untried = rows[rows >= len(self._tried.points)]
+        known = known.at(untried if len(untried) else rows)
+        return known.at(np.unique([aim.best(known, _SHORTLIST) for aim in aims]))
+
+    def _predicted(self, points: Array) -> _Candidates:
+        means, spreads = zip(*(model.predict(points) for model in self._models), strict=True)
+        return _Candidates(points, np.array(means), np.array(spreads))
+
+    def _around(self, centres: Array) -> Array:
+        """Draw candidates in Gaussian windows around some points, and a few anywhere."""
+        generator, is_choice = self._generator, self._choices > 0
+        anywhere = generator.random((_NEAR + _ANYWHERE, len(self._choices)))
+        anywhere = np.where(is_choice, np.floor(anywhere * self._choices), anywhere)
+        near = generator.choice(centres, _NEAR)
+        widths = np.exp(generator.uniform(np.log(_NARROWEST), np.log(_WIDEST), (_NEAR, 1)))
+        moved = np.clip(near + widths * generator.standard_normal(near.shape), 0, 1)
+        changed = generator.random(near.shape) < np.where(is_choice, _SWITCHED, _MOVED)
+        near = np.where(changed, np.where(is_choice, anywhere[:_NEAR], moved), near)
+        points = np.vstack([near, anywhere[_NEAR:]])
+        for column, levels in zip(points.T, self._levels, strict=True):
+            if levels:
+                column[:] = np.take(levels, abs(column[:, None] - levels).argmin(axis=1))
+        return points

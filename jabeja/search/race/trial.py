@@ -1,0 +1,61 @@
+"""A trial, and the comparison of trials."""
+
+import statistics
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+from jabeja.analysis.means import as_cost
+from jabeja.search.space.cases import Coordinates, Values
+
+# The results of one run, by measure. Among several instances, the objectives are relative to what
+# the defaults reach on the run's instance.
+Score = Mapping[str, float]
+
+
+@dataclass
+class Trial:
+    """One point of a search, on its way from a sampler's coordinates to scores."""
+
+    label: str  # Two processes that give a proposal the same label have made the same proposal.
+    coordinates: Coordinates  # Empty outside the space.
+    drawn: Values  # The values of the space's keys: settings, and scale-free quantities.
+    chosen: Values  # The real settings that `drawn` comes to. The defaults have none.
+    scores: list[Score] = field(default_factory=list)  # One for each (instance, seed) pair.
+    entry: int = 0  # The place in the circular order of the pairs that its first score is on.
+    state: str = "complete"  # Or "pruned" or "failed".
+    error: str = ""
+    unbalanced: bool = False  # The trial failed because a part was too heavy, though its runs ran.
+    origin: str = "sampler"  # Or "defaults", "start" or "enqueued".
+    runs: int = 0  # Those that it asked for, whether computed, found in the store or failed.
+    seconds: float = 0.0  # The time of those runs.
+
+    def mean(self, measure: str, runs: int | None = None) -> float:
+        """Return a measure's mean over the first `runs` runs, or over all."""
+        return statistics.fmean([score[measure] for score in self.scores[:runs]])
+
+    def losses(self, measures: Sequence[str], runs: int | None = None) -> tuple[float, ...]:
+        """Return the means of some measures, each signed so that lower is better."""
+        return tuple(as_cost(self.mean(measure, runs), measure) for measure in measures)
+
+
+def distinct(trials: Sequence[Trial]) -> list[Trial]:
+    """Keep the first of all trials that have the same settings, and so the same results."""
+    by_settings: dict[object, Trial] = {}
+    for trial in trials:
+        by_settings.setdefault(frozenset(trial.chosen.items()), trial)
+    return list(by_settings.values())
+
+
+def dominates(one: tuple[float, ...], other: tuple[float, ...]) -> bool:
+    """Tell whether the losses `one` Pareto-dominate `other`: none is higher, and one is lower."""
+    return one != other and all(a <= b for a, b in zip(one, other, strict=True))
+
+
+def pareto_front(trials: Sequence[Trial], objectives: Sequence[str]) -> list[Trial]:
+    """Return the trials that no other dominates, in order of their losses."""
+    front: list[Trial] = []
+    for trial in sorted(trials, key=lambda trial: trial.losses(objectives)):
+        # With two objectives at most, only the latest member can dominate the next trial.
+        if not (front and dominates(front[-1].losses(objectives), trial.losses(objectives))):
+            front.append(trial)
+    return front

@@ -1,0 +1,72 @@
+"""The finalists of a stored study: their held-out runs, and the means to run other settings."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Self
+
+from jabeja.core.errors import JabejaError
+from jabeja.runs import documents
+from jabeja.runs.executor import Executor
+from jabeja.runs.grid import Point
+from jabeja.runs.planner import Planner
+from jabeja.runs.spec import RunSpec
+from jabeja.search.history import VERDICT_ATTRIBUTE, TrialHistory
+from jabeja.search.race.scoring import all_succeeded
+from jabeja.search.race.verdict import Finalist, SearchVerdict
+from jabeja.search.settings import SearchSettings
+from jabeja.search.space.cases import Values
+
+_DEFAULTS = "defaults"
+
+
+@dataclass(frozen=True)
+class StoredSettings:
+    """What the finalists of a study ran with."""
+
+    fixed: Point
+    chosen: Mapping[str, Values]  # By the label of each winner.
+    instances: Sequence[Point]  # Those of the verdict.
+    planner: Planner = field(default_factory=Planner)
+
+    @classmethod
+    def of(cls, history: TrialHistory, results: Path) -> Self:
+        """Read them from the study, or for one of an earlier release from its preset."""
+        if stored := history.attributes.get(VERDICT_ATTRIBUTE):
+            if any(instance["graph"] is None for instance in stored["instances"]):
+                raise JabejaError("the study's graphs came from Python, and not from files")
+            return cls(stored["fixed"], stored["chosen"], stored["instances"])
+        path = Path(results, "presets", f"{history.name}.yaml")
+        preset = documents.read(path) if path.is_file() else {}
+        if "graph" not in preset:
+            raise JabejaError("the study does not name its graph's file: repeat its search command")
+        instance = {"graph": preset.pop("graph")}
+        fixed = {key: preset.pop(key) for key in history.attributes["fixed"] if key in preset}
+        label = f"trial {history.attributes['winner']['trial']}"
+        return cls(fixed, {label: preset} if preset else {}, [instance])
+
+    def specs(self, chosen: Values, seeds: Sequence[int]) -> list[RunSpec]:
+        """Plan the runs of some settings on all instances, seed by seed."""
+        specs = [self.planner.spec(self.fixed | chosen | each) for each in self.instances]
+        return [spec.with_seed(seed) for seed in seeds for spec in specs]
+
+
+def stored_verdict(history: TrialHistory, executor: Executor) -> SearchVerdict:
+    """Return a study's verdict, with its held-out runs from the store, or else run again."""
+    listed: dict[str, list[str]] = history.attributes.get("held-out runs", {})
+    wanted = [id for ids in listed.values() for id in ids]
+    stored = executor.store.get(wanted)
+    if listed and stored.keys() >= set(wanted):
+        by_label = {label: [stored[id] for id in ids] for label, ids in listed.items()}
+    else:
+        settings = StoredSettings.of(history, executor.store.folder)
+        seeds = SearchSettings(seed=history.attributes["search"]["seed"]).held_out_seeds
+        if count := len(next(iter(listed.values()), ())) // len(settings.instances):
+            seeds = range(seeds.start, seeds.start + count)
+        by_label = {
+            label: list(all_succeeded(executor.run(settings.specs(chosen, seeds))))
+            for label, chosen in {**settings.chosen, _DEFAULTS: {}}.items()
+        }
+    defaults = Finalist(None, {}, by_label.pop(_DEFAULTS)) if _DEFAULTS in by_label else None
+    winners = [Finalist(int(label.split()[-1]), {}, runs) for label, runs in by_label.items()]
+    return SearchVerdict(history.measures, winners, defaults, history.judged_on_others)
