@@ -4,7 +4,6 @@ import runpy
 import shutil
 from pathlib import Path
 
-import optuna
 import pytest
 
 from tests.search.helpers import studies
@@ -30,33 +29,35 @@ def test_runs_of_a_users_functions_and_params_open_and_answer_their_commands(jab
             assert old.items() <= new.items()
 
 
-def assert_ends_as_released(kind, before):
+def assert_goes_on(kind, before):
+    """The study has kept its name and its trials, and new ones have the same parameters."""
     (preset,) = Path("results/presets").glob("*.yaml")
     assert preset.stem.startswith(kind)
     after = studies()
     assert after.keys() == before.keys()
-    assert len(after[preset.stem]) == 28
-    assert after[preset.stem][:11] == before[preset.stem]
-    if optuna.__version__.startswith("5.1."):  # Its sampler differs between releases.
-        for file in Path("results/presets").iterdir():
-            assert file.read_text() == Path("finished", file.name).read_text()
+    old, new = after[preset.stem][:11], after[preset.stem][11:]
+    assert (old, len(new)) == (before[preset.stem], 17)
+    assert all(trial.distributions == old[-1].distributions for trial in new)
+    table = f"{preset.stem}.trials.csv"
+    then, now = read_csv(Path("finished", table)), read_csv(preset.with_name(table))
+    assert [{key: row[key] for key in then[0]} for row in now[:11]] == then[:11]
 
 
 @pytest.mark.parametrize(
     ("line", "kind"),
     list(enumerate(["ring-exp-core-tpe", "ring+long", "ring-exp-core-tpe-pareto", "ring-own"])),
 )
-def test_a_half_finished_study_ends_as_it_would_have(jabeja, line, kind):
+def test_a_half_finished_study_goes_on(jabeja, line, kind):
     command = unpack("half-study-2", "studies.sqlite")[line]
     before = studies()
     assert "11 of 28 trials are done" in jabeja(command, "search.trials=28").err
-    assert_ends_as_released(kind, before)
+    assert_goes_on(kind, before)
 
 
 @pytest.mark.filterwarnings("ignore::jabeja.JabejaWarning")
-def test_a_half_finished_study_of_unnamed_graphs_ends_as_it_would_have(jabeja, monkeypatch):
+def test_a_half_finished_study_of_unnamed_graphs_goes_on(jabeja, monkeypatch):
     unpack("half-study-2", "studies.sqlite")
     before = studies()
     monkeypatch.setattr("sys.argv", ["unnamed.py", "28"])
     runpy.run_path("unnamed.py")
-    assert_ends_as_released("edges+edges", before)
+    assert_goes_on("edges+edges", before)

@@ -9,6 +9,7 @@ import yaml
 from jabeja.core.files import bundled
 from jabeja.search.settings import SearchSettings
 from jabeja.search.space.reading import load_space
+from jabeja.search.study.parameters import settings_of
 from tests.search.helpers import QUICK, errors, record, studies, write_ring
 
 
@@ -51,12 +52,13 @@ def test_the_answer_is_a_command_a_preset_and_the_runs_that_judged_it(jabeja):
     )
     assert {row["state"] for row in compact} == {"complete", "pruned"}
     for trial, row in zip(trials, compact, strict=True):
-        assert {key: float(row[key]) for key in trial.params} == trial.params
+        real = {key: float(row[key]) for key in ("alpha", "T", "delta", "T_min", "restart")}
+        assert settings_of(trial.params) == real
         assert float(row["first_cut"]) == trial.intermediate_values[1]
         assert trial.value == float(row["edge_cut"]) == trial.intermediate_values[int(row["seeds"])]
     shown = trials[int(winner.split()[1])]
     for key in ("alpha", "T", "delta", "T_min", "restart"):
-        assert float(runs[0][key]) == (shown.params | shown.user_attrs)[key]
+        assert float(runs[0][key]) == settings_of(shown.params)[key]
 
     assert jabeja(*command, "seed=10000", "repeats=2", "csv=scored.csv").status == 0
     scored = rows("scored.csv")
@@ -149,7 +151,7 @@ def test_the_command_line_fixes_keys_and_replaces_ranges(jabeja):
     ranges = ["T=tag(log,interval(2,3))", "delta=choice(0.5,0.7)", "random_sample=interval(2,4)"]
     assert jabeja(QUICK, "search=random", "search.trials=12", "alpha=1", *ranges).status == 0
     ((_, *trials),) = studies().values()  # The first is the defaults.
-    assert all(t.params.keys() == {"T", "delta", "coolings", "random_sample"} for t in trials)
+    assert all(t.params.keys() == {"T", "delta", "restart", "random_sample"} for t in trials)
     assert all(2 <= t.params["T"] <= 3 and t.distributions["T"].log for t in trials)
     assert {t.params["delta"] for t in trials} == {0.5, 0.7}
     assert {t.params["random_sample"] for t in trials} == {2, 3, 4}
@@ -168,11 +170,13 @@ def test_another_graph_or_space_is_another_study(jabeja):
 def test_several_graphs_give_a_study_each_or_one_of_their_mean_relative_cut(jabeja):
     write_ring(Path("big.graph"), nodes=200)
     words = (
-        f"{QUICK} graph=ring.graph,big.graph T=2 delta=0.8 search.trials=2 search.name={{graph}}"
+        f"{QUICK} graph=ring.graph,big.graph T=2 delta=0.8 search.trials=2 search.name={{graph}} "
+        "restart=0 rounds=1 alpha=2 random_sample=choice(20,21)"
     )
     assert jabeja(words).status == jabeja(words, "search.combine=true").status == 0
     ring, big, both = (studies()[name][1] for name in ("ring", "big", "ring+big"))
-    fixed = "annealing=exp rounds=15 T=2 delta=0.8"
+    assert {ring.state.name, big.state.name, both.state.name} == {"COMPLETE"}
+    fixed = "annealing=exp rounds=1 T=2 delta=0.8"
     jabeja(f"sweep -m graph=ring.graph,big.graph {fixed} seed=10000,10001 csv=d.csv")
     cuts = [int(run["edge_cut"]) for run in rows("d.csv")]
     relative = [ring.value / statistics.fmean(cuts[:2]), big.value / statistics.fmean(cuts[2:])]
@@ -269,6 +273,17 @@ def test_the_config_group_shows_the_declared_defaults():
         ("params.beta=2", "no function here has one"),
         ("algorithm=metis", "has no search space"),
         ("sizes=[1,1,2],[1,2,2]", "sizes cannot be searched"),
+        ("search.budget=0", "search.budget=0 is out of range"),
+        ("search.budget=7 k=2,4 search.combine=true", "one trial take 8 runs"),
+        ("search.objective=secnds", "did you mean 'seconds'"),
+        ("search.objective=nodes", "unknown search.objective"),
+        ("search.objective=[edge_cut,seconds,swaps]", "or two different ones"),
+        ("search.objective=seconds search.pareto=true", "means [edge_cut,swaps]"),
+        ("algorithm=multilevel search.objective=migrations", "needs migrations"),
+        ("search.test=[mesh,./ring.graph]", "which the trials run on"),
+        ("search.test=missing.graph", "missing.graph"),
+        ("search.test=mesh csv=ring.graph", "would overwrite"),
+        ("k=2,400 search.combine=true", "k=400 is out of range"),
         ("seed=3", "search.seed"),
         ("repeats=3", "search.seeds"),
         ("partition=p.txt", "one run"),

@@ -1,10 +1,14 @@
+import itertools
 import random
 import time
+from types import SimpleNamespace
 
 import optuna
 
 from jabeja.graphs import as_graph
 from jabeja.runs.planner import Planner
+from jabeja.search.race.racing import race
+from jabeja.search.study.study import Study
 from jabeja.search.space.cases import Case, Space
 from jabeja.search.space.problem import SearchProblem
 from jabeja.search.space.reading import load_space
@@ -37,12 +41,39 @@ def space_of(name="core", **domains):
 
 def draws(of, count=300):
     """The values of the space's keys in some random trials."""
-    generator, dimensions = random.Random(1), of.space.dimensions()
-    points = (
-        {d: generator.randrange(n) if n else generator.random() for d, n in dimensions.items()}
-        for _ in range(count)
-    )
-    return [of.draw(point)[0] for point in points]
+    generator = random.Random(1)
+    return [of.draw(of.space.random_coordinates(generator))[0] for _ in range(count)]
+
+
+class Landscape:
+    """Stands in for the executor, with results that are functions of the settings."""
+
+    def __init__(self, cut, swaps=lambda settings: 0):
+        self.cut, self.swaps, self.asked = cut, swaps, []
+
+    def run(self, specs, progress):
+        self.asked += [spec.settings for spec in specs]
+        return list(map(self._run, specs))
+
+    def _run(self, spec):
+        results = {"edge_cut": self.cut(spec.settings), "swaps": self.swaps(spec.settings)}
+        return SimpleNamespace(
+            ok=results["edge_cut"] is not None,
+            error="boom",
+            results=results,
+            settings=spec.settings.values(),
+            graph=spec.graph.name,
+        )
+
+
+def raced(scorer, trials):
+    """Propose and race so many trials, without a storage."""
+    study, history = Study(scorer.problem, scorer.settings), []
+    while len(history) < trials:
+        batch = list(itertools.islice(study.propose(history), scorer.settings.batch))
+        list(race(scorer, batch, history))
+        history += batch
+    return history
 
 
 def errors(result):

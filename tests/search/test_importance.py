@@ -15,7 +15,7 @@ from jabeja.search.space.reading import choice_of, range_of
 from jabeja.search.study.reading import read_history
 from jabeja.search.study.storage import Storage
 from jabeja.search.study.study import Study
-from tests.search.helpers import problem, space_of
+from tests.search.helpers import Landscape, raced, problem, space_of
 
 
 def shares(objective, **columns):
@@ -67,9 +67,6 @@ def test_a_choice_that_no_survivor_of_the_race_made_gets_its_share(tmp_path):
         noise = random.Random(f"{s.alpha} {s.seed}").gauss(0, 1)
         return 100 + 30 * (s.policy == "local") + 5 * s.alpha + noise
 
-    def run(specs, progress):
-        return [SimpleNamespace(ok=True, results={"edge_cut": cut(s.settings)}) for s in specs]
-
     space = space_of(
         "",
         alpha=range_of("alpha", 1, 9),
@@ -77,11 +74,8 @@ def test_a_choice_that_no_survivor_of_the_race_made_gets_its_share(tmp_path):
         policy=choice_of("policy", ["hybrid", "local"]),
     )
     study = Study(problem(space), SearchSettings(trials=64))
-    scorer, trials = Scorer(study.problem, study.settings, SimpleNamespace(run=run)), []
-    while len(trials) < 64:
-        scorer.race(batch := list(itertools.islice(study.propose(trials), 8)), trials)
-        trials += batch
-    survivors = [trial for trial in trials[8:] if trial.state == "complete"]
+    trials = raced(Scorer(study.problem, study.settings, Landscape(cut)), 64)
+    survivors = [trial for trial in trials[24:] if trial.state == "complete"]
     assert {trial.chosen["policy"] for trial in survivors} == {"hybrid"}
     with Storage(tmp_path) as storage:
         study.open(storage)

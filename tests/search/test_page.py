@@ -37,6 +37,7 @@ def test_the_page_draws_the_studys_own_numbers_without_its_graph(jabeja, page):
     jabeja(QUICK, "search.trials=12", "search.name=s", "policy=hybrid,random", "rounds=60")
     Path("ring.graph").unlink()
     text, (convergence, progress, importance, slices) = page("s")
+    assert "It needs new runs, which cannot be made" in text
     trials = studies()["s"]
     assert "12 trials of `tpe` on ring" in text
 
@@ -52,14 +53,16 @@ def test_the_page_draws_the_studys_own_numbers_without_its_graph(jabeja, page):
 
     panels = {panel.get_title(): panel for panel in slices.axes}
     assert panels.keys() == trials[-1].params.keys()
-    assert panels["relative_T"].get_xscale() == "log"
-    assert points(panels["relative_T"]) == {(t.params["relative_T"], t.value) for t in trials[1:]}
+    assert panels["1 - delta"].get_xscale() == "log"
+    assert points(panels["1 - delta"]) == {(t.params["1 - delta"], t.value) for t in trials}
+    names = {row["parameter"] for row in read_csv("page/tables/importance-shares.csv")}
+    assert names == {"alpha", "T", "delta", "restart", "policy"}
 
 
 def test_a_study_of_the_first_release_gets_its_runs_from_its_preset(page, tmp_path):
     shutil.copytree(BEGUN, tmp_path, dirs_exist_ok=True)
     text, figures = page("named", "results=.")
-    assert len(figures) == 4
+    assert len(figures) == 5
     assert "by the clock" in text
     winner, defaults = read_csv("page/tables/winner-held-out.csv")
     assert float(winner["T"]) != float(defaults["T"]) == 2

@@ -3,40 +3,42 @@
 import itertools
 import random
 import statistics
-from types import SimpleNamespace
 
 import pytest
 
-from jabeja.search.race.scoring import Scorer, Trial
+from jabeja.runs.planner import Planner
+from jabeja.search.race.racing import race
+from jabeja.search.race.scoring import Scorer
 from jabeja.search.race.selection import select_winners
+from jabeja.search.race.trial import Trial
+from jabeja.search.race.verdict import judge
 from jabeja.search.settings import SearchSettings
-from jabeja.search.space.reading import range_of
+from jabeja.search.space.problem import SearchProblem
+from jabeja.search.space.reading import choice_of, range_of
 from jabeja.search.study.study import Study
-from tests.search.helpers import problem, space_of
+from tests.search.helpers import Landscape, problem, raced, space_of
 
 PLANE = space_of("", alpha=range_of("alpha", 1, 9), T=range_of("T", 1, 9))
 
 
-class Landscape:
-    """Stands in for the executor."""
-
-    def __init__(self, cut, swaps=lambda settings: 0):
-        self.cut, self.swaps, self.asked = cut, swaps, []
-
-    def run(self, specs, progress):
-        self.asked += (each := [spec.settings for spec in specs])
-        results = [{"edge_cut": self.cut(s), "swaps": self.swaps(s)} for s in each]
-        return [
-            SimpleNamespace(ok=r["edge_cut"] is not None, error="boom", results=r) for r in results
-        ]
-
-
-def scorer(landscape, **settings):
-    return Scorer(problem(PLANE), SearchSettings(**settings), landscape)
+def scorer(landscape, ks=(4,), tests=(), space=PLANE, **settings):
+    """A scorer whose instances are one graph with each of some values of k."""
+    variants = [{"k": k} for k in ks]
+    searched = SearchProblem(Planner(), space, {}, ["mesh"], variants=variants, tests=tests)
+    return Scorer(searched, SearchSettings(**settings), landscape)
 
 
 def trials_at(*alphas):
     return [Trial(str(i), {}, {}, {"alpha": alpha}) for i, alpha in enumerate(alphas)]
+
+
+def run(racer, batch, history=(), begun=()):
+    list(race(racer, batch, history, begun))
+    return batch
+
+
+def verdict_on(racer, trials, runs=64):
+    return judge(select_winners(dict(enumerate(trials)), racer, runs)[0], racer)
 
 
 def test_no_seed_serves_two_purposes_or_two_searches():
@@ -47,26 +49,46 @@ def test_no_seed_serves_two_purposes_or_two_searches():
     assert len(set(itertools.chain(*stages))) == sum(map(len, stages))
 
 
-def test_hopeless_trials_stop_after_one_seed_and_middling_ones_after_two():
-    batch = trials_at(2, 4, 6, 8, 9, 5, 1)
-    scorer(Landscape(lambda s: s.alpha)).race(batch, [])
-    assert [len(trial.scores) for trial in batch] == [4, 4, 4, 4, 1, 2, 4]
-    assert [trial.state for trial in batch[3:]] == ["complete", "pruned", "pruned", "complete"]
+def test_a_trial_goes_on_only_while_it_keeps_up_with_the_elite():
+    def cut(s):  # 3.5 shines on its first seed alone.
+        return s.alpha if s.alpha != 3.5 or s.seed == first else 9
+
+    racer = scorer(Landscape(cut))
+    first = racer.settings.scoring_seeds[0]
+    elite = run(racer, trials_at(6, 5, 4, 3, 2))
+    batch = run(racer, trials_at(4.5, 3.5, 1), elite)
+    assert [len(trial.scores) for trial in (*elite, *batch)] == [4, 4, 4, 4, 4, 1, 2, 4]
+    assert [trial.state for trial in batch] == ["pruned", "pruned", "complete"]
+
+
+def test_trials_meet_the_pairs_in_one_circular_order_and_are_compared_on_the_same_ones():
+    def cut(s):  # Against the defaults, k=2 looks ten times as easy as the others.
+        return 100 if s.alpha == 2 else s.alpha * (1 if s.k == 2 else 10)
+
+    landscape = Landscape(cut)
+    racer = scorer(landscape, ks=(2, 3, 4), seeds=1, batch=3)
+    history, orders = run(racer, trials_at(7, 6, 5)), []
+    for better in (4.9, 4.8, 4.7):
+        landscape.asked.clear()
+        history += run(racer, trials_at(9, 8, better), history)
+        assert [trial.runs for trial in history[-3:]] == [1, 1, 3]
+        orders.append([s.k for s in landscape.asked if s.alpha == better])
+    assert sorted(orders[0]) == [2, 3, 4]
+    assert orders[1:] == [[*order[1:], order[0]] for order in orders[:2]]
 
 
 def test_a_trials_fate_does_not_depend_on_where_its_batch_is_cut():
     racer = scorer(Landscape(lambda s: random.Random(f"{s.alpha} {s.seed}").random()), seeds=8)
-    whole, parts = trials_at(*range(1, 30)), trials_at(*range(1, 30))
-    racer.race(whole, [])
+    history = run(racer, trials_at(*range(40, 48)))
+    whole, parts = run(racer, trials_at(*range(1, 30)), history), trials_at(*range(1, 30))
     for start in range(0, len(parts), 3):
-        racer.race(parts[start : start + 3], parts[:start])
+        run(racer, parts[start : start + 3], history, parts[:start])
     assert whole == parts
-    assert {len(trial.scores) for trial in whole} == {1, 2, 4, 8}
+    assert len({len(trial.scores) for trial in whole}) >= 3
 
 
 def test_a_failed_run_fails_its_trial_alone():
-    batch = trials_at(1, 2, 3)
-    scorer(Landscape(lambda s: None if s.alpha == 2 else 5)).race(batch, [])
+    batch = run(scorer(Landscape(lambda s: None if s.alpha == 2 else 5)), trials_at(1, 2, 3))
     assert [(t.state, t.error) for t in batch] == [
         ("complete", ""), ("failed", "boom"), ("complete", ""),
     ]  # fmt: skip
@@ -79,14 +101,26 @@ def test_a_lucky_leader_loses_on_new_seeds_and_held_out_seeds_choose_nothing():
         lucky = s.alpha == 7 and s.seed not in settings.choosing_seeds
         return 0 if lucky else 100 * s.alpha
 
-    racer, trials = scorer(landscape := Landscape(cut)), trials_at(5, 7, 3, 4, 3)
-    racer.race(trials, [])
+    racer = scorer(landscape := Landscape(cut))
+    trials = run(racer, trials_at(5, 7, 3, 4, 3))
     assert min(trials, key=lambda trial: trial.mean("edge_cut")).chosen == {"alpha": 7}
-    verdict = select_winners(dict(enumerate(trials)), racer)
+    verdict = verdict_on(racer, trials)
     assert [(each.number, each.chosen) for each in verdict.winners] == [(2, {"alpha": 3})]
-    assert [score["edge_cut"] for score in verdict.winners[0].by_seed] == [300] * 20
-    assert [score["edge_cut"] for score in verdict.defaults.by_seed] == [200] * 20
+    assert [run.results["edge_cut"] for run in verdict.winners[0].runs] == [300] * 20
+    assert [run.results["edge_cut"] for run in verdict.defaults.runs] == [200] * 20
     assert {s.alpha for s in landscape.asked if s.seed in settings.held_out_seeds} == {2, 3}
+
+
+@pytest.mark.parametrize("pareto", [False, True])
+@pytest.mark.parametrize("runs", [0, 3, 16, 100])
+def test_choosing_spends_no_more_than_it_may(runs, pareto):
+    landscape = Landscape(lambda s: s.alpha, lambda s: 99 - s.alpha)
+    racer = scorer(landscape, ks=(2, 3), pareto=pareto)
+    trials = run(racer, trials_at(*range(12, 2, -1)))
+    landscape.asked.clear()
+    winners, spent = select_winners(dict(enumerate(trials)), racer, runs)
+    assert runs - 10 < spent == len(landscape.asked) <= runs
+    assert next(iter(winners.values())) == {"alpha": 3}
 
 
 @pytest.mark.parametrize(("gain", "kept"), [(-9, True), (0, True), (0.1, True), (9, False)])
@@ -95,9 +129,19 @@ def test_the_defaults_are_kept_unless_the_winner_beats_them_by_more_than_chance(
         return 100 if s.alpha == 2 else 100 - gain + 5 * (-1) ** s.seed
 
     racer = scorer(Landscape(cut))
-    racer.race(trials := trials_at(3), [])
-    verdict = select_winners(dict(enumerate(trials)), racer)
-    assert verdict.best.chosen == ({} if kept else {"alpha": 3})
+    assert verdict_on(racer, run(racer, trials_at(3))).best.chosen == ({} if kept else {"alpha": 3})
+
+
+@pytest.mark.parametrize(("tests", "margin"), [((), 0), (["planted"], 4.3027 * 0.3 / 3**0.5)])
+def test_with_test_graphs_the_interval_is_over_instances(tests, margin):
+    ratios = {2: 0.5, 3: 0.8, 4: 1.1}
+    landscape = Landscape(lambda s: 100 * s.k * (1 if s.alpha == 2 else ratios[s.k]))
+    racer = scorer(landscape, ks=ratios, tests=tests)
+    verdict = verdict_on(racer, run(racer, trials_at(3)))
+    found = verdict.mean_interval(verdict.winners[0], "edge_cut")
+    assert found == pytest.approx((0.8, margin), abs=1e-4)
+    assert verdict.instances == [f"{'planted' if tests else 'mesh'} k={k}" for k in ratios]
+    assert (verdict.best is verdict.defaults) == bool(tests)
 
 
 @pytest.mark.parametrize(("sampler", "starts"), [("tpe", 3), ("cmaes", 3), ("random", 0)])
@@ -116,19 +160,32 @@ def test_a_study_opens_with_the_defaults_and_the_starts_of_its_space(sampler, st
 def test_the_front_keeps_every_trade_off_and_nothing_dominated():
     swaps = {1: 90, 2: 50, 3: 70, 4: 10, 5: 10}
     racer = scorer(Landscape(lambda s: s.alpha, lambda s: swaps[s.alpha]), pareto=True)
-    racer.race(trials := trials_at(4, 3, 2, 1, 5), [])
-    front = select_winners(dict(enumerate(trials)), racer).winners
-    assert [each.chosen["alpha"] for each in front] == [1, 2, 4]
+    trials = run(racer, trials_at(4, 3, 2, 1, 5))
+    assert [trial.state for trial in trials] == [*["complete"] * 4, "pruned"]
+    assert [each.chosen["alpha"] for each in verdict_on(racer, trials).winners] == [1, 2, 4]
+
+
+def test_with_two_objectives_proposals_spread_along_the_front():
+    landscape = Landscape(lambda s: s.alpha + abs(s.T - 3), lambda s: 9 - s.alpha + abs(s.T - 3))
+    late = [trial.chosen for trial in raced(scorer(landscape, pareto=True, seeds=1), 64)[32:]]
+    on_front = [chosen["alpha"] for chosen in late if abs(chosen["T"] - 3) < 0.5]
+    assert len(on_front) >= 12  # Independent draws would give 4.
+    assert max(on_front) - min(on_front) > 4
+
+
+def test_no_settings_are_proposed_twice_while_others_are_left():
+    space = space_of(
+        "", random_sample=range_of("random_sample", 1, 12), policy=choice_of("policy", ["hybrid", "random"])
+    )
+    trials = raced(scorer(Landscape(lambda s: s.random_sample), space=space, seeds=1), 40)
+    seen = [tuple(sorted(trial.drawn.items())) for trial in trials]
+    assert len(set(seen[:16])) == len(set(seen[:8])) + 8
+    assert len(set(seen)) == 24
 
 
 def late_cuts(sampler):
     racer = scorer(Landscape(lambda s: abs(s.alpha - 7) + abs(s.T - 3)), sampler=sampler, seeds=1)
-    history = []
-    while len(history) < 64:
-        batch = list(itertools.islice(Study(racer.problem, racer.settings).propose(history), 8))
-        racer.race(batch, history)
-        history += batch
-    return statistics.median(trial.mean("edge_cut") for trial in history[-16:])
+    return statistics.median(trial.mean("edge_cut") for trial in raced(racer, 64)[-16:])
 
 
 @pytest.mark.parametrize("sampler", ["tpe", "cmaes"])

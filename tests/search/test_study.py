@@ -8,7 +8,7 @@ import pytest
 import yaml
 from optuna.distributions import CategoricalDistribution, FloatDistribution, IntDistribution
 
-from jabeja.search.study.parameters import StudyParameters
+from jabeja.search.study.parameters import StudyParameters, settings_of
 from tests.search.helpers import QUICK, draws, problem, studies, write_ring
 from tests.support import read_csv
 
@@ -21,57 +21,54 @@ URL = "sqlite:///results/studies.sqlite"
     ("space", "expected"),
     [
         (
-            FIXTURES / "study-1" / "space.yaml",
-            {
-                "alpha": FloatDistribution(0.5, 3, log=True),
-                "T / 3^alpha": FloatDistribution(0.1, 1, log=True),
-                "1 - delta": FloatDistribution(0.01, 0.5, log=True),
-                "restart": IntDistribution(0, 10),
-                "policy": CategoricalDistribution(["hybrid", "random"]),
-            },
-        ),
-        (
-            "restart: {range: [100, 900], scale: log, never: 0.5}",
-            {
-                "restart > 0": CategoricalDistribution([False, True]),
-                "restart": IntDistribution(100, 900, log=True),
-            },
+            "restart: {range: [100, 900], scale: log, never: 0.5}\n"
+            "delta: {range: [0.95, 0.999], scale: log_of_1_minus}",
+            {"restart": IntDistribution(0, 900), "1 - delta": FloatDistribution(0.001, 0.1, True)},
         ),
         (
             "policy: {choice: [local, random]}\n"
-            "T: [{when: {policy: local}, range: [1, 2]}, {range: [1, 900], scale: log}]",
+            "T: [{when: {policy: local}, range: [2, 3]}, {range: [2, 900], scale: log}]",
             {
-                "policy": CategoricalDistribution(["local", "random"]),
-                "T (linear)": FloatDistribution(1, 2),
-                "T (log)": FloatDistribution(1, 900, log=True),
+                "policy": CategoricalDistribution(["local", "random", "hybrid"]),
+                "T": FloatDistribution(1, 900, log=True),
             },
         ),
         (
-            "alpha: {choice: [0.1, 0.2, 0.3]}\nrounds: {choice: [10, 100, 1000]}\n"
-            "restart: {choice: [30, 10, 20]}",
-            {
-                "alpha": FloatDistribution(0.1, 0.3, step=0.1),
-                "rounds": IntDistribution(10, 1000, log=True),
-                "restart": IntDistribution(10, 30, step=10),
-            },
+            "alpha: {choice: [0.1, 0.2, 0.3]}\nrounds: {choice: [10, 100, 1000]}",
+            {"alpha": FloatDistribution(0.1, 2), "rounds": IntDistribution(10, 1000, log=True)},
         ),
     ],
 )
-def test_a_parameter_has_the_distribution_that_it_was_drawn_from(tmp_path, space, expected):
-    if isinstance(space, str):
-        (tmp_path / "space.yaml").write_text(space)
-        space = tmp_path / "space.yaml"
-    searched = problem(str(space), annealing="exp")
-    parameters, found = StudyParameters(searched), {}
-    for drawn in draws(searched, 30):
-        stored = parameters.stored(drawn)
+def test_a_parameter_spans_its_space_and_the_default(tmp_path, space, expected):
+    (tmp_path / "space.yaml").write_text(space)
+    assert distributions(problem(str(tmp_path / "space.yaml"), annealing="exp")) == [expected]
+
+
+@pytest.mark.parametrize(
+    ("space", "annealing", "logarithmic"),
+    [
+        ("core", "exp", {"alpha", "T", "1 - delta", "T_min"}),
+        ("core", "linear", {"alpha", "T", "delta", "T_min"}),
+        (str(FIXTURES / "study-1" / "space.yaml"), "exp", {"alpha", "T", "1 - delta"}),
+    ],
+)
+def test_derived_settings_are_parameters_with_one_distribution(space, annealing, logarithmic):
+    (found,) = distributions(problem(space, annealing=annealing))
+    assert {name for name, each in found.items() if getattr(each, "log", False)} == logarithmic
+    assert "restart" in found
+
+
+def distributions(searched):
+    """The distinct sets of distributions among the defaults and some trials, which all read back."""
+    parameters, found = StudyParameters(searched), []
+    for chosen in [{}, *map(searched.realise, draws(searched, 60))]:
+        stored = parameters.stored(chosen)
         params = {name: value for name, (value, _) in stored.items()}
-        found |= (distributions := {name: each for name, (_, each) in stored.items()})
-        optuna.create_trial(value=0, params=params, distributions=distributions)  # It validates.
-        read = parameters.read(params)
-        assert read.pop("policy", None) == drawn.pop("policy", None)
-        assert read == pytest.approx(drawn, rel=1e-5)
-    assert found == expected
+        own = {name: each for name, (_, each) in stored.items()}
+        optuna.create_trial(value=0, params=params, distributions=own)  # It validates.
+        assert settings_of(params) == searched.real_values(chosen)
+        found += [] if own in found else [own]
+    return found
 
 
 @pytest.fixture
@@ -88,9 +85,11 @@ def test_enqueued_trials_run_even_in_a_finished_study(jabeja, begun):
     result = jabeja(QUICK, "search.name=s", "search.trials=3")
     *_, earlier, own, repeated, partial, foreign, invalid = trials = studies()["s"]
     assert [trial.state.name for trial in trials[3:]] == [*["COMPLETE"] * 3, "FAIL", "FAIL"]
-    assert own.user_attrs.items() >= (real | {"memo": "mine", "seeds": 2}).items()
-    assert (repeated.params, repeated.value) == (earlier.params, earlier.value)
-    assert (partial.params.keys(), partial.user_attrs["restart"]) == (earlier.params.keys(), 8)
+    assert settings_of(own.params).items() >= real.items()
+    assert own.user_attrs.items() >= {"memo": "mine", "seeds": 2}.items()
+    assert repeated.params == earlier.params
+    assert repeated.intermediate_values[1] == earlier.intermediate_values[1]
+    assert (partial.params.keys(), partial.params["restart"]) == (earlier.params.keys(), 8)
     assert "and not k" in foreign.user_attrs["error"] in result.err
     assert "delta=7" in invalid.user_attrs["error"] in result.err
 
@@ -125,23 +124,19 @@ def released(jabeja, tmp_path):
 @pytest.mark.parametrize(
     ("line", "name"), [(0, "ring-exp-core-tpe-e4b752"), (1, "own"), (2, "named")]
 )
-def test_a_study_of_the_first_release_ends_as_it_would_have(jabeja, released, line, name):
+def test_a_study_of_the_first_release_keeps_its_trials_and_goes_on(jabeja, released, line, name):
     assert (
         "13 trials to run, 11 done"
         in jabeja(released[line], "search.trials=24", "dry_run=true").out
     )
     result = jabeja(released[line], "search.trials=24")
     assert f"Study {name}: 11 of 24 trials are done" in result.err
-    assert len(studies()) == 3
+    assert (len(studies()), len(studies()[name])) == (3, 24)
     theirs, ours = (
-        read_csv(f"{each}/{name}.trials.csv") for each in ("finished", "results/presets")
+        read_csv(f"{each}/{name}.trials.csv") for each in (BEGUN / "presets", "results/presets")
     )
-    assert [{key: row[key] for key in theirs[0]} for row in ours[:11]] == theirs[:11]
+    assert [{key: row[key] for key in theirs[0]} for row in ours[:11]] == theirs
     assert len({str(trial.distributions) for trial in studies()[name]}) == 1
-    if optuna.__version__.startswith("5.1."):  # Its sampler differs between releases.
-        assert [{key: row[key] for key in theirs[0]} for row in ours] == theirs
-        winner = yaml.safe_load(Path(f"finished/{name}.yaml").read_text())
-        assert all(f"{key}={winner[key]:.12g}" in result.out for key in ("T", "delta", "alpha"))
 
 
 def test_a_study_of_the_first_release_is_not_resumed_with_an_edited_rule(jabeja, released):

@@ -1,7 +1,7 @@
 """The race: a trial gets more runs only while it keeps up with the elite on the pairs they share.
 
-The (instance, seed) pairs stand in one circular order. Among several instances, each batch enters
-it one pair further on, or the many trials that stop early would fit the search to one instance.
+The (instance, seed) pairs stand in one circular order. Each batch enters it one pair further on,
+or the many trials that stop early would fit the search to the quirks of a single instance or seed.
 The elite and the new first instance are irace's ideas (López-Ibáñez et al., 2016), and the doubling
 of runs is SMAC's (Hutter, Hoos and Leyton-Brown, 2011).
 """
@@ -28,8 +28,7 @@ def race(
     `begun` are done already. So its fate does not depend on where the batch was cut off.
     """
     pairs, objectives = scorer.racing_pairs, scorer.settings.objectives
-    several = len({instance for instance, _ in pairs}) > 1
-    entry = len(history) // scorer.settings.batch % len(pairs) if several else 0
+    entry = len(history) // scorer.settings.batch % len(pairs)
     pairs = [*pairs[entry:], *pairs[:entry]]
     for trial in batch:
         trial.entry = entry
