@@ -17,11 +17,11 @@ report: $(VENV)/base ## Write the report into reports/ (GRAPHS=facebook,4elt pic
 compare: $(VENV)/baselines ## Compare with the strongest other partitioners, into reports/comparison/
 	$(BIN)/jabeja report comparison $(if $(GRAPHS),"graph=$(GRAPHS)")
 
-TUNE := $(BIN)/jabeja sweep -m search=tpe search.budget=300
+TUNE := $(BIN)/jabeja sweep -m search=tpe search.budget=350
 tune: $(VENV)/base ## Repeat the searches behind conf/preset/, into results/presets/
 	$(TUNE) graph=3elt,add20,data,4elt,vibrobox,twitter annealing=exp "search.name={graph}-core"
 	$(TUNE) graph=add20,twitter search.space=wide "search.name={graph}-wide"
-	$(TUNE) graph=3elt search.space=wide search.budget=500 "search.name={graph}-wide"
+	$(TUNE) graph=3elt search.space=wide search.budget=600 "search.name={graph}-wide"
 
 dashboard: $(VENV)/base ## Open Optuna Dashboard on the studies
 	$(BIN)/jabeja dashboard

@@ -1,5 +1,4 @@
 import csv
-import shlex
 import statistics
 from pathlib import Path
 
@@ -10,7 +9,7 @@ from jabeja.core.files import bundled
 from jabeja.search.settings import SearchSettings
 from jabeja.search.space.reading import load_space
 from jabeja.search.study.parameters import settings_of
-from tests.search.helpers import QUICK, errors, record, studies, write_ring
+from tests.search.helpers import QUICK, errors, pasted, record, studies, write_ring
 
 
 @pytest.fixture(autouse=True)
@@ -21,12 +20,6 @@ def ring(jabeja, tmp_path):
 def rows(path):
     with Path(path).open(newline="") as file:
         return list(csv.DictReader(file))
-
-
-def pasted(out):
-    """The arguments of each command line that a search printed."""
-    lines = [line for line in out.splitlines() if line.startswith("Trial ")]
-    return [words[words.index("sweep") :] for words in map(shlex.split, lines)]
 
 
 def test_the_answer_is_a_command_a_preset_and_the_runs_that_judged_it(jabeja):

@@ -1,5 +1,6 @@
 import itertools
 import random
+import shlex
 import time
 from types import SimpleNamespace
 
@@ -8,10 +9,10 @@ import optuna
 from jabeja.graphs import as_graph
 from jabeja.runs.planner import Planner
 from jabeja.search.race.racing import race
-from jabeja.search.study.study import Study
 from jabeja.search.space.cases import Case, Space
 from jabeja.search.space.problem import SearchProblem
 from jabeja.search.space.reading import load_space
+from jabeja.search.study.study import Study
 from tests import support
 
 # A search that takes a fraction of a second, once `ring.graph` is in the working folder.
@@ -63,6 +64,7 @@ class Landscape:
             results=results,
             settings=spec.settings.values(),
             graph=spec.graph.name,
+            id=spec.id,
         )
 
 
@@ -74,6 +76,12 @@ def raced(scorer, trials):
         list(race(scorer, batch, history))
         history += batch
     return history
+
+
+def pasted(out):
+    """The arguments of each command line that a search printed."""
+    lines = [line for line in out.splitlines() if line.startswith("Trial ")]
+    return [words[words.index("sweep") :] for words in map(shlex.split, lines)]
 
 
 def errors(result):

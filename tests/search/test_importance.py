@@ -1,9 +1,7 @@
 """Importance, on objectives whose answer is known."""
 
-import itertools
 import random
 from datetime import datetime
-from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -15,7 +13,7 @@ from jabeja.search.space.reading import choice_of, range_of
 from jabeja.search.study.reading import read_history
 from jabeja.search.study.storage import Storage
 from jabeja.search.study.study import Study
-from tests.search.helpers import Landscape, raced, problem, space_of
+from tests.search.helpers import Landscape, problem, raced, space_of
 
 
 def shares(objective, **columns):

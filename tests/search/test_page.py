@@ -91,3 +91,28 @@ def test_an_unknown_study_gets_the_nearest_name(jabeja, tmp_path):
     shutil.copytree(BEGUN, tmp_path, dirs_exist_ok=True)
     assert "did you mean 'named'" in jabeja("report search=nmaed results=.").err
     assert "the latest are " in jabeja("report search=zzz results=.").err
+
+
+def test_the_ablation_leads_from_the_defaults_held_out_mean_to_the_winners(jabeja, page):
+    write_ring(Path("ring.graph"))
+    jabeja(QUICK, "search.trials=12", "search.name=s", "rounds=60")
+    page("s")
+    winner, defaults = read_csv("page/tables/winner-held-out.csv")
+    first, *_, last = steps = read_csv("page/tables/ablation-steps.csv")
+    assert (first["mean"], last["mean"]) == (defaults["mean_cut"], winner["mean_cut"])
+    changes = dict(word.split("=") for step in steps[1:] for word in step["change"].split())
+    assert {key: float(x) for key, x in changes.items()} == {k: float(winner[k]) for k in changes}
+    assert changes.keys() >= {"alpha", "T", "delta"}
+
+    write_ring(Path("ring.graph"), nodes=44)
+    assert "is no longer what the search had" in page("s")[0]
+
+
+def test_a_front_is_drawn_with_its_held_out_means(jabeja, page):
+    write_ring(Path("ring.graph"))
+    fixed = "T=0.1 delta=0.9 alpha=2 restart=0 rounds=choice(1,3,15)"
+    jabeja(f"{QUICK} {fixed} search.objective=[edge_cut,swaps] search.trials=8 search.name=s")
+    trials, held_out = page("s")[1][0].axes[:2]
+    assert points(trials) == {tuple(reversed(trial.values)) for trial in studies()["s"]}
+    table = read_csv("page/tables/winner-held-out.csv")
+    assert points(held_out) >= {(float(r["mean_swaps"]), float(r["mean_cut"])) for r in table}

@@ -175,7 +175,9 @@ def test_with_two_objectives_proposals_spread_along_the_front():
 
 def test_no_settings_are_proposed_twice_while_others_are_left():
     space = space_of(
-        "", random_sample=range_of("random_sample", 1, 12), policy=choice_of("policy", ["hybrid", "random"])
+        "",
+        random_sample=range_of("random_sample", 1, 12),
+        policy=choice_of("policy", ["hybrid", "random"]),
     )
     trials = raced(scorer(Landscape(lambda s: s.random_sample), space=space, seeds=1), 40)
     seen = [tuple(sorted(trial.drawn.items())) for trial in trials]

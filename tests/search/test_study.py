@@ -5,7 +5,6 @@ from pathlib import Path
 
 import optuna
 import pytest
-import yaml
 from optuna.distributions import CategoricalDistribution, FloatDistribution, IntDistribution
 
 from jabeja.search.study.parameters import StudyParameters, settings_of
@@ -59,7 +58,7 @@ def test_derived_settings_are_parameters_with_one_distribution(space, annealing,
 
 
 def distributions(searched):
-    """The distinct sets of distributions among the defaults and some trials, which all read back."""
+    """The distinct sets of distributions of the defaults and some trials, which all read back."""
     parameters, found = StudyParameters(searched), []
     for chosen in [{}, *map(searched.realise, draws(searched, 60))]:
         stored = parameters.stored(chosen)

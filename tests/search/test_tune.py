@@ -64,7 +64,7 @@ def test_lists_intervals_and_distributions_are_searched():
     found = tune(
         "ring.graph",
         sampler="random",
-        trials=12,
+        trials=24,
         alpha={"range": [1, 3], "scale": "log"},
         T=optuna.distributions.FloatDistribution(2, 4),
         delta=optuna.distributions.FloatDistribution(0.5, 0.7, step=0.1),

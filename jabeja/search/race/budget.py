@@ -8,7 +8,7 @@ from jabeja.core.text import counted
 from jabeja.search.race.trial import Trial
 from jabeja.search.settings import SearchSettings
 
-_CHOOSING_SHARE = 0.1  # Of all runs.
+_CHOOSING_SHARE = 0.14  # Of all runs.
 _LEAST_CHOOSING = 16  # Runs, where no budget forbids them.
 
 

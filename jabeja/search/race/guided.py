@@ -24,14 +24,24 @@ _NARROWEST, _WIDEST = 0.03, 0.3  # Windows, as shares of a range.
 _MOVED = 0.5  # The chance that a candidate differs from its centre in a position.
 _SWITCHED = 0.15  # The chance that it draws a choice afresh.
 _SHORTLIST = 30  # Candidates that are kept for each pick.
-# For the picks in turn: the standard deviations below the mean, and whether the pick must differ
-# from the best point in some dimension. Those that must keep a search from settling in one valley.
-_PICKS = (
-    (0.5, False), (2.0, True), (1.5, False), (2.0, True),
-    (1.0, False), (2.0, True), (2.5, False), (2.0, True),
-)  # fmt: skip
+_NEW = 0.25  # In length scales, how far from all trials a point must be to count as new.
 _DIFFERENT = 0.3  # The share of a range by which two positions count as different.
 _CHOICE_WEIGHT = 3  # A choice is so many times likelier than a position to be the one that differs.
+_LAST_RESORT = 1000  # Added to the bound of a candidate that lacks what its pick asks for.
+
+
+class _Pick(NamedTuple):
+    """The rule for one proposal."""
+
+    optimism: float  # Standard deviations below the mean.
+    new: bool = True  # It keeps away from all trials, whose neighbours would repeat their luck.
+    differs: bool = False  # It differs from the best point in some dimension, to try other valleys.
+
+
+_PICKS = (
+    _Pick(0.5, new=False), _Pick(3, differs=True), _Pick(2), _Pick(3, differs=True),
+    _Pick(1), _Pick(3, differs=True), _Pick(3.5), _Pick(2, differs=True),
+)  # fmt: skip
 
 
 class _Candidates(NamedTuple):
@@ -40,26 +50,29 @@ class _Candidates(NamedTuple):
     points: Array
     means: Array
     spreads: Array
+    gaps: Array  # The distance to the nearest trial, in length scales.
 
     def at(self, rows: NDArray[np.intp]) -> "_Candidates":
-        return _Candidates(self.points[rows], self.means[:, rows], self.spreads[:, rows])
+        return _Candidates(self.points[rows], *(each[:, rows] for each in self[1:]))
 
 
 @dataclass(frozen=True)
 class _Aim:
     """What one pick minimises."""
 
-    optimism: float
+    pick: _Pick
     shifts: Array  # By objective. They steer the pick to some part of the Pareto front.
     avoided: tuple[int, float] | None = None  # A dimension, and a value to keep away from in it.
 
     def bounds(self, candidates: _Candidates) -> Array:
         """Return each candidate's lower confidence bound, or the worse of its two."""
-        lower = candidates.means - self.optimism * candidates.spreads
+        lower = candidates.means - self.pick.optimism * candidates.spreads
         bounds: Array = np.max(lower + self.shifts[:, None], axis=0)
+        if self.pick.new:
+            bounds += _LAST_RESORT * (candidates.gaps.max(axis=0) < _NEW)
         if self.avoided:
             dimension, value = self.avoided
-            bounds[abs(candidates.points[:, dimension] - value) < _DIFFERENT] = np.inf
+            bounds += _LAST_RESORT * (abs(candidates.points[:, dimension] - value) < _DIFFERENT)
         return bounds
 
     def best(self, candidates: _Candidates, count: int) -> NDArray[np.intp]:
@@ -97,7 +110,7 @@ class _Picker:
 
     def picks(self) -> list[tuple[float, ...]]:
         """Return a point for each of `_PICKS`. None comes twice while there are others."""
-        aims = [self._aim(*pick) for pick in _PICKS]
+        aims = list(map(self._aim, _PICKS))
         shortlist, picks = self._shortlist(aims), []
         points = list(map(tuple, shortlist.points.tolist()))
         covariances = np.array([model.covariance(shortlist.points) for model in self._models])
@@ -112,15 +125,15 @@ class _Picker:
                 covariance -= np.outer(column, column) / (column[best] + model.noise)
         return picks
 
-    def _aim(self, optimism: float, must_differ: bool) -> _Aim:
+    def _aim(self, pick: _Pick) -> _Aim:
         # Two objectives are traded off at random, as in ParEGO (Knowles, 2006).
         shifts = self._generator.standard_normal(len(self._models))
-        if not must_differ:
-            return _Aim(optimism, shifts)
-        (best,) = self._tried.points[_Aim(0, shifts).best(self._tried, 1)]
+        if not pick.differs:
+            return _Aim(pick, shifts)
+        (best,) = self._tried.points[_Aim(_Pick(0), shifts).best(self._tried, 1)]
         weights = np.where(self._choices > 0, _CHOICE_WEIGHT, 1)
         dimension = self._generator.choice(len(best), p=weights / weights.sum())
-        return _Aim(optimism, shifts, (dimension, best[dimension]))
+        return _Aim(pick, shifts, (dimension, best[dimension]))
 
     def _shortlist(self, aims: Sequence[_Aim]) -> _Candidates:
         """Draw candidates, and keep the best untried ones for each aim."""
@@ -136,8 +149,8 @@ class _Picker:
         return known.at(np.unique([aim.best(known, _SHORTLIST) for aim in aims]))
 
     def _predicted(self, points: Array) -> _Candidates:
-        means, spreads = zip(*(model.predict(points) for model in self._models), strict=True)
-        return _Candidates(points, np.array(means), np.array(spreads))
+        by_kind = zip(*(model.predict(points) for model in self._models), strict=True)
+        return _Candidates(points, *map(np.array, by_kind))
 
     def _around(self, centres: Array) -> Array:
         """Draw candidates in Gaussian windows around some points, and a few anywhere."""

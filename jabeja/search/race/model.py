@@ -24,6 +24,8 @@ Array = NDArray[np.float64]
 
 # Log-normal priors: the median of a length scale, in units of a range, and its spread.
 _LENGTH, _LENGTH_SPREAD = 0.7, 1.0
+# The interaction changes so many times faster with the settings: a lucky seed is soon lost.
+_ROUGHNESS, _ROUGHNESS_SPREAD = 2.0, 1.0
 _VARIANCE_SPREAD = 1.5
 _MOST_SPREADS = 4  # How far a hyperparameter may stray from its prior's median.
 _FIT_STEPS = 20
@@ -65,30 +67,34 @@ class Model:
 
     def __init__(self, evidence: Evidence) -> None:
         self._choices = evidence.choices
-        self._lengths, self._variances = _fit(evidence.of(_rows_to_fit(len(evidence.points))))
+        fitted = evidence.of(_rows_to_fit(len(evidence.points)))
+        self._lengths, roughness, self._variances = _fit(fitted)
         self._trials = self._scaled(np.array(evidence.points))
         self._blocks = blocks = _Blocks(evidence)
-        near = _matern(cdist(self._trials, self._trials))[blocks.rows][:, blocks.rows]
-        covariance = 1 + sum(map(np.multiply, self._variances, blocks.terms(near)))
+        terms = blocks.terms(cdist(self._trials, self._trials), roughness)
+        covariance = 1 + sum(map(np.multiply, self._variances, terms))
         self._factor = linalg.cholesky(covariance, lower=True, check_finite=False)
         self._weights = linalg.cho_solve((self._factor, True), blocks.values)
 
     def estimates(self) -> Array:
         """Return the estimate for each trial of the evidence."""
         own = np.bincount(self._blocks.rows, self._weights, len(self._trials))
-        return np.asarray(self._towards(self._trials) @ self._weights + self._variances.own * own)
+        towards = self._towards(cdist(self._trials, self._trials))
+        return np.asarray(towards @ self._weights + self._variances.own * own)
 
-    def predict(self, points: Array) -> tuple[Array, Array]:
-        """Return the means and the standard deviations at some points."""
-        towards = self._towards(self._scaled(points))
+    def predict(self, points: Array) -> tuple[Array, Array, Array]:
+        """Return some points' means, standard deviations, and distances to the nearest trial."""
+        distances = cdist(self._scaled(points), self._trials)
+        towards = self._towards(distances)
         known = linalg.solve_triangular(self._factor, towards.T, lower=True, check_finite=False)
         variances = 1 + self._variances.smooth - np.einsum("ij,ij->j", known, known)
-        return towards @ self._weights, np.sqrt(np.maximum(variances, 0))
+        return towards @ self._weights, np.sqrt(np.maximum(variances, 0)), distances.min(axis=1)
 
     def covariance(self, points: Array) -> Array:
         """Return the covariances between some points."""
         scaled = self._scaled(points)
-        known = linalg.solve_triangular(self._factor, self._towards(scaled).T, lower=True)
+        towards = self._towards(cdist(scaled, self._trials))
+        known = linalg.solve_triangular(self._factor, towards.T, lower=True)
         prior = 1 + self._variances.smooth * _matern(cdist(scaled, scaled))
         return np.asarray(prior - known.T @ known)
 
@@ -97,10 +103,9 @@ class Model:
         """The variance of one result about the smooth function."""
         return self._variances.own + self._variances.interaction + self._variances.noise
 
-    def _towards(self, scaled: Array) -> Array:
-        """Return the prior covariances of some points with the blocks. The 1 is for the mean."""
-        near = _matern(cdist(scaled, self._trials))
-        return (1 + self._variances.smooth * near)[:, self._blocks.rows]
+    def _towards(self, distances: Array) -> Array:
+        """Turn distances to the trials into covariances with the blocks. The 1 is for the mean."""
+        return (1 + self._variances.smooth * _matern(distances))[:, self._blocks.rows]
 
     def _scaled(self, points: Array) -> Array:
         """Embed points so that distances count length scales. Two choices are one range apart."""
@@ -130,12 +135,13 @@ class _Blocks:
         shares = np.zeros((len(rows), max(map(max, members)) + 1))
         for share, pairs in zip(shares, members, strict=True):
             share[list(pairs)] = 1 / len(pairs)
-        self._shared = shares @ shares.T
+        self.shared = shares @ shares.T
 
-    def terms(self, near: Array) -> list[Array]:
+    def terms(self, distances: Array, roughness: float) -> list[Array]:
         """Return each term's covariances, in the order of `_Variances`, for a variance of 1."""
+        smooth, rough = (_matern(distances * by)[self.rows][:, self.rows] for by in (1, roughness))
         same_trial = np.equal.outer(self.rows, self.rows)
-        return [near, same_trial, self._shared, near * self._shared, np.diag(1 / self._sizes)]
+        return [smooth, same_trial, self.shared, rough * self.shared, np.diag(1 / self._sizes)]
 
 
 def normal_scores(values: Array) -> Array:
@@ -161,6 +167,12 @@ def _matern(distances: Array) -> Array:
     return np.asarray((1 + r + r * r / 3) * np.exp(-r))
 
 
+def _matern_slope(distances: Array) -> Array:
+    """Return the fall of that correlation, over half the rise of the squared distance."""
+    r = np.sqrt(5) * distances
+    return np.asarray(5 / 3 * (1 + r) * np.exp(-r))
+
+
 def _rows_to_fit(trials: int) -> list[int]:
     """Pick the trials for the hyperparameters: the same ones for a while, so that a fit is kept."""
     count = 1
@@ -170,37 +182,42 @@ def _rows_to_fit(trials: int) -> list[int]:
 
 
 @lru_cache(maxsize=4)
-def _fit(evidence: Evidence) -> tuple[Array, _Variances]:
-    """Find the most probable length scales and variances."""
-    blocks, dimensions = _Blocks(evidence), len(evidence.choices)
+def _fit(evidence: Evidence) -> tuple[Array, float, _Variances]:
+    """Find the most probable length scales, roughness and variances."""
+    blocks, count = _Blocks(evidence), len(evidence.choices)
     columns = np.array(evidence.points).T
     gaps = columns[:, :, None] - columns[:, None, :]
     gaps = np.where(np.array(evidence.choices)[:, None, None] > 0, gaps != 0, gaps**2)
     members = np.equal.outer(np.arange(len(evidence.points)), blocks.rows).astype(float)
-    medians = np.log([*[_LENGTH] * dimensions, *_Variances()])
-    spreads = np.array([*[_LENGTH_SPREAD] * dimensions, *[_VARIANCE_SPREAD] * len(_Variances())])
+    priors = [(_LENGTH, _LENGTH_SPREAD)] * count + [(_ROUGHNESS, _ROUGHNESS_SPREAD)]
+    priors += [(median, _VARIANCE_SPREAD) for median in _Variances()]
+    medians, spreads = np.array(priors).T
+
+    def hyperparameters(deviations: Array) -> tuple[Array, float, _Variances]:
+        values = medians * np.exp(spreads * deviations)
+        return values[:count], values[count], _Variances(*values[count + 1 :])
 
     def loss(deviations: Array) -> tuple[float, Array]:
         """Return the negative log posterior and its gradient, in the priors' own units."""
-        lengths, variances = np.split(np.exp(medians + spreads * deviations), [dimensions])
+        lengths, roughness, variances = hyperparameters(deviations)
         distances = np.sqrt(np.tensordot(lengths**-2, gaps, 1))
-        terms = blocks.terms(_matern(distances)[blocks.rows][:, blocks.rows])
+        terms = blocks.terms(distances, roughness)
         factor = linalg.cho_factor(1 + sum(map(np.multiply, variances, terms)), check_finite=False)
         inverse = linalg.cho_solve(factor, np.eye(len(blocks.rows)), check_finite=False)
         weights = inverse @ blocks.values
-        slope = (inverse - np.outer(weights, weights)) / 2  # By each entry of the covariance.
-        by_variances = variances * [np.vdot(slope, term) for term in terms]
-
-        named, r = _Variances(*variances), np.sqrt(5) * distances
-        by_nearness = members @ (slope * (named.smooth + named.interaction * terms[2])) @ members.T
-        by_lengths = np.tensordot(gaps, by_nearness * 5 / 3 * (1 + r) * np.exp(-r), 2) / lengths**2
         misfit = blocks.values @ weights / 2 + np.log(np.diag(factor[0])).sum()
-        gradient = spreads * np.concatenate([by_lengths, by_variances]) + deviations
-        return misfit + deviations @ deviations / 2, gradient
 
-    bounds = [(-_MOST_SPREADS, _MOST_SPREADS)] * len(medians)
+        slope = (inverse - np.outer(weights, weights)) / 2  # By each entry of the covariance.
+        smooth = variances.smooth * (members @ slope @ members.T) * _matern_slope(distances)
+        rough = variances.interaction * (members @ (slope * blocks.shared) @ members.T)
+        rough *= roughness**2 * _matern_slope(distances * roughness)
+        by_lengths = np.tensordot(gaps, smooth + rough, 2) / lengths**2
+        by_variances = np.multiply(variances, [np.vdot(slope, term) for term in terms])
+        gradient = np.array([*by_lengths, -np.vdot(rough, distances**2), *by_variances])
+        return misfit + deviations @ deviations / 2, spreads * gradient + deviations
+
+    bounds = [(-_MOST_SPREADS, _MOST_SPREADS)] * len(priors)
     best = optimize.minimize(
-        loss, np.zeros(len(medians)), jac=True, bounds=bounds, options={"maxiter": _FIT_STEPS}
+        loss, np.zeros(len(priors)), jac=True, bounds=bounds, options={"maxiter": _FIT_STEPS}
     )
-    lengths, variances = np.split(np.exp(medians + spreads * best.x), [dimensions])
-    return lengths, _Variances(*variances)
+    return hyperparameters(best.x)

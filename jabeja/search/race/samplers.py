@@ -17,7 +17,7 @@ from jabeja.search.space.cases import Coordinates, Space
 Sampler = Callable[[Space, SearchSettings, Sequence[Trial], int], Iterator[Coordinates]]
 
 # Trials before the model's first: so many for each dimension, within these limits.
-_STARTUP_A_DIMENSION, _LEAST_STARTUP, _MOST_STARTUP = 4, 8, 32
+_STARTUP_A_DIMENSION, _LEAST_STARTUP, _MOST_STARTUP = 5, 8, 40
 _LEAST_POPULATION = 4
 _FIRST_SPREAD = 0.25  # CMA-ES's standard deviation at the start, as a share of each range.
 

@@ -25,7 +25,10 @@ def select_winners(
         for number, trial in trials.items()
     ]
     complete = distinct([trial for trial in copies if trial.state == "complete" and trial.chosen])
-    if len(scorer.settings.objectives) > 1:
+    if not complete:  # None kept up with the defaults, so the one that came furthest is judged.
+        pruned = _ranked([trial for trial in copies if trial.state == "pruned"], scorer)
+        winners = sorted(pruned, key=lambda trial: -len(trial.scores))[:1]
+    elif len(scorer.settings.objectives) > 1:
         winners = _rescored_front(complete, scorer, runs)
     else:
         count = min(max(runs // _RUNS_A_LEADER, 2), scorer.settings.leaders)

@@ -137,10 +137,11 @@ class SearchProblem:
         """Whether there are several instances, whose results are relative to the defaults'."""
         return len(self.instances) > 1
 
-    def specs(self, chosen: Values, instances: Sequence[Point] = ()) -> list[RunSpec]:
+    def specs(self, chosen: Values, instances: Sequence[Point] | None = None) -> list[RunSpec]:
         """Return a spec for each instance, or for these. Raises if the values clash."""
         point = self.fixed | self.objects(chosen)
-        return [self.planner.spec(point | each) for each in instances or self.instances]
+        wanted = self.instances if instances is None else instances
+        return [self.planner.spec(point | each) for each in wanted]
 
     def objects(self, chosen: Mapping[str, Any]) -> Point:
         """Put the Python objects back in the place of their labels."""

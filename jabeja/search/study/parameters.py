@@ -28,7 +28,9 @@ from jabeja.search.space.problem import SearchProblem
 Stored = dict[str, tuple[Any, BaseDistribution]]  # Values and distributions, by parameter name.
 
 _ONE_MINUS = "1 - "
-_CORNERS = 64  # Of the space, at which the extremes of the derived settings are sought.
+_PROBES = 100  # Points at the ends and middles of the ranges, where derived settings' extremes are sought.
+_MARGIN = 3  # A derived setting's range reaches at least this factor beyond those extremes.
+_NEAREST_TO_ONE = 1e-7  # Stands for 1 - x where x is 1, as 0 has no place on a log axis.
 _LOG_SPAN = 20  # Steps that span this ratio get a log axis.
 
 
@@ -55,8 +57,8 @@ class StudyParameters:
     def _on_axes(self, real: Values) -> Iterator[tuple[str, Any]]:
         """Yield the name and the value of the parameter for each of some settings."""
         for key, value in real.items():
-            if self._is_near_one(key, real) and _is_number(value) and float(value) < 1:
-                yield _ONE_MINUS + key, complement(float(value))
+            if self._is_near_one(key, real) and _is_number(value) and float(value) <= 1:
+                yield _ONE_MINUS + key, max(complement(float(value)), _NEAREST_TO_ONE)
             else:
                 yield key, value
 
@@ -84,13 +86,13 @@ class StudyParameters:
             for domain in (case.domain for case in self._cases[key] if not case.times):
                 yield from ({key: value} for value in _ends(domain))
         yield problem.default_values()
-        for _ in range(_CORNERS if any(map(self._is_derived, problem.varied)) else 0):
-            corner = {
-                name: generator.randrange(choices or 2)
+        for _ in range(_PROBES if any(map(self._is_derived, problem.varied)) else 0):
+            point = {
+                name: generator.randrange(choices) if choices else generator.choice([0, 0.5, 1])
                 for name, choices in problem.space.dimensions().items()
             }
             with suppress(JabejaError):  # The values clash there.
-                yield problem.realise(problem.draw(dict(corner))[0])
+                yield problem.realise(problem.draw(point)[0])
 
     def _is_derived(self, key: str) -> bool:
         return key not in self._cases or any(case.times for case in self._cases[key])
@@ -105,11 +107,10 @@ class StudyParameters:
         low, high = min(numbers), max(numbers)
         whole = all(isinstance(number, int) for number in numbers)
         if self._is_derived(key) and low > 0 and not whole:
-            # Whole decades, since the extremes may lie a little beyond the corners that were tried.
-            low, high = (
-                10.0 ** math.ceil(math.log10(low) - 1),
-                10.0 ** math.floor(math.log10(high) + 1),
-            )
+            low = 10.0 ** math.floor(math.log10(low / _MARGIN))
+            high = 10.0 ** math.ceil(math.log10(high * _MARGIN))
+            if key != name:
+                low, high = _NEAREST_TO_ONE, 1.0
             return FloatDistribution(low, high, log=True)
         log = low > 0 and any(map(_is_logarithmic, domains))
         return (IntDistribution if whole else FloatDistribution)(low, high, log=log)
