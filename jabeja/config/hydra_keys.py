@@ -24,7 +24,7 @@ _EQUIVALENTS = {
     "hydra.sweeper.storage": "use search=tpe search.storage=URL",
     "hydra.sweeper.sampler.seed": "use search=tpe search.seed=N",
     "hydra.sweeper.max_batch_size": "use jobs=N",
-    "hydra.sweeper.*": "use search=tpe and its search.* keys; it minimises the cut",
+    "hydra.sweeper.*": "use search=tpe and its search.* keys, such as search.objective",
     "hydra?launcher*": "use jobs=N, backend=processes, or for a cluster backend=dask",
     "hydra.job.env_*": "set the variable in the shell",
     "hydra.searchpath": "use --config-dir FOLDER",
