@@ -80,7 +80,8 @@ def results_override(results: str) -> list[str]:
 
 def command_line(words: Iterable[str]) -> str:
     """Quote words for pasting into this platform's shell."""
-    return subprocess.list2cmdline(words) if sys.platform == "win32" else shlex.join(words)
+    join = subprocess.list2cmdline if sys.platform == "win32" else shlex.join
+    return printable(join(words))
 
 
 def _width() -> int:

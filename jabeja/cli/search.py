@@ -54,7 +54,7 @@ def _print_result(request: Request, result: StudyResult) -> None:
     print(f"{study.name}: {counted(len(trials), 'trial')}, {pruned} stopped early, "
           f"{counted(result.runs, 'run')}, in {result.seconds:.1f} s.\n")  # fmt: skip
     _print_finalists(study, verdict)
-    if verdict.relative and len(verdict.winners) == 1:
+    if verdict.relative and verdict.winners:
         print()
         print_table(*instance_table(verdict))
     print()

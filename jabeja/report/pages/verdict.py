@@ -38,7 +38,7 @@ def verdict_sections(history: TrialHistory, executor: Executor) -> Iterator[Bloc
     if history.attributes["winner"]["trial"] == "defaults":
         yield DEFAULTS_KEPT
     yield _held_out(verdict)
-    if verdict.relative and len(verdict.winners) == 1:
+    if verdict.relative and verdict.winners:
         header, rows = instance_table(verdict)
         caption = 'The means on each instance. "Level" is within the paired 95% interval of seeds.'
         records = [dict(zip(header, row, strict=True)) for row in rows]

@@ -30,7 +30,8 @@ Stored = dict[str, tuple[Any, BaseDistribution]]  # Values and distributions, by
 _ONE_MINUS = "1 - "
 _PROBES = 100  # Points at the ends and middles of the ranges, where derived settings' extremes are sought.
 _MARGIN = 3  # A derived setting's range reaches at least this factor beyond those extremes.
-_NEAREST_TO_ONE = 1e-7  # Stands for 1 - x where x is 1, as 0 has no place on a log axis.
+_IN_PLACE_OF_0 = 1e-5  # Stands for 1 - x where x is 1, as a log axis has no 0.
+_NEAREST_TO_ONE = 1e-8  # No derived setting comes nearer, since it has single precision.
 _LOG_SPAN = 20  # Steps that span this ratio get a log axis.
 
 
@@ -58,7 +59,7 @@ class StudyParameters:
         """Yield the name and the value of the parameter for each of some settings."""
         for key, value in real.items():
             if self._is_near_one(key, real) and _is_number(value) and float(value) <= 1:
-                yield _ONE_MINUS + key, max(complement(float(value)), _NEAREST_TO_ONE)
+                yield _ONE_MINUS + key, complement(float(value)) or _IN_PLACE_OF_0
             else:
                 yield key, value
 
