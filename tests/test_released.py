@@ -1,4 +1,4 @@
-"""What version 0.2 stored still opens and resumes. Never regenerate these fixtures."""
+"""What earlier releases stored still opens and resumes. Never regenerate these fixtures."""
 
 import runpy
 import shutil

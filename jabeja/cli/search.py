@@ -1,5 +1,6 @@
 """`jabeja sweep search=...`: prints what a search has found, or would try."""
 
+from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
@@ -26,7 +27,7 @@ from jabeja.search.space.problem import SearchProblem
 from jabeja.search.space.scaling import derived_by
 from jabeja.search.study.storage import Storage
 from jabeja.search.study.study import Study
-from jabeja.search.wording import DEFAULTS_KEPT, in_words, instance_table, unrepeatable
+from jabeja.search.wording import defaults_kept, in_words, instance_table, unrepeatable
 
 _MOST_LISTED = 6  # Steps of a range; more are shown by their ends.
 
@@ -61,10 +62,14 @@ def _print_result(request: Request, result: StudyResult) -> None:
     print_note(" ".join([verdict.scope(), *unrepeatable(study.problem, study.settings)]))
     if verdict.best is verdict.defaults:
         more = "More test graphs" if verdict.unseen and verdict.relative else "More trials"
-        print_note(f"{DEFAULTS_KEPT} {more} or another space may change that.")
+        print_note(f"{defaults_kept(verdict)} {more} or another space may change that.")
     for winner in verdict.winners:
         print(f"Trial {winner.number}: {_command(request, study.problem, winner.chosen)}")
-    print(f"Preset: {show(result.preset)}, which preset={study.name} loads.\n")
+    print(f"Preset: {show(result.preset)}, which preset={study.name} loads.")
+    if verdict.defaults and verdict.best is not verdict.defaults:
+        both = [f"preset={study.name},null", *results_override(request.command.results)]
+        print(f"Beside the defaults: {_command(request, study.problem, {}, both)}")
+    print()
 
 
 def _print_finalists(study: Study, verdict: SearchVerdict) -> None:
@@ -82,15 +87,17 @@ def _print_finalists(study: Study, verdict: SearchVerdict) -> None:
     print_table(header, rows)
 
 
-def _command(request: Request, problem: SearchProblem, chosen: Values) -> str:
+def _command(
+    request: Request, problem: SearchProblem, chosen: Values, more: Sequence[str] = ()
+) -> str:
     words = program("sweep")
     for folder in request.config_dirs:
         words += ["--config-dir", str(folder)]
     instances = list(map(problem.portable, problem.instances))
     axes = {key: [each[key] for each in instances] for key in instances[0]}
     axes |= {key: [value] for key, value in problem.point(chosen).items()}
-    words += ["-m"] if problem.relative else []
-    return command_line([*words, *(override(key, values) for key, values in axes.items())])
+    words += ["-m"] if problem.relative or more else []
+    return command_line([*words, *(override(key, values) for key, values in axes.items()), *more])
 
 
 def _print_preview(study: Study, done: int, storage: Storage) -> None:

@@ -123,6 +123,8 @@ def _read(key: str, text: str, options: Callable[[str], list[str]]) -> list[Any]
         return [None if text in ("", "null") else unquoted(text)]
     if not text:
         raise JabejaError(f"{key}= has no value")
+    if key == "search.objective" and re.fullmatch(r"\w+(,\w+)+", text):
+        raise JabejaError(f"{key} cannot be swept: for a Pareto front, write {key}=[{text}]")
     if key == "search.test":  # One value, a list of paths, with or without its brackets.
         listed = text[1:-1] if text[0] + text[-1] == "[]" else text
         return [None if listed in ("", "null") else _paths(listed)]

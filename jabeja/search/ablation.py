@@ -5,6 +5,7 @@ step's gain is not the luck that got it picked.
 """
 
 import itertools
+import logging
 import math
 import statistics
 from collections.abc import Iterable, Sequence
@@ -20,10 +21,12 @@ from jabeja.search.study.finalists import StoredSettings
 
 Change = tuple[str, ...]  # The settings that take the winner's values in one step.
 
+_LOG = logging.getLogger("jabeja")
 _PICKING_RUNS = 8  # Of each change that is still in the running, or one on each instance.
 _SCREENING_SHARE = 4  # All changes first get one in so many of those runs,
 _FINAL_CHANGES = 3  # and then so many of them get the rest.
-_MEASURING_RUNS = 40  # Of each step at most, or two on each instance.
+_MEASURING_RUNS = 40  # Of each step at most,
+_LEAST_SEEDS = 3  # or so many on each instance.
 _NOTABLE = 0.1  # Pairs are tried only while this share of the winner's gain is still to come.
 
 
@@ -33,7 +36,7 @@ class Step:
 
     changes: Values  # Empty for the defaults.
     mean: float
-    margin: float  # Half the width of the 95% interval.
+    margin: float  # Half the width of the 95% interval, which is over the seeds.
 
 
 def ablate(
@@ -51,12 +54,13 @@ def ablate(
     picking = seeds[: math.ceil(_PICKING_RUNS / count)]
     changes = _Path(settings, target, verdict, picking, executor).changes()
 
-    measuring = held_out[: max(_MEASURING_RUNS // count, 2)]
+    measuring = held_out[: max(_MEASURING_RUNS // count, _LEAST_SEEDS)]
     reached = itertools.accumulate(changes, initial=())
     specs = [settings.specs({key: target[key] for key in keys}, measuring) for keys in reached]
+    _LOG.info("Ablation: measuring the steps on held-out seeds.")
     by_step = run_all(executor, specs, progress=True)
     stages = [Finalist(None, {}, all_succeeded(runs)) for runs in by_step]
-    path = replace(verdict, winners=stages[1:], defaults=stages[0])
+    path = replace(verdict, winners=stages[1:], defaults=stages[0], unseen=False)
     return [
         Step({key: target[key] for key in keys}, *path.mean_interval(stage, verdict.objectives[0]))
         for keys, stage in zip([(), *changes], stages, strict=True)
@@ -87,6 +91,9 @@ class _Path:
         now = start
         while self._id(()) != self._id(tuple(self._target)):
             left = [key for key in self._target if self._id((key,)) != self._id(())]
+            _LOG.info(
+                f"Ablation: picking step {len(found) + 1}, of {len(found) + len(left)} at most."
+            )
             change, loss = self._best((key,) for key in left)
             # Where no setting makes up its share of the rest alone, two may work only together.
             is_slow = now - loss < (now - end) / max(len(left), 1)

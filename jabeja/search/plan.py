@@ -25,6 +25,7 @@ from jabeja.search.space.reading import case_of, choice_of, load_space, range_of
 from jabeja.search.study.storage import Storage
 from jabeja.search.study.study import Study
 
+_FEW_TESTS = 5  # With fewer, Student's quantile is over half as large again as with many.
 _FOR_GRIDS = {
     "sweep": "give the search its ranges as interval(...), choice(...) or search.space=",
     "repeats": "a trial runs on search.seeds seeds, and the winner on search.held_out",
@@ -58,6 +59,11 @@ class SearchPlan:
                 "and give the graphs different names"
             )
         first = problems[0]
+        if first.tests and 1 < len(first.judged) < _FEW_TESTS:
+            warn(
+                f"search.test gives {len(first.judged)} instances, and an interval over so few is "
+                "wide: the preset may keep the defaults although a trial is better on each"
+            )
         fixed = [key for key, value in first.fixed.items() if value is not None]
         listed = [key for key, values in given.axes.items() if len(values) > 1]
         keys = [*fixed, *listed, *self._ranges, *first.space.cases]
@@ -121,7 +127,10 @@ class SearchPlan:
                 fixed[key] = axes[key][0]
         preset_graph = self._planner.with_preset(fixed).get("graph")
         graphs = self._distinct(axes.get("graph") or list(filter(None, [preset_graph])), fixed)
-        tests = self._distinct(self.settings.test, fixed)
+        try:
+            tests = self._distinct(self.settings.test, fixed)
+        except JabejaError as error:
+            raise JabejaError(str(error).replace("graph=", "search.test=")) from error
         posed = [key for key in PROBLEM_KEYS if key in listed and self.settings.combine]
         variants = _variants({key: listed.pop(key) for key in posed})
         for key, values in listed.items():

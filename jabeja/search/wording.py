@@ -3,12 +3,12 @@
 from collections.abc import Mapping, Sequence
 
 from jabeja.analysis.means import as_cost, mean_interval, ratio
+from jabeja.search.history import label_of
 from jabeja.search.race.scoring import mean_of
 from jabeja.search.race.verdict import SearchVerdict
 from jabeja.search.settings import SearchSettings
 from jabeja.search.space.problem import SearchProblem
 
-DEFAULTS_KEPT = "No trial beats the defaults by more than chance, so the preset keeps the defaults."
 TIMED = "This study depends on measured times, so it cannot be repeated exactly."
 _LEAST_PLAIN_MEAN = 10  # A lower mean is shown to four digits, and not to one decimal.
 
@@ -18,6 +18,15 @@ def in_words(mean: float, margin: float) -> tuple[str, str]:
     if mean >= _LEAST_PLAIN_MEAN:
         return f"{mean:.1f}", f"± {margin:.1f}"
     return f"{mean:.4g}", f"± {margin:.2g}"
+
+
+def defaults_kept(verdict: SearchVerdict) -> str:
+    """Say that the preset has the defaults, and why."""
+    measure = f" in {label_of(verdict.objectives[0])}" if len(verdict.objectives) > 1 else ""
+    return (
+        f"No trial beats the defaults{measure} by more than chance, so the preset keeps the "
+        "defaults."
+    )
 
 
 def instance_table(verdict: SearchVerdict) -> tuple[list[str], list[list[str]]]:
@@ -36,7 +45,7 @@ def instance_table(verdict: SearchVerdict) -> tuple[list[str], list[list[str]]]:
         rows.append(
             [instance, *cells, f"{ratio(*means):.3f}", outcome if abs(change) > margin else "level"]
         )
-    return ["instance", winner.label, defaults.label, "ratio", "the winner is"], rows
+    return ["instance", winner.label, defaults.label, "ratio", "outcome"], rows
 
 
 def is_timed(objectives: Sequence[str], settings: Mapping[str, object]) -> bool:

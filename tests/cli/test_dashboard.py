@@ -11,7 +11,7 @@ import pytest
 
 from jabeja.search.study.reading import read_history
 from jabeja.search.study.storage import Storage
-from tests.search.helpers import started
+from tests.search.helpers import started, studies
 
 FIXTURE = Path(__file__).parent.parent / "fixtures" / "study-1"
 OFFLINE = [
@@ -67,6 +67,23 @@ def test_a_browser_shows_the_history_the_importances_and_a_trials_real_values(ad
     for text in (f"delta {delta}", "swaps", "migrations"):
         page.get_by_text(text).first.wait_for()
     assert errors == []
+
+
+@pytest.mark.slow
+def test_the_contour_plot_puts_each_complete_trial_at_its_own_place(address, page, results):
+    page.goto(address)
+    page.get_by_text("kept").click()
+    page.locator("a[href$='/analytics']").click()
+    page.locator("#graph-contour .scatterlayer .point").first.wait_for(state="attached")
+    drawn = page.evaluate(
+        """() => { const plot = document.getElementById("graph-contour");
+                   return [plot.data[1].x, plot.data[1].y]; }"""
+    )
+    (trials,) = studies(f"sqlite:///{results}/studies.sqlite").values()
+    complete = [trial.params for trial in trials if trial.state.name == "COMPLETE"]
+    assert complete != [trial.params for trial in trials[: len(complete)]]
+    columns = [[params[name] for params in complete] for name in complete[0]]
+    assert all(axis in columns for axis in drawn)
 
 
 def test_its_importances_are_the_reports(address, results):

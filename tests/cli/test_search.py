@@ -37,6 +37,14 @@ def test_the_answer_is_a_command_a_preset_and_the_runs_that_judged_it(jabeja):
         assert jabeja(*words, "seed=12000", "repeats=10", "csv=again.csv").status == 0
         assert rows("again.csv") == runs
 
+    beside = (
+        result.out.partition("Beside the defaults: ")[2].splitlines()[0].partition(" sweep ")[2]
+    )
+    assert jabeja(f"sweep {beside} seed=12000 repeats=10 csv=both.csv").status == 0
+    assert rows("both.csv")[:10] == runs
+    at_defaults = statistics.fmean(int(run["edge_cut"]) for run in rows("both.csv")[10:])
+    assert f" {at_defaults:.1f} " in table["defaults"]
+
     (trials,) = studies().values()
     compact = rows("results/presets/mine.trials.csv")
     assert ",".join(compact[0]) == (
@@ -46,7 +54,7 @@ def test_the_answer_is_a_command_a_preset_and_the_runs_that_judged_it(jabeja):
     assert {row["state"] for row in compact} == {"complete", "pruned"}
     for trial, row in zip(trials, compact, strict=True):
         real = {key: float(row[key]) for key in ("alpha", "T", "delta", "T_min", "restart")}
-        assert settings_of(trial.params) == real
+        assert settings_of(trial.params) == real | {"delta": min(real["delta"], 0.99999)}
         assert float(row["first_cut"]) == trial.intermediate_values[1]
         assert trial.value == float(row["edge_cut"]) == trial.intermediate_values[int(row["seeds"])]
     shown = trials[int(winner.split()[1])]
@@ -275,6 +283,8 @@ def test_the_config_group_shows_the_declared_defaults():
         ("algorithm=multilevel search.objective=migrations", "needs migrations"),
         ("search.test=[mesh,./ring.graph]", "which the trials run on"),
         ("search.test=missing.graph", "missing.graph"),
+        ("search.test=*.zzz", "search.test=*.zzz holds or matches no graph"),
+        ("search.objective=edge_cut,swaps", "write search.objective=[edge_cut,swaps]"),
         ("search.test=mesh csv=ring.graph", "would overwrite"),
         ("k=2,400 search.combine=true", "k=400 is out of range"),
         ("seed=3", "search.seed"),

@@ -53,6 +53,7 @@ def test_a_budget_holds_and_the_verdict_is_on_graphs_that_no_trial_saw(jabeja):
     assert 130 < len(tuned) <= 150
     assert set(tuned["graph"]) == {"r24", "r32", "r48"}
     assert (set(judged["graph"]), set(tuned["k"])) == ({"r28", "r36"}, {2, 4})
+    assert "an interval over so few is wide" in result.err
     assert "4 test instances that no trial saw" in words_of(result.out)
 
     best = read_csv("best.csv")

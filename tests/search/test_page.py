@@ -3,10 +3,12 @@
 import shutil
 from pathlib import Path
 
+import networkx as nx
 import numpy as np
 import optuna
 import pytest
 
+from jabeja.api.tuning import tune
 from jabeja.report.render import style
 from tests.search.helpers import QUICK, studies, write_ring
 from tests.support import read_csv
@@ -116,3 +118,8 @@ def test_a_front_is_drawn_with_its_held_out_means(jabeja, page):
     assert points(trials) == {tuple(reversed(trial.values)) for trial in studies()["s"]}
     table = read_csv("page/tables/winner-held-out.csv")
     assert points(held_out) >= {(float(r["mean_swaps"]), float(r["mean_cut"])) for r in table}
+
+
+def test_the_page_says_that_an_object_from_python_allows_no_ablation(page):
+    tune(nx.grid_2d_graph(16, 16), annealing="exp", rounds=200, trials=4, search={"name": "s"})
+    assert "came from Python" in page("s")[0]

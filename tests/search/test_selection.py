@@ -181,7 +181,7 @@ def test_no_settings_are_proposed_twice_while_others_are_left():
     )
     trials = raced(scorer(Landscape(lambda s: s.random_sample), space=space, seeds=1), 40)
     seen = [tuple(sorted(trial.drawn.items())) for trial in trials]
-    assert len(set(seen[:16])) == len(set(seen[:8])) + 8
+    assert len(set(seen[:24])) == len(set(seen[:16])) + 8  # The first 16 are independent draws.
     assert len(set(seen)) == 24
 
 

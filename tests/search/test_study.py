@@ -65,7 +65,10 @@ def distributions(searched):
         params = {name: value for name, (value, _) in stored.items()}
         own = {name: each for name, (_, each) in stored.items()}
         optuna.create_trial(value=0, params=params, distributions=own)  # It validates.
-        assert settings_of(params) == searched.real_values(chosen)
+        real = searched.real_values(chosen)
+        assert settings_of(params) == (
+            real | {"delta": 0.99999} if real.get("delta") == 1 else real
+        )
         found += [] if own in found else [own]
     return found
 
@@ -148,9 +151,10 @@ def test_another_name_gets_todays_space_beside_a_study_of_the_first_release(jabe
     assert "relative_T" not in jabeja(released[0], "dry_run=true").out
 
 
-def test_a_study_of_format_2_resumes_under_its_name(jabeja, tmp_path):
+@pytest.mark.parametrize("fixture", ["study-2", "study-3"])
+def test_a_study_of_a_later_format_resumes_under_its_name(jabeja, tmp_path, fixture):
     """This fails if a bundled space changes: keep the old one, as `format_1.py` does."""
-    shutil.copytree(FIXTURES / "study-2", tmp_path, dirs_exist_ok=True)
+    shutil.copytree(FIXTURES / fixture, tmp_path, dirs_exist_ok=True)
     Path("results").mkdir()
     Path("studies.sqlite").rename("results/studies.sqlite")
     before = studies()

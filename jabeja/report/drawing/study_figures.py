@@ -29,6 +29,7 @@ _LOG_SPAN = 3  # Values that span this ratio get a log axis.
 _MOST_POINTS = 1000  # The most that are drawn of one curve.
 _MOST_LEVEL_LABELS = 22  # Characters of a panel's categories; more are slanted.
 _MOST_TICKED_VALUES = 5  # A parameter with no more values than this gets a tick at each.
+_LEAST_TICK_GAP = 0.12  # As a share of the axis. Nearer values would overprint.
 _SLICES_A_FIGURE = 12
 _LONGEST_STEP = 48  # Characters of the label of an ablation's step.
 
@@ -135,11 +136,13 @@ def pareto_front(history: TrialHistory, verdict: SearchVerdict) -> Figure:
     kinds = ~history.complete, history.complete, on_front, np.isin(history.origins, ["defaults"])
     for among, look in zip(kinds, legend.values(), strict=True):
         trials.plot(means[among, 1], means[among, 0], **look)
+    corners = means[on_front][np.argsort(means[on_front, 1])]
+    trials.plot(corners[:, 1], corners[:, 0], **_BEST_SO_FAR, zorder=1)
     trials.set(xlabel=style.text(history.objectives[1]), ylabel=style.text(history.objectives[0]))
     for each in verdict.finalists:
         (y, dy), (x, dx) = (verdict.mean_interval(each, key) for key in verdict.objectives)
         look = _DEFAULTS if each is verdict.defaults else _WINNER
-        held_out.errorbar(x, y, dy, dx, elinewidth=0.8, **look)
+        held_out.errorbar(x, y, _bars([y], [dy]), _bars([x], [dx]), elinewidth=0.8, **look)
         if each.number is not None:
             held_out.annotate(
                 str(each.number), (x, y), (5, 5), textcoords="offset points", size="small"
@@ -160,11 +163,18 @@ def ablation(steps: Sequence[Step], labels: Sequence[str], objective: str) -> Fi
     figure = style.canvas(0.8 + 0.3 * len(steps))
     panel, rows = figure.subplots(), range(len(steps))
     means, margins = [step.mean for step in steps], [step.margin for step in steps]
-    panel.errorbar(means, rows, xerr=margins, marker="o", color=style.COLORS[0], elinewidth=0.8)
+    panel.errorbar(
+        means, rows, xerr=_bars(means, margins), marker="o", color=style.COLORS[0], elinewidth=0.8
+    )
     panel.set_yticks(rows, [style.text(label, _LONGEST_STEP) for label in labels])
     panel.set(xlabel=objective, ylim=(len(steps) - 0.5, -0.5))
     style.number_ticks(panel.xaxis)
     return figure
+
+
+def _bars(means: Sequence[float], margins: Sequence[float]) -> NDArray[np.float64]:
+    """Return error bars below and above some means. No result is negative, so they end at 0."""
+    return np.array([np.minimum(means, margins), margins])
 
 
 def _slice(panel: Axes, history: TrialHistory, name: str) -> dict[str, dict[str, Any]]:
@@ -176,7 +186,8 @@ def _slice(panel: Axes, history: TrialHistory, name: str) -> dict[str, dict[str,
         x = _category_axis(panel, column.values)
     legend = _dots(panel, history, x)
     distinct = np.unique(x[~np.isnan(x)])
-    if column.ordered and len(distinct) <= _MOST_TICKED_VALUES:
+    crowded = any(np.diff(distinct) < _LEAST_TICK_GAP * np.diff(distinct).sum())
+    if column.ordered and len(distinct) <= _MOST_TICKED_VALUES and (column.log or not crowded):
         panel.set_xticks(distinct, [f"{each:g}" for each in distinct])
         panel.set_xticks([], minor=True)
     elif column.ordered:

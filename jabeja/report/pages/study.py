@@ -72,10 +72,13 @@ def _importance(history: TrialHistory) -> Iterator[Block]:
         f"space{seed}. These are total effects, so they count interactions, on a model that "
         f"predicts {found.explained:.0%} of the variance of trials that it has not seen."
     )
-    if history.drawn.keys() & QUANTITIES.keys():
-        caption += " A derived setting has the share of the quantities that set it."
     if found.explained < _POOR_FIT:
         caption += " That is too little to rely on: run more trials."
+    if history.drawn.keys() & QUANTITIES.keys():
+        caption += (
+            " A derived setting has the share of the quantities that set it. So T counts only for "
+            "what is left once it is scaled to alpha and the graph, which an ablation does not do."
+        )
     yield Figure("shares", caption, figures.importance(found.shares))
     records = [{"parameter": name, "share": share} for name, share in found.shares.items()]
     rows = [[name, f"{share:.1%}"] for name, share in found.shares.items()]

@@ -17,7 +17,7 @@ from jabeja.search.history import TrialHistory, label_of
 from jabeja.search.race.verdict import SearchVerdict
 from jabeja.search.settings import SearchSettings
 from jabeja.search.study.finalists import StoredSettings, stored_verdict
-from jabeja.search.wording import DEFAULTS_KEPT, in_words, instance_table
+from jabeja.search.wording import defaults_kept, in_words, instance_table
 
 _MOST_FINALISTS = 6  # At most this many curves of a Pareto front are drawn,
 _MOST_INSTANCES = 12  # on at most this many instances.
@@ -35,19 +35,22 @@ def verdict_sections(history: TrialHistory, executor: Executor) -> Iterator[Bloc
         warn(f"the page lacks the winner's runs: {error}")
         yield f"Their runs are not at hand: {markdown(str(error))}."
         return
-    if history.attributes["winner"]["trial"] == "defaults":
-        yield DEFAULTS_KEPT
+    if kept := history.attributes["winner"]["trial"] == "defaults":
+        yield defaults_kept(verdict)
     yield _held_out(verdict)
     if verdict.relative and verdict.winners:
         header, rows = instance_table(verdict)
-        caption = 'The means on each instance. "Level" is within the paired 95% interval of seeds.'
+        caption = "The means on each instance. An outcome is by a paired t-test over the seeds."
         records = [dict(zip(header, row, strict=True)) for row in rows]
         yield Table("instances", caption, header, rows, records)
     if len(verdict.objectives) > 1:
-        caption = "The Pareto front. A number is a trial's, and the bars are 95% intervals."
+        caption = (
+            "The Pareto front of the complete trials, after further runs. Pruned ones had too few "
+            "runs to count. Held out, a point may fall behind another; bars are 95% intervals."
+        )
         yield Figure("front", caption, figures.pareto_front(history, verdict))
     yield from _convergence(verdict, executor.store)
-    if verdict.winners and verdict.defaults:
+    if verdict.defaults and not kept:
         yield from _ablation(history, verdict, executor)
 
 
@@ -101,9 +104,13 @@ def _ablation(history: TrialHistory, verdict: SearchVerdict, executor: Executor)
     caption = (
         f"The path from the defaults to {verdict.winners[0].label}. Each step adds the change that "
         "helps most, or two that help only together. The steps are picked on other seeds than "
-        "these means and 95% intervals come from."
+        "these means come from, and the 95% intervals are over seeds."
     )
-    yield Figure("path", caption, figures.ablation(steps, labels, objective))
+    yield Figure(
+        "path",
+        caption,
+        figures.ablation(steps, ["defaults", *(f"+ {each}" for each in labels[1:])], objective),
+    )
     whole, rows, records = steps[0].mean - steps[-1].mean, [], []
     for label, step, before in zip(labels, steps, [steps[0], *steps], strict=False):
         share = (before.mean - step.mean) / whole if whole and step.changes else None

@@ -27,6 +27,8 @@ _SHORTLIST = 30  # Candidates that are kept for each pick.
 _NEW = 0.25  # In length scales, how far from all trials a point must be to count as new.
 _DIFFERENT = 0.3  # The share of a range by which two positions count as different.
 _CHOICE_WEIGHT = 3  # A choice is so many times likelier than a position to be the one that differs.
+# The normal score of the best third. Novelty is no reason to try what cannot get there.
+_HOPELESS = -0.43
 _LAST_RESORT = 1000  # Added to the bound of a candidate that lacks what its pick asks for.
 
 
@@ -68,6 +70,7 @@ class _Aim:
         """Return each candidate's lower confidence bound, or the worse of its two."""
         lower = candidates.means - self.pick.optimism * candidates.spreads
         bounds: Array = np.max(lower + self.shifts[:, None], axis=0)
+        bounds += 3 * _LAST_RESORT * (lower.min(axis=0) > _HOPELESS)
         if self.pick.new:
             bounds += _LAST_RESORT * (candidates.gaps.max(axis=0) < _NEW)
         if self.avoided:

@@ -6,6 +6,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any, cast
 
+import numpy as np
+
 from jabeja.algorithms.interface import Algorithm
 from jabeja.algorithms.table import SETTINGS, find_algorithm
 from jabeja.core.errors import JabejaError, warn
@@ -179,6 +181,13 @@ class SearchProblem:
                 value = value.tolist()
             plain[key] = list(value) if isinstance(value, tuple) else value
         return plain
+
+    def has_python_objects(self, chosen: Values) -> bool:
+        """Tell whether the verdict's runs of some settings need more than names and files."""
+        point = self.fixed | self.objects(chosen)
+        inputs = [point.get(key, "") for key in self.specs(chosen)[0].user_inputs]
+        graphs = [self.portable(instance)["graph"] for instance in self.judged]
+        return None in graphs or any(callable(each) or np.ndim(each) for each in inputs)
 
     def random_coordinates(self, generator: random.Random) -> Coordinates:
         """Draw random coordinates until their values go together."""

@@ -5,6 +5,8 @@ import re
 import sys
 from collections.abc import Iterable
 from contextlib import suppress
+from functools import cache
+from pathlib import Path
 from socketserver import ThreadingMixIn
 from typing import Any, cast
 from wsgiref.simple_server import WSGIRequestHandler, WSGIServer, make_server
@@ -20,6 +22,15 @@ HOST = "127.0.0.1"
 _USUAL_PORT = 8080
 _ANY_PORT = 0
 _IMPORTANCES = re.compile(r"/api/studies/(\d{1,9})/param_importances")
+_SCRIPT = Path(optuna_dashboard.__file__).with_name("public") / "bundle.js"
+# The contour plot of Optuna Dashboard 0.21 gives the values of the complete trials to the places of
+# the first trials, pruned ones too, and it skips a parameter that is 0. Each pattern finds one of
+# these faults in the minified script, and leaves a script without it as it is.
+_REPAIRS = {
+    rb"(if\((\w+)\.length<2\|\|null===(\w+)\|\|null===(\w+)\)return [^;]+;const \w+=(\w+)\()"
+    rb"\w+(,\3\),\w+=\5\()\w+(?=,\4\))": rb"\1\2\6\2",
+    rb"if\((\w+\.values\[(\w+)\])&&(\w+\.values\[\2\])&&": rb"if(null!=\1&&null!=\3&&",
+}
 
 
 class _Server(ThreadingMixIn, WSGIServer):
@@ -41,6 +52,9 @@ def dashboard_server(storage: Storage, port: int | None = None) -> WSGIServer:
         if environ.get("HTTP_HOST", "").partition(":")[0] not in (HOST, "localhost"):
             start_response("403 Forbidden", [("Content-Type", "text/plain")])
             return [f"Open the dashboard as {HOST} or localhost.".encode()]
+        if environ.get("PATH_INFO") == f"/static/{_SCRIPT.name}" and _SCRIPT.is_file():
+            start_response("200 OK", [("Content-Type", "text/javascript; charset=utf-8")])
+            return [_script()]
         asked = _IMPORTANCES.fullmatch(environ.get("PATH_INFO", ""))
         if asked and (found := _importances(storage, int(asked[1]))):
             start_response("200 OK", [("Content-Type", "application/json")])
@@ -53,6 +67,14 @@ def dashboard_server(storage: Storage, port: int | None = None) -> WSGIServer:
         except OSError as error:
             cause = error.strerror
     raise JabejaError(f"cannot listen on port {port}: {cause}; choose another port=")
+
+
+@cache
+def _script() -> bytes:
+    script = _SCRIPT.read_bytes()
+    for fault, repaired in _REPAIRS.items():
+        script = re.sub(fault, repaired, script)
+    return script
 
 
 def _importances(storage: Storage, study_id: int) -> list[list[dict[str, Any]]] | None:

@@ -33,8 +33,10 @@ class StoredSettings:
     def of(cls, history: TrialHistory, results: Path) -> Self:
         """Read them from the study, or for one of an earlier release from its preset."""
         if stored := history.attributes.get(VERDICT_ATTRIBUTE):
-            if any(instance["graph"] is None for instance in stored["instances"]):
-                raise JabejaError("the study's graphs came from Python, and not from files")
+            if stored["from Python"]:
+                raise JabejaError(
+                    "a graph, function or array came from Python, and not from a file"
+                )
             return cls(stored["fixed"], stored["chosen"], stored["instances"])
         path = Path(results, "presets", f"{history.name}.yaml")
         preset = documents.read(path) if path.is_file() else {}

@@ -11,7 +11,7 @@ from jabeja.search.race.verdict import SearchVerdict
 from jabeja.search.settings import SearchSettings
 from jabeja.search.space.problem import SearchProblem
 from jabeja.search.study.storage import Storage
-from jabeja.search.wording import DEFAULTS_KEPT, in_words, unrepeatable
+from jabeja.search.wording import defaults_kept, in_words, unrepeatable
 
 _LAST_NOTE = "note"  # A study's hidden attribute with the note as we last wrote it.
 
@@ -43,7 +43,7 @@ def _outcome(verdict: SearchVerdict | None) -> Iterator[str]:
         yield "The search has not picked a winner yet."
         return
     if verdict.best is verdict.defaults:
-        yield DEFAULTS_KEPT
+        yield defaults_kept(verdict)
     else:
         yield f"**Trial {verdict.best.number} won**, and is the preset."
     lines = []
@@ -66,8 +66,8 @@ def _legend(problem: SearchProblem, settings: SearchSettings, drawn: bool) -> It
         f"mean over its runs. A complete trial has {runs}, and a pruned one fell behind earlier."
     )
     yield (
-        "The dashboard's *best trial* has the best mean of the race, which is partly luck. The "
-        "winner is chosen among the leaders on new seeds."
+        "What the dashboard calls *best* is best in the race, which is partly luck. The trials "
+        "named above were chosen among those on new seeds."
     )
     quantities = [key for key in problem.space.cases if key in problem.scaling.QUANTITIES]
     if drawn:

@@ -28,7 +28,8 @@ from jabeja.search.space.problem import SearchProblem
 Stored = dict[str, tuple[Any, BaseDistribution]]  # Values and distributions, by parameter name.
 
 _ONE_MINUS = "1 - "
-_PROBES = 100  # Points at the ends and middles of the ranges, where derived settings' extremes are sought.
+# Derived settings' extremes are sought at so many points, mostly at the ends of the ranges.
+_PROBES = 100
 _MARGIN = 3  # A derived setting's range reaches at least this factor beyond those extremes.
 _IN_PLACE_OF_0 = 1e-5  # Stands for 1 - x where x is 1, as a log axis has no 0.
 _NEAREST_TO_ONE = 1e-8  # No derived setting comes nearer, since it has single precision.
@@ -88,10 +89,9 @@ class StudyParameters:
                 yield from ({key: value} for value in _ends(domain))
         yield problem.default_values()
         for _ in range(_PROBES if any(map(self._is_derived, problem.varied)) else 0):
-            point = {
-                name: generator.randrange(choices) if choices else generator.choice([0, 0.5, 1])
-                for name, choices in problem.space.dimensions().items()
-            }
+            point = problem.space.random_coordinates(generator)
+            for name, choices in problem.space.dimensions().items():
+                point[name] = point[name] if choices else generator.choice([0, point[name], 1])
             with suppress(JabejaError):  # The values clash there.
                 yield problem.realise(problem.draw(point)[0])
 

@@ -149,6 +149,7 @@ class Study:
             "held-out runs": {f.label: [run.id for run in f.runs] for f in verdict.finalists},
             VERDICT_ATTRIBUTE: {
                 "unseen": verdict.unseen,
+                "from Python": problem.has_python_objects(best.chosen),
                 "fixed": problem.portable(problem.fixed),
                 "chosen": {each.label: each.chosen for each in verdict.winners},
                 "instances": list(map(problem.portable, problem.judged)),
