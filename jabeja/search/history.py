@@ -5,6 +5,7 @@
 
 import csv
 import math
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -102,6 +103,12 @@ class TrialHistory:
             setting = STANDS_FOR.get(key, key)
             shares[setting] = shares.get(setting, 0) + share
         return replace(found, shares=dict(sorted(shares.items(), key=lambda item: -item[1])))
+
+
+def is_of_cuts(path: Path) -> bool:
+    """Tell whether the cut, and no other result, is the first objective in a table of trials."""
+    header = re.findall(r"\w+", read_text(path).partition("\n")[0].lower())
+    return next((cell for cell in header if cell in RESULTS), CUT) == CUT
 
 
 def read_trials_csv(path: Path, measure: str = CUT) -> TrialHistory:

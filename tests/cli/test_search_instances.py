@@ -10,6 +10,7 @@ import pytest
 import yaml
 
 import jabeja as api
+from jabeja.search.history import is_of_cuts
 from tests.search.helpers import QUICK, pasted, record, studies, write_ring
 from tests.support import read_csv
 
@@ -103,6 +104,7 @@ def test_any_result_column_is_an_objective(jabeja):
     assert ("mean_swaps" in result.out, "rounds=1" in pasted(result.out)[0]) == (True, True)
     assert "cannot be repeated" not in words_of(result.out)
     assert list(read_csv("results/presets/s.trials.csv")[0])[2] == "swaps"
+    assert not is_of_cuts(Path("results/presets/s.trials.csv"))
     assert jabeja(words, "search.pareto=true").status == 0
     assert "8 of 8 trials" in jabeja(words, "search.objective=[edge_cut,swaps]").err
 

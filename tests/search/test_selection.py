@@ -144,6 +144,14 @@ def test_with_test_graphs_the_interval_is_over_instances(tests, margin):
     assert (verdict.best is verdict.defaults) == bool(tests)
 
 
+def test_the_defaults_count_as_1_even_on_an_instance_where_they_cut_nothing():
+    racer = scorer(Landscape(lambda s: (s.alpha - 2) * (s.k == 2) + 8 * (s.k == 3)), ks=(2, 3))
+    (trial,) = run(racer, trials_at(3))
+    verdict = verdict_on(racer, [trial])
+    means = [verdict.mean_interval(each, "edge_cut")[0] for each in verdict.finalists]
+    assert (trial.mean("edge_cut"), means) == (1.5, [1.5, 1])
+
+
 @pytest.mark.parametrize(("sampler", "starts"), [("tpe", 3), ("cmaes", 3), ("random", 0)])
 def test_a_study_opens_with_the_defaults_and_the_starts_of_its_space(sampler, starts):
     core = problem(annealing="exp")

@@ -11,7 +11,7 @@ from jabeja.report.experiment import Experiment
 from jabeja.report.render import style, wording
 from jabeja.report.render.document import Block, Figure, Table
 from jabeja.runs import documents
-from jabeja.search.history import TrialHistory, read_trials_csv
+from jabeja.search.history import TrialHistory, is_of_cuts, read_trials_csv
 
 
 def searches(experiment: Experiment) -> Iterator[Block]:
@@ -25,7 +25,7 @@ def searches(experiment: Experiment) -> Iterator[Block]:
     for preset, group in tuned:
         path = documents.find("preset", preset, experiment.runner.planner.preset_folders)
         name, table, trials = path.stem, path.with_suffix(".trials.csv"), wording.ABSENT
-        if table.is_file():
+        if table.is_file() and is_of_cuts(table):
             history = read_trials_csv(table)
             traced[name], trials = (history, group.mean), str(len(history.values))
         rows[name] = [name, trials, as_overrides(group.changes)]
@@ -64,7 +64,7 @@ def _importance(studies: dict[str, TrialHistory]) -> Figure:
         panel.grid(False)
     caption = (
         "Each parameter's share of the variance of the cut over the whole space, interactions "
-        "included, from the first seed of every trial. A column adds up to the whole, and a blank "
+        "included, from the first run of every trial. A column adds up to the whole, and a blank "
         "was not searched. relative_T, relative_T_end, cooling_share and coolings are the "
         "scale-free forms of the temperatures and the restarts."
     )

@@ -36,7 +36,7 @@ class Scorer:
         pooled: bool = False,
     ) -> None:
         self.problem, self.settings, self.executor = problem, settings, executor
-        count = len(problem.instances)
+        self._pooled, count = pooled, len(problem.instances)
         self._relative = settings.objectives[: 1 if pooled else None] if count > 1 else ()
         # Shuffled, since a folder's graphs of one kind tend to follow each other.
         order = random.Random(f"{settings.seed} order").sample(range(count), count)
@@ -71,16 +71,16 @@ class Scorer:
     def _score(self, runs: Mapping[int, Run]) -> Score:
         """Score the runs of one pair, by instance. A count that an algorithm lacks is 0."""
         return {
-            measure: statistics.fmean(
-                [run.results.get(measure, 0) / self._divisor(i, measure) for i, run in runs.items()]
-            )
+            measure: statistics.fmean([self._value(run, i, measure) for i, run in runs.items()])
             for measure in self.settings.measures
         }
 
-    def _divisor(self, instance: int, measure: str) -> float:
+    def _value(self, run: Run, instance: int, measure: str) -> float:
+        value = run.results.get(measure, 0)
         if measure not in self._relative:
-            return 1
-        return mean_of(self._defaults[instance], measure) or 1
+            return value
+        base = mean_of(self._defaults[instance], measure)
+        return value / (base or 1) if self._pooled else relative_to(base, value)
 
     @cached_property
     def _defaults(self) -> list[Sequence[Run]]:
@@ -100,6 +100,11 @@ def run_all(
 def mean_of(runs: Sequence[Run], measure: str) -> float:
     """Return a measure's mean over some runs."""
     return statistics.fmean([run.results[measure] for run in runs])
+
+
+def relative_to(base: float, value: float) -> float:
+    """Divide a result by the defaults' mean. If that is 0, to equal it still gives 1."""
+    return value / base if base else 1 + value
 
 
 def rejection(spec: RunSpec, run: Run) -> str:

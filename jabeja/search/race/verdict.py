@@ -11,7 +11,14 @@ from jabeja.core.errors import JabejaError
 from jabeja.core.text import as_overrides, counted
 from jabeja.runs.configurations import varying
 from jabeja.runs.record import Run
-from jabeja.search.race.scoring import Scorer, all_succeeded, mean_of, rejection, run_all
+from jabeja.search.race.scoring import (
+    Scorer,
+    all_succeeded,
+    mean_of,
+    rejection,
+    relative_to,
+    run_all,
+)
 from jabeja.search.space.cases import Values
 
 
@@ -102,10 +109,11 @@ class SearchVerdict:
         """Return what an interval is over: a mean for each test instance, or for each seed."""
         table = []
         for instance, runs in finalist.by_instance.items():
-            divisor = 1.0
+            values = [run.results.get(measure, 0) for run in runs]
             if self.defaults and self.relative and measure in self.objectives:
-                divisor = mean_of(self.defaults.by_instance[instance], measure) or 1
-            table.append([run.results.get(measure, 0) / divisor for run in runs])
+                base = mean_of(self.defaults.by_instance[instance], measure)
+                values = [relative_to(base, value) for value in values]
+            table.append(values)
         rows = table if self.unseen and len(table) > 1 else zip(*table, strict=True)
         return list(map(statistics.fmean, rows))
 
