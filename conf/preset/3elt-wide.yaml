@@ -1,16 +1,16 @@
-# Trial 165 of 200 in a tpe search, with search.seed=0.
-# Mean cut and 95% interval on the held-out seeds 12000 to 12019:
-# 308.2 ± 19.7, against 2512.6 ± 54.5 at the defaults.
+# Trial 343 of 382 in a tpe search, with search.seed=0.
+# Mean edge cut and 95% interval: 288.6 ± 17.9, against 2512.6 ± 54.5 at the defaults.
+# These are on seeds 12000 to 12019, which no trial was chosen by. The verdict holds only for this
+# graph: search.test= judges on others.
 graph: 3elt
-annealing: exp
-acceptance: metropolis
-alpha: 8.12
+annealing: linear
+acceptance: sigmoid
+alpha: 5.07
 policy: random
-random_sample: 14
+random_sample: 20
 rank: probability
-reject_ties: false
-skip_same_color: true
+reject_ties: true
 restart: 0
-T: 44948.42
-delta: 0.9967049
-T_min: 1662.397
+T: 737.3055
+delta: 0.7270637
+T_min: 10.96891

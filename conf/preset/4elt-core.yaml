@@ -1,10 +1,11 @@
-# Trial 99 of 100 in a tpe search, with search.seed=0.
-# Mean cut and 95% interval on the held-out seeds 12000 to 12019:
-# 1663.8 ± 58.4, against 6284.3 ± 156.2 at the defaults.
+# Trial 154 of 216 in a tpe search, with search.seed=0.
+# Mean edge cut and 95% interval: 1568.8 ± 85.9, against 6284.3 ± 156.2 at the defaults.
+# These are on seeds 12000 to 12019, which no trial was chosen by. The verdict holds only for this
+# graph: search.test= judges on others.
 graph: 4elt
 annealing: exp
-alpha: 8.94
+alpha: 12.0
 restart: 0
-T: 76144.68
-delta: 0.9944055
-T_min: 280.2751
+T: 4020264.0
+delta: 0.9916742
+T_min: 948.1754

@@ -1,16 +1,19 @@
-# Trial 91 of 100 in a tpe search, with search.seed=0.
-# Mean cut and 95% interval on the held-out seeds 12000 to 12019:
-# 1202.0 ± 4.6, against 2058.8 ± 30.6 at the defaults.
+# Trial 199 of 213 in a tpe search, with search.seed=0.
+# Mean edge cut and 95% interval: 1197.5 ± 4.1, against 2058.8 ± 30.6 at the defaults.
+# These are on seeds 12000 to 12019, which no trial was chosen by. The verdict holds only for this
+# graph: search.test= judges on others.
 graph: add20
 annealing: linear
-acceptance: power
-alpha: 0.555
-policy: random
-random_sample: 20
-rank: utility
+acceptance: ratio
+alpha: 0.508
+policy: hybrid
+neighbor_sample: 6
+random_sample: 16
+rank: score
 reject_ties: false
 skip_same_color: true
+discount_shared_edge: true
 restart: 0
-T: 1.439555
-delta: 0.0005788646
+T: 1.991822
+delta: 0.001381788
 T_min: 1.0

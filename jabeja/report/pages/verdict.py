@@ -50,7 +50,8 @@ def verdict_sections(history: TrialHistory, executor: Executor) -> Iterator[Bloc
         )
         yield Figure("front", caption, figures.pareto_front(history, verdict))
     yield from _convergence(verdict, executor.store)
-    if verdict.defaults and not kept:
+    # A front that lies behind the defaults in its first objective has no winner to explain.
+    if verdict.winners and verdict.defaults and not (kept and len(verdict.objectives) > 1):
         yield from _ablation(history, verdict, executor)
 
 
