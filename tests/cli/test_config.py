@@ -314,6 +314,7 @@ def test_info_and_cfg_show_the_composition_and_run_nothing(jabeja):
     assert [path.name for path in Path().iterdir()] == ["mine"]
 
 
+@pytest.mark.slow
 def test_config_dir_adds_options_presets_and_sweeps(jabeja):
     write("my conf/annealing/slow.yaml", "defaults: [exp]\nT: 7\ndelta: 0.999\n")
     write("my conf/graph/rings.yaml", "name: small-world\n")

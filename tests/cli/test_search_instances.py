@@ -72,6 +72,7 @@ def test_a_budget_holds_and_the_verdict_is_on_graphs_that_no_trial_saw(jabeja):
     assert len(read_csv("again.csv")) == 6
 
 
+@pytest.mark.slow
 def test_a_higher_budget_continues_to_the_same_study(jabeja):
     first = jabeja(FAMILY, "search.budget=70")
     assert "holds only for these graphs" in words_of(first.out)
@@ -87,6 +88,7 @@ def test_a_budget_says_that_it_takes_the_place_of_trials(jabeja):
     assert ("takes the place of search.trials" in result.err, len(record()) > 2) == (True, True)
 
 
+@pytest.mark.slow
 def test_sizes_and_imbalance_make_instances_too(jabeja):
     words = "algorithm=multilevel effort=0.001 search.combine=true search.trials=2 search.seeds=1"
     result = jabeja(
@@ -98,6 +100,7 @@ def test_sizes_and_imbalance_make_instances_too(jabeja):
     assert len(read_csv("again.csv")) == 4
 
 
+@pytest.mark.slow
 def test_any_result_column_is_an_objective(jabeja):
     words = f"{QUICK} T=0.1 delta=0.9 alpha=2 restart=0 rounds=choice(1,3,15) search.trials=8"
     result = jabeja(words, "search.objective=swaps", "search.name=s")
@@ -109,6 +112,7 @@ def test_any_result_column_is_an_objective(jabeja):
     assert "8 of 8 trials" in jabeja(words, "search.objective=[edge_cut,swaps]").err
 
 
+@pytest.mark.slow
 def test_a_front_of_cut_and_time_is_raced_and_says_that_it_cannot_be_repeated(jabeja):
     found = api.tune(
         ["train/r24.graph", "train/r32.graph"], annealing="exp", rounds=[2, 20, 2000],
@@ -122,6 +126,7 @@ def test_a_front_of_cut_and_time_is_raced_and_says_that_it_cannot_be_repeated(ja
     assert "cannot be repeated exactly" in optuna_dashboard.get_note(found.study)
 
 
+@pytest.mark.slow
 def test_the_note_names_the_winner_and_keeps_what_a_user_wrote(jabeja):
     jabeja(FAMILY, "search.budget=40")
     study = optuna.load_study(study_name="s", storage="sqlite:///results/studies.sqlite")
@@ -136,6 +141,7 @@ def test_the_note_names_the_winner_and_keeps_what_a_user_wrote(jabeja):
 @pytest.mark.parametrize(
     "label", ["two words", "it's", 'say "no"', "a,b", "1", "true", "null", "[x", "é", "c:\\", " "]
 )
+@pytest.mark.slow
 def test_a_printed_command_pastes_whatever_a_param_holds(jabeja, label):
     Path("space.yaml").write_text(yaml.safe_dump({"params.label": {"choice": [label]}}))
     words = f"{FAMILY} graph=ring.graph k=2 search.space=space.yaml search.trials=2"

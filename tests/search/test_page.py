@@ -95,6 +95,7 @@ def test_an_unknown_study_gets_the_nearest_name(jabeja, tmp_path):
     assert "the latest are " in jabeja("report search=zzz results=.").err
 
 
+@pytest.mark.slow
 def test_the_ablation_leads_from_the_defaults_held_out_mean_to_the_winners(jabeja, page):
     write_ring(Path("ring.graph"))
     jabeja(QUICK, "search.trials=12", "search.name=s", "rounds=60")
@@ -110,6 +111,7 @@ def test_the_ablation_leads_from_the_defaults_held_out_mean_to_the_winners(jabej
     assert "is no longer what the search had" in page("s")[0]
 
 
+@pytest.mark.slow
 def test_a_front_is_drawn_with_its_held_out_means(jabeja, page):
     write_ring(Path("ring.graph"))
     fixed = "T=0.1 delta=0.9 alpha=2 restart=0 rounds=choice(1,3,15)"
@@ -120,6 +122,7 @@ def test_a_front_is_drawn_with_its_held_out_means(jabeja, page):
     assert points(held_out) >= {(float(r["mean_swaps"]), float(r["mean_cut"])) for r in table}
 
 
+@pytest.mark.slow
 def test_the_page_says_that_an_object_from_python_allows_no_ablation(page):
     tune(nx.grid_2d_graph(16, 16), annealing="exp", rounds=200, trials=4, search={"name": "s"})
     assert "came from Python" in page("s")[0]
