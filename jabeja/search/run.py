@@ -31,7 +31,7 @@ class StudyResult:
     study: Study
     verdict: SearchVerdict
     preset: Path
-    runs: int  # Those of racing and choosing, in this call and earlier ones.
+    runs: int  # The runs of racing and choosing, in this call and earlier ones.
     seconds: float  # Elapsed time of this call, not counting earlier calls that it resumed from.
 
 

@@ -52,7 +52,7 @@ class SearchSettings:
         for key in config.keys() - keys:
             raise unknown("key", f"search.{key}", [f"search.{each}" for each in keys])
         given = {key: value for key, value in config.items() if value is not None}
-        if "budget" in given:  # Its default stands for none, and is no valid value.
+        if "budget" in given:  # The default of 0 stands for no budget, and may not be typed.
             keys["budget"].check("search.budget", given["budget"])
         return cls(**given)
 

@@ -13,7 +13,7 @@ _LEAST_CHOOSING = 16  # Runs, where no budget forbids them.
 
 
 @dataclass(frozen=True)
-class Budget:
+class SearchBudget:
     """The limit of a search. A run counts whether it is computed or found in the store."""
 
     settings: SearchSettings

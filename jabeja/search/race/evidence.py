@@ -18,7 +18,7 @@ def telling(trials: Sequence[Trial], objectives: Sequence[str]) -> list[Trial]:
     if len(trials) <= _FIRST + _BEST + _LATEST:
         return trials
     between = [trial for trial in trials[_FIRST:-_LATEST] if trial.scores]
-    between.sort(key=lambda trial: (-len(trial.scores), trial.losses(objectives)))
+    between.sort(key=lambda trial: trial.standing(objectives))
     return [*trials[:_FIRST], *between[:_BEST], *trials[-_LATEST:]]
 
 

@@ -36,8 +36,8 @@ class _Pick(NamedTuple):
     """The rule for one proposal."""
 
     optimism: float  # Standard deviations below the mean.
-    new: bool = True  # It keeps away from all trials, whose neighbours would repeat their luck.
-    differs: bool = False  # It differs from the best point in some dimension, to try other valleys.
+    new: bool = True  # The point keeps away from all trials, lest it repeat their luck.
+    differs: bool = False  # The point leaves the best one in some dimension, for another valley.
 
 
 _PICKS = (

@@ -30,7 +30,7 @@ _VARIANCE_SPREAD = 1.5
 _MOST_SPREADS = 4  # How far a hyperparameter may stray from its prior's median.
 _FIT_STEPS = 20
 _MOST_FITTED = 160  # Trials to which the hyperparameters are fitted, in cubic time.
-_REFIT_GROWTH = 1.3  # They are fitted again when the trials have grown by this factor.
+_REFIT_GROWTH = 1.3  # The fit is repeated when the trials have grown by this factor.
 
 
 class _Variances(NamedTuple):
@@ -50,7 +50,7 @@ class Evidence:
     points: tuple[tuple[float, ...], ...]  # For each trial: positions, and indices of choices.
     choices: tuple[int, ...]  # For each dimension, as `Space.dimensions` gives them.
     pairs: tuple[tuple[int, ...], ...]  # For each trial, the numbers of the pairs that it ran.
-    losses: tuple[tuple[float, ...], ...]  # Its results on them. Lower is better.
+    losses: tuple[tuple[float, ...], ...]  # For each trial, its results. Lower is better.
 
     def of(self, rows: Sequence[int]) -> "Evidence":
         """Return the evidence of some of the trials."""

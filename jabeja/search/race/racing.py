@@ -14,9 +14,8 @@ from jabeja.search.race.scoring import Scorer
 from jabeja.search.race.trial import Trial, distinct, dominates, pareto_front
 
 _ELITE = 5  # The best complete trials.
-_TOO_MANY_AHEAD = (
-    3  # A trial stops when it trails so many rivals. With two objectives, one will do.
-)
+# A trial stops when it trails so many rivals. With two objectives, one will do.
+_TOO_MANY_AHEAD = 3
 
 
 def race(

@@ -80,5 +80,5 @@ SAMPLERS: dict[str, Sampler] = {"tpe": tpe, "cmaes": cmaes, "random": uniform}
 
 
 def _standing(trial: Trial, objectives: Sequence[str]) -> tuple[float, ...]:
-    """Rank a trial by how far it came in the race, and then by its mean on those pairs."""
-    return (0,) if trial.state == "failed" else (-len(trial.scores), *trial.losses(objectives))
+    """Return a trial's standing in the race, with a failure behind all others."""
+    return (0,) if trial.state == "failed" else trial.standing(objectives)

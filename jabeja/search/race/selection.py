@@ -26,8 +26,8 @@ def select_winners(
     ]
     complete = distinct([trial for trial in copies if trial.state == "complete" and trial.chosen])
     if not complete:  # None kept up with the defaults, so the one that came furthest is judged.
-        pruned = _ranked([trial for trial in copies if trial.state == "pruned"], scorer)
-        winners = sorted(pruned, key=lambda trial: -len(trial.scores))[:1]
+        pruned = [trial for trial in copies if trial.state == "pruned"]
+        winners = sorted(pruned, key=lambda trial: trial.standing(scorer.settings.measures))[:1]
     elif len(scorer.settings.objectives) > 1:
         winners = _rescored_front(complete, scorer, runs)
     else:

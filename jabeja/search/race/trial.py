@@ -26,7 +26,7 @@ class Trial:
     error: str = ""
     unbalanced: bool = False  # The trial failed because a part was too heavy, though its runs ran.
     origin: str = "sampler"  # Or "defaults", "start" or "enqueued".
-    runs: int = 0  # Those that it asked for, whether computed, found in the store or failed.
+    runs: int = 0  # The runs that it asked for, whether computed, found in the store or failed.
     seconds: float = 0.0  # The time of those runs.
 
     def mean(self, measure: str, runs: int | None = None) -> float:
@@ -36,6 +36,10 @@ class Trial:
     def losses(self, measures: Sequence[str], runs: int | None = None) -> tuple[float, ...]:
         """Return the means of some measures, each signed so that lower is better."""
         return tuple(as_cost(self.mean(measure, runs), measure) for measure in measures)
+
+    def standing(self, measures: Sequence[str]) -> tuple[float, ...]:
+        """Return a key that sorts trials by how far they came in the race, and then by losses."""
+        return -len(self.scores), *self.losses(measures)
 
 
 def distinct(trials: Sequence[Trial]) -> list[Trial]:

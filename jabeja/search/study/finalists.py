@@ -26,7 +26,7 @@ class StoredSettings:
 
     fixed: Point
     chosen: Mapping[str, Values]  # By the label of each winner.
-    instances: Sequence[Point]  # Those of the verdict.
+    instances: Sequence[Point]  # The instances that the verdict is on.
     planner: Planner = field(default_factory=Planner)
 
     @classmethod

@@ -19,7 +19,7 @@ from jabeja.core.errors import JabejaError
 from jabeja.runs.record import CUT, RESULTS
 from jabeja.search.history import OWN_ATTRIBUTE, VERDICT_ATTRIBUTE, held_out_key, label_of, mark_of
 from jabeja.search.optuna_log import quiet_optuna
-from jabeja.search.race.budget import Budget
+from jabeja.search.race.budget import SearchBudget
 from jabeja.search.race.proposals import initial_trials, propose
 from jabeja.search.race.samplers import SAMPLERS
 from jabeja.search.race.trial import Trial
@@ -60,9 +60,9 @@ class Study:
         self._read: dict[int, Trial] = {}
 
     @property
-    def budget(self) -> Budget:
+    def budget(self) -> SearchBudget:
         """The limit of the search."""
-        return Budget(self.settings, len(self.problem.instances))
+        return SearchBudget(self.settings, len(self.problem.instances))
 
     def open(self, storage: Storage) -> None:
         """Find the study in a storage, or else create it."""
