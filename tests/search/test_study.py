@@ -93,6 +93,7 @@ def test_enqueued_trials_run_even_in_a_finished_study(jabeja, begun):
     assert repeated.intermediate_values[1] == earlier.intermediate_values[1]
     assert (partial.params.keys(), partial.params["restart"]) == (earlier.params.keys(), 8)
     assert "and not k" in foreign.user_attrs["error"] in result.err
+    assert (invalid.params, "T" in invalid.user_attrs) == ({}, False)
     assert "delta=7" in invalid.user_attrs["error"] in result.err
 
     words = [f"{key}={value}" for key, value in real.items()]

@@ -29,6 +29,11 @@ class Trial:
     runs: int = 0  # The runs that it asked for, whether computed, found in the store or failed.
     seconds: float = 0.0  # The time of those runs.
 
+    @property
+    def has_settings(self) -> bool:
+        """Whether the trial stands for any settings. An enqueued one with bad values does not."""
+        return bool(self.chosen) or self.origin == "defaults"
+
     def mean(self, measure: str, runs: int | None = None) -> float:
         """Return a measure's mean over the first `runs` runs, or over all."""
         return statistics.fmean([score[measure] for score in self.scores[:runs]])

@@ -38,7 +38,7 @@ def table_of_trials(study: Study) -> tuple[list[str], list[dict[str, Any]]]:
         if trial.state != "failed":
             row |= {measure: tidy(trial.mean(measure)) for measure in (first, *others)}
             row |= extent(trial, problem) | {FIRST_SCORE: tidy(trial.scores[0][first])}
-        real = problem.default_values() if trial.origin == "defaults" else trial.chosen
+        real = problem.real_values(trial.chosen) if trial.has_settings else {}
         rows.append(row | trial.drawn | real)
     keys = dict.fromkeys([*problem.varied, *problem.space.cases])
     later = [*others, "runs"] if problem.relative else others  # Last, so that no column moves.

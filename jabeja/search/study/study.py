@@ -220,7 +220,7 @@ class Study:
         return initial_trials(self.problem, self.settings)
 
     def _stored(self, trial: Trial) -> Stored:
-        return self._parameters.stored(trial.chosen)
+        return self._parameters.stored(trial.chosen) if trial.has_settings else {}
 
     def _wanted(self, params: Mapping[str, Any]) -> dict[str, Any]:
         return settings_of(params)

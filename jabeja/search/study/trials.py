@@ -27,7 +27,7 @@ def encode_trial(
     trial: Trial, stored: Stored, problem: SearchProblem, settings: SearchSettings
 ) -> FrozenTrial:
     """Make Optuna's record of a trial. The values that are no parameters go beside them."""
-    every = trial.drawn | problem.real_values(trial.chosen)
+    every = trial.drawn | problem.real_values(trial.chosen) if trial.has_settings else {}
     shown: dict[str, Any] = {key: x for key, x in every.items() if key not in stored}
     values = None
     if trial.state == "failed":
