@@ -11,7 +11,7 @@ help:
 sweep: $(VENV)/base ## Set everything up and run a first sweep
 	$(BIN)/python sweep.py -m annealing=exp,custom delta=0.8,0.9,0.99
 
-report: $(VENV)/base ## Write the report into reports/ (GRAPHS=facebook,4elt picks other graphs)
+report: $(VENV)/base ## Write the main report into reports/ (GRAPHS=facebook,4elt picks other graphs)
 	$(BIN)/jabeja report $(if $(GRAPHS),paper "graph=$(GRAPHS)")
 
 compare: $(VENV)/baselines ## Compare with the strongest other partitioners, into reports/comparison/

@@ -12,7 +12,7 @@ from jabeja.core.version import __version__
 if TYPE_CHECKING:
     from jabeja.api.evaluating import evaluate
     from jabeja.api.partitioning import partition
-    from jabeja.api.reporting import write_report
+    from jabeja.api.reporting import plot, write_report
     from jabeja.api.results import Partition, load_partition, load_runs
     from jabeja.api.sweeping import sweep
     from jabeja.api.tuning import tune
@@ -26,6 +26,7 @@ __all__ = [
     "load_partition",
     "load_runs",
     "partition",
+    "plot",
     "sweep",
     "tune",
     "write_report",
@@ -38,6 +39,7 @@ _MODULES = {
     "load_partition": "results",
     "load_runs": "results",
     "partition": "partitioning",
+    "plot": "reporting",
     "sweep": "sweeping",
     "tune": "tuning",
     "write_report": "reporting",

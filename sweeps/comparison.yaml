@@ -2,7 +2,7 @@
 grid:
   graph: [bcsstk33, cs4, fe_body, fe_sphere, t60k, wing_nodal]
   k: [2, 8, 64]
-  imbalance: [0, 0.03]
+  imbalance: [0.03, 0]
 cases:
   - {algorithm: multilevel, effort: [0.02, 0.1, 1]}
   - {algorithm: kahip, kahip_mode: [fast, eco, strong]}
@@ -18,6 +18,7 @@ report:
     Here each configuration has one run on each instance, so a cut must be read with its time.
     Plain Ja-Be-Ja has the paper's settings. It keeps perfect balance, so the same run
     stands in both instances of a graph and `k`.
+  apart: [imbalance]
   names:
     Multilevel, effort 0.02: {effort: 0.02}
     Multilevel, effort 0.1: {effort: 0.1}

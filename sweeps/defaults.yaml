@@ -5,9 +5,9 @@ grid:
 report:
   part_of: paper
   order: 10
-  title: The paper's defaults
+  title: The defaults
   text: >
     A node swaps colours with a partner when the pair's utility after the swap, times the
     temperature `T`, exceeds its utility before. `T` falls by `delta` each round until only
-    improving swaps are left. Every later section changes something from this starting point.
+    improving swaps are left.
   show: [table, curves, mesh]

@@ -2,7 +2,7 @@
 grid:
   graph: [bcsstk33, cs4, fe_body, fe_sphere, t60k, wing_nodal]
   k: [2, 8, 64]
-  imbalance: [0, 0.03]
+  imbalance: [0.03, 0]
 cases:
   - {algorithm: multilevel}
   - {algorithm: kahip, kahip_mode: strong}
@@ -17,6 +17,7 @@ report:
     seeds until it has used the time of the slower one's run, up to a limit on their number.
   subject: {algorithm: multilevel}
   max_repeats: 20
+  apart: [imbalance]
   names:
     Multilevel: {algorithm: multilevel}
     KaHIP strong: {algorithm: kahip}

@@ -2,7 +2,7 @@
 grid:
   graph: [bcsstk33, cs4, fe_body, fe_sphere, t60k, wing_nodal]
   k: [2, 8, 64]
-  imbalance: [0, 0.03]
+  imbalance: [0.03, 0]
 cases:
   - {algorithm: multilevel, effort: 0.02}
   - {algorithm: kahip, kahip_mode: eco}
@@ -17,6 +17,7 @@ report:
     Multilevel Ja-Be-Ja runs at a low effort, against those that take a fraction of a second.
   subject: {algorithm: multilevel}
   max_repeats: 20
+  apart: [imbalance]
   names:
     Multilevel, effort 0.02: {algorithm: multilevel}
     KaHIP eco: {algorithm: kahip}

@@ -23,6 +23,5 @@ report:
   order: 110
   title: Reproducing the course reports
   text: >
-    Each row that the course reports print, or that their published output files end with, is run
-    here with the settings that they state.
+    Each row that they print, or that their published output ends with, is run with its stated settings.
   show: [reproduction]

@@ -11,10 +11,9 @@ report:
   order: 70
   title: Restarts
   text: >
-    A restart puts `T` back to its starting value, in the hope of leaving a local optimum. It comes
-    at a fixed `period`, after some rounds at the floor (`after_floor`), or after some rounds with no
-    new lowest cut (`stall`). The cut that counts is the last one, so a late restart can leave a run
-    no time to cool. Until the first restart, the runs of one seed and schedule are the same.
+    A restart resets `T`: at a fixed `period`, after some rounds at the floor (`after_floor`), or
+    after some with no new lowest cut (`stall`). The last cut counts, and linear annealing cools
+    slowly, so a restart can make it stop while still hot.
   within: [annealing]
   paired: true
   names:
@@ -22,11 +21,4 @@ report:
     period (400): {restart_mode: period}
     after_floor (400): {restart_mode: after_floor}
     stall (100): {restart_mode: stall}
-  show: [table, ranking, curves: {annealing: linear}, curves: {annealing: exp}]
-  claims:
-    - text: Restarts help (linear)
-      better: {annealing: linear, restart: 400, restart_mode: period}
-      worse: {annealing: linear, restart: 0}
-    - text: Restarts help (exponential)
-      better: {annealing: exp, restart: 400, restart_mode: period}
-      worse: {annealing: exp, restart: 0}
+  show: [means, curves: {annealing: linear}, curves: {annealing: exp}]

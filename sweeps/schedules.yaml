@@ -9,25 +9,25 @@ report:
   order: 60
   title: Schedules and acceptance rules
   text: >
-    The course asks for the paper's linear schedule with the `ratio` rule, an exponential one with
-    the `metropolis` rule, and a custom one of the students' own. The custom schedule cools as the
-    exponential one does, so those rows differ in their rule alone. The Metropolis rule also runs
-    under the linear schedule, to tell the effect of the rule from that of the schedule.
-  show:
-    - rules
-    - table
-    - ranking
-    - curves:
-        - {annealing: linear, acceptance: ratio}
-        - {annealing: exp}
-        - {annealing: custom, acceptance: [sigmoid, harmonic]}
+    Linear annealing usually has the `ratio` rule, and exponential annealing the `metropolis` rule.
+    The second row has one's schedule and the other's rule. The students' own rules all cool
+    exponentially.
+  names:
+    linear: {acceptance: ratio}
+    linear, Metropolis: {annealing: linear}
+    exponential: {annealing: exp}
+    sigmoid: {acceptance: sigmoid}
+    harmonic: {acceptance: harmonic}
+    aged: {acceptance: aged}
+    power: {acceptance: power}
+  show: [rule_or_schedule, means, curves, rules]
   claims:
-    - text: Exponential beats linear
+    - text: Exponential beats linear, each with its usual rule
       better: {annealing: exp}
       worse: {annealing: linear, acceptance: ratio}
-    - text: Sigmoid beats Metropolis
-      better: {annealing: custom, acceptance: sigmoid}
-      worse: {annealing: exp}
-    - text: Harmonic beats Metropolis
+    - text: Exponential beats linear, both with the Metropolis rule
+      better: {annealing: exp}
+      worse: {annealing: linear, acceptance: metropolis}
+    - text: The harmonic rule beats Metropolis
       better: {annealing: custom, acceptance: harmonic}
       worse: {annealing: exp}

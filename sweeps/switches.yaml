@@ -4,15 +4,13 @@ cases:
   - {rank: [score, utility], skip_same_color: [false, true], discount_shared_edge: [false, true]}
   - {reject_ties: true}
   - {annealing: exp, rank: [score, probability]}
+  - {skip_same_color: true, neighbor_sample: 1, random_sample: 20}
 report:
   part_of: paper
   order: 90
-  title: Switches, rankings and the gap to the paper
+  title: Why the course cuts more than the paper
   text: >
-    The paper's pseudo-code, which the course follows, lets a node pick a partner of its own colour.
-    Such a swap changes nothing and uses up the node's turn. `skip_same_color` forbids it, as the
-    program of the paper's authors does, and `reject_ties` forbids every swap that leaves the utility
-    as it is. `discount_shared_edge` allows for the edge between two partners, which stays cut when
-    they swap. `rank` says which eligible candidate wins: the one with the highest new utility
-    (`score`), the highest gain (`utility`) or the highest `probability`.
-  show: [table, gap, ranking]
+    The paper's pseudo-code, which the course follows, lets a node waste its turn on a partner of its
+    own colour. The authors' program forbids that (`skip_same_color`), and also has other sample
+    sizes. `jabeja sweep --help` explains the other switches.
+  show: [means]

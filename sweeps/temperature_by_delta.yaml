@@ -7,9 +7,8 @@ grid:
 report:
   part_of: paper
   order: 45
-  title: Temperature and cooling rate together
+  title: T and delta together
   text: >
-    The Metropolis rule weighs a loss of utility against `T`, so the cooling rate can only matter
-    while `T` is of the size of a typical loss. This grid tries the cooling rates from hotter
-    starts. The restarts stay on, so a hot run that cools slowly may still be hot when it ends.
+    The cooling rate matters only while `T` is of the size of a typical loss of utility, so this
+    grid has hotter starts. A hot run that cools slowly may still be hot when it ends.
   show: [findings, heat_map]

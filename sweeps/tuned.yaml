@@ -13,15 +13,15 @@ cases:
 report:
   part_of: paper
   order: 100
+  more_graphs: [data, 4elt, vibrobox]
   title: Tuned presets
   text: >
-    A preset holds the settings that a search found for one graph. The core search tunes `T`,
-    `delta`, `T_min`, `alpha` and the restarts of exponential annealing. The wide one also chooses
-    the schedule, the rule, the policy, the ranking, the switches and the sample sizes. The seeds
-    of this report played no part in choosing either.
+    A search found each preset, on other seeds than these. The core search tunes `T`, `delta`,
+    `T_min`, `alpha` and the restarts of exponential annealing, and the wide one also the schedule,
+    the rule, the policy, the ranking, the switches and the sample sizes.
   names:
     core preset: {preset: "*-core"}
     wide preset: {preset: "*-wide"}
     linear defaults: {annealing: linear}
     exponential defaults: {annealing: exp}
-  show: [table, published, ranking, searches]
+  show: [published, findings, searches]

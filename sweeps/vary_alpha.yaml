@@ -6,17 +6,13 @@ grid:
 report:
   part_of: paper
   order: 50
-  title: The exponent
+  title: The exponent alpha
   text: >
     A node's utility is the number of its neighbours that share its colour, raised to the power
-    `alpha`. Without the exponent, a gain in utility is much the same as a fall in the cut. A high
-    one favours swaps that leave one of the partners deep inside its part.
+    `alpha`. A high one favours swaps that leave one of the partners deep inside its part.
   within: [annealing]
-  show: [table, effects]
+  show: [means, effects]
   claims:
     - text: alpha=1 beats alpha=2 (exponential)
       better: {annealing: exp, alpha: 1}
       worse: {annealing: exp, alpha: 2}
-    - text: alpha=1 beats alpha=3 (exponential)
-      better: {annealing: exp, alpha: 1}
-      worse: {annealing: exp, alpha: 3}

@@ -6,10 +6,10 @@ grid:
 report:
   part_of: paper
   order: 40
-  title: The cooling rate
+  title: The cooling rate delta
   text: >
-    Exponential annealing multiplies `T` by `delta` after each round, and accepts a worse swap with
-    the Metropolis probability. The larger `delta` is, the slower the cooling.
-  show: [table, effects]
+    Exponential annealing multiplies `T` by `delta` after each round, so a larger `delta` cools
+    more slowly. It accepts a worse swap with the Metropolis probability.
+  show: [means, effects]
   claims:
-    - {text: delta matters, among: {annealing: exp}}
+    - {text: delta matters (exponential), among: {annealing: exp}}

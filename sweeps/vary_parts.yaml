@@ -5,8 +5,8 @@ grid:
 report:
   part_of: paper
   order: 80
-  title: The number of parts
+  title: The number of parts k
   text: >
     Each `k` is another problem, so these rows have no winner. A random colouring leaves one edge in
     `k` uncut, which gives a yardstick.
-  show: [table, share, effects]
+  show: [means, share]

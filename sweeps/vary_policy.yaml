@@ -5,11 +5,10 @@ grid:
 report:
   part_of: paper
   order: 20
-  title: Where to look for a partner
+  title: The policy
   text: >
-    Under `local` a node samples its neighbours, and under `random` the whole graph. Under `hybrid`
-    it turns to the whole graph only when no neighbour will do.
-  show: [table, effects, curves]
+    Under `local` a node looks for a partner among its neighbours, and under `random` in the whole
+    graph. Under `hybrid` it turns to the whole graph only when no neighbour will do.
+  show: [means, curves]
   claims:
-    - {text: Hybrid beats local, better: {policy: hybrid}, worse: {policy: local}}
-    - {text: Hybrid beats random, better: {policy: hybrid}, worse: {policy: random}}
+    - {text: The hybrid policy beats random, better: {policy: hybrid}, worse: {policy: random}}

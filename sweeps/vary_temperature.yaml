@@ -6,10 +6,8 @@ grid:
 report:
   part_of: paper
   order: 30
-  title: The starting temperature
+  title: The starting temperature T
   text: >
     Under linear annealing a higher `T` accepts worse swaps, and for longer. A run that starts at
-    the floor `T_min` does not anneal at all: it is plain local search.
-  show: [table, effects, curves]
-  claims:
-    - {text: T=1 beats T=2, better: {T: 1}, worse: {T: 2}}
+    the floor `T_min` is plain local search.
+  show: [means, effects, curves]

@@ -39,6 +39,7 @@ def test_the_public_surface():
         "load_partition",
         "load_runs",
         "partition",
+        "plot",
         "sweep",
         "tune",
         "write_report",
@@ -63,7 +64,7 @@ def test_a_sweep_shares_its_runs_with_the_command_line(jabeja):
     runs = sweep([graph, "mesh"], annealing="exp", delta=np.array([0.8, 0.9]), rounds=range(3, 5))
     arguments = f"graph={graph},mesh annealing=exp delta=0.8,0.9 rounds=3,4 csv=runs.csv"
     assert "0 computed, 8 cached" in jabeja(f"sweep -m {arguments}").out
-    assert list(runs.columns) == list(read_csv("runs.csv")[0])
+    assert sorted(runs.columns) == sorted(read_csv("runs.csv")[0])
     assert runs["edge_cut"].tolist() == [int(row["edge_cut"]) for row in read_csv("runs.csv")]
 
 

@@ -6,14 +6,15 @@ Nothing wider than a configuration is ever averaged.
 import math
 import statistics
 from collections import Counter
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 
+from jabeja.algorithms.interface import Trace
 from jabeja.analysis.benchmark import Instance, Sample, SampleScore, instances_of
-from jabeja.analysis.means import as_cost, mean_interval
+from jabeja.analysis.means import FROM_TRACE, as_cost, mean_interval
 from jabeja.core.settings import Value
 from jabeja.runs.configurations import by_configuration
 from jabeja.runs.options import changes
@@ -26,7 +27,7 @@ class ConfigurationSummary:
     """Statistics over runs that differ only in their seed. Each is NaN if no run succeeded."""
 
     attempts: Sequence[Run]  # Failed runs included.
-    measure: str = field(default=CUT, kw_only=True)  # A key of `RESULTS`.
+    measure: str = field(default=CUT, kw_only=True)  # A key of `RESULTS` or `FROM_TRACE`.
 
     @cached_property
     def runs(self) -> list[Run]:
@@ -114,6 +115,16 @@ class Group(ConfigurationSummary):
     def has_rounds(self) -> bool:
         """Whether the algorithm counts swaps and migrations round by round."""
         return any("swaps" in run.results for run in self.runs)
+
+    def judged_by(self, measure: str, trace: Callable[[Run], Trace]) -> "Group":
+        """Return this group under another measure, which may be one that only a trace gives."""
+
+        def completed(run: Run) -> Run:
+            value = FROM_TRACE[measure].compute(trace(run)) if run.ok else None
+            return run if value is None else replace(run, results={**run.results, measure: value})
+
+        attempts = list(map(completed, self.attempts)) if measure in FROM_TRACE else self.attempts
+        return replace(self, attempts=attempts, measure=measure)
 
     def share_of_random_cut(self) -> float:
         """Return the mean cut as a share of the expected cut of a random colouring."""

@@ -10,9 +10,15 @@ from numpy.typing import NDArray
 
 from jabeja.algorithms.interface import Trace
 from jabeja.core.errors import JabejaError
+from jabeja.core.settings import Result
 from jabeja.runs.record import CUT, RESULTS
 
 CONVERGED = 0.01  # A run has converged once its cut is this close to the lowest that it reaches.
+CONVERGENCE = "rounds_to_converge"
+# The measures that no run stores, since its trace gives them.
+FROM_TRACE: dict[str, Result[Trace]] = {
+    CONVERGENCE: Result("rounds to converge", lambda trace: rounds_to_converge(trace[CUT]))
+}
 
 
 class Estimate(NamedTuple):
@@ -37,7 +43,7 @@ def mean_interval(values: Sequence[float]) -> tuple[float, float]:
 
 def as_cost(value: float, measure: str) -> float:
     """Turn a measure's value, which is never negative, into a *cost*, of which less is better."""
-    if (lower_is_better := RESULTS[measure].lower_is_better) is None:
+    if (lower_is_better := (FROM_TRACE.get(measure) or RESULTS[measure]).lower_is_better) is None:
         raise JabejaError(f"runs cannot be ranked by {measure}, of which no value is better")
     return value if lower_is_better else -value
 

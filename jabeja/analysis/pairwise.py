@@ -109,6 +109,11 @@ def against_best(comparisons: Sequence[Comparison], name: str) -> Comparison:
     return Comparison(comparisons[0].first, name, hardest)
 
 
+def instances_needed(family: int) -> int:
+    """Count the fewest instances on which a win on each is significant, among so many tests."""
+    return next(count for count in itertools.count(1) if family * 2 * 0.5**count < LEVEL)
+
+
 def verdicts(comparisons: Sequence[Comparison], family: int = 0) -> list[PairVerdict]:
     """Judge comparisons together, with Holm's correction for at least `family` tests."""
     family = max(family, len(comparisons))
@@ -117,9 +122,9 @@ def verdicts(comparisons: Sequence[Comparison], family: int = 0) -> list[PairVer
     for comparison, p in zip(comparisons, adjusted, strict=True):
         if p < LEVEL:
             word = BETTER if comparison.test[1] < 0 else WORSE
-        else:  # Even a win on every instance gives no lower p-value than this.
-            lowest = family * 2 * 0.5 ** len(comparison.pairings)
-            word = TOO_FEW_INSTANCES if lowest >= LEVEL else UNDECIDED
+        else:
+            too_few = len(comparison.pairings) < instances_needed(family)
+            word = TOO_FEW_INSTANCES if too_few else UNDECIDED
         found.append(PairVerdict(word, p, family))
     return found
 

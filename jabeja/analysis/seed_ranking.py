@@ -24,33 +24,42 @@ HOLDS, REVERSED = "holds", "reversed"
 
 @dataclass(frozen=True)
 class SeedRanking:
-    """Comparable groups, the best first. A group with a failed or unbalanced run cannot win."""
+    """Comparable groups, the best first. A group with a failed or unbalanced run cannot win.
+
+    Where two groups have seeds enough for a test, those with too few are set aside. So one stray
+    run takes no verdict from the others.
+    """
 
     groups: Sequence[Group]
-    p_values: Mapping[Group, float]  # Of each other valid group against the first, adjusted.
+    first: Group  # The best group that is not set aside.
+    p_values: Mapping[Group, float]  # Of each other valid group against it, adjusted.
+    set_aside: Sequence[Group]
 
     @classmethod
     def of(cls, groups: Sequence[Group], by_seed: bool = False) -> "SeedRanking":
         """Rank groups by their measure, and test the first against the rest, as `p_value` does."""
-        first, *rest = ranked = sorted(groups, key=lambda group: group.rank_key)
-        others = [group for group in rest if group.valid]
+        ranked = sorted(groups, key=lambda group: group.rank_key)
+        valid = [group for group in ranked if group.valid]
+        testable = [group for group in valid if not _too_few_seeds(group)]
+        set_aside = list(filter(_too_few_seeds, valid)) if len(testable) > 1 else []
+        first, *others = testable if set_aside else valid or ranked[:1]
         p_values = against_leader([p_value(first, group, by_seed) for group in others])
-        return cls(ranked, dict(zip(others, p_values, strict=True)))
+        return cls(ranked, first, dict(zip(others, p_values, strict=True)), set_aside)
 
     @cached_property
     def outcomes(self) -> dict[Group, str]:
-        """The `outcome` of each other valid group against the first."""
-        return {group: outcome(self.groups[0], group, p) for group, p in self.p_values.items()}
+        """The `outcome` of each group that is tested against the first."""
+        return {group: outcome(self.first, group, p) for group, p in self.p_values.items()}
 
     @cached_property
     def verdicts(self) -> dict[Group, str]:
         """The verdict on each valid group that is not simply beaten."""
-        first = self.groups[0]
-        if len(self.groups) == 1 or not first.valid:
+        if len(self.groups) == 1 or not self.first.valid:
             return {}
         undecided = {word for group, word in self.outcomes.items() if self.p_values[group] >= LEVEL}
         own = next((word for word in (TIED, TOO_FEW_SEEDS, DIFFERS) if word in undecided), WINNER)
-        return {first: own} | {group: word for group, word in self.outcomes.items() if word}
+        others = {group: word for group, word in self.outcomes.items() if word}
+        return {self.first: own} | others | dict.fromkeys(self.set_aside, TOO_FEW_SEEDS)
 
     @property
     def leaders(self) -> list[Group]:
@@ -58,7 +67,7 @@ class SeedRanking:
         return [
             group
             for group, word in self.verdicts.items()
-            if word in (WINNER, TIED) or (word == DIFFERS and group is self.groups[0])
+            if word in (WINNER, TIED) or (word == DIFFERS and group is self.first)
         ]
 
 

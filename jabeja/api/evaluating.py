@@ -1,15 +1,15 @@
 """The cut and balance of any partition."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from typing import Any
 
 from jabeja.algorithms.settings import SizedSettings
-from jabeja.core.errors import JabejaError, unknown
+from jabeja.api.notebook import html_table
+from jabeja.api.results import read_graph
+from jabeja.core.errors import JabejaError
 from jabeja.core.settings import declared
 from jabeja.graphs import balance, part_sizes
-from jabeja.graphs.load import GRAPH_OPTIONS
-from jabeja.runs.planner import Planner
 from jabeja.runs.record import tidy
 from jabeja.runs.starts import read_start
 
@@ -42,6 +42,11 @@ class Evaluation:
     part_sizes: tuple[int, ...] = field(repr=False)
     part_weights: tuple[int, ...] = field(repr=False)
 
+    def _repr_html_(self) -> str:
+        return html_table(
+            {each.name: getattr(self, each.name) for each in fields(self) if each.repr}
+        )
+
 
 def evaluate(
     graph: object,
@@ -56,7 +61,8 @@ def evaluate(
     Args:
         graph: What `partition` takes.
         partition: A `Partition`, a partition file, each node's part in the graph's order, a dict
-            from node id to part, or a list with a set of node ids for each part.
+            from node id to part, a DataFrame with the columns `node` and `part`, or a list with a
+            set of node ids for each part.
         k: The number of parts, if some of the last are empty.
         sizes: The parts' relative sizes, if they should be unequal. A `Partition` knows its own.
         **graph_options: How to read the graph, such as `graph_weights`.
@@ -70,10 +76,7 @@ def evaluate(
         >>> measured.edge_cut, measured.balance
         (1, 1.5)
     """
-    for key in graph_options.keys() - GRAPH_OPTIONS.keys():
-        raise unknown("key", key, ["k", "sizes", *GRAPH_OPTIONS])
-    given = {key: value for key, value in graph_options.items() if value is not None}
-    loaded = Planner().graph({"graph": graph, **given})
+    loaded = read_graph(graph, graph_options, ["k", "sizes"])
     colors = read_start(partition, loaded)
     own = getattr(partition, "row", {})
     sizes = own.get("sizes", "") if sizes is None else sizes

@@ -6,13 +6,14 @@ import time
 from contextlib import closing
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import Unpack
 
 import numpy as np
 from numpy.typing import NDArray
 
 from jabeja.algorithms.interface import Context, Outcome
 from jabeja.api import outputs
+from jabeja.api.notebook import RunKeywords, lists_settings
 from jabeja.api.results import Partition, partition_of
 from jabeja.core.errors import JabejaError
 from jabeja.graphs import Graph, read_partition
@@ -27,6 +28,7 @@ from jabeja.runs.spec import RunSpec
 from jabeja.runs.store import Store
 
 
+@lists_settings
 def partition(
     graph: object = "mesh",
     *,
@@ -34,7 +36,7 @@ def partition(
     timeout: float | None = None,
     plot: str | os.PathLike[str] | None = None,
     picture: str | os.PathLike[str] | None = None,
-    **settings: Any,
+    **settings: Unpack[RunKeywords],
 ) -> Partition:
     """Partition one graph. Nothing is stored.
 
@@ -57,7 +59,8 @@ def partition(
     """
     command = Command.of(jobs=jobs, timeout=timeout, plot=plot, picture=picture)
     done = run_partition(command, {"graph": graph, **settings})
-    return partition_of(done.run, done.outcome.colors, done.outcome.trace, node_ids(done.graph))
+    colors, trace = done.outcome.colors, done.outcome.trace
+    return partition_of(done.run, colors, trace, node_ids(done.graph), done.graph, graph)
 
 
 @dataclass(frozen=True)

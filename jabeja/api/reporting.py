@@ -5,11 +5,12 @@ import os
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, cast
 
 from jabeja.core.errors import JabejaError
 from jabeja.core.files import bundled
 from jabeja.report.sections.runner import Runner
+from jabeja.report.sections.standard import LOCAL
 from jabeja.runs.grid import Axes
 from jabeja.runs.record import Run
 from jabeja.runs.request import OUTPUTS, Command, Request
@@ -18,12 +19,14 @@ from jabeja.runs.tables import runs_in
 
 if TYPE_CHECKING:
     import pandas as pd
+    from matplotlib.figure import Figure
 
+    from jabeja.api.tuning import Tuning
     from jabeja.report.build import Draft
 
 
 def write_report(
-    runs: "pd.DataFrame",
+    runs: "pd.DataFrame | Tuning",
     folder: str | os.PathLike[str],
     *,
     results: str | os.PathLike[str] | None = None,
@@ -34,7 +37,7 @@ def write_report(
     need the store. Without it the report leaves them out, and says so.
 
     Args:
-        runs: A DataFrame from `sweep` or `load_runs`.
+        runs: A DataFrame from `sweep` or `load_runs`, or the result of `tune`.
         folder: Where to write. An earlier report there is replaced, and no other file is touched.
         results: The folder of the runs' store, for a table that no longer remembers it.
 
@@ -47,21 +50,58 @@ def write_report(
         >>> write_report(runs[runs["policy"] == "local"], "local").as_posix()
         'local/README.md'
     """
-    remembered = getattr(runs, "attrs", {}).get("results")
-    command = Command.of(results=results or remembered)
+    out = Path(folder).expanduser()
+    if hasattr(runs, "_verdict"):  # To import `Tuning` for this test would load Optuna.
+        found = cast("Tuning", runs)
+        target = ReportTarget("search", out, study=found._history.name, storage=found._storage)
+        return run_report(Request.of(Command.of(results=results or found._results)), target).page
+    target = ReportTarget("table", out, table=cast("pd.DataFrame", runs))
+    return run_report(Request.of(_command_for(runs, results)), target).page
+
+
+def plot(runs: "pd.DataFrame", *, results: str | os.PathLike[str] | None = None) -> "Figure":
+    """Draw the cut, swaps and migrations of some runs by round, and return the Matplotlib figure.
+
+    Each configuration is a line, with a band that spans its seeds. If the runs have no rounds, or
+    their store is not found, the figure shows the final cuts and says so.
+
+    Args:
+        runs: A DataFrame from `sweep` or `load_runs`. It may be filtered or relabelled.
+        results: The folder of the runs' store, for a table that no longer remembers it.
+
+    Raises:
+        JabejaError: If the table is empty or lacks a column, or if none of its runs succeeded.
+
+    Example:
+        >>> from jabeja import sweep
+        >>> runs = sweep("planted", policy=["local", "random"], rounds=400, repeats=3)
+        >>> plot(runs).savefig("policies.png")
+    """
+    from jabeja.report.images import draw_plot
+
+    with _command_for(runs, results).executor() as executor:
+        store, found = executor.store, runs_in(runs, executor.store)
+        if not any(run.ok for run in found):
+            raise JabejaError(f"no run succeeded, so there is nothing to draw: {found[0].error}")
+        return draw_plot(found, store if store.has_traces(found) else None)
+
+
+def _command_for(table: object, results: str | os.PathLike[str] | None) -> Command:
+    """Make a command on the store that the user names, or else the one that a table remembers."""
+    command = Command.of(results=results or getattr(table, "attrs", {}).get("results"))
     if results:
         Store.existing(command.results)
-    target = ReportTarget("table", Path(folder).expanduser(), table=runs)
-    return run_report(Request.of(command), target).page
+    return command
 
 
 @dataclass(frozen=True)
 class ReportTarget:
     """The subject of a report, and its folder."""
 
-    kind: str  # "paper", "comparison", "sweep", "runs", "table" or "search".
+    kind: str  # A standard report's name, or "sweep", "runs", "table" or "search".
     out: Path | None = None  # None for the usual folder.
     filters: Axes = field(default_factory=dict)  # The values that stored "runs" must have.
+    sweeps: Sequence[str] = ()  # The files of a "sweep", if there are several.
     table: "pd.DataFrame | None" = None
     study: str = ""  # The name of the "search", and the URL of its storage.
     storage: str | None = None
@@ -113,11 +153,11 @@ def _draft(request: Request, target: ReportTarget, store: Store) -> "Draft":
     from jabeja.report import build  # Matplotlib is slow to load.
 
     if target.kind == "sweep":
-        return build.of_sweep(request, target.out)
+        return build.of_sweeps(request, target.sweeps, target.out)
     if target.kind == "runs":
         return build.of_stored(store, target.filters, target.out)
     if target.kind == "table":
-        return build.of_runs(runs_in(target.table, store), store, target.out or build.LOCAL)
+        return build.of_runs(runs_in(target.table, store), store, target.out or LOCAL)
     if target.kind == "search":
         return build.of_search(target.study, request.command.results, target.storage, target.out)
     # A preset that the user tuned never stands in for a bundled one in a standard report.

@@ -1,25 +1,42 @@
 """Runs as Python users get them, also from the store: one as a `Partition`, many as a DataFrame."""
 
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from jabeja.algorithms.interface import Trace
-from jabeja.core.errors import JabejaError, warn
-from jabeja.graphs import graph_names
+from jabeja.api.notebook import html_table
+from jabeja.core.errors import JabejaError, unknown, warn
+from jabeja.graphs import Graph, graph_names
+from jabeja.graphs.load import GRAPH_OPTIONS
+from jabeja.runs.configurations import by_configuration, distinguishing_keys
 from jabeja.runs.filters import select
 from jabeja.runs.grid import axes_of
+from jabeja.runs.planner import Planner
 from jabeja.runs.record import CUT, Run
 from jabeja.runs.store import Store
 from jabeja.runs.tables import columns_of
 
 if TYPE_CHECKING:
     import pandas as pd
+    from matplotlib.figure import Figure
+
+_SHOWN = (
+    "graph",
+    "algorithm",
+    "k",
+    CUT,
+    "balance",
+    "largest_part",
+    "swaps",
+    "migrations",
+    "seconds",
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +46,7 @@ class Partition:
     Attributes:
         edge_cut: The total weight of the edges between parts.
         largest_part: The number of nodes in the largest part.
+        balance: The highest ratio of a part's weight to its share, rounded up. 1 is perfect.
         colors: Each node's part, from 0 to k - 1.
         nodes: The graph's own node ids, in the order of `colors`.
         row: Every setting and result by name, as in a row of `sweep`.
@@ -41,14 +59,92 @@ class Partition:
     nodes: Sequence[Any] = field(repr=False)
     row: Mapping[str, Any] = field(repr=False)
     trace: "pd.DataFrame" = field(repr=False)
+    _origin: "_Origin | None" = field(default=None, repr=False)
+
+    @property
+    def balance(self) -> float:
+        """The highest ratio of a part's weight to its share, rounded up. 1 is perfect."""
+        return float(self.row["balance"])
 
     def as_dict(self) -> dict[Any, int]:
         """Return each node's part, by the graph's own id for the node."""
         return dict(zip(self.nodes, self.colors.tolist(), strict=True))
 
+    def plot(self) -> "Figure":
+        """Draw the cut, swaps and migrations by round, and return the Matplotlib figure.
+
+        Example:
+            >>> from jabeja import partition
+            >>> partition("mesh", rounds=400).plot().savefig("course.png")
+        """
+        from jabeja.report.images import draw_plot
+
+        origin = self._drawable()
+        return draw_plot([origin.run], origin)
+
+    def picture(self, graph: object = None, **graph_options: Any) -> "Figure":
+        """Draw the graph in the colours of its parts, and return the Matplotlib figure.
+
+        Args:
+            graph: The graph, for a run from `load_partition`, since the store keeps no graphs.
+                One of the catalogue is found by its name.
+            **graph_options: How to read it, such as `graph_weights`.
+
+        Raises:
+            JabejaError: If the graph is needed and not given, or is not the run's.
+
+        Example:
+            >>> from jabeja import partition
+            >>> partition("mesh", rounds=400).picture().savefig("parts.png")
+        """
+        from jabeja.report.images import draw_picture
+
+        run, _, loaded, source = self._drawable()
+        if graph is not None or loaded is None:
+            if graph is None and run.graph not in graph_names():
+                raise JabejaError(f"the store keeps no graphs: pass {run.graph} to picture()")
+            source = run.graph if graph is None else graph
+            loaded = read_graph(source, graph_options)
+        if loaded.checksum != run.graph_checksum:
+            raise JabejaError(f"{loaded.name} is not the graph of this run: pass that to picture()")
+        return draw_picture(loaded, run, self.colors, source)
+
+    def _drawable(self) -> "_Origin":
+        if self._origin is None:
+            raise JabejaError("only the result of partition or load_partition can be drawn")
+        return self._origin
+
+    def _repr_html_(self) -> str:
+        return html_table({key: self.row.get(key) for key in _SHOWN})
+
+
+class _Origin(NamedTuple):
+    """The run behind a `Partition`, and its graph if that is at hand."""
+
+    run: Run
+    rounds: Trace
+    graph: Graph | None = None
+    source: object = None  # The graph's name or path, beside which its coordinates may lie.
+
+    def trace(self, run: Run) -> Trace:
+        return self.rounds
+
+
+def read_graph(source: object, options: Mapping[str, Any], others: Sequence[str] = ()) -> Graph:
+    """Read one graph with `graph_*` options. An error suggests the caller's `others` too."""
+    for key in options.keys() - GRAPH_OPTIONS.keys():
+        raise unknown("key", key, [*others, *GRAPH_OPTIONS])
+    given = {key: value for key, value in options.items() if value is not None}
+    return Planner().graph({"graph": source, **given})
+
 
 def partition_of(
-    run: Run, colors: NDArray[np.int32], trace: Trace, nodes: Sequence[Any]
+    run: Run,
+    colors: NDArray[np.int32],
+    trace: Trace,
+    nodes: Sequence[Any],
+    graph: Graph | None = None,
+    source: object = None,
 ) -> Partition:
     """Make the `Partition` of a successful run."""
     import pandas as pd
@@ -60,14 +156,26 @@ def partition_of(
         nodes=nodes,
         row=run.row(),
         trace=pd.DataFrame(trace).rename_axis("round").reset_index(),
+        _origin=_Origin(
+            run, trace, graph, source if isinstance(source, str | os.PathLike) else None
+        ),
     )
 
 
-def table_of(runs: Sequence[Run], results: str | os.PathLike[str]) -> "pd.DataFrame":
-    """Tabulate runs. The table remembers the store, where a report finds their traces."""
+def table_of(
+    runs: Sequence[Run], results: str | os.PathLike[str], asked: Collection[str] = ()
+) -> "pd.DataFrame":
+    """Tabulate runs, with the graph, what varies and the cut first. `asked` has the user's keys.
+
+    The table remembers the store, where a report finds their traces.
+    """
     import pandas as pd
 
-    table = pd.DataFrame([run.row() for run in runs], columns=columns_of(runs))
+    configurations = [attempts[0].configuration() for attempts in by_configuration(runs)]
+    seed = ["seed"] if len({run.settings["seed"] for run in runs}) > 1 else []
+    first, every = [*distinguishing_keys(configurations, asked), *seed, CUT], columns_of(runs)
+    columns = [key for key in dict.fromkeys([*first, *every]) if key in every]
+    table = pd.DataFrame([run.row() for run in runs], columns=columns)
     table.attrs["results"] = str(Path(results).expanduser().resolve())
     return table
 

@@ -4,9 +4,10 @@ import os
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Unpack
 
 from jabeja.api import outputs
+from jabeja.api.notebook import RunKeywords, lists_settings
 from jabeja.api.results import table_of
 from jabeja.core.errors import JabejaError, warn
 from jabeja.runs.executor import Executor, worker_count
@@ -19,6 +20,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 
+@lists_settings
 def sweep(
     graph: object = "mesh",
     *,
@@ -30,10 +32,11 @@ def sweep(
     address: str | None = None,
     timeout: float | None = None,
     plot: str | os.PathLike[str] | None = None,
-    **settings: Any,
+    **settings: Unpack[RunKeywords],
 ) -> "pd.DataFrame":
     """Run every combination of the settings, and return a DataFrame with one row a run.
 
+    Its first columns are the graph, the settings that vary, and `edge_cut`.
     A run that fails has the `status` "failed" and its `error`, and causes one warning.
 
     Args:
@@ -61,10 +64,11 @@ def sweep(
         backend, address, repeats=repeats, results=results, jobs=jobs, timeout=timeout, plot=plot
     )
     grid = Sweep(grid={"graph": graph, **settings}, cases=checked_cases(cases, "cases="))
-    runs = run_sweep(Request.of(command, sweep=grid)).runs
+    done = run_sweep(Request.of(command, sweep=grid))
+    runs = done.runs
     if failed := [run for run in runs if not run.ok]:
         warn(f"{len(failed)} of {len(runs)} runs failed. The first: {failed[0].error}")
-    return table_of(runs, command.results)
+    return table_of(runs, command.results, done.asked)
 
 
 @dataclass(frozen=True)

@@ -3,25 +3,37 @@
 import os
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from itertools import product
+from pathlib import Path
+from textwrap import shorten
+from typing import TYPE_CHECKING, Any, Unpack
 
 import numpy as np
 from optuna.distributions import CategoricalDistribution, FloatDistribution, IntDistribution
 
 from jabeja.api import outputs
+from jabeja.api.notebook import SearchKeywords, html_table, lists_settings
 from jabeja.api.results import table_of
 from jabeja.core.errors import JabejaError
 from jabeja.core.settings import PARAMS
+from jabeja.core.text import typed
 from jabeja.runs.grid import axes_of, flat
 from jabeja.runs.record import Run
 from jabeja.runs.request import Command, Interval, Overrides, Request
+from jabeja.search.history import TrialHistory, label_of
 from jabeja.search.plan import SearchPlan
+from jabeja.search.race.verdict import SearchVerdict
 from jabeja.search.run import StudyResult, run_study
 from jabeja.search.study.presets import table_of_trials
+from jabeja.search.study.reading import read_history
+from jabeja.search.wording import in_words
 
 if TYPE_CHECKING:
     import optuna
     import pandas as pd
+    from matplotlib.figure import Figure
+
+_LONGEST_VALUE = 80  # Characters, in a notebook's table.
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,8 +54,31 @@ class Tuning:
     held_out: "pd.DataFrame" = field(repr=False)
     trials: "pd.DataFrame" = field(repr=False)
     study: "optuna.Study" = field(repr=False)
+    _history: TrialHistory = field(repr=False)
+    _verdict: SearchVerdict = field(repr=False)
+    _results: Path = field(repr=False)
+    _storage: str | None = field(repr=False)  # A URL, if the study is not in `_results`.
+
+    def plot(self) -> "Figure":
+        """Draw the search's progress, or its Pareto front, and return the Matplotlib figure.
+
+        Example:
+            >>> tune("mesh", annealing="exp", rounds=20, trials=8).plot().savefig("search.png")
+        """
+        from jabeja.report.images import draw_search
+
+        return draw_search(self._history, self._verdict)
+
+    def _repr_html_(self) -> str:
+        verdict, rows = self._verdict, {"study": self._history.name, "trials": len(self.trials)}
+        for each, measure in product(verdict.finalists, verdict.objectives):
+            mean = " ".join(in_words(*verdict.mean_interval(each, measure)))
+            rows[f"{each.label}: held-out {label_of(measure, verdict.relative)}"] = mean
+        best = {key: getattr(value, "__name__", value) for key, value in flat(self.best).items()}
+        return html_table(rows | {key: shorten(typed(best[key]), _LONGEST_VALUE) for key in best})
 
 
+@lists_settings
 def tune(
     graph: object = "mesh",
     *,
@@ -57,7 +92,7 @@ def tune(
     backend: str = "threads",
     address: str | None = None,
     timeout: float | None = None,
-    **settings: Any,
+    **settings: Unpack[SearchKeywords],
 ) -> Tuning:
     """Search for the settings with the lowest cut or another objective, and write a preset.
 
@@ -99,7 +134,8 @@ def tune(
         named=[*settings, *(f"search.{key}" for key, given in named.items() if given)],
     )
     found = []
-    run_search(request, lambda result: found.append(_tuning(result, results)), single=True)
+    storage = (search or {}).get("storage")
+    run_search(request, lambda result: found.append(_tuning(result, results, storage)), single=True)
     return found[0]
 
 
@@ -155,7 +191,7 @@ def _overrides(settings: Mapping[str, Any]) -> Overrides:
     return found
 
 
-def _tuning(result: StudyResult, results: str | os.PathLike[str]) -> Tuning:
+def _tuning(result: StudyResult, results: str | os.PathLike[str], storage: str | None) -> Tuning:
     import pandas as pd
 
     study, finalists = result.study, result.verdict.finalists
@@ -166,4 +202,6 @@ def _tuning(result: StudyResult, results: str | os.PathLike[str]) -> Tuning:
     held_out = table_of([run for each in finalists for run in each.runs], results)
     held_out.insert(0, "settings", [each.label for each in finalists for _ in each.runs])
     columns, rows = table_of_trials(study)
-    return Tuning(best, held_out, pd.DataFrame(rows, columns=columns), study.optuna)
+    trials, history = pd.DataFrame(rows, columns=columns), read_history(study.storage, study.name)
+    folder = Path(results).expanduser().resolve()
+    return Tuning(best, held_out, trials, study.optuna, history, result.verdict, folder, storage)

@@ -1,4 +1,4 @@
-"""Make tables and figures: the paper, the comparison, or a report on your own runs."""
+"""Make tables and figures: a standard report, or one on your own runs."""
 
 import argparse
 import re
@@ -13,21 +13,23 @@ from jabeja.config.search_path import SearchPath
 from jabeja.core.errors import JabejaError, unknown
 from jabeja.core.text import counted
 
-_KINDS = ("paper", "comparison", "runs")
+_KINDS = ("paper", "assignment", "comparison", "runs")
 _SWEEP_ID = re.compile(r"s[0-9a-f]{9}")
 _COMMAND_KEYS = ("results", "repeats", "dry_run", "jobs", "timeout", "backend", "backend.address")
 _HELP = """\
-  jabeja report                        the paper, into reports/
-  jabeja report paper graph=4elt       the paper on other graphs or settings
+  jabeja report                        the main report, into reports/
+  jabeja report paper graph=4elt       the same on other graphs or settings
+  jabeja report assignment             what the course asks of a student; with
+                                       acceptance=my.py:rule as the custom row
   jabeja report comparison             against the peers, in reports/comparison/
-  jabeja report sweep=vary_delta       a sweep file, by name or path
+  jabeja report sweep=vary_delta,my    sweep files, by name or path
   jabeja report sweep=s0123abcde       a finished sweep, by the id it printed
   jabeja report graph=3elt T=1         the stored runs that match
   jabeja report runs                   all stored runs
   jabeja report search=NAME            one search
 
-The first four run whatever the store lacks, and first say how much that is.
-All but the unchanged paper and comparison get a folder in reports/local/.
+The first five run whatever the store lacks, and first say how much that is.
+All but the unchanged main report and comparison go into reports/local/.
 
 Keys:
   out=FOLDER       write the report here instead
@@ -36,7 +38,7 @@ Keys:
   dry_run=true     say what the report would run, and stop
   jobs, timeout, backend, backend.address, search.storage: as for jabeja sweep
 
-The first four take settings and config files as jabeja sweep does, and its
+The first five take settings and config files as jabeja sweep does, and its
 flags --config-dir, --config-path and --config-name."""
 
 
@@ -76,6 +78,9 @@ def _read_target(words: list[str]) -> tuple[ReportTarget, list[str]]:
     sweeps = parse(word for word in settings if word.startswith("sweep=")).axes.get("sweep", ())
     if not kind and not all(map(_SWEEP_ID.fullmatch, sweeps)):
         kind = "sweep"
+    if kind == "sweep" and len(sweeps) > 1:
+        others = [word for word in settings if not word.startswith("sweep=")]
+        return ReportTarget(kind, out, sweeps=list(dict.fromkeys(sweeps))), [*command, *others]
     if kind not in ("", "runs") or not (kind or settings):
         return ReportTarget(kind or "paper", out), [*command, *settings]
 
@@ -93,7 +98,7 @@ def _read_target(words: list[str]) -> tuple[ReportTarget, list[str]]:
 def _parser() -> Parser:
     parser = Parser(
         prog="jabeja report",
-        usage="jabeja report [paper | comparison | runs] [KEY=VALUE ...]",
+        usage="jabeja report [paper | assignment | comparison | runs] [KEY=VALUE ...]",
         description=f"Make tables and figures.\n\n{_HELP}",
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )

@@ -1,4 +1,4 @@
-"""Escaping and tables for Markdown and LaTeX, so that no user's name is read as markup."""
+"""Escaping and tables for Markdown, so that no user's name is read as markup."""
 
 import re
 from collections.abc import Sequence
@@ -6,22 +6,7 @@ from collections.abc import Sequence
 # An underscore inside a word is harmless. A colon or a dot may start a link or an emoji.
 _MARKDOWN = re.compile(r"[\\`*\[\]<>|&~$#]|(?<![^\W_])_|_(?![^\W_])|:(?=\S)|(?<=www)\.|^[-+=]")
 _LIST_ITEM = re.compile(r"^(\d+)([.)](?: |$))")
-_LATEX = {
-    **{mark: f"\\{mark}" for mark in "#$%&_{}"},
-    **{mark: f"{{{mark}}}" for mark in "[]*"},  # A row's \\ would take these for its own.
-    "\\": r"\textbackslash{}",
-    "^": r"\textasciicircum{}",
-    "~": r"\textasciitilde{}",
-    "<": r"\textless{}",
-    ">": r"\textgreater{}",
-    "|": r"\textbar{}",
-    "`": r"\textasciigrave{}",
-    "±": r"$\pm$",
-    "−": "$-$",
-    "–": "--",
-    "†": r"\dag{}",
-}
-_NUMERIC = re.compile(r"([-+−±–\s\d.,e%†()]|on \d+)*")
+_NUMERIC = re.compile(r"([-+−±–\s\d.,e%†*()]|on \d+)*")
 
 
 class Strong(str):
@@ -47,30 +32,15 @@ def code(text: str) -> str:
     return f"{fence} {text} {fence}" if "`" in text else f"`{text}`"
 
 
-def latex(text: str) -> str:
-    return "".join(_LATEX.get(each, each) for each in printable(text))
-
-
 def markdown_table(header: Row, rows: Sequence[Row]) -> str:
     def line(row: Row) -> str:
         cells = (f"**{markdown(c)}**" if isinstance(c, Strong) else markdown(c) for c in row)
         return f"| {' | '.join(cells)} |"
 
-    rule = "|".join("--:" if right else ":--" for right in _right_aligned(rows))
+    rule = "|".join("--:" if right else ":--" for right in right_aligned(rows))
     return "\n".join([line(header), f"|{rule}|", *map(line, rows)])
 
 
-def latex_table(header: Row, rows: Sequence[Row]) -> str:
-    """Write a `tabular` for the booktabs package."""
-
-    def line(row: Row) -> str:
-        cells = (rf"\textbf{{{latex(c)}}}" if isinstance(c, Strong) else latex(c) for c in row)
-        return " & ".join(cells) + r" \\"
-
-    columns = "".join("r" if right else "l" for right in _right_aligned(rows))
-    body = [r"\toprule", line(header), r"\midrule", *map(line, rows), r"\bottomrule"]
-    return "\n".join([rf"\begin{{tabular}}{{{columns}}}", *body, r"\end{tabular}"])
-
-
-def _right_aligned(rows: Sequence[Row]) -> list[bool]:
+def right_aligned(rows: Sequence[Row]) -> list[bool]:
+    """Tell which columns hold only numbers."""
     return [all(map(_NUMERIC.fullmatch, column)) for column in zip(*rows, strict=True)]

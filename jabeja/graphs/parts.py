@@ -19,9 +19,11 @@ def as_colors(parts: Any, graph: Graph) -> NDArray[np.int32]:
     """Check that there is a part for each node, and return them in the graph's order.
 
     `parts` lists them in that order, maps node ids to them, or holds a set of ids for each part.
-    It may also be the result of a run.
+    It may also be a DataFrame of `node` and `part`, or the result of a run.
     """
-    if hasattr(parts, "as_dict"):
+    if hasattr(parts, "columns"):
+        parts = _from_table(parts)
+    elif hasattr(parts, "as_dict"):
         same = parts.row["graph_checksum"] == graph.checksum
         parts = parts.colors if same else parts.as_dict()
     elif hasattr(parts, "index") and hasattr(parts, "dtype"):
@@ -56,6 +58,19 @@ def _in_order(parts: Mapping[Any, Any], graph: Graph) -> list[Any]:
         stranger = next(iter(parts.keys() - set(nodes)))
         raise JabejaError(f"the partition names node {stranger!r}, which {graph.name} lacks")
     return [parts[node] for node in nodes]
+
+
+def _from_table(table: Any) -> dict[Any, Any]:
+    """Read a DataFrame's columns `node` and `part`, of which the first may be its index."""
+    table = table.reset_index() if table.index.name == "node" and "node" not in table else table
+    names = list(map(str, table.columns))
+    if names.count("node") != 1 or names.count("part") != 1:
+        raise JabejaError(
+            f"a partition's DataFrame needs the columns node and part, and has {', '.join(names)}"
+        )
+    for node in table["node"][table["node"].duplicated()].tolist()[:1]:
+        raise JabejaError(f"the partition lists node {node!r} twice")
+    return dict(zip(table["node"].tolist(), table["part"].tolist(), strict=True))
 
 
 def _from_series(parts: Any, graph: Graph) -> Any:

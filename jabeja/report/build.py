@@ -1,7 +1,7 @@
 """Plans each kind of report: a standard one, or one on a sweep file, finished runs or a search."""
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
@@ -9,21 +9,21 @@ from jabeja.analysis.groups import groups_of
 from jabeja.core.errors import JabejaError
 from jabeja.core.files import IMAGE_FORMATS
 from jabeja.core.markup import code, markdown
-from jabeja.core.text import as_overrides, series, typed
+from jabeja.core.text import series
 from jabeja.report.experiment import Experiment
 from jabeja.report.pages.compose import compose, distinct_runs
 from jabeja.report.render import folder, style
 from jabeja.report.render.document import Block, Heading, bullets, slug
 from jabeja.report.sections.runner import PlannedSection, Runner
 from jabeja.report.sections.section import Section
-from jabeja.report.sections.standard import STANDARD_REPORTS, Variant
+from jabeja.report.sections.standard import LOCAL, STANDARD_REPORTS
+from jabeja.report.sections.variant import Variant
 from jabeja.runs.filters import select, sort_key
-from jabeja.runs.grid import Axes
+from jabeja.runs.grid import Axes, as_typed, load_sweep
 from jabeja.runs.record import Run
 from jabeja.runs.request import Request
 from jabeja.runs.store import Store
 
-LOCAL = Path("reports", "local")  # All but the standard reports go here, and Git ignores them.
 _MOST_KEYS_IN_TITLE = 4
 
 
@@ -36,6 +36,7 @@ class Draft:
     sections: Sequence[PlannedSection] = ()  # The runs that the report has to get.
     finished: Sequence[Experiment] = ()  # The runs that the report was given.
     formats: Sequence[str] = IMAGE_FORMATS
+    committed: bool = False  # Then the page links only to the files that Git keeps.
     minutes: float | None = None  # The processor time of all the runs, where that is known.
 
     def __post_init__(self) -> None:
@@ -47,57 +48,63 @@ class Draft:
         for planned, groups in zip(self.sections, runner.run(self.sections), strict=True):
             experiments.append(Experiment(planned.section, groups, runner.executor.store, runner))
         with style.theme():
-            folder.publish(self.page(experiments), self.out, self.formats)
+            folder.publish(self.page(experiments), self.out, self.formats, self.committed)
         return distinct_runs(experiments)
 
 
 def of_standard(request: Request, name: str, out: Path | None) -> Draft:
-    """Plan the paper or the comparison. With overrides, it goes to a folder of its own."""
+    """Plan a standard report. With overrides, it goes to a folder of its own."""
     standard = STANDARD_REPORTS[name]
     variant = Variant.of(standard, request)
     sections = variant.sections()
     if variant.departures:
         out = out or LOCAL / slug(" ".join([name, *variant.departures]))
-    is_committed = out in (None, standard.folder)
+    committed = out in (None, standard.folder) and LOCAL not in standard.folder.parents
     notices = [f"**{markdown(notice)}**" for notice in variant.notices]
-    if standard.remark and is_committed:
-        notices.append(standard.remark)
-    introduction = " ".join([standard.introduction, *notices])
     files = series(code(planned.section.sweep.name) for planned in sections)
-    closing: list[Block] = [
-        Heading("Sources", "sources"),
-        bullets(standard.sources),
-        f"`jabeja report {name}` computes every number and verdict on this page from the runs "
-        f"that these files in `sweeps/` name: {files}.",
-    ]
+    origin = f"`jabeja report {name}` computes this page from these files in `sweeps/`: {files}."
+    if committed:
+        notices.append(standard.remark)
+        origin += (
+            " It writes each table in Markdown and LaTeX beside its CSV file, and with "
+            "`out=FOLDER` each figure as SVG and PDF too."
+        )
+    introduction = " ".join([standard.introduction, *notices])
+    closing: list[Block] = [Heading("Sources", "sources"), bullets(standard.sources), origin]
     return Draft(
         out or standard.folder,
         lambda runs: compose(standard.title, runs, introduction, standard.on_claims, closing),
         sections,
-        formats=standard.formats if is_committed else IMAGE_FORMATS,
+        formats=standard.formats if committed else IMAGE_FORMATS,
+        committed=committed,
         minutes=None if variant.departures else standard.minutes,
     )
 
 
-def of_sweep(request: Request, out: Path | None) -> Draft:
-    """Plan a report on the runs that `jabeja sweep` makes of the same request."""
-    name, section = request.sweep.name, Section.of(request.sweep)
-    planned = PlannedSection(section, request.specs(request.points(), request.command.repeats))
-    out = out or LOCAL / slug(f"sweep {name} {_words(request.overrides.axes)}")
-    title = f"Sweep {name}" if section.part_of else section.title
-    return Draft(out, partial(compose, title), [planned])
+def of_sweeps(request: Request, files: Sequence[str], out: Path | None) -> Draft:
+    """Plan a report with a section for each sweep file, or else on the request's own sweep."""
+    sweeps = [load_sweep(file, request.config_dirs) for file in files] or [request.sweep]
+    sections = [
+        PlannedSection.of(Section.of(sweep), request, replace(request, sweep=sweep).points())
+        for sweep in sweeps
+    ]
+    names, first = [sweep.name for sweep in sweeps], sections[0].section
+    out = out or LOCAL / slug(f"sweep {' '.join(names)} {as_typed(request.overrides.axes)}")
+    title = f"Sweep {names[0]}" if first.part_of else first.title
+    title = title if len(names) == 1 else f"Sweeps {series(names)}"
+    return Draft(out, partial(compose, title), sections)
 
 
 def of_stored(store: Store, filters: Axes, out: Path | None) -> Draft:
     """Plan a report on the stored runs that match."""
     if not (runs := select(store, filters)):
-        found = f"match {_words(filters)}" if filters else "yet"
-        graphs = " " + _words({"graph": filters["graph"]}) if "graph" in filters else ""
+        found = f"match {as_typed(filters)}" if filters else "yet"
+        graphs = " " + as_typed({"graph": filters["graph"]}) if "graph" in filters else ""
         raise JabejaError(
             f"no runs in {store.folder} {found}: run a sweep first, or "
             f"`jabeja report paper{graphs}` for the paper"
         )
-    name = words = _words({key: list(map(_name, values)) for key, values in filters.items()})
+    name = words = as_typed({key: list(map(_name, values)) for key, values in filters.items()})
     if "sweep" not in filters:
         # Only a sweep gives runs an order that is no matter of chance.
         runs.sort(key=lambda run: [sort_key(value) for _, value in run.identity()])
@@ -108,9 +115,7 @@ def of_stored(store: Store, filters: Axes, out: Path | None) -> Draft:
 
 def of_runs(runs: Sequence[Run], store: Store, out: Path, introduction: str = "") -> Draft:
     """Plan a report on finished runs. Their traces are used if the store has them all."""
-    traced = [run.id for run in runs if run.ok and "swaps" in run.results]
-    stored = store.get(traced)
-    if not (has_traces := all(id in stored and stored[id].ok for id in traced)):
+    if not (has_traces := store.has_traces(runs)):
         introduction += (
             " **The store of these runs was not found, so this report has no curves and no rounds "
             "to converge.** `write_report` takes its folder as `results`."
@@ -128,10 +133,6 @@ def of_search(name: str, results: str, storage: str | None, out: Path | None) ->
     return Draft(
         out or LOCAL / slug(f"search {name}"), lambda _: study_page(name, results, storage)
     )
-
-
-def _words(axes: Axes) -> str:
-    return as_overrides({k: ",".join(map(typed, v)) for k, v in axes.items()})
 
 
 def _name(value: object) -> object:

@@ -1,25 +1,31 @@
 """An *experiment*: the groups of one section, with their labels and the statistics on them."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Protocol
 
 from jabeja.algorithms.interface import Trace
-from jabeja.algorithms.table import PROBLEM_KEYS
+from jabeja.algorithms.table import PROBLEM_KEYS, SETTINGS
 from jabeja.analysis.benchmark import Benchmark, Instance
 from jabeja.analysis.groups import Group
 from jabeja.analysis.pairwise import ComparisonFamily
 from jabeja.analysis.ranking import Standing, standings
-from jabeja.analysis.seed_ranking import SeedRanking
-from jabeja.core.settings import DIGEST_MARK, Value
-from jabeja.core.text import as_overrides
+from jabeja.analysis.seed_ranking import WINNER, SeedRanking
+from jabeja.core.settings import Value
+from jabeja.core.text import as_overrides, series, typed
 from jabeja.report.sections.runner import Runner
 from jabeja.report.sections.section import Section, Selector
 from jabeja.runs.configurations import split, varying, without_digests
-from jabeja.runs.record import CUT
-from jabeja.runs.store import Store
+from jabeja.runs.record import CUT, Run
 
 _MOST_SPELLED_OUT = 3  # With more keys than these, a label leaves out those at their defaults.
+
+
+class TraceSource(Protocol):
+    """What holds the traces of runs, such as a store."""
+
+    def trace(self, run: Run, /) -> Trace: ...
 
 
 @dataclass(frozen=True)
@@ -28,12 +34,63 @@ class Experiment:
 
     section: Section
     groups: Sequence[Group]
-    store: Store | None = None  # For the runs' traces.
+    store: TraceSource | None = None
     runner: Runner | None = None  # Only where the report is on a sweep file.
+    selected_from: "Experiment | None" = None
+
+    @property
+    def whole(self) -> "Experiment":
+        """The section's experiment, of which this one may be a part."""
+        return self.selected_from or self
+
+    def part(self, groups: Iterable[Group]) -> "Experiment":
+        """Return the experiment of some of the section's groups, in the section's order."""
+        wanted, whole = set(groups), self.whole
+        chosen = [group for group in whole.groups if group in wanted]
+        if len(chosen) == len(whole.groups):
+            return whole
+        return replace(whole, groups=chosen, selected_from=whole)
+
+    def apart(self) -> list["Experiment"]:
+        """Divide the groups by the settings that the section shows apart."""
+        keys = self.section.apart
+        parts = split(self.groups, lambda group: tuple(map(group.settings.get, keys)))
+        return list(map(self.part, parts.values()))
 
     def only(self, selector: Selector) -> "Experiment":
-        chosen = selector.pick(self.groups)
-        return self if len(chosen) == len(self.groups) else replace(self, groups=chosen)
+        return self.part(selector.pick(self.groups))
+
+    def with_winners(self) -> "Experiment":
+        """Add whichever of the section's other configurations comes first in a stratum here."""
+        whole, own = self.whole, set(self.groups)
+        rivals = whole.part([*own, *self.left_out])
+        winners = {
+            whole.competitor(ranking.first)
+            for ranking in rivals.rankings.values()
+            if all(ranking.first.rank_key < g.rank_key for g in ranking.groups if g in own)
+            or rivals.verdicts.get(ranking.first) == WINNER
+        }
+        return self.part([*own, *(g for g in self.left_out if whole.competitor(g) in winners)])
+
+    @cached_property
+    def left_out(self) -> list[Group]:
+        """The section's other groups that compete with these."""
+        own = set(self.groups)
+        strata = [groups for groups in self.whole.strata.values() if own.intersection(groups)]
+        return [group for groups in strata for group in groups if group not in own]
+
+    @cached_property
+    def scope(self) -> dict[str, str]:
+        """The graphs and strata that this part covers, by key, where the section has others."""
+        found = {}
+        for key in dict.fromkeys(["graph", *self.whole.within, *self.section.apart]):
+            own, every = (
+                dict.fromkeys(typed(group.traits.get(key)) for group in each.groups)
+                for each in (self, self.whole)
+            )
+            if len(own) < len(every):
+                found[key] = self.short(",".join(own))
+        return found
 
     def traces(self, group: Group) -> list[Trace]:
         """Return the traces of a group's successful runs, or none without a store."""
@@ -61,7 +118,8 @@ class Experiment:
     def strata(self) -> dict[str, list[Group]]:
         """All groups by *stratum*: only those that share a graph and the `within` keys compete."""
         graphs = split(self.groups, lambda group: group.graph).values()
-        return split((g for groups in graphs for g in groups), lambda g: _title(g, self.within))
+        ordered = (group for groups in graphs for group in groups)
+        return split(ordered, lambda group: self.short(_title(group, self.within)))
 
     @cached_property
     def keys(self) -> list[str]:
@@ -73,7 +131,29 @@ class Experiment:
     @cached_property
     def fixed(self) -> dict[str, Value]:
         """The settings that are no default, and the same wherever they apply."""
-        return {k: v for g in self.groups for k, v in g.changes.items() if k not in self._varying}
+        changes = {key: value for group in self.groups for key, value in group.changes.items()}
+        return {k: v for k, v in changes.items() if k not in (*self._varying, *self.scope)}
+
+    @property
+    def conditions(self) -> str:
+        """The end of a caption's first sentence, which names the `fixed` settings."""
+        return f", with {self.overrides(self.fixed)}" if self.fixed else ""
+
+    @property
+    def varied(self) -> str:
+        """What tells the rows apart, in words such as "T and delta", or "" for a single row."""
+        few = len(self.keys) <= _MOST_SPELLED_OUT
+        return series(self.keys if few else ["configuration"]) if self.keys else ""
+
+    def short(self, text: str) -> str:
+        """Take the digest off each function's or file's name that the section has only once."""
+        for long, short in self.whole._short_labels.items():
+            text = text.replace(long, short)
+        return text
+
+    def overrides(self, settings: Mapping[str, object]) -> str:
+        """Write settings for a label, as in `T=2 acceptance=my.py:rule`."""
+        return self.short(as_overrides(settings))
 
     @cached_property
     def within(self) -> list[str]:
@@ -96,12 +176,13 @@ class Experiment:
         """Return the settings, or the name, that tell a group from the others of its graph."""
         keys = [key for key in self.keys if key in group.settings and key not in without]
         if self.names:
-            return _joined(_values(group, set(keys) & set(self.within)), self.names[group])
+            stratum = self.short(_values(group, set(keys) & set(self.within)))
+            return _joined(stratum, self.names[group])
         if len(self.keys) > _MOST_SPELLED_OUT:
             always = {"algorithm", *self._needed, *self.within}
             keys = [key for key in keys if key in group.changes or key in always]
         unvaried = "these settings" if self.fixed and not self.keys else "defaults"
-        return as_overrides({key: group.settings[key] for key in keys}) or unvaried
+        return self.overrides({key: group.settings[key] for key in keys}) or unvaried
 
     @cached_property
     def labels(self) -> list[str]:
@@ -111,10 +192,7 @@ class Experiment:
         """Return a short name for a group's way of solving a problem, the same in each instance."""
         alone = not self.names and set(self.keys) <= set(PROBLEM_KEYS)
         label = str(group.settings["algorithm"]) if alone else self.label(group, PROBLEM_KEYS)
-        label = label if self.names else label.removeprefix("algorithm=")
-        for long, short in self._short_labels.items():
-            label = label.replace(long, short)
-        return label
+        return self.short(label if self.names else label.removeprefix("algorithm="))
 
     @cached_property
     def instance_titles(self) -> dict[Instance, str]:
@@ -181,8 +259,11 @@ class Experiment:
     @cached_property
     def _short_labels(self) -> dict[str, str]:
         """The names of users' functions and files, where they need no digest to be told apart."""
-        values = {v for group in self.groups for v in group.settings.values() if isinstance(v, str)}
-        return without_digests(value for value in sorted(values) if DIGEST_MARK in value)
+        settings = {item for group in self.groups for item in group.settings.items()}
+        labels = {
+            str(v) for key, v in settings if key in SETTINGS and SETTINGS[key].is_label(str(v))
+        }
+        return without_digests(sorted(labels))
 
 
 def _values(group: Group, keys: Collection[str]) -> str:

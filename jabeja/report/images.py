@@ -1,17 +1,17 @@
-"""The single images that `plot=` and `picture=` ask for. Matplotlib is loaded only to draw."""
+"""The single images of `plot=`, `picture=` and a notebook. Matplotlib is loaded only to draw."""
 
 from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
+from numpy.typing import NDArray
 
 from jabeja.analysis.groups import groups_of
 from jabeja.core.errors import warn
 from jabeja.core.files import replacing
-from jabeja.core.text import as_overrides
 from jabeja.graphs import Graph, is_balanced
-from jabeja.report.experiment import Experiment
+from jabeja.report.experiment import Experiment, TraceSource
 from jabeja.report.render import wording
 from jabeja.report.render.document import Figure
 from jabeja.report.sections.section import Section
@@ -21,35 +21,52 @@ from jabeja.runs.store import Store
 if TYPE_CHECKING:
     import matplotlib.figure
 
+    from jabeja.search.history import TrialHistory
+    from jabeja.search.race.verdict import SearchVerdict
+
 _MOST_CURVES = 16
 _PICTURE_HEIGHTS = (1.5, 8)  # The least and the most, in inches.
 
 
 def write_plot(path: Path, runs: Sequence[Run], store: Store) -> None:
-    """Draw cut, swaps and migrations by round. Where no run has rounds, draw the final cuts."""
+    """Write the figure of `draw_plot` to a file."""
+    if any(run.ok for run in runs):
+        _save(draw_plot(runs, store), path)
+    else:
+        warn(f"no run succeeded, so {path} is not drawn")
+
+
+def write_picture(path: Path, graph: Graph, run: Run, store: Store, source: object = None) -> None:
+    """Write the figure of `draw_picture` to a file."""
+    _save(draw_picture(graph, run, store.colors(run), source), path)
+
+
+def draw_plot(runs: Sequence[Run], store: TraceSource | None) -> "matplotlib.figure.Figure":
+    """Draw cut, swaps and migrations by round. Without rounds or a store, draw the final cuts."""
     from jabeja.report.render import style
     from jabeja.report.views.curves import draw_curves
     from jabeja.report.views.runs import ranking
 
     experiment = Experiment(Section(), groups_of(runs, {}), store)
-    if not experiment.measured:
-        warn(f"no run succeeded, so {path} is not drawn")
-        return
     traces = (trace for group in experiment.measured for trace in experiment.traces(group))
     with style.theme():
         if any("swaps" in trace or len(trace[CUT]) > 1 for trace in traces):
             figure, notes = draw_curves(experiment, _MOST_CURVES)
         else:
             (block,) = (each for each in ranking(experiment) if isinstance(each, Figure))
-            figure, notes = block.drawing, f"These runs have no rounds. {block.caption}"
+            cause = "These runs have no rounds" if store else "The runs' store was not found"
+            figure, notes = block.drawing, f"{cause}. {block.caption}"
         if failed := sum(not run.ok for run in runs):
             notes += f" {failed:,} of {len(runs):,} runs failed, and are not drawn."
         if experiment.fixed:
-            notes = f"With {as_overrides(experiment.fixed)}. {notes}"
-        _save(figure, notes, path)
+            notes = f"With {experiment.overrides(experiment.fixed)}. {notes}"
+        style.small_print(figure, notes)
+        return style.finished(figure)
 
 
-def write_picture(path: Path, graph: Graph, run: Run, store: Store, source: object = None) -> None:
+def draw_picture(
+    graph: Graph, run: Run, colors: NDArray[np.int32], source: object = None
+) -> "matplotlib.figure.Figure":
     """Draw a successful run's partition. `source` names the graph, and so its coordinates."""
     from jabeja.report.drawing import picture
     from jabeja.report.drawing.embedding import layout
@@ -70,14 +87,26 @@ def write_picture(path: Path, graph: Graph, run: Run, store: Store, source: obje
         notes += f" A sample of {picture.MOST_EDGES:,} of the {graph.edges:,} edges is drawn."
     with style.theme():
         figure, (panel,) = style.panels([title], 0.4 + height)
-        picture.draw_partition(panel, graph, points, store.colors(run), style.WIDTH)
-        _save(figure, notes, path)
+        picture.draw_partition(panel, graph, points, colors, style.WIDTH)
+        style.small_print(figure, notes)
+        return style.finished(figure)
 
 
-def _save(figure: "matplotlib.figure.Figure", notes: str, path: Path) -> None:
+def draw_search(history: "TrialHistory", verdict: "SearchVerdict") -> "matplotlib.figure.Figure":
+    """Draw a search's progress, or with two objectives its Pareto front."""
+    from jabeja.report.drawing import study_figures
     from jabeja.report.render import style
 
-    style.small_print(figure, notes)
-    content = style.encode(figure, path.suffix[1:].lower())
+    with style.theme():
+        if len(verdict.objectives) > 1:
+            return style.finished(study_figures.pareto_front(history, verdict))
+        return style.finished(study_figures.progress(history))
+
+
+def _save(figure: "matplotlib.figure.Figure", path: Path) -> None:
+    from jabeja.report.render import style
+
+    with style.theme():
+        content = style.encode(figure, path.suffix[1:].lower())
     with replacing(path) as scratch:
         scratch.write_bytes(content)

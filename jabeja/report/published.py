@@ -1,7 +1,7 @@
-"""Results that others have published: the course reports' rows, and the cuts to beat."""
+"""Results that others have published: the course reports' rows and claims, and the paper's cuts."""
 
 import csv
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
@@ -12,6 +12,7 @@ from jabeja.analysis.benchmark import DEFAULT_PROBLEM
 from jabeja.analysis.groups import Group
 from jabeja.core.settings import Value
 from jabeja.graphs.catalogue import BestKnown, best_known, catalogue
+from jabeja.runs.options import changes
 from jabeja.runs.record import CUT
 
 COURSE_RESULTS = (CUT, "swaps", "migrations")  # Also the names of their columns in the file.
@@ -29,6 +30,15 @@ CUTS = {
     "paper_metis": "METIS in the paper",
     "paper_lowest": "the lowest in the paper",
 }
+# The settings that each column of the paper's tables changes. It prints their lowest cuts.
+PAPER_VARIANTS: dict[str, dict[str, Value]] = {
+    "best": {},
+    "local": {"policy": "local"},
+    "random": {"policy": "random"},
+    "alpha_1": {"alpha": 1},
+    "alpha_3": {"alpha": 3},
+    "no_annealing": {"T": 1},
+}
 
 
 @dataclass(frozen=True)
@@ -45,11 +55,49 @@ class CourseRow:
 
     @classmethod
     def of(cls, row: Mapping[str, str]) -> "CourseRow":
-        overrides = (each.split("=") for each in row["settings"].split())
-        settings = {key: yaml.safe_load(value) for key, value in overrides}
+        settings = _settings(row["settings"])
         results = {key: int(row[key]) for key in COURSE_RESULTS}
         corrected = dict(zip(COURSE_RESULTS, map(int, row["erratum"].split()), strict=False))
         return cls(row["source"], row["table"], row["graph"], settings, results, corrected)
+
+
+@dataclass(frozen=True)
+class CourseClaim:
+    """A course report's conclusion: on some graphs, a measure is lower under some settings."""
+
+    source: str
+    text: str
+    measure: str
+    graphs: Sequence[str]
+    lower: Mapping[str, Value]
+    higher: Mapping[str, Value]
+
+    @classmethod
+    def of(cls, row: Mapping[str, str]) -> "CourseClaim":
+        sides = _settings(row["lower"]), _settings(row["higher"])
+        return cls(row["source"], row["claim"], row["measure"], row["graphs"].split(), *sides)
+
+
+def _settings(text: str) -> dict[str, Value]:
+    return {key: yaml.safe_load(value) for key, value in (each.split("=") for each in text.split())}
+
+
+def group_with(groups: Iterable[Group], settings: Mapping[str, Value]) -> Group | None:
+    """Find the group of a catalogue graph that has these settings, and the defaults otherwise."""
+    return next((g for g in groups if is_benchmark(g) and g.changes == changes(settings)), None)
+
+
+@cache
+def course_claims() -> list[CourseClaim]:
+    return [CourseClaim.of(row) for row in _read("course_claims.csv")]
+
+
+def paper_cuts(group: Group) -> dict[str, int]:
+    """Return the paper's figures for a group's instance, by the columns of `paper_cuts.csv`."""
+    rows = [row for row in _read("paper_cuts.csv") if row["graph"] == group.graph]
+    if not (rows and _is_published(group, {"k": PARTS})):
+        return {}
+    return {key: int(cut) for key, cut in rows[0].items() if key != "graph"}
 
 
 @cache
@@ -59,10 +107,13 @@ def course_rows() -> list[CourseRow]:
 
 def cuts_to_beat(group: Group) -> dict[str, int]:
     """Return the cuts that are published for a group's instance, by their keys in `CUTS`."""
-    if not _is_published(group, {"k": PARTS}):
+    if not (paper := paper_cuts(group)):
         return {}
-    rows = (row for row in _read("cuts_to_beat.csv") if row["graph"] == group.graph)
-    return {key: int(row[key]) for row in rows for key in CUTS if row[key]}
+    printed = [row.results[CUT] for row in course_rows() if row.graph == group.graph]
+    cuts = {"course_best": min(printed)} if printed else {}
+    cuts |= {f"paper_{key}": paper[key] for key in ("mean", "best", "metis")}
+    lowest = min(paper[key] for key in PAPER_VARIANTS)
+    return cuts | ({"paper_lowest": lowest} if lowest < min(paper["best"], paper["metis"]) else {})
 
 
 def best_known_cut(group: Group) -> BestKnown | None:

@@ -9,28 +9,39 @@ class View(NamedTuple):
     module: str
     across: str = ""  # "seeds" or "instances", if the method must explain such statistics.
     shows_failures: bool = False  # Whether it has something to show when every run failed.
+    is_figure: bool = False  # A figure takes in a winner that its selector would leave out.
 
 
 VIEWS = {
     "table": View("results", "seeds", shows_failures=True),
+    "means": View("results", "seeds", shows_failures=True),
     "findings": View("results", "seeds", shows_failures=True),
     "share": View("results"),
-    "effects": View("effects"),
-    "ranking": View("runs", "seeds"),
-    "heat_map": View("effects", "seeds"),
-    "curves": View("curves"),
-    "rules": View("rules"),
-    "mesh": View("mesh"),
-    "time": View("runs"),
+    "effects": View("effects", is_figure=True),
+    "ranking": View("runs", "seeds", is_figure=True),
+    "heat_map": View("effects", "seeds", is_figure=True),
+    "curves": View("curves", is_figure=True),
+    "rules": View("rules", is_figure=True),
+    "mesh": View("mesh", is_figure=True),
+    "time": View("runs", is_figure=True),
     "published": View("references", "seeds"),
     "gap": View("references"),
     "best_known": View("references"),
     "searches": View("searches"),
-    "reproduction": View("references"),
+    "reproduction": View("course"),
+    "course_claims": View("claims", "seeds"),
+    "rule_or_schedule": View("claims"),
+    "paper_tables": View("paper"),
     "standings": View("standings", "instances"),
     "instances": View("standings"),
-    "profiles": View("profiles", "instances"),
-    "cut_by_time": View("profiles", "instances"),
+    "profiles": View("profiles", "instances", is_figure=True),
+    "cut_by_time": View("profiles", "instances", is_figure=True),
     "head_to_head": View("standings", "instances"),
     "equal_time": View("standings", "instances"),
 }
+
+# The columns of the table of results that a sweep file may choose, beside the graph and settings.
+COLUMNS = (
+    "configuration", "seeds", "failed", "mean cut", "95% interval", "lowest", "balance", "swaps",
+    "migrations", "rounds to converge", "seconds", "verdict",
+)  # fmt: skip

@@ -11,6 +11,7 @@ from typing import Any
 from jabeja.core.errors import JabejaError, unknown
 from jabeja.core.files import bundled
 from jabeja.core.settings import PARAMS
+from jabeja.core.text import as_overrides, typed
 from jabeja.runs import documents
 from jabeja.runs.keys import KEYS
 
@@ -100,7 +101,7 @@ def flat(settings: Mapping[str, Any]) -> Point:
 
 def values_of(key: str, value: Any) -> list[Any]:
     """List the values to sweep over: a list's items, or else the one value that was given."""
-    if not _is_sequence(value):
+    if not _is_sequence(value) or hasattr(value, "columns"):  # A DataFrame is one value.
         return [value]
     if key == "graph":  # A list of pairs, a matrix and a table of edges are each one graph.
         several = isinstance(value, list | tuple) and not any(map(_is_edge, value[:1]))
@@ -118,6 +119,11 @@ def _is_sequence(value: object) -> bool:
 
 def _is_edge(item: object) -> bool:
     return isinstance(item, list | tuple) and not any(map(_is_sequence, item[:1]))
+
+
+def as_typed(axes: Axes) -> str:
+    """Write axes as on the command line: `T=1,2 k=4`."""
+    return as_overrides({key: ",".join(map(typed, values)) for key, values in axes.items()})
 
 
 def axes_of(settings: Mapping[str, Any]) -> dict[str, list[Any]]:

@@ -8,7 +8,7 @@ from jabeja.graphs.load import GRAPH_OPTIONS
 SOURCES = {
     "graph": Setting("mesh", "a name or suite that `jabeja graphs` lists, a file, folder or glob"),
     **GRAPH_OPTIONS,
-    "preset": Setting("", "a preset's name or file: settings that a search found"),
+    "preset": Setting("", "a preset's name or file: settings that go together"),
 }
 KEYS = {**SOURCES, **SETTINGS}
 # The keys whose values may name files that a command reads.

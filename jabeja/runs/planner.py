@@ -61,7 +61,10 @@ class Planner:
             for spec in self.specs_of(point, repeats):
                 specs.setdefault((spec.id, spec.graph.name), spec)
             check_size(len(specs))
-        self.check_used({key for point in points for key in point}, list(specs.values()))
+        given = {
+            key for point in points for key in point if point[key] is not None or key not in KEYS
+        }
+        self.check_used(given, list(specs.values()))
         return list(specs.values())
 
     def specs_of(self, point: Point, repeats: int) -> Iterator[RunSpec]:

@@ -122,6 +122,12 @@ class Store:
         """Return every run, oldest first."""
         return list(self._select("ORDER BY rowid"))
 
+    def has_traces(self, runs: Iterable[Run]) -> bool:
+        """Tell whether the store holds every one of these runs that has rounds."""
+        traced = [run.id for run in runs if run.ok and "swaps" in run.results]
+        stored = self.get(traced)
+        return all(id in stored and stored[id].ok for id in traced)
+
     def trace(self, run: Run) -> Trace:
         """Return a successful run's columns, with one value a round."""
         return self._columns("trace", run)

@@ -7,11 +7,12 @@ import pytest
 from jabeja.algorithms.table import ALGORITHMS
 from jabeja.core.files import bundled
 from jabeja.report.render import style
-from jabeja.report.sections import standard
+from jabeja.report.sections import standard, variant
 from jabeja.runs import worker
 from jabeja.runs.documents import names_in
 from jabeja.runs.store import Store
 from tests.report.helpers import HIGH, LOW, files_in, read_csv, runs, store_all
+from tests.report.pages import overflows, tables_on, words_beside_tables
 from tests.support import ring
 
 QUICK = "rounds=4 repeats=2 jobs=1"
@@ -40,7 +41,7 @@ def one_section(tmp_path, monkeypatch):
     """A paper that is one small file of the user's, on a graph that is always there."""
     (tmp_path / "sweeps").mkdir()
     (tmp_path / "sweeps" / "mine.yaml").write_text(SECTION % "paper")
-    monkeypatch.setattr(standard, "sweep_folders", lambda _: [Path("sweeps")])
+    monkeypatch.setattr(variant, "sweep_folders", lambda _: [Path("sweeps")])
     for name, report in standard.STANDARD_REPORTS.items():
         monkeypatch.setitem(standard.STANDARD_REPORTS, name, replace(report, graphs=("mesh",)))
 
@@ -52,6 +53,10 @@ def page(result):
     for link in re.findall(r"\]\(((?:tables|figures)/[^)]*)\)", text):
         assert (path.parent / link).is_file()
     return path.parent, text
+
+
+def latex_in(folder):
+    return [path.read_text("utf-8") for path in (folder / "tables").glob("*.tex")]
 
 
 def test_a_finished_sweep_prints_the_command_for_its_report(jabeja):
@@ -77,16 +82,79 @@ def test_a_finished_sweep_prints_the_command_for_its_report(jabeja):
 
 
 @pytest.mark.slow
-def test_the_paper_has_every_section_and_claim(jabeja, undrawn):
+def test_the_paper_has_every_section_and_claim(jabeja, undrawn, tmp_path, missing):
     result = jabeja(f"report paper graph=planted {QUICK}")
     folder, text = page(result)
     assert not Path("reports/README.md").exists()
-    assert len(re.findall(r"^## \d+\. ", text, re.MULTILINE)) == 12
+    assert len(re.findall(r"^## \d+\. ", text, re.MULTILINE)) == 14
     assert "No preset has been tuned for these graphs" in text
-    assert len(read_csv(folder / "tables/claims.csv")) == 11
+    assert len(read_csv(folder / "tables/claims.csv")) == 6
+    assert "The course reports make no claim on these graphs" in text
     for table in (folder / "tables").glob("*.csv"):
         assert table.with_suffix(".md").exists()
         assert table.with_suffix(".tex").exists()
+    assert not overflows(latex_in(folder), tmp_path, missing)
+
+
+@pytest.mark.slow
+def test_the_assignment_has_the_users_rule_in_its_custom_row_alone(jabeja, tmp_path, missing):
+    Path("mine.py").write_text("def rule(old, new, T, luck=0.1):\n    return luck\n")
+    result = jabeja(
+        "report assignment graph=planted,mesh acceptance=mine.py:rule params.luck=0.2 rounds=5"
+    )
+    folder, text = page(result)
+    assert folder.parent == Path("reports/local")
+    tables = {path.stem: read_csv(path) for path in (folder / "tables").glob("*.csv")}
+    rows = [row for table in tables.values() for row in table]
+    rules = {(row["annealing"], row["acceptance"][:12], row.get("params.luck", "")) for row in rows}
+    assert rules == {
+        ("linear", "ratio", ""), ("exp", "metropolis", ""), ("custom", "mine.py:rule", "0.2"),
+    }  # fmt: skip
+    assert len(tables) == len(tables_on(text)) == text.count("![curves") == 7
+    for header, *_ in tables_on(text):
+        assert {"mean cut", "swaps", "migrations", "rounds to converge"} <= set(header)
+    assert "@" not in text
+    assert words_beside_tables(text) < 2000
+    assert not overflows(latex_in(folder), tmp_path, missing)
+
+
+def test_several_sweep_files_are_the_sections_of_one_report(jabeja, undrawn):
+    Path("a.yaml").write_text("repeats: 2\ngrid: {T: [1, 2]}\nreport: {title: 'Hot, or not?'}")
+    Path("b.yaml").write_text("grid: {alpha: [1, 2, 3]}\nreport: {show: [table]}")
+    folder, text = page(jabeja("report sweep=a.yaml,b.yaml rounds=4 jobs=1"))
+    assert "(#1-hot-or-not)" in text
+    assert re.findall("^## (.*)", text, re.MULTILINE) == [
+        "Contents",
+        "1. Hot, or not?",
+        "2. b",
+        "Method",
+    ]
+    seeds = [[row["seeds"] for row in read_csv(folder / f"tables/{name}.csv")] for name in "ab"]
+    assert seeds == [["2", "2"], ["1", "1", "1"]]
+
+
+def test_a_small_sweep_leads_with_its_results(jabeja, undrawn):
+    Path("a.yaml").write_text(
+        "repeats: 3\ngrid: {graph: [mesh, planted], rounds: 4}\n"
+        "cases: [{delta: 0.02}, {annealing: exp, delta: [0.8, 0.9]}]"
+    )
+    _, text = page(jabeja("report sweep=a.yaml jobs=1"))
+    assert "**Table 1.** Results by annealing and delta" in text
+    assert "**Figure 1.** Cut, swaps and migrations by round" in text
+    assert "too few instances" not in text
+    assert "needs 7 instances, and there are 2" in text
+    assert text.index("## Results") < text.index("## Method")
+
+
+def test_a_section_does_without_a_further_graph_that_cannot_be_had(
+    jabeja, one_section, monkeypatch
+):
+    monkeypatch.setenv("JABEJA_GRAPHS", "")
+    Path("sweeps/mine.yaml").write_text(SECTION % "paper" + "  more_graphs: [planted, ws-10000]")
+    folder, text = page(jabeja("report jobs=1"))
+    assert folder == Path("reports/local/paper-without-ws-10000")
+    assert "on mesh and planted" in text
+    assert "runs on small-world:" in page(jabeja("report paper graph=small-world jobs=1"))[1]
 
 
 def test_presets_are_shown_with_their_searches(jabeja, undrawn, third_party):
@@ -116,6 +184,8 @@ def test_a_new_section_needs_no_python_and_only_the_standard_paper_is_committed(
     assert folder == Path("reports")
     assert "## My own section" in text
     assert "| Random beats local |" in text
+    assert ".tex)" not in text  # Git ignores that file, so a link to it would be dead.
+    assert (folder / "tables/mine.tex").exists()
     committed = files_in(folder)
 
     for words in ("paper graph=planted", "paper repeats=2", "sweep=mine k=2"):
@@ -125,7 +195,7 @@ def test_a_new_section_needs_no_python_and_only_the_standard_paper_is_committed(
 
 
 def test_a_report_first_says_what_it_will_run(jabeja, one_section):
-    announcement = "needs 6 runs, 6 not yet stored: about 6 minutes"
+    announcement = "needs 6 runs, 6 not yet stored: about 10 minutes"
     assert announcement in jabeja("report dry_run=true").out
     assert not Path("reports").exists()
     assert announcement in jabeja("report jobs=1").err.splitlines()[0]
@@ -208,7 +278,7 @@ def test_a_users_rule_is_reported_like_a_built_in_one(jabeja, undrawn):
         "grid: {acceptance: [ratio, my.py]}\nreport: {show: [table, rules]}"
     )
     _, text = page(jabeja(f"report sweep=mine.yaml {QUICK}"))
-    assert re.search(r"\| my\.py\\:rule@\w+ \|", text)
+    assert r"| my.py\:rule |" in text
     assert (next(iter(undrawn)).axes[1].images[0].get_array() == 0.25).all()
 
 
@@ -220,7 +290,7 @@ def test_a_users_rule_is_reported_like_a_built_in_one(jabeja, undrawn):
         ("runs", "no runs in results yet"),
         ("sweep=s012345678", "holds no sweep with the id"),
         ("sweep=vary_delt", "did you mean 'vary_delta'"),
-        ("sweep=vary_delta,restarts", "takes one value"),
+        ("sweep=vary_delta,restart", "did you mean 'restarts'"),
         ("T=1 repeats=3", "repeats= is no filter"),
         ("runs dry_run=true", "dry_run= is no filter"),
         ("search=mine", "has no studies yet"),

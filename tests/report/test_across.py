@@ -3,7 +3,7 @@
 import pytest
 
 from jabeja.cli.across_graphs import print_across_graphs
-from jabeja.report.views import fitting
+from jabeja.report.views import fitting, show
 from jabeja.report.views.standings import equal_time, head_to_head, instances, standings
 from tests.report.helpers import column, experiment_of, on_graphs, runs, table_in
 
@@ -74,6 +74,26 @@ def test_the_figures_show_the_statistics(drawn):
     assert profiles.legends[0].texts[2].get_text() == "kahip (40 of 40 runs lost)"
     marks = [line.get_xydata()[0] for line in points.axes[0].lines if line.get_marker() != "None"]
     assert marks == [pytest.approx([4, 1]), pytest.approx([1, 1.25])]
+    for axis in (profiles.axes[0].xaxis, points.axes[0].yaxis):
+        assert (axis.get_scale(), axis.get_label_text()) == (
+            "log",
+            "cut / the best cut (log scale)",
+        )
+
+
+def test_a_section_shows_imbalances_apart_in_their_own_order():
+    made = [
+        run
+        for imbalance, theirs in ((0.03, 110), (0.0, 200))
+        for algorithm, cut in (("multilevel", 100), ("metis", theirs))
+        for run in on_graphs([[cut]] * 6, algorithm=algorithm, imbalance=imbalance)
+    ]
+    parts = experiment_of(made, apart=["imbalance"]).apart()
+    loose, strict = (list(show("equal_time", part)) for part in parts)
+    assert (loose[0].name, strict[0].name) == ("equal time 0.03", "equal time 0")
+    assert loose[0].caption.startswith("With imbalance=0.03. At equal time, on 6 instances")
+    assert [each[0].rows[0][3][:5] for each in (loose, strict)] == ["0.909", "0.500"]
+    assert strict[-1].text.startswith("**With `imbalance=0`.**")
 
 
 def test_the_statistics_need_two_configurations_on_two_graphs(capsys):

@@ -1,6 +1,17 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
 from jabeja.analysis.significance import LEVEL
-from jabeja.report.pages.compose import claims_table
-from tests.report.helpers import HIGH, LOW, NEAR, runs, table_in
+from jabeja.core.text import as_overrides
+from jabeja.report.published import course_claims as listed_claims
+from jabeja.report.views.claims import claims_table, course_claims, rule_or_schedule
+from jabeja.runs.grid import load_sweep
+from jabeja.runs.options import changes
+from jabeja.runs.record import pack
+from jabeja.runs.store import Store
+from tests.report.helpers import HIGH, LOW, NEAR, experiment_of, read_csv, runs, table_in
 
 COLDER = {"text": "colder is better", "better": {"T": 1}, "worse": {"T": 2}}
 
@@ -50,3 +61,59 @@ def test_losses_few_seeds_and_no_spread(experiment):
     assert table.rows[0][1:] == [
         "reversed (−50%, 5 unbalanced)", "too few seeds (−50%)", "differs (−50%)",
     ]  # fmt: skip
+
+
+def test_our_list_of_claims_is_what_the_course_reports_claim(third_party):
+    for ours, row in zip(listed_claims(), read_csv(third_party("claims.csv")), strict=True):
+        assert (ours.source, ours.graphs) == (row["source"], row["graphs"].split())
+        assert ours.measure == row["measure"].replace(" ", "_")
+        assert (as_overrides(ours.lower), as_overrides(ours.higher)) == (
+            row["lower"],
+            row["higher"],
+        )
+
+
+def test_the_sweep_of_claims_runs_both_sides_of_each_and_no_more():
+    points = load_sweep("course_claims").points()
+    assert {(point.pop("graph"), frozenset(changes(point).items())) for point in points} == {
+        (graph, frozenset(changes(side).items()))
+        for claim in listed_claims()
+        for graph in claim.graphs
+        for side in (claim.lower, claim.higher)
+    }
+
+
+def test_a_course_claim_is_tested_on_its_own_measure_and_graphs(experiment):
+    made = []
+    for graph in ("3elt", "twitter", "4elt"):
+        made += runs(LOW, graph, T=1, results={"swaps": 900}) + runs(HIGH, graph)
+    blocks = list(course_claims(experiment(made)))
+    assert table_in(blocks).rows == [
+        ["T=1 cuts less than T=2 (linear)", "Puccioni and Insalata", "holds (−50%)", "–"],
+        ["T=2 cuts less than T=1 (linear)", "Puccioni and Insalata", "–", "reversed (+101%)"],
+        ["T=1 swaps less than T=2 (linear)", "Puccioni and Insalata", *["reversed (+12757%)"] * 2],
+    ]
+    assert "hold in 1 of 4 cases and are reversed in 3" in blocks[0].text
+
+
+def test_a_claim_on_convergence_is_tested_on_the_traces(tmp_path):
+    early, late = runs(HIGH, "3elt", annealing="exp"), runs(LOW, "3elt")
+    with Store(tmp_path) as store:
+        for made, rounds in ((early, 10), (late, 40)):
+            for seed, run in enumerate(made):
+                store.add(run, pack({"edge_cut": np.array([9] * (rounds + seed) + [1])}), None)
+        unstored = experiment_of(early + late)
+        records = table_in(course_claims(replace(unstored, store=store))).records
+    [record] = [each for each in records if each["measure"] == "rounds_to_converge"]
+    assert (record["mean"], record["against"], record["verdict"]) == (13, 43, "holds")
+
+
+@pytest.mark.parametrize(
+    ("linear", "cause"),
+    [([50, 51, 49], "is the rule's doing"), (NEAR, "may be the rule's"), (HIGH, "schedule alone")],
+)
+def test_the_rule_is_told_from_the_schedule(experiment, linear, cause):
+    made = runs(HIGH) + runs(LOW, annealing="exp") + runs(linear, acceptance="metropolis")
+    assert cause in next(rule_or_schedule(experiment(made))).text
+    level = runs(NEAR) + made[5:]
+    assert "does not beat linear" in next(rule_or_schedule(experiment(level)))

@@ -3,6 +3,8 @@ import math
 import pytest
 
 from jabeja.report.render import style
+from jabeja.report.sections.section import Selector
+from jabeja.report.views import fitting, show
 from jabeja.report.views.rules import built_in, chance
 from tests.report.helpers import HIGH, LOW, NEAR, runs
 
@@ -45,11 +47,13 @@ def test_the_ranking_is_sorted_and_each_instance_has_a_panel(experiment, drawn):
 
 @pytest.mark.filterwarnings("error")
 def test_names_stay_text_in_a_figure(experiment, drawn):
-    made = runs(LOW, "$\\frac{$ 图") + runs(HIGH, "$\\frac{$ 图", own={"acceptance": "_$\\x$"})
+    made = runs(LOW, "$\\frac{$ \u0378") + runs(
+        HIGH, "$\\frac{$ \u0378", own={"acceptance": "_$\\x$"}
+    )
     [figure] = drawn("curves", experiment(made, names={"_a": {"acceptance": "ratio"}, "$^$": {}}))
     with style.theme():
         figure.draw_without_rendering()
-    assert figure.axes[0].get_ylabel() == "$\\frac{$ \\u56fe"
+    assert figure.axes[0].get_ylabel() == "$\\frac{$ \\u0378"
     assert [text.get_text() for text in figure.legends[0].texts] == ["_a", "$^$", "restart"]
 
 
@@ -66,3 +70,60 @@ def test_names_stay_text_in_a_figure(experiment, drawn):
 )
 def test_the_rules_are_drawn_as_defined(rule, expected):
     assert chance(built_in(rule), 10, 8, 2) == pytest.approx(expected)
+
+
+def shown(view, experiment):
+    with style.theme():
+        return list(show(view, experiment))
+
+
+def legend_of(block):
+    return [text.get_text() for text in block.drawing.legends[0].texts]
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_name_in_another_script_is_drawn_with_a_font_that_has_it(experiment, drawn):
+    [figure] = drawn("curves", experiment(runs(LOW, "の")))  # Matplotlib's STIX has this kana.
+    assert figure.axes[0].get_ylabel() == "の"
+    with style.theme():  # A missing glyph would warn.
+        assert all(style.encode(figure, format) for format in ("png", "svg", "pdf"))
+
+
+def test_an_effect_is_among_rows_that_differ_in_nothing_else(experiment):
+    made = runs(LOW, delta=0.02) + runs(HIGH, annealing="exp", delta=0.8)
+    assert not shown("effects", experiment(made))
+    made += runs(HIGH, annealing="exp")
+    [block] = shown("effects", experiment(made))
+    assert [tick.get_text() for tick in block.drawing.axes[0].get_xticklabels()] == ["0.8", "0.9"]
+    assert block.caption.startswith("The effect of delta on the final cut at annealing=exp.")
+    assert legend_of(block) == ["the winner, annealing=linear delta=0.02"]
+    assert "heat_map" not in fitting(experiment(made))
+
+    linear, exponential = shown("effects", experiment(made + runs(HIGH)))
+    assert "at annealing=linear" in linear.caption
+    assert "It leaves out annealing=linear delta=0.003." in exponential.caption
+
+
+@pytest.mark.parametrize("view", ["curves", "time"])
+def test_a_figure_names_what_its_selector_leaves_out_and_keeps_the_winner(experiment, view):
+    whole = experiment(runs(LOW, T=1) + runs(HIGH) + runs(HIGH, T=3))
+    [block] = shown(view, whole.only(Selector.of({"T": 2})))
+    assert legend_of(block)[:2] == ["T=1", "T=2"]
+    assert block.caption.endswith("It leaves out T=3.")
+
+
+def test_curves_keep_every_winner_whatever_their_limit(experiment):
+    made = [
+        run
+        for graph in range(1, 9)
+        for T in range(1, 10)
+        for run in runs(LOW[:3] if graph == T else HIGH[:3], f"g{graph}", T=T)
+    ]
+    [block] = shown("curves", experiment(made))
+    assert legend_of(block)[:8] == [f"T={T}" for T in range(1, 9)]
+    assert "It leaves out T=9." in block.caption
+
+
+def test_curves_keep_a_winner_that_has_no_rounds(experiment):
+    [block] = shown("curves", experiment(runs(HIGH) + runs(LOW, algorithm="metis")))
+    assert "algorithm=metis" in legend_of(block)

@@ -5,7 +5,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from markdown_it import MarkdownIt
 
-from jabeja.core.markup import Strong, code, latex, latex_table, markdown, markdown_table
+from jabeja.core.markup import Strong, code, markdown, markdown_table
+from jabeja.report.render.latex import latex, latex_table
 
 PARSER = MarkdownIt("commonmark").enable(["table", "strikethrough"])
 PIECES = [*"\\`*_[]()<>|&~$#!:.-+=1aé ", "&amp;", "<b>", "http://a.b", "1. "]

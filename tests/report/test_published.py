@@ -2,12 +2,24 @@ import re
 
 import pytest
 
-from jabeja.report.published import COURSE_RESULTS, CUTS, SOURCES, course_rows, cuts_to_beat
+from jabeja import sweep
+from jabeja.report.published import (
+    COURSE_RESULTS,
+    CUTS,
+    SOURCES,
+    course_rows,
+    cuts_to_beat,
+    paper_cuts,
+)
 from jabeja.report.sections.section import Section
-from jabeja.report.views.references import best_known, gap, published, reproduction
+from jabeja.report.views.course import reproduction
+from jabeja.report.views.paper import paper_tables
+from jabeja.report.views.references import best_known, gap, published
 from jabeja.runs.grid import load_sweep
 from jabeja.runs.options import changes
 from tests.report.helpers import column, read_csv, runs, table_in
+
+PAPER_GRAPHS = ("3elt", "4elt", "add20", "data", "twitter", "vibrobox")
 
 
 def test_our_rows_are_those_of_the_course_reports(third_party):
@@ -95,3 +107,31 @@ def test_a_best_known_cut_has_its_year_and_is_for_its_own_instance_only(experime
     shown = table_in(best_known(experiment(made)))
     assert shown.rows == [["add20, imbalance=0", "multilevel", "1,151", "1,159 (2012)", "−0.69%"]]
     assert "no record" in shown.caption
+
+
+def test_our_copy_of_the_papers_tables_is_right(third_party, experiment):
+    rows = [row for row in read_csv(third_party("paper.csv")) if row["graph"] in PAPER_GRAPHS]
+    assert len(rows) == 6
+    for row in rows:
+        group = experiment(runs([1], row.pop("graph"))).groups[0]
+        assert paper_cuts(group) == {key: int(cut) for key, cut in row.items()}
+
+
+def test_the_papers_tables_set_lowest_cuts_beside_lowest_cuts(experiment):
+    made = runs([400, 500, 600], "3elt") + runs([300, 900], "3elt", policy="random")
+    made += runs([700, 800], "3elt", alpha=1) + runs([1500], "3elt", T=1) + runs([1], "g")
+    highlight, metis, policy, alpha, annealing = paper_tables(experiment(made))
+    assert "3.1% below the paper's on 3elt" in highlight.text
+    assert metis.rows == [["3elt", "500 (516)", "100 (87)", "400 (390)", "224"]]
+    assert policy.rows == [["3elt", "– (4,292)", "300 (1,815)", "400 (390)"]]
+    assert "on 0 of 1 graph" in policy.caption
+    assert alpha.rows == [["3elt", "700 (601)", "400 (390)", "– (1,106)"]]
+    assert annealing.rows == [["3elt", "1,500 (1,635)", "400 (390)"]]
+    assert "on 1 of 1 graph" in annealing.caption
+
+
+@pytest.mark.slow
+def test_the_papers_preset_gives_its_known_means(third_party, tmp_path):
+    third_party("graphs/3elt.graph")
+    found = sweep(["3elt", "add20"], preset="paper", repeats=10, results=tmp_path)
+    assert found.groupby("graph")["edge_cut"].mean().round().tolist() == [459, 1464]

@@ -3,13 +3,14 @@ import pytest
 from scipy import stats
 
 from jabeja.analysis.means import rounds_to_converge
+from jabeja.core.markup import Strong
 from jabeja.report.views import fitting
-from jabeja.report.views.results import table
-from tests.report.helpers import HIGH, LOW, NEAR, column, runs
+from jabeja.report.views.results import means, table
+from tests.report.helpers import HIGH, LOW, NEAR, column, on_graphs, runs, table_in
 
 
 def test_a_clear_leader_wins(experiment):
-    shown, words = table(experiment(runs(HIGH, alpha=1) + runs(LOW, alpha=3)))
+    words, shown = table(experiment(runs(HIGH, alpha=1) + runs(LOW, alpha=3)))
     assert column(shown, "verdict") == ["", "winner"]
     assert "`alpha=3` wins, 50% below `alpha=1`" in words
     record = shown.records[1]
@@ -19,21 +20,21 @@ def test_a_clear_leader_wins(experiment):
 
 
 def test_beating_only_some_is_no_win(experiment):
-    shown, words = table(experiment(runs(LOW, alpha=1) + runs(NEAR) + runs(HIGH, alpha=3)))
+    words, shown = table(experiment(runs(LOW, alpha=1) + runs(NEAR) + runs(HIGH, alpha=3)))
     assert column(shown, "verdict") == ["tied", "tied", ""]
     assert "no winner. The seeds cannot tell the lowest, `alpha=1`, from `alpha=2`." in words
 
 
 def test_pairing_sees_a_small_steady_gain(experiment):
     made = runs([100, 200, 300, 400]) + runs([95, 194, 296, 395], restart=9)
-    assert column(next(table(experiment(made))), "verdict") == ["tied", "tied"]
-    assert column(next(table(experiment(made, paired=True))), "verdict") == ["", "winner"]
-    assert column(next(table(experiment(made[1:], paired=True))), "verdict") == ["tied", "tied"]
+    assert column(table_in(table(experiment(made))), "verdict") == ["tied", "tied"]
+    assert column(table_in(table(experiment(made, paired=True))), "verdict") == ["", "winner"]
+    assert column(table_in(table(experiment(made[1:], paired=True))), "verdict") == ["tied", "tied"]
 
 
 @pytest.mark.parametrize("seeds", [1, 2])
 def test_one_or_two_seeds_are_too_few(experiment, seeds):
-    shown, words = table(experiment(runs(LOW[:seeds], alpha=1) + runs(HIGH[:seeds])))
+    words, shown = table(experiment(runs(LOW[:seeds], alpha=1) + runs(HIGH[:seeds])))
     assert column(shown, "verdict") == ["too few seeds"] * 2
     assert "too few seeds" in words
     assert "repeats=10" in words
@@ -44,13 +45,13 @@ def test_one_or_two_seeds_are_too_few(experiment, seeds):
     [(3, 9, ["differs", "differs"]), (10, 9, ["winner", "differs"]), (3, 5, ["tied", "tied"])],
 )
 def test_cuts_without_spread_differ_or_tie(experiment, seeds, other, verdicts):
-    shown, words = table(experiment(runs([5] * seeds, alpha=1) + runs([other] * seeds)))
+    words, shown = table(experiment(runs([5] * seeds, alpha=1) + runs([other] * seeds)))
     assert column(shown, "verdict") == verdicts
     assert ("it cuts 5, against 9" in words) == (verdicts[0] == "differs")
 
 
 def test_other_numbers_of_parts_do_not_compete(experiment):
-    shown, words = table(experiment(runs(LOW, k=2) + runs(HIGH, k=8)))
+    words, shown = table(experiment(runs(LOW, k=2) + runs(HIGH, k=8)))
     assert "verdict" not in shown.header
     assert not words
 
@@ -58,23 +59,23 @@ def test_other_numbers_of_parts_do_not_compete(experiment):
 def test_within_parts_the_strata(experiment):
     made = runs(LOW, alpha=1) + runs(HIGH)
     made += runs(HIGH, alpha=1, annealing="exp") + runs(LOW, annealing="exp")
-    shown, _ = table(experiment(made, within=["annealing"]))
+    _, shown = table(experiment(made, within=["annealing"]))
     assert column(shown, "verdict") == ["winner", "", "", "winner"]
 
 
 def test_an_unbalanced_row_loses(experiment):
     made = runs(LOW, algorithm="metis", results={"balance": 1.00001}) + runs(HIGH)
-    shown, words = table(experiment(made))
+    words, shown = table(experiment(made))
     assert column(shown, "verdict") == ["loss (5 unbalanced)", "winner"]
     assert "balance" in shown.header
     assert "a loss of `algorithm=metis`, despite a lower mean cut" in words
-    assert "no winner" in list(table(experiment(made[:5] + runs([0], error="boom"))))[1]
+    assert "no winner" in next(table(experiment(made[:5] + runs([0], error="boom"))))
 
 
 def test_each_imbalance_is_another_stratum_with_its_own_limit(experiment):
     made = runs(HIGH, algorithm="metis") + runs(NEAR)
     made += runs([1, 2, 3], algorithm="metis", imbalance=0.03, results={"balance": 1.03})
-    shown, _ = table(experiment(made))
+    _, shown = table(experiment(made))
     assert list(zip(*(column(shown, key) for key in ("imbalance", "verdict")), strict=True)) == [
         ("0", ""), ("0", "winner"), ("0.03", ""), ("0.03", "winner"),
     ]  # fmt: skip
@@ -96,14 +97,14 @@ def test_threads_and_params_tell_rows_apart(experiment):
 
 def test_failed_runs_are_counted_and_not_averaged(experiment):
     partly = runs(LOW[:2]) + runs([0] * 3, error="boom")[2:]
-    shown, _ = table(experiment(partly + runs([0] * 3, alpha=3, error="boom")))
+    _, shown = table(experiment(partly + runs([0] * 3, alpha=3, error="boom")))
     assert column(shown, "seeds") == ["2", "0"]
     assert column(shown, "failed") == ["1", "3"]
     assert column(shown, "mean cut") == ["101", "–"]
 
 
 def test_graphs_that_share_a_name_stay_apart(experiment):
-    shown, _ = table(experiment(runs(LOW, checksum="a" * 64) + runs(HIGH, checksum="b" * 64)))
+    _, shown = table(experiment(runs(LOW, checksum="a" * 64) + runs(HIGH, checksum="b" * 64)))
     assert column(shown, "graph") == ["g (aaaaaaaa)", "g (bbbbbbbb)"]
 
 
@@ -139,7 +140,7 @@ def test_names_that_would_hide_a_difference_are_dropped(experiment):
 
 
 def test_a_long_table_is_cut_short_on_the_page_alone(experiment):
-    shown, _ = table(experiment([r for T in range(1, 41) for r in runs([100 - T], T=T)]))
+    _, shown = table(experiment([r for T in range(1, 41) for r in runs([100 - T], T=T)]))
     assert len(shown.rows) == len(shown.records) == 40
     assert [row[1] for row in shown.excerpt] == [str(T) for T in range(16, 41)]
 
@@ -150,9 +151,58 @@ def test_rounds_to_converge():
 
 
 def test_views_fit_what_varies(experiment):
-    assert fitting(experiment(runs(LOW))) == ["table", "ranking", "curves"]
+    assert fitting(experiment(runs(LOW))) == ["table", "curves", "ranking"]
     assert "effects" in fitting(experiment(runs(LOW) + runs(LOW, T=3)))
     assert "time" in fitting(experiment(runs(LOW) + runs(LOW, algorithm="metis")))
     assert "time" not in fitting(experiment(runs(LOW) + runs(LOW, T=3)))
-    assert "equal_time" in fitting(experiment(runs(LOW) + runs(LOW, T=3, results={"seconds": 5})))
+    assert "time" in fitting(experiment(runs(LOW) + runs(LOW, T=3, results={"seconds": 5})))
     assert "rules" in fitting(experiment(runs(LOW) + runs(LOW, acceptance="power")))
+
+
+@pytest.mark.parametrize(
+    ("graphs", "shown"), [(5, []), (6, ["profiles"]), (7, ["profiles", "head_to_head"])]
+)
+def test_statistics_across_graphs_come_last_and_need_enough_instances(experiment, graphs, shown):
+    made = [run for T in (1, 2, 3) for run in on_graphs([[T] * 3] * graphs, T=T)]
+    views = fitting(experiment(made))
+    assert [view for view in views if view in ("profiles", "head_to_head")] == shown
+    assert [view for view in views if view != "instances"][:2] == ["table", "curves"]
+
+
+@pytest.mark.parametrize(("stray", "note"), [(1, "despite a lower cut"), (999, "test `alpha=3`.")])
+def test_a_stray_run_takes_no_verdict_from_the_others(experiment, stray, note):
+    words, shown = table(experiment(runs(LOW, alpha=1) + runs(HIGH) + runs([stray], alpha=3)))
+    assert column(shown, "verdict") == ["winner", "", "too few seeds"]
+    assert "`alpha=1` wins, 50% below `alpha=2`" in words
+    assert note in words
+
+
+def test_a_digest_shows_only_where_two_versions_need_it(experiment):
+    rules = ["a.py:f@0123456789", "b.py:f@1111111111", "b.py:f@2222222222"]
+    made = [
+        r for at, rule in enumerate(rules) for r in runs(LOW, own={"acceptance": rule}, T=at + 1)
+    ]
+    words, shown = table(experiment(made))
+    assert column(shown, "acceptance") == ["a.py:f", *rules[1:]]
+    assert "0123456789" not in words
+    assert shown.records[0]["acceptance"] == rules[0]
+    assert "with T=1 acceptance=a.py:f." in table_in(table(experiment(made[:5]))).caption
+    mail = [r for x in ("me@a", "you@b") for r in runs(LOW, own={"params.to": x})]
+    assert experiment(mail).labels == ["params.to=me@a", "params.to=you@b"]
+
+
+def test_a_sweep_file_chooses_the_columns_but_rows_stay_apart(experiment):
+    made = runs(LOW, "a", T=1) + runs(HIGH, "a") + runs(LOW, "b")
+    shown = table_in(table(experiment(made, columns=["alpha", "swaps", "mean cut"])))
+    assert shown.header == ["graph", "T", "alpha", "swaps", "mean cut"]
+    assert (shown.rows[0], shown.labels) == (["a", "1", "2", "7", "100"], 3)
+    assert "seconds" in shown.records[0]
+
+
+def test_means_have_a_column_for_each_graph(experiment):
+    made = runs(LOW, "a", T=1) + runs(HIGH, "a") + runs(LOW, "b", T=1) + runs(NEAR, "b")
+    [shown] = means(experiment(made + runs([5], "c", results={"balance": 2})))
+    assert shown.rows == [
+        ["T=1", "100 ±2.0", "100 ±2.0*", "–"], ["T=2", "201 ±3.6", "101 ±3.6*", "5†"],
+    ]  # fmt: skip
+    assert [isinstance(cell, Strong) for cell in shown.rows[0]] == [False, True, False, False]

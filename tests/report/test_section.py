@@ -21,6 +21,8 @@ from jabeja.runs.grid import Sweep, load_sweep
         ({"show": [["table"]]}, "unknown view"),
         ({"names": {"a": {"anealing": "exp"}}}, "did you mean 'annealing'"),
         ({"within": [{"a": 1}]}, "unknown setting"),
+        ({"apart": ["imbalanc"]}, "did you mean 'imbalance'"),
+        ({"columns": ["mean_cut"]}, "did you mean 'mean cut'"),
         ({"max_repeats": 5}, "needs a `subject`"),
         ({"part_of": "papr"}, "did you mean 'paper'"),
         ({"claims": [{"text": "x", "better": {}}]}, "a claim has `text`"),

@@ -1,23 +1,26 @@
-"""A whole report: its summary, claims, method, sections and sources."""
+"""A whole report: its summary, contents, sections, claims, method and sources."""
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
-from jabeja.analysis.seed_ranking import HOLDS, REVERSED, ClaimTest, among, between, judge_claims
-from jabeja.core.markup import Strong, code, markdown
+from jabeja.core.markup import code, markdown
 from jabeja.core.text import counted, series
 from jabeja.report.experiment import Experiment
 from jabeja.report.pages.method import method
-from jabeja.report.render import wording
-from jabeja.report.render.document import Block, Heading, Highlight, Table, bullets
-from jabeja.report.sections.section import Claim, Selector
+from jabeja.report.render.document import Block, Heading, Highlight, Table, bullets, contents
+from jabeja.report.sections.section import Selector
 from jabeja.report.view_table import VIEWS
-from jabeja.report.views import fitting, show
+from jabeja.report.views import fitting, instances_to_test, show
+from jabeja.report.views.claims import claims_table
 from jabeja.runs.configurations import by_configuration
 from jabeja.runs.record import Run
 
 _MOST_ERRORS = 5
 _MOST_GRAPHS = 8  # The introduction names this many, and only counts more.
+_MARKS = (
+    "A table of mean cuts gives 95% intervals, a winner in bold, and a star for those tied for the "
+    "lowest. Its CSV file adds swaps, migrations, rounds to converge and times."
+)
 
 
 def compose(
@@ -28,22 +31,29 @@ def compose(
     closing: Sequence[Block] = (),
 ) -> list[Block]:
     """Make a report's blocks, inside `style.theme`. The last three arguments are Markdown."""
-    shown = {name for experiment in experiments for name, _ in _views(experiment)}
     sections: list[Block] = []
+    shown: set[str] = set()
     for number, experiment in enumerate(experiments, start=1):
-        sections += _section(experiment, number if len(experiments) > 1 else 0)
-    if claims := list(claims_table(experiments)):
-        claims = [Heading("The claims, tested", "claims"), on_claims, *claims]
+        views = _views(experiment)
+        shown.update(name for name, _ in views)
+        sections += _section(experiment, views, number if len(experiments) > 1 else 0)
+    body: list[Block] = [
+        *sections,
+        *_claims(experiments, on_claims),
+        *method(experiments, shown),
+        *closing,
+    ]
+    headings = [block for block in body if isinstance(block, Heading)]
+    listed: list[Block] = [Heading("Contents", "contents"), contents(headings)]
     runs = distinct_runs(experiments)
     return [
         f"# {markdown(title)}",
         f"{introduction} {_extent(experiments, runs)}".strip(),
         *_failures(runs),
-        bullets(block.text for block in (*claims, *sections) if isinstance(block, Highlight)),
-        *claims,
-        *method(experiments, shown),
-        *sections,
-        *closing,
+        bullets(block.text for block in body if isinstance(block, Highlight)),
+        _MARKS if "means" in shown else "",
+        *(listed if len(experiments) > 1 else []),
+        *body,
     ]
 
 
@@ -53,23 +63,51 @@ def distinct_runs(experiments: Sequence[Experiment]) -> list[Run]:
     return list({run.identity(): run for group in groups for run in group.attempts}.values())
 
 
-def _section(experiment: Experiment, number: int) -> Iterator[Block]:
+def _section(
+    experiment: Experiment, views: Sequence[tuple[str, Selector]], number: int
+) -> Iterator[Block]:
     section = experiment.section
-    title = section.title if section.part_of else "Results"
+    title = section.title if section.part_of or number else "Results"
     yield Heading(title, section.sweep.name or "results", number)
-    pairing = "This section's tests are paired t-tests, which compare runs seed by seed."
+    pairing = "This section's tests are paired, seed by seed."
     yield f"{section.text.strip()} {pairing if section.paired else ''}".strip()
     if not experiment.groups:
         yield "This section has no runs on these graphs."
         return
-    for name, selector in _views(experiment):
-        chosen = experiment.only(selector)
-        if chosen.measured or (chosen.groups and VIEWS[name].shows_failures):
-            yield from show(name, chosen)
+    for part in experiment.apart():
+        for name, selector in views:
+            chosen = part.only(selector)
+            if chosen.measured or (chosen.groups and VIEWS[name].shows_failures):
+                yield from show(name, chosen)
+    if not section.show:
+        yield _untested(experiment)
 
 
 def _views(experiment: Experiment) -> Sequence[tuple[str, Selector]]:
     return experiment.section.show or [(name, Selector()) for name in fitting(experiment)]
+
+
+def _untested(experiment: Experiment) -> str:
+    """Say why configurations on several graphs have no test across them, if they have none."""
+    benchmark = experiment.benchmark
+    if len(benchmark.competitors) < 2 or benchmark.graphs < 2:
+        return ""
+    if len(benchmark.instances) >= (needed := instances_to_test(experiment)):
+        return ""
+    return (
+        f"A test of these configurations across graphs needs {needed} instances, and there are "
+        f"{len(benchmark.instances)}: add graphs or values of `k`."
+    )
+
+
+def _claims(experiments: Sequence[Experiment], introduction: str) -> list[Block]:
+    """Show the sections' claims. With an introduction, they are a report's own questions."""
+    if not (blocks := list(claims_table(experiments))):
+        return []
+    if not introduction:
+        return [Heading("The claims, tested", "claims"), *blocks]
+    tables = [block for block in blocks if isinstance(block, Table)]
+    return [Heading("Our own questions", "claims"), introduction, *tables]
 
 
 def _extent(experiments: Sequence[Experiment], runs: Sequence[Run]) -> str:
@@ -94,50 +132,3 @@ def _failures(runs: Sequence[Run]) -> Iterator[Block]:
         )
         commonest = errors.most_common(_MOST_ERRORS)
         yield bullets(f"{counted(times, 'run')}: {code(error)}" for error, times in commonest)
-
-
-def claims_table(experiments: Sequence[Experiment]) -> Iterator[Block]:
-    """Show the tests of every section's claims, with one correction for them all."""
-    claims = [(claim, each) for each in experiments for claim in each.section.claims]
-    graphs = list(dict.fromkeys(graph for _, each in claims for graph in each.by_graph))
-    tests = {}  # By row and graph.
-    for row, (claim, experiment) in enumerate(claims):
-        for graph in experiment.by_graph:
-            if test := _test(claim, experiment, graph):
-                tests[row, graph] = test
-    if not tests:
-        return
-    rows = [[claim.text, *["not tested"] * len(graphs)] for claim, _ in claims]
-    records, judged = [], judge_claims(list(tests.values()))
-    for (row, graph), (verdict, adjusted) in zip(tests, judged, strict=True):
-        first, second, p = tests[row, graph]
-        unbalanced = first.sample.unbalanced + second.sample.unbalanced
-        lost = wording.losses(unbalanced, first.sample.failed + second.sample.failed)
-        remarks = ", ".join(filter(None, [wording.change(first.mean, second.mean), lost]))
-        emphasis = Strong if verdict in (HOLDS, REVERSED) else str
-        rows[row][graphs.index(graph) + 1] = emphasis(f"{verdict} ({remarks})")
-        records.append(
-            {"claim": rows[row][0], "graph": graph, "mean_cut": first.mean, "against": second.mean}
-            | {"p": p, "p_adjusted": adjusted, "unbalanced": unbalanced > 0, "verdict": verdict}
-        )
-    verdicts = [verdict for verdict, _ in judged]
-    held, reversed_ = verdicts.count(HOLDS), verdicts.count(REVERSED)
-    yield Highlight(
-        f"Tested graph by graph, the claims below hold in {held} of {counted(len(tests), 'case')} "
-        f"and are reversed in {reversed_}. The seeds leave {len(tests) - held - reversed_} "
-        "undecided."
-    )
-    caption = (
-        "Each claim on each graph. In brackets is the mean cut of the side that should win, "
-        "against the other's; where a setting should matter, its lowest mean against its highest. "
-        "Verdicts are corrected for all the tests in this table, so they may be more cautious than "
-        "those of a section."
-    )
-    yield Table("", caption, ["claim", *graphs], rows, records)
-
-
-def _test(claim: Claim, experiment: Experiment, graph: str) -> ClaimTest | None:
-    groups, by_seed = experiment.by_graph[graph], experiment.section.paired
-    if claim.worse is None:
-        return among(claim.better.pick(groups), by_seed)
-    return between(claim.better.pick(groups), claim.worse.pick(groups), by_seed)

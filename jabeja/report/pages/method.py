@@ -32,26 +32,36 @@ def method(experiments: Sequence[Experiment], views: Collection[str]) -> Iterato
         "run. *Seconds* is a run's processor time, as measured when it was stored. *Balance* is "
         "the highest ratio of a part's weight to its share, rounded up. A run above 1 + "
         "`imbalance` is *unbalanced*, and is a *loss*, as is one that failed."
-        + (_ROUNDS if any(group.has_rounds for group in groups) and "table" in views else "")
+        + (
+            _ROUNDS
+            if any(group.has_rounds for group in groups) and {"table", "means"} & {*views}
+            else ""
+        )
     )
     if "seeds" in across:
         yield (
             "**Verdicts.** Rows compete if they share their graph and the settings that are named "
-            "with it. A row has the mean cut, its 95% Student interval, and the worst run's "
-            "balance. A *winner* has no loss, and a significantly lower mean cut than every other "
-            f"such row: two-sided Welch tests at {LEVEL:.0%}, with Holm's correction for all "
-            "pairs. Otherwise the lowest row and those that the seeds cannot tell from it are "
-            "*tied*, which does not show that they are equal. Two rows with no spread cannot be "
-            f"tested, and one with another cut *differs*. Under {FEWEST_SEEDS} are *too few seeds*."
+            "with it. Intervals are Student's. A *winner* has no loss, and a significantly lower "
+            f"mean cut than every other such row: two-sided Welch tests at {LEVEL:.0%}, with "
+            "Holm's correction for all pairs. Otherwise the lowest row and those that the seeds "
+            "cannot tell from it are *tied*, which does not show that they are equal. Two rows "
+            "with no spread cannot be tested, and one with another cut *differs*. A row with "
+            f"under {FEWEST_SEEDS} has *too few seeds*."
+            + (
+                _CLAIMS
+                if "course_claims" in views or any(e.section.claims for e in experiments)
+                else ""
+            )
         )
     if "instances" in across:
         yield (
             "**Across instances.** An *instance* is a graph with one "
             f"{series(map(code, DEFAULT_PROBLEM))}. "
             "On each, configurations rank by their share of losses, and then by their mean "
-            "balanced cut. Intervals are Student's, on the logarithms of the ratios, and tests are "
-            f"two-sided at {LEVEL:.0%}. Both take the instances as independent, also those of one "
-            "graph." + (_EQUAL_TIME if "equal_time" in views else "")
+            "balanced cut. A ratio leaves out the instances on which a side has only losses. "
+            "Intervals are Student's, on the logarithms of the ratios, and tests are Wilcoxon's, "
+            f"two-sided at {LEVEL:.0%} with Holm's correction. Both take the instances as "
+            "independent, also those of one graph." + (_EQUAL_TIME if "equal_time" in views else "")
         )
 
 
@@ -59,6 +69,10 @@ _ROUNDS = (
     " *Swaps* counts the partners picked, and *migrations* the nodes that end in another colour "
     "than they began in. *Rounds to converge* is the number of rounds until the cut first comes "
     f"within {CONVERGED:.0%} of the lowest that the run reaches. These are means."
+)
+_CLAIMS = (
+    " A *claim* gets the same test, with Holm's correction for its whole table, so its verdict may "
+    "be more cautious than a section's."
 )
 _EQUAL_TIME = (
     " *Equal time* is the effectiveness test of Akhremtsev, Sanders and Schulz, averaged over "

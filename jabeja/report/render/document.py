@@ -8,13 +8,15 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from jabeja.core.files import IMAGE_FORMATS, write_text
-from jabeja.core.markup import Row, latex_table, markdown, markdown_table
+from jabeja.core.markup import Row, markdown, markdown_table
+from jabeja.report.render.latex import latex_table
 from jabeja.runs.tables import write_csv
 
 if TYPE_CHECKING:
     import matplotlib.figure
 
 _LONGEST_SECTION = 32  # Characters of a section's name in a file name, which also has the block's.
+_TABLE_FORMATS = {"md": "Markdown", "csv": "CSV", "tex": "LaTeX"}
 
 
 @dataclass(frozen=True)
@@ -24,6 +26,10 @@ class Heading:
     title: str
     name: str
     number: int = 0
+
+    @property
+    def text(self) -> str:
+        return f"{self.number}. {self.title}" if self.number else self.title
 
 
 @dataclass(frozen=True)
@@ -36,6 +42,7 @@ class Table:
     rows: Sequence[Row]
     records: Sequence[Mapping[str, object]]
     excerpt: Sequence[Row] | None = None  # The rows for the page, if not all.
+    labels: int = 1  # So many columns say what a row is, and the others hold its results.
 
 
 @dataclass(frozen=True)
@@ -67,8 +74,27 @@ def slug(text: str) -> str:
     return re.sub(r"[^a-z0-9_]+", "-", text.lower()).strip("-")[:60]
 
 
-def render(blocks: Iterable[Block], folder: Path, formats: Sequence[str] = IMAGE_FORMATS) -> None:
-    """Write `README.md`, `tables/` and `figures/` into an empty folder, inside `style.theme`."""
+def contents(headings: Iterable[Heading]) -> str:
+    """List some headings, with links to the anchors that GitHub and most editors give them."""
+    links, uses = [], Counter[str]()
+    for heading in headings:
+        anchor = re.sub(r"[^\w -]", "", heading.text.lower()).replace(" ", "-")
+        repeat = f"-{uses[anchor]}" if uses[anchor] else ""
+        links.append(f"[{markdown(heading.text)}](#{anchor}{repeat})")
+        uses[anchor] += 1
+    return bullets(links)
+
+
+def render(
+    blocks: Iterable[Block],
+    folder: Path,
+    formats: Sequence[str] = IMAGE_FORMATS,
+    committed: bool = False,
+) -> None:
+    """Write `README.md`, `tables/` and `figures/` into an empty folder, inside `style.theme`.
+
+    A `committed` page links only to PNG and CSV files, since Git ignores the other formats.
+    """
     page: list[str] = []
     section, numbers, names = "", Counter[str](), Counter[str]()
     for block in blocks:
@@ -84,36 +110,38 @@ def render(blocks: Iterable[Block], folder: Path, formats: Sequence[str] = IMAGE
             stem += f"-{names[stem]}" if names[stem] > 1 else ""
             caption = f"**{kind} {numbers[kind]}.** {markdown(block.caption)}"
             if isinstance(block, Table):
-                page += _table(block, caption, folder, stem)
+                _write_table(block, folder, stem)
+                shown = block.rows if block.excerpt is None else block.excerpt
+                page.append(caption + _links(stem, ["csv"] if committed else _TABLE_FORMATS))
+                page += [markdown_table(block.header, shown)] if shown else []
             else:
-                page += _figure(block, caption, folder, stem, formats)
+                _write_figure(block, folder, stem, formats)
+                page.append(f"![{markdown(block.name)}]({stem}.{formats[0]})")
+                page.append(caption + _links(stem, () if committed else formats[1:]))
         elif isinstance(block, str) and block:
             page.append(block)
     write_text(folder / "README.md", "\n\n".join(page) + "\n")
 
 
-def _figure(
-    figure: Figure, caption: str, folder: Path, stem: str, formats: Sequence[str]
-) -> list[str]:
+def _links(stem: str, formats: Iterable[str]) -> str:
+    links = [f"[{_TABLE_FORMATS.get(each, each.upper())}]({stem}.{each})" for each in formats]
+    return f" ({', '.join(links)})" if links else ""
+
+
+def _write_figure(figure: Figure, folder: Path, stem: str, formats: Sequence[str]) -> None:
     from jabeja.report.render import style
 
     (folder / "figures").mkdir(exist_ok=True)
     for format in formats:
         content = style.encode(figure.drawing, format, palette=figure.palette)
         (folder / f"{stem}.{format}").write_bytes(content)
-    if links := ", ".join(f"[{format.upper()}]({stem}.{format})" for format in formats[1:]):
-        caption += f" ({links})"
-    return [f"![{markdown(figure.caption.partition('. ')[0])}]({stem}.{formats[0]})", caption]
 
 
-def _table(table: Table, caption: str, folder: Path, stem: str) -> list[str]:
+def _write_table(table: Table, folder: Path, stem: str) -> None:
     columns = list(dict.fromkeys(key for record in table.records for key in record))
     write_csv(folder / f"{stem}.csv", columns, map(_rounded, table.records))
     write_text(folder / f"{stem}.md", markdown_table(table.header, table.rows) + "\n")
-    write_text(folder / f"{stem}.tex", latex_table(table.header, table.rows) + "\n")
-    links = f"[Markdown]({stem}.md), [CSV]({stem}.csv), [LaTeX]({stem}.tex)"
-    shown = table.rows if table.excerpt is None else table.excerpt
-    return [f"{caption} ({links})", *([markdown_table(table.header, shown)] if shown else [])]
+    write_text(folder / f"{stem}.tex", latex_table(table.header, table.rows, table.labels) + "\n")
 
 
 def _rounded(record: Mapping[str, object]) -> dict[str, object]:

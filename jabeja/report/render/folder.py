@@ -25,10 +25,15 @@ def check(folder: Path, names: Iterable[str] = ("README.md",)) -> None:
         )
 
 
-def publish(blocks: Iterable[Block], folder: Path, formats: Sequence[str] = IMAGE_FORMATS) -> None:
+def publish(
+    blocks: Iterable[Block],
+    folder: Path,
+    formats: Sequence[str] = IMAGE_FORMATS,
+    committed: bool = False,
+) -> None:
     """Replace the folder's report. Each file changes at once, and only when all are ready."""
     with tempfile.TemporaryDirectory() as scratch:
-        render(blocks, Path(scratch), formats)
+        render(blocks, Path(scratch), formats, committed)
         paths = (path for path in Path(scratch).rglob("*") if path.is_file())
         files = {path.relative_to(scratch).as_posix(): path.read_bytes() for path in paths}
     check(folder, files)

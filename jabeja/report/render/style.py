@@ -5,13 +5,12 @@ import math
 import textwrap
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from functools import cache
 from typing import Any
 
 import matplotlib as mpl
 import matplotlib.style
 import numpy as np
-from matplotlib import font_manager, ticker
+from matplotlib import ticker
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.backends.backend_agg import FigureCanvasAgg
@@ -21,6 +20,7 @@ from numpy.typing import NDArray
 from PIL import Image
 
 from jabeja.core.markup import printable
+from jabeja.report.render import fonts
 
 WIDTH = 8.0  # Inches. At page width, the type is then as large as a caption's.
 MOST_PANELS = 12
@@ -32,12 +32,11 @@ SCALE = "YlGnBu"  # From light to dark.
 INK = "#262626"
 HOLLOW = {"markerfacecolor": "white", "markeredgewidth": 1.4}  # The mark of a mean with losses.
 
-_DPI = 150
+_DPI, _SCREEN_DPI = 150, 100
 _LEGEND_WIDTH = 115  # Characters, of which an entry's mark and spacing take 8.
 _UNDATED: dict[str, Any] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
-_FONT = "DejaVu Sans"  # Ships with Matplotlib, so it is the same everywhere.
 _SETTINGS = {
-    "font.family": _FONT,
+    "font.family": fonts.FONT,
     "font.size": 9,
     "axes.titlesize": 10,
     "axes.titleweight": "bold",
@@ -61,8 +60,17 @@ def theme() -> Iterator[None]:
         yield
 
 
+class _Figure(Figure):
+    """A figure that a notebook shows, whether or not pyplot has been imported."""
+
+    def _repr_png_(self) -> bytes:
+        buffer = io.BytesIO()
+        self.savefig(buffer, format="png", dpi=_SCREEN_DPI)
+        return buffer.getvalue()
+
+
 def canvas(height: float) -> Figure:
-    return Figure(figsize=(WIDTH, height), dpi=_DPI, layout="constrained")
+    return _Figure(figsize=(WIDTH, height), dpi=_DPI, layout="constrained")
 
 
 def panels(
@@ -142,9 +150,16 @@ def number_ticks(axis: Axis, most: int = 5) -> None:
 
 
 def text(name: str, width: int = 40) -> str:
-    """Wrap a name into short lines, with escapes for the characters that the font lacks."""
-    shown = (each if ord(each) in _glyphs() else ascii(each)[1:-1] for each in printable(name))
+    """Wrap a name into short lines, with escapes for the characters that no font has."""
+    shown = (each if fonts.family_with(each) else ascii(each)[1:-1] for each in printable(name))
     return textwrap.fill("".join(shown), width, break_on_hyphens=False)
+
+
+def finished(figure: Figure) -> Figure:
+    """Ready a figure to be drawn outside `theme`, by making its ticks and choosing its fonts."""
+    fonts.complete(figure)
+    figure.draw_without_rendering()
+    return figure
 
 
 def encode(figure: Figure, format: str, *, palette: bool = False) -> bytes:
@@ -153,6 +168,7 @@ def encode(figure: Figure, format: str, *, palette: bool = False) -> bytes:
     A `palette` shifts a PNG's shades a little, and makes a busy picture a quarter of the size.
     """
     buffer = io.BytesIO()
+    fonts.complete(figure)
     if format == "png":
         pixels, size = FigureCanvasAgg(figure).print_to_buffer()  # type: ignore[no-untyped-call]
         image = Image.frombytes("RGBA", size, pixels).convert("RGB")
@@ -162,9 +178,3 @@ def encode(figure: Figure, format: str, *, palette: bool = False) -> bytes:
         figure.savefig(buffer, format=format, dpi=2 * _DPI, metadata=_UNDATED[format])
     figure.set_layout_engine("none")  # Further formats reuse this layout, which is slow to find.
     return buffer.getvalue()
-
-
-@cache
-def _glyphs() -> frozenset[int]:
-    bold = font_manager.FontProperties(family=[_FONT], weight="bold")
-    return frozenset(font_manager.get_font(font_manager.findfont(bold)).get_charmap())

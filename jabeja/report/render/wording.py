@@ -1,13 +1,14 @@
 """The formats in which a report prints numbers and settings."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 
 from jabeja.analysis.benchmark import Benchmark
 from jabeja.analysis.means import Estimate, ratio
 from jabeja.core.text import counted, series, typed
 
 ABSENT = "–"
+_MOST_LISTED = 5  # A caption names so many of the configurations that its figure leaves out.
 
 
 def number(value: float | None) -> str:
@@ -61,6 +62,16 @@ def gaps(benchmark: Benchmark) -> str:
     if not (left_out := [counted(amount, noun) for amount, noun in amounts if amount]):
         return ""
     return f"Not all were run on every instance, so this leaves out {series(left_out)}."
+
+
+def leaves_out(names: Iterable[str]) -> str:
+    """Write the sentence of a caption that says which configurations are not shown, if any."""
+    listed = list(dict.fromkeys(names))
+    if len(listed) > _MOST_LISTED + 1:
+        listed[_MOST_LISTED:] = [f"{len(listed) - _MOST_LISTED:,} more"]
+    separator = "; " if any(", " in name for name in listed) else ", "
+    text = f"{separator.join(listed[:-1])} and {listed[-1]}" if listed[1:] else "".join(listed)
+    return f" It leaves out {text}." if listed else ""
 
 
 def percent(share: float) -> str:

@@ -9,8 +9,10 @@ from jabeja.analysis.groups import Group, groups_of
 from jabeja.core.text import counted
 from jabeja.report.sections.section import Section
 from jabeja.runs.executor import Executor
+from jabeja.runs.grid import Point
 from jabeja.runs.planner import Planner
 from jabeja.runs.record import Run
+from jabeja.runs.request import COMMAND_KEYS, Request
 from jabeja.runs.spec import RunSpec
 
 
@@ -19,6 +21,14 @@ class PlannedSection(NamedTuple):
 
     section: Section
     specs: Sequence[RunSpec]
+
+    @classmethod
+    def of(cls, section: Section, request: Request, points: Sequence[Point]) -> "PlannedSection":
+        """Plan some points with the section's own `repeats`, unless the request names others."""
+        repeats = request.command.repeats
+        if "repeats" not in request.named and section.sweep.repeats is not None:
+            repeats = COMMAND_KEYS["repeats"].check("repeats", section.sweep.repeats)
+        return cls(section, request.specs(points, repeats))
 
 
 @dataclass(frozen=True)

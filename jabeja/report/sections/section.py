@@ -11,7 +11,7 @@ from jabeja.algorithms.table import SETTINGS
 from jabeja.analysis.groups import Group
 from jabeja.core.errors import JabejaError, unknown, warn
 from jabeja.core.settings import DIGEST_MARK
-from jabeja.report.view_table import VIEWS
+from jabeja.report.view_table import COLUMNS, VIEWS
 from jabeja.runs.grid import Sweep, flat
 from jabeja.runs.keys import SOURCES, is_key
 from jabeja.runs.options import RUN_GROUPS
@@ -19,9 +19,9 @@ from jabeja.runs.options import RUN_GROUPS
 _KINDS: dict[str, type] = {
     "part_of": str, "order": int, "title": str, "text": str,
     "within": list, "paired": bool, "names": dict, "show": list, "claims": list,
-    "subject": dict, "max_repeats": int,
+    "subject": dict, "max_repeats": int, "apart": list, "columns": list, "more_graphs": list,
 }  # fmt: skip
-DOCUMENTS = ("paper", "comparison")
+DOCUMENTS = ("paper", "comparison", "assignment")
 _FORMER_VIEWS = {"targets": "equal_time"}
 
 
@@ -90,6 +90,9 @@ class Section:
     claims: Sequence[Claim] = ()
     subject: Selector | None = None  # The configuration that the others are compared with.
     max_repeats: int = 0  # The most seeds that the faster side gets, to fill the slower's time.
+    apart: Sequence[str] = ()  # Each view is shown once for each value of these settings.
+    columns: Sequence[str] = ()  # Of the table of results. Empty for those that tell something.
+    more_graphs: Sequence[str] = ()  # Beside a standard report's own, unless the user names some.
 
     @classmethod
     def of(cls, sweep: Sweep) -> "Section":
@@ -116,13 +119,17 @@ def _checked(report: Mapping[str, Any]) -> dict[str, Any]:
             raise JabejaError(f"`{key}` must be a {_KINDS[key].__name__}")
     if report.get("part_of", DOCUMENTS[0]) not in DOCUMENTS:
         raise unknown("part_of", report["part_of"], DOCUMENTS)
-    for key in report.get("within", ()):
+    for key in (*report.get("within", ()), *report.get("apart", ())):
         if not is_key(str(key)) or key in SOURCES:
             raise unknown("setting", key, SETTINGS)
+    for column in map(str, report.get("columns", ())):
+        if column not in ("graph", *COLUMNS) and (column in SOURCES or not is_key(column)):
+            raise unknown("column", column, ["graph", *COLUMNS, *SETTINGS])
     if "max_repeats" in report and ("subject" not in report or report["max_repeats"] < 1):
         raise JabejaError("`max_repeats` is a number from 1, and needs a `subject` to keep up with")
     return {
         **report,
+        "more_graphs": list(map(str, report.get("more_graphs", ()))),
         "subject": Selector.of(report["subject"]) if "subject" in report else None,
         "names": {str(name): Selector.of(each) for name, each in report.get("names", {}).items()},
         "show": [_view(entry) for entry in report.get("show", ())],

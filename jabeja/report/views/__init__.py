@@ -1,12 +1,18 @@
 """The views, each of which turns an experiment into blocks. `view_table` lists them."""
 
+import math
 from collections.abc import Iterator
+from dataclasses import replace
 from importlib import import_module
 
 from jabeja.algorithms.table import PROBLEM_KEYS
+from jabeja.analysis.pairwise import compare, instances_needed
+from jabeja.core.markup import code
+from jabeja.core.text import as_overrides
 from jabeja.report.experiment import Experiment
 from jabeja.report.published import best_known_cut
-from jabeja.report.render.document import Block
+from jabeja.report.render import wording
+from jabeja.report.render.document import Block, Figure, Highlight, Table
 from jabeja.report.view_table import VIEWS
 
 _MOST_PLOTTED = 500  # Configurations in one panel.
@@ -15,35 +21,67 @@ _MOST_EFFECTS = 3  # Settings that vary.
 
 
 def show(view: str, experiment: Experiment) -> Iterator[Block]:
-    """Yield the blocks of the view with this name."""
-    yield from getattr(import_module(f"{__name__}.{VIEWS[view].module}"), view)(experiment)
+    """Yield the blocks of the view with this name. For a part of a section, they say which part."""
+    if VIEWS[view].is_figure and experiment.left_out:
+        experiment = experiment.with_winners()
+    for block in getattr(import_module(f"{__name__}.{VIEWS[view].module}"), view)(experiment):
+        yield _of_part(block, experiment) if experiment.selected_from else block
+
+
+def _of_part(block: Block, experiment: Experiment) -> Block:
+    """Say which part of its section a block is on, and what competes there but is left out."""
+    scope, whole = as_overrides(experiment.scope), experiment.whole
+    if isinstance(block, Highlight) and scope:
+        return Highlight(f"**With {code(scope)}.** {block.text}")
+    if not isinstance(block, Table | Figure):
+        return block
+    rivals = whole.part([*experiment.groups, *experiment.left_out])
+    caption = block.caption + wording.leaves_out(map(rivals.competitor, experiment.left_out))
+    name = " ".join([block.name, *(experiment.scope.get(key, "") for key in whole.section.apart)])
+    return replace(
+        block, name=name.strip(), caption=f"With {scope}. {caption}" if scope else caption
+    )
 
 
 def fitting(experiment: Experiment) -> list[str]:
-    """Choose the views that suit the graphs and the settings that vary."""
+    """Choose the views that suit the graphs and the settings that vary, with the results first."""
     keys, benchmark = experiment.keys, experiment.benchmark
     regular = 0 < len(keys) <= _MOST_EFFECTS and "algorithm" not in keys and not experiment.names
     crowded = any(len(groups) > _MOST_PLOTTED for groups in experiment.by_graph.values())
+    is_grid = regular and _is_grid(experiment)
     rivals = len(benchmark.competitors) > 1
-    across = rivals and benchmark.graphs > 1
+    across = rivals and benchmark.graphs > 1 and len(benchmark.instances) >= instances_needed(1)
     timed = rivals and ("algorithm" in keys or _time_varies(experiment))
+    tested = (across or timed) and len(benchmark.instances) >= instances_to_test(experiment)
     wanted = {
-        "standings": across,
-        "profiles": across,
-        "head_to_head": across,
-        "equal_time": across or timed,
-        "cut_by_time": across,
         "instances": across,
         "table": True,
-        "best_known": any(map(best_known_cut, experiment.measured)),
+        "curves": True,
         "effects": regular and not crowded,
-        "ranking": not regular or crowded or len(keys) > 1,
-        "heat_map": regular and not set(keys) & set(PROBLEM_KEYS),
+        "heat_map": is_grid and not set(keys) & set(PROBLEM_KEYS),
+        "ranking": crowded or not is_grid,
         "time": timed,
         "rules": "acceptance" in keys,
-        "curves": True,
+        "best_known": any(map(best_known_cut, experiment.measured)),
+        "standings": across,
+        "profiles": across,
+        "cut_by_time": across,
+        "head_to_head": across and tested,
+        "equal_time": tested or (rivals and experiment.section.subject is not None),
     }
     return [name for name, fits in wanted.items() if fits]
+
+
+def instances_to_test(experiment: Experiment) -> int:
+    """Count the instances that a test of two or more configurations across instances needs."""
+    judged = experiment.comparisons.judge(compare)
+    return instances_needed(max((verdict.family for _, verdict in judged), default=1))
+
+
+def _is_grid(experiment: Experiment) -> bool:
+    """Tell whether every combination of the values that vary was run."""
+    points = {tuple(map(group.settings.get, experiment.keys)) for group in experiment.groups}
+    return len(points) == math.prod(len(set(values)) for values in zip(*points, strict=True))
 
 
 def _time_varies(experiment: Experiment) -> bool:

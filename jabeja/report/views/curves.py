@@ -1,7 +1,6 @@
 """Figures of the cut, swaps and migrations, round by round."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from typing import Any
 
 import matplotlib.figure
@@ -10,32 +9,28 @@ from matplotlib.axes import Axes
 
 from jabeja.algorithms.interface import Trace
 from jabeja.analysis.means import envelope
-from jabeja.core.text import as_overrides
 from jabeja.report.experiment import Experiment
 from jabeja.report.render import style
 from jabeja.report.render.document import Block, Figure
-from jabeja.report.views.runs import best_labels
+from jabeja.report.views.runs import best_labels, not_drawn
 from jabeja.runs.record import CUT, RESULTS
 
 _TITLES = {CUT: "{}", "swaps": "{} so far", "migrations": "{}"}  # Around each result's label.
 _MOST_CURVES = 6  # In a report.
 _MOST_POINTS = 1000
 _RESTART: dict[str, Any] = {"marker": "v", "markersize": 4, "markeredgewidth": 0, "linestyle": ""}
+_SCALE_NOTE: dict[str, Any] = {"fontsize": 6.5, "color": "#666666", "ha": "right", "va": "bottom"}
 _RESTART_STEP = 0.055  # Between two curves' marks of restarts, as a share of a panel's height.
 _RESTART_ROOM = 0.3  # The most of a panel's height that the marks of restarts take.
 
 
 def curves(experiment: Experiment) -> Iterator[Block]:
-    """Draw the curves of the algorithms that have rounds."""
-    experiment = replace(experiment, groups=[g for g in experiment.measured if g.has_rounds])
-    if not (experiment.groups and experiment.store):
-        return
-    settings = experiment.groups[0].settings
-    within = [k for k in experiment.section.within if k in settings and k not in experiment.keys]
-    shared = {key: settings[key] for key in within} | experiment.fixed
-    fixed = f", with {as_overrides(shared)}" if shared else ""
-    figure, notes = draw_curves(experiment, _MOST_CURVES)
-    yield Figure("curves", f"Cut, swaps and migrations by round{fixed}. {notes}", figure)
+    """Draw the curves, if some algorithm has rounds."""
+    if experiment.store and any(group.has_rounds for group in experiment.measured):
+        figure, notes = draw_curves(experiment, _MOST_CURVES)
+        varied = f", for each {experiment.varied}" if experiment.varied else ""
+        caption = f"Cut, swaps and migrations by round{varied}{experiment.conditions}. {notes}"
+        yield Figure("curves", caption, figure)
 
 
 def draw_curves(experiment: Experiment, most: int) -> tuple[matplotlib.figure.Figure, str]:
@@ -74,14 +69,12 @@ def draw_curves(experiment: Experiment, most: int) -> tuple[matplotlib.figure.Fi
     if legend:
         style.legend(figure, legend)
 
-    notes = "Lines are means, and bands span all seeds. Cut and swaps are on logarithmic scales "
-    notes += "unless they reach zero."
+    notes = "Lines are means, and bands span the seeds."
     if restarts:
-        notes += " Triangles mark the rounds in which some seed restarts."
+        notes += " Triangles mark restarts."
     if levels:
         notes += " An algorithm without rounds is a level line at its final cut."
-    if len(labels) < len(experiment.labels):
-        notes += f" These are the best {len(labels)} of {len(experiment.labels)} configurations."
+    notes += not_drawn(experiment, labels, experiment.label)
     return figure, notes + style.omitted(len(experiment.by_graph))
 
 
@@ -114,6 +107,7 @@ def _scale(row: Sequence[Axes], room: float) -> None:
     for panel in row[:2]:
         if panel.dataLim.y0 > 0:
             panel.set_yscale("log")
+            panel.text(1, 1, "log scale", transform=panel.transAxes, **_SCALE_NOTE)
     low, high = row[0].get_ylim()
     row[0].set_ylim(top=high * (high / low) ** room if low > 0 else high * (1 + room))
     for panel in row:

@@ -12,6 +12,7 @@ from jabeja.report.drawing.picture import draw_partition
 from jabeja.report.experiment import Experiment
 from jabeja.report.render import style, wording
 from jabeja.report.render.document import Block, Figure
+from jabeja.report.views.runs import best_labels, not_drawn
 from jabeja.runs.record import CUT, RESULTS
 from jabeja.runs.spec import RunSpec
 
@@ -19,8 +20,10 @@ _MOST_DRAWN = 5
 
 
 def mesh(experiment: Experiment) -> Iterator[Block]:
-    """Run the first few configurations on the mesh, and draw it before and after."""
-    runner, groups = experiment.runner, next(iter(experiment.by_graph.values()))[:_MOST_DRAWN]
+    """Run the best few configurations on the mesh, and draw it before and after."""
+    runner, labels = experiment.runner, best_labels(experiment, _MOST_DRAWN, experiment.label)
+    by_label = {experiment.label(group): group for group in reversed(experiment.measured)}
+    groups = [by_label[label] for label in labels]
     assert runner is not None  # Only a sweep file can ask for this view.
     specs = [runner.planner.spec({**g.spec.point, "graph": "mesh"}) for g in groups if g.spec]
     graph, drawings, failures = specs[0].graph, _before(specs[0]), ""
@@ -39,13 +42,14 @@ def mesh(experiment: Experiment) -> Iterator[Block]:
     width, height = np.ptp(points, axis=0)
     across = style.WIDTH / min(max(len(drawings), 2), 2 if len(drawings) == 4 else 3)
     figure, axes = style.panels(list(drawings), 0.55 + across * height / width)
-    for panel, colors in zip(axes, drawings.values(), strict=True):
+    for panel, colors in zip(axes, drawings.values(), strict=False):
         draw_partition(panel, graph, points, colors, across)
         panel.set_xlabel(f"{RESULTS[CUT].label} {wording.number(graph.cut(colors))}")
     caption = (
         f"The bundled mesh of {counted(graph.nodes, 'node')} in its colours, from one seed. "
         f"Cut edges are grey.{failures}"
     )
+    caption += not_drawn(experiment, labels, experiment.label) + style.omitted(len(drawings))
     yield Figure("mesh", caption, figure, palette=True)
 
 

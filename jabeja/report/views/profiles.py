@@ -1,13 +1,11 @@
 """Figures of each competitor across the instances."""
 
-import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
 from matplotlib import ticker
-from matplotlib.axis import Axis
 
 from jabeja.analysis.ranking import Standing
 from jabeja.report.experiment import Experiment
@@ -17,9 +15,6 @@ from jabeja.report.render.wording import extent
 
 _MOST_PROFILES = 12
 _MOST_POINTS = 32
-_LINEAR = 0.02  # An axis of cut ratios is nearly linear this far above 1, and logarithmic beyond.
-_RATIOS = (1, 2, 1.1, 10, 1.02, 100, 1.05, 1.2, 1.5, 5, 1.01, 3, 20, 50, 1.005, 1.002, 1.001)
-_TICK_GAP = 0.09  # The least distance between ticks, as a share of the axis.
 
 
 def profiles(experiment: Experiment) -> Iterator[Block]:
@@ -41,13 +36,9 @@ def profiles(experiment: Experiment) -> Iterator[Block]:
         for line, look in zip(lines, entries.values(), strict=True):
             shares = [0, *line.shares]
             panel.step([1, *line.ratios, end], [*shares, shares[-1]], where="post", **look)
-        if panel is cut:
-            panel.set_xscale("function", functions=(_stretched, _unstretched))
-            panel.set(xlim=(1 - (min(end, 1.1) - 1) / 100, end), xlabel="cut / the best cut")
-            _ratio_ticks(panel.xaxis)
-        else:
-            panel.set(xscale="log", xlim=(end**-0.01, end), xlabel="time / the shortest time")
-            style.number_ticks(panel.xaxis)
+        base = "cut / the best cut" if panel is cut else "time / the shortest time"
+        panel.set(xscale="log", xlim=(end**-0.01, end), xlabel=f"{base} (log scale)")
+        style.number_ticks(panel.xaxis)
     cut.set(ylim=(-0.02, 1.02), ylabel="share of instances")
     cut.yaxis.set_major_formatter(ticker.PercentFormatter(1))
     style.legend(figure, entries)
@@ -84,10 +75,9 @@ def cut_by_time(experiment: Experiment) -> Iterator[Block]:
     estimates = [each.cost for each in drawn]
     highest = max(np.fmin(np.fmax(each.high, each.mean), 2 * each.mean - 1) for each in estimates)
     top = max(1 + 1.2 * (highest - 1), 1.01)
-    panel.set_yscale("function", functions=(_stretched, _unstretched))
-    panel.set(xscale="log", xlabel="seconds a run", ylabel="cut / the best cut")
-    panel.set_ylim(1 - (min(top, 1.1) - 1) / 40, top)
-    _ratio_ticks(panel.yaxis)
+    panel.set(xscale="log", xlabel="seconds a run (log scale)")
+    panel.set(yscale="log", ylabel="cut / the best cut (log scale)", ylim=(top**-0.04, top))
+    style.number_ticks(panel.yaxis)
     style.number_ticks(panel.xaxis)
     style.legend(figure, entries)
     caption = (
@@ -130,24 +120,7 @@ def _named(standing: Standing) -> str:
 
 
 def _omitted(experiment: Experiment, drawn: Sequence[Standing]) -> str:
-    total = len(experiment.standings)
-    return f" It shows {len(drawn)} of the {total} configurations." if len(drawn) < total else ""
-
-
-def _stretched(ratios: Any) -> Any:
-    return np.arcsinh((np.asarray(ratios) - 1) / _LINEAR)
-
-
-def _unstretched(places: Any) -> Any:
-    return 1 + _LINEAR * np.sinh(places)
-
-
-def _ratio_ticks(axis: Axis) -> None:
-    """Put ticks at round ratios, the roundest first, as far as there is room."""
-    end = axis.get_view_interval()[1]
-    room = _TICK_GAP * _stretched(end)
-    ticks: list[float] = []
-    for ratio in (*_RATIOS, *(10**power for power in range(3, math.ceil(math.log10(end))))):
-        if ratio <= end and all(abs(_stretched(ratio) - _stretched(t)) > room for t in ticks):
-            ticks.append(ratio)
-    axis.set_ticks(ticks, [wording.cell(tick) for tick in ticks])
+    shown = {each.competitor for each in drawn}
+    names = (name for name in experiment.by_competitor if name not in shown)
+    gaps = wording.gaps(experiment.benchmark)
+    return wording.leaves_out(names) + (f" {gaps}" if gaps else "")

@@ -1,41 +1,27 @@
-"""Our results beside those of others: published cuts and traces, and the best known cuts."""
+"""Our results beside those of others: published cuts, and the best known ones."""
 
-import math
-from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping
+from collections import defaultdict
+from collections.abc import Iterator
 
-from jabeja.algorithms.jabeja.rules import DETERMINISTIC_RULES
 from jabeja.analysis.groups import Group
-from jabeja.analysis.seed_ranking import TOO_FEW_SEEDS, WINNER
-from jabeja.analysis.significance import FEWEST_SEEDS
+from jabeja.analysis.seed_ranking import WINNER
 from jabeja.core.markup import Strong, code, markdown
-from jabeja.core.text import as_overrides, series
+from jabeja.core.text import series
 from jabeja.report.experiment import Experiment
 from jabeja.report.published import (
     BEST_KNOWN_BY,
-    COURSE_RESULTS,
     CUTS,
     PARTS,
-    SOURCES,
-    CourseRow,
     best_known_cut,
-    course_rows,
     cuts_to_beat,
-    is_benchmark,
 )
 from jabeja.report.render import wording
 from jabeja.report.render.document import Block, Highlight, Table, bullets
 from jabeja.report.render.wording import number, side
 from jabeja.runs.configurations import split
-from jabeja.runs.options import changes
-from jabeja.runs.record import CUT
 
 _NONE = "No cuts are published for these graphs and this number of parts."
 _NO_RECORD = "A best known cut is that of its year, so a cut below it is no record."
-EXACT, WITHIN, ERRATUM, OUTSIDE = "exact", "within spread", "erratum", "outside spread"
-MISMATCH = "mismatch"
-DEVIATIONS = 4  # Standard deviations from our mean, within which a published cut agrees.
-_SEED = 0  # The course's program has no other by default.
 
 
 def best_known(experiment: Experiment) -> Iterator[Block]:
@@ -85,8 +71,8 @@ def published(experiment: Experiment) -> Iterator[Block]:
         rows.append([label, *(cells.get((label, g)) or number(row.get(g)) for g in graphs)])
         records += [{"graph": graph, "of": label, "cut": cut} for graph, cut in row.items()]
     caption = (
-        f"Our mean cuts at k={PARTS}, with winners in bold, and below them the published cuts. The "
-        f"best known are those of Walshaw's archive. {_NO_RECORD}"
+        f"Our mean cuts by {experiment.varied or 'graph'} at k={PARTS}, with winners in bold, and "
+        "below them the published cuts. The best known are those of Walshaw's archive in that year."
     )
     yield Table("published", caption, ["cut of", *graphs], rows, records)
     if experiment.section.part_of == "paper" and (tuned := list(_best_presets(experiment))):
@@ -105,7 +91,7 @@ def _best_presets(experiment: Experiment) -> Iterator[str]:
 
 def gap(experiment: Experiment) -> Iterator[Block]:
     """Say how far each single change takes the defaults towards the paper's mean."""
-    items, highlights = [], []
+    items = []
     for graph, groups in experiment.by_graph.items():
         start = min(groups, key=lambda group: len(group.changes))
         steps = [group for group in groups if len(group.changes) == len(start.changes) + 1]
@@ -122,17 +108,11 @@ def gap(experiment: Experiment) -> Iterator[Block]:
             closed = (start.mean - step.mean) / (start.mean - paper)
             amount = "all" if closed >= 1 else wording.percent(closed)
             text += f", which closes {amount} of the gap"
-            highlights.append(f"{amount} on {markdown(graph)} ({change})")
         if best is not step:
             text += f". The lowest row is {side(best.mean, paper)} the paper's{_flag(best)}"
         items.append(text + ".")
     yield "Against the mean cut that the paper publishes:" if items else _NONE
     yield bullets(items)
-    if highlights:
-        yield Highlight(
-            "Of the gap between the course's cuts and the paper's, a single switch closes "
-            f"{series(highlights)}."
-        )
 
 
 def _cell(experiment: Experiment, group: Group) -> str:
@@ -144,84 +124,3 @@ def _flag(group: Group) -> str:
     return (
         " (unbalanced)" if group.sample.unbalanced else "" if group.valid else " (with failed runs)"
     )
-
-
-def reproduction(experiment: Experiment) -> Iterator[Block]:
-    """Judge each published row whose graph and settings were run."""
-    pairs = [
-        (row, group)
-        for row in course_rows()
-        for group in experiment.by_graph.get(row.graph, ())
-        if is_benchmark(group) and group.changes == changes(row.settings)
-    ]
-    if not pairs:
-        yield "The course reports have no row for these graphs and settings."
-        return
-    yield (
-        f"A rule that draws no random numbers has one right answer, that of seed {_SEED}: its row "
-        f"is *{EXACT}* if cut, swaps and migrations all agree, and a *{MISMATCH}* if not. "
-        f"An *{ERRATUM}* is a row that is listed as not coming from its stated settings, and for "
-        "which we find the listed correction. The reports left the other rules unseeded, so such "
-        "a row is one draw. It is "
-        f"*{WITHIN}* if its cut lies within {DEVIATIONS} standard deviations of our mean; its "
-        "swaps depend on details that the reports leave out, and are not judged."
-    )
-    rows, records, mismatches, tally = [], [], [], Counter[str]()
-    for row, group in pairs:
-        verdict, ours, deviations = _judge(row, group)
-        tally[verdict] += 1
-        source, settings = SOURCES[row.source], as_overrides(group.changes) or "defaults"
-        printed, found = _numbers(row.results), _numbers(ours)
-        shown = verdict if math.isnan(deviations) else f"{verdict} ({deviations:+.1f})"
-        shown = shown.replace("-", "−")
-        if verdict in (ERRATUM, MISMATCH, OUTSIDE):
-            shown, named = Strong(shown), code(settings) if group.changes else "the defaults"
-            mismatches.append(
-                f"**{verdict.capitalize()}**: {source} print {printed} for {named} on "
-                f"{row.graph} (their table {row.table}), and those settings give {found}."
-            )
-        rows.append([source, row.table, row.graph, settings, printed, found, shown])
-        records.append(
-            {"source": source, "table": row.table, "graph": row.graph, "settings": settings}
-            | {f"published_{key}": row.results[key] for key in COURSE_RESULTS}
-            | {**ours, "deviations": deviations, "verdict": verdict}
-        )
-    outcomes = [
-        f"{tally[EXACT]} reproduced exactly",
-        f"{tally[WITHIN]} within the spread of our seeds",
-        f"{tally[OUTSIDE] or 'none'} outside it",
-        f"{tally[ERRATUM]} {ERRATUM if tally[ERRATUM] == 1 else 'errata'}",
-    ]
-    if tally[MISMATCH]:
-        outcomes.append(f"**{tally[MISMATCH]} that we fail to reproduce**")
-    if tally[TOO_FEW_SEEDS]:
-        outcomes.append(f"{tally[TOO_FEW_SEEDS]} with {TOO_FEW_SEEDS} to judge")
-    summary = f"Of the {len(pairs)} rows in the course reports, we find {series(outcomes)}."
-    yield from (Highlight(summary), summary, bullets(mismatches))
-    caption = (
-        f"Cut / swaps / migrations as published and as found here: for seed {_SEED} under a rule "
-        "without chance, and else the mean. In brackets is the published cut's distance from our "
-        "mean, in standard deviations."
-    )
-    header = ["report", "table", "graph", "settings", "published", "ours", "verdict"]
-    yield Table("", caption, header, rows, records)
-
-
-def _numbers(results: Mapping[str, float]) -> str:
-    return " / ".join(map(number, results.values()))
-
-
-def _judge(row: CourseRow, group: Group) -> tuple[str, dict[str, float], float]:
-    """Return the verdict on a row, our results behind it, and the z-score of the row's cut."""
-    means = {key: group.average(key) for key in COURSE_RESULTS}
-    if group.settings["acceptance"] in DETERMINISTIC_RULES:
-        for run in group.runs:
-            if run.settings["seed"] == _SEED:
-                ours = {key: run.results[key] for key in COURSE_RESULTS}
-                agreeing = ERRATUM if row.corrected else EXACT
-                verdict = agreeing if ours == (row.corrected or row.results) else MISMATCH
-                return verdict, ours, math.nan
-    elif len(group.runs) >= FEWEST_SEEDS:
-        deviations = group.z_score(row.results[CUT])
-        return WITHIN if abs(deviations) <= DEVIATIONS else OUTSIDE, means, deviations
-    return TOO_FEW_SEEDS, means, math.nan

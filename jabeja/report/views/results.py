@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from itertools import chain
+from itertools import chain, takewhile
 
 import numpy as np
 
@@ -12,11 +12,12 @@ from jabeja.analysis.means import mean_rounds_to_converge
 from jabeja.analysis.seed_ranking import DIFFERS, TIED, TOO_FEW_SEEDS, WINNER, SeedRanking
 from jabeja.analysis.significance import FEWEST_SEEDS
 from jabeja.core.markup import Strong, code, markdown
-from jabeja.core.text import as_overrides, counted, series
+from jabeja.core.text import counted, series
 from jabeja.report.experiment import Experiment
 from jabeja.report.render import wording
 from jabeja.report.render.document import Block, Table, bullets
 from jabeja.report.render.wording import ABSENT, number
+from jabeja.report.view_table import COLUMNS
 
 _MOST_KEYS = 4  # More than these share one column.
 _MOST_ROWS = 25  # Of each stratum, on the page.
@@ -25,9 +26,34 @@ _MOST_NAMED = 2
 
 
 def table(experiment: Experiment) -> Iterator[Block]:
-    """Show the table of results, and the verdicts in words."""
-    yield _table(experiment)
+    """Show the verdicts in words, and the table of results."""
     yield in_words(experiment)
+    yield _table(experiment)
+
+
+def means(experiment: Experiment) -> Iterator[Block]:
+    """Show the mean cuts alone, with a column for each graph. The CSV file has all results."""
+    graphs = list(dict.fromkeys(group.graph for group in experiment.groups))
+    cells = {
+        (experiment.label(group), group.graph): _mean_cell(experiment, group)
+        for group in experiment.groups
+    }
+    rows = [
+        [label, *(cells.get((label, graph), ABSENT) for graph in graphs)]
+        for label in dict.fromkeys(label for label, _ in cells)
+    ]
+    caption = f"The mean cut{_by(experiment)}{experiment.conditions}."
+    if not all(group.valid for group in experiment.groups):
+        caption += " A dagger marks failed or unbalanced runs."
+    yield Table("", caption, ["configuration", *graphs], rows, _table(experiment).records)
+
+
+def _mean_cell(experiment: Experiment, group: Group) -> str:
+    margin = "" if math.isnan(group.margin) else _interval(group.mean, group.margin)
+    text = f"{number(group.mean)} {margin.replace(' ', '')}".strip()
+    if experiment.verdicts.get(group) == WINNER:
+        return Strong(text)
+    return text + ("*" if group in experiment.leaders else "" if group.valid else "†")
 
 
 def findings(experiment: Experiment) -> Iterator[Block]:
@@ -54,7 +80,7 @@ def _table(experiment: Experiment) -> Table:
     p_values, hidden = dict[Group, float](), set[Group]()
     for ranking in experiment.rankings.values():
         p_values |= ranking.p_values
-        hidden.update(ranking.groups[_MOST_ROWS:])
+        hidden.update(group for group in ranking.groups[_MOST_ROWS:] if group is not ranking.first)
     records, cells = [], {}
     for group in chain(*experiment.strata.values()):
         measures = _measures(experiment, group)
@@ -66,15 +92,22 @@ def _table(experiment: Experiment) -> Table:
         cells[group] = _identity(experiment, group) | _cells(group, measures, verdict)
     header = _header(experiment, list(cells.values()))
     rows = {group: [row[column] for column in header] for group, row in cells.items()}
+    results = [column for column in COLUMNS if column != "configuration"]
+    labels = len(list(takewhile(lambda column: column not in results, header)))
     excerpt = [row for group, row in rows.items() if group not in hidden]
     caption = _caption(experiment)
     if hidden:
         caption += f" Here are the best {_MOST_ROWS} of each graph; the files have every row."
-    return Table("", caption, header, list(rows.values()), records, excerpt)
+    return Table("", caption, header, list(rows.values()), records, excerpt, labels)
 
 
 def _header(experiment: Experiment, rows: Sequence[dict[str, str]]) -> list[str]:
-    """Choose the columns that tell something."""
+    """Choose the section's own columns, or else those that tell something."""
+    if chosen := list(dict.fromkeys(experiment.section.columns)):
+        # Rows must stay apart, so a graph or setting that varies is never dropped.
+        several = len({group.graph for group in experiment.groups}) > 1
+        needed_labels = [*(["graph"] if several else []), *_label_columns(experiment)]
+        return [*(column for column in needed_labels if column not in chosen), *chosen]
     failed = any(group.sample.failed for group in experiment.groups)
     needed = {
         "seeds": failed or len({len(group.attempts) for group in experiment.groups}) > 1,
@@ -83,6 +116,7 @@ def _header(experiment: Experiment, rows: Sequence[dict[str, str]]) -> list[str]
         "95% interval": True,
         "balance": any(group.balance > 1 or not group.has_rounds for group in experiment.measured),
     }
+    needed["configuration"] = "configuration" in _label_columns(experiment)
     filled = {key for row in rows for key, cell in row.items() if cell not in ("", ABSENT)}
     return [column for column in rows[0] if needed.get(column, column in filled)]
 
@@ -90,8 +124,11 @@ def _header(experiment: Experiment, rows: Sequence[dict[str, str]]) -> list[str]
 def _caption(experiment: Experiment) -> str:
     seeds = {len(group.attempts) for group in experiment.groups}
     each = f"{counted(min(seeds), 'seed')} a row" if len(seeds) == 1 else "each row's seeds"
-    fixed = f", with {as_overrides(experiment.fixed)}" if experiment.fixed else ""
-    return f"Results over {each}{fixed}."
+    return f"Results{_by(experiment)} over {each}{experiment.conditions}."
+
+
+def _by(experiment: Experiment) -> str:
+    return f" by {experiment.varied}" if experiment.varied else ""
 
 
 def _measures(experiment: Experiment, group: Group) -> dict[str, float]:
@@ -112,11 +149,18 @@ def _measures(experiment: Experiment, group: Group) -> dict[str, float]:
     }
 
 
-def _identity(experiment: Experiment, group: Group) -> dict[str, str]:
+def _label_columns(experiment: Experiment) -> list[str]:
+    """List the columns that tell a graph's rows apart."""
     folded = bool(experiment.names) or len(experiment.keys) > _MOST_KEYS
-    keys = experiment.within if folded else experiment.keys
-    cells = {"graph": group.graph} | {key: wording.cell(group.settings.get(key)) for key in keys}
-    return cells | ({"configuration": experiment.label(group, keys)} if folded else {})
+    return [*experiment.within, "configuration"] if folded else experiment.keys
+
+
+def _identity(experiment: Experiment, group: Group) -> dict[str, str]:
+    wanted = [*_label_columns(experiment), *experiment.section.columns]
+    keys = [key for key in wanted if key not in ("graph", *COLUMNS)]
+    cells = {key: experiment.short(wording.cell(group.settings.get(key))) for key in keys}
+    spelled_out = keys if "configuration" in _label_columns(experiment) else ()
+    return {"graph": group.graph, **cells, "configuration": experiment.label(group, spelled_out)}
 
 
 def _cells(group: Group, measures: dict[str, float], verdict: str) -> dict[str, str]:
@@ -165,7 +209,7 @@ def _finding(experiment: Experiment, ranking: SeedRanking) -> str:
             return f"{len(groups)} of the others"
         return series(map(named, groups), joint)
 
-    first, second, *_ = ranking.groups
+    first = ranking.first
     if not first.valid:
         lowest = min(ranking.groups, key=lambda group: group.cost)
         return f"no winner, as all have failed or unbalanced runs. {named(lowest)} cuts least."
@@ -187,10 +231,13 @@ def _finding(experiment: Experiment, ranking: SeedRanking) -> str:
             f"every seed it cuts {wording.number(first.mean)}, against "
             f"{wording.number(alike[0].mean)}."
         )
-    elif second.valid:
+    elif second := next(iter(ranking.p_values), None):
         text = f"{named(first)} wins, {wording.side(first.mean, second.mean)} {named(second)}."
     else:
         text = f"{named(first)} wins, as the only one with no loss."
+    if ranking.set_aside:
+        text += f" There are too few seeds to test {listed(list(ranking.set_aside), 'or')}"
+        text += ", despite a lower cut." if ranking.set_aside[0].cost < first.cost else "."
     if lost := [group for group in ranking.groups if not group.valid]:
         text += f" Failed or unbalanced runs make a loss of {listed(lost, 'and')}"
         cheaper = any(group.cost < first.cost for group in lost)

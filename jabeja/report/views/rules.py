@@ -14,8 +14,9 @@ from jabeja.core.settings import PARAMS
 from jabeja.core.text import as_overrides, series
 from jabeja.core.user_function import UserFunction
 from jabeja.report.experiment import Experiment
-from jabeja.report.render import style
+from jabeja.report.render import style, wording
 from jabeja.report.render.document import Block, Figure
+from jabeja.report.views.runs import best_labels
 
 Rule = Callable[[float, float, float], Any]
 
@@ -27,12 +28,10 @@ _UTILITIES = np.linspace(0.25, 20, 80)
 
 def rules(experiment: Experiment) -> Iterator[Block]:
     """Draw each rule's chance of acceptance, over the utilities before and after a swap."""
-    found = {
-        _name(group): _rule(group)
-        for group in experiment.measured
-        if "acceptance" in group.settings
-    }
-    drawn = dict([(name, rule) for name, rule in found.items() if rule][:_MOST_RULES])
+    ruled = experiment.part(g for g in experiment.measured if "acceptance" in g.settings)
+    found = {_name(experiment, group): _rule(group) for group in ruled.groups}
+    best = best_labels(ruled, _MOST_RULES, partial(_name, experiment))
+    drawn = {name: rule for name, rule in found.items() if rule and name in best}
     if not drawn:
         return
     side = min(6.8 / len(drawn), 1.8)
@@ -57,7 +56,7 @@ def rules(experiment: Experiment) -> Iterator[Block]:
 
     caption = (
         "The chance that each rule accepts a swap, by the pair's utility before (old) and after "
-        "(new), at a high and a low temperature. Swaps below the dotted line lose utility."
+        "(new), at two temperatures. Swaps below the dotted line lose utility."
     )
     if "aged" in drawn:
         caption += f" The aged rule is drawn {_AGE} rounds after a restart."
@@ -66,6 +65,7 @@ def rules(experiment: Experiment) -> Iterator[Block]:
             f" The store holds no code, so to draw {series(absent)} too, report on a sweep "
             "file by its name."
         )
+    caption += wording.leaves_out(name for name in found if name not in (*drawn, *absent))
     yield Figure("rules", caption, figure)
 
 
@@ -83,11 +83,11 @@ def built_in(name: str) -> Rule:
     return lambda old, new, T: rule.chance(old, new, T**_AGE if rule.aged else T)
 
 
-def _name(group: Group) -> str:
+def _name(experiment: Experiment, group: Group) -> str:
     """Return a rule's name, with the params that shape it."""
     rule = group.spec.user_inputs.get("acceptance") if group.spec else None
     params = {name: group.settings[PARAMS + name] for name in rule.params} if rule else {}
-    return f"{group.settings['acceptance']} {as_overrides(params)}".strip()
+    return experiment.short(f"{group.settings['acceptance']} {as_overrides(params)}".strip())
 
 
 def _rule(group: Group) -> Rule | None:

@@ -1,20 +1,20 @@
 """Figures with a panel for each instance, in which every run is visible."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 
 from jabeja.analysis.groups import Group
-from jabeja.analysis.seed_ranking import mean_places
+from jabeja.analysis.seed_ranking import WINNER, mean_places
 from jabeja.report.experiment import Experiment
 from jabeja.report.published import best_known_cut
-from jabeja.report.render import style
+from jabeja.report.render import style, wording
 from jabeja.report.render.document import Block, Figure
 from jabeja.runs.record import RESULTS
 
-MARKS = "Small dots are single runs, large ones their mean, and bars its 95% interval."
+MARKS = "Small dots are runs, large ones means, and bars 95% intervals."
 _MOST_RANKED = 20
 _SHORTEST = 1e-4  # Seconds, on a logarithmic axis.
 _DASHED: dict[str, Any] = {"color": style.INK, "linestyle": "--", "linewidth": 1}
@@ -37,11 +37,10 @@ def ranking(experiment: Experiment) -> Iterator[Block]:
         panel.set_yticks(range(len(names)), ticks)
         panel.set(ylim=(len(names) - 0.5, -0.5), xlabel=RESULTS[experiment.measure].label)
         style.number_ticks(panel.xaxis, 3)
-    caption = f"The final cut of each configuration, in the order of their mean ranks. {MARKS}"
+    caption = f"The final cut by {experiment.varied or 'graph'}, with the best at the top. {MARKS}"
     if experiment.leaders:
         caption += " Orange marks a winner, or those tied for the lowest cut."
-    if len(names) < len(places):
-        caption += f" These are the best {len(names)} of {len(places)}."
+    caption += not_drawn(experiment, names, experiment.competitor)
     yield Figure("ranking", caption + notes(experiment, len(experiment.by_instance)), figure)
 
 
@@ -69,20 +68,30 @@ def time(experiment: Experiment) -> Iterator[Block]:
         style.number_ticks(panel.yaxis)
     style.legend(figure, entries)
     caption = "Cut against time: lower left is better. Small marks are runs, large ones their mean."
-    if len(names) < (total := len(set(map(experiment.competitor, experiment.measured)))):
-        caption += f" These are the best {len(names)} of {total}."
+    caption += not_drawn(experiment, names, experiment.competitor)
     yield Figure("time", caption + notes(experiment, len(experiment.by_instance)), figure)
 
 
 def best_labels(experiment: Experiment, most: int, label: Callable[[Group], str]) -> list[str]:
-    """Pick the labels that come nearest the top of some ranking, in the order of the table."""
+    """Pick the labels that come nearest the top of some ranking, in the order of the table.
+
+    A winner is always among them, even if that makes them more than `most`.
+    """
     places: dict[str, int] = {}
     for each in experiment.rankings.values():
         for place, name in enumerate(label(group) for group in each.groups if group.runs):
             places[name] = min(place, places.get(name, place))
-    chosen = set(sorted(places, key=places.__getitem__)[:most])
+    winners = {label(group) for group, word in experiment.verdicts.items() if word == WINNER}
+    ranked = sorted(places, key=lambda name: (name not in winners, places[name]))
+    chosen = {*ranked[:most], *winners}
     ordered = (group for groups in experiment.strata.values() for group in groups)
     return [name for name in dict.fromkeys(map(label, ordered)) if name in chosen]
+
+
+def not_drawn(experiment: Experiment, drawn: Collection[str], label: Callable[[Group], str]) -> str:
+    """Write the sentence of a caption that names the configurations which are not drawn."""
+    names = map(label, sorted(experiment.groups, key=lambda group: group.rank_key))
+    return wording.leaves_out(name for name in names if name not in drawn)
 
 
 def draw_runs(

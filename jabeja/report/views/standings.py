@@ -26,10 +26,8 @@ from jabeja.report.render.wording import extent
 _MOST_ROWS = 40  # On the page. The files have all.
 _MOST_COLUMNS = 8
 _COLUMNS = (
-    "The record is A's wins, ties and losses. The side with the larger share of failed or "
-    "unbalanced runs loses an instance, and the ratio is the geometric mean, with its 95% "
-    "interval, where both have a balanced cut. p is that of Wilcoxon's signed-rank test, with "
-    "Holm's correction for {}."
+    "The record is A's wins, ties and losses, the ratio a geometric mean with its 95% interval, "
+    "and p is corrected for {}."
 )
 
 
@@ -129,8 +127,8 @@ def equal_time(experiment: Experiment) -> Iterator[Block]:
     )
     if any(comparison.short_of_runs for comparison, _ in judged):
         caption += (
-            f" A side is short of runs where its stored runs fill under {ENOUGH:.0%} of its time "
-            "(in brackets is the median share there). It might do better with more repeats."
+            f" A side is short of runs where they fill under {ENOUGH:.0%} of its time (in brackets "
+            "is the median share there), and might do better with more."
         )
     yield _table("equal time", caption, judged)
     yield _by_instance(experiment, judged)
@@ -181,7 +179,7 @@ def _table(name: str, caption: str, judged: Judged) -> Table:
             | {"a_short_on": a.instances, "b_short_on": b.instances}
         )
     width = len(header) if any(row[-1] for row in rows) else len(header) - 1
-    return Table(name, caption, header[:width], [row[:width] for row in rows], records)
+    return Table(name, caption, header[:width], [row[:width] for row in rows], records, labels=2)
 
 
 def _by_instance(experiment: Experiment, judged: Judged) -> Table:
@@ -203,4 +201,4 @@ def _by_instance(experiment: Experiment, judged: Judged) -> Table:
             )
     header = ["A", "B", "instance", "A's cut", "B's cut", "result"]
     caption = "The cuts at equal time, instance by instance, are in these files."
-    return Table("equal time by instance", caption, header, rows, records, excerpt=[])
+    return Table("equal time by instance", caption, header, rows, records, excerpt=[], labels=3)

@@ -56,7 +56,7 @@ class Study:
         self.mark = {"format": self.format, "digest": digest}  # Stored, and checked on resuming.
         self.name = self._name(digest)
         self.optuna: optuna.Study
-        self._storage: Storage
+        self.storage: Storage
         self._read: dict[int, Trial] = {}
 
     @property
@@ -66,7 +66,7 @@ class Study:
 
     def open(self, storage: Storage) -> None:
         """Find the study in a storage, or else create it."""
-        self._storage = storage
+        self.storage = storage
         lower = [RESULTS[measure].lower_is_better for measure in self.settings.objectives]
         with storage.locked(), quiet_optuna():
             self.optuna = optuna.create_study(
@@ -94,7 +94,7 @@ class Study:
     def numbered(self) -> dict[int, Trial]:
         """Return the finished trials by the numbers that the dashboard shows."""
         measures, instances = self.settings.measures, len(self.problem.instances)
-        with self._storage.decoding(f"a trial of {self.name}"):
+        with self.storage.decoding(f"a trial of {self.name}"):
             for frozen in self._frozen():
                 new = frozen.number not in self._read and frozen.state.is_finished()
                 if new and OWN_ATTRIBUTE in frozen.system_attrs:
@@ -111,7 +111,7 @@ class Study:
 
     def add(self, trials: Sequence[Trial], began: datetime) -> int:
         """Store the trials that are new and that the budget has room for, and return how many."""
-        with self._storage.locked():
+        with self.storage.locked():
             stored = self.trials()
             labels = {trial.label for trial in stored}
             new = [trial for trial in trials if trial.label not in labels]
@@ -121,8 +121,8 @@ class Study:
 
     def finish(self, number: int, trial: Trial) -> None:
         """Give a waiting trial its result, unless another process has done so."""
-        storage, result = self._storage.optuna, self._encode(trial, datetime.now())
-        with self._storage.locked():
+        storage, result = self.storage.optuna, self._encode(trial, datetime.now())
+        with self.storage.locked():
             if number not in self.waiting():
                 return
             study_id = storage.get_study_id_from_name(self.name)
@@ -155,8 +155,8 @@ class Study:
                 "instances": list(map(problem.portable, problem.judged)),
             },
         }
-        storage = self._storage.optuna
-        with self._storage.locked():
+        storage = self.storage.optuna
+        with self.storage.locked():
             self.optuna.set_user_attr("winner", winner | {held_out_key(objective): mean})
             for key, value in hidden.items():
                 storage.set_study_system_attr(storage.get_study_id_from_name(self.name), key, value)
@@ -164,10 +164,10 @@ class Study:
 
     def _write_note(self, verdict: SearchVerdict | None = None) -> None:
         note = note_on(self.problem, self.settings, verdict, drawn=self.format == 2)
-        write_note(self.optuna, self._storage, note)
+        write_note(self.optuna, self.storage, note)
 
     def _frozen(self) -> list[FrozenTrial]:
-        with self._storage.decoding(f"a trial of {self.name}"):
+        with self.storage.decoding(f"a trial of {self.name}"):
             return self.optuna.get_trials(deepcopy=False)
 
     def _name(self, digest: str) -> str:
@@ -201,12 +201,12 @@ class Study:
     def _check(self, mark: dict[str, Any]) -> None:
         if mark.get("format", FORMAT_VERSION) not in range(1, FORMAT_VERSION + 1):
             raise JabejaError(
-                f"study {self.name} in {self._storage} is from a newer release: upgrade jabeja, "
+                f"study {self.name} in {self.storage} is from a newer release: upgrade jabeja, "
                 "or choose another search.name="
             )
         if mark != self.mark:
             raise JabejaError(
-                f"study {self.name} in {self._storage} has another graph, space, sampler, seed, "
+                f"study {self.name} in {self.storage} has another graph, space, sampler, seed, "
                 "objective, fixed setting or version of the algorithm: choose another "
                 "search.name=, or leave it out"
             )

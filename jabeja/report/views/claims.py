@@ -1,0 +1,158 @@
+"""Tests of stated claims across seeds: those of the course reports, and those of a sweep file."""
+
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+
+from jabeja.analysis.groups import Group
+from jabeja.analysis.seed_ranking import HOLDS, REVERSED, ClaimTest, among, between, judge_claims
+from jabeja.core.markup import Strong, markdown
+from jabeja.core.text import as_overrides, counted, series
+from jabeja.report import published
+from jabeja.report.experiment import Experiment
+from jabeja.report.published import SOURCES, CourseClaim, group_with
+from jabeja.report.render import wording
+from jabeja.report.render.document import Block, Highlight, Table
+from jabeja.report.render.wording import number
+from jabeja.report.sections.section import Claim
+
+Tests = Mapping[tuple[int, str], ClaimTest]  # By a claim's row and a graph.
+
+
+def course_claims(experiment: Experiment) -> Iterator[Block]:
+    """Test what the course reports conclude, each on its own measure and its authors' graphs."""
+    claims = published.course_claims()
+    tests = {
+        (row, graph): test
+        for row, claim in enumerate(claims)
+        for graph in claim.graphs
+        if (test := _course_test(claim, experiment, graph))
+    }
+    if not tests:
+        yield "The course reports make no claim on these graphs and settings."
+        return
+    graphs = list(dict.fromkeys(graph for _, graph in tests))
+    cells, records = _judged(tests)
+    rows = [
+        [claim.text, SOURCES[claim.source], *(cells.get((row, g), wording.ABSENT) for g in graphs)]
+        for row, claim in enumerate(claims)
+        if any((row, graph) in tests for graph in graphs)
+    ]
+    for (row, _), record in zip(tests, records, strict=True):
+        claim = claims[row]
+        record["mean"] = record.pop("mean_cut")
+        record |= {"claim": claim.text, "source": SOURCES[claim.source], "measure": claim.measure}
+        record |= {"lower": as_overrides(claim.lower), "higher": as_overrides(claim.higher)}
+    yield Highlight(
+        f"Tested on their authors' graphs, the course reports' claims {_tally(records)}"
+    )
+    caption = (
+        "Each claim on each graph for which it was made. In brackets is the mean of the side that "
+        "should be lower, against the other's. The CSV file has both sides' settings."
+    )
+    yield Table("", caption, ["claim", "source", *graphs], rows, records)
+
+
+def _course_test(claim: CourseClaim, experiment: Experiment, graph: str) -> ClaimTest | None:
+    groups, store = experiment.by_graph.get(graph, ()), experiment.store
+    lower, higher = group_with(groups, claim.lower), group_with(groups, claim.higher)
+    if not (lower and higher and store):
+        return None
+    # Until their first restart the runs of one seed are the same, so they are compared in pairs.
+    paired = {**lower.settings, "restart": 0} == {**higher.settings, "restart": 0}
+    first, second = (group.judged_by(claim.measure, store.trace) for group in (lower, higher))
+    return between([first], [second], paired)
+
+
+def claims_table(experiments: Sequence[Experiment]) -> Iterator[Block]:
+    """Show the tests of every section's own claims, with one correction for them all."""
+    claims = [(claim, each) for each in experiments for claim in each.section.claims]
+    tests = {
+        (row, graph): test
+        for row, (claim, experiment) in enumerate(claims)
+        for graph in experiment.by_graph
+        if (test := _test(claim, experiment, graph))
+    }
+    if not tests:
+        return
+    graphs = list(dict.fromkeys(graph for _, each in claims for graph in each.by_graph))
+    cells, records = _judged(tests)
+    rows = [
+        [claim.text, *(cells.get((row, graph), "not tested") for graph in graphs)]
+        for row, (claim, _) in enumerate(claims)
+    ]
+    for (row, _), record in zip(tests, records, strict=True):
+        record["claim"] = claims[row][0].text
+    yield Highlight(f"Tested graph by graph, the claims below {_tally(records)}")
+    caption = (
+        "Each claim on each graph. In brackets is the mean cut of the side that should win, "
+        "against the other's; where a setting should matter, its lowest mean against its highest."
+    )
+    yield Table("", caption, ["claim", *graphs], rows, records)
+
+
+def _test(claim: Claim, experiment: Experiment, graph: str) -> ClaimTest | None:
+    groups, by_seed = experiment.by_graph[graph], experiment.section.paired
+    if claim.worse is None:
+        return among(claim.better.pick(groups), by_seed)
+    return between(claim.better.pick(groups), claim.worse.pick(groups), by_seed)
+
+
+def _judged(tests: Tests) -> tuple[dict[tuple[int, str], str], list[dict[str, object]]]:
+    """Judge tests together, and return a cell and a record for each. The record lacks its claim."""
+    cells, records = {}, []
+    for (row, graph), (verdict, adjusted) in zip(
+        tests, judge_claims([*tests.values()]), strict=True
+    ):
+        first, second, p = tests[row, graph]
+        unbalanced = first.sample.unbalanced + second.sample.unbalanced
+        lost = wording.losses(unbalanced, first.sample.failed + second.sample.failed)
+        remarks = ", ".join(filter(None, [wording.change(first.mean, second.mean), lost]))
+        emphasis = Strong if verdict in (HOLDS, REVERSED) else str
+        cells[row, graph] = emphasis(f"{verdict} ({remarks})")
+        records.append(
+            {"claim": "", "graph": graph, "mean_cut": first.mean, "against": second.mean}
+            | {"p": p, "p_adjusted": adjusted, "unbalanced": unbalanced > 0, "verdict": verdict}
+        )
+    return cells, records
+
+
+def _tally(records: Sequence[Mapping[str, object]]) -> str:
+    verdicts = Counter(record["verdict"] for record in records)
+    undecided = len(records) - verdicts[HOLDS] - verdicts[REVERSED]
+    return (
+        f"hold in {verdicts[HOLDS]} of {counted(len(records), 'case')} and are reversed in "
+        f"{verdicts[REVERSED] or 'none'}. The seeds leave {undecided} undecided."
+    )
+
+
+def rule_or_schedule(experiment: Experiment) -> Iterator[Block]:
+    """Say where exponential annealing beats linear, and whether its rule or its schedule does."""
+    level = []
+    for graph, groups in experiment.by_graph.items():
+        usual, linear, exponential = (
+            _with_rule(groups, *each)
+            for each in (("linear", "ratio"), ("linear", "metropolis"), ("exp", "metropolis"))
+        )
+        tests = between(exponential, usual, False), between(exponential, linear, False)
+        if not (tests[0] and tests[1]):
+            continue
+        (as_usual, _), (under_one_rule, _) = judge_claims([tests[0], tests[1]])
+        if as_usual != HOLDS:
+            level.append(markdown(graph))
+            continue
+        cause = {REVERSED: "is the rule's doing", HOLDS: "holds for the schedule alone too"}.get(
+            under_one_rule, "may be the rule's doing"
+        )
+        text = (
+            f'On {markdown(graph)}, "exponential beats linear" {cause}: under the Metropolis rule, '
+            f"linear cuts {number(linear[0].mean)} and exponential {number(exponential[0].mean)}. "
+            f"Under its usual rule, linear cuts {number(usual[0].mean)}."
+        )
+        yield from (Highlight(text), text)
+    if level:
+        yield f"On {series(level)}, exponential does not beat linear significantly."
+
+
+def _with_rule(groups: Sequence[Group], schedule: str, rule: str) -> list[Group]:
+    wanted = {"annealing": schedule, "acceptance": rule}
+    return [group for group in groups if wanted.items() <= group.settings.items()]

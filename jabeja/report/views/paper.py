@@ -1,0 +1,117 @@
+"""The paper's tables of cuts, beside our runs with `preset=paper`."""
+
+import math
+import statistics
+from collections.abc import Iterator, Mapping, Sequence
+from typing import NamedTuple
+
+from jabeja.analysis.groups import Group
+from jabeja.core.markup import markdown
+from jabeja.core.text import as_overrides, counted, series
+from jabeja.report.experiment import Experiment
+from jabeja.report.published import PAPER_VARIANTS, PARTS, paper_cuts
+from jabeja.report.render.document import Block, Highlight, Table
+from jabeja.report.render.wording import number, side
+
+_UNCHANGED = {"policy": "hybrid", "alpha": 2, "T": 2}
+
+
+class _Comparison(NamedTuple):
+    """One of the paper's tables of lowest cuts."""
+
+    subject: str
+    columns: Mapping[str, str]  # Each column's title, by its key in `PAPER_VARIANTS`.
+
+
+_COMPARISONS = (
+    _Comparison("policy", {"local": "local", "random": "random", "best": "hybrid"}),
+    _Comparison("alpha", {"alpha_1": "alpha=1", "best": "alpha=2", "alpha_3": "alpha=3"}),
+    _Comparison("annealing", {"no_annealing": "none (T=1)", "best": "linear (T=2)"}),
+)
+
+
+class _Row(NamedTuple):
+    """A graph, with our groups and the paper's figures by their keys in `PAPER_VARIANTS`."""
+
+    graph: str
+    ours: Mapping[str, Group]
+    paper: Mapping[str, int]
+
+
+def paper_tables(experiment: Experiment) -> Iterator[Block]:
+    """Show the paper's tables on METIS, the policy, alpha and annealing, each beside ours."""
+    rows = [
+        _Row(graph, ours, paper)
+        for graph, groups in experiment.by_graph.items()
+        if "best" in (ours := _variants(groups)) and (paper := paper_cuts(ours["best"]))
+    ]
+    if not rows:
+        yield f"The paper has no cuts for these graphs and settings. Its tables are at k={PARTS}."
+        return
+    means = (
+        f"{side(row.ours['best'].mean, row.paper['mean'])} the paper's on {markdown(row.graph)}"
+        for row in rows
+    )
+    yield Highlight(f"With `preset=paper`, our mean cut is {series(means)}.")
+    yield _against_metis(rows)
+    for comparison in _COMPARISONS:
+        yield _lowest_cuts(rows, comparison)
+
+
+def _variants(groups: Sequence[Group]) -> dict[str, Group]:
+    """Find the one group that each column of the paper stands for."""
+    found = {}
+    for key, changes in PAPER_VARIANTS.items():
+        wanted = (_UNCHANGED | changes).items()
+        if len(fitting := [g for g in groups if wanted <= g.settings.items() and g.valid]) == 1:
+            found[key] = fitting[0]
+    return found
+
+
+def _against_metis(rows: Sequence[_Row]) -> Table:
+    cells, records = [], []
+    for graph, ours, paper in rows:
+        group = ours["best"]
+        spread = statistics.stdev(group.values) if len(group.values) > 1 else math.nan
+        figures = {"mean": group.mean, "sd": spread, "best": group.best}
+        pairs = (_pair(figure, paper[key]) for key, figure in figures.items())
+        cells.append([graph, *pairs, number(paper["metis"])])
+        records.append(
+            {"graph": graph, **figures}
+            | {f"paper_{key}": paper[key] for key in (*figures, "metis")}
+        )
+    caption = "Our cuts, with the paper's in brackets, and the cut that the paper gives for METIS."
+    return Table(
+        "metis", caption, ["graph", "mean", "deviation", "lowest", "METIS"], cells, records
+    )
+
+
+def _lowest_cuts(rows: Sequence[_Row], comparison: _Comparison) -> Table:
+    cells, records, agreeing = [], [], 0
+    for graph, ours, paper in rows:
+        lowest = {key: ours[key].best for key in comparison.columns if key in ours}
+        pairs = (_pair(lowest.get(key), paper[key]) for key in comparison.columns)
+        cells.append([graph, *pairs])
+        agreeing += min(lowest, key=lowest.__getitem__) == min(
+            comparison.columns, key=paper.__getitem__
+        )
+        records += [
+            {
+                "graph": graph,
+                "settings": as_overrides(PAPER_VARIANTS[key]),
+                "paper_lowest": paper[key],
+            }
+            | {"lowest_cut": cut, "mean_cut": ours[key].mean, "seeds": len(ours[key].runs)}
+            for key, cut in lowest.items()
+        ]
+    caption = (
+        f"Our lowest cut by {comparison.subject}, with the paper's in brackets. Both are lowest "
+        f"in the same column on {agreeing} of {counted(len(rows), 'graph')}."
+    )
+    return Table(
+        comparison.subject, caption, ["graph", *comparison.columns.values()], cells, records
+    )
+
+
+def _pair(ours: float | None, paper: int) -> str:
+    return f"{number(ours)} ({paper:,})"

@@ -1,0 +1,17 @@
+# jabeja report sweep=assignment_restarts graph=3elt
+repeats: 5
+grid:
+  annealing: [linear, exp]
+  restart: [0, 400]
+report:
+  part_of: assignment
+  order: 60
+  title: Restarts
+  text: >
+    Every `restart` rounds, `T` is put back to its starting value, in the hope of leaving a local
+    optimum. The last cut counts, and linear annealing cools slowly, so a restart can make it stop
+    while still hot.
+  within: [annealing]
+  paired: true
+  columns: [mean cut, 95% interval, swaps, migrations, rounds to converge]
+  show: [table, curves]

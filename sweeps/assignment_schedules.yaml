@@ -1,0 +1,16 @@
+# jabeja report sweep=assignment_schedules graph=3elt
+repeats: 5
+# In jabeja report assignment, acceptance=FILE.py:RULE goes to the custom row alone.
+cases:
+  - {annealing: [linear, exp]}
+  - {annealing: custom}
+report:
+  part_of: assignment
+  order: 50
+  title: Linear, exponential and custom annealing
+  text: >
+    Linear annealing has the `ratio` rule. Exponential annealing accepts a worse swap with the
+    Metropolis probability. The custom row cools as the exponential one does, with another rule,
+    unless it has a schedule of its own.
+  columns: [annealing, acceptance, T, delta, mean cut, 95% interval, swaps, migrations, rounds to converge]
+  show: [table, curves, rules]

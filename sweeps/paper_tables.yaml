@@ -1,0 +1,19 @@
+# python sweep.py -m sweep=paper_tables
+repeats: 10
+grid:
+  graph: [3elt, add20, twitter, data, 4elt, vibrobox]
+  preset: paper
+cases:
+  - {policy: [hybrid, local, random]}
+  - {alpha: [1, 3]}
+  - {T: 1}
+report:
+  part_of: paper
+  order: 95
+  more_graphs: [data, 4elt, vibrobox]
+  title: Reproducing the paper
+  text: >
+    These runs have `preset=paper`, which forbids a partner of the node's own colour, and
+    samples one neighbour and twenty other nodes, as the authors' program does. It is near that program
+    and not equal to it, since theirs also has a second overlay.
+  show: [paper_tables]
