@@ -121,13 +121,12 @@ def test_the_papers_tables_set_lowest_cuts_beside_lowest_cuts(experiment):
     made = runs([400, 500, 600], "3elt") + runs([300, 900], "3elt", policy="random")
     made += runs([700, 800], "3elt", alpha=1) + runs([1500], "3elt", T=1) + runs([1], "g")
     highlight, metis, policy, alpha, annealing = paper_tables(experiment(made))
-    assert "3.1% below the paper's on 3elt" in highlight.text
+    assert "differs from the paper's by −3.1% on 3elt" in highlight.text
+    assert "on 0 for policy, 1 for alpha and 1 for annealing" in highlight.text
     assert metis.rows == [["3elt", "500 (516)", "100 (87)", "400 (390)", "224"]]
     assert policy.rows == [["3elt", "– (4,292)", "300 (1,815)", "400 (390)"]]
-    assert "on 0 of 1 graph" in policy.caption
     assert alpha.rows == [["3elt", "700 (601)", "400 (390)", "– (1,106)"]]
     assert annealing.rows == [["3elt", "1,500 (1,635)", "400 (390)"]]
-    assert "on 1 of 1 graph" in annealing.caption
 
 
 @pytest.mark.slow

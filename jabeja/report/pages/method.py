@@ -71,8 +71,8 @@ _ROUNDS = (
     f"within {CONVERGED:.0%} of the lowest that the run reaches. These are means."
 )
 _CLAIMS = (
-    " A *claim* gets the same test, with Holm's correction for its whole table, so its verdict may "
-    "be more cautious than a section's."
+    " A *claim* gets the same test, with Holm's correction for its whole table. The test is paired "
+    "where its section says so, and for a course report's claim on restarts."
 )
 _EQUAL_TIME = (
     " *Equal time* is the effectiveness test of Akhremtsev, Sanders and Schulz, averaged over "

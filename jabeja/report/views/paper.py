@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 from jabeja.analysis.groups import Group
 from jabeja.core.markup import markdown
-from jabeja.core.text import as_overrides, counted, series
+from jabeja.core.text import counted, series
 from jabeja.report.experiment import Experiment
 from jabeja.report.published import PAPER_VARIANTS, PARTS, paper_cuts
 from jabeja.report.render.document import Block, Highlight, Table
-from jabeja.report.render.wording import number, side
+from jabeja.report.render.wording import change, number
 
 _UNCHANGED = {"policy": "hybrid", "alpha": 2, "T": 2}
 
@@ -49,10 +49,15 @@ def paper_tables(experiment: Experiment) -> Iterator[Block]:
         yield f"The paper has no cuts for these graphs and settings. Its tables are at k={PARTS}."
         return
     means = (
-        f"{side(row.ours['best'].mean, row.paper['mean'])} the paper's on {markdown(row.graph)}"
-        for row in rows
+        f"{change(ours['best'].mean, paper['mean'])} on {markdown(graph)}"
+        for graph, ours, paper in rows
     )
-    yield Highlight(f"With `preset=paper`, our mean cut is {series(means)}.")
+    agreement = (f"{_agreeing(rows, each)} for {each.subject}" for each in _COMPARISONS)
+    yield Highlight(
+        f"With `preset=paper`, our mean cut differs from the paper's by {series(means)}. Of "
+        f"{counted(len(rows), 'graph')}, we find the lowest cut at the same setting as the paper "
+        f"on {series(agreement)}."
+    )
     yield _against_metis(rows)
     for comparison in _COMPARISONS:
         yield _lowest_cuts(rows, comparison)
@@ -80,37 +85,42 @@ def _against_metis(rows: Sequence[_Row]) -> Table:
             {"graph": graph, **figures}
             | {f"paper_{key}": paper[key] for key in (*figures, "metis")}
         )
-    caption = "Our cuts, with the paper's in brackets, and the cut that the paper gives for METIS."
+    ours_lower = sum(row.ours["best"].best < row.paper["metis"] for row in rows)
+    theirs_lower = sum(row.paper["best"] < row.paper["metis"] for row in rows)
+    caption = (
+        "Our cuts, with the paper's in brackets, and the cut that the paper gives for METIS. Our "
+        f"lowest is below METIS's on {counted(ours_lower, 'graph')}, and the paper's on "
+        f"{theirs_lower}."
+    )
     return Table(
         "metis", caption, ["graph", "mean", "deviation", "lowest", "METIS"], cells, records
     )
 
 
 def _lowest_cuts(rows: Sequence[_Row], comparison: _Comparison) -> Table:
-    cells, records, agreeing = [], [], 0
+    subject, columns = comparison
+    cells, records = [], []
     for graph, ours, paper in rows:
-        lowest = {key: ours[key].best for key in comparison.columns if key in ours}
-        pairs = (_pair(lowest.get(key), paper[key]) for key in comparison.columns)
+        pairs = (_pair(ours[key].best if key in ours else None, paper[key]) for key in columns)
         cells.append([graph, *pairs])
-        agreeing += min(lowest, key=lowest.__getitem__) == min(
-            comparison.columns, key=paper.__getitem__
-        )
-        records += [
-            {
-                "graph": graph,
-                "settings": as_overrides(PAPER_VARIANTS[key]),
-                "paper_lowest": paper[key],
-            }
-            | {"lowest_cut": cut, "mean_cut": ours[key].mean, "seeds": len(ours[key].runs)}
-            for key, cut in lowest.items()
-        ]
-    caption = (
-        f"Our lowest cut by {comparison.subject}, with the paper's in brackets. Both are lowest "
-        f"in the same column on {agreeing} of {counted(len(rows), 'graph')}."
-    )
-    return Table(
-        comparison.subject, caption, ["graph", *comparison.columns.values()], cells, records
-    )
+        for key in filter(ours.__contains__, columns):
+            records.append(
+                {"graph": graph, subject: columns[key], "seeds": len(ours[key].runs)}
+                | {"mean_cut": ours[key].mean, "lowest_cut": ours[key].best}
+                | {"paper_lowest": paper[key]}
+            )
+    caption = f"Our lowest cut by {subject}, with the paper's in brackets."
+    return Table(subject, caption, ["graph", *columns.values()], cells, records)
+
+
+def _agreeing(rows: Sequence[_Row], comparison: _Comparison) -> int:
+    """Count the graphs on which our lowest cut and the paper's are in the same column."""
+    count = 0
+    for _, ours, paper in rows:
+        lowest = {key: ours[key].best for key in comparison.columns if key in ours}
+        best = min(lowest, key=lowest.__getitem__)
+        count += paper[best] == min(paper[key] for key in comparison.columns)
+    return count
 
 
 def _pair(ours: float | None, paper: int) -> str:

@@ -36,7 +36,7 @@ def means(experiment: Experiment) -> Iterator[Block]:
     graphs = list(dict.fromkeys(group.graph for group in experiment.groups))
     cells = {
         (experiment.label(group), group.graph): _mean_cell(experiment, group)
-        for group in experiment.groups
+        for group in chain(*experiment.strata.values())
     }
     rows = [
         [label, *(cells.get((label, graph), ABSENT) for graph in graphs)]
