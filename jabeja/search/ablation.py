@@ -14,7 +14,7 @@ from dataclasses import dataclass, replace
 from jabeja.analysis.means import as_cost
 from jabeja.core.errors import JabejaError
 from jabeja.runs.executor import Executor
-from jabeja.search.race.scoring import all_succeeded, mean_of, rejection, run_all
+from jabeja.search.race.scoring import all_succeeded, mean_of, rejection, relative_to, run_all
 from jabeja.search.race.verdict import Finalist, SearchVerdict
 from jabeja.search.space.cases import Values
 from jabeja.search.study.finalists import StoredSettings
@@ -81,7 +81,7 @@ class _Path:
         self._settings, self._target, self._seeds = settings, target, seeds
         self._executor, self._objective = executor, verdict.objectives[0]
         by_instance = verdict.finalists[-1].by_instance.values()
-        self._divisors = [mean_of(runs, self._objective) or 1 for runs in by_instance]
+        self._bases = [mean_of(runs, self._objective) for runs in by_instance]
         self._made: Change = ()
 
     def changes(self) -> list[Change]:
@@ -109,7 +109,7 @@ class _Path:
         """Return the change with the lowest loss, and that loss. It is empty if none can run."""
         valid = [change for change in changes if self._id(change)]
         if len(valid) > _FINAL_CHANGES:
-            runs = math.ceil(len(self._seeds) * len(self._divisors) / _SCREENING_SHARE)
+            runs = math.ceil(len(self._seeds) * len(self._bases) / _SCREENING_SHARE)
             screened = sorted(zip(self._losses(valid, runs), valid, strict=True))
             valid = [change for _, change in screened[:_FINAL_CHANGES]]
         loss, change = min(zip(self._losses(valid), valid, strict=True), default=(math.inf, ()))
@@ -123,8 +123,8 @@ class _Path:
             if any(map(rejection, own, results)):
                 losses.append(math.inf)
                 continue
-            pairs = zip(results, itertools.cycle(self._divisors))
-            mean = statistics.fmean(run.results[self._objective] / by for run, by in pairs)
+            pairs = zip(results, itertools.cycle(self._bases))
+            mean = statistics.fmean(relative_to(base, run.results[self._objective]) for run, base in pairs)
             losses.append(as_cost(mean, self._objective))
         return losses
 
