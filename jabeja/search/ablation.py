@@ -124,7 +124,9 @@ class _Path:
                 losses.append(math.inf)
                 continue
             pairs = zip(results, itertools.cycle(self._bases))
-            mean = statistics.fmean(relative_to(base, run.results[self._objective]) for run, base in pairs)
+            mean = statistics.fmean(
+                relative_to(base, run.results[self._objective]) for run, base in pairs
+            )
             losses.append(as_cost(mean, self._objective))
         return losses
 

@@ -8,7 +8,7 @@ from jabeja.analysis.means import Estimate, ratio
 from jabeja.core.text import counted, series, typed
 
 ABSENT = "–"
-_MOST_LISTED = 5  # A caption names so many of the configurations that its figure leaves out.
+_MOST_LISTED = 8  # A caption names so many of the configurations that its figure leaves out.
 
 
 def number(value: float | None) -> str:
