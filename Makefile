@@ -4,7 +4,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt --editable
 
-.PHONY: help sweep report compare tune dashboard bench test test-slow test-floors lint
+.PHONY: help sweep report compare tune dashboard bench test test-slow test-floors test-windows lint
 help:
 	@grep -E '^[a-z]+:.*## ' Makefile | sed -E 's/:.*## /\t/' | expand -t 13
 
@@ -42,6 +42,9 @@ test-floors: ## Run the tests with each dependency at its lowest allowed version
 	$(PYTHON) .ci/floors.py > $(FLOORS)/constraints.txt
 	$(FLOORS)/bin/python -m pip install --quiet --constraint $(FLOORS)/constraints.txt -e ".[test]"
 	NUMBA_CACHE_DIR=$(abspath $(FLOORS))/numba $(FLOORS)/bin/python $(PYTEST) -m "not slow"
+
+test-windows: $(VENV)/dev ## Run the main commands in the Windows build under Wine (needs wine and micromamba)
+	.ci/windows/run $(abspath $(VENV))
 
 lint: $(VENV)/dev ## Run ruff on all code, and mypy and the check of layers on the source
 	$(BIN)/ruff check .

@@ -25,8 +25,8 @@ def read_csv(path, without=()):
 
 
 def results_of(path):
-    """The rows of a `csv=` file, less the one column that may differ between equal sweeps."""
-    return read_csv(path, without=["seconds"])
+    """The rows of a `csv=` file, less the columns that may differ between equal sweeps."""
+    return read_csv(path, without=["seconds", "cpu_seconds", "wall_seconds", "machine"])
 
 
 def part_limit(total_weight, k, imbalance=0.0):

@@ -12,7 +12,7 @@ import importlib
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from importlib import util
-from typing import Any, cast
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -48,6 +48,13 @@ class Context:
 ALONE = Context()  # One thread, and nobody watching.
 
 
+class Observation(NamedTuple):
+    """What a run of a user's partitioner used, besides the function itself."""
+
+    files: Mapping[str, str]  # The digest of each that it started, loaded, imported or read.
+    started_programs: bool  # What those read in turn cannot be seen.
+
+
 @dataclass(frozen=True)
 class Outcome:
     """The partition that a run gives back, with its trace and its time."""
@@ -56,6 +63,9 @@ class Outcome:
     trace: Trace
     seconds: float  # Processor time on one thread and elapsed time on several, less compiling.
     results: Mapping[str, float] = field(default_factory=dict)  # The algorithm's own columns.
+    wall_seconds: float | None = None
+    cpu_seconds: float | None = None  # With all threads and children, where `seconds` is not that.
+    observed: Observation | None = None
 
 
 @dataclass(frozen=True)
@@ -71,6 +81,7 @@ class Algorithm:
     space: str = ""  # The search space in `conf/space` that suits it, if any.
     threaded: bool = False  # Whether the algorithm uses `Context.threads`.
     scaling: str = ""  # A module with scale-free quantities to search: see `space/scaling.py`.
+    isolated: bool = False  # Whether it runs in a child process, and so heeds `Context.timeout`.
     counts_swaps: bool = False  # Whether runs have the results `swaps` and `migrations`.
 
     def version(self) -> str:

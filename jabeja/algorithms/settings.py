@@ -35,6 +35,10 @@ class Settings:
         """Return the size that each part should have, relative to the others."""
         return [1] * self.k
 
+    def unsupported(self, graph: Graph) -> str:
+        """Say what the algorithm cannot do with these settings on a graph, if there is anything."""
+        return ""
+
     def warnings(self, graph: Graph, user_inputs: Mapping[str, Any]) -> list[str]:
         """Say why these settings, though legal, are probably not what the user meant.
 

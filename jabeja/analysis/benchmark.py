@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 from jabeja.algorithms.table import PROBLEM_KEYS, SETTINGS
 from jabeja.analysis.means import as_cost
 from jabeja.graphs import is_balanced
+from jabeja.runs.configurations import split
 from jabeja.runs.record import CUT
 
 # One run, with the columns of `jabeja.sweep`. A value that it lacks is absent or None.
@@ -21,7 +22,7 @@ DEFAULT_PROBLEM = {
     for key in sorted(PROBLEM_KEYS, key=lambda key: isinstance(SETTINGS[key].default, str))
 }
 
-
+PROCESSOR, ELAPSED = "processor time", "elapsed time"  # The two clocks.
 _TICK = 1e-6  # The store's resolution in seconds. No run counts as faster.
 
 
@@ -94,13 +95,15 @@ class Sample:
     seconds: tuple[float, ...]  # NaN for a run that failed.
 
     @classmethod
-    def of(cls, rows: Sequence[Row], imbalance: float, measure: str = CUT) -> "Sample":
+    def of(
+        cls, rows: Sequence[Row], imbalance: float, measure: str = CUT, clock: str = PROCESSOR
+    ) -> "Sample":
         """Read a measure from runs, and hold them to the balance limit that `imbalance` sets."""
         costs, seconds = [], []
         for row in sorted(rows, key=lambda row: row.get("seed", 0)):
             valid = _finished(row) and is_balanced(row["balance"], imbalance)
             costs.append(as_cost(row[measure], measure) if valid else math.inf)
-            seconds.append(max(row["seconds"], _TICK) if _finished(row) else math.nan)
+            seconds.append(max(seconds_of(row, clock), _TICK) if _finished(row) else math.nan)
         return cls(tuple(costs), tuple(seconds))
 
     @property
@@ -133,13 +136,15 @@ class Benchmark:
     competitors: Sequence[str]
     instances: Sequence[Instance]
     samples: Mapping[tuple[Instance, str], Sample]  # Also of the pairs that are left out.
+    copies: Sequence[Sequence[str]] = ()  # The names of each graph that was given several times.
 
     @classmethod
-    def of(cls, rows: Sequence[Row], measure: str = CUT) -> "Benchmark":
+    def of(cls, rows: Sequence[Row], measure: str = CUT, clock: str = PROCESSOR) -> "Benchmark":
         """Sort runs by instance, and by their `competitor` column.
 
         A competitor that was never run on an instance, or has no such `measure`, does not lose it.
         So only the largest part of the table without gaps is kept, and `left_out` counts the rest.
+        Copies of one graph are one instance, whatever their names.
         """
         rows = [row for row in rows if row.get(measure) is not None or not _finished(row)]
         cells: dict[tuple[Instance, str], list[Row]] = {}
@@ -149,17 +154,23 @@ class Benchmark:
         entrants: dict[Instance, set[str]] = {}
         for instance, competitor in cells:
             entrants.setdefault(instance, set()).add(competitor)
+        copies = _drop_copies(entrants)
+        cells = {cell: runs for cell, runs in cells.items() if cell[0] in entrants}
         chosen = _largest_block(entrants)
         return cls(
             [name for name in dict.fromkeys(name for _, name in cells) if name in chosen],
             [instance for instance, names in entrants.items() if names >= chosen],
-            {cell: Sample.of(runs, cell[0].imbalance, measure) for cell, runs in cells.items()},
+            {
+                cell: Sample.of(runs, cell[0].imbalance, measure, clock)
+                for cell, runs in cells.items()
+            },
+            copies,
         )
 
     @property
     def graphs(self) -> int:
         """The number of graphs among the instances."""
-        return len({(instance.graph, instance.checksum) for instance in self.instances})
+        return len({instance.checksum or instance.graph for instance in self.instances})
 
     @property
     def left_out(self) -> tuple[int, int]:
@@ -170,6 +181,25 @@ class Benchmark:
     def column(self, competitor: str) -> list[Sample]:
         """Return a competitor's samples, in the order of `instances`."""
         return [self.samples[instance, competitor] for instance in self.instances]
+
+
+def seconds_of(row: Row, clock: str) -> float:
+    """Return a run's time by one clock. The runs of an earlier release have only `seconds`."""
+    column = "wall_seconds" if clock == ELAPSED else "cpu_seconds"
+    is_seconds = (clock == ELAPSED) == ((row.get("threads") or 1) > 1)
+    return float(row["seconds"] if is_seconds or row.get(column) is None else row[column])
+
+
+def _drop_copies(entrants: dict[Instance, set[str]]) -> list[list[str]]:
+    """Keep only the fullest of the instances that differ just in their name, and list the names."""
+    copies = []
+    for same in split(entrants, lambda each: (each.checksum or each.graph, each.values)).values():
+        kept = max(same, key=lambda instance: len(entrants[instance]))
+        for instance in set(same) - {kept}:
+            del entrants[instance]
+        if len(names := [instance.graph for instance in same]) > 1 and names not in copies:
+            copies.append(names)
+    return copies
 
 
 def _finished(row: Row) -> bool:

@@ -21,6 +21,7 @@ class SearchKeywords(TypedDict, total=False):
     graph_columns: Any
     graph_encoding: Any
     preset: Any
+    depends: Any
     algorithm: Any
     k: Any
     sizes: Any

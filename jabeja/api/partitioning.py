@@ -14,13 +14,14 @@ from numpy.typing import NDArray
 from jabeja.algorithms.interface import Context, Outcome
 from jabeja.api import outputs
 from jabeja.api.notebook import RunKeywords, lists_settings
-from jabeja.api.results import Partition, partition_of
-from jabeja.core.errors import JabejaError
+from jabeja.api.results import Partition, flaw_of, partition_of
+from jabeja.core.errors import JabejaError, warn
 from jabeja.graphs import Graph, read_partition
 from jabeja.graphs.parts import node_ids
 from jabeja.runs import worker
 from jabeja.runs.executor import record_of, worker_count
 from jabeja.runs.grid import Point
+from jabeja.runs.planner import Planner
 from jabeja.runs.progress import Progress
 from jabeja.runs.record import CUT, Run
 from jabeja.runs.request import Command, Files, Request
@@ -60,6 +61,8 @@ def partition(
     command = Command.of(jobs=jobs, timeout=timeout, plot=plot, picture=picture)
     done = run_partition(command, {"graph": graph, **settings})
     colors, trace = done.outcome.colors, done.outcome.trace
+    if "imbalance" in done.run.settings and (flaw := flaw_of(done.run, colors)):
+        warn(f"in this partition, {flaw}")
     return partition_of(done.run, colors, trace, node_ids(done.graph), done.graph, graph)
 
 
@@ -80,7 +83,7 @@ def run_partition(command: Command, point: Point, *, to_file: bool = False) -> P
     With `to_file`, the partition goes beside the graph unless the command names a file, and Ctrl-C
     writes the best one so far.
     """
-    request = Request.of(command)
+    request = Request(command=command, planner=Planner([command.presets]))  # It asks no store.
     spec, *others = request.specs([point], repeats=1)
     if others:
         shown = point["graph"] if isinstance(point["graph"], str | os.PathLike) else "graph"

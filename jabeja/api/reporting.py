@@ -155,7 +155,7 @@ def _draft(request: Request, target: ReportTarget, store: Store) -> "Draft":
     if target.kind == "sweep":
         return build.of_sweeps(request, target.sweeps, target.out)
     if target.kind == "runs":
-        return build.of_stored(store, target.filters, target.out)
+        return build.of_stored(store, target.filters, target.out, request.command.timeout)
     if target.kind == "table":
         return build.of_runs(runs_in(target.table, store), store, target.out or LOCAL)
     if target.kind == "search":

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from jabeja.algorithms.interface import Trace
 from jabeja.api.notebook import html_table
 from jabeja.core.errors import JabejaError, unknown, warn
-from jabeja.graphs import Graph, graph_names
+from jabeja.graphs import Graph, graph_names, is_balanced
 from jabeja.graphs.load import GRAPH_OPTIONS
 from jabeja.runs.configurations import by_configuration, distinguishing_keys
 from jabeja.runs.filters import select
@@ -159,6 +159,19 @@ def partition_of(
         _origin=_Origin(
             run, trace, graph, source if isinstance(source, str | os.PathLike) else None
         ),
+    )
+
+
+def flaw_of(run: Run, colors: NDArray[np.int32]) -> str:
+    """Say how a run's partition breaks its limit or lacks a part, if it does."""
+    balance, imbalance = run.results["balance"], float(run.settings["imbalance"])
+    if not is_balanced(balance, imbalance):
+        return f"a part is {balance - 1:.2%} over its share, and imbalance={imbalance:g}"
+    empty = int(run.settings["k"]) - np.count_nonzero(np.bincount(colors))
+    return (
+        f"{empty} of the {run.settings['k']} parts {'is' if empty == 1 else 'are'} empty"
+        if empty
+        else ""
     )
 
 

@@ -8,13 +8,14 @@ from typing import TYPE_CHECKING, Any, Unpack
 
 from jabeja.api import outputs
 from jabeja.api.notebook import RunKeywords, lists_settings
-from jabeja.api.results import table_of
+from jabeja.api.results import flaw_of, table_of
 from jabeja.core.errors import JabejaError, warn
 from jabeja.runs.executor import Executor, worker_count
 from jabeja.runs.grid import Sweep, checked_cases
-from jabeja.runs.record import Run
+from jabeja.runs.record import Run, different_machines
 from jabeja.runs.request import Command, Request
 from jabeja.runs.spec import RunSpec
+from jabeja.runs.store import Store
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -68,7 +69,16 @@ def sweep(
     runs = done.runs
     if failed := [run for run in runs if not run.ok]:
         warn(f"{len(failed)} of {len(runs)} runs failed. The first: {failed[0].error}")
+    _warn_of_flaws(runs, command.results)
     return table_of(runs, command.results, done.asked)
+
+
+def _warn_of_flaws(runs: Sequence[Run], results: str) -> None:
+    with Store(results) as store:
+        limited = (run for run in runs if run.ok and "imbalance" in run.settings)
+        flaws = [(run.graph, flaw) for run in limited if (flaw := flaw_of(run, store.colors(run)))]
+    for graph, flaw in flaws[:1]:
+        warn(f"{len(flaws)} of {len(runs)} partitions are flawed. In the first, of {graph}, {flaw}")
 
 
 @dataclass(frozen=True)
@@ -99,6 +109,8 @@ def run_sweep(request: Request) -> SweepResult:
         runs, sweep_id = executor.run(specs), ""
         outputs.write(files, runs, executor.store, specs)
         request.planner.review(specs, runs, executor.store.trace)
+        if warning := different_machines(runs):
+            warn(warning)
         if len(runs) > 1:
             with suppress(JabejaError):  # A read-only store answers sweeps, but cannot name them.
                 sweep_id = executor.store.add_sweep(runs)

@@ -1,6 +1,7 @@
 """The `jabeja` command. Each subcommand is a module here, loaded only when it is called."""
 
 import atexit
+import errno
 import gc
 import importlib
 import logging
@@ -56,16 +57,22 @@ def main(argv: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         say("Interrupted. Finished runs are kept, and the same command resumes the rest.")
         return _INTERRUPTED
-    except BrokenPipeError:  # The reader, such as `head`, has seen enough.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 0
     except (JabejaError, OSError) as error:
+        if _is_closed_pipe(error):  # The reader, such as `head`, has seen enough.
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            return 0
         say(f"error: {error}")
     except MemoryError:
         say("error: out of memory")
     finally:
         log.removeHandler(notes)
     return _BAD_INPUT
+
+
+def _is_closed_pipe(error: Exception) -> bool:
+    if sys.platform == "win32" and isinstance(error, OSError) and error.filename is None:
+        return error.errno in (errno.EINVAL, errno.EPIPE) and not sys.stdout.isatty()
+    return isinstance(error, BrokenPipeError)
 
 
 def _dispatch(arguments: list[str]) -> int:

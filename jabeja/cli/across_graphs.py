@@ -6,6 +6,7 @@ from jabeja.analysis.equal_time import compare_at_equal_time
 from jabeja.analysis.groups import groups_of
 from jabeja.analysis.pairwise import BETTER, WORSE, Comparison, PairVerdict, by_opponent, compare
 from jabeja.cli.console import print_note, print_table
+from jabeja.report import caveats
 from jabeja.report.experiment import Experiment
 from jabeja.report.render import wording
 from jabeja.report.sections.section import Section
@@ -22,7 +23,8 @@ def print_across_graphs(runs: Sequence[Run]) -> None:
         return
     (subject,) = family.subjects
     single = by_opponent(family.judge(compare), subject)
-    timed = by_opponent(family.judge(compare_at_equal_time), subject)
+    at_equal_time = family.judge(compare_at_equal_time)
+    timed = by_opponent(at_equal_time, subject)
     rows, short = [], False
     for place, each in enumerate(experiment.standings):
         name, records = each.competitor, ["", ""]
@@ -41,8 +43,11 @@ def print_across_graphs(runs: Sequence[Run]) -> None:
     print_note(
         "cut and time are geometric means of the ratio to the best, and lost runs failed or are "
         f"unbalanced. Then come each row's wins-ties-losses against {subject}, with * where "
-        "Wilcoxon's test, corrected, is significant."
+        "Wilcoxon's test, corrected, is significant. "
+        f"Times are {caveats.clock(runs)}."
     )
+    for warning in caveats.other_clock(experiment, at_equal_time):
+        print_note(warning)
     if short:
         print_note("? The faster has too few runs to fill the slower's time: raise repeats=.")
     if len(rows) < len(benchmark.competitors):

@@ -131,6 +131,7 @@ def _run_grid(request: ComposedRequest) -> int:
           f"in {time.monotonic() - began:.1f} s.")  # fmt: skip
     if result.id:
         words = [f"sweep={result.id}", *results_override(request.command.results)]
+        words += [f"timeout={request.command.timeout:g}"] if request.command.timeout else []
         print(f"Tables and figures: {command_line([*program('report'), *words])}")
     if failed := [run for run in runs if not run.ok]:
         say(f"error: {len(failed)} of {len(runs)} runs failed, and the same command retries them. "

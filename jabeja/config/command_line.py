@@ -155,6 +155,7 @@ def read_request(
     planner = Planner(
         [command.presets, *search_path.folders("preset")],
         lambda point: composer.run_values(common | point, complete=not search),
+        command.versioned,
     )
     return ComposedRequest(
         command=command,

@@ -1,6 +1,7 @@
 """`key=value` arguments in Hydra's grammar, with paths taken as they are typed."""
 
 import re
+import sys
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -119,13 +120,18 @@ def decimal_comma(key: str, values: list[Any]) -> str | None:
 
 def _read(key: str, text: str, options: Callable[[str], list[str]]) -> list[Any] | Interval:
     documents.check_nesting(text, key)
+    if sys.platform == "win32" and key in (*TEXT_KEYS, *FILE_KEYS):
+        text = text.replace("\\${", "/${")  # There a backslash ends a folder, and escapes nothing.
     if key in TEXT_KEYS:
         return [None if text in ("", "null") else unquoted(text)]
     if not text:
         raise JabejaError(f"{key}= has no value")
     if key == "search.objective" and re.fullmatch(r"\w+(,\w+)+", text):
         raise JabejaError(f"{key} cannot be swept: for a Pareto front, write {key}=[{text}]")
-    if key == "search.test":  # One value, a list of paths, with or without its brackets.
+    if key in (
+        "search.test",
+        "depends",
+    ):  # One value, a list of paths, with or without its brackets.
         listed = text[1:-1] if text[0] + text[-1] == "[]" else text
         return [None if listed in ("", "null") else _paths(listed)]
     if key in FILE_KEYS and not _CALL.fullmatch(text):

@@ -1,6 +1,9 @@
-"""Where the bundled data lives, and how every output file is named and written."""
+"""Where the bundled data lives, and how files are found, told apart and written."""
 
+import glob
+import hashlib
 import os
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -43,10 +46,29 @@ def replacing(path: Path) -> Iterator[Path]:
             with suppress(OSError):
                 scratch.unlink()
     except OSError as error:
-        raise JabejaError(f"cannot write {path}: {error.strerror or error}") from error
+        # Windows locks a file for as long as some programs show it.
+        locked = sys.platform == "win32" and isinstance(error, PermissionError) and path.is_file()
+        hint = " (is it open in another program, such as a spreadsheet?)" if locked else ""
+        raise JabejaError(f"cannot write {path}: {error.strerror or error}{hint}") from error
 
 
 def write_text(path: Path, text: str) -> None:
     """Replace `path` atomically, with the same bytes on every platform."""
     with replacing(path) as scratch:
         scratch.write_bytes(text.encode("utf-8", errors="backslashreplace"))
+
+
+def content_digest(path: Path) -> str:
+    """Return a digest of a file's content, or "" if it cannot be read."""
+    try:
+        with path.open("rb") as content:
+            return hashlib.file_digest(content, "sha256").hexdigest()[:16]
+    except OSError:
+        return ""
+
+
+def matching(pattern: Path) -> list[Path]:
+    """List the paths that a glob matches. A folder that exists, such as `a [v2]`, is no pattern."""
+    folder = next((each for each in pattern.parents if os.path.isdir(each)), Path())  # noqa: PTH112
+    rest = str(pattern.relative_to(folder))
+    return [folder / each for each in glob.glob(rest, root_dir=folder, recursive=True)]  # noqa: PTH207

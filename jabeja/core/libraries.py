@@ -3,6 +3,7 @@
 import sys
 import sysconfig
 from functools import cache
+from importlib import util
 from pathlib import Path
 
 _PACKAGE_FOLDERS = {"site-packages", "dist-packages"}
@@ -19,6 +20,17 @@ def is_library(module_name: str) -> bool:
     files = [place for place in places if isinstance(place, str)]
     # A module with no file is built into Python, or was made by an extension.
     return any(map(is_library_file, files)) if files else True
+
+
+def is_own_module(module_name: str) -> bool:
+    """Tell, without importing it, whether a module is one of the user's own files."""
+    top = module_name.partition(".")[0]
+    if top in sys.modules:
+        return not is_library(top)
+    spec = util.find_spec(top) if top else None
+    places = [spec.origin, *(spec.submodule_search_locations or ())] if spec else []
+    files = [place for place in places if place and Path(place).exists()]
+    return bool(files) and not any(map(is_library_file, files))
 
 
 @cache

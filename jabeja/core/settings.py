@@ -14,7 +14,7 @@ from jabeja.core.user_function import Signature
 Value = bool | int | float | str
 
 # Separates the name of a user's function or partition from the digest of its content.
-DIGEST_MARK = "@"
+DIGEST_MARK, DIGEST_LENGTH = "@", 10
 # Starts the key of each keyword of a user's function, as in `params.beta`.
 PARAMS = "params."
 Measured = TypeVar("Measured")

@@ -35,6 +35,9 @@ class UserFunction:
     modules: tuple[str, ...] = ()  # The modules that its digest read, which must travel by value.
     params: Mapping[str, Any] = field(default_factory=dict)  # The user's keywords, with defaults.
     like: str = ""  # See `Signature.like`.
+    has_depends: bool = False  # Whether the user has named all the files that are part of it.
+    # For a partitioner whose runs are observed: its label before the store knew of any rebuild.
+    origin: str = ""
 
     @property
     def cacheable(self) -> bool:

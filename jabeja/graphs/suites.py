@@ -1,6 +1,5 @@
 """Many graphs in one value: a suite of the catalogue, a folder, a glob or a dict of graphs."""
 
-import glob
 import os
 import re
 from collections.abc import Collection, Hashable, Mapping
@@ -8,6 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from jabeja.core.errors import JabejaError
+from jabeja.core.files import matching
 from jabeja.graphs.catalogue import catalogue, graph_names
 from jabeja.graphs.text import user_path
 
@@ -103,7 +103,7 @@ def expand(source: object) -> list[object]:
     if str(source) and os.path.isdir(path):  # noqa: PTH112
         found = list(path.iterdir())
     elif not os.path.exists(path) and re.search(r"[*?[]", str(source)):  # noqa: PTH110
-        found = [Path(each) for each in glob.glob(str(path), recursive=True)]  # noqa: PTH207
+        found = matching(path)
     else:
         return [source]
     files = sorted(each for each in found if each.is_file() and not _NO_GRAPH.search(each.name))

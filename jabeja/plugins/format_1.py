@@ -11,6 +11,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from jabeja.plugins.code import nested
+from jabeja.plugins.objects import attribute, uncompiled
 
 
 def former_digest(function: types.FunctionType, file_text: str) -> str:
@@ -24,7 +25,7 @@ def former_digest(function: types.FunctionType, file_text: str) -> str:
 
 def _behavior(value: object, seen: set[int], names: tuple[str, ...] = ()) -> Iterator[str]:
     """Yield texts that describe a function's code and each value that it reads from outside."""
-    value = getattr(value, "py_func", value)
+    value = uncompiled(value)
     if isinstance(value, types.FunctionType):
         if id(value) in seen:
             return
@@ -47,4 +48,4 @@ def _behavior(value: object, seen: set[int], names: tuple[str, ...] = ()) -> Ite
     elif isinstance(value, numbers.Number | str | tuple | list | dict):
         yield repr(value)
     else:
-        yield getattr(value, "__name__", type(value).__name__)
+        yield str(attribute(value, "__name__", type(value).__name__))

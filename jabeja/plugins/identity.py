@@ -9,16 +9,14 @@ import importlib
 import inspect
 import os
 import re
-import shutil
 import sys
 import types
-from collections.abc import Iterable, Iterator
-from pathlib import Path
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 
-from jabeja.core.libraries import is_library, is_library_file, library_version
+from jabeja.core.libraries import is_library, is_library_file, is_own_module, library_version
 from jabeja.plugins import code
 from jabeja.plugins.objects import (
     Indescribable,
@@ -43,6 +41,7 @@ _IMPURE = re.compile(
 _DYNAMIC = re.compile(
     r"builtins\.(eval|exec|globals|__import__)$|importlib\b|sys\.(modules|argv)|os\.(getenv|environ)"
 )
+_OUTSIDE = re.compile(r"(subprocess|ctypes|cffi)\b|(os|posix|nt)\.(system|popen|exec|\w*spawn)")
 _SCALARS = (type(None), bool, int, float, complex, str, bytes, range, type(...))
 
 
@@ -50,7 +49,7 @@ class FunctionHasher:
     """The hash of a user's function, fed with its source and every value that it can reach.
 
     A function that need not be `pure` may call any library and start programs. Its digest then
-    also covers those libraries' versions, and each file or program that one of its strings names.
+    also covers those libraries' versions. The files that it uses are observed while it runs.
     """
 
     def __init__(self, function: types.FunctionType, pure: bool) -> None:
@@ -61,16 +60,19 @@ class FunctionHasher:
         self._seeded = not pure and "seed" in inspect.signature(function).parameters
         self._seen: dict[int, tuple[int, object]] = {}  # Holding an object keeps its id unique.
         self._libraries: set[str] = set()
-        self._texts: set[str] = set()
+        self._leaves_python = False
 
-    def digest(self, texts: Iterable[str]) -> str:
-        """Return the digest, or raise `Indescribable`. `texts` may name further files to cover."""
+    def digest(self, depends: Iterable[str]) -> str:
+        """Return the digest, which also covers those of `depends`, or raise `Indescribable`."""
         try:
             self._add_function(self._function)
         except RecursionError:
             raise Indescribable("reads a value that is nested too deeply to be recorded") from None
         if not self._pure:
-            self._add_libraries_and_files(texts)
+            for top in sorted(self._libraries):
+                self._write(top, library_version(top))
+            # A release that observed nothing may have stored another build's runs without this.
+            self._write(*["observed"] * self._leaves_python, *depends)
         return self._hash.hexdigest()
 
     def _add_function(self, function: types.FunctionType) -> None:
@@ -78,7 +80,6 @@ class FunctionHasher:
         self.modules.add(function.__module__)
         self._add_all([function.__defaults__, function.__kwdefaults__, vars(function)])
         for each in code.nested(function.__code__):
-            self._texts.update(_strings(each.co_consts))
             if "rvs" in each.co_names:  # A method of SciPy's distributions.
                 self._check_draws("rvs")
         for name in code.imports(function):
@@ -88,18 +89,6 @@ class FunctionHasher:
         scope |= {name: cell.cell_contents for name, cell in cells if cell != types.CellType()}
         for use in code.uses(function):
             self._add_use(use, scope)
-
-    def _add_libraries_and_files(self, texts: Iterable[str]) -> None:
-        for top in sorted(self._libraries):
-            self._write(top, library_version(top))
-        starts_programs = bool(self._libraries & {"subprocess", "os", "posix", "nt"})
-        for text in sorted(self._texts.union(texts)):
-            for file in _files_named(text, starts_programs):
-                try:
-                    with file.open("rb") as content:
-                        self._write("file", hashlib.file_digest(content, "sha256").hexdigest())
-                except OSError:
-                    raise Indescribable(f"names {file}, which cannot be read") from None
 
     def _add_use(self, use: code.Use, scope: dict[str, Any]) -> None:
         """Hash the value of a name such as `a.b.c`. Of a module, only the part read counts."""
@@ -111,7 +100,9 @@ class FunctionHasher:
                 self._add_library(".".join([value.__name__, *rest]))
                 return
             self.modules.add(value.__name__)
-            value = getattr(value, rest.pop(0), None)
+            if rest[0] not in vars(value) and "__getattr__" in vars(value):
+                raise Indescribable(f"reads {dotted}, whose value cannot be recorded")
+            value = vars(value).get(rest.pop(0))
         if use.assigned or (rest and rest[-1] in code.CHANGING_METHODS and not callable(value)):
             raise Indescribable(f"changes {name}, which outlives a run")
         try:
@@ -120,12 +111,12 @@ class FunctionHasher:
             raise Indescribable(f"reads {dotted}, whose value cannot be recorded") from None
 
     def _add_import(self, name: str, function: types.FunctionType) -> None:
+        if is_own_module(name):
+            raise Indescribable(f"imports {name} inside the function, and not at the top")
         try:
             importlib.import_module(name)
         except Exception:  # The run will report the import's own error.
             raise Indescribable(f"imports {name}, which cannot be loaded") from None
-        if not is_library(name):
-            raise Indescribable(f"imports {name} inside the function, and not at the top")
         # The module is a local name there, so any name in the code may be its attribute.
         for each in code.nested(function.__code__):
             for attribute in each.co_names:
@@ -139,6 +130,7 @@ class FunctionHasher:
             name = dotted.removeprefix("builtins.") if recorded else top
             raise Indescribable(f"uses {name}, whose result cannot be recorded")
         self._libraries.add(top)
+        self._leaves_python |= bool(_OUTSIDE.match(dotted))
         if recorded:  # The submodules in between are left out, as they move between versions.
             self._write("library", top.lstrip("_"), dotted.rpartition(".")[2])
 
@@ -149,7 +141,6 @@ class FunctionHasher:
 
     def _add(self, value: Any) -> None:
         if type(value) in _SCALARS:
-            self._texts.update(_strings([value]))
             self._write(repr(value))
         elif type(value) is tuple:
             self._write("tuple")
@@ -214,20 +205,3 @@ class FunctionHasher:
     def _write(self, *texts: str) -> None:
         for text in texts:
             self._hash.update(f"{len(text)}:{text}".encode(errors="backslashreplace"))
-
-
-def _strings(values: Iterable[Any]) -> Iterator[str]:
-    for value in values:
-        if isinstance(value, str):
-            yield value
-        elif isinstance(value, tuple):
-            yield from _strings(value)
-
-
-def _files_named(text: str, programs: bool) -> Iterator[Path]:
-    """Yield the files that a text names. With `programs`, the text may be a command line."""
-    for word in dict.fromkeys([text, *text.split()] if programs else [text]):
-        if os.path.isfile(word):  # noqa: PTH113 - Unlike Path.is_file, this never raises.
-            yield Path(word)
-        elif programs and "\0" not in word and (program := shutil.which(word)):
-            yield Path(program)

@@ -14,17 +14,18 @@ from pathlib import Path
 from typing import Any
 
 from jabeja.core.errors import JabejaError, unknown
+from jabeja.core.files import content_digest, matching
 from jabeja.core.libraries import is_library
-from jabeja.core.settings import DIGEST_MARK
+from jabeja.core.settings import DIGEST_LENGTH, DIGEST_MARK
 from jabeja.core.user_function import Signature, UserFunction, at_users_line
 from jabeja.graphs.text import read_text, user_path
 from jabeja.plugins.format_1 import former_digest
 from jabeja.plugins.identity import FunctionHasher
-from jabeja.plugins.objects import Indescribable
+from jabeja.plugins.objects import Indescribable, uncompiled
 from jabeja.plugins.params import declared_params
 
 _REFERENCE = re.compile(rf"(.*\.py)(?::([^:{DIGEST_MARK}]*)(?:{DIGEST_MARK}(.*))?)?", re.DOTALL)
-_DIGEST_LENGTH = 10
+_BY_PRODUCTS, _STORES = ("__pycache__", ".git"), ("runs.sqlite", "studies.sqlite")
 _MODULE = "user_functions"  # No import finds it, so its functions travel to workers by value.
 
 
@@ -34,13 +35,16 @@ def names_function(value: object) -> bool:
 
 
 def load_function(
-    source: str | Callable[..., Any], signature: Signature, texts: Sequence[str] = ()
+    source: str | Callable[..., Any],
+    signature: Signature,
+    depends: Sequence[object] = (),
+    versioned: Callable[[UserFunction], UserFunction] = lambda function: function,
 ) -> UserFunction:
     """Load a function, check its arguments, and label it by all that it reads.
 
     `source` is a function, `FILE.py:NAME`, `FILE.py:NAME@DIGEST`, or `FILE.py` if that defines just
-    one. `texts` are the run's params that are text: a file that one names is part of a
-    partitioner's identity. Raises `JabejaError` if the function is not the one with that digest.
+    one. `depends` names further files that are part of it, and `versioned` may give it the label of
+    a later build. Raises `JabejaError` if the function is not the one with that digest.
     """
     text, prefix, wanted = "", "", None
     if isinstance(source, str):
@@ -52,28 +56,51 @@ def load_function(
         function, preset = _unwrapped(source)
     name = prefix + function.__name__
 
-    hasher = FunctionHasher(function, signature.pure)
+    hasher, contents = FunctionHasher(function, signature.pure), _digests_of(depends)
     try:
-        digest, unrecorded = hasher.digest(texts)[:_DIGEST_LENGTH], ""
+        digest, unrecorded = hasher.digest(contents)[:DIGEST_LENGTH], ""
     except Indescribable as reason:
-        digest, unrecorded = os.urandom(16).hex()[:_DIGEST_LENGTH], str(reason)
-    former = former_digest(function, text)
-    if wanted is not None and wanted not in (digest, former):
-        raise JabejaError(
-            f"{source} names another version of the function, which is now "
-            f"{name}{DIGEST_MARK}{digest}: restore that version, or drop {DIGEST_MARK}{wanted}"
-        )
-    label, former_label = f"{name}{DIGEST_MARK}{digest}", f"{name}{DIGEST_MARK}{former}"
-    loaded = UserFunction(label, function, former_label, unrecorded, tuple(hasher.modules))
+        digest, unrecorded = os.urandom(16).hex()[:DIGEST_LENGTH], str(reason)
+    label, former = (f"{name}{DIGEST_MARK}{x}" for x in (digest, former_digest(function, text)))
+    loaded = UserFunction(label, function, former, unrecorded, tuple(hasher.modules))
     loaded = replace(loaded, params=declared_params(loaded, signature, preset))
-    return replace(loaded, like=signature.like(loaded))
+    loaded = versioned(replace(loaded, like=signature.like(loaded), has_depends=bool(depends)))
+    if wanted is not None and f"{name}{DIGEST_MARK}{wanted}" not in (loaded.label, former):
+        raise JabejaError(
+            f"{source} names another version of the function, which is now {loaded.label}: "
+            f"restore that version, or drop {DIGEST_MARK}{wanted}"
+        )
+    return loaded
+
+
+def _digests_of(depends: Sequence[object]) -> list[str]:
+    """Digest each file that some paths, folders and globs name. Its folder does not count."""
+    digests = set()
+    for entry in depends:
+        path = user_path(str(entry))
+        found = [path] if os.path.exists(path) else matching(path)  # noqa: PTH110 - It never raises.
+        paths = (each for top in found for each in (top, *_inside(top)))
+        if not (files := [each for each in paths if each.is_file()]):
+            raise JabejaError(f"depends={entry} holds or matches no file")
+        for file in files:
+            if not (digest := content_digest(file)):
+                raise JabejaError(f"depends={entry}: cannot read {file}")
+            digests.add(f"{file.name} {digest}")
+    return sorted(digests)
+
+
+def _inside(folder: Path) -> Iterator[Path]:
+    """Yield all that lies below a folder, but for what changes with no edit to a program."""
+    for each in folder.iterdir() if folder.is_dir() else ():
+        if not (each.name in _BY_PRODUCTS or each.name.startswith(_STORES)):
+            yield from (each, *([] if each.is_symlink() else _inside(each)))
 
 
 def _unwrapped(value: Any) -> tuple[types.FunctionType, dict[str, Any]]:
     """Return the plain function inside a numba or partial one, and the preset keywords."""
     preset = value.keywords if isinstance(value, partial) and not value.args else None
     function = value if preset is None else value.func
-    if not isinstance(function := getattr(function, "py_func", function), types.FunctionType):
+    if not isinstance(function := uncompiled(function), types.FunctionType):
         raise JabejaError(f"{value!r} is not a plain Python function: call it from one")
     return function, preset or {}
 
@@ -116,7 +143,7 @@ def _pick(path: Path, names: dict[str, Any], name: str | None) -> Any:
     functions = {
         key: value
         for key, value in names.items()
-        if isinstance(getattr(value, "py_func", value), types.FunctionType | partial)
+        if isinstance(uncompiled(value), types.FunctionType | partial)
     }
     if name in functions:
         return functions[name]

@@ -1,5 +1,6 @@
 """Decomposition of the objects that a user's function reads, so that they can be hashed."""
 
+import inspect
 import os
 import random
 import sys
@@ -26,6 +27,23 @@ class Opaque(Indescribable):
         return "has a default or an attribute whose value cannot be recorded"
 
 
+def attribute(value: object, name: str, default: Any = None) -> Any:
+    """Read an attribute without running any property or `__getattr__`, which could do anything."""
+    found = inspect.getattr_static(value, name, default)
+    if isinstance(found, types.GetSetDescriptorType | types.MemberDescriptorType):  # Written in C.
+        plain: Any = type if isinstance(value, type) else object
+        try:
+            return plain.__getattribute__(value, name)
+        except AttributeError:
+            return default
+    return default if isinstance(found, property | cached_property) else found
+
+
+def uncompiled(value: Any) -> Any:
+    """Return the Python function inside one of numba's, and any other value as it is."""
+    return attribute(value, "py_func", value)
+
+
 def is_generator(value: object) -> bool:
     """Tell whether a value is a generator of random numbers."""
     kinds = random.Random, np.random.Generator, np.random.RandomState, np.random.BitGenerator
@@ -34,10 +52,10 @@ def is_generator(value: object) -> bool:
 
 def library_name(value: Any) -> str | None:
     """Return the dotted name under which a library offers this function or class, or None."""
-    name = getattr(value, "__qualname__", None) or getattr(value, "__name__", None)
+    name = attribute(value, "__qualname__") or attribute(value, "__name__")
     if isinstance(value, np.ufunc) and getattr(np, str(name), None) is value:
         return f"numpy.{name}"
-    home = getattr(value, "__module__", None) or "scipy.special"  # SciPy's ufuncs name no module.
+    home = attribute(value, "__module__") or "scipy.special"  # SciPy's ufuncs name no module.
     if not isinstance(name, str) or not isinstance(home, str) or not is_library(home):
         return None
     found: Any = sys.modules.get(home)

@@ -95,9 +95,9 @@ def of_sweeps(request: Request, files: Sequence[str], out: Path | None) -> Draft
     return Draft(out, partial(compose, title), sections)
 
 
-def of_stored(store: Store, filters: Axes, out: Path | None) -> Draft:
-    """Plan a report on the stored runs that match."""
-    if not (runs := select(store, filters)):
+def of_stored(store: Store, filters: Axes, out: Path | None, timeout: float) -> Draft:
+    """Plan a report on the stored runs that match. Those over a `timeout` count as failed."""
+    if not (runs := [run.held_to(timeout) for run in select(store, filters)]):
         found = f"match {as_typed(filters)}" if filters else "yet"
         graphs = " " + as_typed({"graph": filters["graph"]}) if "graph" in filters else ""
         raise JabejaError(

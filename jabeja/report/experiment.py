@@ -7,7 +7,7 @@ from typing import Protocol
 
 from jabeja.algorithms.interface import Trace
 from jabeja.algorithms.table import PROBLEM_KEYS, SETTINGS
-from jabeja.analysis.benchmark import Benchmark, Instance
+from jabeja.analysis.benchmark import ELAPSED, PROCESSOR, Benchmark, Instance
 from jabeja.analysis.groups import Group
 from jabeja.analysis.pairwise import ComparisonFamily
 from jabeja.analysis.ranking import Standing, standings
@@ -99,6 +99,11 @@ class Experiment:
     @property
     def measure(self) -> str:
         return self.groups[0].measure if self.groups else CUT
+
+    @property
+    def runs(self) -> list[Run]:
+        """The runs that succeeded."""
+        return [run for group in self.groups for run in group.runs]
 
     @cached_property
     def measured(self) -> list[Group]:
@@ -222,13 +227,21 @@ class Experiment:
 
     @cached_property
     def benchmark(self) -> Benchmark:
+        return self._benchmark(PROCESSOR)
+
+    @cached_property
+    def by_elapsed_time(self) -> ComparisonFamily:
+        """The same `comparisons`, by the other clock."""
+        return self.comparisons._replace(benchmark=self._benchmark(ELAPSED))
+
+    def _benchmark(self, clock: str) -> Benchmark:
         rows = [
             run.row() | {"competitor": name, "imbalance": group.instance.imbalance}
             for name, groups in self.by_competitor.items()
             for group in groups
             for run in group.attempts
         ]
-        return Benchmark.of(rows, self.measure)
+        return Benchmark.of(rows, self.measure, clock)
 
     @cached_property
     def standings(self) -> list[Standing]:

@@ -4,9 +4,10 @@ import json
 import sqlite3
 import time
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 from jabeja.core.errors import JabejaError
 
@@ -24,8 +25,17 @@ _SCHEMA = (
     f"PRAGMA application_id = {_APPLICATION_ID}",
     f"PRAGMA user_version = {FORMAT_VERSION}",
 )
-# A store of format 1 may lack this table, and a release that does not know it ignores it.
-_NODE_IDS = "CREATE TABLE IF NOT EXISTS node_ids (graph_checksum TEXT NOT NULL, ids BLOB NOT NULL)"
+# A store of format 1 may lack these tables, and a release that does not know them ignores them.
+_OPTIONAL = (
+    "node_ids (graph_checksum TEXT NOT NULL, ids BLOB NOT NULL)",
+    "builds (label TEXT PRIMARY KEY, origin TEXT NOT NULL, files TEXT NOT NULL, sample TEXT, "
+    "graph BLOB)",
+)
+# The errors of a file system that cannot lock files or share their memory.
+_NO_LOG = (
+    "SQLITE_IOERR_SHMOPEN", "SQLITE_IOERR_SHMMAP", "SQLITE_IOERR_SHMLOCK",
+    "SQLITE_IOERR_LOCK", "SQLITE_IOERR_RDLOCK", "SQLITE_PROTOCOL",
+)  # fmt: skip
 
 
 class Database:
@@ -49,6 +59,14 @@ class Database:
                 self._connection = self._open_existing()
             yield self._connection
 
+    def rows(self, query: str, arguments: Sequence[str] = ()) -> list[Any]:
+        """Return a query's rows, or none while there is no store."""
+        with self.reading() as connection:
+            return connection.execute(query, arguments).fetchall() if connection else []
+
+    def has_table(self, name: str) -> bool:
+        return bool(self.rows("SELECT 1 FROM sqlite_master WHERE name = ?", [name]))
+
     @contextmanager
     def writing(self) -> Iterator[sqlite3.Connection]:
         """Give the connection, on which each statement commits by itself."""
@@ -70,7 +88,7 @@ class Database:
 
     def _connect(self, query: str = "") -> sqlite3.Connection:
         target = self.path.resolve().as_uri() + query if query else self.path
-        return sqlite3.connect(target, _PATIENCE, isolation_level=None, uri=bool(query))
+        return sqlite3.connect(target, timeout=_PATIENCE, isolation_level=None, uri=bool(query))
 
     def _open_existing(self) -> sqlite3.Connection | None:
         for query in ("", "?immutable=1"):  # In a read-only folder SQLite cannot keep its locks.
@@ -123,7 +141,8 @@ class Database:
             if not self._has_schema(connection):
                 for statement in _SCHEMA:
                     connection.execute(statement)
-            connection.execute(_NODE_IDS)
+            for table in _OPTIONAL:
+                connection.execute(f"CREATE TABLE IF NOT EXISTS {table}")
 
     @contextmanager
     def _explained(self, action: str) -> Iterator[None]:
@@ -141,6 +160,11 @@ class Database:
                 sqlite3.SQLITE_IOERR: " (is the disk full?)",
                 sqlite3.SQLITE_CANTOPEN: " (is the folder writable?)",
             }.get(code, "")
+            if getattr(error, "sqlite_errorname", "") in _NO_LOG:
+                hint = (
+                    " (SQLite's write-ahead log cannot work in this folder, as on a network drive: "
+                    "choose a results= on a local disk)"
+                )
             raise JabejaError(f"cannot {action} {self.path}: {error}{hint}") from error
 
     def _damaged(self, cause: str) -> JabejaError:

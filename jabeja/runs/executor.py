@@ -12,6 +12,7 @@ from jabeja.core.errors import JabejaError, missing_extra
 from jabeja.core.settings import Setting
 from jabeja.runs import worker
 from jabeja.runs.backends.interface import Backend
+from jabeja.runs.builds import sample_of
 from jabeja.runs.progress import Progress
 from jabeja.runs.record import Run
 from jabeja.runs.spec import RunSpec
@@ -38,6 +39,7 @@ class Executor:
     def __post_init__(self) -> None:
         self.store = Store(self.results)
         self.computed = 0  # How many runs the store did not have.
+        self.needed: Collection[str] = ()  # Results that a stored run must have to answer.
         self._workers: Backend | None = None
 
     def __enter__(self) -> Self:
@@ -54,7 +56,13 @@ class Executor:
         run gets the `threads` of its spec. Raises `JabejaError` if the store cannot be written, or
         if the workers are lost.
         """
-        runs = self._stored(specs)
+        runs = {id: run.held_to(self.timeout) for id, run in self._stored(specs).items()}
+        for key in self.needed:
+            if any(run.ok and key not in run.results for run in runs.values()):
+                raise JabejaError(
+                    f"{self.store.folder} holds some of these runs from a release that did not "
+                    f"measure {key}: choose another results=, or delete them with jabeja runs"
+                )
         pending = {spec.id: spec for spec in specs if spec.id not in runs}
         if pending:
             try:
@@ -66,6 +74,15 @@ class Executor:
             self.store.add_graph(graph)
         return [_named(runs[spec.id], spec.graph.name) for spec in specs]
 
+    def repeat(self, spec: RunSpec) -> worker.Answer | None:
+        """Compute one run whatever the store holds, and keep nothing. None if its workers died."""
+        backend = self._ready_backend([spec])
+        with closing(
+            backend.compute([worker.job_for(backend.client, spec, self.timeout)])
+        ) as updates:
+            answers = [answer for update in updates for answer in update.answers]
+        return answers[0] if answers else None
+
     def missing(self, specs: Sequence[RunSpec]) -> list[RunSpec]:
         """Return the specs that `run` would compute, since the store lacks them or they failed."""
         stored = self._stored(specs)
@@ -75,7 +92,7 @@ class Executor:
         return {id: run for id, run in self.store.get(s.id for s in specs).items() if run.ok}
 
     def _compute(self, pending: dict[str, RunSpec], visible: bool) -> dict[str, Run]:
-        backend = self._ready_backend(pending.values())
+        backend = self._ready_backend(pending.values(), to_store=True)
         jobs = [worker.job_for(backend.client, spec, self.timeout) for spec in pending.values()]
         runs: dict[str, Run] = {}
         given_up = 0
@@ -84,7 +101,8 @@ class Executor:
             closing(backend.compute(jobs)) as updates,
         ):
             for update in updates:
-                new = [(record_of(pending[a.id], a), a.trace, a.colors) for a in update.answers]
+                answers = [self._of_its_build(pending[a.id], a) for a in update.answers]
+                new = [(record_of(pending[a.id], a), a.trace, a.colors) for a in answers]
                 if new:
                     self.store.add_all(new)
                 for run, _, _ in new:
@@ -101,13 +119,28 @@ class Executor:
             )
         return runs
 
-    def _ready_backend(self, specs: Collection[RunSpec]) -> Backend:
+    def _of_its_build(self, spec: RunSpec, answer: worker.Answer) -> worker.Answer:
+        """Record the files that a run used. It fails if they are not those of its label."""
+        if not (answer.observed and answer.colors and spec.user_inputs["algorithm"].origin):
+            return answer
+        files, started_programs = answer.observed
+        needs_sample = started_programs or (self.address and files)
+        sample = (
+            sample_of(spec, answer.results["wall_seconds"], answer.colors) if needs_sample else None
+        )
+        if changed := self.store.builds.add(spec, answer.observed, sample):
+            error = f"{changed[0]} has changed since this partitioner's other runs"
+            return worker.Answer(answer.id, answer.versions, {}, error)
+        return answer
+
+    def _ready_backend(self, specs: Collection[RunSpec], to_store: bool = False) -> Backend:
         """Check what can be checked before any run, and give the workers the runs' inputs."""
         inputs: dict[str, object] = {}
         for spec in specs:
             inputs |= worker.inputs_of(spec)
             spec.partitioner.prepare(spec.settings, spec.user_inputs)
-        self.store.check_writable()
+        if to_store:
+            self.store.check_writable()
         if self._workers is None:
             self._workers = _start_backend(self.backend, worker_count(self.jobs), self.address)
         self._workers.send(inputs, {spec.algorithm: spec.version for spec in specs})

@@ -13,7 +13,17 @@ from jabeja.graphs.suites import suites
 from jabeja.runs.record import RESULTS, Run
 from jabeja.runs.store import Store
 
-_COLUMNS = ("graph", *SETTINGS, *RESULTS, "status", "error", "id", "graph_checksum", "version")
+_COLUMNS = (
+    "graph",
+    *SETTINGS,
+    *RESULTS,
+    "status",
+    "error",
+    "id",
+    "graph_checksum",
+    "version",
+    "machine",
+)
 _DIGESTS = ("id", "graph_checksum")  # Tables show only their start, which is enough for a filter.
 
 

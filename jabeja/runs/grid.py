@@ -3,6 +3,7 @@
 import itertools
 import math
 import numbers
+import os
 from collections.abc import Iterable, Mapping, Sequence, Sized
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -107,7 +108,7 @@ def values_of(key: str, value: Any) -> list[Any]:
         several = isinstance(value, list | tuple) and not any(map(_is_edge, value[:1]))
         return list(value) if several else [value]
     if key in KEYS and KEYS[key].takes_list and isinstance(value, Sized):
-        single = numbers.Number if KEYS[key].choices else numbers.Number | str
+        single = numbers.Number if KEYS[key].choices else numbers.Number | str | os.PathLike
         if len(value) and all(isinstance(each, single) for each in value):  # type: ignore[attr-defined]
             return [value]
     return at_most_the_limit(value)

@@ -9,6 +9,9 @@ SOURCES = {
     "graph": Setting("mesh", "a name or suite that `jabeja graphs` lists, a file, folder or glob"),
     **GRAPH_OPTIONS,
     "preset": Setting("", "a preset's name or file: settings that go together"),
+    "depends": Setting(
+        "", "files, folders or globs that are part of your own partitioner", listed=True
+    ),
 }
 KEYS = {**SOURCES, **SETTINGS}
 # The keys whose values may name files that a command reads.

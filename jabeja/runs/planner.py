@@ -14,13 +14,15 @@ from jabeja.algorithms.table import SETTINGS, find_algorithm
 from jabeja.core.errors import JabejaError, unknown, warn
 from jabeja.core.files import bundled
 from jabeja.core.settings import DIGEST_MARK, PARAMS, Setting, declared
-from jabeja.core.user_function import UserFunction
+from jabeja.core.text import series
+from jabeja.core.user_function import Signature, UserFunction
 from jabeja.graphs import Graph, as_graph
 from jabeja.graphs.load import GRAPH_OPTIONS
 from jabeja.graphs.suites import NamedGraph, expand, is_unnamed, named_in
 from jabeja.plugins.loading import load_function, names_function
 from jabeja.plugins.params import resolve_params, unknown_param
 from jabeja.runs import documents, options
+from jabeja.runs.configurations import split
 from jabeja.runs.grid import Point, check_size, flat
 from jabeja.runs.keys import KEYS, SOURCES, is_key
 from jabeja.runs.record import Run
@@ -36,17 +38,20 @@ class Planner:
 
     `compose` lays the config files under a point's values, as the command line does with Hydra.
     Whatever is still absent or None takes the default of its algorithm, schedule or rule.
+    `versioned` gives a user's partitioner the label of its current build.
     """
 
     def __init__(
         self,
         preset_folders: Sequence[Path] = (),
         compose: Callable[[Point], Point] = options.with_options,
+        versioned: Callable[[UserFunction], UserFunction] = lambda function: function,
     ) -> None:
         self.preset_folders = [*preset_folders, bundled("conf") / "preset"]
-        self._compose = compose
+        self._compose, self._versioned = compose, versioned
         self._loaded: dict[tuple[object, ...], Any] = {}
         self._said: set[str] = set()
+        self._unsupported: list[str] = []  # Why some runs were not planned.
         options.reread()
 
     def specs(self, points: Iterable[Point], repeats: int = 1) -> list[RunSpec]:
@@ -61,6 +66,11 @@ class Planner:
             for spec in self.specs_of(point, repeats):
                 specs.setdefault((spec.id, spec.graph.name), spec)
             check_size(len(specs))
+        if not specs and self._unsupported:
+            raise JabejaError(self._unsupported[0])
+        for reason in self._unsupported:
+            self._warn(f"{reason}, so those runs are left out, and are no loss")
+        self._check_copies([spec.graph for spec in specs.values()])
         given = {
             key for point in points for key in point if point[key] is not None or key not in KEYS
         }
@@ -73,6 +83,9 @@ class Planner:
         source = values.get("graph", _MESH)
         for graph in self._once(partial(expand, source), "expand", source):
             first = self._spec({**values, "graph": graph}, point)
+            if reason := first.settings.unsupported(first.graph):
+                self._unsupported.append(f"{first.graph.name}: {reason}")
+                continue
             for text in first.settings.warnings(first.graph, first.user_inputs):
                 self._warn(text)
             yield first
@@ -96,7 +109,10 @@ class Planner:
 
     def spec(self, point: Mapping[str, Any]) -> RunSpec:
         """Plan one run of one graph. Unlikely settings and unused keys get no warning here."""
-        return self._spec(self.values(point), point)
+        spec = self._spec(self.values(point), point)
+        if reason := spec.settings.unsupported(spec.graph):
+            raise JabejaError(f"{spec.graph.name}: {reason}")
+        return spec
 
     def graph(self, values: Mapping[str, Any]) -> Graph:
         """Load the one graph that `graph` and the `graph_*` keys describe."""
@@ -124,6 +140,8 @@ class Planner:
         names = ",".join(sorted({name for name, _ in kinds}))
         for key in sorted(keys & SETTINGS.keys() - applied):
             self._warn(f"{key} does not apply to algorithm={names}")
+        if "depends" in keys and not any("algorithm" in spec.user_inputs for spec in specs):
+            self._warn(f"depends does not apply to algorithm={names}")
         taken = {name for spec in specs for each in spec.functions for name in each.params}
         for key in sorted(keys):
             if key.startswith(PARAMS) and key.removeprefix(PARAMS) not in taken:
@@ -161,13 +179,13 @@ class Planner:
     def _spec(self, values: Point, point: Mapping[str, Any]) -> RunSpec:
         params = {k.removeprefix(PARAMS): v for k, v in values.items() if k.startswith(PARAMS)}
         user_inputs: dict[str, Any] = {}
-        self._choose({"algorithm": SETTINGS["algorithm"]}, values, params, user_inputs)
+        self._choose({"algorithm": SETTINGS["algorithm"]}, values, user_inputs)
         name = SETTINGS["algorithm"].check("algorithm", values["algorithm"])
         algorithm = cast(Algorithm, find_algorithm(name))
         if "algorithm" not in user_inputs and name != algorithm.name:
             raise JabejaError(f"algorithm={name} is a label: name the function, as FILE.py:NAME")
         declarations = declared(algorithm.settings)
-        self._choose(declarations, values, params, user_inputs)
+        self._choose(declarations, values, user_inputs)
         functions = [each for each in user_inputs.values() if isinstance(each, UserFunction)]
         for key in values:
             if not is_key(key):
@@ -204,24 +222,34 @@ class Planner:
         source = source.source if isinstance(source, NamedGraph) else source
         return RunSpec(graph, name, version, settings, user_inputs, point=point, source=source)
 
-    def _choose(
-        self, settings: Mapping[str, Setting], values: Point, params: Point, user_inputs: Point
-    ) -> None:
+    def _choose(self, settings: Mapping[str, Setting], values: Point, user_inputs: Point) -> None:
         """Load the user's functions, and add the defaults that each chosen option implies."""
-        texts = sorted(value for value in params.values() if isinstance(value, str))
         for key, setting in settings.items():
             if not (setting.sets or setting.function):
                 continue
             option = values.setdefault(key, setting.default)
             if setting.function and names_function(option):
-                load = partial(load_function, option, setting.function, texts)
-                function = self._once(load, key, option, *(() if setting.function.pure else texts))
+                function = self._function(key, option, setting.function, values)
                 user_inputs[key], values[key], option = function, function.label, function.like
             elif not isinstance(option, str) or option not in setting.choices:
                 raise unknown(key, option, setting.choices)
             for absent in [each for each in setting.sets if each not in values]:
                 if (value := options.option_defaults(key, option).get(absent)) is not None:
                     values[absent] = value
+
+    def _check_copies(self, graphs: Iterable[Graph]) -> None:
+        names = split(dict.fromkeys(graphs), lambda graph: graph.checksum).values()
+        for copies in (dict.fromkeys(graph.name for graph in same) for same in names):
+            if len(copies) > 1:
+                self._warn(f"{series(copies)} are the same graph, which counts once across graphs")
+
+    def _function(self, key: str, source: Any, signature: Signature, values: Point) -> UserFunction:
+        if signature.pure:
+            return self._once(partial(load_function, source, signature), key, source)
+        depends = values.get("depends", ())
+        listed = [*map(str, depends if isinstance(depends, list | tuple) else [depends])]
+        load = partial(load_function, source, signature, listed, self._versioned)
+        return self._once(load, key, source, *listed)
 
     def _once(self, load: Callable[[], Loaded], *sources: object) -> Loaded:
         """Load something only once for the same sources: equal names, or the very same objects."""

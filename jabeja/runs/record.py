@@ -2,8 +2,8 @@
 
 import json
 import zlib
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,6 +11,8 @@ from numpy.typing import NDArray
 
 from jabeja.algorithms.interface import Outcome
 from jabeja.algorithms.settings import Settings
+from jabeja.algorithms.table import find_algorithm
+from jabeja.core.machine import HAS_PROCESSOR_CLOCK
 from jabeja.core.settings import Result, Value
 from jabeja.graphs import Graph, balance, part_sizes
 
@@ -34,6 +36,13 @@ def _balance(run: Finished) -> float:
     return balance(weights, run.settings.shares())
 
 
+def _time(run: Finished, seconds: float | None) -> float:
+    """Round one of a run's times. Where the algorithm gives no such time, `seconds` is that too."""
+    seconds = seconds if HAS_PROCESSOR_CLOCK else run.outcome.wall_seconds
+    return round(run.outcome.seconds if seconds is None else seconds, 6)
+
+
+TIMES = ("seconds", "cpu_seconds", "wall_seconds")
 CUT = "edge_cut"  # The measure that runs are compared by, unless another one is named.
 RESULTS: dict[str, Result[Finished]] = {
     "nodes": Result("nodes", lambda run: run.graph.nodes, None),
@@ -46,7 +55,9 @@ RESULTS: dict[str, Result[Finished]] = {
     "migrations": Result("migrations", _last("migrations")),
     "largest_part": Result("largest part", lambda run: int(np.bincount(run.outcome.colors).max())),
     "balance": Result("balance", _balance),
-    "seconds": Result("seconds", lambda run: round(run.outcome.seconds, 6)),
+    "seconds": Result("seconds", lambda run: _time(run, run.outcome.seconds)),
+    "cpu_seconds": Result("processor seconds", lambda run: _time(run, run.outcome.cpu_seconds)),
+    "wall_seconds": Result("elapsed seconds", lambda run: _time(run, run.outcome.wall_seconds)),
 }
 
 
@@ -62,7 +73,7 @@ class Run:
     settings: Mapping[str, Value]
     results: Mapping[str, float]  # The `RESULTS` that apply, and the algorithm's own.
     error: str
-    provenance: Mapping[str, str]  # The date, and the versions of Python and the libraries.
+    provenance: Mapping[str, str]  # The date, the machine, and the versions of the libraries.
 
     @property
     def ok(self) -> bool:
@@ -93,7 +104,29 @@ class Run:
             "id": self.id,
             "graph_checksum": self.graph_checksum,
             "version": self.version,
+            "machine": self.provenance.get("machine"),
         }
+
+    def held_to(self, timeout: float | None) -> "Run":
+        """Return the run as a failure if it took longer than a timeout that would stop it now."""
+        took = self.results.get("wall_seconds", self.results.get("seconds", 0))
+        algorithm = find_algorithm(self.algorithm)
+        if not (timeout and took > timeout and algorithm and algorithm.isolated):
+            return self
+        error = f"it took {took:.3g} s when it was stored, which is over timeout={timeout:g}"
+        return replace(self, results={k: self.results[k] for k in ("nodes", "edges")}, error=error)
+
+
+def machines(runs: Iterable[Run]) -> list[str]:
+    """List the machines of some runs. An earlier release recorded none."""
+    return list(dict.fromkeys(filter(None, (run.provenance.get("machine") for run in runs))))
+
+
+def different_machines(runs: Iterable[Run]) -> str:
+    """Warn that the runs' times do not compare, if they are from several machines."""
+    if len(found := machines(run for run in runs if run.ok)) < 2:
+        return ""
+    return f"These times are from different machines, so they do not compare: {'; '.join(found)}."
 
 
 def measure(graph: Graph, settings: Settings, outcome: Outcome) -> dict[str, float]:

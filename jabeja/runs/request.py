@@ -8,11 +8,13 @@ from typing import Any, NamedTuple, Self
 
 from jabeja.core.errors import JabejaError
 from jabeja.core.settings import Setting
+from jabeja.core.user_function import UserFunction
 from jabeja.runs.executor import BACKEND, Executor
 from jabeja.runs.grid import Point, Sweep
 from jabeja.runs.keys import FILE_KEYS
 from jabeja.runs.options import RUN_GROUPS, option_defaults, with_options
 from jabeja.runs.planner import Planner
+from jabeja.runs.rebuilds import current_build
 from jabeja.runs.spec import RunSpec
 
 # For each output key and file, the positions of the runs that go into the file.
@@ -95,6 +97,11 @@ class Command:
         """Make an executor, to use in a `with` block."""
         return Executor(self.results, self.jobs, self.backend, self.address, self.timeout or None)
 
+    def versioned(self, partitioner: UserFunction) -> UserFunction:
+        """Give a user's partitioner the label of its current build in this command's store."""
+        with self.executor() as executor:
+            return current_build(partitioner, executor, self.dry_run)
+
 
 class Interval(NamedTuple):
     """A range for a search: `interval(low, high)`, under `tag(log, ...)`, `int(...)` or neither."""
@@ -146,7 +153,8 @@ class Request:
     @classmethod
     def of(cls, command: Command, **fields: Any) -> "Request":
         """Make a request that needs no Hydra."""
-        return cls(command=command, planner=Planner([command.presets]), **fields)
+        planner = Planner([command.presets], versioned=command.versioned)
+        return cls(command=command, planner=planner, **fields)
 
     def points(self) -> list[Point]:
         """List the values that are set for each configuration of a grid."""

@@ -19,6 +19,7 @@ from jabeja.algorithms.table import find_algorithm
 from jabeja.core.errors import JabejaError
 from jabeja.core.settings import declared
 from jabeja.graphs import Graph
+from jabeja.runs.builds import Builds
 from jabeja.runs.database import Database
 from jabeja.runs.record import Run, decode_ids, encode_ids, unpack
 
@@ -36,6 +37,7 @@ class Store:
     def __init__(self, folder: str | Path) -> None:
         self.folder = Path(folder).expanduser()
         self._database = Database(self.folder / "runs.sqlite")
+        self.builds = Builds(self._database)
         self._graphs: WeakSet[Graph] = WeakSet()  # The graphs whose node ids are stored.
 
     @classmethod
@@ -79,6 +81,7 @@ class Store:
 
     def merge(self, other: "Store", runs: Sequence[Run]) -> int:
         """Copy runs from another store, with the sweeps that they complete. Returns how many."""
+        self.builds.merge(other.builds, {run.algorithm for run in runs})
         known = self.get(run.id for run in runs)
         new = [run for run in runs if run.id not in known or run.ok > known[run.id].ok]
         for start in range(0, len(new), _BATCH):
@@ -87,7 +90,7 @@ class Store:
             for ids in other._stored_node_ids(checksum):
                 self._add_node_ids(checksum, ids)
         copied = {run.id for run in runs}
-        for sweep, members in other._rows("SELECT id, runs FROM sweeps"):
+        for sweep, members in other._database.rows("SELECT id, runs FROM sweeps"):
             if copied.issuperset(json.loads(members)):
                 self._add_sweep(sweep, members)
         return len(new)
@@ -150,14 +153,14 @@ class Store:
 
     def sweep(self, sweep: str) -> list[Run] | None:
         """Return the runs that `add_sweep` gave this id, in their order."""
-        for (members,) in self._rows("SELECT runs FROM sweeps WHERE id = ?", [sweep]):
+        for (members,) in self._database.rows("SELECT runs FROM sweeps WHERE id = ?", [sweep]):
             ids = list(dict.fromkeys(json.loads(members)))
             found = self.get(ids)
             return [found[each] for each in ids if each in found]
         return None
 
     def _add_sweep(self, sweep: str, members: str) -> None:
-        if not self._rows("SELECT 1 FROM sweeps WHERE id = ?", [sweep]):
+        if not self._database.rows("SELECT 1 FROM sweeps WHERE id = ?", [sweep]):
             with self._database.writing() as connection:
                 connection.execute("INSERT OR IGNORE INTO sweeps VALUES (?, ?)", (sweep, members))
 
@@ -167,18 +170,16 @@ class Store:
                 connection.execute("INSERT INTO node_ids VALUES (?, ?)", (checksum, ids))
 
     def _stored_node_ids(self, checksum: str) -> list[bytes]:
-        if not self._rows("SELECT 1 FROM sqlite_master WHERE name = 'node_ids'"):
+        if not self._database.has_table("node_ids"):
             return []
         query = "SELECT DISTINCT ids FROM node_ids WHERE graph_checksum = ?"
-        return [ids for (ids,) in self._rows(query, [checksum])]
+        return [ids for (ids,) in self._database.rows(query, [checksum])]
 
     def _blobs(self, run: Run) -> tuple[bytes | None, bytes | None]:
-        ((trace, colors),) = self._rows("SELECT trace, colors FROM runs WHERE id = ?", [run.id])
+        ((trace, colors),) = self._database.rows(
+            "SELECT trace, colors FROM runs WHERE id = ?", [run.id]
+        )
         return trace, colors
-
-    def _rows(self, query: str, arguments: Sequence[str] = ()) -> list[Any]:
-        with self._database.reading() as connection:
-            return connection.execute(query, arguments).fetchall() if connection else []
 
     def _select(self, clause: str, arguments: Sequence[str] = ()) -> Iterator[Run]:
         with self._database.reading() as connection:

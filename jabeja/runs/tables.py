@@ -132,7 +132,7 @@ def _run(row: Mapping[str, Any]) -> Run:
         settings=settings,
         results=results,
         error=str(row.get("error") or "failed") if failed else "",
-        provenance={},
+        provenance={"machine": str(row["machine"])} if "machine" in row else {},
     )
 
 

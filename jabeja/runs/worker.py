@@ -9,11 +9,12 @@ from typing import Any, NamedTuple, cast
 
 import numpy as np
 
-from jabeja.algorithms.interface import Algorithm, Context, Outcome
+from jabeja.algorithms.interface import Algorithm, Context, Observation, Outcome
 from jabeja.algorithms.settings import Settings
 from jabeja.algorithms.table import find_algorithm
 from jabeja.core.errors import JabejaError
 from jabeja.core.jit import notice
+from jabeja.core.machine import machine
 from jabeja.core.version import __version__
 from jabeja.graphs import Graph
 from jabeja.runs.record import measure, pack
@@ -43,6 +44,7 @@ class Answer(NamedTuple):
     error: str = ""
     trace: bytes | None = None
     colors: bytes | None = None
+    observed: Observation | None = None
 
 
 class Status(NamedTuple):
@@ -158,7 +160,9 @@ def answer_of(job: Job | RunSpec, graph: Graph, outcome: Outcome) -> Answer:
     if job.threads > 1:
         results["threads"] = job.threads
     colors = {"colors": outcome.colors.astype(np.min_scalar_type(job.settings.k))}
-    return Answer(job.id, _versions(), results, "", pack(outcome.trace), pack(colors))
+    return Answer(
+        job.id, _versions(), results, "", pack(outcome.trace), pack(colors), outcome.observed
+    )
 
 
 @cache
@@ -170,7 +174,7 @@ def _versions() -> dict[str, str]:
     libraries = {
         name: getattr(sys.modules.get(name), "__version__", "") for name in ("numpy", "numba")
     }
-    return {"jabeja": __version__, "python": _PYTHON, **libraries}
+    return {"jabeja": __version__, "python": _PYTHON, **libraries, "machine": machine()}
 
 
 _PYTHON = platform.python_version()

@@ -38,6 +38,7 @@ class StudyResult:
 def run_study(study: Study, executor: Executor) -> StudyResult:
     """Run or resume an open study, select its winners, and write its preset."""
     began, budget = time.monotonic(), study.budget
+    executor.needed = study.settings.objectives
     scorer = Scorer(study.problem, study.settings, executor, pooled=study.pooled)
     used = budget.used(study.trials())
     _LOG.info(f"Study {study.name}: {used} of {budget.total} {budget.unit} are done.")

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 
 from jabeja.analysis.means import as_cost, mean_interval, ratio
+from jabeja.runs.record import TIMES
 from jabeja.search.history import label_of
 from jabeja.search.race.scoring import mean_of
 from jabeja.search.race.verdict import SearchVerdict
@@ -50,7 +51,7 @@ def instance_table(verdict: SearchVerdict) -> tuple[list[str], list[list[str]]]:
 
 def is_timed(objectives: Sequence[str], settings: Mapping[str, object]) -> bool:
     """Tell whether results depend on the clock, as an objective or through a time limit."""
-    return "seconds" in objectives or settings.get("time_limit") not in (None, 0, "0", "0.0")
+    return bool({*TIMES} & {*objectives}) or settings.get("time_limit") not in (None, 0, "0", "0.0")
 
 
 def unrepeatable(problem: SearchProblem, settings: SearchSettings) -> list[str]:

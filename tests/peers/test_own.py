@@ -34,7 +34,7 @@ def folder(tmp_path, monkeypatch):
 
 @pytest.fixture(scope="module")
 def executor(tmp_path_factory):
-    """One for all tests, whose partitioners then share a process, as those of a sweep do."""
+    """One for all tests, as a sweep has."""
     with Executor(tmp_path_factory.mktemp("results"), jobs=1) as shared:
         yield shared
 
@@ -213,18 +213,26 @@ def test_a_flood_of_output_is_cut_short(executor, capfd):
     assert 0 < len(capfd.readouterr().err) < 10**6
 
 
+LOOP = "import time\\nwhile time.process_time() < .3: 0\\nprint(flush=True)"
+BUSY = f"[sys.executable, '-c', '{LOOP}%s']"
+
+
+@posix_only
 @pytest.mark.parametrize(
-    "work",
+    ("work", "is_busy"),
     [
-        "subprocess.run([sys.executable, '-c', 'import time\\nwhile time.process_time() < .3: 0'])",
-        "subprocess.run([sys.executable, '-c', 'import time; time.sleep(0.3)'])",
-        "time.sleep(0.3)",
+        (f"subprocess.run({BUSY % ''})", True),
+        (f"subprocess.Popen({BUSY % '; time.sleep(9)'}, stdout=-1).stdout.readline()", True),
+        ("subprocess.run([sys.executable, '-S', '-c', 'import time; time.sleep(0.3)'])", False),
+        ("time.sleep(0.3)", False),
     ],
-    ids=["busy program", "waiting program", "waiting"],
+    ids=["busy program", "program that stays", "waiting program", "waiting"],
 )
-def test_seconds_count_what_it_waits_for(executor, work):
+def test_seconds_are_processor_time_whether_or_not_it_waits(executor, work, is_busy):
     (run,) = sweep(executor, write(f"def mine(): {work}; return [0, 1] * 6"))
-    assert run.results["seconds"] >= 0.3
+    assert run.results["seconds"] == run.results["cpu_seconds"]
+    assert (run.results["seconds"] >= 0.25) == is_busy
+    assert run.results["wall_seconds"] >= 0.3
 
 
 def test_seconds_leave_out_imports(executor):

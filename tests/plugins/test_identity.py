@@ -153,13 +153,23 @@ def test_a_digest_must_be_the_functions_own(jabeja):
     assert_one_line_error(jabeja(f"sweep annealing={label} rounds=30"), label, "another version")
 
 
-def test_a_partitioners_label_follows_the_files_that_it_names():
-    def label(parts):
-        Path("parts.txt").write_text(parts)
-        Path("mine.py").write_text("def f(graph):\n    return open('parts.txt').read().split()\n")
-        return load_function("mine.py:f", PARTITIONER).label
-
-    assert label("0 1") == label("0 1") != label("1 0")
+@pytest.mark.parametrize(
+    ("preamble", "call"),
+    [
+        ("import ctypes", "ctypes.cdll.LoadLibrary('./solver.so')"),
+        ("from ctypes import cdll", "cdll.LoadLibrary('./solver.so')"),
+        (
+            "class Lazy:\n  def __getattr__(self, name): raise SystemExit\nlazy = Lazy()",
+            "lazy.solve()",
+        ),
+        ("class Lazy:\n  @property\n  def py_func(self): raise SystemExit\nlazy = Lazy()", "lazy"),
+        ("", "1\n    import bomb"),
+    ],
+)
+def test_describing_a_function_runs_none_of_the_users_code(preamble, call):
+    Path("bomb.py").write_text("raise SystemExit")
+    Path("mine.py").write_text(f"{preamble}\ndef f(graph):\n    {call}\n")
+    assert load_function("mine.py:f", PARTITIONER).label.startswith("mine.py:f@")
 
 
 def test_a_partitioner_may_draw_only_if_it_takes_the_seed():

@@ -1,8 +1,12 @@
 """The views that sum up across graphs, on runs whose outcome is known."""
 
+from dataclasses import replace
+
 import pytest
 
 from jabeja.cli.across_graphs import print_across_graphs
+from jabeja.report.pages.compose import compose
+from jabeja.report.render import style
 from jabeja.report.views import fitting, show
 from jabeja.report.views.standings import equal_time, head_to_head, instances, standings
 from tests.report.helpers import column, experiment_of, on_graphs, runs, table_in
@@ -91,7 +95,9 @@ def test_a_section_shows_imbalances_apart_in_their_own_order():
     parts = experiment_of(made, apart=["imbalance"]).apart()
     loose, strict = (list(show("equal_time", part)) for part in parts)
     assert (loose[0].name, strict[0].name) == ("equal time 0.03", "equal time 0")
-    assert loose[0].caption.startswith("With imbalance=0.03. At equal time, on 6 instances")
+    assert loose[0].caption.startswith(
+        "With imbalance=0.03. At equal processor time, on 6 instances"
+    )
     assert [each[0].rows[0][3][:5] for each in (loose, strict)] == ["0.909", "0.500"]
     assert strict[-1].text.startswith("**With `imbalance=0`.**")
 
@@ -115,3 +121,63 @@ def test_the_closing_table(capsys):
         ["kahip", "–", "–", "40/40", "0-0-10*", "0-0-10*?"],
     ]
     assert "leaves out 1 instance" in notes.splitlines()[-1]
+
+
+def test_the_other_clock_warns_where_it_would_change_the_verdict(capsys):
+    def timed(fast_waits):
+        fast = [replace(r, results={**r.results, "wall_seconds": fast_waits}) for r in FAST]
+        return SLOW + fast
+
+    def warnings(made):
+        return [each for each in equal_time(experiment_of(made)) if "By elapsed time" in str(each)]
+
+    assert not warnings(timed(1.0))
+    assert "would be 10-0-0 (better)" in warnings(timed(4.0))[0]
+    print_across_graphs(timed(4.0))
+    printed = " ".join(capsys.readouterr().out.split())
+    assert "Times are processor time. By elapsed time" in printed
+
+
+def test_a_run_on_several_threads_is_charged_them_all():
+    times = {"seconds": 1.0, "cpu_seconds": 4.0, "wall_seconds": 1.0, "threads": 4}
+    threaded = on_graphs([[100]] * 10, algorithm="kaminpar", results=times)
+    assert {each.seconds for each in experiment_of(SLOW + threaded).standings} == {4}
+
+
+def test_a_report_names_its_machine_and_warns_of_several():
+    def page(*machines):
+        made = [
+            replace(run, provenance={"machine": machine})
+            for T, machine in enumerate(machines, start=1)
+            for run in runs([1], T=T)
+        ]
+        return " ".join(map(str, compose("", [experiment_of(made, show=["table"])])))
+
+    assert "All were run on A, 2 cores, Linux." in page("A, 2 cores, Linux")
+    assert "different machines" not in page("A", "A")
+    assert "different machines, so they do not compare: A; B" in page("A", "B")
+    assert "elapsed time, as always on Windows" in page("A, 2 cores, Windows")
+
+
+def test_copies_of_a_graph_are_one_instance(capsys):
+    made = [
+        run
+        for name, checksum in zip("abcdef", "xxxxxy", strict=True)
+        for T in (1, 2)
+        for run in runs([T], name, checksum, T=T)
+    ]
+    print_across_graphs(made)
+    printed = capsys.readouterr().out
+    assert "Across 2 instances of 2 graphs" in printed
+    assert "2-0-0*" not in printed
+    blocks = compose("", [experiment_of(made, show=["instances"])])
+    assert len(table_in(blocks).rows) == 2
+    assert any("a, b, c, d and e are the same graph" in str(each) for each in blocks)
+
+
+def test_a_profile_blames_no_loss_for_a_best_cut_of_0():
+    made = on_graphs([[0], [5]], T=1) + on_graphs([[3], [5]])
+    with style.theme():
+        [block] = show("profiles", experiment_of(made))
+    assert "Where the best cut is 0" in block.caption
+    assert "Failed" not in block.caption

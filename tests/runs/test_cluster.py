@@ -1,5 +1,6 @@
 """Processes and a real Dask cluster give what threads give. Every port is on loopback."""
 
+import itertools
 import json
 import os
 import shutil
@@ -264,3 +265,50 @@ def test_runs_of_a_dead_process_are_redone_but_not_for_ever(jabeja, tmp_path):
     with command(f"{sweep} seed=9", tmp_path) as running:
         assert "workers keep dying" in running.communicate(timeout=200)[1]
     assert running.returncode == 2
+
+
+@pytest.mark.slow
+def test_a_sweep_says_that_its_last_worker_has_left(cluster, tmp_path):
+    with (
+        cluster(workers=1) as (backend, _, [last]),
+        command(f"sweep repeats=5000 {backend}", tmp_path) as running,
+    ):
+        wait_until(lambda: stored(tmp_path / "results"))
+        last.kill()
+        lines = itertools.islice(running.stderr, 30)
+        assert any("has lost its last worker: waiting" in line for line in lines)
+
+
+SBATCH = """#!/bin/sh
+echo "$1" >> submitted
+sh "$1" > /dev/null 2>&1 &
+sleep 0.2
+echo "Submitted batch job $!"
+"""
+
+
+@pytest.mark.slow
+@posix_only
+@pytest.mark.usefixtures("cluster")
+def test_the_slurm_recipe_outlives_its_workers(tmp_path):
+    recipe = (ROOT / "docs/cluster.md").read_text("utf-8").split("```python\n")[1].split("```")[0]
+    on_loopback = "scheduler_options={'host': '127.0.0.1', 'dashboard_address': '127.0.0.1:0'}"
+    for large, small in {
+        '"50m"': '"4s"',
+        '"4m"]': f'"0s", *{LOOPBACK}]',
+        "cores=16": f"cores=1, nanny=False, {on_loopback}",
+        "_jobs=4": "_jobs=1",
+        '"3elt"': '"mesh"',
+        "repeats=1000": "repeats=40",
+    }.items():
+        assert large in recipe
+        recipe = recipe.replace(large, small)
+    for name, script in {"sbatch": SBATCH, "scancel": "#!/bin/sh\n"}.items():
+        (tmp_path / name).write_text(script)
+        (tmp_path / name).chmod(0o755)
+    environment = os.environ | {"PATH": f"{tmp_path}{os.pathsep}{os.environ['PATH']}"}
+    script = f"{recipe}print(runs.status.eq('ok').sum())"
+    with process("-c", script, cwd=tmp_path, env=environment) as running:
+        result = finished(running)
+    assert result.out == "120\n", result.err
+    assert len((tmp_path / "submitted").read_text().splitlines()) > 1

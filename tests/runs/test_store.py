@@ -67,7 +67,7 @@ def test_a_run_comes_back_as_it_went_in_with_its_provenance(tmp_path):
         assert spec.graph.cut(store.colors(run)) == store.trace(run)["edge_cut"][-1]
         assert len(np.unique(store.colors(run))) == 300
     assert run.graph_checksum == spec.graph.checksum
-    assert run.provenance.keys() == {"date", "jabeja", "python", "numpy", "numba"}
+    assert run.provenance.keys() == {"date", "jabeja", "python", "numpy", "numba", "machine"}
     assert (run.provenance["jabeja"], run.provenance["numpy"]) == (__version__, np.__version__)
 
 

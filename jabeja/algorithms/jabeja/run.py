@@ -20,7 +20,7 @@ from jabeja.algorithms.jabeja.rule_compiler import compile_rule, params_of
 from jabeja.algorithms.jabeja.rules import DETERMINISTIC_RULES, RULES
 from jabeja.algorithms.jabeja.settings import RANKS, RESTART_MODES, JabejaSettings
 from jabeja.algorithms.jabeja.streams import sampling_stream
-from jabeja.core.jit.clock import clock
+from jabeja.core.jit.clock import clocks
 from jabeja.graphs import Graph
 
 # The kernel runs in slices, with a heartbeat between them.
@@ -41,21 +41,21 @@ def partition(graph: Graph, settings: JabejaSettings, context: Context = ALONE) 
     if start is None:
         start, stream = starting_colors(settings, graph.nodes, stream)
 
-    began = clock()
+    began = clocks()
     colored, layout = allocate(graph, start, settings.k, float(np.float32(settings.alpha)))
     selection = _selection(settings, graph.nodes, params)
     cooling = temperatures(settings, context.user_inputs.get("annealing"))
     annealing = _annealing(settings, cooling, greedy_from(settings, colored, cooling, rule, params))
     state, trace = np.zeros(1, STATE), np.zeros(settings.rounds, TRACE)
     state["stream"], state["reference_cut"], state["unsettled_at"] = stream, np.inf, -1
-    seconds = clock() - began
+    set_up = clocks() - began
 
     number = acceptance.USERS_OWN if rule else list(RULES).index(settings.acceptance)
     with _choosing_kernel:  # Or two threads would each compile their own.
         advance = kernel(number, layout, _variant(settings), rule)
     advance(colored, selection, annealing, state, trace, 0)  # Loads the kernel, off the clock.
 
-    began, visits = clock(), _FIRST_SLICE
+    began, visits = clocks(), _FIRST_SLICE
     while (rounds := state[0]["round"] + state[0]["node"] / graph.nodes) < settings.rounds:
         context.heartbeat(float(rounds / settings.rounds))
         sliced = time.perf_counter()
@@ -64,7 +64,8 @@ def partition(graph: Graph, settings: JabejaSettings, context: Context = ALONE) 
         visits = max(int(visits * min(growth, _MOST_GROWTH)), _SMALLEST_SLICE)
 
     columns = {name: trace[name].copy() for name in TRACE.names or ()}
-    return Outcome(colored.colors.astype(np.int32), columns, seconds + clock() - began)
+    processor, elapsed = (set_up + clocks() - began).tolist()
+    return Outcome(colored.colors.astype(np.int32), columns, processor, wall_seconds=elapsed)
 
 
 def prepare(settings: JabejaSettings, user_inputs: Mapping[str, Any]) -> None:

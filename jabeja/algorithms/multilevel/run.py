@@ -17,7 +17,7 @@ from jabeja.algorithms.multilevel.refinement.partitioned import partitioned
 from jabeja.algorithms.multilevel.settings import MultilevelSettings
 from jabeja.algorithms.multilevel.task import MultilevelProblem, Task
 from jabeja.core.errors import JabejaError
-from jabeja.core.jit.clock import clock
+from jabeja.core.jit.clock import clocks
 from jabeja.graphs import Graph
 
 _HEARTBEAT_SECONDS = 0.1
@@ -41,7 +41,7 @@ def partition(graph: Graph, settings: MultilevelSettings, context: Context = ALO
     if settings.k > graph.nodes:
         raise JabejaError(f"k={settings.k} is more than the {graph.nodes} nodes of {graph.name}")
     load_kernels()
-    started, own_started = time.monotonic(), clock()
+    started, own_started = time.monotonic(), clocks()
     problem = problem_of(graph, settings)
     init = context.user_inputs.get("init")
     start = None if init is None else evaluate(problem, init)
@@ -54,11 +54,13 @@ def partition(graph: Graph, settings: MultilevelSettings, context: Context = ALO
                 context.keep_best(evolution.best.blocks)
     excesses, cuts = zip(*evolution.ranks, strict=True)
     edge_cut = np.array(cuts, np.int64 if graph.weights is None else np.float64)
-    seconds = time.monotonic() - started
-    if context.threads == 1:
-        seconds = clock() - own_started + evolution.seconds
+    own, elapsed = (clocks() - own_started).tolist()
+    processor = own + evolution.seconds
+    seconds = processor if context.threads == 1 else elapsed
     trace: Trace = {"edge_cut": edge_cut, "excess": np.array(excesses)}
-    return Outcome(evolution.best.blocks, trace, seconds, {"cycles_done": len(cuts)})
+    return Outcome(
+        evolution.best.blocks, trace, seconds, {"cycles_done": len(cuts)}, elapsed, processor
+    )
 
 
 def problem_of(graph: Graph, settings: MultilevelSettings) -> MultilevelProblem:

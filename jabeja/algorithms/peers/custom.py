@@ -1,18 +1,18 @@
 """A user's partitioner, run in a child process so that nothing it does can harm other runs.
 
-A process serves one run after another, until a run crashes it or runs out of time. The child's
+A process serves one function run after run, until one crashes it or runs out of time. The child's
 side is `custom_child.py`.
 """
 
 import sys
 import weakref
 from collections.abc import Mapping
-from contextlib import suppress
+from contextlib import AbstractContextManager, suppress
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from jabeja.algorithms.interface import ALONE, Context, Outcome
 from jabeja.algorithms.peers import custom_child
@@ -40,14 +40,14 @@ def partition(graph: Graph, settings: BalancedSettings, context: Context = ALONE
     """
     function: UserFunction = context.user_inputs["algorithm"]
     pickled = _pickled(function)
-    with context.shared(_Pool).borrow() as process:
+    with context.shared(_Pools).borrow(function) as process:
         try:
-            colors, seconds = process.run(function, pickled, graph, settings, context)
+            outcome: Outcome = process.run(function, pickled, graph, settings, context)
         except BaseException as error:
             if not isinstance(error, JabejaError) or process.has_children():
                 process.close()
             raise
-    return Outcome(colors, {"edge_cut": np.array([graph.cut(colors)])}, seconds)
+    return replace(outcome, trace={"edge_cut": np.array([graph.cut(outcome.colors)])})
 
 
 class _Process(Child):
@@ -65,7 +65,7 @@ class _Process(Child):
         graph: Graph,
         settings: BalancedSettings,
         context: Context,
-    ) -> tuple[NDArray[np.int32], float]:
+    ) -> Outcome:
         def while_waiting() -> None:
             self._pass_on_output()
             context.heartbeat(0.0)
@@ -78,7 +78,7 @@ class _Process(Child):
             loading = timeout and timeout + _LOADING_SECONDS
             call(custom_child.load, pickled, new_graph, settings, self.folder, timeout=loading)
             self._graph = graph.checksum
-            answer: tuple[NDArray[np.int32], float] = call(
+            answer: Outcome = call(
                 custom_child.call, settings.k, timeout, timeout=timeout and timeout + _STACK_SECONDS
             )
             return answer
@@ -104,11 +104,18 @@ class _Process(Child):
             sys.stderr.write(text)
 
 
-class _Pool(ChildPool[_Process]):
-    """The processes of one worker: as many as it has had runs at once."""
+class _Pools:
+    """A worker's processes, by function, since what a process has loaded counts for its runs."""
 
     def __init__(self) -> None:
-        super().__init__(_Process)
+        self._by_label: dict[str, ChildPool[_Process]] = {}
+
+    def borrow(self, function: UserFunction) -> AbstractContextManager[_Process]:
+        return self._by_label.setdefault(function.label, ChildPool(_Process)).borrow()
+
+    def close(self) -> None:
+        for pool in list(self._by_label.values()):
+            pool.close()
 
 
 def prepare(settings: BalancedSettings, user_inputs: Mapping[str, Any]) -> None:

@@ -10,14 +10,16 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import chdir, contextmanager, redirect_stderr, redirect_stdout, suppress
 from dataclasses import replace
-from functools import cached_property
+from functools import cache, cached_property
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from jabeja.algorithms.interface import Outcome
 from jabeja.algorithms.peers.integer_graph import IntegerGraph
+from jabeja.algorithms.peers.observer import Observer
 from jabeja.algorithms.peers.stopwatch import Stopwatch
 from jabeja.algorithms.settings import BalancedSettings
 from jabeja.core.errors import JabejaError
@@ -58,6 +60,7 @@ class _Forms:
 _forms: _Forms
 _function: UserFunction
 _arguments: dict[str, Any]
+_observer = cache(Observer)  # One for each process, by its folder.
 
 
 def load(pickled: bytes, graph: Graph | None, settings: BalancedSettings, folder: Path) -> None:
@@ -69,7 +72,9 @@ def load(pickled: bytes, graph: Graph | None, settings: BalancedSettings, folder
     (folder / _STACK_FILE).write_bytes(b"")
     if graph is not None:
         _forms = _Forms(graph, folder)
-    _function = pickling.loads(pickled)
+    _observer(folder).begin()
+    with _observer(folder).listening():
+        _function = pickling.loads(pickled)
     offered: dict[str, Callable[[], Any]] = {
         "graph": lambda: _forms.matrix.copy(),
         "k": lambda: settings.k,
@@ -83,11 +88,12 @@ def load(pickled: bytes, graph: Graph | None, settings: BalancedSettings, folder
     _arguments = wanted | dict(settings.params)
 
 
-def call(k: int, timeout: float | None) -> tuple[NDArray[np.int32], float]:
-    """Call the function that was loaded, and return its checked parts and its seconds."""
-    began = time.monotonic()
+def call(k: int, timeout: float | None) -> Outcome:
+    """Call the function that was loaded, and return its checked parts, still without a trace."""
+    began, observer = time.monotonic(), _observer(_forms.folder)
+    stopwatch = Stopwatch(lambda: observer.has_children)
     try:
-        with _restoring_surroundings(), _recording_stack(timeout), Stopwatch() as stopwatch:
+        with _restoring_surroundings(), _recording_stack(timeout), observer.listening(), stopwatch:
             answer = _function.call(**_arguments)
     except JabejaError:
         raise
@@ -100,10 +106,14 @@ def call(k: int, timeout: float | None) -> tuple[NDArray[np.int32], float]:
         where = last_place(_function, _forms.folder)
         raise JabejaError(f"{where}: no answer within timeout={timeout:g}")
     try:
-        return _checked(answer, _forms.graph, k), stopwatch.seconds
+        colors = _checked(answer, _forms.graph, k)
     except Exception as error:
         name = _function.function.__name__
         raise JabejaError(f"{_function.where}: {name} returned no partition: {error}") from None
+    observed = observer.observation()
+    return Outcome(
+        colors, {}, stopwatch.processor, wall_seconds=stopwatch.elapsed, observed=observed
+    )
 
 
 def last_place(function: UserFunction, folder: Path) -> str:

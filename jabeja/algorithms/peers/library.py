@@ -67,7 +67,7 @@ def call_library(
         call = partial(child.call, while_waiting=partial(context.heartbeat, 0.0))
         try:
             call(_prepare, set_up, problem, settings)
-            colors, seconds = call(_partition, context.threads, timeout=context.timeout)
+            colors, processor, elapsed = call(_partition, timeout=context.timeout)
         except TimedOut:
             raise JabejaError(f"{failed}: no answer within timeout={context.timeout:g}") from None
         except Crashed as crash:
@@ -78,7 +78,9 @@ def call_library(
     if colors.shape != (graph.nodes,) or colors.min() < 0 or colors.max() >= settings.k:
         raise JabejaError(f"{library} gave no partition of {graph.name} into {settings.k} parts")
     colors = colors.astype(np.int32)
-    return Outcome(colors, {"edge_cut": np.array([graph.cut(colors)])}, seconds)
+    trace = {"edge_cut": np.array([graph.cut(colors)])}
+    seconds = processor if context.threads == 1 else elapsed
+    return Outcome(colors, trace, seconds, wall_seconds=elapsed, cpu_seconds=processor)
 
 
 def _hashed(seed: int) -> int:
@@ -91,12 +93,12 @@ def _prepare(set_up: Callable[[PeerInput, Any], Call], problem: PeerInput, setti
     _prepared.append(_explained(partial(set_up, problem, settings)))
 
 
-def _partition(threads: int) -> tuple[NDArray[Any], float]:
-    clock = time.process_time if threads == 1 else time.perf_counter
-    started = clock()
+def _partition() -> tuple[NDArray[Any], float, float]:
+    """Return the parts, and the processor and elapsed seconds."""
+    processor, elapsed = time.process_time(), time.perf_counter()
     colors = _explained(_prepared[0])
-    seconds = clock() - started
-    return np.asarray(colors), seconds
+    processor, elapsed = time.process_time() - processor, time.perf_counter() - elapsed
+    return np.asarray(colors), processor, elapsed
 
 
 def _explained(call: Call) -> Any:

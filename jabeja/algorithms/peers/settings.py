@@ -7,6 +7,7 @@ from jabeja.algorithms.interface import Algorithm
 from jabeja.algorithms.settings import BalancedSettings
 from jabeja.core.settings import setting
 from jabeja.core.user_function import Signature
+from jabeja.graphs import Graph
 
 KAHIP_MODES = ("fast", "eco", "strong", "fast_social", "eco_social", "strong_social")
 KAMINPAR_PRESETS = (
@@ -27,6 +28,11 @@ class KahipSettings(BalancedSettings):
         "strong", "KaHIP's preset; the social ones suit irregular graphs", choices=KAHIP_MODES
     )
 
+    def unsupported(self, graph: Graph) -> str:
+        if graph.node_weights is not None and not self.imbalance:
+            return "KaHIP does not support node weights at imbalance=0"
+        return ""
+
 
 @dataclass(frozen=True)
 class KaminparSettings(BalancedSettings):
@@ -46,7 +52,7 @@ def _peer(
     name: str, help: str, settings: type[BalancedSettings], library: str, **more: Any
 ) -> Algorithm:
     """Make a peer's entry. Raise its `own_version` whenever a change would alter its results."""
-    fields = {"own_version": 1, "library": library, **more}
+    fields = {"own_version": 1, "library": library, "isolated": True, **more}
     return Algorithm(name, help, settings, f"{__package__}.{name}", **fields)
 
 
@@ -63,4 +69,6 @@ PARTITIONER = Signature(
     ("graph", "k", "seed", "imbalance", "node_weights", "max_part_weight", "metis_file"),
     pure=False,
 )
-OWN = Algorithm("own", "your own partitioner", BalancedSettings, f"{__package__}.custom", 1)
+OWN = Algorithm(
+    "own", "your own partitioner", BalancedSettings, f"{__package__}.custom", 1, isolated=True
+)

@@ -4,10 +4,12 @@ import builtins
 import sys
 import threading
 import time
-from contextlib import ExitStack
+from collections.abc import Callable
+from contextlib import ExitStack, suppress
 from typing import Any, Self
 
 import numpy as np
+import psutil
 from numpy.typing import NDArray
 
 if sys.platform != "win32":
@@ -17,11 +19,14 @@ if sys.platform != "win32":
 class Stopwatch:
     """A timer of a `with` block, less what it spends on first imports and in numba's compiler.
 
-    `seconds` is the processor time of this process and of the programs that it waited for. A block
-    that waits may be using a GPU or a server, so it counts at least its elapsed time.
+    `processor` counts this process's threads and the programs that it started. `has_children` says
+    whether any may exist, since it takes a while to look for them.
     """
 
-    seconds = 0.0
+    processor = elapsed = 0.0
+
+    def __init__(self, has_children: Callable[[], bool]) -> None:
+        self._has_children = has_children
 
     def __enter__(self) -> Self:
         self._thread, self._pauses = threading.get_ident(), 0
@@ -30,13 +35,24 @@ class Stopwatch:
             self._pause_for_numba()
         self._import, builtins.__import__ = builtins.__import__, self._untimed_import
         self._hooks.callback(setattr, builtins, "__import__", self._import)
+        self._living = self._of_living_children()
         self._used = -_usage()
         return self
 
     def __exit__(self, *_: object) -> None:
-        elapsed, processor, waits = self._used + _usage()
+        self.elapsed, processor = (self._used + _usage()).tolist()
         self._hooks.close()
-        self.seconds = float(max(processor, elapsed if waits else 0))
+        self.processor = max(processor + self._of_living_children() - self._living, 0.0)
+
+    def _of_living_children(self) -> float:
+        """Add up the processor time of the programs that still run, as a pool's workers do."""
+        if not self._has_children():
+            return 0.0
+        total = 0.0
+        for child in psutil.Process().children(recursive=True):
+            with suppress(psutil.Error):
+                total += sum(child.cpu_times()[:4])  # Its own, and that of its ended children.
+        return total
 
     def _pause(self) -> None:
         if threading.get_ident() == self._thread:
@@ -66,9 +82,9 @@ class Stopwatch:
 
 
 def _usage() -> NDArray[np.float64]:
-    """Return running totals of elapsed seconds, processor seconds and this process's waits."""
-    if sys.platform == "win32":  # Windows counts no waits or children, so elapsed time serves.
-        return np.array([time.perf_counter(), time.process_time(), time.perf_counter()])
-    own, children = map(resource.getrusage, (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN))
-    processor = time.process_time() + children.ru_utime + children.ru_stime
-    return np.array([time.perf_counter(), processor, own.ru_nvcsw])
+    """Return running totals of elapsed seconds, and of processor seconds with ended children."""
+    processor = time.process_time()
+    if sys.platform != "win32":
+        children = resource.getrusage(resource.RUSAGE_CHILDREN)
+        processor += children.ru_utime + children.ru_stime
+    return np.array([time.perf_counter(), processor])

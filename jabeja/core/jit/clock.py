@@ -1,10 +1,12 @@
-"""A clock that leaves out numba's compile time, and a listener that announces compilations."""
+"""Clocks that leave out numba's compile time, and a listener that announces compilations."""
 
 import threading
 import time
 from typing import Any
 
+import numpy as np
 from numba.core import event
+from numpy.typing import NDArray
 
 from jabeja.core.jit import notice
 
@@ -13,17 +15,17 @@ class _CompilerClock(threading.local, event.Listener):  # type: ignore[misc]
     """A listener that adds up each thread's time in compiling or loading compiled code."""
 
     depth = 0
-    seconds = 0.0
+    seconds = np.zeros(2)  # By each of `_now`'s clocks.
 
     def on_start(self, _: object) -> None:
         if self.depth == 0:
-            self.seconds -= time.thread_time()
+            self.seconds = self.seconds - _now()
         self.depth += 1
 
     def on_end(self, _: object) -> None:
         self.depth -= 1
         if self.depth == 0:
-            self.seconds += time.thread_time()
+            self.seconds = self.seconds + _now()
 
 
 class _Announcer(event.Listener):  # type: ignore[misc]
@@ -43,6 +45,15 @@ event.register("numba:compiler_lock", _compiler)
 event.register("numba:compile", _Announcer())
 
 
+def clocks() -> NDArray[np.float64]:
+    """Return this thread's processor time and the elapsed time, less those in the compiler."""
+    return _now() - _compiler.seconds
+
+
 def clock() -> float:
-    """Return this thread's processor time in seconds, less what it spent in the compiler."""
-    return time.thread_time() - _compiler.seconds
+    """Return the first of `clocks`."""
+    return float(clocks()[0])
+
+
+def _now() -> NDArray[np.float64]:
+    return np.array([time.thread_time(), time.perf_counter()])

@@ -1,7 +1,9 @@
 """The package's three numba decorators, and a disk cache that cannot go stale."""
 
 import hashlib
-from collections.abc import Callable
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -20,6 +22,7 @@ _INNER = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, **OPTIONS}
 _INLINED = {"forceinline": True, **_INNER, **NO_ALLOCATION}
 
 _ROOT = Path(__file__).parents[2]
+_DEEPEST_ON_WINDOWS = 120  # Of a path's 260 characters, a cache file needs the rest.
 _TESTED_NUMBA = (0, 68)  # The release in which loading a standalone function is known to be safe.
 
 
@@ -37,15 +40,44 @@ def jit(
     the `variant`, which tells apart closures made from one definition. A `standalone` function
     needs nothing of numba's runtime, and is loaded without it.
     """
-    function.__qualname__ += f"_{variant}_{_digest(_package_of(function))}"
+    # The name is part of a cache file's, and Windows limits the length of a path.
+    origin = hashlib.sha256(f"{function.__qualname__} {variant}".encode()).hexdigest()[:8]
+    function.__qualname__ = f"{function.__name__}_{origin}_{_digest(_package_of(function))}"
     worth_announcing.add(function)
     try:
-        dispatcher = numba.njit(cache=on_disk, **OPTIONS, **options)(function)
+        with _cache_within_reach():
+            dispatcher = numba.njit(cache=on_disk, **OPTIONS, **options)(function)
     except RuntimeError:  # Neither the install nor the user's cache folder is writable.
         return cast(Function, numba.njit(**OPTIONS, **options)(function))
     if stored := getattr(dispatcher, "_cache", None):
         _guard_loading(stored, standalone)
+        _guard_saving(stored)
     return cast(Function, dispatcher)
+
+
+@contextmanager
+def _cache_within_reach() -> Iterator[None]:
+    """Send the cache to the user's folder if its paths in the package may be too long."""
+    usual = numba.config.CACHE_DIR
+    if sys.platform == "win32" and not usual and len(str(_ROOT)) > _DEEPEST_ON_WINDOWS:
+        from platformdirs import user_cache_dir
+
+        numba.config.CACHE_DIR = str(Path(user_cache_dir("jabeja"), "numba"))
+    try:
+        yield
+    finally:
+        numba.config.CACHE_DIR = usual
+
+
+def _guard_saving(stored: Any) -> None:
+    """Let a run go on if its compiled code cannot be saved."""
+    save = stored.save_overload
+
+    def save_if_possible(signature: object, compiled: object) -> None:
+        with suppress(OSError):
+            save(signature, compiled)
+
+    stored.save_overload = save_if_possible
 
 
 def _guard_loading(stored: Any, standalone: bool) -> None:

@@ -140,7 +140,9 @@ class Child(AbstractContextManager["Child"]):
             end = log.seek(0, os.SEEK_END)
             start = log.seek(max(self._read_up_to, end - _MOST_OUTPUT))
             cut, self._read_up_to = start > self._read_up_to, end
-            text = log.read(end - start).decode(errors="replace")
+            data = log.read(end - start)
+            # After the truncation below, a process on Windows goes on writing at its old place.
+            cut, text = cut and data[:1] != b"\0", data.lstrip(b"\0").decode(errors="replace")
             if not cut:
                 return text
             self._read_up_to = log.truncate(0)  # A loop that prints must not fill the disk.

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from jabeja.core.markup import code, markdown
 from jabeja.core.text import counted, series
+from jabeja.report import caveats
 from jabeja.report.experiment import Experiment
 from jabeja.report.pages.method import method
 from jabeja.report.render.document import Block, Heading, Highlight, Table, bullets, contents
@@ -13,7 +14,7 @@ from jabeja.report.view_table import VIEWS
 from jabeja.report.views import fitting, instances_to_test, show
 from jabeja.report.views.claims import claims_table
 from jabeja.runs.configurations import by_configuration
-from jabeja.runs.record import Run
+from jabeja.runs.record import Run, different_machines
 
 _MOST_ERRORS = 5
 _MOST_GRAPHS = 8  # The introduction names this many, and only counts more.
@@ -50,6 +51,7 @@ def compose(
         f"# {markdown(title)}",
         f"{introduction} {_extent(experiments, runs)}".strip(),
         *_failures(runs),
+        *(f"**{markdown(each)}**" for each in filter(None, _caveats(experiments, runs))),
         bullets(block.text for block in body if isinstance(block, Highlight)),
         _MARKS if "means" in shown else "",
         *(listed if len(experiments) > 1 else []),
@@ -121,6 +123,11 @@ def _extent(experiments: Sequence[Experiment], runs: Sequence[Run]) -> str:
         f"The results come from {counted(len(runs), 'run')} on {graphs}: "
         f"{counted(len(seeds), 'configuration')}, with {each} each."
     )
+
+
+def _caveats(experiments: Sequence[Experiment], runs: Sequence[Run]) -> list[str]:
+    copies = dict.fromkeys(text for each in experiments for text in caveats.copies(each))
+    return [*copies, different_machines(runs)]
 
 
 def _failures(runs: Sequence[Run]) -> Iterator[Block]:

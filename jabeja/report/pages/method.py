@@ -10,26 +10,29 @@ from jabeja.analysis.significance import FEWEST_SEEDS, LEVEL
 from jabeja.core.markup import code, markdown
 from jabeja.core.text import counted, series
 from jabeja.graphs.catalogue import CITATIONS, catalogue
+from jabeja.report import caveats
 from jabeja.report.experiment import Experiment
 from jabeja.report.published import is_benchmark
 from jabeja.report.render.document import Block, Heading
 from jabeja.report.view_table import VIEWS
+from jabeja.runs.record import Run, machines
 
 
 def method(experiments: Sequence[Experiment], views: Collection[str]) -> Iterator[Block]:
     """Explain the graphs, the runs, and those measures and tests that the views use."""
     groups = [group for experiment in experiments for group in experiment.groups]
+    runs = [run for experiment in experiments for run in experiment.runs]
     across = {VIEWS[name].across for name in views}
     yield Heading("Method", "method")
     yield f"**Graphs.** {_graphs(groups)}."
     yield (
         "**Runs.** A configuration is a graph and a full set of settings. Only its own runs, which "
         "differ in nothing but the seed, are averaged. Settings that a table does not name have "
-        f"their defaults, such as `k={DEFAULT_PROBLEM['k']}`.{_libraries(groups)}"
+        f"their defaults, such as `k={DEFAULT_PROBLEM['k']}`.{_libraries(groups)}{_machines(runs)}"
     )
     yield (
         "**Measures.** The *cut* is the number (or weight) of edges between parts at the end of a "
-        "run. *Seconds* is a run's processor time, as measured when it was stored. *Balance* is "
+        f"run. *Seconds* is a run's {caveats.clock(runs)}, from when it was stored. *Balance* is "
         "the highest ratio of a part's weight to its share, rounded up. A run above 1 + "
         "`imbalance` is *unbalanced*, and is a *loss*, as is one that failed."
         + (
@@ -91,6 +94,12 @@ def _graphs(groups: Sequence[Group]) -> str:
         source = f" ({CITATIONS[catalogue()[name].source]})" if is_benchmark(group) else ""
         by_source.setdefault(source, []).append(text)
     return "; ".join(", ".join(texts) + source for source, texts in by_source.items())
+
+
+def _machines(runs: Sequence[Run]) -> str:
+    found = machines(runs)
+    some = "All" if all("machine" in run.provenance for run in runs) else "Some"
+    return f" {some} were run on {markdown('; '.join(found))}." if found else ""
 
 
 def _libraries(groups: Sequence[Group]) -> str:

@@ -95,7 +95,7 @@ def _ablation(history: TrialHistory, verdict: SearchVerdict, executor: Executor)
     yield Heading("Ablation: from the defaults to the winner", "ablation")
     seeds = SearchSettings(seed=history.attributes["search"]["seed"]).choosing_seeds
     try:
-        steps = ablate(StoredSettings.of(history, executor.store.folder), verdict, seeds, executor)
+        steps = ablate(StoredSettings.of(history, executor), verdict, seeds, executor)
     except JabejaError as error:
         warn(f"the page lacks the ablation: {error}")
         yield f"It needs new runs, which cannot be made: {markdown(str(error))}."

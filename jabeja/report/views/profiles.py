@@ -44,9 +44,12 @@ def profiles(experiment: Experiment) -> Iterator[Block]:
     style.legend(figure, entries)
     caption = (
         f"Performance profiles (Dolan and Moré) over {extent(experiment.benchmark)}. A line shows "
-        "how often a configuration comes within a factor of the best: higher is better. Failed "
-        "and unbalanced runs never do, so their share is missing at the right."
+        "how often a configuration comes within a factor of the best: higher is better."
     )
+    if any(each.lost for each in drawn):
+        caption += " Failed and unbalanced runs never do, so their share is missing at the right."
+    if any(sample.score.cost == 0 for sample in experiment.benchmark.samples.values()):
+        caption += " Where the best cut is 0, no other cut is within any factor of it."
     yield Figure("profiles", caption + _omitted(experiment, drawn), figure)
 
 

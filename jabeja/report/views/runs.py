@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
+from jabeja.analysis.benchmark import PROCESSOR, seconds_of
 from jabeja.analysis.groups import Group
 from jabeja.analysis.seed_ranking import WINNER, mean_places
 from jabeja.report.experiment import Experiment
@@ -54,7 +55,9 @@ def time(experiment: Experiment) -> Iterator[Block]:
             name = experiment.competitor(group)
             if name in names:
                 look = style.look(names.index(name))
-                seconds = np.maximum([run.results["seconds"] for run in group.runs], _SHORTEST)
+                seconds = np.maximum(
+                    [seconds_of(run.row(), PROCESSOR) for run in group.runs], _SHORTEST
+                )
                 panel.scatter(seconds, group.values, s=8, alpha=0.4, linewidths=0, **look)
                 panel.plot(seconds.mean(), group.mean, markersize=7, **look, **_fill(group))
         if known := best_known_cut(groups[0]):

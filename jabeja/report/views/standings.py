@@ -18,6 +18,7 @@ from jabeja.analysis.pairwise import (
 from jabeja.analysis.ranking import Standing
 from jabeja.core.markup import Strong, markdown
 from jabeja.core.text import counted
+from jabeja.report import caveats
 from jabeja.report.experiment import Experiment
 from jabeja.report.render import wording
 from jabeja.report.render.document import Block, Highlight, Table
@@ -121,7 +122,8 @@ def equal_time(experiment: Experiment) -> Iterator[Block]:
     if not (judged := experiment.comparisons.judge(compare_at_equal_time)):
         return
     caption = (
-        f"At equal time, on {extent(experiment.benchmark)}: the faster side draws stored runs "
+        f"At equal {caveats.clock(experiment.runs)}, on {extent(experiment.benchmark)}: the "
+        "faster side draws stored runs "
         "until it has used the slower one's time, and keeps its lowest balanced cut. "
         f"{_column_notes(judged)}"
     )
@@ -131,6 +133,8 @@ def equal_time(experiment: Experiment) -> Iterator[Block]:
             "is the median share there), and might do better with more."
         )
     yield _table("equal time", caption, judged)
+    for warning in caveats.other_clock(experiment, judged):
+        yield from (f"**{markdown(warning)}**", Highlight(markdown(warning)))
     yield _by_instance(experiment, judged)
     for subject in experiment.comparisons.subjects:
         own = by_opponent(judged, subject)

@@ -83,6 +83,11 @@ class Cluster(Backend):
                 answers, given_up = [], 0
                 for item in take_all(events):
                     if isinstance(item, list):
+                        if self._threads and not item:
+                            warn(
+                                f"{self._address} has lost its last worker: waiting for another. "
+                                "Ctrl-C stops, and finished runs are kept"
+                            )
                         self._threads = sum(reply.threads for reply in item)
                         statuses = [reply.status for reply in item]
                         for report in (each for reply in item for each in reply.overdue):

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 from typing import Self
 
@@ -10,6 +11,7 @@ from jabeja.runs import documents
 from jabeja.runs.executor import Executor
 from jabeja.runs.grid import Point
 from jabeja.runs.planner import Planner
+from jabeja.runs.rebuilds import current_build
 from jabeja.runs.spec import RunSpec
 from jabeja.search.history import VERDICT_ATTRIBUTE, TrialHistory
 from jabeja.search.race.scoring import all_succeeded
@@ -30,22 +32,23 @@ class StoredSettings:
     planner: Planner = field(default_factory=Planner)
 
     @classmethod
-    def of(cls, history: TrialHistory, results: Path) -> Self:
+    def of(cls, history: TrialHistory, executor: Executor) -> Self:
         """Read them from the study, or for one of an earlier release from its preset."""
+        planner = Planner(versioned=partial(current_build, executor=executor))
         if stored := history.attributes.get(VERDICT_ATTRIBUTE):
             if stored["from Python"]:
                 raise JabejaError(
                     "a graph, function or array came from Python, and not from a file"
                 )
-            return cls(stored["fixed"], stored["chosen"], stored["instances"])
-        path = Path(results, "presets", f"{history.name}.yaml")
+            return cls(stored["fixed"], stored["chosen"], stored["instances"], planner)
+        path = Path(executor.store.folder, "presets", f"{history.name}.yaml")
         preset = documents.read(path) if path.is_file() else {}
         if "graph" not in preset:
             raise JabejaError("the study does not name its graph's file: repeat its search command")
         instance = {"graph": preset.pop("graph")}
         fixed = {key: preset.pop(key) for key in history.attributes["fixed"] if key in preset}
         label = f"trial {history.attributes['winner']['trial']}"
-        return cls(fixed, {label: preset} if preset else {}, [instance])
+        return cls(fixed, {label: preset} if preset else {}, [instance], planner)
 
     def specs(self, chosen: Values, seeds: Sequence[int]) -> list[RunSpec]:
         """Plan the runs of some settings on all instances, seed by seed."""
@@ -61,7 +64,7 @@ def stored_verdict(history: TrialHistory, executor: Executor) -> SearchVerdict:
     if listed and stored.keys() >= set(wanted):
         by_label = {label: [stored[id] for id in ids] for label, ids in listed.items()}
     else:
-        settings = StoredSettings.of(history, executor.store.folder)
+        settings = StoredSettings.of(history, executor)
         seeds = SearchSettings(seed=history.attributes["search"]["seed"]).held_out_seeds
         if count := len(next(iter(listed.values()), ())) // len(settings.instances):
             seeds = range(seeds.start, seeds.start + count)

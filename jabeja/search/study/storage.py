@@ -71,7 +71,9 @@ class Storage:
             # SQLAlchemy 2.0 cannot write a `?` into a URL, and would open another file.
             url = "sqlite:///studies.sqlite"
             options = {
-                "creator": partial(sqlite3.connect, self.file, _TIMEOUT, check_same_thread=False)
+                "creator": partial(
+                    sqlite3.connect, self.file, timeout=_TIMEOUT, check_same_thread=False
+                )
             }
         url = url.replace("{", "{{").replace("}", "}}")  # Optuna takes it for a format string.
         with self._plain_errors():
