@@ -89,7 +89,7 @@ def test_the_paper_has_every_section_and_claim(jabeja, undrawn, tmp_path, missin
     assert len(re.findall(r"^## \d+\. ", text, re.MULTILINE)) == 14
     assert "No preset has been tuned for these graphs" in text
     assert len(read_csv(folder / "tables/claims.csv")) == 6
-    assert "The course reports make no claim on these graphs" in text
+    assert not (folder / "tables/course_claims.csv").exists()  # None was made on this graph.
     for table in (folder / "tables").glob("*.csv"):
         assert table.with_suffix(".md").exists()
         assert table.with_suffix(".tex").exists()
