@@ -2,7 +2,9 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
-INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt --editable
+# Some of the pinned versions have no wheel for Python 3.15.
+PINS := $$($(BIN)/python -c 'import sys; sys.version_info < (3, 15) and print("--constraint=constraints.txt")')
+INSTALL := $(BIN)/python -m pip install --quiet $(PINS) --editable
 
 .PHONY: help sweep report compare tune dashboard bench test test-slow test-floors test-windows lint
 help:

@@ -14,6 +14,7 @@ import numpy as np
 from jabeja.core.libraries import is_library, is_library_file
 
 _PICKLE_PROTOCOL = 4
+_GENERATED = ("_abc_impl", "__annotate_func__")  # Members that look like the user's, and are not.
 
 
 class Indescribable(Exception):
@@ -91,7 +92,7 @@ def ingredients(value: Any) -> list[Any]:
 
 def is_machinery(name: str, member: object) -> bool:
     """Tell whether Python, `dataclass` or `Enum` put this member into a class, not the user."""
-    if isinstance(member, types.MemberDescriptorType) or name == "_abc_impl":
+    if isinstance(member, types.MemberDescriptorType) or name in _GENERATED:
         return True
     function = getattr(member, "__func__", member)
     if isinstance(function, types.FunctionType):

@@ -1,6 +1,7 @@
 """What Optuna's storage holds: parameters, enqueued trials, and studies of the first release."""
 
 import shutil
+import sys
 from pathlib import Path
 
 import optuna
@@ -128,6 +129,8 @@ def released(jabeja, tmp_path):
     ("line", "name"), [(0, "ring-exp-core-tpe-e4b752"), (1, "own"), (2, "named")]
 )
 def test_a_study_of_the_first_release_keeps_its_trials_and_goes_on(jabeja, released, line, name):
+    if name == "own" and sys.version_info[:2] != (3, 11):
+        pytest.skip("format 1 names a rule by its bytecode, and this study is from Python 3.11")
     assert (
         "13 trials to run, 11 done"
         in jabeja(released[line], "search.trials=24", "dry_run=true").out
