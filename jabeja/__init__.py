@@ -15,12 +15,13 @@ if TYPE_CHECKING:
     from jabeja.api.reporting import plot, write_report
     from jabeja.api.results import Partition, load_partition, load_runs
     from jabeja.api.sweeping import sweep
-    from jabeja.api.tuning import tune
+    from jabeja.api.tuning import Tuning, tune
 
 __all__ = [
     "JabejaError",
     "JabejaWarning",
     "Partition",
+    "Tuning",
     "__version__",
     "evaluate",
     "load_partition",
@@ -35,6 +36,7 @@ __all__ = [
 # Each is loaded on first use, so that the command line pays only for what it needs.
 _MODULES = {
     "Partition": "results",
+    "Tuning": "tuning",
     "evaluate": "evaluating",
     "load_partition": "results",
     "load_runs": "results",

@@ -21,5 +21,6 @@ report:
   text: >
     The wording and the settings are our reading of each report, and are model-labelled. The claim on
     the sigmoid rule follows that report's tables and its sentence that results improved, though its
-    next sentence has the two rules the other way round. Ding and Chen give no settings to test.
+    next sentence has the two rules the other way round. Minotti and Santarossa's Metropolis rule
+    accepts ties, unlike that of `annealing=exp`. Ding and Chen give no settings to test.
   show: [course_claims]

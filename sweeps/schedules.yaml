@@ -2,6 +2,7 @@
 repeats: 10
 cases:
   - {annealing: linear, acceptance: [ratio, metropolis]}
+  - {annealing: linear, acceptance: ratio, reject_ties: true}
   - {annealing: exp, acceptance: metropolis}
   - {annealing: custom, acceptance: [sigmoid, harmonic, aged, power]}
 report:
@@ -10,9 +11,11 @@ report:
   title: Schedules and acceptance rules
   text: >
     Linear annealing usually has the `ratio` rule, and exponential annealing the `metropolis` rule.
-    The second row has one's schedule and the other's rule. The students' own rules all cool
-    exponentially.
+    The second row has one's schedule and the other's rule. The two rules also differ on a swap that
+    changes no utility: `metropolis` refuses such a tie (`reject_ties`), and `ratio` accepts it while
+    it is hot. The students' own rules all cool exponentially.
   names:
+    linear, no ties: {acceptance: ratio, reject_ties: true}
     linear: {acceptance: ratio}
     linear, Metropolis: {annealing: linear}
     exponential: {annealing: exp}
@@ -24,7 +27,7 @@ report:
   claims:
     - text: Exponential beats linear, each with its usual rule
       better: {annealing: exp}
-      worse: {annealing: linear, acceptance: ratio}
+      worse: {annealing: linear, acceptance: ratio, reject_ties: false}
     - text: Exponential beats linear, both with the Metropolis rule
       better: {annealing: exp}
       worse: {annealing: linear, acceptance: metropolis}

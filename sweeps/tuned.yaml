@@ -4,6 +4,7 @@ grid:
   graph: [3elt, add20, twitter, data, 4elt, vibrobox]
 cases:
   - {annealing: [linear, exp]}
+  - {preset: paper}
   - {graph: 3elt, preset: [3elt-core, 3elt-wide]}
   - {graph: add20, preset: [add20-core, add20-wide]}
   - {graph: twitter, preset: [twitter-core, twitter-wide]}
@@ -16,12 +17,13 @@ report:
   more_graphs: [data, 4elt, vibrobox]
   title: Tuned presets
   text: >
-    A search found each preset, on other seeds than these. The core search tunes `T`, `delta`,
+    A search found each core and wide preset, on other seeds than these. The core search tunes `T`, `delta`,
     `T_min`, `alpha` and the restarts of exponential annealing, and the wide one also the schedule,
     the rule, the policy, the ranking, the switches and the sample sizes.
   names:
     core preset: {preset: "*-core"}
     wide preset: {preset: "*-wide"}
+    "preset=paper, untuned": {preset: paper}
     linear defaults: {annealing: linear}
     exponential defaults: {annealing: exp}
   show: [published, findings, searches]

@@ -34,6 +34,7 @@ def test_the_public_surface():
         "JabejaError",
         "JabejaWarning",
         "Partition",
+        "Tuning",
         "__version__",
         "evaluate",
         "load_partition",

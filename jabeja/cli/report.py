@@ -68,6 +68,8 @@ def main(argv: list[str]) -> int:
 def _read_target(words: list[str]) -> tuple[ReportTarget, list[str]]:
     """Tell what the report is on, and return that with the overrides that are left for Hydra."""
     kind = words.pop(0) if words and not re.search("^~|=", words[0]) else ""
+    if kind.endswith((".yaml", ".yml")):
+        raise JabejaError(f"{kind} is no standard report: for a sweep file, say sweep={kind}")
     if kind and kind not in _KINDS:
         raise unknown("report", kind, _KINDS)
     command = [word for word in words if word.partition("=")[0].lstrip("+") in _COMMAND_KEYS]

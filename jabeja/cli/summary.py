@@ -6,12 +6,20 @@ from collections.abc import Collection, Iterator, Sequence
 from jabeja.algorithms.table import SETTINGS
 from jabeja.analysis.groups import ConfigurationSummary
 from jabeja.cli.console import print_note, print_table
-from jabeja.core.text import counted
+from jabeja.core.settings import DIGEST_MARK
+from jabeja.core.text import counted, series
 from jabeja.graphs import is_balanced
-from jabeja.runs.configurations import by_configuration, distinguishing_keys, split, without_digests
+from jabeja.runs.configurations import (
+    by_configuration,
+    distinguishing_keys,
+    split,
+    varying,
+    without_digests,
+)
 from jabeja.runs.record import CUT, Run
 
 _MOST_ROWS = 60  # For each graph.
+_NOTABLE_WAIT = 0.2  # Seconds.
 _INTERVAL = "±95%"
 _MEANS = {"swaps": 0, "migrations": 0, "seconds": 2}  # Columns of means, and their decimals.
 _OPTIONAL = ("lowest_cut", "migrations", "swaps", "seconds")  # Dropped in a narrow terminal.
@@ -38,6 +46,9 @@ def print_summary(runs: Sequence[Run], asked: Collection[str] = ()) -> None:
         print_note(
             f"These are the best {len(rows)} of {len(summaries)}; csv=FILE writes every run."
         )
+    differing = varying([each.attempts[0].configuration() for each in summaries])
+    if "preset" in asked and (hidden := [key for key in differing if key not in keys]):
+        print_note(f"A preset sets several keys, so the rows also differ in {series(hidden)}.")
     for note in _notes(runs, summaries):
         print_note(note)
 
@@ -90,6 +101,9 @@ def _notes(runs: Sequence[Run], summaries: Sequence[ConfigurationSummary]) -> It
     limits_differ = len(set(allowed)) > 1 and max(balances) > 1
     if limits_differ or not all(map(is_balanced, balances, allowed)):
         yield "A balance above 1 is a part over its share, which makes a low cut easier."
+    own = [run.results for run in runs if run.ok and DIGEST_MARK in run.algorithm]
+    if any(each.get("wall_seconds", 0) > 2 * each["seconds"] + _NOTABLE_WAIT for each in own):
+        yield "Seconds are processor time. Some runs also waited: see wall_seconds in csv=FILE."
     if len(summaries) == len(runs):
         yield "One seed each, and seeds differ: add repeats=10 for means and 95% intervals."
     else:

@@ -92,7 +92,8 @@ def of_sweeps(request: Request, files: Sequence[str], out: Path | None) -> Draft
     out = out or LOCAL / slug(f"sweep {' '.join(names)} {as_typed(request.overrides.axes)}")
     title = f"Sweep {names[0]}" if first.part_of else first.title
     title = title if len(names) == 1 else f"Sweeps {series(names)}"
-    return Draft(out, partial(compose, title), sections)
+    left_out = " ".join(f"{markdown(each)}." for each in request.planner.left_out())
+    return Draft(out, partial(compose, title, introduction=left_out), sections)
 
 
 def of_stored(store: Store, filters: Axes, out: Path | None, timeout: float) -> Draft:

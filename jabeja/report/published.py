@@ -16,6 +16,7 @@ from jabeja.runs.options import changes
 from jabeja.runs.record import CUT
 
 COURSE_RESULTS = (CUT, "swaps", "migrations")  # Also the names of their columns in the file.
+PAPER_PRESET = "paper"  # The one bundled preset that no search found.
 PARTS = 4  # Of every cut to beat.
 BEST_KNOWN_BY = ("k", "imbalance")  # The columns of the catalogue's table of best known cuts.
 SOURCES = {
@@ -28,7 +29,7 @@ CUTS = {
     "paper_mean": "the paper's mean",
     "paper_best": "the paper's best",
     "paper_metis": "METIS in the paper",
-    "paper_lowest": "the lowest in the paper",
+    "paper_lowest": "the paper's lowest at any setting",
 }
 # The settings that each column of the paper's tables changes. It prints their lowest cuts.
 PAPER_VARIANTS: dict[str, dict[str, Value]] = {
@@ -112,8 +113,7 @@ def cuts_to_beat(group: Group) -> dict[str, int]:
     printed = [row.results[CUT] for row in course_rows() if row.graph == group.graph]
     cuts = {"course_best": min(printed)} if printed else {}
     cuts |= {f"paper_{key}": paper[key] for key in ("mean", "best", "metis")}
-    lowest = min(paper[key] for key in PAPER_VARIANTS)
-    return cuts | ({"paper_lowest": lowest} if lowest < min(paper["best"], paper["metis"]) else {})
+    return cuts | {"paper_lowest": min(paper[key] for key in PAPER_VARIANTS)}
 
 
 def best_known_cut(group: Group) -> BestKnown | None:

@@ -27,6 +27,7 @@ _SCHEMA = (
 )
 # A store of format 1 may lack these tables, and a release that does not know them ignores them.
 _OPTIONAL = (
+    "sweep_graphs (sweep TEXT PRIMARY KEY, names TEXT NOT NULL)",
     "node_ids (graph_checksum TEXT NOT NULL, ids BLOB NOT NULL)",
     "builds (label TEXT PRIMARY KEY, origin TEXT NOT NULL, files TEXT NOT NULL, sample TEXT, "
     "graph BLOB)",

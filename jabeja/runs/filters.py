@@ -65,6 +65,11 @@ def _check_keys(keys: Iterable[str], runs: Sequence[Run], more: Sequence[str] = 
     if strange := [key for key in keys if key not in (*_COLUMNS, *more)]:
         stored = {key for run in runs for key in (*run.settings, *run.results)}
         for key in strange:
+            if key == "preset":
+                raise JabejaError(
+                    "a stored run has its settings and no preset: filter by those, or by the "
+                    "sweep= that its command printed"
+                )
             if key not in stored:
                 raise unknown("key", key, [*_COLUMNS, *more, "sweep", *sorted(stored)])
 
@@ -81,11 +86,11 @@ def _canonical(key: str, values: Sequence[Any]) -> list[Any]:
 
 
 def _of_sweeps(store: Store, sweeps: Sequence[Any]) -> list[Run]:
-    runs: dict[str, Run] = {}
+    runs: dict[tuple[str, str], Run] = {}
     for sweep in sweeps:
         if (members := store.sweep(str(sweep))) is None:
             raise JabejaError(f"{store.folder} holds no sweep with the id '{sweep}'")
-        runs |= {run.id: run for run in members}
+        runs |= {(run.id, run.graph): run for run in members}
     return list(runs.values())
 
 

@@ -68,14 +68,21 @@ class Planner:
             check_size(len(specs))
         if not specs and self._unsupported:
             raise JabejaError(self._unsupported[0])
-        for reason in self._unsupported:
-            self._warn(f"{reason}, so those runs are left out, and are no loss")
+        for text in self.left_out():
+            self._warn(text)
         self._check_copies([spec.graph for spec in specs.values()])
         given = {
             key for point in points for key in point if point[key] is not None or key not in KEYS
         }
         self.check_used(given, list(specs.values()))
         return list(specs.values())
+
+    def left_out(self) -> list[str]:
+        """Say which runs were not planned, because their algorithm does not support them."""
+        reasons = dict.fromkeys(self._unsupported)
+        return [
+            f"{each}, so those runs are left out, and do not count as losses" for each in reasons
+        ]
 
     def specs_of(self, point: Point, repeats: int) -> Iterator[RunSpec]:
         """Plan a point's runs: one for each repeat, on each graph of a suite or folder."""

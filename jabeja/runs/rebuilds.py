@@ -43,6 +43,10 @@ def current_build(
     if dry_run or not build.sample or (function.has_depends and not on_cluster):
         return function
     if (answer := _repeated(function, build, executor)) == build.sample.answer:
+        if not function.has_depends:
+            logging.getLogger("jabeja").info(
+                f"{_name(function)} repeats its quickest stored run, so all of them are trusted."
+            )
         return function
     if answer.startswith(_OTHER_FILES) or answer == _repeated(function, build, executor):
         warn(

@@ -7,6 +7,7 @@ import os
 import sys
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, Self
 from weakref import WeakSet
@@ -147,17 +148,34 @@ class Store:
     def add_sweep(self, runs: Sequence[Run]) -> str:
         """Remember that these runs belong together, and return a short id for them."""
         members = json.dumps([run.id for run in runs])
-        sweep = "s" + hashlib.sha256(members.encode()).hexdigest()[:9]
+        # A run is stored under one name, so the names of a graph's copies are kept with the sweep.
+        has_copies = len({run.id for run in runs}) < len(runs)
+        names = json.dumps([run.graph for run in runs]) if has_copies else ""
+        sweep = "s" + hashlib.sha256((members + names).encode()).hexdigest()[:9]
         self._add_sweep(sweep, members)
+        if names:
+            with self._database.writing() as connection:
+                connection.execute(
+                    "INSERT OR IGNORE INTO sweep_graphs VALUES (?, ?)", (sweep, names)
+                )
         return sweep
 
     def sweep(self, sweep: str) -> list[Run] | None:
         """Return the runs that `add_sweep` gave this id, in their order."""
         for (members,) in self._database.rows("SELECT runs FROM sweeps WHERE id = ?", [sweep]):
-            ids = list(dict.fromkeys(json.loads(members)))
-            found = self.get(ids)
-            return [found[each] for each in ids if each in found]
+            ids = json.loads(members)
+            found, names = self.get(ids), self._graph_names(sweep) or [""] * len(ids)
+            return [
+                replace(found[id], graph=name) if name else found[id]
+                for id, name in dict.fromkeys(zip(ids, names, strict=True))
+                if id in found
+            ]
         return None
+
+    def _graph_names(self, sweep: str) -> list[str]:
+        query = "SELECT names FROM sweep_graphs WHERE sweep = ?"
+        rows = self._database.has_table("sweep_graphs") and self._database.rows(query, [sweep])
+        return json.loads(rows[0][0]) if rows else []
 
     def _add_sweep(self, sweep: str, members: str) -> None:
         if not self._database.rows("SELECT 1 FROM sweeps WHERE id = ?", [sweep]):

@@ -13,7 +13,7 @@ from jabeja.runs.documents import names_in
 from jabeja.runs.store import Store
 from tests.report.helpers import HIGH, LOW, files_in, read_csv, runs, store_all
 from tests.report.pages import overflows, tables_on, words_beside_tables
-from tests.support import ring
+from tests.support import assert_one_line_error, ring
 
 QUICK = "rounds=4 repeats=2 jobs=1"
 SECTION = """
@@ -166,13 +166,15 @@ def test_presets_are_shown_with_their_searches(jabeja, undrawn, third_party):
     folder, _ = page(jabeja(f"report sweep=mine.yaml {QUICK}"))
     assert {"figures/mine-history.png", "figures/mine-importance.png"} <= set(files_in(folder))
     cuts = {row["of"]: row["cut"] for row in read_csv(folder / "tables/mine-published.csv")}
-    assert (len(cuts), cuts["best known in 2012"]) == (7, "1159")
+    assert (len(cuts), cuts["best known in 2012"]) == (8, "1159")
 
 
 @pytest.mark.parametrize("name", names_in([bundled("sweeps")]))
-def test_every_section_is_a_sweep_too(jabeja, third_party, name):
+def test_every_section_is_a_sweep_too(jabeja, third_party, missing, name):
     third_party("graphs/cs4.graph")
     result = jabeja(f"sweep -m sweep={name} dry_run=true repeats=1")
+    if absent := re.search(r"algorithm=(\w+) needs", result.err):
+        missing(f"{absent[1]} is not installed")
     assert result.status == 0, result.err
     assert "to run" in result.out
 
@@ -313,3 +315,19 @@ def test_a_mistake_gets_one_line_and_changes_nothing(jabeja, monkeypatch, words,
     assert message in result.err
     assert result.err.count("\n") == 1
     assert files_in(Path()) == {"README.md": b"mine"}
+
+
+def test_a_finished_sweep_keeps_the_names_of_a_graphs_copies(jabeja, undrawn):
+    for name in "abc":
+        Path(f"{name}.txt").write_text("1 2\n2 3\n3 4\n4 5\n5 1\n1 3\n")
+    swept = jabeja(f"sweep -m graph=a.txt,b.txt,c.txt k=2 T=1,2 {QUICK}")
+    _, text = page(jabeja("report", re.search(r"sweep=s[0-9a-f]{9}", swept.out)[0]))
+    assert "a, b and c are the same graph" in text
+
+
+def test_a_page_says_which_runs_a_peer_does_not_support(jabeja, undrawn):
+    Path("w.graph").write_text("3 2 10\n2 2\n1 1 3\n1 2\n")
+    Path("w.yaml").write_text("grid: {graph: w.graph, k: 2, algorithm: [multilevel, kahip]}")
+    assert "KaHIP does not support node weights" in page(jabeja("report sweep=w.yaml"))[1]
+    assert_one_line_error(jabeja("report w.yaml"), "say sweep=w.yaml")
+    assert_one_line_error(jabeja("report preset=paper"), "no preset")

@@ -361,3 +361,8 @@ def test_a_sweep_over_what_may_be_a_decimal_comma_runs_with_a_warning(jabeja, ty
     result = jabeja(f"sweep -m delta={typed} dry_run=true")
     assert f"write delta={meant}" in result.err
     assert f"{runs} to compute" in result.out
+
+
+def test_the_summary_names_what_else_a_preset_changes(jabeja):
+    printed = " ".join(jabeja("sweep -m preset=paper,null graph=planted rounds=3").out.split())
+    assert "the rows also differ in neighbor_sample, random_sample and skip_same_color" in printed

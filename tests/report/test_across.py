@@ -39,7 +39,7 @@ def test_equal_time_can_reverse_a_verdict():
 def test_too_few_repeats_for_equal_time_are_shown():
     blocks = list(equal_time(experiment_of(SLOW + FAST[::4])))
     assert column(blocks[0], "short of runs") == ["B on 10 (25%)"]
-    assert "The latter has too few repeats to fill that time on 10" in blocks[-1].text
+    assert "On 10 of the 10 instances, the other side has too few repeats" in blocks[-1].text
 
 
 def test_all_pairs_are_corrected_for_unless_the_section_names_its_subject():

@@ -117,3 +117,5 @@ def test_the_rule_is_told_from_the_schedule(experiment, linear, cause):
     assert cause in next(rule_or_schedule(experiment(made))).text
     level = runs(NEAR) + made[5:]
     assert "does not beat linear" in next(rule_or_schedule(experiment(level)))
+    made += runs([40, 41, 39], reject_ties=True)
+    assert "and 40 once that rule refuses ties" in next(rule_or_schedule(experiment(made))).text

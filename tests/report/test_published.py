@@ -36,10 +36,18 @@ def test_our_rows_are_those_of_the_course_reports(third_party):
 def test_our_cuts_to_beat_are_the_published_ones(third_party, experiment):
     text = (third_party("published.csv").parent / "README.md").read_text("utf-8")
     rows = re.findall(r"^\| (\w+) \|" + r" ?(\d*) \|" * 5 + r" \d+, \d+ \|$", text, re.MULTILINE)
+    lowest = {
+        "3elt": 390,
+        "add20": 1206,
+        "twitter": 40775,
+        "data": 618,
+        "4elt": 1424,
+        "vibrobox": 22865,
+    }
     assert len(rows) == 6
     for graph, *cuts in rows:
         expected = {key: int(cut) for key, cut in zip(CUTS, cuts[:4], strict=False) if cut}
-        expected |= {"paper_lowest": 40775} if graph == "twitter" else {}
+        expected |= {"paper_lowest": lowest[graph]}
         assert cuts_to_beat(experiment(runs([1], graph)).groups[0]) == expected
 
 

@@ -92,7 +92,9 @@ def _convergence(verdict: SearchVerdict, store: Store) -> Iterator[Block]:
 
 
 def _ablation(history: TrialHistory, verdict: SearchVerdict, executor: Executor) -> Iterator[Block]:
-    yield Heading("Ablation: from the defaults to the winner", "ablation")
+    has_won = history.attributes["winner"]["trial"] != "defaults"
+    goal = "the winner" if has_won else "the best trial, whose gain may be chance"
+    yield Heading(f"Ablation: from the defaults to {goal}", "ablation")
     seeds = SearchSettings(seed=history.attributes["search"]["seed"]).choosing_seeds
     try:
         steps = ablate(StoredSettings.of(history, executor), verdict, seeds, executor)

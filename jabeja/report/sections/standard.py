@@ -59,7 +59,8 @@ STANDARD_REPORTS = {
         minutes=8,
         remark="The comparison with other partitioners has [its own report](comparison/README.md).",
         formats=("png",),  # The many curves would be megabytes as vectors.
-        on_claims="These statements are ours, and we attribute them to nobody else.",
+        on_claims="These statements are ours, and we attribute them to nobody else. Their tests "
+        "are corrected together, so a close case may have another verdict than in its section.",
     ),
     "comparison": StandardReport(
         "comparison",

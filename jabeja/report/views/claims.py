@@ -129,10 +129,9 @@ def rule_or_schedule(experiment: Experiment) -> Iterator[Block]:
     """Say where exponential annealing beats linear, and whether its rule or its schedule does."""
     level = []
     for graph, groups in experiment.by_graph.items():
-        usual, linear, exponential = (
-            _with_rule(groups, *each)
-            for each in (("linear", "ratio"), ("linear", "metropolis"), ("exp", "metropolis"))
-        )
+        usual = _with(groups, annealing="linear", acceptance="ratio", reject_ties=False)
+        linear = _with(groups, annealing="linear", acceptance="metropolis")
+        exponential = _with(groups, annealing="exp", acceptance="metropolis")
         tests = between(exponential, usual, False), between(exponential, linear, False)
         if not (tests[0] and tests[1]):
             continue
@@ -146,13 +145,15 @@ def rule_or_schedule(experiment: Experiment) -> Iterator[Block]:
         text = (
             f'On {markdown(graph)}, "exponential beats linear" {cause}: under the Metropolis rule, '
             f"linear cuts {number(linear[0].mean)} and exponential {number(exponential[0].mean)}. "
-            f"Under its usual rule, linear cuts {number(usual[0].mean)}."
+            f"Under its usual rule, linear cuts {number(usual[0].mean)}"
         )
+        for group in _with(groups, annealing="linear", acceptance="ratio", reject_ties=True):
+            text += f", and {number(group.mean)} once that rule refuses ties, as Metropolis does"
+        text += "."
         yield from (Highlight(text), text)
     if level:
         yield f"On {series(level)}, exponential does not beat linear significantly."
 
 
-def _with_rule(groups: Sequence[Group], schedule: str, rule: str) -> list[Group]:
-    wanted = {"annealing": schedule, "acceptance": rule}
+def _with(groups: Sequence[Group], **wanted: object) -> list[Group]:
     return [group for group in groups if wanted.items() <= group.settings.items()]

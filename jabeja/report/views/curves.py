@@ -69,7 +69,8 @@ def draw_curves(experiment: Experiment, most: int) -> tuple[matplotlib.figure.Fi
     if legend:
         style.legend(figure, legend)
 
-    notes = "Lines are means, and bands span the seeds."
+    several = any(len(group.runs) > 1 for group in groups)
+    notes = "Lines are means, and bands span the seeds." if several else "A line is one run."
     if restarts:
         notes += " Triangles mark restarts."
     if levels:

@@ -11,6 +11,7 @@ from jabeja.report.experiment import Experiment
 from jabeja.report.published import (
     BEST_KNOWN_BY,
     CUTS,
+    PAPER_PRESET,
     PARTS,
     best_known_cut,
     cuts_to_beat,
@@ -82,11 +83,15 @@ def published(experiment: Experiment) -> Iterator[Block]:
 def _best_presets(experiment: Experiment) -> Iterator[str]:
     """Describe the best preset of each stratum, against the paper's mean."""
     for ranking in experiment.rankings.values():
-        best = next((g for g in ranking.groups if g.runs and "preset" in g.traits), None)
+        presets = {
+            g: g.traits["preset"] == PAPER_PRESET for g in ranking.groups if "preset" in g.traits
+        }
+        best = next((g for g, untuned in presets.items() if g.runs and not untuned), None)
         if best and cuts_to_beat(best):
-            against = side(best.mean, cuts_to_beat(best)["paper_mean"])
-            where = markdown(best.graph) + _flag(best)
-            yield f"{number(best.mean)} on {where} ({against} the paper's mean)"
+            against = side(best.mean, cuts_to_beat(best)["paper_mean"]) + " the paper's mean"
+            for rival in (g for g, untuned in presets.items() if untuned and g.mean < best.mean):
+                against += f", but the untuned `preset={PAPER_PRESET}` cuts {number(rival.mean)}"
+            yield f"{number(best.mean)} on {markdown(best.graph)}{_flag(best)} ({against})"
 
 
 def gap(experiment: Experiment) -> Iterator[Block]:

@@ -8,6 +8,7 @@ import seaborn as sns
 from jabeja.core.text import as_overrides
 from jabeja.report.drawing.study_figures import progress_by_trial
 from jabeja.report.experiment import Experiment
+from jabeja.report.published import PAPER_PRESET
 from jabeja.report.render import style, wording
 from jabeja.report.render.document import Block, Figure, Table
 from jabeja.runs import documents
@@ -17,6 +18,7 @@ from jabeja.search.history import TrialHistory, is_of_cuts, read_trials_csv
 def searches(experiment: Experiment) -> Iterator[Block]:
     """Show what each preset changes, the history of its search, and what mattered there."""
     tuned = [(str(g.traits["preset"]), g) for g in experiment.measured if "preset" in g.traits]
+    tuned = [(preset, group) for preset, group in tuned if preset != PAPER_PRESET]
     if not tuned:
         yield "No preset has been tuned for these graphs: `search=tpe` finds one."
         return

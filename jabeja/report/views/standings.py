@@ -17,7 +17,7 @@ from jabeja.analysis.pairwise import (
 )
 from jabeja.analysis.ranking import Standing
 from jabeja.core.markup import Strong, markdown
-from jabeja.core.text import counted
+from jabeja.core.text import counted, series
 from jabeja.report import caveats
 from jabeja.report.experiment import Experiment
 from jabeja.report.render import wording
@@ -26,6 +26,7 @@ from jabeja.report.render.wording import extent
 
 _MOST_ROWS = 40  # On the page. The files have all.
 _MOST_COLUMNS = 8
+_MOST_NAMED = 6  # A sentence names this many opponents.
 _COLUMNS = (
     "The record is A's wins, ties and losses, the ratio a geometric mean with its 95% interval, "
     "and p is corrected for {}."
@@ -133,27 +134,31 @@ def equal_time(experiment: Experiment) -> Iterator[Block]:
             "is the median share there), and might do better with more."
         )
     yield _table("equal time", caption, judged)
-    for warning in caveats.other_clock(experiment, judged):
-        yield from (f"**{markdown(warning)}**", Highlight(markdown(warning)))
     yield _by_instance(experiment, judged)
     for subject in experiment.comparisons.subjects:
         own = by_opponent(judged, subject)
-        yield Highlight(markdown(_in_words(*own.get(BEST_OF_OTHERS) or next(iter(own.values())))))
+        comparison, verdict = own.get(BEST_OF_OTHERS) or next(iter(own.values()))
+        opponent = comparison.second
+        if opponent == BEST_OF_OTHERS and len(own) - 1 <= _MOST_NAMED:
+            opponent = f"the best of {series(name for name in own if name != BEST_OF_OTHERS)}"
+        yield Highlight(markdown(_in_words(comparison, verdict, opponent)))
+    for warning in caveats.other_clock(experiment, judged):
+        yield from (f"**{markdown(warning)}**", Highlight(markdown(warning)))
 
 
-def _in_words(comparison: Comparison, verdict: PairVerdict) -> str:
+def _in_words(comparison: Comparison, verdict: PairVerdict, opponent: str) -> str:
     """Describe a comparison at equal time, in a sentence or two."""
     wins, ties, losses = comparison.record
     ratio = f", at a cut ratio of {comparison.cost.mean:.3f}" if comparison.cost.instances else ""
     text = (
         f"At equal time, {comparison.first} wins {wins}, ties {ties} and loses {losses} against "
-        f"{comparison.second}{ratio}: {verdict.word} (p = {verdict.p_adjusted:.2g})."
+        f"{opponent}{ratio}: {verdict.word} (p = {verdict.p_adjusted:.2g})."
     )
-    for name, short in zip(("former", "latter"), comparison.shortages, strict=True):
+    for name, short in zip((comparison.first, "the other side"), comparison.shortages, strict=True):
         if short.instances:
             text += (
-                f" The {name} has too few repeats to fill that time on {short.instances} of the "
-                f"{counted(len(comparison.pairings), 'instance')}."
+                f" On {short.instances} of the {counted(len(comparison.pairings), 'instance')}, "
+                f"{name} has too few repeats to fill that time."
             )
     return text
 
