@@ -7,6 +7,7 @@ import subprocess
 import sys
 from contextlib import contextmanager
 from pathlib import Path
+from subprocess import PIPE
 from types import SimpleNamespace
 from urllib.request import ProxyHandler, build_opener
 
@@ -33,9 +34,12 @@ def printed():
 
 @contextmanager
 def started(words, *more):
+    """Python under Wine cannot write straight to a file, so `cat` passes its output on."""
     with Path("log").open("wb") as log:
-        command = [*WINDOWS, *words.split(), *more]
-        with subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=log, stderr=log) as running:
+        running = subprocess.Popen(
+            [*WINDOWS, *words.split(), *more], stdin=PIPE, stdout=PIPE, stderr=subprocess.STDOUT
+        )
+        with subprocess.Popen("cat", stdin=running.stdout, stdout=log), running:
             try:
                 yield running
             finally:
@@ -44,7 +48,8 @@ def started(words, *more):
 
 def jabeja(words, *more, status=0):
     with started(words, *more) as running:
-        assert running.wait(600) == status, printed()
+        running.wait(600)
+    assert running.returncode == status, printed()
     return SimpleNamespace(out=printed())
 
 
@@ -91,11 +96,10 @@ def test_a_talkative_wrapper_and_its_rebuild():
 
 
 def test_a_closed_pipe_is_no_error():
-    with Path("log").open("wb") as log:
-        command = [*WINDOWS, "sweep", "--help"]
-        running = subprocess.Popen(command, stdout=subprocess.PIPE, stderr=log)
+    command = [*WINDOWS, "sweep", "--help"]
+    with subprocess.Popen(command, stdin=PIPE, stdout=PIPE, stderr=PIPE) as running:
         running.stdout.close()
-        assert (running.wait(120), printed()) == (0, "")
+        assert (running.wait(120), running.stderr.read()) == (0, b"")
 
 
 def test_ctrl_c_stops_a_sweep_that_then_resumes():
