@@ -29,6 +29,8 @@ Heartbeat = Callable[[float], None]
 # `restarted` where the algorithm has them.
 Trace = dict[str, NDArray[Any]]
 
+WEIGHTED_MARK = "+weighted-"  # In a version, before the `weighted_version`.
+
 
 @dataclass(frozen=True)
 class Context:
@@ -83,9 +85,13 @@ class Algorithm:
     scaling: str = ""  # A module with scale-free quantities to search: see `space/scaling.py`.
     isolated: bool = False  # Whether it runs in a child process, and so heeds `Context.timeout`.
     counts_swaps: bool = False  # Whether runs have the results `swaps` and `migrations`.
+    # Raised in place of `own_version` if results change only on graphs with node weights.
+    weighted_version: int = 0
 
-    def version(self) -> str:
+    def version(self, node_weights: bool = False) -> str:
         """Return text that changes whenever results may. Raises if the library is not installed."""
+        if node_weights and self.weighted_version:
+            return f"{self.version()}{WEIGHTED_MARK}{self.weighted_version}"
         if not self.library:
             return str(self.own_version)
         if util.find_spec(self.library) is None:

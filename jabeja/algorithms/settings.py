@@ -1,23 +1,21 @@
 """The settings that every algorithm takes, and those that say how large its parts may be."""
 
 import json
-import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from fractions import Fraction
 from typing import Any
 
 from jabeja.core.errors import JabejaError
 from jabeja.core.settings import PARAMS, Value, declared, setting
 from jabeja.graphs import Graph
-from jabeja.graphs.graph import fair_weights
+from jabeja.graphs.graph import upper_limits
 
 
 @dataclass(frozen=True)
 class Settings:
     """The settings that every algorithm takes. An instance is always valid."""
 
-    k: int = setting(4, "number of parts", at_least=2, problem=True)
+    k: int = setting(4, "number of parts", at_least=1, problem=True)
     seed: int = setting(0, "seed of the run", at_least=-(2**63), at_most=2**63 - 1)
     # The keywords of the user's own functions, as sorted pairs of a name and a value.
     params: tuple[tuple[str, Value], ...] = field(default=(), kw_only=True)
@@ -47,7 +45,7 @@ class Settings:
         return []
 
     def warnings_after(
-        self, trace: Callable[[], dict[str, Any]], user_inputs: Mapping[str, Any]
+        self, graph: Graph, trace: Callable[[], dict[str, Any]], user_inputs: Mapping[str, Any]
     ) -> list[str]:
         """Say what a finished run shows to be amiss. `trace` fetches the run's trace."""
         return []
@@ -65,10 +63,8 @@ class BalancedSettings(Settings):
     )
 
     def part_limits(self, total_weight: int) -> list[int]:
-        """Compute the most that each part may weigh: floor((1 + imbalance) * ceil(its share))."""
-        # In decimal, as the user wrote it: in binary, 1.15 * 100 falls short of 115.
-        slack = 1 + Fraction(str(self.imbalance))
-        return [math.floor(slack * fair) for fair in fair_weights(total_weight, self.shares())]
+        """Compute the most that each part may weigh."""
+        return upper_limits(total_weight, self.shares(), self.imbalance)
 
     def warnings(self, graph: Graph, user_inputs: Mapping[str, Any]) -> list[str]:
         if self.imbalance < 1:
@@ -96,3 +92,24 @@ class SizedSettings(Settings):
     def shares_in(cls, sizes: object) -> list[float]:
         """Check a value of `sizes`, and return its numbers: none, if it is empty."""
         return list(json.loads(declared(cls)["sizes"].check("sizes", sizes) or "[]"))
+
+
+@dataclass(frozen=True)
+class ConnectedSettings(Settings):
+    """The settings of an algorithm that can keep each part in one piece."""
+
+    connected: bool = setting(False, "make every part connected", problem=True)
+
+
+@dataclass(frozen=True)
+class PinnedSettings(Settings):
+    """The settings of an algorithm that can keep some nodes in given parts."""
+
+    fixed: str = setting(
+        "none",
+        "a partition file with the nodes that must end in a given part, and -1 for the others",
+        choices=("none",),
+        partition=True,
+        partial=True,
+        problem=True,
+    )

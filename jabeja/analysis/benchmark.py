@@ -9,9 +9,8 @@ from typing import Any, NamedTuple
 
 from jabeja.algorithms.table import PROBLEM_KEYS, SETTINGS
 from jabeja.analysis.means import as_cost
-from jabeja.graphs import is_balanced
 from jabeja.runs.configurations import split
-from jabeja.runs.record import CUT
+from jabeja.runs.record import CUT, broken_constraint
 
 # One run, with the columns of `jabeja.sweep`. A value that it lacks is absent or None.
 Row = Mapping[str, Any]
@@ -98,10 +97,10 @@ class Sample:
     def of(
         cls, rows: Sequence[Row], imbalance: float, measure: str = CUT, clock: str = PROCESSOR
     ) -> "Sample":
-        """Read a measure from runs, and hold them to the balance limit that `imbalance` sets."""
+        """Read a measure from runs, and hold them to their constraints and to `imbalance`."""
         costs, seconds = [], []
         for row in sorted(rows, key=lambda row: row.get("seed", 0)):
-            valid = _finished(row) and is_balanced(row["balance"], imbalance)
+            valid = _finished(row) and not broken_constraint(row, imbalance)
             costs.append(as_cost(row[measure], measure) if valid else math.inf)
             seconds.append(max(seconds_of(row, clock), _TICK) if _finished(row) else math.nan)
         return cls(tuple(costs), tuple(seconds))

@@ -10,6 +10,7 @@ from jabeja.api.results import read_graph
 from jabeja.core.errors import JabejaError
 from jabeja.core.settings import declared
 from jabeja.graphs import balance, part_sizes
+from jabeja.graphs.connectivity import communication_volume, components
 from jabeja.runs.record import tidy
 from jabeja.runs.starts import read_start
 
@@ -29,6 +30,9 @@ class Evaluation:
         balance: The highest ratio of a part's weight to its share, rounded up. 1 is perfect.
         part_sizes: The nodes in each part.
         part_weights: The node weight in each part.
+        smallest_part: The fewest nodes in a part.
+        components: The connected pieces of all parts, which is `parts` if each is connected.
+        volume: The communication volume: over all nodes, the other parts that hold a neighbour.
     """
 
     graph: str
@@ -41,6 +45,9 @@ class Evaluation:
     balance: float
     part_sizes: tuple[int, ...] = field(repr=False)
     part_weights: tuple[int, ...] = field(repr=False)
+    smallest_part: int = 0
+    components: int = 0
+    volume: int = 0
 
     def _repr_html_(self) -> str:
         return html_table(
@@ -85,7 +92,7 @@ def evaluate(
     least = int(colors.max()) + 1
     if k is None:
         k = len(shares) or own.get("k", least)
-    elif k != 1:
+    else:
         k = declared(SizedSettings)["k"].check("k", k)
     if shares and (len(shares) != k or k < least):
         raise JabejaError(f"sizes lists {len(shares)} parts, and there are {max(k, least)}")
@@ -104,4 +111,7 @@ def evaluate(
         balance=balance(weights, shares),
         part_sizes=tuple(counts.tolist()),
         part_weights=tuple(weights.tolist()),
+        smallest_part=int(counts.min()),
+        components=len(components(loaded, colors)),
+        volume=communication_volume(loaded, colors),
     )

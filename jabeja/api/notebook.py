@@ -20,6 +20,8 @@ class SearchKeywords(TypedDict, total=False):
     graph_weights: Any
     graph_columns: Any
     graph_encoding: Any
+    graph_duplicates: Any
+    graph_bipartite: Any
     preset: Any
     depends: Any
     algorithm: Any
@@ -43,6 +45,9 @@ class SearchKeywords(TypedDict, total=False):
     skip_same_color: Any
     discount_shared_edge: Any
     imbalance: Any
+    connected: Any
+    fixed: Any
+    min_share: Any
     effort: Any
     time_limit: Any
     cycles: Any

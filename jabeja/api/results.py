@@ -12,13 +12,13 @@ from numpy.typing import NDArray
 from jabeja.algorithms.interface import Trace
 from jabeja.api.notebook import html_table
 from jabeja.core.errors import JabejaError, unknown, warn
-from jabeja.graphs import Graph, graph_names, is_balanced
+from jabeja.graphs import Graph, graph_names
 from jabeja.graphs.load import GRAPH_OPTIONS
 from jabeja.runs.configurations import by_configuration, distinguishing_keys
 from jabeja.runs.filters import select
 from jabeja.runs.grid import axes_of
 from jabeja.runs.planner import Planner
-from jabeja.runs.record import CUT, Run
+from jabeja.runs.record import CUT, Run, broken_constraint
 from jabeja.runs.store import Store
 from jabeja.runs.tables import columns_of
 
@@ -32,7 +32,10 @@ _SHOWN = (
     "k",
     CUT,
     "balance",
+    "smallest_part",
     "largest_part",
+    "components",
+    "volume",
     "swaps",
     "migrations",
     "seconds",
@@ -163,10 +166,9 @@ def partition_of(
 
 
 def flaw_of(run: Run, colors: NDArray[np.int32]) -> str:
-    """Say how a run's partition breaks its limit or lacks a part, if it does."""
-    balance, imbalance = run.results["balance"], float(run.settings["imbalance"])
-    if not is_balanced(balance, imbalance):
-        return f"a part is {balance - 1:.2%} over its share, and imbalance={imbalance:g}"
+    """Say how a run's partition breaks a constraint or lacks a part, if it does."""
+    if broken := broken_constraint(run.row(), float(run.settings["imbalance"])):
+        return broken
     empty = int(run.settings["k"]) - np.count_nonzero(np.bincount(colors))
     return (
         f"{empty} of the {run.settings['k']} parts {'is' if empty == 1 else 'are'} empty"

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from jabeja.api.evaluating import evaluate
 from jabeja.cli.console import Parser, print_table
-from jabeja.cli.graphs import add_reading_options
+from jabeja.cli.graphs import add_reading_options, reading_options
 from jabeja.config.overrides import parse
 
 _SIZES_SHOWN = 12
@@ -23,13 +23,8 @@ def main(argv: list[str]) -> int:
     parser.add_argument("-k", "--k", type=int, help="number of parts (default: the highest + 1)")
     add_reading_options(parser)
     options = parser.parse_intermixed_args(argv)
-    keys = {
-        "k": options.k,
-        "graph_format": options.format,
-        "graph_weights": options.weights and options.weights == "true",
-        "graph_columns": options.columns or None,
-        "graph_encoding": options.encoding,
-    }
+    keys = {f"graph_{name}": value for name, value in reading_options(options).items()}
+    keys["k"] = options.k
     keys |= parse(options.overrides).take_all()
     measured = evaluate(options.graph, options.partition, **keys)
 
@@ -40,8 +35,11 @@ def main(argv: list[str]) -> int:
         ("edges", measured.edges),
         ("parts", f"{measured.parts} ({empty} empty)" if empty else measured.parts),
         ("edge cut", f"{measured.edge_cut:.12g}"),
+        ("smallest part", measured.smallest_part),
         ("largest part", measured.largest_part),
         ("balance", f"{measured.balance:.4f}"),
+        ("components", measured.components),
+        ("volume", measured.volume),
         ("part sizes", _listed(measured.part_sizes)),
     ]
     if measured.part_weights != measured.part_sizes:

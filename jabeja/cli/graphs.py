@@ -1,6 +1,7 @@
 """List the graphs known by name, or show what is read from a file."""
 
 import argparse
+from typing import Any
 
 import numpy as np
 
@@ -8,8 +9,9 @@ from jabeja.cli.console import Parser, print_note, print_table
 from jabeja.core.errors import JabejaError, unknown
 from jabeja.graphs import FORMATS, Graph, is_available, load_graph
 from jabeja.graphs.catalogue import BUNDLED, CITATIONS, cache_folder, catalogue
-from jabeja.graphs.load import GRAPH_OPTIONS, read_file
-from jabeja.graphs.reading import GraphReading
+from jabeja.graphs.connectivity import components
+from jabeja.graphs.load import GRAPH_OPTIONS, ReadingOptions, read_file
+from jabeja.graphs.reading import DUPLICATES, GraphReading
 from jabeja.graphs.suites import expand, suites
 
 _IDS_SHOWN = 3
@@ -22,12 +24,9 @@ def main(argv: list[str]) -> int:
     options = parser.parse_intermixed_args([_as_flag(word) for word in argv])
     if not options.files:
         _list_graphs()
-    weights = None if options.weights is None else options.weights == "true"
     sources = [str(each) for file in options.files for each in expand(file)]
     for at, source in enumerate(sources):
-        graph, reading = read_file(
-            source, options.format, weights, options.encoding, options.columns
-        )
+        graph, reading = read_file(source, **reading_options(options))
         if at:
             print()
         print_table(("graph", graph.name), _description(graph, reading))
@@ -54,14 +53,9 @@ def _list_graphs() -> None:
 
 
 def _description(graph: Graph, reading: GraphReading) -> list[tuple[str, str]]:
-    from scipy.sparse import csr_array
-    from scipy.sparse.csgraph import connected_components
-
     sources = graph.sources()
     degrees = np.bincount(sources[sources != graph.neighbors], minlength=graph.nodes)
-    entries = np.ones(len(graph.neighbors), dtype=bool), graph.neighbors, graph.offsets
-    matrix = csr_array(entries, shape=(graph.nodes, graph.nodes))
-    components = np.bincount(connected_components(matrix, directed=False)[1])
+    pieces = components(graph)
     ids = range(1, graph.nodes + 1) if graph.labels is None else graph.labels
     first_ids = ", ".join(str(each)[:20] for each in ids[:_IDS_SHOWN])
     weights = _spread(graph.weights, times=2)
@@ -77,8 +71,8 @@ def _description(graph: Graph, reading: GraphReading) -> list[tuple[str, str]]:
         "ids": first_ids + (", ..." if graph.nodes > _IDS_SHOWN else ""),
         "degrees": f"{degrees.min():,} to {degrees.max():,}, mean {degrees.mean():.2f}",
         "isolated nodes": f"{np.count_nonzero(degrees == 0):,}",
-        "components": f"{len(components):,}",
-        "largest component": f"{components.max():,} nodes" if len(components) > 1 else "",
+        "components": f"{len(pieces):,}",
+        "largest component": f"{pieces.max():,} nodes" if len(pieces) > 1 else "",
     }
     return [(name, value) for name, value in rows.items() if value]
 
@@ -110,6 +104,12 @@ def column_list(typed: str) -> list[str | int]:
     return [int(word) if word.isdecimal() else word.strip("'\"") for word in words]
 
 
+def reading_options(flags: argparse.Namespace) -> dict[str, Any]:
+    """Return the values of the flags that `add_reading_options` adds, by the option's name."""
+    values = {name: getattr(flags, name) for name in ReadingOptions.__annotations__}
+    return values | {x: values[x] == "true" for x in ("weights", "bipartite") if values[x]}
+
+
 def add_reading_options(parser: argparse.ArgumentParser) -> None:
     """Add a flag for each key that says how a graph is read."""
     parser.add_argument(
@@ -119,13 +119,22 @@ def add_reading_options(parser: argparse.ArgumentParser) -> None:
         metavar="NAME",
         help=f"as graph_format=: {', '.join(FORMATS)}",
     )
+    for name, help in (
+        ("weights", "whether the graph's weights count"),
+        ("bipartite", "whether a table's two ends number different nodes"),
+    ):
+        parser.add_argument(
+            f"--{name}",
+            type=str.lower,
+            choices=("true", "false"),
+            nargs="?",
+            const="true",
+            help=f"{help}, as graph_{name}=",
+        )
     parser.add_argument(
-        "--weights",
-        type=str.lower,
-        choices=("true", "false"),
-        nargs="?",
-        const="true",
-        help="whether the graph's weights count, as graph_weights=",
+        "--duplicates",
+        choices=DUPLICATES,
+        help="the weight of an edge that is given several times, as graph_duplicates=",
     )
     parser.add_argument(
         "--columns",

@@ -10,6 +10,7 @@ from jabeja.config.overrides import parse
 from jabeja.core.errors import JabejaError, unknown
 from jabeja.core.settings import declared
 from jabeja.core.text import series
+from jabeja.graphs import part_sizes
 from jabeja.graphs.load import GRAPH_OPTIONS
 from jabeja.runs.grid import Point
 from jabeja.runs.record import CUT, RESULTS
@@ -24,6 +25,10 @@ _KEYS = """\
 keys:
   imbalance=0.03      let a part exceed its share by 3%, as gpmetis does
                       (default: 0, perfect balance)
+  min_share=0.97      let no part fall below 97% of its share
+                      (default: 1 - imbalance)
+  connected=true      make every part connected
+  fixed=FILE          keep some nodes in given parts; -1 marks a free node
   time_limit=SECONDS  use this much time (default: stop once more work
                       stops paying)
   effort=1            use a fixed amount of work; 1 is a few seconds
@@ -45,7 +50,9 @@ def main(argv: list[str]) -> int:
     source, keys = _read_arguments(argv)
     command = Command.of(**{key: keys.pop(key, None) for key in _COMMAND_KEYS})
     stopping = {} if any(keys.get(key) for key in _BUDGETS) else {"min_gain": _MIN_GAIN}
-    point = {**stopping, **keys, "graph": source, "algorithm": "multilevel"}
+    imbalance = SETTINGS["imbalance"].check("imbalance", keys.get("imbalance", 0))
+    even = {"min_share": max(1 - imbalance, 0)}
+    point = {**stopping, **even, **keys, "graph": source, "algorithm": "multilevel"}
     try:
         result = run_partition(command, point, to_file=True)
     except KeyboardInterrupt:
@@ -58,7 +65,7 @@ def main(argv: list[str]) -> int:
         print_note(f"Interrupted: wrote the best partition so far to {written}")
         return _INTERRUPTED
     print_note(f"Wrote {written}")
-    if "imbalance" not in keys:
+    if "imbalance" not in keys and result.run.results[CUT]:
         print_note("For a lower cut, allow some imbalance: gpmetis uses imbalance=0.03.")
     return 0
 
@@ -92,12 +99,18 @@ def _read_arguments(argv: list[str]) -> tuple[str, Point]:
 
 
 def _print_summary(result: PartitionResult) -> None:
-    graph, measured = result.graph, result.run.results
-    rows = [
+    graph, measured, k = result.graph, result.run.results, int(result.run.settings["k"])
+    rows: list[tuple[str, object]] = [
         ("graph", f"{graph.name}: {graph.nodes:,} nodes, {graph.edges:,} edges"),
-        ("parts", result.run.settings["k"]),
-        (RESULTS[CUT].label, measured[CUT]),
+        ("parts", k),
+        *((RESULTS[key].label, measured[key]) for key in (CUT, "smallest_part", "largest_part")),
+    ]
+    if graph.node_weights is not None:
+        weights = part_sizes(graph, result.outcome.colors, k, weighted=True)
+        rows += [("lightest part", weights.min()), ("heaviest part", weights.max())]
+    rows += [
         ("balance", f"{measured['balance']:.4f}"),
+        *((RESULTS[key].label, measured[key]) for key in ("components", "volume")),
         ("seconds", f"{measured['seconds']:.2f}"),
         ("cycles", measured["cycles_done"]),
     ]

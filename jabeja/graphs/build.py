@@ -13,6 +13,7 @@ from jabeja.graphs.reading import GraphReading
 
 # How a source gives an undirected edge: in both directions, in one, or whichever way it likes.
 Listing = Literal["twice", "once", "either"]
+SUM_ADVICE = "graph_duplicates=sum adds them up"
 
 
 def from_edges(
@@ -20,10 +21,11 @@ def from_edges(
 ) -> Graph:
     """Build the undirected graph with these edges between nodes 0 to `nodes` - 1.
 
-    Self-loops are dropped, and an edge that is given several times keeps its largest weight.
+    Self-loops and edges of weight 0 are dropped, and an edge
+    that is given several times keeps its largest weight.
 
     Raises:
-        JabejaError: A node is out of range, or a weight is not above 0.
+        JabejaError: A node is out of range, or a weight is negative.
 
     Example:
         >>> from_edges("path", 3, [0, 1], [1, 2]).edges
@@ -56,8 +58,11 @@ def assemble(
         at, cause = fault
         ends = np.array([p[at], q[at]]) if labels is None else labels[[p[at], q[at]]]
         raise JabejaError(f"{name}, edge {tuple(ends.tolist())}: {cause}")
+    if values is not None and not (weighty := values > 0).all():
+        note_weightless(reading, int(np.count_nonzero(~weighty)), len(values))
+        p, q, values = p[weighty], q[weighty], values[weighty]
 
-    keys, values = _merged(p, q, values, listing, notes)
+    keys, values = _merged(p, q, values, listing, reading)
     low, high = (keys >> 32).astype(np.int32), keys.astype(np.int32)
     del keys
     # Each node gets its lower neighbours and then its higher ones, and both are already in order.
@@ -67,6 +72,13 @@ def assemble(
     degrees = np.bincount(low + 1, minlength=nodes + 1) + np.bincount(high + 1, minlength=nodes + 1)
     offsets = degrees.cumsum(dtype=np.int64)
     return Graph(name, offsets, neighbors, on_grid(values, notes), labels=labels)
+
+
+def note_weightless(reading: GraphReading, dropped: int, edges: int) -> None:
+    """Note that edges of weight 0 are dropped, which changes no cut, or refuse if all are."""
+    if dropped == edges:
+        raise reading.refusal("all edge weights are 0 (graph_weights=false ignores them)")
+    reading.notes.append(f"{counted(dropped, 'edge')} of weight 0 dropped")
 
 
 def _checked(
@@ -97,7 +109,7 @@ def _merged(
     q: NDArray[np.int32],
     weights: NDArray[np.float64] | None,
     listing: Listing,
-    notes: list[str],
+    reading: GraphReading,
 ) -> tuple[NDArray[np.int64], NDArray[np.float64] | None]:
     """Merge duplicate edges. Return their sorted `pair_keys`, lower end first, and weights."""
     keys = pair_keys(np.minimum(p, q), np.maximum(p, q))
@@ -105,18 +117,35 @@ def _merged(
     keys |= p > q  # The direction rides in the last bit, so that one sort counts arcs and edges.
     keys, weights = sort_by_key(keys, weights)
     arcs = len(keys) - np.count_nonzero(keys[1:] == keys[:-1])
+    is_backward = (keys & 1).astype(bool) if reading.duplicates == "sum" else None
     keys >>= 1
     fresh = np.ones(len(keys), dtype=bool)
     fresh[1:] = keys[1:] != keys[:-1]
-    edges = np.count_nonzero(fresh)
+    edges, notes = np.count_nonzero(fresh), reading.notes
 
     one_way = 2 * edges - arcs
     if one_way and (listing == "twice" or (listing == "either" and one_way < edges)):
         notes.append(f"made symmetric ({counted(one_way, 'edge')} ran one way only)")
+    if is_backward is not None:
+        return keys[fresh], _added_up(weights, is_backward, np.flatnonzero(fresh))
+    differ = weights is not None and (weights[1:] != weights[:-1])[~fresh[1:]].any()
+    # The two directions of each edge in a symmetric file are nothing to add up.
+    advice = f" ({SUM_ADVICE})" if differ or one_way or arcs < len(keys) else ""
     if duplicates := len(keys) - (arcs if listing == "twice" else edges):
-        notes.append(f"{counted(duplicates, 'duplicate edge')} merged")
+        notes.append(f"{counted(duplicates, 'duplicate edge')} merged{advice * (not differ)}")
+    if differ:
+        notes.append(f"an edge with several weights keeps the largest{advice}")
     if weights is not None and edges < len(keys):
-        if (weights[1:] != weights[:-1])[~fresh[1:]].any():
-            notes.append("an edge with several weights keeps the largest")
         weights = np.maximum.reduceat(weights, np.flatnonzero(fresh))
     return keys[fresh], weights
+
+
+def _added_up(
+    weights: NDArray[np.float64] | None, is_backward: NDArray[np.bool_], starts: NDArray[np.intp]
+) -> NDArray[np.float64] | None:
+    """Add up each edge's weights. If all edges weigh the same in both directions, one counts."""
+    if not len(starts):
+        return None
+    weights = np.ones(len(is_backward)) if weights is None else weights
+    forth, back = (np.add.reduceat(weights * way, starts) for way in (~is_backward, is_backward))
+    return forth if np.allclose(forth, back, rtol=1e-12, atol=0) else forth + back

@@ -15,13 +15,16 @@ def first(flags: NDArray[np.bool_]) -> int | None:
 
 
 def weight_fault(weights: NDArray[np.float64]) -> tuple[int, str] | None:
-    """Find the first weight that cannot be used. Return its position and the reason."""
-    at = first(~((weights > 0) & (weights <= limits.MAX_WEIGHT)))
+    """Find the first weight that cannot be used. Return its position and the reason.
+
+    A weight of 0 is no fault: it stands for no edge.
+    """
+    at = first(~((weights >= 0) & (weights <= limits.MAX_WEIGHT)))
     if at is None:
         return None
     kind = "negative weight" if weights[at] < 0 else "weight"
     return at, (
-        f"{kind} {weights[at]:g}: weights must be above 0 and at most {limits.MAX_WEIGHT:g} "
+        f"{kind} {weights[at]:g}: weights must be from 0 to {limits.MAX_WEIGHT:g} "
         "(graph_weights=false ignores them)"
     )
 
@@ -133,6 +136,8 @@ def graph_fault(graph: Graph) -> str | None:
     if graph.weights is not None:
         if fault := weight_fault(graph.weights):
             return fault[1]
+        if not graph.weights.all():
+            return "weights must be above 0"
         if not _sums_are_exact(graph.weights):
             return "sums of its weights are not exact: build it with from_edges"
     fault = list_fault(graph)

@@ -11,6 +11,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+FREE = -1  # In place of a part, for a node that may end in any.
+
 
 @dataclass(frozen=True, eq=False)
 class Graph:
@@ -70,13 +72,30 @@ def part_sizes(
     return sizes
 
 
+def exact_weights(total: int, shares: Sequence[float]) -> list[Fraction]:
+    """Give each part its share of the total, with the shares in decimal as the user wrote them."""
+    if min(shares) == max(shares):
+        return [Fraction(total, len(shares))] * len(shares)
+    exact = [Fraction(str(share)) for share in shares]
+    whole = sum(exact)
+    return [total * share / whole for share in exact]
+
+
 def fair_weights(total: int, shares: Sequence[float]) -> list[int]:
     """Give each part its share of the total, rounded up: `ceil(total / k)` for equal shares."""
-    if min(shares) == max(shares):
-        return [-(-total // len(shares))] * len(shares)
-    exact = [Fraction(str(share)) for share in shares]  # In decimal, as the user wrote them.
-    whole = sum(exact)
-    return [math.ceil(total * share / whole) for share in exact]
+    return list(map(math.ceil, exact_weights(total, shares)))
+
+
+def upper_limits(total: int, shares: Sequence[float], imbalance: float) -> list[int]:
+    """Compute the most that each part may weigh: floor((1 + imbalance) * ceil(its share))."""
+    slack = 1 + Fraction(str(imbalance))  # In binary, 1.15 * 100 falls short of 115.
+    return [math.floor(slack * fair) for fair in fair_weights(total, shares)]
+
+
+def lower_limits(total: int, shares: Sequence[float], min_share: float) -> list[int]:
+    """Compute the least that each part may weigh: floor(min_share * its share)."""
+    least = Fraction(str(min_share))
+    return [math.floor(least * exact) for exact in exact_weights(total, shares)]
 
 
 def balance(sizes: NDArray[np.int64], shares: Sequence[float] | None = None) -> float:

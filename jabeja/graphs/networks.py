@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from jabeja.core.errors import unknown
-from jabeja.core.text import counted
+from jabeja.core.text import counted, series
 from jabeja.graphs import limits
 from jabeja.graphs.build import Listing, assemble
 from jabeja.graphs.graph import Graph
@@ -22,8 +22,10 @@ Attributes = Mapping[Any, Any]
 
 # Numbers that identify an edge, and say nothing of its strength.
 _IDENTIFIERS = {"id", "key", "networkxkey", "suid", "label", "name", "index", "selected"}
+_MOST_KEYS = 3  # That a message spells out.
 _NUMBERS = (int, float, np.number)
-_NODE_WEIGHT_DECIMALS = 6  # The most decimals of a node weight that are kept.
+# Node weights keep six decimals, and more if the largest would be below so many steps.
+_USUAL_SCALE, _LEAST_STEPS, _LARGEST_SCALE = 1e6, 1000, 1e300
 
 
 @dataclass(frozen=True)
@@ -115,14 +117,22 @@ def weight_attribute(edges: Sequence[Attributes], reading: GraphReading, synonym
             candidates = [key for key in numeric if key not in candidates] or candidates
     chosen = [shown(str(key)) for key in candidates]
     if len(chosen) > 1:
-        remedy = f"set graph_columns=[source,target,{candidates[0]}], or graph_weights=false"
+        remedy = f"set {_keys_for(candidates)}, or graph_weights=false"
         raise reading.refusal(f"the weight could be {' or '.join(chosen)}: {remedy}")
     if chosen:
         reading.weights_from = f"from {chosen[0]}"
-    unused = ", ".join(shown(str(key)) for key in numeric if key not in candidates)
-    if unused and _are_all_one(edges, candidates):
-        reading.note_unused(f"the edge attribute {unused} was")
+    others = [key for key in numeric if key not in candidates]
+    unused = [shown(str(key)) for key in others]
+    if len(unused) == 1 and _are_all_one(edges, candidates):
+        reading.note_unused(f"the edge attribute {unused[0]} was")
+    elif unused and _are_all_one(edges, candidates):
+        reading.note_unused(f"the edge attributes {series(unused)} were", _keys_for(others))
     return next(iter(candidates), None)
+
+
+def _keys_for(attributes: list[Any]) -> str:
+    choices = attributes if len(attributes) <= _MOST_KEYS else ["WEIGHT"]
+    return series((f"graph_columns=[source,target,{each}]" for each in choices), "or")
 
 
 def _named_weight(keys: Collection[Any]) -> list[Any]:
@@ -156,16 +166,25 @@ def with_node_weights(graph: Graph, given: Sequence[Any], reading: GraphReading)
                 f"node {shown(str(node))} has the weight {shown(str(value))}, not a number "
                 f"from 0 to {limits.MAX_NODE_WEIGHT} (graph_weights=false ignores it)"
             )
-    scale = 1
-    while (
-        scale < 10**_NODE_WEIGHT_DECIMALS
-        and weights.max() * scale * 10 <= limits.MAX_NODE_WEIGHT
-        and not np.allclose(weights * scale, np.rint(weights * scale), rtol=1e-12, atol=0)
-    ):
-        scale *= 10
+    scale = _whole_scale(weights)
     whole = np.rint(weights * scale).astype(np.int64)
+    if scale > _USUAL_SCALE:  # Such small weights have no unit of their own.
+        divisor = max(int(np.gcd.reduce(whole)), 1)
+        whole, scale = whole // divisor, scale / divisor
     if not whole.any():
         raise reading.refusal("all node weights are 0 (graph_weights=false ignores them)")
     if (whole != weights).any():
-        reading.notes.append(f"node weights were multiplied by {scale:,} and rounded")
+        reading.notes.append(f"node weights were multiplied by {scale:,.12g} and rounded")
     return replace(graph, node_weights=None if (whole == 1).all() else whole)
+
+
+def _whole_scale(weights: NDArray[np.float64]) -> float:
+    """Find the power of ten that makes node weights whole, or else keeps enough of their digits."""
+    scale, positive = 1.0, weights[weights > 0]
+    while len(positive) and positive.max() * scale * 10 <= limits.MAX_NODE_WEIGHT:
+        scaled = positive * scale
+        is_fine = scale >= _USUAL_SCALE and scaled.max() >= _LEAST_STEPS and scaled.min() >= 1 / 2
+        if is_fine or scale > _LARGEST_SCALE or np.allclose(scaled, np.rint(scaled), 1e-12, 0):
+            break
+        scale *= 10
+    return scale

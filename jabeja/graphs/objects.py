@@ -12,10 +12,12 @@ from jabeja.core.text import counted
 from jabeja.graphs import networks
 from jabeja.graphs.build import Listing, assemble, is_symmetric
 from jabeja.graphs.graph import Graph
+from jabeja.graphs.neighbor_lists import from_neighbor_lists
 from jabeja.graphs.reading import GraphReading
 from jabeja.graphs.tables import names
 from jabeja.graphs.tables.columns import ColumnChooser
 from jabeja.graphs.tables.guess_ends import SAMPLE_ROWS
+from jabeja.graphs.tables.sides import has_two_sides, two_sided
 from jabeja.graphs.text import shown
 
 
@@ -35,14 +37,14 @@ def from_object(source: Any, reading: GraphReading) -> Graph:
     if hasattr(source, "get_edgelist") and hasattr(source, "vs"):
         reading.name = "igraph"
         return networks.from_network(networks.of_igraph(source), reading)
-    if isinstance(source, np.ndarray):
+    if hasattr(source, "__array__") and hasattr(source, "shape") and not hasattr(source, "iloc"):
         reading.name = "array"
         return from_array(np.asarray(source), reading)
     reading.name = "edges"
     if isinstance(source, dict):
         return from_mapping(source, reading)
     if isinstance(source, Iterable) and not isinstance(source, bytes):
-        return _from_pairs(list(source), reading)
+        return _from_rows(list(source), reading)
     raise JabejaError(
         "a graph must be a name, a path, a matrix, a NetworkX or igraph graph, a DataFrame of "
         f"edges or a list of pairs, not {type(source).__name__}"
@@ -51,7 +53,8 @@ def from_object(source: Any, reading: GraphReading) -> Graph:
 
 def from_array(array: NDArray[Any], reading: GraphReading) -> Graph:
     """Build the graph of a square adjacency matrix, or of an array with a row for each edge."""
-    if array.ndim == 2 and array.shape[0] == array.shape[1] and not reading.columns:
+    is_square = array.ndim == 2 and array.shape[0] == array.shape[1]
+    if is_square and not reading.columns and reading.asked_format != "adjlist":
         could_be_edges = len(array) in (2, 3) and array.dtype.kind in "iuf" and array.max() > 1
         if could_be_edges and array.diagonal().any() and (array != array.T).any():
             positions = list(range(1, len(array) + 1))
@@ -60,10 +63,20 @@ def from_array(array: NDArray[Any], reading: GraphReading) -> Graph:
                 f"matrix, or set graph_columns={positions}"
             )
         return from_dense(array, reading, np.arange(len(array)))
+    if array.ndim == 2 and not reading.columns and array.dtype.kind in "iu":
+        if len(array) == 2 < array.shape[1] and reading.asked_format != "edges":
+            if array.shape[1] == 3:
+                raise reading.refusal(
+                    "this could be 2 weighted edges or the ends of 3: set graph_columns=[1,2,3] "
+                    "for the first, or pass its transpose for the second"
+                )
+            array = array.T  # The ends of each edge in a column, as PyTorch Geometric has them.
+        elif graph := from_neighbor_lists(array, reading):
+            return graph
     if not array.dtype.names and not (array.ndim == 2 and (reading.columns or array.shape[1] < 4)):
         raise reading.refusal(
             "an array must be a square matrix, or have two or three columns and a row an edge, "
-            f"and this one has the shape {array.shape}"
+            f"or two rows and a column an edge, and this one has the shape {array.shape}"
         )
     import pandas as pd
 
@@ -106,7 +119,15 @@ def _from_edge_rows(frame: Any, header: list[str], reading: GraphReading) -> Gra
     weights = None
     if weight is not None:
         column = frame.iloc[:, weight]
-        weights = (column.astype(object).where(column.notna()) if column.hasnans else column)[~lone]
+        if blank := int(column[~lone].isna().sum()):
+            reading.notes.append(f"a weight of 1 was given to {counted(blank, 'edge')} with none")
+        weights = (column.astype(object).where(column.notna(), 1) if column.hasnans else column)[
+            ~lone
+        ]
+    if has_two_sides(reading, labels, pairs := np.column_stack([p, q])):
+        if len(alone[1]):
+            raise reading.refusal("a row has no source, and with two sides each needs one")
+        return two_sided(reading, labels, pairs, weights)
     return assemble(reading, len(labels), p, q, weights, "either", labels)
 
 
@@ -159,6 +180,16 @@ def from_mapping(lists: Mapping[Any, Any], reading: GraphReading, as_text: bool 
     return _from_pairs(pairs, reading, map(str, lists) if as_text else lists)
 
 
+def _from_rows(rows: list[Any], reading: GraphReading) -> Graph:
+    """Build the graph of a list of edges, of each node's neighbours, or of sources and targets."""
+    if graph := from_neighbor_lists(rows, reading):
+        return graph
+    lengths = {len(row) if isinstance(row, list | tuple | np.ndarray) else 0 for row in rows[:3]}
+    if len(rows) == 2 and len(lengths) == 1 and min(lengths) > 3:
+        rows = list(zip(*rows, strict=True))
+    return _from_pairs(rows, reading)
+
+
 def _from_pairs(pairs: list[Any], reading: GraphReading, nodes: Iterable[Any] = ()) -> Graph:
     edges: list[tuple[Any, Any, Mapping[Any, Any]]] = []
     for pair in pairs:
@@ -166,10 +197,13 @@ def _from_pairs(pairs: list[Any], reading: GraphReading, nodes: Iterable[Any] = 
         if not sized or len(pair) not in (2, 3):
             raise reading.refusal(
                 f"an edge is (source, target) or (source, target, weight), not {pair!r:.40} "
-                "(a matrix must be a NumPy array)"
+                "(a matrix must be a NumPy array, and neighbours need graph_format=adjlist)"
             )
         p, q, *rest = pair
+        if reading.bipartite:
+            reading.has_two_sides, p, q = True, f"left {p}", f"right {q}"
         edges.append((p, q, edge_attributes(rest)))
+    nodes = [f"left {node}" for node in nodes] if reading.bipartite else nodes
     places = _places([*nodes, *(end for edge in edges for end in edge[:2])], reading)
     placed = [(places[p], places[q], own) for p, q, own in edges]
     listing: Listing = "twice" if is_symmetric({(p, q) for p, q, _ in placed}) else "either"

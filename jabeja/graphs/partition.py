@@ -15,13 +15,14 @@ from numpy.typing import NDArray
 from jabeja.core.errors import JabejaError
 from jabeja.core.files import write_text
 from jabeja.core.text import as_text, counted
-from jabeja.graphs.graph import Graph
+from jabeja.graphs.graph import FREE, Graph
 from jabeja.graphs.tables.table import TextTable, is_number, normalized, whole_number
 from jabeja.graphs.text import Text, announce, open_text, shown, tidy
 
 # A line's number, a node's id (None if the nodes come in order), and the node's part.
 _Entry = tuple[int, str | None, str]
 
+_UNSEEN = FREE - 1  # In place of a part, for a node that the file has not yet named.
 _NODE_NAMES = {"node", "nodeid", "id", "vertex", "name", "label"}
 _PART_NAMES = {
     *("part", "partition", "color", "colour", "block", "cluster", "community", "group"),
@@ -52,47 +53,57 @@ def write_partition(
     write_text(Path(path), content.getvalue())
 
 
-def read_partition(path: str | os.PathLike[str], graph: Graph) -> NDArray[np.int32]:
+def read_partition(
+    path: str | os.PathLike[str], graph: Graph, *, partial: bool = False
+) -> NDArray[np.int32]:
     """Read each node's part, counted from 0, in the order of the graph's nodes.
 
     The file has one part a line, one line of parts, `node,part` rows, or JSON: a list of parts, an
     object from node to part, or a list of nodes for each part. Parts that count from 1 are
-    renumbered, with a warning.
+    renumbered, with a warning. A `partial` file may leave nodes `FREE`, by giving them -1 or, with
+    ids, by leaving them out. Its parts are never renumbered, since it need not have a part 0.
 
     Raises `JabejaError` unless the file gives each node exactly one part.
     """
     with open_text(path) as text:
         is_json = re.match(rb"\s*[\[{]", text.data)
-        colors = _colors(text, graph, _json_entries(text, graph) if is_json else _rows(text))
-        if colors.min() == 1:
+        entries = (
+            _json_entries(text, graph) if is_json else _rows(text, partial and graph.nodes > 2)
+        )
+        colors = _colors(text, graph, entries, partial)
+        if colors.min() == 1 and not partial:
             text.notes.append(f"its parts count from 1, and were read as 0 to {colors.max() - 1}")
             colors -= 1
     announce(text.path, text.notes)
     return colors
 
 
-def _colors(text: Text, graph: Graph, entries: Iterable[_Entry]) -> NDArray[np.int32]:
+def _colors(
+    text: Text, graph: Graph, entries: Iterable[_Entry], partial: bool
+) -> NDArray[np.int32]:
     def no_part(line: int, cell: str) -> JabejaError:
-        cause = f"is not a part: expected a whole number from 0 to {graph.nodes - 1}"
+        cause = f"is not a part: expected a whole number from {FREE * partial} to {graph.nodes - 1}"
         return text.error(line, f"{shown(cell)} {cause}")
 
     places: dict[str, int] = {}
-    colors, highest = np.full(graph.nodes, -1, dtype=np.int32), None
+    colors, highest = np.full(graph.nodes, _UNSEEN, dtype=np.int32), None
     for place, (line, node, part) in enumerate(entries):
         if node is not None:
             places = places or _places(graph)
             place = _place_of(text, line, node, places, graph)
-            if colors[place] >= 0:
+            if colors[place] != _UNSEEN:
                 raise text.error(line, f"node {shown(node)} is listed twice")
         elif place == graph.nodes:
             raise text.error(line, f"more parts than the {place:,} nodes of {graph.name}")
-        color = whole_number(part)
+        color = FREE if partial and re.fullmatch(r"-1(\.0*)?", part) else whole_number(part)
         if color is None or color > graph.nodes:
             raise no_part(line, part)
         if color == graph.nodes:  # Part n is in range only if the parts count from 1.
             highest = no_part(line, part)
         colors[place] = color
-    if missing := np.count_nonzero(colors < 0):
+    if partial and places:
+        colors[colors == _UNSEEN] = FREE
+    if missing := np.count_nonzero(colors == _UNSEEN):
         cause = f"the file ends after {graph.nodes - missing:,} of the {graph.nodes:,} nodes"
         lacking = shown(_ids(graph)[colors.argmin()])
         raise text.error(text.last_line, f"{cause} of {graph.name}: {lacking} has no part")
@@ -101,10 +112,11 @@ def _colors(text: Text, graph: Graph, entries: Iterable[_Entry]) -> NDArray[np.i
     return colors
 
 
-def _rows(text: Text) -> Iterator[_Entry]:
+def _rows(text: Text, lone_pair: bool) -> Iterator[_Entry]:
+    """Yield a table's entries. With `lone_pair`, one row of two cells is a node and its part."""
     table = TextTable(text, lambda cells: _named_columns(cells) is not None)
     numeric = [row for row in table.sample if is_number(row[1][0])]
-    if len(numeric) == 1 and numeric == table.sample[-1:] and len(numeric[0][1]) > 1:
+    if len(numeric) == 1 and numeric == table.sample[-1:] and len(numeric[0][1]) > 1 + lone_pair:
         for line, cells in table.rows(numeric[0][0]):
             yield from ((line, None, cell) for cell in cells)
         return

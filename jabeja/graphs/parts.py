@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from jabeja.core.errors import JabejaError
-from jabeja.graphs.graph import Graph
+from jabeja.graphs.graph import FREE, Graph
 
 
 def node_ids(graph: Graph) -> Sequence[Any]:
@@ -15,11 +15,12 @@ def node_ids(graph: Graph) -> Sequence[Any]:
     return range(1, graph.nodes + 1) if graph.labels is None else graph.labels.tolist()
 
 
-def as_colors(parts: Any, graph: Graph) -> NDArray[np.int32]:
+def as_colors(parts: Any, graph: Graph, *, partial: bool = False) -> NDArray[np.int32]:
     """Check that there is a part for each node, and return them in the graph's order.
 
     `parts` lists them in that order, maps node ids to them, or holds a set of ids for each part.
-    It may also be a DataFrame of `node` and `part`, or the result of a run.
+    It may also be a DataFrame of `node` and `part`, or the result of a run. A `partial` one may
+    leave a node out, or give it the part `FREE`.
     """
     if hasattr(parts, "columns"):
         parts = _from_table(parts)
@@ -34,7 +35,7 @@ def as_colors(parts: Any, graph: Graph) -> NDArray[np.int32]:
             raise JabejaError("the partition has a node in two parts")
         parts = by_node
     if isinstance(parts, Mapping):
-        parts = _in_order(parts, graph)
+        parts = _in_order(parts, graph, partial)
     if not hasattr(parts, "__len__") or len(parts) != graph.nodes:
         found = f"{len(parts):,} entries" if hasattr(parts, "__len__") else type(parts).__name__
         raise JabejaError(
@@ -44,20 +45,21 @@ def as_colors(parts: Any, graph: Graph) -> NDArray[np.int32]:
         colors = np.asarray(parts, dtype=np.float64)
     except (TypeError, ValueError):
         colors = np.array(np.nan)
-    if colors.ndim != 1 or not np.all((colors >= 0) & (colors <= graph.nodes) & (colors % 1 == 0)):
-        raise JabejaError("a partition's parts are whole numbers, counted from 0")
+    in_range = (colors >= (FREE if partial else 0)) & (colors <= graph.nodes)
+    if colors.ndim != 1 or not np.all(in_range & (colors % 1 == 0)):
+        free = f", and {FREE} for a free node" if partial else ""
+        raise JabejaError(f"a partition's parts are whole numbers, counted from 0{free}")
     return colors.astype(np.int32)
 
 
-def _in_order(parts: Mapping[Any, Any], graph: Graph) -> list[Any]:
+def _in_order(parts: Mapping[Any, Any], graph: Graph, partial: bool) -> list[Any]:
     nodes = node_ids(graph)
-    for node in nodes:
+    for node in () if partial else nodes:
         if node not in parts:
             raise JabejaError(f"the partition gives no part to node {node!r} of {graph.name}")
-    if len(parts) > len(nodes):
-        stranger = next(iter(parts.keys() - set(nodes)))
+    for stranger in parts.keys() - set(nodes):
         raise JabejaError(f"the partition names node {stranger!r}, which {graph.name} lacks")
-    return [parts[node] for node in nodes]
+    return [parts.get(node, FREE) for node in nodes]
 
 
 def _from_table(table: Any) -> dict[Any, Any]:

@@ -7,18 +7,25 @@ from jabeja.core.text import counted
 from jabeja.graphs import limits
 from jabeja.graphs.graph import Graph
 
+DUPLICATES = ("max", "sum")
+
 
 @dataclass(kw_only=True)
 class GraphReading:
     """The user's options for reading one graph, and the account that its reader fills in."""
 
     name: str
+    asked_format: str = "auto"
     weights: bool | None = None
     columns: tuple[str | int, ...] = ()
+    duplicates: str = "max"
+    bipartite: bool | None = None
     notes: list[str] = field(default_factory=list)  # Changes made, for one joint warning.
     format: str = ""  # The format that was found, in words.
     ends_from: str = ""  # The columns that held the ends.
     weights_from: str = ""  # The column or attribute that held the weights.
+    end_names: tuple[str, ...] = ()  # The names that a header gives the two ends.
+    has_two_sides: bool = False  # Whether the two ends were read as different kinds of node.
 
     def refusal(self, cause: str) -> JabejaError:
         """Make the error for a fault that lies on no single line."""
@@ -30,14 +37,17 @@ class GraphReading:
             where = f"{self.name}, line {line}" if line else self.name
             raise JabejaError(f"{where}: {cause}")
 
-    def note_unused(self, subject: str, ending: str = "") -> None:
+    def note_unused(
+        self, subject: str, remedy: str = "graph_weights=true", ending: str = ""
+    ) -> None:
         """Note that numbers were not taken for weights. `subject` is like "column 3 was"."""
-        self.notes.append(f"{subject} not read as weights (graph_weights=true does){ending}")
+        self.notes.append(f"{subject} not read as weights ({remedy} does){ending}")
 
     def summary(self, graph: Graph) -> str:
         """Say in one line what was read: the format, the size, the ends and the weights."""
         size = f"{self.format}, {counted(graph.nodes, 'node')}, {counted(graph.edges, 'edge')}"
         ends = f"ends {self.ends_from}, " if self.ends_from else ""
+        ends += "two kinds of node, " if self.has_two_sides else ""
         weights = []
         if self.weights_from:
             weights.append(f"weights {self.weights_from}")

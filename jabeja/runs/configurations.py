@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Callable, Collection, Hashable, Iterable, Mapping, Sequence
 from typing import TypeVar
 
+from jabeja.algorithms.interface import WEIGHTED_MARK
 from jabeja.core.settings import DIGEST_MARK, Value
 from jabeja.runs.record import Run
 
@@ -31,13 +32,21 @@ def varying(configurations: Sequence[Mapping[str, Value]]) -> list[str]:
     only where one graph's name, or one algorithm, has several. A run that names no `threads` has 1.
     """
     values: dict[str, set[object]] = {}
-    owners = {"graph_checksum": "graph", "version": "algorithm"}
     for configuration in configurations:
         for key, value in ({**configuration, "threads": configuration.get("threads", 1)}).items():
-            owner = configuration.get(owners[key]) if key in owners else None
-            values.setdefault(key, set()).add((owner, value))
-    unvaried = {key: len(values.get(owner, [None])) for key, owner in owners.items()}
-    return [key for key in values if len(values[key]) > unvaried.get(key, 1)]
+            values.setdefault(key, set()).add(value)
+
+    def has_several(value: Callable[[Mapping[str, Value]], object], *owner: str) -> bool:
+        groups = split(configurations, lambda each: tuple(map(each.get, owner))).values()
+        return any(len(set(map(value, group))) > 1 for group in groups)
+
+    varies = {key: len(found) > 1 for key, found in values.items()}
+    varies["graph_checksum"] = has_several(lambda each: each.get("graph_checksum"), "graph")
+    # One release of an algorithm may have another version on graphs with node weights.
+    varies["version"] = has_several(
+        lambda each: str(each.get("version")).partition(WEIGHTED_MARK)[0], "algorithm"
+    ) or has_several(lambda each: each.get("version"), "algorithm", "graph_checksum")
+    return [key for key in values if varies[key]]
 
 
 def distinguishing_keys(

@@ -119,7 +119,10 @@ def _is_sequence(value: object) -> bool:
 
 
 def _is_edge(item: object) -> bool:
-    return isinstance(item, list | tuple) and not any(map(_is_sequence, item[:1]))
+    """Tell whether an item is an edge or a node's neighbours, and no graph of its own."""
+    if isinstance(item, list | tuple):
+        return not any(map(_is_sequence, item[:1]))
+    return getattr(item, "ndim", None) == 1 and not getattr(item, "dtype").names  # noqa: B009
 
 
 def as_typed(axes: Axes) -> str:

@@ -15,7 +15,7 @@ SOURCES = {
 }
 KEYS = {**SOURCES, **SETTINGS}
 # The keys whose values may name files that a command reads.
-FILE_KEYS = ("graph", "algorithm", "init", "annealing", "acceptance", "preset", "sweep")
+FILE_KEYS = ("graph", "algorithm", "init", "fixed", "annealing", "acceptance", "preset", "sweep")
 
 
 def is_key(key: str) -> bool:

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 from jabeja.algorithms.interface import Algorithm, Trace
-from jabeja.algorithms.table import SETTINGS, find_algorithm
+from jabeja.algorithms.table import ALGORITHMS, SETTINGS, find_algorithm
 from jabeja.core.errors import JabejaError, unknown, warn
 from jabeja.core.files import bundled
 from jabeja.core.settings import DIGEST_MARK, PARAMS, Setting, declared
@@ -31,6 +31,10 @@ from jabeja.runs.starts import load_start, names_partition
 
 Loaded = TypeVar("Loaded")
 _MESH = SOURCES["graph"].default
+
+
+class _Unsupported(JabejaError):
+    """An algorithm cannot solve the problem that is posed. Others in the same sweep may."""
 
 
 class Planner:
@@ -89,9 +93,10 @@ class Planner:
         values = self.values(point)
         source = values.get("graph", _MESH)
         for graph in self._once(partial(expand, source), "expand", source):
-            first = self._spec({**values, "graph": graph}, point)
-            if reason := first.settings.unsupported(first.graph):
-                self._unsupported.append(f"{first.graph.name}: {reason}")
+            try:
+                first = self._spec({**values, "graph": graph}, point)
+            except _Unsupported as reason:
+                self._unsupported.append(str(reason))
                 continue
             for text in first.settings.warnings(first.graph, first.user_inputs):
                 self._warn(text)
@@ -116,10 +121,7 @@ class Planner:
 
     def spec(self, point: Mapping[str, Any]) -> RunSpec:
         """Plan one run of one graph. Unlikely settings and unused keys get no warning here."""
-        spec = self._spec(self.values(point), point)
-        if reason := spec.settings.unsupported(spec.graph):
-            raise JabejaError(f"{spec.graph.name}: {reason}")
-        return spec
+        return self._spec(self.values(point), point)
 
     def graph(self, values: Mapping[str, Any]) -> Graph:
         """Load the one graph that `graph` and the `graph_*` keys describe."""
@@ -160,7 +162,9 @@ class Planner:
         """Warn of what finished runs show to be amiss, such as one that ends while still hot."""
         for spec, run in zip(specs, runs, strict=True):
             if run.ok and spec.settings.seed == specs[0].settings.seed:
-                texts = spec.settings.warnings_after(partial(trace, run), spec.user_inputs)
+                texts = spec.settings.warnings_after(
+                    spec.graph, partial(trace, run), spec.user_inputs
+                )
                 for text in texts:
                     self._warn(text)
                 if texts:
@@ -205,19 +209,24 @@ class Planner:
         graph = self.graph(values)
         if settings.k > graph.nodes:
             raise JabejaError(
-                f"k={settings.k} is out of range: k must be at least 2 and at most {graph.nodes}, "
+                f"k={settings.k} is out of range: k must be at least 1 and at most {graph.nodes}, "
                 f"the number of nodes of {graph.name}"
             )
         for key, source in starts.items():
-            label, colors = self._once(partial(load_start, source, graph), key, source, graph)
-            if (parts := int(colors.max()) + 1) != settings.k:
+            load = partial(load_start, source, graph, partial=declarations[key].partial)
+            label, colors = self._once(load, key, source, graph)
+            parts = int(colors.max()) + 1
+            if parts > settings.k or (parts < settings.k and not declarations[key].partial):
                 shown = source if isinstance(source, str | os.PathLike) else "array"
                 raise JabejaError(
                     f"{key}={shown} has {parts} parts, but k={settings.k}: set k={parts}"
                 )
             labelled: Point = {key: label}
             settings, user_inputs[key] = replace(settings, **labelled), colors
-        version = self._once(algorithm.version, "version", algorithm.name)
+        if reason := settings.unsupported(graph):
+            raise _Unsupported(f"{graph.name}: {reason}")
+        weighted = graph.node_weights is not None
+        version = self._once(partial(algorithm.version, weighted), algorithm.name, weighted)
         for function in functions:
             if not function.cacheable:  # If it cannot run at all, that error comes instead.
                 self._once(partial(algorithm.prepare, settings, user_inputs), "prepare", function)
@@ -279,9 +288,8 @@ def _own_values(
     own, starts = {}, {}
     for key, value in values.items():
         if (setting := settings.get(key)) is None:
-            # To ignore the parts' sizes would be to solve another problem.
-            if key in SETTINGS and SETTINGS[key].per_part and SETTINGS[key].check(key, value):
-                raise JabejaError(f"algorithm={algorithm} cannot make parts of unequal {key}")
+            if key in SETTINGS and _poses_another_problem(key, value):
+                raise _Unsupported(_cannot_honour(algorithm, key))
         elif setting.partition and names_partition(value, SETTINGS[key]):
             starts[key] = value
         elif setting.per_part and (listed := setting.check(key, value)):
@@ -290,6 +298,21 @@ def _own_values(
         elif not _is_anothers_choice(value, setting, SETTINGS[key]):
             own[key] = value
     return own, starts
+
+
+def _poses_another_problem(key: str, value: object) -> bool:
+    """Tell whether to ignore a value would be to solve another problem. Slack may go unused."""
+    setting = SETTINGS[key]
+    if not setting.problem or key == "imbalance":
+        return False
+    is_partition = setting.partition and names_partition(value, setting)
+    return is_partition or setting.check(key, value) != setting.default
+
+
+def _cannot_honour(algorithm: str, key: str) -> str:
+    able = [name for name, each in ALGORITHMS.items() if key in declared(each.settings)]
+    name = algorithm.partition(DIGEST_MARK)[0]
+    return f"algorithm={name} cannot honour {key} ({series(able)} can)"
 
 
 def _is_anothers_choice(value: object, own: Setting, shared: Setting) -> bool:

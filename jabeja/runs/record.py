@@ -14,7 +14,8 @@ from jabeja.algorithms.settings import Settings
 from jabeja.algorithms.table import find_algorithm
 from jabeja.core.machine import HAS_PROCESSOR_CLOCK
 from jabeja.core.settings import Result, Value
-from jabeja.graphs import Graph, balance, part_sizes
+from jabeja.graphs import Graph, balance, is_balanced, part_sizes
+from jabeja.graphs.connectivity import communication_volume, components
 
 _UNKNOWN = b""  # The stored form of node ids that JSON cannot hold.
 
@@ -36,6 +37,10 @@ def _balance(run: Finished) -> float:
     return balance(weights, run.settings.shares())
 
 
+def _smallest_part(run: Finished) -> int:
+    return int(part_sizes(run.graph, run.outcome.colors, run.settings.k).min())
+
+
 def _time(run: Finished, seconds: float | None) -> float:
     """Round one of a run's times. Where the algorithm gives no such time, `seconds` is that too."""
     seconds = seconds if HAS_PROCESSOR_CLOCK else run.outcome.wall_seconds
@@ -54,7 +59,10 @@ RESULTS: dict[str, Result[Finished]] = {
     "swaps": Result("swaps", _last("swaps")),
     "migrations": Result("migrations", _last("migrations")),
     "largest_part": Result("largest part", lambda run: int(np.bincount(run.outcome.colors).max())),
+    "smallest_part": Result("smallest part", _smallest_part, lower_is_better=False),
     "balance": Result("balance", _balance),
+    "components": Result("components", lambda run: len(components(run.graph, run.outcome.colors))),
+    "volume": Result("volume", lambda run: communication_volume(run.graph, run.outcome.colors)),
     "seconds": Result("seconds", lambda run: _time(run, run.outcome.seconds)),
     "cpu_seconds": Result("processor seconds", lambda run: _time(run, run.outcome.cpu_seconds)),
     "wall_seconds": Result("elapsed seconds", lambda run: _time(run, run.outcome.wall_seconds)),
@@ -115,6 +123,17 @@ class Run:
             return self
         error = f"it took {took:.3g} s when it was stored, which is over timeout={timeout:g}"
         return replace(self, results={k: self.results[k] for k in ("nodes", "edges")}, error=error)
+
+
+def broken_constraint(row: Mapping[str, Any], imbalance: float) -> str:
+    """Say how a finished run's partition fails the problem that it was set, if it does."""
+    if not is_balanced(row["balance"], imbalance):
+        return f"a part is {row['balance'] - 1:.2%} over its share, and imbalance={imbalance:g}"
+    if row.get("shortfall"):
+        return f"a part is lighter than min_share={row['min_share']:g} allows"
+    if row.get("connected") and (row.get("components") or 0) > row["k"]:
+        return f"the {row['k']} parts are in {row['components']} pieces, and connected=true"
+    return ""
 
 
 def machines(runs: Iterable[Run]) -> list[str]:

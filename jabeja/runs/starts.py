@@ -1,4 +1,4 @@
-"""A partition that a run starts from, given as a file or from Python."""
+"""A partition that a run starts from or keeps to, given as a file or from Python."""
 
 import hashlib
 import os
@@ -25,20 +25,20 @@ def names_partition(value: object, setting: Setting) -> bool:
     return documents.is_file(str(value)) or bool(re.search(rf"[./\\{DIGEST_MARK}]", str(value)))
 
 
-def read_start(source: Any, graph: Graph) -> NDArray[np.int32]:
-    """Read and check a partition, and return each node's part."""
+def read_start(source: Any, graph: Graph, *, partial: bool = False) -> NDArray[np.int32]:
+    """Read and check a partition, and return each node's part. A `partial` one may have `FREE`."""
     if isinstance(source, str | os.PathLike):
-        return read_partition(user_path(source), graph)
-    colors = as_colors(source, graph)
-    if colors.min() == 1 < colors.max() and not hasattr(source, "as_dict"):
+        return read_partition(user_path(source), graph, partial=partial)
+    colors = as_colors(source, graph, partial=partial)
+    if colors.min() == 1 < colors.max() and not (partial or hasattr(source, "as_dict")):
         warn("the partition has no part 0, so its parts are taken to count from 1")
         return colors - 1
     return colors
 
 
-def load_start(source: Any, graph: Graph) -> tuple[str, NDArray[np.int32]]:
+def load_start(source: Any, graph: Graph, *, partial: bool) -> tuple[str, NDArray[np.int32]]:
     """Read a partition, and return its label, `name@digest`, with each node's part."""
-    colors = read_start(source, graph)
+    colors = read_start(source, graph, partial=partial)
     name = user_path(source).name if isinstance(source, str | os.PathLike) else "array"
     digest = hashlib.sha256(colors.astype("<i4").tobytes()).hexdigest()
     return f"{name}{DIGEST_MARK}{digest[:10]}", colors

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from jabeja.algorithms.table import PROBLEM_KEYS, SETTINGS, find_algorithm
+from jabeja.algorithms.table import SETTINGS, find_algorithm
 from jabeja.core.errors import JabejaError
 from jabeja.core.files import replacing
 from jabeja.core.settings import PARAMS, declared
@@ -110,19 +110,24 @@ def _run(row: Mapping[str, Any]) -> Run:
     algorithm = find_algorithm(str(row.get("algorithm")))
     own = declared(algorithm.settings) if algorithm else SETTINGS
     needed = _NEEDED_SETTINGS if failed else (*_NEEDED_SETTINGS, *_NEEDED_RESULTS)
-    if algorithm:
-        needed += tuple(key for key in PROBLEM_KEYS if key in own and own[key].default != "")
+    if algorithm and "imbalance" in own:
+        needed += ("imbalance",)
     for key in needed:
         if key not in row:
             raise JabejaError(f"a run in the table has no {key}: keep that column, and every value")
     # A column with gaps holds whole numbers as floats, and a CSV file has no empty text.
-    settings = {}
+    # A table of an earlier release lacks the younger problem settings, which had their defaults.
+    settings, version = {}, str(row.get("version", "")).partition("+")[0]
+    is_current = algorithm and version == str(algorithm.own_version)
     for key, setting in own.items():
-        if key != "algorithm" and (key in row or (algorithm and setting.default == "")):
-            is_text = isinstance(setting.default, str)
-            settings[key] = row.get(key, "") if is_text else setting.check(key, row[key])
+        is_implied = (algorithm and setting.default == "") or (is_current and setting.problem)
+        if key != "algorithm" and (key in row or is_implied):
+            value = row.get(key, setting.default)
+            settings[key] = value if isinstance(setting.default, str) else setting.check(key, value)
     settings |= {key: row[key] for key in sorted(row) if key.startswith(PARAMS)}
-    results = {key: _number(key, row[key]) for key in (*RESULTS, "threads") if key in row}
+    results = {
+        key: _number(key, row[key]) for key in (*RESULTS, "threads", "shortfall") if key in row
+    }
     return Run(
         id=str(row.get("id", "")),
         graph=str(row["graph"]),

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple, cast
 
 import numpy as np
 
-from jabeja.algorithms.interface import Algorithm, Context, Observation, Outcome
+from jabeja.algorithms.interface import WEIGHTED_MARK, Algorithm, Context, Observation, Outcome
 from jabeja.algorithms.settings import Settings
 from jabeja.algorithms.table import find_algorithm
 from jabeja.core.errors import JabejaError
@@ -115,7 +115,7 @@ def status(client: str) -> Status:
 
 def check_version(algorithm: str, version: str) -> None:
     """Raise unless this worker would compute what the client expects."""
-    if (own := _version(algorithm)) != version:
+    if (own := _version(algorithm, WEIGHTED_MARK in version)) != version:
         raise JabejaError(
             f"a worker has engine version {own} of algorithm={algorithm}, and this client has "
             f"{version}: install the same release of jabeja everywhere"
@@ -166,8 +166,8 @@ def answer_of(job: Job | RunSpec, graph: Graph, outcome: Outcome) -> Answer:
 
 
 @cache
-def _version(algorithm: str) -> str:
-    return cast(Algorithm, find_algorithm(algorithm)).version()
+def _version(algorithm: str, node_weights: bool) -> str:
+    return cast(Algorithm, find_algorithm(algorithm)).version(node_weights)
 
 
 def _versions() -> dict[str, str]:

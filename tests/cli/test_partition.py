@@ -40,7 +40,9 @@ def test_it_writes_the_file_that_gpmetis_would_and_no_store(jabeja, tmp_path):
 def test_the_printed_cycles_repeat_it_from_python(jabeja):
     result = jabeja("partition grid.graph 5 time_limit=0.2 jobs=2 seed=3")
     cycles = int(shown(result, "cycles"))
-    again = partition("grid.graph", algorithm="multilevel", k=5, seed=3, cycles=cycles, jobs=1)
+    again = partition(
+        "grid.graph", algorithm="multilevel", k=5, min_share=1, seed=3, cycles=cycles, jobs=1
+    )
     assert np.array_equal(again.colors, parts("grid.graph.part.5"))
 
 
@@ -95,7 +97,7 @@ def test_ctrl_c_writes_the_best_so_far(jabeja, monkeypatch, after):
     ("words", "cause"),
     [
         ("grid.graph", "number of parts is missing"),
-        ("grid.graph 1", "at least 2"),
+        ("grid.graph 0", "at least 1"),
         ("grid.graph four", "k=four"),
         ("grid.graph 145", "at most 144"),
         ("grid.graph 2,4", "one value"),

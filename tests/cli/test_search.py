@@ -272,7 +272,7 @@ def test_the_config_group_shows_the_declared_defaults():
         ("k=2,4", "k cannot be searched"),
         ("params.beta=interval(1,2)", "no function here has one"),
         ("params.beta=2", "no function here has one"),
-        ("algorithm=metis", "has no search space"),
+        ("algorithm=mtkahypar", "has no search space"),
         ("sizes=[1,1,2],[1,2,2]", "sizes cannot be searched"),
         ("search.budget=0", "search.budget=0 is out of range"),
         ("search.budget=7 k=2,4 search.combine=true", "one trial take 8 runs"),

@@ -185,7 +185,7 @@ def test_a_graphs_name_cannot_become_a_formula(jabeja):
         ("sweep=vary_detla", ["'vary_delta'"]),
         ("backend=thread", ["'threads'"]),
         ("annealing.detla=1", ["'annealing.delta'"]),
-        ("k=0", ["k=0", "at least 2"]),
+        ("k=0", ["k=0", "at least 1"]),
         ("k=2.5", ["k=2.5", "whole number"]),
         ("k=true", ["whole number"]),
         ("k=[1,2]", ["whole number"]),

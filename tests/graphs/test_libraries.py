@@ -109,7 +109,7 @@ def test_square_arrays_and_frames_are_matrices(tmp_path):
         ([(1, 2), 3], "not 3"),
         ([([1], 2)], "a node's id"),
         (FRAME[:0], "no edges"),
-        (FRAME.assign(weight=None), "weight"),
+        (FRAME.assign(weight="heavy"), "weight"),
         (nx.Graph([(1, 2, {"a": 2, "b": 3})]), "could be 'a' or 'b'"),
     ],
 )

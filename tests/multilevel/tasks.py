@@ -20,4 +20,4 @@ def task_for(graph, overrides=None, **values):
 
 
 def graph_of_level(level):
-    return Graph("level", *level)
+    return Graph("level", *level[:4])

@@ -5,6 +5,7 @@ from hypothesis import strategies as st
 
 from jabeja.algorithms.multilevel.initial.bisection import bisect_blocks
 from jabeja.algorithms.multilevel.initial.packing import fill_empty_blocks, pack
+from jabeja.algorithms.multilevel.initial.pinned import with_pins
 from jabeja.algorithms.multilevel.initial.recursive import initial_partition
 from tests.multilevel.graphs import graph_of, grid, loads, small_graphs
 from tests.multilevel.tasks import task_for
@@ -31,6 +32,7 @@ def test_filling_moves_one_node_to_each_empty_block(graph, data):
     k = data.draw(st.integers(2, graph.nodes))
     task = task_for(graph, k=k)
     before = task.rng.integers(k, size=graph.nodes, dtype=np.int32) // 2
+    before = with_pins(task.problem.finest, before)  # A node that is too heavy has one.
     blocks = before.copy()
     fill_empty_blocks(task.problem, blocks)
     assert set(blocks) == set(range(k))
@@ -39,4 +41,8 @@ def test_filling_moves_one_node_to_each_empty_block(graph, data):
 
 def test_packing_follows_unequal_limits():
     graph = graph_of(6, [], [5, 4, 3, 2, 1, 1])
-    assert loads(graph, pack(task_for(graph, k=3, sizes="[2,1,1]").problem)).tolist() == [8, 4, 4]
+    assert loads(graph, pack(task_for(graph, k=3, sizes="[2,1,1]").problem.tight)).tolist() == [
+        8,
+        4,
+        4,
+    ]

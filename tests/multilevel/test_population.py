@@ -1,13 +1,13 @@
 import numpy as np
 
-from jabeja.algorithms.multilevel.cycle import Solution, evaluate
+from jabeja.algorithms.multilevel.cycle import Rank, Solution, evaluate
 from jabeja.algorithms.multilevel.population import Lineage, Population
 from tests.multilevel.graphs import graph_of
 from tests.multilevel.tasks import task_for
 
 
 def solution(cut, excess=0):
-    return Solution(np.zeros(1, np.int32), np.zeros(2), excess, cut)
+    return Solution(np.zeros(1, np.int32), np.zeros(2), Rank(excess, cut=cut))
 
 
 def test_a_child_replaces_its_parent_only_if_no_worse():
@@ -34,5 +34,5 @@ def test_the_cut_decides_between_partitions_that_both_just_miss_the_limit():
     weights = [10**9 + extra for extra in (0, 2, 6, 16)]
     problem = task_for(graph_of(4, [(0, 1), (2, 3)], weights), k=2).problem
     uncut, closer = (evaluate(problem, blocks) for blocks in ([0, 0, 1, 1], [0, 1, 1, 0]))
-    assert uncut.excess > 0
+    assert uncut.rank.excess > 0
     assert uncut.rank < closer.rank

@@ -65,7 +65,7 @@ def test_node_weights_fit_if_they_can_and_are_doubted_if_not(graph):
     possible = any(loads(graph, colors).max() <= limit for colors in splits)
     outcome = run(graph, k=2, effort=1)
     assert (loads(graph, outcome.colors).max() <= limit) == possible
-    warnings = MultilevelSettings(k=2).warnings_after(lambda: outcome.trace, {})
+    warnings = MultilevelSettings(k=2).warnings_after(graph, lambda: outcome.trace, {})
     assert any("raise imbalance" in each for each in warnings) != possible
 
 

@@ -15,14 +15,14 @@ from jabeja.algorithms.peers.settings import (
     MTKAHYPAR_PRESETS,
     KahipSettings,
     KaminparSettings,
+    MetisSettings,
     MtkahyparSettings,
 )
-from jabeja.algorithms.settings import BalancedSettings
 from jabeja.core.errors import JabejaError
 from tests.multilevel.graphs import graph_of, grid, grid_edges, loads
 
 LIBRARIES = {
-    "pymetis": (metis, BalancedSettings),
+    "pymetis": (metis, MetisSettings),
     "kahip": (kahip, KahipSettings),
     "kaminpar": (kaminpar, KaminparSettings),
     "mtkahypar": (mtkahypar, MtkahyparSettings),

@@ -127,7 +127,7 @@ class JabejaSettings(SizedSettings):
         return found
 
     def warnings_after(
-        self, trace: Callable[[], Trace], user_inputs: Mapping[str, Any]
+        self, graph: Graph, trace: Callable[[], Trace], user_inputs: Mapping[str, Any]
     ) -> list[str]:
         columns = trace()
         if not self._ends_hot(columns, user_inputs.get("acceptance")):

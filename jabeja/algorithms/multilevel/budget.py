@@ -46,7 +46,7 @@ class Budget:
         ranks, works = evolution.ranks, evolution.works
         if not ranks:
             return False
-        if ranks[-1] == (0, 0):
+        if not any(ranks[-1]):
             return True
         if self._large and evolution.since_fresh < _OVERLAP < len(ranks) - 1:
             return self.share_used(len(ranks), works[-1 - _OVERLAP]) == 1
@@ -54,6 +54,6 @@ class Budget:
             return True
         if len(ranks) < _LEAST_CYCLES or works[-1] < _LEAST_EFFORT * self._standard_work:
             return False
-        earlier_excess, earlier_cut = ranks[max(bisect.bisect(works, works[-1] / 2) - 1, 0)]
-        excess, cut = ranks[-1]
-        return excess == earlier_excess and earlier_cut - cut < self._settings.min_gain * cut
+        earlier, latest = ranks[max(bisect.bisect(works, works[-1] / 2) - 1, 0)], ranks[-1]
+        gain = earlier.cut - latest.cut
+        return earlier.is_feasible and gain < self._settings.min_gain * latest.cut

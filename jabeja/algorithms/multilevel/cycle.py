@@ -1,6 +1,7 @@
 """One multilevel cycle: coarsen, partition the coarsest graph, and refine on the way back."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from operator import attrgetter
 from typing import NamedTuple
 
@@ -9,9 +10,17 @@ from numpy.typing import NDArray
 
 from jabeja.algorithms.multilevel.coarsening.hierarchy import Hierarchy, coarsen
 from jabeja.algorithms.multilevel.initial.packing import core_first, fill_empty_blocks, pack
+from jabeja.algorithms.multilevel.initial.pinned import with_pins
 from jabeja.algorithms.multilevel.initial.recursive import initial_partition
 from jabeja.algorithms.multilevel.level import Blocks, Level
-from jabeja.algorithms.multilevel.refinement import annealing, balancer, flows, fm
+from jabeja.algorithms.multilevel.refinement import (
+    annealing,
+    balancer,
+    exchanges,
+    flows,
+    fm,
+    pieces,
+)
 from jabeja.algorithms.multilevel.refinement.partitioned import PartitionedGraph, partitioned
 from jabeja.algorithms.multilevel.task import MultilevelProblem, Task, WorkCounter
 
@@ -25,18 +34,30 @@ _PROMISING = 1.05  # An unrefined partition is worth refining up to this multipl
 _rank = attrgetter("rank")
 
 
+class Rank(NamedTuple):
+    """The key that orders solutions, best first. No cut makes up for a broken constraint."""
+
+    excess: int = 0  # The weight above the limits, over all blocks.
+    shortfall: int = 0  # The weight that is missing to the floors.
+    strays: int = 0  # The pieces beyond the fewest possible, if the blocks are to be connected.
+    cut: float = 0.0
+
+    @property
+    def is_feasible(self) -> bool:
+        return not (self.excess or self.shortfall or self.strays)
+
+
 class Solution(NamedTuple):
     """A partition of one level."""
 
     blocks: Blocks
     multipliers: NDArray[np.float64]  # The blocks' Lagrange multipliers, as annealing left them.
-    excess: int = 0  # The weight above the limits, over all blocks.
-    cut: float = 0.0
+    rank: Rank = Rank()
+    loose_cut: float = np.inf  # The cut within the looser limits, before the weights were fitted.
 
     @property
-    def rank(self) -> tuple[int, float]:
-        """The key that orders solutions, best first: no cut makes up for worse balance."""
-        return self.excess, self.cut
+    def cut(self) -> float:
+        return self.rank.cut
 
 
 def start_afresh(task: Task) -> Solution:
@@ -54,8 +75,10 @@ def start_afresh(task: Task) -> Solution:
         by_degree = evaluate(problem, core_first(problem))
         if by_degree.cut < _PROMISING * solution.cut:
             solution = min(solution, _finish(by_degree, task), key=_rank)
-    if solution.excess:  # The node weights are hard to fit, so try minding only them.
-        solution = min(solution, _finish(evaluate(problem, pack(problem)), task), key=_rank)
+    if solution.rank.excess:  # The node weights are hard to fit, so try minding only them.
+        tight = (problem.tight or problem)._replace(connected=False)
+        packed = _finish(evaluate(tight, pack(tight)), replace(task, problem=tight))
+        solution = min(solution, evaluate(problem, packed.blocks, packed.multipliers), key=_rank)
     return solution
 
 
@@ -75,16 +98,25 @@ def recombine(parents: Sequence[Solution], task: Task) -> Solution:
     return _uncoarsen(hierarchy, [Solution(blocks, parents[0].multipliers)], task)
 
 
-def evaluate(problem: MultilevelProblem, blocks: Blocks) -> Solution:
-    """Copy a partition of the finest level, and count its excess and its cut."""
-    copy = np.array(blocks, np.int32)
-    return _solution(partitioned(problem.finest, copy, problem.limits, WorkCounter()))
+def evaluate(
+    problem: MultilevelProblem, blocks: Blocks, multipliers: NDArray[np.float64] | None = None
+) -> Solution:
+    """Copy a partition of the finest level, put the pinned nodes in place, and rank it."""
+    problem, counter = problem.tight or problem, WorkCounter()
+    copy = with_pins(problem.finest, blocks)
+    graph = partitioned(problem.finest, copy, problem.limits, counter, problem.floors)
+    multipliers = np.zeros(problem.k) if multipliers is None else multipliers
+    return Solution(copy, multipliers, _rank_of(graph, problem, counter))
 
 
-def _solution(graph: PartitionedGraph) -> Solution:
+def _rank_of(graph: PartitionedGraph, problem: MultilevelProblem, counter: WorkCounter) -> Rank:
     least = int(graph.loads["weight"].sum()) // _EXCESS_RESOLUTION
-    excess = max(graph.excess, least) if graph.excess else 0
-    return Solution(graph.blocks, graph.loads["multiplier"].copy(), excess, graph.cut)
+    excess, shortfall = (each and max(each, least) for each in (graph.excess, graph.shortfall))
+    strays = 0
+    if problem.connected:
+        count = int(pieces.find_pieces(graph.level, graph.blocks, counter).max()) + 1
+        strays = max(count - problem.fewest_pieces, 0)
+    return Rank(excess, shortfall, strays, graph.cut)
 
 
 def _uncoarsen(hierarchy: Hierarchy, candidates: list[Solution], task: Task) -> Solution:
@@ -112,22 +144,53 @@ def _refine(level: Level, solution: Solution, task: Task) -> Solution:
     if task.settings.thorough:
         flows.refine(graph, task, _overshoot(task.problem))
     loads = graph.loads
-    owed = (loads["multiplier"] * (loads["weight"] - loads["limit"])).sum()
-    return _solution(graph)._replace(cut=graph.cut + owed)
+    bounds = np.where(loads["multiplier"] < 0, loads["floor"], loads["limit"])
+    owed = (loads["multiplier"] * (loads["weight"] - bounds)).sum()
+    return Solution(graph.blocks, loads["multiplier"].copy(), Rank(cut=graph.cut + owed))
 
 
 def _finish(solution: Solution, task: Task) -> Solution:
     """Refine the finest level, where the limits must hold."""
-    fill_empty_blocks(task.problem, solution.blocks)
-    graph = _partitioned(task.problem.finest, solution, task)
-    if task.settings.thorough and (overshoot := _overshoot(task.problem)):
-        flows.refine(graph, task, overshoot)
+    problem = task.problem
+    fill_empty_blocks(problem, solution.blocks)
+    graph = _partitioned(problem.finest, solution, task)
+    if task.settings.thorough and (overshoot := _overshoot(problem)):
+        graph = _refine_by_flows(graph, task, overshoot)
     annealing.refine(graph, task)
-    balancer.refine(graph, task)
+    _meet_limits(balancer.refine, graph, task)
     if task.settings.thorough:
-        flows.refine(graph, task)
+        graph = _refine_by_flows(graph, task)
         fm.refine(graph, task)
-    return _solution(graph)
+    loose_cut = np.inf
+    if tight := problem.tight:
+        loose_cut = graph.cut if _rank_of(graph, problem, task.counter).is_feasible else np.inf
+        graph.set_limits(tight.limits, tight.floors)
+    if np.ptp(graph.level.node_weights):
+        _meet_limits(exchanges.refine, graph, task)
+    rank = _rank_of(graph, problem, task.counter)
+    return Solution(graph.blocks, graph.loads["multiplier"].copy(), rank, loose_cut)
+
+
+def _meet_limits(
+    refine: Callable[[PartitionedGraph, Task], None], graph: PartitionedGraph, task: Task
+) -> None:
+    """Apply a refiner that mends the weights. They come first, so it may have to split blocks."""
+    refine(graph, task)
+    if task.problem.connected:
+        refine(graph.keeping_connected(False), task)
+
+
+def _refine_by_flows(graph: PartitionedGraph, task: Task, overshoot: int = 0) -> PartitionedGraph:
+    """Apply flows to the finest level, unless they would split a block that is to be connected."""
+    if not task.problem.connected:
+        flows.refine(graph, task, overshoot)
+        return graph
+    before = Solution(graph.blocks.copy(), graph.loads["multiplier"])
+    strays = _rank_of(graph, task.problem, task.counter).strays
+    flows.refine(graph, task, overshoot)
+    if _rank_of(graph, task.problem, task.counter).strays <= strays:
+        return graph
+    return _partitioned(graph.level, before, task, join=False)
 
 
 def _overshoot(problem: MultilevelProblem) -> int:
@@ -135,7 +198,12 @@ def _overshoot(problem: MultilevelProblem) -> int:
     return max(int(((1 + _LEAST_SLACK) * problem.targets - problem.limits).min()), 0)
 
 
-def _partitioned(level: Level, solution: Solution, task: Task) -> PartitionedGraph:
-    graph = partitioned(level, solution.blocks, task.problem.limits, task.counter)
+def _partitioned(
+    level: Level, solution: Solution, task: Task, join: bool = True
+) -> PartitionedGraph:
+    problem, blocks = task.problem, solution.blocks
+    if problem.connected and join:
+        blocks = pieces.join(level, blocks, task.counter)
+    graph = partitioned(level, blocks, problem.limits, task.counter, problem.floors)
     graph.loads["multiplier"] = solution.multipliers
-    return graph
+    return graph.keeping_connected(problem.connected)

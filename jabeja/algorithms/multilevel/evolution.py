@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from jabeja.algorithms.multilevel.cycle import Solution, recombine, start_afresh
+from jabeja.algorithms.multilevel.cycle import Rank, Solution, recombine, start_afresh
 from jabeja.algorithms.multilevel.cycle_settings import draw_settings, is_skewed
 from jabeja.algorithms.multilevel.population import Lineage, Population
 from jabeja.algorithms.multilevel.settings import MultilevelSettings
@@ -42,8 +42,9 @@ class Evolution:
         start: Solution | None,
         threads: int,
     ) -> None:
-        self.ranks: list[tuple[int, float]] = []  # The best solution's rank after each cycle.
+        self.ranks: list[Rank] = []  # The best solution's rank after each cycle.
         self.works: list[int] = []  # The total work after each cycle.
+        self.loose_cuts: list[float] = []  # Each cycle's cut before its node weights were fitted.
         self.since_fresh = 0  # The cycles since the last fresh start.
         self._problem, self._settings = problem, settings
         self._skewed = is_skewed(problem.finest)
@@ -86,6 +87,7 @@ class Evolution:
             lineage.admit(result.result())
         self._population.admit(lineage or Lineage(result.result(), task.settings))
         self.ranks.append(self.best.rank)
+        self.loose_cuts.append(result.result().loose_cut)
         self.works.append(sum(self.works[-1:]) + task.counter.work)
         self.since_fresh = self.since_fresh + 1 if lineage else 0
         self._seconds += task.counter.seconds

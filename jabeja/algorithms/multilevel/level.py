@@ -11,6 +11,8 @@ Blocks = NDArray[np.int32]  # For each node, its block.
 Clusters = NDArray[np.int32]  # For each node, the node of the next coarser level that holds it.
 Weights = NDArray[np.int64]  # One for each node, or for each block.
 
+NO_PINS: Blocks = np.empty(0, np.int32)
+
 
 class Level(NamedTuple):
     """Adjacency lists as in `Graph`, in a form that compiled code can take."""
@@ -19,6 +21,7 @@ class Level(NamedTuple):
     neighbors: NDArray[np.int32]
     weights: NDArray[np.float64]
     node_weights: Weights
+    pins: Blocks = NO_PINS  # The block in which each node must end, or `FREE`.
 
     @property
     def nodes(self) -> int:
@@ -43,5 +46,5 @@ def finest_level(graph: Graph) -> Level:
     if node_weights is None:
         node_weights = np.ones(graph.nodes, np.int64)
     # numba would compile every kernel again for arrays that are read-only or strided.
-    arrays = offsets, neighbors, weights, node_weights
+    arrays = offsets, neighbors, weights, node_weights, NO_PINS
     return Level._make(np.require(each, requirements=["C", "W"]) for each in arrays)

@@ -27,7 +27,7 @@ class Lineage:
 
     def admit(self, child: Solution) -> None:
         """Keep the better of the child and the best so far. A tie goes to the child."""
-        progress = child.rank < (self.best.excess, self.best.cut * (1 - _LEAST_GAIN))
+        progress = child.rank < self.best.rank._replace(cut=self.best.cut * (1 - _LEAST_GAIN))
         self.failures = 0 if progress else self.failures + 1
         if child.rank <= self.best.rank:
             self.best, self.sibling = child, self.best

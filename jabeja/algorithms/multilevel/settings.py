@@ -1,11 +1,11 @@
 """The settings of multilevel Ja-Be-Ja."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
 from jabeja.algorithms.interface import Algorithm
-from jabeja.algorithms.settings import BalancedSettings, SizedSettings
+from jabeja.algorithms.multilevel.constraints import ConstrainedSettings
 from jabeja.core.settings import setting
 from jabeja.graphs import Graph, balance, is_balanced, part_sizes
 
@@ -14,7 +14,7 @@ VERSION = 2
 
 
 @dataclass(frozen=True)
-class MultilevelSettings(BalancedSettings, SizedSettings):
+class MultilevelSettings(ConstrainedSettings):
     """The settings of `algorithm=multilevel`.
 
     No one value of `coarse_nodes`, `cluster_size`, `heat` or `stiffness` suits every graph, so
@@ -76,16 +76,6 @@ class MultilevelSettings(BalancedSettings, SizedSettings):
                 )
         return warnings
 
-    def warnings_after(
-        self, trace: Callable[[], dict[str, Any]], user_inputs: Mapping[str, Any]
-    ) -> list[str]:
-        if excess := trace()["excess"][-1]:
-            return [
-                f"found no way to fit the node weights into {self.k} parts, which are up to "
-                f"{excess} over their limits in all: raise imbalance"
-            ]
-        return []
-
 
 MULTILEVEL = Algorithm(
     "multilevel",
@@ -95,4 +85,5 @@ MULTILEVEL = Algorithm(
     VERSION,
     space="multilevel",
     threaded=True,
+    weighted_version=1,
 )

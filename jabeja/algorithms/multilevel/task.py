@@ -21,6 +21,11 @@ class MultilevelProblem(NamedTuple):
     finest: Level
     targets: NDArray[np.float64]  # Each block's share of the total node weight.
     limits: Weights  # The most that each block may weigh.
+    floors: Weights  # The least.
+    connected: bool = False  # Whether each block is to be in one piece.
+    fewest_pieces: int = 0  # The pieces that the blocks then have at best.
+    # Uneven node weights are partitioned within looser limits, and then fitted to these.
+    tight: "MultilevelProblem | None" = None
 
     @property
     def k(self) -> int:

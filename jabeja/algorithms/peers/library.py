@@ -21,6 +21,7 @@ from jabeja.algorithms.settings import BalancedSettings
 from jabeja.core.errors import JabejaError
 from jabeja.core.subprocesses.child import Child, Crashed, TimedOut
 from jabeja.graphs import Graph
+from jabeja.graphs.graph import FREE
 
 LibrarySettings = TypeVar("LibrarySettings", bound=BalancedSettings)
 # A function that only calls the library, and returns each node's part.
@@ -41,6 +42,7 @@ class PeerInput:
     seed: int
     threads: int
     folder: Path  # For a library that reads only files.
+    pins: NDArray[np.int32] | None = None  # The part in which each node must end, or `FREE`.
 
 
 def call_library(
@@ -58,12 +60,16 @@ def call_library(
     """
     if settings.k > graph.nodes:
         raise JabejaError(f"k={settings.k} is more than the {graph.nodes} nodes of {graph.name}")
+    if settings.k == 1:  # Some libraries refuse to do nothing.
+        return Outcome(np.zeros(graph.nodes, np.int32), {"edge_cut": np.zeros(1, np.int64)}, 0.0)
+    pins = context.user_inputs.get("fixed")
     failed = f"{library} failed on {graph.name} at k={settings.k}"
     with Child(ONE_THREAD) as child:
         whole = IntegerGraph.of(graph)
         total = int(whole.node_weights.sum())
         limit = min(settings.part_limits(total)[0], total)
-        problem = PeerInput(whole, limit, _hashed(settings.seed), context.threads, child.folder)
+        seed = _hashed(settings.seed)
+        problem = PeerInput(whole, limit, seed, context.threads, child.folder, pins)
         call = partial(child.call, while_waiting=partial(context.heartbeat, 0.0))
         try:
             call(_prepare, set_up, problem, settings)
@@ -77,6 +83,8 @@ def call_library(
             raise JabejaError(f"{failed}: {error}") from None
     if colors.shape != (graph.nodes,) or colors.min() < 0 or colors.max() >= settings.k:
         raise JabejaError(f"{library} gave no partition of {graph.name} into {settings.k} parts")
+    if pins is not None and (moved := np.count_nonzero((pins != FREE) & (pins != colors))):
+        raise JabejaError(f"{failed}: it moved {moved:,} of the fixed nodes")
     colors = colors.astype(np.int32)
     trace = {"edge_cut": np.array([graph.cut(colors)])}
     seconds = processor if context.threads == 1 else elapsed

@@ -5,13 +5,13 @@ from fractions import Fraction
 from functools import partial
 
 from jabeja.algorithms.peers.library import Call, PeerInput, call_library
-from jabeja.algorithms.settings import BalancedSettings
+from jabeja.algorithms.peers.settings import MetisSettings
 
 # The k-way method needs slack: without, it cuts up to five times what bisection does.
 _LEAST_KWAY_IMBALANCE = 0.01
 
 
-def _set_up(problem: PeerInput, settings: BalancedSettings) -> Call:
+def _set_up(problem: PeerInput, settings: MetisSettings) -> Call:
     import pymetis
 
     graph = problem.graph
@@ -19,13 +19,16 @@ def _set_up(problem: PeerInput, settings: BalancedSettings) -> Call:
         "adjacency": pymetis.CSRAdjacency(graph.offsets, graph.neighbors),
         "vweights": graph.node_weights,
         "eweights": graph.weights,
-        "options": pymetis.Options(seed=problem.seed, ufactor=_ufactor(problem, settings)),
-        "recursive": settings.imbalance < _LEAST_KWAY_IMBALANCE,
+        "options": pymetis.Options(
+            seed=problem.seed, ufactor=_ufactor(problem, settings), contig=int(settings.connected)
+        ),
+        # Only the k-way method keeps parts connected.
+        "recursive": settings.imbalance < _LEAST_KWAY_IMBALANCE and not settings.connected,
     }
     return lambda: pymetis.part_graph(settings.k, **arguments)[1]
 
 
-def _ufactor(problem: PeerInput, settings: BalancedSettings) -> int:
+def _ufactor(problem: PeerInput, settings: MetisSettings) -> int:
     """Compute the `ufactor` (METIS's imbalance) that gives our limit, or the nearest below it.
 
     METIS counts thousandths of the mean weight of a part, which it does not round up as we do.

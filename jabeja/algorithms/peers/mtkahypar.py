@@ -18,6 +18,8 @@ def _set_up(problem: PeerInput, settings: MtkahyparSettings) -> Call:
     options.set_individual_target_block_weights([problem.limit] * settings.k)
     file = problem.graph.write_metis(problem.folder)  # Far smaller than a Python list of pairs.
     graph = library.graph_from_file(str(file), options)
+    if problem.pins is not None:
+        graph.add_fixed_vertices(problem.pins.tolist(), settings.k)
     return lambda: graph.partition(options).get_partition()
 
 

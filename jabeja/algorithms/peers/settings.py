@@ -4,10 +4,11 @@ from dataclasses import dataclass
 from typing import Any
 
 from jabeja.algorithms.interface import Algorithm
-from jabeja.algorithms.settings import BalancedSettings
+from jabeja.algorithms.settings import BalancedSettings, ConnectedSettings, PinnedSettings
 from jabeja.core.settings import setting
 from jabeja.core.user_function import Signature
 from jabeja.graphs import Graph
+from jabeja.graphs.connectivity import components
 
 KAHIP_MODES = ("fast", "eco", "strong", "fast_social", "eco_social", "strong_social")
 KAMINPAR_PRESETS = (
@@ -18,6 +19,16 @@ MTKAHYPAR_PRESETS = (
     *("default", "quality", "highest_quality"),
     *("deterministic", "deterministic_quality", "large_k"),
 )
+
+
+@dataclass(frozen=True)
+class MetisSettings(ConnectedSettings, BalancedSettings):
+    """The settings of `algorithm=metis`."""
+
+    def unsupported(self, graph: Graph) -> str:
+        if self.connected and len(components(graph)) > 1:
+            return "METIS makes connected parts only of a connected graph"
+        return ""
 
 
 @dataclass(frozen=True)
@@ -42,7 +53,7 @@ class KaminparSettings(BalancedSettings):
 
 
 @dataclass(frozen=True)
-class MtkahyparSettings(BalancedSettings):
+class MtkahyparSettings(PinnedSettings, BalancedSettings):
     """The settings of `algorithm=mtkahypar`."""
 
     mtkahypar_preset: str = setting("quality", "Mt-KaHyPar's preset", choices=MTKAHYPAR_PRESETS)
@@ -57,7 +68,7 @@ def _peer(
 
 
 PEERS = (
-    _peer("metis", "METIS", BalancedSettings, "pymetis", own_version=2),
+    _peer("metis", "METIS", MetisSettings, "pymetis", own_version=2),
     _peer("kahip", "KaHIP", KahipSettings, "kahip"),
     _peer("kaminpar", "KaMinPar", KaminparSettings, "kaminpar", threaded=True),
     _peer("mtkahypar", "Mt-KaHyPar", MtkahyparSettings, "mtkahypar", threaded=True),

@@ -10,7 +10,8 @@ from typing import NamedTuple
 
 from jabeja.graphs.formats import (  # isort: skip
     adjlist, arrows, attributes, by_networkx, cytoscape, dimacs, edge_list, gset, konect, lgl, npz,
-    matrix, matrix_market, metis, node_link, pajek, parquet, sif, tuples, unsupported, workbook,
+    matrix, matrix_market, metis, node_link, pajek, parquet, sif, tntp, tuples, unsupported,
+    workbook,
 )  # fmt: skip
 from jabeja.graphs.formats.source import Source
 from jabeja.graphs.graph import Graph
@@ -47,6 +48,7 @@ _TABLE = (
     Format("Pajek", "pajek", pajek.SIGNATURE, pajek.read),
     Format("DIMACS", "dimacs", dimacs.SIGNATURE, dimacs.read),
     Format("JSON", "json", node_link.SIGNATURE, node_link.read),
+    Format("TNTP", "", tntp.SIGNATURE, tntp.read, rewrites=True),
     Format("a format that is not read", "", _ANY_FILE, unsupported.refuse),
     Format("KONECT", "konect", konect.SIGNATURE, konect.read, is_table=True),
     Format("LGL", "lgl", lgl.recognises, lgl.read),
@@ -68,9 +70,9 @@ _TABLE = (
 FORMATS = ("auto", *sorted(each.key for each in _TABLE if each.key))
 
 
-def read_graph(source: Source, format: str) -> Graph:
+def read_graph(source: Source) -> Graph:
     """Read a file in one of `FORMATS`, and record in `source` how it was read."""
-    asked = next((each for each in _TABLE if each.key == format), None)
+    asked = next((each for each in _TABLE if each.key == source.asked_format), None)
     source.forced = asked is not None
     for each in _TABLE:
         possible = asked is None or (each.rewrites and asked.is_table)

@@ -1,7 +1,9 @@
 """The formats that NetworkX parses: GraphML, GEXF, GML and its own multiline adjacency lists."""
 
+import copy
 import io
 import re
+from xml.etree import ElementTree
 
 from jabeja.graphs.formats.source import Source
 from jabeja.graphs.graph import Graph
@@ -11,6 +13,7 @@ from jabeja.graphs.tables.ids import ENCODING_REMEDY
 # The signatures of three of the formats.
 GRAPHML, GEXF = rb"<(\w+:)?graphml[\s>]", rb"<gexf[\s>]"
 MULTILINE = rb"\A(?:#.*\n|\n)*(?:[^\n{]+[ \t,;|]0\n)*[^\n{]+([ \t,;|])\d+\n[^\n{]+\1\{"
+_XML_ASIDE = re.compile(rb"<!--.*?(?:-->|\Z)|<!\[CDATA\[(.*?)(?:\]\]>|\Z)", re.DOTALL)
 _GML_START = r"(?:^|(?<=\"))[ \t]*graph\s*\[(?=\s*(?:#.*\n\s*)*[a-z_\]])"
 _GML_KEYWORD = re.compile(
     r'("[^"]*")|\b(graph|node|edge|id|label|source|target|directed|multigraph)\b', re.IGNORECASE
@@ -39,14 +42,35 @@ def _parse_xml(source: Source, root: bytes, namespace: bytes, direction: bytes) 
     content = re.sub(root_tag, rb'<%b xmlns="%b"\1' % (root, namespace), content)
     content = re.sub(rb"""(<edge\s[^>]*?)\b%b=["']\w+["']""" % direction, rb"\1", content)
     with source.parsing():
+        content = _with_plain_keys(content, namespace) if root == b"graphml" else content
         return of_networkx(read(io.BytesIO(content)))
+
+
+def _with_plain_keys(content: bytes, namespace: bytes) -> bytes:
+    """Declare GraphML's keys as NetworkX needs them: each with a name, for nodes or for edges."""
+    root, prefix = ElementTree.fromstring(content), f"{{{namespace.decode()}}}"
+    keys = {key.get("id"): key for key in root.findall(f"{prefix}key")}
+    as_given = [dict(key.attrib) for key in keys.values()]
+    for used in {data.get("key", "") for data in root.iter(f"{prefix}data")} - keys.keys():
+        keys[used] = ElementTree.SubElement(root, f"{prefix}key", id=used)
+    of_nodes = {data.get("key") for data in root.iterfind(f".//{prefix}node/{prefix}data")}
+    for id, key in keys.items():
+        if "yfiles.type" not in key.attrib:
+            key.attrib.setdefault("attr.name", str(id))
+        if key.get("for", "all") == "all":
+            key.set("for", "edge")
+            if id in of_nodes:  # A default alone would only weigh all nodes alike.
+                root.append(twin := copy.deepcopy(key))
+                twin.attrib.update({"id": f"{id} of nodes", "for": "node"})
+    is_plain = as_given == [key.attrib for key in keys.values()]
+    return content if is_plain else ElementTree.tostring(root)
 
 
 def _xml_document(source: Source, root: bytes) -> bytes:
     """Return the root element as UTF-8, if it keeps to the size limits and holds one flat graph."""
-    data = source.text.data
-    if b"<!ENTITY" in data:
+    if b"<!ENTITY" in source.text.data:
         raise source.refusal("XML entities are not read, as they can inflate without limit")
+    source.rewrite(data := _XML_ASIDE.sub(_without_tags, source.text.data))
     nodes, edges, graphs = (
         sum(1 for _ in re.finditer(rb"<(?:\w+:)?%b[\s/>]" % tag, data))
         for tag in (b"node", b"edge", b"graph")
@@ -56,6 +80,13 @@ def _xml_document(source: Source, root: bytes) -> bytes:
         raise source.refusal(f"holds {graphs} graphs: save the one that you mean on its own")
     start = re.search(rb"<(?:\w+:)?%b\b" % root, data)
     return source.text.legible(source.text.decoded(start.start() if start else 0)).encode()
+
+
+def _without_tags(aside: re.Match[bytes]) -> bytes:
+    """Drop a comment, or escape a CDATA section, so that no text in it passes for a tag."""
+    if aside[1] is None:
+        return b"\n" * aside[0].count(b"\n")
+    return aside[1].replace(b"&", b"&amp;").replace(b"<", b"&lt;").replace(b">", b"&gt;")
 
 
 def is_gml(source: Source) -> bool:

@@ -85,6 +85,8 @@ def read(source: Source) -> Graph | None:
         return matrix_market.read(source, counts.line - 1)
 
     edges = EdgeReader(source.table, source, False, counts.line + 1).read()
+    if source.pending_error and rows == counts.numbers[0] and not _is_tight(edges, nodes):
+        raise source.pending_error  # A row for each node is the shape of METIS.
     if len(counts.numbers) == 1 and not _is_tight(edges, nodes):
         if nodes == rows:  # The one number counts the edges.
             return edges.graph(source)

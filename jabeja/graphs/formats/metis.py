@@ -14,6 +14,7 @@ from jabeja.core.errors import JabejaError
 from jabeja.core.files import replacing
 from jabeja.core.text import counted
 from jabeja.graphs import limits
+from jabeja.graphs.build import SUM_ADVICE, note_weightless
 from jabeja.graphs.checks import first, list_fault, on_grid, pair_keys, weight_fault
 from jabeja.graphs.formats.scan import Rows, first_lines, scan
 from jabeja.graphs.formats.source import Source
@@ -22,6 +23,8 @@ from jabeja.graphs.text import Text, shown
 
 _SUFFIXES = (".graph", ".mgraph", ".metis", ".chaco")
 _SAMPLE_LINES = 1000
+_ID = re.compile(rb"\d{1,18}")
+_LEAST_MUTUAL = 10  # Fewer entries may list each other by chance.
 _CHUNK = 4096  # Nodes that are formatted at a time, to bound the memory.
 
 
@@ -62,9 +65,11 @@ def read(source: Source) -> Graph | None:
     try:
         graph = _parse(source)
     except JabejaError as error:
+        explained = JabejaError(f"{error} (read as METIS; an edge list needs graph_format=edges)")
+        if _lists_each_other(text, header) and not source.columns:
+            raise explained from None
         if _is_broken_metis(text, header, len(rows), alike, by_name):
-            hint = " (read as METIS; an edge list needs graph_format=edges)"
-            source.pending_error = JabejaError(f"{error}{hint if tabular or not by_name else ''}")
+            source.pending_error = explained if tabular or not by_name else error
         return None
     if tabular and rows:
         if source.columns:
@@ -85,6 +90,18 @@ def _is_broken_metis(text: Text, header: _Header, rows: int, alike: int, by_name
     # The header of a METIS file whose lines are all this long would say so.
     foretold = nodes * header.lead + 2 * edges * header.stride == nodes * len(header.fields)
     return following <= nodes and (by_name or (foretold and nodes > 2))
+
+
+def _lists_each_other(text: Text, header: _Header) -> bool:
+    """Tell whether most of the first lines list the lines that list them, as no edge list does."""
+    if text.last_line - header.line > 2 * header.fields[0]:
+        return False
+    rows = [words for line, words in first_lines(text, _SAMPLE_LINES) if line > header.line]
+    lists = [words[header.lead :: header.stride] for words in rows]
+    arcs = {(p, int(q)) for p, each in enumerate(lists, 1) for q in each if _ID.fullmatch(q)}
+    within = [(p, q) for p, q in arcs if q <= len(rows)]
+    mutual = sum(p != q and (q, p) in arcs for p, q in within)
+    return mutual >= max(_LEAST_MUTUAL, len(within) / 2)
 
 
 def _parse(source: Source) -> Graph:
@@ -115,10 +132,12 @@ def _parse(source: Source) -> Graph:
 
     notes = []
     if fault := list_fault(graph):
-        graph = _without_repeats(graph)
+        graph = _without_repeats(graph, source.duplicates == "sum")
         if fault := list_fault(graph):
             raise text.error(lines[np.searchsorted(positions, fault[0])], fault[1])
-        notes.append(f"{counted(len(neighbors) - len(graph.neighbors), 'duplicate')} merged")
+        if source.duplicates != "sum":
+            repeats = counted(len(neighbors) - len(graph.neighbors), "duplicate")
+            notes.append(f"{repeats} merged ({SUM_ADVICE})")
     # Writers differ on whether self-loops and duplicates count.
     loops = len(graph.neighbors) - 2 * graph.edges
     if header.fields[1] not in (graph.edges, graph.edges + loops, len(neighbors) // 2):
@@ -131,6 +150,9 @@ def _parse(source: Source) -> Graph:
     if header.title:
         notes.append(f"the title on line {header.title} was skipped")
     text.notes += notes
+    if graph.weights is not None and not graph.weights.all():
+        graph = _keeping(weighed := graph, graph.weights > 0)
+        note_weightless(source, weighed.edges - graph.edges, weighed.edges)
     node_weights = None if (sizes == 1).all() else sizes
     return replace(graph, weights=on_grid(graph.weights, text.notes), node_weights=node_weights)
 
@@ -182,13 +204,20 @@ def _split(text: Text, header: _Header, rows: Rows, weighted: bool) -> tuple[NDA
     return rows.lines, rows.positions, degrees, sizes.astype(np.int64), neighbors, values
 
 
-def _without_repeats(graph: Graph) -> Graph:
-    """Keep the first of equal entries in each list. A different weight is no repeat."""
+def _without_repeats(graph: Graph, adding: bool) -> Graph:
+    """Keep the first of equal entries in each list. Unless `adding`, their weights must agree."""
     keys = pair_keys(graph.sources(), graph.neighbors)
     _, firsts, inverse = np.unique(keys, return_index=True, return_inverse=True)
     keep = firsts[inverse] == np.arange(len(keys))
-    if graph.weights is not None:
+    if adding:
+        graph = replace(graph, weights=np.bincount(inverse, graph.weights)[inverse].astype(float))
+    elif graph.weights is not None:
         keep |= graph.weights != graph.weights[firsts[inverse]]
+    return _keeping(graph, keep)
+
+
+def _keeping(graph: Graph, keep: NDArray[np.bool_]) -> Graph:
+    """Keep some of the entries of the lists."""
     offsets = np.concatenate([[0], keep.cumsum()])[graph.offsets]
     weights = None if graph.weights is None else graph.weights[keep]
     return Graph(graph.name, offsets, graph.neighbors[keep], weights)

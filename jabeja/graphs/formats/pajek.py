@@ -14,17 +14,19 @@ from numpy.typing import NDArray
 from jabeja.graphs.build import assemble
 from jabeja.graphs.formats.source import Source
 from jabeja.graphs.graph import Graph
+from jabeja.graphs.tables.decimals import plain_exponents
 from jabeja.graphs.tables.ids import ENCODING_REMEDY
 from jabeja.graphs.tables.table import is_number, whole_number
 from jabeja.graphs.text import shown
 
 SIGNATURE = rb"^[ \t]*+\*vertices([ \t,;|])[ \t]*(\d{1,18})(?:[ \t,;|]+(\d{1,18}))?"
 _WORD = re.compile(r'"([^"]*)"|(\S+)')
+_RELATION = re.compile(r"^\s*\d+\s*:")  # As in "2: 4 7".
 _EDGE_SECTIONS = ("*edges", "*arcs", "*edgeslist", "*arcslist", "*matrix")
 
 
 def read(source: Source) -> Graph:
-    text, start = source.text, source.find(SIGNATURE)
+    text, start = source.text, _network_start(source.text.data)
     if start is None:
         raise text.error(1, "a Pajek file has a line such as '*Vertices 9'")
     nodes, first_line = int(start[2]), text.line_at(start.start())
@@ -67,6 +69,13 @@ def read(source: Source) -> Graph:
     return assemble(source, nodes, p, q, given, "either", _names(labels, len(places), nodes))
 
 
+def _network_start(data: bytes) -> re.Match[bytes] | None:
+    """Find the network's `*Vertices`. A project may have partitions before it, with their own."""
+    edges = re.search(rb"(?im)^[ \t]*+\*(edges|arcs|matrix)", data)
+    found = list(re.finditer(b"(?im)" + SIGNATURE, data[: edges.start() if edges else None]))
+    return found[-1] if found else None
+
+
 def _names(labels: dict[int, str], distinct: int, nodes: int) -> NDArray[np.object_] | None:
     """Return the vertices' labels, if they tell all apart and are not just their numbers."""
     if distinct != nodes or all(label == str(at + 1) for at, label in labels.items()):
@@ -75,7 +84,7 @@ def _names(labels: dict[int, str], distinct: int, nodes: int) -> NDArray[np.obje
 
 
 def _number(word: str) -> float:
-    return float(word.replace(",", "."))
+    return float(plain_exponents(word.replace(",", ".")))
 
 
 def _rows(source: Source, first_line: int) -> Iterator[tuple[str, int, int, list[str]]]:
@@ -83,6 +92,7 @@ def _rows(source: Source, first_line: int) -> Iterator[tuple[str, int, int, list
     section, row, has_edges = "*vertices", 0, False
     lines = source.text.decoded().split("\n")
     for line, content in enumerate(lines[first_line:], first_line + 1):
+        content = content if section == "*vertices" else _RELATION.sub("", content)
         words = [quoted or bare for quoted, bare in _WORD.findall(content)]
         if not words or content.lstrip().startswith(("%", "#")):
             continue

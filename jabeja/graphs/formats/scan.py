@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from jabeja.graphs.checks import first, weight_fault
+from jabeja.graphs.tables.decimals import plain_exponents
 from jabeja.graphs.text import Text, shown
 
 _COMMENT = re.compile(rb"[%#].*")
@@ -82,7 +83,11 @@ def _numbers(text: Text, line: int, block: bytes) -> tuple[NDArray[np.int64], ND
     counts = np.array([len(each.split()) for each in bare.split(b"\n")], dtype=np.int64)
     if len(bare) < len(block):
         counts[(counts == 0) & [bool(each.strip()) for each in block.split(b"\n")]] = -1
-    words = bare.split()
+    words = (
+        plain_exponents(bare.decode("latin-1")).encode("latin-1").split()
+        if b"d" in bare.lower()
+        else bare.split()
+    )
     remaining = iter(words)
     try:
         return counts, np.fromiter(map(float, remaining), dtype=np.float64, count=len(words))

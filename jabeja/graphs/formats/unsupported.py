@@ -17,6 +17,7 @@ _SIGNATURES = {
     "the Trivial Graph Format": rb"\A\s*+(\d+([ \t]+[^\d\s].*)?\n)+#[ \t]*\n\d+[ \t]+\d",
     "Harwell-Boeing": rb"\A.*\n.*\n[rcpi][suhzr]a +\d+ +\d+ +\d+.*\n *\(",
     "TSPLIB": rb"^(NODE_COORD|EDGE_WEIGHT|EDGE_DATA)_SECTION",
+    "a TNTP file of trips or flows": rb"^[ \t]*+<END OF METADATA>",
     "Ligra's format": rb"\A(Weighted)?AdjacencyGraph\n",
     "a mesh (OFF, PLY, Gmsh or VTK)": rb"\A(OFF\n|ply\nformat|\$MeshFormat|# vtk DataFile)",
     "graph6 or sparse6": rb"\A>>(graph|sparse)6<<",

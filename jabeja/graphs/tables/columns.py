@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from jabeja.core.errors import JabejaError, unknown
+from jabeja.core.text import series
 from jabeja.graphs.reading import GraphReading
 from jabeja.graphs.tables import names
 from jabeja.graphs.tables.guess_ends import ColumnSample, likely_ends
@@ -14,6 +15,7 @@ from jabeja.graphs.text import shown
 
 _UNIX_TIME = re.compile(r"[12]\d{9}(\d{3})?|[89]\d{8}")
 _MOST_COLUMNS = 50  # Whose content is looked at.
+_MOST_KEYS = 3  # That a message spells out.
 _OTHER_FORMATS = "a matrix needs graph_format=matrix, and lists of neighbours graph_format=adjlist"
 
 
@@ -43,6 +45,7 @@ class ColumnChooser:
         weight = None
         if self.reading.weights is not False:
             weight = asked[2] if len(asked) > 2 else self._weight(source, target)
+        self.reading.end_names = (self._names[source], self._names[target]) if self._names else ()
         self.reading.ends_from = f"in {self._describe(source, target)}"
         if weight is not None and not self.reading.weights_from:
             self.reading.weights_from = f"in {self._describe(weight)}"
@@ -63,8 +66,8 @@ class ColumnChooser:
 
     def _describe(self, *columns: int) -> str:
         if self._names and all(self._names[at] for at in columns):
-            return " and ".join(shown(self._names[at]) for at in columns)
-        numbers = " and ".join(str(at + 1) for at in columns)
+            return series(shown(self._names[at]) for at in columns)
+        numbers = series(str(at + 1) for at in columns)
         return f"columns {numbers}" if len(columns) > 1 else f"column {numbers}"
 
     def _key(self, *columns: int) -> str:
@@ -153,10 +156,10 @@ class ColumnChooser:
             candidates = candidates or numeric
         if len(candidates) > 1:
             choices = " or ".join(shown(header[at]) for at in candidates)
-            remedy = f"set {self._key(*ends, candidates[0])}, or graph_weights=false"
+            remedy = f"set {self._weight_keys(ends, candidates)}, or graph_weights=false"
             raise self.error(f"the weight could be {choices}: {remedy}")
         if numeric and not candidates:
-            self._note_unused(numeric[0])
+            self._note_unused(ends, numeric)
         return candidates[0] if candidates else None
 
     def _unnamed_weight(
@@ -173,19 +176,33 @@ class ColumnChooser:
             return None
         column = numeric[0]
         if column.position > after:
-            self._note_unused(column.position)
+            self._note_unused(ends, [each.position for each in numeric])
             return None
         called = self._describe(column.position)
         remedy = f"set graph_weights=true to weigh by {called}, or graph_weights=false"
         if len(numeric) > 1:
-            raise self.error(f"several columns could be weights: {remedy} ({_OTHER_FORMATS})")
+            several = [each.position for each in numeric]
+            raise self.error(
+                f"{self._describe(*several)} could each be the weights: set "
+                f"{self._weight_keys(ends, several)}, or graph_weights=false ({_OTHER_FORMATS})"
+            )
         if all(map(_UNIX_TIME.fullmatch, column.cells)):
             raise self.error(f"{called} looks like times: {remedy}")
         if column.position < after and column.is_whole and column.distinct != {1}:
             raise self.error(f"{called} could be weights or not: {remedy}")
         return column.position
 
-    def _note_unused(self, column: int) -> None:
-        called = self._describe(column).removeprefix("column ")
-        zeros = ", so its rows of 0 are edges too" if 0 in self._content[column].numbers else ""
-        self.reading.note_unused(f"column {called} was", zeros)
+    def _weight_keys(self, ends: names.Pair, columns: list[int]) -> str:
+        """Spell a `graph_columns` setting for each column that could be the weights."""
+        if len(columns) > _MOST_KEYS:
+            return f"{self._key(*ends).removesuffix(']')},WEIGHT]"
+        return series((self._key(*ends, column) for column in columns), "or")
+
+    def _note_unused(self, ends: names.Pair, columns: list[int]) -> None:
+        called = self._describe(*columns).removeprefix("columns ").removeprefix("column ")
+        if len(columns) > 1:
+            self.reading.note_unused(f"columns {called} were", self._weight_keys(ends, columns))
+        else:
+            has_zeros = 0 in self._content[columns[0]].numbers
+            ending = ", so its rows of 0 are edges too" if has_zeros else ""
+            self.reading.note_unused(f"column {called} was", ending=ending)

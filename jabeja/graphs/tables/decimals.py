@@ -9,10 +9,16 @@ from numpy.typing import NDArray
 from jabeja.graphs.text import Text, shown
 
 _BLANK_GROUPS = re.compile(r"[-+]?[1-9]\d{0,2}([ '\u2019\u202f\u2009]\d{3})+([.,]\d+)?")
+_FORTRAN = re.compile(r"(\d\.\d*|\.\d+)[dD](?=[-+]?\d)")
 _GROUPED = {  # By the decimal mark. In India, the higher groups have two digits.
     ".": re.compile(r"[-+]?[1-9]\d{0,2}(,\d\d)*(,\d{3})+(\.\d*)?"),
     ",": re.compile(r"[-+]?[1-9]\d{0,2}(\.\d{3})+(,\d*)?"),
 }
+
+
+def plain_exponents(text: str) -> str:
+    """Respell Fortran's numbers, such as 1.0D+00, as Python reads them."""
+    return _FORTRAN.sub(r"\1e", text)
 
 
 def parse_number(cell: str, mark: str) -> float | None:
@@ -23,7 +29,7 @@ def parse_number(cell: str, mark: str) -> float | None:
     elif _GROUPED[mark].fullmatch(cell):
         cell = cell.replace(other, "")
     try:
-        return None if other in cell else float(cell.replace(mark, "."))
+        return None if other in cell else float(plain_exponents(cell.replace(mark, ".")))
     except ValueError:
         return None
 

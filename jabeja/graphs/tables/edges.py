@@ -4,7 +4,7 @@ import re
 import warnings
 from array import array
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import count, islice
 from typing import Any
@@ -23,7 +23,8 @@ from jabeja.graphs.tables.decimals import WeightColumn
 from jabeja.graphs.tables.guess_ends import SAMPLE_ROWS
 from jabeja.graphs.tables.header import find_head
 from jabeja.graphs.tables.ids import rank_cells, rank_numbers
-from jabeja.graphs.tables.table import Row, TextTable
+from jabeja.graphs.tables.sides import has_two_sides, two_sided
+from jabeja.graphs.tables.table import Row, TextTable, is_number, trimmed
 from jabeja.graphs.text import shown
 
 _POINTED = re.compile(r"[1-9]\d{0,2}\.\d{3}")
@@ -44,6 +45,8 @@ class Edges:
     def graph(self, reading: GraphReading, listing: Listing = "either") -> Graph:
         """Build the graph whose nodes are the ids that occur."""
         labels = self.labels
+        if listing == "either" and has_two_sides(reading, labels, self.ends):
+            return two_sided(reading, labels, self.ends, self.weights)
         if self.are_numbered and (labels[0] > 1 or labels[-1] - labels[0] >= len(labels)):
             reading.notes.append(f"the ids have gaps, so its {len(labels):,} nodes were renumbered")
         from_1_to_n = self.are_numbered and labels[0] == 1 and labels[-1] == len(labels)
@@ -59,7 +62,10 @@ class EdgeReader:
         self, table: TextTable, reading: GraphReading, forced: bool, first_line: int = 1
     ) -> None:
         self._table, self._text, self._forced = table, table.text, forced
-        head = find_head(table, wanted_names(reading), first_line)
+        self._reading = reading
+        wanted = wanted_names(reading)
+        ends = [] if wanted else [int(at) - 1 for at in reading.columns[:2] if int(at) > 0]
+        head = find_head(table, wanted, first_line, ends)
         self.first_rows, self.width, self.header, commented = head
         if not self.first_rows:
             raise self._text.error(self._text.last_line, "the file holds no edges")
@@ -74,15 +80,15 @@ class EdgeReader:
             forced,
         ).choose()
 
-    def read(self, more_nodes: Sequence[str] = (), *, two_sided: bool = False) -> Edges:
-        """Read the edges. If `two_sided`, equal ids in the two columns are different nodes."""
+    def read(self, more_nodes: Sequence[str] = ()) -> Edges:
+        """Read the edges, and add `more_nodes` to their ids."""
         edges = (None if more_nodes else self._numbered()) or self._named(more_nodes)
         if edges.weights is not None:
             self._note_decimal_points()
-            if not two_sided:  # Self-loops will be dropped, whatever their weight.
+            if not self._reading.bipartite:  # Self-loops will be dropped, whatever their weight.
                 edges.weights[edges.ends[:, 0] == edges.ends[:, 1]] = 1
             if fault := weight_fault(edges.weights):
-                rows = (row for row in self._rows() if not self._is_lone(row[1]))
+                rows = (row for row in self._rows() if self._has_both_ends(row[1]))
                 raise self._text.error(next(islice(rows, fault[0], None))[0], fault[1])
         return edges
 
@@ -97,9 +103,8 @@ class EdgeReader:
         """Yield the rows, less the headers that recur in files that were joined."""
         return (row for row in self._table.rows(self.first_line) if row[1] != self.header)
 
-    def _is_lone(self, cells: list[str]) -> bool:
-        """Tell whether a row holds a source and nothing after it."""
-        return len(cells) == self.source + 1 <= self.target
+    def _has_both_ends(self, cells: list[str]) -> bool:
+        return all(at < len(cells) and cells[at] for at in (self.source, self.target))
 
     def _numbered(self) -> Edges | None:
         """Read a clean table of integer ids at C speed, or give up and leave it to `_named`."""
@@ -130,46 +135,89 @@ class EdgeReader:
     def _named(self, more_nodes: Sequence[str]) -> Edges:
         """Read any table, row by row."""
         codes: dict[str, int] = defaultdict(count().__next__)
-        found, weights, lone = array("i"), WeightColumn(self._text), []
+        found, weights = array("i"), WeightColumn(self._text)
+        lone: list[Row] = []
+        ragged: list[Row] = []  # The rows of another width than usual.
         source, target, weight = self.source, self.target, self.weight
-        width, header = self.width, self.header
-        least = 1 + max(source, target, weight or 0) if header else width
-        for line, cells in self._table.rows(self.first_line):
-            if cells == header:
+        last_end, header, unweighed = max(source, target), self.header, 0
+        for row in self._table.rows(self.first_line, trim=False):
+            line, cells = row
+            if header and cells[0] == header[0] and trimmed(cells) == header:
                 continue
-            if not least <= len(cells) <= width:
-                if not self._is_lone(cells):
-                    raise self._misfit((line, cells))
-                lone.append((line, cells))
+            if len(cells) <= last_end or not (cells[source] and cells[target]):
+                lone.append(row)
                 continue
+            if len(cells) != self.width and not self._is_whole(cells):
+                ragged.append(row)
             found.append(codes[cells[source]])
             found.append(codes[cells[target]])
             if weight is not None:
-                weights.add(line, cells[weight])
+                cell = cells[weight] if weight < len(cells) else ""
+                weights.add(line, cell or "1")
+                unweighed += not cell
         if not found:
             raise self._misfit(lone[0]) if lone else self._error("", "the file holds no edges")
-        self._check_lone(lone, codes)
-        typed = list(dict.fromkeys([*codes, *(cells[-1] for _, cells in lone), *more_nodes]))
+        self._check_ragged(ragged, codes)
+        if unweighed:
+            self._text.notes.append(
+                f"a weight of 1 was given to {counted(unweighed, 'edge')} with none"
+            )
+        typed = list(dict.fromkeys([*codes, *self._lone_ids(lone, codes), *more_nodes]))
         labels, places = rank_cells(self._text, typed, self._error, self._forced)
         ends = places[np.array(found, dtype=np.int32).reshape(-1, 2)]
         return Edges(labels, ends, None if weight is None else weights.finished())
 
-    def _check_lone(self, lone: list[Row], linked: dict[str, int]) -> None:
-        """Accept a row of one id as a node with no edges, unless it may be a cut-off edge."""
-        leading = next(at for at, row in enumerate(self._rows()) if not self._is_lone(row[1]))
-        for line, cells in lone[leading if leading > 1 else 0 :]:
-            cut_off = line == self._text.last_line and not self._text.data.endswith(b"\n")
-            count_or_node = line == self.first_line and cells[0].isdigit() and not self.header
-            if cells[-1] in linked or cut_off or (count_or_node and not self._forced):
-                raise self._misfit((line, cells))
-        if alone := [line for line, cells in lone if cells[-1] not in linked]:
-            rows = counted(len(alone), "row")
-            self._text.notes.append(f"{rows} of one id, from line {alone[0]}, read as lone nodes")
+    def _is_whole(self, cells: list[str]) -> bool:
+        """Tell whether a row has only empty cells too many, or lacks only unread named ones."""
+        least = 1 + max(self.source, self.target, self.weight or 0) if self.header else self.width
+        return len(cells) >= least and not any(cells[self.width :])
+
+    def _check_ragged(self, ragged: list[Row], ids: Collection[str]) -> None:
+        """Accept rows of other widths if what varies can only be remarks, or is not asked for."""
+        if not ragged:
+            return
+        last_read = max(self.source, self.target, self.weight or 0)
+        for row in (row for row in ragged if len(row[1]) <= last_read):
+            raise self._misfit(row)
+        rest = (x for _, cells in (*self.first_rows, *ragged) for x in cells[last_read + 1 :])
+        # A name with a blank or a comma in it would also make a row longer.
+        if not self._reading.columns and (
+            not all(map(is_number, ids)) or any(map(is_number, rest))
+        ):
+            raise self._misfit(ragged[0])
+        self._text.notes.append(f"rows differ in length, from line {ragged[0][0]}")
+
+    def _is_cut_off(self, line: int) -> bool:
+        return line == self._text.last_line and not self._text.data.endswith(b"\n")
+
+    def _lone_ids(self, lone: list[Row], linked: Collection[str]) -> list[str]:
+        """Read each row that has one end as a node, unless it may be an edge that was cut off."""
+        leading = next(at for at, row in enumerate(self._rows()) if self._has_both_ends(row[1]))
+        ids, lines = [], []
+        for at, (line, cells) in enumerate(lone):
+            source, target = ("".join(cells[end : end + 1]) for end in (self.source, self.target))
+            if not (source or target) or (not source and self._reading.bipartite):
+                raise self._text.error(line, "an id is missing")
+            is_blank = len(cells) > max(self.source, self.target)  # And not cut short.
+            if not (is_blank or at < leading > 1):
+                count_or_node = line == self.first_line and source.isdigit() and not self.header
+                doubtful = self._is_cut_off(line) or (count_or_node and not self._forced)
+                if doubtful or source in linked or len(cells) != self.source + 1:
+                    raise self._misfit((line, cells))
+            if is_blank or source not in linked:
+                ids.append(source or target)
+                lines.append(line)
+        if lines:
+            rows = counted(len(lines), "row")
+            self._text.notes.append(f"{rows} of one id, from line {lines[0]}, read as lone nodes")
+        return ids
 
     def _misfit(self, row: Row) -> JabejaError:
         line, cells = row
         cause = f"expected {self.width} values, and found {len(cells)}"
         hint = "" if self.header else " (lists of neighbours need graph_format=adjlist)"
+        if len(cells) > 1 and not self._reading.columns:
+            hint += ": graph_columns picks the cells that count"
         return self._text.error(
             line, f"{cause} in {shown(self._table.separator.join(cells))}{hint}"
         )

@@ -1,6 +1,7 @@
 """Finding a table's header, and telling a title from the first row of data."""
 
 import re
+from collections.abc import Sequence
 from itertools import compress
 
 from jabeja.graphs.tables import names
@@ -12,16 +13,17 @@ _LEAD_IN = re.compile(r"^[\s#%]+(\w+( \w+)?:\s)?")  # As in "# columns: u v".
 
 
 def find_head(
-    table: TextTable, wanted: list[str], first_line: int
+    table: TextTable, wanted: list[str], first_line: int, ends: Sequence[int] = ()
 ) -> tuple[list[Row], int, list[str] | None, bool]:
-    """Find the header and the data from a line on. `wanted` are names that the header must hold.
+    """Find the header and the data from a line on. `wanted` are names that the header must hold,
+    and `ends` are the columns of the ends, if the user gave their positions.
 
     Return the first rows of data, their width, the header if any, and whether it is a comment.
     """
     rows = [row for row in table.sample if row[0] >= first_line]
     width = usual_width([row for row in rows if len(row[1]) > 1] or rows)[0]
     at = _named_header(table, rows, width, wanted)
-    start = _first_data(table, rows, width) if at is None else at + 1
+    start = _first_data(table, _ends_first(rows, ends), width) if at is None else at + 1
     if at is None and start and _fits(table, rows[start - 1], rows[start:], width):
         at = start - 1
     elif at is None and start:
@@ -66,6 +68,14 @@ def _named_header(table: TextTable, rows: list[Row], width: int, wanted: list[st
     return None
 
 
+def _ends_first(rows: list[Row], ends: Sequence[int]) -> list[Row]:
+    """Move the ends to the front of each row, where the signs of data are looked for."""
+    return [
+        (line, [cells[at] for at in dict.fromkeys([*ends, *range(len(cells))]) if at < len(cells)])
+        for line, cells in rows
+    ]
+
+
 def _first_data(table: TextTable, rows: list[Row], width: int) -> int:
     candidates = range(len(rows))[:TITLE_ROWS]
     return next((at for at in candidates if _is_data(table, rows[at], rows[at + 1 :], width)), 0)
@@ -76,8 +86,13 @@ def _is_data(table: TextTable, row: Row, rest: list[Row], width: int) -> bool:
     line, cells = row
     ids = [cell for _, below in rest if len(below) == width for cell in below[:2]]
     if len(cells) != width:
-        lone_node = len(cells) == 1 and resembles(cells[0], ids)
-        return lone_node or (all(map(is_number, cells)) and not _fits(table, row, rest, width))
+        if len(cells) == 1 and resembles(cells[0], ids):  # A lone node.
+            return True
+        if all(map(is_number, cells)):
+            return not _fits(table, row, rest, width)
+        if all(map(is_number, [*cells[:2], *ids])):  # An edge with more or fewer remarks.
+            return len(cells) > 1
+        return len(cells) > 1 and table.separator != " " and not set(ids).isdisjoint(cells[:2])
     if not rest:
         return True
     columns = list(zip(*(each for _, each in rest if len(each) == width), strict=True))

@@ -1,6 +1,7 @@
 """The meaning of the names in a table's header: ends, weights, row numbers or attributes."""
 
 import re
+from collections.abc import Sequence
 from itertools import combinations
 
 from jabeja.graphs.tables.table import normalized
@@ -36,6 +37,14 @@ _NODE_WORD = re.compile(
     f"{_AFFIX}(|person|people|friend|follower|followee|following|followed|author|coauthor|actor"
     "|gene|protein|page|site|city|station|neighbou?r|ego|alter|left|right|first|second|citing|cited"
     f"|subject|object|item|product|customer|employee|manager|caller|callee|other)s?{_AFFIX}"
+)
+# Placeholders, and words for a node's role in an edge. They say nothing of its kind.
+_ROLE = re.compile(
+    r"(?:node|vertex|user)?(?:source|src|target|tgt|trg|dst|dest|destination|from|start|end|origin"
+    r"|tail|head|parent|child|sender|receiver|recipient|follow\w*|friend|neighbou?r|ego|alter|other"
+    r"|partner|contact|peer|left|right|first|second|next|previous|citing|cited|call\w*|manager|boss"
+    r"|link\w*|knows|adjacent|winner|loser|home|away|row|col|column|out"
+    r"|foo|bar|baz)s?(?:node|vertex|user)?"
 )
 _PROSE = re.compile(
     r"of|the|for|with|my|our|and|graph|network|list|edges|links|data(set)?|weighted|exported|\d+"
@@ -83,6 +92,19 @@ def _source_and_target(cells: list[str], patterns: tuple[re.Pattern[str], ...]) 
     )
     pairs = [(a != b, p, q) for p, a in sources[:5] for q, b in targets[:5]]
     return min(pairs)[1:] if pairs else None
+
+
+def are_two_kinds(ends: Sequence[str]) -> bool:
+    """Tell whether the names of two ends are those of different things, such as user and book."""
+    if len(ends) != 2 or names_the_ends(list(ends)) or paired(list(ends)):
+        return False
+    words = [
+        re.sub(r"(?<=.)(id|no|nr|idx|index|key|code)s?$|^id|\d", "", normalized(x)) for x in ends
+    ]
+    # A drug's target is a thing, and the target of a source a role.
+    if any(len(x) <= 2 or (_ROLE.fullmatch(x) and x != "target") for x in words):
+        return False
+    return not (words[0] in words[1] or words[1] in words[0] or words[0][:-2] == words[1][:-2])
 
 
 def is_weight(name: str) -> bool:

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from decimal import Decimal
 from itertools import islice
 
-from jabeja.graphs.tables.decimals import parse_number
+from jabeja.graphs.tables.decimals import parse_number, plain_exponents
 from jabeja.graphs.text import Text
 
 Row = tuple[int, list[str]]  # A line's number and its cells.
@@ -22,7 +22,9 @@ _REMARK = re.compile(r"^([ \t]*[\d.]+(?:[ \t,;]+[\d.]+)+)[ \t]+[#%].*", re.MULTI
 
 
 def is_number(cell: str) -> bool:
-    return _NUMBER.fullmatch(cell) is not None
+    return bool(
+        _NUMBER.fullmatch(cell) or ("." in cell and _NUMBER.fullmatch(plain_exponents(cell)))
+    )
 
 
 def is_amount(cell: str) -> bool:
@@ -91,8 +93,12 @@ class TextTable:
                 block = _RULE.sub("", block)
             yield line, block
 
-    def rows(self, first_line: int) -> Iterator[Row]:
-        """Yield the rows from a line on that are not empty, less padding and empty last cells."""
+    def rows(self, first_line: int, trim: bool = True) -> Iterator[Row]:
+        """Yield the rows from a line on that are not empty, less padding and empty last cells.
+
+        Without `trim`, the empty cells that a visible separator or a tab marks are kept.
+        """
+        trim = trim or self.separator == " "
         lines = (
             line
             for _, block in self.blocks(first_line)
@@ -103,7 +109,8 @@ class TextTable:
         line = first_line
         try:
             for row in reader:
-                if cells := _trimmed(row):
+                cells = trimmed(row) if trim else list(map(str.strip, row))
+                if any(cells):
                     yield line, cells
                 line = first_line + reader.line_num
         except csv.Error as error:
@@ -161,7 +168,7 @@ def _sample(lines: list[tuple[int, str]], separator: str) -> list[Row]:
         reader = csv.reader(
             [_unpadded(line, separator)], delimiter=separator, skipinitialspace=True
         )
-        if cells := _trimmed(next(reader, [])):
+        if cells := trimmed(next(reader, [])):
             rows.append((number, cells))
     return rows
 
@@ -174,7 +181,8 @@ def _unpadded(block: str, separator: str) -> str:
     return re.sub(f'"[{blanks}]+(?=[{separator}\n]|$)', '"', block) if '"' in block else block
 
 
-def _trimmed(row: list[str]) -> list[str]:
+def trimmed(row: list[str]) -> list[str]:
+    """Strip each cell, and drop the empty last ones."""
     cells = list(map(str.strip, row))
     while cells and not cells[-1]:
         cells.pop()

@@ -8,9 +8,8 @@ from functools import cached_property
 
 from jabeja.algorithms.settings import BalancedSettings
 from jabeja.core.errors import JabejaError
-from jabeja.graphs import is_balanced
 from jabeja.runs.executor import Executor
-from jabeja.runs.record import Run
+from jabeja.runs.record import Run, broken_constraint
 from jabeja.runs.spec import RunSpec
 from jabeja.search.race.trial import Score, Trial
 from jabeja.search.settings import SearchSettings
@@ -112,9 +111,7 @@ def rejection(spec: RunSpec, run: Run) -> str:
     if not run.ok:
         return run.error
     if isinstance(spec.settings, BalancedSettings):
-        balance, imbalance = run.results["balance"], spec.settings.imbalance
-        if not is_balanced(balance, imbalance):
-            return f"a part is {balance - 1:.1%} over its share, and imbalance={imbalance:g}"
+        return broken_constraint(run.row(), spec.settings.imbalance)
     return ""
 
 

@@ -9,6 +9,7 @@ from jabeja.algorithms.multilevel.coarsening.clustering import Regions, cluster
 from jabeja.algorithms.multilevel.kernels import kernel, look_ahead
 from jabeja.algorithms.multilevel.level import Clusters, Level
 from jabeja.algorithms.multilevel.task import Cost, Task
+from jabeja.graphs.graph import FREE
 
 _HEAVIEST = 3  # No cluster weighs more than this many average nodes of the coarsest level.
 _LEAST_SHRINKAGE = 0.9  # A level that keeps more than this share of the nodes is not worth having.
@@ -27,12 +28,15 @@ class Hierarchy(NamedTuple):
 
 
 def coarsen(level: Level, nodes: float, task: Task, regions: Regions | None = None) -> Hierarchy:
-    """Coarsen to about so many nodes, and never contract an edge between two regions."""
+    """Coarsen to about so many nodes, and never contract an edge between two regions.
+
+    The nodes that are pinned to one block become one node, and no free node joins them.
+    """
     most_weight = int(int(level.node_weights.sum()) * min(_HEAVIEST / nodes, 1 / 2))
     regions = np.zeros(level.nodes, np.int64) if regions is None else regions
     levels, mappings = [level], list[Clusters]()
     while level.nodes > nodes:
-        clusters, count = cluster(level, regions, most_weight, task)
+        clusters, count = _cluster_beside_pins(level, regions, most_weight, task)
         if count > _LEAST_SHRINKAGE * level.nodes:
             break
         task.counter.spend_on(level, _CONTRACTION_COST)
@@ -47,6 +51,18 @@ def coarsen(level: Level, nodes: float, task: Task, regions: Regions | None = No
     return Hierarchy(levels, mappings, regions)
 
 
+def _cluster_beside_pins(
+    level: Level, regions: Regions, most_weight: int, task: Task
+) -> tuple[Clusters, int]:
+    if not len(level.pins):
+        return cluster(level, regions, most_weight, task)
+    pinned = level.pins != FREE
+    apart = np.where(pinned, -1 - level.pins, regions)
+    clusters, _ = cluster(level, apart, most_weight, task)
+    labels, numbers = np.unique(np.where(pinned, apart, clusters), return_inverse=True)
+    return numbers.astype(np.int32), len(labels)
+
+
 def contract(level: Level, clusters: Clusters, count: int) -> Level:
     """Build the graph of the clusters, which are numbered from 0 to `count - 1`."""
     room = len(level.neighbors) + 1  # Pages that are never written take no memory.
@@ -54,6 +70,9 @@ def contract(level: Level, clusters: Clusters, count: int) -> Level:
     coarse = Level(offsets, np.empty(room, np.int32), np.empty(room), node_weights)
     starts, members = np.zeros(count + 1, np.int64), np.empty(level.nodes, np.int32)
     size = _merge_lists(level, clusters, coarse, starts, members, np.zeros(count))
+    if len(level.pins):
+        coarse = coarse._replace(pins=np.empty(count, np.int32))
+        coarse.pins[clusters] = level.pins
     return coarse._replace(neighbors=coarse.neighbors[:size], weights=coarse.weights[:size])
 
 

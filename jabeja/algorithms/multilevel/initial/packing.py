@@ -4,16 +4,21 @@ import heapq
 
 import numpy as np
 
+from jabeja.algorithms.multilevel.initial.pinned import with_pins
 from jabeja.algorithms.multilevel.level import Blocks
+from jabeja.algorithms.multilevel.limits import pinned_weights
 from jabeja.algorithms.multilevel.task import MultilevelProblem
+from jabeja.graphs.graph import FREE
 
 
 def pack(problem: MultilevelProblem) -> Blocks:
     """Place the nodes, heaviest first, each in the block with most room (worst-fit decreasing)."""
-    weights = problem.finest.node_weights
-    blocks = np.empty(len(weights), np.int32)
-    excesses = sorted((-limit, block) for block, limit in enumerate(problem.limits.tolist()))
-    for p in np.argsort(-weights, kind="stable"):
+    weights, pins = problem.finest.node_weights, problem.finest.pins
+    blocks = with_pins(problem.finest, np.full(len(weights), FREE, np.int32))
+    rooms = problem.limits - pinned_weights(weights, pins, problem.k)
+    excesses = sorted((-room, block) for block, room in enumerate(rooms.tolist()))
+    heaviest_first = np.argsort(-weights, kind="stable")
+    for p in heaviest_first[blocks[heaviest_first] == FREE]:
         excess, block = excesses[0]
         blocks[p] = block
         heapq.heapreplace(excesses, (excess + int(weights[p]), block))
@@ -36,5 +41,7 @@ def fill_empty_blocks(problem: MultilevelProblem, blocks: Blocks) -> None:
     if len(empty):
         level = problem.finest
         order = np.lexsort((np.diff(level.offsets), level.node_weights))[::-1]
-        _, staying = np.unique(blocks[order], return_index=True)
-        blocks[np.delete(order, staying)[-len(empty) :]] = empty
+        order = order[np.isin(order, np.flatnonzero(level.pins != FREE), invert=True)]
+        owners, staying = np.unique(blocks[order], return_index=True)
+        spare = np.delete(order, staying[~np.isin(owners, level.pins)])[-len(empty) :]
+        blocks[spare] = empty[: len(spare)]

@@ -9,7 +9,8 @@ from numpy.typing import NDArray
 
 from jabeja.algorithms.multilevel.coarsening.hierarchy import coarsen
 from jabeja.algorithms.multilevel.initial.bisection import bisect_blocks
-from jabeja.algorithms.multilevel.level import Blocks, Level, Weights
+from jabeja.algorithms.multilevel.initial.pinned import around_pins
+from jabeja.algorithms.multilevel.level import NO_PINS, Blocks, Level, Weights
 from jabeja.algorithms.multilevel.refinement import annealing
 from jabeja.algorithms.multilevel.refinement.partitioned import partitioned
 from jabeja.algorithms.multilevel.task import MultilevelProblem, Task
@@ -25,7 +26,7 @@ _MOST_TOLERANCE = 0.25  # Of the smaller half's weight, whatever the imbalance.
 def initial_partition(level: Level, task: Task) -> Blocks:
     """Split a level into k blocks of about the right weights."""
     problem = task.problem
-    levels, clusters, _ = coarsen(level, _BISECTED_NODES, task)
+    levels, clusters, _ = coarsen(level._replace(pins=NO_PINS), _BISECTED_NODES, task)
     spans = np.array([0, problem.k])
     blocks = np.zeros(levels[-1].nodes, np.int32)
     for coarse in levels[:0:-1]:
@@ -36,7 +37,7 @@ def initial_partition(level: Level, task: Task) -> Blocks:
         blocks = graph.blocks[clusters.pop()]
     while len(spans) <= problem.k:
         blocks, spans = _bisect(level, blocks, spans, task)
-    return blocks
+    return around_pins(level, blocks, task) if len(level.pins) else blocks
 
 
 def _bisect(level: Level, blocks: Blocks, spans: _Spans, task: Task) -> tuple[Blocks, _Spans]:

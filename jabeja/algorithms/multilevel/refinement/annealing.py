@@ -3,7 +3,7 @@
 The limits are soft, as in the method of multipliers. Weight in a block costs the block's Lagrange
 multiplier, which rises while the block is overloaded, plus a penalty that grows with the load. So
 the search may overshoot a limit and repair it later. A node whose gain does not cover that cost
-looks for a partner to exchange blocks with.
+looks for a partner to exchange blocks with. A block below its floor has a negative multiplier.
 """
 
 from typing import Any, NamedTuple
@@ -23,23 +23,34 @@ from jabeja.algorithms.multilevel.kernels import (
 )
 from jabeja.algorithms.multilevel.level import Blocks
 from jabeja.algorithms.multilevel.refinement import schedules
-from jabeja.algorithms.multilevel.refinement.partitioned import PartitionedGraph, enlist, gain, move
+from jabeja.algorithms.multilevel.refinement.detours import branches, may_move
+from jabeja.algorithms.multilevel.refinement.partitioned import (
+    PartitionedGraph,
+    enlist,
+    gain,
+    move,
+)
 from jabeja.algorithms.multilevel.refinement.schedules import LevelSchedule
 from jabeja.algorithms.multilevel.task import Task
-from jabeja.core.jit.decorators import inline
+from jabeja.core.jit.decorators import inline, inner
 
 _MULTIPLIER_RATE = 0.08  # The share of its penalty that enters a multiplier after each round.
 _FAR_ODDS = 16  # One proposal in this many is for any block, not a neighbour's.
 _NEIGHBOR_SAMPLE = 3
+# Below this mean degree a level has dead ends, as roads do, and one visit in so many moves them.
+_SPARSE_DEGREE, _BRANCH_ODDS = 5, 2
 _BOUNDARY_PER_SAMPLE = 8  # A round visits one random node for this many on the boundary.
 _VISIT_WORK, _PROPOSAL_WORK, _PARTNER_WORK = 9, 45, 10
 
 # Where chance edges make up most of the degree, as in a small world, the usual heat is too much.
 _MELTED = 0.01  # The sign is a cut that rose by this share,
 _BALANCING_COST = 1.0  # plus this many times the share of the weight that stopped being excess.
+_CONNECTED_BALANCING_COST = 100.0  # Connected blocks pay more, and finer levels cannot mend them.
 _CHILLING, _WARMING, _LEAST_SHARE = 0.5, 1.2, 0.05  # Factors on `heat_share`; its floor.
 
-_BEST = np.dtype([("cut", np.float64), ("excess", np.int64), ("changed", np.int64)])
+_BEST = np.dtype(
+    [("cut", np.float64), ("excess", np.int64), ("shortfall", np.int64), ("changed", np.int64)]
+)
 
 
 class _Best(NamedTuple):
@@ -51,18 +62,18 @@ class _Best(NamedTuple):
 
 
 def refine(graph: PartitionedGraph, task: Task) -> None:
-    """Anneal. The finest level ends in the best state seen, by excess first and then by cut.
+    """Anneal. The finest level ends in the best state seen, by its fit first and then by cut.
 
     A coarse level ends in its last state, which may be overloaded or have a slightly higher cut.
     """
     nodes = graph.level.nodes
-    totals = np.array([(graph.cut, graph.excess, 0)], _BEST)
+    totals = np.array([(graph.cut, graph.excess, graph.shortfall, 0)], _BEST)
     best = _Best(totals, np.empty(nodes, np.int32), np.full(nodes, -1, np.int32))
     if graph.level is not task.problem.finest:
         _cool(graph, best, task)
         return
     _run_schedule(schedules.freezing(graph, task), graph, best, task)
-    if totals["excess"][0]:
+    if totals["excess"][0] or totals["shortfall"][0]:
         multipliers = graph.loads["multiplier"].copy()
         _run_schedule(schedules.squeezing(graph, task), graph, best, task)
         graph.loads["multiplier"] = multipliers
@@ -72,10 +83,12 @@ def refine(graph: PartitionedGraph, task: Task) -> None:
 def _cool(graph: PartitionedGraph, best: _Best, task: Task) -> None:
     """Anneal a coarse level, and undo it if the heat has melted the partition."""
     blocks, multipliers = graph.blocks.copy(), graph.loads["multiplier"].copy()
-    cut, excess = graph.cut, graph.excess
+    cut, misfit = graph.cut, graph.excess + graph.shortfall
     _run_schedule(schedules.cooling(graph, task), graph, best, task)
-    balanced = max(excess - graph.excess, 0) / max(int(graph.loads["weight"].sum()), 1)
-    if graph.cut <= cut * (1 + _MELTED + _BALANCING_COST * balanced):
+    mended = max(misfit - graph.excess - graph.shortfall, 0)
+    balanced = mended / max(int(graph.loads["weight"].sum()), 1)
+    balancing_cost = _CONNECTED_BALANCING_COST if len(graph.visits) else _BALANCING_COST
+    if graph.cut <= cut * (1 + _MELTED + balancing_cost * balanced):
         task.heat_share = min(task.heat_share * _WARMING, 1)
         return
     task.heat_share = max(task.heat_share * _CHILLING, _LEAST_SHARE)
@@ -100,6 +113,8 @@ def _anneal(
 ) -> int:
     """Run rounds from `first` on, and return the one at which to resume."""
     totals, per_degree = graph.totals[0], 1 / schedule.full_degree
+    is_sparse = len(graph.level.neighbors) < _SPARSE_DEGREE * len(graph.blocks)
+    has_branches = len(graph.visits) > 0 and is_sparse
     for turn in range(first, len(schedule.temperatures)):
         if totals.work > WORK_PER_CALL:
             return turn
@@ -107,6 +122,10 @@ def _anneal(
         # Where room is scarce, it pays to cut off a leaf deep inside a block. These find them.
         for _ in range(totals.listed // _BOUNDARY_PER_SAMPLE + 1):
             enlist(graph, np.int32(below(stream, len(graph.blocks))))  # type: ignore[arg-type]
+        pull = 0.0  # The most that a block below its floor pays for a unit of weight.
+        for block in range(len(graph.loads)):
+            load = graph.loads[block]
+            pull = max(pull, stiffness * (load.floor - load.weight) - load.multiplier)
         index = 0
         while index < totals.listed:
             if index + 2 * LOOKAHEAD < totals.listed:
@@ -122,13 +141,15 @@ def _anneal(
             # Metropolis' rule with the draw made first, so most visits end without seeing an edge.
             allowance = temperature * min(node.degree * per_degree, 1) * exponential(stream)
             relief = -_penalty(own, -weight, stiffness)
-            if node.degree - 2 * node.external < allowance + relief:
+            least_loss = node.degree - 2 * node.external - weight * pull
+            if least_loss < allowance + relief and not node.pinned:
                 _propose(graph, best, p, allowance, relief, stiffness, schedule.partners, stream)
+            if has_branches and below(stream, _BRANCH_ODDS) == 0 and not node.pinned:
+                _propose_with_branches(graph, best, p, allowance, stiffness, stream)
         totals.work += _VISIT_WORK * index + len(graph.loads)
         for block in range(len(graph.loads)):
             load = graph.loads[block]
-            step = _MULTIPLIER_RATE * stiffness * (load.weight - load.limit)
-            load.multiplier = max(load.multiplier + step, 0.0)
+            load.multiplier = _rate(load, 0.0, _MULTIPLIER_RATE * stiffness)
     return len(schedule.temperatures)
 
 
@@ -163,8 +184,9 @@ def _propose(
         return
     allowance += gain(graph, p, new)
     source, target, weight = graph.loads[old], graph.loads[new], level.node_weights[p]
+    partner = np.int32(-1)
     if _penalty(target, weight, stiffness) >= allowance + relief or source.size == 1:
-        if allowance <= 0 and source.weight <= source.limit:
+        if allowance <= 0 and source.weight <= source.limit and target.weight >= target.floor:
             return  # If an exchange pays all the same, the partner will propose it.
         for _ in range(partners):
             q = graph.boundary[below(stream, totals.listed)]
@@ -175,26 +197,70 @@ def _propose(
             cost = _penalty(target, shift, stiffness) + _penalty(source, -shift, stiffness)
             cost -= gain(graph, q, np.int64(old))  # type: ignore[arg-type]
             # An edge between the two stays cut, though each counted it as a gain.
-            if cost < allowance and cost + 2 * _edge_weight(graph, p, q) < allowance:
+            pays = cost < allowance and cost + 2 * _edge_weight(graph, p, q) < allowance
+            if pays and may_move(graph, q, np.int64(old)):  # type: ignore[arg-type]
+                partner = q
                 _move(graph, best, q, np.int64(old))  # type: ignore[arg-type]
                 break
         else:
             return
+    if not may_move(graph, p, new):
+        if partner < 0:
+            return
+        p = partner  # type: ignore[assignment]  # It moves back.
     _move(graph, best, p, new)
-    record = best.totals[0]
-    if totals.excess < record.excess or (
-        totals.excess == record.excess and totals.cut <= record.cut
-    ):
+    _keep_if_best(graph, best)
+
+
+@inner
+def _propose_with_branches(
+    graph: PartitionedGraph, best: _Best, p: int, allowance: float, stiffness: float, stream: Stream
+) -> None:
+    """Move p with the dead ends that hang on it, which else would hold a connected block fast."""
+    old, new, cut = np.int64(graph.blocks[p]), _pick_block(graph, p, stream), graph.totals[0].cut
+    count = branches(graph, np.int64(p), new) if new != old else 0  # type: ignore[arg-type]
+    if count <= 0:
+        return
+    graph.visits[count].queued, weight = p, 0
+    for index in range(count + 1):
+        weight += graph.level.node_weights[graph.visits[index].queued]
+    allowance -= _penalty(graph.loads[new], weight, stiffness)
+    allowance -= _penalty(graph.loads[old], -weight, stiffness)
+    for block in (new, old):
+        for index in range(count + 1):
+            _move(graph, best, graph.visits[index].queued, block)  # type: ignore[arg-type]
+        if graph.totals[0].cut - cut < allowance:
+            break
+    _keep_if_best(graph, best)
+
+
+@inline
+def _keep_if_best(graph: PartitionedGraph, best: _Best) -> None:
+    totals, record = graph.totals[0], best.totals[0]
+    is_better = totals.cut <= record.cut
+    if totals.excess != record.excess:
+        is_better = totals.excess < record.excess
+    elif totals.shortfall != record.shortfall:
+        is_better = totals.shortfall < record.shortfall
+    if is_better:
         for index in range(record.changed):
             best.blocks[best.changed[index]] = -1
-        record.cut, record.excess, record.changed = totals.cut, totals.excess, 0
+        record.cut, record.changed = totals.cut, 0
+        record.excess, record.shortfall = totals.excess, totals.shortfall
 
 
 @inline
 def _penalty(load: Any, weight: int, stiffness: float) -> float:
     """Return the cost of adding weight to a block, at the rate that holds half way."""
-    excess = load.weight - load.limit + weight / 2
-    return weight * max(load.multiplier + stiffness * excess, 0.0)
+    return weight * _rate(load, weight / 2, stiffness)
+
+
+@inline
+def _rate(load: Any, added: float, stiffness: float) -> float:
+    """Return the cost of a unit of weight in a block that has grown so much."""
+    above: float = load.multiplier + stiffness * (load.weight - load.limit + added)
+    beneath: float = load.multiplier + stiffness * (load.weight - load.floor + added)
+    return max(above, 0.0) + min(beneath, 0.0)
 
 
 @inline

@@ -43,13 +43,13 @@ class _Band(NamedTuple):
     nodes: NDArray[np.int32]  # The node of each vertex, those nearest to the cut first.
     vertices: NDArray[np.int32]  # The vertex of each node, or -1.
     depth: int
-    overshoot: int  # The weight by which a block may exceed its limit.
+    overshoot: int  # The weight by which a block may pass its limit or its floor.
 
 
 def refine(graph: PartitionedGraph, task: Task, overshoot: int = 0) -> None:
     """Cut each pair of adjacent blocks anew.
 
-    The cut never rises, and no block grows to more than `overshoot` above its limit.
+    The cut never rises, and no block gets further than `overshoot` beyond its limit or its floor.
     """
     level, boundary = graph.level, graph.boundary_nodes()
     if not 0 < len(boundary) <= _MOST_BOUNDARY * level.nodes:
@@ -131,7 +131,8 @@ def _grow_band(
         p, vertex = band.nodes[v], vertices[v]
         v += 1
         on_left = graph.blocks[p] == left
-        if vertex.distance >= band.depth or (left_room if on_left else right_room) == 0:
+        no_room = (left_room if on_left else right_room) == 0
+        if vertex.distance >= band.depth or no_room or graph.nodes[p].pinned:
             vertex.role = SOURCE if on_left else SINK
             continue
         vertex.role = FREE
@@ -184,9 +185,7 @@ def _apply_balanced_cut(
     If none is within the limits, return the kind of terminal of which more are needed.
     """
     vertices, weights = band.network.vertices, graph.level.node_weights
-    # The weight that `left` may gain and lose. An overloaded block need not get lighter.
-    most = max(graph.loads[left].limit + band.overshoot - graph.loads[left].weight, 0)
-    least = -max(graph.loads[right].limit + band.overshoot - graph.loads[right].weight, 0)
+    most, least = _most_shift(graph, band, right, left), -_most_shift(graph, band, left, right)
     shift = 0
     for v in range(count):
         p = band.nodes[v]
@@ -216,6 +215,16 @@ def _apply_balanced_cut(
         if graph.blocks[band.nodes[v]] != block:
             move(graph, band.nodes[v], block)
     return FREE
+
+
+@inner
+def _most_shift(graph: PartitionedGraph, band: _Band, source: int, target: int) -> int:
+    """Return the weight that one block may give to another. One that does not fit need not mend."""
+    giver, taker = graph.loads[source], graph.loads[target]
+    room = taker.limit - taker.weight
+    if giver.floor:
+        room = min(room, giver.weight - giver.floor)
+    return max(room + band.overshoot, 0)
 
 
 @inner

@@ -11,7 +11,12 @@ from numpy.typing import NDArray
 
 from jabeja.algorithms.multilevel.heap import Heap, clear, new_heap, pop, push, size, top_key
 from jabeja.algorithms.multilevel.kernels import WORK_PER_CALL, kernel
-from jabeja.algorithms.multilevel.refinement.partitioned import PartitionedGraph, best_move, move
+from jabeja.algorithms.multilevel.refinement.detours import may_move
+from jabeja.algorithms.multilevel.refinement.partitioned import (
+    PartitionedGraph,
+    best_move,
+    move,
+)
 from jabeja.algorithms.multilevel.task import Task
 from jabeja.core.jit.decorators import inner
 
@@ -33,7 +38,7 @@ class _Search(NamedTuple):
 
 
 def refine(graph: PartitionedGraph, task: Task) -> None:
-    """Search from every boundary node, in rounds. The cut never rises, and no block overfills."""
+    """Search from every boundary node, in rounds. The cut never rises, and the limits hold."""
     nodes = graph.level.nodes
     moved, origins = np.empty((2, nodes), np.int32)
     heap, sums = new_heap(nodes), np.zeros(len(graph.loads))
@@ -78,13 +83,16 @@ def _search_from(graph: PartitionedGraph, search: _Search, seed: int) -> None:
     while size(heap) and made - improved < _PATIENCE:
         p = pop(heap)
         block, gain = best_move(graph, p, search.sums)
-        if block < 0 or graph.loads[graph.blocks[p]].size == 1:
+        own = graph.loads[graph.blocks[p]]
+        if block < 0 or own.size == 1 or own.weight - level.node_weights[p] < own.floor:
             continue
         if gain < top_key(heap):  # Keys are upper bounds until a node reaches the top.
             push(heap, p, gain)
             continue
         if totals.cut - gain > least_cut + (most_loss if made else most_loss / 2):
             break
+        if not may_move(graph, p, block):
+            continue
         search.moved[made], search.origins[made], search.states[p] = p, graph.blocks[p], _LOCKED
         move(graph, p, block)
         made += 1

@@ -9,6 +9,7 @@ from jabeja.algorithms.multilevel.kernels import kernel
 from jabeja.algorithms.multilevel.level import Blocks, Level, Weights
 from jabeja.algorithms.multilevel.task import Cost, WorkCounter
 from jabeja.core.jit.decorators import inline, inner
+from jabeja.graphs.graph import FREE
 
 # The gain cache has a row of k connections for a node, from when it is first asked about. Nodes
 # with few edges count those instead, so memory grows with the edges and never with n * k.
@@ -26,6 +27,7 @@ _NODE = np.dtype(
         ("external", np.float64),  # The weight of those that are cut.
         ("row", np.int32),  # The node's row in the gain cache.
         ("listed", np.bool_),  # Whether it is in `boundary`.
+        ("pinned", np.bool_),  # Whether it must stay in its block.
     ],
     align=True,
 )
@@ -33,6 +35,7 @@ _BLOCK = np.dtype(
     [
         ("weight", np.int64),
         ("limit", np.int64),
+        ("floor", np.int64),  # The least that it may weigh.
         ("size", np.int64),  # The number of its nodes.
         ("multiplier", np.float64),  # Lagrange's: the cut that a unit of room here is worth.
     ]
@@ -41,11 +44,15 @@ _TOTALS = np.dtype(
     [
         ("cut", np.float64),
         ("excess", np.int64),  # The weight above the limits, over all blocks.
+        ("shortfall", np.int64),  # The weight that is missing to the floors.
         ("listed", np.int64),  # How much of `boundary` is in use.
         ("rows", np.int64),  # How much of `cache` is in use.
         ("work", np.int64),  # Work that `report_work` has yet to pass on.
     ]
 )
+# The scratch space of `detours`. Only `group` is by node, and the others by place in the search.
+_VISIT = np.dtype([(name, np.int32) for name in ("group", "queued", "parent", "pending")])
+_NO_VISITS = np.empty(0, _VISIT)
 
 
 class PartitionedGraph(NamedTuple):
@@ -58,6 +65,8 @@ class PartitionedGraph(NamedTuple):
     boundary: NDArray[np.int32]  # Every node with a cut edge, and some others.
     cache: NDArray[np.float64]
     totals: NDArray[Any]  # One `_TOTALS`.
+    # A `_VISIT` for each node. Empty unless the blocks are to stay connected.
+    visits: NDArray[Any] = _NO_VISITS
 
     @property
     def cut(self) -> float:
@@ -66,6 +75,21 @@ class PartitionedGraph(NamedTuple):
     @property
     def excess(self) -> int:
         return int(self.totals["excess"][0])
+
+    @property
+    def shortfall(self) -> int:
+        return int(self.totals["shortfall"][0])
+
+    def set_limits(self, limits: Weights, floors: Weights) -> None:
+        """Change the most and the least that each block may weigh."""
+        weights = self.loads["weight"]
+        self.loads["limit"], self.loads["floor"] = limits, floors
+        self.totals["excess"] = np.maximum(weights - limits, 0).sum()
+        self.totals["shortfall"] = np.maximum(floors - weights, 0).sum()
+
+    def keeping_connected(self, keep: bool) -> "PartitionedGraph":
+        """Return the same state, in which moves do or do not keep the blocks whole."""
+        return self._replace(visits=np.zeros(self.level.nodes, _VISIT) if keep else _NO_VISITS)
 
     def boundary_nodes(self) -> NDArray[np.int32]:
         """Return the nodes that have a cut edge."""
@@ -79,16 +103,20 @@ class PartitionedGraph(NamedTuple):
 
 
 def partitioned(
-    level: Level, blocks: Blocks, limits: Weights, counter: WorkCounter
+    level: Level,
+    blocks: Blocks,
+    limits: Weights,
+    counter: WorkCounter,
+    floors: Weights | None = None,
 ) -> PartitionedGraph:
     """Count the totals of a partition. `blocks` is not copied, and changes with each move."""
     loads = np.zeros(len(limits), _BLOCK)
-    loads["limit"] = limits
     nodes, boundary = np.empty(level.nodes, _NODE), np.empty(level.nodes, np.int32)
     totals = np.zeros(1, _TOTALS)
     graph = PartitionedGraph(level, blocks, nodes, loads, boundary, np.empty(0), totals)
     per_edge = 1 if len(level.neighbors) > _LARGE else _MOST_ENTRIES_PER_EDGE
     rows = _count(graph, max(_LEAST_CACHED_DEGREE, len(limits) // per_edge))
+    graph.set_limits(limits, np.zeros_like(limits) if floors is None else floors)
     counter.spend_on(level, _COUNT_COST)
     return graph._replace(cache=np.empty(rows * len(limits)))
 
@@ -107,14 +135,13 @@ def _count(graph: PartitionedGraph, least_edges: int) -> int:
             external += level.weights[edge] if blocks[level.neighbors[edge]] != blocks[p] else 0.0
         node = graph.nodes[p]
         node.degree, node.external, node.row, node.listed = degree, external, _UNCACHED, False
+        node.pinned = len(level.pins) > 0 and level.pins[p] != FREE
         if level.offsets[p + 1] - level.offsets[p] >= least_edges:
             node.row = _NOT_YET_CACHED
             rows += 1
         if external > 0:
             totals.cut += external / 2
             enlist(graph, np.int32(p))  # type: ignore[arg-type]
-    for block in range(len(graph.loads)):
-        totals.excess += max(graph.loads[block].weight - graph.loads[block].limit, 0)
     return rows
 
 
@@ -202,8 +229,10 @@ def move(graph: PartitionedGraph, p: int, new: int) -> None:
     totals.work += _MOVE_WORK + _EDGE_WORK * (level.offsets[p + 1] - level.offsets[p])
     source, target, weight = graph.loads[old], graph.loads[new], level.node_weights[p]
     totals.excess -= min(max(source.weight - source.limit, 0), weight)
+    totals.shortfall -= min(max(target.floor - target.weight, 0), weight)
     source.weight -= weight
     source.size -= 1
     target.weight += weight
     target.size += 1
     totals.excess += min(max(target.weight - target.limit, 0), weight)
+    totals.shortfall += min(max(source.floor - source.weight, 0), weight)

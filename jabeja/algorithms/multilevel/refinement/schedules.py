@@ -86,6 +86,7 @@ def squeezing(graph: PartitionedGraph, task: Task) -> LevelSchedule:
 
 def _measure(graph: PartitionedGraph, task: Task) -> _Scales:
     level, settings, nodes = graph.level, task.settings, graph.boundary_nodes()
+    nodes = nodes[~graph.nodes["pinned"][nodes]]
     if not len(nodes):
         nodes = np.flatnonzero(graph.nodes["degree"]).astype(np.int32)
     if not len(nodes):

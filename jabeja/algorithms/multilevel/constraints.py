@@ -1,0 +1,122 @@
+"""The settings that constrain the parts, and the words for what keeps a run from meeting them."""
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from jabeja.algorithms.interface import Trace
+from jabeja.algorithms.multilevel.level import NO_PINS, Blocks
+from jabeja.algorithms.multilevel.limits import easy_imbalance, pinned_weights
+from jabeja.algorithms.settings import (
+    BalancedSettings,
+    ConnectedSettings,
+    PinnedSettings,
+    SizedSettings,
+)
+from jabeja.core.settings import setting
+from jabeja.core.text import counted, series
+from jabeja.graphs import Graph
+from jabeja.graphs.connectivity import components
+from jabeja.graphs.parts import node_ids
+
+_DEAR_FIT = 1.1  # A fit that raises the cut by more than this factor is worth a word.
+_MOST_NAMED = 3
+
+
+@dataclass(frozen=True)
+class ConstrainedSettings(PinnedSettings, ConnectedSettings, BalancedSettings, SizedSettings):
+    """Every setting that states the problem."""
+
+    min_share: float = setting(
+        0.0,
+        "the least that a part may weigh, as a fraction of its share",
+        at_least=0,
+        at_most=1,
+        problem=True,
+    )
+
+    def warnings(self, graph: Graph, user_inputs: Mapping[str, Any]) -> list[str]:
+        found = super().warnings(graph, user_inputs)
+        found += self._too_heavy(graph, user_inputs.get("fixed", NO_PINS))
+        if self.connected and (count := len(components(graph))) > self.k:
+            found.append(
+                f"{graph.name} has {count:,} components, so {counted(self.k, 'part')} cannot each "
+                "be connected: they will have as few pieces as can be found"
+            )
+        return found
+
+    def warnings_after(
+        self, graph: Graph, trace: Callable[[], Trace], user_inputs: Mapping[str, Any]
+    ) -> list[str]:
+        last = {name: column[-1] for name, column in trace().items()}
+        found = [
+            self._misfit(last["excess"], last.get("shortfall", 0)),
+            self._in_pieces(graph, last.get("components", 0)),
+            self._dear_fit(graph, last["edge_cut"], last.get("loose_cut", np.inf)),
+        ]
+        return list(filter(None, found))
+
+    def _too_heavy(self, graph: Graph, pins: Blocks) -> Iterator[str]:
+        """Name the nodes, and the sets of fixed nodes, that no part has room for."""
+        given = graph.node_weights
+        weights = np.ones(graph.nodes, np.int64) if given is None else given
+        total = int(weights.sum())
+        limits = [min(limit, total) for limit in self.part_limits(total)]
+        if len(heavy := np.flatnonzero(weights > max(limits))):
+            ids = node_ids(graph)
+            named = [f"node {ids[p]!r} weighs {weights[p]:,}" for p in heavy[:_MOST_NAMED]]
+            if len(heavy) > len(named):
+                named.append(f"{len(heavy) - len(named):,} more are too heavy")
+            yield (
+                f"{graph.name}: a part may weigh {max(limits):,}, but {series(named)}. Such a node "
+                "gets a part of its own, and the other parts share the rest: to fit it, raise "
+                "imbalance or lower k"
+            )
+        pinned = pinned_weights(weights, pins, self.k)
+        for part in np.flatnonzero(pinned > limits)[:_MOST_NAMED]:
+            yield (
+                f"part {part} may weigh {limits[part]:,}, but the nodes that are fixed in it weigh "
+                f"{pinned[part]:,}, so it gets no others: raise imbalance, or fix fewer nodes"
+            )
+
+    def _misfit(self, excess: int, shortfall: int) -> str:
+        if excess:
+            return (
+                f"found no way to fit the node weights into {self.k} parts, which are up to "
+                f"{excess} over their limits in all: raise imbalance"
+            )
+        if shortfall:
+            cause = "node weights" if self.fixed == "none" else "node weights and fixed nodes"
+            return (
+                f"found no way to meet both limits with these {cause}. The upper one comes first, "
+                f"so the parts are up to {shortfall} short of min_share={self.min_share:g} in all"
+            )
+        return ""
+
+    def _in_pieces(self, graph: Graph, pieces: int) -> str:
+        if pieces <= self.k or pieces == (count := len(components(graph))):
+            return ""  # That the graph has too many components was said before the run.
+        if count > 1:
+            cause = f"the {count:,} components of {graph.name} do not fit the parts' sizes"
+        elif self.fixed != "none":
+            cause = "the fixed nodes of a part lie too far apart"
+        else:
+            cause = f"{graph.name} hangs together through too few nodes, as a star or a tree does"
+        return (
+            f"found no {self.k} connected parts within the limits, and the fewest pieces found are "
+            f"{pieces:,}. Probably {cause}, and more imbalance may help"
+        )
+
+    def _dear_fit(self, graph: Graph, cut: float, loose_cut: float) -> str:
+        if graph.node_weights is None or cut <= _DEAR_FIT * loose_cut:
+            return ""
+        easy = easy_imbalance(graph.node_weights, self.shares())
+        keys = [f"imbalance={easy:g}"] if easy > self.imbalance else []
+        if 1 - easy < self.min_share:
+            keys.append(f"min_share={max(1 - easy, 0):.12g}")
+        return (
+            f"so close a fit of the node weights raises the cut to {cut:.10g}: "
+            f"{' '.join(keys)} would give about {loose_cut:.10g}"
+        )
