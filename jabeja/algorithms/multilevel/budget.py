@@ -13,6 +13,7 @@ _STANDARD_WORK = 3.2e9  # The work at `effort=1`, in the units of `WorkCounter`.
 _LEAST_WORK_PER_ENTRY, _MOST_WORK_PER_ENTRY = 1_400, 300_000
 # `min_gain` judges only after this many cycles and this share of the standard effort.
 _LEAST_CYCLES, _LEAST_EFFORT = 6, 0.1
+_LEAST_PINNED_CYCLES = 40  # The layout that suits a few pins takes longer to find.
 # A fresh start takes as long as this many other cycles. On a large graph, a run that is counted in
 # work includes those, which a second thread would otherwise compute in vain.
 _OVERLAP = 2
@@ -25,6 +26,7 @@ class Budget:
         least, most = _LEAST_WORK_PER_ENTRY * level.size, _MOST_WORK_PER_ENTRY * level.size
         self._standard_work = min(max(_STANDARD_WORK, least), most)
         self._large = least > _STANDARD_WORK
+        self._least_cycles = _LEAST_PINNED_CYCLES if len(level.pins) else _LEAST_CYCLES
         self._settings, self._started = settings, started
 
     def seconds_left(self) -> float:
@@ -52,7 +54,7 @@ class Budget:
             return self.share_used(len(ranks), works[-1 - _OVERLAP]) == 1
         if self.share_used(len(ranks), works[-1]) == 1:
             return True
-        if len(ranks) < _LEAST_CYCLES or works[-1] < _LEAST_EFFORT * self._standard_work:
+        if len(ranks) < self._least_cycles or works[-1] < _LEAST_EFFORT * self._standard_work:
             return False
         earlier, latest = ranks[max(bisect.bisect(works, works[-1] / 2) - 1, 0)], ranks[-1]
         gain = earlier.cut - latest.cut

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from jabeja.algorithms.multilevel.coarsening.clustering import Regions, cluster
 from jabeja.algorithms.multilevel.kernels import kernel, look_ahead
 from jabeja.algorithms.multilevel.level import Clusters, Level
+from jabeja.algorithms.multilevel.limits import pinned_weights
 from jabeja.algorithms.multilevel.task import Cost, Task
 from jabeja.graphs.graph import FREE
 
@@ -30,7 +31,7 @@ class Hierarchy(NamedTuple):
 def coarsen(level: Level, nodes: float, task: Task, regions: Regions | None = None) -> Hierarchy:
     """Coarsen to about so many nodes, and never contract an edge between two regions.
 
-    The nodes that are pinned to one block become one node, and no free node joins them.
+    The nodes that are pinned to one block become one node.
     """
     most_weight = int(int(level.node_weights.sum()) * min(_HEAVIEST / nodes, 1 / 2))
     regions = np.zeros(level.nodes, np.int64) if regions is None else regions
@@ -56,10 +57,15 @@ def _cluster_beside_pins(
 ) -> tuple[Clusters, int]:
     if not len(level.pins):
         return cluster(level, regions, most_weight, task)
-    pinned = level.pins != FREE
-    apart = np.where(pinned, -1 - level.pins, regions)
-    clusters, _ = cluster(level, apart, most_weight, task)
-    labels, numbers = np.unique(np.where(pinned, apart, clusters), return_inverse=True)
+    clusters, count = cluster(level, regions, most_weight, task)
+    pinned = np.flatnonzero(level.pins != FREE)
+    # Light pins take their clusters along. Alone they would be cheap to cut off, and hold no block.
+    is_light = pinned_weights(level.node_weights, level.pins, task.problem.k) < most_weight
+    anchors = pinned[is_light[level.pins[pinned]]]
+    cluster_pins = np.full(count, FREE, np.int32)
+    cluster_pins[clusters[anchors]] = level.pins[anchors]
+    pins = np.where(level.pins == FREE, cluster_pins[clusters], level.pins)
+    labels, numbers = np.unique(np.where(pins == FREE, clusters, -1 - pins), return_inverse=True)
     return numbers.astype(np.int32), len(labels)
 
 
@@ -71,8 +77,8 @@ def contract(level: Level, clusters: Clusters, count: int) -> Level:
     starts, members = np.zeros(count + 1, np.int64), np.empty(level.nodes, np.int32)
     size = _merge_lists(level, clusters, coarse, starts, members, np.zeros(count))
     if len(level.pins):
-        coarse = coarse._replace(pins=np.empty(count, np.int32))
-        coarse.pins[clusters] = level.pins
+        coarse = coarse._replace(pins=np.full(count, FREE, np.int32))
+        np.maximum.at(coarse.pins, clusters, level.pins)
     return coarse._replace(neighbors=coarse.neighbors[:size], weights=coarse.weights[:size])
 
 
