@@ -14,7 +14,7 @@ sweep: $(VENV)/base ## Set everything up and run a first sweep
 	$(BIN)/python sweep.py -m annealing=exp,custom delta=0.8,0.9,0.99
 
 report: $(VENV)/base ## Write the main report into reports/ (GRAPHS=facebook,4elt picks other graphs)
-	$(BIN)/jabeja report $(if $(GRAPHS),paper "graph=$(GRAPHS)")
+	$(BIN)/jabeja report $(if $(GRAPHS),main "graph=$(GRAPHS)")
 
 compare: $(VENV)/baselines ## Compare with the strongest other partitioners, into reports/comparison/
 	$(BIN)/jabeja report comparison $(if $(GRAPHS),"graph=$(GRAPHS)")

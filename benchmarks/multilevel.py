@@ -1,6 +1,6 @@
 """Multilevel Ja-Be-Ja on large generated graphs: python -m benchmarks.multilevel [GRAPH ...]
 
-The figures are those of docs/multilevel.md. `--write FOLDER` saves the graphs, for the peers.
+The figures are those of docs/performance.md. `--write FOLDER` only saves the graphs.
 """
 
 import argparse
@@ -18,12 +18,19 @@ from benchmarks.timing import Measure
 from jabeja.algorithms.interface import Context
 from jabeja.algorithms.multilevel.run import load_kernels, partition
 from jabeja.algorithms.multilevel.settings import MultilevelSettings
+from jabeja.algorithms.table import ALGORITHMS
 from jabeja.cli.console import print_table
-from jabeja.graphs import Graph, from_edges
+from jabeja.core.errors import JabejaError
+from jabeja.graphs import Graph, balance, from_edges, is_balanced, part_sizes
 from jabeja.graphs.formats.metis import write_metis
 
 _SEED, _PARTS, _IMBALANCE = 11, 16, 0.03
-_SHORT, _LONG = 5, 20  # Seconds.
+_SHORT, _LONG, _PEER_TIMEOUT = 5, 20, 25  # Seconds.
+_PEERS = {
+    "metis": {},
+    "kaminpar": {"kaminpar_preset": "strong"},
+    "mtkahypar": {"mtkahypar_preset": "quality"},
+}
 
 
 def delaunay(rng: np.random.Generator, nodes: int = 1_000_000, strips: int = 500) -> Graph:
@@ -77,6 +84,21 @@ def measures(graph: Graph) -> Iterator[Measure]:
         raise RuntimeError("the threads changed the partition")
     yield "default effort", f"{graph.cut(alone.colors):,} in {alone.seconds:.1f} s"
     yield "  on two threads", f"{alone.seconds / shared.seconds:.2f} times as fast"
+    for peer, preset in _PEERS.items():
+        yield f"{peer} {''.join(preset.values())}", _of_peer(graph, peer, preset)
+
+
+def _of_peer(graph: Graph, peer: str, preset: dict[str, str]) -> str:
+    algorithm = ALGORITHMS[peer]
+    settings = algorithm.settings(k=_PARTS, imbalance=_IMBALANCE, **preset)  # type: ignore[call-arg, arg-type]
+    try:
+        outcome = algorithm.partition(graph, settings, Context(timeout=_PEER_TIMEOUT))
+    except JabejaError as error:
+        return str(error)
+    fits = is_balanced(balance(part_sizes(graph, outcome.colors, _PARTS)), _IMBALANCE)
+    return (
+        f"{graph.cut(outcome.colors):,} in {outcome.seconds:.1f} s{'' if fits else ', unbalanced'}"
+    )
 
 
 def main() -> None:

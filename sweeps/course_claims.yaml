@@ -15,7 +15,7 @@ cases:
   # Díaz and Ruffa
   - {graph: [3elt, add20], annealing: custom, acceptance: harmonic, restart: 0}
 report:
-  part_of: paper
+  part_of: main
   order: 105
   title: What the course reports conclude
   text: >

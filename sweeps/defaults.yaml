@@ -3,7 +3,7 @@ repeats: 10
 grid:
   annealing: linear
 report:
-  part_of: paper
+  part_of: main
   order: 10
   title: The defaults
   text: >

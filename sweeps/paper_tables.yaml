@@ -8,7 +8,7 @@ cases:
   - {alpha: [1, 3]}
   - {T: 1}
 report:
-  part_of: paper
+  part_of: main
   order: 95
   more_graphs: [data, 4elt, vibrobox]
   title: Reproducing the paper

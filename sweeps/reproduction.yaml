@@ -19,7 +19,7 @@ cases:
   - {graph: [3elt, add20], annealing: custom, acceptance: power, delta: 0.01, T_min: 0.001}
   - {graph: [3elt, add20], annealing: custom, acceptance: power, T: 2, delta: 0.003, T_min: 0.001}
 report:
-  part_of: paper
+  part_of: main
   order: 110
   title: Reproducing the course reports
   text: >

@@ -7,7 +7,7 @@ cases:
   - {restart: 400, restart_mode: [period, after_floor]}
   - {restart: 100, restart_mode: stall}
 report:
-  part_of: paper
+  part_of: main
   order: 70
   title: Restarts
   text: >

@@ -6,7 +6,7 @@ cases:
   - {annealing: exp, acceptance: metropolis}
   - {annealing: custom, acceptance: [sigmoid, harmonic, aged, power]}
 report:
-  part_of: paper
+  part_of: main
   order: 60
   title: Schedules and acceptance rules
   text: >

@@ -6,7 +6,7 @@ cases:
   - {annealing: exp, rank: [score, probability]}
   - {skip_same_color: true, neighbor_sample: 1, random_sample: 20}
 report:
-  part_of: paper
+  part_of: main
   order: 90
   title: Why the course cuts more than the paper
   text: >

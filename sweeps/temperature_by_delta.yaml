@@ -5,7 +5,7 @@ grid:
   T: [1, 10, 100]
   delta: [0.7, 0.9, 0.99]
 report:
-  part_of: paper
+  part_of: main
   order: 45
   title: T and delta together
   text: >

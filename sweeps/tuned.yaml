@@ -12,7 +12,7 @@ cases:
   - {graph: 4elt, preset: 4elt-core}
   - {graph: vibrobox, preset: vibrobox-core}
 report:
-  part_of: paper
+  part_of: main
   order: 100
   more_graphs: [data, 4elt, vibrobox]
   title: Tuned presets

@@ -4,7 +4,7 @@ grid:
   annealing: [linear, exp]
   alpha: [1, 2, 3]
 report:
-  part_of: paper
+  part_of: main
   order: 50
   title: The exponent alpha
   text: >

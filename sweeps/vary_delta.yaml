@@ -4,7 +4,7 @@ grid:
   annealing: exp
   delta: [0.7, 0.8, 0.9, 0.99]
 report:
-  part_of: paper
+  part_of: main
   order: 40
   title: The cooling rate delta
   text: >

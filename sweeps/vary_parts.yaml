@@ -3,7 +3,7 @@ repeats: 10
 grid:
   k: [2, 4, 10, 32]
 report:
-  part_of: paper
+  part_of: main
   order: 80
   title: The number of parts k
   text: >

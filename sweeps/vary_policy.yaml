@@ -3,7 +3,7 @@ repeats: 10
 grid:
   policy: [local, random, hybrid]
 report:
-  part_of: paper
+  part_of: main
   order: 20
   title: The policy
   text: >

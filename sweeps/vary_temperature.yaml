@@ -4,7 +4,7 @@ grid:
   annealing: linear
   T: [1, 2, 3]
 report:
-  part_of: paper
+  part_of: main
   order: 30
   title: The starting temperature T
   text: >

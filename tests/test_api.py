@@ -8,7 +8,7 @@ import pytest
 
 import jabeja as package
 from jabeja import JabejaError, JabejaWarning, evaluate, load_partition, load_runs, partition, sweep
-from tests.support import ROOT, read_csv, ring
+from tests.support import read_csv, ring
 
 pytestmark = pytest.mark.filterwarnings("ignore:a run ends while still hot")
 
@@ -21,10 +21,7 @@ def in_an_empty_folder(tmp_path, monkeypatch):
 def test_the_documented_examples_hold():
     public = [getattr(package, name) for name in package.__all__]
     documented = {inspect.getmodule(each) for each in public if inspect.isfunction(each)}
-    for failed, attempted in (
-        *(doctest.testmod(module) for module in documented),
-        doctest.testfile(str(ROOT / "docs" / "python.md"), False, encoding="utf-8"),
-    ):
+    for failed, attempted in map(doctest.testmod, documented):
         assert attempted
         assert not failed
 

@@ -12,13 +12,14 @@ from jabeja.config.overrides import parse
 from jabeja.config.search_path import SearchPath
 from jabeja.core.errors import JabejaError, unknown
 from jabeja.core.text import counted
+from jabeja.report.sections.section import FORMER_NAMES
 
-_KINDS = ("paper", "assignment", "comparison", "runs")
+_KINDS = ("main", "assignment", "comparison", "runs")
 _SWEEP_ID = re.compile(r"s[0-9a-f]{9}")
 _COMMAND_KEYS = ("results", "repeats", "dry_run", "jobs", "timeout", "backend", "backend.address")
 _HELP = """\
   jabeja report                        the main report, into reports/
-  jabeja report paper graph=4elt       the same on other graphs or settings
+  jabeja report main graph=4elt        the same on other graphs or settings
   jabeja report assignment             what the course asks of a student; with
                                        acceptance=my.py:rule as the custom row
   jabeja report comparison             against the peers, in reports/comparison/
@@ -70,7 +71,7 @@ def _read_target(words: list[str]) -> tuple[ReportTarget, list[str]]:
     kind = words.pop(0) if words and not re.search("^~|=", words[0]) else ""
     if kind.endswith((".yaml", ".yml")):
         raise JabejaError(f"{kind} is no standard report: for a sweep file, say sweep={kind}")
-    if kind and kind not in _KINDS:
+    if kind and kind not in (*_KINDS, *FORMER_NAMES):
         raise unknown("report", kind, _KINDS)
     command = [word for word in words if word.partition("=")[0].lstrip("+") in _COMMAND_KEYS]
     settings = [word for word in words if word not in command and not word.startswith("out=")]
@@ -84,7 +85,7 @@ def _read_target(words: list[str]) -> tuple[ReportTarget, list[str]]:
         others = [word for word in settings if not word.startswith("sweep=")]
         return ReportTarget(kind, out, sweeps=list(dict.fromkeys(sweeps))), [*command, *others]
     if kind not in ("", "runs") or not (kind or settings):
-        return ReportTarget(kind or "paper", out), [*command, *settings]
+        return ReportTarget(kind or "main", out), [*command, *settings]
 
     filters = parse(settings)
     for key in filters.intervals:
@@ -100,7 +101,7 @@ def _read_target(words: list[str]) -> tuple[ReportTarget, list[str]]:
 def _parser() -> Parser:
     parser = Parser(
         prog="jabeja report",
-        usage="jabeja report [paper | assignment | comparison | runs] [KEY=VALUE ...]",
+        usage="jabeja report [main | assignment | comparison | runs] [KEY=VALUE ...]",
         description=f"Make tables and figures.\n\n{_HELP}",
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )

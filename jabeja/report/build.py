@@ -15,7 +15,7 @@ from jabeja.report.pages.compose import compose, distinct_runs
 from jabeja.report.render import folder, style
 from jabeja.report.render.document import Block, Heading, bullets, slug
 from jabeja.report.sections.runner import PlannedSection, Runner
-from jabeja.report.sections.section import Section
+from jabeja.report.sections.section import FORMER_NAMES, Section
 from jabeja.report.sections.standard import LOCAL, STANDARD_REPORTS
 from jabeja.report.sections.variant import Variant
 from jabeja.runs.filters import select, sort_key
@@ -54,7 +54,7 @@ class Draft:
 
 def of_standard(request: Request, name: str, out: Path | None) -> Draft:
     """Plan a standard report. With overrides, it goes to a folder of its own."""
-    standard = STANDARD_REPORTS[name]
+    standard = STANDARD_REPORTS[FORMER_NAMES.get(name, name)]
     variant = Variant.of(standard, request)
     sections = variant.sections()
     if variant.departures:
@@ -62,7 +62,7 @@ def of_standard(request: Request, name: str, out: Path | None) -> Draft:
     committed = out in (None, standard.folder) and LOCAL not in standard.folder.parents
     notices = [f"**{markdown(notice)}**" for notice in variant.notices]
     files = series(code(planned.section.sweep.name) for planned in sections)
-    origin = f"`jabeja report {name}` computes this page from these files in `sweeps/`: {files}."
+    origin = f"`jabeja report {standard.name}` computes this page from these files in `sweeps/`: {files}."
     if committed:
         notices.append(standard.remark)
         origin += (
@@ -103,7 +103,7 @@ def of_stored(store: Store, filters: Axes, out: Path | None, timeout: float) -> 
         graphs = " " + as_typed({"graph": filters["graph"]}) if "graph" in filters else ""
         raise JabejaError(
             f"no runs in {store.folder} {found}: run a sweep first, or "
-            f"`jabeja report paper{graphs}` for the paper"
+            f"`jabeja report main{graphs}` for the main report"
         )
     name = words = as_typed({key: list(map(_name, values)) for key, values in filters.items()})
     if "sweep" not in filters:

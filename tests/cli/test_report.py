@@ -152,7 +152,7 @@ def test_a_section_does_without_a_further_graph_that_cannot_be_had(
     monkeypatch.setenv("JABEJA_GRAPHS", "")
     Path("sweeps/mine.yaml").write_text(SECTION % "paper" + "  more_graphs: [planted, ws-10000]")
     folder, text = page(jabeja("report jobs=1"))
-    assert folder == Path("reports/local/paper-without-ws-10000")
+    assert folder == Path("reports/local/main-without-ws-10000")
     assert "on mesh and planted" in text
     assert "runs on small-world:" in page(jabeja("report paper graph=small-world jobs=1"))[1]
 
@@ -232,11 +232,11 @@ def test_without_the_benchmarks_the_bundled_graphs_serve(jabeja, one_section, mo
     page(jabeja("report jobs=1"))
     committed = files_in(Path("reports"))
     monkeypatch.setenv("JABEJA_GRAPHS", "")  # Downloads are refused in every test.
-    paper = replace(standard.STANDARD_REPORTS["paper"], graphs=("ws-10000",))
-    monkeypatch.setitem(standard.STANDARD_REPORTS, "paper", paper)
+    paper = replace(standard.STANDARD_REPORTS["main"], graphs=("ws-10000",))
+    monkeypatch.setitem(standard.STANDARD_REPORTS, "main", paper)
     result = jabeja("report jobs=1")
     folder, text = page(result)
-    assert folder == Path("reports/local/paper-bundled")
+    assert folder == Path("reports/local/main-bundled")
     assert "The benchmark graphs cannot be had" in result.err
     assert "on mesh, small-world and planted" in text
     assert committed.items() <= files_in(Path("reports")).items()
@@ -287,8 +287,8 @@ def test_a_users_rule_is_reported_like_a_built_in_one(jabeja, undrawn):
 @pytest.mark.parametrize(
     ("words", "message"),
     [
-        ("papr", "did you mean 'paper'"),
-        ("graph=3elt", "`jabeja report paper graph=3elt`"),
+        ("mian", "did you mean 'main'"),
+        ("graph=3elt", "`jabeja report main graph=3elt`"),
         ("runs", "no runs in results yet"),
         ("sweep=s012345678", "holds no sweep with the id"),
         ("sweep=vary_delt", "did you mean 'vary_delta'"),

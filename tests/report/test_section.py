@@ -24,7 +24,7 @@ from jabeja.runs.grid import Sweep, load_sweep
         ({"apart": ["imbalanc"]}, "did you mean 'imbalance'"),
         ({"columns": ["mean_cut"]}, "did you mean 'mean cut'"),
         ({"max_repeats": 5}, "needs a `subject`"),
-        ({"part_of": "papr"}, "did you mean 'paper'"),
+        ({"part_of": "mian"}, "did you mean 'main'"),
         ({"claims": [{"text": "x", "better": {}}]}, "a claim has `text`"),
     ],
 )
@@ -60,6 +60,6 @@ def test_a_former_name_of_a_view_still_works():
 @pytest.mark.parametrize("name", names_in([bundled("sweeps")]))
 def test_bundled_sections_have_no_figure_in_their_prose_and_the_papers_have_ten_seeds(name):
     found = Section.of(load_sweep(name))
-    assert found.sweep.repeats == 10 or found.part_of != "paper"
+    assert found.sweep.repeats == 10 or found.part_of != "main"
     assert found.text
     assert not re.search(r"\d", found.title + found.text)

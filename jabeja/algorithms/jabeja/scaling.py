@@ -3,6 +3,11 @@
 A probe finds the utility that a typical bad swap loses on the graph, under the run's `alpha`. The
 run's own acceptance rule is then asked at which temperature it tolerates that loss. That is the
 unit of `relative_T`, so it follows the degrees, the weights, `alpha`, the rule and its params.
+
+Bisection on the rule finds two temperatures: the one at which it starts to accept any loss (0 for
+`metropolis`, 1 for `ratio`), and the one at which it accepts a quarter of the typical loss 1/e
+times as often as when hottest. A relative temperature is measured from the first, and its unit is
+four times the distance between the two. Under `metropolis`, that unit is the typical loss itself.
 """
 
 import math

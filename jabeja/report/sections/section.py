@@ -21,7 +21,8 @@ _KINDS: dict[str, type] = {
     "within": list, "paired": bool, "names": dict, "show": list, "claims": list,
     "subject": dict, "max_repeats": int, "apart": list, "columns": list, "more_graphs": list,
 }  # fmt: skip
-DOCUMENTS = ("paper", "comparison", "assignment")
+DOCUMENTS = ("main", "comparison", "assignment")
+FORMER_NAMES = {"paper": "main"}  # Which stay accepted.
 _FORMER_VIEWS = {"targets": "equal_time"}
 
 
@@ -117,6 +118,8 @@ def _checked(report: Mapping[str, Any]) -> dict[str, Any]:
             raise unknown("key", key, _KINDS)
         if not isinstance(value, _KINDS[key]):
             raise JabejaError(f"`{key}` must be a {_KINDS[key].__name__}")
+    if report.get("part_of") in FORMER_NAMES:
+        report = {**report, "part_of": FORMER_NAMES[report["part_of"]]}
     if report.get("part_of", DOCUMENTS[0]) not in DOCUMENTS:
         raise unknown("part_of", report["part_of"], DOCUMENTS)
     for key in (*report.get("within", ()), *report.get("apart", ())):

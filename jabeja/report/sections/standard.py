@@ -47,8 +47,8 @@ class StandardReport:
 
 
 STANDARD_REPORTS = {
-    "paper": StandardReport(
-        "paper",
+    "main": StandardReport(
+        "main",
         "Ja-Be-Ja, measured",
         "Ja-Be-Ja partitions a graph by gossip: nodes swap colours in pairs, and simulated "
         "annealing lets the cut escape local optima. *The paper* is that of Rahimian et al., and "

@@ -76,7 +76,7 @@ def published(experiment: Experiment) -> Iterator[Block]:
         "below them the published cuts. The best known are those of Walshaw's archive in that year."
     )
     yield Table("published", caption, ["cut of", *graphs], rows, records)
-    if experiment.section.part_of == "paper" and (tuned := list(_best_presets(experiment))):
+    if experiment.section.part_of == "main" and (tuned := list(_best_presets(experiment))):
         yield Highlight(f"Tuning brings the mean cut to {series(tuned)}.")
 
 
