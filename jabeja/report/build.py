@@ -62,7 +62,8 @@ def of_standard(request: Request, name: str, out: Path | None) -> Draft:
     committed = out in (None, standard.folder) and LOCAL not in standard.folder.parents
     notices = [f"**{markdown(notice)}**" for notice in variant.notices]
     files = series(code(planned.section.sweep.name) for planned in sections)
-    origin = f"`jabeja report {standard.name}` computes this page from these files in `sweeps/`: {files}."
+    command = code(f"jabeja report {standard.name}")
+    origin = f"{command} computes this page from these files in `sweeps/`: {files}."
     if committed:
         notices.append(standard.remark)
         origin += (

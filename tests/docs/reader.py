@@ -44,9 +44,9 @@ class Reader:
                 test = doctest.DocTestParser().get_doctest(block.text, self._variables, "", None, 0)
                 assert not doctest.DocTestRunner().run(test, clear_globs=False).failed
                 self._variables = test.globs
-            elif block.language == "python" and block.text.startswith("import"):
-                if "SLURMCluster" not in block.text:  # That has a test with a stand-in for Slurm.
-                    exec(block.text, self._variables)
+            # The recipe for Slurm has a test of its own, with a stand-in for sbatch.
+            elif block.text.startswith("import") and "SLURMCluster" not in block.text:
+                exec(block.text, self._variables)
 
     def check_output(self, shown, printed, command):
         """Times vary, and so do a search's numbers, whose model rounds by the processor."""

@@ -1,10 +1,11 @@
 """Every command of the README and the docs runs, every link leads somewhere, every key is there."""
 
 import re
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 
 import pytest
 
+from jabeja.cli import main
 from jabeja.core.settings import declared
 from jabeja.report.view_table import VIEWS
 from jabeja.search.settings import SearchSettings
@@ -47,8 +48,10 @@ def test_links_lead_to_files_and_headings(page):
 @pytest.mark.parametrize(
     "command", ["sweep", "report", "partition", "runs", "graphs", "evaluate", "check", "dashboard"]
 )
-def test_every_key_and_flag_of_the_help_is_in_the_reference(command, jabeja):
-    printed = jabeja(f"{command} --help").out
+def test_every_key_and_flag_of_the_help_is_in_the_reference(command, capsys):
+    with suppress(SystemExit):
+        main([command, "--help"])
+    printed = capsys.readouterr().out
     keys = re.findall(r"(?<![\w.+-])([a-zT][\w.]*)=", printed)
     names = {*keys, *re.findall(r"--[a-z-]+", printed)} - {"--help", "install"}
     assert len(names) > 0

@@ -57,9 +57,11 @@ def method(experiments: Sequence[Experiment], views: Collection[str]) -> Iterato
             )
         )
     if "instances" in across:
+        problems = [group.instance.problem for each in experiments for group in each.groups]
+        posed = [k for k, usual in DEFAULT_PROBLEM.items() if any(p[k] != usual for p in problems)]
         yield (
             "**Across instances.** An *instance* is a graph with one "
-            f"{series(map(code, DEFAULT_PROBLEM))}. "
+            f"{series(map(code, dict.fromkeys(['k', *posed])))}. "
             "On each, configurations rank by their share of losses, and then by their mean "
             "balanced cut. A ratio leaves out the instances on which a side has only losses. "
             "Intervals are Student's, on the logarithms of the ratios, and tests are Wilcoxon's, "
