@@ -9,8 +9,8 @@ report:
   title: Restarts
   text: >
     Every `restart` rounds, `T` is put back to its starting value, in the hope of leaving a local
-    optimum. The last cut counts, and linear annealing cools slowly, so a restart can make it stop
-    while still hot.
+    optimum. The table gives the cut after the last round, and a late restart can leave linear
+    annealing too little time to cool.
   within: [annealing]
   paired: true
   columns: [mean cut, 95% interval, swaps, migrations, rounds to converge]

@@ -10,7 +10,8 @@ report:
   title: Linear, exponential and custom annealing
   text: >
     Linear annealing has the `ratio` rule. Exponential annealing accepts a worse swap with the
-    Metropolis probability. The custom row cools as the exponential one does, with another rule,
-    unless it has a schedule of its own.
+    Metropolis probability. It also restarts at the rounds that the triangles mark, which linear
+    annealing does not. The custom row is the exponential one with your rule or schedule, or else
+    with the sigmoid rule.
   columns: [annealing, acceptance, T, delta, mean cut, 95% interval, swaps, migrations, rounds to converge]
   show: [table, curves, rules]

@@ -96,7 +96,7 @@ def _print_report(checked: CheckedRun) -> None:
         print(f"\n{title}:")
         for point in points:
             _print_point(point)
-    print("\nOur closest run:")
+    print("\nThe closest run of the correct algorithm:")
     print(" ", command_line([*program("sweep"), *_override_words(verdict.closest)]))
 
 

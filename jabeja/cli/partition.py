@@ -66,7 +66,7 @@ def main(argv: list[str]) -> int:
         return _INTERRUPTED
     print_note(f"Wrote {written}")
     if "imbalance" not in keys and result.run.results[CUT]:
-        print_note("For a lower cut, allow some imbalance: gpmetis uses imbalance=0.03.")
+        print_note("For a lower cut, allow some imbalance, as in imbalance=0.03.")
     return 0
 
 

@@ -22,7 +22,7 @@ Attributes = Mapping[Any, Any]
 
 # Numbers that identify an edge, and say nothing of its strength.
 _IDENTIFIERS = {"id", "key", "networkxkey", "suid", "label", "name", "index", "selected"}
-_MOST_KEYS = 3  # That a message spells out.
+_MOST_KEYS = 3  # A message spells out so many settings.
 _NUMBERS = (int, float, np.number)
 # Node weights keep six decimals, and more if the largest would be below so many steps.
 _USUAL_SCALE, _LEAST_STEPS, _LARGEST_SCALE = 1e6, 1000, 1e300
@@ -175,6 +175,10 @@ def with_node_weights(graph: Graph, given: Sequence[Any], reading: GraphReading)
         raise reading.refusal("all node weights are 0 (graph_weights=false ignores them)")
     if (whole != weights).any():
         reading.notes.append(f"node weights were multiplied by {scale:,.12g} and rounded")
+    if vanished := np.count_nonzero((whole == 0) & (weights > 0)):
+        reading.notes.append(
+            f"that leaves {counted(vanished, 'very light node')} with a weight of 0"
+        )
     return replace(graph, node_weights=None if (whole == 1).all() else whole)
 
 

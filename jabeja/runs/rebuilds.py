@@ -45,7 +45,8 @@ def current_build(
     if (answer := _repeated(function, build, executor)) == build.sample.answer:
         if not function.has_depends:
             logging.getLogger("jabeja").info(
-                f"{_name(function)} repeats its quickest stored run, so all of them are trusted."
+                f"Checked {_name(function)}: one run gave its stored answer again, so the stored "
+                "runs are used."
             )
         return function
     if answer.startswith(_OTHER_FILES) or answer == _repeated(function, build, executor):

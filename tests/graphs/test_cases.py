@@ -74,7 +74,15 @@ def rated(header):
 
 
 @pytest.mark.parametrize(
-    "header", ["userId,movieId", "user_id,item_id", "Student,Course", "drug,target", "actor,film"]
+    "header",
+    [
+        "userId,movieId",
+        "user_id,item_id",
+        "Student,Course",
+        "drug,target",
+        "uid,iid",
+        "src_user,dst_item",
+    ],
 )
 def test_two_kinds_of_node_with_the_same_numbers_are_asked_about(saved, header):
     path = saved(rated(header))
@@ -95,6 +103,8 @@ def test_two_kinds_of_node_with_the_same_numbers_are_asked_about(saved, header):
         "follower,followee",
         "person,friend",
         "x,y",
+        "aid,bid",
+        "player,opponent",
         "user,other_user",
     ],
 )
@@ -192,6 +202,8 @@ def test_tiny_node_weights_keep_their_ratios(unit):
         ("1 2 red\n2 3 red blue green\n3 1\n3 4 red blue\n", {}, (4, 4, 4)),
         ("1 2 7 9\n2 3\n3 1 5\n3 4 8\n", {"columns": [1, 2]}, (4, 4, 4)),
         ("a,b,2,x,y\nb,c,3\nc,a,1,x\nc,d,1,x\n", {"columns": [1, 2, 3]}, (4, 4, 7)),
+        ("a,b,2,x\nb,c,3\nc,d,4,y,z\n", {"columns": [1, 2, 3]}, (4, 3, 9)),
+        ("from,to,weight\na,b\nb,c,3\n", {"columns": [1, 2, 3]}, (3, 2, 4)),
         ("from,to\na,b,x\nb,c\nc,a,x,y\n", {"columns": ["from", "to"]}, (3, 3, 3)),
     ],
 )
@@ -199,7 +211,7 @@ def test_empty_and_trailing_cells(saved, text, options, size):
     assert size_of(load(saved(text), **options)[0]) == size
 
 
-@pytest.mark.parametrize("corner", ["", "id,", None])
+@pytest.mark.parametrize("corner", ["", "id,", "0,", None])
 @pytest.mark.parametrize("names", ["abcde", "12345", "01234", ["10", "20", "30", "40", "50"]])
 @pytest.mark.parametrize("order", [[2, 0, 1, 4, 3], [4, 3, 2, 1, 0]])
 def test_a_matrix_whose_columns_are_in_another_order(saved, corner, names, order):
@@ -223,3 +235,15 @@ def test_a_truncated_tntp_network_is_refused(saved):
     assert size_of(load(CASES / "town_net.tntp", columns=[1, 2, 3])[0]) == (9, 17, 17 * 800)
     with pytest.raises(JabejaError, match="truncated: the metadata promise 17 links"):
         load(saved(text[: text.rindex("\t8\t9")]))
+
+
+def test_a_tntp_network_keeps_the_nodes_that_it_counts_and_asks_for_its_weights(saved):
+    path = saved((CASES / "town_net.tntp").read_text().replace("NODES> 9", "NODES> 11"))
+    assert size_of(load(path)[0]) == (11, 17, 17)
+    with pytest.raises(JabejaError, match="could be 'capacity' or 'length'"):
+        load(path, weights=True)
+
+
+def test_a_weighted_matrix_with_a_0_in_its_corner_keeps_its_labels(saved):
+    graph, _ = load(saved("0,c,a,b\na,0,0,2\nb,3,2,0\nc,0,0,3\n"), weights=True)
+    assert edges_of(graph) == {("a", "b"): 2, ("b", "c"): 3}

@@ -97,7 +97,7 @@ class ConstrainedSettings(PinnedSettings, ConnectedSettings, BalancedSettings, S
 
     def _in_pieces(self, graph: Graph, pieces: int) -> str:
         if pieces <= self.k or pieces == (count := len(components(graph))):
-            return ""  # That the graph has too many components was said before the run.
+            return ""  # A warning before the run has counted the components.
         if count > 1:
             cause = f"the {count:,} components of {graph.name} do not fit the parts' sizes"
         elif self.fixed != "none":

@@ -110,8 +110,10 @@ def _labelled(head: list[str], body: list[_Row]) -> _Matrix | None:
         if len(places) == size and set(places) == set(map(spelled, row_names)):
             values = values[:, [places[spelled(name)] for name in row_names]]
             if corner and not plain:  # Then the labels could be the first row of a bare matrix.
-                sparse = int(np.count_nonzero(values == 0)) > size and names.are_defaults(above)
-                sure = size > 2 and (sparse or set(values.flat) == {0, 1})
+                in_order = sorted(above, key=lambda name: (len(name), name))
+                sparse = int(np.count_nonzero(values == 0)) > size and names.are_defaults(in_order)
+                named = _entries(row_names) is None
+                sure = size > 2 and (named or sparse or set(values.flat) == {0, 1})
             else:
                 sure = size > _SMALL or _entries(row_names) is None or _is_adjacency(values)
             return (values, row_names) if sure else None

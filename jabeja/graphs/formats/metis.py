@@ -66,7 +66,7 @@ def read(source: Source) -> Graph | None:
         graph = _parse(source)
     except JabejaError as error:
         explained = JabejaError(f"{error} (read as METIS; an edge list needs graph_format=edges)")
-        if _lists_each_other(text, header) and not source.columns:
+        if _lists_each_other(text, header, by_name) and not source.columns:
             raise explained from None
         if _is_broken_metis(text, header, len(rows), alike, by_name):
             source.pending_error = explained if tabular or not by_name else error
@@ -92,7 +92,7 @@ def _is_broken_metis(text: Text, header: _Header, rows: int, alike: int, by_name
     return following <= nodes and (by_name or (foretold and nodes > 2))
 
 
-def _lists_each_other(text: Text, header: _Header) -> bool:
+def _lists_each_other(text: Text, header: _Header, by_name: bool) -> bool:
     """Tell whether most of the first lines list the lines that list them, as no edge list does."""
     if text.last_line - header.line > 2 * header.fields[0]:
         return False
@@ -101,7 +101,7 @@ def _lists_each_other(text: Text, header: _Header) -> bool:
     arcs = {(p, int(q)) for p, each in enumerate(lists, 1) for q in each if _ID.fullmatch(q)}
     within = [(p, q) for p, q in arcs if q <= len(rows)]
     mutual = sum(p != q and (q, p) in arcs for p, q in within)
-    return mutual >= max(_LEAST_MUTUAL, len(within) / 2)
+    return mutual >= max(_LEAST_MUTUAL / (2 if by_name else 1), len(within) / 2)
 
 
 def _parse(source: Source) -> Graph:

@@ -15,7 +15,7 @@ from jabeja.graphs.text import shown
 
 _UNIX_TIME = re.compile(r"[12]\d{9}(\d{3})?|[89]\d{8}")
 _MOST_COLUMNS = 50  # Whose content is looked at.
-_MOST_KEYS = 3  # That a message spells out.
+_MOST_KEYS = 3  # A message spells out so many settings.
 _OTHER_FORMATS = "a matrix needs graph_format=matrix, and lists of neighbours graph_format=adjlist"
 
 

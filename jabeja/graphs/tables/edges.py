@@ -155,8 +155,10 @@ class EdgeReader:
                 cell = cells[weight] if weight < len(cells) else ""
                 weights.add(line, cell or "1")
                 unweighed += not cell
+        if not found and lone and len(lone[0][1]) <= last_end:
+            raise self._misfit(lone[0])
         if not found:
-            raise self._misfit(lone[0]) if lone else self._error("", "the file holds no edges")
+            raise self._text.error(self.first_line, "the file holds no edges: no row has both ends")
         self._check_ragged(ragged, codes)
         if unweighed:
             self._text.notes.append(
@@ -177,14 +179,14 @@ class EdgeReader:
         if not ragged:
             return
         last_read = max(self.source, self.target, self.weight or 0)
-        for row in (row for row in ragged if len(row[1]) <= last_read):
-            raise self._misfit(row)
-        rest = (x for _, cells in (*self.first_rows, *ragged) for x in cells[last_read + 1 :])
-        # A name with a blank or a comma in it would also make a row longer.
-        if not self._reading.columns and (
-            not all(map(is_number, ids)) or any(map(is_number, rest))
-        ):
-            raise self._misfit(ragged[0])
+        for line, cells in ragged:
+            if len(cells) <= last_read and (not self._reading.columns or self._is_cut_off(line)):
+                raise self._misfit((line, cells))
+        if not self._reading.columns:
+            rest = (x for _, cells in (*self.first_rows, *ragged) for x in cells[last_read + 1 :])
+            # A name with a blank or a comma in it would also make a row longer.
+            if not all(map(is_number, ids)) or any(map(is_number, rest)):
+                raise self._misfit(ragged[0])
         self._text.notes.append(f"rows differ in length, from line {ragged[0][0]}")
 
     def _is_cut_off(self, line: int) -> bool:

@@ -92,7 +92,8 @@ def _is_data(table: TextTable, row: Row, rest: list[Row], width: int) -> bool:
             return not _fits(table, row, rest, width)
         if all(map(is_number, [*cells[:2], *ids])):  # An edge with more or fewer remarks.
             return len(cells) > 1
-        return len(cells) > 1 and table.separator != " " and not set(ids).isdisjoint(cells[:2])
+        recurs = any(cell in below[:2] for _, below in rest for cell in cells[:2])
+        return len(cells) > 1 and table.separator != " " and recurs
     if not rest:
         return True
     columns = list(zip(*(each for _, each in rest if len(each) == width), strict=True))

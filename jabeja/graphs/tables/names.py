@@ -16,8 +16,8 @@ _ENDS = [
         ("source|src", "target|tgt|trg|dst|dest|destination"),
         ("source|src|from|tail|sender|parent", "target|tgt|dst|to|head|receiver|child"),
         (
-            "source|src|from|start|origin|tail|sender|parent",
-            "target|tgt|dst|dest|destination|to|end|head|receiver|recipient|child",
+            "source|src|from|start|init|origin|tail|sender|parent",
+            "target|tgt|dst|dest|destination|to|end|term|head|receiver|recipient|child",
         ),
     )
 ]
@@ -40,12 +40,15 @@ _NODE_WORD = re.compile(
 )
 # Placeholders, and words for a node's role in an edge. They say nothing of its kind.
 _ROLE = re.compile(
-    r"(?:node|vertex|user)?(?:source|src|target|tgt|trg|dst|dest|destination|from|start|end|origin"
-    r"|tail|head|parent|child|sender|receiver|recipient|follow\w*|friend|neighbou?r|ego|alter|other"
+    r"(?:node|vertex)?(?:source|src|target|tgt|trg|dst|dest|destination|from|start|end|origin|tail"
+    r"|head|parent|child|sender|receiver|recipient|follow\w*|friend|neighbou?r|ego|alter|other|pre"
     r"|partner|contact|peer|left|right|first|second|next|previous|citing|cited|call\w*|manager|boss"
-    r"|link\w*|knows|adjacent|winner|loser|home|away|row|col|column|out"
-    r"|foo|bar|baz)s?(?:node|vertex|user)?"
+    r"|link\w*|knows|adjacent|winner|loser|opponent|regulator|home|away|row|col|column|out|von|nach"
+    r"|foo|bar|baz)s?(?:node|vertex)?"
 )
+_ID_AFFIX = re.compile(r"(?<=.)(id|no|nr|idx|index|key|code)s?$|^id|\d")
+_LETTER_PAIRS = {"ab", "uv", "ij", "xy", "st", "sd", "ft", "pq"}  # As in aid and bid.
+_MEASURE = re.compile(r"rating|score|amount")
 _PROSE = re.compile(
     r"of|the|for|with|my|our|and|graph|network|list|edges|links|data(set)?|weighted|exported|\d+"
 )
@@ -98,13 +101,15 @@ def are_two_kinds(ends: Sequence[str]) -> bool:
     """Tell whether the names of two ends are those of different things, such as user and book."""
     if len(ends) != 2 or names_the_ends(list(ends)) or paired(list(ends)):
         return False
-    words = [
-        re.sub(r"(?<=.)(id|no|nr|idx|index|key|code)s?$|^id|\d", "", normalized(x)) for x in ends
-    ]
-    # A drug's target is a thing, and the target of a source a role.
-    if any(len(x) <= 2 or (_ROLE.fullmatch(x) and x != "target") for x in words):
+    first, second = (_ID_AFFIX.sub("", normalized(name)) for name in ends)
+    if first in second or second in first:
         return False
-    return not (words[0] in words[1] or words[1] in words[0] or words[0][:-2] == words[1][:-2])
+    if min(len(first), len(second)) <= 2:  # Initials stand for things only as in uid and iid.
+        are_ids = all(normalized(name).endswith("id") for name in ends)
+        return are_ids and first + second not in _LETTER_PAIRS and "to" not in (first, second)
+    # A drug's target is a thing, and the target of a source a role.
+    has_role = any(_ROLE.fullmatch(word) and word != "target" for word in (first, second))
+    return not (has_role or first[:-2] == second[:-2])
 
 
 def is_weight(name: str) -> bool:
@@ -122,7 +127,8 @@ def is_attribute(name: str) -> bool:
 
 
 def could_be_an_end(name: str) -> bool:
-    return not (is_identifier(name) or is_weight(name) or is_attribute(name))
+    is_measure = is_weight(name) or _MEASURE.fullmatch(normalized(name))
+    return not (is_identifier(name) or is_measure or is_attribute(name))
 
 
 def is_node_word(cell: str) -> bool:

@@ -15,7 +15,7 @@ from jabeja.graphs.text import shown
 
 # Two kinds of node would by chance share a number in so many rows. If none does, they are one.
 _TELLING_LOOPS = 6
-_SIDES = ("left", "right")  # Their names, where a header gives none.
+_SIDES = ("left", "right")  # The names of the sides, where a header gives none.
 
 
 def has_two_sides(reading: GraphReading, labels: NDArray[Any], ends: NDArray[np.integer]) -> bool:

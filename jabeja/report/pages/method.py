@@ -30,9 +30,10 @@ def method(experiments: Sequence[Experiment], views: Collection[str]) -> Iterato
         "differ in nothing but the seed, are averaged. Settings that a table does not name have "
         f"their defaults, such as `k={DEFAULT_PROBLEM['k']}`.{_libraries(groups)}{_machines(runs)}"
     )
+    yield from (f"**Names.** {names}." for names in map(_names, experiments) if names)
     yield (
         "**Measures.** The *cut* is the number (or weight) of edges between parts at the end of a "
-        f"run. *Seconds* is a run's {caveats.clock(runs)}, from when it was stored. *Balance* is "
+        f"run. *Seconds* is a run's {caveats.clock(runs)} when it was computed. *Balance* is "
         "the highest ratio of a part's weight to its share, rounded up. A run above 1 + "
         "`imbalance` is *unbalanced*, and is a *loss*, as is one that failed."
         + (
@@ -49,7 +50,7 @@ def method(experiments: Sequence[Experiment], views: Collection[str]) -> Iterato
             "Holm's correction for all pairs. Otherwise the lowest row and those that the seeds "
             "cannot tell from it are *tied*, which does not show that they are equal. Two rows "
             "with no spread cannot be tested, and one with another cut *differs*. A row with "
-            f"under {FEWEST_SEEDS} has *too few seeds*."
+            f"fewer than {FEWEST_SEEDS} seeds has *too few seeds*."
             + (
                 _CLAIMS
                 if "course_claims" in views or any(e.section.claims for e in experiments)
@@ -83,6 +84,22 @@ _EQUAL_TIME = (
     " *Equal time* is the effectiveness test of Akhremtsev, Sanders and Schulz, averaged over "
     f"{VIRTUAL_INSTANCES} draws from the stored runs of each instance."
 )
+
+
+def _names(experiment: Experiment) -> str:
+    """Spell out the settings behind the names that a user's section gives to its rows."""
+    if experiment.section.part_of:
+        return ""
+    settings = {
+        name: experiment.overrides(
+            {k: v for k, v in g.changes.items() if k not in experiment.within}
+        )
+        for g, name in experiment.names.items()
+    }
+    named = (
+        f"*{markdown(name)}* is {code(x) if x else 'the defaults'}" for name, x in settings.items()
+    )
+    return "; ".join(named)
 
 
 def _graphs(groups: Sequence[Group]) -> str:

@@ -66,6 +66,9 @@ def _importance(history: TrialHistory) -> Iterator[Block]:
     if not found.shares:
         yield f"Importance needs {LEAST_TRIALS} trials that differ in their parameters and results."
         return
+    if len(found.shares) == 1:
+        yield "Only one parameter was searched, so there is none to compare it with."
+        return
     seed = ", in each trial's first run" if history.ours else ""
     caption = (
         f"Each parameter's share of the variance of the {history.objectives[0]} over the whole "
@@ -82,14 +85,21 @@ def _importance(history: TrialHistory) -> Iterator[Block]:
     yield Figure("shares", caption, figures.importance(found.shares))
     records = [{"parameter": name, "share": share} for name, share in found.shares.items()]
     rows = [[name, f"{share:.1%}"] for name, share in found.shares.items()]
-    yield Table("shares", "The same shares.", ["parameter", "share"], rows, records, excerpt=[])
+    yield Table(
+        "shares",
+        "The same shares are in these files.",
+        ["parameter", "share"],
+        rows,
+        records,
+        excerpt=[],
+    )
 
 
 def _slices(history: TrialHistory) -> Iterator[Block]:
     yield Heading("Each parameter", "slices")
     caption = (
-        f"The {history.objectives[0]} against each parameter, on a scale that spreads it. "
-        "The other parameters vary too, so look at the lower edge of each cloud."
+        f"The {history.objectives[0]} against each parameter. "
+        "Any other parameters vary too, so look at the lower edge of each cloud."
     )
     for figure in figures.slices(history):
         yield Figure("parameters", caption, figure)

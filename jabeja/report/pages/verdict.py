@@ -120,5 +120,8 @@ def _ablation(history: TrialHistory, verdict: SearchVerdict, executor: Executor)
         words = " ".join(in_words(step.mean, step.margin))
         rows.append([label, words, "" if share is None else f"{round(100 * share)}%"])
         records.append({"change": label, "mean": step.mean, "margin": step.margin, "share": share})
-    caption = "The same steps, with each one's share of the whole difference."
+    caption = (
+        "The same steps, with each one's share of the whole difference. These means may rest "
+        "on fewer seeds than those of the winner's own table, which are the ones to quote."
+    )
     yield Table("steps", caption, ["change", objective, "share"], rows, records)

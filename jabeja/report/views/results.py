@@ -190,8 +190,10 @@ def _interval(mean: float, margin: float) -> str:
 def in_words(experiment: Experiment) -> str:
     """Write a Markdown list with an item for each stratum that has groups to compare."""
     compared = [item for item in experiment.rankings.items() if len(item[1].groups) > 1]
+    scope = experiment.scope
+    apart = "".join(f", {key}={scope[key]}" for key in experiment.section.apart if key in scope)
     items = [
-        f"**{markdown(title)}**: {_finding(experiment, ranking)}"
+        f"**{markdown(title + apart)}**: {_finding(experiment, ranking)}"
         for title, ranking in compared[:_MOST_FINDINGS]
     ]
     if len(compared) > _MOST_FINDINGS:
@@ -220,6 +222,8 @@ def _finding(experiment: Experiment, ranking: SeedRanking) -> str:
             f"no winner. The seeds cannot tell the lowest, {named(first)}, from "
             f"{listed(alike, 'or')}."
         )
+        for beaten in [group for group in ranking.p_values if group not in alike][:1]:
+            text += f" It is clearly better than {named(beaten)}."
     elif verdict == TOO_FEW_SEEDS:
         text = (
             f"too few seeds. {named(first)} has the lowest cut, but a test needs {FEWEST_SEEDS} "

@@ -84,7 +84,7 @@ def instances(experiment: Experiment) -> Iterator[Block]:
                 | {"lowest_cut": sample.best, "seconds": sample.mean_seconds}
                 | {"unbalanced": sample.unbalanced, "failed": sample.failed}
             )
-    caption = "The mean balanced cut on each instance, with the best in bold."
+    caption = "The mean cut on each instance, with the best in bold."
     if any(sample.score.lost for sample in benchmark.samples.values()):
         caption += " A dagger marks a mean that leaves out failed or unbalanced runs."
     fits = len(names) <= _MOST_COLUMNS and len(rows) <= _MOST_ROWS
@@ -114,7 +114,7 @@ def head_to_head(experiment: Experiment) -> Iterator[Block]:
     """Compare mean cuts, whatever the time."""
     if judged := experiment.comparisons.judge(compare):
         instances = extent(experiment.benchmark)
-        caption = f"Run for run, whatever the time, on {instances}. {_column_notes(judged)}"
+        caption = f"Single runs, whatever their times, on {instances}. {_column_notes(judged)}"
         yield _table("head to head", caption, judged)
 
 

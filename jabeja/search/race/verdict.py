@@ -96,8 +96,8 @@ class SearchVerdict:
             graphs = {run.graph_checksum for run in self.finalists[0].runs}
             these = "this graph" if len(graphs) == 1 else "these graphs"
             return (
-                f"These are on {seen}, which no trial was chosen by. The verdict holds only for "
-                f"{these}: search.test= judges on others."
+                f"These are on {seen}, which played no part in the search. The verdict holds only "
+                f"for {these}: to judge on others, add search.test=."
             )
         over = "instances" if count > 1 else "seeds, so it holds for that instance alone"
         return (

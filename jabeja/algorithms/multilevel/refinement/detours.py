@@ -34,7 +34,7 @@ def branches(graph: PartitionedGraph, p: int, new: int) -> int:
     for edge in range(level.offsets[p], level.offsets[p + 1]):
         q = level.neighbors[edge]
         touches |= blocks[q] == new
-        if blocks[q] == blocks[p]:  # It founds a group, whose number from 1 marks its nodes.
+        if blocks[q] == blocks[p]:  # Each founds a group, numbered from 1.
             visits[queued].queued, visits[queued].parent, visits[queued].pending = q, queued, 1
             queued += 1
             visits[q].group = queued
