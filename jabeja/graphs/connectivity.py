@@ -1,10 +1,16 @@
 """How a graph and its parts hang together: connected components and communication volume."""
 
+from collections.abc import Iterator
+from itertools import pairwise
+
 import numpy as np
 from numpy.typing import NDArray
 
 from jabeja.graphs.checks import pair_keys
 from jabeja.graphs.graph import Graph
+
+# Each chunk also costs some passes over all nodes, so there are few.
+_CHUNK_ENDS, _MOST_CHUNKS = 2**21, 8
 
 
 def components(graph: Graph, colors: NDArray[np.integer] | None = None) -> NDArray[np.intp]:
@@ -13,22 +19,34 @@ def components(graph: Graph, colors: NDArray[np.integer] | None = None) -> NDArr
     Every run needs this, and to import SciPy's would take longer than most runs do. The method
     is Shiloach and Vishkin's: hook each tree on a lower neighbour, and flatten the trees.
     """
-    p, q = graph.sources(), graph.neighbors
-    joining = p < q if colors is None else (p < q) & (colors[p] == colors[q])
-    p, q, roots = p[joining], q[joining], np.arange(graph.nodes, dtype=np.int32)
-    while len(p):
-        np.minimum.at(roots, np.maximum(p, q), np.minimum(p, q))
-        while ((higher := roots[roots]) != roots).any():
-            roots = higher
-        p, q = roots[p], roots[q]
-        p, q = p[p != q], q[p != q]
+    roots = np.arange(graph.nodes, dtype=np.int32)
+    for p, q in _edge_ends(graph):
+        joining = p < q if colors is None else (p < q) & (colors[p] == colors[q])
+        p, q = roots[p[joining]], roots[q[joining]]
+        while (apart := p != q).any():
+            p, q = p[apart], q[apart]
+            np.minimum.at(roots, np.maximum(p, q), np.minimum(p, q))
+            while ((higher := roots[roots]) != roots).any():
+                roots = higher
+            p, q = roots[p], roots[q]
     sizes = np.bincount(roots)
     return sizes[sizes > 0]
 
 
 def communication_volume(graph: Graph, colors: NDArray[np.integer]) -> int:
     """Add up, over all nodes, the number of other parts that hold a neighbour."""
-    sources, others = graph.sources(), colors[graph.neighbors]
-    cut = colors[sources] != others
-    links = np.sort(pair_keys(sources[cut], others[cut].astype(np.int32)))
-    return int(np.count_nonzero(np.diff(links, prepend=-1)))
+    volume = 0
+    for p, q in _edge_ends(graph):
+        cut = colors[p] != colors[q]
+        links = np.sort(pair_keys(p[cut], colors[q[cut]].astype(np.int32)))
+        volume += int(np.count_nonzero(np.diff(links, prepend=-1)))
+    return volume
+
+
+def _edge_ends(graph: Graph) -> Iterator[tuple[NDArray[np.int32], NDArray[np.int32]]]:
+    """Yield the two ends of all edges, for some nodes at a time, so that memory stays low."""
+    chunks = min(len(graph.neighbors) // _CHUNK_ENDS + 1, _MOST_CHUNKS)
+    for first, last in pairwise(np.linspace(0, graph.nodes, chunks + 1).astype(int)):
+        offsets = graph.offsets[first : last + 1]
+        sources = np.repeat(np.arange(first, last, dtype=np.int32), np.diff(offsets))
+        yield sources, graph.neighbors[offsets[0] : offsets[-1]]

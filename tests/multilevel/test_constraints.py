@@ -1,5 +1,7 @@
 """Even, connected and pinned parts, and node weights that fit."""
 
+from unittest.mock import patch
+
 import networkx as nx
 import numpy as np
 import pytest
@@ -54,10 +56,11 @@ def roads(side, seed):
 def test_components_and_volume_equal_a_plain_count(graph, data):
     parts = st.lists(st.integers(0, 3), min_size=graph.nodes, max_size=graph.nodes)
     colors, network = np.array(data.draw(parts)), network_of(graph)
-    assert len(components(graph, colors)) == pieces(graph, colors)
-    assert sorted(components(graph)) == sorted(map(len, nx.connected_components(network)))
     others = [{colors[q] for q in network[p]} - {colors[p]} for p in network]
-    assert communication_volume(graph, colors) == sum(map(len, others))
+    with patch("jabeja.graphs.connectivity._CHUNK_ENDS", data.draw(st.sampled_from([9, 10**6]))):
+        assert len(components(graph, colors)) == pieces(graph, colors)
+        assert sorted(components(graph)) == sorted(map(len, nx.connected_components(network)))
+        assert communication_volume(graph, colors) == sum(map(len, others))
 
 
 @settings(max_examples=60)
@@ -187,3 +190,10 @@ def test_pins_in_each_form_keep_their_numbers(pins, tmp_path):
     path = as_graph(list(zip("abcde", "bcdef", strict=True)))
     found = jabeja.partition(path, algorithm="multilevel", k=3, fixed=pins, cycles=4)
     assert found.colors.tolist() == [1, 1, 0, 0, 2, 2]
+
+
+def test_weights_of_few_sizes_fit_by_moving_many_light_nodes():
+    graph = grid(30, 30, np.random.default_rng(0).choice([7, 100], 900))
+    colors, weights, _ = run(graph, k=16, cycles=9)
+    assert weights.max() == part_limit(int(weights.sum()), 16)
+    assert graph.cut(colors) <= 323

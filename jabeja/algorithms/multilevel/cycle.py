@@ -78,7 +78,8 @@ def start_afresh(task: Task) -> Solution:
     if solution.rank.excess:  # The node weights are hard to fit, so try minding only them.
         tight = (problem.tight or problem)._replace(connected=False)
         packed = _finish(evaluate(tight, pack(tight)), replace(task, problem=tight))
-        solution = min(solution, evaluate(problem, packed.blocks, packed.multipliers), key=_rank)
+        packed = evaluate(problem, packed.blocks, packed.multipliers)
+        solution = min(solution, packed._replace(loose_cut=solution.loose_cut), key=_rank)
     return solution
 
 
@@ -165,6 +166,10 @@ def _finish(solution: Solution, task: Task) -> Solution:
     if tight := problem.tight:
         loose_cut = graph.cut if _rank_of(graph, problem, task.counter).is_feasible else np.inf
         graph.set_limits(tight.limits, tight.floors)
+        exchanges.refine(graph, task)
+        if graph.excess or graph.shortfall:  # A fit may take many light nodes, and not a few.
+            annealing.refine(graph, task)
+            _meet_limits(balancer.refine, graph, task)
     if np.ptp(graph.level.node_weights):
         _meet_limits(exchanges.refine, graph, task)
     rank = _rank_of(graph, problem, task.counter)

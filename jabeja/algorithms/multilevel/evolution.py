@@ -23,6 +23,8 @@ from jabeja.algorithms.multilevel.task import MultilevelProblem, Task, WorkCount
 # After n cycles there are _LEAST_PENDING + n ** (1 / _LAG_POWER).
 _LEAST_PENDING, _LAG_POWER = 2, 2
 _EXHAUSTED = 3  # After this many failures, a lineage may lose its turn to a fresh start.
+# One cycle in so many keeps to the tight limits throughout, which suits weights of few sizes.
+_TIGHT_PERIOD = 3
 _IMITATION = 0.6  # This share of fresh starts take their order of clustering from the best so far.
 
 
@@ -105,7 +107,8 @@ class Evolution:
         leader = population.lineages[0].settings if population.lineages else None
         if fresh and leader and rng.random() < _IMITATION:
             drawn = replace(drawn, shuffled=leader.shuffled or drawn.communities)
-        task = Task(self._problem, drawn, rng.spawn(1)[0], WorkCounter(self._cancelled))
+        tight = self._problem.tight if index % _TIGHT_PERIOD == _TIGHT_PERIOD - 1 else None
+        task = Task(tight or self._problem, drawn, rng.spawn(1)[0], WorkCounter(self._cancelled))
         if lineage is None:
             return _Cycle(self._pool.submit(start_afresh, task), None, task)
         mates = population.mates(lineage, rng) if rng.random() < settings.recombination else []
