@@ -56,7 +56,7 @@ STANDARD_REPORTS = {
         "experiments over many seeds.",
         ("3elt", "add20", "twitter"),
         Path("reports"),
-        minutes=8,
+        minutes=6,
         remark="The comparison with other partitioners has [its own report](comparison/README.md).",
         formats=("png",),  # The many curves would be megabytes as vectors.
         on_claims="These statements are ours, and we attribute them to nobody else. Their tests "
@@ -72,7 +72,7 @@ STANDARD_REPORTS = {
         # Held out: never choose a default by its results on these.
         ("bcsstk33", "cs4", "fe_body", "fe_sphere", "t60k", "wing_nodal"),
         Path("reports", "comparison"),
-        minutes=35,
+        minutes=29,
         remark="The graphs played no part in choosing our defaults. All are meshes or structural "
         "matrices without weights, so this report says nothing of social networks, roads, "
         "circuits, bipartite graphs, or graphs with node or edge weights.",
