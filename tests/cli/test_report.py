@@ -197,7 +197,7 @@ def test_a_new_section_needs_no_python_and_only_the_standard_paper_is_committed(
 
 
 def test_a_report_first_says_what_it_will_run(jabeja, one_section):
-    announcement = "needs 6 runs, 6 not yet stored: about 8 minutes"
+    announcement = "needs 6 runs, 6 not yet stored: about 6 minutes"
     assert announcement in jabeja("report dry_run=true").out
     assert not Path("reports").exists()
     assert announcement in jabeja("report jobs=1").err.splitlines()[0]
