@@ -1,6 +1,8 @@
 """Every command of the README and the docs runs, every link leads somewhere, every key is there."""
 
+import os
 import re
+import sysconfig
 from contextlib import ExitStack, suppress
 
 import pytest
@@ -21,6 +23,9 @@ REFERENCE = "".join(page.read_text("utf-8") for page in (ROOT / "docs").glob("*.
 @each_page
 def test_a_page_can_be_followed_in_an_empty_folder(page, jabeja, missing, third_party, monkeypatch):
     monkeypatch.setenv("COLUMNS", "100")
+    monkeypatch.setenv(
+        "PATH", sysconfig.get_path("scripts"), prepend=os.pathsep
+    )  # As if activated.
     with ExitStack() as stack:
         Reader(jabeja, missing, third_party, stack, page.parent.name != "guides").follow(page)
 
