@@ -60,7 +60,8 @@ def _link_pins(level: Level, blocks: Blocks, pieces: NDArray[np.int32]) -> Block
         # The cost of entering a node: next to nothing within the block, and too much on a pin.
         costs = np.where(blocks == block, 1 / level.nodes, 1.0)
         costs[(taken != FREE) & (taken != block)] = np.inf
-        entries = costs[level.neighbors], level.neighbors, level.offsets
+        offsets = level.offsets.astype(np.int32)  # An older SciPy takes no wider indices.
+        entries = costs[level.neighbors], level.neighbors, offsets
         matrix = csr_array(entries, shape=(level.nodes, level.nodes))
         root, *others = apart[level.pins[apart] == block]
         _, previous = dijkstra(matrix, indices=root, return_predecessors=True)
