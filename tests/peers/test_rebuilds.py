@@ -209,9 +209,11 @@ def test_python_warns_of_a_partition_that_is_not_valid(answer, flaw):
             function("ring.graph", algorithm=lambda: answer, k=3, imbalance=imbalance)
 
 
-def test_what_a_peer_does_not_support_is_said_before_and_is_no_loss(jabeja):
+def test_what_a_peer_does_not_support_is_said_before_and_is_no_loss(jabeja, missing):
     Path("heavy.graph").write_text("4 3 10\n5 2\n1 1 3\n1 2 4\n2 3\n")
     result = jabeja("sweep -m graph=heavy.graph k=2 algorithm=kahip imbalance=0,0.5 dry_run=true")
+    if "needs kahip" in result.err:
+        missing("kahip is not installed")
     assert "heavy: KaHIP does not support node weights at imbalance=0" in result.err
     assert "1 run: 1 to compute" in result.out
     with pytest.raises(JabejaError, match="KaHIP does not support"):
