@@ -83,7 +83,7 @@ def run_partition(command: Command, point: Point, *, to_file: bool = False) -> P
     With `to_file`, the partition goes beside the graph unless the command names a file, and Ctrl-C
     writes the best one so far.
     """
-    request = Request(command=command, planner=Planner([command.presets]))  # It asks no store.
+    request = Request(command=command, planner=Planner([command.presets]))  # No store is asked.
     spec, *others = request.specs([point], repeats=1)
     if others:
         shown = point["graph"] if isinstance(point["graph"], str | os.PathLike) else "graph"

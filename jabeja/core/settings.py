@@ -34,7 +34,7 @@ class Setting:
     sets: tuple[str, ...] = ()
     function: Signature | None = None  # Allows a user's function, stored as `name@digest`.
     partition: bool = False  # Allows a partition file or array, stored as `name@digest`.
-    partial: bool = False  # Such a partition may leave nodes free.
+    partial: bool = False  # The partition may leave nodes free.
     problem: bool = False  # Part of the problem: only runs that share its value compete.
     path: bool = False  # The name of a file or folder.
     listed: bool = False  # A list of names or numbers, which `check` gives as a tuple.

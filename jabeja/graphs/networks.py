@@ -168,7 +168,7 @@ def with_node_weights(graph: Graph, given: Sequence[Any], reading: GraphReading)
             )
     scale = _whole_scale(weights)
     whole = np.rint(weights * scale).astype(np.int64)
-    if scale > _USUAL_SCALE:  # Such small weights have no unit of their own.
+    if scale > _USUAL_SCALE:  # Very small weights have no unit of their own.
         divisor = max(int(np.gcd.reduce(whole)), 1)
         whole, scale = whole // divisor, scale / divisor
     if not whole.any():

@@ -52,7 +52,7 @@ class Observer:
     def __init__(self, folder: Path) -> None:
         self.has_children = False  # Whether any run so far has started a program.
         self._folder, self._is_listening = folder, False
-        self._loaded: set[Path] = set()  # These stay in memory, and so serve every later run.
+        self._loaded: set[Path] = set()  # Loaded files stay in memory for later runs.
         self._modules: set[str] = set()  # The names of those that have been looked at.
         self._mapped = _mapped_libraries()
         self._digests: dict[tuple[object, ...], str] = {}
@@ -155,7 +155,7 @@ def _files_of_command(event: str, arguments: tuple[Any, ...]) -> Iterator[Path]:
     folder, search_path = _absolute(cwd or "."), os.pathsep.join(os.get_exec_path(environment))
     for place, text in enumerate(texts):
         words = [text]
-        with suppress(ValueError):  # It may be a line for a shell.
+        with suppress(ValueError):  # The text may be a line for a shell.
             words += (word.strip('"') for word in shlex.split(text, posix=os.name == "posix"))
         yield from (_absolute(folder / word) for word in words)
         if place == 0 or len(words) > 2:

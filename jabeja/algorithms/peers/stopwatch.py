@@ -51,7 +51,7 @@ class Stopwatch:
         total = 0.0
         for child in psutil.Process().children(recursive=True):
             with suppress(psutil.Error):
-                total += sum(child.cpu_times()[:4])  # Its own, and that of its ended children.
+                total += sum(child.cpu_times()[:4])  # A process's time, with its ended children's.
         return total
 
     def _pause(self) -> None:
