@@ -193,3 +193,10 @@ def test_a_bad_space_names_its_file_and_the_cause(tmp_path, text, cause):
         load_space(str(path))
     assert str(path) in str(raised.value)
     assert cause in str(raised.value)
+
+
+def test_only_an_end_that_could_be_moved_is_pointed_out():
+    ends = space_of("core", alpha=Range(0.5, 4), restart=Range(0, 50, whole=True))
+    searched = problem(ends, annealing="exp")
+    assert searched.at_range_ends({"alpha": 4, "restart": 0, "relative_T": 2}) == ["alpha"]
+    assert searched.at_range_ends({"alpha": 3.9, "restart": 50}) == ["restart"]

@@ -52,6 +52,8 @@ FAMILIES = {
 NEAR_ONE = {"delta": {"annealing": ("exp", "custom")}}
 # These are valid only in certain combinations, so they cannot be checked before all are chosen.
 INTERLOCKED = ("T", "delta", "T_min", "rank")
+# Where one of these is searched in its own units, a model also needs `features`.
+SCALE_BOUND = ("T", "delta")
 
 _PROBED_SWAPS = 1000
 # The probe imagines a partition that is half formed, where annealing does its work: a neighbour
@@ -67,6 +69,11 @@ _SCHEDULE_HALVINGS = 30  # Each of these plays the whole of a user's schedule.
 # The ranges in which delta is sought, in turn, since a schedule may make sense only
 # for a delta below 1, or overflow for a large one.
 _DELTA_BRACKETS = ((1e-30, 1), (1, 30), (30, 1e30))
+# Features are of about the size of a position in a range, and so run from 0 to about 1.
+_FEATURE_ALPHAS = (0.1, 0.5, 1, 2, 3, 4, 6, 9, 15)  # The unit is interpolated between these.
+_HEAT_SPAN = 1000  # The ratio of two temperatures whose features differ by 1.
+_WARM = 0.1  # The relative temperature below which few bad swaps are accepted.
+_MOST_WARM = 1.3  # In cycles. A run that needs longer to cool simply ends hot.
 
 _probes: WeakKeyDictionary[Graph, NDArray[np.float64]] = WeakKeyDictionary()
 
@@ -110,6 +117,42 @@ def derive(
     if "T_min" not in given:
         derived["T_min"] = min(_single(end), max(T, cold))
     return derived
+
+
+def features(
+    settings: JabejaSettings, user_inputs: Mapping[str, Any], graphs: Sequence[Graph]
+) -> Callable[[Mapping[str, Any]], list[Any]]:
+    """Return a function that says how hot some trials start, and for how long they stay warm.
+
+    In real units, the good values of `T`, `delta` and `alpha` lie on a thin, curved ridge, which a
+    model cannot learn from a few hundred runs. These two features straighten it. The function
+    takes an array of values for each searched key, and the value of each fixed one.
+    """
+    rule = user_inputs.get("acceptance")
+    step = None if "annealing" in user_inputs else SCHEDULES[settings.annealing].step
+    scales = (_scale(replace(settings, alpha=alpha), rule, graphs) for alpha in _FEATURE_ALPHAS)
+    colds, units = zip(*scales, strict=True)
+
+    def of_trials(given: Mapping[str, Any]) -> list[Any]:
+        values = {**settings.values(), **given}
+        cold = np.interp(values["alpha"], _FEATURE_ALPHAS, colds)
+        unit = np.exp(np.interp(values["alpha"], _FEATURE_ALPHAS, np.log(units)))
+        relative_T = np.maximum(values.get("relative_T", (values["T"] - cold) / unit), _FROZEN)
+        heat = np.log(relative_T) / math.log(_HEAT_SPAN)
+        if step is None or any(STANDS_FOR.get(key) == "delta" for key in given):
+            return [heat, 0]
+        start, warm = cold + relative_T * unit, cold + _WARM * unit
+        with np.errstate(all="ignore"):  # A run may never cool.
+            if step is np.subtract:
+                warm_rounds = (start - warm) / values["delta"]
+            else:
+                warm_rounds = np.log(start / warm) / abs(np.log(values["delta"]))
+        rounds, restart = np.maximum(values["rounds"], 1), values["restart"]
+        cycle = np.where((restart > 0) & (restart < rounds), restart, rounds)
+        cycle = rounds / values["coolings"] if "coolings" in given else cycle
+        return [heat, np.clip(np.nan_to_num(warm_rounds / cycle), 0, _MOST_WARM)]
+
+    return of_trials
 
 
 def _scale(

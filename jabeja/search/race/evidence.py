@@ -1,11 +1,14 @@
 """What the model of an objective is told about a search's trials."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
+
+import numpy as np
 
 from jabeja.analysis.means import as_cost
 from jabeja.search.race.model import Evidence
 from jabeja.search.race.trial import Trial, distinct
+from jabeja.search.space.problem import SearchProblem
 
 # The model takes cubic time, so of a long search it gets the first, the best and the latest trials.
 _FIRST, _BEST, _LATEST = 100, 100, 200
@@ -22,16 +25,18 @@ def telling(trials: Sequence[Trial], objectives: Sequence[str]) -> list[Trial]:
     return [*trials[:_FIRST], *between[:_BEST], *trials[-_LATEST:]]
 
 
-def evidence_of(trials: Sequence[Trial], choices: Mapping[str, int], objective: str) -> Evidence:
+def evidence_of(trials: Sequence[Trial], problem: SearchProblem, objective: str) -> Evidence:
     """List the trials' places and losses. A failure is worse than any result."""
     whole_race = max(
         (len(trial.scores) for trial in trials if trial.state == "complete"), default=0
     )
-    points, pairs, losses = [], [], []
+    choices, points, pairs, losses = problem.space.dimensions(), [], [], []
     for number, trial in enumerate(trials, start=1):
         points.append(tuple(trial.coordinates.get(name, _FAR * number) for name in choices))
         own = tuple(as_cost(score[objective], objective) for score in trial.scores)
         losses.append((math.inf,) if trial.state == "failed" else own)
         places = range(trial.entry, trial.entry + len(losses[-1]))
         pairs.append(tuple(place % whole_race if whole_race else place for place in places))
-    return Evidence(tuple(points), tuple(choices.values()), tuple(pairs), tuple(losses))
+    inputs = problem.with_features(np.array(points, float))
+    kinds = (*choices.values(), *[0] * (inputs.shape[1] - len(choices)))
+    return Evidence(tuple(map(tuple, inputs.tolist())), kinds, tuple(pairs), tuple(losses))

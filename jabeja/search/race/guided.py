@@ -15,7 +15,8 @@ from numpy.typing import NDArray
 from jabeja.search.race.evidence import evidence_of, telling
 from jabeja.search.race.model import Array, Model, one_thread
 from jabeja.search.race.trial import Trial
-from jabeja.search.space.cases import Coordinates, Space
+from jabeja.search.space.cases import Coordinates
+from jabeja.search.space.problem import SearchProblem
 
 _CENTRES = 8  # The best points for each pick, around which candidates are drawn.
 _NEAR, _ANYWHERE = 400, 100  # Candidates in each round, by where they are drawn.
@@ -84,14 +85,15 @@ class _Aim:
 
 
 def guided(
-    space: Space, objectives: Sequence[str], history: Sequence[Trial], seed: int
+    problem: SearchProblem, objectives: Sequence[str], history: Sequence[Trial], seed: int
 ) -> Iterator[Coordinates]:
     """Propose where a model of the trials so far expects, or cannot rule out, the best results."""
-    dimensions, trials = space.dimensions(), telling(history, objectives)
-    evidence = [evidence_of(trials, dimensions, objective) for objective in objectives]
-    tried = np.array(evidence[0].points)[[bool(trial.coordinates) for trial in trials]]
+    dimensions, trials = problem.space.dimensions(), telling(history, objectives)
+    evidence = [evidence_of(trials, problem, objective) for objective in objectives]
+    inside = [bool(trial.coordinates) for trial in trials]
+    tried = np.array(evidence[0].points)[inside, : len(dimensions)]
     with one_thread():
-        picker = _Picker(space, list(map(Model, evidence)), tried, np.random.default_rng(seed))
+        picker = _Picker(problem, list(map(Model, evidence)), tried, np.random.default_rng(seed))
     while True:
         with one_thread():
             picks = picker.picks()
@@ -104,9 +106,14 @@ class _Picker:
     """The source and the judge of candidates, for the models of one or two objectives."""
 
     def __init__(
-        self, space: Space, models: list[Model], tried: Array, generator: np.random.Generator
+        self,
+        problem: SearchProblem,
+        models: list[Model],
+        tried: Array,
+        generator: np.random.Generator,
     ) -> None:
-        self._models, self._generator = models, generator
+        self._models, self._generator, space = models, generator, problem.space
+        self._with_features = problem.with_features
         self._choices = np.array(list(space.dimensions().values()))
         self._levels = [space.levels(name) for name in space.dimensions()]
         self._tried, self._taken = self._predicted(tried), set(map(tuple, tried.tolist()))
@@ -116,7 +123,8 @@ class _Picker:
         aims = list(map(self._aim, _PICKS))
         shortlist, picks = self._shortlist(aims), []
         points = list(map(tuple, shortlist.points.tolist()))
-        covariances = np.array([model.covariance(shortlist.points) for model in self._models])
+        inputs = self._with_features(shortlist.points)
+        covariances = np.array([model.covariance(inputs) for model in self._models])
         for aim in aims:
             spreads = np.sqrt(np.maximum(covariances.diagonal(axis1=1, axis2=2), 0))
             ranked = aim.best(shortlist._replace(spreads=spreads), len(points))
@@ -152,7 +160,8 @@ class _Picker:
         return known.at(np.unique([aim.best(known, _SHORTLIST) for aim in aims]))
 
     def _predicted(self, points: Array) -> _Candidates:
-        by_kind = zip(*(model.predict(points) for model in self._models), strict=True)
+        inputs = self._with_features(points)
+        by_kind = zip(*(model.predict(inputs) for model in self._models), strict=True)
         return _Candidates(points, *map(np.array, by_kind))
 
     def _around(self, centres: Array) -> Array:

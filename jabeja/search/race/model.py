@@ -47,8 +47,8 @@ class _Variances(NamedTuple):
 class Evidence:
     """The results of some trials on (instance, seed) pairs."""
 
-    points: tuple[tuple[float, ...], ...]  # For each trial: positions, and indices of choices.
-    choices: tuple[int, ...]  # For each dimension, as `Space.dimensions` gives them.
+    points: tuple[tuple[float, ...], ...]  # Each trial's positions, choices and features.
+    choices: tuple[int, ...]  # For each column of the points: its choices, or 0 for a number.
     pairs: tuple[tuple[int, ...], ...]  # For each trial, the numbers of the pairs that it ran.
     losses: tuple[tuple[float, ...], ...]  # For each trial, its results. Lower is better.
 

@@ -48,7 +48,7 @@ def propose(
     done = sum(trial.origin != "enqueued" for trial in history)
     yield from first[done:]
     generator = random.Random(f"{settings.seed} {len(history)} {stream}")
-    proposals = sampler(problem.space, settings, history, generator.getrandbits(32))
+    proposals = sampler(problem, settings, history, generator.getrandbits(32))
     for number, coordinates in enumerate(proposals, max(done, len(first))):
         try:
             trial = _trial(problem, f"{number}{stream}", coordinates)

@@ -11,10 +11,11 @@ import numpy as np
 
 from jabeja.search.race.trial import Trial
 from jabeja.search.settings import SearchSettings
-from jabeja.search.space.cases import Coordinates, Space
+from jabeja.search.space.cases import Coordinates
+from jabeja.search.space.problem import SearchProblem
 
-# A sampler proposes without end, from the space, the settings, the trials so far and a seed.
-Sampler = Callable[[Space, SearchSettings, Sequence[Trial], int], Iterator[Coordinates]]
+# A sampler proposes without end, from the problem, the settings, the trials so far and a seed.
+Sampler = Callable[[SearchProblem, SearchSettings, Sequence[Trial], int], Iterator[Coordinates]]
 
 # Trials before the model's first: so many for each dimension, within these limits.
 _STARTUP_A_DIMENSION, _LEAST_STARTUP, _MOST_STARTUP = 5, 8, 40
@@ -23,35 +24,36 @@ _FIRST_SPREAD = 0.25  # CMA-ES's standard deviation at the start, as a share of 
 
 
 def uniform(
-    space: Space, settings: SearchSettings, history: Sequence[Trial], seed: int
+    problem: SearchProblem, settings: SearchSettings, history: Sequence[Trial], seed: int
 ) -> Iterator[Coordinates]:
     """Propose independent draws."""
     generator = random.Random(seed)
     while True:
-        yield space.random_coordinates(generator)
+        yield problem.space.random_coordinates(generator)
 
 
 def tpe(
-    space: Space, settings: SearchSettings, history: Sequence[Trial], seed: int
+    problem: SearchProblem, settings: SearchSettings, history: Sequence[Trial], seed: int
 ) -> Iterator[Coordinates]:
     """Propose independent draws at first, and then by a model of the trials so far."""
-    startup = _STARTUP_A_DIMENSION * len(space.dimensions())
+    startup = _STARTUP_A_DIMENSION * len(problem.space.dimensions())
     enough = len(history) >= min(max(startup, _LEAST_STARTUP), _MOST_STARTUP)
     if not (enough and any(trial.coordinates for trial in history)):
-        return uniform(space, settings, history, seed)
+        return uniform(problem, settings, history, seed)
     from jabeja.search.race.guided import guided  # SciPy's optimiser loads slowly.
 
-    return guided(space, settings.objectives, history, seed)
+    return guided(problem, settings.objectives, history, seed)
 
 
 def cmaes(
-    space: Space, settings: SearchSettings, history: Sequence[Trial], seed: int
+    problem: SearchProblem, settings: SearchSettings, history: Sequence[Trial], seed: int
 ) -> Iterator[Coordinates]:
     """Propose by CMA-ES (Hansen and Ostermeier, 2001)."""
     # Optuna's sampler wraps this library too, but would store its state as a pickle.
     from cmaes import CMA  # type: ignore[import-untyped]
 
-    dimensions, history = space.dimensions(), [trial for trial in history if trial.coordinates]
+    dimensions = problem.space.dimensions()
+    history = [trial for trial in history if trial.coordinates]
     size = max(len(dimensions), 2)  # The library refuses a single dimension.
     population = max(settings.batch, _LEAST_POPULATION)
     bounds = np.tile([0.0, 1.0], (size, 1))

@@ -42,7 +42,7 @@ def _leaders(complete: list[Trial], trials: list[Trial], scorer: Scorer, count: 
     if len(ranked) <= count:
         return ranked
     told = telling(trials, [objective])
-    evidence = evidence_of(told, scorer.problem.space.dimensions(), objective)
+    evidence = evidence_of(told, scorer.problem, objective)
     with one_thread():
         estimates = Model(evidence).estimates()
     by_label = {trial.label: estimate for trial, estimate in zip(told, estimates, strict=True)}

@@ -2,8 +2,9 @@
 
 import os
 import random
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
+from functools import cached_property
 from typing import Any, cast
 
 import numpy as np
@@ -12,12 +13,14 @@ from jabeja.algorithms.interface import Algorithm
 from jabeja.algorithms.table import SETTINGS, find_algorithm
 from jabeja.core.errors import JabejaError, warn
 from jabeja.core.settings import PARAMS, Value
+from jabeja.graphs import Graph
 from jabeja.graphs.suites import NamedGraph
 from jabeja.runs.grid import Point
 from jabeja.runs.planner import Planner
 from jabeja.runs.spec import RunSpec
 from jabeja.search.space.cases import DRAWN_FIRST, Case, Coordinates, Space, Values, dimension_of
 from jabeja.search.space.domains import Choice, Range, in_order
+from jabeja.search.space.features import Features, OfValues, Points
 from jabeja.search.space.scaling import QUANTITIES, derived_by, scaling_of
 
 _DRAWS = 500  # After this many invalid random draws, a space is taken to hold no valid settings.
@@ -115,10 +118,22 @@ class SearchProblem:
                 if key in chosen or (point.get(key) is not None and key not in overruled)
             }
             spec = self._without_interlocked(point | self.instances[0])
-            graphs = list(dict.fromkeys(each.graph for each in self.defaults))
-            chosen |= self.scaling.derive(scaled, given, spec.settings, spec.user_inputs, graphs)
+            settings, inputs = spec.settings, spec.user_inputs
+            chosen |= self.scaling.derive(scaled, given, settings, inputs, self.graphs)
         self.specs(chosen, self.instances[:1])
         return chosen
+
+    def at_range_ends(self, drawn: Values) -> list[str]:
+        """List the settings that were drawn at an end of their range, and could go further."""
+        keys, settings = [], self.settings(drawn)
+        for key in [key for key in drawn if key not in self.scaling.QUANTITIES]:
+            case, value = self.space.case(key, settings), drawn[key]
+            domain = case.given(settings) if case else None
+            if isinstance(domain, Range) and value and value in (domain.low, domain.high):
+                declared = SETTINGS.get(key)
+                if not declared or value not in (declared.at_least, declared.at_most):
+                    keys.append(key)
+        return keys
 
     def default_values(self) -> Values:
         """Return the values that the varied settings have where nothing is chosen."""
@@ -128,6 +143,25 @@ class SearchProblem:
     def real_values(self, chosen: Values) -> Values:
         """Return a trial's varied settings, also if it is the defaults' and has chosen none."""
         return chosen or self.default_values()
+
+    @cached_property
+    def with_features(self) -> Callable[[Points], Points]:
+        """A function that appends the algorithm's scale-free features to points, if they help."""
+        cases = (case for key in self.scaling.SCALE_BOUND for case in self.space.cases.get(key, ()))
+        if all(case.times for case in cases):  # A range with `times` follows the scale already.
+            return np.asarray
+        return Features(self.space, self._prepare_features)
+
+    def _prepare_features(self, coordinates: Coordinates) -> tuple[Values, OfValues]:
+        drawn, fixed = self.draw(coordinates)[0], self._fixed_interlocked()
+        spec = self.partial_spec({key: drawn[key] for key in DRAWN_FIRST if key in drawn})
+        of_values = self.scaling.features(spec.settings, spec.user_inputs, self.graphs)
+        return self.settings(drawn), lambda values: of_values({**fixed, **values})
+
+    @property
+    def graphs(self) -> list[Graph]:
+        """The graphs that the trials run on, each once."""
+        return list(dict.fromkeys(each.graph for each in self.defaults))
 
     @property
     def graph_names(self) -> list[str]:

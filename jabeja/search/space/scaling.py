@@ -6,7 +6,7 @@ A space may draw quantities in place of real settings, which the module then der
 
 import importlib
 from collections.abc import Callable, Collection, Mapping, Sequence
-from typing import ClassVar, Protocol, cast
+from typing import Any, ClassVar, Protocol, cast
 
 from jabeja.algorithms.interface import Algorithm
 from jabeja.algorithms.table import ALGORITHMS
@@ -26,6 +26,10 @@ class Scaling(Protocol):
     # Makes real settings of: the quantities, the interlocked settings that the user gave,
     # the other settings, the user's inputs and the graphs.
     derive: ClassVar[Callable[..., dict[str, Value]]]
+    SCALE_BOUND: ClassVar[Sequence[str]] = ()  # Settings whose good values depend on the graph.
+    # Takes the settings, the user's inputs and the graphs, and returns a function from the values
+    # of some trials to their scale-free features.
+    features: ClassVar[Callable[..., Callable[[Mapping[str, Any]], list[Any]]]]
 
 
 def scaling_of(algorithm: Algorithm) -> Scaling:
