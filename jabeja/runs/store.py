@@ -93,17 +93,16 @@ class Store:
         copied = {run.id for run in runs}
         for sweep, members in other._database.rows("SELECT id, runs FROM sweeps"):
             if copied.issuperset(json.loads(members)):
-                self._add_sweep(sweep, members)
+                self._add_sweep(sweep, members, other._graph_names(sweep))
         return len(new)
 
     def delete(self, runs: Sequence[Run]) -> None:
         """Remove runs for good, and give their space back."""
         with self._database.transaction() as connection:
             connection.executemany("DELETE FROM runs WHERE id = ?", [(run.id,) for run in runs])
+        # This fails without room for a copy, or while others read.
         with suppress(JabejaError), self._database.writing() as connection:
-            connection.execute(
-                "VACUUM"
-            )  # This fails without room for a copy, or while others read.
+            connection.execute("VACUUM")
 
     def find(self, id: str) -> Run:
         """Find the one run whose id is, or starts with, this text."""
@@ -150,14 +149,10 @@ class Store:
         members = json.dumps([run.id for run in runs])
         # A run is stored under one name, so the names of a graph's copies are kept with the sweep.
         has_copies = len({run.id for run in runs}) < len(runs)
-        names = json.dumps([run.graph for run in runs]) if has_copies else ""
-        sweep = "s" + hashlib.sha256((members + names).encode()).hexdigest()[:9]
-        self._add_sweep(sweep, members)
-        if names:
-            with self._database.writing() as connection:
-                connection.execute(
-                    "INSERT OR IGNORE INTO sweep_graphs VALUES (?, ?)", (sweep, names)
-                )
+        names = [run.graph for run in runs] if has_copies else []
+        content = members + (json.dumps(names) if names else "")
+        sweep = "s" + hashlib.sha256(content.encode()).hexdigest()[:9]
+        self._add_sweep(sweep, members, names)
         return sweep
 
     def sweep(self, sweep: str) -> list[Run] | None:
@@ -177,10 +172,14 @@ class Store:
         rows = self._database.has_table("sweep_graphs") and self._database.rows(query, [sweep])
         return json.loads(rows[0][0]) if rows else []
 
-    def _add_sweep(self, sweep: str, members: str) -> None:
+    def _add_sweep(self, sweep: str, members: str, graph_names: Sequence[str]) -> None:
         if not self._database.rows("SELECT 1 FROM sweeps WHERE id = ?", [sweep]):
             with self._database.writing() as connection:
                 connection.execute("INSERT OR IGNORE INTO sweeps VALUES (?, ?)", (sweep, members))
+        if graph_names and not self._graph_names(sweep):
+            with self._database.writing() as connection:
+                row = sweep, json.dumps(graph_names)
+                connection.execute("INSERT OR IGNORE INTO sweep_graphs VALUES (?, ?)", row)
 
     def _add_node_ids(self, checksum: str, ids: bytes) -> None:
         if ids not in self._stored_node_ids(checksum):

@@ -321,8 +321,10 @@ def test_a_finished_sweep_keeps_the_names_of_a_graphs_copies(jabeja, undrawn):
     for name in "abc":
         Path(f"{name}.txt").write_text("1 2\n2 3\n3 4\n4 5\n5 1\n1 3\n")
     swept = jabeja(f"sweep -m graph=a.txt,b.txt,c.txt k=2 T=1,2 {QUICK}")
-    _, text = page(jabeja("report", re.search(r"sweep=s[0-9a-f]{9}", swept.out)[0]))
-    assert "a, b and c are the same graph" in text
+    assert jabeja("runs merge=results results=merged").status == 0
+    for results in ("results=results", "results=merged"):
+        _, text = page(jabeja("report", re.search(r"sweep=s[0-9a-f]{9}", swept.out)[0], results))
+        assert "a, b and c are the same graph" in text
 
 
 def test_a_page_says_which_runs_a_peer_does_not_support(jabeja, undrawn):
