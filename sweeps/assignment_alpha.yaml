@@ -11,4 +11,4 @@ report:
     A node's utility is the number of its neighbours that share its colour, raised to the power
     `alpha`. A high one favours swaps that leave one of the partners deep inside its part.
   columns: [mean cut, 95% interval, swaps, migrations, rounds to converge]
-  show: [table, curves]
+  show: [winners, table, curves]

@@ -11,4 +11,4 @@ report:
     temperature `T`, exceeds its utility before. `T` falls by `delta` each round, until only
     improving swaps are left.
   columns: [T, delta, alpha, mean cut, 95% interval, swaps, migrations, rounds to converge]
-  show: [table, curves]
+  show: [winners, table, curves]

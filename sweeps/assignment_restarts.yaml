@@ -14,4 +14,4 @@ report:
   within: [annealing]
   paired: true
   columns: [mean cut, 95% interval, swaps, migrations, rounds to converge]
-  show: [table, curves]
+  show: [winners, table, curves]

@@ -14,4 +14,4 @@ report:
     annealing does not. The custom row is the exponential one with your rule or schedule, or else
     with the sigmoid rule.
   columns: [annealing, acceptance, T, delta, mean cut, 95% interval, swaps, migrations, rounds to converge]
-  show: [table, curves, rules]
+  show: [winners, table, curves, rules]

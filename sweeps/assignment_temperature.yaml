@@ -11,4 +11,4 @@ report:
     Under linear annealing a higher `T` accepts worse swaps, and for longer. A run that starts at
     the floor `T_min` does not anneal at all: it is plain local search.
   columns: [mean cut, 95% interval, swaps, migrations, rounds to converge]
-  show: [table, curves]
+  show: [winners, table, curves]

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-from jabeja.core.errors import JabejaError
+from jabeja.core.errors import JabejaError, warn
 from jabeja.core.files import IMAGE_FORMATS, check_image
 from jabeja.graphs import write_partition
 from jabeja.runs import documents, tables
@@ -43,10 +43,19 @@ def check(files: Files, results: str, inputs: Iterable[object] = ()) -> None:
         _check_ending(key, path)
 
 
-def write(files: Files, runs: Sequence[Run], store: Store, specs: Sequence[RunSpec] = ()) -> None:
-    """Write each file. Only the outputs of one run need the `specs` of the runs."""
+def write(
+    files: Files, runs: Sequence[Run], store: Store, specs: Sequence[RunSpec] = ()
+) -> list[Path]:
+    """Write each file that there is something for, and return their paths.
+
+    Only the outputs of one run need the `specs` of the runs.
+    """
+    written = []
     for (key, path), positions in files.items():
         chosen = [runs[position] for position in positions]
+        if key not in ("csv", "trace") and not any(run.ok for run in chosen):
+            warn(f"no run succeeded, so {path} is not written")
+            continue
         if key == "csv":
             tables.write_runs(path, chosen)
         elif key == "trace":
@@ -55,8 +64,10 @@ def write(files: Files, runs: Sequence[Run], store: Store, specs: Sequence[RunSp
             from jabeja.report.images import write_plot
 
             write_plot(path, chosen, store)
-        elif chosen[0].ok:
+        else:
             _write_one(key, path, specs[positions[0]], chosen[0], store)
+        written.append(path)
+    return written
 
 
 def _write_one(key: str, path: Path, spec: RunSpec, run: Run, store: Store) -> None:

@@ -4,6 +4,7 @@ import os
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, Unpack
 
 from jabeja.api import outputs
@@ -91,6 +92,7 @@ class SweepResult:
     computed: int = 0  # How many of the runs the store lacked.
     id: str = ""  # The name by which the store knows these runs together, if there are several.
     states: Sequence[str] = ()  # In a dry run: "cached", "to run" or "to retry" for each spec.
+    written: Sequence[Path] = ()
 
 
 def run_sweep(request: Request) -> SweepResult:
@@ -107,14 +109,14 @@ def run_sweep(request: Request) -> SweepResult:
         if command.dry_run:
             return SweepResult(specs, asked, states=_states(specs, executor))
         runs, sweep_id = executor.run(specs), ""
-        outputs.write(files, runs, executor.store, specs)
+        written = outputs.write(files, runs, executor.store, specs)
         request.planner.review(specs, runs, executor.store.trace)
         if warning := different_machines(runs):
             warn(warning)
         if len(runs) > 1:
             with suppress(JabejaError):  # A read-only store answers sweeps, but cannot name them.
                 sweep_id = executor.store.add_sweep(runs)
-        return SweepResult(specs, asked, runs, executor.computed, sweep_id)
+        return SweepResult(specs, asked, runs, executor.computed, sweep_id, written=written)
 
 
 def _on_all_threads(spec: RunSpec, jobs: int, executor: Executor) -> RunSpec:

@@ -38,18 +38,18 @@ def print_across_graphs(runs: Sequence[Run]) -> None:
         rows.append([name, *means, f"{each.lost}/{each.runs}", *records])
     print()
     print_note(f"Across {wording.extent(benchmark)}:")
-    print_table(["configuration", "cut", "time", "lost", "run for run", "equal time"], rows)
+    print_table(["configuration", "cut", "time", "invalid", "run for run", "equal time"], rows)
     print()
     print_note(
-        "cut and time are geometric means of the ratio to the best, and lost runs failed or are "
-        f"unbalanced. Then come each row's wins-ties-losses against {subject}, with * where "
-        "Wilcoxon's test, corrected, is significant. "
-        f"Times are {caveats.clock(runs)}."
+        "The cut and the time are geometric means of the ratio to the best. An invalid run failed "
+        "or is unbalanced. The last two columns count the instances on which a row wins, ties and "
+        f"loses against {subject}, and * marks a significant result by Wilcoxon's test with Holm's "
+        f"correction. Times are {caveats.clock(runs)}."
     )
     for warning in caveats.other_clock(experiment, at_equal_time):
         print_note(warning)
     if short:
-        print_note("? The faster has too few runs to fill the slower's time: raise repeats=.")
+        print_note("A ? marks a faster side with too few runs to fill the time: raise repeats=.")
     if len(rows) < len(benchmark.competitors):
         print_note(f"These are the best {len(rows)} of {len(benchmark.competitors)}.")
     if gaps := wording.gaps(benchmark):

@@ -79,7 +79,7 @@ def _print_report(checked: CheckedRun) -> None:
     if output.run:
         print(f"Run {output.run} of the file" if output.run == 1 else f"\nRun {output.run}")
     stated = " ".join(_override_words(checked.stated))
-    for line in (f"Stated: {stated}", *checked.notes, *verdict.headline):
+    for line in (f"Stated settings: {stated}", *checked.notes, *verdict.headline):
         print_note(line)
     for title, fault in (("Differences", True), ("Correct variations", False)):
         if chosen := [cause for cause in verdict.causes if cause.fault == fault]:
@@ -87,7 +87,7 @@ def _print_report(checked: CheckedRun) -> None:
             for cause in chosen:
                 _print_point(cause.text)
                 if cause.line:
-                    print(f"  paper: {cause.line}")
+                    print(f"  The paper has: {cause.line}")
     if verdict.divergence:
         print()
         at, ours = verdict.divergence

@@ -25,7 +25,7 @@ class Parser(argparse.ArgumentParser):
 
     def add_overrides(self, help: str) -> None:
         """Take any number of KEY=VALUE words."""
-        self.add_argument("overrides", nargs="*", metavar="KEY=VALUE", help=help)
+        self.add_argument("overrides", nargs="*", default=[], metavar="KEY=VALUE", help=help)
 
     def add_config_flags(self) -> None:
         """Add Hydra's flags that say where the configs are."""

@@ -14,7 +14,7 @@ from jabeja.cli.console import (
     show,
 )
 from jabeja.config.overrides import override
-from jabeja.core.text import counted
+from jabeja.core.text import counted, series
 from jabeja.runs.record import CUT
 from jabeja.runs.request import Request
 from jabeja.search.race.scoring import mean_of
@@ -29,6 +29,7 @@ from jabeja.search.study.storage import Storage
 from jabeja.search.study.study import Study
 from jabeja.search.wording import defaults_kept, in_words, instance_table, unrepeatable
 
+_REPEATS = 10  # In the command that compares the preset with the defaults.
 _MOST_LISTED = 6  # Steps of a range; more are shown by their ends.
 
 
@@ -63,13 +64,23 @@ def _print_result(request: Request, result: StudyResult) -> None:
     if verdict.best is verdict.defaults:
         more = "More test graphs" if verdict.unseen and verdict.relative else "More trials"
         print_note(f"{defaults_kept(verdict)} {more} or another space may change that.")
+    elif keys := _at_range_ends(study, verdict):
+        print_note(f"The winner is at the end of the range of {series(keys)}: try a wider one.")
     for winner in verdict.winners:
         print(f"Trial {winner.number}: {_command(request, study.problem, winner.chosen)}")
     print(f"Preset: {show(result.preset)}, which preset={study.name} loads.")
     if verdict.defaults and verdict.best is not verdict.defaults:
-        both = [f"preset={study.name},null", *results_override(request.command.results)]
+        both = [f"preset={study.name},null", f"repeats={_REPEATS}"]
+        both += results_override(request.command.results)
         print(f"Beside the defaults: {_command(request, study.problem, {}, both)}")
     print()
+
+
+def _at_range_ends(study: Study, verdict: SearchVerdict) -> list[str]:
+    """List the settings whose range may have held the winner back. A front reaches any end."""
+    if len(verdict.objectives) > 1 or verdict.best.number is None:
+        return []
+    return study.problem.at_range_ends(study.numbered()[verdict.best.number].drawn)
 
 
 def _print_finalists(study: Study, verdict: SearchVerdict) -> None:

@@ -100,12 +100,12 @@ def _notes(runs: Sequence[Run], summaries: Sequence[ConfigurationSummary]) -> It
     balances = [run.results["balance"] for run in runs if run.ok]
     limits_differ = len(set(allowed)) > 1 and max(balances) > 1
     if limits_differ or not all(map(is_balanced, balances, allowed)):
-        yield "A balance above 1 is a part over its share, which makes a low cut easier."
+        yield "A balance above 1 means that a part is too large, which makes a low cut easier."
     own = [run.results for run in runs if run.ok and DIGEST_MARK in run.algorithm]
     if any(each.get("wall_seconds", 0) > 2 * each["seconds"] + _NOTABLE_WAIT for each in own):
         yield "Seconds are processor time. Some runs also waited: see wall_seconds in csv=FILE."
     if len(summaries) == len(runs):
-        yield "One seed each, and seeds differ: add repeats=10 for means and 95% intervals."
+        yield "Each row is one seed. Add repeats=10 for means and 95% intervals."
     else:
         seeds = counted(number, "seed") if (number := _common_seeds(summaries)) else "seeds"
         yield f"Means over {seeds}, with Student's 95% interval of the cut."

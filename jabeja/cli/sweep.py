@@ -15,11 +15,12 @@ from jabeja.config.schema import DECLARED, GROUPS
 from jabeja.config.search_path import SearchPath
 from jabeja.config.tree import flatten
 from jabeja.core.errors import JabejaError, unknown
-from jabeja.core.text import counted
+from jabeja.core.text import counted, series
 from jabeja.core.version import __version__
 from jabeja.runs.configurations import varying
 from jabeja.runs.keys import KEYS
 
+_MOST_NAMED = 6  # Files.
 _TOPICS = ("all", "config", "defaults", "defaults-tree", "plugins", "searchpath")
 
 
@@ -109,7 +110,7 @@ def _check_is_grid(request: ComposedRequest) -> None:
         listed = key in KEYS and (KEYS[key].listed or KEYS[key].per_part)
         if listed and len(values) > 1 and not any(isinstance(each, list) for each in values):
             typed = ",".join(map(str, values))
-            raise JabejaError(f"{key} takes a list, in brackets: write '{key}=[{typed}]'")
+            raise JabejaError(f'{key} takes a list, in brackets: write "{key}=[{typed}]"')
         if len(values) > 1 and not request.multirun:
             number = decimal_comma(key, values)
             other = f", or write {key}={number} if that is a decimal comma" if number else ""
@@ -129,6 +130,9 @@ def _run_grid(request: ComposedRequest) -> int:
         print_across_graphs(runs)
     print(f"{counted(len(runs), 'run')}: {computed} computed, {len(runs) - computed} cached, "
           f"in {time.monotonic() - began:.1f} s.")  # fmt: skip
+    if written := list(map(str, result.written)):
+        listed = series(written) if len(written) <= _MOST_NAMED else counted(len(written), "file")
+        say(f"Wrote {listed}.")
     if result.id:
         words = [f"sweep={result.id}", *results_override(request.command.results)]
         words += [f"timeout={request.command.timeout:g}"] if request.command.timeout else []

@@ -79,7 +79,7 @@ def check_groups(config: Config, point: Mapping[str, Any]) -> None:
         named_alike = option in built_in_names(group) or group in config.leaves
         if named_alike and (found := config.leaves.get(name, config.leaves.get(group))) != option:
             raise JabejaError(
-                f"{group}={option} would give way to {found}, which {file} sets as a value: "
+                f"{group}={option} would be overridden by {found}, which {file} sets as a value: "
                 + _selecting(group, found)
             )
 

@@ -90,7 +90,7 @@ def read_file(
         name = _EXTENSIONS.sub("", path.name)
     with open_text(path, encoding, allow_binary=True) as text:
         if _is_name(source) and Path(source).is_file():
-            text.notes.append(f"this is not the file {source} here, which is ./{source}")
+            text.notes.append(f"this is not the file in this folder, which is ./{source}")
         # While it is read the graph goes by its path, so that every error names the file.
         reading = Source(name=str(text.path), notes=text.notes, text=text, **checked)
         graph = read_graph(reading)

@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from jabeja.analysis.groups import groups_of
-from jabeja.core.errors import warn
 from jabeja.core.files import replacing
+from jabeja.core.text import counted
 from jabeja.graphs import Graph, is_balanced
 from jabeja.report.experiment import Experiment, TraceSource
 from jabeja.report.render import wording
@@ -24,16 +24,15 @@ if TYPE_CHECKING:
     from jabeja.search.history import TrialHistory
     from jabeja.search.race.verdict import SearchVerdict
 
+# The names that a graph from Python gets for want of its own.
+_KINDS = ("dataframe", "matrix", "networkx", "igraph", "array", "edges")
 _MOST_CURVES = 16
 _PICTURE_HEIGHTS = (1.5, 8)  # The least and the most, in inches.
 
 
 def write_plot(path: Path, runs: Sequence[Run], store: Store) -> None:
     """Write the figure of `draw_plot` to a file."""
-    if any(run.ok for run in runs):
-        _save(draw_plot(runs, store), path)
-    else:
-        warn(f"no run succeeded, so {path} is not drawn")
+    _save(draw_plot(runs, store), path)
 
 
 def write_picture(path: Path, graph: Graph, run: Run, store: Store, source: object = None) -> None:
@@ -77,7 +76,8 @@ def draw_picture(
     across, down = np.ptp(points, axis=0)
     height = float(np.clip(style.WIDTH * down / (across or down), *_PICTURE_HEIGHTS))
     cut, balance = run.results[CUT], run.results["balance"]
-    title = f"{graph.name} in {run.settings['k']} parts: {RESULTS[CUT].label} {wording.number(cut)}"
+    subject = counted(graph.nodes, "node") if graph.name in _KINDS else graph.name
+    title = f"{subject} in {run.settings['k']} parts: {RESULTS[CUT].label} {wording.number(cut)}"
     if not is_balanced(balance, float(run.settings.get("imbalance", 0))):
         title += f", unbalanced ({balance:.4f})"
     notes = "Cut edges are grey."
@@ -88,6 +88,9 @@ def draw_picture(
     with style.theme():
         figure, (panel,) = style.panels([title], 0.4 + height)
         picture.draw_partition(panel, graph, points, colors, style.WIDTH)
+        picture.name_nodes(panel, graph, points)
+        if entries := picture.part_legend(colors):
+            style.legend(figure, entries)
         style.small_print(figure, notes)
         return style.finished(figure)
 

@@ -16,6 +16,7 @@ VIEWS = {
     "table": View("results", "seeds", shows_failures=True),
     "means": View("results", "seeds", shows_failures=True),
     "findings": View("results", "seeds", shows_failures=True),
+    "winners": View("results", "seeds"),
     "share": View("results"),
     "effects": View("effects", is_figure=True),
     "ranking": View("runs", "seeds", is_figure=True),

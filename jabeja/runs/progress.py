@@ -62,7 +62,8 @@ class Progress:
     def status(self) -> tuple[float, str, str]:
         """Return the share that is done, and in words the count and the time left, if known."""
         share = min((self._finished + sum(self._running.copy().values())) / max(self._total, 1), 1)
-        count, now = f"{self._finished}/{self._total} {self._unit}, {share:.0%}", time.monotonic()
+        now = time.monotonic()
+        count = f"{self._finished}/{self._total} {self._unit} finished, {share:.0%} of the work"
         if self._compiling():
             self._since = now, share
             return share, count, ", compiling"

@@ -59,7 +59,7 @@ def current_build(
     else:
         warn(
             f"{_name(function)} starts a program that does not repeat itself, so a rebuild cannot "
-            "be told, and every command computes its runs afresh: to keep them, name the "
+            "be noticed, and every command computes its runs afresh: to keep them, name the "
             "program's files with depends=[...]"
         )
     return _new_build(function, builds, answer)

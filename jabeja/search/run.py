@@ -45,7 +45,7 @@ def run_study(study: Study, executor: Executor) -> StudyResult:
     if study.format < FORMAT_VERSION:
         _LOG.info(
             "It keeps the space and the parameters of the release that began it. "
-            "A new search.name= gets today's."
+            "To search the current space, give a new search.name=."
         )
     run_trials(study, scorer)
     numbered = study.numbered()
@@ -54,7 +54,7 @@ def run_study(study: Study, executor: Executor) -> StudyResult:
         _LOG.info(f"Time is up after {done}; the same command resumes the rest.")
     _LOG.info("Choosing among the leaders on new seeds.")
     winners, choosing_runs = select_winners(numbered, scorer, budget.for_choosing(trials))
-    _LOG.info("Judging the winner and the defaults on fresh seeds, outside any budget.")
+    _LOG.info("Judging the winner and the defaults on fresh seeds, which no budget counts.")
     verdict = judge(winners, scorer)
     preset = write_preset(executor.store.folder / "presets", study, verdict)
     study.record_verdict(verdict)

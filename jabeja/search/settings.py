@@ -34,7 +34,7 @@ class SearchSettings:
     test: tuple[object, ...] = setting("", "graphs that only the verdict sees", listed=True)
     pareto: bool = setting(False, "short for objective=[edge_cut,swaps]")
     storage: str = setting("", "an Optuna database URL")
-    name: str = setting("", "of the study and its preset; {graph} stands for the graph's")
+    name: str = setting("", "the study's and its preset's name, in which {graph} is filled in")
 
     def __post_init__(self) -> None:
         for key, declaration in declared(SearchSettings).items():

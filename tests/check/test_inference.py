@@ -64,7 +64,9 @@ def test_random_combinations_of_mistakes_are_named_and_nothing_else(graph, seed)
     chosen, counting = mistakes(rng), rng.choice(["picks", "changes", "other_start", "nothing"])
     program = NAMED.changed(**{k: v for changes, _ in chosen for k, v in changes.items()})
     verdict = verdict_on(rows_of(graph, program, counting=counting))
-    assert verdict.summary.startswith(("differs, replayed on all 120", "matches on all 120"))
+    assert verdict.summary.startswith(
+        ("differs, as a replay shows on all 120", "matches on all 120")
+    )
     expected = {label for _, label in chosen}
     assert labels(verdict) - {"T_min=1", "swaps counted otherwise"} == expected
     if counting != "changes":  # Where no node picks its own colour, that is the usual count.

@@ -34,7 +34,7 @@ def test_other_peoples_traces_match_on_every_round(jabeja, third_party, folder, 
     assert len(paths) == files
     for path in paths:
         result = jabeja("check", path)
-        assert f"It matches {variant} on all 1000 rounds." in result.out
+        assert f"The program matches {variant} on all 1000 rounds." in result.out
         assert result.status == 0
 
 
@@ -46,7 +46,9 @@ def test_a_correct_variant_matches_and_our_command_repeats_it(jabeja):
     path = program_output(jabeja, "k=3 discount_shared_edge=true restart=12")
     result = jabeja("check", path)
     assert result.status == 0
-    assert "It matches rank=score discount_shared_edge=true on all 30 rounds." in result.out
+    assert (
+        "The program matches rank=score discount_shared_edge=true on all 30 rounds." in result.out
+    )
     jabeja(f"sweep {result.out.rpartition(' sweep ')[2]} trace=again.csv")
     assert read_csv("again.csv") == read_csv("trace.csv")
 
@@ -61,7 +63,7 @@ def test_a_cause_comes_with_the_papers_line_and_fits_the_screen(jabeja):
     result = jabeja("check", program_output(jabeja, "alpha=2"))
     assert result.status == 1
     assert "The exponent alpha is 2, not the stated 1." in result.out
-    assert "paper: old <- d_pp^alpha + d_qq^alpha" in result.out
+    assert "The paper has: old <- d_pp^alpha + d_qq^alpha" in result.out
     assert max(map(len, result.out.splitlines()[:-1])) <= 80
 
 
@@ -69,7 +71,7 @@ def test_the_first_differing_round_is_found_and_drawn(jabeja):
     path = program_output(jabeja, edit=lambda rows: rows[12].__setitem__(1, "7"))
     result = jabeja("check --plot both.png", path)
     assert result.status == 1
-    assert "part at round 12, and the cause of that is unknown" in words(result)
+    assert "diverge at round 12, and the cause of that is unknown" in words(result)
     assert Image.open("both.png").width > 500
 
 
@@ -100,7 +102,7 @@ def test_a_folder_gets_a_line_for_each_run(jabeja):
     assert result.status == 1
     assert result.out.splitlines() == [
         f"{bad.name}, run 1: matches on all 30 rounds",
-        f"{bad.name}, run 2: differs, replayed on all 30 rounds (alpha=2)",
+        f"{bad.name}, run 2: differs, as a replay shows on all 30 rounds (alpha=2)",
         "notes.txt: skipped, as it is no output file",
     ]
     assert "Run 2" in jabeja("check", Path("output", bad.name)).out
@@ -116,7 +118,7 @@ def test_a_users_schedule_is_replayed_by_the_engine(jabeja):
     path = program_output(jabeja, given)
     assert "matches rank=score on all 30" in jabeja(f"check {path} {given}").out
     result = jabeja(f"check {program_output(jabeja)} {given}")
-    assert (result.status, "part at round 1," in result.out) == (1, True)
+    assert (result.status, "diverge at round 1," in result.out) == (1, True)
 
 
 @pytest.mark.parametrize(

@@ -168,7 +168,7 @@ def compare(seed, folder):
     context = f"seed {seed}: {case.name} {case.overrides} {errors}"
     if isinstance(ours, Exception):
         # Beyond Hydra, we refuse only an option that a file's value would silently replace.
-        assert isinstance(theirs, Exception) or "would give way" in str(ours), context
+        assert isinstance(theirs, Exception) or "would be overridden" in str(ours), context
         assert "\n" not in str(ours)
         return 0
     if isinstance(theirs, Exception):

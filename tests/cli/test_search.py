@@ -40,7 +40,7 @@ def test_the_answer_is_a_command_a_preset_and_the_runs_that_judged_it(jabeja):
     beside = (
         result.out.partition("Beside the defaults: ")[2].splitlines()[0].partition(" sweep ")[2]
     )
-    assert jabeja(f"sweep {beside} seed=12000 repeats=10 csv=both.csv").status == 0
+    assert jabeja(f"sweep {beside} seed=12000 csv=both.csv").status == 0
     assert rows("both.csv")[:10] == runs
     at_defaults = statistics.fmean(int(run["edge_cut"]) for run in rows("both.csv")[10:])
     assert f" {at_defaults:.1f} " in table["defaults"]

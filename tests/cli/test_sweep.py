@@ -29,7 +29,7 @@ def test_the_headline_sweep_ends_with_a_sorted_table(jabeja):
     cuts = [int(row[3]) for row in rows]
     assert cuts == sorted(int(row["edge_cut"]) for row in read_csv("runs.csv"))
     assert len(cuts) == 6
-    assert "add repeats=10" in result.out
+    assert "Add repeats=10" in result.out
     assert sorted(path.name for path in Path().iterdir()) == ["results", "runs.csv"]
 
 
@@ -85,6 +85,7 @@ def test_one_run_writes_its_row_trace_and_partition_even_when_cached(jabeja):
 def test_plot_and_picture_are_drawn_with_no_report(jabeja):
     result = jabeja("sweep -m rounds=5 k=2,3 plot=curves.svg picture=${k}.png")
     assert result.status == 0, result.err
+    assert "Wrote curves.svg, 2.png and 3.png." in result.err
     assert "<svg" in Path("curves.svg").read_text(encoding="utf-8")
     two, three = (Path(f"{k}.png").read_bytes() for k in (2, 3))
     assert two.startswith(b"\x89PNG")

@@ -21,11 +21,11 @@ CHEAT = on_graphs([[1] * 4] * 10, algorithm="kahip", results={"balance": 1.5})
 def test_standings():
     shown = table_in(standings(experiment_of(CHEAT + FAST + SLOW)))
     assert [row[:5] for row in shown.rows] == [
-        ["my.py:cut", "1.00", "10", "1.000 (1.000–1.000)", "4 (4–4)"],
-        ["metis", "2.00", "0", "1.250 (1.250–1.250)", "1 (1–1)"],
+        ["my.py:cut", "1.00", "10", "1.000 (1.000–1.000)", "4.00 (4.00–4.00)"],
+        ["metis", "2.00", "0", "1.250 (1.250–1.250)", "1.00 (1.00–1.00)"],
         ["kahip", "3.00", "0", "–", "–"],
     ]
-    assert column(shown, "losses") == ["none", "none", "40 unbalanced"]
+    assert column(shown, "invalid runs") == ["none", "none", "40 unbalanced"]
 
 
 def test_equal_time_can_reverse_a_verdict():
@@ -75,7 +75,7 @@ def test_the_figures_show_the_statistics(drawn):
     assert list(fast.get_xdata()[:2]) == [1, 1.25]
     assert list(fast.get_ydata()) == pytest.approx([0, 1, 1])
     assert not any(cheat.get_ydata())
-    assert profiles.legends[0].texts[2].get_text() == "kahip (40 of 40 runs lost)"
+    assert profiles.legends[0].texts[2].get_text() == "kahip (40 of 40 runs invalid)"
     marks = [line.get_xydata()[0] for line in points.axes[0].lines if line.get_marker() != "None"]
     assert marks == [pytest.approx([4, 1]), pytest.approx([1, 1.25])]
     for axis in (profiles.axes[0].xaxis, points.axes[0].yaxis):

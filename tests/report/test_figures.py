@@ -77,6 +77,12 @@ def shown(view, experiment):
         return list(show(view, experiment))
 
 
+def test_each_rule_is_drawn_at_temperatures_of_its_own_runs(experiment):
+    [block] = shown("rules", experiment(runs(LOW) + runs(HIGH, annealing="exp", T=8)))
+    notes = [text.get_text() for panel in block.drawing.axes for text in panel.texts]
+    assert notes == ["T=2", "T=8", "T=1", "T=2"]
+
+
 def legend_of(block):
     return [text.get_text() for text in block.drawing.legends[0].texts]
 

@@ -8,6 +8,7 @@ from matplotlib.collections import PathCollection
 from scipy.sparse.csgraph import shortest_path
 from scipy.spatial.distance import pdist, squareform
 
+from jabeja.api import outputs
 from jabeja.core.errors import JabejaError, JabejaWarning
 from jabeja.core.files import check_image
 from jabeja.graphs import as_graph, mesh_points
@@ -64,7 +65,7 @@ def test_a_plot_of_runs_without_rounds_or_results(store, undrawn):
     [panel] = plotted(runs(LOW, algorithm="metis"), store, undrawn).axes
     assert list(panel.lines[0].get_xdata()) == LOW
     with pytest.warns(JabejaWarning, match="no run succeeded"):
-        write_plot(Path("none.png"), runs([0], error="boom"), store)
+        assert not outputs.write({("plot", Path("none.png")): [0]}, runs([0], error="boom"), store)
     assert not Path("none.png").exists()
 
 
@@ -83,6 +84,8 @@ def test_a_picture_puts_each_node_in_its_place_and_colour(store, undrawn):
     inks = dict(zip(map(tuple, dots.get_offsets()), map(tuple, dots.get_facecolor()), strict=True))
     assert inks[0, 0] == inks[0, 1] != inks[2, 1] == inks[2, 0]
     assert panel.get_title() == "a in 2 parts: edge cut 2"
+    assert {text.get_text(): tuple(text.xy) for text in panel.texts}["3"] == (2, 1)
+    assert [text.get_text() for text in panel.figure.legends[0].texts] == ["part 0", "part 1"]
 
 
 def test_a_name_stays_text_in_an_svg_file(store):

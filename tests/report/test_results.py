@@ -1,11 +1,14 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from scipy import stats
 
 from jabeja.analysis.means import rounds_to_converge
 from jabeja.core.markup import Strong
+from jabeja.report.pages.method import method
 from jabeja.report.views import fitting
-from jabeja.report.views.results import means, table
+from jabeja.report.views.results import means, table, winners
 from tests.report.helpers import HIGH, LOW, NEAR, column, on_graphs, runs, table_in
 
 
@@ -22,7 +25,33 @@ def test_a_clear_leader_wins(experiment):
 def test_beating_only_some_is_no_win(experiment):
     words, shown = table(experiment(runs(LOW, alpha=1) + runs(NEAR) + runs(HIGH, alpha=3)))
     assert column(shown, "verdict") == ["tied", "tied", ""]
-    assert "no winner. The seeds cannot tell the lowest, `alpha=1`, from `alpha=2`." in words
+    assert (
+        "no winner. `alpha=1` has the lowest mean, but the seeds cannot tell it from `alpha=2`."
+        in words
+    )
+
+
+def test_the_summary_names_only_significant_winners(experiment):
+    clear, close = (
+        runs(HIGH, alpha=1) + runs(LOW, alpha=3),
+        runs(LOW, "h") + runs(NEAR, "h", alpha=1),
+    )
+    texts = [each.text for made in (clear + close, close) for each in winners(experiment(made))]
+    assert texts[0].endswith(": `alpha=3` wins on g; there is no winner elsewhere.")
+    assert texts[1].endswith(": there is no winner.")
+    assert not list(winners(experiment(runs(LOW))))
+
+
+def test_the_method_defines_only_what_occurs(experiment):
+    def text(made):
+        return " ".join(map(str, method([experiment(made)], ["table"])))
+
+    plain, few = text(runs(LOW, alpha=1) + runs(HIGH)), text(runs([1], alpha=1) + runs([2]))
+    assert not any(term in plain for term in ("*too few seeds*", "*differs*", "*unbalanced*"))
+    assert "*too few seeds*" in few
+    weighted = [replace(run, version="2+weighted-1") for run in runs(LOW, algorithm="multilevel")]
+    assert "*unbalanced*" in text(weighted)
+    assert "peers" not in text(weighted)
 
 
 def test_pairing_sees_a_small_steady_gain(experiment):
@@ -68,7 +97,7 @@ def test_an_unbalanced_row_loses(experiment):
     words, shown = table(experiment(made))
     assert column(shown, "verdict") == ["loss (5 unbalanced)", "winner"]
     assert "balance" in shown.header
-    assert "a loss of `algorithm=metis`, despite a lower mean cut" in words
+    assert "rule out `algorithm=metis`, despite a lower mean cut" in words
     assert "no winner" in next(table(experiment(made[:5] + runs([0], error="boom"))))
 
 

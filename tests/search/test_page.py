@@ -39,7 +39,7 @@ def test_the_page_draws_the_studys_own_numbers_without_its_graph(jabeja, page):
     jabeja(QUICK, "search.trials=12", "search.name=s", "policy=hybrid,random", "rounds=60")
     Path("ring.graph").unlink()
     text, (convergence, progress, importance, slices) = page("s")
-    assert "It needs new runs, which cannot be made" in text
+    assert "The ablation needs new runs, which cannot be made" in text
     trials = studies()["s"]
     assert "12 trials of `tpe` on ring" in text
 
@@ -70,7 +70,9 @@ def test_a_study_of_the_first_release_gets_its_runs_from_its_preset(page, tmp_pa
     assert float(winner["T"]) != float(defaults["T"]) == 2
 
     Path("ring.graph").unlink()
-    assert "Their runs are not at hand" in page("named", "results=.")[0]
+    assert (
+        "The runs of the winner and the defaults are not at hand" in page("named", "results=.")[0]
+    )
 
 
 def test_any_optuna_study_gets_a_page_in_which_names_stay_text(page):

@@ -16,6 +16,7 @@ from jabeja.check.model.simulator import row_of
 from jabeja.check.model.translation import as_settings, stated_fields, without_defaults
 from jabeja.check.output import Row
 from jabeja.check.output.observations import observations
+from jabeja.core.text import series
 from jabeja.runs.grid import Point
 
 # The work is counted in rounds and not by the clock, so that every machine gives one answer.
@@ -80,22 +81,22 @@ class Diagnosis:
             points.append(_describe_consistent(rule, needs, len(entry.runs)))
             programs.append(program)
         if others := [rule for rule in RULES if rule not in alike]:
-            points.append(f"No such form was found of: {', '.join(others)}.")
+            points.append(f"It is consistent with no variant of {series(others, 'or')}.")
         runs = next((entry.runs for entry in alike.values()), None)
         return ProgramVerdict(
             correct=correct,
             summary=f"cause unknown; consistent with {', '.join(alike) or 'no rule tried'}",
             headline=[
-                "No replay that we tried equals it, so the cause is unknown.",
-                "Its draws are unseeded, or it differs in a way that we do not model.",
-                "It and a replay of its stated settings part at round 0.",
+                "No replay that we tried equals the file, so the cause is unknown.",
+                "The program's draws are unseeded, or it differs in a way that we do not model.",
+                "A replay of its stated settings diverges at round 0.",
             ],
             closest=without_defaults(as_settings([*programs, base][0])),
             runs=lambda: runs or [self._run(base, "picks")],
             divergence=self._divergence(base, 0, "picks"),
             sections={
                 OBSERVATIONS: observations(self._rows, self._graph),
-                "Rules whose runs take the same course, which proves none of them": points,
+                "Rules that give similar curves, which is no proof": points,
             },
             resembles=tuple(alike),
         )
@@ -132,17 +133,20 @@ def _headline(fit: Fit, total: int, program: Program, named: list[Cause]) -> tup
     everywhere = f"on all {total} rounds"
     if fit.rounds == total and not any(cause.fault for cause in named):
         matches = f"matches {variant_of(as_settings(program))} {everywhere}"
-        return [f"It {matches}."], f"matches {everywhere}"
+        return [f"The program {matches}."], f"matches {everywhere}"
     if fit.rounds == total:
-        differs = f"It differs. A replay with the causes below equals it {everywhere}."
-        return [differs], f"differs, replayed {everywhere}"
-    replay = "a replay with the causes below" if named else "a replay of its settings"
+        differs = (
+            "The program differs from the algorithm. Our replay with the differences below gives "
+            f"the file's rows {everywhere}."
+        )
+        return [differs], f"differs, as a replay shows {everywhere}"
+    replay = "a replay with the differences below" if named else "a replay of its settings"
     colors = "in every round" if fit.colors == total else f"up to round {fit.colors - 1}"
-    equal = f"It equals {replay} {colors}."
+    equal = f"The file equals {replay} {colors}."
     if fit.rounds < fit.colors:
-        equal = f"Its cut and migrations equal {replay} {colors}, but not its swaps."
-    headline = [equal, f"They part at round {fit.rounds}, and the cause of that is unknown."]
-    return headline, f"parts at round {fit.rounds}, cause unknown"
+        equal = f"The file's cut and migrations equal {replay} {colors}, but not its swaps."
+    headline = [equal, f"They diverge at round {fit.rounds}, and the cause of that is unknown."]
+    return headline, f"diverges at round {fit.rounds}, cause unknown"
 
 
 def _describe_consistent(rule: str, needs: Sequence[Cause], runs: int) -> str:
@@ -150,5 +154,5 @@ def _describe_consistent(rule: str, needs: Sequence[Cause], runs: int) -> str:
     form = f", which had {', '.join(labels)}" if labels else ""
     text = f"{rule}: consistent with {runs} of our runs{form}."
     if rule == "ratio":
-        text += " That rule draws nothing, so it would have to sample otherwise or differ slightly."
+        text += " That rule involves no chance, so the program must differ from it in some way."
     return text

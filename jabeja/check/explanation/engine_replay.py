@@ -54,8 +54,10 @@ def check_by_engine(rows: list[Row], point: Point, planner: Planner) -> ProgramV
     diverges_at, variant, ours = max(closest, key=lambda each: each[0])
     return ProgramVerdict(
         correct=False,
-        summary=f"parts at round {diverges_at}, cause unknown",
-        headline=[f"It and our run part at round {diverges_at}, and the cause is unknown."],
+        summary=f"diverges at round {diverges_at}, cause unknown",
+        headline=[
+            f"The file and our run diverge at round {diverges_at}, and the cause is unknown."
+        ],
         closest=point | variant,
         runs=lambda: [ours],
         divergence=Divergence(diverges_at, ours[diverges_at]),

@@ -27,7 +27,10 @@ def find_head(
     if at is None and start and _fits(table, rows[start - 1], rows[start:], width):
         at = start - 1
     elif at is None and start:
-        table.text.notes.append(f"the title on line {rows[0][0]} was skipped")
+        line, cells = rows[0]
+        could_be_node = len(cells) == 1 and table.first_lines[line].rstrip().endswith(",")
+        remedy = " (if it is a node, add the header source,target)" if could_be_node else ""
+        table.text.notes.append(f"the title on line {line} was skipped{remedy}")
     data = rows[start:]
     if at is not None:
         header = ["", *rows[at][1]] if _lacks_row_names(table, rows[at], data) else rows[at][1]

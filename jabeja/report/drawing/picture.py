@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from jabeja.core.errors import JabejaError, warn
 from jabeja.graphs import Graph
 from jabeja.graphs.catalogue import graph_names, locate
+from jabeja.graphs.parts import node_ids
 from jabeja.graphs.text import read_text, user_path
 from jabeja.report.render import style
 
@@ -22,6 +23,8 @@ Points = NDArray[np.float64]
 MOST_EDGES = 200_000  # More are drawn as a sample.
 _MOST_AS_VECTORS = 20_000  # Edges and nodes. More would make a PDF or SVG file slow to open.
 _COLORS = (*style.COLORS[:6], "#882255", "#999933")  # Not black or grey, beside grey cut edges.
+_MOST_NAMED = 50  # Nodes.
+_NAME_WIDTH = 20  # Characters in a line.
 _CUT_COLOR = "#C4C4C4"
 _GOLDEN = (math.sqrt(5) - 1) / 2  # Steps of this size round the hues keep any few of them apart.
 
@@ -48,6 +51,25 @@ def draw_partition(
     panel.scatter(x, y, c=inks[order], s=area, linewidths=0, zorder=3, rasterized=rasterized)
     panel.set(aspect="equal", xticks=[], yticks=[], frame_on=False)
     panel.margins(0.02)
+
+
+def name_nodes(panel: Axes, graph: Graph, points: Points) -> None:
+    """Write each node's id beside it, if there are few enough to read."""
+    if graph.nodes > _MOST_NAMED:
+        return
+    for node, (x, y) in zip(node_ids(graph), points, strict=True):
+        name = style.text(str(node), _NAME_WIDTH)
+        panel.annotate(name, (x, y), (5, 5), textcoords="offset points", color=style.INK)
+    panel.margins(0.08)
+
+
+def part_legend(colors: NDArray[np.int32]) -> dict[str, dict[str, object]]:
+    """Return a legend's entry for each part, or none if their colours are too many to tell."""
+    parts = int(colors.max()) + 1
+    return {
+        f"part {part}": {"color": _COLORS[part], "marker": "o", "linestyle": ""}
+        for part in range(parts if parts <= len(_COLORS) else 0)
+    }
 
 
 def coordinates(graph: Graph, source: object) -> Points | None:

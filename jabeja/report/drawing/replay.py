@@ -26,7 +26,7 @@ def plot_replay(
         "our replay" if len(runs) == 1 else f"{len(runs)} runs of ours": ours,
     }
     if parts_at is not None:
-        entries[f"they part at round {parts_at}"] = _PARTING
+        entries[f"they diverge at round {parts_at}"] = _PARTING
     with style.theme():
         figure, panels = style.panels([RESULTS[column].label for column in COLUMNS], 2.6)
         for panel, values, replays in zip(panels, np.array(rows).T, np.array(runs).T, strict=True):

@@ -19,8 +19,8 @@ from jabeja.runs.record import Run, different_machines
 _MOST_ERRORS = 5
 _MOST_GRAPHS = 8  # The introduction names this many, and only counts more.
 _MARKS = (
-    "A table of mean cuts gives 95% intervals, a winner in bold, and a star for those tied for the "
-    "lowest. Its CSV file adds swaps, migrations, rounds to converge and times."
+    "In a table of mean cuts, ± gives the 95% interval, bold marks a winner, and stars mark a tie "
+    "for the lowest. Its CSV file adds swaps, migrations, rounds to converge and times."
 )
 
 
@@ -134,8 +134,8 @@ def _failures(runs: Sequence[Run]) -> Iterator[Block]:
     errors = Counter(run.error for run in runs if not run.ok)
     if errors:
         yield (
-            f"**{errors.total():,} of {counted(len(runs), 'run')} failed.** Each counts as a loss, "
-            "and enters no mean. The commonest causes:"
+            f"**{errors.total():,} of {counted(len(runs), 'run')} failed.** They count against "
+            "their configurations, and enter no mean. The commonest causes:"
         )
         commonest = errors.most_common(_MOST_ERRORS)
         yield bullets(f"{counted(times, 'run')}: {code(error)}" for error, times in commonest)

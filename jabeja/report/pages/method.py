@@ -2,10 +2,12 @@
 
 from collections.abc import Collection, Iterator, Sequence
 
+from jabeja.algorithms.interface import WEIGHTED_MARK
 from jabeja.analysis.benchmark import DEFAULT_PROBLEM
 from jabeja.analysis.equal_time import VIRTUAL_INSTANCES
 from jabeja.analysis.groups import Group
 from jabeja.analysis.means import CONVERGED
+from jabeja.analysis.seed_ranking import DIFFERS, TOO_FEW_SEEDS
 from jabeja.analysis.significance import FEWEST_SEEDS, LEVEL
 from jabeja.core.markup import code, markdown
 from jabeja.core.text import counted, series
@@ -31,59 +33,71 @@ def method(experiments: Sequence[Experiment], views: Collection[str]) -> Iterato
         f"their defaults, such as `k={DEFAULT_PROBLEM['k']}`.{_libraries(groups)}{_machines(runs)}"
     )
     yield from (f"**Names.** {names}." for names in map(_names, experiments) if names)
-    yield (
-        "**Measures.** The *cut* is the number (or weight) of edges between parts at the end of a "
-        f"run. *Seconds* is a run's {caveats.clock(runs)} when it was computed. *Balance* is "
-        "the highest ratio of a part's weight to its share, rounded up. A run above 1 + "
-        "`imbalance` is *unbalanced*, and is a *loss*, as is one that failed."
-        + (
-            _ROUNDS
-            if any(group.has_rounds for group in groups) and {"table", "means"} & {*views}
-            else ""
-        )
-    )
+    yield " ".join(_measures(groups, runs, views))
     if "seeds" in across:
-        yield (
-            "**Verdicts.** Rows compete if they share their graph and the settings that are named "
-            "with it. Intervals are Student's. A *winner* has no loss, and a significantly lower "
-            f"mean cut than every other such row: two-sided Welch tests at {LEVEL:.0%}, with "
-            "Holm's correction for all pairs. Otherwise the lowest row and those that the seeds "
-            "cannot tell from it are *tied*, which does not show that they are equal. Two rows "
-            "with no spread cannot be tested, and one with another cut *differs*. A row with "
-            f"fewer than {FEWEST_SEEDS} seeds has *too few seeds*."
-            + (
-                _CLAIMS
-                if "course_claims" in views or any(e.section.claims for e in experiments)
-                else ""
-            )
-        )
+        yield " ".join(_verdicts(experiments, views))
     if "instances" in across:
         problems = [group.instance.problem for each in experiments for group in each.groups]
         posed = [k for k, usual in DEFAULT_PROBLEM.items() if any(p[k] != usual for p in problems)]
         yield (
             "**Across instances.** An *instance* is a graph with one "
             f"{series(map(code, dict.fromkeys(['k', *posed])))}. "
-            "On each, configurations rank by their share of losses, and then by their mean "
-            "balanced cut. A ratio leaves out the instances on which a side has only losses. "
+            "On each, configurations rank by their share of invalid runs, and then by the mean cut "
+            "of the others. A ratio leaves out the instances on which a side has no valid run. "
             "Intervals are Student's, on the logarithms of the ratios, and tests are Wilcoxon's, "
             f"two-sided at {LEVEL:.0%} with Holm's correction. Both take the instances as "
             "independent, also those of one graph." + (_EQUAL_TIME if "equal_time" in views else "")
         )
 
 
-_ROUNDS = (
-    " *Swaps* counts the partners picked, and *migrations* the nodes that end in another colour "
-    "than they began in. *Rounds to converge* is the number of rounds until the cut first comes "
-    f"within {CONVERGED:.0%} of the lowest that the run reaches. These are means."
-)
-_CLAIMS = (
-    " A *claim* gets the same test, with Holm's correction for its whole table. The test is paired "
-    "where its section says so, and for a course report's claim on restarts."
-)
 _EQUAL_TIME = (
     " *Equal time* is the effectiveness test of Akhremtsev, Sanders and Schulz, averaged over "
     f"{VIRTUAL_INSTANCES} draws from the stored runs of each instance."
 )
+
+
+def _measures(
+    groups: Sequence[Group], runs: Sequence[Run], views: Collection[str]
+) -> Iterator[str]:
+    """Define the measures that apply to these runs."""
+    yield (
+        "**Measures.** The *cut* is the number (or weight) of edges between parts at the end of a "
+        f"run. *Seconds* is a run's {caveats.clock(runs)} when it was computed."
+    )
+    if any(not group.has_rounds or not group.valid or group.balance > 1 for group in groups):
+        yield (
+            "*Balance* is the highest ratio of a part's weight to its share, rounded up. A run "
+            "above 1 + `imbalance` is *unbalanced*. A run that is unbalanced or failed is "
+            "*invalid*, and counts as a loss."
+        )
+    if any(group.has_rounds for group in groups) and {"table", "means"} & {*views}:
+        yield (
+            "*Swaps* counts the partners picked, and *migrations* the nodes that end in another "
+            "colour than they began in. *Rounds to converge* is the number of rounds until the cut "
+            f"first comes within {CONVERGED:.0%} of the lowest that the run reaches. These are "
+            "means."
+        )
+
+
+def _verdicts(experiments: Sequence[Experiment], views: Collection[str]) -> Iterator[str]:
+    """Explain the test over seeds, and those of its rarer verdicts that occur."""
+    given = {word for experiment in experiments for word in experiment.verdicts.values()}
+    yield (
+        "**Verdicts.** Rows compete if they share their graph and the settings that are named with "
+        "it. Intervals are Student's. A *winner* has a significantly lower mean cut than every "
+        f"row that it competes with, by two-sided Welch tests at {LEVEL:.0%} with Holm's "
+        "correction for all pairs. Without a winner, the lowest row is *tied* with those that the "
+        "seeds cannot tell from it, which does not show that they are equal."
+    )
+    if DIFFERS in given:
+        yield "Two rows with no spread cannot be tested, and one with another cut *differs*."
+    if TOO_FEW_SEEDS in given:
+        yield f"A row with fewer than {FEWEST_SEEDS} seeds has *too few seeds* for a test."
+    if "course_claims" in views or any(each.section.claims for each in experiments):
+        yield (
+            "A *claim* gets the same test, with Holm's correction for its whole table. The test is "
+            "paired where its section says so, and for a course report's claim on restarts."
+        )
 
 
 def _names(experiment: Experiment) -> str:
@@ -123,9 +137,7 @@ def _machines(runs: Sequence[Run]) -> str:
 
 def _libraries(groups: Sequence[Group]) -> str:
     """Name the versions of the outside partitioners, if any were run."""
-    found = {
-        str(group.settings["version"]).partition("+")[2].replace("-", " ", 1): None
-        for group in groups
-        if "+" in str(group.settings["version"])
-    }
+    versions = (str(group.settings["version"]).partition(WEIGHTED_MARK)[0] for group in groups)
+    libraries = dict.fromkeys(version.partition("+")[2] for version in versions)
+    found = [library.replace("-", " ", 1) for library in libraries if library]
     return f" The peers are {markdown(series(found))}." if found else ""

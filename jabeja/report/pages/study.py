@@ -72,15 +72,15 @@ def _importance(history: TrialHistory) -> Iterator[Block]:
     seed = ", in each trial's first run" if history.ours else ""
     caption = (
         f"Each parameter's share of the variance of the {history.objectives[0]} over the whole "
-        f"space{seed}. These are total effects, so they count interactions, on a model that "
+        f"space{seed}. The shares include interactions. They come from a model that "
         f"predicts {found.explained:.0%} of the variance of trials that it has not seen."
     )
     if found.explained < _POOR_FIT:
         caption += " That is too little to rely on: run more trials."
     if history.drawn.keys() & QUANTITIES.keys():
         caption += (
-            " A derived setting has the share of the quantities that set it. So T counts only for "
-            "what is left once it is scaled to alpha and the graph, which an ablation does not do."
+            " A derived setting has the share of the quantities that set it. So T may seem less "
+            "important than in the ablation, since here it is already scaled to alpha."
         )
     yield Figure("shares", caption, figures.importance(found.shares))
     records = [{"parameter": name, "share": share} for name, share in found.shares.items()]

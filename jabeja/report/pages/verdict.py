@@ -33,20 +33,21 @@ def verdict_sections(history: TrialHistory, executor: Executor) -> Iterator[Bloc
         verdict = stored_verdict(history, executor)
     except JabejaError as error:
         warn(f"the page lacks the winner's runs: {error}")
-        yield f"Their runs are not at hand: {markdown(str(error))}."
+        yield f"The runs of the winner and the defaults are not at hand: {markdown(str(error))}."
         return
     if kept := history.attributes["winner"]["trial"] == "defaults":
         yield defaults_kept(verdict)
     yield _held_out(verdict)
     if verdict.relative and verdict.winners:
         header, rows = instance_table(verdict)
-        caption = "The means on each instance. An outcome is by a paired t-test over the seeds."
+        caption = "The means on each instance. A paired t-test over the seeds gives the outcome."
         records = [dict(zip(header, row, strict=True)) for row in rows]
         yield Table("instances", caption, header, rows, records)
     if len(verdict.objectives) > 1:
         caption = (
-            "The Pareto front of the complete trials, after further runs. Pruned ones had too few "
-            "runs to count. Held out, a point may fall behind another; bars are 95% intervals."
+            "The Pareto front of the complete trials, after further runs. Pruned trials had too "
+            "few runs to count. On the held-out seeds, a point may fall behind another. Bars are "
+            "95% intervals."
         )
         yield Figure("front", caption, figures.pareto_front(history, verdict))
     yield from _convergence(verdict, executor.store)
@@ -100,7 +101,7 @@ def _ablation(history: TrialHistory, verdict: SearchVerdict, executor: Executor)
         steps = ablate(StoredSettings.of(history, executor), verdict, seeds, executor)
     except JabejaError as error:
         warn(f"the page lacks the ablation: {error}")
-        yield f"It needs new runs, which cannot be made: {markdown(str(error))}."
+        yield f"The ablation needs new runs, which cannot be made: {markdown(str(error))}."
         return
     objective = label_of(verdict.objectives[0], verdict.relative)
     labels = [as_overrides(step.changes) or "defaults" for step in steps]

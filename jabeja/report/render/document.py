@@ -44,6 +44,11 @@ class Table:
     excerpt: Sequence[Row] | None = None  # The rows for the page, if not all.
     labels: int = 1  # So many columns say what a row is, and the others hold its results.
 
+    @property
+    def shown(self) -> Sequence[Row]:
+        """The rows that stand on the page."""
+        return self.rows if self.excerpt is None else self.excerpt
+
 
 @dataclass(frozen=True)
 class Figure:
@@ -105,15 +110,16 @@ def render(
         elif isinstance(block, Table | Figure):
             kind = type(block).__name__
             stem = f"{kind.lower()}s/{slug(f'{section[:_LONGEST_SECTION]} {block.name}')}"
-            numbers[kind] += 1
             names[stem] += 1
             stem += f"-{names[stem]}" if names[stem] > 1 else ""
-            caption = f"**{kind} {numbers[kind]}.** {markdown(block.caption)}"
+            caption = markdown(block.caption)
+            if isinstance(block, Figure) or block.shown:  # A table in files alone has no number.
+                numbers[kind] += 1
+                caption = f"**{kind} {numbers[kind]}.** {caption}"
             if isinstance(block, Table):
                 _write_table(block, folder, stem)
-                shown = block.rows if block.excerpt is None else block.excerpt
                 page.append(caption + _links(stem, ["csv"] if committed else _TABLE_FORMATS))
-                page += [markdown_table(block.header, shown)] if shown else []
+                page += [markdown_table(block.header, block.shown)] if block.shown else []
             else:
                 _write_figure(block, folder, stem, formats)
                 page.append(f"![{markdown(block.name)}]({stem}.{formats[0]})")

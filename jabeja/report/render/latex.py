@@ -106,8 +106,14 @@ def _width(text: str) -> float:
     return width * (_BOLD if isinstance(text, Strong) else 1)
 
 
-def _room(columns: Sequence[_Column]) -> float:
-    return _PAGE_WIDTH - _NARROW_GAP * (len(columns) - 1)
+def _room(columns: Sequence[_Column], gap: float = _NARROW_GAP) -> float:
+    return _PAGE_WIDTH - gap * (len(columns) - 1)
+
+
+def _gap(columns: Sequence[_Column]) -> float:
+    """Return the widest gap between columns, up to the usual one, at which only headers wrap."""
+    spare = _PAGE_WIDTH - sum(max(column.least, column.body) for column in columns)
+    return min(max(spare / max(len(columns) - 1, 1), _NARROW_GAP), _USUAL_GAP)
 
 
 def _divided(labels: list[_Column], results: list[_Column]) -> list[list[_Column]]:
@@ -122,7 +128,7 @@ def _divided(labels: list[_Column], results: list[_Column]) -> list[list[_Column
 
 def _fitted(columns: Sequence[_Column]) -> list[float]:
     """Give each column its least width, and spare room first to cells and then to headers."""
-    widths, room = [0.0] * len(columns), _room(columns)
+    widths, room = [0.0] * len(columns), _room(columns, _gap(columns))
     for wishes in zip(*((c.least, c.body, c.natural) for c in columns), strict=True):
         lacks = sorted((wish - widths[index], index) for index, wish in enumerate(wishes))
         for served, (lack, index) in enumerate(lacks):
@@ -150,7 +156,8 @@ def _tabular(columns: Sequence[_Column], widths: Sequence[float], is_long: bool)
     header, *rows = (" & ".join(row) + r" \\" for row in zip(*by_column, strict=True))
     letters = ["r" if column.numeric else "l" for column in columns]
     is_roomy = sum(widths) + _USUAL_GAP * len(widths) <= _PAGE_WIDTH
-    layout = "".join(letters) if is_roomy else f"@{{}}{'@{~~}'.join(letters)}@{{}}"
+    between = rf"@{{\hspace{{{_gap(columns):.1f}pt}}}}"
+    layout = "".join(letters) if is_roomy else f"@{{}}{between.join(letters)}@{{}}"
     kind = "longtable" if is_long else "tabular"
     head = [r"\toprule", header, r"\midrule", *([r"\endhead"] if is_long else [])]
     lines = [rf"\begin{{{kind}}}{{{layout}}}", *head, *rows, r"\bottomrule", rf"\end{{{kind}}}"]

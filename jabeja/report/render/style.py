@@ -30,7 +30,10 @@ MARKERS = "osD^vPX*"
 LINES = ("-", "--", ":", "-.")
 SCALE = "YlGnBu"  # From light to dark.
 INK = "#262626"
-HOLLOW = {"markerfacecolor": "white", "markeredgewidth": 1.4}  # The mark of a mean with losses.
+HOLLOW = {
+    "markerfacecolor": "white",
+    "markeredgewidth": 1.4,
+}  # The mark of a mean with invalid runs.
 
 _DPI, _SCREEN_DPI = 150, 100
 _LEGEND_WIDTH = 115  # Characters, of which an entry's mark and spacing take 8.

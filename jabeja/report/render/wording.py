@@ -18,9 +18,20 @@ def number(value: float | None) -> str:
     return f"{value:,.0f}" if abs(value) >= 100 else f"{value:.3g}"
 
 
+def decimals(values: Iterable[float]) -> int:
+    """Return the decimals that give each of a table's numbers three digits, so that they align."""
+    fractions = [abs(value) for value in values if value % 1 > 0]
+    return max(2 - math.floor(math.log10(min(fractions))), 0) if fractions else 0
+
+
 def factor(value: float) -> str:
     """Format a ratio of cuts, in which a thousandth matters."""
     return f"{value:.3f}" if value < 10 else number(value)
+
+
+def time_factor(value: float) -> str:
+    """Format a ratio of times, which is less certain than one of cuts."""
+    return f"{value:.2f}" if value < 10 else number(value)
 
 
 def seconds(value: float) -> str:
@@ -43,8 +54,8 @@ def estimate_columns(name: str, found: Estimate) -> dict[str, object]:
     return dict(zip(columns, found, strict=True))
 
 
-def losses(unbalanced: int, failed: int) -> str:
-    """Count the runs that are losses, as in "2 unbalanced, 1 failed"."""
+def invalid_runs(unbalanced: int, failed: int) -> str:
+    """Count the runs that are invalid, as in "2 unbalanced, 1 failed"."""
     kinds = {"unbalanced": unbalanced, "failed": failed}
     return ", ".join(f"{amount:,} {kind}" for kind, amount in kinds.items() if amount)
 
@@ -61,7 +72,9 @@ def gaps(benchmark: Benchmark) -> str:
     amounts = zip(benchmark.left_out, ("configuration", "instance"), strict=True)
     if not (left_out := [counted(amount, noun) for amount, noun in amounts if amount]):
         return ""
-    return f"Not all were run on every instance, so this leaves out {series(left_out)}."
+    return (
+        f"Some configurations lack runs on some instances, so this leaves out {series(left_out)}."
+    )
 
 
 def leaves_out(names: Iterable[str]) -> str:

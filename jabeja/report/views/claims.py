@@ -105,7 +105,7 @@ def _judged(tests: Tests) -> tuple[dict[tuple[int, str], str], list[dict[str, ob
     ):
         first, second, p = tests[row, graph]
         unbalanced = first.sample.unbalanced + second.sample.unbalanced
-        lost = wording.losses(unbalanced, first.sample.failed + second.sample.failed)
+        lost = wording.invalid_runs(unbalanced, first.sample.failed + second.sample.failed)
         remarks = ", ".join(filter(None, [wording.change(first.mean, second.mean), lost]))
         emphasis = Strong if verdict in (HOLDS, REVERSED) else str
         cells[row, graph] = emphasis(f"{verdict} ({remarks})")

@@ -20,6 +20,7 @@ _MOST_CURVES = 6  # In a report.
 _MOST_POINTS = 1000
 _RESTART: dict[str, Any] = {"marker": "v", "markersize": 4, "markeredgewidth": 0, "linestyle": ""}
 _SCALE_NOTE: dict[str, Any] = {"fontsize": 6.5, "color": "#666666", "ha": "right", "va": "bottom"}
+_RESTART_STRIP = "#F0F0F0"
 _RESTART_STEP = 0.055  # Between two curves' marks of restarts, as a share of a panel's height.
 _RESTART_ROOM = 0.3  # The most of a panel's height that the marks of restarts take.
 
@@ -53,11 +54,12 @@ def draw_curves(experiment: Experiment, most: int) -> tuple[matplotlib.figure.Fi
             row[0].axhline(group.mean, linewidth=1.2, **looks[label])
             row[0].axhspan(min(group.values), max(group.values), **_band(looks[label]))
             levels = True
-        elif _draw(row, traces, looks[label], 0.95 - step * labels.index(label)):
+        elif _draw(row, traces, looks[label], 1 - step * (labels.index(label) + 0.75)):
             restarts.add(group.graph)
     for row, graph in zip(axes, graphs, strict=True):
         row[0].set_ylabel(style.text(graph, 18), fontweight="bold", fontsize=10)
-        _scale(row, 1.1 * step * len(labels) if graph in restarts else 0)
+        strip = step * (len(labels) + 0.5) if graph in restarts else 0
+        _scale(row, strip / (1 - strip))
     for top, bottom, result in zip(axes[0], axes[-1], results, strict=True):
         top.set_title(_TITLES[result].format(RESULTS[result].label))
         bottom.set_xlabel("round")
@@ -110,6 +112,10 @@ def _scale(row: Sequence[Axes], room: float) -> None:
             panel.set_yscale("log")
             panel.text(1, 1, "log scale", transform=panel.transAxes, **_SCALE_NOTE)
     low, high = row[0].get_ylim()
-    row[0].set_ylim(top=high * (high / low) ** room if low > 0 else high * (1 + room))
     for panel in row:
         style.number_ticks(panel.yaxis, 4)
+    if room:  # A strip without ticks shows that the marks of restarts are no cuts.
+        top = high * (high / low) ** room if low > 0 else high + (high - low) * room
+        row[0].set_yticks([tick for tick in row[0].get_yticks() if low <= tick <= high])
+        row[0].axhspan(high, top, color=_RESTART_STRIP, linewidth=0, zorder=1)
+        row[0].set_ylim(low, top)

@@ -25,7 +25,7 @@ def profiles(experiment: Experiment) -> Iterator[Block]:
     figure, (cut, time) = style.panels(["cut", "time"], 3.2, sharey=True)
     entries: dict[str, dict[str, Any]] = {}
     for standing, (algorithm, variant) in zip(drawn, _looks(experiment, drawn), strict=True):
-        dashes = style.LINES[variant % len(style.LINES)]
+        dashes = style.LINES[(algorithm + variant) % len(style.LINES)]
         entries[_named(standing)] = {"color": style.COLORS[algorithm], "linestyle": dashes}
     for panel, lines in (
         (cut, [each.cost_profile for each in drawn]),
@@ -47,7 +47,7 @@ def profiles(experiment: Experiment) -> Iterator[Block]:
         "how often a configuration comes within a factor of the best: higher is better."
     )
     if any(each.lost for each in drawn):
-        caption += " Failed and unbalanced runs never do, so their share is missing at the right."
+        caption += " A line ends below 100% if some of its runs failed or are unbalanced."
     if any(sample.score.cost == 0 for sample in experiment.benchmark.samples.values()):
         caption += " Where the best cut is 0, no other cut is within any factor of it."
     yield Figure("profiles", caption + _omitted(experiment, drawn), figure)
@@ -85,8 +85,10 @@ def cut_by_time(experiment: Experiment) -> Iterator[Block]:
     style.legend(figure, entries)
     caption = (
         f"Cut against time, as geometric means over {extent(experiment.benchmark)}: lower left "
-        "is better. Bars are 95% intervals. A hollow mark has losses, which its cut leaves out."
+        "is better. Bars are 95% intervals."
     )
+    if any(each.lost for each in drawn):
+        caption += " A hollow mark has invalid runs, which its cut leaves out."
     yield Figure("cut by time", caption + _omitted(experiment, drawn), figure)
 
 
@@ -118,7 +120,7 @@ def _looks(experiment: Experiment, drawn: Sequence[Standing]) -> list[tuple[int,
 
 
 def _named(standing: Standing) -> str:
-    lost = f" ({standing.lost} of {standing.runs} runs lost)" if standing.lost else ""
+    lost = f" ({standing.lost} of {standing.runs} runs invalid)" if standing.lost else ""
     return standing.competitor + lost
 
 

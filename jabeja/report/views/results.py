@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 from itertools import chain, takewhile
 
 import numpy as np
@@ -15,7 +16,7 @@ from jabeja.core.markup import Strong, code, markdown
 from jabeja.core.text import counted, series
 from jabeja.report.experiment import Experiment
 from jabeja.report.render import wording
-from jabeja.report.render.document import Block, Table, bullets
+from jabeja.report.render.document import Block, Highlight, Table, bullets
 from jabeja.report.render.wording import ABSENT, number
 from jabeja.report.view_table import COLUMNS
 
@@ -84,7 +85,7 @@ def _table(experiment: Experiment) -> Table:
     records, cells = [], {}
     for group in chain(*experiment.strata.values()):
         measures = _measures(experiment, group)
-        lost = wording.losses(group.sample.unbalanced, group.sample.failed)
+        lost = wording.invalid_runs(group.sample.unbalanced, group.sample.failed)
         verdict = f"loss ({lost})" if lost else experiment.verdicts.get(group, "")
         name = {"name": experiment.names[group]} if experiment.names else {}
         judged = {"p_adjusted": p_values.get(group), "verdict": verdict}
@@ -201,10 +202,26 @@ def in_words(experiment: Experiment) -> str:
     return bullets(items)
 
 
+def winners(experiment: Experiment) -> Iterator[Block]:
+    """Name the section's winners in one sentence, for the summary at the top of the report."""
+    compared = {title: each for title, each in experiment.rankings.items() if each.groups[1:]}
+    won = {t: each.first for t, each in compared.items() if each.verdicts.get(each.first) == WINNER}
+    clauses = [
+        f"{_named(experiment, first)} wins on {markdown(title)}" for title, first in won.items()
+    ]
+    if len(won) < len(compared):
+        clauses.append("there is no winner elsewhere" if won else "there is no winner")
+    if clauses:
+        yield Highlight(f"*{markdown(experiment.section.title)}*: {'; '.join(clauses)}.")
+
+
+def _named(experiment: Experiment, group: Group) -> str:
+    label = experiment.label(group, experiment.within)
+    return f"*{markdown(label)}*" if experiment.names else code(label)
+
+
 def _finding(experiment: Experiment, ranking: SeedRanking) -> str:
-    def named(group: Group) -> str:
-        label = experiment.label(group, experiment.within)
-        return f"*{markdown(label)}*" if experiment.names else code(label)
+    named = partial(_named, experiment)
 
     def listed(groups: list[Group], joint: str) -> str:
         if len(groups) > _MOST_NAMED:
@@ -219,7 +236,7 @@ def _finding(experiment: Experiment, ranking: SeedRanking) -> str:
     alike = [group for group, word in ranking.outcomes.items() if word == verdict]
     if verdict == TIED:
         text = (
-            f"no winner. The seeds cannot tell the lowest, {named(first)}, from "
+            f"no winner. {named(first)} has the lowest mean, but the seeds cannot tell it from "
             f"{listed(alike, 'or')}."
         )
         for beaten in [group for group in ranking.p_values if group not in alike][:1]:
@@ -238,12 +255,12 @@ def _finding(experiment: Experiment, ranking: SeedRanking) -> str:
     elif second := next(iter(ranking.p_values), None):
         text = f"{named(first)} wins, {wording.side(first.mean, second.mean)} {named(second)}."
     else:
-        text = f"{named(first)} wins, as the only one with no loss."
+        text = f"{named(first)} wins, as the only one whose runs are all valid."
     if ranking.set_aside:
         text += f" There are too few seeds to test {listed(list(ranking.set_aside), 'or')}"
         text += ", despite a lower cut." if ranking.set_aside[0].cost < first.cost else "."
     if lost := [group for group in ranking.groups if not group.valid]:
-        text += f" Failed or unbalanced runs make a loss of {listed(lost, 'and')}"
+        text += f" Failed or unbalanced runs rule out {listed(lost, 'and')}"
         cheaper = any(group.cost < first.cost for group in lost)
         text += ", despite a lower mean cut." if cheaper else "."
     return text

@@ -6,6 +6,8 @@ from functools import partial
 from typing import Any, cast
 
 import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.image import AxesImage
 
 from jabeja.algorithms.jabeja.rules import RULES
 from jabeja.analysis.groups import Group
@@ -20,7 +22,8 @@ from jabeja.report.views.runs import best_labels
 
 Rule = Callable[[float, float, float], Any]
 
-_TEMPERATURES = (2.0, 0.5)
+_COOLED = 0.25  # The second row has this share of the starting temperature.
+_NOTE = {"facecolor": "white", "edgecolor": "none", "alpha": 0.85, "pad": 1.5}
 _MOST_RULES = 8
 _AGE = 3  # Rounds since a restart, for `aged`, which after one round is `metropolis`.
 _UTILITIES = np.linspace(0.25, 20, 80)
@@ -34,39 +37,52 @@ def rules(experiment: Experiment) -> Iterator[Block]:
     drawn = {name: rule for name, rule in found.items() if rule and name in best}
     if not drawn:
         return
+    temperatures = {_name(experiment, g): _temperatures(g) for g in reversed(ruled.groups)}
     side = min(6.8 / len(drawn), 1.8)
-    figure = style.canvas(0.75 + side * len(_TEMPERATURES))
+    figure = style.canvas(0.75 + 2 * side)
     figure.set_layout_engine("compressed")
-    axes = figure.subplots(len(_TEMPERATURES), len(drawn), squeeze=False, sharex=True, sharey=True)
-    top = _UTILITIES[-1]
-    for row, T in zip(axes, _TEMPERATURES, strict=True):
-        for panel, rule in zip(row, drawn.values(), strict=True):
-            chances = [[chance(rule, old, new, T) for old in _UTILITIES] for new in _UTILITIES]
-            image = panel.imshow(
-                chances, origin="lower", extent=(0, top, 0, top), cmap=style.SCALE, vmin=0, vmax=1
-            )
-            panel.plot([0, top], [0, top], color=style.COLORS[1], linewidth=1, linestyle=":")
-            panel.set(xticks=[0, top / 2, top], yticks=[0, top / 2, top])
-            panel.grid(False)
-        row[0].set_ylabel(f"T={T:g}\nnew")
-    for first, last, name in zip(axes[0], axes[-1], drawn, strict=True):
-        first.set_title(style.text(name, round(side * 10)))
-        last.set_xlabel("old")
+    axes = figure.subplots(2, len(drawn), squeeze=False, sharex=True, sharey=True)
+    for column, (name, rule) in zip(axes.T, drawn.items(), strict=True):
+        for panel, T in zip(column, temperatures[name], strict=True):
+            image = _draw(panel, rule, T)
+        column[0].set_title(style.text(name, round(side * 10)))
+        column[-1].set_xlabel("utility before")
+    for panel in axes[:, 0]:
+        panel.set_ylabel("utility after")
     figure.colorbar(image, ax=axes, label="chance of acceptance", pad=0.02)
 
     caption = (
-        "The chance that each rule accepts a swap, by the pair's utility before (old) and after "
-        "(new), at two temperatures. Swaps below the dotted line lose utility."
+        "The chance that each rule accepts a swap, at its starting temperature (top) and after "
+        "some cooling (bottom). Swaps below the dotted line lose utility."
     )
     if "aged" in drawn:
         caption += f" The aged rule is drawn {_AGE} rounds after a restart."
     if absent := [name for name, rule in found.items() if not rule]:
         caption += (
-            f" The store holds no code, so to draw {series(absent)} too, report on a sweep "
-            "file by its name."
+            f" The figure lacks {series(absent)}, since the store holds no code. A report on a "
+            "sweep file draws your own rules too."
         )
     caption += wording.leaves_out(name for name in found if name not in (*drawn, *absent))
     yield Figure("rules", caption, figure)
+
+
+def _temperatures(group: Group) -> tuple[float, float]:
+    """Return a configuration's starting temperature, and a lower one that it may reach."""
+    start, floor = float(group.settings["T"]), float(group.settings["T_min"])
+    return start, max(_COOLED * start, floor)
+
+
+def _draw(panel: Axes, rule: Rule, T: float) -> AxesImage:
+    top = _UTILITIES[-1]
+    chances = [[chance(rule, old, new, T) for old in _UTILITIES] for new in _UTILITIES]
+    image = panel.imshow(
+        chances, origin="lower", extent=(0, top, 0, top), cmap=style.SCALE, vmin=0, vmax=1
+    )
+    panel.plot([0, top], [0, top], color=style.COLORS[1], linewidth=1, linestyle=":")
+    panel.text(0.05, 0.95, f"T={T:.3g}", transform=panel.transAxes, va="top", bbox=_NOTE)
+    panel.set(xticks=[0, top / 2, top], yticks=[0, top / 2, top])
+    panel.grid(False)
+    return image
 
 
 def chance(rule: Rule, old: float, new: float, T: float) -> float:

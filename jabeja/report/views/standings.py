@@ -28,13 +28,13 @@ _MOST_ROWS = 40  # On the page. The files have all.
 _MOST_COLUMNS = 8
 _MOST_NAMED = 6  # A sentence names this many opponents.
 _COLUMNS = (
-    "The record is A's wins, ties and losses, the ratio a geometric mean with its 95% interval, "
-    "and p is corrected for {}."
+    "The record counts the instances on which A wins, ties and loses. The ratio is a geometric "
+    "mean with its 95% interval, and p is corrected for {}."
 )
 
 
 def standings(experiment: Experiment) -> Iterator[Block]:
-    """Show each competitor's mean rank, geometric means and losses."""
+    """Show each competitor's mean rank, geometric means and invalid runs."""
     benchmark, found = experiment.benchmark, experiment.standings
     if len(found) < 2:
         yield "No two configurations were run on the same instance, so there is nothing to rank."
@@ -47,23 +47,24 @@ def standings(experiment: Experiment) -> Iterator[Block]:
             f"{each.rank:.2f}",
             str(each.best_on),
             wording.estimate(each.cost, total),
-            wording.estimate(each.time, total, wording.number),
+            wording.estimate(each.time, total, wording.time_factor),
             wording.seconds(each.seconds),
             f"{each.runs:,}",
-            wording.losses(each.unbalanced, each.failed) or "none",
+            wording.invalid_runs(each.unbalanced, each.failed) or "none",
         ]
         for each in found
     ]
     caption = (
         f"The {len(found)} configurations across {wording.extent(benchmark)}. Cut and time are "
-        "geometric means of the ratio to each instance's best, with 95% intervals. The cut leaves "
-        "out the runs that are losses, and the ranks count them."
+        "geometric means of the ratio to each instance's best, with 95% intervals."
     )
+    if any(each.lost for each in found):
+        caption += " Invalid runs are left out of the cut, and count against the rank."
     if any(sample.score.cost == 0 for sample in benchmark.samples.values()):
         caption += " An instance whose best cut is 0 enters no mean of cuts."
     if len(rows) > _MOST_ROWS:
         caption += f" Here are the first {_MOST_ROWS}; the files have every row."
-    header += ["runs", "losses"]
+    header += ["runs", "invalid runs"]
     yield Table("standings", caption, header, rows, list(map(_record, found)), rows[:_MOST_ROWS])
     yield wording.gaps(benchmark)
 
@@ -71,13 +72,14 @@ def standings(experiment: Experiment) -> Iterator[Block]:
 def instances(experiment: Experiment) -> Iterator[Block]:
     """Show a row for each instance and a column for each competitor, as papers print them."""
     benchmark, names = experiment.benchmark, [each.competitor for each in experiment.standings]
+    decimals = wording.decimals(sample.score.mean for sample in benchmark.samples.values())
     rows, records = [], []
     for instance in benchmark.instances:
         samples = [benchmark.samples[instance, name] for name in names]
         best = min(sample.score for sample in samples)
         rows.append([experiment.instance_titles[instance]])
         for name, sample in zip(names, samples, strict=True):
-            rows[-1].append(_cell(sample, best))
+            rows[-1].append(_cell(sample, best, decimals))
             records.append(
                 {"graph": instance.graph, **instance.problem, "configuration": name}
                 | {"runs": len(sample.costs), "mean_cut": sample.score.mean}
@@ -89,14 +91,14 @@ def instances(experiment: Experiment) -> Iterator[Block]:
         caption += " A dagger marks a mean that leaves out failed or unbalanced runs."
     fits = len(names) <= _MOST_COLUMNS and len(rows) <= _MOST_ROWS
     if not fits:
-        caption += " It is too large for this page."
+        caption += " The table is too large for this page, and is in these files."
     yield Table("instances", caption, ["instance", *names], rows, records, rows if fits else [])
 
 
-def _cell(sample: Sample, best: SampleScore) -> str:
+def _cell(sample: Sample, best: SampleScore, decimals: int) -> str:
     if sample.score.lost == 1:
         return "unbalanced" if sample.unbalanced else "failed"
-    text = wording.number(sample.score.mean) + ("†" if sample.score.lost else "")
+    text = f"{sample.score.mean:,.{decimals}f}" + ("†" if sample.score.lost else "")
     return Strong(text) if sample.score == best else text
 
 
@@ -114,7 +116,7 @@ def head_to_head(experiment: Experiment) -> Iterator[Block]:
     """Compare mean cuts, whatever the time."""
     if judged := experiment.comparisons.judge(compare):
         instances = extent(experiment.benchmark)
-        caption = f"Single runs, whatever their times, on {instances}. {_column_notes(judged)}"
+        caption = f"Mean cuts, whatever the time, on {instances}. {_column_notes(judged)}"
         yield _table("head to head", caption, judged)
 
 
@@ -130,8 +132,9 @@ def equal_time(experiment: Experiment) -> Iterator[Block]:
     )
     if any(comparison.short_of_runs for comparison, _ in judged):
         caption += (
-            f" A side is short of runs where they fill under {ENOUGH:.0%} of its time (in brackets "
-            "is the median share there), and might do better with more."
+            f" A side is short of runs on the instances where its runs fill under {ENOUGH:.0%} of "
+            "that time, and might do better with more. The median share that they fill is in "
+            "brackets."
         )
     yield _table("equal time", caption, judged)
     yield _by_instance(experiment, judged)

@@ -96,12 +96,12 @@ class SearchVerdict:
             graphs = {run.graph_checksum for run in self.finalists[0].runs}
             these = "this graph" if len(graphs) == 1 else "these graphs"
             return (
-                f"These are on {seen}, which played no part in the search. The verdict holds only "
-                f"for {these}: to judge on others, add search.test=."
+                f"These means are on {seen}, which played no part in the search. The verdict holds "
+                f"only for {these}: to judge on others, add search.test=."
             )
         over = "instances" if count > 1 else "seeds, so it holds for that instance alone"
         return (
-            f"These are on {counted(count, 'test instance')} that no trial saw, with {seen}. "
+            f"These means are on {counted(count, 'test instance')} that no trial saw, with {seen}. "
             f"The interval is over the {over}."
         )
 

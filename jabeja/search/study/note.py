@@ -73,7 +73,10 @@ def _legend(problem: SearchProblem, settings: SearchSettings, drawn: bool) -> It
     if drawn:
         yield "The parameters are what was drawn. Derived settings are among the user attributes."
     else:
-        yield "The parameters are the real settings. One near 1 is `1 - x`, with 0.00001 for 0."
+        yield (
+            "The parameters are the real settings. A factor near 1 is shown as `1 - x`, where "
+            "0.00001 stands for 0."
+        )
     if quantities:
         yield (
             f"The search draws {series(map(code, quantities))}, which mean the same on any graph, "
