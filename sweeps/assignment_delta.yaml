@@ -10,7 +10,8 @@ report:
   text: >
     Linear annealing takes `delta` off `T` after each round, so a larger `delta` cools faster.
     Exponential annealing multiplies `T` by it, so a larger one cools more slowly. It also restarts
-    at the rounds that the triangles mark, and a small gain after one raises the rounds to converge.
+    at the rounds that the triangles mark. If the cut improves after a restart, the run counts as
+    converging later.
   within: [annealing]
   apart: [annealing]
   columns: [mean cut, 95% interval, swaps, migrations, rounds to converge]

@@ -9,7 +9,8 @@ report:
   title: Restarts
   text: >
     Every `restart` rounds, `T` is put back to its starting value, in the hope of leaving a local
-    optimum. The table gives the cut after the last round, and a late restart can leave linear
+    optimum. A `restart` of zero never does so.
+    The table gives the cut after the last round, and a late restart can leave linear
     annealing too little time to cool.
   within: [annealing]
   paired: true

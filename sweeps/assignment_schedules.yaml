@@ -11,7 +11,7 @@ report:
   text: >
     Linear annealing has the `ratio` rule. Exponential annealing accepts a worse swap with the
     Metropolis probability. It also restarts at the rounds that the triangles mark, which linear
-    annealing does not. The custom row is the exponential one with your rule or schedule, or else
-    with the sigmoid rule.
+    annealing does not. The custom row is like the exponential one, but has the rule or schedule
+    that you gave. If you gave none, it has the sigmoid rule.
   columns: [annealing, acceptance, T, delta, mean cut, 95% interval, swaps, migrations, rounds to converge]
   show: [winners, table, curves, rules]

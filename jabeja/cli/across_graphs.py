@@ -43,7 +43,8 @@ def print_across_graphs(runs: Sequence[Run]) -> None:
     print_note(
         "The cut and the time are geometric means of the ratio to the best. An invalid run failed "
         "or is unbalanced. The last two columns count the instances on which a row wins, ties and "
-        f"loses against {subject}, and * marks a significant result by Wilcoxon's test with Holm's "
+        f"loses against {subject}: by mean cut, and when the faster side may repeat its runs. "
+        "A * marks a significant result by Wilcoxon's test with Holm's "
         f"correction. Times are {caveats.clock(runs)}."
     )
     for warning in caveats.other_clock(experiment, at_equal_time):

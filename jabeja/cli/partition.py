@@ -19,6 +19,7 @@ from jabeja.runs.request import Command
 _MIN_GAIN = 0.005  # Unless the user sets a budget.
 _BUDGETS = ("effort", "time_limit", "cycles")
 _COMMAND_KEYS = ("partition", "partition_ids", "jobs")
+_SLACK = 0.03  # The imbalance to suggest, which is that of gpmetis.
 _INTERRUPTED = 130
 
 _KEYS = """\
@@ -65,8 +66,10 @@ def main(argv: list[str]) -> int:
         print_note(f"Interrupted: wrote the best partition so far to {written}")
         return _INTERRUPTED
     print_note(f"Wrote {written}")
-    if "imbalance" not in keys and result.run.results[CUT]:
-        print_note("For a lower cut, allow some imbalance, as in imbalance=0.03.")
+    results = result.run.results
+    would_matter = result.graph.node_weights is not None or _SLACK * results["largest_part"] >= 1
+    if "imbalance" not in keys and results[CUT] and would_matter:
+        print_note(f"For a lower cut, allow some imbalance, as in imbalance={_SLACK}.")
     return 0
 
 

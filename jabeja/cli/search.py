@@ -127,7 +127,9 @@ def _print_preview(study: Study, done: int, storage: Storage) -> None:
     for key in derived_by(problem.space.cases) & {*problem.scaling.BY_PRODUCTS} & {*problem.varied}:
         print_note(f"{key} follows from these, unless you give it a value.")
     if problem.relative or problem.tests:
-        tests = f", and the verdict on {len(problem.judged)} others" if problem.tests else ""
+        tests = (
+            f", and the winner is judged on {len(problem.judged)} others" if problem.tests else ""
+        )
         print_note(f"Trials run on {counted(len(problem.instances), 'instance')}{tests}.")
     left = max(study.budget.total - done, 0)
     todo = (

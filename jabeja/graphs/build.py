@@ -125,7 +125,8 @@ def _merged(
 
     one_way = 2 * edges - arcs
     if one_way and (listing == "twice" or (listing == "either" and one_way < edges)):
-        notes.append(f"made symmetric ({counted(one_way, 'edge')} ran one way only)")
+        lone = counted(one_way, "edge")
+        notes.append(f"made symmetric, since directions are ignored ({lone} ran one way only)")
     if is_backward is not None:
         return keys[fresh], _added_up(weights, is_backward, np.flatnonzero(fresh))
     differ = weights is not None and (weights[1:] != weights[:-1])[~fresh[1:]].any()

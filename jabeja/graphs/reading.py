@@ -41,12 +41,12 @@ class GraphReading:
         self, subject: str, remedy: str = "graph_weights=true", ending: str = ""
     ) -> None:
         """Note that numbers were not taken for weights. `subject` is like "column 3 was"."""
-        self.notes.append(f"{subject} not read as weights ({remedy} does){ending}")
+        self.notes.append(f"{subject} not read as weights (to use them, set {remedy}){ending}")
 
     def summary(self, graph: Graph) -> str:
         """Say in one line what was read: the format, the size, the ends and the weights."""
         size = f"{self.format}, {counted(graph.nodes, 'node')}, {counted(graph.edges, 'edge')}"
-        ends = f"ends {self.ends_from}, " if self.ends_from else ""
+        ends = f"endpoints {self.ends_from}, " if self.ends_from else ""
         ends += "two kinds of node, " if self.has_two_sides else ""
         weights = []
         if self.weights_from:

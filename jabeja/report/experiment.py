@@ -167,22 +167,31 @@ class Experiment:
 
     @cached_property
     def names(self) -> dict[Group, str]:
-        """The section's names for the groups, unless they fail to tell them all apart."""
+        """The section's names for the groups, unless they fail to tell them all apart.
+
+        A group that the section gives no name goes by its settings.
+        """
         names = {
             group: name
             for name, selector in reversed(list(self.section.names.items()))
             for group in self.groups
             if selector.matches(group.traits)
         }
+        for group in self.groups if names else ():
+            spelled_out = self._spelled_out(group, self.within).removeprefix("algorithm=")
+            names.setdefault(group, spelled_out)
         distinct = {(_title(group, self.within), name) for group, name in names.items()}
         return names if len(distinct) == len(self.groups) else {}
 
     def label(self, group: Group, without: Sequence[str] = ()) -> str:
         """Return the settings, or the name, that tell a group from the others of its graph."""
+        if not self.names:
+            return self._spelled_out(group, without)
+        stratum = self.short(_values(group, set(self.within) - set(without)))
+        return _joined(stratum, self.names[group])
+
+    def _spelled_out(self, group: Group, without: Sequence[str]) -> str:
         keys = [key for key in self.keys if key in group.settings and key not in without]
-        if self.names:
-            stratum = self.short(_values(group, set(keys) & set(self.within)))
-            return _joined(stratum, self.names[group])
         if len(self.keys) > _MOST_SPELLED_OUT:
             always = {"algorithm", *self._needed, *self.within}
             keys = [key for key in keys if key in group.changes or key in always]

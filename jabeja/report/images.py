@@ -81,6 +81,8 @@ def draw_picture(
     if not is_balanced(balance, float(run.settings.get("imbalance", 0))):
         title += f", unbalanced ({balance:.4f})"
     notes = "Cut edges are grey."
+    if graph.weights is not None:
+        notes += " The cut is the sum of their weights."
     if given is None:
         notes += " The layout is computed from the edges, with no regard to the parts."
     if graph.edges > picture.MOST_EDGES:

@@ -218,9 +218,10 @@ class Planner:
             parts = int(colors.max()) + 1
             if parts > settings.k or (parts < settings.k and not declarations[key].partial):
                 shown = source if isinstance(source, str | os.PathLike) else "array"
-                raise JabejaError(
-                    f"{key}={shown} has {parts} parts, but k={settings.k}: set k={parts}"
-                )
+                cause = f"has {parts} parts, but k={settings.k}: set k={parts}"
+                if declarations[key].partial:
+                    cause = f"names part {parts - 1}, but the parts are 0 to {settings.k - 1}"
+                raise JabejaError(f"{key}={shown} {cause}")
             labelled: Point = {key: label}
             settings, user_inputs[key] = replace(settings, **labelled), colors
         if reason := settings.unsupported(graph):

@@ -63,7 +63,9 @@ class Progress:
         """Return the share that is done, and in words the count and the time left, if known."""
         share = min((self._finished + sum(self._running.copy().values())) / max(self._total, 1), 1)
         now = time.monotonic()
-        count = f"{self._finished}/{self._total} {self._unit} finished, {share:.0%} of the work"
+        # Unfinished work counts in the share, so a count of 0 beside it would only puzzle.
+        finished = f"{self._finished}/{self._total} {self._unit}, " if self._finished else ""
+        count = f"{finished}{share:.0%} done"
         if self._compiling():
             self._since = now, share
             return share, count, ", compiling"

@@ -45,8 +45,8 @@ def current_build(
     if (answer := _repeated(function, build, executor)) == build.sample.answer:
         if not function.has_depends:
             logging.getLogger("jabeja").info(
-                f"Checked {_name(function)}: one run gave its stored answer again, so the stored "
-                "runs are used."
+                f"Checked {_name(function)}: a repeat of one stored run gave the same result, so "
+                "the stored runs are used."
             )
         return function
     if answer.startswith(_OTHER_FILES) or answer == _repeated(function, build, executor):

@@ -54,7 +54,7 @@ def run_study(study: Study, executor: Executor) -> StudyResult:
         _LOG.info(f"Time is up after {done}; the same command resumes the rest.")
     _LOG.info("Choosing among the leaders on new seeds.")
     winners, choosing_runs = select_winners(numbered, scorer, budget.for_choosing(trials))
-    _LOG.info("Judging the winner and the defaults on fresh seeds, which no budget counts.")
+    _LOG.info("Judging the winner and the defaults on fresh seeds. The budget does not count this.")
     verdict = judge(winners, scorer)
     preset = write_preset(executor.store.folder / "presets", study, verdict)
     study.record_verdict(verdict)

@@ -19,15 +19,15 @@ def in_words(mean: float, margin: float) -> tuple[str, str]:
     margin = 0.0 if margin < 1e-12 * abs(mean) else margin  # No more than rounding.
     if mean >= _LEAST_PLAIN_MEAN:
         return f"{mean:.1f}", f"± {margin:.1f}"
-    return f"{mean:.4g}", f"± {margin:.2g}"
+    return f"{mean:.4g}", f"± {margin:#.2g}".rstrip(".") if margin else "± 0"
 
 
 def defaults_kept(verdict: SearchVerdict) -> str:
     """Say that the preset has the defaults, and why."""
     measure = f" in {label_of(verdict.objectives[0])}" if len(verdict.objectives) > 1 else ""
     return (
-        f"No trial beats the defaults{measure} by more than chance, so the preset keeps the "
-        "defaults."
+        f"The best trial does not beat the defaults{measure} by more than chance, so the preset "
+        "keeps the defaults."
     )
 
 
@@ -45,7 +45,12 @@ def instance_table(verdict: SearchVerdict) -> tuple[list[str], list[list[str]]]:
         outcome = "better" if as_cost(change, measure) < 0 else "worse"
         cells = [in_words(mean, 0)[0] for mean in means]
         rows.append(
-            [instance, *cells, f"{ratio(*means):.3f}", outcome if abs(change) > margin else "level"]
+            [
+                instance,
+                *cells,
+                f"{ratio(*means):.3f}",
+                outcome if abs(change) > margin else "no clear difference",
+            ]
         )
     return ["instance", winner.label, defaults.label, "ratio", "outcome"], rows
 

@@ -34,7 +34,7 @@ def test_other_peoples_traces_match_on_every_round(jabeja, third_party, folder, 
     assert len(paths) == files
     for path in paths:
         result = jabeja("check", path)
-        assert f"The program matches {variant} on all 1000 rounds." in result.out
+        assert f"It matches {variant} on all 1000 rounds." in result.out
         assert result.status == 0
 
 
@@ -46,9 +46,7 @@ def test_a_correct_variant_matches_and_our_command_repeats_it(jabeja):
     path = program_output(jabeja, "k=3 discount_shared_edge=true restart=12")
     result = jabeja("check", path)
     assert result.status == 0
-    assert (
-        "The program matches rank=score discount_shared_edge=true on all 30 rounds." in result.out
-    )
+    assert "It matches rank=score discount_shared_edge=true on all 30 rounds." in result.out
     jabeja(f"sweep {result.out.rpartition(' sweep ')[2]} trace=again.csv")
     assert read_csv("again.csv") == read_csv("trace.csv")
 

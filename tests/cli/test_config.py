@@ -352,7 +352,12 @@ def test_config_dir_adds_options_presets_and_sweeps(jabeja):
         ("experiment/a.yaml", GLOBAL + "annealing: exp\n", "+experiment=a", ["acceptance=ratio"]),
         ("experiment/a.yaml", GLOBAL + "search: tpe\n", "+experiment=a", ["override /search"]),
         ("experiment/a.yaml", GLOBAL + "params: {b: 1}\n", "+experiment=a", ["params.b"]),
-        ("experiment/a.yaml", GLOBAL + "policy: local", "+experiment=a policy=random", ["way"]),
+        (
+            "experiment/a.yaml",
+            GLOBAL + "policy: local",
+            "+experiment=a policy=random",
+            ["by local"],
+        ),
         ("experiment/a.yaml", GLOBAL + "repeats: ${k}", "+experiment=a -m k=2,3", ["repeats is"]),
         ("experiment/a.yaml", GLOBAL, "+experiment=b", ["unknown experiment 'b'"]),
         ("experiment/a.yaml", GLOBAL, "+experiment=a +experiment=a", ["twice"]),

@@ -73,7 +73,7 @@ def test_runs_compete_only_if_they_share_the_keys(jabeja):
 @pytest.mark.parametrize(
     ("pins", "cause"),
     [
-        ("1,4\n", "has 5 parts, but k=4"),
+        ("1,4\n", "names part 4, but the parts are 0 to 3"),
         ("0\n-1\n", "ends after 2"),
         ("1,-2\n", "from -1 to"),
         ("99999,0\n", "has no node"),

@@ -92,5 +92,5 @@ def test_one_line_says_what_a_file_was_read_as(caplog):
         load_graph(path := INPUTS / "header-in-comment.txt")
     assert caplog.messages == [
         f"Read {path}: edge list, 9 nodes, 17 edges; "
-        "ends in 'source' and 'target', weights in 'weight'."
+        "endpoints in 'source' and 'target', weights in 'weight'."
     ]

@@ -19,7 +19,7 @@ def test_what_scipy_writes(tmp_path, form, symmetry):
     graph, warning = load(path)
     assert (graph.nodes, edges_of(graph)) == (4, {(1, 2): 1, (1, 4): 1, (2, 4): 1})
     assert warning.endswith(
-        "m.mtx: the matrix's values were not read as weights (graph_weights=true does)"
+        "m.mtx: the matrix's values were not read as weights (to use them, set graph_weights=true)"
     )
     assert edges_of(load_graph(path, weights=True)) == {(1, 2): 2.5, (1, 4): 4, (2, 4): 3}
 

@@ -37,7 +37,7 @@ def test_the_summary_names_only_significant_winners(experiment):
         runs(LOW, "h") + runs(NEAR, "h", alpha=1),
     )
     texts = [each.text for made in (clear + close, close) for each in winners(experiment(made))]
-    assert texts[0].endswith(": `alpha=3` wins on g; there is no winner elsewhere.")
+    assert texts[0].endswith("**: `alpha=3` wins on g; there is no winner elsewhere.")
     assert texts[1].endswith(": there is no winner.")
     assert not list(winners(experiment(runs(LOW))))
 
@@ -159,6 +159,16 @@ def test_every_configuration_has_its_own_label(experiment):
     ]
     found = experiment(made)
     assert len(found.labels) == len(found.groups) == 10  # Five of the fifteen spell out a default.
+
+
+def test_a_row_without_a_name_goes_by_its_settings_and_the_others_keep_theirs(experiment):
+    made = runs(LOW, T=3) + runs(LOW, algorithm="metis")
+    assert experiment(made, names={"hot": {"T": 3}}).labels == ["hot", "metis"]
+
+
+def test_the_method_states_settings_that_no_label_shows(experiment):
+    made = runs(LOW, algorithm="multilevel", effort=0.05) + runs(LOW, algorithm="metis")
+    assert "`effort=0.05`" in " ".join(map(str, method([experiment(made)], ["instances"])))
 
 
 def test_names_that_would_hide_a_difference_are_dropped(experiment):

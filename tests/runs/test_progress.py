@@ -29,13 +29,13 @@ def test_the_time_left_leaves_out_starting_and_compiling(clock, capsys):
         shown.follow([Status()], finished=())
         clock.now = 22
         shown.finish("a")
-        assert shown.status()[1:] == ("1/10 runs finished, 10% of the work", ", about 0:18 left")
+        assert shown.status()[1:] == ("1/10 runs, 10% done", ", about 0:18 left")
         clock.now = 100
         shown.follow([Status({"b": 0}, compiling=True)] * 7, finished={"a"})
         assert shown.status()[2] == ", compiling"
         clock.now = 104
         shown.follow([Status({"a": 0.9, "b": 0.5})], finished={"a"})
-        assert shown.status()[1:] == ("1/10 runs finished, 15% of the work", ", about 1:08 left")
+        assert shown.status()[1:] == ("1/10 runs, 15% done", ", about 1:08 left")
     assert capsys.readouterr().err == f"{notice.MESSAGE}\n"
 
 
@@ -59,9 +59,9 @@ def test_a_log_gets_a_line_only_when_there_is_news(clock, capsys):
     shown._print_lines()
     lines = [line.partition(", about")[0] for line in capsys.readouterr().err.splitlines()]
     assert lines == [
-        "0/6 runs finished, 10% of the work",
+        "10% done",
         notice.MESSAGE,
-        "0/6 runs finished, 17% of the work",
+        "17% done",
     ]
 
 

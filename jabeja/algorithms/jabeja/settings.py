@@ -133,11 +133,13 @@ class JabejaSettings(SizedSettings):
         if not self._ends_hot(columns, user_inputs.get("acceptance")):
             return []
         T, restarted = float(columns["temperature"][-1]), columns["restarted"][:-1].any()
-        cure = "cool faster with delta" if np.float32(self.T_min) < T else "lower T_min"
         more = "leave more rounds after the last restart" if restarted else "raise rounds"
+        cure = f"{more}, or cool faster with delta"
+        if np.float32(self.T_min) >= T:  # No number of rounds gets below the floor.
+            cure = "lower T_min" + ", or use annealing=exp" * (self.annealing == "linear")
         return [
             f"a run ends while still hot, at T={T:.3g} after rounds={self.rounds}, so its cut "
-            f"has not settled: {more}, or {cure}"
+            f"has not settled: {cure}"
         ]
 
     def _ends_hot(self, trace: Trace, users_rule: UserFunction | None) -> bool:

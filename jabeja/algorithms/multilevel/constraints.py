@@ -75,10 +75,11 @@ class ConstrainedSettings(PinnedSettings, ConnectedSettings, BalancedSettings, S
                 "imbalance or lower k"
             )
         pinned = pinned_weights(weights, pins, self.k)
+        unit = " (each node weighs 1)" if given is None else ""
         for part in np.flatnonzero(pinned > limits)[:_MOST_NAMED]:
             yield (
                 f"part {part} may weigh {limits[part]:,}, but the nodes that are fixed in it weigh "
-                f"{pinned[part]:,}, so it gets no others: raise imbalance, or fix fewer nodes"
+                f"{pinned[part]:,}{unit}, so it gets no others: raise imbalance, or fix fewer nodes"
             )
 
     def _misfit(self, excess: int, shortfall: int) -> str:
@@ -105,8 +106,8 @@ class ConstrainedSettings(PinnedSettings, ConnectedSettings, BalancedSettings, S
         else:
             cause = f"{graph.name} hangs together through too few nodes, as a star or a tree does"
         return (
-            f"found no {self.k} connected parts within the limits, and the fewest pieces found are "
-            f"{pieces:,}. Probably {cause}, and more imbalance may help"
+            f"could not make all {self.k} parts connected at these sizes, so the result has "
+            f"{pieces:,} pieces. Probably {cause}, and more imbalance may help"
         )
 
     def _dear_fit(self, graph: Graph, cut: float, loose_cut: float) -> str:

@@ -26,6 +26,7 @@ _WHOLE_REPLAYS = 4  # Mending may also play all the file's rounds this many time
 _REFERENCE_SIZE, _EDGES_PER_NODE = 5500, 20  # A node's visit takes as long as this many edges do.
 _LEAST_SHARE, _MOST_SHARE = 0.25, 2.0
 _COUNTED_ROUNDS = 3  # A way of counting swaps is named only if it holds for this many rounds.
+_CORRECT = "The program is correct, as far as this file shows."
 OBSERVATIONS = "What the file shows"
 
 
@@ -133,7 +134,7 @@ def _headline(fit: Fit, total: int, program: Program, named: list[Cause]) -> tup
     everywhere = f"on all {total} rounds"
     if fit.rounds == total and not any(cause.fault for cause in named):
         matches = f"matches {variant_of(as_settings(program))} {everywhere}"
-        return [f"The program {matches}."], f"matches {everywhere}"
+        return [_CORRECT, f"It {matches}."], f"matches {everywhere}"
     if fit.rounds == total:
         differs = (
             "The program differs from the algorithm. Our replay with the differences below gives "

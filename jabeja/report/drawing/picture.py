@@ -59,7 +59,7 @@ def name_nodes(panel: Axes, graph: Graph, points: Points) -> None:
         return
     for node, (x, y) in zip(node_ids(graph), points, strict=True):
         name = style.text(str(node), _NAME_WIDTH)
-        panel.annotate(name, (x, y), (5, 5), textcoords="offset points", color=style.INK)
+        panel.annotate(name, (x, y), (6, 6), textcoords="offset points", bbox=style.BACKING)
     panel.margins(0.08)
 
 

@@ -103,6 +103,7 @@ def slices(history: TrialHistory) -> Iterator[Figure]:
             if (spec := panel.get_subplotspec()) and spec.is_first_col():
                 panel.set_ylabel(style.text(history.objectives[0]))
         _scale(axes[0])
+        _leave_out_worst(axes[0], history)
         style.legend(figure, legend)
         yield figure
 
@@ -175,6 +176,15 @@ def ablation(steps: Sequence[Step], labels: Sequence[str], objective: str) -> Fi
 def _bars(means: Sequence[float], margins: Sequence[float]) -> NDArray[np.float64]:
     """Return error bars below and above some means. No result is negative, so they end at 0."""
     return np.array([np.minimum(means, margins), margins])
+
+
+def _leave_out_worst(panel: Axes, history: TrialHistory) -> None:
+    """Lower a panel's top, so that a few dreadful trials do not squash the rest."""
+    kept = [np.quantile(history.values, _FRAMED), *history.values[history.complete]]
+    if not history.maximised and (span := max(kept) - history.values.min()):
+        panel.set_ylim(top=min(max(kept) + span / 4, panel.get_ylim()[1]))
+        panel.set_ylim(bottom=max(history.values.min() - span / 10, panel.get_ylim()[0]))
+        style.number_ticks(panel.yaxis)
 
 
 def _slice(panel: Axes, history: TrialHistory, name: str) -> dict[str, dict[str, Any]]:

@@ -71,7 +71,7 @@ def _section(
     section = experiment.section
     title = section.title if section.part_of or number else "Results"
     yield Heading(title, section.sweep.name or "results", number)
-    pairing = "This section's tests are paired, seed by seed."
+    pairing = "The tests are paired by seed, so a small, steady gain can win."
     yield f"{section.text.strip()} {pairing if section.paired else ''}".strip()
     if not experiment.groups:
         yield "This section has no runs on these graphs."

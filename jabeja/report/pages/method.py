@@ -29,10 +29,11 @@ def method(experiments: Sequence[Experiment], views: Collection[str]) -> Iterato
     yield f"**Graphs.** {_graphs(groups)}."
     yield (
         "**Runs.** A configuration is a graph and a full set of settings. Only its own runs, which "
-        "differ in nothing but the seed, are averaged. Settings that a table does not name have "
-        f"their defaults, such as `k={DEFAULT_PROBLEM['k']}`.{_libraries(groups)}{_machines(runs)}"
+        "differ in nothing but the seed, are averaged. Settings that this report does not name "
+        f"have their defaults, such as `k={DEFAULT_PROBLEM['k']}`."
+        f"{_libraries(groups)}{_machines(runs)}"
     )
-    yield from (f"**Names.** {names}." for names in map(_names, experiments) if names)
+    yield from (_settings(each) for each in experiments if not each.section.part_of)
     yield " ".join(_measures(groups, runs, views))
     if "seeds" in across:
         yield " ".join(_verdicts(experiments, views))
@@ -42,11 +43,12 @@ def method(experiments: Sequence[Experiment], views: Collection[str]) -> Iterato
         yield (
             "**Across instances.** An *instance* is a graph with one "
             f"{series(map(code, dict.fromkeys(['k', *posed])))}. "
-            "On each, configurations rank by their share of invalid runs, and then by the mean cut "
-            "of the others. A ratio leaves out the instances on which a side has no valid run. "
-            "Intervals are Student's, on the logarithms of the ratios, and tests are Wilcoxon's, "
-            f"two-sided at {LEVEL:.0%} with Holm's correction. Both take the instances as "
-            "independent, also those of one graph." + (_EQUAL_TIME if "equal_time" in views else "")
+            "On each, competitors rank by their share of invalid runs, and then by the mean cut "
+            "of their valid ones. A ratio leaves out the instances on which a side has no valid "
+            "run. Intervals are Student's, on the logarithms of the ratios, and tests are "
+            f"Wilcoxon's, two-sided at {LEVEL:.0%} with Holm's correction. Both take the instances "
+            "as independent, also those of one graph."
+            + (_EQUAL_TIME if "equal_time" in views else "")
         )
 
 
@@ -66,13 +68,13 @@ def _measures(
     )
     if any(not group.has_rounds or not group.valid or group.balance > 1 for group in groups):
         yield (
-            "*Balance* is the highest ratio of a part's weight to its share, rounded up. A run "
+            "*Balance* is the highest ratio of a part's weight to its rounded-up share. A run "
             "above 1 + `imbalance` is *unbalanced*. A run that is unbalanced or failed is "
             "*invalid*, and counts as a loss."
         )
     if any(group.has_rounds for group in groups) and {"table", "means"} & {*views}:
         yield (
-            "*Swaps* counts the partners picked, and *migrations* the nodes that end in another "
+            "*Swaps* counts the exchanges, and *migrations* the nodes that end in another "
             "colour than they began in. *Rounds to converge* is the number of rounds until the cut "
             f"first comes within {CONVERGED:.0%} of the lowest that the run reaches. These are "
             "means."
@@ -83,27 +85,30 @@ def _verdicts(experiments: Sequence[Experiment], views: Collection[str]) -> Iter
     """Explain the test over seeds, and those of its rarer verdicts that occur."""
     given = {word for experiment in experiments for word in experiment.verdicts.values()}
     yield (
-        "**Verdicts.** Rows compete if they share their graph and the settings that are named with "
-        "it. Intervals are Student's. A *winner* has a significantly lower mean cut than every "
+        "**Verdicts.** Rows compete only within one graph and any settings that are named with "
+        "it. Intervals use Student's t. A *winner* has a significantly lower mean cut than every "
         f"row that it competes with, by two-sided Welch tests at {LEVEL:.0%} with Holm's "
         "correction for all pairs. Without a winner, the lowest row is *tied* with those that the "
         "seeds cannot tell from it, which does not show that they are equal."
     )
+    if any(each.section.paired for each in experiments):
+        yield "A section with paired tests uses the paired t-test instead."
     if DIFFERS in given:
         yield "Two rows with no spread cannot be tested, and one with another cut *differs*."
     if TOO_FEW_SEEDS in given:
         yield f"A row with fewer than {FEWEST_SEEDS} seeds has *too few seeds* for a test."
     if "course_claims" in views or any(each.section.claims for each in experiments):
         yield (
-            "A *claim* gets the same test, with Holm's correction for its whole table. The test is "
-            "paired where its section says so, and for a course report's claim on restarts."
+            "A *claim* gets its section's test, with Holm's correction for its whole table. A "
+            "course report's claim on restarts is tested in pairs."
         )
 
 
-def _names(experiment: Experiment) -> str:
-    """Spell out the settings behind the names that a user's section gives to its rows."""
-    if experiment.section.part_of:
-        return ""
+def _settings(experiment: Experiment) -> str:
+    """Spell out the settings that a section's tables may not show: shared ones, or behind names."""
+    if not experiment.names:
+        shared = experiment.overrides(experiment.fixed)
+        return f"**Settings.** The runs have {code(shared)}, where these apply." if shared else ""
     settings = {
         name: experiment.overrides(
             {k: v for k, v in g.changes.items() if k not in experiment.within}
@@ -113,7 +118,7 @@ def _names(experiment: Experiment) -> str:
     named = (
         f"*{markdown(name)}* is {code(x) if x else 'the defaults'}" for name, x in settings.items()
     )
-    return "; ".join(named)
+    return f"**Names.** {'; '.join(named)}."
 
 
 def _graphs(groups: Sequence[Group]) -> str:

@@ -44,7 +44,7 @@ def _summary(history: TrialHistory) -> str:
             text += f", with {code(as_overrides(fixed))}"
         timed = is_timed(history.measures, fixed | dict.fromkeys(history.parameters, True))
     pruned = sum(~history.complete)
-    text += f". Of these, {pruned} were stopped early and {history.failed} failed."
+    text += f". Of these, {pruned} were pruned (stopped early) and {history.failed} failed."
     return f"{text} {TIMED}" if timed else text
 
 
@@ -69,19 +69,18 @@ def _importance(history: TrialHistory) -> Iterator[Block]:
     if len(found.shares) == 1:
         yield "Only one parameter was searched, so there is none to compare it with."
         return
-    seed = ", in each trial's first run" if history.ours else ""
+    seed = ", as estimated from each trial's first run" if history.ours else ""
     caption = (
-        f"Each parameter's share of the variance of the {history.objectives[0]} over the whole "
-        f"space{seed}. The shares include interactions. They come from a model that "
+        f"How much each parameter affects the {history.objectives[0]}: its share of the "
+        f"variance{seed}. The shares include interactions. They come from a model that "
         f"predicts {found.explained:.0%} of the variance of trials that it has not seen."
     )
     if found.explained < _POOR_FIT:
         caption += " That is too little to rely on: run more trials."
     if history.drawn.keys() & QUANTITIES.keys():
-        caption += (
-            " A derived setting has the share of the quantities that set it. So T may seem less "
-            "important than in the ablation, since here it is already scaled to alpha."
-        )
+        caption += " A derived setting has the share of the quantities that set it."
+    if "relative_T" in history.drawn:
+        caption += " So T may seem less important than in the ablation, as it is scaled to alpha."
     yield Figure("shares", caption, figures.importance(found.shares))
     records = [{"parameter": name, "share": share} for name, share in found.shares.items()]
     rows = [[name, f"{share:.1%}"] for name, share in found.shares.items()]
@@ -101,6 +100,9 @@ def _slices(history: TrialHistory) -> Iterator[Block]:
         f"The {history.objectives[0]} against each parameter. "
         "Any other parameters vary too, so look at the lower edge of each cloud."
     )
+    if not history.complete.all():
+        caption += " Pruned trials rest on few runs, so a low grey dot may be luck."
+    caption += " The worst trials may lie beyond the frame."
     for figure in figures.slices(history):
         yield Figure("parameters", caption, figure)
     if history.ours:

@@ -107,8 +107,9 @@ def _ablation(history: TrialHistory, verdict: SearchVerdict, executor: Executor)
     labels = [as_overrides(step.changes) or "defaults" for step in steps]
     caption = (
         f"The path from the defaults to {verdict.winners[0].label}. Each step adds the change that "
-        "helps most, or two that help only together. The steps are picked on other seeds than "
-        "these means come from, and the 95% intervals are over seeds."
+        "helps most, or two that help only together. The means are on the instances of the "
+        "verdict, with other seeds than picked the steps. The 95% intervals are over seeds, so "
+        "they hold only for those instances."
     )
     yield Figure(
         "path",
@@ -122,7 +123,7 @@ def _ablation(history: TrialHistory, verdict: SearchVerdict, executor: Executor)
         rows.append([label, words, "" if share is None else f"{round(100 * share)}%"])
         records.append({"change": label, "mean": step.mean, "margin": step.margin, "share": share})
     caption = (
-        "The same steps, with each one's share of the whole difference. These means may rest "
-        "on fewer seeds than those of the winner's own table, which are the ones to quote."
+        "The same steps, with each one's share of the whole difference. Quote the means of "
+        "the first table, since these may rest on fewer seeds."
     )
     yield Table("steps", caption, ["change", objective, "share"], rows, records)

@@ -65,6 +65,7 @@ class Highlight:
     """A sentence for the summary at the top."""
 
     text: str
+    says_scope: bool = False  # The text says by itself which part of a section it is on.
 
 
 Block = str | Heading | Table | Figure | Highlight  # A string is a paragraph of Markdown.

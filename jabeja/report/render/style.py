@@ -30,6 +30,7 @@ MARKERS = "osD^vPX*"
 LINES = ("-", "--", ":", "-.")
 SCALE = "YlGnBu"  # From light to dark.
 INK = "#262626"
+BACKING = {"facecolor": "white", "edgecolor": "none", "alpha": 0.85, "pad": 1}  # Behind a label.
 HOLLOW = {
     "markerfacecolor": "white",
     "markeredgewidth": 1.4,
@@ -140,9 +141,11 @@ def number_ticks(axis: Axis, most: int = 5) -> None:
     """Set few ticks, in plain numbers, on a linear or a logarithmic axis."""
     low, high = axis.get_view_interval()
     if axis.get_scale() == "log":
+        steps: tuple[float, ...]
         steps = (1,) if high > 100 * low else (1, 3) if high > 25 * low else (1, 2, 3, 5)
+        steps = steps if high > 5 * low else (1, 1.5, 2, 3, 5, 7)
         narrow = ticker.MaxNLocator(most + 2, steps=[1, 2, 5, 10])
-        axis.set_major_locator(ticker.LogLocator(subs=steps) if high > 5 * low else narrow)
+        axis.set_major_locator(ticker.LogLocator(subs=steps) if high > 3 * low else narrow)
         axis.set_minor_locator(ticker.NullLocator())
     else:
         axis.set_major_locator(ticker.MaxNLocator(most, steps=[1, 2, 5, 10]))

@@ -31,7 +31,7 @@ def show(view: str, experiment: Experiment) -> Iterator[Block]:
 def _of_part(block: Block, experiment: Experiment) -> Block:
     """Say which part of its section a block is on, and what competes there but is left out."""
     scope, whole = as_overrides(experiment.scope), experiment.whole
-    if isinstance(block, Highlight) and scope:
+    if isinstance(block, Highlight) and scope and not block.says_scope:
         return Highlight(f"**With {code(scope)}.** {block.text}")
     if not isinstance(block, Table | Figure):
         return block

@@ -191,10 +191,8 @@ def _interval(mean: float, margin: float) -> str:
 def in_words(experiment: Experiment) -> str:
     """Write a Markdown list with an item for each stratum that has groups to compare."""
     compared = [item for item in experiment.rankings.items() if len(item[1].groups) > 1]
-    scope = experiment.scope
-    apart = "".join(f", {key}={scope[key]}" for key in experiment.section.apart if key in scope)
     items = [
-        f"**{markdown(title + apart)}**: {_finding(experiment, ranking)}"
+        f"**{markdown(title + _apart(experiment))}**: {_finding(experiment, ranking)}"
         for title, ranking in compared[:_MOST_FINDINGS]
     ]
     if len(compared) > _MOST_FINDINGS:
@@ -212,7 +210,14 @@ def winners(experiment: Experiment) -> Iterator[Block]:
     if len(won) < len(compared):
         clauses.append("there is no winner elsewhere" if won else "there is no winner")
     if clauses:
-        yield Highlight(f"*{markdown(experiment.section.title)}*: {'; '.join(clauses)}.")
+        title = markdown(experiment.section.title + _apart(experiment))
+        yield Highlight(f"**{title}**: {'; '.join(clauses)}.", says_scope=True)
+
+
+def _apart(experiment: Experiment) -> str:
+    """Return the end of a title that names the values for which a section is shown apart."""
+    scope = experiment.scope
+    return "".join(f", {key}={scope[key]}" for key in experiment.section.apart if key in scope)
 
 
 def _named(experiment: Experiment, group: Group) -> str:

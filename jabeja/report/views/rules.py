@@ -23,7 +23,6 @@ from jabeja.report.views.runs import best_labels
 Rule = Callable[[float, float, float], Any]
 
 _COOLED = 0.25  # The second row has this share of the starting temperature.
-_NOTE = {"facecolor": "white", "edgecolor": "none", "alpha": 0.85, "pad": 1.5}
 _MOST_RULES = 8
 _AGE = 3  # Rounds since a restart, for `aged`, which after one round is `metropolis`.
 _UTILITIES = np.linspace(0.25, 20, 80)
@@ -59,8 +58,8 @@ def rules(experiment: Experiment) -> Iterator[Block]:
         caption += f" The aged rule is drawn {_AGE} rounds after a restart."
     if absent := [name for name, rule in found.items() if not rule]:
         caption += (
-            f" The figure lacks {series(absent)}, since the store holds no code. A report on a "
-            "sweep file draws your own rules too."
+            f" The figure lacks {series(absent)}, since the store holds no code. To see a rule of "
+            "your own, use jabeja report assignment acceptance=FILE.py:RULE."
         )
     caption += wording.leaves_out(name for name in found if name not in (*drawn, *absent))
     yield Figure("rules", caption, figure)
@@ -79,7 +78,7 @@ def _draw(panel: Axes, rule: Rule, T: float) -> AxesImage:
         chances, origin="lower", extent=(0, top, 0, top), cmap=style.SCALE, vmin=0, vmax=1
     )
     panel.plot([0, top], [0, top], color=style.COLORS[1], linewidth=1, linestyle=":")
-    panel.text(0.05, 0.95, f"T={T:.3g}", transform=panel.transAxes, va="top", bbox=_NOTE)
+    panel.text(0.05, 0.95, f"T={T:.3g}", transform=panel.transAxes, va="top", bbox=style.BACKING)
     panel.set(xticks=[0, top / 2, top], yticks=[0, top / 2, top])
     panel.grid(False)
     return image

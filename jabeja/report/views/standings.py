@@ -55,7 +55,7 @@ def standings(experiment: Experiment) -> Iterator[Block]:
         for each in found
     ]
     caption = (
-        f"The {len(found)} configurations across {wording.extent(benchmark)}. Cut and time are "
+        f"The {len(found)} competitors across {wording.extent(benchmark)}. Cut and time are "
         "geometric means of the ratio to each instance's best, with 95% intervals."
     )
     if any(each.lost for each in found):

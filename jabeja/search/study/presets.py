@@ -49,7 +49,7 @@ def _header(study: Study, verdict: SearchVerdict) -> str:
     settings, best, measure = study.settings, verdict.best, verdict.objectives[0]
     search = f"{len(study.trials())} in a {settings.sampler} search"
     if best.number is None:
-        source = f"The defaults, as no trial beat them of the {search}"
+        source = f"The defaults, which held against the best trial of {search}"
     else:
         source = f"Trial {best.number} of {search}"
     figures = " ".join(in_words(*verdict.mean_interval(best, measure)))
