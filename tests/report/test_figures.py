@@ -2,6 +2,7 @@ import math
 
 import pytest
 
+from jabeja.algorithms.jabeja.rules import RULES
 from jabeja.report.render import style
 from jabeja.report.sections.section import Selector
 from jabeja.report.views import fitting, show
@@ -70,6 +71,14 @@ def test_names_stay_text_in_a_figure(experiment, drawn):
 )
 def test_the_rules_are_drawn_as_defined(rule, expected):
     assert chance(built_in(rule), 10, 8, 2) == pytest.approx(expected)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("T", [2e-3, 1e-30])
+def test_a_cold_rule_is_drawn_although_its_formula_overflows(T):
+    gains = {name: chance(built_in(name), 2, 20, T) for name in RULES}
+    assert gains == dict.fromkeys(RULES, 1) | {"ratio": 0, "power": 0}
+    assert [chance(built_in(name), 20, 2, T) for name in RULES] == pytest.approx([0] * len(RULES))
 
 
 def shown(view, experiment):

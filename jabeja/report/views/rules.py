@@ -95,7 +95,18 @@ def chance(rule: Rule, old: float, new: float, T: float) -> float:
 def built_in(name: str) -> Rule:
     """Wrap the engine's own formula, so that the figure cannot drift from it."""
     rule = RULES[name]
-    return lambda old, new, T: rule.chance(old, new, T**_AGE if rule.aged else T)
+
+    def as_compiled(*numbers: float) -> float:
+        """Compiled, an overflow gives an infinity and no error."""
+        old, new, T = np.array(numbers)
+        with np.errstate(all="ignore"):
+            T = T**_AGE if rule.aged else T
+            try:
+                return 0 if rule.hopeless(old, new, T) else rule.chance(old, new, T)
+            except OverflowError:
+                return math.inf
+
+    return as_compiled
 
 
 def _name(experiment: Experiment, group: Group) -> str:
