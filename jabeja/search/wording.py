@@ -49,7 +49,7 @@ def instance_table(verdict: SearchVerdict) -> tuple[list[str], list[list[str]]]:
                 instance,
                 *cells,
                 f"{ratio(*means):.3f}",
-                outcome if abs(change) > margin else "no clear difference",
+                outcome if abs(change) > margin else "unclear",
             ]
         )
     return ["instance", winner.label, defaults.label, "ratio", "outcome"], rows
