@@ -17,7 +17,7 @@ from jabeja.search.space.domains import Domain
 Points = NDArray[np.float64]  # A row for each point, and a column for each dimension of the space.
 OfValues = Callable[[Mapping[str, Any]], list[Any]]  # From each key's values to each feature's.
 
-_POSITIONS = np.linspace(0, 1, 501).tolist()  # Those in the table of a range's values.
+_POSITIONS = np.linspace(0, 1, 501).tolist()  # A range's values are tabled at these positions.
 
 
 class Features:
