@@ -2,6 +2,8 @@
 
 import argparse
 import time
+from collections.abc import Sequence
+from pathlib import Path
 from typing import Any
 
 import yaml
@@ -130,9 +132,7 @@ def _run_grid(request: ComposedRequest) -> int:
         print_across_graphs(runs)
     print(f"{counted(len(runs), 'run')}: {computed} computed, {len(runs) - computed} cached, "
           f"in {time.monotonic() - began:.1f} s.")  # fmt: skip
-    if written := list(map(str, result.written)):
-        listed = series(written) if len(written) <= _MOST_NAMED else counted(len(written), "file")
-        say(f"Wrote {listed}.")
+    _say_written(result.written)
     if result.id:
         words = [f"sweep={result.id}", *results_override(request.command.results)]
         words += [f"timeout={request.command.timeout:g}"] if request.command.timeout else []
@@ -141,6 +141,13 @@ def _run_grid(request: ComposedRequest) -> int:
         say(f"error: {len(failed)} of {len(runs)} runs failed, and the same command retries them. "
             f"The first: {failed[0].error}")  # fmt: skip
     return 1 if failed else 0
+
+
+def _say_written(files: Sequence[Path]) -> None:
+    if len(files) > _MOST_NAMED:
+        say(f"Wrote {counted(len(files), 'file')}.")
+    elif files:
+        say(f"Wrote {series(map(str, files))}.")
 
 
 def _print_plan(result: SweepResult) -> None:

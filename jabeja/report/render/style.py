@@ -31,10 +31,8 @@ LINES = ("-", "--", ":", "-.")
 SCALE = "YlGnBu"  # From light to dark.
 INK = "#262626"
 BACKING = {"facecolor": "white", "edgecolor": "none", "alpha": 0.85, "pad": 1}  # Behind a label.
-HOLLOW = {
-    "markerfacecolor": "white",
-    "markeredgewidth": 1.4,
-}  # The mark of a mean with invalid runs.
+# The mark of a mean with invalid runs.
+HOLLOW = {"markerfacecolor": "white", "markeredgewidth": 1.4}
 
 _DPI, _SCREEN_DPI = 150, 100
 _LEGEND_WIDTH = 115  # Characters, of which an entry's mark and spacing take 8.

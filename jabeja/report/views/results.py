@@ -190,7 +190,7 @@ def _interval(mean: float, margin: float) -> str:
 
 def in_words(experiment: Experiment) -> str:
     """Write a Markdown list with an item for each stratum that has groups to compare."""
-    compared = [item for item in experiment.rankings.items() if len(item[1].groups) > 1]
+    compared = list(_contested(experiment).items())
     items = [
         f"**{markdown(title + _apart(experiment))}**: {_finding(experiment, ranking)}"
         for title, ranking in compared[:_MOST_FINDINGS]
@@ -202,7 +202,7 @@ def in_words(experiment: Experiment) -> str:
 
 def winners(experiment: Experiment) -> Iterator[Block]:
     """Name the section's winners in one sentence, for the summary at the top of the report."""
-    compared = {title: each for title, each in experiment.rankings.items() if each.groups[1:]}
+    compared = _contested(experiment)
     won = {t: each.first for t, each in compared.items() if each.verdicts.get(each.first) == WINNER}
     clauses = [
         f"{_named(experiment, first)} wins on {markdown(title)}" for title, first in won.items()
@@ -212,6 +212,11 @@ def winners(experiment: Experiment) -> Iterator[Block]:
     if clauses:
         title = markdown(experiment.section.title + _apart(experiment))
         yield Highlight(f"**{title}**: {'; '.join(clauses)}.", says_scope=True)
+
+
+def _contested(experiment: Experiment) -> dict[str, SeedRanking]:
+    """Return the rankings of the strata that have several groups to compare, by title."""
+    return {title: each for title, each in experiment.rankings.items() if len(each.groups) > 1}
 
 
 def _apart(experiment: Experiment) -> str:
