@@ -1,12 +1,10 @@
 """Interruptions, company and bad storage, with real processes and a real database server."""
 
-import os
 import shutil
 import signal
 import socket
 import sqlite3
 import sys
-import uuid
 from contextlib import ExitStack, closing
 from importlib.util import find_spec
 from pathlib import Path
@@ -66,22 +64,6 @@ def test_after_ctrl_c_and_kill_the_study_goes_on_as_if_undisturbed(jabeja):
     total = f"search.trials={len(record()) + 3}"
     assert jabeja(QUICK, total).status == jabeja(QUICK, total, "results=calm").status == 0
     assert record() == record("calm")
-
-
-@pytest.fixture
-def postgres(missing):
-    """The URL of a new, empty database."""
-    if not (server := os.environ.get("JABEJA_TEST_POSTGRES")):
-        missing("needs a PostgreSQL server: set JABEJA_TEST_POSTGRES to its URL")
-    url, name = sqlalchemy.make_url(server), f"jabeja_{uuid.uuid4().hex}"
-    engine = sqlalchemy.create_engine(
-        url.set(drivername="postgresql+psycopg"), isolation_level="AUTOCOMMIT"
-    )
-    with engine.connect() as connection:
-        connection.exec_driver_sql(f"CREATE DATABASE {name}")
-        yield url.set(drivername="postgresql", database=name).render_as_string(False)
-        connection.exec_driver_sql(f"DROP DATABASE {name} WITH (FORCE)")
-    engine.dispose()
 
 
 def test_processes_share_a_study_through_postgresql_and_outlive_one_that_is_killed(postgres):

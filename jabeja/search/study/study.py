@@ -1,6 +1,6 @@
 """A search's record in Optuna's storage.
 
-Only finished trials are written, each in one transaction, so no process ever has to judge whether
+Only finished trials are written, a batch at a time, so no process ever has to judge whether
 another's trial is alive. What an unfinished trial had computed is in the run store. A trial that
 the user enqueued stays `WAITING` until it has its result.
 """
@@ -27,6 +27,7 @@ from jabeja.search.race.verdict import SearchVerdict
 from jabeja.search.settings import COUNTS, SearchSettings
 from jabeja.search.space.cases import DRAWN_FIRST
 from jabeja.search.space.problem import SearchProblem
+from jabeja.search.study.insertion import add_trials
 from jabeja.search.study.note import note_on, write_note
 from jabeja.search.study.parameters import Stored, StudyParameters, settings_of
 from jabeja.search.study.storage import Storage
@@ -116,7 +117,8 @@ class Study:
             labels = {trial.label for trial in stored}
             new = [trial for trial in trials if trial.label not in labels]
             del new[self.budget.room(stored) :]
-            self.optuna.add_trials(self._encode(trial, began) for trial in new)
+            encoded = [self._encode(trial, began) for trial in new]
+            add_trials(self.storage.optuna, self.optuna, encoded)
         return len(new)
 
     def finish(self, number: int, trial: Trial) -> None:
