@@ -141,11 +141,11 @@ def tune(
 
 def run_search(
     request: Request, on_result: Callable[[StudyResult], None], *, single: bool = False
-) -> SearchPlan:
+) -> tuple[SearchPlan, list[Path]]:
     """Check a search, run or resume one study for each graph, and write the presets and outputs.
 
-    `on_result` gets each study as it ends. A dry run only checks, and returns the plan.
-    With `single`, a request for several studies is refused.
+    `on_result` gets each study as it ends. With `single`, a request for several studies is refused.
+    Returns the plan and the outputs that were written. A dry run only checks, and writes none.
     """
     command, plan = request.command, SearchPlan(request)
     if single and len(plan.studies) > 1:
@@ -159,7 +159,7 @@ def run_search(
     if files:
         outputs.check(files, command.results, [plan.storage.file or "", *sources])
     if command.dry_run:
-        return plan
+        return plan, []
 
     runs: list[Run] = []
     with command.executor() as executor, plan.storage:
@@ -167,8 +167,7 @@ def run_search(
             result = run_study(study, executor)
             on_result(result)
             runs += [run for answer in result.verdict.answers() for run in answer.runs]
-        outputs.write(command.files(len(runs)), runs, executor.store)
-    return plan
+        return plan, outputs.write(command.files(len(runs)), runs, executor.store)
 
 
 def _overrides(settings: Mapping[str, Any]) -> Overrides:

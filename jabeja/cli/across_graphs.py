@@ -1,6 +1,6 @@
 """The table across graphs that a sweep ends with."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from jabeja.analysis.equal_time import compare_at_equal_time
 from jabeja.analysis.groups import groups_of
@@ -11,13 +11,14 @@ from jabeja.report.experiment import Experiment
 from jabeja.report.render import wording
 from jabeja.report.sections.section import Section
 from jabeja.runs.record import Run
+from jabeja.runs.spec import RunSpec
 
 _MOST_ROWS = 10
 
 
-def print_across_graphs(runs: Sequence[Run]) -> None:
-    """Print each configuration's standing, if two configurations share two graphs."""
-    experiment = Experiment(Section(), groups_of(runs, {}))
+def print_across_graphs(runs: Sequence[Run], specs: Mapping[str, RunSpec]) -> None:
+    """Print each competitor's standing, if two of them share two graphs."""
+    experiment = Experiment(Section(), groups_of(runs, specs))
     benchmark, family = experiment.benchmark, experiment.comparisons
     if len(benchmark.competitors) < 2 or benchmark.graphs < 2:
         return
@@ -38,7 +39,7 @@ def print_across_graphs(runs: Sequence[Run]) -> None:
         rows.append([name, *means, f"{each.lost}/{each.runs}", *records])
     print()
     print_note(f"Across {wording.extent(benchmark)}:")
-    print_table(["configuration", "cut", "time", "invalid", "run for run", "equal time"], rows)
+    print_table(["competitor", "cut", "time", "invalid", "run for run", "equal time"], rows)
     print()
     print_note(
         "The cut and the time are geometric means of the ratio to the best. An invalid run failed "

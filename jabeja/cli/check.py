@@ -96,7 +96,8 @@ def _print_report(checked: CheckedRun) -> None:
         print(f"\n{title}:")
         for point in points:
             _print_point(point)
-    print("\nThe closest run of the correct algorithm:")
+    title = "To run it here" if verdict.correct else "The closest run of the correct algorithm"
+    print(f"\n{title}:")
     print(" ", command_line([*program("sweep"), *_override_words(verdict.closest)]))
 
 

@@ -14,7 +14,9 @@ from typing import NoReturn
 
 from jabeja.cli.columns import lay_out
 from jabeja.core.errors import JabejaError
-from jabeja.core.text import printable, typed
+from jabeja.core.text import counted, printable, series, typed
+
+_MOST_NAMED = 6  # Files.
 
 
 class Parser(argparse.ArgumentParser):
@@ -38,6 +40,14 @@ class Parser(argparse.ArgumentParser):
 def say(text: str) -> None:
     """Print one line that is no result, such as a warning, to standard error."""
     print(printable(text), file=sys.stderr, flush=True)
+
+
+def say_written(files: Sequence[Path]) -> None:
+    """Name the files that a command has written, or count them if they are many."""
+    if len(files) > _MOST_NAMED:
+        say(f"Wrote {counted(len(files), 'file')}.")
+    elif files:
+        say(f"Wrote {series(map(str, files))}.")
 
 
 def show(value: object) -> str:

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from functools import partial
-from typing import Any
 
 from jabeja.api.tuning import run_search
 from jabeja.cli.console import (
@@ -11,6 +10,7 @@ from jabeja.cli.console import (
     print_table,
     program,
     results_override,
+    say_written,
     show,
 )
 from jabeja.config.overrides import override
@@ -21,26 +21,25 @@ from jabeja.search.race.scoring import mean_of
 from jabeja.search.race.verdict import SearchVerdict
 from jabeja.search.run import StudyResult
 from jabeja.search.settings import COUNTS
-from jabeja.search.space.cases import Case, Values
-from jabeja.search.space.domains import Range, Steps
+from jabeja.search.space.cases import Values
 from jabeja.search.space.problem import SearchProblem
 from jabeja.search.space.scaling import derived_by
 from jabeja.search.study.storage import Storage
 from jabeja.search.study.study import Study
-from jabeja.search.wording import defaults_kept, in_words, instance_table, unrepeatable
+from jabeja.search.wording import defaults_kept, in_words, instance_table, ranges_of, unrepeatable
 
 _REPEATS = 10  # In the command that compares the preset with the defaults.
-_MOST_LISTED = 6  # Steps of a range; more are shown by their ends.
 
 
 def run(request: Request) -> int:
     """Run a search, and print what each of its studies finds."""
-    plan = run_search(request, partial(_print_result, request))
+    plan, written = run_search(request, partial(_print_result, request))
     if request.command.dry_run:
         done = plan.preview()
         for study in plan.studies:
             _print_preview(study, done.get(study.name, 0), plan.storage)
         return 0
+    say_written(written)
     where = results_override(request.command.results)
     if plan.settings.storage:
         where.append(f"search.storage={plan.storage.public_url}")
@@ -114,11 +113,10 @@ def _command(
 def _print_preview(study: Study, done: int, storage: Storage) -> None:
     problem = study.problem
     rows: list[list[str]] = []
-    for key, cases in problem.space.reachable(problem.settings).cases.items():
-        for case in cases:
-            rows.append([key, _describe(case)])
-            if conditions := _conditions(case, len(cases)):  # A third column would be too wide.
-                rows.append(["", f"  {conditions}"])
+    for key, values, conditions in ranges_of(problem):
+        rows.append([key, values])
+        if conditions:  # A third column would be too wide.
+            rows.append(["", f"  {conditions}"])
     print_table(["key", "values"], rows)
     print()
     for key, quantity in problem.scaling.QUANTITIES.items():
@@ -138,27 +136,3 @@ def _print_preview(study: Study, done: int, storage: Storage) -> None:
         else f"{counted(left, 'trial')} to run"
     )
     print(f"\nStudy {study.name} in {show(storage)}: {todo}, {done} done.\n")
-
-
-def _conditions(case: Case, cases: int) -> str:
-    text = " ".join(f"{key}={_listed(values)}" for key, values in case.when.items())
-    if text:
-        return f"when {text}"
-    return "otherwise" if cases > 1 else ""
-
-
-def _describe(case: Case) -> str:
-    if isinstance(domain := case.domain, Steps) and len(domain.values) > _MOST_LISTED:
-        return f"{show(domain.values[0])} to {show(domain.values[-1])}, {len(domain.values)} steps"
-    if not isinstance(domain, Range):
-        return _listed(domain.values)
-    text = f"{show(domain.low)} to {show(domain.high)}, {domain.scale}"
-    if domain.whole:
-        text += ", whole numbers"
-    if case.times:
-        text += f", times {show(case.times[0])}^{case.times[1]}"
-    return f"{text}, or 0" if domain.never else text
-
-
-def _listed(values: Any) -> str:
-    return ",".join(map(show, values))

@@ -1,7 +1,8 @@
 """The table of configurations that a sweep ends with."""
 
 import math
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from typing import Any
 
 from jabeja.algorithms.table import SETTINGS
 from jabeja.analysis.groups import ConfigurationSummary
@@ -17,6 +18,7 @@ from jabeja.runs.configurations import (
     without_digests,
 )
 from jabeja.runs.record import CUT, Run
+from jabeja.runs.spec import RunSpec
 
 _MOST_ROWS = 60  # For each graph.
 _NOTABLE_WAIT = 0.2  # Seconds.
@@ -25,17 +27,22 @@ _MEANS = {"swaps": 0, "migrations": 0, "seconds": 2}  # Columns of means, and th
 _OPTIONAL = ("lowest_cut", "migrations", "swaps", "seconds")  # Dropped in a narrow terminal.
 
 
-def print_summary(runs: Sequence[Run], asked: Collection[str] = ()) -> None:
+def print_summary(
+    runs: Sequence[Run], specs: Mapping[str, RunSpec], asked: Collection[str]
+) -> None:
     """Print one row a configuration, the lowest cut of each graph first.
 
-    `asked` holds the keys that the user named, which get a column whenever they vary.
+    `specs` has each run's spec by its id. `asked` holds the keys that the user named, which get a
+    column whenever they vary.
     """
     summaries = [ConfigurationSummary(attempts) for attempts in by_configuration(runs)]
-    keys = distinguishing_keys([each.attempts[0].configuration() for each in summaries], asked)
+    configurations = [_configuration(each, specs) for each in summaries]
+    keys = distinguishing_keys(configurations, asked)
     header = list(dict.fromkeys([*keys, *_result_columns(runs, summaries)]))
     ranked = sorted(summaries, key=lambda each: each.cost)
     by_graph = split(ranked, lambda each: (each.attempts[0].graph, each.attempts[0].graph_checksum))
-    rows = [_row(each) for graph in sorted(by_graph) for each in by_graph[graph][:_MOST_ROWS]]
+    shown = [each for graph in sorted(by_graph) for each in by_graph[graph][:_MOST_ROWS]]
+    rows = [_configuration(each, specs) | _row(each) for each in shown]
     _drop_digests(rows, keys)
     optional = [*_OPTIONAL, "graph"] if len(by_graph) == 1 else _OPTIONAL
     left_out = print_table(header, ([row.get(key) for key in header] for row in rows), optional)
@@ -46,16 +53,23 @@ def print_summary(runs: Sequence[Run], asked: Collection[str] = ()) -> None:
         print_note(
             f"These are the best {len(rows)} of {len(summaries)}; csv=FILE writes every run."
         )
-    differing = varying([each.attempts[0].configuration() for each in summaries])
-    if "preset" in asked and (hidden := [key for key in differing if key not in keys]):
+    if "preset" in asked and (
+        hidden := [key for key in varying(configurations) if key not in keys]
+    ):
         print_note(f"A preset sets several keys, so the rows also differ in {series(hidden)}.")
     for note in _notes(runs, summaries):
         print_note(note)
 
 
+def _configuration(summary: ConfigurationSummary, specs: Mapping[str, RunSpec]) -> dict[str, Any]:
+    """Return a row's graph and settings, after the name of the preset that it was run with."""
+    first = summary.attempts[0]
+    return {"preset": str(specs[first.id].point.get("preset") or "none"), **first.configuration()}
+
+
 def _row(summary: ConfigurationSummary) -> dict[str, object]:
     first, seeds = summary.attempts[0], len(summary.runs)
-    row: dict[str, object] = {**first.configuration(), "graph_checksum": first.graph_checksum[:8]}
+    row: dict[str, object] = {"graph_checksum": first.graph_checksum[:8]}
     row |= {"seeds": seeds, "failed": len(summary.attempts) - seeds}
     if not seeds:
         return row

@@ -2,14 +2,20 @@
 
 import argparse
 import time
-from collections.abc import Sequence
-from pathlib import Path
 from typing import Any
 
 import yaml
 
 from jabeja.api.sweeping import SweepResult, run_sweep
-from jabeja.cli.console import Parser, command_line, print_table, program, results_override, say
+from jabeja.cli.console import (
+    Parser,
+    command_line,
+    print_table,
+    program,
+    results_override,
+    say,
+    say_written,
+)
 from jabeja.cli.summary import print_summary
 from jabeja.config.command_line import ComposedRequest, read_request
 from jabeja.config.overrides import decimal_comma
@@ -17,12 +23,11 @@ from jabeja.config.schema import DECLARED, GROUPS
 from jabeja.config.search_path import SearchPath
 from jabeja.config.tree import flatten
 from jabeja.core.errors import JabejaError, unknown
-from jabeja.core.text import counted, series
+from jabeja.core.text import counted
 from jabeja.core.version import __version__
 from jabeja.runs.configurations import varying
 from jabeja.runs.keys import KEYS
 
-_MOST_NAMED = 6  # Files.
 _TOPICS = ("all", "config", "defaults", "defaults-tree", "plugins", "searchpath")
 
 
@@ -125,14 +130,15 @@ def _run_grid(request: ComposedRequest) -> int:
         _print_plan(result)
         return 0
     runs, computed = result.runs, result.computed
-    print_summary(runs, result.asked)
+    specs = {run.id: spec for run, spec in zip(runs, result.specs, strict=True)}
+    print_summary(runs, specs, result.asked)
     if len({run.graph for run in runs}) > 1:
         from jabeja.cli.across_graphs import print_across_graphs
 
-        print_across_graphs(runs)
+        print_across_graphs(runs, specs)
     print(f"{counted(len(runs), 'run')}: {computed} computed, {len(runs) - computed} cached, "
           f"in {time.monotonic() - began:.1f} s.")  # fmt: skip
-    _say_written(result.written)
+    say_written(result.written)
     if result.id:
         words = [f"sweep={result.id}", *results_override(request.command.results)]
         words += [f"timeout={request.command.timeout:g}"] if request.command.timeout else []
@@ -141,13 +147,6 @@ def _run_grid(request: ComposedRequest) -> int:
         say(f"error: {len(failed)} of {len(runs)} runs failed, and the same command retries them. "
             f"The first: {failed[0].error}")  # fmt: skip
     return 1 if failed else 0
-
-
-def _say_written(files: Sequence[Path]) -> None:
-    if len(files) > _MOST_NAMED:
-        say(f"Wrote {counted(len(files), 'file')}.")
-    elif files:
-        say(f"Wrote {series(map(str, files))}.")
 
 
 def _print_plan(result: SweepResult) -> None:

@@ -128,7 +128,10 @@ def _merged(
         lone = counted(one_way, "edge")
         notes.append(f"made symmetric, since directions are ignored ({lone} ran one way only)")
     if is_backward is not None:
-        return keys[fresh], _added_up(weights, is_backward, np.flatnonzero(fresh))
+        totals, is_symmetric = _added_up(weights, is_backward, np.flatnonzero(fresh))
+        if is_symmetric and listing != "twice":
+            notes.append("every edge weighs the same in both directions, so only one was counted")
+        return keys[fresh], totals
     differ = weights is not None and (weights[1:] != weights[:-1])[~fresh[1:]].any()
     # The two directions of each edge in a symmetric file are nothing to add up.
     advice = f" ({SUM_ADVICE})" if differ or one_way or arcs < len(keys) else ""
@@ -143,10 +146,11 @@ def _merged(
 
 def _added_up(
     weights: NDArray[np.float64] | None, is_backward: NDArray[np.bool_], starts: NDArray[np.intp]
-) -> NDArray[np.float64] | None:
-    """Add up each edge's weights. If all edges weigh the same in both directions, one counts."""
+) -> tuple[NDArray[np.float64] | None, bool]:
+    """Add up each edge's weights, and tell whether all are symmetric. Then one direction counts."""
     if not len(starts):
-        return None
+        return None, False
     weights = np.ones(len(is_backward)) if weights is None else weights
     forth, back = (np.add.reduceat(weights * way, starts) for way in (~is_backward, is_backward))
-    return forth if np.allclose(forth, back, rtol=1e-12, atol=0) else forth + back
+    is_symmetric = np.allclose(forth, back, rtol=1e-12, atol=0)
+    return forth if is_symmetric else forth + back, is_symmetric

@@ -195,8 +195,16 @@ class Experiment:
         if len(self.keys) > _MOST_SPELLED_OUT:
             always = {"algorithm", *self._needed, *self.within}
             keys = [key for key in keys if key in group.changes or key in always]
+        if group.spec and "preset" in group.traits and self.has_several_presets:
+            # The preset's name stands for the settings that came from it.
+            keys = ["preset", *(key for key in keys if key in (*group.spec.point, *self.within))]
         unvaried = "these settings" if self.fixed and not self.keys else "defaults"
-        return self.overrides({key: group.settings[key] for key in keys}) or unvaried
+        return self.overrides({key: group.traits[key] for key in keys}) or unvaried
+
+    @cached_property
+    def has_several_presets(self) -> bool:
+        """Whether the groups differ in their preset, or in having one."""
+        return len({group.traits.get("preset") for group in self.groups}) > 1
 
     @cached_property
     def labels(self) -> list[str]:

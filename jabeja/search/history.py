@@ -24,6 +24,7 @@ from jabeja.search.space.scaling import QUANTITIES, STANDS_FOR, derived_by
 
 OWN_ATTRIBUTE = "jabeja"  # The attribute, of a study and of a trial, that a search resumes from.
 VERDICT_ATTRIBUTE = "verdict"  # A study's hidden attribute with the finalists' settings.
+SETUP_ATTRIBUTE = "setup"  # A study's hidden attribute with its problem, limit and ranges in words.
 FIRST_SCORE = "first_cut"  # The table's column for the first objective on the first run.
 _COMPLETE = {"complete": True, "pruned": False}
 
@@ -82,6 +83,15 @@ class TrialHistory:
     def judged_on_others(self) -> bool:
         """Whether the verdict is on test graphs."""
         return bool(self.attributes.get(VERDICT_ATTRIBUTE, {}).get("unseen"))
+
+    @property
+    def best_trial(self) -> int | None:
+        """The number of the winner, or of the best trial if the preset keeps the defaults."""
+        if not (self.ours and "winner" in self.attributes):
+            return None
+        judged = [label.split()[-1] for label in self.attributes.get("held-out runs", ())]
+        numbers = filter(str.isdigit, [str(self.attributes["winner"]["trial"]), *judged])
+        return next(map(int, numbers), None)
 
     def best_so_far(self) -> NDArray[np.float64]:
         """Return the best value up to each complete trial."""

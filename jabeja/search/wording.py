@@ -1,17 +1,22 @@
 """The words on a search that the terminal, the preset, the dashboard and the page share."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 from jabeja.analysis.means import as_cost, mean_interval, ratio
+from jabeja.core.text import typed
 from jabeja.runs.record import TIMES
 from jabeja.search.history import label_of
 from jabeja.search.race.scoring import mean_of
 from jabeja.search.race.verdict import SearchVerdict
 from jabeja.search.settings import SearchSettings
+from jabeja.search.space.cases import Case
+from jabeja.search.space.domains import Range, Steps
 from jabeja.search.space.problem import SearchProblem
 
 TIMED = "This study depends on measured times, so it cannot be repeated exactly."
 _LEAST_PLAIN_MEAN = 10  # A lower mean is shown to four digits, and not to one decimal.
+_MOST_LISTED = 6  # Steps of a range; more are shown by their ends.
+_SCALES = {"linear": "", "log": ", on a log scale", "log_of_1_minus": ", on a log scale of 1 - x"}
 
 
 def in_words(mean: float, margin: float) -> tuple[str, str]:
@@ -64,3 +69,45 @@ def unrepeatable(problem: SearchProblem, settings: SearchSettings) -> list[str]:
     """Return the sentence that a study of times needs, or none."""
     values = problem.fixed | dict.fromkeys(problem.varied, True)
     return [TIMED] if is_timed(settings.objectives, values) else []
+
+
+def problem_of(problem: SearchProblem) -> dict[str, str]:
+    """Write `k`, and any other key in which the instances of one graph differ, with its values."""
+    settings = [spec.settings.values() for spec in problem.defaults]
+    return {
+        key: _listed(dict.fromkeys(each[key] for each in settings))
+        for key in dict.fromkeys(["k", *problem.variants[0]])
+        if key in settings[0]
+    }
+
+
+def ranges_of(problem: SearchProblem) -> list[tuple[str, str, str]]:
+    """List each searched key with its values in words, and the condition under which they hold."""
+    return [
+        (key, _values(case), _condition(case, len(cases)))
+        for key, cases in problem.space.reachable(problem.settings).cases.items()
+        for case in cases
+    ]
+
+
+def _values(case: Case) -> str:
+    if isinstance(domain := case.domain, Steps) and len(values := domain.values) > _MOST_LISTED:
+        return f"{typed(values[0])} to {typed(values[-1])}, {len(values)} steps"
+    if not isinstance(domain, Range):
+        return _listed(domain.values)
+    text = f"{typed(domain.low)} to {typed(domain.high)}{_SCALES[domain.scale]}"
+    if domain.whole:
+        text += ", whole numbers"
+    if case.times:
+        text += f", times {typed(case.times[0])}^{case.times[1]}"
+    return f"{text}, or 0" if domain.never else text
+
+
+def _condition(case: Case, cases: int) -> str:
+    if text := " ".join(f"{key}={_listed(values)}" for key, values in case.when.items()):
+        return f"when {text}"
+    return "otherwise" if cases > 1 else ""
+
+
+def _listed(values: Iterable[object]) -> str:
+    return ",".join(map(typed, values))

@@ -47,6 +47,7 @@ def test_a_correct_variant_matches_and_our_command_repeats_it(jabeja):
     result = jabeja("check", path)
     assert result.status == 0
     assert "It matches rank=score discount_shared_edge=true on all 30 rounds." in result.out
+    assert "closest" not in result.out
     jabeja(f"sweep {result.out.rpartition(' sweep ')[2]} trace=again.csv")
     assert read_csv("again.csv") == read_csv("trace.csv")
 

@@ -333,3 +333,15 @@ def test_a_page_says_which_runs_a_peer_does_not_support(jabeja, undrawn):
     assert "KaHIP does not support node weights" in page(jabeja("report sweep=w.yaml"))[1]
     assert_one_line_error(jabeja("report w.yaml"), "say sweep=w.yaml")
     assert_one_line_error(jabeja("report preset=paper"), "no preset")
+
+
+def test_a_row_from_a_preset_goes_by_the_presets_name(jabeja):
+    Path("cold.yaml").write_text("T: 1\nalpha: 3\npolicy: random\nrandom_sample: 2\n")
+    Path("both.yaml").write_text(
+        "grid: {rounds: 5}\ncases: [{preset: cold.yaml}, {preset: cold.yaml, alpha: 1}, {T: 3}]\n"
+        "report: {show: [table]}\n"
+    )
+    assert jabeja("report sweep=both.yaml out=page").status == 0
+    text = Path("page/README.md").read_text("utf-8")
+    for label in ("preset=cold.yaml", "preset=cold.yaml alpha=1", "T=3"):
+        assert f"| {label} |" in text

@@ -24,6 +24,7 @@ def rows(path):
 
 def test_the_answer_is_a_command_a_preset_and_the_runs_that_judged_it(jabeja):
     result = jabeja(QUICK, "search.trials=12", "rounds=60", "search.name=mine", "csv=winner.csv")
+    assert "Wrote winner.csv." in result.err
     assert result.status == 0
     runs = rows("winner.csv")
     assert [int(run["seed"]) for run in runs] == list(range(12000, 12010))

@@ -366,4 +366,17 @@ def test_a_sweep_over_what_may_be_a_decimal_comma_runs_with_a_warning(jabeja, ty
 
 def test_the_summary_names_what_else_a_preset_changes(jabeja):
     printed = " ".join(jabeja("sweep -m preset=paper,null graph=planted rounds=3").out.split())
-    assert "the rows also differ in neighbor_sample, random_sample and skip_same_color" in printed
+    assert (
+        "the rows also differ in init, neighbor_sample, random_sample and skip_same_color"
+        in printed
+    )
+
+
+def test_rows_from_presets_go_by_the_presets_names(jabeja):
+    Path("cold.yaml").write_text("T: 1\nalpha: 3\n")
+    out = jabeja("sweep -m graph=mesh,planted rounds=5 preset=cold.yaml,null").out
+    header, _, *rows = (line.split() for line in out.partition("\n\n")[0].splitlines())
+    assert header[:3] == ["graph", "preset", "edge_cut"]
+    assert sorted(row[1] for row in rows) == ["cold.yaml", "cold.yaml", "none", "none"]
+    assert "also differ in alpha and T." in out
+    assert "\npreset=cold.yaml " in out

@@ -162,6 +162,12 @@ def test_repeated_edges_can_be_added_up(saved, text, total):
     assert ("graph_duplicates=sum" in load(saved(text))[1]) != is_plain
 
 
+@pytest.mark.parametrize(("back", "is_said"), [(3, True), (2, False)])
+def test_a_sum_that_counts_only_one_direction_says_so(saved, back, is_said):
+    warning = load(saved(f"1 2 3\n2 1 {back}\n2 3 1\n3 2 1\n"), duplicates="sum")[1]
+    assert ("so only one was counted" in warning) == is_said
+
+
 def test_the_cut_of_a_multigraph_counts_each_edge():
     network = nx.MultiGraph([(0, 1), (1, 0), (0, 1), (1, 2), (2, 3)])
     assert jabeja.evaluate(network, [0, 1, 1, 1], graph_duplicates="sum").edge_cut == 3

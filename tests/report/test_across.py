@@ -106,12 +106,12 @@ def test_the_statistics_need_two_configurations_on_two_graphs(capsys):
     assert "profiles" in fitting(experiment_of(SLOW + FAST))
     for made in (SLOW, SLOW + FAST[:4], runs([1], k=2) + runs([1], "h", k=4)):
         assert "profiles" not in fitting(experiment_of(made))
-        print_across_graphs(made)
+        print_across_graphs(made, {})
         assert not capsys.readouterr().out
 
 
 def test_the_closing_table(capsys):
-    print_across_graphs(SLOW + FAST + CHEAT + runs([1], "other", algorithm="metis"))
+    print_across_graphs(SLOW + FAST + CHEAT + runs([1], "other", algorithm="metis"), {})
     table, notes = capsys.readouterr().out.strip().split("\n\n")
     title, _, _, *rows = table.splitlines()
     assert title == "Across 10 instances of 10 graphs:"
@@ -133,7 +133,7 @@ def test_the_other_clock_warns_where_it_would_change_the_verdict(capsys):
 
     assert not warnings(timed(1.0))
     assert "would be 10-0-0 (better)" in warnings(timed(4.0))[0]
-    print_across_graphs(timed(4.0))
+    print_across_graphs(timed(4.0), {})
     printed = " ".join(capsys.readouterr().out.split())
     assert "Times are processor time. By elapsed time" in printed
 
@@ -166,7 +166,7 @@ def test_copies_of_a_graph_are_one_instance(capsys):
         for T in (1, 2)
         for run in runs([T], name, checksum, T=T)
     ]
-    print_across_graphs(made)
+    print_across_graphs(made, {})
     printed = capsys.readouterr().out
     assert "Across 2 instances of 2 graphs" in printed
     assert "2-0-0*" not in printed

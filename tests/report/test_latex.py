@@ -30,6 +30,7 @@ def test_a_usual_table_stays_whole_and_a_wider_one_repeats_its_labels():
     assert latex_table(HEADER, [ROW], 2).count(r"\toprule") == 1
     wide = latex_table([*HEADER, *HEADER[2:]], [[*ROW, *ROW[2:]]], 2)
     assert wide.count(r"\toprule") == wide.count("twitter & 2 &") == wide.count("1,580,431") == 2
+    assert wide.count(r"\begin{tabular*}{329pt}") == 2
     assert latex_table(HEADER, [ROW] * 60).startswith(r"\begin{longtable}")
 
 

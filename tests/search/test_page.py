@@ -41,7 +41,10 @@ def test_the_page_draws_the_studys_own_numbers_without_its_graph(jabeja, page):
     text, (convergence, progress, importance, slices) = page("s")
     assert "The ablation needs new runs, which cannot be made" in text
     trials = studies()["s"]
-    assert "12 trials of `tpe` on ring" in text
+    assert "12 trials of `tpe` on ring, with `k=4 " in text
+    assert "and a limit of 12 trials." in text
+    ranges = {row["key"]: row["values"] for row in read_csv("page/tables/space-ranges.csv")}
+    assert (ranges["policy"], ranges["alpha"]) == ("hybrid,random", "0.3 to 12, on a log scale")
 
     table = read_csv("page/tables/winner-held-out.csv")
     ends = [line.get_ydata()[-1] for line in convergence.axes[0].lines]
@@ -59,6 +62,20 @@ def test_the_page_draws_the_studys_own_numbers_without_its_graph(jabeja, page):
     assert points(panels["1 - delta"]) == {(t.params["1 - delta"], t.value) for t in trials}
     names = {row["parameter"] for row in read_csv("page/tables/importance-shares.csv")}
     assert names == {"alpha", "T", "delta", "restart", "policy"}
+
+
+def test_the_best_trial_is_marked_although_the_defaults_are_kept(jabeja, page):
+    write_ring(Path("ring.graph"))
+    alike = "T=1 delta=0.9 alpha=2 restart=100,200 k=2,4 search.combine=true"  # None restarts.
+    result = jabeja(f"{QUICK} {alike} search.budget=20 search.name=s")
+    assert "keeps the defaults" in " ".join(result.out.split())
+    Path("ring.graph").unlink()
+    text, (_, progress, *_) = page("s")
+    assert "`k=2,4 " in text
+    assert "a limit of 20 runs" in text
+    (star,) = (line for line in progress.axes[0].lines if line.get_marker() == "*")
+    assert len(star.get_xydata()) == 1
+    assert "best trial" in [each.get_text() for each in progress.legends[0].texts]
 
 
 def test_a_study_of_the_first_release_gets_its_runs_from_its_preset(page, tmp_path):

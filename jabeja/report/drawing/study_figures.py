@@ -220,12 +220,13 @@ def _category_axis(panel: Axes, values: Sequence[Any]) -> NDArray[np.float64]:
 
 def _dots(panel: Axes, history: TrialHistory, x: NDArray[np.float64]) -> dict[str, dict[str, Any]]:
     """Draw the trials, and return the entries that they need in a legend."""
-    winner = history.attributes.get("winner", {}).get("trial") if history.ours else None
+    best = history.best_trial
+    has_won = best is not None and history.attributes["winner"]["trial"] == best
     kinds = {
         "pruned trial": (~history.complete, _PRUNED),
         "complete trial": (history.complete, _COMPLETE),
         "defaults": (np.isin(history.origins, ["defaults"]), _DEFAULTS),
-        "winner": (np.array([number == winner for number in history.numbers.tolist()]), _WINNER),
+        "winner" if has_won else "best trial": (np.isin(history.numbers, [best]), _WINNER),
     }
     legend = {}
     for label, (among, look) in kinds.items():

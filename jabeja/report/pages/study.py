@@ -10,7 +10,7 @@ from jabeja.report.drawing import study_figures as figures
 from jabeja.report.pages.verdict import verdict_sections
 from jabeja.report.render.document import Block, Figure, Heading, Table, bullets
 from jabeja.runs.executor import Executor
-from jabeja.search.history import TrialHistory
+from jabeja.search.history import SETUP_ATTRIBUTE, TrialHistory
 from jabeja.search.space.scaling import QUANTITIES, STANDS_FOR
 from jabeja.search.study.reading import read_history
 from jabeja.search.study.storage import existing_storage
@@ -32,19 +32,28 @@ def study_page(name: str, results: str = "results", storage: str | None = None) 
     if history.ours:
         with Executor(results) as executor:
             blocks += verdict_sections(history, executor)
-    return [*blocks, *_progress(history), *_importance(history), *_slices(history)]
+    return [
+        *blocks,
+        *_progress(history),
+        *_importance(history),
+        *_slices(history),
+        *_space(history),
+    ]
 
 
 def _summary(history: TrialHistory) -> str:
-    text, timed = counted(len(history.numbers) + history.failed, "trial"), False
+    text, timed = f"The study has {counted(len(history.numbers) + history.failed, 'trial')}", False
     if history.ours:
         graphs = series(map(markdown, history.attributes["graphs"]))
         text += f" of {code(history.attributes['search']['sampler'])} on {graphs}"
-        if fixed := history.attributes["fixed"]:
-            text += f", with {code(as_overrides(fixed))}"
+        setup, fixed = history.attributes.get(SETUP_ATTRIBUTE, {}), history.attributes["fixed"]
+        if stated := setup.get("problem", {}) | fixed:
+            text += f", with {code(as_overrides(stated))}"
+        if setup:
+            text += f" and a limit of {setup['limit']}"
         timed = is_timed(history.measures, fixed | dict.fromkeys(history.parameters, True))
     pruned = sum(~history.complete)
-    text += f". Of these, {pruned} were pruned (stopped early) and {history.failed} failed."
+    text += f". Of the trials, {pruned} were pruned (stopped early) and {history.failed} failed."
     return f"{text} {TIMED}" if timed else text
 
 
@@ -105,9 +114,22 @@ def _slices(history: TrialHistory) -> Iterator[Block]:
     caption += " The worst trials may lie beyond the frame."
     for figure in figures.slices(history):
         yield Figure("parameters", caption, figure)
-    if history.ours:
-        yield bullets(
-            f"{code(name)} sets {code(STANDS_FOR[name])}: it is the {quantity.help}."
-            for name, quantity in QUANTITIES.items()
-            if name in {*history.parameters, *history.drawn}
+
+
+def _space(history: TrialHistory) -> Iterator[Block]:
+    if not history.ours:
+        return
+    if setup := history.attributes.get(SETUP_ATTRIBUTE):
+        yield Heading("What was searched", "space")
+        rows = [
+            [key, f"{values} {condition}".strip()] for key, values, condition in setup["ranges"]
+        ]
+        records = [{"key": key, "values": values} for key, values in rows]
+        yield Table(
+            "ranges", "The values that a trial could have.", ["key", "values"], rows, records
         )
+    yield bullets(
+        f"{code(name)} sets {code(STANDS_FOR[name])}: it is the {quantity.help}."
+        for name, quantity in QUANTITIES.items()
+        if name in {*history.parameters, *history.drawn}
+    )

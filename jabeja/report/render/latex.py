@@ -72,7 +72,8 @@ def latex_table(header: Row, rows: Sequence[Row], labels: int = 1) -> str:
     parts = _divided(columns[:labels], columns[labels:])
     widths = list(map(_fitted, parts))
     is_long = sum(map(_lines, parts, widths)) > _MOST_LINES
-    tables = (_tabular(part, own, is_long) for part, own in zip(parts, widths, strict=True))
+    kind = "longtable" if is_long else "tabular*" if len(parts) > 1 else "tabular"
+    tables = (_tabular(part, own, kind) for part, own in zip(parts, widths, strict=True))
     return "\n\n\\medskip\n".join(tables)
 
 
@@ -145,7 +146,7 @@ def _lines(columns: Sequence[_Column], widths: Sequence[float]) -> int:
     return _LINES_OF_RULES + sum(map(max, zip(*by_column, strict=True)))
 
 
-def _tabular(columns: Sequence[_Column], widths: Sequence[float], is_long: bool) -> str:
+def _tabular(columns: Sequence[_Column], widths: Sequence[float], kind: str) -> str:
     by_column = [
         [
             _cell(column.title, width, column.numeric, "b"),
@@ -158,9 +159,12 @@ def _tabular(columns: Sequence[_Column], widths: Sequence[float], is_long: bool)
     is_roomy = sum(widths) + _USUAL_GAP * len(widths) <= _PAGE_WIDTH
     between = rf"@{{\hspace{{{_gap(columns):.1f}pt}}}}"
     layout = "".join(letters) if is_roomy else f"@{{}}{between.join(letters)}@{{}}"
-    kind = "longtable" if is_long else "tabular"
-    head = [r"\toprule", header, r"\midrule", *([r"\endhead"] if is_long else [])]
-    lines = [rf"\begin{{{kind}}}{{{layout}}}", *head, *rows, r"\bottomrule", rf"\end{{{kind}}}"]
+    opening = rf"\begin{{{kind}}}{{{layout}}}"
+    if kind == "tabular*":  # The parts of a divided table are stretched to one width.
+        layout = rf"@{{\extracolsep{{\fill}}}}{between.join(letters)}@{{}}"
+        opening = rf"\begin{{{kind}}}{{{_PAGE_WIDTH}pt}}{{{layout}}}"
+    head = [r"\toprule", header, r"\midrule", *([r"\endhead"] if kind == "longtable" else [])]
+    lines = [opening, *head, *rows, r"\bottomrule", rf"\end{{{kind}}}"]
     return "\n".join(lines)
 
 

@@ -44,7 +44,7 @@ def best_known(experiment: Experiment) -> Iterator[Block]:
         sources[known.year, known.source] = f"{known.year}: {known.source}."
     if rows:
         caption = f"The lowest balanced cut here, and the best known. {_NO_RECORD} "
-        header = ["instance", "configuration", "lowest cut", "best known (year)", "difference"]
+        header = ["instance", "competitor", "lowest cut", "best known (year)", "difference"]
         yield Table("best known", caption + " ".join(sources.values()), header, rows, records)
 
 

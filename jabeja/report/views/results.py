@@ -152,7 +152,7 @@ def _measures(experiment: Experiment, group: Group) -> dict[str, float]:
 
 def _label_columns(experiment: Experiment) -> list[str]:
     """List the columns that tell a graph's rows apart."""
-    folded = bool(experiment.names) or len(experiment.keys) > _MOST_KEYS
+    folded = experiment.names or experiment.has_several_presets or len(experiment.keys) > _MOST_KEYS
     return [*experiment.within, "configuration"] if folded else experiment.keys
 
 

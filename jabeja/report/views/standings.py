@@ -40,7 +40,7 @@ def standings(experiment: Experiment) -> Iterator[Block]:
         yield "No two configurations were run on the same instance, so there is nothing to rank."
         return
     total = len(benchmark.instances)
-    header = ["configuration", "mean rank", "best on", "cut / best", "time / fastest", "seconds"]
+    header = ["competitor", "mean rank", "best on", "cut / best", "time / fastest", "seconds"]
     rows = [
         [
             each.competitor,

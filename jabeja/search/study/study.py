@@ -17,7 +17,14 @@ from optuna.trial import FrozenTrial, TrialState
 
 from jabeja.core.errors import JabejaError
 from jabeja.runs.record import CUT, RESULTS
-from jabeja.search.history import OWN_ATTRIBUTE, VERDICT_ATTRIBUTE, held_out_key, label_of, mark_of
+from jabeja.search.history import (
+    OWN_ATTRIBUTE,
+    SETUP_ATTRIBUTE,
+    VERDICT_ATTRIBUTE,
+    held_out_key,
+    label_of,
+    mark_of,
+)
 from jabeja.search.optuna_log import quiet_optuna
 from jabeja.search.race.budget import SearchBudget
 from jabeja.search.race.proposals import initial_trials, propose
@@ -32,6 +39,7 @@ from jabeja.search.study.note import note_on, write_note
 from jabeja.search.study.parameters import Stored, StudyParameters, settings_of
 from jabeja.search.study.storage import Storage
 from jabeja.search.study.trials import decode_trial, encode_trial
+from jabeja.search.wording import problem_of, ranges_of
 
 FORMAT_VERSION = 3
 _NAME = re.compile(r"\w[-\w.+]{0,149}")  # A study's name also names files.
@@ -148,6 +156,11 @@ class Study:
         mean = float(f"{verdict.mean_interval(best, objective)[0]:.6g}")
         winner = {"trial": "defaults" if best.number is None else best.number}
         hidden: dict[str, Any] = {  # The dashboard does not show these.
+            SETUP_ATTRIBUTE: {
+                "problem": problem_of(problem),
+                "limit": f"{self.budget.total:,} {self.budget.unit}",
+                "ranges": ranges_of(problem),
+            },
             "held-out runs": {f.label: [run.id for run in f.runs] for f in verdict.finalists},
             VERDICT_ATTRIBUTE: {
                 "unseen": verdict.unseen,
