@@ -44,7 +44,7 @@ def mean_interval(values: Sequence[float]) -> tuple[float, float]:
 def as_cost(value: float, measure: str) -> float:
     """Turn a measure's value, which is never negative, into a *cost*, of which less is better."""
     if (lower_is_better := (FROM_TRACE.get(measure) or RESULTS[measure]).lower_is_better) is None:
-        raise JabejaError(f"runs cannot be ranked by {measure}, of which no value is better")
+        raise JabejaError(f"runs cannot be ranked by {measure}: neither more nor less is better")
     return value if lower_is_better else -value
 
 

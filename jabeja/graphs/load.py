@@ -133,7 +133,7 @@ def as_graph(source: object, **options: Unpack[ReadingOptions]) -> Graph:
 
 def _check_sides(reading: GraphReading) -> None:
     if reading.bipartite and not reading.has_two_sides:
-        raise reading.refusal("graph_bipartite=true needs a table of edges, and this is none")
+        raise reading.refusal("graph_bipartite=true applies only to a table of edges")
 
 
 def _is_name(source: object) -> bool:

@@ -194,7 +194,7 @@ class Planner:
         name = SETTINGS["algorithm"].check("algorithm", values["algorithm"])
         algorithm = cast(Algorithm, find_algorithm(name))
         if "algorithm" not in user_inputs and name != algorithm.name:
-            raise JabejaError(f"algorithm={name} is a label: name the function, as FILE.py:NAME")
+            raise JabejaError(f"algorithm={name} is how a stored run names it: say FILE.py:NAME")
         declarations = declared(algorithm.settings)
         self._choose(declarations, values, user_inputs)
         functions = [each for each in user_inputs.values() if isinstance(each, UserFunction)]

@@ -31,8 +31,8 @@ def test_the_readme_counts_the_published_rows_and_claims_as_the_report_does():
         in PROSE
     )
     assert (
-        f"{rows['within spread']} are unseeded draws within our spread, and {rows['erratum']} are"
-        in PROSE
+        f"Another {rows['within spread']} come from programs with no fixed seed and lie within the "
+        f"spread of our runs, and {rows['erratum']} cannot" in PROSE
     )
     assert (
         f"{claims['holds']} of {claims.total()} cases and are reversed in {claims['reversed']}."
@@ -69,7 +69,7 @@ def test_the_readme_has_the_comparisons_figures_with_3_percent_first():
 
 def test_the_readme_has_the_comparisons_limits():
     short = {row["b"]: row["b_short_on"] for row in comparison("equal_time-equal-time-0-03")}
-    assert f"short of its time on {short['KaMinPar strong']} of them" in PROSE
+    assert f"less time than ours on {short['KaMinPar strong']} instances" in PROSE
     standings = {row["configuration"]: row for row in comparison("comparison-standings-0-03")}
     assert f"{float(standings['Multilevel, effort 0.02']['time_ratio']):.0f} times as fast" in PROSE
     assert f"cuts {float(standings['Plain Ja-Be-Ja']['cut_ratio']):.0f} times as many" in PROSE

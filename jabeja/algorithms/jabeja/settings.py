@@ -95,7 +95,7 @@ class JabejaSettings(SizedSettings):
         if self.rank == "probability" and self.acceptance in DETERMINISTIC_RULES:
             raise JabejaError(
                 f"rank=probability needs a probabilistic rule, and acceptance={self.acceptance} "
-                "is none: use rank=score or rank=utility"
+                "is not one: use rank=score or rank=utility"
             )
 
     def warnings(self, graph: Graph, user_inputs: Mapping[str, Any]) -> list[str]:

@@ -129,7 +129,7 @@ def _checked(report: Mapping[str, Any]) -> dict[str, Any]:
         if column not in ("graph", *COLUMNS) and (column in SOURCES or not is_key(column)):
             raise unknown("column", column, ["graph", *COLUMNS, *SETTINGS])
     if "max_repeats" in report and ("subject" not in report or report["max_repeats"] < 1):
-        raise JabejaError("`max_repeats` is a number from 1, and needs a `subject` to keep up with")
+        raise JabejaError("`max_repeats` must be at least 1, and needs a `subject`")
     return {
         **report,
         "more_graphs": list(map(str, report.get("more_graphs", ()))),
