@@ -115,7 +115,7 @@ def test_two_roles_of_one_kind_of_node_are_not_asked_about(saved, header):
 def test_two_sides_are_refused_where_there_is_no_table():
     assert size_of(load([(1, 1), (1, 2)], bipartite=True)[0]) == (3, 2, 2)
     for source in (CASES / "grid50.graph", nx.path_graph(3)):
-        with pytest.raises(JabejaError, match="needs a table of edges"):
+        with pytest.raises(JabejaError, match="applies only to a table of edges"):
             load(source, bipartite=True)
 
 

@@ -226,7 +226,7 @@ def _dots(panel: Axes, history: TrialHistory, x: NDArray[np.float64]) -> dict[st
         "pruned trial": (~history.complete, _PRUNED),
         "complete trial": (history.complete, _COMPLETE),
         "defaults": (np.isin(history.origins, ["defaults"]), _DEFAULTS),
-        "winner" if has_won else "best trial": (np.isin(history.numbers, [best]), _WINNER),
+        "winner" if has_won else "best trial": (np.array(history.numbers) == best, _WINNER),
     }
     legend = {}
     for label, (among, look) in kinds.items():
