@@ -93,6 +93,10 @@ def _as_flag(word: str) -> str:
         return word
     if key not in GRAPH_OPTIONS:
         raise unknown("key", key, GRAPH_OPTIONS)
+    # Checked here, since the parser's error would name a flag that the user never typed.
+    setting = GRAPH_OPTIONS[key]
+    if setting.choices or isinstance(setting.default, bool):
+        setting.check(key, {"true": True, "false": False}.get(value.lower(), value))
     return f"--{key.removeprefix('graph_')}={value}"
 
 

@@ -39,6 +39,7 @@ class Setting:
     path: bool = False  # The name of a file or folder.
     listed: bool = False  # A list of names or numbers, which `check` gives as a tuple.
     per_part: bool = False  # A list with a positive number for each part, stored as JSON text.
+    hint: str = ""  # Follows the error for a value out of range, where one mistake is likely.
 
     @property
     def takes_list(self) -> bool:
@@ -88,7 +89,8 @@ class Setting:
                 return bool(value)
         elif (number := self._number(value)) is not None:
             return number
-        raise JabejaError(f"{name}={value} is out of range: {name} must be {self.range}")
+        hint = f" ({self.hint})" if self.hint else ""
+        raise JabejaError(f"{name}={value} is out of range: {name} must be {self.range}{hint}")
 
     def is_label(self, value: str) -> bool:
         """Whether a value stands for a user's function or partition, as `name@digest`."""

@@ -24,7 +24,11 @@ _EXTENSIONS = re.compile(r"(?<=.)(\.[a-z]\w*)?(\.tar)?(\.(gz|bz2|xz|zip))?$", re
 # The keys that say how a graph is read. `graph_NAME` is the argument `NAME` of `as_graph`.
 GRAPH_OPTIONS = {
     "graph_format": Setting("auto", "the file's format", choices=tuple(FORMATS)),
-    "graph_weights": Setting(False, "use the file's values as weights (default: by format)"),
+    "graph_weights": Setting(
+        False,
+        "use the file's values as weights (default: by format)",
+        hint="graph_columns=[SOURCE,TARGET,WEIGHT] picks a table's column",
+    ),
     "graph_columns": Setting(
         "", "a table's [source,target] or [source,target,weight], by name or from 1", listed=True
     ),

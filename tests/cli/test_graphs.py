@@ -30,3 +30,9 @@ def test_a_file_is_described_and_nothing_runs(jabeja, tmp_path):
     assert [each.name for each in tmp_path.iterdir()] == ["roads.csv"]
     assert jabeja("graphs --columns 2,3,1 roads.csv").out == result.out
     assert_one_line_error(jabeja("graphs roads.csv graph_colums=[a,b]"), "'graph_columns'")
+
+
+def test_a_bad_value_is_named_by_the_key_that_was_typed(jabeja):
+    weights = jabeja("graphs mesh graph_weights=km")
+    assert_one_line_error(weights, "graph_weights must be true or false (graph_columns=")
+    assert_one_line_error(jabeja("graphs mesh graph_duplicates=add"), "graph_duplicates 'add'")

@@ -78,6 +78,7 @@ def test_what_networkx_writes(tmp_path):
     [
         ("1 2\n2 1\n2 3\n3 3\n", {}, {(1, 2): 1, (2, 3): 1}, "1 self-loop dropped; made symmetric"),
         ("1,2,3\n2,1,5\n", {}, {(1, 2): 5}, "keeps the largest"),
+        ("7 9\n", {}, {(7, 9): 1}, "renumbered (files with node,part rows keep your ids)"),
         ("from,to,year\n1,2,1999\n", {}, {(1, 2): 1}, "'year' was not read as weights"),
         ("from,to,year\n1,2,1999\n", {"weights": True}, {(1, 2): 1999}, ""),
         ("ann bo 0,5\n", {}, {("ann", "bo"): 0.5}, ""),

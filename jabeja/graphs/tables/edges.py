@@ -48,7 +48,10 @@ class Edges:
         if listing == "either" and has_two_sides(reading, labels, self.ends):
             return two_sided(reading, labels, self.ends, self.weights)
         if self.are_numbered and (labels[0] > 1 or labels[-1] - labels[0] >= len(labels)):
-            reading.notes.append(f"the ids have gaps, so its {len(labels):,} nodes were renumbered")
+            reading.notes.append(
+                f"the ids have gaps, so its {len(labels):,} nodes were renumbered "
+                "(files with node,part rows keep your ids)"
+            )
         from_1_to_n = self.are_numbered and labels[0] == 1 and labels[-1] == len(labels)
         kept = None if from_1_to_n else labels
         p, q = self.ends.T
