@@ -7,11 +7,12 @@ from pathlib import Path
 
 from jabeja.algorithms.jabeja.settings import JabejaSettings
 from jabeja.check.explanation.diagnosis import Diagnosis
-from jabeja.check.explanation.engine_replay import check_by_engine
+from jabeja.check.explanation.engine_replay import check_by_engine, engine_rows
 from jabeja.check.explanation.verdict import ProgramVerdict
 from jabeja.check.inference.replay import Replay
 from jabeja.check.model.simulator import Simulator
 from jabeja.check.model.translation import as_program, can_replay
+from jabeja.check.output import Row
 from jabeja.check.output.graph_lookup import is_mentioned, likely_graphs, named_graph, read_name
 from jabeja.check.output.reader import ProgramOutput, output_files, read_outputs
 from jabeja.core.errors import JabejaError
@@ -85,6 +86,15 @@ class Checker:
             closest["rounds"] = len(output.rows)
         verdict = replace(verdict, closest=closest)
         return CheckedRun(output, {"graph": graph} | stated, verdict, notes)
+
+    def correct_run(self, checked: CheckedRun) -> list[Row]:
+        """Compute what a checked program would have written without its mistakes."""
+        closest = checked.verdict.closest
+        try:
+            spec = self._planner.spec(self._runnable(closest | checked.stated))
+        except JabejaError:  # A stated value does not go with the schedule that the program has.
+            spec = self._planner.spec(self._runnable(closest))
+        return engine_rows(spec)
 
     def _guess_graph(self, output: ProgramOutput, stated: Point) -> tuple[str, ProgramVerdict]:
         """Find the graph on which a replay equals the file, or else our runs resemble it."""

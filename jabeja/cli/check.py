@@ -48,7 +48,7 @@ def main(argv: list[str]) -> int:
         checked = checker.check(output)
         _print_report(checked)
         if flags.plot:
-            _draw(checked, flags.plot)
+            _draw(checker, checked, flags.plot)
         status = status if checked.verdict.correct else _DIFFERS
     return status
 
@@ -107,7 +107,7 @@ def _print_point(text: str) -> None:
     print("-", "\n  ".join(lines))
 
 
-def _draw(checked: CheckedRun, picture: Path) -> None:
+def _draw(checker: Checker, checked: CheckedRun, picture: Path) -> None:
     from jabeja.report.drawing.replay import plot_replay  # Matplotlib is slow to load.
 
     output, verdict = checked.output, checked.verdict
@@ -115,7 +115,9 @@ def _draw(checked: CheckedRun, picture: Path) -> None:
         picture = picture.with_stem(f"{picture.stem}-{output.run}")
     runs = verdict.runs()
     diverges_at = verdict.divergence.round if verdict.divergence and len(runs) == 1 else None
-    plot_replay(picture, output.rows, runs, diverges_at)
+    has_mistakes = any(cause.fault for cause in verdict.causes)
+    correct = checker.correct_run(checked) if has_mistakes else None
+    plot_replay(picture, output.rows, runs, diverges_at, correct)
     print(f"Drew {picture}.")
 
 

@@ -147,11 +147,12 @@ class Planner:
         keys, kinds = set(keys), {(spec.algorithm, type(spec.settings)) for spec in specs}
         applied = {"algorithm", *(key for _, kind in kinds for key in declared(kind))}
         names = ",".join(sorted({name for name, _ in kinds}))
+        taken = {name for spec in specs for each in spec.functions for name in each.params}
         for key in sorted(keys & SETTINGS.keys() - applied):
-            self._warn(f"{key} does not apply to algorithm={names}")
+            hint = f"; to set your function's argument, say {PARAMS}{key}" if key in taken else ""
+            self._warn(f"{key} does not apply to algorithm={names}{hint}")
         if "depends" in keys and not any("algorithm" in spec.user_inputs for spec in specs):
             self._warn(f"depends does not apply to algorithm={names}")
-        taken = {name for spec in specs for each in spec.functions for name in each.params}
         for key in sorted(keys):
             if key.startswith(PARAMS) and key.removeprefix(PARAMS) not in taken:
                 raise unknown_param(key.removeprefix(PARAMS), sorted(taken))

@@ -1,8 +1,11 @@
+from contextlib import nullcontext
 from pathlib import Path
 
 import pytest
+from matplotlib.figure import Figure
 from PIL import Image
 
+from jabeja.report.drawing import replay
 from tests.check.programs import written
 from tests.support import assert_one_line_error, read_csv, ring
 
@@ -72,6 +75,16 @@ def test_the_first_differing_round_is_found_and_drawn(jabeja):
     assert result.status == 1
     assert "diverge at round 12, and the cause of that is unknown" in words(result)
     assert Image.open("both.png").width > 500
+
+
+def test_a_faulty_program_is_drawn_beside_the_correct_algorithm(jabeja, monkeypatch):
+    drawn = []
+    monkeypatch.setattr(Figure, "savefig", lambda figure, path, **_: drawn.append(figure))
+    monkeypatch.setattr(replay, "replacing", nullcontext)
+    jabeja("check --plot both.png", program_output(jabeja, "alpha=2"))
+    ours, theirs, correct = (list(line.get_ydata()) for line in drawn[0].axes[0].lines)
+    assert ours == theirs != correct
+    assert "the correct algorithm" in [text.get_text() for text in drawn[0].legends[0].texts]
 
 
 def test_a_renamed_file_gives_away_its_graph_and_settings(jabeja):

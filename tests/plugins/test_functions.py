@@ -113,7 +113,7 @@ def test_a_label_follows_all_that_a_function_reads():
         (
             "acceptance",
             "def f(old, new, T):\n    if new > old:\n        return 1.0\n",
-            ["line 1", "always return"],
+            ["line 1", "always return", "has no return"],
         ),
         ("acceptance", "\ndef f(old, new):\n    return 1\n", ["line 2", "(old, new, T)"]),
         ("acceptance", "def f(new, old, T):\n    return 1\n", ["line 1", "(old, new, T)"]),
@@ -128,3 +128,16 @@ def test_a_broken_function_gets_one_line_that_points_at_it(jabeja, key, text, wo
     Path("mine.py").write_text(text)
     assert_one_line_error(jabeja(f"sweep {key}=mine.py:f"), "mine.py", *words)
     assert not Path("results").exists()
+
+
+@pytest.mark.parametrize(("gain", "is_wrong"), [("new - old", False), ("old - new", True)])
+def test_a_rule_with_the_wrong_sign_gets_a_warning(jabeja, gain, is_wrong):
+    rule = f"def f(old, new, T):\n    return 1 if new > old else math.exp(({gain}) / T)\n"
+    Path("mine.py").write_text(f"import math\n{rule}")
+    result = jabeja("sweep annealing=exp acceptance=mine.py:f dry_run=true")
+    assert (result.status, "check its signs" in result.err) == (0, is_wrong)
+
+
+def test_a_key_without_its_prefix_is_pointed_to_the_param(jabeja):
+    Path("mine.py").write_text("def f(graph, k, heat=0.5):\n    return [0] * graph.shape[0]\n")
+    assert "say params.heat" in jabeja("sweep algorithm=mine.py:f heat=2 dry_run=true").err

@@ -32,6 +32,19 @@ def test_curves_mark_restarts(experiment, drawn):
     assert list(restarts.get_xdata()) == [1]
 
 
+def test_curves_that_coincide_differ_in_their_marks(experiment, drawn):
+    [figure] = drawn("curves", experiment(runs(LOW, T=2) + runs(LOW, T=3)))
+    one, other = figure.axes[1].lines
+    assert list(one.get_ydata()) == list(other.get_ydata())
+    assert one.get_marker() != other.get_marker()
+
+
+def test_the_axis_of_the_cut_has_a_tick_below_every_curve(experiment, drawn):
+    [figure] = drawn("curves", experiment(runs([132, 139, 145])))
+    low, _ = figure.axes[0].get_ylim()
+    assert any(low <= tick <= 132 for tick in figure.axes[0].get_yticks())
+
+
 def test_an_unbalanced_mean_is_hollow(experiment, drawn):
     made = runs(HIGH) + runs(LOW, algorithm="metis", results={"balance": 1.1})
     [figure] = drawn("time", experiment(made))

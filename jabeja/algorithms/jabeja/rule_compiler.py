@@ -66,6 +66,8 @@ def _checked(rule: Any, params: tuple[Any, ...]) -> Any:
     with warnings.catch_warnings(action="ignore", category=numba.NumbaWarning):
         rule.compile((numba.float64,) * 3 + tuple(map(numba.typeof, params)))
     returned = rule.nopython_signatures[0].return_type
+    if isinstance(returned, numba.types.Optional | numba.types.NoneType):
+        raise TypeError("it must always return a value, and some case has no return")
     if not isinstance(returned, numba.types.Float | numba.types.Integer | numba.types.Boolean):
         raise TypeError(f"it must always return a probability, True or False, not {returned}")
     return rule

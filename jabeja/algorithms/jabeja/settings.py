@@ -116,6 +116,11 @@ class JabejaSettings(SizedSettings):
                 "acceptance=ratio refuses even improving swaps once T is below 1, and here T falls "
                 f"to T_min={self.T_min:g}; set T=2 T_min=1, or use acceptance=metropolis"
             )
+        if (rule := user_inputs.get("acceptance")) and self._prefers_losses(rule):
+            found.append(
+                f"{rule.where}: the rule gives a bad swap (old=10, new=9) a higher chance than a "
+                "good one (old=9, new=10); a higher utility is better, so check its signs"
+            )
         if graph.node_weights is not None:
             found.append(f"{graph.name}: node weights are not balanced by algorithm=jabeja")
         if self.sizes and "init" in user_inputs:
@@ -150,13 +155,23 @@ class JabejaSettings(SizedSettings):
             return False
         last_restart = np.flatnonzero(trace["restarted"][:-1]).max(initial=-1)
         age = len(trace["restarted"]) - 2 - last_restart
-        params = {k: v for k, v in self.params if users_rule and k in users_rule.params}
-        chance = partial(users_rule.call, **params) if users_rule else rule.chance
+        chance = self._with_params(users_rule) if users_rule else rule.chance
         try:
             with np.errstate(all="ignore"):
                 return bool(chance(*np.array([10, 9, T**age if rule.aged else T])) > _HOT_CHANCE)
         except (JabejaError, OverflowError):
             return False
+
+    def _prefers_losses(self, rule: UserFunction) -> bool:
+        """Tell whether a user's rule, at the first temperature, has its sign the wrong way."""
+        chance = self._with_params(rule)
+        try:
+            return bool(chance(*np.array([10, 9, self.T])) > chance(*np.array([9, 10, self.T])))
+        except (JabejaError, TypeError, ValueError):  # Compiling the rule reports its faults.
+            return False
+
+    def _with_params(self, rule: UserFunction) -> Callable[..., Any]:
+        return partial(rule.call, **{key: x for key, x in self.params if key in rule.params})
 
 
 JABEJA = Algorithm(

@@ -36,7 +36,7 @@ def check_by_engine(rows: list[Row], point: Point, planner: Planner) -> ProgramV
         return _by_spread(rows, spec, point, shows)
 
     def replayed(variant: Point, rounds: int) -> list[Row]:
-        return _run(planner.spec(point | variant | {"rounds": rounds}))
+        return engine_rows(planner.spec(point | variant | {"rounds": rounds}))
 
     choices = {key: [point[key]] if key in point else each for key, each in _VARIANTS.items()}
     variants = [dict(zip(choices, v, strict=True)) for v in itertools.product(*choices.values())]
@@ -68,7 +68,7 @@ def check_by_engine(rows: list[Row], point: Point, planner: Planner) -> ProgramV
 def _by_spread(
     rows: list[Row], spec: RunSpec, point: Point, shows: dict[str, list[str]]
 ) -> ProgramVerdict:
-    runs = [_run(spec.with_seed(seed)) for seed in range(MOST_RUNS)]
+    runs = [engine_rows(spec.with_seed(seed)) for seed in range(MOST_RUNS)]
     leaves_at = SpreadTest(rows, spec.graph).leaves_at(runs)
     if leaves_at is None:
         summary = "consistent with the given rule"
@@ -79,7 +79,8 @@ def _by_spread(
     return ProgramVerdict(correct, summary, headline, point, lambda: runs, sections=shows)
 
 
-def _run(spec: RunSpec) -> list[Row]:
+def engine_rows(spec: RunSpec) -> list[Row]:
+    """Compute the rows that a run of ours would write."""
     context = Context(user_inputs=spec.user_inputs)
     trace = spec.partitioner.partition(spec.graph, spec.settings, context).trace
     return list(zip(*(trace[column].tolist() for column in COLUMNS), strict=True))

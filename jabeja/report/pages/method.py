@@ -30,7 +30,7 @@ def method(experiments: Sequence[Experiment], views: Collection[str]) -> Iterato
     yield (
         "**Runs.** A configuration is a graph and a full set of settings. Only its own runs, which "
         "differ in nothing but the seed, are averaged. Settings that this report does not name "
-        f"have their defaults, such as `k={DEFAULT_PROBLEM['k']}`."
+        f"have their defaults{_example_default(groups)}."
         f"{_libraries(groups)}{_machines(runs)}"
     )
     yield from (_settings(each) for each in experiments if not each.section.part_of)
@@ -47,9 +47,15 @@ def method(experiments: Sequence[Experiment], views: Collection[str]) -> Iterato
             "of their valid ones. A ratio leaves out the instances on which a side has no valid "
             "run. Intervals are Student's, on the logarithms of the ratios, and tests are "
             f"Wilcoxon's, two-sided at {LEVEL:.0%} with Holm's correction. Both take the instances "
-            "as independent, also those of one graph."
+            "as independent, even where they share a graph."
             + (_EQUAL_TIME if "equal_time" in views else "")
         )
+
+
+def _example_default(groups: Sequence[Group]) -> str:
+    """Name the default number of parts, where all runs have it."""
+    k = DEFAULT_PROBLEM["k"]
+    return f", such as `k={k}`" if all(group.settings.get("k") == k for group in groups) else ""
 
 
 _EQUAL_TIME = (

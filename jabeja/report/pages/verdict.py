@@ -93,6 +93,8 @@ def _convergence(verdict: SearchVerdict, store: Store) -> Iterator[Block]:
 
 
 def _ablation(history: TrialHistory, verdict: SearchVerdict, executor: Executor) -> Iterator[Block]:
+    if len(history.parameters) < 2:  # The path would be the one step that the verdict shows.
+        return
     has_won = history.attributes["winner"]["trial"] != "defaults"
     goal = "the winner" if has_won else "the best trial, whose gain may be chance"
     yield Heading(f"Ablation: from the defaults to {goal}", "ablation")
@@ -108,8 +110,8 @@ def _ablation(history: TrialHistory, verdict: SearchVerdict, executor: Executor)
     caption = (
         f"The path from the defaults to {verdict.winners[0].label}. Each step adds the change that "
         "helps most, or two that help only together. The means are on the instances of the "
-        "verdict, with other seeds than picked the steps. The 95% intervals are over seeds, so "
-        "they hold only for those instances."
+        "first table, and on seeds that played no part in picking the steps. The 95% intervals "
+        "are over seeds, so they hold only for those instances."
     )
     yield Figure(
         "path",

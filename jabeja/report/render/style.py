@@ -30,6 +30,7 @@ MARKERS = "osD^vPX*"
 LINES = ("-", "--", ":", "-.")
 SCALE = "YlGnBu"  # From light to dark.
 INK = "#262626"
+FINE_STEPS = (1, 1.5, 2, 3, 5, 7)  # The most ticks in a decade of a logarithmic axis.
 BACKING = {"facecolor": "white", "edgecolor": "none", "alpha": 0.85, "pad": 1}  # Behind a label.
 # The mark of a mean with invalid runs.
 HOLLOW = {"markerfacecolor": "white", "markeredgewidth": 1.4}
@@ -141,7 +142,7 @@ def number_ticks(axis: Axis, most: int = 5) -> None:
     if axis.get_scale() == "log":
         steps: tuple[float, ...]
         steps = (1,) if high > 100 * low else (1, 3) if high > 25 * low else (1, 2, 3, 5)
-        steps = steps if high > 5 * low else (1, 1.5, 2, 3, 5, 7)
+        steps = steps if high > 5 * low else FINE_STEPS
         narrow = ticker.MaxNLocator(most + 2, steps=[1, 2, 5, 10])
         axis.set_major_locator(ticker.LogLocator(subs=steps) if high > 3 * low else narrow)
         axis.set_minor_locator(ticker.NullLocator())

@@ -25,7 +25,9 @@ def profiles(experiment: Experiment) -> Iterator[Block]:
     figure, (cut, time) = style.panels(["cut", "time"], 3.2, sharey=True)
     entries: dict[str, dict[str, Any]] = {}
     for standing, (algorithm, variant) in zip(drawn, _looks(experiment, drawn), strict=True):
-        dashes = style.LINES[(algorithm + variant) % len(style.LINES)]
+        # The fifth and sixth colours resemble the first two, so their dashes are shifted.
+        shift = algorithm // len(style.LINES)
+        dashes = style.LINES[(algorithm + variant + shift) % len(style.LINES)]
         entries[_named(standing)] = {"color": style.COLORS[algorithm], "linestyle": dashes}
     for panel, lines in (
         (cut, [each.cost_profile for each in drawn]),

@@ -22,7 +22,7 @@ from jabeja.report.render.wording import number, side
 from jabeja.runs.configurations import split
 
 _NONE = "No cuts are published for these graphs and this number of parts."
-_NO_RECORD = "A best known cut is that of its year, so a cut below it is no record."
+_NO_RECORD = "Lower cuts may have been found since the year given, so ours may be no record."
 
 
 def best_known(experiment: Experiment) -> Iterator[Block]:

@@ -83,6 +83,7 @@ def _table(experiment: Experiment) -> Table:
         p_values |= ranking.p_values
         hidden.update(group for group in ranking.groups[_MOST_ROWS:] if group is not ranking.first)
     records, cells = [], {}
+    digits = wording.decimals(group.mean for group in experiment.measured)
     for group in chain(*experiment.strata.values()):
         measures = _measures(experiment, group)
         lost = wording.invalid_runs(group.sample.unbalanced, group.sample.failed)
@@ -90,7 +91,7 @@ def _table(experiment: Experiment) -> Table:
         name = {"name": experiment.names[group]} if experiment.names else {}
         judged = {"p_adjusted": p_values.get(group), "verdict": verdict}
         records.append({"graph": group.graph, **name, **measures, **judged, **group.settings})
-        cells[group] = _identity(experiment, group) | _cells(group, measures, verdict)
+        cells[group] = _identity(experiment, group) | _cells(group, measures, verdict, digits)
     header = _header(experiment, list(cells.values()))
     rows = {group: [row[column] for column in header] for group, row in cells.items()}
     results = [column for column in COLUMNS if column != "configuration"]
@@ -164,14 +165,19 @@ def _identity(experiment: Experiment, group: Group) -> dict[str, str]:
     return {"graph": group.graph, **cells, "configuration": experiment.label(group, spelled_out)}
 
 
-def _cells(group: Group, measures: dict[str, float], verdict: str) -> dict[str, str]:
+def _cells(group: Group, measures: dict[str, float], verdict: str, digits: int) -> dict[str, str]:
+    """Format a row. If some mean of the table needs `digits` decimals, all get them, to align."""
     emphasis = Strong if verdict == WINNER else str
+    mean, interval = number(group.mean), _interval(group.mean, group.margin)
+    if digits and mean != ABSENT:
+        mean = f"{group.mean:,.{digits}f}"
+        interval = interval if interval == ABSENT else f"± {group.margin:,.{digits}f}"
     whole = {key: number(float(np.rint(value))) for key, value in measures.items()}
     return {
         "seeds": whole["seeds"],
         "failed": whole["failed"],
-        "mean cut": emphasis(number(group.mean)),
-        "95% interval": _interval(group.mean, group.margin),
+        "mean cut": emphasis(mean),
+        "95% interval": interval,
         "lowest": number(measures["lowest_cut"]),
         "balance": f"{group.balance:.4f}" if group.runs else ABSENT,
         "swaps": whole["swaps"],
@@ -204,9 +210,11 @@ def winners(experiment: Experiment) -> Iterator[Block]:
     """Name the section's winners in one sentence, for the summary at the top of the report."""
     compared = _contested(experiment)
     won = {t: each.first for t, each in compared.items() if each.verdicts.get(each.first) == WINNER}
-    clauses = [
-        f"{_named(experiment, first)} wins on {markdown(title)}" for title, first in won.items()
-    ]
+    clauses = []
+    for title, first in won.items():
+        # After a comma, a stratum's settings would read as one more graph.
+        where = title.replace(f"{first.graph}, ", f"{first.graph} with ", 1)
+        clauses.append(f"{_named(experiment, first)} wins on {markdown(where)}")
     if len(won) < len(compared):
         clauses.append("there is no winner elsewhere" if won else "there is no winner")
     if clauses:

@@ -206,12 +206,14 @@ class Study:
         problem = self.problem
         labels = [label_of(key, problem.relative) for key in self.settings.objectives]
         self.optuna.set_metric_names(labels)
-        self.optuna.set_user_attr("graphs", problem.graph_names)
-        fixed = problem.portable(problem.fixed)
-        self.optuna.set_user_attr("fixed", {key: str(value) for key, value in fixed.items()})
-        self.optuna.set_user_attr("search", self._identifying())
+        for key, value in self._description().items():
+            self.optuna.set_user_attr(key, value)
         self._write_note()
         self.optuna.set_user_attr(OWN_ATTRIBUTE, self.mark)
+
+    def _description(self) -> dict[str, Any]:
+        fixed = {key: str(x) for key, x in self.problem.portable(self.problem.fixed).items()}
+        return {"graphs": self.problem.graph_names, "fixed": fixed, "search": self._identifying()}
 
     def _check(self, mark: dict[str, Any]) -> None:
         if mark.get("format", FORMAT_VERSION) not in range(1, FORMAT_VERSION + 1):
@@ -219,12 +221,20 @@ class Study:
                 f"study {self.name} in {self.storage} is from a newer release: upgrade jabeja, "
                 "or choose another search.name="
             )
-        if mark != self.mark:
-            raise JabejaError(
-                f"study {self.name} in {self.storage} has another graph, space, sampler, seed, "
-                "objective, fixed setting or version of the algorithm: choose another "
-                "search.name=, or leave it out"
+        if mark == self.mark:
+            return
+        stored = self.optuna.user_attrs
+        if all(stored.get(key) == value for key, value in self._description().items()):
+            cause = "has other ranges, or a graph, function or program has changed since it began"
+        else:
+            cause = (
+                "has another graph, space, sampler, seed, objective, fixed setting or version of "
+                "the algorithm"
             )
+        raise JabejaError(
+            f"study {self.name} in {self.storage} {cause}: choose another search.name=, or leave "
+            "it out"
+        )
 
     def _identifying(self) -> dict[str, Any]:
         """Return the search settings that decide which trials come, and so go into the digest."""
