@@ -18,6 +18,7 @@ from jabeja.core.text import counted, series
 from jabeja.runs.record import CUT
 from jabeja.runs.request import Request
 from jabeja.search.race.scoring import mean_of
+from jabeja.search.race.trial import Trial
 from jabeja.search.race.verdict import SearchVerdict
 from jabeja.search.run import StudyResult
 from jabeja.search.settings import COUNTS
@@ -26,7 +27,14 @@ from jabeja.search.space.problem import SearchProblem
 from jabeja.search.space.scaling import derived_by
 from jabeja.search.study.storage import Storage
 from jabeja.search.study.study import Study
-from jabeja.search.wording import defaults_kept, in_words, instance_table, ranges_of, unrepeatable
+from jabeja.search.wording import (
+    RACED,
+    defaults_kept,
+    in_words,
+    instance_table,
+    ranges_of,
+    unrepeatable,
+)
 
 _REPEATS = 10  # In the command that compares the preset with the defaults.
 
@@ -37,7 +45,7 @@ def run(request: Request) -> int:
     if request.command.dry_run:
         done = plan.preview()
         for study in plan.studies:
-            _print_preview(study, done.get(study.name, 0), plan.storage)
+            _print_preview(study, done.get(study.name, []), plan.storage)
         return 0
     say_written(written)
     where = results_override(request.command.results)
@@ -110,7 +118,7 @@ def _command(
     return command_line([*words, *(override(key, values) for key, values in axes.items()), *more])
 
 
-def _print_preview(study: Study, done: int, storage: Storage) -> None:
+def _print_preview(study: Study, trials: Sequence[Trial], storage: Storage) -> None:
     problem = study.problem
     rows: list[list[str]] = []
     for key, values, conditions in ranges_of(problem):
@@ -129,10 +137,12 @@ def _print_preview(study: Study, done: int, storage: Storage) -> None:
             f", and the winner is judged on {len(problem.judged)} others" if problem.tests else ""
         )
         print_note(f"Trials run on {counted(len(problem.instances), 'instance')}{tests}.")
+    done = study.budget.used(trials)
     left = max(study.budget.total - done, 0)
     todo = (
         f"{counted(left, 'run')} to spend"
         if study.settings.budget
         else f"{counted(left, 'trial')} to run"
     )
-    print(f"\nStudy {study.name} in {show(storage)}: {todo}, {done} done.\n")
+    state = RACED if study.budget.ends_racing(trials) else f"{todo}, {done} done"
+    print(f"\nStudy {study.name} in {show(storage)}: {state}.\n")

@@ -37,6 +37,7 @@ class Step:
     changes: Values  # Empty for the defaults.
     mean: float
     margin: float  # Half the width of the 95% interval, which is over the seeds.
+    second: tuple[float, float] | None = None  # The same two figures of a second objective.
 
 
 def ablate(
@@ -61,10 +62,11 @@ def ablate(
     by_step = run_all(executor, specs, progress=True)
     stages = [Finalist(None, {}, all_succeeded(runs)) for runs in by_step]
     path = replace(verdict, winners=stages[1:], defaults=stages[0], unseen=False)
-    return [
-        Step({key: target[key] for key in keys}, *path.mean_interval(stage, verdict.objectives[0]))
-        for keys, stage in zip([(), *changes], stages, strict=True)
-    ]
+    steps = []
+    for keys, stage in zip([(), *changes], stages, strict=True):
+        (mean, margin), *second = (path.mean_interval(stage, key) for key in verdict.objectives)
+        steps.append(Step({key: target[key] for key in keys}, mean, margin, *second))
+    return steps
 
 
 class _Path:

@@ -18,6 +18,7 @@ from jabeja.runs.request import Interval, Request
 from jabeja.search.former.format_1 import Format1Problem, Format1Study, former_folders
 from jabeja.search.former.format_2 import Format2Study
 from jabeja.search.history import mark_of
+from jabeja.search.race.trial import Trial
 from jabeja.search.settings import SearchSettings
 from jabeja.search.space.cases import Case, Space
 from jabeja.search.space.problem import SearchProblem, algorithm_of
@@ -79,8 +80,8 @@ class SearchPlan:
             study.open(self.storage)
         return self.studies
 
-    def preview(self) -> dict[str, int]:
-        """Return what each stored study has used of its budget, by name. Nothing is created."""
+    def preview(self) -> dict[str, list[Trial]]:
+        """Return the trials of each study that is stored, by its name. Nothing is created."""
         done = {}
         if self.storage.exists():
             with self.storage:
@@ -88,7 +89,7 @@ class SearchPlan:
                 for study in self.studies:
                     if study.name in self.storage.studies():
                         study.open(self.storage)
-                        done[study.name] = study.budget.used(study.trials())
+                        done[study.name] = study.trials()
         return done
 
     def _resume_older_studies(self) -> None:

@@ -19,6 +19,7 @@ from jabeja.search.race.selection import select_winners
 from jabeja.search.race.verdict import SearchVerdict, judge
 from jabeja.search.study.presets import write_preset
 from jabeja.search.study.study import FORMAT_VERSION, Study
+from jabeja.search.wording import RACED
 
 _LOG = logging.getLogger("jabeja")
 _CONCLUSIVE_FAILURES = 4  # A later batch that is smaller than this may all fail by chance.
@@ -40,8 +41,9 @@ def run_study(study: Study, executor: Executor) -> StudyResult:
     began, budget = time.monotonic(), study.budget
     executor.needed = study.settings.objectives
     scorer = Scorer(study.problem, study.settings, executor, pooled=study.pooled)
-    used = budget.used(study.trials())
-    _LOG.info(f"Study {study.name}: {used} of {budget.total} {budget.unit} are done.")
+    stored = study.trials()
+    progress = f"{budget.used(stored)} of {budget.total} {budget.unit} are done"
+    _LOG.info(f"Study {study.name}: {RACED if budget.ends_racing(stored) else progress}.")
     if study.format < FORMAT_VERSION:
         _LOG.info(
             "It keeps the space and the parameters of the release that began it. "

@@ -14,6 +14,11 @@ from jabeja.search.space.domains import Range, Steps
 from jabeja.search.space.problem import SearchProblem
 
 TIMED = "This study depends on measured times, so it cannot be repeated exactly."
+SOME_INSTANCES = (
+    "A pruned trial ran on only some of the instances. If those are easy ones, its mean is low "
+    "although it trailed the others there."
+)
+RACED = "the racing is done, and a higher search.budget continues it"
 _LEAST_PLAIN_MEAN = 10  # A lower mean is shown to four digits, and not to one decimal.
 _MOST_LISTED = 6  # Steps of a range; more are shown by their ends.
 _SCALES = {"linear": "", "log": ", on a log scale", "log_of_1_minus": ", on a log scale of 1 - x"}

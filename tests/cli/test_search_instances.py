@@ -76,6 +76,7 @@ def test_a_budget_holds_and_the_verdict_is_on_graphs_that_no_trial_saw(jabeja):
 def test_a_higher_budget_continues_to_the_same_study(jabeja):
     first = jabeja(FAMILY, "search.budget=70")
     assert "holds only for these graphs" in words_of(first.out)
+    assert "the racing is done" in jabeja(FAMILY, "search.budget=70", "dry_run=true").out
     assert " runs to spend, " in jabeja(FAMILY, "search.budget=120", "dry_run=true").out
     begun = record()
     assert jabeja(FAMILY, "search.budget=120").status == 0

@@ -43,3 +43,9 @@ def test_a_run_that_ends_hot_gets_a_warning(settings, hot):
     with warnings.catch_warnings(record=True, action="always", category=JabejaWarning) as caught:
         partition("mesh", **settings)
     assert ["still hot" in str(each.message) for each in caught] == ([True] if hot else [])
+
+
+@pytest.mark.parametrize(("T_min", "cure"), [(20, ": lower T_min$"), (5.5, "T_min and also raise")])
+def test_a_lower_floor_alone_is_advised_only_where_the_run_sits_on_it(T_min, cure):
+    with pytest.warns(JabejaWarning, match=cure):
+        partition("mesh", annealing="exp", T=50, delta=0.977, T_min=T_min, rounds=100)

@@ -42,7 +42,8 @@ def test_the_page_draws_the_studys_own_numbers_without_its_graph(jabeja, page):
     assert "The ablation needs new runs, which cannot be made" in text
     trials = studies()["s"]
     assert "12 trials of `tpe` on ring, with `k=4 " in text
-    assert "and a limit of 12 trials." in text
+    assert "has 12 trials" in text
+    assert "a limit of" not in text
     ranges = {row["key"]: row["values"] for row in read_csv("page/tables/space-ranges.csv")}
     assert (ranges["policy"], ranges["alpha"]) == ("hybrid,random", "0.3 to 12, on a log scale")
 
@@ -73,6 +74,7 @@ def test_the_best_trial_is_marked_although_the_defaults_are_kept(jabeja, page):
     text, (_, progress, *_) = page("s")
     assert "`k=2,4 " in text
     assert "a limit of 20 runs" in text
+    assert "ran on only some of the instances" in text
     (star,) = (line for line in progress.axes[0].lines if line.get_marker() == "*")
     assert len(star.get_xydata()) == 1
     assert "best trial" in [each.get_text() for each in progress.legends[0].texts]
@@ -112,6 +114,18 @@ def test_an_unknown_study_gets_the_nearest_name(jabeja, tmp_path):
     shutil.copytree(BEGUN, tmp_path, dirs_exist_ok=True)
     assert "did you mean 'named'" in jabeja("report search=nmaed results=.").err
     assert "the latest are " in jabeja("report search=zzz results=.").err
+
+
+@pytest.mark.slow
+def test_the_ablation_of_a_front_has_both_objectives(jabeja, page):
+    write_ring(Path("ring.graph"))
+    jabeja(QUICK, "search.trials=12", "search.name=s", "rounds=60", "search.pareto=true")
+    text, _ = page("s")
+    held_out = read_csv("page/tables/winner-held-out.csv")
+    first, *_, last = read_csv("page/tables/ablation-steps.csv")
+    swaps = [held_out[-1]["mean_swaps"], held_out[0]["mean_swaps"]]
+    assert [first["second_mean"], last["second_mean"]] == swaps
+    assert "| change | edge cut | swaps |" in text
 
 
 @pytest.mark.slow

@@ -141,7 +141,9 @@ class JabejaSettings(SizedSettings):
         more = "leave more rounds after the last restart" if restarted else "raise rounds"
         cure = f"{more}, or cool faster with delta"
         if np.float32(self.T_min) >= T:  # No number of rounds gets below the floor.
-            cure = "lower T_min" + ", or use annealing=exp" * (self.annealing == "linear")
+            just_arrived = columns["temperature"][-_LAST_ROUNDS:].max() > T
+            cure = f"lower T_min and also {cure}" if just_arrived else "lower T_min"
+            cure += ", or use annealing=exp" * (self.annealing == "linear")
         return [
             f"a run ends while still hot, at T={T:.3g} after rounds={self.rounds}, so its cut "
             f"has not settled: {cure}"

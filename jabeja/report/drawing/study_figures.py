@@ -122,6 +122,11 @@ def convergence(traces: Mapping[str, Mapping[str, Sequence[Trace]]]) -> Figure:
             panel.plot(rounds, mean, color=color, linewidth=1.2)
             legend[label] = {"color": color}
         panel.set(xlabel="round", ylabel=RESULTS[CUT].label)
+        lengths = [len(runs[0][CUT]) for runs in finalists.values()]
+        if max(lengths) > _LOG_SPAN * min(lengths):  # Or the short runs would be squeezed.
+            panel.set_xscale("symlog", linthresh=10)
+            panel.set(xlim=(0, None), xlabel="round (log scale)")
+            panel.xaxis.set_major_formatter("{x:,g}")
         _scale(panel)
     style.legend(figure, legend)
     return figure

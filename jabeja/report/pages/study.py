@@ -10,11 +10,11 @@ from jabeja.report.drawing import study_figures as figures
 from jabeja.report.pages.verdict import verdict_sections
 from jabeja.report.render.document import Block, Figure, Heading, Table, bullets
 from jabeja.runs.executor import Executor
-from jabeja.search.history import SETUP_ATTRIBUTE, TrialHistory
+from jabeja.search.history import SETUP_ATTRIBUTE, TrialHistory, label_of
 from jabeja.search.space.scaling import QUANTITIES, STANDS_FOR
 from jabeja.search.study.reading import read_history
 from jabeja.search.study.storage import existing_storage
-from jabeja.search.wording import TIMED, is_timed
+from jabeja.search.wording import SOME_INSTANCES, TIMED, is_timed
 
 _POOR_FIT = 0.3  # Importances that explain less of the variance than this are mostly noise.
 
@@ -42,14 +42,15 @@ def study_page(name: str, results: str = "results", storage: str | None = None) 
 
 
 def _summary(history: TrialHistory) -> str:
-    text, timed = f"The study has {counted(len(history.numbers) + history.failed, 'trial')}", False
+    trials, timed = len(history.numbers) + history.failed, False
+    text = f"The study has {counted(trials, 'trial')}"
     if history.ours:
         graphs = series(map(markdown, history.attributes["graphs"]))
         text += f" of {code(history.attributes['search']['sampler'])} on {graphs}"
         setup, fixed = history.attributes.get(SETUP_ATTRIBUTE, {}), history.attributes["fixed"]
         if stated := setup.get("problem", {}) | fixed:
             text += f", with {code(as_overrides(stated))}"
-        if setup:
+        if setup and setup["limit"] != counted(trials, "trial"):
             text += f" and a limit of {setup['limit']}"
         timed = is_timed(history.measures, fixed | dict.fromkeys(history.parameters, True))
     pruned = sum(~history.complete)
@@ -66,6 +67,8 @@ def _progress(history: TrialHistory) -> Iterator[Block]:
             " A dot is a trial's mean over the runs that it had. The lowest of many noisy trials "
             "flatters its settings, so the held-out runs are the ones to trust."
         )
+    if history.ours and history.objectives[0] != label_of(history.measures[0]):  # It is relative.
+        caption += f" {SOME_INSTANCES}"
     yield Figure("time", caption, figures.progress(history))
 
 
@@ -85,11 +88,17 @@ def _importance(history: TrialHistory) -> Iterator[Block]:
         f"predicts {found.explained:.0%} of the variance of trials that it has not seen."
     )
     if found.explained < _POOR_FIT:
-        caption += " That is too little to rely on: run more trials."
+        yield (
+            "**Do not rely on these shares.** The model behind them predicts the trials too "
+            "poorly, so they may be noise. More trials would help."
+        )
     if history.drawn.keys() & QUANTITIES.keys():
         caption += " A derived setting has the share of the quantities that set it."
     if "relative_T" in history.drawn:
-        caption += " So T may seem less important than in the ablation, as it is scaled to alpha."
+        caption += (
+            " The search scales T to suit alpha, so T may matter less here than in the ablation, "
+            "which changes it alone."
+        )
     yield Figure("shares", caption, figures.importance(found.shares))
     records = [{"parameter": name, "share": share} for name, share in found.shares.items()]
     rows = [[name, f"{share:.1%}"] for name, share in found.shares.items()]

@@ -1,6 +1,6 @@
 """The sections of a study's page on its verdict: who won, by how much, and why."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from jabeja.analysis.means import mean_interval
 from jabeja.core.errors import JabejaError, warn
@@ -12,7 +12,7 @@ from jabeja.runs.configurations import varying
 from jabeja.runs.executor import Executor
 from jabeja.runs.record import CUT
 from jabeja.runs.store import Store
-from jabeja.search.ablation import ablate
+from jabeja.search.ablation import Step, ablate
 from jabeja.search.history import TrialHistory, label_of
 from jabeja.search.race.verdict import SearchVerdict
 from jabeja.search.settings import SearchSettings
@@ -89,6 +89,8 @@ def _convergence(verdict: SearchVerdict, store: Store) -> Iterator[Block]:
         caption = "Convergence on the held-out seeds. Lines are means, and bands span all seeds."
         if len(traces) < len(verdict.instances):
             caption += f" These are the first {len(traces)} instances."
+        if len(drawn) < len(verdict.finalists):
+            caption += f" Only the first {len(drawn) - 1} trials of the front are drawn."
         yield Figure("convergence", caption, figures.convergence(traces))
 
 
@@ -113,19 +115,35 @@ def _ablation(history: TrialHistory, verdict: SearchVerdict, executor: Executor)
         "first table, and on seeds that played no part in picking the steps. The 95% intervals "
         "are over seeds, so they hold only for those instances."
     )
+    if len(verdict.objectives) > 1:
+        caption += (
+            f" The order goes by the {objective} alone, so the last steps may raise it for the "
+            "sake of the second objective."
+        )
     yield Figure(
         "path",
         caption,
         figures.ablation(steps, ["defaults", *(f"+ {each}" for each in labels[1:])], objective),
     )
+    yield _steps_table(steps, labels, verdict)
+
+
+def _steps_table(steps: Sequence[Step], labels: Sequence[str], verdict: SearchVerdict) -> Table:
+    """List the steps, each with its share of the whole gain, or else with the second objective."""
     whole, rows, records = steps[0].mean - steps[-1].mean, [], []
     for label, step, before in zip(labels, steps, [steps[0], *steps], strict=False):
         share = (before.mean - step.mean) / whole if whole and step.changes else None
-        words = " ".join(in_words(step.mean, step.margin))
-        rows.append([label, words, "" if share is None else f"{round(100 * share)}%"])
-        records.append({"change": label, "mean": step.mean, "margin": step.margin, "share": share})
+        record = {"change": label, "mean": step.mean, "margin": step.margin, "share": share}
+        last = "" if share is None else f"{round(100 * share)}%"
+        if step.second:
+            record["second_mean"], record["second_margin"] = step.second
+            last = " ".join(in_words(*step.second))
+        rows.append([label, " ".join(in_words(step.mean, step.margin)), last])
+        records.append(record)
+    first, *second = (label_of(key, verdict.relative) for key in verdict.objectives)
+    beside = "both objectives" if second else "each one's share of the whole difference"
     caption = (
-        "The same steps, with each one's share of the whole difference. Quote the means of "
-        "the first table, since these may rest on fewer seeds."
+        f"The same steps, with {beside}. Quote the means of the first table, since these may rest "
+        "on fewer seeds."
     )
-    yield Table("steps", caption, ["change", objective, "share"], rows, records)
+    return Table("steps", caption, ["change", first, *(second or ["share"])], rows, records)

@@ -56,6 +56,10 @@ class SearchBudget:
         spent = self.runs(trials) or self._whole_race
         return max((for_racing - spent) // self._whole_race, 0)
 
+    def ends_racing(self, trials: Sequence[Trial]) -> bool:
+        """Tell whether a budget of runs has no more left than choosing needs."""
+        return bool(self.settings.budget) and not self.room(trials)
+
     def for_choosing(self, trials: Sequence[Trial]) -> int:
         """Return the runs that choosing among some trials may spend."""
         spent = self.runs(trials)

@@ -97,7 +97,7 @@ class SearchVerdict:
             these = "this graph" if len(graphs) == 1 else "these graphs"
             return (
                 f"These means are on {seen}, which played no part in the search. The verdict holds "
-                f"only for {these}: to judge on others, add search.test=."
+                f"only for {these}. The key search.test names other graphs to judge on."
             )
         over = "instances" if count > 1 else "seeds, so it holds for that instance alone"
         return (

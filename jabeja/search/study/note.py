@@ -11,7 +11,7 @@ from jabeja.search.race.verdict import SearchVerdict
 from jabeja.search.settings import SearchSettings
 from jabeja.search.space.problem import SearchProblem
 from jabeja.search.study.storage import Storage
-from jabeja.search.wording import defaults_kept, in_words, unrepeatable
+from jabeja.search.wording import SOME_INSTANCES, defaults_kept, in_words, unrepeatable
 
 _LAST_NOTE = "note"  # A study's hidden attribute with the note as we last wrote it.
 
@@ -65,10 +65,13 @@ def _legend(problem: SearchProblem, settings: SearchSettings, drawn: bool) -> It
         f"A trial's value is its {objectives} on {series(map(code, problem.graph_names))}, as a "
         f"mean over its runs. A complete trial has {runs}, and a pruned one fell behind earlier."
     )
+    if problem.relative:
+        yield SOME_INSTANCES
     yield (
         "What the dashboard calls *best* is best in the race, which is partly luck. The trials "
         "named above were chosen among those on new seeds."
     )
+    yield "The dashboard's importances rest on the few complete trials, so they may be noise."
     quantities = [key for key in problem.space.cases if key in problem.scaling.QUANTITIES]
     if drawn:
         yield "The parameters are what was drawn. Derived settings are among the user attributes."
