@@ -131,7 +131,10 @@ def run_report(request: Request, target: ReportTarget) -> Report:
             log = logging.getLogger("jabeja")
             log.info(workload)
             log.info("Ctrl-C stops it. Finished runs are kept, and the same command resumes.")
-        return Report(page, workload, draft.write(runner), executor.computed)
+        runs = draft.write(runner)
+        # A picture of the mesh has a run of its own, which is none of those that the report is on.
+        computed = executor.computed.intersection(run.id for run in runs)
+        return Report(page, workload, runs, len(computed))
 
 
 def _check_keys(request: Request, kind: str) -> None:

@@ -116,7 +116,7 @@ def run_sweep(request: Request) -> SweepResult:
         if len(runs) > 1:
             with suppress(JabejaError):  # A read-only store answers sweeps, but cannot name them.
                 sweep_id = executor.store.add_sweep(runs)
-        return SweepResult(specs, asked, runs, executor.computed, sweep_id, written=written)
+        return SweepResult(specs, asked, runs, len(executor.computed), sweep_id, written=written)
 
 
 def _on_all_threads(spec: RunSpec, jobs: int, executor: Executor) -> RunSpec:

@@ -56,7 +56,7 @@ def main(argv: list[str]) -> int:
     elif target.kind == "search":
         print(f"Wrote {report.page}.")
     else:
-        extent = f"{counted(len(report.runs), 'run')} ({report.computed} computed)"
+        extent = f"{counted(len(report.runs), 'run')} ({report.computed:,} computed)"
         print(f"Wrote {report.page}, on {extent}, in {time.monotonic() - began:.1f} s.")
     if failed := [run for run in report.runs if not run.ok]:
         say(

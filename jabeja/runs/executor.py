@@ -38,7 +38,7 @@ class Executor:
 
     def __post_init__(self) -> None:
         self.store = Store(self.results)
-        self.computed = 0  # How many runs the store did not have.
+        self.computed: set[str] = set()  # The ids of the runs that the store did not have.
         self.needed: Collection[str] = ()  # Results that a stored run must have to answer.
         self._workers: Backend | None = None
 
@@ -107,8 +107,8 @@ class Executor:
                     self.store.add_all(new)
                 for run, _, _ in new:
                     runs[run.id] = run
+                    self.computed.add(run.id)
                     progress.finish(run.id)
-                self.computed += len(new)
                 progress.follow(update.statuses, finished=runs)
                 if (given_up := given_up + update.given_up) >= _MOST_GIVEN_UP:
                     break

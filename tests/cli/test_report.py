@@ -196,6 +196,12 @@ def test_a_new_section_needs_no_python_and_only_the_standard_paper_is_committed(
     assert committed.items() <= files_in(folder).items()
 
 
+def test_a_report_computes_no_more_runs_than_it_is_on(jabeja):
+    result = jabeja("report sweep=defaults graph=planted rounds=5 repeats=2")
+    assert "figures/defaults-mesh.png" in page(result)[1]
+    assert "on 2 runs (2 computed)" in result.out
+
+
 def test_a_report_first_says_what_it_will_run(jabeja, one_section):
     announcement = "needs 6 runs, 6 not yet stored: about 6 minutes"
     assert announcement in jabeja("report dry_run=true").out
