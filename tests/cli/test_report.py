@@ -113,7 +113,8 @@ def test_the_assignment_has_the_users_rule_in_its_custom_row_alone(jabeja, tmp_p
     assert len(tables) == len(tables_on(text)) == text.count("![curves") == 7
     for header, *_ in tables_on(text):
         assert {"mean cut", "swaps", "migrations", "rounds to converge"} <= set(header)
-    assert "@" not in text
+    # No label shows its digest. A lone "@" is in the names of Intel's processors.
+    assert not re.search(r"\S@|@\S", text)
     assert words_beside_tables(text) < 2000
     assert not overflows(latex_in(folder), tmp_path, missing)
 
