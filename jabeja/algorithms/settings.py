@@ -3,10 +3,12 @@
 import json
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 from jabeja.core.errors import JabejaError
 from jabeja.core.settings import PARAMS, Value, declared, setting
+from jabeja.core.user_function import UserFunction
 from jabeja.graphs import Graph
 from jabeja.graphs.graph import upper_limits
 
@@ -28,6 +30,11 @@ class Settings:
         """Return every setting by its key, `params.NAME` included."""
         own = {name: getattr(self, name) for name in declared(type(self))}
         return own | {PARAMS + name: value for name, value in self.params}
+
+    def with_params(self, function: UserFunction) -> Callable[..., Any]:
+        """Return a user's function with its own `params` of these settings filled in."""
+        own = {name: value for name, value in self.params if name in function.params}
+        return partial(function.call, **own)
 
     def shares(self) -> list[float]:
         """Return the size that each part should have, relative to the others."""

@@ -35,14 +35,13 @@ def temperatures(
 
 def _ask(schedule: UserFunction, settings: JabejaSettings, T: float, age: int) -> float:
     """Call a user's schedule, and check what it returns."""
-    result = schedule.call(
+    result = settings.with_params(schedule)(
         T=T,
         round=age,
         delta=float(np.float32(settings.delta)),
         T0=settings.T,
         T_min=settings.T_min,
         rounds=settings.rounds,
-        **{name: value for name, value in settings.params if name in schedule.params},
     )
     if not isinstance(result, numbers.Real) or not -math.inf < float(result) < 1e38:
         raise JabejaError(f"{schedule.where}: the schedule gave {result!r} after round {age}")

@@ -13,7 +13,6 @@ four times the distance between the two. Under `metropolis`, that unit is the ty
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
-from functools import partial
 from typing import Any
 from weakref import WeakKeyDictionary
 
@@ -161,8 +160,7 @@ def _scale(
     """Find the temperature up to which a rule accepts no loss (1 for `ratio`), and the unit."""
     old, loss = _typical_swap(graphs, settings.alpha)
     built_in = RULES[rule.like if rule else settings.acceptance]
-    params = {name: value for name, value in settings.params if rule and name in rule.params}
-    chance = partial(rule.call, **params) if rule else built_in.chance
+    chance = settings.with_params(rule) if rule else built_in.chance
     cold = _tolerating(chance, old, old - _SLIGHT_LOSS * loss)
     warm = _tolerating(chance, old, old - _MODERATE_LOSS * loss)
     if cold is None or warm is None or _single(warm) <= _single(cold):

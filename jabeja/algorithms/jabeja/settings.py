@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -157,7 +156,7 @@ class JabejaSettings(SizedSettings):
             return False
         last_restart = np.flatnonzero(trace["restarted"][:-1]).max(initial=-1)
         age = len(trace["restarted"]) - 2 - last_restart
-        chance = self._with_params(users_rule) if users_rule else rule.chance
+        chance = self.with_params(users_rule) if users_rule else rule.chance
         try:
             with np.errstate(all="ignore"):
                 return bool(chance(*np.array([10, 9, T**age if rule.aged else T])) > _HOT_CHANCE)
@@ -166,14 +165,11 @@ class JabejaSettings(SizedSettings):
 
     def _prefers_losses(self, rule: UserFunction) -> bool:
         """Tell whether a user's rule, at the first temperature, has its sign the wrong way."""
-        chance = self._with_params(rule)
+        chance = self.with_params(rule)
         try:
             return bool(chance(*np.array([10, 9, self.T])) > chance(*np.array([9, 10, self.T])))
         except (JabejaError, TypeError, ValueError):  # Compiling the rule reports its faults.
             return False
-
-    def _with_params(self, rule: UserFunction) -> Callable[..., Any]:
-        return partial(rule.call, **{key: x for key, x in self.params if key in rule.params})
 
 
 JABEJA = Algorithm(
