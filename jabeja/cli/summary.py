@@ -53,9 +53,8 @@ def print_summary(
         print_note(
             f"These are the best {len(rows)} of {len(summaries)}; csv=FILE writes every run."
         )
-    if "preset" in asked and (
-        hidden := [key for key in varying(configurations) if key not in keys]
-    ):
+    hidden = [key for key in varying(configurations) if key not in keys]
+    if "preset" in asked and hidden:
         print_note(f"A preset sets several keys, so the rows also differ in {series(hidden)}.")
     for note in _notes(runs, summaries):
         print_note(note)

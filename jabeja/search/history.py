@@ -42,6 +42,12 @@ def label_of(measure: str, relative: bool = False) -> str:
     return f"mean relative {'cut' if measure == CUT else RESULTS[measure].label}"
 
 
+def trial_number(label: str) -> int | None:
+    """Return the number in a finalist's label, such as "trial 7". The defaults have none."""
+    last = label.split()[-1]
+    return int(last) if last.isdigit() else None
+
+
 def held_out_key(measure: str) -> str:
     """Return the key of the preset's mean in a study's attribute `winner`."""
     return f"held-out {'cut' if measure == CUT else measure}"
@@ -80,6 +86,11 @@ class TrialHistory:
         return list(search.get("objective") or [CUT, "swaps"][: 1 + search["pareto"]])
 
     @property
+    def relative(self) -> bool:
+        """Whether the trials' values are relative to the defaults' on each instance."""
+        return self.ours and self.objectives[0] != label_of(self.measures[0])
+
+    @property
     def judged_on_others(self) -> bool:
         """Whether the verdict is on test graphs."""
         return bool(self.attributes.get(VERDICT_ATTRIBUTE, {}).get("unseen"))
@@ -89,9 +100,9 @@ class TrialHistory:
         """The number of the winner, or of the best trial if the preset keeps the defaults."""
         if not (self.ours and "winner" in self.attributes):
             return None
-        judged = [label.split()[-1] for label in self.attributes.get("held-out runs", ())]
-        numbers = filter(str.isdigit, [str(self.attributes["winner"]["trial"]), *judged])
-        return next(map(int, numbers), None)
+        winner, finalists = self.attributes["winner"], self.attributes.get("held-out runs", ())
+        numbers = map(trial_number, [str(winner["trial"]), *finalists])
+        return next((number for number in numbers if number is not None), None)
 
     def best_so_far(self) -> NDArray[np.float64]:
         """Return the best value up to each complete trial."""

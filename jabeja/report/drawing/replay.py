@@ -47,8 +47,9 @@ def plot_replay(
                 panel.axvline(parts_at, **_PARTING)
             panel.set_xlabel("round")
             style.number_ticks(panel.yaxis)
-        for panel, values in zip(panels, np.array(correct).T if correct else (), strict=False):
-            panel.plot(values, **_CORRECT)
+        if correct:
+            for panel, values in zip(panels, np.array(correct).T, strict=True):
+                panel.plot(values, **_CORRECT)
         style.legend(figure, entries)
         with replacing(path) as scratch:
             figure.savefig(scratch, format=path.suffix[1:].lower())

@@ -26,6 +26,7 @@ _DEFAULTS: dict[str, Any] = {**_DOT, "color": style.COLORS[5], "marker": "X", "m
 
 _FRAMED = 0.85  # The share of trials that a plot of progress has room for.
 _LOG_SPAN = 3  # Values that span this ratio get a log axis.
+_LINEAR_ROUNDS = 10  # A log axis of rounds is linear up to here, so that it can show round 0.
 _MOST_POINTS = 1000  # The most that are drawn of one curve.
 _MOST_LEVEL_LABELS = 22  # Characters of a panel's categories; more are slanted.
 _MOST_TICKED_VALUES = 5  # A parameter with no more values than this gets a tick at each.
@@ -124,7 +125,7 @@ def convergence(traces: Mapping[str, Mapping[str, Sequence[Trace]]]) -> Figure:
         panel.set(xlabel="round", ylabel=RESULTS[CUT].label)
         lengths = [len(runs[0][CUT]) for runs in finalists.values()]
         if max(lengths) > _LOG_SPAN * min(lengths):  # Or the short runs would be squeezed.
-            panel.set_xscale("symlog", linthresh=10)
+            panel.set_xscale("symlog", linthresh=_LINEAR_ROUNDS)
             panel.set(xlim=(0, None), xlabel="round (log scale)")
             panel.xaxis.set_major_formatter("{x:,g}")
         _scale(panel)

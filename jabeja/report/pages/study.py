@@ -10,7 +10,7 @@ from jabeja.report.drawing import study_figures as figures
 from jabeja.report.pages.verdict import verdict_sections
 from jabeja.report.render.document import Block, Figure, Heading, Table, bullets
 from jabeja.runs.executor import Executor
-from jabeja.search.history import SETUP_ATTRIBUTE, TrialHistory, label_of
+from jabeja.search.history import SETUP_ATTRIBUTE, TrialHistory
 from jabeja.search.space.scaling import QUANTITIES, STANDS_FOR
 from jabeja.search.study.reading import read_history
 from jabeja.search.study.storage import existing_storage
@@ -67,7 +67,7 @@ def _progress(history: TrialHistory) -> Iterator[Block]:
             " A dot is a trial's mean over the runs that it had. The lowest of many noisy trials "
             "flatters its settings, so the held-out runs are the ones to trust."
         )
-    if history.ours and history.objectives[0] != label_of(history.measures[0]):  # It is relative.
+    if history.relative:
         caption += f" {SOME_INSTANCES}"
     yield Figure("time", caption, figures.progress(history))
 

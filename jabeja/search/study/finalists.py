@@ -13,7 +13,7 @@ from jabeja.runs.grid import Point
 from jabeja.runs.planner import Planner
 from jabeja.runs.rebuilds import current_build
 from jabeja.runs.spec import RunSpec
-from jabeja.search.history import VERDICT_ATTRIBUTE, TrialHistory
+from jabeja.search.history import VERDICT_ATTRIBUTE, TrialHistory, trial_number
 from jabeja.search.race.scoring import all_succeeded
 from jabeja.search.race.verdict import Finalist, SearchVerdict
 from jabeja.search.settings import SearchSettings
@@ -73,5 +73,5 @@ def stored_verdict(history: TrialHistory, executor: Executor) -> SearchVerdict:
             for label, chosen in {**settings.chosen, _DEFAULTS: {}}.items()
         }
     defaults = Finalist(None, {}, by_label.pop(_DEFAULTS)) if _DEFAULTS in by_label else None
-    winners = [Finalist(int(label.split()[-1]), {}, runs) for label, runs in by_label.items()]
+    winners = [Finalist(trial_number(label), {}, runs) for label, runs in by_label.items()]
     return SearchVerdict(history.measures, winners, defaults, history.judged_on_others)
