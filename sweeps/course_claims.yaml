@@ -13,6 +13,7 @@ cases:
   - {graph: [3elt, add20, twitter], annealing: exp, reject_ties: false, T_min: 0.001}
   - {graph: 3elt, annealing: custom, acceptance: power, delta: 0.01, T_min: 0.001, restart: [0, 400]}
   # Díaz and Ruffa
+  - {graph: [3elt, add20], annealing: exp, rank: probability, restart: 0}
   - {graph: [3elt, add20], annealing: custom, acceptance: harmonic, restart: 0}
 report:
   part_of: main
@@ -22,5 +23,6 @@ report:
     The wording and the settings are our reading of each report, and are model-labelled. The claim on
     the sigmoid rule follows that report's tables and its sentence that results improved, though its
     next sentence has the two rules the other way round. Minotti and Santarossa's Metropolis rule
-    accepts ties, unlike that of `annealing=exp`. Ding and Chen give no settings to test.
+    accepts ties, unlike that of `annealing=exp`. Díaz and Ruffa's program ranks by probability under
+    both of its rules. Ding and Chen give no settings to test.
   show: [course_claims]

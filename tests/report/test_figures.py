@@ -111,8 +111,10 @@ def legend_of(block):
 
 @pytest.mark.filterwarnings("error")
 def test_a_name_in_another_script_is_drawn_with_a_font_that_has_it(experiment, drawn):
-    [figure] = drawn("curves", experiment(runs(LOW, "の")))  # Matplotlib's STIX has this kana.
-    assert figure.axes[0].get_ylabel() == "の"
+    # Of the fonts that Matplotlib ships, only STIX has this letter, so no other need be installed.
+    name = "\N{MATHEMATICAL BOLD CAPITAL A}"
+    [figure] = drawn("curves", experiment(runs(LOW, name)))
+    assert figure.axes[0].get_ylabel() == name
     with style.theme():  # A missing glyph would warn.
         assert all(style.encode(figure, format) for format in ("png", "svg", "pdf"))
 
