@@ -19,7 +19,7 @@ report: $(VENV)/base ## Write the main report into reports/ (GRAPHS=facebook,4el
 compare: $(VENV)/baselines ## Compare with the strongest other partitioners, into reports/comparison/
 	$(BIN)/jabeja report comparison $(if $(GRAPHS),"graph=$(GRAPHS)")
 
-TUNE := $(BIN)/jabeja sweep -m search=tpe search.budget=350
+TUNE := $(BIN)/jabeja sweep -m search=guided search.budget=350
 tune: $(VENV)/base ## Repeat the searches behind conf/preset/, into results/presets/
 	$(TUNE) graph=3elt,add20,data,4elt,vibrobox,twitter annealing=exp "search.name={graph}-core"
 	$(TUNE) graph=add20,twitter search.space=wide "search.name={graph}-wide"

@@ -61,3 +61,65 @@ def test_a_half_finished_study_of_unnamed_graphs_goes_on(jabeja, monkeypatch):
     monkeypatch.setattr("sys.argv", ["unnamed.py", "28"])
     runpy.run_path("unnamed.py")
     assert_goes_on("edges+edges", before)
+
+
+FORMAT_3 = [
+    "ring-exp-core-tpe-0c2f50", "plain", "ring+long-exp-core-tpe-fb242e", "family",
+    "ring-exp-core-tpe-pareto-616990", "front",
+]  # fmt: skip
+
+
+def assert_goes_on_as_it_would_have(name, before):
+    """The study has the trials that its own release went on to. The model begins at the 25th."""
+    after = studies()
+    assert (after.keys(), after[name][:11], len(after[name])) == (before.keys(), before[name], 28)
+    then, now = (read_csv(f"{each}/{name}.trials.csv") for each in ("finished", "results/presets"))
+    assert now[:24] == then[:24]
+
+
+@pytest.mark.parametrize("line", range(6))
+def test_a_study_that_began_as_tpe_goes_on_with_guided_and_says_so(jabeja, line):
+    command, name = unpack("half-study-3", "studies.sqlite")[line], FORMAT_3[line]
+    before = studies()
+    for sampler, trials in (("tpe", 20), ("guided", 28))[:: (-1) ** line]:
+        assert (
+            "goes on with search=guided"
+            in jabeja(command, f"search={sampler}", f"search.trials={trials}").err
+        )
+    assert_goes_on_as_it_would_have(name, before)
+    assert "guided search" in Path(f"results/presets/{name}.yaml").read_text()
+
+
+def test_a_plain_call_of_tune_continues_the_study_that_it_began_as_tpe(jabeja, monkeypatch, caplog):
+    unpack("half-study-3", "studies.sqlite")
+    before = studies()
+    monkeypatch.setattr("sys.argv", ["plain_call.py", "28"])
+    with caplog.at_level("INFO", "jabeja"):
+        runpy.run_path("plain_call.py")
+    assert "goes on with search=guided" in caplog.text
+    assert_goes_on_as_it_would_have(next(x for x in before if x.startswith("long-")), before)
+
+
+@pytest.mark.parametrize(
+    ("line", "name"), [(6, "ring-exp-core-cmaes-fcfd99"), (7, "ring-exp-core-random-1e29c7")]
+)
+def test_a_study_of_another_sampler_goes_on_with_optunas(jabeja, line, name):
+    command = unpack("half-study-3", "studies.sqlite")[line]
+    before = studies()
+    result = jabeja(command, "search.trials=20")
+    assert ("11 of 20 trials are done" in result.err, "guided" in result.err) == (True, False)
+    assert (studies()[name][:11], len(studies()[name])) == (before[name], 20)
+
+
+def test_a_new_name_gets_optunas_tpe_beside_a_study_that_began_as_tpe(jabeja):
+    command = unpack("half-study-3", "studies.sqlite")[1]
+    assert "guided" not in jabeja(command, "search.name=new", "search.trials=2").err
+    assert "in a tpe search" in Path("results/presets/new.yaml").read_text().replace("of a", "in a")
+
+
+def test_a_study_of_the_second_release_is_found_by_guided_too(jabeja):
+    command = unpack("half-study-2", "studies.sqlite")[0]
+    assert "guided" not in jabeja(command, "search.trials=12").err  # That release had Optuna's TPE.
+    result = jabeja(command, "search=guided", "search.trials=13")
+    assert "12 of 13 trials are done" in result.err
+    assert "goes on with search=guided" in result.err

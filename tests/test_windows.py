@@ -8,9 +8,9 @@ from pathlib import Path
 import pytest
 
 from jabeja import JabejaError, cli
-from jabeja.cli.console import for_powershell
 from jabeja.config.overrides import parse_value
 from jabeja.core.files import write_text
+from jabeja.core.shell import for_powershell
 from jabeja.core.subprocesses.child import Child
 from jabeja.graphs.suites import expand
 from jabeja.runs import record

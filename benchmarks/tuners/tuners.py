@@ -8,6 +8,7 @@ import tempfile
 import time
 import warnings
 from collections.abc import Callable, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 from unittest import mock
@@ -49,8 +50,11 @@ class _Meter:
         return Answer(values, self.runs, time.perf_counter() - self._began - self._running)
 
 
-def ours(problem: Problem, budget: int, seed: int, sampler: str = "tpe") -> Answer:
-    """Call `jabeja.tune`. Its own time includes the writing of its study to disk."""
+def ours(problem: Problem, budget: int, seed: int, sampler: str) -> Answer:
+    """Call `jabeja.tune`. Its own time includes the writing of its study to disk.
+
+    The space's file is empty, since a bundled one has `starts`, which no other tuner gets.
+    """
     running, run = [], Executor.run
 
     def timed(executor: Executor, *arguments: Any, **keywords: Any) -> Any:
@@ -62,9 +66,10 @@ def ours(problem: Problem, budget: int, seed: int, sampler: str = "tpe") -> Answ
     graphs = {f"g{number}": graph for number, graph in enumerate(problem.graphs)}
     search = {"budget": budget, "combine": True, "held_out": 10}
     with tempfile.TemporaryDirectory() as folder, mock.patch.object(Executor, "run", timed):
+        (space := Path(folder, "empty.yaml")).write_text("{}")
         began = time.perf_counter()
         found = jabeja.tune(
-            graphs, sampler=sampler, seed=seed, search=search, results=folder, jobs=1,
+            graphs, sampler=sampler, space=space, seed=seed, search=search, results=folder, jobs=1,
             **problem.fixed, **_distributions(problem),
         )  # fmt: skip
         seconds = time.perf_counter() - began - sum(running)
@@ -171,8 +176,9 @@ def _distributions(problem: Problem) -> dict[str, Any]:
 
 
 TUNERS: dict[str, Callable[[Problem, int, int], Answer]] = {
-    "ours": ours,
-    "ours, a third": lambda problem, budget, seed: ours(problem, budget // 3, seed),
+    "guided": partial(ours, sampler="guided"),
+    "guided, a third": lambda problem, budget, seed: ours(problem, budget // 3, seed, "guided"),
+    "tpe": partial(ours, sampler="tpe"),
     "irace": irace,
     "SMAC3": smac,
     "Optuna": plain_optuna,

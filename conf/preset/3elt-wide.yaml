@@ -1,4 +1,4 @@
-# Trial 343 of 382 in a tpe search, with search.seed=0.
+# Trial 343 of 382 in a guided search, with search.seed=0.
 # Mean edge cut and 95% interval: 288.6 ± 17.9, against 2512.6 ± 54.5 at the defaults.
 # These are on seeds 12000 to 12019, which no trial was chosen by. The verdict holds only for this
 # graph: search.test= judges on others.

@@ -1,4 +1,4 @@
-# Trial 199 of 213 in a tpe search, with search.seed=0.
+# Trial 199 of 213 in a guided search, with search.seed=0.
 # Mean edge cut and 95% interval: 1197.5 ± 4.1, against 2058.8 ± 30.6 at the defaults.
 # These are on seeds 12000 to 12019, which no trial was chosen by. The verdict holds only for this
 # graph: search.test= judges on others.

@@ -1,4 +1,4 @@
-# Trial 156 of 207 in a tpe search, with search.seed=0.
+# Trial 156 of 207 in a guided search, with search.seed=0.
 # Mean edge cut and 95% interval: 763.5 ± 42.7, against 2051.2 ± 74.9 at the defaults.
 # These are on seeds 12000 to 12019, which no trial was chosen by. The verdict holds only for this
 # graph: search.test= judges on others.

@@ -1,4 +1,4 @@
-# Trial 176 of 192 in a tpe search, with search.seed=0.
+# Trial 176 of 192 in a guided search, with search.seed=0.
 # Mean edge cut and 95% interval: 40810.2 ± 17.4, against 41234.8 ± 83.7 at the defaults.
 # These are on seeds 12000 to 12019, which no trial was chosen by. The verdict holds only for this
 # graph: search.test= judges on others.

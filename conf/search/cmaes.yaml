@@ -1,4 +1,4 @@
-# The evolution strategy CMA-ES, one generation a batch. It suits spaces of numbers.
+# Optuna's CmaEsSampler, one generation a batch. It suits numbers, and draws choices at random.
 defaults:
   - tpe
   - _self_

@@ -1,4 +1,4 @@
-# Independent draws: the yardstick for the others.
+# Optuna's RandomSampler: the yardstick for the others.
 defaults:
   - tpe
   - _self_

@@ -57,6 +57,11 @@ def ratio(cost: float, base: float) -> float:
     return cost / base if 0 < base < math.inf else math.inf
 
 
+def relative_to(base: float, value: float) -> float:
+    """Divide a result by a baseline. If that is 0, to equal it still gives 1."""
+    return value / base if base else 1 + value
+
+
 def geometric_mean(values: Iterable[float], at_least: float = 0.0) -> Estimate:
     """Average the positive, finite values, with Student's interval on their logarithms.
 

@@ -140,16 +140,15 @@ def run_report(request: Request, target: ReportTarget) -> Report:
 def _check_keys(request: Request, kind: str) -> None:
     for key in request.named:
         if (
-            key in OUTPUTS
+            key in (*OUTPUTS, "measure", "baseline")
             or (key == "search" and request.search)
-            or (key == "sweep" and kind != "sweep")
+            or (key in ("sweep", "where") and kind != "sweep")
         ):
             raise JabejaError(f"{key}= has no place in this report: it is a key of jabeja sweep")
     if kind in ("runs", "search") and (request.command.dry_run or "repeats" in request.named):
         key = "dry_run" if request.command.dry_run else "repeats"
         raise JabejaError(f"{key}= is no filter: this report takes the runs that it finds")
-    for key in request.overrides.intervals:
-        raise JabejaError(f"{key}=interval(...) has no place in a report: list the values")
+    request.overrides.require_lists("has no place in a report: list the values")
 
 
 def _draft(request: Request, target: ReportTarget, store: Store) -> "Draft":

@@ -201,7 +201,8 @@ def load_runs(results: str | os.PathLike[str] = "results", **filters: Any) -> "p
     Args:
         results: The folder of the store.
         **filters: The value, or list of values, that a column must have. Text may hold `*` and
-            `?`, and `sweep` takes the id that a finished sweep prints.
+            `?`, `sweep` takes the id that a finished sweep prints, and `where` a condition such as
+            "edge_cut < 500 and T > 1".
 
     Raises:
         JabejaError: If the folder holds no store, or a filter names no column.

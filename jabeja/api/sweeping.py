@@ -1,16 +1,19 @@
 """Sweeps: every combination of some settings, run through the store."""
 
 import os
+import statistics
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Unpack
 
+from jabeja.analysis.means import relative_to
 from jabeja.api import outputs
 from jabeja.api.notebook import RunKeywords, lists_settings
 from jabeja.api.results import flaw_of, table_of
 from jabeja.core.errors import JabejaError, warn
+from jabeja.core.text import counted
 from jabeja.runs.executor import Executor, worker_count
 from jabeja.runs.grid import Sweep, checked_cases
 from jabeja.runs.record import Run, different_machines
@@ -28,6 +31,7 @@ def sweep(
     *,
     cases: Sequence[Mapping[str, Any]] = ({},),
     repeats: int = 1,
+    where: str | None = None,
     results: str | os.PathLike[str] = "results",
     jobs: int = -1,
     backend: str = "threads",
@@ -46,6 +50,7 @@ def sweep(
             folder or a glob.
         cases: Settings that go together. Each is crossed with the others, and overrides them.
         repeats: Runs of each configuration, with the seeds `seed`, `seed + 1` and so on.
+        where: A condition such as "T > 2 * T_min". Only the combinations that meet it are run.
         results: The folder of the store, which caches every run.
         jobs: Runs at once; -1 is all cores.
         backend: "threads", "processes" or "dask".
@@ -63,8 +68,9 @@ def sweep(
         {0.8: 3, 0.9: 3}
     """
     command = Command.of(
-        backend, address, repeats=repeats, results=results, jobs=jobs, timeout=timeout, plot=plot
-    )
+        backend, address, repeats=repeats, where=where, results=results, jobs=jobs,
+        timeout=timeout, plot=plot,
+    )  # fmt: skip
     grid = Sweep(grid={"graph": graph, **settings}, cases=checked_cases(cases, "cases="))
     done = run_sweep(Request.of(command, sweep=grid))
     runs = done.runs
@@ -93,6 +99,7 @@ class SweepResult:
     id: str = ""  # The name by which the store knows these runs together, if there are several.
     states: Sequence[str] = ()  # In a dry run: "cached", "to run" or "to retry" for each spec.
     written: Sequence[Path] = ()
+    relative_mean: float | None = None  # The mean of each run's measure over its `baseline`.
 
 
 def run_sweep(request: Request) -> SweepResult:
@@ -101,6 +108,7 @@ def run_sweep(request: Request) -> SweepResult:
     specs = request.specs(points, command.repeats)
     if files := request.files(points, specs):
         outputs.check(files, command.results, request.inputs(points, specs))
+    baselines = _baselines(specs, command.baseline)
     asked = {key for point in points for key in point}
 
     with command.executor() as executor:
@@ -116,7 +124,30 @@ def run_sweep(request: Request) -> SweepResult:
         if len(runs) > 1:
             with suppress(JabejaError):  # A read-only store answers sweeps, but cannot name them.
                 sweep_id = executor.store.add_sweep(runs)
-        return SweepResult(specs, asked, runs, len(executor.computed), sweep_id, written=written)
+        mean = _relative_mean(runs, baselines, command.measure)
+        computed = len(executor.computed)
+        return SweepResult(specs, asked, runs, computed, sweep_id, (), written, mean)
+
+
+def _baselines(specs: Sequence[RunSpec], baseline: Sequence[float]) -> list[float]:
+    """Give each run the number that `baseline=` has for its configuration, if that key is set."""
+    if not baseline:
+        return []
+    configurations = [(spec.with_seed(0).id, spec.graph.name) for spec in specs]
+    if len(distinct := list(dict.fromkeys(configurations))) != len(baseline):
+        raise JabejaError(
+            f"baseline= has {counted(len(baseline), 'number')}, but needs one for each of the "
+            f"{len(distinct)} configurations, in the order of dry_run=true"
+        )
+    return list(map(dict(zip(distinct, baseline, strict=True)).__getitem__, configurations))
+
+
+def _relative_mean(runs: Sequence[Run], baselines: Sequence[float], measure: str) -> float | None:
+    """Average the runs' results over their baselines. There is no such mean if a run lacks one."""
+    if not (baselines and all(measure in run.results for run in runs)):
+        return None
+    results = (run.results[measure] for run in runs)
+    return statistics.fmean(map(relative_to, baselines, results))
 
 
 def _on_all_threads(spec: RunSpec, jobs: int, executor: Executor) -> RunSpec:

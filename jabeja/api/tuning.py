@@ -3,6 +3,7 @@
 import os
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from functools import partial
 from itertools import product
 from pathlib import Path
 from textwrap import shorten
@@ -13,11 +14,12 @@ from optuna.distributions import CategoricalDistribution, FloatDistribution, Int
 
 from jabeja.api import outputs
 from jabeja.api.notebook import SearchKeywords, html_table, lists_settings
+from jabeja.api.rerunning import commands_of
 from jabeja.api.results import table_of
 from jabeja.core.errors import JabejaError
 from jabeja.core.settings import PARAMS
 from jabeja.core.text import typed
-from jabeja.runs.grid import axes_of, flat
+from jabeja.runs.grid import MOST_RUNS, axes_of, flat
 from jabeja.runs.record import Run
 from jabeja.runs.request import Command, Interval, Overrides, Request
 from jabeja.search.history import TrialHistory, label_of
@@ -82,11 +84,12 @@ class Tuning:
 def tune(
     graph: object = "mesh",
     *,
-    sampler: str = "tpe",
+    sampler: "str | Callable[..., optuna.samplers.BaseSampler]" = "guided",
     space: str | os.PathLike[str] = "core",
     trials: int | None = None,
     results: str | os.PathLike[str] = "results",
     seed: int = 0,
+    where: str | None = None,
     search: Mapping[str, Any] | None = None,
     jobs: int = -1,
     backend: str = "threads",
@@ -101,11 +104,13 @@ def tune(
     Args:
         graph: What `partition` takes. Several graphs, or several values of `k`, `imbalance` or
             `sizes`, need `search={"combine": True}`.
-        sampler: "tpe", "cmaes" or "random".
+        sampler: "guided" is our own, and "tpe", "cmaes" and "random" are Optuna's. Any other of
+            Optuna's samplers is given as its class, or as a function that makes one from `seed`.
         space: A space's name or file. "core" stands for the algorithm's own.
         trials: The study's total, finished ones included: 100, unless there is a budget.
         results: The folder of the runs, the studies and the presets.
         seed: The seed of the search, which picks its runs' seeds.
+        where: A condition that every trial must meet, such as "T > 2 * T_min and alpha < 3".
         search: Further `search.*` keys, such as `{"budget": 500, "test": ["planted"],
             "objective": ["edge_cut", "seconds"]}`.
         jobs: As for `sweep`.
@@ -128,7 +133,7 @@ def tune(
         raise JabejaError(f"search={{'{key}': ...}} is an argument of its own: say {key}=")
     named = {"space": space != "core", "trials": trials is not None}
     request = Request.of(
-        Command.of(backend, address, results=results, jobs=jobs, timeout=timeout),
+        Command.of(backend, address, results=results, where=where, jobs=jobs, timeout=timeout),
         overrides=_overrides({"graph": graph, **settings}),
         search={**keys, **(search or {})},
         named=[*settings, *(f"search.{key}" for key, given in named.items() if given)],
@@ -164,7 +169,7 @@ def run_search(
     runs: list[Run] = []
     with command.executor() as executor, plan.storage:
         for study in plan.open():
-            result = run_study(study, executor)
+            result = run_study(study, executor, partial(commands_of, request))
             on_result(result)
             runs += [run for answer in result.verdict.answers() for run in answer.runs]
         return plan, outputs.write(command.files(len(runs)), runs, executor.store)
@@ -181,8 +186,13 @@ def _overrides(settings: Mapping[str, Any]) -> Overrides:
             if value.step is None or (whole and value.step == 1 and not value.single()):
                 found.intervals[key] = Interval(value.low, value.high, value.log, whole)
                 continue
-            steps = round((value.high - value.low) / value.step)
+            if (steps := round((value.high - value.low) / value.step)) >= MOST_RUNS:
+                found.intervals[key] = Interval.stepped(value.low, value.high, value.step)
+                continue
             value = np.linspace(value.low, value.high, steps + 1)
+        elif isinstance(value, range) and value[MOST_RUNS:]:
+            found.intervals[key] = Interval.stepped(value[0], value[-1], value.step)
+            continue
         elif isinstance(value, Mapping) and key != "graph":
             found.intervals[key] = value
             continue

@@ -8,10 +8,11 @@ from pathlib import Path
 from jabeja.check.checker import CheckedRun, Checker, UncheckedFile
 from jabeja.check.output import COLUMNS
 from jabeja.check.output.reader import read_outputs
-from jabeja.cli.console import Parser, command_line, print_note, print_table, program, show
+from jabeja.cli.console import Parser, print_note, print_table, program, show
 from jabeja.config.overrides import override, parse
 from jabeja.core.errors import JabejaError
 from jabeja.core.files import check_image
+from jabeja.core.shell import command_line
 from jabeja.graphs.text import user_path
 from jabeja.runs.grid import Point
 

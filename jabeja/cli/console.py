@@ -1,14 +1,10 @@
 """Printing for the commands. Results go to standard output, and all else to standard error."""
 
 import argparse
-import re
-import shlex
 import shutil
-import subprocess
 import sys
 import textwrap
 from collections.abc import Iterable, Sequence
-from contextlib import suppress
 from pathlib import Path
 from typing import NoReturn
 
@@ -88,33 +84,6 @@ def program(subcommand: str) -> list[str]:
 def results_override(results: str) -> list[str]:
     """Return the `results=` that a printed command needs, if it needs one."""
     return [] if results == "results" else [f"results={results}"]
-
-
-def command_line(words: Iterable[str]) -> str:
-    """Quote words for pasting into this platform's shell."""
-    if sys.platform != "win32":
-        return printable(shlex.join(words))
-    return printable(for_powershell(words) if _in_powershell() else subprocess.list2cmdline(words))
-
-
-def for_powershell(words: Iterable[str]) -> str:
-    """Quote words for PowerShell, which takes a quoted program for mere text unless `&` leads."""
-    quoted = [
-        word if re.fullmatch(r"[\w=:./\\-]+", word) else "'" + word.replace("'", "''") + "'"
-        for word in words
-    ]
-    return " ".join(["&", *quoted] if quoted[0].startswith("'") else quoted)
-
-
-def _in_powershell() -> bool:
-    """Tell whether the nearest shell among this process's ancestors is PowerShell."""
-    import psutil
-
-    with suppress(psutil.Error):
-        for ancestor in psutil.Process().parents():
-            if (name := Path(ancestor.name()).stem.lower()) in ("cmd", "powershell", "pwsh"):
-                return name != "cmd"
-    return False
 
 
 def _width() -> int:

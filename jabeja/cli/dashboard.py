@@ -5,6 +5,7 @@ import sys
 import threading
 import webbrowser
 from contextlib import suppress
+from pathlib import Path
 
 from jabeja.cli.console import Parser, say
 from jabeja.core.errors import JabejaError, unknown
@@ -20,13 +21,15 @@ def main(argv: list[str]) -> int:
     flags = parser.parse_intermixed_args(argv)
     values = _read(flags.overrides)
 
+    from jabeja.search.dashboard.server import HOST, dashboard_server
     from jabeja.search.optuna_log import quiet_optuna
-    from jabeja.search.study.dashboard import HOST, dashboard_server
     from jabeja.search.study.storage import existing_storage
 
-    storage = existing_storage(values["results"] or "results", values["search.storage"])
+    results = values["results"] or "results"
+    storage = existing_storage(results, values["search.storage"])
+    presets = Path(results, "presets").expanduser()
     port = int(values["port"]) if values["port"] else None
-    with storage, dashboard_server(storage, port) as server, suppress(KeyboardInterrupt):
+    with storage, dashboard_server(storage, presets, port) as server, suppress(KeyboardInterrupt):
         address = f"http://{HOST}:{server.server_port}/"
         print(address, flush=True)
         say(f"Optuna Dashboard shows {storage} at that address, until Ctrl-C.")

@@ -88,8 +88,7 @@ def _read_target(words: list[str]) -> tuple[ReportTarget, list[str]]:
         return ReportTarget(kind or "main", out), [*command, *settings]
 
     filters = parse(settings)
-    for key in filters.intervals:
-        raise JabejaError(f"{key}=interval(...) has no place in a report: list the values")
+    filters.require_lists("has no place in a report: list the values")
     if kind or "search" not in filters.axes:
         return ReportTarget("runs", out, filters.axes), command
     study, storage = filters.take("search"), filters.take("search.storage")

@@ -20,6 +20,7 @@ _IF_ROOM = ("migrations", "swaps", "largest_part", "date", "balance")  # The lea
 _VERBATIM = ("sort", "merge", "id", "graph_checksum")  # Hydra would take id=12e45 for a number.
 _EXAMPLES = """examples:
   jabeja runs graph=3elt annealing=exp,custom sort=edge_cut
+  jabeja runs "where=T > 1 and edge_cut < 500"
   jabeja runs status=ok csv=runs.csv trace=traces.csv
   jabeja runs status=failed --delete
   jabeja runs merge=other/results"""
@@ -69,8 +70,7 @@ def _read(arguments: Sequence[str]) -> Overrides:
         else:
             others.append(argument)
     overrides = parse(others)
-    for key in overrides.intervals:
-        raise JabejaError(f"{key}=interval(...) is no filter: list the values")
+    overrides.require_lists("is no filter: list the values, or give its ends by where=")
     overrides.axes |= verbatim
     return overrides
 
@@ -112,7 +112,7 @@ def _parser() -> Parser:
     )
     parser.add_overrides(
         "keep the runs with one of these values of a setting, a result, id, status or sweep; "
-        "or results=FOLDER, sort=KEY,-KEY, csv=FILE, trace=FILE, merge=FOLDER"
+        "or where=CONDITION, results=FOLDER, sort=KEY,-KEY, csv=FILE, trace=FILE, merge=FOLDER"
     )
     parser.add_argument("--delete", action="store_true", help="delete these runs, after asking")
     parser.add_argument("--yes", "-y", action="store_true", help="do not ask")

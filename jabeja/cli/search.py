@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from functools import partial
 
+from jabeja.api.rerunning import sweep_arguments
 from jabeja.api.tuning import run_search
 from jabeja.cli.console import (
-    command_line,
     print_note,
     print_table,
     program,
@@ -13,7 +13,7 @@ from jabeja.cli.console import (
     say_written,
     show,
 )
-from jabeja.config.overrides import override
+from jabeja.core.shell import command_line
 from jabeja.core.text import counted, series
 from jabeja.runs.record import CUT
 from jabeja.runs.request import Request
@@ -29,9 +29,9 @@ from jabeja.search.study.storage import Storage
 from jabeja.search.study.study import Study
 from jabeja.search.wording import (
     RACED,
-    defaults_kept,
     in_words,
     instance_table,
+    outcome,
     ranges_of,
     unrepeatable,
 )
@@ -53,14 +53,17 @@ def run(request: Request) -> int:
         where.append(f"search.storage={plan.storage.public_url}")
     report = [*program("report"), f"search={plan.studies[-1].name}", *where]
     print(f"A page on it: {command_line(report)}")
-    print(f"Every trial:  {command_line([*program('dashboard'), *where[-1:]])}")
+    print(f"Every trial:  {command_line([*program('dashboard'), *where])}")
     return 0
 
 
 def _print_result(request: Request, result: StudyResult) -> None:
     study, verdict, trials = result.study, result.verdict, result.study.trials()
     pruned = sum(trial.state == "pruned" for trial in trials)
-    print(f"{study.name}: {counted(len(trials), 'trial')}, {pruned} stopped early, "
+    failed = sum(trial.state == "failed" for trial in trials)
+    failed += len(verdict.failures.keys() - {"defaults"})
+    fates = f"{pruned} stopped early, {failed} failed" if failed else f"{pruned} stopped early"
+    print(f"{study.name}: {counted(len(trials), 'trial')}, {fates}, "
           f"{counted(result.runs, 'run')}, in {result.seconds:.1f} s.\n")  # fmt: skip
     _print_finalists(study, verdict)
     if verdict.relative and verdict.winners:
@@ -68,9 +71,13 @@ def _print_result(request: Request, result: StudyResult) -> None:
         print_table(*instance_table(verdict))
     print()
     print_note(" ".join([verdict.scope(), *unrepeatable(study.problem, study.settings)]))
-    if verdict.best is verdict.defaults:
+    for failure in verdict.failures.values():
+        print_note(failure)
+    if verdict.best is verdict.defaults and not verdict.failures:
         more = "More test graphs" if verdict.unseen and verdict.relative else "More trials"
-        print_note(f"{defaults_kept(verdict)} {more} or another space may change that.")
+        print_note(f"{outcome(verdict)} {more} or another space may change that.")
+    elif explanation := outcome(verdict):
+        print_note(explanation)
     elif keys := _at_range_ends(study, verdict):
         print_note(f"The winner is at the end of the range of {series(keys)}: try a wider one.")
     for winner in verdict.winners:
@@ -108,14 +115,9 @@ def _print_finalists(study: Study, verdict: SearchVerdict) -> None:
 def _command(
     request: Request, problem: SearchProblem, chosen: Values, more: Sequence[str] = ()
 ) -> str:
-    words = program("sweep")
-    for folder in request.config_dirs:
-        words += ["--config-dir", str(folder)]
-    instances = list(map(problem.portable, problem.instances))
-    axes = {key: [each[key] for each in instances] for key in instances[0]}
-    axes |= {key: [value] for key, value in problem.point(chosen).items()}
-    words += ["-m"] if problem.relative or more else []
-    return command_line([*words, *(override(key, values) for key, values in axes.items()), *more])
+    flags = ["-m"] if problem.relative or more else []
+    arguments = sweep_arguments(request, problem, chosen)
+    return command_line([*program("sweep"), *flags, *arguments, *more])
 
 
 def _print_preview(study: Study, trials: Sequence[Trial], storage: Storage) -> None:
@@ -132,6 +134,8 @@ def _print_preview(study: Study, trials: Sequence[Trial], storage: Storage) -> N
             print_note(f"{key} sets {problem.scaling.STANDS_FOR[key]}: the {quantity.help}.")
     for key in derived_by(problem.space.cases) & {*problem.scaling.BY_PRODUCTS} & {*problem.varied}:
         print_note(f"{key} follows from these, unless you give it a value.")
+    if problem.where:
+        print_note(f"Every trial meets {problem.where}.")
     if problem.relative or problem.tests:
         tests = (
             f", and the winner is judged on {len(problem.judged)} others" if problem.tests else ""

@@ -17,7 +17,7 @@ from jabeja.runs.configurations import (
     varying,
     without_digests,
 )
-from jabeja.runs.record import CUT, Run
+from jabeja.runs.record import CUT, RESULTS, Run
 from jabeja.runs.spec import RunSpec
 
 _MOST_ROWS = 60  # For each graph.
@@ -28,14 +28,14 @@ _OPTIONAL = ("lowest_cut", "migrations", "swaps", "seconds")  # Dropped in a nar
 
 
 def print_summary(
-    runs: Sequence[Run], specs: Mapping[str, RunSpec], asked: Collection[str]
+    runs: Sequence[Run], specs: Mapping[str, RunSpec], asked: Collection[str], measure: str
 ) -> None:
-    """Print one row a configuration, the lowest cut of each graph first.
+    """Print one row a configuration, with the best of each graph first, by a measure.
 
     `specs` has each run's spec by its id. `asked` holds the keys that the user named, which get a
     column whenever they vary.
     """
-    summaries = [ConfigurationSummary(attempts) for attempts in by_configuration(runs)]
+    summaries = [ConfigurationSummary(each, measure=measure) for each in by_configuration(runs)]
     configurations = [_configuration(each, specs) for each in summaries]
     keys = distinguishing_keys(configurations, asked)
     header = list(dict.fromkeys([*keys, *_result_columns(runs, summaries)]))
@@ -73,13 +73,21 @@ def _row(summary: ConfigurationSummary) -> dict[str, object]:
     if not seeds:
         return row
     digits = 1 if summary.mean >= 10 else 3
-    row |= {CUT: summary.best, "mean_cut": f"{summary.mean:.{digits}f}", "lowest_cut": summary.best}
+    single, mean, best = _measure_columns(summary.measure)
+    row |= {single: summary.best, mean: f"{summary.mean:.{digits}f}", best: summary.best}
     if seeds > 1:
         row[_INTERVAL] = f"± {summary.margin:.{digits}f}"
     for key, digits in _MEANS.items():
-        if not math.isnan(mean := summary.average(key)):
-            row[key] = f"{mean:.{digits}f}"
+        if not math.isnan(average := summary.average(key)):
+            row.setdefault(key, f"{average:.{digits}f}")
     return row | {"balance": f"{summary.balance:.4f}"}
+
+
+def _measure_columns(measure: str) -> tuple[str, str, str]:
+    """Name the columns of a measure's single value, its mean, and its best value."""
+    name = "cut" if measure == CUT else measure
+    extreme = "lowest" if RESULTS[measure].lower_is_better else "highest"
+    return measure, f"mean_{name}", f"{extreme}_{name}"
 
 
 def _drop_digests(rows: Sequence[dict[str, object]], keys: Sequence[str]) -> None:
@@ -95,10 +103,11 @@ def _drop_digests(rows: Sequence[dict[str, object]], keys: Sequence[str]) -> Non
 def _result_columns(
     runs: Sequence[Run], summaries: Sequence[ConfigurationSummary]
 ) -> Iterator[str]:
+    single, mean, best = _measure_columns(summaries[0].measure)
     if len(summaries) == len(runs):
-        yield CUT
+        yield single
     else:
-        yield from ("mean_cut", _INTERVAL, "lowest_cut")
+        yield from (mean, _INTERVAL, best)
         if _common_seeds(summaries) is None:
             yield "seeds"
     if any("imbalance" in run.settings or run.results.get("balance", 1) > 1 for run in runs):
@@ -121,7 +130,8 @@ def _notes(runs: Sequence[Run], summaries: Sequence[ConfigurationSummary]) -> It
         yield "Each row is one seed. Add repeats=10 for means and 95% intervals."
     else:
         seeds = counted(number, "seed") if (number := _common_seeds(summaries)) else "seeds"
-        yield f"Means over {seeds}, with Student's 95% interval of the cut."
+        name = _measure_columns(summaries[0].measure)[1].removeprefix("mean_")
+        yield f"Means over {seeds}, with Student's 95% interval of the {name}."
 
 
 def _common_seeds(summaries: Sequence[ConfigurationSummary]) -> int | None:

@@ -9,7 +9,6 @@ import yaml
 from jabeja.api.sweeping import SweepResult, run_sweep
 from jabeja.cli.console import (
     Parser,
-    command_line,
     print_table,
     program,
     results_override,
@@ -22,11 +21,13 @@ from jabeja.config.overrides import decimal_comma
 from jabeja.config.schema import DECLARED, GROUPS
 from jabeja.config.search_path import SearchPath
 from jabeja.config.tree import flatten
-from jabeja.core.errors import JabejaError, unknown
+from jabeja.core.errors import JabejaError, unknown, warn
+from jabeja.core.shell import command_line
 from jabeja.core.text import counted
 from jabeja.core.version import __version__
 from jabeja.runs.configurations import varying
 from jabeja.runs.keys import KEYS
+from jabeja.runs.record import RESULTS
 
 _TOPICS = ("all", "config", "defaults", "defaults-tree", "plugins", "searchpath")
 
@@ -111,8 +112,10 @@ def _warn_of_decimal_commas(request: ComposedRequest) -> None:
 
 
 def _check_is_grid(request: ComposedRequest) -> None:
-    for key in request.overrides.intervals:
-        raise JabejaError(f"{key}=interval(...) needs search=tpe; for a grid, use range(...)")
+    request.overrides.require_lists("needs search=tpe; for a grid, use range(...)")
+    for key, tags in request.overrides.tags.items():
+        if "log" in tags:
+            warn(f"the tag log of {key} does nothing in a grid: it is for a search")
     for key, values in request.overrides.axes.items():
         listed = key in KEYS and (KEYS[key].listed or KEYS[key].per_part)
         if listed and len(values) > 1 and not any(isinstance(each, list) for each in values):
@@ -131,11 +134,16 @@ def _run_grid(request: ComposedRequest) -> int:
         return 0
     runs, computed = result.runs, result.computed
     specs = {run.id: spec for run, spec in zip(runs, result.specs, strict=True)}
-    print_summary(runs, specs, result.asked)
+    print_summary(runs, specs, result.asked, request.command.measure)
     if len({run.graph for run in runs}) > 1:
         from jabeja.cli.across_graphs import print_across_graphs
 
         print_across_graphs(runs, specs)
+    if result.relative_mean is not None:
+        label = RESULTS[request.command.measure].label
+        print(
+            f"Divided by baseline=, the mean {label} of these runs is {result.relative_mean:.6g}."
+        )
     print(f"{counted(len(runs), 'run')}: {computed} computed, {len(runs) - computed} cached, "
           f"in {time.monotonic() - began:.1f} s.")  # fmt: skip
     say_written(result.written)

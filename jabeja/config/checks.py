@@ -1,7 +1,6 @@
 """Finds what a config says that would otherwise be lost, or that can hardly be meant."""
 
 from collections.abc import Collection, Iterator, Mapping
-from dataclasses import replace
 from typing import Any
 
 from jabeja.config.interpolation import is_interpolation
@@ -10,11 +9,12 @@ from jabeja.config.schema import (
     FUNCTION_OPTIONS,
     GROUPS,
     NESTED_KEYS,
+    NEWER_KEYS,
     built_in_names,
     flat_key,
     settings_of,
 )
-from jabeja.config.tree import Leaves, is_within
+from jabeja.config.tree import Leaves
 from jabeja.config.values import GLOBAL_ADVICE, Config
 from jabeja.core.errors import JabejaError, suggestion, unknown
 from jabeja.core.settings import PARAMS
@@ -26,13 +26,13 @@ from jabeja.runs.options import RUN_GROUPS, checked_name, option_defaults
 
 def is_known(key: str) -> bool:
     """Whether the command reads a key. A search checks its own."""
-    fixed = (*DECLARED, *GROUPS, "backend.name", "backend.address")
+    fixed = (*DECLARED, *NEWER_KEYS, *GROUPS, "backend.name", "backend.address")
     return key in fixed or is_key(flat_key(key)) or key.startswith("search.")
 
 
 def unknown_key(key: str, leaves: Leaves) -> JabejaError:
     """Make the error for a key that nothing reads."""
-    known = [*DECLARED, *GROUPS, *NESTED_KEYS.values(), *filter(is_known, leaves)]
+    known = [*DECLARED, *NEWER_KEYS, *GROUPS, *NESTED_KEYS.values(), *filter(is_known, leaves)]
     error = unknown("key", key, known)
     if key.isidentifier() and any(map(names_function, leaves.values())):
         return JabejaError(f"{error} (a keyword of your own function is {PARAMS}{key})")
@@ -44,7 +44,7 @@ def check_keys(
 ) -> None:
     """Refuse a key that nothing reads. `composed` is the config before the `overrides`."""
     for key in config.leaves:
-        if not is_known(key) and not _is_variable(key, config):
+        if not is_known(key) and not config.is_variable(key):
             if key in appended and not suggestion(key, [*DECLARED, *GROUPS]):
                 raise JabejaError(
                     f"nothing reads +{key}, and no config folder has such a group: name the "
@@ -110,17 +110,6 @@ def _others_defaults(config: Config, group: str) -> str:
         for key, default in option_defaults(group, like).items()
         if key in KEYS[group].sets and key not in config.given_settings
         if not is_interpolation(default) and (value := config.value(key)) not in (None, default)
-    )
-
-
-def _is_variable(key: str, config: Config) -> bool:
-    """Tell whether a key is a variable of the user's, which some interpolation reads."""
-    root = key if key.partition(".")[0] in GROUPS else key.partition(".")[0]
-    tree = [each for each in config.leaves if is_within(each, root)]
-    return any(
-        replace(config, leaves=config.leaves | {reader: value}).reads(reader, tree)
-        for reader, value in (*config.leaves.items(), *config.files.interpolations)
-        if reader not in tree and is_interpolation(value)
     )
 
 

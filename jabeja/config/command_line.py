@@ -10,14 +10,14 @@ from typing import Any
 from jabeja.config import hydra_keys
 from jabeja.config.composer import Composer
 from jabeja.config.interpolation import escaped, is_interpolation
-from jabeja.config.overrides import parse
-from jabeja.config.schema import GROUPS, NESTED_KEYS, flat_key, is_command_key
+from jabeja.config.overrides import VERBATIM_KEYS, parse
+from jabeja.config.schema import GROUPS, NESTED_KEYS, NEWER_KEYS, flat_key, is_command_key
 from jabeja.config.search_path import SearchPath
 from jabeja.config.values import Config
 from jabeja.core.errors import JabejaError, warn
 from jabeja.graphs import graph_names
 from jabeja.runs import documents
-from jabeja.runs.grid import Point, Sweep, load_sweep, sweep_folders
+from jabeja.runs.grid import Point, Sieve, Sweep, load_sweep, sweep_folders
 from jabeja.runs.keys import FILE_KEYS, KEYS, is_key
 from jabeja.runs.planner import Planner
 from jabeja.runs.request import COMMAND_KEYS, Command, Files, Overrides, Request
@@ -60,8 +60,9 @@ class ComposedRequest(Request):
             return super().files(points, specs)
         positions = {(spec.id, spec.graph.name): index for index, spec in enumerate(specs)}
         files: dict[tuple[str, Path], set[int]] = {}
+        sieve = Sieve(where) if (where := self.condition) else None
         for point in points:
-            for spec in self.planner.specs_of(point, self.command.repeats):
+            for spec in self.planner.specs_of(point, self.command.repeats, sieve):
                 run = {"graph.name": escaped(str(spec.source)), "seed": spec.settings.seed}
                 for file in self._command_of(point | run).outputs.items():
                     files.setdefault(file, set()).add(positions[spec.id, spec.graph.name])
@@ -95,6 +96,7 @@ class ComposedRequest(Request):
                 found.intervals[flat_key(key)] = intervals[key]
             else:
                 found.axes[flat_key(key)] = axes[key]
+        found.tags = {flat_key(key): tags for key, tags in self.overrides.tags.items()}
         return found
 
     @property
@@ -146,6 +148,7 @@ def read_request(
     if sweep.repeats is not None:
         command_values.setdefault("repeats", sweep.repeats)
     config = composer.config(command_values | (_points(sweep, overrides)[0] if name else first))
+    _take_newer_keys(config, overrides, command_values)
     command, search = _command(config, command_values), config.as_dict("search").get("search")
 
     common = command_values
@@ -218,6 +221,18 @@ def _hydra_keys_in_files(
     for key in {*files.values, *files.groups}:
         found.command_values.pop(key, None)
     return found
+
+
+def _take_newer_keys(config: Config, overrides: Overrides, command_values: Point) -> None:
+    """Move each of `NEWER_KEYS` to the command's values, unless it is a variable of the user's."""
+    for key in (key for key in NEWER_KEYS if key in COMMAND_KEYS and key in config.leaves):
+        if config.is_variable(key):
+            if key in VERBATIM_KEYS and key in overrides.axes:  # Hydra's grammar applies after all.
+                overrides.axes[key] = parse([f"key={overrides.axes[key][0]}"]).axes["key"]
+        elif key in (*overrides.axes, *overrides.intervals):
+            command_values[key] = overrides.take(key)
+        elif key not in config.files.values:
+            raise JabejaError(f"{key} is no setting of a run, so it has no place in a grid or case")
 
 
 def _command(config: Config, typed: Point) -> Command:

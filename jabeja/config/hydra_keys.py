@@ -16,7 +16,7 @@ _THREADED = (("hydra.launcher.backend", "threading"), ("hydra.launcher.prefer", 
 
 # What to use in place of a key that we do not take. The first pattern that matches applies.
 _EQUIVALENTS = {
-    "hydra/sweeper/sampler": "use search=tpe, search=cmaes or search=random",
+    "hydra/sweeper/sampler": "use search=tpe, search=cmaes, search=random or search.sampler=",
     "hydra/sweeper": "search=tpe runs an Optuna search, with ranges as KEY=interval(LOW,HIGH)",
     "hydra.sweeper.n_trials": "use search=tpe search.trials=N",
     "hydra.sweeper.n_jobs": "use jobs=N, and search.batch=N for the trials that run together",

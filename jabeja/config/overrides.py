@@ -1,5 +1,6 @@
 """`key=value` arguments in Hydra's grammar, with paths taken as they are typed."""
 
+import math
 import re
 import sys
 from collections.abc import Callable, Iterable, Sequence
@@ -8,13 +9,13 @@ from dataclasses import replace
 from typing import Any, cast
 
 from hydra.core.override_parser.overrides_parser import OverridesParser
-from hydra.core.override_parser.types import Glob, IntervalSweep, Override, ValueType
+from hydra.core.override_parser.types import Glob, IntervalSweep, Override, RangeSweep, ValueType
 from hydra.errors import HydraException
 
 from jabeja.core.errors import JabejaError, suggestion
 from jabeja.core.text import typed
 from jabeja.runs import documents
-from jabeja.runs.grid import at_most_the_limit
+from jabeja.runs.grid import MOST_RUNS, at_most_the_limit, check_size
 from jabeja.runs.keys import FILE_KEYS, KEYS
 from jabeja.runs.request import Interval, Overrides
 
@@ -22,8 +23,10 @@ from jabeja.runs.request import Interval, Overrides
 TEXT_KEYS = (
     "results", "csv", "trace", "partition", "partition_ids", "plot", "picture", "out",
     "graph_encoding", "backend.address", "search.storage", "search.space", "search.name",
+    "search.sampler", "search.start_from",
 )  # fmt: skip
 # `FILE_KEYS` bypass it too, and take several values with commas between them.
+VERBATIM_KEYS = ("where",)  # These have a grammar of their own, in which quotes matter.
 
 _FUNCTIONS = (
     "range", "choice", "interval", "glob", "tag", "sort", "shuffle", "int", "float", "str", "bool",
@@ -52,7 +55,7 @@ def parse(
         key = name[1:] if deleting else name.lstrip("+")
         if not key or not (equals or deleting):
             raise JabejaError(f"cannot read '{argument}': expected key=value")
-        for earlier in (parsed.axes, parsed.intervals, parsed.deleted):
+        for earlier in (parsed.axes, parsed.intervals, parsed.deleted, parsed.tags):
             earlier.pop(key, None)
         if name.startswith("+"):
             parsed.appended.add(key)
@@ -64,6 +67,8 @@ def parse(
             parsed.axes[key] = values
         else:
             raise JabejaError(f"{key}={text} has no values")
+        if not deleting and key not in (*TEXT_KEYS, *VERBATIM_KEYS) and (tags := _tags_in(text)):
+            parsed.tags[key] = tags
     return parsed
 
 
@@ -85,6 +90,8 @@ def literal(value: object) -> str:
 def override(key: str, values: Sequence[Any]) -> str:
     """Write the argument that `parse` reads as a key's distinct values, quoting only at need."""
     values = list({repr(value): value for value in values}.values())
+    if all(type(value) in (int, float, bool) for value in values):  # This spares Hydra's parser.
+        return f"{key}={','.join(map(typed, values))}"
     for write in (_bare, literal):
         text = f"{key}={','.join(map(write, values))}"
         with suppress(JabejaError):
@@ -122,6 +129,8 @@ def _read(key: str, text: str, options: Callable[[str], list[str]]) -> list[Any]
     documents.check_nesting(text, key)
     if sys.platform == "win32" and key in (*TEXT_KEYS, *FILE_KEYS):
         text = text.replace("\\${", "/${")  # There a backslash ends a folder, and escapes nothing.
+    if key in VERBATIM_KEYS and text:
+        return [None if text == "null" else text]
     if key in TEXT_KEYS:
         return [None if text in ("", "null") else unquoted(text)]
     if not text:
@@ -143,8 +152,28 @@ def _read(key: str, text: str, options: Callable[[str], list[str]]) -> list[Any]
     if isinstance(value := override.value(), IntervalSweep):
         # Hydra makes both ends floats, unless they stand in `int(...)`.
         low, high = cast(tuple[float, float], (value.start, value.end))
-        return Interval(low, high, "log" in value.tags, isinstance(low, int))
+        return Interval(low, high, "log" in _tags_in(text), isinstance(low, int))
+    if isinstance(value, RangeSweep) and (interval := _too_long_to_list(value)):
+        return interval._replace(log="log" in _tags_in(text))
     return value.filter(options(key)) if isinstance(value, Glob) else _values(override)
+
+
+def _tags_in(text: str) -> set[str]:
+    """Find the tags in a value's text. Hydra's own list loses them under `int(...)`."""
+    if not re.match(r"\s*\w+\(", text):
+        return set()
+    lists = re.findall(r"""\btag\(((?:\s*['"]?[^\s,()'"=]+['"]?\s*,)+)""", text)
+    return {unquoted(tag.strip()) for listed in lists for tag in listed.split(",")[:-1]}
+
+
+def _too_long_to_list(sweep: RangeSweep) -> Interval | None:
+    """Return a `range(...)` as an interval with a step, if it has more values than a grid may."""
+    start, stop, step = cast(tuple[float, float, float], (sweep.start, sweep.stop, sweep.step))
+    if not step or not (count := (stop - start) / step) > MOST_RUNS:
+        return None
+    if math.isinf(count):
+        check_size(MOST_RUNS + 1)
+    return Interval.stepped(start, start + (math.ceil(round(count, 6)) - 1) * step, step)
 
 
 def _with_names_quoted(text: str) -> str:
@@ -176,7 +205,7 @@ def _refuse_comma_in_number(key: str, text: str) -> None:
 
 def _through_hydra(key: str, text: str) -> Override:
     # Hydra lists a whole range to shuffle it, so its size is checked first.
-    for inner in re.findall(r"(?<=.)range\([^()]*\)", text):
+    for inner in re.findall(r"(?<=.)range\([^()]*\)", text) if "shuffle" in text else ():
         _values(_through_hydra(key, inner))
     try:
         override = OverridesParser.create().parse_override(f"key={text}")

@@ -14,6 +14,10 @@ from jabeja.runs.request import COMMAND_KEYS
 COMMAND_GROUPS = ("backend", "search")
 GROUPS = (*RUN_GROUPS, *COMMAND_GROUPS)
 
+# Keys that came after configs could have keys of their own. Where an interpolation reads one of
+# these words, it is such a key of the user's, and means nothing to us.
+NEWER_KEYS = ("where", "measure", "baseline")
+
 # The built-in option whose defaults a user's function takes, where that is known before loading it.
 FUNCTION_OPTIONS = {"annealing": "exp"}
 
@@ -35,8 +39,9 @@ def flat_key(key: str) -> str:
 
 
 def is_command_key(key: str) -> bool:
-    """Tell whether a key concerns the command as a whole, and not one run."""
-    return key in COMMAND_KEYS or key.partition(".")[0] in COMMAND_GROUPS
+    """Tell whether a key is certain to concern the command as a whole, and not one run."""
+    is_ours = key in COMMAND_KEYS and key not in NEWER_KEYS
+    return is_ours or key.partition(".")[0] in COMMAND_GROUPS
 
 
 def built_in_names(group: str) -> list[str]:
@@ -83,5 +88,5 @@ def _starting_value(key: str, setting: Setting) -> object:
 DECLARED: dict[str, Any] = {
     key: _starting_value(key, setting)
     for key, setting in (KEYS | COMMAND_KEYS).items()
-    if key not in GROUPS
+    if key not in (*GROUPS, *NEWER_KEYS)
 } | {"params": {}}

@@ -3,7 +3,7 @@
 import json
 from collections.abc import Collection, Iterable, Mapping
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -15,6 +15,7 @@ from jabeja.config.schema import (
     DECLARED,
     GROUPS,
     NESTED_KEYS,
+    NEWER_KEYS,
     built_in_names,
     default_of,
     fallback_of,
@@ -102,6 +103,8 @@ class Config:
 
     def value(self, key: str) -> Any:
         """Return the value of a setting or a command key. For a group, that is its `name`."""
+        if key in NEWER_KEYS and (key not in self.leaves or self.is_variable(key)):
+            return None
         if f"{key}.name" in self.leaves:
             key = f"{key}.name"
         elif key in NESTED_KEYS and key not in self.leaves:
@@ -175,6 +178,16 @@ class Config:
         """Whether a key is an interpolation of the user's that consults any of the others."""
         is_users = is_interpolation(value := self.leaves.get(key)) and value != DECLARED.get(key)
         return is_users and self.resolver.reads(self.leaves, self.choices, key, others)
+
+    def is_variable(self, key: str) -> bool:
+        """Tell whether a key is a variable of the user's, which some interpolation reads."""
+        root = key if key.partition(".")[0] in GROUPS else key.partition(".")[0]
+        tree = [each for each in self.leaves if is_within(each, root)]
+        return any(
+            replace(self, leaves=self.leaves | {reader: value}).reads(reader, tree)
+            for reader, value in (*self.leaves.items(), *self.files.interpolations)
+            if reader not in tree and is_interpolation(value)
+        )
 
     def _from_option(self, key: str) -> Any:
         """Return the value that a group's option gives to a setting."""

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from jabeja.core.errors import JabejaError
+from jabeja.core.libraries import is_library_file
 
 
 @dataclass(frozen=True)
@@ -66,6 +67,12 @@ class UserFunction:
     def arguments(self) -> tuple[str, ...]:
         """The names of all the function's arguments."""
         return tuple(inspect.signature(self.function).parameters)
+
+
+def users_file_in(error: BaseException) -> str:
+    """Return the last file of the user's own that an exception passed through, or else ""."""
+    files = (frame.filename for frame in reversed(traceback.extract_tb(error.__traceback__)))
+    return next((file for file in files if not is_library_file(file)), "")
 
 
 def at_users_line(error: BaseException, file: str) -> JabejaError:

@@ -73,6 +73,14 @@ def load_function(
     return loaded
 
 
+def load_callable(source: str) -> Any:
+    """Load `FILE.py:NAME`, which may be a class too, with no check of its arguments."""
+    file, name, _ = _REFERENCE.fullmatch(source).groups()  # type: ignore[union-attr]
+    path = user_path(file)
+    names = _execute(path, read_text(path))
+    return names[name] if isinstance(names.get(name), type) else _pick(path, names, name)
+
+
 def _digests_of(depends: Sequence[object]) -> list[str]:
     """Digest each file that some paths, folders and globs name. Its folder does not count."""
     digests = set()

@@ -90,7 +90,8 @@ def of_sweeps(request: Request, files: Sequence[str], out: Path | None) -> Draft
         for sweep in sweeps
     ]
     names, first = [sweep.name for sweep in sweeps], sections[0].section
-    out = out or LOCAL / slug(f"sweep {' '.join(names)} {as_typed(request.overrides.axes)}")
+    changes = f"{as_typed(request.overrides.axes)} {request.command.where}"
+    out = out or LOCAL / slug(f"sweep {' '.join(names)} {changes}")
     title = f"Sweep {names[0]}" if first.part_of else first.title
     title = title if len(names) == 1 else f"Sweeps {series(names)}"
     left_out = " ".join(f"{markdown(each)}." for each in request.planner.left_out())

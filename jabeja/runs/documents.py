@@ -64,7 +64,8 @@ def read(path: Path) -> dict[str, Any]:
         raise JabejaError(f"{path}, line {line}: not valid YAML: {error.problem}") from error
     except (yaml.YAMLError, OmegaConfBaseException, AssertionError, RecursionError):
         document = None
-    if not isinstance(document, dict):
+    # OmegaConf takes a file that is one long text for a mapping, with that text as its key.
+    if not isinstance(document, dict) or ([*document.values()] == [None] and not skim(path)):
         raise JabejaError(f"{path}: expected lines of the form `key: value`")
     return {str(key): value for key, value in document.items()}
 

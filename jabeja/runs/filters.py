@@ -10,6 +10,7 @@ from jabeja.algorithms.table import SETTINGS
 from jabeja.core.errors import JabejaError, unknown
 from jabeja.core.settings import DIGEST_MARK
 from jabeja.graphs.suites import suites
+from jabeja.runs.condition import Condition
 from jabeja.runs.record import RESULTS, Run
 from jabeja.runs.store import Store
 
@@ -30,10 +31,12 @@ _DIGESTS = ("id", "graph_checksum")  # Tables show only their start, which is en
 def select(store: Store, filters: Mapping[str, Sequence[Any]]) -> list[Run]:
     """Return the runs that have, for each key, one of its values. Text may hold `*` and `?`.
 
-    `sweep` takes the ids that finished sweeps print.
+    `sweep` takes the ids that finished sweeps print, and `where` takes conditions.
     """
     wanted = dict(filters)
     runs = _of_sweeps(store, wanted.pop("sweep")) if "sweep" in wanted else store.all()
+    if where := Condition.of_all(wanted.pop("where", ())):
+        where.check_keys([*_COLUMNS, *_stored_keys(runs)])
     _check_keys(wanted, runs)
     wanted = {key: _canonical(key, values) for key, values in wanted.items()}
     return [
@@ -41,6 +44,7 @@ def select(store: Store, filters: Mapping[str, Sequence[Any]]) -> list[Run]:
         for run in runs
         for row in [run.row()]
         if all(any(_matches(row.get(key), v) for v in values) for key, values in wanted.items())
+        if not where or where.holds(row)
     ]
 
 
@@ -63,7 +67,7 @@ def sort_key(value: Any) -> tuple[bool, Any]:
 
 def _check_keys(keys: Iterable[str], runs: Sequence[Run], more: Sequence[str] = ()) -> None:
     if strange := [key for key in keys if key not in (*_COLUMNS, *more)]:
-        stored = {key for run in runs for key in (*run.settings, *run.results)}
+        stored = _stored_keys(runs)
         for key in strange:
             if key == "preset":
                 raise JabejaError(
@@ -71,7 +75,12 @@ def _check_keys(keys: Iterable[str], runs: Sequence[Run], more: Sequence[str] = 
                     "sweep= that its command printed"
                 )
             if key not in stored:
-                raise unknown("key", key, [*_COLUMNS, *more, "sweep", *sorted(stored)])
+                raise unknown("key", key, [*_COLUMNS, *more, "sweep", "where", *stored])
+
+
+def _stored_keys(runs: Sequence[Run]) -> list[str]:
+    """List the settings and results that any of some runs has, such as a user's params."""
+    return sorted({key for run in runs for key in (*run.settings, *run.results)})
 
 
 def _canonical(key: str, values: Sequence[Any]) -> list[Any]:

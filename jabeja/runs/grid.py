@@ -1,6 +1,7 @@
 """Grids of settings, and the files in `sweeps/` that name them."""
 
 import itertools
+import logging
 import math
 import numbers
 import os
@@ -9,11 +10,13 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from jabeja.algorithms.table import SETTINGS
 from jabeja.core.errors import JabejaError, unknown
 from jabeja.core.files import bundled
 from jabeja.core.settings import PARAMS
-from jabeja.core.text import as_overrides, typed
+from jabeja.core.text import as_overrides, counted, typed
 from jabeja.runs import documents
+from jabeja.runs.condition import Condition
 from jabeja.runs.keys import KEYS
 
 # The values that are set for one configuration, by key. All others take their defaults.
@@ -21,10 +24,12 @@ Point = dict[str, Any]
 Axes = Mapping[str, Sequence[Any]]
 
 MOST_RUNS = 200_000
+_LOG = logging.getLogger("jabeja")
 _KINDS = {
     "grid": (dict, "a mapping"),
     "cases": (list, "a list"),
     "repeats": (int, "a whole number"),
+    "where": (str, "a condition, such as T > 2 * T_min"),
     "report": (dict, "a mapping"),
 }
 
@@ -37,6 +42,7 @@ class Sweep:
     grid: Mapping[str, Any] = field(default_factory=dict)
     cases: Sequence[Mapping[str, Any]] = ({},)
     repeats: int | None = None
+    where: str = ""  # A condition that the configurations must meet.
     report: Mapping[str, Any] = field(default_factory=dict)  # How a report presents the runs.
 
     def points(self, overrides: Axes | None = None) -> list[Point]:
@@ -50,6 +56,40 @@ class Sweep:
             for axes in grids
             for values in itertools.product(*axes.values())
         ]
+
+
+class Sieve:
+    """A filter that applies `where=` to the runs of a grid, and counts what it leaves out."""
+
+    def __init__(self, where: Condition) -> None:
+        where.check_keys(["graph", "graph_checksum", *SETTINGS, *filter(_is_param, where.keys)])
+        self._where, self._keys_seen = where, set[str]()
+        self.tested = self._left_out = 0  # Runs.
+
+    def kept(self, configuration: Point, repeats: int) -> list[int]:
+        """Return the numbers of those repeats of a configuration that meet the condition."""
+        first = SETTINGS["seed"].check("seed", configuration["seed"])
+        runs = (configuration | {"seed": first + number} for number in range(repeats))
+        numbers = [number for number, run in enumerate(runs) if self._where.holds(run)]
+        self._keys_seen |= configuration.keys()
+        self.tested += repeats
+        self._left_out += repeats - len(numbers)
+        return numbers
+
+    def conclude(self, repeats: int) -> None:
+        """Say how much was left out. Raises if that is everything, or if no run has a key."""
+        for key in self._where.keys:
+            if key not in self._keys_seen:
+                raise JabejaError(f"{self._where}: none of these runs has {key}")
+        noun, runs_each = ("run", 1) if "seed" in self._where.keys else ("configuration", repeats)
+        total = counted(self.tested // runs_each, noun)
+        if self._left_out == self.tested:
+            raise JabejaError(f"{self._where} holds for none of the {total}")
+        _LOG.info(f"{self._where} leaves out {self._left_out // runs_each:,} of {total}.")
+
+
+def _is_param(key: str) -> bool:
+    return key.startswith(PARAMS)
 
 
 def check_size(runs: int) -> None:

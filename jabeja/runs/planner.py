@@ -13,7 +13,7 @@ from jabeja.algorithms.interface import Algorithm, Trace
 from jabeja.algorithms.table import ALGORITHMS, SETTINGS, find_algorithm
 from jabeja.core.errors import JabejaError, unknown, warn
 from jabeja.core.files import bundled
-from jabeja.core.settings import DIGEST_MARK, PARAMS, Setting, declared
+from jabeja.core.settings import DIGEST_MARK, PARAMS, Setting, Value, declared
 from jabeja.core.text import series
 from jabeja.core.user_function import Signature, UserFunction
 from jabeja.graphs import Graph, as_graph
@@ -22,8 +22,9 @@ from jabeja.graphs.suites import NamedGraph, expand, is_unnamed, named_in
 from jabeja.plugins.loading import load_function, names_function
 from jabeja.plugins.params import resolve_params, unknown_param
 from jabeja.runs import documents, options
+from jabeja.runs.condition import Condition
 from jabeja.runs.configurations import split
-from jabeja.runs.grid import Point, check_size, flat
+from jabeja.runs.grid import Point, Sieve, check_size, flat
 from jabeja.runs.keys import KEYS, SOURCES, is_key
 from jabeja.runs.record import Run
 from jabeja.runs.spec import RunSpec
@@ -58,18 +59,23 @@ class Planner:
         self._unsupported: list[str] = []  # Why some runs were not planned.
         options.reread()
 
-    def specs(self, points: Iterable[Point], repeats: int = 1) -> list[RunSpec]:
-        """Plan the distinct runs of a sweep.
+    def specs(
+        self, points: Iterable[Point], repeats: int = 1, where: Condition | None = None
+    ) -> list[RunSpec]:
+        """Plan the distinct runs of a sweep, or those of them for which `where` holds.
 
         Raises `JabejaError` for the first point that is not valid, and warns of unlikely ones.
         """
         points = self.named_apart([flat(point) for point in points])
         check_size(len(points) * repeats)
         specs: dict[tuple[str, str], RunSpec] = {}
+        sieve = Sieve(where) if where else None
         for point in points:
-            for spec in self.specs_of(point, repeats):
+            for spec in self.specs_of(point, repeats, sieve):
                 specs.setdefault((spec.id, spec.graph.name), spec)
             check_size(len(specs))
+        if sieve and sieve.tested:
+            sieve.conclude(repeats)
         if not specs and self._unsupported:
             raise JabejaError(self._unsupported[0])
         for text in self.left_out():
@@ -88,21 +94,23 @@ class Planner:
             f"{each}, so those runs are left out, and do not count as losses" for each in reasons
         ]
 
-    def specs_of(self, point: Point, repeats: int) -> Iterator[RunSpec]:
+    def specs_of(self, point: Point, repeats: int, sieve: Sieve | None = None) -> Iterator[RunSpec]:
         """Plan a point's runs: one for each repeat, on each graph of a suite or folder."""
         values = self.values(point)
         source = values.get("graph", _MESH)
         for graph in self._once(partial(expand, source), "expand", source):
+            on_graph, offsets = {**values, "graph": graph}, list(range(repeats))
             try:
-                first = self._spec({**values, "graph": graph}, point)
+                if sieve and not (offsets := sieve.kept(self._unchecked(on_graph), repeats)):
+                    continue
+                first = self._spec(on_graph, point)
             except _Unsupported as reason:
                 self._unsupported.append(str(reason))
                 continue
             for text in first.settings.warnings(first.graph, first.user_inputs):
                 self._warn(text)
-            yield first
-            for offset in range(1, repeats):
-                yield first.with_seed(first.settings.seed + offset)
+            for offset in offsets:
+                yield first.with_seed(first.settings.seed + offset) if offset else first
 
     def named_apart(self, points: list[Point]) -> list[Point]:
         """Number the graphs from Python that would share a name, as in networkx-1, networkx-2."""
@@ -189,15 +197,8 @@ class Planner:
         return {k: value for k, value in composed.items() if value is not None or not is_key(k)}
 
     def _spec(self, values: Point, point: Mapping[str, Any]) -> RunSpec:
-        params = {k.removeprefix(PARAMS): v for k, v in values.items() if k.startswith(PARAMS)}
-        user_inputs: dict[str, Any] = {}
-        self._choose({"algorithm": SETTINGS["algorithm"]}, values, user_inputs)
-        name = SETTINGS["algorithm"].check("algorithm", values["algorithm"])
-        algorithm = cast(Algorithm, find_algorithm(name))
-        if "algorithm" not in user_inputs and name != algorithm.name:
-            raise JabejaError(f"algorithm={name} is how a stored run names it: say FILE.py:NAME")
-        declarations = declared(algorithm.settings)
-        self._choose(declarations, values, user_inputs)
+        algorithm, user_inputs = self._complete(values)
+        name, declarations = values["algorithm"], declared(algorithm.settings)
         functions = [each for each in user_inputs.values() if isinstance(each, UserFunction)]
         for key in values:
             if not is_key(key):
@@ -205,7 +206,7 @@ class Planner:
                 raise unknown("key", key, [*taken, *KEYS])
         own, starts = _own_values(name, declarations, values)
         # Checked before the graph, which may be slow to get.
-        settings = algorithm.settings(**own, params=resolve_params(params, functions))
+        settings = algorithm.settings(**own, params=_params(values, user_inputs))
 
         graph = self.graph(values)
         if settings.k > graph.nodes:
@@ -239,6 +240,29 @@ class Planner:
         source = values.get("graph", _MESH)
         source = source.source if isinstance(source, NamedGraph) else source
         return RunSpec(graph, name, version, settings, user_inputs, point=point, source=source)
+
+    def _complete(self, values: Point) -> tuple[Algorithm, Point]:
+        """Add to some values what their options imply. Returns the algorithm and the functions."""
+        functions: Point = {}
+        self._choose({"algorithm": SETTINGS["algorithm"]}, values, functions)
+        name = SETTINGS["algorithm"].check("algorithm", values["algorithm"])
+        algorithm = cast(Algorithm, find_algorithm(name))
+        if "algorithm" not in functions and name != algorithm.name:
+            raise JabejaError(f"algorithm={name} is how a stored run names it: say FILE.py:NAME")
+        self._choose(declared(algorithm.settings), values, functions)
+        return algorithm, functions
+
+    def _unchecked(self, values: Point) -> Point:
+        """Return every setting that a run would have, even if they do not go together."""
+        values = dict(values)
+        algorithm, functions = self._complete(values)
+        declarations = declared(algorithm.settings)
+        own, partitions = _own_values(values["algorithm"], declarations, values)
+        defaults = {key: setting.default for key, setting in declarations.items()}
+        params = {PARAMS + name: value for name, value in _params(values, functions)}
+        graph = self.graph(values)
+        names = {"graph": graph.name, "graph_checksum": graph.checksum}
+        return defaults | own | partitions | params | names | {"algorithm": values["algorithm"]}
 
     def _choose(self, settings: Mapping[str, Setting], values: Point, user_inputs: Point) -> None:
         """Load the user's functions, and add the defaults that each chosen option implies."""
@@ -281,6 +305,12 @@ class Planner:
         if kind not in self._said:
             self._said.add(kind)
             warn(text)
+
+
+def _params(values: Point, functions: Mapping[str, UserFunction]) -> tuple[tuple[str, Value], ...]:
+    """Return the params of a run's functions: as the values give them, or else their defaults."""
+    given = {key.removeprefix(PARAMS): x for key, x in values.items() if key.startswith(PARAMS)}
+    return resolve_params(given, functions.values())
 
 
 def _own_values(

@@ -67,6 +67,8 @@ RESULTS: dict[str, Result[Finished]] = {
     "cpu_seconds": Result("processor seconds", lambda run: _time(run, run.outcome.cpu_seconds)),
     "wall_seconds": Result("elapsed seconds", lambda run: _time(run, run.outcome.wall_seconds)),
 }
+# The results by which one run can be better than another.
+MERITS = [key for key, result in RESULTS.items() if result.lower_is_better is not None]
 
 
 @dataclass(frozen=True, slots=True)

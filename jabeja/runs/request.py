@@ -6,15 +6,17 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, NamedTuple, Self
 
-from jabeja.core.errors import JabejaError
+from jabeja.core.errors import JabejaError, unknown
 from jabeja.core.settings import Setting
 from jabeja.core.user_function import UserFunction
+from jabeja.runs.condition import Condition
 from jabeja.runs.executor import BACKEND, Executor
-from jabeja.runs.grid import Point, Sweep
+from jabeja.runs.grid import Point, Sweep, check_size
 from jabeja.runs.keys import FILE_KEYS
 from jabeja.runs.options import RUN_GROUPS, option_defaults, with_options
 from jabeja.runs.planner import Planner
 from jabeja.runs.rebuilds import current_build
+from jabeja.runs.record import CUT, MERITS
 from jabeja.runs.spec import RunSpec
 
 # For each output key and file, the positions of the runs that go into the file.
@@ -43,6 +45,11 @@ OUTPUTS = {
 COMMAND_KEYS = {
     "sweep": Setting("", "a file in sweeps/, by name or path", path=True),
     "repeats": Setting(1, "runs of each configuration, with seeds seed, seed + 1, ...", at_least=1),
+    "where": Setting("", "keep only the configurations for which this holds, as in T > 2 * T_min"),
+    "measure": Setting(CUT, "the result column by which the runs are compared"),
+    "baseline": Setting(
+        "", "a number for each configuration: print the mean of result / number", listed=True
+    ),
     "jobs": Setting(-1, "runs at once, -1 for all cores", at_least=-1, at_most=4096),
     "timeout": Setting(
         0.0, "seconds until a run of a peer or your own partitioner fails, 0 for never", at_least=0
@@ -51,6 +58,7 @@ COMMAND_KEYS = {
     **{key: Setting("", output.help, path=True) for key, output in OUTPUTS.items()},
     "dry_run": Setting(False, "list what would run and what is cached"),
 }
+_RESULT = Setting(0.0, "", at_least=0)
 
 
 @dataclass(frozen=True)
@@ -59,6 +67,9 @@ class Command:
 
     sweep: str
     repeats: int
+    where: str
+    measure: str
+    baseline: tuple[float, ...]
     jobs: int
     timeout: float
     results: str
@@ -78,6 +89,9 @@ class Command:
             raise JabejaError(
                 "jobs=0 is out of range: jobs must be at least 1, or -1 for all cores"
             )
+        values["baseline"] = tuple(_RESULT.check("baseline", each) for each in values["baseline"])
+        if values["measure"] not in MERITS:
+            raise unknown("measure", values["measure"], MERITS)
         backend = BACKEND.check("backend", backend or BACKEND.default)
         if address and backend != "dask":
             raise JabejaError(f"a cluster's address needs backend=dask, and this is {backend}")
@@ -110,6 +124,13 @@ class Interval(NamedTuple):
     high: float
     log: bool
     whole: bool
+    step: float = 0  # Above 0 for a `range(...)` that is too long to list, or is on a log scale.
+
+    @classmethod
+    def stepped(cls, first: float, last: float, step: float, log: bool = False) -> Self:
+        """Make the interval of evenly spaced values, which may rise or fall."""
+        whole = isinstance(first, int) and isinstance(step, int)
+        return cls(min(first, last), max(first, last), log, whole, abs(step))
 
 
 @dataclass
@@ -121,6 +142,14 @@ class Overrides:
     intervals: dict[str, Interval | Mapping[str, Any]] = field(default_factory=dict)
     appended: set[str] = field(default_factory=set)  # The keys that came with a `+`.
     deleted: dict[str, Any] = field(default_factory=dict)  # `~key=value`, or None for `~key`.
+    tags: dict[str, set[str]] = field(default_factory=dict)  # From `tag(...)`, by key.
+
+    def require_lists(self, advice: str) -> None:
+        """Raise if a key has a range that only a search can take. `advice` ends the message."""
+        for key, interval in self.intervals.items():
+            if isinstance(interval, Interval) and interval.step:
+                check_size(round((interval.high - interval.low) / interval.step) + 1)
+            raise JabejaError(f"{key}=interval(...) {advice}")
 
     def take(self, key: str) -> Any:
         """Remove a key that can have only one value, and return that value or None."""
@@ -156,13 +185,18 @@ class Request:
         planner = Planner([command.presets], versioned=command.versioned)
         return cls(command=command, planner=planner, **fields)
 
+    @property
+    def condition(self) -> Condition | None:
+        """What the configurations of a grid must meet: the command's `where`, and the file's."""
+        return Condition.of_all([self.sweep.where, self.command.where])
+
     def points(self) -> list[Point]:
         """List the values that are set for each configuration of a grid."""
         return self.sweep.points(self.overrides.axes)
 
     def specs(self, points: Sequence[Point], repeats: int) -> list[RunSpec]:
         """Plan the distinct runs of some points. Raises `JabejaError` if any is not valid."""
-        return self.planner.specs(points, repeats)
+        return self.planner.specs(points, repeats, self.condition)
 
     def files(self, points: Sequence[Point], specs: Sequence[RunSpec]) -> Files:
         """Say which of the runs go into which output file."""

@@ -11,10 +11,10 @@ import statistics
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
-from jabeja.analysis.means import as_cost
+from jabeja.analysis.means import as_cost, relative_to
 from jabeja.core.errors import JabejaError
 from jabeja.runs.executor import Executor
-from jabeja.search.race.scoring import all_succeeded, mean_of, rejection, relative_to, run_all
+from jabeja.search.race.scoring import all_succeeded, mean_of, rejection, run_all
 from jabeja.search.race.verdict import Finalist, SearchVerdict
 from jabeja.search.space.cases import Values
 from jabeja.search.study.finalists import StoredSettings

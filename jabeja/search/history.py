@@ -25,6 +25,10 @@ from jabeja.search.space.scaling import QUANTITIES, STANDS_FOR, derived_by
 OWN_ATTRIBUTE = "jabeja"  # The attribute, of a study and of a trial, that a search resumes from.
 VERDICT_ATTRIBUTE = "verdict"  # A study's hidden attribute with the finalists' settings.
 SETUP_ATTRIBUTE = "setup"  # A study's hidden attribute with its problem, limit and ranges in words.
+HELD_OUT_ATTRIBUTE = "held-out runs"  # One with the ids of each finalist's runs.
+CARRIED_ATTRIBUTE = "carried"  # One with the points that it took from another study.
+FORMER_NAMES_ATTRIBUTE = "former names"  # One with the names that it had before it was renamed.
+COMMAND_ATTRIBUTE = "command"  # A trial's attribute with the command that repeats it.
 FIRST_SCORE = "first_cut"  # The table's column for the first objective on the first run.
 _COMPLETE = {"complete": True, "pruned": False}
 
@@ -33,6 +37,12 @@ def mark_of(attributes: Mapping[str, Any]) -> dict[str, Any]:
     """Return the format and digest among a study's attributes. Empty if it is not ours."""
     mark = attributes.get(OWN_ATTRIBUTE)
     return mark if isinstance(mark, dict) else {}
+
+
+def sampler_of(attributes: Mapping[str, Any]) -> str:
+    """Return today's name for a study's sampler. In format 3, `guided` had the name `tpe`."""
+    sampler = str(attributes["search"]["sampler"])
+    return "guided" if (sampler, mark_of(attributes).get("format")) == ("tpe", 3) else sampler
 
 
 def label_of(measure: str, relative: bool = False) -> str:
@@ -46,11 +56,6 @@ def trial_number(label: str) -> int | None:
     """Return the number in a finalist's label, such as "trial 7". The defaults have none."""
     last = label.split()[-1]
     return int(last) if last.isdigit() else None
-
-
-def held_out_key(measure: str) -> str:
-    """Return the key of the preset's mean in a study's attribute `winner`."""
-    return f"held-out {'cut' if measure == CUT else measure}"
 
 
 @dataclass(frozen=True)
@@ -71,6 +76,7 @@ class TrialHistory:
     seconds: Sequence[float] = ()  # The study's total time when each trial was done.
     timed_runs: bool = False  # Whether `seconds` adds up the runs' times, and not the clock's.
     failed: int = 0
+    foreign: int = 0  # Trials that Optuna's own functions put into a study of ours. Left out here.
     means: NDArray[np.float64] | None = None  # As `values`, by [trial, objective].
     drawn: dict[str, ParameterValues] = field(default_factory=dict)  # Unless they are `parameters`.
 
@@ -86,6 +92,11 @@ class TrialHistory:
         return list(search.get("objective") or [CUT, "swaps"][: 1 + search["pareto"]])
 
     @property
+    def sampler(self) -> str:
+        """Today's name for the sampler of a study of ours."""
+        return sampler_of(self.attributes)
+
+    @property
     def relative(self) -> bool:
         """Whether the trials' values are relative to the defaults' on each instance."""
         return self.ours and self.objectives[0] != label_of(self.measures[0])
@@ -96,11 +107,21 @@ class TrialHistory:
         return bool(self.attributes.get(VERDICT_ATTRIBUTE, {}).get("unseen"))
 
     @property
+    def held_out_mean(self) -> float:
+        """The preset's mean on the held-out seeds, once a study of ours has a winner."""
+        return next(float(x) for key, x in self.attributes["winner"].items() if key != "trial")
+
+    @property
+    def failures(self) -> list[str]:
+        """A sentence on each leader or finalist with a run that failed after the race."""
+        return list(self.attributes.get(VERDICT_ATTRIBUTE, {}).get("failures", {}).values())
+
+    @property
     def best_trial(self) -> int | None:
         """The number of the winner, or of the best trial if the preset keeps the defaults."""
         if not (self.ours and "winner" in self.attributes):
             return None
-        winner, finalists = self.attributes["winner"], self.attributes.get("held-out runs", ())
+        winner, finalists = self.attributes["winner"], self.attributes.get(HELD_OUT_ATTRIBUTE, ())
         numbers = map(trial_number, [str(winner["trial"]), *finalists])
         return next((number for number in numbers if number is not None), None)
 
@@ -144,6 +165,8 @@ def read_trials_csv(path: Path, measure: str = CUT) -> TrialHistory:
     for cells in (cells for cells in reader if "".join(cells).strip()):
         try:
             row = dict(zip(header, map(str.strip, cells), strict=True))
+            if row["state"].lower() == "failed":  # It has no value.
+                continue
             scores = float(row[measure]), float(row.get(FIRST_SCORE) or row[measure])
             trial = float(row["trial"]), _COMPLETE[row["state"].lower()], *scores
         except (ValueError, KeyError):
@@ -151,7 +174,7 @@ def read_trials_csv(path: Path, measure: str = CUT) -> TrialHistory:
         if not math.isfinite(sum(trial)):
             raise JabejaError(
                 f"{path}, line {reader.line_num}: expected {len(header)} cells, with numbers for "
-                f"trial and {measure}, and complete or pruned for state"
+                f"trial and {measure}, and complete, pruned or failed for state"
             )
         rows.append(row)
         trials.append(trial)

@@ -11,24 +11,31 @@ import numpy as np
 from jabeja.algorithms.table import PROBLEM_KEYS
 from jabeja.core.errors import JabejaError, warn
 from jabeja.core.settings import Value
-from jabeja.graphs.suites import NamedGraph, expand
+from jabeja.graphs.suites import expand
+from jabeja.runs.condition import Condition
 from jabeja.runs.grid import Axes, Point
 from jabeja.runs.record import CUT
-from jabeja.runs.request import Interval, Request
+from jabeja.runs.request import Request
 from jabeja.search.former.format_1 import Format1Problem, Format1Study, former_folders
 from jabeja.search.former.format_2 import Format2Study
+from jabeja.search.former.format_3 import Format3Study
 from jabeja.search.history import mark_of
 from jabeja.search.race.trial import Trial
 from jabeja.search.settings import SearchSettings
 from jabeja.search.space.cases import Case, Space
+from jabeja.search.space.flaws import flaws_of, warn_of_idle_starts
+from jabeja.search.space.overrides import take_ranges
 from jabeja.search.space.problem import SearchProblem, algorithm_of
-from jabeja.search.space.reading import case_of, choice_of, load_space, range_of
+from jabeja.search.space.reading import choice_of, load_space
+from jabeja.search.study.carrying import carried_points
 from jabeja.search.study.storage import Storage
 from jabeja.search.study.study import Study
 
 _FEW_TESTS = 5  # With fewer, Student's quantile is over half as large again as with many.
 _FOR_GRIDS = {
     "sweep": "give the search its ranges as interval(...), choice(...) or search.space=",
+    "measure": "a search takes it as search.objective=",
+    "baseline": "a search divides by the defaults' results itself",
     "repeats": "a trial runs on search.seeds seeds, and the winner on search.held_out",
 }
 
@@ -45,14 +52,15 @@ class SearchPlan:
         self._request, self._planner = request, request.planner
         self._folders = [folder / "space" for folder in request.config_dirs]
         given = request.for_search()
-        self._ranges = {key: _case(key, interval) for key, interval in given.intervals.items()}
+        self._ranges = take_ranges(given)
+        self._flaws: list[str] = []  # Of the space's file.
+        self._stored: Mapping[str, Mapping[str, Any]] = {}  # The attributes of each stored study.
         problems = self._problems(SearchProblem, given.axes, self._folders)
         settings = self.settings
         if (request.search or {}).get("seeds") is None:
             settings = settings.with_seeds_for(len(problems[0].instances))
         self.studies = [Study(problem, settings) for problem in problems]
         for study in self.studies:
-            study.budget.check()
             _check_unseen(study.problem)
         if len({study.name for study in self.studies}) < len(self.studies):
             raise JabejaError(
@@ -71,39 +79,58 @@ class SearchPlan:
         self._planner.check_used(keys, [*first.defaults, *first.options(first.space)])
         command = request.command
         self.storage = Storage(command.results, self.settings.storage, create=not command.dry_run)
+        self._consult_storage(self.storage)
+        self._refuse_flaws()
+        for study in self.studies:
+            study.budget.check()
+            study.proposer().check_sampler()
 
     def open(self) -> list[Study]:
         """Find or create every study, so that a clash of names shows before any has run."""
-        self._resume_older_studies()
         for study in self.studies:
-            study.budget.check()
             study.open(self.storage)
         return self.studies
 
     def preview(self) -> dict[str, list[Trial]]:
         """Return the trials of each study that is stored, by its name. Nothing is created."""
         done = {}
-        if self.storage.exists():
+        for study in (study for study in self.studies if study.name in self._stored):
             with self.storage:
-                self._resume_older_studies()
-                for study in self.studies:
-                    if study.name in self.storage.studies():
-                        study.open(self.storage)
-                        done[study.name] = study.trials()
+                study.open(self.storage)
+                study.refresh()
+            done[study.name] = study.trials()
         return done
 
-    def _resume_older_studies(self) -> None:
-        """Put any study that an earlier release began in the place of today's."""
-        marks = {name: mark_of(attributes) for name, attributes in self.storage.studies().items()}
-        begun = {}
-        for study in self._older_studies({mark.get("format") for mark in marks.values()}):
-            _take_former_name(study, marks)
-            if marks.get(study.name) == study.mark:
-                begun[_instances(study)] = study
+    def _consult_storage(self, storage: Storage) -> None:
+        """Find the stored studies that the request continues, and those that it starts from."""
+        if not storage.exists():
+            if self.settings.start_from:
+                raise JabejaError(f"search.start_from needs a study, and {storage} has none yet")
+            return
+        with storage:
+            self._stored = storage.studies()
+            self._continue_stored_studies()
+            for study in self.studies:
+                if self.settings.start_from and study.name not in self._stored:
+                    name = study.with_graphs(self.settings.start_from)
+                    study.carried = carried_points(storage, name, study.problem, study.budget)
+
+    def _continue_stored_studies(self) -> None:
+        """Continue any study that has been renamed since, or that an earlier release began."""
+        formats = {mark_of(attributes).get("format") for attributes in self._stored.values()}
+        begun: dict[object, Study] = {}
+        for study in [*self.studies, *self._older_studies(formats)]:
+            if name := study.stored_name(self._stored):
+                study.name = name
+                begun.setdefault(_instances(study), study)
         self.studies = [begun.get(_instances(study), study) for study in self.studies]
 
     def _older_studies(self, formats: set[object]) -> Iterator[Study]:
         """Yield the studies that the request would have been under some earlier formats."""
+        if self.settings.start_from or self.studies[0].problem.where:
+            return
+        if Format3Study.format in formats:
+            yield from (Format3Study(study.problem, study.settings) for study in self.studies)
         if self.settings.objectives not in ((CUT,), (CUT, "swaps")):
             return
         if Format2Study.format in formats:
@@ -114,6 +141,13 @@ class SearchPlan:
                 typed, folders = self._request.overrides.axes, former_folders(self._folders)
                 for problem in self._problems(Format1Problem, typed, folders):
                     yield Format1Study(problem, self.settings)
+
+    def _refuse_flaws(self) -> None:
+        """Refuse a flawed space. A study that an earlier release began in it may still go on."""
+        for flaw in self._flaws:
+            if any(study.name not in self._stored for study in self.studies):
+                raise JabejaError(flaw)
+            warn(flaw)
 
     def _problems(
         self, kind: type[SearchProblem], axes: Axes, folders: Sequence[Path]
@@ -141,10 +175,16 @@ class SearchPlan:
             name = self.settings.space
         else:
             name = algorithm_of(self._planner, fixed).space
-        space = (load_space(name, folders) if name else Space("own", {})).replacing(cases)
+        written = load_space(name, folders) if name else Space("own", {})
+        space = written.replacing(cases)
+        if kind is SearchProblem:
+            self._flaws = [f"search.space={name}: {x}" for x in flaws_of(written, cases, fixed)]
+            warn_of_idle_starts(written, space)
+        where = Condition.of_all([space.where, self._request.command.where])
         groups = [graphs] if self.settings.combine or not graphs else [[each] for each in graphs]
         return [
-            kind(self._planner, space, fixed, group, named, variants, tests) for group in groups
+            kind(self._planner, space, fixed, group, named, variants, tests, where)
+            for group in groups
         ]
 
     def _distinct(self, sources: Sequence[object], fixed: Point) -> list[object]:
@@ -167,13 +207,6 @@ class SearchPlan:
         return spec.label(key)
 
 
-def _case(key: str, interval: Interval | Mapping[str, Any]) -> Case:
-    if not isinstance(interval, Interval):
-        return case_of(key, interval)
-    scale = "log" if interval.log else "linear"
-    return Case(range_of(key, interval.low, interval.high, whole=interval.whole, scale=scale))
-
-
 def _variants(axes: Axes) -> list[Point]:
     """List each combination of the distinct values of keys such as `k`."""
     distinct = ({repr(value): value for value in values}.values() for values in axes.values())
@@ -190,16 +223,6 @@ def _check_unseen(problem: SearchProblem) -> None:
                 f"search.test has {graph.name}, which the trials run on{alias}: take it out of "
                 "search.test or of graph"
             )
-
-
-def _take_former_name(study: Study, marks: Mapping[str, object]) -> None:
-    """Find a study under the name that an earlier release gave it, with its graphs unnumbered."""
-    renamed = any(isinstance(source, NamedGraph) for source in study.problem.sources)
-    if study.name in marks or study.settings.name or not renamed:
-        return
-    for name, mark in marks.items():
-        if mark == study.mark and name.endswith(study.name.rpartition("-")[2]):  # The digest.
-            study.name = name
 
 
 def _instances(study: Study) -> tuple[tuple[str, str], ...]:

@@ -1,9 +1,10 @@
 """One study from start to end: its trials, its verdict and its preset."""
 
-import itertools
 import logging
+import random
 import time
 import uuid
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
@@ -12,14 +13,18 @@ from jabeja.core.errors import JabejaError, warn
 from jabeja.core.text import counted
 from jabeja.runs.executor import Executor
 from jabeja.runs.progress import Progress
-from jabeja.search.race.proposals import enqueued_trial
 from jabeja.search.race.racing import race
 from jabeja.search.race.scoring import Scorer
 from jabeja.search.race.selection import select_winners
+from jabeja.search.race.stopping import reason_to_stop
+from jabeja.search.race.trial import Trial
 from jabeja.search.race.verdict import SearchVerdict, judge
+from jabeja.search.sampling.first_trials import enqueued_trial
 from jabeja.search.study.presets import write_preset
-from jabeja.search.study.study import FORMAT_VERSION, Study
+from jabeja.search.study.study import Study
 from jabeja.search.wording import RACED
+
+Commands = Callable[[Trial, Scorer], Mapping[str, str]]
 
 _LOG = logging.getLogger("jabeja")
 _CONCLUSIVE_FAILURES = 4  # A later batch that is smaller than this may all fail by chance.
@@ -36,87 +41,121 @@ class StudyResult:
     seconds: float  # Elapsed time of this call, not counting earlier calls that it resumed from.
 
 
-def run_study(study: Study, executor: Executor) -> StudyResult:
-    """Run or resume an open study, select its winners, and write its preset."""
+def run_study(study: Study, executor: Executor, commands: Commands) -> StudyResult:
+    """Run or resume an open study, select its winners, and write its preset.
+
+    `commands` writes the command lines that repeat a trial's runs.
+    """
     began, budget = time.monotonic(), study.budget
     executor.needed = study.settings.objectives
     scorer = Scorer(study.problem, study.settings, executor, pooled=study.pooled)
+    study.refresh()
     stored = study.trials()
     progress = f"{budget.used(stored)} of {budget.total} {budget.unit} are done"
     _LOG.info(f"Study {study.name}: {RACED if budget.ends_racing(stored) else progress}.")
-    if study.format < FORMAT_VERSION:
-        _LOG.info(
-            "It keeps the space and the parameters of the release that began it. "
-            "To search the current space, give a new search.name=."
-        )
-    run_trials(study, scorer)
-    numbered = study.numbered()
-    if budget.room(trials := list(numbered.values())):
+    for notice in study.notices():
+        _LOG.info(notice)
+    ending = run_trials(study, scorer, commands)
+    numbered, trials = study.numbered(), study.trials()
+    if ending := ending or reason_to_stop(trials, study.settings):
+        _LOG.info(f"The race ends after {counted(len(trials), 'trial')}, since {ending}.")
+    elif budget.room(trials):
         done = counted(len(trials), "trial")
         _LOG.info(f"Time is up after {done}; the same command resumes the rest.")
     _LOG.info("Choosing among the leaders on new seeds.")
-    winners, choosing_runs = select_winners(numbered, scorer, budget.for_choosing(trials))
+    selection = select_winners(numbered, scorer, budget.for_choosing(trials))
     _LOG.info("Judging the winner and the defaults on fresh seeds. The budget does not count this.")
-    verdict = judge(winners, scorer)
-    preset = write_preset(executor.store.folder / "presets", study, verdict)
+    verdict = judge(selection, scorer)
     study.record_verdict(verdict)
-    for message in _warnings(study, verdict):
+    preset = write_preset(executor.store.folder / "presets", study, verdict)
+    for message in [*_warnings(study, verdict), *_about_other_trials(study)]:
         warn(message)
-    runs = budget.runs(trials) + choosing_runs
+    runs = budget.runs(trials) + selection.runs
     return StudyResult(study, verdict, preset, runs, time.monotonic() - began)
 
 
-def run_trials(study: Study, scorer: Scorer) -> None:
+def run_trials(study: Study, scorer: Scorer, commands: Commands) -> str:
     """Propose, race and record batches of trials, until the budget is used or time is up.
 
     Batches begin at multiples of `search.batch`, however many cores there are and wherever an
     earlier call stopped. That holds until another process adds to the study: from then on this
     one draws from a random stream of its own, so that the two do not repeat each other's work.
+
+    Returns why there was no further trial to propose, if there was none.
     """
-    settings, budget, stream = study.settings, study.budget, ""
+    settings, budget, proposer = study.settings, study.budget, study.proposer()
     deadline = time.monotonic() + (settings.timeout or float("inf"))
-    _run_enqueued(study, scorer)
+    _run_enqueued(study, scorer, commands)
     trials = study.trials()
     with Progress(budget.total - budget.used(trials), budget.unit) as bar:
         while room := budget.room(trials):
-            began, done = datetime.now(), len(trials)
-            aligned = not stream and all(trial.origin != "enqueued" for trial in trials)
+            began, done, used = datetime.now(), len(trials), budget.used(trials)
+            aligned = not proposer.stream and all(trial.origin != "enqueued" for trial in trials)
             start = done - done % settings.batch if aligned else done
-            end = min(start + settings.batch, done + room)
-            proposals = study.propose(trials[:start], stream)
-            batch = list(itertools.islice(proposals, done - start, end - start))
+            count = min(start + settings.batch - done, room)
+            if not (batch := proposer.next_trials(trials, start, count)):
+                return proposer.ending
             for _ in race(scorer, batch, trials[:start], trials[start:]):
                 finished = [trial for trial in batch if trial.state != "complete"]
-                bar.update("batch", budget.used([*trials, *finished]) - budget.used(trials))
-            # A fault that strikes every run is not the settings' own, so it spends no trials.
-            all_failed = all(trial.state == "failed" and not trial.unbalanced for trial in batch)
-            if all_failed and (len(batch) >= _CONCLUSIVE_FAILURES or not done):
-                raise JabejaError(f"every trial of a batch failed. The first: {batch[0].error}")
+                bar.update("batch", budget.used([*trials, *finished]) - used)
+            _check_not_all_failed(batch, is_first=not done)
+            for trial in batch:
+                trial.commands = commands(trial, scorer)
             added = study.add(batch, began)
-            if len(study.trials()) != done + added or added < len(batch):
-                stream = stream or f"-{uuid.uuid4().hex[:8]}"
-            _run_enqueued(study, scorer)
-            used, trials = budget.used(trials), study.trials()
+            has_company = len(study.trials()) != done + added
+            if has_company and not proposer.stream:
+                proposer = study.proposer(f"-{uuid.uuid4().hex[:8]}")
+            _run_enqueued(study, scorer, commands)
+            trials = study.trials()
             for _ in range(used, budget.used(trials)):
                 bar.finish("batch")
             if time.monotonic() > deadline:
                 break
+    return ""
 
 
-def _run_enqueued(study: Study, scorer: Scorer) -> None:
+def _check_not_all_failed(batch: Sequence[Trial], is_first: bool) -> None:
+    """Raise for a fault that strikes every run. Its trials are not to blame, and are not kept."""
+    all_failed = all(trial.state == "failed" and not trial.unbalanced for trial in batch)
+    if all_failed and (len(batch) >= _CONCLUSIVE_FAILURES or is_first):
+        raise JabejaError(f"every trial of a batch failed. The first: {batch[0].error}")
+
+
+def _run_enqueued(study: Study, scorer: Scorer, commands: Commands) -> None:
     """Run the trials that the user enqueued on all pairs, even if the study has its total."""
     if not (waiting := study.waiting()):
         return
-    # The sampler fills in the values that the user left open.
-    proposals = (each.coordinates for each in study.propose(study.trials(), "-enqueued"))
+    # The sampler fills in the values that the user left open, while it has any to propose.
+    problem, done = study.problem, study.trials()
+    proposed = study.proposer("-enqueued").next_trials(done, len(done), len(waiting) + 1)
+    rests = [trial.coordinates for trial in proposed if trial.coordinates]
+    generator = random.Random(study.settings.seed)
+    rests += [problem.random_coordinates(generator) for _ in range(len(rests), len(waiting))]
     trials = {
-        number: enqueued_trial(study.problem, f"enqueued-{number}", wanted, rest)
-        for (number, wanted), rest in zip(waiting.items(), filter(None, proposals), strict=False)
+        number: enqueued_trial(problem, f"enqueued-{number}", wanted, rest)
+        for (number, wanted), rest in zip(waiting.items(), rests, strict=False)
     }
     valid = [trial for trial in trials.values() if trial.state != "failed"]
     scorer.extend(valid, scorer.racing_pairs)
+    for trial in valid:
+        trial.commands = commands(trial, scorer)
     for number, trial in trials.items():
         study.finish(number, trial)
+
+
+def _about_other_trials(study: Study) -> Iterator[str]:
+    """Explain the trials that the sampler did not propose, though one would think so."""
+    if drawn := sum(trial.origin == "random" for trial in study.trials()):
+        yield (
+            f"the sampler kept proposing points that were tried or not allowed, so the search drew "
+            f"{counted(drawn, 'trial')} at random, with the origin `random`"
+        )
+    for frozen in study.foreign_trials():
+        what = "was added or finished" if frozen.state.is_finished() else "was left running"
+        yield (
+            f"trial {frozen.number} {what} through Optuna's own functions, so the search has no "
+            "runs of it and ignores it: study.enqueue_trial(...) has a trial run"
+        )
 
 
 def _warnings(study: Study, verdict: SearchVerdict) -> list[str]:

@@ -7,7 +7,7 @@ from typing import Any, Self
 
 from jabeja.core.errors import JabejaError, unknown
 from jabeja.core.settings import declared, setting
-from jabeja.runs.record import CUT, RESULTS
+from jabeja.runs.record import CUT, MERITS
 
 COUNTS = ("swaps", "migrations")  # Measures that a trial records besides its objectives.
 _PARETO = (CUT, "swaps")
@@ -19,12 +19,17 @@ _ENOUGH_RUNS = 8  # Unless told otherwise, a trial gets no more seeds than make 
 class SearchSettings:
     """The settings of a search. An instance is always valid."""
 
-    sampler: str = setting("tpe", "what proposes trials", choices=("tpe", "cmaes", "random"))
+    sampler: object = setting("tpe", "what proposes trials, by name, import path or function")
     space: str = setting("core", "a file in conf/space/, by name or path")
     objective: tuple[str, ...] = setting("", "a result column, or a list of two", listed=True)
     trials: int = setting(100, "trials in all, finished ones too", at_least=1, at_most=10**5)
     budget: int = setting(0, "runs in all, in place of trials", at_least=1, at_most=10**6)
     timeout: float = setting(0.0, "seconds until no more trials start, 0 for never", at_least=0)
+    patience: int = setting(
+        0, "trials with no new leader that end the race, 0 for no limit", at_least=0
+    )
+    target: float = setting(math.nan, "a value of the first objective that ends the race")
+    start_from: str = setting("", "a study whose trials come first, as far as they fit")
     seed: int = setting(0, "seed of the search", at_least=0, at_most=2**31 - 1)
     seeds: int = setting(4, "seeds of a trial that is not stopped early", at_least=1, at_most=100)
     batch: int = setting(8, "trials that are proposed and run together", at_least=1, at_most=4096)
@@ -41,7 +46,9 @@ class SearchSettings:
             value = getattr(self, key)
             if declaration.listed and not isinstance(value, list | tuple):
                 value = [] if isinstance(value, str) and not value else [value]
-            if value is not declaration.default:
+            if (
+                value is not declaration.default and key != "sampler"
+            ):  # That is checked as it loads.
                 object.__setattr__(self, key, declaration.check(f"search.{key}", value))
         self._check_objectives()
 
@@ -95,10 +102,9 @@ class SearchSettings:
         return range(first, first + _STAGE_SEEDS)
 
     def _check_objectives(self) -> None:
-        merits = [key for key, result in RESULTS.items() if result.lower_is_better is not None]
         for key in self.objective:
-            if key not in merits:
-                raise unknown("search.objective", key, merits)
+            if key not in MERITS:
+                raise unknown("search.objective", key, MERITS)
         typed = f"search.objective=[{','.join(self.objective)}]"
         if len(self.objective) > 2 or len(set(self.objective)) < len(self.objective):
             raise JabejaError(f"{typed} must name one result column, or two different ones")

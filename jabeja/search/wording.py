@@ -7,10 +7,9 @@ from jabeja.core.text import typed
 from jabeja.runs.record import TIMES
 from jabeja.search.history import label_of
 from jabeja.search.race.scoring import mean_of
-from jabeja.search.race.verdict import SearchVerdict
+from jabeja.search.race.verdict import Finalist, SearchVerdict
 from jabeja.search.settings import SearchSettings
 from jabeja.search.space.cases import Case
-from jabeja.search.space.domains import Range, Steps
 from jabeja.search.space.problem import SearchProblem
 
 TIMED = "This study depends on measured times, so it cannot be repeated exactly."
@@ -20,8 +19,6 @@ SOME_INSTANCES = (
 )
 RACED = "the racing is done, and a higher search.budget continues it"
 _LEAST_PLAIN_MEAN = 10  # A lower mean is shown to four digits, and not to one decimal.
-_MOST_LISTED = 6  # Steps of a range; more are shown by their ends.
-_SCALES = {"linear": "", "log": ", on a log scale", "log_of_1_minus": ", on a log scale of 1 - x"}
 
 
 def in_words(mean: float, margin: float) -> tuple[str, str]:
@@ -32,13 +29,39 @@ def in_words(mean: float, margin: float) -> tuple[str, str]:
     return f"{mean:.4g}", f"± {margin:#.2g}".rstrip(".") if margin else "± 0"
 
 
-def defaults_kept(verdict: SearchVerdict) -> str:
-    """Say that the preset has the defaults, and why."""
+def outcome(verdict: SearchVerdict) -> str:
+    """Say why the preset has what it has, unless that is a winner which beats the defaults."""
+    if verdict.defaults is None or verdict.beats_defaults:
+        return ""
+    cause = _why_no_win(verdict, verdict.defaults)
+    if verdict.best is verdict.defaults:
+        return f"{cause}, so the preset keeps the defaults."
+    return f"{cause}. The preset has it all the same, since where= excludes the defaults."
+
+
+def _why_no_win(verdict: SearchVerdict, defaults: Finalist) -> str:
+    if not verdict.winners:
+        if verdict.failures.keys() - {defaults.label}:
+            return "Each trial that could have won failed on a new seed"
+        return "The race left no other trial to judge"
+    winner = verdict.winners[0]
+    if winner.failed > defaults.failed:
+        return "The best trial failed in more held-out runs than the defaults"
+    if winner.unbalanced > defaults.unbalanced:
+        return "The best trial is unbalanced in more held-out runs than the defaults"
     measure = f" in {label_of(verdict.objectives[0])}" if len(verdict.objectives) > 1 else ""
-    return (
-        f"The best trial does not beat the defaults{measure} by more than chance, so the preset "
-        "keeps the defaults."
-    )
+    return f"The best trial does not beat the defaults{measure} by more than chance"
+
+
+def headline(verdict: SearchVerdict) -> str:
+    """Say in one line who won, and with what mean on the held-out seeds."""
+    best, measure = verdict.best, verdict.objectives[0]
+    who = "The defaults are kept" if best.number is None else f"Trial {best.number} won"
+    mean = in_words(*verdict.mean_interval(best, measure))[0]
+    text = f"{who}: {label_of(measure, verdict.relative)} {mean} on held-out seeds"
+    if verdict.defaults and best is not verdict.defaults and not verdict.relative:
+        text += f", defaults {in_words(*verdict.mean_interval(verdict.defaults, measure))[0]}"
+    return text
 
 
 def instance_table(verdict: SearchVerdict) -> tuple[list[str], list[list[str]]]:
@@ -96,16 +119,8 @@ def ranges_of(problem: SearchProblem) -> list[tuple[str, str, str]]:
 
 
 def _values(case: Case) -> str:
-    if isinstance(domain := case.domain, Steps) and len(values := domain.values) > _MOST_LISTED:
-        return f"{typed(values[0])} to {typed(values[-1])}, {len(values)} steps"
-    if not isinstance(domain, Range):
-        return _listed(domain.values)
-    text = f"{typed(domain.low)} to {typed(domain.high)}{_SCALES[domain.scale]}"
-    if domain.whole:
-        text += ", whole numbers"
-    if case.times:
-        text += f", times {typed(case.times[0])}^{case.times[1]}"
-    return f"{text}, or 0" if domain.never else text
+    factor = f", times {typed(case.times[0])}^{case.times[1]}" if case.times else ""
+    return case.domain.in_words() + factor
 
 
 def _condition(case: Case, cases: int) -> str:

@@ -1,113 +1,207 @@
-import http.client
-import json
-import shutil
-import signal
-import socket
-import sys
-from pathlib import Path
-from urllib.parse import urlsplit
+"""The dashboard's server, and what it does to the database. The next file has a browser."""
 
+import re
+import socket
+import sqlite3
+from contextlib import closing
+from pathlib import Path
+
+import optuna
+import optuna_dashboard
 import pytest
 
+from jabeja.search.dashboard.script import REPAIRS, SCRIPT
 from jabeja.search.study.reading import read_history
 from jabeja.search.study.storage import Storage
-from tests.search.helpers import started, studies
+from jabeja.search.study.study import Study
+from tests.cli.dashboard import serving
+from tests.search.helpers import QUICK, studies, write_ring
+from tests.test_released import unpack
 
-FIXTURE = Path(__file__).parent.parent / "fixtures" / "study-1"
-OFFLINE = [
-    "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking",
-    "--disable-component-update", "--disable-sync",
-    "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
-]  # fmt: skip
-
-
-@pytest.fixture(scope="module")
-def results(tmp_path_factory):
-    return shutil.copytree(FIXTURE, tmp_path_factory.mktemp("dashboard") / "my results")
-
-
-@pytest.fixture(scope="module")
-def address(results):
-    with started("dashboard port=0 --no-browser", f"results={results}") as process:
-        url = process.stdout.readline().strip()
-        assert url.startswith("http://127.0.0.1:"), process.communicate()
-        yield url
-        if sys.platform != "win32":
-            process.send_signal(signal.SIGINT)
-            assert process.wait(timeout=10) == 0
+URL = "sqlite:///results/studies.sqlite"
 
 
 @pytest.fixture
-def page(address, missing):
-    if not (browser := next(filter(None, map(shutil.which, ["chromium", "google-chrome"])), None)):
-        missing("needs chromium on PATH")
-    from playwright.sync_api import sync_playwright
-
-    with sync_playwright() as playwright:
-        page = playwright.chromium.launch(executable_path=browser, args=OFFLINE).new_page()
-        page.route(lambda url: not url.startswith(address), lambda route: route.abort())
-        page.set_default_timeout(120_000)
-        yield page
+def commands(jabeja):
+    """The commands of nine studies that an earlier release stored. The last has the id 9."""
+    return unpack("half-study-3", "studies.sqlite")
 
 
-@pytest.mark.slow
-def test_a_browser_shows_the_history_the_importances_and_a_trials_real_values(address, page):
-    errors = []
-    page.on("pageerror", lambda error: errors.append(error))
-    page.goto(address)
-    page.get_by_text("kept").click()
-    page.locator("#plot-history .scatterlayer .point").first.wait_for(state="attached")
-    for key in ("alpha", "delta", "restart"):
-        page.locator("#graph-hyperparameter-importances .ytick", has_text=key).wait_for()
-
-    page.locator("a[href$='/trials']").click()
-    page.get_by_text("Intermediate Values").first.wait_for()
-    header, first = (FIXTURE / "kept.trials.csv").read_text().splitlines()[:2]
-    delta = dict(zip(header.split(","), first.split(","), strict=True))["delta"]
-    for text in (f"delta {delta}", "swaps", "migrations"):
-        page.get_by_text(text).first.wait_for()
-    assert errors == []
+@pytest.fixture
+def ask(commands):
+    with serving() as client:
+        yield client
 
 
-@pytest.mark.slow
-def test_the_contour_plot_puts_each_complete_trial_at_its_own_place(address, page, results):
-    page.goto(address)
-    page.get_by_text("kept").click()
-    page.locator("a[href$='/analytics']").click()
-    page.locator("#graph-contour .scatterlayer .point").first.wait_for(state="attached")
-    drawn = page.evaluate(
-        """() => { const plot = document.getElementById("graph-contour");
-                   return [plot.data[1].x, plot.data[1].y]; }"""
+def sql(statement):
+    with closing(sqlite3.connect("results/studies.sqlite")) as connection, connection:
+        return connection.execute(statement).fetchall()
+
+
+def everything():
+    """The rows of every table but the one of the studies' names and ids."""
+    tables = sql("SELECT name FROM sqlite_master WHERE type = 'table' AND name GLOB '[st]*_*'")
+    return {name: sql(f"SELECT * FROM {name}") for (name,) in tables if name != "sqlite_sequence"}
+
+
+@pytest.mark.parametrize("repair", REPAIRS, ids=lambda repair: repair.fault)
+def test_each_repair_finds_its_places_in_the_script(repair):
+    assert len(re.findall(repair.pattern, SCRIPT.read_bytes())) == repair.places
+
+
+def test_no_id_is_used_twice_and_a_second_delete_harms_nothing(jabeja, commands):
+    before = studies()
+    with serving() as ask:
+        assert studies() == before
+        last_trial = max(trial._trial_id for trials in before.values() for trial in trials)
+        assert ask("DELETE", "/api/studies/9") == (200, {})
+        assert jabeja(QUICK, "search.name=new", "search.trials=2").status == 0
+        assert ask("DELETE", "/api/studies/9")[0] == 404
+    assert studies()["new"][0]._trial_id > last_trial
+    assert list(studies().items())[:8] == list(before.items())[:8]
+    assert sql("PRAGMA integrity_check") == [("ok",)]
+
+
+def test_a_new_study_inherits_no_orphans_of_an_earlier_release(jabeja, commands):
+    sql("DELETE FROM studies WHERE study_id = 9")
+    assert "0 of 2 trials are done" in jabeja(QUICK, "search.name=new", "search.trials=2").err
+    assert len(studies()["new"]) == 2
+
+
+@pytest.mark.parametrize(("number", "line"), [(3, 2), (4, 3)], ids=["unnamed", "named"])
+def test_a_renamed_study_keeps_everything_and_its_command_goes_on(jabeja, commands, number, line):
+    assert jabeja(commands[line], "search.trials=11").status == 0
+    old, before = list(studies())[number - 1], everything()
+    with serving() as ask:
+        status, summary = ask("POST", f"/api/studies/{number}/rename", {"study_name": "kept"})
+    assert (status, summary["study_name"], summary["study_id"]) == (200, "kept", number)
+    after = everything()
+    assert after["study_system_attributes"].pop()[2] == "former names"
+    assert {**after, "studies": 0} == {**before, "studies": 0}
+    assert (
+        Path("results/presets/kept.yaml").read_text()
+        == Path(f"results/presets/{old}.yaml").read_text()
     )
-    (trials,) = studies(f"sqlite:///{results}/studies.sqlite").values()
-    complete = [trial.params for trial in trials if trial.state.name == "COMPLETE"]
-    assert complete != [trial.params for trial in trials[: len(complete)]]
-    columns = [[params[name] for params in complete] for name in complete[0]]
-    assert all(axis in columns for axis in drawn)
+    result = jabeja(commands[line], "search.trials=12")
+    assert "Study kept: 11 of 12" in result.err
+    assert f"It began under the name {old}." in result.err
+    assert "12 of 12" in jabeja(commands[line], "search.trials=12", "search.name=kept").err
+    assert len(studies()) == 9
 
 
-def test_its_importances_are_the_reports(address, results):
-    connection = http.client.HTTPConnection(urlsplit(address).netloc)
-    connection.request("GET", "/api/studies/1/param_importances")
-    (served,) = json.load(connection.getresponse())["param_importances"]
-    connection.close()
-    with Storage(results, create=False) as storage:
-        shares = read_history(storage, "kept").importance().shares
-    assert len(shares) == 5
+@pytest.mark.parametrize(
+    ("name", "cause"),
+    [
+        ("../up", "also names files"),
+        ("a b", "also names"),
+        ("", "also names"),
+        (7, "also names"),
+        ("family", "already"),
+    ],
+)
+def test_rename_refuses_what_search_name_would(ask, name, cause):
+    before = list(studies())
+    status, reply = ask("POST", "/api/studies/2/rename", {"study_name": name})
+    assert (status, cause in reply["reason"], list(studies())) == (400, True, before)
+
+
+def test_rename_takes_only_json_and_only_a_study_that_exists(ask):
+    body = {"study_name": "x"}
+    assert ask("POST", "/api/studies/2/rename", body, {"Content-Type": "text/plain"})[0] == 400
+    assert "has been deleted" in ask("POST", "/api/studies/99/rename", body)[1]["reason"]
+    assert "x" not in studies()
+
+
+def during_the_second_batch(monkeypatch, action):
+    add, calls = Study.add, []
+
+    def add_after_the_action(study, *arguments):
+        calls.append(study)
+        if len(calls) == 2:
+            action()
+        return add(study, *arguments)
+
+    monkeypatch.setattr(Study, "add", add_after_the_action)
+
+
+def test_a_search_whose_study_is_deleted_says_so_and_leaves_no_orphans(jabeja, ask, monkeypatch):
+    during_the_second_batch(monkeypatch, lambda: ask("DELETE", "/api/studies/10"))
+    result = jabeja(QUICK, "search.name=s", "search.batch=2")
+    assert (result.status, "study s was deleted while" in result.err) == (2, True)
+    assert "damaged" not in result.err
+    assert sql("SELECT * FROM trials WHERE study_id NOT IN (SELECT study_id FROM studies)") == []
+
+
+def test_a_search_whose_study_is_renamed_goes_on_under_the_new_name(jabeja, ask, monkeypatch):
+    rename = {"study_name": "t"}
+    during_the_second_batch(monkeypatch, lambda: ask("POST", "/api/studies/10/rename", rename))
+    result = jabeja(QUICK, "search.name=s", "search.batch=2", "search.trials=6")
+    assert (result.status, "preset=t loads" in result.out) == (0, True)
+    assert (len(studies()["t"]), "s" in studies()) == (6, False)
+
+
+def test_postgresql_studies_are_renamed_and_deleted_too(jabeja, postgres, tmp_path):
+    write_ring(tmp_path / "ring.graph")
+    words = f"{QUICK} search.name=s search.trials=2 search.storage={postgres}"
+    assert jabeja(words).status == 0
+    with serving(postgres) as ask:
+        assert ask("POST", "/api/studies/1/rename", {"study_name": "t"})[0] == 200
+        assert "Study t: 2 of 2" in jabeja(words).err
+        assert ask("DELETE", "/api/studies/1") == (200, {})
+
+
+def test_text_typed_inside_our_note_outlives_the_next_verdict(jabeja, commands):
+    study = optuna.load_study(study_name="plain", storage=URL)
+    note = optuna_dashboard.get_note(study)
+    optuna_dashboard.save_note(study, note.replace("## What is shown", "Mine.\n\n## What is shown"))
+    assert jabeja(commands[1], "search.trials=12").status == 0
+    note = optuna_dashboard.get_note(study)
+    assert (note.count("Who won"), note.count("Mine."), "few complete" in note) == (1, 1, False)
+
+
+def test_the_best_trial_is_the_winner_and_not_the_leader_of_the_race(ask):
+    sql(
+        """UPDATE study_user_attributes SET value_json = '{"trial": 9, "held-out cut": 1}'
+           WHERE study_id = 2 AND key = 'winner'"""
+    )
+    assert optuna.load_study(study_name="plain", storage=URL).best_trial.number != 9
+    _, detail = ask("GET", "/api/studies/2?after=10")
+    assert [trial["number"] for trial in detail["best_trials"] + detail["trials"]] == [9, 10]
+    shown = {each["key"]: each["value"] for each in detail["user_attrs"]}
+    assert (next(iter(shown.items())), "guided" in shown["search"]) == (
+        ("winner", "Trial 9 won"),
+        True,
+    )
+
+
+def test_each_range_is_that_of_the_trials(ask):
+    space = ask("GET", "/api/studies/2")[1]["union_search_space"]
+    for each in space:
+        values = [trial.params[each["name"]] for trial in studies()["plain"]]
+        assert (each["distribution"]["low"], each["distribution"]["high"]) == (
+            min(values),
+            max(values),
+        )
+    assert len(space) == 5
+
+
+def test_its_importances_are_the_reports(jabeja, commands, ask):
+    assert jabeja(commands[5], "search.trials=12").status == 0
+    _, served = ask("GET", "/api/studies/6/param_importances")[1]["param_importances"]
+    with Storage("results", create=False) as storage:
+        shares = read_history(storage, "front").importance(1).shares
+    assert len(shares) == 4
     assert {each["name"]: each["importance"] for each in served} == pytest.approx(shares)
 
 
 @pytest.mark.parametrize(("host", "status"), [("localhost:1", 200), ("elsewhere.example", 403)])
-def test_it_answers_only_to_this_machines_names(address, host, status):
-    connection = http.client.HTTPConnection(urlsplit(address).netloc)
-    connection.request("GET", "/api/studies", headers={"Host": host})
-    assert connection.getresponse().status == status
-    connection.close()
+def test_it_answers_only_to_this_machines_names(ask, host, status):
+    assert ask("GET", "/api/studies", headers={"Host": host})[0] == status
 
 
-def test_a_taken_port_gets_one_line(jabeja, results):
+def test_a_taken_port_gets_one_line(jabeja, commands):
     with socket.create_server(("127.0.0.1", 0)) as other:
-        result = jabeja("dashboard", f"results={results}", f"port={other.getsockname()[1]}")
+        result = jabeja("dashboard", f"port={other.getsockname()[1]}")
     assert (result.status, "choose another port=" in result.err) == (2, True)
 
 

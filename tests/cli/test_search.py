@@ -69,7 +69,7 @@ def test_the_answer_is_a_command_a_preset_and_the_runs_that_judged_it(jabeja):
         assert shown.user_attrs[key] == round(statistics.fmean(int(run[key]) for run in scored))
 
 
-@pytest.mark.parametrize("sampler", ["tpe", "cmaes"])
+@pytest.mark.parametrize("sampler", ["tpe", "guided", "cmaes", "random"])
 def test_the_study_is_the_same_whatever_the_jobs_and_however_it_is_resumed(jabeja, sampler):
     words = f"{QUICK} search={sampler} search.batch=4 restart=0 delta=0.8"
     assert jabeja(words, "search.trials=17", "jobs=1", "results=once").status == 0

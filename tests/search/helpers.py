@@ -1,4 +1,3 @@
-import itertools
 import random
 import shlex
 import time
@@ -70,9 +69,10 @@ class Landscape:
 
 def raced(scorer, trials):
     """Propose and race so many trials, without a storage."""
-    study, history = Study(scorer.problem, scorer.settings), []
+    proposer, history = Study(scorer.problem, scorer.settings).proposer(), []
     while len(history) < trials:
-        batch = list(itertools.islice(study.propose(history), scorer.settings.batch))
+        if not (batch := proposer.next_trials(history, len(history), scorer.settings.batch)):
+            break
         list(race(scorer, batch, history))
         history += batch
     return history

@@ -78,7 +78,7 @@ def statements(storage, action):
 def test_optuna_reads_the_trials_as_if_it_had_written_them(storage, far_from_greenwich):
     ours, theirs = new_study(storage), new_study(storage)
     for batch in (TRIALS, [], TRIALS[:1]):
-        insertion.add_trials(storage, ours, batch)
+        insertion.add_trials(storage, ours._study_id, batch)
         theirs.add_trials(batch)
         for study in (ours, theirs):
             study.enqueue_trial({"T": 2})
@@ -89,11 +89,14 @@ def test_optuna_reads_the_trials_as_if_it_had_written_them(storage, far_from_gre
 def test_a_batch_takes_less_than_two_statements_a_trial(storage, monkeypatch):
     monkeypatch.setattr(insertion, "_TESTED_OPTUNA", (math.inf,))
     study, batch = new_study(storage), TRIALS * 5
-    assert statements(storage, lambda: insertion.add_trials(storage, study, batch)) < 2 * len(batch)
+    assert statements(
+        storage, lambda: insertion.add_trials(storage, study._study_id, batch)
+    ) < 2 * len(batch)
 
 
 def test_a_newer_optuna_writes_its_tables_itself(storage, monkeypatch):
     monkeypatch.setattr(insertion, "_TESTED_OPTUNA", (1, 0))
     monkeypatch.delattr(insertion, "Session")
-    insertion.add_trials(storage, study := new_study(storage), TRIALS)
+    study = new_study(storage)
+    insertion.add_trials(storage, study._study_id, TRIALS)
     assert [each.state for each in study.trials] == [each.state for each in TRIALS]

@@ -20,7 +20,7 @@ def evidence(result, runs=lambda trial: 1, trials=60):
 
 def test_an_easy_pair_does_not_pass_for_good_settings():
     told = evidence(lambda x, pair: abs(x - 0.7) - 0.5 * (pair == 1))
-    places, estimates = np.ravel(told.points), Model(told).estimates()
+    places, estimates = np.ravel(told.points), Model(told, told).estimates()
     assert np.corrcoef(estimates, abs(places - 0.7))[0, 1] > 0.95
     assert np.corrcoef(np.ravel(told.losses), abs(places - 0.7))[0, 1] < 0.8
 
@@ -28,12 +28,12 @@ def test_an_easy_pair_does_not_pass_for_good_settings():
 def test_settings_that_suit_only_one_instance_are_not_the_best():
     told = evidence(lambda x, pair: (x - 0.1) ** 2 - 1 if pair == 0 else (x - 0.8) ** 2)
     grid = np.linspace(0, 1, 101)[:, None]
-    assert grid[Model(told).predict(grid)[0].argmin(), 0] == pytest.approx(0.7, abs=0.15)
+    assert grid[Model(told, told).predict(grid)[0].argmin(), 0] == pytest.approx(0.7, abs=0.15)
 
 
 def test_it_is_surer_where_it_has_seen_more():
     told = evidence(lambda x, pair: math.sin(9 * x))
-    fitted, points = Model(told), np.array([told.points[0], (2.0,)])
+    fitted, points = Model(told, told), np.array([told.points[0], (2.0,)])
     near, far = spreads = fitted.predict(points)[1]
     assert 3 * near < far
     assert np.diag(fitted.covariance(points)) == pytest.approx(spreads**2)
@@ -48,7 +48,8 @@ def test_the_fit_follows_the_true_gradient(monkeypatch):
 
     real, gradients = optimize.minimize, []
     monkeypatch.setattr(model.optimize, "minimize", minimize)
-    Model(evidence(lambda x, pair: x * pair, runs=lambda trial: 1 + trial % 4, trials=21))
+    told = evidence(lambda x, pair: x * pair, runs=lambda trial: 1 + trial % 4, trials=21)
+    Model(told, told)
     ((analytic, numeric),) = gradients
     assert analytic == pytest.approx(numeric, abs=1e-3)
 

@@ -39,8 +39,8 @@ def test_a_preset_is_a_complete_trial_of_its_study(path):
 def test_a_presets_search_began_as_todays_would(name, fixed):
     rows = read_csv(bundled("conf") / "preset" / f"{name}.trials.csv")
     # What the first batch draws depends on no result and no graph, so the bundled mesh will do.
-    study = Study(problem(name.partition("-")[2], **fixed), SearchSettings())
-    for row, trial in zip(rows[:8], study.propose([]), strict=False):
+    study = Study(problem(name.partition("-")[2], **fixed), SearchSettings(sampler="guided"))
+    for row, trial in zip(rows[:8], study.proposer().next_trials([], 0, 8), strict=True):
         assert {key: float(row[key]) for key in trial.drawn if key.startswith("relative")} == {
             key: value for key, value in trial.drawn.items() if key.startswith("relative")
         }

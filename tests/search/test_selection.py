@@ -2,7 +2,6 @@
 
 import itertools
 import random
-import statistics
 
 import pytest
 
@@ -12,6 +11,7 @@ from jabeja.search.race.scoring import Scorer
 from jabeja.search.race.selection import select_winners
 from jabeja.search.race.trial import Trial
 from jabeja.search.race.verdict import judge
+from jabeja.search.sampling.table import SAMPLERS
 from jabeja.search.settings import SearchSettings
 from jabeja.search.space.problem import SearchProblem
 from jabeja.search.space.reading import choice_of, range_of
@@ -38,7 +38,7 @@ def run(racer, batch, history=(), begun=()):
 
 
 def verdict_on(racer, trials, runs=64):
-    return judge(select_winners(dict(enumerate(trials)), racer, runs)[0], racer)
+    return judge(select_winners(dict(enumerate(trials)), racer, runs), racer)
 
 
 def test_no_seed_serves_two_purposes_or_two_searches():
@@ -118,7 +118,7 @@ def test_choosing_spends_no_more_than_it_may(runs, pareto):
     racer = scorer(landscape, ks=(2, 3), pareto=pareto)
     trials = run(racer, trials_at(*range(12, 2, -1)))
     landscape.asked.clear()
-    winners, spent = select_winners(dict(enumerate(trials)), racer, runs)
+    winners, spent, _ = select_winners(dict(enumerate(trials)), racer, runs)
     assert runs - 10 < spent == len(landscape.asked) <= runs
     assert next(iter(winners.values())) == {"alpha": 3}
 
@@ -152,10 +152,10 @@ def test_the_defaults_count_as_1_even_on_an_instance_where_they_cut_nothing():
     assert (trial.mean("edge_cut"), means) == (1.5, [1.5, 1])
 
 
-@pytest.mark.parametrize(("sampler", "starts"), [("tpe", 3), ("cmaes", 3), ("random", 0)])
+@pytest.mark.parametrize(("sampler", "starts"), [("tpe", 3), ("guided", 3), ("random", 0)])
 def test_a_study_opens_with_the_defaults_and_the_starts_of_its_space(sampler, starts):
     core = problem(annealing="exp")
-    first = list(itertools.islice(Study(core, SearchSettings(sampler=sampler)).propose([]), 5))
+    first = Study(core, SearchSettings(sampler=sampler)).proposer().next_trials([], 0, 5)
     assert [trial.origin for trial in first[: starts + 2]] == [
         "defaults", *["start"] * starts, "sampler",
     ]  # fmt: skip
@@ -175,42 +175,40 @@ def test_the_front_keeps_every_trade_off_and_nothing_dominated():
 
 def test_with_two_objectives_proposals_spread_along_the_front():
     landscape = Landscape(lambda s: s.alpha + abs(s.T - 3), lambda s: 9 - s.alpha + abs(s.T - 3))
-    late = [trial.chosen for trial in raced(scorer(landscape, pareto=True, seeds=1), 64)[32:]]
+    racer = scorer(landscape, sampler="guided", pareto=True, seeds=1)
+    late = [trial.chosen for trial in raced(racer, 64)[32:]]
     on_front = [chosen["alpha"] for chosen in late if abs(chosen["T"] - 3) < 0.5]
     assert len(on_front) >= 12  # Independent draws would give 4.
     assert max(on_front) - min(on_front) > 4
 
 
-def test_no_settings_are_proposed_twice_while_others_are_left():
+@pytest.mark.parametrize("sampler", SAMPLERS)
+def test_each_point_is_proposed_once_and_then_there_are_no_more(sampler):
     space = space_of(
         "",
         random_sample=range_of("random_sample", 1, 12),
         policy=choice_of("policy", ["hybrid", "random"]),
     )
-    trials = raced(scorer(Landscape(lambda s: s.random_sample), space=space, seeds=1), 40)
-    seen = [tuple(sorted(trial.drawn.items())) for trial in trials]
-    assert len(set(seen[:24])) == len(set(seen[:16])) + 8  # The first 16 are independent draws.
-    assert len(set(seen)) == 24
+    racer = scorer(Landscape(lambda s: s.random_sample), space=space, sampler=sampler, seeds=1)
+    seen = [tuple(sorted(trial.drawn.items())) for trial in raced(racer, 40)]
+    assert len(set(seen)) == len(seen) == 24
 
 
-def late_cuts(sampler):
+@pytest.mark.parametrize("sampler", SAMPLERS)
+def test_every_sampler_but_random_closes_in_on_the_minimum(sampler):
     racer = scorer(Landscape(lambda s: abs(s.alpha - 7) + abs(s.T - 3)), sampler=sampler, seeds=1)
-    return statistics.median(trial.mean("edge_cut") for trial in raced(racer, 64)[-16:])
+    near = sum(trial.mean("edge_cut") < 1.5 for trial in raced(racer, 64)[-16:])
+    assert (near >= 5) == (sampler != "random")  # That is 7% of the space, or 1 of 16 draws.
 
 
-@pytest.mark.parametrize("sampler", ["tpe", "cmaes"])
-def test_a_sampler_closes_in_on_the_minimum(sampler):
-    assert late_cuts(sampler) < late_cuts("random") / 2
-
-
-@pytest.mark.parametrize("sampler", ["tpe", "cmaes", "random"])
+@pytest.mark.parametrize("sampler", SAMPLERS)
 def test_proposals_follow_from_the_seed_and_the_stream_and_are_all_valid(sampler):
     partly_invalid = problem("wide", T_min=2.5)
 
     def first(seed=0, stream=""):
         settings = SearchSettings(sampler=sampler, seed=seed)
-        proposals = Study(partly_invalid, settings).propose([], stream)
-        return [trial.chosen for trial in itertools.islice(proposals, 10)]
+        proposer = Study(partly_invalid, settings).proposer(stream)
+        return [trial.chosen for trial in proposer.next_trials([], 0, 10)]
 
     assert first() == first() != first(seed=1) != first(stream="-b") != first()
     assert all(chosen["T"] >= 2.5 for chosen in first())

@@ -21,7 +21,7 @@ def ring(jabeja, tmp_path):
 
 def test_tune_and_the_command_share_a_study(jabeja):
     found = tune("ring.graph", trials=6, **SMALL)
-    assert "6 of 6 trials are done" in jabeja(QUICK, "search.trials=6").err
+    assert "6 of 6 trials are done" in jabeja(QUICK, "search=guided", "search.trials=6").err
     assert list(studies()) == [found.study.study_name]
     assert [trial.value for trial in found.study.trials] == found.trials["edge_cut"].tolist()
 

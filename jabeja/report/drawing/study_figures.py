@@ -13,7 +13,7 @@ from jabeja.analysis.means import envelope
 from jabeja.report.render import style, wording
 from jabeja.runs.record import CUT, RESULTS
 from jabeja.search.ablation import Step
-from jabeja.search.history import TrialHistory, held_out_key, label_of
+from jabeja.search.history import TrialHistory, label_of
 from jabeja.search.race.verdict import SearchVerdict
 
 _DOT = {"marker": "o", "markersize": 3.5, "markeredgewidth": 0, "linestyle": ""}
@@ -46,7 +46,7 @@ def progress(history: TrialHistory) -> Figure:
         legend["best so far"] = _BEST_SO_FAR
     marks = [*best]
     if history.ours and "winner" in history.attributes and not history.judged_on_others:
-        marks.append(history.attributes["winner"][held_out_key(history.measures[0])])
+        marks.append(history.held_out_mean)
         panel.axhline(marks[-1], **_HELD_OUT)
         legend["the preset, on held-out seeds"] = _HELD_OUT
     _frame(panel, history, marks, "seconds")

@@ -28,7 +28,7 @@ def study_page(name: str, results: str = "results", storage: str | None = None) 
         history = read_history(database, name)
     if not len(history.numbers):
         raise JabejaError(f"study {name} has no finished trial yet")
-    blocks: list[Block] = [f"# Search {markdown(name)}", _summary(history)]
+    blocks: list[Block] = [f"# Search {markdown(history.name)}", _summary(history)]
     if history.ours:
         with Executor(results) as executor:
             blocks += verdict_sections(history, executor)
@@ -46,15 +46,25 @@ def _summary(history: TrialHistory) -> str:
     text = f"The study has {counted(trials, 'trial')}"
     if history.ours:
         graphs = series(map(markdown, history.attributes["graphs"]))
-        text += f" of {code(history.attributes['search']['sampler'])} on {graphs}"
+        text += f" of {code(history.sampler)} on {graphs}"
         setup, fixed = history.attributes.get(SETUP_ATTRIBUTE, {}), history.attributes["fixed"]
         if stated := setup.get("problem", {}) | fixed:
             text += f", with {code(as_overrides(stated))}"
+        if where := history.attributes.get("where"):
+            text += f", where {code(where)}"
         if setup and setup["limit"] != counted(trials, "trial"):
             text += f" and a limit of {setup['limit']}"
         timed = is_timed(history.measures, fixed | dict.fromkeys(history.parameters, True))
     pruned = sum(~history.complete)
-    text += f". Of the trials, {pruned} were pruned (stopped early) and {history.failed} failed."
+    text += f". Of the trials, {pruned} were pruned (stopped early) and {history.failed} failed"
+    if history.failures:
+        text += f" in the race. After it, runs of {len(history.failures)} more failed"
+    text += "."
+    if history.foreign:
+        text += (
+            f" This page leaves out {counted(history.foreign, 'trial')} that came through "
+            "Optuna's own functions, and that the search did not run."
+        )
     return f"{text} {TIMED}" if timed else text
 
 

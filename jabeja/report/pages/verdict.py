@@ -13,11 +13,11 @@ from jabeja.runs.executor import Executor
 from jabeja.runs.record import CUT
 from jabeja.runs.store import Store
 from jabeja.search.ablation import Step, ablate
-from jabeja.search.history import TrialHistory, label_of
+from jabeja.search.history import VERDICT_ATTRIBUTE, TrialHistory, label_of
 from jabeja.search.race.verdict import SearchVerdict
 from jabeja.search.settings import SearchSettings
 from jabeja.search.study.finalists import StoredSettings, stored_verdict
-from jabeja.search.wording import defaults_kept, in_words, instance_table
+from jabeja.search.wording import in_words, instance_table, outcome
 
 _MOST_FINALISTS = 6  # At most this many curves of a Pareto front are drawn,
 _MOST_INSTANCES = 12  # on at most this many instances.
@@ -35,8 +35,10 @@ def verdict_sections(history: TrialHistory, executor: Executor) -> Iterator[Bloc
         warn(f"the page lacks the winner's runs: {error}")
         yield f"The runs of the winner and the defaults are not at hand: {markdown(str(error))}."
         return
-    if kept := history.attributes["winner"]["trial"] == "defaults":
-        yield defaults_kept(verdict)
+    kept = history.attributes["winner"]["trial"] == "defaults"
+    stored = history.attributes.get(VERDICT_ATTRIBUTE, {})
+    sentences = [stored.get("outcome", outcome(verdict) if kept else ""), *history.failures]
+    yield from map(markdown, filter(None, sentences))
     yield _held_out(verdict)
     if verdict.relative and verdict.winners:
         header, rows = instance_table(verdict)

@@ -1,7 +1,7 @@
 """Gets the runs of a report's sections from the executor."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple, cast
 
 from jabeja.analysis.equal_time import repeats_needed
@@ -28,7 +28,7 @@ class PlannedSection(NamedTuple):
         repeats = request.command.repeats
         if "repeats" not in request.named and section.sweep.repeats is not None:
             repeats = COMMAND_KEYS["repeats"].check("repeats", section.sweep.repeats)
-        return cls(section, request.specs(points, repeats))
+        return cls(section, replace(request, sweep=section.sweep).specs(points, repeats))
 
 
 @dataclass(frozen=True)

@@ -17,25 +17,33 @@ from optuna.distributions import (
     IntDistribution,
 )
 
+from jabeja.search.former.format_3 import FormerStudy
 from jabeja.search.race.trial import Trial
 from jabeja.search.space.cases import Case, Values
-from jabeja.search.space.domains import Choice, Range, Steps
-from jabeja.search.study.parameters import Stored, complement
-from jabeja.search.study.study import Study
+from jabeja.search.space.domains import Choice, Range, Steps, complement
+from jabeja.search.study.parameters import Stored
 
 _SWITCH = CategoricalDistribution([False, True])
 _LOG_SPAN = 20  # Uneven steps that span this ratio get a log axis.
 
 
-class Format2Study(Study):
+class Format2Study(FormerStudy):
     """A study of format 2. Its trials run on all graphs at once, seed by seed."""
 
     format = 2
     pooled = True
 
     def _identifying(self) -> dict[str, Any]:
-        keys = {key: getattr(self.settings, key) for key in ("sampler", "seed", "seeds", "batch")}
-        return keys | {"pareto": len(self.settings.objectives) > 1}
+        keys = {key: getattr(self.settings, key) for key in ("seed", "seeds", "batch")}
+        is_pareto = len(self.settings.objectives) > 1
+        return {"sampler": self._recorded_sampler, **keys, "pareto": is_pareto}
+
+    def notices(self) -> list[str]:
+        return [
+            *super().notices(),
+            "It keeps the space and the parameters of the release that began it. "
+            "To search the current space, give a new search.name=.",
+        ]
 
     @cached_property
     def _axes(self) -> dict[str, list[tuple[str, BaseDistribution]]]:

@@ -1,1 +1,1 @@
-"""The search method: proposing trials, racing them over seeds, and selecting the winners."""
+"""The search method: racing trials over seeds, and selecting and judging the winners."""

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from jabeja.core.errors import JabejaError
 from jabeja.core.text import counted
+from jabeja.search.race.stopping import reason_to_stop
 from jabeja.search.race.trial import Trial
 from jabeja.search.settings import SearchSettings
 
@@ -49,6 +50,20 @@ class SearchBudget:
 
     def room(self, trials: Sequence[Trial]) -> int:
         """Return how many more trials fit for certain, even if none of them is stopped early."""
+        return 0 if reason_to_stop(trials, self.settings) else self._room_in_total(trials)
+
+    def admitted(self, stored: Sequence[Trial], new: Sequence[Trial]) -> Sequence[Trial]:
+        """Return the first of some new trials, up to the total or to the one that ends the race.
+
+        So a study ends at the same trial, wherever its batches were cut off.
+        """
+        new = new[: self._room_in_total(stored)]
+        for count in range(len(new)):
+            if reason_to_stop([*stored, *new[:count]], self.settings):
+                return new[:count]
+        return new
+
+    def _room_in_total(self, trials: Sequence[Trial]) -> int:
         if not (budget := self.settings.budget):
             return max(self.settings.trials - len(trials), 0)
         # The last trial may take from the runs for choosing, as it seldom goes the whole way.
@@ -58,7 +73,7 @@ class SearchBudget:
 
     def ends_racing(self, trials: Sequence[Trial]) -> bool:
         """Tell whether a budget of runs has no more left than choosing needs."""
-        return bool(self.settings.budget) and not self.room(trials)
+        return bool(self.settings.budget) and not self._room_in_total(trials)
 
     def for_choosing(self, trials: Sequence[Trial]) -> int:
         """Return the runs that choosing among some trials may spend."""

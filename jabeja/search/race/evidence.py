@@ -1,12 +1,13 @@
 """What the model of an objective is told about a search's trials."""
 
+import heapq
 import math
 from collections.abc import Sequence
 
 import numpy as np
 
 from jabeja.analysis.means import as_cost
-from jabeja.search.race.model import Evidence
+from jabeja.search.race.model import Evidence, Model, rows_to_fit
 from jabeja.search.race.trial import Trial, distinct
 from jabeja.search.space.problem import SearchProblem
 
@@ -15,14 +16,31 @@ _FIRST, _BEST, _LATEST = 100, 100, 200
 _FAR = 1000  # Trials outside the space lie so many ranges from it and from each other.
 
 
-def telling(trials: Sequence[Trial], objectives: Sequence[str]) -> list[Trial]:
-    """Pick the trials to tell the model of, in order."""
-    trials = distinct([trial for trial in trials if trial.scores or trial.coordinates])
+def informative(trials: Sequence[Trial], objectives: Sequence[str]) -> list[Trial]:
+    """Pick the trials that a model learns from, in order. Of a long search, these are a part."""
+    trials = _usable(trials)
     if len(trials) <= _FIRST + _BEST + _LATEST:
         return trials
     between = [trial for trial in trials[_FIRST:-_LATEST] if trial.scores]
-    between.sort(key=lambda trial: trial.standing(objectives))
-    return [*trials[:_FIRST], *between[:_BEST], *trials[-_LATEST:]]
+    best = heapq.nsmallest(_BEST, between, key=lambda trial: trial.standing(objectives))
+    return [*trials[:_FIRST], *best, *trials[-_LATEST:]]
+
+
+def model_of(
+    history: Sequence[Trial], known: Sequence[Trial], problem: SearchProblem, objective: str
+) -> Model:
+    """Model an objective by the `known` trials of a history. Call it within `one_thread`.
+
+    The hyperparameters are fitted to a sample of the whole history, which stays the same until the
+    history has grown by a good share. So the costly fit is seldom repeated.
+    """
+    usable = _usable(history)
+    sample = [usable[row] for row in rows_to_fit(len(usable))]
+    return Model(evidence_of(known, problem, objective), evidence_of(sample, problem, objective))
+
+
+def _usable(trials: Sequence[Trial]) -> list[Trial]:
+    return distinct([trial for trial in trials if trial.scores or trial.coordinates])
 
 
 def evidence_of(trials: Sequence[Trial], problem: SearchProblem, objective: str) -> Evidence:

@@ -8,7 +8,6 @@ shown, and neither an easy instance nor a lucky seed passes for good settings.
 Results are replaced by the normal scores of their ranks, which tames outliers and any scale.
 """
 
-from collections.abc import Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from functools import cache, lru_cache
@@ -52,22 +51,15 @@ class Evidence:
     pairs: tuple[tuple[int, ...], ...]  # For each trial, the numbers of the pairs that it ran.
     losses: tuple[tuple[float, ...], ...]  # For each trial, its results. Lower is better.
 
-    def of(self, rows: Sequence[int]) -> "Evidence":
-        """Return the evidence of some of the trials."""
-        return Evidence(
-            tuple(self.points[row] for row in rows),
-            self.choices,
-            tuple(self.pairs[row] for row in rows),
-            tuple(self.losses[row] for row in rows),
-        )
-
 
 class Model:
-    """The posterior of a Gaussian process, given some evidence. Use it within `one_thread`."""
+    """The posterior of a Gaussian process, given some evidence. Use it within `one_thread`.
 
-    def __init__(self, evidence: Evidence) -> None:
+    Its hyperparameters are those that suit the evidence `fitted`.
+    """
+
+    def __init__(self, evidence: Evidence, fitted: Evidence) -> None:
         self._choices = evidence.choices
-        fitted = evidence.of(_rows_to_fit(len(evidence.points)))
         self._lengths, roughness, self._variances = _fit(fitted)
         self._trials = self._scaled(np.array(evidence.points))
         self._blocks = blocks = _Blocks(evidence)
@@ -173,7 +165,7 @@ def _matern_slope(distances: Array) -> Array:
     return np.asarray(5 / 3 * (1 + r) * np.exp(-r))
 
 
-def _rows_to_fit(trials: int) -> list[int]:
+def rows_to_fit(trials: int) -> list[int]:
     """Pick the trials for the hyperparameters: the same ones for a while, so that a fit is kept."""
     count = 1
     while (more := int(count * _REFIT_GROWTH) + 1) <= trials:

@@ -7,6 +7,7 @@ of runs is SMAC's (Hutter, Hoos and Leyton-Brown, 2011).
 """
 
 import heapq
+import itertools
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
@@ -26,12 +27,25 @@ def race(
     A trial's rivals are the elite of the `history` and the trials before it in its batch, of which
     `begun` are done already. So its fate does not depend on where the batch was cut off.
     """
-    pairs, objectives = scorer.racing_pairs, scorer.settings.objectives
-    entry = len(history) // scorer.settings.batch % len(pairs)
-    pairs = [*pairs[entry:], *pairs[:entry]]
+    elite = elite_of(history, scorer.settings.objectives)
     for trial in batch:
-        trial.entry = entry
-    elite = [_entering_at(entry, trial) for trial in _elite(history, objectives)]
+        # One from another study keeps its place, where the store has its runs.
+        entry = trial.entry if trial.origin == "carried" else len(history) // scorer.settings.batch
+        trial.entry = entry % len(scorer.racing_pairs)
+    earlier = list(begun)
+    for entry, group in itertools.groupby(batch, lambda trial: trial.entry):
+        rivals = [entering_at(entry, trial) for trial in elite]
+        rivals += [trial for trial in earlier if trial.entry == entry]
+        earlier += (entrants := list(group))
+        yield from _race_from(entry, scorer, entrants, rivals)
+
+
+def _race_from(
+    entry: int, scorer: Scorer, batch: Sequence[Trial], finished: Sequence[Trial]
+) -> Iterator[None]:
+    """Race trials that enter the order of pairs at one place, against finished ones that did."""
+    pairs, objectives = scorer.racing_pairs, scorer.settings.objectives
+    pairs = [*pairs[entry:], *pairs[:entry]]
     too_many = _TOO_MANY_AHEAD if len(objectives) == 1 else 1
     racing, done = list(batch), 0
     while racing:
@@ -39,7 +53,7 @@ def race(
         racing, done = scorer.extend(racing, pairs[done:due]), due
         if done == len(pairs):
             return
-        rivals = [t.losses(objectives, done) for t in (*elite, *begun) if len(t.scores) >= done]
+        rivals = [t.losses(objectives, done) for t in finished if len(t.scores) >= done]
         for trial in racing:
             own = trial.losses(objectives)
             ahead = sum(dominates(rival, own) for rival in rivals)
@@ -50,14 +64,15 @@ def race(
         yield
 
 
-def _elite(history: Sequence[Trial], objectives: Sequence[str]) -> list[Trial]:
+def elite_of(history: Sequence[Trial], objectives: Sequence[str]) -> list[Trial]:
+    """Return the best complete trials, or with two objectives their Pareto front."""
     complete = distinct([trial for trial in history if trial.state == "complete"])
     if len(objectives) > 1:
         return pareto_front(complete, objectives)
     return heapq.nsmallest(_ELITE, complete, key=lambda trial: trial.losses(objectives))
 
 
-def _entering_at(entry: int, trial: Trial) -> Trial:
+def entering_at(entry: int, trial: Trial) -> Trial:
     """Return a complete trial as if it had entered the order of pairs at another place."""
     shift = (entry - trial.entry) % len(trial.scores)
     return replace(trial, entry=entry, scores=[*trial.scores[shift:], *trial.scores[:shift]])

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 
 from jabeja.algorithms.settings import BalancedSettings
+from jabeja.analysis.means import relative_to
 from jabeja.core.errors import JabejaError
 from jabeja.runs.executor import Executor
 from jabeja.runs.record import Run, broken_constraint
@@ -36,7 +37,7 @@ class Scorer:
     ) -> None:
         self.problem, self.settings, self.executor = problem, settings, executor
         self._pooled, count = pooled, len(problem.instances)
-        self._relative = settings.objectives[: 1 if pooled else None] if count > 1 else ()
+        self.relative = settings.objectives[: 1 if pooled else None] if count > 1 else ()
         # Shuffled, since a folder's graphs of one kind tend to follow each other.
         order = random.Random(f"{settings.seed} order").sample(range(count), count)
         self._order = [tuple(range(count))] if pooled else [(index,) for index in order]
@@ -59,13 +60,23 @@ class Scorer:
         for trial, own, runs in zip(trials, specs, run_all(self.executor, specs), strict=True):
             trial.runs += len(runs)
             trial.seconds += sum(run.results.get("seconds", 0) for run in runs)
-            if error := next(filter(None, map(rejection, own, runs)), ""):
-                trial.state, trial.error = "failed", error
+            if rejected := [pair for pair in zip(own, runs, strict=True) if rejection(*pair)]:
+                trial.state, trial.error = "failed", rejection(*rejected[0])
+                trial.failed_on = place_of(rejected[0][1])
                 trial.unbalanced = all(run.ok for run in runs)
             else:
                 left = iter(runs)
                 trial.scores += [self._score({i: next(left) for i in each}) for each, _ in pairs]
         return [trial for trial in trials if trial.state != "failed"]
+
+    def pairs_of(self, trial: Trial) -> list[tuple[int, int]]:
+        """List the instance and the seed of each run that a trial had in the race."""
+        order = [*self.racing_pairs[trial.entry :], *self.racing_pairs[: trial.entry]]
+        return [(index, seed) for indices, seed in order for index in indices][: trial.runs]
+
+    def baseline(self, instance: int, measure: str) -> float:
+        """Return the defaults' mean on an instance, by which the trials' results are divided."""
+        return mean_of(self._defaults[instance], measure)
 
     def _score(self, runs: Mapping[int, Run]) -> Score:
         """Score the runs of one pair, by instance. A count that an algorithm lacks is 0."""
@@ -76,16 +87,17 @@ class Scorer:
 
     def _value(self, run: Run, instance: int, measure: str) -> float:
         value = run.results.get(measure, 0)
-        if measure not in self._relative:
+        if measure not in self.relative:
             return value
-        base = mean_of(self._defaults[instance], measure)
+        base = self.baseline(instance, measure)
         return value / (base or 1) if self._pooled else relative_to(base, value)
 
     @cached_property
     def _defaults(self) -> list[Sequence[Run]]:
         seeds = self.settings.scoring_seeds
         specs = [[spec.with_seed(seed) for seed in seeds] for spec in self.problem.defaults]
-        return list(map(all_succeeded, run_all(self.executor, specs)))
+        by_instance = run_all(self.executor, specs)
+        return [[run for run in runs if run.ok] or all_succeeded(runs) for runs in by_instance]
 
 
 def run_all(
@@ -101,9 +113,9 @@ def mean_of(runs: Sequence[Run], measure: str) -> float:
     return statistics.fmean([run.results[measure] for run in runs])
 
 
-def relative_to(base: float, value: float) -> float:
-    """Divide a result by the defaults' mean. If that is 0, to equal it still gives 1."""
-    return value / base if base else 1 + value
+def place_of(run: Run) -> str:
+    """Say where a run was, as in "mesh with seed 3"."""
+    return f"{run.graph} with seed {run.settings['seed']}"
 
 
 def rejection(spec: RunSpec, run: Run) -> str:

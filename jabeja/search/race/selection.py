@@ -3,9 +3,10 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
-from jabeja.search.race.evidence import evidence_of, telling
-from jabeja.search.race.model import Model, one_thread
+from jabeja.search.race.evidence import informative, model_of
+from jabeja.search.race.model import one_thread
 from jabeja.search.race.scoring import Scorer
 from jabeja.search.race.trial import Trial, distinct, pareto_front
 from jabeja.search.space.cases import Values
@@ -13,13 +14,16 @@ from jabeja.search.space.cases import Values
 _RUNS_A_LEADER = 8  # Fewer leaders compete if there are not so many runs for each.
 
 
-def select_winners(
-    trials: Mapping[int, Trial], scorer: Scorer, runs: int
-) -> tuple[dict[int, Values], int]:
-    """Choose the best trial, or the Pareto front, with at most so many more runs.
+class Selection(NamedTuple):
+    """The outcome of choosing among the trials."""
 
-    Returns the winners' settings by their numbers, and the runs that were spent.
-    """
+    winners: dict[int, Values]  # Their settings, by their numbers.
+    runs: int  # The runs that were spent.
+    failed: dict[int, Trial]  # The leaders that failed on a new seed, by their numbers.
+
+
+def select_winners(trials: Mapping[int, Trial], scorer: Scorer, runs: int) -> Selection:
+    """Choose the best trial, or the Pareto front, with at most so many more runs."""
     copies = [
         replace(trial, label=str(number), scores=list(trial.scores), runs=0)
         for number, trial in trials.items()
@@ -33,7 +37,11 @@ def select_winners(
     else:
         count = min(max(runs // _RUNS_A_LEADER, 2), scorer.settings.leaders)
         winners = _successive_halving(_leaders(complete, copies, scorer, count), scorer, runs)
-    return {int(each.label): each.chosen for each in winners}, sum(each.runs for each in copies)
+    return Selection(
+        {int(each.label): each.chosen for each in winners},
+        sum(each.runs for each in copies),
+        {int(each.label): each for each in complete if each.state == "failed"},
+    )
 
 
 def _leaders(complete: list[Trial], trials: list[Trial], scorer: Scorer, count: int) -> list[Trial]:
@@ -41,10 +49,9 @@ def _leaders(complete: list[Trial], trials: list[Trial], scorer: Scorer, count: 
     ranked, (objective,) = _ranked(complete, scorer), scorer.settings.objectives
     if len(ranked) <= count:
         return ranked
-    told = telling(trials, [objective])
-    evidence = evidence_of(told, scorer.problem, objective)
+    told = informative(trials, [objective])
     with one_thread():
-        estimates = Model(evidence).estimates()
+        estimates = model_of(trials, told, scorer.problem, objective).estimates()
     by_label = {trial.label: estimate for trial, estimate in zip(told, estimates, strict=True)}
     others = sorted(ranked[1:], key=lambda trial: by_label.get(trial.label, math.inf))
     return [ranked[0], *others][:count]

@@ -3,8 +3,10 @@
 import statistics
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 
 from jabeja.analysis.means import as_cost
+from jabeja.core.settings import Value
 from jabeja.search.space.cases import Coordinates, Values
 
 # The results of one run, by measure. Among several instances, the objectives are relative to what
@@ -25,9 +27,22 @@ class Trial:
     state: str = "complete"  # Or "pruned" or "failed".
     error: str = ""
     unbalanced: bool = False  # The trial failed because a part was too heavy, though its runs ran.
-    origin: str = "sampler"  # Or "defaults", "start" or "enqueued".
+    # Or "defaults", "start", "carried", "enqueued", or "random" if the sampler had no new point.
+    origin: str = "sampler"
     runs: int = 0  # The runs that it asked for, whether computed, found in the store or failed.
     seconds: float = 0.0  # The time of those runs.
+    failed_on: str = ""  # The graph and the seed of the run that failed.
+    commands: Mapping[str, str] = field(default_factory=dict)  # They repeat its runs. By caption.
+
+    @property
+    def is_proposed(self) -> bool:
+        """Whether the search chose the trial's values, and neither a user nor a file did."""
+        return self.origin in ("sampler", "random")
+
+    @cached_property
+    def point(self) -> frozenset[tuple[str, Value]]:
+        """The real settings as a set, which is equal in two trials with the same runs."""
+        return frozenset(self.chosen.items())
 
     @property
     def has_settings(self) -> bool:
@@ -51,7 +66,7 @@ def distinct(trials: Sequence[Trial]) -> list[Trial]:
     """Keep the first of all trials that have the same settings, and so the same results."""
     by_settings: dict[object, Trial] = {}
     for trial in trials:
-        by_settings.setdefault(frozenset(trial.chosen.items()), trial)
+        by_settings.setdefault(trial.point, trial)
     return list(by_settings.values())
 
 

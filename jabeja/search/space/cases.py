@@ -5,6 +5,8 @@ import math
 import random
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass, field, replace
+from functools import cached_property
+from typing import Any
 
 from jabeja.algorithms.table import PROBLEM_KEYS
 from jabeja.core.errors import JabejaError
@@ -31,6 +33,13 @@ class Case:
     domain: Domain
     when: Mapping[str, tuple[Value, ...]] = field(default_factory=dict)
     times: tuple[float, str] | None = None  # A base, and the key that is its exponent.
+
+    def identity(self) -> dict[str, Any]:
+        """Return the case in the form that the digest of a study covers."""
+        fields = asdict(self)
+        if not fields["domain"].get("step"):  # Earlier releases had no such field.
+            fields["domain"].pop("step", None)
+        return fields
 
     def dependencies(self) -> list[str]:
         """Return the keys that the case depends on."""
@@ -73,6 +82,7 @@ class Space:
     cases: Mapping[str, Sequence[Case]]  # Put in the order in which the keys are drawn.
     fixed: Mapping[str, Value] = field(default_factory=dict)
     starts: Sequence[Values] = ()  # Promising values, for a sampler to try first.
+    where: str = ""  # A condition that every trial must meet.
 
     def __post_init__(self) -> None:
         order = [key for key in (*DRAWN_FIRST, *self.cases) if key in self.cases]
@@ -93,7 +103,7 @@ class Space:
 
     def identity(self) -> list[list[object]]:
         """Return each key with its cases, in the form that the digest of a study covers."""
-        return [[key, *map(asdict, cases)] for key, cases in self.cases.items()]
+        return [[key, *(case.identity() for case in cases)] for key, cases in self.cases.items()]
 
     def without(self, keys: Iterable[str]) -> "Space":
         """Leave out some keys, and the quantities that stand for them."""
@@ -117,7 +127,7 @@ class Space:
             needed = {other for case in cases for other in case.when}
             axes = {k: _outcomes(kept[k]) for k in kept if needed and k in {*needed, *DRAWN_FIRST}}
             if all(axes.values()):
-                possible = list(map(complete, _combinations(axes)))
+                possible = list(map(complete, combinations(axes)))
                 reached = [self.case(key, settings) for settings in possible]
                 cases = [case.narrowed(possible) for case in cases if case in reached]
             if cases:
@@ -138,8 +148,31 @@ class Space:
 
     def levels(self, dimension: str) -> list[float]:
         """Return the positions of a dimension's values if it has only a few, or else none."""
-        domains = {case.domain for case in self.cases.get(dimension, ())}
-        return domains.pop().levels() if len(domains) == 1 else []
+        return self._levels.get(dimension, [])
+
+    @cached_property
+    def _levels(self) -> dict[str, list[float]]:
+        domains = {key: {case.domain for case in cases} for key, cases in self.cases.items()}
+        return {key: own.pop().levels() for key, own in domains.items() if len(own) == 1}
+
+    @property
+    def is_finite(self) -> bool:
+        """Whether the values of every key can be listed."""
+        return all(case.domain.every_value for cases in self.cases.values() for case in cases)
+
+    def every_point(self, complete: Callable[[Values], Values]) -> Iterator[Values]:
+        """Yield each combination of values of a finite space. `complete` is as for `reachable`."""
+
+        def extensions(drawn: Values, keys: Sequence[str]) -> Iterator[Values]:
+            if not keys:
+                yield drawn
+            elif case := self.case(keys[0], complete(drawn)):
+                for value in case.domain.every_value:
+                    yield from extensions(drawn | {keys[0]: value}, keys[1:])
+            else:
+                yield from extensions(drawn, keys[1:])
+
+        return extensions({}, list(self.cases))
 
     def random_coordinates(self, generator: random.Random) -> Coordinates:
         """Draw coordinates evenly."""
@@ -168,7 +201,7 @@ def _outcomes(cases: Sequence[Case]) -> list[Value | None]:
     return values
 
 
-def _combinations(axes: Mapping[str, Sequence[Value | None]]) -> Iterator[Values]:
+def combinations(axes: Mapping[str, Sequence[Value | None]]) -> Iterator[Values]:
     """Yield each combination of the keys' values, leaving out a key whose value is None."""
     for values in itertools.product(*axes.values()):
         yield {key: x for key, x in zip(axes, values, strict=True) if x is not None}

@@ -2,8 +2,7 @@
 
 import os
 import random
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import Any, cast
 
@@ -11,20 +10,31 @@ import numpy as np
 
 from jabeja.algorithms.interface import Algorithm
 from jabeja.algorithms.table import SETTINGS, find_algorithm
-from jabeja.core.errors import JabejaError, warn
+from jabeja.core.errors import JabejaError
 from jabeja.core.settings import PARAMS, Value
 from jabeja.graphs import Graph
 from jabeja.graphs.suites import NamedGraph
+from jabeja.runs.condition import Condition
 from jabeja.runs.grid import Point
 from jabeja.runs.planner import Planner
 from jabeja.runs.spec import RunSpec
-from jabeja.search.space.cases import DRAWN_FIRST, Case, Coordinates, Space, Values, dimension_of
-from jabeja.search.space.domains import Choice, Range, in_order
+from jabeja.search.space.cases import (
+    DRAWN_FIRST,
+    Coordinates,
+    Space,
+    Values,
+    dimension_of,
+)
+from jabeja.search.space.domains import Choice, Range
 from jabeja.search.space.features import Features, OfValues, Points
+from jabeja.search.space.refining import with_types, without_nulls
 from jabeja.search.space.scaling import QUANTITIES, derived_by, scaling_of
 
-_DRAWS = 500  # After this many invalid random draws, a space is taken to hold no valid settings.
-_NARROW = 2  # A param whose range is no wider than this was probably meant to take fractions.
+_DRAWS = 2000  # After this many invalid random draws, a space is taken to hold no valid settings.
+
+
+class Excluded(JabejaError):
+    """Some settings are valid, but `where=` leaves them out."""
 
 
 class SearchProblem:
@@ -34,6 +44,7 @@ class SearchProblem:
     `tests` are graphs that only the verdict sees.
     A key of `fixed` leaves the space. A preset among them gives values only to unsearched keys.
     `named` holds the Python objects that the space knows by their labels.
+    Every trial must meet the condition `where`.
     """
 
     def __init__(
@@ -45,8 +56,9 @@ class SearchProblem:
         named: Mapping[Value, object] | None = None,
         variants: Sequence[Point] = ({},),
         tests: Sequence[Any] = (),
+        where: Condition | None = None,
     ) -> None:
-        self.planner, self._named = planner, named or {}
+        self.planner, self._named, self.where = planner, named or {}, where
         self._partial_specs: dict[tuple[object, ...], RunSpec] = {}
         self.fixed = planner.with_preset({**space.fixed, **fixed})
         self._from_preset = self.fixed.keys() - {*space.fixed, *fixed}
@@ -69,6 +81,8 @@ class SearchProblem:
         self.space = self._refined(space.without([*fixed, *space.fixed, *foreign]))
         if not self.space.cases:
             raise self._nothing_to_search(space)
+        if where:
+            where.check_keys(self._condition_keys())
         example = self.realise(self.draw(self.random_coordinates(random.Random(0)))[0])
         self.specs(example, [*self.instances, *self.judged])
         real = (self.scaling.STANDS_FOR.get(key, key) for key in self.space.cases)
@@ -120,8 +134,29 @@ class SearchProblem:
             spec = self._without_interlocked(point | self.instances[0])
             settings, inputs = spec.settings, spec.user_inputs
             chosen |= self.scaling.derive(scaled, given, settings, inputs, self.graphs)
-        self.specs(chosen, self.instances[:1])
+        (spec,) = self.specs(chosen, self.instances[:1])
+        if self.where and not all(self._truths(self.where, spec, scaled)):
+            raise Excluded(f"{self.where} does not hold")
         return chosen
+
+    @cached_property
+    def allows_defaults(self) -> bool:
+        """Whether the defaults may be a trial and the answer, which `where` may forbid."""
+        truths = self._truths(self.where, self.defaults[0], {}) if self.where else ()
+        return self.has_defaults and False not in truths
+
+    def _truths(self, where: Condition, spec: RunSpec, quantities: Values) -> Iterator[bool | None]:
+        """Test a condition on each instance, for the settings of a run on the first one."""
+        values = spec.settings.values() | quantities | {"algorithm": spec.algorithm}
+        for instance in self.defaults:
+            own = {key: getattr(instance.settings, key) for key in self.variants[0]}
+            yield where.truth(values | own | {"graph": instance.graph.name})
+
+    def _condition_keys(self) -> list[str]:
+        """List the keys that `where` may read: all that a trial's runs share."""
+        specs = [*self.options(self.space), self.defaults[0]]
+        settings = [key for spec in specs for key in spec.settings.values() if key != "seed"]
+        return ["graph", "algorithm", *settings, *self.space.cases]
 
     def at_range_ends(self, drawn: Values) -> list[str]:
         """List the settings that were drawn at an end of their range, and could go further."""
@@ -139,6 +174,11 @@ class SearchProblem:
         """Return the values that the varied settings have where nothing is chosen."""
         values = self.defaults[0].settings.values()
         return {key: values[key] for key in self.varied if key in values}
+
+    def is_defaults(self, chosen: Values) -> bool:
+        """Tell whether some chosen settings are just what the defaults have."""
+        defaults = self.default_values()
+        return self.has_defaults and all(x == defaults.get(key) for key, x in chosen.items())
 
     def real_values(self, chosen: Values) -> Values:
         """Return a trial's varied settings, also if it is the defaults' and has chosen none."""
@@ -167,6 +207,12 @@ class SearchProblem:
     def graph_names(self) -> list[str]:
         """The name of each graph of the trials."""
         return [spec.graph.name for spec in self.defaults[:: len(self.variants)]]
+
+    @property
+    def test_names(self) -> list[str]:
+        """The name of each graph that only the verdict sees."""
+        instances = self.judged[:: len(self.variants)] if self.tests else ()
+        return [self.partial_spec(instance).graph.name for instance in instances]
 
     @property
     def relative(self) -> bool:
@@ -216,11 +262,11 @@ class SearchProblem:
             plain[key] = list(value) if isinstance(value, tuple) else value
         return plain
 
-    def has_python_objects(self, chosen: Values) -> bool:
-        """Tell whether the verdict's runs of some settings need more than names and files."""
-        point = self.fixed | self.objects(chosen)
-        inputs = [point.get(key, "") for key in self.specs(chosen)[0].user_inputs]
-        graphs = [self.portable(instance)["graph"] for instance in self.judged]
+    def has_python_objects(self, chosen: Values, instances: Sequence[Point]) -> bool:
+        """Tell whether some settings' runs on some instances need more than names and files."""
+        point = self.fixed | self.objects(chosen) | instances[0]
+        inputs = [point.get(key, "") for key in self.specs(chosen, instances[:1])[0].user_inputs]
+        graphs = [self.portable(instance)["graph"] for instance in instances]
         return None in graphs or any(callable(each) or np.ndim(each) for each in inputs)
 
     def random_coordinates(self, generator: random.Random) -> Coordinates:
@@ -233,7 +279,20 @@ class SearchProblem:
                 cause = error
             else:
                 return coordinates
+        if isinstance(cause, Excluded):
+            raise Excluded(
+                f"{self.where} holds for none of {_DRAWS:,} random points of the space: loosen "
+                "it, or narrow the ranges to where it holds"
+            )
         raise cause
+
+    def is_valid(self, coordinates: Coordinates) -> bool:
+        """Tell whether the values at some coordinates go together, and meet `where`."""
+        try:
+            self.realise(self.draw(coordinates)[0])
+        except JabejaError:
+            return False
+        return True
 
     def options(self, space: Space) -> list[RunSpec]:
         """Return a spec for each named option in a space, such as each rule, or raise."""
@@ -258,7 +317,7 @@ class SearchProblem:
             "space": self.space.identity(),
             "starts": self.space.starts,
             "options": [spec.id for spec in self.options(self.space)],
-        }
+        } | ({"where": self.where.canonical} if self.where else {})
 
     def _instances_of(self, sources: Sequence[Any]) -> list[Point]:
         return [{"graph": source, **variant} for source in sources for variant in self.variants]
@@ -282,14 +341,11 @@ class SearchProblem:
 
     def _refined(self, space: Space) -> Space:
         """Keep only the cases that some trial can reach, and settle the type of each domain."""
-        space = space.reachable(self.settings)
+        space = without_nulls(space, self.settings).reachable(self.settings)
         specs = [*self.options(space), self.defaults[0]]
-        defaults = {key: x for spec in specs for key, x in spec.settings.values().items()}
-        typed = {
-            key: [_typed(key, case, defaults.get(key)) for case in cases]
-            for key, cases in space.cases.items()
-        }
-        return replace(space, cases=typed)
+        return with_types(
+            space, {k: x for spec in specs for k, x in spec.settings.values().items()}
+        )
 
     def _nothing_to_search(self, space: Space) -> JabejaError:
         spec = self.defaults[0]
@@ -310,15 +366,3 @@ def algorithm_of(planner: Planner, fixed: Mapping[str, Any]) -> Algorithm:
     name = planner.values(fixed).get("algorithm", SETTINGS["algorithm"].default)
     found = find_algorithm(name) if isinstance(name, str) else None
     return found or planner.spec(fixed).partitioner
-
-
-def _typed(key: str, case: Case, default: Value | None) -> Case:
-    """Order a choice of numbers, and make a param's range whole if its ends and default are."""
-    if not isinstance(domain := case.domain, Range) or not key.startswith(PARAMS):
-        return replace(case, domain=in_order(domain))
-    low, high = float(domain.low), float(domain.high)
-    if domain.whole or (type(default) is int and low.is_integer() and high.is_integer()):
-        if not domain.whole and high - low <= _NARROW:
-            warn(f"{key} gets only whole numbers: for fractions, make its default {default:.1f}")
-        return replace(case, domain=replace(domain, low=int(low), high=int(high), whole=True))
-    return replace(case, domain=replace(domain, low=low, high=high))

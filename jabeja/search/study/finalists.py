@@ -13,7 +13,7 @@ from jabeja.runs.grid import Point
 from jabeja.runs.planner import Planner
 from jabeja.runs.rebuilds import current_build
 from jabeja.runs.spec import RunSpec
-from jabeja.search.history import VERDICT_ATTRIBUTE, TrialHistory, trial_number
+from jabeja.search.history import HELD_OUT_ATTRIBUTE, VERDICT_ATTRIBUTE, TrialHistory, trial_number
 from jabeja.search.race.scoring import all_succeeded
 from jabeja.search.race.verdict import Finalist, SearchVerdict
 from jabeja.search.settings import SearchSettings
@@ -58,20 +58,28 @@ class StoredSettings:
 
 def stored_verdict(history: TrialHistory, executor: Executor) -> SearchVerdict:
     """Return a study's verdict, with its held-out runs from the store, or else run again."""
-    listed: dict[str, list[str]] = history.attributes.get("held-out runs", {})
+    listed: dict[str, list[str]] = history.attributes.get(HELD_OUT_ATTRIBUTE, {})
     wanted = [id for ids in listed.values() for id in ids]
     stored = executor.store.get(wanted)
     if listed and stored.keys() >= set(wanted):
         by_label = {label: [stored[id] for id in ids] for label, ids in listed.items()}
     else:
         settings = StoredSettings.of(history, executor)
-        seeds = SearchSettings(seed=history.attributes["search"]["seed"]).held_out_seeds
-        if count := len(next(iter(listed.values()), ())) // len(settings.instances):
-            seeds = range(seeds.start, seeds.start + count)
+        runs_each = len(next(iter(listed.values()), ()))
+        seeds = _held_out_seeds(history, runs_each // len(settings.instances))
         by_label = {
             label: list(all_succeeded(executor.run(settings.specs(chosen, seeds))))
             for label, chosen in {**settings.chosen, _DEFAULTS: {}}.items()
+            if label in listed or not listed
         }
     defaults = Finalist(None, {}, by_label.pop(_DEFAULTS)) if _DEFAULTS in by_label else None
     winners = [Finalist(trial_number(label), {}, runs) for label, runs in by_label.items()]
     return SearchVerdict(history.measures, winners, defaults, history.judged_on_others)
+
+
+def _held_out_seeds(history: TrialHistory, count: int) -> Sequence[int]:
+    """Return the seeds of a study's verdict. Earlier releases kept at most their `count`."""
+    if listed := history.attributes.get(VERDICT_ATTRIBUTE, {}).get("seeds"):
+        return list(listed)
+    usual = SearchSettings(seed=history.attributes["search"]["seed"]).held_out_seeds
+    return range(usual.start, usual.start + count) if count else usual

@@ -1,4 +1,4 @@
-"""Adding finished trials to a study, a whole batch in one transaction.
+"""Writing finished trials into a study, a whole batch in one transaction.
 
 Optuna's `add_trials` sends several queries for each parameter, attribute and value of each trial,
 which takes longer than a run on a small graph. Here the same rows are inserted with one statement
@@ -12,22 +12,22 @@ from typing import Any
 
 import optuna
 from optuna.distributions import distribution_to_json
-from optuna.trial import FrozenTrial
+from optuna.trial import FrozenTrial, TrialState
 from sqlalchemy.orm import Session
 
 _TESTED_OPTUNA = (5, 1)  # Raise it once tests/search/test_insertion.py passes with a newer one.
 
 
 def add_trials(
-    storage: optuna.storages.RDBStorage, study: optuna.Study, trials: Sequence[FrozenTrial]
+    storage: optuna.storages.RDBStorage, study_id: int, trials: Sequence[FrozenTrial]
 ) -> None:
     """Store some finished trials after a study's last one."""
     if tuple(map(int, optuna.__version__.split(".")[:2])) > _TESTED_OPTUNA:
-        study.add_trials(trials)
+        for trial in trials:
+            storage.create_new_trial(study_id, template_trial=trial)
         return
     from optuna.storages._rdb import models
 
-    study_id = storage.get_study_id_from_name(study.study_name)
     with Session(storage.engine) as session, session.begin():
         # Optuna takes this lock too, so a trial that a user enqueues now gets another number.
         models.StudyModel.find_or_raise_by_id(study_id, session, for_update=True)
@@ -50,6 +50,26 @@ def add_trials(
                 rows_by_model[model].append({"trial_id": head.trial_id, **row})
         for model, rows in rows_by_model.items():
             session.execute(model.__table__.insert(), rows)
+
+
+def finish_trial(
+    storage: optuna.storages.RDBStorage, study_id: int, number: int, result: FrozenTrial
+) -> None:
+    """Write a result into a study's waiting trial. After a kill, the same call completes it."""
+    id = storage.get_trial_id_from_study_id_trial_number(study_id, number)
+    for key, state in result.system_attrs.items():
+        storage.set_trial_system_attr(id, key, state)
+    storage.set_trial_state_values(id, TrialState.RUNNING)  # Optuna dates the start here.
+    known = storage.get_trial_params(id)
+    for name, distribution in result.distributions.items():
+        if name not in known:
+            value = distribution.to_internal_repr(result.params[name])
+            storage.set_trial_param(id, name, value, distribution)
+    for step, mean in result.intermediate_values.items():
+        storage.set_trial_intermediate_value(id, step, mean)
+    for key, shown in result.user_attrs.items():
+        storage.set_trial_user_attr(id, key, shown)
+    storage.set_trial_state_values(id, result.state, result.values)
 
 
 def _details(trial: FrozenTrial, models: Any) -> Iterator[tuple[Any, dict[str, Any]]]:

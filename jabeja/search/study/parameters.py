@@ -9,7 +9,6 @@ import math
 import random
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
-from decimal import Decimal
 from functools import cached_property
 from typing import Any
 
@@ -22,7 +21,7 @@ from optuna.distributions import (
 
 from jabeja.core.errors import JabejaError
 from jabeja.search.space.cases import Values
-from jabeja.search.space.domains import Choice, Domain, Range, Steps
+from jabeja.search.space.domains import Choice, Domain, Range, Steps, complement
 from jabeja.search.space.problem import SearchProblem
 
 Stored = dict[str, tuple[Any, BaseDistribution]]  # Values and distributions, by parameter name.
@@ -125,11 +124,6 @@ def settings_of(params: Mapping[str, Any]) -> dict[str, Any]:
             name, value = name.removeprefix(_ONE_MINUS), complement(value)
         settings[name] = value
     return settings
-
-
-def complement(value: float) -> float:
-    """Return `1 - value`, without the noise of binary fractions."""
-    return float(1 - Decimal(str(value)))
 
 
 def _ends(domain: Domain) -> Sequence[Any]:

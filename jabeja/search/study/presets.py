@@ -7,6 +7,7 @@ from typing import Any
 import yaml
 
 from jabeja.core.files import write_text
+from jabeja.core.markup import printable
 from jabeja.runs.record import tidy
 from jabeja.runs.tables import write_csv
 from jabeja.search.history import FIRST_SCORE, label_of
@@ -20,9 +21,7 @@ _COMMENT_WIDTH = 100
 
 def write_preset(folder: Path, study: Study, verdict: SearchVerdict) -> Path:
     """Write `NAME.yaml` and `NAME.trials.csv`, and return the first."""
-    columns, rows = table_of_trials(study)
-    scored = (row for row in rows if row["state"] != "failed")
-    write_csv(folder / f"{study.name}.trials.csv", columns, scored)
+    write_csv(folder / f"{study.name}.trials.csv", *table_of_trials(study))
     values = study.problem.point(verdict.best.chosen)
     path = folder / f"{study.name}.yaml"
     text = yaml.safe_dump(values, sort_keys=False, allow_unicode=True)
@@ -35,23 +34,26 @@ def table_of_trials(study: Study) -> tuple[list[str], list[dict[str, Any]]]:
     problem, (first, *others), rows = study.problem, study.settings.objectives, []
     for number, trial in study.numbered().items():
         row: dict[str, Any] = {"trial": number, "state": trial.state, "origin": trial.origin}
-        if trial.state != "failed":
+        if trial.state == "failed":
+            row["error"] = trial.error
+        else:
             row |= {measure: tidy(trial.mean(measure)) for measure in (first, *others)}
             row |= extent(trial, problem) | {FIRST_SCORE: tidy(trial.scores[0][first])}
         real = problem.real_values(trial.chosen) if trial.has_settings else {}
         rows.append(row | trial.drawn | real)
     keys = dict.fromkeys([*problem.varied, *problem.space.cases])
     later = [*others, "runs"] if problem.relative else others  # Last, so that no column moves.
+    later += ["error"] if any("error" in row for row in rows) else []
     return ["trial", "state", first, "seeds", *keys, FIRST_SCORE, "origin", *later], rows
 
 
 def _header(study: Study, verdict: SearchVerdict) -> str:
     settings, best, measure = study.settings, verdict.best, verdict.objectives[0]
-    search = f"{len(study.trials())} in a {settings.sampler} search"
+    search = f"a {study.sampler.name} search"
     if best.number is None:
-        source = f"The defaults, which held against the best trial of {search}"
+        source = f"The defaults, which were kept after {len(study.trials())} trials of {search}"
     else:
-        source = f"Trial {best.number} of {search}"
+        source = f"Trial {best.number} of {len(study.trials())} in {search}"
     figures = " ".join(in_words(*verdict.mean_interval(best, measure)))
     if verdict.defaults and best is not verdict.defaults:
         at_defaults = " ".join(in_words(*verdict.mean_interval(verdict.defaults, measure)))
@@ -61,6 +63,7 @@ def _header(study: Study, verdict: SearchVerdict) -> str:
         f"{source}, with search.seed={settings.seed}.",
         f"Mean {label} and 95% interval: {figures}.",
         verdict.scope(),
+        *map(printable, verdict.failures.values()),
         *unrepeatable(study.problem, settings),
     ]
     lines = (line for each in paragraphs for line in textwrap.wrap(each, _COMMENT_WIDTH - 2))

@@ -13,7 +13,7 @@ from optuna.trial import FrozenTrial, TrialState
 
 from jabeja.analysis.importance import ParameterValues
 from jabeja.core.errors import JabejaError, suggestion
-from jabeja.search.history import OWN_ATTRIBUTE, TrialHistory, mark_of
+from jabeja.search.history import FORMER_NAMES_ATTRIBUTE, OWN_ATTRIBUTE, TrialHistory, mark_of
 from jabeja.search.study.storage import Storage
 
 _MOST_NAMES = 5  # An error lists at most this many studies.
@@ -22,21 +22,34 @@ _REAL_SINCE = 3  # From this format on, the parameters are not what was drawn.
 
 def read_history(storage: Storage, name: str) -> TrialHistory:
     """Read a study from an open storage. Raises `JabejaError` if it has no such study."""
+    study = load_study(storage, name)
+    with storage.decoding(f"study {name}"):
+        return _history(study, storage.studies()[study.study_name])
+
+
+def load_study(storage: Storage, name: str) -> optuna.Study:
+    """Load a study by its name, or by one that it had before it was renamed."""
     studies = storage.studies()
     if not studies:
         raise JabejaError(f"{storage} has no studies yet")
-    if name not in studies:
+    renamed = (key for key, each in studies.items() if name in each.get(FORMER_NAMES_ATTRIBUTE, ()))
+    if (found := name if name in studies else next(renamed, None)) is None:
         meant = suggestion(name, studies)
         latest = ", ".join(list(studies)[-_MOST_NAMES:])
         hint = f"did you mean '{meant}'?" if meant else f"the latest are {latest}"
         raise JabejaError(f"{storage} has no study '{name}': {hint}")
     with storage.decoding(f"study {name}"):
-        return _history(optuna.load_study(study_name=name, storage=storage.optuna), studies[name])
+        return optuna.load_study(study_name=found, storage=storage.optuna)
 
 
 def _history(study: optuna.Study, attributes: dict[str, Any]) -> TrialHistory:
     every, count = study.get_trials(deepcopy=False), len(study.directions)
-    trials = list(filter(_has_value, every))
+    foreign = 0
+    if mark_of(attributes):
+        begun = sum(trial.state != TrialState.WAITING for trial in every)
+        every = [trial for trial in every if OWN_ATTRIBUTE in trial.system_attrs]
+        foreign = begun - sum(trial.state != TrialState.WAITING for trial in every)
+    trials = list(filter(has_value, every))
     numbers, first, seconds, complete, origins = [], [], [], [], []
     for trial in trials:
         numbers.append(trial.number)
@@ -60,12 +73,14 @@ def _history(study: optuna.Study, attributes: dict[str, Any]) -> TrialHistory:
         seconds=list(accumulate(seconds if all(seconds) else _clock_seconds(trials))),
         timed_runs=all(seconds),
         failed=[trial.state for trial in every].count(TrialState.FAIL),
+        foreign=foreign,
         means=np.array([trial.values for trial in trials], float).reshape(-1, count),
         drawn=_drawn(trials) if mark_of(attributes).get("format", 0) >= _REAL_SINCE else {},
     )
 
 
-def _has_value(trial: FrozenTrial) -> bool:
+def has_value(trial: FrozenTrial) -> bool:
+    """Tell whether a trial is complete or pruned, with a finite value for each objective."""
     scored = trial.state in (TrialState.COMPLETE, TrialState.PRUNED)
     return scored and trial.values is not None and all(map(math.isfinite, trial.values))
 

@@ -3,7 +3,7 @@
 import sqlite3
 import warnings
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from functools import partial
 from pathlib import Path
 from typing import Any, Self
@@ -15,6 +15,7 @@ from optuna.exceptions import ExperimentalWarning, StorageInternalError
 from sqlalchemy.exc import ArgumentError, NoSuchModuleError, SQLAlchemyError
 
 from jabeja.core.errors import JabejaError, missing_extra
+from jabeja.search.study.ids import never_reuse_ids
 
 _TIMEOUT = 60  # Seconds to wait for another process's lock on a file.
 _CONNECT_SECONDS = 10
@@ -25,12 +26,14 @@ class Storage:
     """The database of studies: `studies.sqlite` in a results folder, or the one at a URL.
 
     Use it in a `with` block. Without `create` it makes no file or table, and may be read-only.
+    Then it takes no locks either, unless `writable` is set afterwards.
     """
 
     def __init__(self, results: str | Path, url: str = "", *, create: bool = True) -> None:
         path = Path(results, "studies.sqlite").expanduser()
         self.url = _parse(url) if url else sqlalchemy.URL.create("sqlite", database=str(path))
         self.create, self._dialect = create, self.url.get_backend_name()
+        self.writable = create
         in_file = self._dialect == "sqlite" and self.url.database not in (None, "", ":memory:")
         self.file = Path(str(self.url.database)) if in_file else None
         queried = self.url.query.get("password", ())  # A tuple, if it is given several times.
@@ -63,6 +66,17 @@ class Storage:
         with self.decoding("a study"):
             studies = self.optuna.get_all_studies()
         return {each.study_name: each.system_attrs | each.user_attrs for each in studies}
+
+    def name_of(self, study_id: int) -> str | None:
+        """Return the name of the study with an id, or None if there is none."""
+        with self._plain_errors(), suppress(KeyError):
+            return self.optuna.get_study_name_from_id(study_id)
+        return None
+
+    def protect_ids(self) -> None:
+        """See that no later study gets the id of one that is deleted. Call it while `locked`."""
+        if self.file:
+            never_reuse_ids(self._engine)
 
     def __enter__(self) -> Self:
         url = self.url.render_as_string(hide_password=False)
@@ -100,9 +114,9 @@ class Storage:
     def locked(self) -> Iterator[None]:
         """Keep other searches out, in SQLite and PostgreSQL. The lock dies with its process."""
         with self._plain_errors(), ExitStack() as stack:
-            if self.create and self.file:
+            if self.writable and self.file:
                 stack.enter_context(FileLock(f"{self.file}.lock"))
-            elif self.create and self._dialect == "postgresql":
+            elif self.writable and self._dialect == "postgresql":
                 connection = stack.enter_context(self._engine.begin())
                 connection.exec_driver_sql(f"SELECT pg_advisory_xact_lock({_ADVISORY_LOCK})")
             yield

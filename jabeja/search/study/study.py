@@ -7,42 +7,46 @@ the user enqueued stays `WAITING` until it has its result.
 
 import hashlib
 import json
-import re
 from collections.abc import Iterator, Mapping, Sequence
-from datetime import datetime
+from contextlib import contextmanager
+from datetime import datetime, timedelta
 from typing import Any
 
 import optuna
+from optuna.study import StudyDirection
 from optuna.trial import FrozenTrial, TrialState
 
 from jabeja.core.errors import JabejaError
+from jabeja.core.settings import DIGEST_MARK
+from jabeja.graphs.suites import NamedGraph
 from jabeja.runs.record import CUT, RESULTS
 from jabeja.search.history import (
+    CARRIED_ATTRIBUTE,
+    FORMER_NAMES_ATTRIBUTE,
     OWN_ATTRIBUTE,
-    SETUP_ATTRIBUTE,
-    VERDICT_ATTRIBUTE,
-    held_out_key,
     label_of,
     mark_of,
 )
 from jabeja.search.optuna_log import quiet_optuna
 from jabeja.search.race.budget import SearchBudget
-from jabeja.search.race.proposals import initial_trials, propose
-from jabeja.search.race.samplers import SAMPLERS
 from jabeja.search.race.trial import Trial
 from jabeja.search.race.verdict import SearchVerdict
+from jabeja.search.sampling.first_trials import initial_trials
+from jabeja.search.sampling.proposals import Proposer
+from jabeja.search.sampling.table import find_sampler
 from jabeja.search.settings import COUNTS, SearchSettings
 from jabeja.search.space.cases import DRAWN_FIRST
 from jabeja.search.space.problem import SearchProblem
-from jabeja.search.study.insertion import add_trials
+from jabeja.search.study import attributes
+from jabeja.search.study.carrying import CarriedPoint, carried_trials
+from jabeja.search.study.insertion import add_trials, finish_trial
+from jabeja.search.study.names import as_part_of_name, check_name
 from jabeja.search.study.note import note_on, write_note
 from jabeja.search.study.parameters import Stored, StudyParameters, settings_of
 from jabeja.search.study.storage import Storage
 from jabeja.search.study.trials import decode_trial, encode_trial
-from jabeja.search.wording import problem_of, ranges_of
 
-FORMAT_VERSION = 3
-_NAME = re.compile(r"\w[-\w.+]{0,149}")  # A study's name also names files.
+FORMAT_VERSION = 4
 
 
 class Study:
@@ -59,161 +63,200 @@ class Study:
                     f"algorithm={problem.defaults[0].algorithm} has none of"
                 )
         self.problem, self.settings = problem, settings
+        self.sampler = find_sampler(settings.sampler)
         self._parameters = StudyParameters(problem)
         identity = problem.identity() | self._identifying()
         digest = hashlib.sha256(json.dumps(identity, sort_keys=True).encode()).hexdigest()
         self.mark = {"format": self.format, "digest": digest}  # Stored, and checked on resuming.
-        self.name = self._name(digest)
+        self.name = self._asked_name = self._name(digest)
+        self.carried: Sequence[CarriedPoint] = ()  # From the study of `search.start_from`.
         self.optuna: optuna.Study
         self.storage: Storage
-        self._read: dict[int, Trial] = {}
+        self._id: int  # Unlike the name, it stays the same while the search runs.
+        self._finished: dict[int, Trial] = {}
+        self._others: list[FrozenTrial] = []  # Those that are unfinished, or are not ours.
 
     @property
     def budget(self) -> SearchBudget:
         """The limit of the search."""
         return SearchBudget(self.settings, len(self.problem.instances))
 
+    def stored_name(self, stored: Mapping[str, Mapping[str, Any]]) -> str:
+        """Return this study's name among some stored ones and their attributes, or else "".
+
+        It may have been renamed. An earlier release also named it otherwise if its graphs came
+        from Python and had to be numbered, and then only the digest at the end is the same.
+        """
+        alike = {name: each for name, each in stored.items() if mark_of(each) == self.mark}
+        if self.name in stored:
+            return self.name if self.name in alike else ""
+        numbered = any(isinstance(source, NamedGraph) for source in self.problem.sources)
+        digest = self.name.rpartition("-")[2] if numbered and not self.settings.name else ""
+        for name, own in alike.items():
+            names = [name, *own.get(FORMER_NAMES_ATTRIBUTE, ())]
+            if self.name in names or (digest and any(each.endswith(digest) for each in names)):
+                return name
+        return ""
+
+    def with_graphs(self, name: str) -> str:
+        """Fill in the `{graph}` of a study's name."""
+        return name.replace("{graph}", as_part_of_name("+".join(self.problem.graph_names)))
+
     def open(self, storage: Storage) -> None:
         """Find the study in a storage, or else create it."""
         self.storage = storage
         lower = [RESULTS[measure].lower_is_better for measure in self.settings.objectives]
+        directions = [StudyDirection.MINIMIZE if x else StudyDirection.MAXIMIZE for x in lower]
         with storage.locked(), quiet_optuna():
+            if self.name not in storage.studies():
+                storage.protect_ids()
             self.optuna = optuna.create_study(
                 storage=storage.optuna,
                 study_name=self.name,
-                directions=["minimize" if each else "maximize" for each in lower],
+                directions=directions,
                 load_if_exists=True,
             )
+            self._id = storage.optuna.get_study_id_from_name(self.name)
             mark = mark_of(self.optuna.user_attrs)
             begun = any(trial.state != TrialState.WAITING for trial in self._frozen())
-            if mark or begun:
+            if mark or begun or self.optuna.directions != directions:
                 self._check(mark)
-            elif storage.create:
+                carried = storage.optuna.get_study_system_attrs(self._id).get(CARRIED_ATTRIBUTE, ())
+                self.carried = [CarriedPoint(*each) for each in carried]
+            elif storage.writable:
                 self._describe()
 
-    def propose(self, history: Sequence[Trial], stream: str = "") -> Iterator[Trial]:
-        """Yield trials to follow a history, without end. Each `stream` gives other ones."""
-        sampler, first = SAMPLERS[self.settings.sampler], self._initial_trials()
-        return propose(self.problem, self.settings, sampler, history, stream, first)
+    def notices(self) -> list[str]:
+        """List what a user must know about the stored study that the command continues."""
+        renamed = self.name != self._asked_name
+        return [f"It began under the name {self._asked_name}."] if renamed else []
+
+    def proposer(self, stream: str = "") -> Proposer:
+        """Make a source of the study's trials. Each `stream` gives other ones."""
+        first = self._initial_trials()
+        first += carried_trials(self.problem, self.carried, list(first))
+        sampler = self.sampler.create(self.problem, self.settings)
+        return Proposer(self.problem, self.settings, sampler, first, stream)
+
+    def refresh(self) -> None:
+        """Read the trials that were stored since the last call, by this process or another."""
+        measures, instances = self.settings.measures, len(self.problem.instances)
+        with self._reading():
+            unread = [each for each in self._frozen() if each.number not in self._finished]
+            self._others = []
+            for frozen in unread:
+                if frozen.state.is_finished() and OWN_ATTRIBUTE in frozen.system_attrs:
+                    self._finished[frozen.number] = decode_trial(frozen, measures, instances)
+                else:
+                    self._others.append(frozen)
 
     def trials(self) -> list[Trial]:
-        """Return the finished trials in order, with those that other processes have added."""
+        """Return the finished trials in order, as of the last `refresh`."""
         return list(self.numbered().values())
 
     def numbered(self) -> dict[int, Trial]:
-        """Return the finished trials by the numbers that the dashboard shows."""
-        measures, instances = self.settings.measures, len(self.problem.instances)
-        with self.storage.decoding(f"a trial of {self.name}"):
-            for frozen in self._frozen():
-                new = frozen.number not in self._read and frozen.state.is_finished()
-                if new and OWN_ATTRIBUTE in frozen.system_attrs:
-                    self._read[frozen.number] = decode_trial(frozen, measures, instances)
-        return dict(sorted(self._read.items()))
+        """Return the same trials by the numbers that the dashboard shows."""
+        return dict(sorted(self._finished.items()))
 
     def waiting(self) -> dict[int, dict[str, Any]]:
         """Return the values that Optuna's `enqueue_trial` has asked for, by trial number."""
         return {
             frozen.number: self._wanted(frozen.system_attrs.get("fixed_params", {}))
-            for frozen in self._frozen()
-            if _is_waiting(frozen)
+            for frozen in filter(_is_waiting, self._others)
         }
+
+    def foreign_trials(self) -> list[FrozenTrial]:
+        """List the trials that were added or started through Optuna, and so have no runs here."""
+        return [frozen for frozen in self._others if not _is_waiting(frozen)]
 
     def add(self, trials: Sequence[Trial], began: datetime) -> int:
         """Store the trials that are new and that the budget has room for, and return how many."""
         with self.storage.locked():
+            self.refresh()
             stored = self.trials()
-            labels = {trial.label for trial in stored}
-            new = [trial for trial in trials if trial.label not in labels]
-            del new[self.budget.room(stored) :]
-            encoded = [self._encode(trial, began) for trial in new]
-            add_trials(self.storage.optuna, self.optuna, encoded)
-        return len(new)
+            labels, points = {each.label for each in stored}, {each.point for each in stored}
+            new = [
+                trial
+                for trial in trials
+                if trial.label not in labels and not (trial.is_proposed and trial.point in points)
+            ]
+            encoded = [self._encode(trial, began) for trial in self.budget.admitted(stored, new)]
+            add_trials(self.storage.optuna, self._id, encoded)
+            self.refresh()
+        return len(encoded)
 
     def finish(self, number: int, trial: Trial) -> None:
         """Give a waiting trial its result, unless another process has done so."""
-        storage, result = self.storage.optuna, self._encode(trial, datetime.now())
         with self.storage.locked():
-            if number not in self.waiting():
-                return
-            study_id = storage.get_study_id_from_name(self.name)
-            id = storage.get_trial_id_from_study_id_trial_number(study_id, number)
-            storage.set_trial_system_attr(id, OWN_ATTRIBUTE, result.system_attrs[OWN_ATTRIBUTE])
-            storage.set_trial_state_values(id, TrialState.RUNNING)  # Optuna dates the start here.
-            known = storage.get_trial_params(id)  # From an attempt that was killed.
-            for name, distribution in result.distributions.items():
-                if name not in known:
-                    value = distribution.to_internal_repr(result.params[name])
-                    storage.set_trial_param(id, name, value, distribution)
-            for step, mean in result.intermediate_values.items():
-                storage.set_trial_intermediate_value(id, step, mean)
-            for key, shown in result.user_attrs.items():
-                storage.set_trial_user_attr(id, key, shown)
-            storage.set_trial_state_values(id, result.state, result.values)
+            self.refresh()
+            if number in self.waiting():
+                result = self._encode(trial, datetime.now())
+                finish_trial(self.storage.optuna, self._id, number, result)
+                self.refresh()
 
     def record_verdict(self, verdict: SearchVerdict) -> None:
-        """Store the winner, the held-out runs' ids, and what a report needs to run more."""
-        problem, best, objective = self.problem, verdict.best, verdict.objectives[0]
-        mean = float(f"{verdict.mean_interval(best, objective)[0]:.6g}")
-        winner = {"trial": "defaults" if best.number is None else best.number}
-        hidden: dict[str, Any] = {  # The dashboard does not show these.
-            SETUP_ATTRIBUTE: {
-                "problem": problem_of(problem),
-                "limit": f"{self.budget.total:,} {self.budget.unit}",
-                "ranges": ranges_of(problem),
-            },
-            "held-out runs": {f.label: [run.id for run in f.runs] for f in verdict.finalists},
-            VERDICT_ATTRIBUTE: {
-                "unseen": verdict.unseen,
-                "from Python": problem.has_python_objects(best.chosen),
-                "fixed": problem.portable(problem.fixed),
-                "chosen": {each.label: each.chosen for each in verdict.winners},
-                "instances": list(map(problem.portable, problem.judged)),
-            },
-        }
-        storage = self.storage.optuna
+        """Store the winner and what a report needs, and take up any new name of the study."""
         with self.storage.locked():
-            self.optuna.set_user_attr("winner", winner | {held_out_key(objective): mean})
-            for key, value in hidden.items():
-                storage.set_study_system_attr(storage.get_study_id_from_name(self.name), key, value)
-            self._write_note(verdict)
-
-    def _write_note(self, verdict: SearchVerdict | None = None) -> None:
-        note = note_on(self.problem, self.settings, verdict, drawn=self.format == 2)
-        write_note(self.optuna, self.storage, note)
-
-    def _frozen(self) -> list[FrozenTrial]:
-        with self.storage.decoding(f"a trial of {self.name}"):
-            return self.optuna.get_trials(deepcopy=False)
-
-    def _name(self, digest: str) -> str:
-        graphs = _plain("+".join(self.problem.graph_names))
-        if not self.settings.name:
-            group = self.problem.fixed.get(DRAWN_FIRST[0], "")
-            words = [graphs, _plain(str(group))] if str(group).isalpha() else [graphs]
-            words += [_plain(self.problem.space.name), self.settings.sampler]
-            if (objectives := self.settings.objectives) != (CUT,):
-                words.append("pareto" if len(objectives) > 1 else objectives[0])
-            return "-".join([*words, digest[:6]])
-        name = self.settings.name.replace("{graph}", graphs)
-        if not _NAME.fullmatch(name):
-            raise JabejaError(
-                f"search.name={name} also names files: use at most 150 letters, digits and - _ . +"
-            )
-        return name
+            with self._reading():
+                self.name = self.optuna.study_name = self.storage.optuna.get_study_name_from_id(
+                    self._id
+                )
+            shown = self._description() | attributes.winner(verdict)
+            hidden = attributes.for_reports(self.problem, self.budget, verdict)
+            self._set_attributes(shown, hidden, verdict)
 
     def _describe(self) -> None:
-        """Give a new study the attributes that the dashboard shows, and its mark."""
-        problem = self.problem
-        labels = [label_of(key, problem.relative) for key in self.settings.objectives]
+        """Give a new study the attributes that the dashboard shows, and last of all its mark."""
+        labels = [label_of(key, self.problem.relative) for key in self.settings.objectives]
         self.optuna.set_metric_names(labels)
-        for key, value in self._description().items():
-            self.optuna.set_user_attr(key, value)
-        self._write_note()
+        hidden = {CARRIED_ATTRIBUTE: self.carried} if self.carried else {}
+        self._set_attributes(self._description(), hidden, verdict=None)
         self.optuna.set_user_attr(OWN_ATTRIBUTE, self.mark)
 
+    def _set_attributes(
+        self, shown: Mapping[str, Any], hidden: Mapping[str, Any], verdict: SearchVerdict | None
+    ) -> None:
+        for key, value in shown.items():
+            self.optuna.set_user_attr(key, value)
+        for key, value in hidden.items():
+            self.storage.optuna.set_study_system_attr(self._id, key, value)
+        note = note_on(self.problem, self.settings, verdict, drawn=self.format == 2)
+        write_note(self.optuna, self.storage, self._id, note)
+
     def _description(self) -> dict[str, Any]:
-        fixed = {key: str(x) for key, x in self.problem.portable(self.problem.fixed).items()}
-        return {"graphs": self.problem.graph_names, "fixed": fixed, "search": self._identifying()}
+        search = self._identifying() | {"sampler": self.sampler.label}
+        return attributes.description(self.problem) | {"search": search}
+
+    def _frozen(self) -> list[FrozenTrial]:
+        with self._reading():
+            return self.optuna.get_trials(deepcopy=False)
+
+    @contextmanager
+    def _reading(self) -> Iterator[None]:
+        """Explain a failure to read the study: it has been deleted, or the database is damaged."""
+        with self.storage.decoding(f"a trial of {self.name}"):
+            try:
+                yield
+            except KeyError:
+                if self.storage.name_of(self._id) is not None:
+                    raise
+                raise JabejaError(
+                    f"study {self.name} was deleted while its search ran: its runs are kept, so "
+                    "the same command soon has its trials again"
+                ) from None
+
+    def _name(self, digest: str) -> str:
+        if self.settings.name:
+            name = self.with_graphs(self.settings.name)
+            check_name(name, f"search.name={name}")
+            return name
+        graphs = "+".join(self.problem.graph_names)
+        group = str(self.problem.fixed.get(DRAWN_FIRST[0], ""))
+        words = [graphs, group] if group.isalpha() else [graphs]
+        words += [self.problem.space.name, self._recorded_sampler.partition(DIGEST_MARK)[0]]
+        if (objectives := self.settings.objectives) != (CUT,):
+            words.append("pareto" if len(objectives) > 1 else objectives[0])
+        return "-".join([*map(as_part_of_name, words), digest[:6]])
 
     def _check(self, mark: dict[str, Any]) -> None:
         if mark.get("format", FORMAT_VERSION) not in range(1, FORMAT_VERSION + 1):
@@ -223,23 +266,30 @@ class Study:
             )
         if mark == self.mark:
             return
-        stored = self.optuna.user_attrs
-        if all(stored.get(key) == value for key, value in self._description().items()):
+        stored, own = self.optuna.user_attrs, self._description()
+        if all(stored.get(key) == own.get(key) for key in ("graphs", "fixed", "search", "where")):
             cause = "has other ranges, or a graph, function or program has changed since it began"
         else:
             cause = (
-                "has another graph, space, sampler, seed, objective, fixed setting or version of "
-                "the algorithm"
+                "has another graph, space, sampler, seed, objective, fixed setting, where= or "
+                "version of the algorithm"
             )
         raise JabejaError(
             f"study {self.name} in {self.storage} {cause}: choose another search.name=, or leave "
-            "it out"
+            f"it out; search.start_from={self.name} keeps the trials that still fit"
         )
+
+    @property
+    def _recorded_sampler(self) -> str:
+        """The sampler as the study's digest and name have it."""
+        return self.sampler.label
 
     def _identifying(self) -> dict[str, Any]:
         """Return the search settings that decide which trials come, and so go into the digest."""
-        keys = {key: getattr(self.settings, key) for key in ("sampler", "seed", "seeds", "batch")}
-        return keys | {"objective": list(self.settings.objectives)}
+        settings = self.settings
+        keys = {key: getattr(settings, key) for key in ("seed", "seeds", "batch")}
+        keys |= {"sampler": self._recorded_sampler, "objective": list(settings.objectives)}
+        return keys | ({"start_from": settings.start_from} if settings.start_from else {})
 
     def _initial_trials(self) -> list[Trial]:
         return initial_trials(self.problem, self.settings)
@@ -251,8 +301,10 @@ class Study:
         return settings_of(params)
 
     def _encode(self, trial: Trial, began: datetime) -> FrozenTrial:
+        """Make a trial's record, which lasts as long as its own runs did, and not its batch."""
         frozen = encode_trial(trial, self._stored(trial), self.problem, self.settings)
         frozen.datetime_start = began
+        frozen.datetime_complete = began + timedelta(seconds=trial.seconds)
         return frozen
 
 
@@ -260,7 +312,3 @@ def _is_waiting(frozen: FrozenTrial) -> bool:
     """Tell whether a trial is enqueued, or was left `RUNNING` by a kill during `Study.finish`."""
     interrupted = frozen.state == TrialState.RUNNING and OWN_ATTRIBUTE in frozen.system_attrs
     return interrupted or frozen.state == TrialState.WAITING
-
-
-def _plain(text: str) -> str:
-    return re.sub(r"[^-\w.+]+", "_", text).lstrip("-.+")[:60] or "_"

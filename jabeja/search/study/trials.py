@@ -32,6 +32,7 @@ def encode_trial(
     values = None
     if trial.state == "failed":
         shown["error"] = trial.error
+        shown |= {"failed on": trial.failed_on} if trial.failed_on else {}
     else:
         values = list(map(trial.mean, settings.objectives))
         shown |= extent(trial, problem)
@@ -44,7 +45,7 @@ def encode_trial(
         params={name: value for name, (value, _) in stored.items()},
         distributions={name: distribution for name, (_, distribution) in stored.items()},
         intermediate_values={runs: trial.mean(settings.objectives[0], runs) for runs in steps},
-        user_attrs=shown | {"origin": trial.origin},
+        user_attrs={**shown, "origin": trial.origin, **trial.commands},
         system_attrs={OWN_ATTRIBUTE: _resume_state(trial)},
     )
 
@@ -74,6 +75,7 @@ def decode_trial(frozen: FrozenTrial, measures: Sequence[str], instances: int) -
         entry=ours.get("entry", 0),
         state={theirs: name for name, theirs in _STATES.items()}[frozen.state],
         error=shown.get("error", ""),
+        failed_on=shown.get("failed on", ""),
         origin=shown.get("origin", "sampler"),
         runs=ours.get("runs", instances * max(len(ours["scores"]), 1)),
         seconds=ours.get("seconds", 0.0),

@@ -1,23 +1,29 @@
-"""The default sampler: Parzen windows draw the candidates, and a Gaussian process picks among them.
+"""The sampler `guided`: Parzen windows draw candidates, and a Gaussian process picks among them.
 
 Drawing around the best trials is the idea of the tree-structured Parzen estimator (Bergstra et al.,
 2011). The pick is the lowest confidence bound (Srinivas et al., 2010), and a batch spreads out
 because each pick narrows the bounds around it (Desautels, Krause and Burdick, 2014).
 """
 
-from collections.abc import Iterator, Sequence
+import itertools
+import random
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from jabeja.search.race.evidence import evidence_of, telling
+from jabeja.search.race.evidence import informative, model_of
 from jabeja.search.race.model import Array, Model, one_thread
 from jabeja.search.race.trial import Trial
+from jabeja.search.sampling.interface import Proposal
 from jabeja.search.space.cases import Coordinates
 from jabeja.search.space.problem import SearchProblem
 
+# Trials before the model's first: so many for each dimension, within these limits.
+_STARTUP_A_DIMENSION, _LEAST_STARTUP, _MOST_STARTUP = 5, 8, 40
 _CENTRES = 8  # The best points for each pick, around which candidates are drawn.
 _NEAR, _ANYWHERE = 400, 100  # Candidates in each round, by where they are drawn.
 _ROUNDS = 2  # Each round draws around the best candidates of the one before.
@@ -84,22 +90,54 @@ class _Aim:
         return np.argsort(self.bounds(candidates), kind="stable")[:count]
 
 
-def guided(
-    problem: SearchProblem, objectives: Sequence[str], history: Sequence[Trial], seed: int
-) -> Iterator[Coordinates]:
-    """Propose where a model of the trials so far expects, or cannot rule out, the best results."""
-    dimensions, trials = problem.space.dimensions(), telling(history, objectives)
-    evidence = [evidence_of(trials, problem, objective) for objective in objectives]
-    inside = [bool(trial.coordinates) for trial in trials]
-    tried = np.array(evidence[0].points)[inside, : len(dimensions)]
-    with one_thread():
-        picker = _Picker(problem, list(map(Model, evidence)), tried, np.random.default_rng(seed))
-    while True:
+class GuidedSampler:
+    """A sampler that draws at random at first, and then by a model of the trials so far."""
+
+    keeps_state = False
+
+    def __init__(self, problem: SearchProblem, objectives: Sequence[str]) -> None:
+        self._problem, self._objectives = problem, objectives
+        wanted = _STARTUP_A_DIMENSION * len(problem.space.dimensions())
+        self._startup = min(max(wanted, _LEAST_STARTUP), _MOST_STARTUP)
+
+    def begin_batch(self, history: Sequence[Trial], generator: random.Random) -> None:
+        self._generator, seed = generator, generator.getrandbits(32)
+        can_model = len(history) >= self._startup and any(each.coordinates for each in history)
+        self._points = self._by_model(history, seed) if can_model else self._at_random(seed)
+
+    def ask(self) -> Proposal:
+        coordinates = next(self._points)
+        if not self._problem.is_valid(coordinates):
+            coordinates = self._problem.random_coordinates(self._generator)
+        return Proposal(coordinates)
+
+    def reject(self, *, invalid: bool) -> None:
+        pass
+
+    def _at_random(self, seed: int) -> Iterator[Coordinates]:
+        generator = random.Random(seed)
+        while True:
+            yield self._problem.space.random_coordinates(generator)
+
+    def _by_model(self, history: Sequence[Trial], seed: int) -> Iterator[Coordinates]:
+        """Propose where the model expects, or cannot rule out, the best results."""
+        problem, known = self._problem, informative(history, self._objectives)
+        names = problem.space.dimensions()
+        inside = (trial.coordinates for trial in known if trial.coordinates)
+        tried = np.array([[coordinates[name] for name in names] for coordinates in inside], float)
         with one_thread():
-            picks = picker.picks()
-        for point in picks:
-            pairs = zip(dimensions.items(), point, strict=True)
-            yield {name: int(x) if choices else x for (name, choices), x in pairs}
+            models = [model_of(history, known, problem, key) for key in self._objectives]
+            picker = _Picker(problem, models, tried, np.random.default_rng(seed))
+        while True:
+            with one_thread():
+                picks = picker.picks()
+            yield from (_coordinates(names, point) for point in picks)
+
+
+def _coordinates(dimensions: Mapping[str, int], point: Iterable[float]) -> Coordinates:
+    """Name the numbers of a point, of which the index of a choice is whole."""
+    pairs = zip(dimensions.items(), point, strict=True)
+    return {name: int(x) if choices else x for (name, choices), x in pairs}
 
 
 class _Picker:
@@ -113,7 +151,8 @@ class _Picker:
         generator: np.random.Generator,
     ) -> None:
         self._models, self._generator, space = models, generator, problem.space
-        self._with_features = problem.with_features
+        self._problem, self._with_features = problem, problem.with_features
+        self._is_allowed = cache(self._meets_condition)
         self._choices = np.array(list(space.dimensions().values()))
         self._levels = [space.levels(name) for name in space.dimensions()]
         self._tried, self._taken = self._predicted(tried), set(map(tuple, tried.tolist()))
@@ -150,14 +189,29 @@ class _Picker:
         """Draw candidates, and keep the best untried ones for each aim."""
         known = self._tried
         for _ in range(_ROUNDS):
-            centres = np.concatenate([aim.best(known, _CENTRES) for aim in aims])
+            centres = np.concatenate([self._best(aim, known, _CENTRES) for aim in aims])
             new = self._predicted(self._around(known.points[centres]))
             points = np.vstack([known.points, new.points])
             known = _Candidates(points, *map(np.hstack, zip(known[1:], new[1:], strict=True)))
         _, rows = np.unique(known.points, axis=0, return_index=True)
         untried = rows[rows >= len(self._tried.points)]
         known = known.at(untried if len(untried) else rows)
-        return known.at(np.unique([aim.best(known, _SHORTLIST) for aim in aims]))
+        kept = np.concatenate([self._best(aim, known, _SHORTLIST) for aim in aims])
+        return known.at(np.unique(kept))
+
+    def _best(self, aim: _Aim, candidates: _Candidates, count: int) -> NDArray[np.intp]:
+        """Return the rows of an aim's best candidates, among those that `where` allows if any."""
+        ranked = aim.best(candidates, len(candidates.points))
+        if self._problem.where:
+            rows = (
+                row for row in ranked if self._is_allowed(tuple(candidates.points[row].tolist()))
+            )
+            if allowed := list(itertools.islice(rows, count)):
+                return np.array(allowed)
+        return ranked[:count]
+
+    def _meets_condition(self, point: tuple[float, ...]) -> bool:
+        return self._problem.is_valid(_coordinates(self._problem.space.dimensions(), point))
 
     def _predicted(self, points: Array) -> _Candidates:
         inputs = self._with_features(points)

@@ -1,11 +1,10 @@
-"""The sources of trials: the defaults, the space's starts, a sampler, and the user's queue."""
+"""The trials that no sampler proposes: the defaults, the space's starts, and the user's queue."""
 
 import random
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping
 from typing import Any
 
 from jabeja.core.errors import JabejaError
-from jabeja.search.race.samplers import Sampler
 from jabeja.search.race.trial import Trial
 from jabeja.search.settings import SearchSettings
 from jabeja.search.space.cases import Coordinates, Values
@@ -16,7 +15,7 @@ from jabeja.search.space.reading import checked
 def initial_trials(problem: SearchProblem, settings: SearchSettings) -> list[Trial]:
     """Return the trials that a study begins with: the defaults, and its space's `starts`."""
     trials, generator = [], random.Random(f"{settings.seed} starts")
-    if problem.has_defaults:
+    if problem.allows_defaults:
         within = _within_space(problem)
         drawn, coordinates = problem.draw(problem.space.random_coordinates(generator), within)
         trials.append(
@@ -24,37 +23,15 @@ def initial_trials(problem: SearchProblem, settings: SearchSettings) -> list[Tri
         )
     for start in problem.space.starts if settings.sampler != "random" else ():
         try:
-            trial = _trial(problem, str(len(trials)), problem.random_coordinates(generator), start)
-        except JabejaError:  # The start does not go with a setting that the user fixed.
+            drawn, coordinates = problem.draw(problem.random_coordinates(generator), start)
+            chosen = problem.realise(drawn)
+        except JabejaError:  # The start does not go with a fixed setting, or with `where`.
             continue
-        if all(trial.drawn != earlier.drawn for earlier in trials):
-            trial.origin = "start"
-            trials.append(trial)
+        is_in_range = all(drawn[key] == value for key, value in start.items() if key in drawn)
+        is_new = all(drawn != each.drawn for each in trials) and not problem.is_defaults(chosen)
+        if is_in_range and is_new:
+            trials.append(Trial(str(len(trials)), coordinates, drawn, chosen, origin="start"))
     return trials
-
-
-def propose(
-    problem: SearchProblem,
-    settings: SearchSettings,
-    sampler: Sampler,
-    history: Sequence[Trial],
-    stream: str = "",
-    first: Sequence[Trial] = (),
-) -> Iterator[Trial]:
-    """Yield trials to follow a history, without end: the rest of `first`, then the sampler's.
-
-    `stream` goes into the seed and the labels, so that each stream has trials of its own.
-    """
-    done = sum(trial.origin != "enqueued" for trial in history)
-    yield from first[done:]
-    generator = random.Random(f"{settings.seed} {len(history)} {stream}")
-    proposals = sampler(problem, settings, history, generator.getrandbits(32))
-    for number, coordinates in enumerate(proposals, max(done, len(first))):
-        try:
-            trial = _trial(problem, f"{number}{stream}", coordinates)
-        except JabejaError:  # The values clash, as a T below a fixed T_min does.
-            trial = _trial(problem, f"{number}{stream}", problem.random_coordinates(generator))
-        yield trial
 
 
 def enqueued_trial(
@@ -75,13 +52,6 @@ def enqueued_trial(
         return Trial(label, coordinates, drawn, problem.realise(drawn), origin="enqueued")
     except JabejaError as error:
         return Trial(label, {}, {}, {}, state="failed", error=str(error), origin="enqueued")
-
-
-def _trial(
-    problem: SearchProblem, label: str, coordinates: Coordinates, wanted: Values | None = None
-) -> Trial:
-    drawn, coordinates = problem.draw(coordinates, wanted)
-    return Trial(label, coordinates, drawn, problem.realise(drawn))
 
 
 def _within_space(problem: SearchProblem) -> Values:

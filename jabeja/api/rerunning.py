@@ -1,0 +1,101 @@
+"""The sweep commands that repeat a search's trial, or its winner."""
+
+import math
+import re
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from jabeja.algorithms.table import SETTINGS
+from jabeja.config.overrides import override
+from jabeja.core.shell import command_line
+from jabeja.core.text import typed
+from jabeja.runs.record import CUT
+from jabeja.runs.request import Request
+from jabeja.search.history import COMMAND_ATTRIBUTE
+from jabeja.search.race.scoring import Scorer
+from jabeja.search.race.trial import Trial
+from jabeja.search.space.cases import Values
+from jabeja.search.space.problem import SearchProblem
+
+_NO_COMMAND = "none, since a graph, function or array came from Python"
+_PLAIN_NAME = re.compile(r"[-+.\w]+")
+
+
+def sweep_arguments(
+    request: Request, problem: SearchProblem, chosen: Values, instances: Sequence[int] | None = None
+) -> list[str]:
+    """Return the arguments of `jabeja sweep` that run some settings on a problem's instances.
+
+    `instances` has the indices of the wanted ones, if those are not all.
+    """
+    flags = [word for folder in request.config_dirs for word in ("--config-dir", str(folder))]
+    wanted = [problem.instances[index] for index in instances or range(len(problem.instances))]
+    points = list(map(problem.portable, wanted))
+    axes = {key: [point[key] for point in points] for key in points[0]}
+    axes |= {key: [value] for key, value in problem.point(chosen).items()}
+    return [*flags, *(override(key, values) for key, values in axes.items())]
+
+
+def commands_of(request: Request, trial: Trial, scorer: Scorer) -> dict[str, str]:
+    """Write the command that repeats the runs of a trial and prints its value, for each objective.
+
+    The result has each command under the name of the attribute that the dashboard shows it as.
+    """
+    problem, pairs = scorer.problem, scorer.pairs_of(trial)
+    instances = sorted({instance for instance, _ in pairs})
+    if problem.has_python_objects(trial.chosen, [problem.instances[i] for i in instances]):
+        return {COMMAND_ATTRIBUTE: _NO_COMMAND}
+    words = ["jabeja", "sweep", "-m", *sweep_arguments(request, problem, trial.chosen, instances)]
+    words.append(override("seed", sorted({seed for _, seed in pairs})))
+    if condition := _condition_for(problem, pairs):
+        words.append(f"where={condition}")
+    commands: dict[str, str] = {}
+    for objective in scorer.settings.objectives:
+        name = f"{COMMAND_ATTRIBUTE} for {objective}" if commands else COMMAND_ATTRIBUTE
+        more = [] if objective == CUT else [f"measure={objective}"]
+        if objective in scorer.relative and trial.state != "failed":
+            in_order = _in_order_of_sweep(problem, instances)
+            means = (scorer.baseline(instance, objective) for instance in in_order)
+            more.append(f"baseline=[{','.join(map(typed, means))}]")
+        commands[name] = command_line([*words, *more])
+    return commands
+
+
+def _in_order_of_sweep(problem: SearchProblem, instances: Sequence[int]) -> list[int]:
+    """Order some instances as their sweep does, which lists each key's values as they come."""
+    rows = [list(_identifying(problem, index).values()) for index in instances]
+    columns = list(zip(*rows, strict=True))
+    places = {
+        instance: [column.index(value) for column, value in zip(columns, row, strict=True)]
+        for instance, row in zip(instances, rows, strict=True)
+    }
+    return sorted(instances, key=places.__getitem__)
+
+
+def _condition_for(problem: SearchProblem, pairs: Sequence[tuple[int, int]]) -> str:
+    """Write the `where=` that keeps just these (instance, seed) pairs, or "" if they are a grid."""
+    runs = [_identifying(problem, instance) | {"seed": seed} for instance, seed in sorted(pairs)]
+    values = {key: {run[key] for run in runs} for key in runs[0]}
+    if math.prod(map(len, values.values())) == len(runs):
+        return ""
+    varying = [key for key in values if len(values[key]) > 1]
+    return " or ".join(_equal_to({key: run[key] for key in varying}) for run in runs)
+
+
+def _identifying(problem: SearchProblem, instance: int) -> dict[str, Any]:
+    """Return the values by which a condition can tell an instance from the others."""
+    spec, names = problem.defaults[instance], problem.graph_names
+    are_names_enough = len(set(names)) == len(names) and all(map(_PLAIN_NAME.fullmatch, names))
+    values = (
+        {"graph": spec.graph.name} if are_names_enough else {"graph_checksum": spec.graph.checksum}
+    )
+    for key in problem.variants[0]:  # A condition knows a partition by its file, and not its label.
+        is_file = SETTINGS[key].partition
+        values[key] = problem.instances[instance][key] if is_file else getattr(spec.settings, key)
+    return values
+
+
+def _equal_to(values: Mapping[str, Any]) -> str:
+    """Write the condition that some keys have these values."""
+    literals = {k: f'"{x}"' if isinstance(x, str) else typed(x) for k, x in values.items()}
+    return " and ".join(f"{key} == {literal}" for key, literal in literals.items())

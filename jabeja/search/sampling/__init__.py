@@ -1,0 +1,1 @@
+"""Where a search's trials come from: the defaults, the starts, and Optuna's samplers or ours."""
