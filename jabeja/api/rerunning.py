@@ -62,19 +62,24 @@ def commands_of(request: Request, trial: Trial, scorer: Scorer) -> dict[str, str
 
 
 def _in_order_of_sweep(problem: SearchProblem, instances: Sequence[int]) -> list[int]:
-    """Order some instances as their sweep does, which lists each key's values as they come."""
-    rows = [list(_identifying(problem, index).values()) for index in instances]
+    """Sort some instances, given by index, into the order in which a sweep over them runs.
+
+    A sweep goes through each key's values in the order of their first appearance.
+    """
+    rows = [list(_identifying_values(problem, index).values()) for index in instances]
     columns = list(zip(*rows, strict=True))
-    places = {
+    first_appearances = {
         instance: [column.index(value) for column, value in zip(columns, row, strict=True)]
         for instance, row in zip(instances, rows, strict=True)
     }
-    return sorted(instances, key=places.__getitem__)
+    return sorted(instances, key=first_appearances.__getitem__)
 
 
 def _condition_for(problem: SearchProblem, pairs: Sequence[tuple[int, int]]) -> str:
     """Write the `where=` that keeps just these (instance, seed) pairs, or "" if they are a grid."""
-    runs = [_identifying(problem, instance) | {"seed": seed} for instance, seed in sorted(pairs)]
+    runs = [
+        _identifying_values(problem, instance) | {"seed": seed} for instance, seed in sorted(pairs)
+    ]
     values = {key: {run[key] for run in runs} for key in runs[0]}
     if math.prod(map(len, values.values())) == len(runs):
         return ""
@@ -82,7 +87,7 @@ def _condition_for(problem: SearchProblem, pairs: Sequence[tuple[int, int]]) -> 
     return " or ".join(_equal_to({key: run[key] for key in varying}) for run in runs)
 
 
-def _identifying(problem: SearchProblem, instance: int) -> dict[str, Any]:
+def _identifying_values(problem: SearchProblem, instance: int) -> dict[str, Any]:
     """Return the values by which a condition can tell an instance from the others."""
     spec, names = problem.defaults[instance], problem.graph_names
     are_names_enough = len(set(names)) == len(names) and all(map(_PLAIN_NAME.fullmatch, names))

@@ -176,28 +176,40 @@ def run_search(
 
 
 def _overrides(settings: Mapping[str, Any]) -> Overrides:
-    """Sort Python's values into lists and ranges, as a command line gives them."""
+    """Turn the settings of a Python call into lists of values and ranges, as a command has them."""
     found = Overrides()
     for key, value in flat(settings).items():
-        if isinstance(value, CategoricalDistribution):
-            value = value.choices
-        elif isinstance(value, IntDistribution | FloatDistribution):
-            whole = isinstance(value, IntDistribution)
-            if value.step is None or (whole and value.step == 1 and not value.single()):
-                found.intervals[key] = Interval(value.low, value.high, value.log, whole)
-                continue
-            if (steps := round((value.high - value.low) / value.step)) >= MOST_RUNS:
-                found.intervals[key] = Interval.stepped(value.low, value.high, value.step)
-                continue
-            value = np.linspace(value.low, value.high, steps + 1)
-        elif isinstance(value, range) and value[MOST_RUNS:]:
-            found.intervals[key] = Interval.stepped(value[0], value[-1], value.step)
-            continue
-        elif isinstance(value, Mapping) and key != "graph":
-            found.intervals[key] = value
-            continue
-        found.axes |= axes_of({key: value})
+        is_named_graphs = key == "graph" and isinstance(value, Mapping)
+        if not is_named_graphs and (interval := _as_interval(value)) is not None:
+            found.intervals[key] = interval
+        else:
+            found.axes |= axes_of({key: _as_values(value)})
     return found
+
+
+def _as_interval(value: Any) -> Interval | Mapping[str, Any] | None:
+    """Return the range that a value stands for, or None if it has values few enough to list."""
+    if isinstance(value, IntDistribution | FloatDistribution):
+        whole = isinstance(value, IntDistribution)
+        has_every_integer = whole and value.step == 1 and value.low < value.high
+        if value.step is None or has_every_integer:
+            return Interval(value.low, value.high, value.log, whole)
+        if _steps(value) >= MOST_RUNS:
+            return Interval.stepped(value.low, value.high, value.step)
+    if isinstance(value, range) and len(value[: MOST_RUNS + 1]) > MOST_RUNS:  # Or `len` overflows.
+        return Interval.stepped(value[0], value[-1], value.step)
+    return value if isinstance(value, Mapping) else None
+
+
+def _as_values(value: Any) -> Any:
+    """List the values of one of Optuna's distributions. Any other value stays as it is."""
+    if isinstance(value, IntDistribution | FloatDistribution):
+        return np.linspace(value.low, value.high, _steps(value) + 1)
+    return value.choices if isinstance(value, CategoricalDistribution) else value
+
+
+def _steps(distribution: IntDistribution | FloatDistribution) -> int:
+    return round((distribution.high - distribution.low) / (distribution.step or 1))
 
 
 def _tuning(result: StudyResult, results: str | os.PathLike[str], storage: str | None) -> Tuning:

@@ -61,11 +61,11 @@ class Condition:
 
     def __init__(self, text: object) -> None:
         self.text = _without_outer_quotes(" ".join(str(text).splitlines()).strip())
-        self.keys: list[str] = []  # The keys that it reads.
+        self.keys: list[str] = []  # The keys that it reads, which compiling collects.
         try:
-            with warnings.catch_warnings(action="ignore"):  # Of backslashes in a path.
+            with warnings.catch_warnings(action="ignore"):  # Python warns of a path's backslashes.
                 tree = ast.parse(self.text.replace("\\", "\\\\"), mode="eval").body
-            self._test = self._logical(tree)
+            self._test = self._compile_test(tree)
             self.canonical = ast.unparse(tree)  # The same for any spacing and kind of quotes.
         except (SyntaxError, ValueError, RecursionError, MemoryError) as error:
             hint = "write == to compare" if _has_lone_equals(self.text) else _GRAMMAR
@@ -100,7 +100,7 @@ class Condition:
             read = " ".join(f"{key}={values.get(key)}" for key in self.keys)
             raise self._error(f"it has no value at {read} ({error})") from error
 
-    def _logical(self, node: ast.expr) -> Term:
+    def _compile_test(self, node: ast.expr) -> Term:
         """Translate a part that must be true or false, which a bare number is not."""
         term = self._term(node)
 
@@ -127,7 +127,7 @@ class Condition:
             case ast.BinOp(left=left, op=operation, right=right) if type(operation) in _ARITHMETIC:
                 return self._arithmetic(_ARITHMETIC[type(operation)], left, right)
             case ast.UnaryOp(op=ast.Not(), operand=operand):
-                return _negation(self._logical(operand))
+                return _negation(self._compile_test(operand))
             case ast.BoolOp(op=joint, values=operands):
                 return _joined(list(map(self._logical, operands)), by_or=isinstance(joint, ast.Or))
             case ast.Compare(left=first, ops=relations, comparators=others):

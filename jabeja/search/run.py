@@ -44,7 +44,9 @@ class StudyResult:
 def run_study(study: Study, executor: Executor, commands: Commands) -> StudyResult:
     """Run or resume an open study, select its winners, and write its preset.
 
-    `commands` writes the command lines that repeat a trial's runs.
+    First the trials *race*: each gets runs until it falls behind. Then the leaders compete on new
+    seeds, and the winner is judged against the defaults. `commands` writes the command lines
+    that repeat a trial's runs.
     """
     began, budget = time.monotonic(), study.budget
     executor.needed = study.settings.objectives
@@ -55,15 +57,15 @@ def run_study(study: Study, executor: Executor, commands: Commands) -> StudyResu
     _LOG.info(f"Study {study.name}: {RACED if budget.ends_racing(stored) else progress}.")
     for notice in study.notices():
         _LOG.info(notice)
-    ending = run_trials(study, scorer, commands)
-    numbered, trials = study.numbered(), study.trials()
-    if ending := ending or reason_to_stop(trials, study.settings):
-        _LOG.info(f"The race ends after {counted(len(trials), 'trial')}, since {ending}.")
+    samplers_reason = run_trials(study, scorer, commands)
+    trials = study.trials()
+    if reason := samplers_reason or reason_to_stop(trials, study.settings):
+        _LOG.info(f"The race ends after {counted(len(trials), 'trial')}, since {reason}.")
     elif budget.room(trials):
         done = counted(len(trials), "trial")
         _LOG.info(f"Time is up after {done}; the same command resumes the rest.")
     _LOG.info("Choosing among the leaders on new seeds.")
-    selection = select_winners(numbered, scorer, budget.for_choosing(trials))
+    selection = select_winners(study.numbered(), scorer, budget.for_choosing(trials))
     _LOG.info("Judging the winner and the defaults on fresh seeds. The budget does not count this.")
     verdict = judge(selection, scorer)
     study.record_verdict(verdict)

@@ -80,7 +80,7 @@ REPAIRS = (
 
 @cache
 def repaired_script() -> bytes:
-    """Return the page's script with each repair made, after the code that they call."""
+    """Return the page's script with each repair made, and with our helper code at its top."""
     script = SCRIPT.read_bytes()
     for repair in REPAIRS:
         script = re.sub(repair.pattern, repair.replacement, script)

@@ -39,7 +39,11 @@ def winner(verdict: SearchVerdict) -> dict[str, Any]:
 def for_reports(
     problem: SearchProblem, budget: SearchBudget, verdict: SearchVerdict
 ) -> dict[str, Any]:
-    """Return the hidden attributes: the held-out runs' ids, and what it takes to run more."""
+    """Return what a report needs of a study, to store in attributes that the dashboard hides.
+
+    That is how the search was set up, the ids of the held-out runs, and the verdict with all that
+    it takes to run its settings again.
+    """
     return {
         SETUP_ATTRIBUTE: {
             "problem": problem_of(problem),
@@ -50,14 +54,14 @@ def for_reports(
             each.label: [run.id for run in each.runs] for each in verdict.finalists
         },
         VERDICT_ATTRIBUTE: {
-            "unseen": verdict.unseen,
+            "unseen": verdict.unseen,  # Whether it is on graphs that no trial saw.
             "from Python": problem.has_python_objects(verdict.best.chosen, problem.judged),
             "fixed": problem.portable(problem.fixed),
             "chosen": {each.label: each.chosen for each in verdict.winners},
             "instances": list(map(problem.portable, problem.judged)),
             "seeds": verdict.seeds,
             "failures": verdict.failures,
-            "outcome": outcome(verdict),
-            "headline": headline(verdict),
+            "outcome": outcome(verdict),  # Sentences for the report.
+            "headline": headline(verdict),  # One line for the top of the dashboard.
         },
     }

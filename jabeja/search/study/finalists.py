@@ -78,7 +78,11 @@ def stored_verdict(history: TrialHistory, executor: Executor) -> SearchVerdict:
 
 
 def _held_out_seeds(history: TrialHistory, count: int) -> Sequence[int]:
-    """Return the seeds of a study's verdict. Earlier releases kept at most their `count`."""
+    """Return the seeds on which a study's winner was judged.
+
+    An earlier release did not list them. Then they follow from the search's seed, and from `count`,
+    the number of held-out seeds, which is 0 if that was not stored either.
+    """
     if listed := history.attributes.get(VERDICT_ATTRIBUTE, {}).get("seeds"):
         return list(listed)
     usual = SearchSettings(seed=history.attributes["search"]["seed"]).held_out_seeds
