@@ -18,6 +18,7 @@ from jabeja.core.text import counted, series
 from jabeja.runs.record import CUT
 from jabeja.runs.request import Request
 from jabeja.search.race.scoring import mean_of
+from jabeja.search.race.stopping import reason_to_stop
 from jabeja.search.race.trial import Trial
 from jabeja.search.race.verdict import SearchVerdict
 from jabeja.search.run import StudyResult
@@ -75,6 +76,8 @@ def _print_result(request: Request, result: StudyResult) -> None:
         print_note(failure)
     if verdict.best is verdict.defaults and not verdict.failures:
         more = "More test graphs" if verdict.unseen and verdict.relative else "More trials"
+        if reason_to_stop(study.trials(), study.settings):
+            more = "A harder search.target, a higher search.patience"
         print_note(f"{outcome(verdict)} {more} or another space may change that.")
     elif explanation := outcome(verdict):
         print_note(explanation)

@@ -15,6 +15,7 @@ from typing import Any, cast
 from jabeja.algorithms.table import SETTINGS
 from jabeja.core.errors import JabejaError, unknown
 from jabeja.core.settings import DIGEST_MARK, PARAMS
+from jabeja.runs.record import RESULTS
 
 _ARITHMETIC: dict[type, Callable[[Any, Any], Any]] = {
     ast.Add: operator.add,
@@ -85,6 +86,8 @@ class Condition:
     def check_keys(self, known: Collection[str]) -> None:
         """Raise if the condition reads a key that is not among the known ones."""
         for key in self.keys:
+            if key in RESULTS and key not in known:
+                raise self._error(f"{key} is a result, which is not known before a run")
             if key not in known:
                 raise self._error(f"{unknown('key', key, known)} (text goes in single quotes)")
 
@@ -129,7 +132,9 @@ class Condition:
             case ast.UnaryOp(op=ast.Not(), operand=operand):
                 return _negation(self._compile_test(operand))
             case ast.BoolOp(op=joint, values=operands):
-                return _joined(list(map(self._logical, operands)), by_or=isinstance(joint, ast.Or))
+                return _joined(
+                    list(map(self._compile_test, operands)), by_or=isinstance(joint, ast.Or)
+                )
             case ast.Compare(left=first, ops=relations, comparators=others):
                 links = map(self._comparison, [first, *others], relations, others)
                 return _joined(list(links), by_or=False)  # As in 1 < T < 3.

@@ -1,6 +1,7 @@
 """One study from start to end: its trials, its verdict and its preset."""
 
 import logging
+import math
 import random
 import time
 import uuid
@@ -10,13 +11,13 @@ from datetime import datetime
 from pathlib import Path
 
 from jabeja.core.errors import JabejaError, warn
-from jabeja.core.text import counted
+from jabeja.core.text import counted, typed
 from jabeja.runs.executor import Executor
 from jabeja.runs.progress import Progress
 from jabeja.search.race.racing import race
 from jabeja.search.race.scoring import Scorer
 from jabeja.search.race.selection import select_winners
-from jabeja.search.race.stopping import reason_to_stop
+from jabeja.search.race.stopping import reaches_target, reason_to_stop
 from jabeja.search.race.trial import Trial
 from jabeja.search.race.verdict import SearchVerdict, judge
 from jabeja.search.sampling.first_trials import enqueued_trial
@@ -53,7 +54,7 @@ def run_study(study: Study, executor: Executor, commands: Commands) -> StudyResu
     scorer = Scorer(study.problem, study.settings, executor, pooled=study.pooled)
     study.refresh()
     stored = study.trials()
-    progress = f"{budget.used(stored)} of {budget.total} {budget.unit} are done"
+    progress = f"{min(budget.used(stored), budget.total)} of {budget.total} {budget.unit} are done"
     _LOG.info(f"Study {study.name}: {RACED if budget.ends_racing(stored) else progress}.")
     for notice in study.notices():
         _LOG.info(notice)
@@ -64,6 +65,8 @@ def run_study(study: Study, executor: Executor, commands: Commands) -> StudyResu
     elif budget.room(trials):
         done = counted(len(trials), "trial")
         _LOG.info(f"Time is up after {done}; the same command resumes the rest.")
+    if not (math.isnan(target := study.settings.target) or reaches_target(trials, study.settings)):
+        _LOG.info(f"No trial has reached search.target={typed(target)}.")
     _LOG.info("Choosing among the leaders on new seeds.")
     selection = select_winners(study.numbered(), scorer, budget.for_choosing(trials))
     _LOG.info("Judging the winner and the defaults on fresh seeds. The budget does not count this.")

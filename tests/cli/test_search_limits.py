@@ -259,3 +259,22 @@ def test_start_from_leaves_out_a_trial_whose_value_is_now_fixed_at_another(jabej
         in jabeja(OWN, "alpha=1,3", "search.name=t", "search.start_from=olt").err
     )
     assert stored("results") > 0
+
+
+def test_carried_trials_take_the_place_of_a_spaces_starts(jabeja):
+    assert jabeja(QUICK, "search.name=old", "search.trials=6").status == 0
+    assert "start" in {row["origin"] for row in table("old")}
+    assert jabeja(NAMED, "search.start_from=old", "search.trials=3").status == 0
+    assert [row["origin"] for row in table()] == ["defaults", "carried", "carried"]
+
+
+def test_a_target_that_is_missed_or_too_easy_gets_a_word(jabeja):
+    missed = jabeja(NAMED, "search.target=0", "search.trials=2")
+    assert "No trial has reached search.target=0." in missed.err
+    easy = jabeja(QUICK, "search.target=9999", "search.seed=1")
+    assert "No trial" not in easy.err
+    assert "A harder search.target" in easy.out
+
+
+def test_a_condition_on_a_result_is_refused_as_such(jabeja):
+    assert "edge_cut is a result" in jabeja(NAMED, "where=edge_cut<9").err

@@ -11,6 +11,7 @@ from jabeja import JabejaError, JabejaWarning, tune
 from jabeja.search.race.trial import Trial
 from jabeja.search.sampling.distributions import SampledSpace
 from jabeja.search.sampling.estimates import Estimator
+from jabeja.search.sampling.table import find_sampler
 from tests.search.helpers import QUICK, Landscape, draws, errors, problem, raced, record, write_ring
 from tests.search.test_selection import scorer
 from tests.support import read_csv
@@ -242,3 +243,8 @@ def test_a_sampler_sees_the_space_in_its_own_units_and_each_value_comes_back():
         "random_sample": IntDistribution(2, 6, step=2),
         "random_sample (2)": IntDistribution(1, 9),
     }
+
+
+def test_a_sampler_that_takes_no_seed_gets_a_warning():
+    with pytest.warns(JabejaWarning, match="takes no `seed`"):
+        find_sampler(lambda: RandomSampler())

@@ -40,7 +40,7 @@ def test_tune_keeps_optuna_quiet_and_restores_its_log_level(caplog, monkeypatch,
     with caplog.at_level(level, "optuna"):
         tune("ring.graph", **small)
         assert log.level == level
-        with pytest.raises(api.JabejaError, match="has another graph"):
+        with pytest.raises(api.JabejaError, match=r"has another search\.seed: "):
             tune("ring.graph", seed=1, **small)
         assert log.level == level
     heard = [each for each in caplog.records if each.name.startswith("optuna")]

@@ -127,12 +127,17 @@ def _ablation(history: TrialHistory, verdict: SearchVerdict, executor: Executor)
         caption,
         figures.ablation(steps, ["defaults", *(f"+ {each}" for each in labels[1:])], objective),
     )
-    yield _steps_table(steps, labels, verdict)
+    yield _steps_table(steps, labels, verdict, has_won)
 
 
-def _steps_table(steps: Sequence[Step], labels: Sequence[str], verdict: SearchVerdict) -> Table:
-    """List the steps, each with its share of the whole gain, or else with the second objective."""
-    whole, rows, records = steps[0].mean - steps[-1].mean, [], []
+def _steps_table(
+    steps: Sequence[Step], labels: Sequence[str], verdict: SearchVerdict, has_won: bool
+) -> Table:
+    """List the steps, each with its share of the whole gain, or else with the second objective.
+
+    Unless the last step `has_won`, the gain may be noise, and shares of it would mean nothing.
+    """
+    whole, rows, records = steps[0].mean - steps[-1].mean if has_won else 0, [], []
     for label, step, before in zip(labels, steps, [steps[0], *steps], strict=False):
         share = (before.mean - step.mean) / whole if whole and step.changes else None
         record = {"change": label, "mean": step.mean, "margin": step.margin, "share": share}
@@ -144,8 +149,9 @@ def _steps_table(steps: Sequence[Step], labels: Sequence[str], verdict: SearchVe
         records.append(record)
     first, *second = (label_of(key, verdict.relative) for key in verdict.objectives)
     beside = "both objectives" if second else "each one's share of the whole difference"
+    header = ["change", first, *(second or (["share"] if has_won else []))]
     caption = (
-        f"The same steps, with {beside}. Quote the means of the first table, since these may rest "
-        "on fewer seeds."
+        f"The same steps{f', with {beside}' if header[2:] else ''}. Quote the means of the first "
+        "table, since these may rest on fewer seeds."
     )
-    return Table("steps", caption, ["change", first, *(second or ["share"])], rows, records)
+    return Table("steps", caption, header, [row[: len(header)] for row in rows], records)

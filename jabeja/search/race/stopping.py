@@ -1,6 +1,5 @@
 """Ending a race early: by `search.patience` and `search.target`."""
 
-import math
 from collections.abc import Sequence
 
 from jabeja.analysis.means import as_cost
@@ -11,15 +10,18 @@ from jabeja.search.settings import SearchSettings
 
 def reason_to_stop(trials: Sequence[Trial], settings: SearchSettings) -> str:
     """Say why the race ends after these trials, or return "" if it goes on."""
-    if not math.isnan(settings.target) and _reaches_target(trials, settings):
-        return f"the leader has reached search.target={typed(settings.target)}"
+    if reaches_target(trials, settings):
+        return f"the leader has reached search.target={typed(settings.target)} on the race's seeds"
     if settings.patience and _since_new_leader(trials, settings.objectives) >= settings.patience:
         return f"no trial has taken the lead for {counted(settings.patience, 'trial')}"
     return ""
 
 
-def _reaches_target(trials: Sequence[Trial], settings: SearchSettings) -> bool:
-    """Tell whether a complete trial's mean is as good as the target, in the first objective."""
+def reaches_target(trials: Sequence[Trial], settings: SearchSettings) -> bool:
+    """Tell whether a complete trial's mean is as good as the target, in the first objective.
+
+    With no target, which is NaN, none is.
+    """
     objective = settings.objectives[0]
     limit = as_cost(settings.target, objective)
     complete = (trial for trial in trials if trial.state == "complete")

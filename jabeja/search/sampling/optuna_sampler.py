@@ -154,6 +154,8 @@ class OptunaSampler:
             hint = ""
             if len(self._running) > 1 and file:
                 hint = " (if it needs each trial's value before the next, set search.batch=1)"
+            if isinstance(error, ModuleNotFoundError):
+                hint = f" (install {error.name}, and the same command resumes)"
             raise JabejaError(f"the sampler failed: {cause}{hint}") from error
 
 

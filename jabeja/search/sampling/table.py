@@ -13,7 +13,7 @@ from typing import Any, cast
 
 from optuna.samplers import BaseSampler, CmaEsSampler, RandomSampler, TPESampler
 
-from jabeja.core.errors import JabejaError, unknown
+from jabeja.core.errors import JabejaError, unknown, warn
 from jabeja.core.libraries import is_library
 from jabeja.core.settings import DIGEST_LENGTH, DIGEST_MARK
 from jabeja.plugins.identity import FunctionHasher
@@ -113,6 +113,8 @@ def find_sampler(source: object) -> SamplerEntry:
     is_other_class = isinstance(source, type) and not issubclass(source, BaseSampler)
     if is_other_class or not callable(source):
         raise JabejaError(f"search.sampler names {source!r}, which is no sampler of Optuna's")
+    if not _takes_seed(source):
+        warn("search.sampler takes no `seed`, so if it draws at random, no search with it repeats")
     inner = source.func if isinstance(source, partial) else source
     create = partial(OptunaSampler, create=partial(_created, source), keeps_state=True)
     return SamplerEntry(getattr(inner, "__name__", "own"), create, _digest_of(source))
@@ -146,14 +148,17 @@ def _samplers_in(module_name: str) -> list[str]:
 
 def _created(source: Callable[..., Any], seed: int) -> BaseSampler:
     """Call a user's class or function, with the seed if it takes one, and check what it gives."""
-    parameters = inspect.signature(source).parameters.values()
-    takes_seed = any(each.name == "seed" or each.kind is each.VAR_KEYWORD for each in parameters)
-    sampler = source(seed=seed) if takes_seed else source()
+    sampler = source(seed=seed) if _takes_seed(source) else source()
     if not isinstance(sampler, BaseSampler):
         raise JabejaError(
             f"search.sampler must return one of Optuna's samplers, and it returned {sampler!r}"
         )
     return sampler
+
+
+def _takes_seed(source: Callable[..., Any]) -> bool:
+    parameters = inspect.signature(source).parameters.values()
+    return any(each.name == "seed" or each.kind is each.VAR_KEYWORD for each in parameters)
 
 
 def _digest_of(source: Callable[..., Any]) -> str:

@@ -1,5 +1,6 @@
 """The attributes of a study: those that the dashboard shows, and hidden ones for the report."""
 
+from collections.abc import Mapping
 from typing import Any
 
 from jabeja.runs.record import CUT
@@ -23,6 +24,16 @@ def description(problem: SearchProblem) -> dict[str, Any]:
     if problem.where:
         shown["where"] = problem.where.text
     return shown
+
+
+def differences(stored: Mapping[str, Any], wanted: Mapping[str, Any]) -> list[str]:
+    """Name the keys in which the descriptions of two studies differ, as a command writes them."""
+    changed = ["graph"] if stored.get("graphs") != wanted["graphs"] else []
+    old, new = stored.get("fixed", {}), wanted["fixed"]
+    changed += [key for key in {**old, **new} if old.get(key) != new.get(key)]
+    old, new = stored.get("search", {}), wanted["search"]  # An earlier release kept fewer of these.
+    changed += [f"search.{key}" for key in new if old.get(key, new[key]) != new[key]]
+    return changed + (["where"] if stored.get("where") != wanted.get("where") else [])
 
 
 def winner(verdict: SearchVerdict) -> dict[str, Any]:

@@ -8,6 +8,7 @@ import yaml
 
 from jabeja.core.files import write_text
 from jabeja.core.markup import printable
+from jabeja.core.text import counted
 from jabeja.runs.record import tidy
 from jabeja.runs.tables import write_csv
 from jabeja.search.history import FIRST_SCORE, label_of
@@ -51,7 +52,8 @@ def _header(study: Study, verdict: SearchVerdict) -> str:
     settings, best, measure = study.settings, verdict.best, verdict.objectives[0]
     search = f"a {study.sampler.name} search"
     if best.number is None:
-        source = f"The defaults, which were kept after {len(study.trials())} trials of {search}"
+        trials = counted(len(study.trials()), "trial")
+        source = f"The defaults, which were kept after {trials} of {search}"
     else:
         source = f"Trial {best.number} of {len(study.trials())} in {search}"
     figures = " ".join(in_words(*verdict.mean_interval(best, measure)))

@@ -18,6 +18,7 @@ from optuna.trial import FrozenTrial, TrialState
 
 from jabeja.core.errors import JabejaError
 from jabeja.core.settings import DIGEST_MARK
+from jabeja.core.text import series
 from jabeja.graphs.suites import NamedGraph
 from jabeja.runs.record import CUT, RESULTS
 from jabeja.search.history import (
@@ -134,7 +135,9 @@ class Study:
     def proposer(self, stream: str = "") -> Proposer:
         """Make a source of the study's trials. Each `stream` gives other ones."""
         first = self._initial_trials()
-        first += carried_trials(self.problem, self.carried, list(first))
+        if self.carried:  # They take the place of the space's starts.
+            first = [trial for trial in first if trial.origin == "defaults"]
+            first += carried_trials(self.problem, self.carried, list(first))
         sampler = self.sampler.create(self.problem, self.settings)
         return Proposer(self.problem, self.settings, sampler, first, stream)
 
@@ -266,14 +269,9 @@ class Study:
             )
         if mark == self.mark:
             return
-        stored, own = self.optuna.user_attrs, self._description()
-        if all(stored.get(key) == own.get(key) for key in ("graphs", "fixed", "search", "where")):
-            cause = "has other ranges, or a graph, function or program has changed since it began"
-        else:
-            cause = (
-                "has another graph, space, sampler, seed, objective, fixed setting, where= or "
-                "version of the algorithm"
-            )
+        cause = "has other ranges, or a graph, function or program has changed since it began"
+        if changed := attributes.differences(self.optuna.user_attrs, self._description()):
+            cause = f"has another {series(changed)}"
         raise JabejaError(
             f"study {self.name} in {self.storage} {cause}: choose another search.name=, or leave "
             f"it out; search.start_from={self.name} keeps the trials that still fit"
