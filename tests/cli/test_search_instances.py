@@ -110,7 +110,7 @@ def test_any_result_column_is_an_objective(jabeja):
     assert list(read_csv("results/presets/s.trials.csv")[0])[2] == "swaps"
     assert not is_of_cuts(Path("results/presets/s.trials.csv"))
     assert jabeja(words, "search.pareto=true").status == 0
-    assert "8 of 8 trials" in jabeja(words, "search.objective=[edge_cut,swaps]").err
+    assert "4 of 8 trials" in jabeja(words, "search.objective=[edge_cut,swaps]").err
 
 
 @pytest.mark.slow

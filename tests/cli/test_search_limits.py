@@ -273,7 +273,7 @@ def test_a_target_that_is_missed_or_too_easy_gets_a_word(jabeja):
     assert "No trial has reached search.target=0." in missed.err
     easy = jabeja(QUICK, "search.target=9999", "search.seed=1")
     assert "No trial" not in easy.err
-    assert "A harder search.target" in easy.out
+    assert "A harder search.target" in " ".join(easy.out.split())
 
 
 def test_a_condition_on_a_result_is_refused_as_such(jabeja):

@@ -114,7 +114,7 @@ def test_the_conditions_of_a_sweep_file_and_of_the_command_both_hold(jabeja, gra
     [
         ("T > 9", "holds for none of the 2 configurations"),
         ("temperature > 1", "did you mean 'T'"),
-        ("edge_cut < 9", "unknown key 'edge_cut'"),
+        ("edge_cut < 9", "edge_cut is a result"),
         ("T > 1 or effort > 1", "none of these runs has effort"),
         ("T > 1 or params.beta > 1", "none of these runs has params.beta"),
     ],

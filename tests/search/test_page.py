@@ -119,7 +119,14 @@ def test_an_unknown_study_gets_the_nearest_name(jabeja, tmp_path):
 @pytest.mark.slow
 def test_the_ablation_of_a_front_has_both_objectives(jabeja, page):
     write_ring(Path("ring.graph"))
-    jabeja(QUICK, "search.trials=12", "search.name=s", "rounds=60", "search.pareto=true")
+    jabeja(
+        QUICK,
+        "search=guided",
+        "search.trials=12",
+        "search.name=s",
+        "rounds=60",
+        "search.pareto=true",
+    )
     text, _ = page("s")
     held_out = read_csv("page/tables/winner-held-out.csv")
     first, *_, last = read_csv("page/tables/ablation-steps.csv")
