@@ -3,6 +3,7 @@
 import heapq
 import math
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,19 +12,31 @@ from jabeja.search.race.model import Evidence, Model, rows_to_fit
 from jabeja.search.race.trial import Trial, distinct
 from jabeja.search.space.problem import SearchProblem
 
-# The model takes cubic time, so of a long search it gets the first, the best and the latest trials.
-_FIRST, _BEST, _LATEST = 100, 100, 200
+_LONG_SEARCH = 400  # Trials. Of a longer search, a sampler learns from a part.
 _FAR = 1000  # Trials outside the space lie so many ranges from it and from each other.
 
 
-def informative(trials: Sequence[Trial], objectives: Sequence[str]) -> list[Trial]:
-    """Pick the trials that a model learns from, in order. Of a long search, these are a part."""
-    trials = _usable(trials)
-    if len(trials) <= _FIRST + _BEST + _LATEST:
+class Excerpt(NamedTuple):
+    """How many of a long search's first, best and latest trials a sampler learns from."""
+
+    first: int
+    best: int
+    latest: int
+
+
+_FOR_MODEL = Excerpt(100, 100, 200)  # The model takes cubic time.
+
+
+def informative(
+    trials: Sequence[Trial], objectives: Sequence[str], excerpt: Excerpt = _FOR_MODEL
+) -> list[Trial]:
+    """Pick the trials that a sampler learns from, in order. Of a long search, these are a part."""
+    trials, (first, best, latest) = _usable(trials), excerpt
+    if len(trials) <= _LONG_SEARCH:
         return trials
-    between = [trial for trial in trials[_FIRST:-_LATEST] if trial.scores]
-    best = heapq.nsmallest(_BEST, between, key=lambda trial: trial.standing(objectives))
-    return [*trials[:_FIRST], *best, *trials[-_LATEST:]]
+    between = [trial for trial in trials[first:-latest] if trial.scores]
+    leading = heapq.nsmallest(best, between, key=lambda trial: trial.standing(objectives))
+    return [*trials[:first], *leading, *trials[-latest:]]
 
 
 def model_of(

@@ -22,13 +22,16 @@ from jabeja.analysis.means import as_cost
 from jabeja.core.errors import JabejaError
 from jabeja.core.user_function import at_users_line, users_file_in
 from jabeja.search.optuna_log import quiet_optuna
-from jabeja.search.race.evidence import informative
+from jabeja.search.race.evidence import Excerpt, informative
 from jabeja.search.race.trial import Trial
 from jabeja.search.sampling.distributions import Parameters, SampledSpace
 from jabeja.search.sampling.estimates import Estimator
 from jabeja.search.sampling.interface import Proposal
 from jabeja.search.settings import SearchSettings
 from jabeja.search.space.problem import SearchProblem
+
+# A sampler with no state gets these anew for each batch, so few keep a long search's time linear.
+_EXCERPT = Excerpt(first=20, best=30, latest=70)
 
 
 class _PrivateStudy(optuna.Study):
@@ -88,7 +91,7 @@ class OptunaSampler:
             if self._study is None or not self.keeps_state:
                 self._study = _PrivateStudy(self._create(generator.getrandbits(32)), objectives)
                 self._told, self._running, self._worst = set(), [], None
-            known = history if self.keeps_state else informative(history, objectives)
+            known = history if self.keeps_state else informative(history, objectives, _EXCERPT)
             new = [trial for trial in known if trial.label not in self._told and trial.coordinates]
             losses = {each.label: estimator.losses(each) for each in new if each.state != "failed"}
             if every := [*losses.values(), *filter(None, [self._worst])]:
