@@ -6,25 +6,46 @@ run. The run that crosses the limit counts with the probability that makes the e
 """
 
 import math
+import statistics
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from jabeja.analysis.benchmark import Benchmark, Sample, SampleScore
+from jabeja.analysis.benchmark import Benchmark
+from jabeja.analysis.means import as_cost
 from jabeja.analysis.pairwise import Comparison, Pairing
+from jabeja.analysis.summary import Score, rounded
+from jabeja.analysis.table import values_of
 
 VIRTUAL_INSTANCES = 840  # For each real one. Any number of seeds up to 8 divides it.
 
 
+class Sample(NamedTuple):
+    """One competitor's runs on one instance, ordered by seed."""
+
+    costs: tuple[float, ...]  # Infinite for a run that failed or is unbalanced.
+    seconds: tuple[float, ...]  # NaN for a run that failed.
+
+
 def compare_at_equal_time(benchmark: Benchmark, first: str, second: str) -> Comparison:
     """Compare two competitors on each instance, with repeated runs for the faster."""
-    columns = zip(benchmark.column(first), benchmark.column(second), strict=True)
-    return Comparison(first, second, [at_equal_time(a, b) for a, b in columns])
+    samples = (_samples(benchmark, competitor) for competitor in (first, second))
+    return Comparison(first, second, list(map(at_equal_time, *samples)))
+
+
+def _samples(benchmark: Benchmark, competitor: str) -> list[Sample]:
+    """Return a competitor's sample on each instance, in the benchmark's order."""
+    runs = benchmark.runs[benchmark.runs["competitor"] == competitor]
+    values = values_of(runs, benchmark.measure)
+    costs = np.where(runs["valid"], as_cost(1, benchmark.measure) * values, math.inf)
+    seconds, rows = runs[benchmark.clock].to_numpy(), runs.groupby("instance", sort=False).indices
+    return [Sample(tuple(costs[rows[i]]), tuple(seconds[rows[i]])) for i in benchmark.instances]
 
 
 def at_equal_time(first: Sample, second: Sample) -> Pairing:
     """Score two samples over the virtual instances. The same runs always give the same scores."""
-    if (second.costs, second.seconds) < (first.costs, first.seconds):  # Either order, one answer.
+    if second < first:  # Either order gives one answer.
         b, a, b_used, a_used = at_equal_time(second, first)
         return Pairing(a, b, a_used, b_used)
     random = np.random.default_rng(0)
@@ -36,12 +57,6 @@ def at_equal_time(first: Sample, second: Sample) -> Pairing:
     return Pairing(a, b, a_used, b_used)
 
 
-def repeats_needed(sample: Sample, seconds: float) -> int:
-    """Estimate how many runs a sample needs in all to fill a time: no more, if all failed."""
-    shortfall = (seconds - float(np.nansum(sample.seconds))) / sample.mean_seconds
-    return len(sample.costs) + (math.ceil(shortfall) if shortfall > 0 else 0)
-
-
 def _shuffled(
     sample: Sample, random: np.random.Generator
 ) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
@@ -51,7 +66,8 @@ def _shuffled(
     keys[np.arange(VIRTUAL_INSTANCES), random.permutation(VIRTUAL_INSTANCES) % keys.shape[1]] = -1
     order = keys.argsort(axis=1)
     # A failed run has no time of its own, and is charged that of the others.
-    seconds = np.nan_to_num(sample.seconds, nan=np.nan_to_num(sample.mean_seconds))
+    finished = [each for each in sample.seconds if not math.isnan(each)]
+    seconds = np.nan_to_num(sample.seconds, nan=statistics.fmean(finished or [0]))
     return np.array(sample.costs, float)[order], seconds[order]
 
 
@@ -60,12 +76,14 @@ def _best_within(
     seconds: NDArray[np.float64],
     limits: NDArray[np.float64],
     random: np.random.Generator,
-) -> tuple[SampleScore, float]:
+) -> tuple[Score, float]:
     """Score each row's lowest cost within its limit, and tell how much of the limit it fills."""
     if not seconds.any():  # Every run failed.
-        return SampleScore(1.0, math.inf), 1.0
+        return Score(1.0, math.inf), 1.0
     ends = seconds.cumsum(axis=1)
     left = limits[:, None] - (ends - seconds)  # The time that is left as each run starts.
     taken = random.random((len(costs), 1)) * seconds < left
     lowest = np.where(taken, costs, math.inf).min(axis=1)
-    return SampleScore.of(lowest.tolist()), float(np.minimum(ends[:, -1] / limits, 1).mean())
+    valid = lowest[lowest < math.inf].tolist()
+    lost, cost = (len(lowest) - len(valid)) / len(lowest), statistics.fmean(valid or [math.inf])
+    return Score(lost, rounded(cost)), float(np.minimum(ends[:, -1] / limits, 1).mean())

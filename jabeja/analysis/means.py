@@ -1,24 +1,18 @@
-"""Costs and their ratios, means with their 95% intervals, and means of traces by round."""
+"""Costs and their ratios, times, and means with their 95% intervals. This needs no pandas."""
 
 import math
 import statistics
-from collections.abc import Iterable, Sequence
-from typing import NamedTuple
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike
 
-from jabeja.algorithms.interface import Trace
 from jabeja.core.errors import JabejaError
-from jabeja.core.settings import Result
-from jabeja.runs.record import CUT, RESULTS
+from jabeja.runs.measures import declaration_of
 
-CONVERGED = 0.01  # A run has converged once its cut is this close to the lowest that it reaches.
-CONVERGENCE = "rounds_to_converge"
-# The measures that no run stores, since its trace gives them.
-FROM_TRACE: dict[str, Result[Trace]] = {
-    CONVERGENCE: Result("rounds to converge", lambda trace: rounds_to_converge(trace[CUT]))
-}
+PROCESSOR, ELAPSED = "processor time", "elapsed time"  # The two clocks.
+_TICK = 1e-6  # The store's resolution in seconds. No run counts as faster.
 
 
 class Estimate(NamedTuple):
@@ -35,31 +29,40 @@ def mean_interval(values: Sequence[float]) -> tuple[float, float]:
     mean = statistics.fmean(values)
     if len(values) < 2:
         return mean, math.nan
+    return mean, float(student_margin(statistics.stdev(values), len(values)))
+
+
+def student_margin(sd: ArrayLike, count: ArrayLike) -> Any:
+    """Return half the width of the 95% Student interval of a mean, or of each of several."""
     from scipy.special import stdtrit
 
-    quantile = float(stdtrit(len(values) - 1, 0.975))
-    return mean, quantile * statistics.stdev(values) / math.sqrt(len(values))
+    return stdtrit(np.subtract(count, 1), 0.975) * sd / np.sqrt(count)
 
 
 def as_cost(value: float, measure: str) -> float:
-    """Turn a measure's value, which is never negative, into a *cost*, of which less is better."""
-    if (lower_is_better := (FROM_TRACE.get(measure) or RESULTS[measure]).lower_is_better) is None:
+    """Turn a measure's value into a *cost*, of which less is better, or such a cost back."""
+    if (lower_is_better := declaration_of(measure).lower_is_better) is None:
         raise JabejaError(f"runs cannot be ranked by {measure}: neither more nor less is better")
     return value if lower_is_better else -value
 
 
 def ratio(cost: float, base: float) -> float:
-    """Return how many times worse a cost is than `base`. Equal ones give 1, even if both are 0."""
+    """Return how many times worse a cost is than `base`. Equal ones give 1, even if both are 0.
+
+    No factor leads from one sign to the other, or from 0. Then the ratio is 0 or infinite.
+    """
     if cost == base < math.inf:
         return 1.0
-    if min(cost, base) < 0:  # Higher is better, so half the value is twice as bad.
-        cost, base = -base, -cost
-    return cost / base if 0 < base < math.inf else math.inf
+    if max(cost, base) < 0:  # Half as far below 0 is twice as bad.
+        return base / cost
+    if min(cost, base) > 0 and base < math.inf:
+        return cost / base
+    return 0.0 if cost < base < math.inf else math.inf
 
 
 def relative_to(base: float, value: float) -> float:
-    """Divide a result by a baseline. If that is 0, to equal it still gives 1."""
-    return value / base if base else 1 + value
+    """Divide a result by a baseline. If that is 0 or less, to equal it still gives 1."""
+    return value / base if base > 0 else 1 + (value - base) / (-base or 1)
 
 
 def geometric_mean(values: Iterable[float], at_least: float = 0.0) -> Estimate:
@@ -75,18 +78,8 @@ def geometric_mean(values: Iterable[float], at_least: float = 0.0) -> Estimate:
     return Estimate(math.exp(mean), max(low, at_least), high, len(logarithms))
 
 
-def rounds_to_converge(cuts: NDArray[np.float64]) -> int:
-    """Count the rounds until the cut first comes within `CONVERGED` of its lowest."""
-    return int(np.argmax(cuts <= cuts.min() * (1 + CONVERGED))) + 1
-
-
-def mean_rounds_to_converge(traces: Sequence[Trace]) -> float:
-    return statistics.fmean([rounds_to_converge(trace[CUT]) for trace in traces] or [math.nan])
-
-
-def envelope(
-    traces: Sequence[Trace], result: str, rounds: NDArray[np.int_]
-) -> tuple[NDArray[np.float64], ...]:
-    """Return a result's minimum, mean and maximum by round. An ended run keeps its last value."""
-    values = np.array([trace[result].take(rounds, mode="clip") for trace in traces])
-    return values.min(0), values.mean(0), values.max(0)
+def seconds_of(results: Mapping[str, float], clock: str) -> float:
+    """Return a run's time by one clock. The runs of an earlier release have only `seconds`."""
+    column = "wall_seconds" if clock == ELAPSED else "cpu_seconds"
+    is_seconds = (clock == ELAPSED) == (results.get("threads", 1) > 1)
+    return max(results["seconds" if is_seconds or column not in results else column], _TICK)

@@ -8,15 +8,14 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
-from jabeja.analysis.benchmark import Benchmark, SampleScore
+from jabeja.analysis.benchmark import Benchmark
 from jabeja.analysis.means import Estimate, geometric_mean, ratio
 from jabeja.analysis.significance import LEVEL, UNDECIDED, holm, wilcoxon
+from jabeja.analysis.summary import Score
 from jabeja.core.settings import DIGEST_MARK
 
 BETTER, WORSE, TOO_FEW_INSTANCES = "better", "worse", "too few instances"
 ENOUGH = 0.9  # A side whose stored runs fill a smaller share of its time is short of runs.
-
-
 BEST_OF_OTHERS = "the best of the other algorithms"
 _MOST_FOR_ALL_PAIRS = 5  # Competitors.
 _MOST_OPPONENTS = 20
@@ -25,8 +24,8 @@ _MOST_OPPONENTS = 20
 class Pairing(NamedTuple):
     """The scores of two competitors on one instance."""
 
-    first: SampleScore
-    second: SampleScore
+    first: Score
+    second: Score
     # In a comparison at equal time, the share of its time that each had stored runs for.
     first_used: float = 1.0
     second_used: float = 1.0
@@ -36,10 +35,10 @@ class Pairing(NamedTuple):
         """The logarithm of the first's cost ratio to the second. More losses outweigh any cost."""
         if self.first == self.second:
             return 0.0
-        if self.first.lost != self.second.lost or 0 in (self.first.cost, self.second.cost):
+        factor = ratio(self.first.cost, self.second.cost)
+        if self.first.lost != self.second.lost or factor in (0, math.inf):
             return math.inf if self.first > self.second else -math.inf
-        # Rounded, so that equal ratios tie.
-        return round(math.log(ratio(self.first.cost, self.second.cost)), 12)
+        return round(math.log(factor), 12)  # Rounded, so that equal ratios tie.
 
 
 class Shortage(NamedTuple):

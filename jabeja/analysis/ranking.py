@@ -1,12 +1,12 @@
 """Each competitor against the best of each instance: ranks, means and performance profiles."""
 
 import math
-import statistics
-from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
-from jabeja.analysis.benchmark import Benchmark, Sample
+import pandas as pd
+
+from jabeja.analysis.benchmark import Benchmark
 from jabeja.analysis.means import Estimate, geometric_mean, ratio
 from jabeja.analysis.significance import ranks
 
@@ -18,12 +18,12 @@ class Profile(NamedTuple):
     shares: list[float]  # Of the instances on which the competitor is within each ratio.
 
     @classmethod
-    def of(cls, ratios: Sequence[float], samples: Sequence[Sample]) -> "Profile":
+    def of(cls, ratios: "pd.Series[float]", lost: "pd.Series[float]") -> Self:
         """Count each instance for the share of its runs that are valid, so losses lower the end."""
         corners, reached = {}, 0.0
-        for factor, lost in sorted(zip(ratios, (s.score.lost for s in samples), strict=True)):
+        for factor, share_lost in sorted(zip(ratios, lost, strict=True)):
             if factor < math.inf:
-                corners[factor] = reached = reached + (1 - lost) / len(samples)
+                corners[factor] = reached = reached + (1 - share_lost) / len(ratios)
         return cls(list(corners), list(corners.values()))
 
 
@@ -32,7 +32,7 @@ class Standing:
     """One competitor's results across the instances of a benchmark."""
 
     competitor: str
-    rank: float  # The mean place by `SampleScore`, from 1.
+    rank: float  # The mean place by `Score`, from 1.
     best_on: int  # Instances on which no other scores better.
     cost: Estimate  # Relative to the best, over the instances on which it has a valid run.
     time: Estimate  # Likewise.
@@ -48,16 +48,6 @@ class Standing:
         return self.unbalanced + self.failed
 
 
-class _Placing(NamedTuple):
-    """One competitor's results on one instance, relative to the best there."""
-
-    rank: float
-    is_best: bool
-    cost_ratio: float
-    time_ratio: float
-    best_cost: float
-
-
 def standings(benchmark: Benchmark) -> list[Standing]:
     """Sum up each competitor, with the lowest mean rank first.
 
@@ -65,40 +55,43 @@ def standings(benchmark: Benchmark) -> list[Standing]:
     lowest mean of any competitor that has a valid run. Where the best cost is 0, no ratio to it
     exists, and the instance enters no mean of costs.
     """
-    columns = {name: benchmark.column(name) for name in benchmark.competitors}
-    by_instance = map(_placings, zip(*columns.values(), strict=True))
-    by_competitor = zip(*by_instance, strict=True)
-    found = map(_standing, columns, columns.values(), by_competitor)
+    if not benchmark.competitors:
+        return []
+    by_competitor = _placings(benchmark.summary).groupby("competitor", sort=False)
+    found = [_standing(name, by_competitor.get_group(name)) for name in benchmark.competitors]
     return sorted(found, key=lambda each: (each.rank, each.cost.mean))
 
 
-def _placings(samples: Sequence[Sample]) -> list[_Placing]:
-    """Place the samples of one instance against each other."""
-    scores = [sample.score for sample in samples]
+def _placings(summary: pd.DataFrame) -> pd.DataFrame:
+    """Add to each competitor's summary on an instance how it stands against the best one there."""
+    lost, costs = zip(*summary["score"], strict=True)
+    cells = summary.assign(lost=lost, cost=costs, order=ranks(summary["score"].tolist()))
+    solved = cells["lost"] < 1
     # A competitor with no valid run gets no credit for being fast.
-    times = [sample.mean_seconds if sample.score.lost < 1 else math.inf for sample in samples]
-    best_score, best_cost, best_time = min(scores), min(each.cost for each in scores), min(times)
-    placings = []
-    for rank, score, time in zip(ranks(scores), scores, times, strict=True):
-        is_best = score == best_score and score.lost < 1
-        ratios = ratio(score.cost, best_cost), ratio(time, best_time)
-        placings.append(_Placing(rank, is_best, *ratios, best_cost))
-    return placings
+    cells["time"] = cells["seconds"].where(solved, math.inf)
+    on_instance = cells.groupby("instance", sort=False)
+    best = on_instance[["order", "cost", "time"]].transform("min")
+    return cells.assign(
+        place=on_instance["order"].rank(),
+        is_best=solved & (cells["order"] == best["order"]),
+        has_ratio=best["cost"] != 0,
+        cost_ratio=list(map(ratio, cells["cost"], best["cost"])),
+        time_ratio=list(map(ratio, cells["time"], best["time"])),
+    )
 
 
-def _standing(competitor: str, samples: Sequence[Sample], placings: Sequence[_Placing]) -> Standing:
-    places, firsts, cost_ratios, time_ratios, _ = zip(*placings, strict=True)
-    defined_ratios = [each.cost_ratio for each in placings if each.best_cost != 0]
+def _standing(competitor: str, placings: pd.DataFrame) -> Standing:
+    """Sum up one competitor's placings on all instances."""
     return Standing(
         competitor,
-        rank=statistics.fmean(places),
-        best_on=sum(firsts),
-        cost=geometric_mean(defined_ratios, at_least=1),
-        time=geometric_mean(time_ratios, at_least=1),
-        seconds=geometric_mean(sample.mean_seconds for sample in samples).mean,
-        cost_profile=Profile.of(cost_ratios, samples),
-        time_profile=Profile.of(time_ratios, samples),
-        runs=sum(len(sample.costs) for sample in samples),
-        unbalanced=sum(sample.unbalanced for sample in samples),
-        failed=sum(sample.failed for sample in samples),
+        rank=float(placings["place"].mean()),
+        best_on=int(placings["is_best"].sum()),
+        cost=geometric_mean(placings["cost_ratio"][placings["has_ratio"]], at_least=1),
+        time=geometric_mean(placings["time_ratio"], at_least=1),
+        seconds=geometric_mean(placings["seconds"]).mean,
+        cost_profile=Profile.of(placings["cost_ratio"], placings["lost"]),
+        time_profile=Profile.of(placings["time_ratio"], placings["lost"]),
+        runs=int(placings["attempts"].sum()),
+        unbalanced=int(placings["unbalanced"].sum()),
+        failed=int(placings["failed"].sum()),
     )

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 
 from jabeja.analysis.equal_time import compare_at_equal_time
-from jabeja.analysis.groups import groups_of
+from jabeja.analysis.instances import configurations_of
 from jabeja.analysis.pairwise import BETTER, WORSE, Comparison, PairVerdict, by_opponent, compare
 from jabeja.cli.console import print_note, print_table
 from jabeja.report import caveats
@@ -18,7 +18,7 @@ _MOST_ROWS = 10
 
 def print_across_graphs(runs: Sequence[Run], specs: Mapping[str, RunSpec]) -> None:
     """Print each competitor's standing, if two of them share two graphs."""
-    experiment = Experiment(Section(), groups_of(runs, specs))
+    experiment = Experiment.of(Section(), configurations_of(runs, specs))
     benchmark, family = experiment.benchmark, experiment.comparisons
     if len(benchmark.competitors) < 2 or benchmark.graphs < 2:
         return
@@ -46,7 +46,7 @@ def print_across_graphs(runs: Sequence[Run], specs: Mapping[str, RunSpec]) -> No
         "or is unbalanced. The last two columns count the instances on which a row wins, ties and "
         f"loses against {subject}: by mean cut, and when the faster side may repeat its runs. "
         "A * marks a significant result by Wilcoxon's test with Holm's "
-        f"correction. Times are {caveats.clock(runs)}."
+        f"correction. Times are {caveats.clock(experiment.configurations)}."
     )
     for warning in caveats.other_clock(experiment, at_equal_time):
         print_note(warning)

@@ -1,11 +1,12 @@
 """The table of configurations that a sweep ends with."""
 
 import math
+import statistics
 from collections.abc import Collection, Iterator, Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 from jabeja.algorithms.table import SETTINGS
-from jabeja.analysis.groups import ConfigurationSummary
+from jabeja.analysis.means import as_cost, mean_interval
 from jabeja.cli.console import print_note, print_table
 from jabeja.core.settings import DIGEST_MARK
 from jabeja.core.text import counted, series
@@ -17,7 +18,8 @@ from jabeja.runs.configurations import (
     varying,
     without_digests,
 )
-from jabeja.runs.record import CUT, RESULTS, Run
+from jabeja.runs.measures import Terms
+from jabeja.runs.record import Run
 from jabeja.runs.spec import RunSpec
 
 _MOST_ROWS = 60  # For each graph.
@@ -25,6 +27,27 @@ _NOTABLE_WAIT = 0.2  # Seconds.
 _INTERVAL = "±95%"
 _MEANS = {"swaps": 0, "migrations": 0, "seconds": 2}  # Columns of means, and their decimals.
 _OPTIONAL = ("lowest_cut", "migrations", "swaps", "seconds")  # Dropped in a narrow terminal.
+
+
+class _Seeds(NamedTuple):
+    """The runs of one configuration. They are summed up without pandas, which is slow to load."""
+
+    attempts: Sequence[Run]
+    measure: str
+
+    @property
+    def runs(self) -> list[Run]:
+        """The runs that succeeded."""
+        return [run for run in self.attempts if run.ok]
+
+    def values(self, result: str) -> list[float]:
+        return [run.results[result] for run in self.runs if result in run.results]
+
+    @property
+    def cost(self) -> float:
+        """The measure's mean as a sort key, which puts the best first and a total failure last."""
+        values = self.values(self.measure)
+        return as_cost(statistics.fmean(values), self.measure) if values else math.inf
 
 
 def print_summary(
@@ -35,7 +58,7 @@ def print_summary(
     `specs` has each run's spec by its id. `asked` holds the keys that the user named, which get a
     column whenever they vary.
     """
-    summaries = [ConfigurationSummary(each, measure=measure) for each in by_configuration(runs)]
+    summaries = [_Seeds(each, measure=measure) for each in by_configuration(runs)]
     configurations = [_configuration(each, specs) for each in summaries]
     keys = distinguishing_keys(configurations, asked)
     header = list(dict.fromkeys([*keys, *_result_columns(runs, summaries)]))
@@ -60,34 +83,35 @@ def print_summary(
         print_note(note)
 
 
-def _configuration(summary: ConfigurationSummary, specs: Mapping[str, RunSpec]) -> dict[str, Any]:
+def _configuration(summary: _Seeds, specs: Mapping[str, RunSpec]) -> dict[str, Any]:
     """Return a row's graph and settings, after the name of the preset that it was run with."""
     first = summary.attempts[0]
     return {"preset": str(specs[first.id].point.get("preset") or "none"), **first.configuration()}
 
 
-def _row(summary: ConfigurationSummary) -> dict[str, object]:
+def _row(summary: _Seeds) -> dict[str, object]:
     first, seeds = summary.attempts[0], len(summary.runs)
     row: dict[str, object] = {"graph_checksum": first.graph_checksum[:8]}
     row |= {"seeds": seeds, "failed": len(summary.attempts) - seeds}
     if not seeds:
         return row
-    digits = 1 if summary.mean >= 10 else 3
-    single, mean, best = _measure_columns(summary.measure)
-    row |= {single: summary.best, mean: f"{summary.mean:.{digits}f}", best: summary.best}
-    if seeds > 1:
-        row[_INTERVAL] = f"± {summary.margin:.{digits}f}"
     for key, digits in _MEANS.items():
-        if not math.isnan(average := summary.average(key)):
-            row.setdefault(key, f"{average:.{digits}f}")
-    return row | {"balance": f"{summary.balance:.4f}"}
+        if values := summary.values(key):
+            row[key] = f"{statistics.fmean(values):.{digits}f}"
+    row["balance"] = f"{max(summary.values('balance')):.4f}"
+    if values := summary.values(summary.measure):
+        (mean, margin), columns = mean_interval(values), _measure_columns(summary.measure)
+        best = min(values, key=lambda value: as_cost(value, summary.measure))
+        digits = 1 if abs(mean) >= 10 else 3
+        row |= zip(columns, (best, f"{mean:.{digits}f}", best), strict=True)
+        row[_INTERVAL] = f"± {margin:.{digits}f}" if len(values) > 1 else None
+    return row
 
 
 def _measure_columns(measure: str) -> tuple[str, str, str]:
     """Name the columns of a measure's single value, its mean, and its best value."""
-    name = "cut" if measure == CUT else measure
-    extreme = "lowest" if RESULTS[measure].lower_is_better else "highest"
-    return measure, f"mean_{name}", f"{extreme}_{name}"
+    terms = Terms.of(measure)
+    return measure, f"mean_{terms.name}", f"{terms.lowest}_{terms.name}"
 
 
 def _drop_digests(rows: Sequence[dict[str, object]], keys: Sequence[str]) -> None:
@@ -100,9 +124,7 @@ def _drop_digests(rows: Sequence[dict[str, object]], keys: Sequence[str]) -> Non
                 row[key] = names.get(str(row.get(key)), row.get(key))
 
 
-def _result_columns(
-    runs: Sequence[Run], summaries: Sequence[ConfigurationSummary]
-) -> Iterator[str]:
+def _result_columns(runs: Sequence[Run], summaries: Sequence[_Seeds]) -> Iterator[str]:
     single, mean, best = _measure_columns(summaries[0].measure)
     if len(summaries) == len(runs):
         yield single
@@ -117,7 +139,7 @@ def _result_columns(
         yield "failed"
 
 
-def _notes(runs: Sequence[Run], summaries: Sequence[ConfigurationSummary]) -> Iterator[str]:
+def _notes(runs: Sequence[Run], summaries: Sequence[_Seeds]) -> Iterator[str]:
     allowed = [float(run.settings.get("imbalance", 0)) for run in runs if run.ok]
     balances = [run.results["balance"] for run in runs if run.ok]
     limits_differ = len(set(allowed)) > 1 and max(balances) > 1
@@ -134,7 +156,7 @@ def _notes(runs: Sequence[Run], summaries: Sequence[ConfigurationSummary]) -> It
         yield f"Means over {seeds}, with Student's 95% interval of the {name}."
 
 
-def _common_seeds(summaries: Sequence[ConfigurationSummary]) -> int | None:
+def _common_seeds(summaries: Sequence[_Seeds]) -> int | None:
     """Return how many runs of each configuration succeeded, if that is the same for all."""
     numbers = {len(each.runs) for each in summaries}
     return numbers.pop() if len(numbers) == 1 else None

@@ -155,3 +155,6 @@ class Result(Generic[Measured]):
     label: str  # For axes, headers and sentences, such as "edge cut".
     compute: Callable[[Measured], float | None]  # None where an algorithm has no such result.
     lower_is_better: bool | None = True  # None for a fact that is no merit, such as the nodes.
+    in_tables: bool = (
+        True  # Whether a report's table gives its mean, even if it is not the measure.
+    )

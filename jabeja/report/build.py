@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
-from jabeja.analysis.groups import groups_of
+from jabeja.analysis.instances import configurations_of
 from jabeja.core.errors import JabejaError
 from jabeja.core.files import IMAGE_FORMATS
 from jabeja.core.markup import code, markdown
@@ -45,8 +45,8 @@ class Draft:
     def write(self, runner: Runner) -> list[Run]:
         """Run what the store lacks, write the report, and return the runs that it is on."""
         experiments = list(self.finished)
-        for planned, groups in zip(self.sections, runner.run(self.sections), strict=True):
-            experiments.append(Experiment(planned.section, groups, runner.executor.store, runner))
+        for planned, done in zip(self.sections, runner.run(self.sections), strict=True):
+            experiments.append(Experiment.of(planned.section, done, runner.executor.store, runner))
         with style.theme():
             folder.publish(self.page(experiments), self.out, self.formats, self.committed)
         return distinct_runs(experiments)
@@ -123,9 +123,11 @@ def of_runs(runs: Sequence[Run], store: Store, out: Path, introduction: str = ""
             " **The store of these runs was not found, so this report has no curves and no rounds "
             "to converge.** `write_report` takes its folder as `results`."
         )
-    experiment = Experiment(Section(), groups_of(runs, {}), store if has_traces else None)
-    named = 0 < len(experiment.keys) <= _MOST_KEYS_IN_TITLE
-    title = f"Edge cut by {series(experiment.keys)}" if named else "Stored runs"
+    configurations = configurations_of(runs, {})
+    experiment = Experiment.of(Section(), configurations, store if has_traces else None)
+    keys, label = experiment.labels.keys, experiment.terms.label
+    named = 0 < len(keys) <= _MOST_KEYS_IN_TITLE
+    title = f"{label[0].upper()}{label[1:]} by {series(keys)}" if named else "Stored runs"
     return Draft(out, lambda runs: compose(title, runs, introduction), finished=[experiment])
 
 

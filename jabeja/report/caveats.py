@@ -1,25 +1,29 @@
 """The sentences on what makes a comparison less sure, for a report and a sweep's summary alike."""
 
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 
 from jabeja.analysis.equal_time import compare_at_equal_time
+from jabeja.analysis.instances import Configuration
+from jabeja.analysis.means import ELAPSED
 from jabeja.analysis.pairwise import Judged
 from jabeja.core.machine import WINDOWS
 from jabeja.core.text import series
 from jabeja.report.experiment import Experiment
-from jabeja.runs.record import Run, machines
+from jabeja.runs.record import machines
 
 
-def clock(runs: Iterable[Run]) -> str:
+def clock(configurations: Iterable[Configuration]) -> str:
     """Name the clock by which some runs are compared."""
-    found = machines(runs)
+    found = machines(run for each in configurations for run in each.runs if run.ok)
     on_windows = found and all(each.endswith(WINDOWS) for each in found)
     return "elapsed time, as always on Windows" if on_windows else "processor time"
 
 
 def other_clock(experiment: Experiment, judged: Judged) -> Iterator[str]:
     """Warn of each comparison at equal time that elapsed time would decide otherwise."""
-    others = experiment.by_elapsed_time.judge(compare_at_equal_time)
+    elapsed = replace(experiment.benchmark, clock=ELAPSED)
+    others = experiment.comparisons._replace(benchmark=elapsed).judge(compare_at_equal_time)
     for own, other in zip(judged, others, strict=True):
         if own[1].word != other[1].word:
             comparison, verdict = other

@@ -7,16 +7,15 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import NDArray
 
-from jabeja.analysis.groups import groups_of
+from jabeja.analysis.instances import configurations_of
 from jabeja.core.files import replacing
 from jabeja.core.text import counted
 from jabeja.graphs import Graph, is_balanced
-from jabeja.report.experiment import Experiment, TraceSource
-from jabeja.report.render import wording
 from jabeja.report.render.document import Figure
 from jabeja.report.sections.section import Section
 from jabeja.runs.record import CUT, RESULTS, Run
 from jabeja.runs.store import Store
+from jabeja.runs.traces import TraceSource
 
 if TYPE_CHECKING:
     import matplotlib.figure
@@ -42,23 +41,27 @@ def write_picture(path: Path, graph: Graph, run: Run, store: Store, source: obje
 
 def draw_plot(runs: Sequence[Run], store: TraceSource | None) -> "matplotlib.figure.Figure":
     """Draw cut, swaps and migrations by round. Without rounds or a store, draw the final cuts."""
+    from jabeja.report.experiment import Experiment
     from jabeja.report.render import style
     from jabeja.report.views.curves import draw_curves
-    from jabeja.report.views.runs import ranking
+    from jabeja.report.views.runs import best_labels, not_drawn, ranking
 
-    experiment = Experiment(Section(), groups_of(runs, {}), store)
-    traces = (trace for group in experiment.measured for trace in experiment.traces(group))
+    experiment = Experiment.of(Section(), configurations_of(runs, {}), store)
+    labels = experiment.labels
+    traces = (store.trace(run) for run in runs if store and run.ok)
     with style.theme():
-        if any("swaps" in trace or len(trace[CUT]) > 1 for trace in traces):
-            figure, notes = draw_curves(experiment, _MOST_CURVES)
+        if any("swaps" in trace or max(map(len, trace.values())) > 1 for trace in traces):
+            names = best_labels(experiment, _MOST_CURVES, labels.label)
+            figure, _, notes = draw_curves(experiment, names)
+            notes += not_drawn(experiment, names, labels.label)
         else:
             (block,) = (each for each in ranking(experiment) if isinstance(each, Figure))
             cause = "These runs have no rounds" if store else "The runs' store was not found"
             figure, notes = block.drawing, f"{cause}. {block.caption}"
         if failed := sum(not run.ok for run in runs):
             notes += f" {failed:,} of {len(runs):,} runs failed, and are not drawn."
-        if experiment.fixed:
-            notes = f"With {experiment.overrides(experiment.fixed)}. {notes}"
+        if labels.fixed:
+            notes = f"With {labels.overrides(labels.fixed)}. {notes}"
         style.small_print(figure, notes)
         return style.finished(figure)
 
@@ -69,7 +72,7 @@ def draw_picture(
     """Draw a successful run's partition. `source` names the graph, and so its coordinates."""
     from jabeja.report.drawing import picture
     from jabeja.report.drawing.embedding import layout
-    from jabeja.report.render import style
+    from jabeja.report.render import style, wording
 
     given = picture.coordinates(graph, source)
     points = layout(graph) if given is None else given

@@ -8,8 +8,8 @@ from pathlib import Path
 
 import yaml
 
-from jabeja.analysis.benchmark import DEFAULT_PROBLEM
-from jabeja.analysis.groups import Group
+from jabeja.analysis.instances import DEFAULT_PROBLEM, Configuration
+from jabeja.analysis.summary import Summary
 from jabeja.core.settings import Value
 from jabeja.graphs.catalogue import BestKnown, best_known, catalogue
 from jabeja.runs.options import changes
@@ -83,9 +83,10 @@ def _settings(text: str) -> dict[str, Value]:
     return {key: yaml.safe_load(value) for key, value in (each.split("=") for each in text.split())}
 
 
-def group_with(groups: Iterable[Group], settings: Mapping[str, Value]) -> Group | None:
-    """Find the group of a catalogue graph that has these settings, and the defaults otherwise."""
-    return next((g for g in groups if is_benchmark(g) and g.changes == changes(settings)), None)
+def row_with(rows: Iterable[Summary], settings: Mapping[str, Value]) -> Summary | None:
+    """Find the row of a catalogue graph that has these settings, and the defaults otherwise."""
+    known = (row for row in rows if is_benchmark(row.configuration))
+    return next((row for row in known if row.configuration.changes == changes(settings)), None)
 
 
 @cache
@@ -93,10 +94,10 @@ def course_claims() -> list[CourseClaim]:
     return [CourseClaim.of(row) for row in _read("course_claims.csv")]
 
 
-def paper_cuts(group: Group) -> dict[str, int]:
-    """Return the paper's figures for a group's instance, by the columns of `paper_cuts.csv`."""
-    rows = [row for row in _read("paper_cuts.csv") if row["graph"] == group.graph]
-    if not (rows and _is_published(group, {"k": PARTS})):
+def paper_cuts(configuration: Configuration) -> dict[str, int]:
+    """Return the paper's figures for an instance, by the columns of `paper_cuts.csv`."""
+    rows = [row for row in _read("paper_cuts.csv") if row["graph"] == configuration.graph]
+    if not (rows and _is_published(configuration, {"k": PARTS})):
         return {}
     return {key: int(cut) for key, cut in rows[0].items() if key != "graph"}
 
@@ -106,30 +107,37 @@ def course_rows() -> list[CourseRow]:
     return [CourseRow.of(row) for row in _read("course_reports.csv")]
 
 
-def cuts_to_beat(group: Group) -> dict[str, int]:
-    """Return the cuts that are published for a group's instance, by their keys in `CUTS`."""
-    if not (paper := paper_cuts(group)):
+def cuts_to_beat(configuration: Configuration) -> dict[str, int]:
+    """Return the cuts that are published for an instance, by their keys in `CUTS`."""
+    if not (paper := paper_cuts(configuration)):
         return {}
-    printed = [row.results[CUT] for row in course_rows() if row.graph == group.graph]
+    printed = [row.results[CUT] for row in course_rows() if row.graph == configuration.graph]
     cuts = {"course_best": min(printed)} if printed else {}
     cuts |= {f"paper_{key}": paper[key] for key in ("mean", "best", "metis")}
     return cuts | {"paper_lowest": min(paper[key] for key in PAPER_VARIANTS)}
 
 
-def best_known_cut(group: Group) -> BestKnown | None:
-    """Return the best known cut of a group's instance, if the catalogue has one."""
-    problem = {key: group.instance.problem[key] for key in BEST_KNOWN_BY}
-    return best_known(group.graph, **problem) if _is_published(group, problem) else None
+def best_known_cut(configuration: Configuration) -> BestKnown | None:
+    """Return the best known cut of a configuration's instance, if the catalogue has one."""
+    problem = {key: configuration.instance.problem[key] for key in BEST_KNOWN_BY}
+    return (
+        best_known(configuration.graph, **problem)
+        if _is_published(configuration, problem)
+        else None
+    )
 
 
-def _is_published(group: Group, problem: Mapping[str, Value]) -> bool:
-    """Tell whether a group solves this problem on a catalogue graph, with no further condition."""
-    return is_benchmark(group) and group.instance.problem == {**DEFAULT_PROBLEM, **problem}
+def _is_published(configuration: Configuration, problem: Mapping[str, Value]) -> bool:
+    """Tell whether just this problem is solved on a catalogue graph, with no further condition."""
+    return is_benchmark(configuration) and configuration.instance.problem == {
+        **DEFAULT_PROBLEM,
+        **problem,
+    }
 
 
-def is_benchmark(group: Group) -> bool:
-    """Tell whether a group's graph is the catalogue's, and not a user's file of the same name."""
-    entry, results = catalogue().get(group.graph), group.attempts[0].results
+def is_benchmark(configuration: Configuration) -> bool:
+    """Tell whether a graph is the catalogue's, and not a user's file of the same name."""
+    entry, results = catalogue().get(configuration.graph), configuration.runs[0].results
     size = results.get("nodes"), results.get("edges")
     return entry is not None and (entry.nodes, entry.edges) == size
 

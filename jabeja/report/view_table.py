@@ -10,14 +10,15 @@ class View(NamedTuple):
     across: str = ""  # "seeds" or "instances", if the method must explain such statistics.
     shows_failures: bool = False  # Whether it has something to show when every run failed.
     is_figure: bool = False  # A figure takes in a winner that its selector would leave out.
+    of_cut: bool = False  # Whether it shows cuts, such as published ones, whatever the measure.
 
 
 VIEWS = {
     "table": View("results", "seeds", shows_failures=True),
     "means": View("results", "seeds", shows_failures=True),
     "findings": View("results", "seeds", shows_failures=True),
-    "winners": View("results", "seeds"),
-    "share": View("results"),
+    "winners": View("verdicts", "seeds"),
+    "share": View("results", of_cut=True),
     "effects": View("effects", is_figure=True),
     "ranking": View("runs", "seeds", is_figure=True),
     "heat_map": View("effects", "seeds", is_figure=True),
@@ -25,14 +26,14 @@ VIEWS = {
     "rules": View("rules", is_figure=True),
     "mesh": View("mesh", is_figure=True),
     "time": View("runs", is_figure=True),
-    "published": View("references", "seeds"),
-    "gap": View("references"),
-    "best_known": View("references"),
-    "searches": View("searches"),
-    "reproduction": View("course"),
+    "published": View("references", "seeds", of_cut=True),
+    "gap": View("references", of_cut=True),
+    "best_known": View("references", of_cut=True),
+    "searches": View("searches", of_cut=True),
+    "reproduction": View("course", of_cut=True),
     "course_claims": View("claims", "seeds"),
-    "rule_or_schedule": View("claims"),
-    "paper_tables": View("paper"),
+    "rule_or_schedule": View("claims", of_cut=True),
+    "paper_tables": View("paper", of_cut=True),
     "standings": View("standings", "instances"),
     "instances": View("standings"),
     "profiles": View("profiles", "instances", is_figure=True),

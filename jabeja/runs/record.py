@@ -2,8 +2,9 @@
 
 import json
 import zlib
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,6 +17,7 @@ from jabeja.core.machine import HAS_PROCESSOR_CLOCK
 from jabeja.core.settings import Result, Value
 from jabeja.graphs import Graph, balance, is_balanced, part_sizes
 from jabeja.graphs.connectivity import communication_volume, components
+from jabeja.runs.traces import TRACE, completed
 
 _UNKNOWN = b""  # The stored form of node ids that JSON cannot hold.
 
@@ -28,8 +30,10 @@ class Finished(NamedTuple):
     outcome: Outcome
 
 
-def _last(column: str) -> Callable[[Finished], int | None]:
-    return lambda run: int(run.outcome.trace[column][-1]) if column in run.outcome.trace else None
+def _last(column: str, run: Finished) -> float | None:
+    """Return the last value of a trace's column, if the run has it."""
+    values = completed(run.outcome.trace).get(column)
+    return None if values is None else tidy(values[-1])
 
 
 def _balance(run: Finished) -> float:
@@ -49,24 +53,29 @@ def _time(run: Finished, seconds: float | None) -> float:
 
 TIMES = ("seconds", "cpu_seconds", "wall_seconds")
 CUT = "edge_cut"  # The measure that runs are compared by, unless another one is named.
+_detail = partial(Result[Finished], in_tables=False)
 RESULTS: dict[str, Result[Finished]] = {
-    "nodes": Result("nodes", lambda run: run.graph.nodes, None),
-    "edges": Result("edges", lambda run: run.graph.edges, None),
+    "nodes": _detail("nodes", lambda run: run.graph.nodes, None),
+    "edges": _detail("edges", lambda run: run.graph.edges, None),
     # The cut is counted afresh, whatever the trace says.
     CUT: Result("edge cut", lambda run: tidy(run.graph.cut(run.outcome.colors))),
-    "best_cut": Result("best cut", lambda run: tidy(run.outcome.trace[CUT].min())),
-    "best_round": Result("best round", lambda run: int(run.outcome.trace[CUT].argmin())),
-    "swaps": Result("swaps", _last("swaps")),
-    "migrations": Result("migrations", _last("migrations")),
-    "largest_part": Result("largest part", lambda run: int(np.bincount(run.outcome.colors).max())),
-    "smallest_part": Result("smallest part", _smallest_part, lower_is_better=False),
-    "balance": Result("balance", _balance),
-    "components": Result("components", lambda run: len(components(run.graph, run.outcome.colors))),
-    "volume": Result("volume", lambda run: communication_volume(run.graph, run.outcome.colors)),
+    "best_cut": _detail("best cut", lambda run: tidy(run.outcome.trace[CUT].min())),
+    "best_round": _detail("best round", lambda run: int(run.outcome.trace[CUT].argmin())),
+    **{
+        key: Result(column.label, partial(_last, key))
+        for key, column in TRACE.items()
+        if column.is_measure and key != CUT
+    },
+    "largest_part": _detail("largest part", lambda run: int(np.bincount(run.outcome.colors).max())),
+    "smallest_part": _detail("smallest part", _smallest_part, lower_is_better=False),
+    "balance": _detail("balance", _balance),
+    "components": _detail("components", lambda run: len(components(run.graph, run.outcome.colors))),
+    "volume": _detail("volume", lambda run: communication_volume(run.graph, run.outcome.colors)),
     "seconds": Result("seconds", lambda run: _time(run, run.outcome.seconds)),
-    "cpu_seconds": Result("processor seconds", lambda run: _time(run, run.outcome.cpu_seconds)),
-    "wall_seconds": Result("elapsed seconds", lambda run: _time(run, run.outcome.wall_seconds)),
+    "cpu_seconds": _detail("processor seconds", lambda run: _time(run, run.outcome.cpu_seconds)),
+    "wall_seconds": _detail("elapsed seconds", lambda run: _time(run, run.outcome.wall_seconds)),
 }
+OWN_FACTS = ("threads", "shortfall")  # What only some of the built-in algorithms record of a run.
 # The results by which one run can be better than another.
 MERITS = [key for key, result in RESULTS.items() if result.lower_is_better is not None]
 

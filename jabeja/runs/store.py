@@ -23,6 +23,7 @@ from jabeja.graphs import Graph
 from jabeja.runs.builds import Builds
 from jabeja.runs.database import Database
 from jabeja.runs.record import Run, decode_ids, encode_ids, unpack
+from jabeja.runs.traces import completed
 
 _COLUMNS = "id, graph, graph_checksum, algorithm, version, settings, results, error, provenance"
 _INSERT = (
@@ -133,7 +134,7 @@ class Store:
 
     def trace(self, run: Run) -> Trace:
         """Return a successful run's columns, with one value a round."""
-        return self._columns("trace", run)
+        return completed(self._columns("trace", run))
 
     def colors(self, run: Run) -> NDArray[np.int32]:
         """Return a successful run's final colours."""

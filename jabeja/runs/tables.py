@@ -11,10 +11,10 @@ from jabeja.core.files import replacing
 from jabeja.core.settings import PARAMS, declared
 from jabeja.core.text import as_text
 from jabeja.runs.configurations import varying
-from jabeja.runs.record import CUT, RESULTS, Run, tidy
+from jabeja.runs.record import CUT, OWN_FACTS, RESULTS, Run, tidy
 from jabeja.runs.store import Store
+from jabeja.runs.traces import ROUND, TRACE
 
-_TRACE = ("round", CUT, "swaps", "migrations", "temperature", "restarted")
 # The columns of a table with no runs.
 _BARE = dict.fromkeys(Run("", "", "", "", "", {"k": 0, "seed": 0}, {}, "", {}).row())
 _NEEDED_SETTINGS: tuple[str, ...] = ("graph", "algorithm", "k", "seed")
@@ -51,7 +51,7 @@ def write_traces(path: Path, runs: Sequence[Run], store: Store) -> None:
                     row = {"round": index, **dict(zip(trace, values, strict=True))}
                     yield row | {key: labels.get(key) for key in keys}
 
-    write_csv(path, [*_TRACE, *keys], rows())
+    write_csv(path, [ROUND, *TRACE, *keys], rows())
 
 
 def write_csv(path: Path, columns: Sequence[str], rows: Iterable[Mapping[str, Any]]) -> None:
@@ -125,9 +125,7 @@ def _run(row: Mapping[str, Any]) -> Run:
             value = row.get(key, setting.default)
             settings[key] = value if isinstance(setting.default, str) else setting.check(key, value)
     settings |= {key: row[key] for key in sorted(row) if key.startswith(PARAMS)}
-    results = {
-        key: _number(key, row[key]) for key in (*RESULTS, "threads", "shortfall") if key in row
-    }
+    results = {key: _number(key, row[key]) for key in (*RESULTS, *OWN_FACTS) if key in row}
     return Run(
         id=str(row.get("id", "")),
         graph=str(row["graph"]),

@@ -6,12 +6,17 @@ import math
 import pytest
 from scipy import stats
 
-from jabeja.analysis.benchmark import Benchmark, Sample, SampleScore, instances_of
-from jabeja.analysis.equal_time import at_equal_time, repeats_needed
+from jabeja.analysis.benchmark import Benchmark
+from jabeja.analysis.equal_time import Sample, at_equal_time
+from jabeja.analysis.instances import configurations_of, instances_of
 from jabeja.analysis.means import geometric_mean
 from jabeja.analysis.pairwise import against_best, compare, verdicts
 from jabeja.analysis.ranking import standings
+from jabeja.analysis.summary import Score
+from jabeja.analysis.table import tabulate
 from jabeja.graphs.graph import is_balanced
+from jabeja.report.sections.runner import runs_to_fill
+from jabeja.runs.record import Run
 from tests.support import part_limit
 
 FAILED, UNBALANCED, INF = "failed", "unbalanced", math.inf
@@ -28,9 +33,25 @@ def rows(competitor, cuts, seconds=1.0, **columns):
     ]
 
 
+def benchmark_of(rows):
+    """Each row is a run, whose algorithm is its competitor."""
+    runs = [
+        Run(
+            "", row["graph"], row.get("graph_checksum", ""), row["competitor"], "1",
+            {key: row[key] for key in ("k", "imbalance", "sizes", "seed") if key in row},
+            {key: row[key] for key in ("edge_cut", "balance", "seconds")},
+            "" if row["status"] == "ok" else "boom", {},
+        )
+        for row in rows
+    ]  # fmt: skip
+    table = tabulate(configurations_of(runs, {}))
+    names = table["configuration"].map(lambda each: each.settings["algorithm"])
+    return Benchmark.of(table.assign(competitor=names))
+
+
 def ranked(*tables):
     return {
-        each.competitor: each for each in standings(Benchmark.of(list(itertools.chain(*tables))))
+        each.competitor: each for each in standings(benchmark_of(list(itertools.chain(*tables))))
     }
 
 
@@ -53,11 +74,11 @@ def test_a_run_without_imbalance_competes_at_each_that_others_have():
 )
 def test_runs_of_other_instances_are_never_compared(other):
     table = rows("a", [5, 5], imbalance=0.0) + rows("b", [1, 1], **{"imbalance": 0.0} | other)
-    assert len(Benchmark.of(table).competitors) == 1
+    assert len(benchmark_of(table).competitors) == 1
 
 
 def test_a_gap_in_the_table_is_no_loss():
-    benchmark = Benchmark.of(rows("a", [1] * 5) + rows("b", [2] * 4) + rows("c", [3]))
+    benchmark = benchmark_of(rows("a", [1] * 5) + rows("b", [2] * 4) + rows("c", [3]))
     assert (benchmark.competitors, benchmark.graphs, benchmark.left_out) == (["a", "b"], 4, (1, 1))
 
 
@@ -86,7 +107,7 @@ def test_failed_and_unbalanced_runs_are_losses():
     assert (cheat.unbalanced, cheat.failed, cheat.runs, cheat.cost.instances) == (1, 2, 5, 2)
     assert cheat.cost_profile == cheat.time_profile == ([1], [0.375])
     assert fair.cost_profile == ([1, 2], [0.5, 1])
-    assert compare(Benchmark.of(table), "cheat", "fair").record == (1, 0, 3)
+    assert compare(benchmark_of(table), "cheat", "fair").record == (1, 0, 3)
 
 
 def test_an_instance_that_nobody_solves_has_no_best():
@@ -99,12 +120,12 @@ def test_a_cut_of_zero():
     a, b = ranked(table).values()
     assert (a.cost_profile.shares, b.cost.mean, b.cost.instances) == ([1], pytest.approx(2), 1)
     assert b.cost_profile.shares == pytest.approx([1 / 3, 2 / 3])
-    assert compare(Benchmark.of(table), "a", "b").record == (2, 1, 0)
+    assert compare(benchmark_of(table), "a", "b").record == (2, 1, 0)
 
 
 def test_verdicts_need_instances_and_are_corrected():
     def judged(cuts, family=0):
-        benchmark = Benchmark.of(rows("a", cuts) + rows("b", [100] * len(cuts)))
+        benchmark = benchmark_of(rows("a", cuts) + rows("b", [100] * len(cuts)))
         return verdicts([compare(benchmark, "a", "b")], family)[0][:2]
 
     assert judged([90] * 5) == ("too few instances", 2 / 32)
@@ -117,7 +138,7 @@ def test_verdicts_need_instances_and_are_corrected():
 
 def test_the_best_opponent_is_chosen_for_each_instance():
     table = rows("a", [10, 10, 10]) + rows("b", [5, 40, FAILED]) + rows("c", [40, 20, 10])
-    best = against_best([compare(Benchmark.of(table), "a", other) for other in "bc"], "best")
+    best = against_best([compare(benchmark_of(table), "a", other) for other in "bc"], "best")
     assert (best.record, best.cost.mean) == ((1, 1, 1), pytest.approx(1))
 
 
@@ -143,7 +164,7 @@ def test_equal_time_keeps_only_balanced_cuts_and_tells_of_missing_repeats():
     slow = sample([10], 8.0)
     assert at_equal_time(slow, sample([INF, 12], 1.0))[1:] == ((0, 12), 1, 0.25)
     assert at_equal_time(slow, sample([INF, INF], 1.0)).difference == -INF
-    assert at_equal_time(slow, sample([INF], math.nan)).second == SampleScore(1, INF)
+    assert at_equal_time(slow, sample([INF], math.nan)).second == Score(1, INF)
     assert at_equal_time(sample([INF, 1], 8.0), sample([9], 1.0)).first == (0.5, 1)
     assert at_equal_time(sample([INF], math.nan), sample([INF], math.nan)).difference == 0
 
@@ -154,6 +175,6 @@ def test_a_failed_run_uses_time_too():
     assert at_equal_time(flaky, sample([7], 2.0)).first == (0, 5)
 
 
-def test_repeats_needed():
-    assert [repeats_needed(sample([1, 1], 0.5), limit) for limit in (0.2, 1, 2.2)] == [2, 2, 5]
-    assert repeats_needed(sample([INF], math.nan), 9) == 1
+def test_the_runs_that_fill_a_time():
+    assert [runs_to_fill(limit, [0.5, 0.5]) for limit in (0.2, 1, 2.2)] == [0, 0, 3]
+    assert runs_to_fill(9, []) == 0

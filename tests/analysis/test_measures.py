@@ -3,11 +3,14 @@
 import pytest
 
 from jabeja.analysis.benchmark import Benchmark
+from jabeja.analysis.best import WINNER, Ranking
+from jabeja.analysis.claims import HOLDS, between
 from jabeja.analysis.equal_time import compare_at_equal_time
-from jabeja.analysis.groups import groups_of
+from jabeja.analysis.instances import configurations_of
 from jabeja.analysis.pairwise import BETTER, compare, verdicts
 from jabeja.analysis.ranking import standings
-from jabeja.analysis.seed_ranking import HOLDS, WINNER, SeedRanking, between
+from jabeja.analysis.summary import rows_of, summarise
+from jabeja.analysis.table import tabulate, with_measure
 from jabeja.core.errors import JabejaError
 from jabeja.core.settings import Result
 from jabeja.runs.record import RESULTS
@@ -29,8 +32,13 @@ def two_temperatures(measure, graphs="g"):
 
 
 def benchmark_of(made, measure):
-    rows = [run.row() | {"competitor": f"T={run.settings.get('T', 0):g}"} for run in made]
-    return Benchmark.of(rows, measure)
+    table = tabulate(configurations_of(made, {}))
+    names = table["configuration"].map(lambda each: f"T={each.settings.get('T', 0):g}")
+    return Benchmark.of(table.assign(competitor=names), measure)
+
+
+def rows_by(made, measure):
+    return rows_of(summarise(with_measure(tabulate(configurations_of(made, {})), measure), measure))
 
 
 @pytest.fixture
@@ -46,9 +54,10 @@ def modularity(monkeypatch):
 )
 def test_seeds_rank_by_any_measure(modularity, measure, T, mean, best):
     made = two_temperatures(modularity if measure == modularity else "swaps")
-    ranking = SeedRanking.of(groups_of(made, {}, measure))
-    first, second = ranking.groups
-    assert (first.settings["T"], first.mean, first.best, first.sample.best) == (T, mean, best, best)
+    ranking = Ranking.of(rows_by(made, measure))
+    first, second = ranking.rows
+    assert first.configuration.settings["T"] == T
+    assert (first.mean, first.best, first.valid_best) == (mean, best, best)
     assert ranking.verdicts == {first: WINNER}
     assert between([first], [second], by_seed=False).verdict(0.01) == HOLDS
 
@@ -72,15 +81,15 @@ def test_the_faster_keeps_its_highest_value_where_more_is_better(modularity):
     benchmark = benchmark_of(slow + fast, modularity)
     assert compare(benchmark, "T=2", "T=1").record == (0, 0, 1)
     [pairing] = compare_at_equal_time(benchmark, "T=2", "T=1").pairings
-    assert (pairing.first.mean, pairing.second.mean) == (9, 5)
+    assert (pairing.first.cost, pairing.second.cost) == (-9, -5)
 
 
 def test_an_algorithm_without_the_measure_is_left_out():
     made = two_temperatures("swaps") + runs(LOW, algorithm="metis")
-    assert len(groups_of(made, {}, "swaps")) == 2
+    assert len(rows_by(made, "swaps")) == 2
     assert benchmark_of(made, "swaps").competitors == ["T=1", "T=2"]
 
 
 def test_a_result_with_no_direction_ranks_nothing():
     with pytest.raises(JabejaError, match="cannot be ranked by nodes"):
-        benchmark_of(runs(LOW), "nodes")
+        standings(benchmark_of(runs(LOW), "nodes"))

@@ -5,7 +5,7 @@ import hashlib
 
 import numpy as np
 
-from jabeja.analysis.groups import groups_of
+from jabeja.analysis.instances import configurations_of
 from jabeja.graphs.catalogue import catalogue
 from jabeja.report.experiment import Experiment
 from jabeja.report.render.document import Table
@@ -52,7 +52,11 @@ def experiment_of(made, store=None, **report):
     """An experiment on runs, with the keys of a sweep file's `report:` mapping."""
     if store:
         store_all(store, made)
-    return Experiment(Section.of(Sweep(report=report)), groups_of(made, {}), store)
+    return Experiment.of(Section.of(Sweep(report=report)), configurations_of(made, {}), store)
+
+
+def labels_in(experiment):
+    return list(dict.fromkeys(map(experiment.labels.label, experiment.configurations)))
 
 
 def on_graphs(cuts, **settings):

@@ -7,6 +7,7 @@ import pytest
 from jabeja.cli.across_graphs import print_across_graphs
 from jabeja.report.pages.compose import compose
 from jabeja.report.render import style
+from jabeja.report.selection import apart
 from jabeja.report.views import fitting, show
 from jabeja.report.views.standings import equal_time, head_to_head, instances, standings
 from tests.report.helpers import column, experiment_of, on_graphs, runs, table_in
@@ -92,7 +93,7 @@ def test_a_section_shows_imbalances_apart_in_their_own_order():
         for algorithm, cut in (("multilevel", 100), ("metis", theirs))
         for run in on_graphs([[cut]] * 6, algorithm=algorithm, imbalance=imbalance)
     ]
-    parts = experiment_of(made, apart=["imbalance"]).apart()
+    parts = apart(experiment_of(made, apart=["imbalance"]))
     loose, strict = (list(show("equal_time", part)) for part in parts)
     assert (loose[0].name, strict[0].name) == ("equal time 0.03", "equal time 0")
     assert loose[0].caption.startswith(

@@ -1,17 +1,18 @@
-from dataclasses import replace
-
 import numpy as np
 import pytest
 
+from jabeja.analysis.instances import configurations_of
 from jabeja.analysis.significance import LEVEL
 from jabeja.core.text import as_overrides
+from jabeja.report.experiment import Experiment
 from jabeja.report.published import course_claims as listed_claims
+from jabeja.report.sections.section import Section
 from jabeja.report.views.claims import claims_table, course_claims, rule_or_schedule
 from jabeja.runs.grid import load_sweep
 from jabeja.runs.options import changes
 from jabeja.runs.record import pack
 from jabeja.runs.store import Store
-from tests.report.helpers import HIGH, LOW, NEAR, experiment_of, read_csv, runs, table_in
+from tests.report.helpers import HIGH, LOW, NEAR, read_csv, runs, table_in
 
 COLDER = {"text": "colder is better", "better": {"T": 1}, "worse": {"T": 2}}
 
@@ -102,8 +103,8 @@ def test_a_claim_on_convergence_is_tested_on_the_traces(tmp_path):
         for made, rounds in ((early, 10), (late, 40)):
             for seed, run in enumerate(made):
                 store.add(run, pack({"edge_cut": np.array([9] * (rounds + seed) + [1])}), None)
-        unstored = experiment_of(early + late)
-        records = table_in(course_claims(replace(unstored, store=store))).records
+        experiment = Experiment.of(Section(), configurations_of(early + late, {}), store)
+        records = table_in(course_claims(experiment)).records
     [record] = [each for each in records if each["measure"] == "rounds_to_converge"]
     assert (record["mean"], record["against"], record["verdict"]) == (13, 43, "holds")
 

@@ -1,11 +1,14 @@
 import math
 
 import pytest
+from matplotlib.collections import PathCollection
+from scipy import stats
 
 from jabeja.algorithms.jabeja.rules import RULES
 from jabeja.report.render import style
 from jabeja.report.sections.section import Selector
-from jabeja.report.views import fitting, show
+from jabeja.report.selection import only
+from jabeja.report.views import curves, fitting, show
 from jabeja.report.views.rules import built_in, chance
 from tests.report.helpers import HIGH, LOW, NEAR, runs
 
@@ -13,9 +16,16 @@ from tests.report.helpers import HIGH, LOW, NEAR, runs
 def test_an_effect_shows_every_run_and_pools_none(experiment, drawn):
     made = runs(LOW, T=1) + runs(NEAR) + runs(HIGH, T=1, alpha=3) + runs(HIGH, alpha=3)
     for figure in drawn("effects", experiment(made)):
-        heights = [list(line.get_ydata()) for line in figure.axes[0].lines]
-        assert sorted(h for h in heights if len(h) == 5) == sorted([LOW, NEAR, HIGH, HIGH])
-        assert sorted(h[0] for h in heights if len(h) == 1) == [100, 100.8, 200.6, 200.6]
+        panel = figure.axes[0]
+        dots = [each for each in panel.collections if isinstance(each, PathCollection)]
+        assert sorted(y for each in dots for _, y in each.get_offsets()) == sorted(
+            LOW + NEAR + HIGH + HIGH
+        )
+        means = [y for line in panel.lines if line.get_marker() != "None" for y in line.get_ydata()]
+        assert sorted(means) == pytest.approx([100, 100.8, 200.6, 200.6])
+        bars = [each for bar in panel.containers for each in bar.lines[2][0].get_segments()]
+        low = min(bars, key=lambda bar: bar[0, 1] + bar[1, 1])[:, 1]
+        assert low == pytest.approx(stats.t.interval(0.95, 4, 100, stats.sem(LOW)))
 
 
 def test_a_heat_map_has_one_configuration_in_a_cell(experiment, drawn):
@@ -137,21 +147,23 @@ def test_an_effect_is_among_rows_that_differ_in_nothing_else(experiment):
 @pytest.mark.parametrize("view", ["curves", "time"])
 def test_a_figure_names_what_its_selector_leaves_out_and_keeps_the_winner(experiment, view):
     whole = experiment(runs(LOW, T=1) + runs(HIGH) + runs(HIGH, T=3))
-    [block] = shown(view, whole.only(Selector.of({"T": 2})))
+    [block] = shown(view, only(whole, Selector.of({"T": 2})))
     assert legend_of(block)[:2] == ["T=1", "T=2"]
     assert block.caption.endswith("It leaves out T=3.")
 
 
-def test_curves_keep_every_winner_whatever_their_limit(experiment):
+def test_curves_keep_every_winner_whatever_their_limit(experiment, monkeypatch):
     made = [
         run
         for graph in range(1, 9)
         for T in range(1, 10)
         for run in runs(LOW[:3] if graph == T else HIGH[:3], f"g{graph}", T=T)
     ]
-    [block] = shown("curves", experiment(made))
-    assert legend_of(block)[:8] == [f"T={T}" for T in range(1, 9)]
-    assert "It leaves out T=9." in block.caption
+    monkeypatch.setattr(curves, "_MOST_FIGURES", 1)
+    blocks = shown("curves", experiment(made))
+    drawn = [name for block in blocks for name in legend_of(block) if name != "restart"]
+    assert drawn == [f"T={T}" for T in range(1, 9)]
+    assert "It leaves out T=9." in blocks[-1].caption
 
 
 def test_curves_keep_a_winner_that_has_no_rounds(experiment):

@@ -47,7 +47,7 @@ def test_a_plot_has_three_measures_with_bands_and_peers_as_levels(store, undrawn
     figure = plotted(made, store, undrawn)
     cut, swaps, migrations = figure.axes
     assert [swaps.get_title(), migrations.get_title()] == ["swaps so far", "migrations"]
-    curve, _, level = (list(line.get_ydata()) for line in cut.lines)
+    curve, level, _ = (list(line.get_ydata()) for line in cut.lines)
     assert (curve, level) == (pytest.approx([601.8, 200.6, 200.6]), [100, 100])
     assert set(cut.collections[0].get_paths()[0].vertices[:, 1]) == {197, 204, 591, 612}
     assert "1 of 11 runs failed" in " ".join(figure.get_suptitle().split())
@@ -63,7 +63,7 @@ def test_a_plot_of_traces_that_differ_in_length(store, undrawn):
 
 def test_a_plot_of_runs_without_rounds_or_results(store, undrawn):
     [panel] = plotted(runs(LOW, algorithm="metis"), store, undrawn).axes
-    assert list(panel.lines[0].get_xdata()) == LOW
+    assert list(panel.collections[0].get_offsets()[:, 0]) == LOW
     with pytest.warns(JabejaWarning, match="no run succeeded"):
         assert not outputs.write({("plot", Path("none.png")): [0]}, runs([0], error="boom"), store)
     assert not Path("none.png").exists()

@@ -23,7 +23,7 @@ for T, cuts in ((1, LOW), (2, HIGH)):
 experiment = experiment_of(made)
 assert list(experiment.rankings) == ["3elt, min_share=0", "3elt, min_share=0.5"]
 for published in (cuts_to_beat, best_known_cut):
-    assert [bool(published(group)) for group in experiment.groups] == [True, True, False, False]
+    assert [bool(published(x)) for x in experiment.configurations] == [True, True, False, False]
 
 experiment = experiment_of(made[5:] + runs(LOW, "3elt", T=1))
 assert experiment.benchmark.competitors == ["T=2", "T=1"]

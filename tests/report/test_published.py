@@ -48,7 +48,7 @@ def test_our_cuts_to_beat_are_the_published_ones(third_party, experiment):
     for graph, *cuts in rows:
         expected = {key: int(cut) for key, cut in zip(CUTS, cuts[:4], strict=False) if cut}
         expected |= {"paper_lowest": lowest[graph]}
-        assert cuts_to_beat(experiment(runs([1], graph)).groups[0]) == expected
+        assert cuts_to_beat(experiment(runs([1], graph)).configurations[0]) == expected
 
 
 def test_the_reproduction_sweep_runs_every_row_and_no_more():
@@ -62,8 +62,8 @@ def test_the_reproduction_sweep_runs_every_row_and_no_more():
 
 def test_published_cuts_apply_to_no_other_problem(experiment):
     for other in ({"k": 8}, {"sizes": "[2,1,1,1]"}, {"algorithm": "metis", "imbalance": 0.03}):
-        assert not cuts_to_beat(experiment(runs([1], "3elt", **other)).groups[0])
-    assert not cuts_to_beat(experiment(runs([1], "3elt", results={"nodes": 9})).groups[0])
+        assert not cuts_to_beat(experiment(runs([1], "3elt", **other)).configurations[0])
+    assert not cuts_to_beat(experiment(runs([1], "3elt", results={"nodes": 9})).configurations[0])
     assert "No cuts are published" in next(published(experiment(runs([1]))))
 
 
@@ -121,7 +121,7 @@ def test_our_copy_of_the_papers_tables_is_right(third_party, experiment):
     rows = [row for row in read_csv(third_party("paper.csv")) if row["graph"] in PAPER_GRAPHS]
     assert len(rows) == 6
     for row in rows:
-        group = experiment(runs([1], row.pop("graph"))).groups[0]
+        group = experiment(runs([1], row.pop("graph"))).configurations[0]
         assert paper_cuts(group) == {key: int(cut) for key, cut in row.items()}
 
 

@@ -4,12 +4,13 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from jabeja.analysis.means import rounds_to_converge
 from jabeja.core.markup import Strong
 from jabeja.report.pages.method import method
 from jabeja.report.views import fitting
-from jabeja.report.views.results import means, table, winners
-from tests.report.helpers import HIGH, LOW, NEAR, column, on_graphs, runs, table_in
+from jabeja.report.views.results import means, table
+from jabeja.report.views.verdicts import winners
+from jabeja.runs.measures import rounds_to_converge
+from tests.report.helpers import HIGH, LOW, NEAR, column, labels_in, on_graphs, runs, table_in
 
 
 def test_a_clear_leader_wins(experiment):
@@ -119,9 +120,9 @@ def test_unequal_sizes_are_another_stratum(experiment):
 def test_threads_and_params_tell_rows_apart(experiment):
     made = runs(LOW, algorithm="kaminpar")
     made += runs([9], algorithm="kaminpar", results={"threads": 2})
-    assert experiment(made).labels == ["threads=1", "threads=2"]
+    assert labels_in(experiment(made)) == ["threads=1", "threads=2"]
     mine = [run for x in (1, 2) for run in runs(LOW, algorithm="a.py:f@01", own={"params.x": x})]
-    assert experiment(mine, within=["params.x"]).within == ["params.x"]
+    assert experiment(mine, within=["params.x"]).labels.within == ["params.x"]
 
 
 def test_failed_runs_are_counted_and_not_averaged(experiment):
@@ -138,16 +139,16 @@ def test_graphs_that_share_a_name_stay_apart(experiment):
 
 
 def test_settings_that_only_follow_a_schedule_get_no_column(experiment):
-    assert experiment(runs(LOW) + runs(LOW, annealing="exp")).keys == ["annealing"]
-    assert experiment(runs(LOW) + runs(LOW, annealing="exp", T=5)).keys == ["annealing", "T"]
+    assert experiment(runs(LOW) + runs(LOW, annealing="exp")).labels.keys == ["annealing"]
+    assert experiment(runs(LOW) + runs(LOW, annealing="exp", T=5)).labels.keys == ["annealing", "T"]
 
 
 def test_a_users_rule_brings_no_column_of_its_own_defaults(experiment):
     mine = {"acceptance": "my.py:rule@0123456789"}
     made = runs(LOW, acceptance="sigmoid") + runs(LOW, own=mine)
-    assert (experiment(made).keys, experiment(made).fixed) == (["acceptance"], {})
+    assert (experiment(made).labels.keys, experiment(made).labels.fixed) == (["acceptance"], {})
     made += runs(LOW, own=mine, reject_ties=True)
-    assert experiment(made).keys == ["acceptance", "reject_ties"]
+    assert experiment(made).labels.keys == ["acceptance", "reject_ties"]
 
 
 def test_every_configuration_has_its_own_label(experiment):
@@ -158,12 +159,14 @@ def test_every_configuration_has_its_own_label(experiment):
         for run in runs([1], annealing=annealing, **more)
     ]
     found = experiment(made)
-    assert len(found.labels) == len(found.groups) == 10  # Five of the fifteen spell out a default.
+    assert (
+        len(labels_in(found)) == len(found.rows) == 10
+    )  # Five of the fifteen spell out a default.
 
 
 def test_a_row_without_a_name_goes_by_its_settings_and_the_others_keep_theirs(experiment):
     made = runs(LOW, T=3) + runs(LOW, algorithm="metis")
-    assert experiment(made, names={"hot": {"T": 3}}).labels == ["hot", "metis"]
+    assert labels_in(experiment(made, names={"hot": {"T": 3}})) == ["hot", "metis"]
 
 
 def test_the_method_states_settings_that_no_label_shows(experiment):
@@ -173,9 +176,9 @@ def test_the_method_states_settings_that_no_label_shows(experiment):
 
 def test_names_that_would_hide_a_difference_are_dropped(experiment):
     names = {"hot": {"T": 3}, "other": {}}
-    assert experiment(runs(LOW, T=3) + runs(LOW), names=names).labels == ["hot", "other"]
+    assert labels_in(experiment(runs(LOW, T=3) + runs(LOW), names=names)) == ["hot", "other"]
     made = runs(LOW, T=3) + runs(LOW) + runs(LOW, T=4)
-    assert experiment(made, names=names).labels == ["T=3", "T=2", "T=4"]
+    assert labels_in(experiment(made, names=names)) == ["T=3", "T=2", "T=4"]
 
 
 def test_a_long_table_is_cut_short_on_the_page_alone(experiment):
@@ -185,8 +188,8 @@ def test_a_long_table_is_cut_short_on_the_page_alone(experiment):
 
 
 def test_rounds_to_converge():
-    assert rounds_to_converge(np.array([500, 102, 101, 300, 100, 150])) == 3
-    assert rounds_to_converge(np.array([0, 0])) == 1
+    assert rounds_to_converge({"edge_cut": np.array([500, 102, 101, 300, 100, 150])}) == 3
+    assert rounds_to_converge({"edge_cut": np.array([0, 0])}) == 1
 
 
 def test_views_fit_what_varies(experiment):
@@ -227,7 +230,7 @@ def test_a_digest_shows_only_where_two_versions_need_it(experiment):
     assert shown.records[0]["acceptance"] == rules[0]
     assert "with T=1 acceptance=a.py:f." in table_in(table(experiment(made[:5]))).caption
     mail = [r for x in ("me@a", "you@b") for r in runs(LOW, own={"params.to": x})]
-    assert experiment(mail).labels == ["params.to=me@a", "params.to=you@b"]
+    assert labels_in(experiment(mail)) == ["params.to=me@a", "params.to=you@b"]
 
 
 def test_a_sweep_file_chooses_the_columns_but_rows_stay_apart(experiment):

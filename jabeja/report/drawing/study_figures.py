@@ -4,12 +4,13 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from numpy.typing import NDArray
 
-from jabeja.algorithms.interface import Trace
-from jabeja.analysis.means import envelope
+from jabeja.analysis.curves import course
+from jabeja.report.drawing import courses
 from jabeja.report.render import style, wording
 from jabeja.runs.record import CUT, RESULTS
 from jabeja.search.ablation import Step
@@ -27,7 +28,6 @@ _DEFAULTS: dict[str, Any] = {**_DOT, "color": style.COLORS[5], "marker": "X", "m
 _FRAMED = 0.85  # The share of trials that a plot of progress has room for.
 _LOG_SPAN = 3  # Values that span this ratio get a log axis.
 _LINEAR_ROUNDS = 10  # A log axis of rounds is linear up to here, so that it can show round 0.
-_MOST_POINTS = 1000  # The most that are drawn of one curve.
 _MOST_LEVEL_LABELS = 22  # Characters of a panel's categories; more are slanted.
 _MOST_TICKED_VALUES = 5  # A parameter with no more values than this gets a tick at each.
 _LEAST_TICK_GAP = 0.12  # As a share of the axis. Nearer values would overprint.
@@ -109,21 +109,20 @@ def slices(history: TrialHistory) -> Iterator[Figure]:
         yield figure
 
 
-def convergence(traces: Mapping[str, Mapping[str, Sequence[Trace]]]) -> Figure:
-    """Plot the cut by round, with a panel for each graph and a band for each of its finalists."""
+def convergence(traces: Mapping[str, Mapping[str, pd.DataFrame]]) -> Figure:
+    """Plot the cut by round, with a panel for each graph and a band for each of its finalists.
+
+    Each finalist has a table of its traces.
+    """
     figure, axes = style.panels(list(traces), 3 if len(traces) == 1 else 2.3)
     legend: dict[str, dict[str, Any]] = {}
     for panel, finalists in zip(axes, traces.values(), strict=False):
-        for index, (label, runs) in enumerate(finalists.items(), start=1):
-            color = style.COLORS[0 if label == "defaults" else index]
-            length = max(len(trace[CUT]) for trace in runs)
-            rounds = np.unique(np.linspace(0, length - 1, _MOST_POINTS).round().astype(int))
-            lowest, mean, highest = envelope(runs, CUT, rounds)
-            panel.fill_between(rounds, lowest, highest, color=color, alpha=0.2, lw=0)
-            panel.plot(rounds, mean, color=color, linewidth=1.2)
-            legend[label] = {"color": color}
+        for index, (label, rounds) in enumerate(finalists.items(), start=1):
+            legend[label] = {"color": style.COLORS[0 if label == "defaults" else index]}
+            curve = courses.Curve(legend[label], course(rounds[["id", "round", CUT]]))
+            courses.draw(panel, [curve], CUT)
         panel.set(xlabel="round", ylabel=RESULTS[CUT].label)
-        lengths = [len(runs[0][CUT]) for runs in finalists.values()]
+        lengths = [rounds["round"].max() + 1 for rounds in finalists.values()]
         if max(lengths) > _LOG_SPAN * min(lengths):  # Or the short runs would be squeezed.
             panel.set_xscale("symlog", linthresh=_LINEAR_ROUNDS)
             panel.set(xlim=(0, None), xlabel="round (log scale)")
@@ -216,7 +215,7 @@ def _category_axis(panel: Axes, values: Sequence[Any]) -> NDArray[np.float64]:
     texts = [value if value is None else wording.cell(value) for value in values]
     levels = sorted({text for text in texts if text is not None})
     x = np.array([np.nan if text is None else levels.index(text) for text in texts], float)
-    x += 0.3 * style.spread(len(x))  # Later trials stand further to the right.
+    x += 0.3 * _spread(len(x))  # Later trials stand further to the right.
     crowded = sum(map(len, levels)) > _MOST_LEVEL_LABELS
     slant: dict[str, Any] = {"rotation": 35, "ha": "right"} if crowded else {}
     panel.set_xticks(range(len(levels)), [style.text(each, 20) for each in levels], **slant)
@@ -247,3 +246,8 @@ def _scale(panel: Axes) -> None:
     if 0 < _LOG_SPAN * panel.dataLim.y0 < panel.dataLim.y1:
         panel.set_yscale("log")
     style.number_ticks(panel.yaxis)
+
+
+def _spread(dots: int) -> NDArray[np.float64]:
+    """Return evenly spaced offsets from -1 to 1, so that so many dots do not overlap."""
+    return np.linspace(-1, 1, dots + 2)[1:-1]

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from jabeja.core.markup import code, markdown
 from jabeja.core.text import counted, series
-from jabeja.report import caveats
+from jabeja.report import caveats, selection
 from jabeja.report.experiment import Experiment
 from jabeja.report.pages.method import method
 from jabeja.report.render.document import Block, Heading, Highlight, Table, bullets, contents
@@ -61,8 +61,8 @@ def compose(
 
 def distinct_runs(experiments: Sequence[Experiment]) -> list[Run]:
     """Return each run once. The same graph under another name counts as another run."""
-    groups = (group for experiment in experiments for group in experiment.groups)
-    return list({run.identity(): run for group in groups for run in group.attempts}.values())
+    configurations = (each for experiment in experiments for each in experiment.configurations)
+    return list({run.identity(): run for each in configurations for run in each.runs}.values())
 
 
 def _section(
@@ -73,13 +73,13 @@ def _section(
     yield Heading(title, section.sweep.name or "results", number)
     pairing = "The tests are paired by seed, so a small, steady gain can win."
     yield f"{section.text.strip()} {pairing if section.paired else ''}".strip()
-    if not experiment.groups:
+    if not experiment.configurations:
         yield "This section has no runs on these graphs."
         return
-    for part in experiment.apart():
+    for part in selection.apart(experiment):
         for name, selector in views:
-            chosen = part.only(selector)
-            if chosen.measured or (chosen.groups and VIEWS[name].shows_failures):
+            chosen = selection.only(part, selector)
+            if chosen.by_graph or (chosen.rows and VIEWS[name].shows_failures):
                 yield from show(name, chosen)
     if not section.show:
         yield _untested(experiment)
@@ -114,7 +114,7 @@ def _claims(experiments: Sequence[Experiment], introduction: str) -> list[Block]
 
 def _extent(experiments: Sequence[Experiment], runs: Sequence[Run]) -> str:
     seeds = [len(attempts) for attempts in by_configuration(runs)]
-    names = dict.fromkeys(group.graph for experiment in experiments for group in experiment.groups)
+    names = dict.fromkeys(x.graph for experiment in experiments for x in experiment.configurations)
     graphs = series(map(markdown, names))
     graphs = graphs if len(names) <= _MOST_GRAPHS else counted(len(names), "graph")
     fewest, most = min(seeds), max(seeds)

@@ -3,11 +3,9 @@
 from collections.abc import Collection, Iterator, Sequence
 
 from jabeja.algorithms.interface import WEIGHTED_MARK
-from jabeja.analysis.benchmark import DEFAULT_PROBLEM
+from jabeja.analysis.best import DIFFERS, TOO_FEW_SEEDS
 from jabeja.analysis.equal_time import VIRTUAL_INSTANCES
-from jabeja.analysis.groups import Group
-from jabeja.analysis.means import CONVERGED
-from jabeja.analysis.seed_ranking import DIFFERS, TOO_FEW_SEEDS
+from jabeja.analysis.instances import DEFAULT_PROBLEM, Configuration
 from jabeja.analysis.significance import FEWEST_SEEDS, LEVEL
 from jabeja.core.markup import code, markdown
 from jabeja.core.text import counted, series
@@ -17,28 +15,29 @@ from jabeja.report.experiment import Experiment
 from jabeja.report.published import is_benchmark
 from jabeja.report.render.document import Block, Heading
 from jabeja.report.view_table import VIEWS
+from jabeja.runs.measures import CONVERGED
 from jabeja.runs.record import Run, machines
 
 
 def method(experiments: Sequence[Experiment], views: Collection[str]) -> Iterator[Block]:
     """Explain the graphs, the runs, and those measures and tests that the views use."""
-    groups = [group for experiment in experiments for group in experiment.groups]
-    runs = [run for experiment in experiments for run in experiment.runs]
+    configurations = [one for experiment in experiments for one in experiment.configurations]
+    runs = [run for one in configurations for run in one.runs if run.ok]
     across = {VIEWS[name].across for name in views}
     yield Heading("Method", "method")
-    yield f"**Graphs.** {_graphs(groups)}."
+    yield f"**Graphs.** {_graphs(configurations)}."
     yield (
         "**Runs.** A configuration is a graph and a full set of settings. Only its own runs, which "
         "differ in nothing but the seed, are averaged. Settings that this report does not name "
-        f"have their defaults{_example_default(groups)}."
-        f"{_libraries(groups)}{_machines(runs)}"
+        f"have their defaults{_example_default(configurations)}."
+        f"{_libraries(configurations)}{_machines(runs)}"
     )
     yield from (_settings(each) for each in experiments if not each.section.part_of)
-    yield " ".join(_measures(groups, runs, views))
+    yield " ".join(_measures(experiments, views))
     if "seeds" in across:
         yield " ".join(_verdicts(experiments, views))
     if "instances" in across:
-        problems = [group.instance.problem for each in experiments for group in each.groups]
+        problems = [one.instance.problem for one in configurations]
         posed = [k for k, usual in DEFAULT_PROBLEM.items() if any(p[k] != usual for p in problems)]
         yield (
             "**Across instances.** An *instance* is a graph with one "
@@ -52,10 +51,10 @@ def method(experiments: Sequence[Experiment], views: Collection[str]) -> Iterato
         )
 
 
-def _example_default(groups: Sequence[Group]) -> str:
+def _example_default(configurations: Sequence[Configuration]) -> str:
     """Name the default number of parts, where all runs have it."""
     k = DEFAULT_PROBLEM["k"]
-    return f", such as `k={k}`" if all(group.settings.get("k") == k for group in groups) else ""
+    return f", such as `k={k}`" if all(one.settings.get("k") == k for one in configurations) else ""
 
 
 _EQUAL_TIME = (
@@ -64,21 +63,21 @@ _EQUAL_TIME = (
 )
 
 
-def _measures(
-    groups: Sequence[Group], runs: Sequence[Run], views: Collection[str]
-) -> Iterator[str]:
+def _measures(experiments: Sequence[Experiment], views: Collection[str]) -> Iterator[str]:
     """Define the measures that apply to these runs."""
+    rows = [row for experiment in experiments for row in experiment.rows]
+    configurations = [row.configuration for row in rows]
     yield (
         "**Measures.** The *cut* is the number (or weight) of edges between parts at the end of a "
-        f"run. *Seconds* is a run's {caveats.clock(runs)} when it was computed."
+        f"run. *Seconds* is a run's {caveats.clock(configurations)} when it was computed."
     )
-    if any(not group.has_rounds or not group.valid or group.balance > 1 for group in groups):
+    if any(not row.configuration.has_rounds or not row.valid or row.balance > 1 for row in rows):
         yield (
             "*Balance* is the highest ratio of a part's weight to its rounded-up share. A run "
             "above 1 + `imbalance` is *unbalanced*. A run that is unbalanced or failed is "
             "*invalid*, and counts as a loss."
         )
-    if any(group.has_rounds for group in groups) and {"table", "means"} & {*views}:
+    if any(one.has_rounds for one in configurations) and {"table", "means"} & {*views}:
         yield (
             "*Swaps* counts the exchanges, and *migrations* the nodes that end in another "
             "colour than they began in. *Rounds to converge* is the number of rounds until the cut "
@@ -112,14 +111,13 @@ def _verdicts(experiments: Sequence[Experiment], views: Collection[str]) -> Iter
 
 def _settings(experiment: Experiment) -> str:
     """Spell out the settings that a section's tables may not show: shared ones, or behind names."""
-    if not experiment.names:
-        shared = experiment.overrides(experiment.fixed)
+    labels = experiment.labels
+    if not labels.names:
+        shared = labels.overrides(labels.fixed)
         return f"**Settings.** The runs have {code(shared)}, where these apply." if shared else ""
     settings = {
-        name: experiment.overrides(
-            {k: v for k, v in g.changes.items() if k not in experiment.within}
-        )
-        for g, name in experiment.names.items()
+        name: labels.overrides({k: v for k, v in g.changes.items() if k not in labels.within})
+        for g, name in labels.names.items()
     }
     named = (
         f"*{markdown(name)}* is {code(x) if x else 'the defaults'}" for name, x in settings.items()
@@ -127,15 +125,15 @@ def _settings(experiment: Experiment) -> str:
     return f"**Names.** {'; '.join(named)}."
 
 
-def _graphs(groups: Sequence[Group]) -> str:
+def _graphs(configurations: Sequence[Configuration]) -> str:
     """State each graph's size and, for the catalogue's graphs, their source."""
     by_source: dict[str, list[str]] = {}
-    for name, group in {group.graph: group for group in groups}.items():
-        results, text = group.attempts[0].results, markdown(name)
+    for name, one in {one.graph: one for one in configurations}.items():
+        results, text = one.runs[0].results, markdown(name)
         if "nodes" in results and "edges" in results:
             nodes, edges = int(results["nodes"]), int(results["edges"])
             text += f" has {counted(nodes, 'node')} and {counted(edges, 'edge')}"
-        source = f" ({CITATIONS[catalogue()[name].source]})" if is_benchmark(group) else ""
+        source = f" ({CITATIONS[catalogue()[name].source]})" if is_benchmark(one) else ""
         by_source.setdefault(source, []).append(text)
     return "; ".join(", ".join(texts) + source for source, texts in by_source.items())
 
@@ -146,9 +144,9 @@ def _machines(runs: Sequence[Run]) -> str:
     return f" {some} were run on {markdown('; '.join(found))}." if found else ""
 
 
-def _libraries(groups: Sequence[Group]) -> str:
+def _libraries(configurations: Sequence[Configuration]) -> str:
     """Name the versions of the outside partitioners, if any were run."""
-    versions = (str(group.settings["version"]).partition(WEIGHTED_MARK)[0] for group in groups)
+    versions = (str(one.settings["version"]).partition(WEIGHTED_MARK)[0] for one in configurations)
     libraries = dict.fromkeys(version.partition("+")[2] for version in versions)
     found = [library.replace("-", " ", 1) for library in libraries if library]
     return f" The peers are {markdown(series(found))}." if found else ""

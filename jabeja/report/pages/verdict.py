@@ -12,6 +12,7 @@ from jabeja.runs.configurations import varying
 from jabeja.runs.executor import Executor
 from jabeja.runs.record import CUT
 from jabeja.runs.store import Store
+from jabeja.runs.traces import tabulate_traces
 from jabeja.search.ablation import Step, ablate
 from jabeja.search.history import VERDICT_ATTRIBUTE, TrialHistory, label_of
 from jabeja.search.race.verdict import SearchVerdict
@@ -84,10 +85,13 @@ def _held_out(verdict: SearchVerdict) -> Table:
 def _convergence(verdict: SearchVerdict, store: Store) -> Iterator[Block]:
     drawn = dict.fromkeys([*verdict.finalists[: _MOST_FINALISTS - 1], verdict.finalists[-1]])
     traces = {
-        instance: {each.label: list(map(store.trace, each.by_instance[instance])) for each in drawn}
+        instance: {each.label: tabulate_traces(each.by_instance[instance], store) for each in drawn}
         for instance in verdict.instances[:_MOST_INSTANCES]
     }
-    if any(len(each[0][CUT]) > 1 for own in traces.values() for each in own.values()):
+    tables = [table for own in traces.values() for table in own.values()]
+    if all(CUT in each for each in tables) and any(
+        each["id"].duplicated().any() for each in tables
+    ):
         caption = "Convergence on the held-out seeds. Lines are means, and bands span all seeds."
         if len(traces) < len(verdict.instances):
             caption += f" These are the first {len(traces)} instances."

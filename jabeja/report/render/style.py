@@ -9,14 +9,12 @@ from typing import Any
 
 import matplotlib as mpl
 import matplotlib.style
-import numpy as np
 from matplotlib import ticker
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from numpy.typing import NDArray
 from PIL import Image
 
 from jabeja.core.markup import printable
@@ -32,8 +30,9 @@ SCALE = "YlGnBu"  # From light to dark.
 INK = "#262626"
 FINE_STEPS = (1, 1.5, 2, 3, 5, 7)  # The most ticks in a decade of a logarithmic axis.
 BACKING = {"facecolor": "white", "edgecolor": "none", "alpha": 0.85, "pad": 1}  # Behind a label.
-# The mark of a mean with invalid runs.
-HOLLOW = {"markerfacecolor": "white", "markeredgewidth": 1.4}
+# The mark of a mean, and that of one with invalid runs.
+OUTLINED: dict[str, Any] = {"markeredgecolor": INK, "markeredgewidth": 0.7}
+HOLLOW: dict[str, Any] = {"markerfacecolor": "white", "markeredgewidth": 1.4}
 
 _DPI, _SCREEN_DPI = 150, 100
 _LEGEND_WIDTH = 115  # Characters, of which an entry's mark and spacing take 8.
@@ -43,6 +42,7 @@ _SETTINGS = {
     "font.size": 9,
     "axes.titlesize": 10,
     "axes.titleweight": "bold",
+    "axes.titley": 1,  # To find a title's place is slow, and none needs another.
     "axes.labelsize": 9,
     "axes.formatter.useoffset": False,
     "xtick.labelsize": 8.5,
@@ -131,13 +131,11 @@ def small_print(figure: Figure, notes: str) -> None:
     figure.suptitle(wrapped, x=0.01, ha="left", fontsize=7.5, color="#666666")
 
 
-def spread(runs: int) -> NDArray[np.float64]:
-    """Return evenly spaced offsets from -1 to 1, so that the dots of runs do not overlap."""
-    return np.linspace(-1, 1, runs + 2)[1:-1]
+def number_ticks(axis: Axis, most: int = 5, *, abbreviated: bool = True) -> None:
+    """Set few ticks, in plain numbers, on a linear or a logarithmic axis.
 
-
-def number_ticks(axis: Axis, most: int = 5) -> None:
-    """Set few ticks, in plain numbers, on a linear or a logarithmic axis."""
+    If `abbreviated`, large numbers are written in thousands or millions.
+    """
     low, high = axis.get_view_interval()
     if axis.get_scale() == "log":
         steps: tuple[float, ...]
@@ -148,7 +146,7 @@ def number_ticks(axis: Axis, most: int = 5) -> None:
         axis.set_minor_locator(ticker.NullLocator())
     else:
         axis.set_major_locator(ticker.MaxNLocator(most, steps=[1, 2, 5, 10]))
-    units = [(1e6, "M"), (1e3, "k")] if high >= 2e4 else []
+    units = [(1e6, "M"), (1e3, "k")] if abbreviated and high >= 2e4 else []
     axis.set_major_formatter(
         lambda x, _: next((f"{x / unit:g}{mark}" for unit, mark in units if x >= unit), f"{x:,g}")
     )

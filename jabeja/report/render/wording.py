@@ -4,8 +4,9 @@ import math
 from collections.abc import Callable, Iterable
 
 from jabeja.analysis.benchmark import Benchmark
-from jabeja.analysis.means import Estimate, ratio
+from jabeja.analysis.means import Estimate, relative_to
 from jabeja.core.text import counted, series, typed
+from jabeja.runs.measures import Terms
 
 ABSENT = "–"
 _MOST_LISTED = 8  # A caption names so many of the configurations that its figure leaves out.
@@ -54,6 +55,11 @@ def estimate_columns(name: str, found: Estimate) -> dict[str, object]:
     return dict(zip(columns, found, strict=True))
 
 
+def relative(terms: Terms, best: str) -> str:
+    """Name the ratio of a measure to the `best`, which is 1 or more."""
+    return f"{terms.noun} / {best}" if terms.lower == "lower" else f"{best} / {terms.noun}"
+
+
 def invalid_runs(unbalanced: int, failed: int) -> str:
     """Count the runs that are invalid, as in "2 unbalanced, 1 failed"."""
     kinds = {"unbalanced": unbalanced, "failed": failed}
@@ -99,7 +105,7 @@ def percent(share: float) -> str:
 def change(value: float, base: float) -> str:
     """Say how far a value lies from a base, as in "−12%"."""
     sign = "+" if value > base else "−" if value < base else ""
-    return sign + percent(ratio(value, base) - 1)
+    return sign + percent(relative_to(base, value) - 1 if base or value == base else math.inf)
 
 
 def side(value: float, base: float) -> str:
@@ -107,7 +113,7 @@ def side(value: float, base: float) -> str:
     if value == base:
         return "level with"
     where = "above" if value > base else "below"
-    return f"{percent(ratio(value, base) - 1)} {where}" if base else where
+    return f"{percent(relative_to(base, value) - 1)} {where}" if base else where
 
 
 def cell(value: object) -> str:

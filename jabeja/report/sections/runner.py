@@ -1,11 +1,13 @@
 """Gets the runs of a report's sections from the executor."""
 
+import math
+import statistics
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple, cast
 
-from jabeja.analysis.equal_time import repeats_needed
-from jabeja.analysis.groups import Group, groups_of
+from jabeja.analysis.instances import Configuration, configurations_of
+from jabeja.analysis.means import PROCESSOR, seconds_of
 from jabeja.core.text import counted
 from jabeja.report.sections.section import Section
 from jabeja.runs.executor import Executor
@@ -51,33 +53,42 @@ class Runner:
             text += f": about {counted(share, 'minute')} on one core"
         return f"{text}."
 
-    def run(self, sections: Sequence[PlannedSection]) -> list[list[Group]]:
-        """Get each section's groups. One call runs them all, so no core waits between sections."""
+    def run(self, sections: Sequence[PlannedSection]) -> list[list[Configuration]]:
+        """Get each section's runs. One call runs them all, so no core waits between sections."""
         runs = iter(self.executor.run([spec for each in sections for spec in each.specs]))
         return [self._filled(each, [next(runs) for _ in each.specs]) for each in sections]
 
-    def _filled(self, planned: PlannedSection, runs: list[Run]) -> list[Group]:
+    def _filled(self, planned: PlannedSection, runs: list[Run]) -> list[Configuration]:
         """Group a section's runs, with the further seeds that equal time needs."""
         specs = {spec.id: spec for spec in planned.specs}
-        while more := list(_further_seeds(planned.section, groups := groups_of(runs, specs))):
+        while more := list(_further_seeds(planned.section, done := configurations_of(runs, specs))):
             distinct = {(spec.id, spec.graph.name): spec for spec in more}
             runs = runs + self.executor.run(list(distinct.values()))
-        return groups
+        return done
 
 
-def _further_seeds(section: Section, groups: Sequence[Group]) -> Iterator[RunSpec]:
+def _further_seeds(section: Section, configurations: Sequence[Configuration]) -> Iterator[RunSpec]:
     """Plan the runs that the faster of the subject and each opponent needs to fill equal time."""
     if not (section.subject and section.max_repeats):
         return
-    is_subject = {group: section.subject.matches(group.traits) for group in groups}
-    for group in groups:
-        times = [
-            other.sample.mean_seconds
-            for other in groups
-            if other.instance == group.instance and other.runs
-            if is_subject[other] != is_subject[group]
+    subjects = set(section.subject.pick(configurations))
+    times = {
+        each: [seconds_of(run.results, PROCESSOR) for run in each.runs if run.ok]
+        for each in configurations
+    }
+    for each in configurations:
+        opponents = [
+            statistics.fmean(times[other])
+            for other in configurations
+            if other.instance == each.instance and times[other]
+            if (other in subjects) != (each in subjects)
         ]
-        wanted = min(repeats_needed(group.sample, max(times, default=0)), section.max_repeats)
-        last = max(int(run.settings["seed"]) for run in group.attempts)
-        for offset in range(wanted - len(group.attempts)):
-            yield cast(RunSpec, group.spec).with_seed(last + 1 + offset)
+        lacking = runs_to_fill(max(opponents, default=0), times[each])
+        last = max(int(run.settings["seed"]) for run in each.runs)
+        for offset in range(min(lacking, section.max_repeats - len(each.runs))):
+            yield cast(RunSpec, each.spec).with_seed(last + 1 + offset)
+
+
+def runs_to_fill(seconds: float, times: Sequence[float]) -> int:
+    """Estimate how many more runs would fill a time, from the `times` of those that succeeded."""
+    return max(math.ceil((seconds - sum(times)) / statistics.fmean(times)), 0) if times else 0

@@ -8,13 +8,15 @@ from pathlib import PurePath
 from typing import Any
 
 from jabeja.algorithms.table import SETTINGS
-from jabeja.analysis.groups import Group
+from jabeja.analysis.instances import Configuration
 from jabeja.core.errors import JabejaError, unknown, warn
 from jabeja.core.settings import DIGEST_MARK
 from jabeja.report.view_table import COLUMNS, VIEWS
 from jabeja.runs.grid import Sweep, flat
 from jabeja.runs.keys import SOURCES, is_key
 from jabeja.runs.options import RUN_GROUPS
+from jabeja.runs.record import CUT
+from jabeja.runs.traces import ROUND
 
 _KINDS: dict[str, type] = {
     "part_of": str, "order": int, "title": str, "text": str,
@@ -53,8 +55,8 @@ class Selector:
             for option in self.options
         )
 
-    def pick(self, groups: Sequence[Group]) -> list[Group]:
-        return [group for group in groups if self.matches(group.traits)]
+    def pick(self, configurations: Sequence[Configuration]) -> list[Configuration]:
+        return [each for each in configurations if self.matches(each.selectable)]
 
 
 @dataclass(frozen=True)
@@ -84,6 +86,8 @@ class Section:
     order: int = 1000
     title: str = ""
     text: str = ""  # Markdown.
+    measure: str = CUT  # What the rows are compared by.
+    against: str = ROUND  # The x axis of curves.
     within: Sequence[str] = ()  # Only configurations that share these settings compete.
     paired: bool = False  # Runs of one seed share their start, so they are compared in pairs.
     names: Mapping[str, Selector] = field(default_factory=dict)

@@ -9,11 +9,14 @@ from jabeja.algorithms.table import PROBLEM_KEYS
 from jabeja.analysis.pairwise import compare, instances_needed
 from jabeja.core.markup import code
 from jabeja.core.text import as_overrides
+from jabeja.report import selection
 from jabeja.report.experiment import Experiment
+from jabeja.report.labels import Labels
 from jabeja.report.published import best_known_cut
 from jabeja.report.render import wording
 from jabeja.report.render.document import Block, Figure, Highlight, Table
 from jabeja.report.view_table import VIEWS
+from jabeja.runs.record import CUT
 
 _MOST_PLOTTED = 500  # Configurations in one panel.
 _NOTABLY_SLOWER = 3  # A factor.
@@ -22,22 +25,26 @@ _MOST_EFFECTS = 3  # Settings that vary.
 
 def show(view: str, experiment: Experiment) -> Iterator[Block]:
     """Yield the blocks of the view with this name. For a part of a section, they say which part."""
-    if VIEWS[view].is_figure and experiment.left_out:
-        experiment = experiment.with_winners()
+    if VIEWS[view].of_cut:
+        experiment = experiment.by(CUT)
+    if VIEWS[view].is_figure:
+        experiment = selection.with_winners(experiment)
     for block in getattr(import_module(f"{__name__}.{VIEWS[view].module}"), view)(experiment):
         yield _of_part(block, experiment) if experiment.selected_from else block
 
 
 def _of_part(block: Block, experiment: Experiment) -> Block:
     """Say which part of its section a block is on, and what competes there but is left out."""
-    scope, whole = as_overrides(experiment.scope), experiment.whole
+    values = experiment.labels.scope
+    scope = as_overrides(values)
     if isinstance(block, Highlight) and scope and not block.says_scope:
         return Highlight(f"**With {code(scope)}.** {block.text}")
     if not isinstance(block, Table | Figure):
         return block
-    rivals = whole.part([*experiment.groups, *experiment.left_out])
-    caption = block.caption + wording.leaves_out(map(rivals.competitor, experiment.left_out))
-    name = " ".join([block.name, *(experiment.scope.get(key, "") for key in whole.section.apart)])
+    rivals = selection.rivals(experiment)
+    labels = selection.part(experiment, [*experiment.configurations, *rivals]).labels
+    caption = block.caption + wording.leaves_out(map(labels.competitor, rivals))
+    name = " ".join([block.name, *(values.get(key, "") for key in experiment.section.apart)])
     return replace(
         block, name=name.strip(), caption=f"With {scope}. {caption}" if scope else caption
     )
@@ -45,10 +52,11 @@ def _of_part(block: Block, experiment: Experiment) -> Block:
 
 def fitting(experiment: Experiment) -> list[str]:
     """Choose the views that suit the graphs and the settings that vary, with the results first."""
-    keys, benchmark = experiment.keys, experiment.benchmark
-    regular = 0 < len(keys) <= _MOST_EFFECTS and "algorithm" not in keys and not experiment.names
-    crowded = any(len(groups) > _MOST_PLOTTED for groups in experiment.by_graph.values())
-    is_grid = regular and _is_grid(experiment)
+    labels, benchmark = experiment.labels, experiment.benchmark
+    keys = labels.keys
+    regular = 0 < len(keys) <= _MOST_EFFECTS and "algorithm" not in keys and not labels.names
+    crowded = any(len(rows) > _MOST_PLOTTED for rows in experiment.by_graph.values())
+    is_grid = regular and _is_grid(labels)
     rivals = len(benchmark.competitors) > 1
     across = rivals and benchmark.graphs > 1 and len(benchmark.instances) >= instances_needed(1)
     timed = rivals and ("algorithm" in keys or _time_varies(experiment))
@@ -62,7 +70,7 @@ def fitting(experiment: Experiment) -> list[str]:
         "ranking": crowded or not is_grid,
         "time": timed,
         "rules": "acceptance" in keys,
-        "best_known": any(map(best_known_cut, experiment.measured)),
+        "best_known": any(map(best_known_cut, experiment.configurations)),
         "standings": across,
         "profiles": across,
         "cut_by_time": across,
@@ -78,9 +86,9 @@ def instances_to_test(experiment: Experiment) -> int:
     return instances_needed(max((verdict.family for _, verdict in judged), default=1))
 
 
-def _is_grid(experiment: Experiment) -> bool:
+def _is_grid(labels: Labels) -> bool:
     """Tell whether every combination of the values that vary was run."""
-    points = {tuple(map(group.settings.get, experiment.keys)) for group in experiment.groups}
+    points = {tuple(map(each.settings.get, labels.keys)) for each in labels.configurations}
     return len(points) == math.prod(len(set(values)) for values in zip(*points, strict=True))
 
 

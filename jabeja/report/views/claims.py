@@ -3,35 +3,37 @@
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 
-from jabeja.analysis.groups import Group
-from jabeja.analysis.seed_ranking import HOLDS, REVERSED, ClaimTest, among, between, judge_claims
+from jabeja.analysis.claims import HOLDS, REVERSED, ClaimTest, among, between, judge_claims
+from jabeja.analysis.summary import Summary
 from jabeja.core.markup import Strong, markdown
 from jabeja.core.text import as_overrides, counted, series
 from jabeja.report import published
 from jabeja.report.experiment import Experiment
-from jabeja.report.published import SOURCES, CourseClaim, group_with
+from jabeja.report.published import SOURCES, CourseClaim, row_with
 from jabeja.report.render import wording
 from jabeja.report.render.document import Block, Highlight, Table
 from jabeja.report.render.wording import number
-from jabeja.report.sections.section import Claim
+from jabeja.report.sections.section import Claim, Selector
 
 Tests = Mapping[tuple[int, str], ClaimTest]  # By a claim's row and a graph.
+_MIXED = "measure", "mean"  # The word and the column, for sections with different measures.
 
 
 def course_claims(experiment: Experiment) -> Iterator[Block]:
     """Test what the course reports conclude, each on its own measure and its authors' graphs."""
     claims = published.course_claims()
+    by_measure = {claim.measure: experiment.by(claim.measure) for claim in claims}
     tests = {
         (row, graph): test
         for row, claim in enumerate(claims)
         for graph in claim.graphs
-        if (test := _course_test(claim, experiment, graph))
+        if (test := _course_test(claim, by_measure[claim.measure].by_graph.get(graph, ())))
     }
     if not tests:
         yield "The course reports make no claim on these graphs and settings."
         return
     graphs = list(dict.fromkeys(graph for _, graph in tests))
-    cells, records = _judged(tests)
+    cells, records = _judged(tests, "mean")
     rows = [
         [claim.text, SOURCES[claim.source], *(cells.get((row, g), wording.ABSENT) for g in graphs)]
         for row, claim in enumerate(claims)
@@ -39,7 +41,7 @@ def course_claims(experiment: Experiment) -> Iterator[Block]:
     ]
     for (row, _), record in zip(tests, records, strict=True):
         claim = claims[row]
-        record["mean"] = record.pop("mean_cut")
+        record["mean"] = record.pop("mean")
         record |= {"claim": claim.text, "source": SOURCES[claim.source], "measure": claim.measure}
         record |= {"lower": as_overrides(claim.lower), "higher": as_overrides(claim.higher)}
     yield Highlight(
@@ -52,15 +54,14 @@ def course_claims(experiment: Experiment) -> Iterator[Block]:
     yield Table("", caption, ["claim", "source", *graphs], rows, records)
 
 
-def _course_test(claim: CourseClaim, experiment: Experiment, graph: str) -> ClaimTest | None:
-    groups, store = experiment.by_graph.get(graph, ()), experiment.store
-    lower, higher = group_with(groups, claim.lower), group_with(groups, claim.higher)
-    if not (lower and higher and store):
+def _course_test(claim: CourseClaim, rows: Sequence[Summary]) -> ClaimTest | None:
+    """Test a course report's claim among one graph's rows, if they hold both of its sides."""
+    lower, higher = row_with(rows, claim.lower), row_with(rows, claim.higher)
+    if not (lower and higher):
         return None
     # Until their first restart the runs of one seed are the same, so they are compared in pairs.
-    paired = {**lower.settings, "restart": 0} == {**higher.settings, "restart": 0}
-    first, second = (group.judged_by(claim.measure, store.trace) for group in (lower, higher))
-    return between([first], [second], paired)
+    first, second = ({**row.configuration.settings, "restart": 0} for row in (lower, higher))
+    return between([lower], [higher], by_seed=first == second)
 
 
 def claims_table(experiments: Sequence[Experiment]) -> Iterator[Block]:
@@ -75,7 +76,9 @@ def claims_table(experiments: Sequence[Experiment]) -> Iterator[Block]:
     if not tests:
         return
     graphs = list(dict.fromkeys(graph for _, each in claims for graph in each.by_graph))
-    cells, records = _judged(tests)
+    terms = {each.terms for _, each in claims}
+    noun, column = next((x.noun, f"mean_{x.name}") for x in terms) if len(terms) == 1 else _MIXED
+    cells, records = _judged(tests, column)
     rows = [
         [claim.text, *(cells.get((row, graph), "not tested") for graph in graphs)]
         for row, (claim, _) in enumerate(claims)
@@ -84,33 +87,42 @@ def claims_table(experiments: Sequence[Experiment]) -> Iterator[Block]:
         record["claim"] = claims[row][0].text
     yield Highlight(f"Tested graph by graph, the claims below {_tally(records)}")
     caption = (
-        "Each claim on each graph. In brackets is the mean cut of the side that should win, "
-        "against the other's; where a setting should matter, its lowest mean against its highest."
+        f"Each claim on each graph. In brackets is the mean {noun} of the side that should win, "
+        "against the other's; where a setting should matter, its best mean against its worst."
     )
     yield Table("", caption, ["claim", *graphs], rows, records)
 
 
 def _test(claim: Claim, experiment: Experiment, graph: str) -> ClaimTest | None:
-    groups, by_seed = experiment.by_graph[graph], experiment.section.paired
+    rows, by_seed = experiment.by_graph[graph], experiment.section.paired
     if claim.worse is None:
-        return among(claim.better.pick(groups), by_seed)
-    return between(claim.better.pick(groups), claim.worse.pick(groups), by_seed)
+        return among(_picked(rows, claim.better), by_seed)
+    return between(_picked(rows, claim.better), _picked(rows, claim.worse), by_seed)
 
 
-def _judged(tests: Tests) -> tuple[dict[tuple[int, str], str], list[dict[str, object]]]:
-    """Judge tests together, and return a cell and a record for each. The record lacks its claim."""
+def _picked(rows: Sequence[Summary], selector: Selector) -> list[Summary]:
+    return [row for row in rows if selector.matches(row.configuration.selectable)]
+
+
+def _judged(
+    tests: Tests, column: str
+) -> tuple[dict[tuple[int, str], str], list[dict[str, object]]]:
+    """Judge tests together, and return a cell and a record for each.
+
+    The record lacks its claim, and has the first side's mean in `column`.
+    """
     cells, records = {}, []
     for (row, graph), (verdict, adjusted) in zip(
         tests, judge_claims([*tests.values()]), strict=True
     ):
         first, second, p = tests[row, graph]
-        unbalanced = first.sample.unbalanced + second.sample.unbalanced
-        lost = wording.invalid_runs(unbalanced, first.sample.failed + second.sample.failed)
+        unbalanced = first.unbalanced + second.unbalanced
+        lost = wording.invalid_runs(unbalanced, first.failed + second.failed)
         remarks = ", ".join(filter(None, [wording.change(first.mean, second.mean), lost]))
         emphasis = Strong if verdict in (HOLDS, REVERSED) else str
         cells[row, graph] = emphasis(f"{verdict} ({remarks})")
         records.append(
-            {"claim": "", "graph": graph, "mean_cut": first.mean, "against": second.mean}
+            {"claim": "", "graph": graph, column: first.mean, "against": second.mean}
             | {"p": p, "p_adjusted": adjusted, "unbalanced": unbalanced > 0, "verdict": verdict}
         )
     return cells, records
@@ -128,10 +140,10 @@ def _tally(records: Sequence[Mapping[str, object]]) -> str:
 def rule_or_schedule(experiment: Experiment) -> Iterator[Block]:
     """Say where exponential annealing beats linear, and whether its rule or its schedule does."""
     level = []
-    for graph, groups in experiment.by_graph.items():
-        usual = _with(groups, annealing="linear", acceptance="ratio", reject_ties=False)
-        linear = _with(groups, annealing="linear", acceptance="metropolis")
-        exponential = _with(groups, annealing="exp", acceptance="metropolis")
+    for graph, rows in experiment.by_graph.items():
+        usual = _with(rows, annealing="linear", acceptance="ratio", reject_ties=False)
+        linear = _with(rows, annealing="linear", acceptance="metropolis")
+        exponential = _with(rows, annealing="exp", acceptance="metropolis")
         tests = between(exponential, usual, False), between(exponential, linear, False)
         if not (tests[0] and tests[1]):
             continue
@@ -147,13 +159,13 @@ def rule_or_schedule(experiment: Experiment) -> Iterator[Block]:
             f"linear cuts {number(linear[0].mean)} and exponential {number(exponential[0].mean)}. "
             f"Under its usual rule, linear cuts {number(usual[0].mean)}"
         )
-        for group in _with(groups, annealing="linear", acceptance="ratio", reject_ties=True):
-            text += f", and {number(group.mean)} once that rule refuses ties, as Metropolis does"
+        for row in _with(rows, annealing="linear", acceptance="ratio", reject_ties=True):
+            text += f", and {number(row.mean)} once that rule refuses ties, as Metropolis does"
         text += "."
         yield from (Highlight(text), text)
     if level:
         yield f"On {series(level)}, exponential does not beat linear significantly."
 
 
-def _with(groups: Sequence[Group], **wanted: object) -> list[Group]:
-    return [group for group in groups if wanted.items() <= group.settings.items()]
+def _with(rows: Sequence[Summary], **wanted: object) -> list[Summary]:
+    return [row for row in rows if wanted.items() <= row.configuration.settings.items()]

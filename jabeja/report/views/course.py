@@ -5,13 +5,13 @@ from collections import Counter
 from collections.abc import Iterator, Mapping
 
 from jabeja.algorithms.jabeja.rules import DETERMINISTIC_RULES
-from jabeja.analysis.groups import Group
-from jabeja.analysis.seed_ranking import TOO_FEW_SEEDS
+from jabeja.analysis.best import TOO_FEW_SEEDS
 from jabeja.analysis.significance import FEWEST_SEEDS
+from jabeja.analysis.summary import Summary, means_of
 from jabeja.core.markup import Strong, code
 from jabeja.core.text import as_overrides, series
 from jabeja.report.experiment import Experiment
-from jabeja.report.published import COURSE_RESULTS, SOURCES, CourseRow, course_rows, group_with
+from jabeja.report.published import COURSE_RESULTS, SOURCES, CourseRow, course_rows, row_with
 from jabeja.report.render.document import Block, Highlight, Table, bullets
 from jabeja.report.render.wording import number
 from jabeja.runs.record import CUT
@@ -25,9 +25,9 @@ _SEED = 0  # The course's program has no other by default.
 def reproduction(experiment: Experiment) -> Iterator[Block]:
     """Judge each published row whose graph and settings were run."""
     pairs = [
-        (row, group)
+        (row, our_row)
         for row in course_rows()
-        if (group := group_with(experiment.by_graph.get(row.graph, ()), row.settings))
+        if (our_row := row_with(experiment.by_graph.get(row.graph, ()), row.settings))
     ]
     if not pairs:
         yield "The course reports have no row for these graphs and settings."
@@ -39,15 +39,22 @@ def reproduction(experiment: Experiment) -> Iterator[Block]:
         f"*{WITHIN}* if its cut lies within {DEVIATIONS} standard deviations of our mean."
     )
     rows, records, mismatches, tally = [], [], [], Counter[str]()
-    for row, group in pairs:
-        verdict, ours, deviations = _judge(row, group)
+    means = means_of(experiment.runs, COURSE_RESULTS)
+    for row, our_row in pairs:
+        verdict, ours, deviations = _judge(row, our_row, means[our_row.configuration])
         tally[verdict] += 1
-        source, settings = SOURCES[row.source], as_overrides(group.changes) or "defaults"
+        source, settings = (
+            SOURCES[row.source],
+            as_overrides(our_row.configuration.changes) or "defaults",
+        )
         printed, found = _numbers(row.results), _numbers(ours)
         shown = verdict if math.isnan(deviations) else f"{verdict} ({deviations:+.1f})"
         shown = shown.replace("-", "−")
         if verdict in (ERRATUM, MISMATCH, OUTSIDE):
-            shown, named = Strong(shown), code(settings) if group.changes else "the defaults"
+            shown, named = (
+                Strong(shown),
+                code(settings) if our_row.configuration.changes else "the defaults",
+            )
             mismatches.append(
                 f"**{verdict.capitalize()}**: {source} print {printed} for {named} on "
                 f"{row.graph} (their table {row.table}), and those settings give {found}."
@@ -83,17 +90,18 @@ def _numbers(results: Mapping[str, float]) -> str:
     return " / ".join(map(number, results.values()))
 
 
-def _judge(row: CourseRow, group: Group) -> tuple[str, dict[str, float], float]:
+def _judge(
+    row: CourseRow, our_row: Summary, means: dict[str, float]
+) -> tuple[str, dict[str, float], float]:
     """Return the verdict on a row, our results behind it, and the z-score of the row's cut."""
-    means = {key: group.average(key) for key in COURSE_RESULTS}
-    if group.settings["acceptance"] in DETERMINISTIC_RULES:
-        for run in group.runs:
-            if run.settings["seed"] == _SEED:
+    if our_row.configuration.settings["acceptance"] in DETERMINISTIC_RULES:
+        for run in our_row.configuration.runs:
+            if run.ok and run.settings["seed"] == _SEED:
                 ours = {key: run.results[key] for key in COURSE_RESULTS}
                 agreeing = ERRATUM if row.corrected else EXACT
                 verdict = agreeing if ours == (row.corrected or row.results) else MISMATCH
                 return verdict, ours, math.nan
-    elif len(group.runs) >= FEWEST_SEEDS:
-        deviations = group.z_score(row.results[CUT])
+    elif our_row.seeds >= FEWEST_SEEDS:
+        deviations = our_row.z_score(row.results[CUT])
         return WITHIN if abs(deviations) <= DEVIATIONS else OUTSIDE, means, deviations
     return TOO_FEW_SEEDS, means, math.nan

@@ -1,145 +1,205 @@
-"""Figures of the cut, swaps and migrations, round by round."""
+"""Figures of what runs measure round by round, such as the cut, the swaps and the migrations."""
 
+import math
 from collections.abc import Iterator, Sequence
 from typing import Any
 
 import matplotlib.figure
 import numpy as np
-from matplotlib.axes import Axes
-from matplotlib.ticker import LogLocator
+import pandas as pd
+from matplotlib.transforms import offset_copy
+from numpy.typing import NDArray
 
-from jabeja.algorithms.interface import Trace
-from jabeja.analysis.means import envelope
+from jabeja.analysis.curves import course
+from jabeja.analysis.summary import Summary
+from jabeja.core.errors import JabejaError, unknown
+from jabeja.core.settings import DIGEST_MARK
+from jabeja.core.text import series
+from jabeja.report.drawing import courses
+from jabeja.report.drawing.courses import Curve
 from jabeja.report.experiment import Experiment
 from jabeja.report.render import style
 from jabeja.report.render.document import Block, Figure
 from jabeja.report.views.runs import best_labels, not_drawn
-from jabeja.runs.record import CUT, RESULTS
+from jabeja.runs.measures import Terms
+from jabeja.runs.record import CUT
+from jabeja.runs.traces import ROUND, TRACE, tabulate_traces
 
-_TITLES = {CUT: "{}", "swaps": "{} so far", "migrations": "{}"}  # Around each result's label.
-_MOST_CURVES = 6  # In a report.
-_MOST_POINTS = 1000
-# A few marks on each curve, at rounds of its own, show it also where it lies under another.
-_MARKERS, _MARKS, _MARK_SIZE = "osDPX*", 3, 3.5  # No triangles, which are for restarts.
-_FINE_SPANS = (2, 8)  # The ratios of an axis's ends between which it gets fine ticks.
-_RESTART: dict[str, Any] = {"marker": "v", "markersize": 4, "markeredgewidth": 0, "linestyle": ""}
-_SCALE_NOTE: dict[str, Any] = {"fontsize": 6.5, "color": "#666666", "ha": "right", "va": "bottom"}
-_RESTART_STRIP = "#F0F0F0"
-_RESTART_STEP = 0.055  # Between two curves' marks of restarts, as a share of a panel's height.
-_RESTART_ROOM = 0.3  # The most of a panel's height that the marks of restarts take.
+_CURVES_A_FIGURE = 6
+_MOST_FIGURES = 3  # Unless the section names its rows, which are then all drawn.
+_MOST_COLUMNS = 4  # Of the traces, in one figure.
+_LABEL_GAPS = 42, 17  # The points from a panel to the label of its y axis, and of its x axis.
 
 
 def curves(experiment: Experiment) -> Iterator[Block]:
-    """Draw the curves, if some algorithm has rounds."""
-    if experiment.store and any(group.has_rounds for group in experiment.measured):
-        figure, notes = draw_curves(experiment, _MOST_CURVES)
-        varied = f", for each {experiment.varied}" if experiment.varied else ""
-        caption = f"Cut, swaps and migrations by round{varied}{experiment.conditions}. {notes}"
+    """Draw the curves, if some algorithm has rounds, in as many figures as they need."""
+    if not any(has_curve(experiment, row) for row in experiment.rows):
+        return
+    labels = experiment.labels
+    most = len(experiment.rows) if labels.names else _MOST_FIGURES * _CURVES_A_FIGURE
+    names = best_labels(experiment, most, labels.label)
+    figures = math.ceil(len(names) / _CURVES_A_FIGURE)
+    for number, places in enumerate(np.array_split(range(len(names)), figures), start=1):
+        figure, subject, notes = draw_curves(experiment, [names[place] for place in places])
+        varied = f", for each {labels.varied}" if labels.varied else ""
+        share = f" (part {number} of {figures})" if figures > 1 else ""
+        caption = f"{subject}{varied}{labels.conditions}{share}. {notes}"
+        if number == figures:
+            caption += not_drawn(experiment, names, labels.label)
         yield Figure("curves", caption, figure)
 
 
-def draw_curves(experiment: Experiment, most: int) -> tuple[matplotlib.figure.Figure, str]:
-    """Draw the best configurations in a row of panels for each graph, and return a caption too."""
-    labels = best_labels(experiment, most, experiment.label)
-    graphs = list(experiment.by_graph)[: style.MOST_PANELS]
-    groups = [g for g in experiment.measured if g.graph in graphs and experiment.label(g) in labels]
-    full = any(group.has_rounds for group in groups)
-    results = list(_TITLES) if full else [CUT]
-    figure = style.canvas(max(0.5 + 1.6 * len(graphs), 2.8))
-    axes = figure.subplots(len(graphs), len(results), squeeze=False, sharex=True)
-    looks = {label: _look(index) for index, label in enumerate(labels)}
-    step = min(_RESTART_STEP, _RESTART_ROOM / len(labels))
-    restarts, levels = set(), False
-    for group in groups:
-        row, label = axes[graphs.index(group.graph)], experiment.label(group)
-        traces, place = experiment.traces(group), labels.index(label)
-        # Another algorithm's steps are no rounds of Ja-Be-Ja, and share no axis with them.
-        if not group.has_rounds and (full or _length(traces) == 1):
-            row[0].axhline(group.mean, linewidth=1.2, **style.line(place))
-            row[0].axhspan(min(group.values), max(group.values), **_band(looks[label]))
-            levels = True
-            continue
-        _draw(row, traces, looks[label], phase=(place + 0.5) / len(labels))
-        if _mark_restarts(row[0], traces, looks[label], height=1 - step * (place + 0.75)):
-            restarts.add(group.graph)
-    for row, graph in zip(axes, graphs, strict=True):
-        row[0].set_ylabel(style.text(graph, 18), fontweight="bold", fontsize=10)
-        strip = step * (len(labels) + 0.5) if graph in restarts else 0
-        _scale(row, strip / (1 - strip))
-    for top, bottom, result in zip(axes[0], axes[-1], results, strict=True):
-        top.set_title(_TITLES[result].format(RESULTS[result].label))
-        bottom.set_xlabel("round")
-        style.number_ticks(bottom.xaxis, 4)
-    figure.align_ylabels()
-    legend = dict(looks) if len(labels) > 1 else {}
-    if restarts:
-        legend["restart"] = {"color": style.INK, **_RESTART}
+def has_curve(experiment: Experiment, row: Summary) -> bool:
+    """Tell whether a row's runs have rounds: those of Ja-Be-Ja, or a user's own trace."""
+    if not (experiment.store and row.seeds):
+        return False
+    configuration = row.configuration
+    first = next(run for run in configuration.runs if run.ok)
+    if configuration.has_rounds or DIGEST_MARK not in first.algorithm:
+        return configuration.has_rounds
+    return any(len(column) > 1 for column in experiment.store.trace(first).values())
+
+
+def draw_curves(
+    experiment: Experiment, names: Sequence[str]
+) -> tuple[matplotlib.figure.Figure, str, str]:
+    """Draw the rows with some labels, in a row of panels for each graph.
+
+    Returns:
+        The figure, the subject of its caption, and the notes for that caption.
+    """
+    against, graphs = experiment.section.against, list(experiment.by_graph)[: style.MOST_PANELS]
+    looks = {name: courses.look_of(place, len(names)) for place, name in enumerate(names)}
+    rows = [row for graph in graphs for row in experiment.by_graph[graph]]
+    rows = [row for row in rows if experiment.labels.label(row.configuration) in looks]
+    traces = _traces(experiment, rows)
+    columns = _columns(experiment, list(traces.values()))
+    by_graph: dict[str, list[Curve]] = {}
+    for row in rows:
+        name = experiment.labels.label(row.configuration)
+        phase = (names.index(name) + 0.5) / len(names)
+        curve = _curve(row, traces.get(row), columns, against, looks[name], phase)
+        by_graph.setdefault(row.graph, []).append(curve)
+
+    figure = _draw_panels(by_graph, columns, against)
+    every = [curve for own in by_graph.values() for curve in own]
+    legend = dict(looks) if len(names) > 1 else {}
+    several = any(row.seeds > 1 for row in rows)
+    notes = "Lines are means, and bands span the seeds." if several else "A line is one run."
+    if any(len(curve.restarts) for curve in every):
+        legend["restart"] = {"color": style.INK, **courses.RESTART}
+        notes += " Triangles mark restarts."
     if legend:
         style.legend(figure, legend)
-
-    several = any(len(group.runs) > 1 for group in groups)
-    notes = "Lines are means, and bands span the seeds." if several else "A line is one run."
-    if restarts:
-        notes += " Triangles mark restarts."
-    if levels:
-        notes += " An algorithm without rounds is a level line at its final cut."
-    notes += not_drawn(experiment, labels, experiment.label)
-    return figure, notes + style.omitted(len(experiment.by_graph))
+    if any(columns[0] not in curve.course and curve.end(columns[0]) is not None for curve in every):
+        notes += " An algorithm without such a curve is a level line at its final value."
+    if experiment.section.measure not in columns:
+        notes += f" The {experiment.terms.noun} is measured only at the end of a run."
+    subject = f"{series(Terms.of(column).noun for column in columns)} by {Terms.of(against).noun}"
+    return figure, subject[0].upper() + subject[1:], notes + style.omitted(len(experiment.by_graph))
 
 
-def _look(index: int) -> dict[str, Any]:
-    marker = _MARKERS[index % len(_MARKERS)]
-    return style.line(index) | {"marker": marker, "markersize": _MARK_SIZE}
+def _traces(experiment: Experiment, rows: Sequence[Summary]) -> dict[Summary, pd.DataFrame]:
+    """Load the table of traces of each row that gets a curve against the section's x axis."""
+    assert experiment.store is not None
+    against = experiment.section.against
+    # The steps of a built-in algorithm are no rounds, and share no axis with those.
+    curved = [row for row in rows if has_curve(experiment, row)] or rows
+    traces = {row: tabulate_traces(row.configuration.runs, experiment.store) for row in curved}
+    having = {row: each for row, each in traces.items() if against in each}
+    if traces and not having:
+        known = {
+            column for each in traces.values() for column in each.columns if _grows(each, column)
+        }
+        raise unknown("against", against, sorted(known))
+    if not all(_grows(each, against) for each in having.values()):
+        raise JabejaError(f"against={against} needs a column that only grows, and this one falls")
+    return {row: each for row, each in having.items() if len(each) > row.seeds}
 
 
-def _draw(row: Sequence[Axes], traces: Sequence[Trace], look: dict[str, Any], phase: float) -> None:
-    """Draw one configuration's curves. `phase`, from 0 to 1, shifts its marks along them."""
-    rounds = np.unique(np.linspace(0, _length(traces) - 1, _MOST_POINTS).round().astype(int))
-    marked = [int((mark + phase) / _MARKS * len(rounds)) for mark in range(_MARKS)]
-    for panel, result in zip(row, _TITLES, strict=False):
-        lowest, mean, highest = envelope(traces, result, rounds)
-        panel.fill_between(rounds, lowest, highest, **_band(look))
-        panel.plot(rounds, mean, linewidth=1.2, markevery=marked, **look)
+def _grows(traces: pd.DataFrame, column: str) -> bool:
+    """Tell whether a column of a table of traces is a running total."""
+    if column in ("id", *TRACE):
+        return column in TRACE and TRACE[column].grows
+    return not (traces.groupby("id", sort=False)[column].diff() < 0).any()
 
 
-def _mark_restarts(
-    panel: Axes, traces: Sequence[Trace], look: dict[str, Any], height: float
-) -> bool:
-    """Mark one configuration's restarts at a height of the panel, and tell whether it has any."""
-    restarts = sorted({at for trace in traces for at in np.flatnonzero(trace.get("restarted", []))})
-    top = panel.get_xaxis_transform()
-    panel.plot(restarts, [height] * len(restarts), color=look["color"], transform=top, **_RESTART)
-    return bool(restarts)
+def _columns(experiment: Experiment, traces: Sequence[pd.DataFrame]) -> list[str]:
+    """Choose the trace columns that get a panel, with the section's measure first."""
+    measure, against = experiment.section.measure, experiment.section.against
+    present = dict.fromkeys(str(column) for each in traces for column in each)
+    declared = [key for key, column in TRACE.items() if column.is_measure and key in present]
+    own = [key for key in present if key not in (*TRACE, ROUND, "id")]
+    first = [measure] if measure in present else []
+    columns = [key for key in dict.fromkeys([*first, *declared, *own]) if key != against]
+    return columns[:_MOST_COLUMNS] or [CUT]
 
 
-def _length(traces: Sequence[Trace]) -> int:
-    return max((len(trace[CUT]) for trace in traces), default=1)
+def _curve(
+    row: Summary,
+    traces: pd.DataFrame | None,
+    columns: Sequence[str],
+    against: str,
+    look: dict[str, Any],
+    phase: float,
+) -> Curve:
+    """Sum up a row's traces as a curve. With no `traces`, it has only its final values."""
+    results = [run.results for run in row.configuration.runs if run.ok]
+    ends = {key: [each[key] for each in results] for key in columns if key in results[0]}
+    finals = {key: (min(own), float(np.mean(own)), max(own)) for key, own in ends.items()}
+    if traces is None:
+        return Curve(look, pd.DataFrame(), finals=finals)
+    drawn = traces[["id", against, *(key for key in columns if key in traces)]]
+    has_restarts = against == ROUND and "restarted" in traces
+    restarts = traces[ROUND][traces["restarted"].astype(bool)].unique() if has_restarts else ()
+    return Curve(look, course(drawn, against), list(restarts), phase, finals)
 
 
-def _band(look: dict[str, Any]) -> dict[str, Any]:
-    return {"color": look["color"], "alpha": 0.2, "linewidth": 0}
+def _draw_panels(
+    by_graph: dict[str, list[Curve]], columns: Sequence[str], against: str
+) -> matplotlib.figure.Figure:
+    """Draw a panel for each graph and column, and a closer view where ends of the first crowd."""
+    main, x_label = columns[0], style.text(Terms.of(against).label)
+    is_crowded = against == ROUND and any(courses.close_ends(x, main) for x in by_graph.values())
+    titles = [_title(column) for column in columns]
+    titles[1:1] = ["its end, closer"] if is_crowded else []
+    figure = style.canvas(max(0.5 + 1.6 * len(by_graph), 2.8))
+    widths = [0.6 if is_crowded and place == 1 else 1 for place in range(len(titles))]
+    grid = figure.subplots(
+        len(by_graph), len(titles), squeeze=False, width_ratios=widths,
+        sharex="col" if against == ROUND else False,
+    )  # fmt: skip
+    for panels, (graph, own) in zip(grid.tolist(), by_graph.items(), strict=True):
+        if is_crowded:
+            courses.draw_ends(panels.pop(1), own, main)
+        for panel, column in zip(panels, columns, strict=True):
+            courses.draw(panel, own, column)
+            courses.scale(panel, logarithmic=column == main or _is_total(column))
+            if against != ROUND and 0 < panel.dataLim.x0 < math.inf:
+                panel.set_xscale("log")
+            style.number_ticks(panel.xaxis, 3 if is_crowded else 4)
+        courses.mark_restarts(panels[0], own)
+        panels[0].set_ylabel(style.text(graph, 18), fontweight="bold", fontsize=10)
+    for top, bottom, title in zip(grid[0], grid[-1], titles, strict=True):
+        top.set_title(style.text(title, 80 // len(titles)), pad=11)  # Above the note on the scale.
+        bottom.set_xlabel(x_label + (" (log scale)" if bottom.get_xscale() == "log" else ""))
+    _fix_labels(grid)
+    return figure
 
 
-def _scale(row: Sequence[Axes], room: float) -> None:
-    """Set a graph's axes, with `room` above its cuts as a share of their span."""
-    for panel in row[:2]:
-        if panel.dataLim.y0 > 0:
-            panel.set_yscale("log")
-            panel.text(1, 1, "log scale", transform=panel.transAxes, **_SCALE_NOTE)
-    for panel in row:
-        style.number_ticks(panel.yaxis, 4)
-    low, high = _down_to_a_tick(row[0])
-    if room:  # A strip without ticks shows that the marks of restarts are no cuts.
-        top = high * (high / low) ** room if low > 0 else high + (high - low) * room
-        row[0].set_yticks([tick for tick in row[0].get_yticks() if low <= tick <= high])
-        row[0].axhspan(high, top, color=_RESTART_STRIP, linewidth=0, zorder=1)
-        row[0].set_ylim(low, top)
+def _fix_labels(grid: NDArray[Any]) -> None:
+    """Put the axes' labels of a grid of panels in line. To have their places found is slow too."""
+    for panel in grid.flat:
+        left = offset_copy(panel.transAxes, panel.figure, x=-_LABEL_GAPS[0], units="points")
+        below = offset_copy(panel.transAxes, panel.figure, y=-_LABEL_GAPS[1], units="points")
+        panel.yaxis.set_label_coords(0, 0.5, left)
+        panel.xaxis.set_label_coords(0.5, 0, below)
+        panel.spines[:].set_in_layout(False)
 
 
-def _down_to_a_tick(panel: Axes) -> tuple[float, float]:
-    """Extend an axis to a tick below the lowest cut, which readers look for. Return its limits."""
-    low, high = panel.get_ylim()
-    if panel.get_yscale() == "log" and _FINE_SPANS[0] < high / low < _FINE_SPANS[1]:
-        panel.yaxis.set_major_locator(LogLocator(subs=style.FINE_STEPS))
-    below = [tick for tick in panel.get_yticks() if 0 < tick <= panel.dataLim.y0]
-    return panel.set_ylim(min(low, max(below, default=low)), high)
+def _is_total(column: str) -> bool:
+    return column in TRACE and TRACE[column].grows
+
+
+def _title(column: str) -> str:
+    return Terms.of(column).label + (" so far" if _is_total(column) else "")

@@ -21,18 +21,19 @@ _MOST_DRAWN = 5
 
 def mesh(experiment: Experiment) -> Iterator[Block]:
     """Run the best few configurations on the mesh, and draw it before and after."""
-    runner, labels = experiment.runner, best_labels(experiment, _MOST_DRAWN, experiment.label)
-    by_label = {experiment.label(group): group for group in reversed(experiment.measured)}
-    groups = [by_label[label] for label in labels]
+    runner, label = experiment.runner, experiment.labels.label
+    names = best_labels(experiment, _MOST_DRAWN, label)
+    by_label = {label(each): each for each in reversed(experiment.configurations)}
+    chosen = [by_label[name] for name in names]
     assert runner is not None  # Only a sweep file can ask for this view.
-    specs = [runner.planner.spec({**g.spec.point, "graph": "mesh"}) for g in groups if g.spec]
+    specs = [runner.planner.spec({**x.spec.point, "graph": "mesh"}) for x in chosen if x.spec]
     graph, drawings, failures = specs[0].graph, _before(specs[0]), ""
-    for group, run in zip(groups, runner.executor.run(specs), strict=True):
-        title = experiment.label(group) if len(groups) > 1 else "after"
+    for configuration, run in zip(chosen, runner.executor.run(specs), strict=True):
+        title = label(configuration) if len(chosen) > 1 else "after"
         if not run.ok:
             failures += f" One run failed: {run.error}."
             continue
-        if not is_balanced(run.results["balance"], group.instance.imbalance):
+        if not is_balanced(run.results["balance"], configuration.instance.imbalance):
             title += " (unbalanced)"
         drawings[title] = runner.executor.store.colors(run)
     if not drawings:
@@ -49,7 +50,7 @@ def mesh(experiment: Experiment) -> Iterator[Block]:
         f"The bundled mesh of {counted(graph.nodes, 'node')} in its colours, from one seed. "
         f"Cut edges are grey.{failures}"
     )
-    caption += not_drawn(experiment, labels, experiment.label) + style.omitted(len(drawings))
+    caption += not_drawn(experiment, names, label) + style.omitted(len(drawings))
     yield Figure("mesh", caption, figure, palette=True)
 
 

@@ -1,11 +1,9 @@
 """The paper's tables of cuts, beside our runs with `preset=paper`."""
 
-import math
-import statistics
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
-from jabeja.analysis.groups import Group
+from jabeja.analysis.summary import Summary
 from jabeja.core.markup import markdown
 from jabeja.core.text import counted, series
 from jabeja.report.experiment import Experiment
@@ -31,10 +29,10 @@ _COMPARISONS = (
 
 
 class _Row(NamedTuple):
-    """A graph, with our groups and the paper's figures by their keys in `PAPER_VARIANTS`."""
+    """A graph, with our summaries and the paper's figures by their keys in `PAPER_VARIANTS`."""
 
     graph: str
-    ours: Mapping[str, Group]
+    ours: Mapping[str, Summary]
     paper: Mapping[str, int]
 
 
@@ -42,8 +40,9 @@ def paper_tables(experiment: Experiment) -> Iterator[Block]:
     """Show the paper's tables on METIS, the policy, alpha and annealing, each beside ours."""
     rows = [
         _Row(graph, ours, paper)
-        for graph, groups in experiment.by_graph.items()
-        if "best" in (ours := _variants(groups)) and (paper := paper_cuts(ours["best"]))
+        for graph, summaries in experiment.by_graph.items()
+        if "best" in (ours := _variants(summaries))
+        and (paper := paper_cuts(ours["best"].configuration))
     ]
     if not rows:
         yield f"The paper has no cuts for these graphs and settings. Its tables are at k={PARTS}."
@@ -63,12 +62,13 @@ def paper_tables(experiment: Experiment) -> Iterator[Block]:
         yield _lowest_cuts(rows, comparison)
 
 
-def _variants(groups: Sequence[Group]) -> dict[str, Group]:
-    """Find the one group that each column of the paper stands for."""
+def _variants(summaries: Sequence[Summary]) -> dict[str, Summary]:
+    """Find the one summary that each column of the paper stands for."""
     found = {}
     for key, changes in PAPER_VARIANTS.items():
         wanted = (_UNCHANGED | changes).items()
-        if len(fitting := [g for g in groups if wanted <= g.settings.items() and g.valid]) == 1:
+        fitting = [x for x in summaries if x.valid and wanted <= x.configuration.settings.items()]
+        if len(fitting) == 1:
             found[key] = fitting[0]
     return found
 
@@ -76,9 +76,8 @@ def _variants(groups: Sequence[Group]) -> dict[str, Group]:
 def _against_metis(rows: Sequence[_Row]) -> Table:
     cells, records = [], []
     for graph, ours, paper in rows:
-        group = ours["best"]
-        spread = statistics.stdev(group.values) if len(group.values) > 1 else math.nan
-        figures = {"mean": group.mean, "sd": spread, "best": group.best}
+        summary = ours["best"]
+        figures = {"mean": summary.mean, "sd": summary.sd, "best": summary.best}
         pairs = (_pair(figure, paper[key]) for key, figure in figures.items())
         cells.append([graph, *pairs, number(paper["metis"])])
         records.append(
@@ -105,7 +104,7 @@ def _lowest_cuts(rows: Sequence[_Row], comparison: _Comparison) -> Table:
         cells.append([graph, *pairs])
         for key in filter(ours.__contains__, columns):
             records.append(
-                {"graph": graph, subject: columns[key], "seeds": len(ours[key].runs)}
+                {"graph": graph, subject: columns[key], "seeds": ours[key].seeds}
                 | {"mean_cut": ours[key].mean, "lowest_cut": ours[key].best}
                 | {"paper_lowest": paper[key]}
             )

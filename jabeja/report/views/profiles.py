@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
+import seaborn as sns
 from matplotlib import ticker
 
 from jabeja.analysis.ranking import Standing
@@ -18,11 +19,12 @@ _MOST_POINTS = 32
 
 
 def profiles(experiment: Experiment) -> Iterator[Block]:
-    """Draw the performance profiles of the cut and of the time."""
+    """Draw the performance profiles of the measure and of the time."""
     if len(experiment.standings) < 2:
         return
     drawn = _best(experiment, _MOST_PROFILES)
-    figure, (cut, time) = style.panels(["cut", "time"], 3.2, sharey=True)
+    noun = experiment.terms.noun
+    figure, (cut, time) = style.panels([noun, "time"], 3.2, sharey=True)
     entries: dict[str, dict[str, Any]] = {}
     for standing, (algorithm, variant) in zip(drawn, _looks(experiment, drawn), strict=True):
         # The fifth and sixth colours resemble the first two, so their dashes are shifted.
@@ -37,8 +39,9 @@ def profiles(experiment: Experiment) -> Iterator[Block]:
         end = max(1 + 1.3 * (highest - 1), 1.01 if panel is cut else 2)
         for line, look in zip(lines, entries.values(), strict=True):
             shares = [0, *line.shares]
-            panel.step([1, *line.ratios, end], [*shares, shares[-1]], where="post", **look)
-        base = "cut / the best cut" if panel is cut else "time / the shortest time"
+            corners = {"x": [1, *line.ratios, end], "y": [*shares, shares[-1]]}
+            sns.lineplot(**corners, ax=panel, estimator=None, drawstyle="steps-post", **look)
+        base = _relative(experiment) if panel is cut else "time / the shortest time"
         panel.set(xscale="log", xlim=(end**-0.01, end), xlabel=f"{base} (log scale)")
         style.number_ticks(panel.xaxis)
     cut.set(ylim=(-0.02, 1.02), ylabel="share of instances")
@@ -50,8 +53,8 @@ def profiles(experiment: Experiment) -> Iterator[Block]:
     )
     if any(each.lost for each in drawn):
         caption += " A line ends below 100% if some of its runs failed or are unbalanced."
-    if any(sample.score.cost == 0 for sample in experiment.benchmark.samples.values()):
-        caption += " Where the best cut is 0, no other cut is within any factor of it."
+    if (experiment.benchmark.summary["valid_mean"] == 0).any():
+        caption += f" Where the best {noun} is 0, no other is within any factor of it."
     yield Figure("profiles", caption + _omitted(experiment, drawn), figure)
 
 
@@ -81,24 +84,28 @@ def cut_by_time(experiment: Experiment) -> Iterator[Block]:
     highest = max(np.fmin(np.fmax(each.high, each.mean), 2 * each.mean - 1) for each in estimates)
     top = max(1 + 1.2 * (highest - 1), 1.01)
     panel.set(xscale="log", xlabel="seconds a run (log scale)")
-    panel.set(yscale="log", ylabel="cut / the best cut (log scale)", ylim=(top**-0.04, top))
+    panel.set(yscale="log", ylabel=f"{_relative(experiment)} (log scale)", ylim=(top**-0.04, top))
     style.number_ticks(panel.yaxis)
     style.number_ticks(panel.xaxis)
     style.legend(figure, entries)
     caption = (
-        f"Cut against time, as geometric means over {extent(experiment.benchmark)}: lower left "
-        "is better. Bars are 95% intervals."
+        f"{experiment.terms.capitalised} against time, as geometric means over "
+        f"{extent(experiment.benchmark)}: lower left is better. Bars are 95% intervals."
     )
     if any(each.lost for each in drawn):
-        caption += " A hollow mark has invalid runs, which its cut leaves out."
+        caption += f" A hollow mark has invalid runs, which its {experiment.terms.noun} leaves out."
     yield Figure("cut by time", caption + _omitted(experiment, drawn), figure)
+
+
+def _relative(experiment: Experiment) -> str:
+    return style.text(wording.relative(experiment.terms, "the best " + experiment.terms.noun), 60)
 
 
 def _best(experiment: Experiment, most: int) -> list[Standing]:
     """Pick each algorithm's best competitors, in the order in which they were asked for."""
     taken, places = Counter[str](), {}
     for standing in experiment.standings:
-        algorithm = experiment.algorithm(standing.competitor)
+        algorithm = experiment.comparisons.algorithms[standing.competitor]
         places[standing.competitor] = taken[algorithm]
         taken[algorithm] += 1
     chosen = sorted(experiment.standings, key=lambda each: places[each.competitor])[:most]
@@ -107,7 +114,7 @@ def _best(experiment: Experiment, most: int) -> list[Standing]:
 
 
 def _colored_by_algorithm(experiment: Experiment, drawn: Sequence[Standing]) -> bool:
-    algorithms = Counter(experiment.algorithm(each.competitor) for each in drawn)
+    algorithms = Counter(experiment.comparisons.algorithms[each.competitor] for each in drawn)
     crowded = max(algorithms.values()) > len(style.MARKERS)
     return 1 < len(algorithms) <= len(style.COLORS) and not crowded
 
@@ -116,7 +123,7 @@ def _looks(experiment: Experiment, drawn: Sequence[Standing]) -> list[tuple[int,
     """Number each competitor's colour (its algorithm's, if several) and its dashes or marker."""
     if not _colored_by_algorithm(experiment, drawn):
         return [divmod(index, len(style.COLORS))[::-1] for index in range(len(drawn))]
-    algorithms = [experiment.algorithm(each.competitor) for each in drawn]
+    algorithms = [experiment.comparisons.algorithms[each.competitor] for each in drawn]
     colors = list(dict.fromkeys(algorithms))
     return [(colors.index(name), algorithms[:at].count(name)) for at, name in enumerate(algorithms)]
 
@@ -128,6 +135,6 @@ def _named(standing: Standing) -> str:
 
 def _omitted(experiment: Experiment, drawn: Sequence[Standing]) -> str:
     shown = {each.competitor for each in drawn}
-    names = (name for name in experiment.by_competitor if name not in shown)
+    names = (name for name in experiment.competitors if name not in shown)
     gaps = wording.gaps(experiment.benchmark)
     return wording.leaves_out(names) + (f" {gaps}" if gaps else "")

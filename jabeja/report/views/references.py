@@ -3,8 +3,8 @@
 from collections import defaultdict
 from collections.abc import Iterator
 
-from jabeja.analysis.groups import Group
-from jabeja.analysis.seed_ranking import WINNER
+from jabeja.analysis.best import WINNER
+from jabeja.analysis.summary import Summary
 from jabeja.core.markup import Strong, code, markdown
 from jabeja.core.text import series
 from jabeja.report.experiment import Experiment
@@ -27,13 +27,14 @@ _NO_RECORD = "Lower cuts may have been found since the year given, so ours may b
 
 def best_known(experiment: Experiment) -> Iterator[Block]:
     """Show the lowest balanced cut of each instance, beside the best known one and its year."""
-    rows, records, sources = [], [], {}
-    for title, groups in experiment.by_instance.items():
-        best = min(groups, key=lambda group: min(group.sample.costs))
-        known, cut = best_known_cut(best), best.sample.best
-        if known is None or best.sample.score.lost == 1:
+    rows, records, sources, labels = [], [], {}, experiment.labels
+    solved = (row for row in experiment.rows if row.score.lost < 1)
+    for title, own in split(solved, lambda row: labels.instance(row.configuration)).items():
+        lowest = min(own, key=lambda row: row.valid_best)
+        best, cut = lowest.configuration, lowest.valid_best
+        if (known := best_known_cut(best)) is None:
             continue
-        name = experiment.competitor(best)
+        name = labels.competitor(best)
         then = f"{known.cut:,} ({known.year})"
         rows.append([title, name, number(cut), then, wording.change(cut, known.cut)])
         problem = {key: best.instance.problem[key] for key in BEST_KNOWN_BY}
@@ -50,30 +51,31 @@ def best_known(experiment: Experiment) -> Iterator[Block]:
 
 def published(experiment: Experiment) -> Iterator[Block]:
     """Show a column for each graph, with our means and below them the published cuts."""
-    groups = [g for own in experiment.by_graph.values() for g in own if cuts_to_beat(g)]
-    if not groups:
+    ours = [row for row in experiment.rows if row.seeds and cuts_to_beat(row.configuration)]
+    if not ours:
         yield _NONE
         return
-    graphs = split(groups, lambda group: group.graph)
+    graphs = {row.graph: row.configuration for row in ours}
     cuts: dict[str, dict[str, float]] = defaultdict(dict)  # By row and graph.
     cells = {}
-    for group in groups:
-        label = experiment.competitor(group)
-        cuts[label][group.graph], cells[label, group.graph] = group.mean, _cell(experiment, group)
+    for row in ours:
+        label = experiment.labels.competitor(row.configuration)
+        cuts[label][row.graph], cells[label, row.graph] = row.mean, _cell(experiment, row)
     for key, label in CUTS.items():
-        for graph, (group, *_) in graphs.items():
-            if cut := cuts_to_beat(group).get(key):
+        for graph, configuration in graphs.items():
+            if cut := cuts_to_beat(configuration).get(key):
                 cuts[label][graph] = cut
-    for graph, (group, *_) in graphs.items():
-        if known := best_known_cut(group):
+    for graph, configuration in graphs.items():
+        if known := best_known_cut(configuration):
             cuts[f"best known in {known.year}"][graph] = known.cut
     rows, records = [], []
-    for label, row in cuts.items():
-        rows.append([label, *(cells.get((label, g)) or number(row.get(g)) for g in graphs)])
-        records += [{"graph": graph, "of": label, "cut": cut} for graph, cut in row.items()]
+    for label, own in cuts.items():
+        rows.append([label, *(cells.get((label, g)) or number(own.get(g)) for g in graphs)])
+        records += [{"graph": graph, "of": label, "cut": cut} for graph, cut in own.items()]
     caption = (
-        f"Our mean cuts by {experiment.varied or 'graph'} at k={PARTS}, with winners in bold, and "
-        "below them the published cuts. The best known are those of Walshaw's archive in that year."
+        f"Our mean cuts by {experiment.labels.varied or 'graph'} at k={PARTS}, with winners in "
+        "bold, and below them the published cuts. The best known are those of Walshaw's archive in "
+        "that year."
     )
     yield Table("published", caption, ["cut of", *graphs], rows, records)
     if experiment.section.part_of == "main" and (tuned := list(_best_presets(experiment))):
@@ -83,13 +85,12 @@ def published(experiment: Experiment) -> Iterator[Block]:
 def _best_presets(experiment: Experiment) -> Iterator[str]:
     """Describe the best preset of each stratum, against the paper's mean."""
     for ranking in experiment.rankings.values():
-        presets = {
-            g: g.traits["preset"] == PAPER_PRESET for g in ranking.groups if "preset" in g.traits
-        }
-        best = next((g for g, untuned in presets.items() if g.runs and not untuned), None)
-        if best and cuts_to_beat(best):
-            against = side(best.mean, cuts_to_beat(best)["paper_mean"]) + " the paper's mean"
-            for rival in (g for g, untuned in presets.items() if untuned and g.mean < best.mean):
+        presets = [row for row in ranking.rows if row.seeds and row.configuration.preset]
+        untuned = [row for row in presets if row.configuration.preset == PAPER_PRESET]
+        best = next((row for row in presets if row not in untuned), None)
+        if best and (cuts := cuts_to_beat(best.configuration)):
+            against = side(best.mean, cuts["paper_mean"]) + " the paper's mean"
+            for rival in (row for row in untuned if row.mean < best.mean):
                 against += f", but the untuned `preset={PAPER_PRESET}` cuts {number(rival.mean)}"
             yield f"{number(best.mean)} on {markdown(best.graph)}{_flag(best)} ({against})"
 
@@ -97,13 +98,14 @@ def _best_presets(experiment: Experiment) -> Iterator[str]:
 def gap(experiment: Experiment) -> Iterator[Block]:
     """Say how far each single change takes the defaults towards the paper's mean."""
     items = []
-    for graph, groups in experiment.by_graph.items():
-        start = min(groups, key=lambda group: len(group.changes))
-        steps = [group for group in groups if len(group.changes) == len(start.changes) + 1]
-        if not steps or not (paper := cuts_to_beat(start).get("paper_mean")):
+    for graph, ours in experiment.by_graph.items():
+        start = min(ours, key=lambda row: len(row.configuration.changes))
+        one_more = len(start.configuration.changes) + 1
+        steps = [row for row in ours if len(row.configuration.changes) == one_more]
+        if not steps or not (paper := cuts_to_beat(start.configuration).get("paper_mean")):
             continue
-        step, best = (min(each, key=lambda group: group.cost) for each in (steps, groups))
-        change = code(experiment.label(step)) + _flag(step)
+        step, best = (min(each, key=lambda row: row.cost) for each in (steps, ours))
+        change = code(experiment.labels.label(step.configuration)) + _flag(step)
         text = (
             f"**{markdown(graph)}**: the defaults average {number(start.mean)}, "
             f"{side(start.mean, paper)} the paper's {paper:,}. The single change with the lowest "
@@ -120,12 +122,10 @@ def gap(experiment: Experiment) -> Iterator[Block]:
     yield bullets(items)
 
 
-def _cell(experiment: Experiment, group: Group) -> str:
-    text = number(group.mean) + _flag(group)
-    return Strong(text) if experiment.verdicts.get(group) == WINNER else text
+def _cell(experiment: Experiment, row: Summary) -> str:
+    text = number(row.mean) + _flag(row)
+    return Strong(text) if experiment.verdicts.get(row) == WINNER else text
 
 
-def _flag(group: Group) -> str:
-    return (
-        " (unbalanced)" if group.sample.unbalanced else "" if group.valid else " (with failed runs)"
-    )
+def _flag(row: Summary) -> str:
+    return " (unbalanced)" if row.unbalanced else "" if row.valid else " (with failed runs)"

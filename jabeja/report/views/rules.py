@@ -10,11 +10,12 @@ from matplotlib.axes import Axes
 from matplotlib.image import AxesImage
 
 from jabeja.algorithms.jabeja.rules import RULES
-from jabeja.analysis.groups import Group
+from jabeja.analysis.instances import Configuration
 from jabeja.core.errors import JabejaError
 from jabeja.core.settings import PARAMS
 from jabeja.core.text import as_overrides, series
 from jabeja.core.user_function import UserFunction
+from jabeja.report import selection
 from jabeja.report.experiment import Experiment
 from jabeja.report.render import style, wording
 from jabeja.report.render.document import Block, Figure
@@ -30,13 +31,17 @@ _UTILITIES = np.linspace(0.25, 20, 80)
 
 def rules(experiment: Experiment) -> Iterator[Block]:
     """Draw each rule's chance of acceptance, over the utilities before and after a swap."""
-    ruled = experiment.part(g for g in experiment.measured if "acceptance" in g.settings)
-    found = {_name(experiment, group): _rule(group) for group in ruled.groups}
+    measured = (row.configuration for row in experiment.rows if row.seeds)
+    ruled = selection.part(experiment, (each for each in measured if "acceptance" in each.settings))
+    found = {
+        _name(experiment, configuration): _rule(configuration)
+        for configuration in ruled.configurations
+    }
     best = best_labels(ruled, _MOST_RULES, partial(_name, experiment))
     drawn = {name: rule for name, rule in found.items() if rule and name in best}
     if not drawn:
         return
-    temperatures = {_name(experiment, g): _temperatures(g) for g in reversed(ruled.groups)}
+    temperatures = {_name(experiment, g): _temperatures(g) for g in reversed(ruled.configurations)}
     side = min(6.8 / len(drawn), 1.8)
     figure = style.canvas(0.75 + 2 * side)
     figure.set_layout_engine("compressed")
@@ -65,9 +70,9 @@ def rules(experiment: Experiment) -> Iterator[Block]:
     yield Figure("rules", caption, figure)
 
 
-def _temperatures(group: Group) -> tuple[float, float]:
+def _temperatures(configuration: Configuration) -> tuple[float, float]:
     """Return a configuration's starting temperature, and a lower one that it may reach."""
-    start, floor = float(group.settings["T"]), float(group.settings["T_min"])
+    start, floor = float(configuration.settings["T"]), float(configuration.settings["T_min"])
     return start, max(_COOLED * start, floor)
 
 
@@ -109,17 +114,19 @@ def built_in(name: str) -> Rule:
     return as_compiled
 
 
-def _name(experiment: Experiment, group: Group) -> str:
+def _name(experiment: Experiment, configuration: Configuration) -> str:
     """Return a rule's name, with the params that shape it."""
-    rule = group.spec.user_inputs.get("acceptance") if group.spec else None
-    params = {name: group.settings[PARAMS + name] for name in rule.params} if rule else {}
-    return experiment.short(f"{group.settings['acceptance']} {as_overrides(params)}".strip())
+    rule = configuration.spec.user_inputs.get("acceptance") if configuration.spec else None
+    params = {name: configuration.settings[PARAMS + name] for name in rule.params} if rule else {}
+    return experiment.labels.short(
+        f"{configuration.settings['acceptance']} {as_overrides(params)}".strip()
+    )
 
 
-def _rule(group: Group) -> Rule | None:
-    if (name := str(group.settings["acceptance"])) in RULES:
+def _rule(configuration: Configuration) -> Rule | None:
+    if (name := str(configuration.settings["acceptance"])) in RULES:
         return built_in(name)
-    if group.spec is None:
+    if configuration.spec is None:
         return None
-    params = dict(group.spec.settings.params)
-    return partial(cast(UserFunction, group.spec.user_inputs["acceptance"]).call, **params)
+    params = dict(configuration.spec.settings.params)
+    return partial(cast(UserFunction, configuration.spec.user_inputs["acceptance"]).call, **params)

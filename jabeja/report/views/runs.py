@@ -1,130 +1,136 @@
 """Figures with a panel for each instance, in which every run is visible."""
 
-from collections.abc import Callable, Collection, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator
 from typing import Any
 
-import numpy as np
-from matplotlib.axes import Axes
+import pandas as pd
+import seaborn as sns
 
-from jabeja.analysis.benchmark import PROCESSOR, seconds_of
-from jabeja.analysis.groups import Group
-from jabeja.analysis.seed_ranking import WINNER, mean_places
+from jabeja.analysis.best import WINNER
+from jabeja.analysis.instances import Configuration
+from jabeja.analysis.means import PROCESSOR
+from jabeja.analysis.table import values_of
+from jabeja.report.drawing.seeds import MARKS, draw_seeds
 from jabeja.report.experiment import Experiment
 from jabeja.report.published import best_known_cut
 from jabeja.report.render import style, wording
 from jabeja.report.render.document import Block, Figure
-from jabeja.runs.record import RESULTS
+from jabeja.runs.record import CUT, RESULTS
 
-MARKS = "Small dots are runs, large ones means, and bars 95% intervals."
+Namer = Callable[[Configuration], str]
+
 _MOST_RANKED = 20
 _SHORTEST = 1e-4  # Seconds, on a logarithmic axis.
 _DASHED: dict[str, Any] = {"color": style.INK, "linestyle": "--", "linewidth": 1}
 
 
+def plotted(experiment: Experiment) -> pd.DataFrame:
+    """Return the runs that have the measure, as `value`, beside what figures say of their rows."""
+    labels, rows = experiment.labels, [row for row in experiment.rows if row.seeds]
+    described = pd.DataFrame(
+        {
+            "configuration": row.configuration,
+            "title": labels.instance(row.configuration),
+            "competitor": labels.competitor(row.configuration),
+            "all_valid": row.valid,
+            "leads": row in experiment.leaders,
+            "rank_key": row.rank_key,
+        }
+        for row in rows
+    )
+    runs = experiment.runs.assign(value=values_of(experiment.runs, experiment.section.measure))
+    return described.merge(runs.dropna(subset="value"), on="configuration", sort=False)
+
+
 def ranking(experiment: Experiment) -> Iterator[Block]:
     """Draw a row for each configuration, the same in every panel, with the best at the top."""
-    chosen = best_labels(experiment, _MOST_RANKED, experiment.competitor)
-    places = mean_places(experiment.by_instance.values(), experiment.competitor)
-    names = sorted(chosen, key=places.__getitem__)
+    runs, labels, terms = plotted(experiment), experiment.labels, experiment.terms
+    ranked = runs.drop_duplicates("configuration").sort_values("rank_key", kind="stable")
+    mean_places = ranked.groupby("title").cumcount().groupby(ranked["competitor"]).mean()
+    names = sorted(best_labels(experiment, _MOST_RANKED, labels.competitor), key=mean_places.get)  # type: ignore[arg-type]
+    runs["place"] = runs["competitor"].map({name: place for place, name in enumerate(names)})
     ticks = [style.text(name, 44) for name in names]
     lines = max(tick.count("\n") for tick in ticks) + 1
     height = 0.8 + len(names) * max(0.24, 0.15 * lines)
-    figure, axes = style.panels(list(experiment.by_instance), height, sharey=True)
-    for panel, groups in zip(axes, experiment.by_instance.values(), strict=False):
-        for group in groups:
-            if (name := experiment.competitor(group)) in names:
-                color = style.COLORS[1 if group in experiment.leaders else 0]
-                draw_runs(panel, group, names.index(name), 0.3, {"color": color}, upright=False)
+    by_instance = runs.groupby("title", sort=False)
+    figure, axes = style.panels(runs["title"].unique().tolist(), height, sharey=True)
+    for panel, (_, own) in zip(axes, by_instance, strict=False):
+        for leads, alike in own.dropna(subset="place").groupby("leads"):
+            draw_seeds(panel, alike, 0.3, {"color": style.COLORS[bool(leads)]}, upright=False)
         panel.set_yticks(range(len(names)), ticks)
-        panel.set(ylim=(len(names) - 0.5, -0.5), xlabel=RESULTS[experiment.measure].label)
+        panel.set(ylim=(len(names) - 0.5, -0.5), xlabel=style.text(terms.label), ylabel="")
         style.number_ticks(panel.xaxis, 3)
-    caption = f"The final cut by {experiment.varied or 'graph'}, with the best at the top. {MARKS}"
+    caption = f"The final {terms.noun} by {labels.varied or 'graph'}, with the best at the top."
+    caption += f" {MARKS}"
     if experiment.leaders:
-        caption += " Orange marks a winner, or those tied for the lowest cut."
-    caption += not_drawn(experiment, names, experiment.competitor)
-    yield Figure("ranking", caption + notes(experiment, len(experiment.by_instance)), figure)
+        caption += f" Orange marks a winner, or those tied for the {terms.lowest} {terms.noun}."
+    caption += not_drawn(experiment, names, labels.competitor)
+    yield Figure("ranking", caption + notes(experiment, by_instance.ngroups), figure)
 
 
 def time(experiment: Experiment) -> Iterator[Block]:
-    """Draw each run's cut against its time."""
-    names = best_labels(experiment, 2 * len(style.COLORS), experiment.competitor)
-    entries = {name: {**style.look(at), "linestyle": ""} for at, name in enumerate(names)}
-    figure, axes = style.panels(list(experiment.by_instance), 2.7)
-    for panel, groups in zip(axes, experiment.by_instance.values(), strict=False):
-        for group in groups:
-            name = experiment.competitor(group)
-            if name in names:
-                look = style.look(names.index(name))
-                seconds = np.maximum(
-                    [seconds_of(run.row(), PROCESSOR) for run in group.runs], _SHORTEST
-                )
-                panel.scatter(seconds, group.values, s=8, alpha=0.4, linewidths=0, **look)
-                panel.plot(seconds.mean(), group.mean, markersize=7, **look, **_fill(group))
-        if known := best_known_cut(groups[0]):
+    """Draw each run's measure against its time."""
+    runs, terms = plotted(experiment), experiment.terms
+    runs["time"] = runs[PROCESSOR].clip(lower=_SHORTEST)
+    names = best_labels(experiment, 2 * len(style.COLORS), experiment.labels.competitor)
+    looks = {name: style.look(place) for place, name in enumerate(names)}
+    entries = {name: {**look, "linestyle": ""} for name, look in looks.items()}
+    by_instance = runs.groupby("title", sort=False)
+    figure, axes = style.panels(runs["title"].unique().tolist(), 2.7)
+    for panel, (_, own) in zip(axes, by_instance, strict=False):
+        if len(drawn := own[own["competitor"].isin(names)]):
+            sns.scatterplot(
+                drawn, x="time", y="value", hue="competitor", style="competitor", ax=panel,
+                palette={name: look["color"] for name, look in looks.items()},
+                markers={name: look["marker"] for name, look in looks.items()},
+                s=8, alpha=0.4, linewidth=0, legend=False,
+            )  # fmt: skip
+        means = drawn.groupby(["competitor", "all_valid"], sort=False)[["time", "value"]].mean()
+        for name, is_valid, seconds, value in means.reset_index().itertuples(index=False):
+            fill = style.OUTLINED if is_valid else style.HOLLOW
+            panel.plot(seconds, value, markersize=7, **looks[name], **fill)
+        known = best_known_cut(own["configuration"].iloc[0])
+        if known and experiment.section.measure == CUT:
             dashed = {**_DASHED, "linestyle": style.LINES[1 + known.year % 3]}
             panel.axhline(known.cut, **dashed)
             entries[f"best known in {known.year}"] = dashed
-        positive = all(min(group.values) > 0 for group in groups)
-        panel.set(xscale="log", yscale="log" if positive else "linear")
-        panel.set(xlabel=RESULTS["seconds"].label, ylabel=RESULTS[experiment.measure].label)
+        panel.set(xscale="log", yscale="log" if own["value"].min() > 0 else "linear")
+        panel.set(xlabel=RESULTS["seconds"].label, ylabel=style.text(terms.label))
         style.number_ticks(panel.xaxis, 3)
         style.number_ticks(panel.yaxis)
     style.legend(figure, entries)
-    caption = "Cut against time: lower left is better. Small marks are runs, large ones their mean."
-    caption += not_drawn(experiment, names, experiment.competitor)
-    yield Figure("time", caption + notes(experiment, len(experiment.by_instance)), figure)
+    caption = (
+        f"{terms.capitalised} against time: {terms.lower} left is better. Small marks are runs, "
+        f"large ones their mean.{not_drawn(experiment, names, experiment.labels.competitor)}"
+    )
+    yield Figure("time", caption + notes(experiment, by_instance.ngroups), figure)
 
 
-def best_labels(experiment: Experiment, most: int, label: Callable[[Group], str]) -> list[str]:
+def best_labels(experiment: Experiment, most: int, label: Namer) -> list[str]:
     """Pick the labels that come nearest the top of some ranking, in the order of the table.
 
     A winner is always among them, even if that makes them more than `most`.
     """
+    names = {row: label(row.configuration) for row in experiment.rows}
     places: dict[str, int] = {}
     for each in experiment.rankings.values():
-        for place, name in enumerate(label(group) for group in each.groups if group.runs):
+        for place, name in enumerate(names[row] for row in each.rows if row.seeds):
             places[name] = min(place, places.get(name, place))
-    winners = {label(group) for group, word in experiment.verdicts.items() if word == WINNER}
+    winners = {names[row] for row, word in experiment.verdicts.items() if word == WINNER}
     ranked = sorted(places, key=lambda name: (name not in winners, places[name]))
     chosen = {*ranked[:most], *winners}
-    ordered = (group for groups in experiment.strata.values() for group in groups)
-    return [name for name in dict.fromkeys(map(label, ordered)) if name in chosen]
+    return [name for name in dict.fromkeys(names.values()) if name in chosen]
 
 
-def not_drawn(experiment: Experiment, drawn: Collection[str], label: Callable[[Group], str]) -> str:
+def not_drawn(experiment: Experiment, drawn: Collection[str], label: Namer) -> str:
     """Write the sentence of a caption that names the configurations which are not drawn."""
-    names = map(label, sorted(experiment.groups, key=lambda group: group.rank_key))
+    ranked = sorted(experiment.rows, key=lambda row: row.rank_key)
+    names = (label(row.configuration) for row in ranked)
     return wording.leaves_out(name for name in names if name not in drawn)
-
-
-def draw_runs(
-    panel: Axes,
-    group: Group,
-    place: float,
-    width: float,
-    look: Mapping[str, Any],
-    upright: bool = True,
-) -> None:
-    """Draw one group's runs, mean and interval, at a place on the other axis."""
-
-    def plot(places: Any, cuts: Any, **properties: Any) -> None:
-        panel.plot(*((places, cuts) if upright else (cuts, places)), **properties)
-
-    dots = {"marker": "o", "markersize": 3, "markeredgewidth": 0, "alpha": 0.55, "linestyle": ""}
-    plot(place + width * style.spread(len(group.values)), group.values, color=look["color"], **dots)
-    interval = [group.mean - group.margin, group.mean + group.margin]
-    plot([place, place], interval, color=style.INK, linewidth=1.2, solid_capstyle="butt")
-    plot(place, group.mean, **{"marker": "o", "markersize": 5.5, **look, **_fill(group)})
 
 
 def notes(experiment: Experiment, panels: int) -> str:
     """Write the end of a caption: what a hollow mean is, and which panels are missing."""
-    if all(group.valid for group in experiment.measured):
+    if all(row.valid for row in experiment.rows if row.seeds):
         return style.omitted(panels)
     return f" A hollow mean has failed or unbalanced runs.{style.omitted(panels)}"
-
-
-def _fill(group: Group) -> dict[str, Any]:
-    if not group.valid:
-        return style.HOLLOW
-    return {"markeredgecolor": style.INK, "markeredgewidth": 0.7}

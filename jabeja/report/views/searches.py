@@ -17,22 +17,25 @@ from jabeja.search.history import TrialHistory, is_of_cuts, read_trials_csv
 
 def searches(experiment: Experiment) -> Iterator[Block]:
     """Show what each preset changes, the history of its search, and what mattered there."""
-    tuned = [(str(g.traits["preset"]), g) for g in experiment.measured if "preset" in g.traits]
-    tuned = [(preset, group) for preset, group in tuned if preset != PAPER_PRESET]
+    untuned = ("", PAPER_PRESET)
+    tuned = [
+        row for row in experiment.rows if row.seeds and row.configuration.preset not in untuned
+    ]
     if not tuned:
         yield "No preset has been tuned for these graphs: `search=tpe` finds one."
         return
     assert experiment.runner is not None  # Only a sweep file names presets.
     rows, traced = {}, {}  # By preset, which several groups may share.
-    for preset, group in tuned:
+    for row in tuned:
+        preset = row.configuration.preset
         path = documents.find("preset", preset, experiment.runner.planner.preset_folders)
         name, table, trials = path.stem, path.with_suffix(".trials.csv"), wording.ABSENT
         if table.is_file() and is_of_cuts(table):
             history = read_trials_csv(table)
-            traced[name], trials = (history, group.mean), str(len(history.values))
-        rows[name] = [name, trials, as_overrides(group.changes)]
+            traced[name], trials = (history, row.mean), str(len(history.values))
+        rows[name] = [name, trials, as_overrides(row.configuration.changes)]
     header = ["preset", "trials", "settings"]
-    records = [dict(zip(header, row, strict=True)) for row in rows.values()]
+    records = [dict(zip(header, cells, strict=True)) for cells in rows.values()]
     yield Table("presets", "What each preset changes.", header, list(rows.values()), records)
 
     # Column by column, so that a graph's searches stand one above the other.

@@ -1,0 +1,25 @@
+"""The course of a configuration over its seeds, from a table of traces."""
+
+import numpy as np
+import pandas as pd
+
+from jabeja.runs.traces import ROUND
+
+_MOST_POINTS = 1000
+
+
+def course(traces: pd.DataFrame, against: str = ROUND) -> pd.DataFrame:
+    """Give each trace column's min, mean and max over some runs, at the same values of `against`.
+
+    `traces` has a row for each round, and a run's rows share their `id`. At each point a run counts
+    with its last round up to there, so one that has ended keeps its last value. The result has
+    `against` as its index, and a column such as ("edge_cut", "mean") for each statistic.
+    """
+    by_run = traces.groupby("id", sort=False)
+    efforts = traces[against].to_numpy()
+    points = np.unique(efforts[efforts >= by_run[against].first().max()])
+    points = points[np.unique(np.linspace(0, len(points) - 1, _MOST_POINTS).round().astype(int))]
+    rows = [own[efforts[own].searchsorted(points, "right") - 1] for own in by_run.indices.values()]
+    sampled = traces.drop(columns=["id", against]).iloc[np.concatenate(rows)]
+    at = pd.Index(np.tile(points, len(rows)), name=against)
+    return sampled.groupby(at).agg(["min", "mean", "max"])

@@ -1,0 +1,161 @@
+"""The words that tell configurations apart: in a table's rows, a legend or a caption."""
+
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+from jabeja.algorithms.table import PROBLEM_KEYS, SETTINGS
+from jabeja.analysis.instances import Configuration
+from jabeja.core.settings import Value
+from jabeja.core.text import as_overrides, series, typed
+from jabeja.report.sections.section import Section
+from jabeja.runs.configurations import split, varying, without_digests
+
+_MOST_SPELLED_OUT = 3  # With more keys than these, a label leaves out those at their defaults.
+
+
+@dataclass(frozen=True, eq=False)
+class Labels:
+    """The labels of some configurations of a section."""
+
+    section: Section
+    configurations: Sequence[Configuration]
+    of_section: "Labels | None" = None  # Those of all its configurations, if these are a part.
+
+    @cached_property
+    def keys(self) -> list[str]:
+        """The settings that vary, less those that only follow an option to its defaults."""
+        changed = {key for each in self.configurations for key in each.changes}
+        keys = [key for key in self._varying if key in changed or key in self._needed]
+        return sorted(keys, key=lambda key: key not in ("algorithm", *self.section.within))
+
+    @cached_property
+    def within(self) -> list[str]:
+        """The varying keys that divide a graph's configurations into *strata*, which compete."""
+        return [key for key in self.keys if key in (*PROBLEM_KEYS, *self.section.within)]
+
+    @cached_property
+    def scope(self) -> dict[str, str]:
+        """The graphs and strata that these cover, by key, where the section has others."""
+        whole, found = self.of_section or self, {}
+        for key in dict.fromkeys(["graph", *whole.within, *self.section.apart]):
+            own, every = (
+                dict.fromkeys(typed(each.selectable.get(key)) for each in labels.configurations)
+                for labels in (self, whole)
+            )
+            if len(own) < len(every):
+                found[key] = self.short(",".join(own))
+        return found
+
+    @cached_property
+    def fixed(self) -> dict[str, Value]:
+        """The settings that are no default, and the same wherever they apply."""
+        changes = {key: x for each in self.configurations for key, x in each.changes.items()}
+        return {k: v for k, v in changes.items() if k not in (*self._varying, *self.scope)}
+
+    @property
+    def conditions(self) -> str:
+        """The end of a caption's first sentence, which names the `fixed` settings."""
+        return f", with {self.overrides(self.fixed)}" if self.fixed else ""
+
+    @property
+    def varied(self) -> str:
+        """What tells the rows apart, in words such as "T and delta", or "" for a single row."""
+        few = len(self.keys) <= _MOST_SPELLED_OUT
+        return series(self.keys if few else ["configuration"]) if self.keys else ""
+
+    @cached_property
+    def has_several_presets(self) -> bool:
+        """Whether the configurations differ in their preset, or in having one."""
+        return len({each.preset for each in self.configurations}) > 1
+
+    @cached_property
+    def names(self) -> dict[Configuration, str]:
+        """The section's names for the configurations, unless they fail to tell them all apart.
+
+        A configuration that the section gives no name goes by its settings.
+        """
+        names = {
+            each: name
+            for name, selector in reversed(list(self.section.names.items()))
+            for each in selector.pick(self.configurations)
+        }
+        for each in self.configurations if names else ():
+            names.setdefault(each, self._spelled_out(each, self.within).removeprefix("algorithm="))
+        distinct = {(self.stratum(each), name) for each, name in names.items()}
+        return names if len(distinct) == len(self.configurations) else {}
+
+    def label(self, configuration: Configuration, without: Sequence[str] = ()) -> str:
+        """Return the settings, or the name, that tell a configuration from others of its graph."""
+        if not self.names:
+            return self._spelled_out(configuration, without)
+        stratum = self.short(_values(configuration, set(self.within) - set(without)))
+        return _joined(stratum, self.names[configuration])
+
+    def competitor(self, configuration: Configuration) -> str:
+        """Return a short name for a way of solving a problem, the same in each instance."""
+        if self.names:
+            return self.label(configuration, PROBLEM_KEYS)
+        if set(self.keys) <= set(PROBLEM_KEYS):
+            return self.short(str(configuration.settings["algorithm"]))
+        return self.label(configuration, PROBLEM_KEYS).removeprefix("algorithm=")
+
+    def stratum(self, configuration: Configuration) -> str:
+        """Name the graph and the settings that a configuration shares with all its rivals."""
+        return self.short(_joined(configuration.graph, _values(configuration, self.within)))
+
+    def instance(self, configuration: Configuration) -> str:
+        """Name a configuration's graph, and the settings of its problem that vary."""
+        keys = set(self.keys) & set(PROBLEM_KEYS)
+        return _joined(configuration.graph, _values(configuration, keys))
+
+    def short(self, text: str) -> str:
+        """Take the digest off each function's or file's name that the section has only once."""
+        for long, short in (self.of_section or self)._short_labels.items():
+            text = text.replace(long, short)
+        return text
+
+    def overrides(self, settings: Mapping[str, object]) -> str:
+        """Write settings for a label, as in `T=2 acceptance=my.py:rule`."""
+        return self.short(as_overrides(settings))
+
+    def _spelled_out(self, configuration: Configuration, without: Sequence[str]) -> str:
+        """Write a configuration's values of the keys that vary, but for those in `without`."""
+        keys = [key for key in self.keys if key in configuration.settings and key not in without]
+        if len(self.keys) > _MOST_SPELLED_OUT:
+            always = {"algorithm", *self._needed, *self.within}
+            keys = [key for key in keys if key in configuration.changes or key in always]
+        if configuration.spec and configuration.preset and self.has_several_presets:
+            # The preset's name stands for the settings that came from it.
+            beside = (*configuration.spec.point, *self.within)
+            keys = ["preset", *(key for key in keys if key in beside)]
+        unvaried = "these settings" if self.fixed and not self.keys else "defaults"
+        return self.overrides({key: configuration.selectable[key] for key in keys}) or unvaried
+
+    @cached_property
+    def _varying(self) -> list[str]:
+        return varying([each.settings for each in self.configurations])
+
+    @cached_property
+    def _needed(self) -> set[str]:
+        """The keys at their defaults without which two rows of one graph would look alike."""
+        alike = split(self.configurations, lambda each: (each.graph, *sorted(each.changes.items())))
+        needed = {key for own in alike.values() for key in varying([x.settings for x in own])}
+        return needed | ({"version"} & set(self._varying))
+
+    @cached_property
+    def _short_labels(self) -> dict[str, str]:
+        """The names of users' functions and files, where they need no digest to be told apart."""
+        settings = {item for each in self.configurations for item in each.settings.items()}
+        labels = {
+            str(v) for key, v in settings if key in SETTINGS and SETTINGS[key].is_label(str(v))
+        }
+        return without_digests(sorted(labels))
+
+
+def _values(configuration: Configuration, keys: Collection[str]) -> str:
+    return as_overrides({key: x for key, x in configuration.settings.items() if key in keys})
+
+
+def _joined(*parts: str) -> str:
+    return ", ".join(filter(None, parts))

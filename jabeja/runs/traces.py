@@ -1,0 +1,74 @@
+"""The columns that a run's trace may have, and the traces of many runs as one table."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+from jabeja.algorithms.interface import Trace
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from jabeja.runs.record import Run
+
+ROUND = "round"  # The column that counts a trace's rows from 0.
+
+
+@dataclass(frozen=True)
+class TraceColumn:
+    """A number that a run has for each round."""
+
+    label: str
+    # Whether it measures a run. Then it is drawn as a curve, and its last value is a result.
+    is_measure: bool = True
+    grows: bool = False  # Whether it is a running total, against which curves can be drawn.
+    # Computes it from the algorithm's own columns, or gives None. Without this it is one of those.
+    derive: Callable[[Trace], NDArray[Any] | None] | None = None
+
+
+TRACE: dict[str, TraceColumn] = {
+    "edge_cut": TraceColumn("edge cut"),
+    "swaps": TraceColumn("swaps", grows=True),
+    "migrations": TraceColumn("migrations"),
+    "temperature": TraceColumn("temperature", is_measure=False),
+    "restarted": TraceColumn("restart", is_measure=False),
+}
+
+
+class TraceSource(Protocol):
+    """What holds the traces of runs, such as a store."""
+
+    def trace(self, run: "Run", /) -> Trace: ...
+
+
+def completed(trace: Trace) -> Trace:
+    """Add the columns that are derived from an algorithm's own."""
+    derived = {key: each.derive(trace) for key, each in TRACE.items() if each.derive}
+    return {**trace, **{k: x for k, x in derived.items() if x is not None and k not in trace}}
+
+
+def with_rounds(trace: Trace) -> Trace:
+    """Put the column `round` before the others, unless the trace has its own."""
+    rounds = len(next(iter(trace.values())))
+    return {ROUND: np.arange(rounds), **trace}
+
+
+def tabulate_traces(
+    runs: Iterable["Run"], store: TraceSource, keys: Sequence[str] = ("id",)
+) -> "pd.DataFrame":
+    """Make a table with a row for each round of the runs that succeeded.
+
+    `keys` names the columns of a run that are repeated in each of its rounds.
+    """
+    import pandas as pd
+
+    tables = []
+    for run in runs:
+        if run.ok:
+            trace, row = with_rounds(store.trace(run)), run.row()
+            further = {key: row.get(key) for key in keys if key not in trace}
+            tables.append(pd.DataFrame(trace | further, copy=False))
+    return pd.concat(tables, ignore_index=True) if tables else pd.DataFrame(columns=[ROUND, "id"])
