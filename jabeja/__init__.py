@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from jabeja.api.evaluating import evaluate
     from jabeja.api.partitioning import partition
     from jabeja.api.reporting import plot, write_report
-    from jabeja.api.results import Partition, load_partition, load_runs
+    from jabeja.api.results import Partition, load_partition, load_runs, load_traces
     from jabeja.api.sweeping import sweep
     from jabeja.api.tuning import Tuning, tune
 
@@ -26,6 +26,7 @@ __all__ = [
     "evaluate",
     "load_partition",
     "load_runs",
+    "load_traces",
     "partition",
     "plot",
     "sweep",
@@ -40,6 +41,7 @@ _MODULES = {
     "evaluate": "evaluating",
     "load_partition": "results",
     "load_runs": "results",
+    "load_traces": "results",
     "partition": "partitioning",
     "plot": "reporting",
     "sweep": "sweeping",

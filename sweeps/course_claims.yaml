@@ -24,5 +24,6 @@ report:
     the sigmoid rule follows that report's tables and its sentence that results improved, though its
     next sentence has the two rules the other way round. Minotti and Santarossa's Metropolis rule
     accepts ties, unlike that of `annealing=exp`. Díaz and Ruffa's program ranks by probability under
-    both of its rules. Ding and Chen give no settings to test.
+    both of its rules. Ding and Chen give no settings to test. Each claim compares the settings that
+    its authors ran, so one on exponential annealing also changes the rule and the temperatures.
   show: [course_claims]

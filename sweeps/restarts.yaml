@@ -4,7 +4,7 @@ grid:
   annealing: [linear, exp]
 cases:
   - {restart: 0}
-  - {restart: 400, restart_mode: [period, after_floor]}
+  - {restart: 400, restart_mode: [period, after_floor, stall]}
   - {restart: 100, restart_mode: stall}
 report:
   part_of: main
@@ -20,5 +20,6 @@ report:
     no restart: {restart: 0}
     period (400): {restart_mode: period}
     after_floor (400): {restart_mode: after_floor}
+    stall (400): {restart: 400}
     stall (100): {restart_mode: stall}
   show: [means, curves: {annealing: linear}, curves: {annealing: exp}]

@@ -5,32 +5,36 @@ cases:
   - {annealing: linear, acceptance: ratio, reject_ties: true}
   - {annealing: exp, acceptance: metropolis}
   - {annealing: custom, acceptance: [sigmoid, harmonic, aged, power]}
+  - {annealing: exp, acceptance: metropolis, rank: probability}
 report:
   part_of: main
   order: 60
   title: Schedules and acceptance rules
   text: >
-    Linear annealing usually has the `ratio` rule, and exponential annealing the `metropolis` rule.
-    The second row has one's schedule and the other's rule. The two rules also differ on a swap that
-    changes no utility: `metropolis` refuses such a tie (`reject_ties`), and `ratio` accepts it while
-    it is hot. The students' own rules all cool exponentially.
+    Each row is as the course or a report has it, so the rows differ in several things at once.
+    Linear annealing cools from `T=2` to 1, and its `ratio` rule accepts a swap that changes no
+    utility (a *tie*). The others cool from 1 to nearly 0 and restart every 400 rounds, and all of
+    them but `power` refuse ties. `harmonic` and `aged` rank partners by probability. The next
+    section changes one thing at a time.
   names:
     linear, no ties: {acceptance: ratio, reject_ties: true}
     linear: {acceptance: ratio}
     linear, Metropolis: {annealing: linear}
+    exponential, by probability: {annealing: exp, rank: probability}
     exponential: {annealing: exp}
-    sigmoid: {acceptance: sigmoid}
+    custom (sigmoid): {acceptance: sigmoid}
     harmonic: {acceptance: harmonic}
     aged: {acceptance: aged}
     power: {acceptance: power}
-  show: [rule_or_schedule, means, curves, rules]
+  show:
+    - means
+    - curves: [{annealing: linear}, {annealing: exp, rank: score}, {acceptance: sigmoid}]
+    - curves: [{rank: probability}, {acceptance: power}]
+    - rules
   claims:
-    - text: Exponential beats linear, each with its usual rule
-      better: {annealing: exp}
+    - text: Exponential beats linear, each at its defaults
+      better: {annealing: exp, rank: score}
       worse: {annealing: linear, acceptance: ratio, reject_ties: false}
-    - text: Exponential beats linear, both with the Metropolis rule
-      better: {annealing: exp}
-      worse: {annealing: linear, acceptance: metropolis}
-    - text: The harmonic rule beats Metropolis
-      better: {annealing: custom, acceptance: harmonic}
-      worse: {annealing: exp}
+    - text: The harmonic rule beats Metropolis, both ranking by probability
+      better: {acceptance: harmonic}
+      worse: {annealing: exp, rank: probability}

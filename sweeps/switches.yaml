@@ -12,5 +12,5 @@ report:
   text: >
     The paper's pseudo-code, which the course follows, lets a node waste its turn on a partner of its
     own colour. The authors' program forbids that (`skip_same_color`), and also has other sample
-    sizes. `jabeja sweep --help` explains the other switches.
+    sizes. The last row has both. `jabeja sweep --help` explains the other switches.
   show: [means]

@@ -9,7 +9,9 @@ report:
   title: The exponent alpha
   text: >
     A node's utility is the number of its neighbours that share its colour, raised to the power
-    `alpha`. A high one favours swaps that leave one of the partners deep inside its part.
+    `alpha`. A high one favours swaps that leave one of the partners deep inside its part. It also
+    scales the losses that exponential annealing weighs against `T`, so there a higher `alpha` is a
+    colder run as well.
   within: [annealing]
   show: [means, effects]
   claims:

@@ -25,8 +25,8 @@ from jabeja.graphs import Graph
 # Called several times a second with the share of the run that is done. It raises to stop the run.
 Heartbeat = Callable[[float], None]
 
-# Columns with one value a round. `edge_cut` always; `swaps`, `migrations`, `temperature` and
-# `restarted` where the algorithm has them.
+# Columns with one value a round, which `runs/traces.py` declares. A built-in algorithm's trace
+# always has `edge_cut`.
 Trace = dict[str, NDArray[Any]]
 
 WEIGHTED_MARK = "+weighted-"  # In a version, before the `weighted_version`.

@@ -4,8 +4,8 @@ import itertools
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from jabeja.analysis.best import DIFFERS, TOO_FEW_SEEDS, outcome, p_value
-from jabeja.analysis.significance import LEVEL, UNDECIDED, holm
+from jabeja.analysis.best import DIFFERS, TOO_FEW_SEEDS, differs_without_spread, p_value
+from jabeja.analysis.significance import FEWEST_SEEDS, LEVEL, UNDECIDED, holm
 from jabeja.analysis.summary import Summary
 
 HOLDS, REVERSED = "holds", "reversed"
@@ -22,10 +22,10 @@ class ClaimTest(NamedTuple):
         first, second = self.first, self.second
         if not (first.valid and second.valid):  # A failed or unbalanced run is a loss.
             return HOLDS if first.valid else REVERSED if second.valid else UNDECIDED
-        if (word := outcome(first, second, p_adjusted)) == TOO_FEW_SEEDS:
-            return word
+        if min(first.seeds, second.seeds) < FEWEST_SEEDS:
+            return TOO_FEW_SEEDS
         if p_adjusted >= LEVEL:
-            return word if word == DIFFERS else UNDECIDED
+            return DIFFERS if differs_without_spread(first, second) else UNDECIDED
         return HOLDS if first.cost < second.cost else REVERSED
 
 

@@ -11,7 +11,7 @@ from jabeja.core.settings import Value
 from jabeja.runs.configurations import by_configuration
 from jabeja.runs.options import changes
 from jabeja.runs.record import Run
-from jabeja.runs.spec import RunSpec
+from jabeja.runs.spec import Presets, PresetUse, RunSpec
 
 # The default of each problem setting, in the order of a report's columns: numbers before text.
 DEFAULT_PROBLEM = {
@@ -71,6 +71,7 @@ class Configuration:
     settings: Mapping[str, Value]
     runs: Sequence[Run]  # Failed ones too.
     spec: RunSpec | None  # Of the first run. None for runs that were only picked from the store.
+    preset_use: PresetUse | None = None
 
     @cached_property
     def changes(self) -> dict[str, Value]:
@@ -80,7 +81,7 @@ class Configuration:
     @property
     def preset(self) -> str:
         """The name of the preset that the configuration was run with, or ""."""
-        return str((self.spec and self.spec.point.get("preset")) or "")
+        return self.preset_use.name if self.preset_use else ""
 
     @cached_property
     def selectable(self) -> dict[str, Value]:
@@ -94,10 +95,12 @@ class Configuration:
         return any("swaps" in run.results for run in self.runs)
 
 
-def configurations_of(runs: Sequence[Run], specs: Mapping[str, RunSpec]) -> list[Configuration]:
+def configurations_of(
+    runs: Sequence[Run], specs: Mapping[str, RunSpec], presets: Presets | None = None
+) -> list[Configuration]:
     """List each configuration once for each instance in which it competes.
 
-    `specs` holds the known specs by their id.
+    `specs` holds the known specs by their id. `presets` stands in for them, for stored runs.
     """
     checksums = Counter(name for name, _ in {(run.graph, run.graph_checksum) for run in runs})
     batches = by_configuration(runs)
@@ -109,10 +112,12 @@ def configurations_of(runs: Sequence[Run], specs: Mapping[str, RunSpec]) -> list
         graph, spec = first.graph, specs.get(first.id)
         if checksums[graph] > 1:
             graph += f" ({first.graph_checksum[:8]})"
+        stored_uses = (presets[run.id] for run in batch if presets and run.id in presets)
+        preset = spec.preset if spec else next(stored_uses, None)
         own = {key: value for key, value in values.items() if not key.startswith("graph")}
         for instance in instances:
             # The problem and one thread hold also for a run whose settings do not name them.
             implied = instance.problem | {"threads": 1}
             settings = own | {key: implied[key] for key in implied if key in present - own.keys()}
-            configurations.append(Configuration(graph, instance, settings, batch, spec))
+            configurations.append(Configuration(graph, instance, settings, batch, spec, preset))
     return configurations

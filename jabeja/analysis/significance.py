@@ -69,8 +69,3 @@ def holm(p_values: Sequence[float], family: int | None = None) -> list[float]:
     for rank, index in enumerate(sorted(range(len(p_values)), key=p_values.__getitem__)):
         adjusted[index] = floor = min(max(floor, (size - rank) * p_values[index]), 1.0)
     return adjusted
-
-
-def against_leader(p_values: Sequence[float]) -> list[float]:
-    """Adjust the tests of a leader against each other. The data chose it, so all pairs count."""
-    return holm(p_values, math.comb(len(p_values) + 1, 2))

@@ -16,7 +16,8 @@ import pandas as pd
 
 from jabeja.analysis.instances import Configuration
 from jabeja.analysis.means import ELAPSED, PROCESSOR, seconds_of
-from jabeja.runs.measures import FROM_TRACE
+from jabeja.core.settings import DIGEST_MARK
+from jabeja.runs.measures import FROM_TRACE, has_rounds
 from jabeja.runs.record import RESULTS, Run, broken_constraint
 from jabeja.runs.traces import TraceSource
 
@@ -45,8 +46,8 @@ def _row(run: Run, configuration: Configuration, store: TraceSource | None) -> d
     if not run.ok:
         return row | {"valid": False}
     results: Mapping[str, Any] = run.results
-    if store and configuration.has_rounds:
-        trace = store.trace(run)
+    may_have_rounds = configuration.has_rounds or DIGEST_MARK in run.algorithm
+    if store and may_have_rounds and has_rounds(run, trace := store.trace(run)):
         results = {key: result.compute(trace) for key, result in FROM_TRACE.items()} | {**results}
     is_valid = not broken_constraint({**run.settings, **results}, configuration.instance.imbalance)
     times = {clock: seconds_of(results, clock) for clock in (PROCESSOR, ELAPSED)}

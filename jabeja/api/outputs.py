@@ -8,7 +8,7 @@ from jabeja.core.files import IMAGE_FORMATS, check_image
 from jabeja.graphs import write_partition
 from jabeja.runs import documents, tables
 from jabeja.runs.record import Run
-from jabeja.runs.request import OUTPUTS, Files
+from jabeja.runs.request import OUTPUTS, Files, Request
 from jabeja.runs.spec import RunSpec
 from jabeja.runs.store import Store
 
@@ -44,11 +44,15 @@ def check(files: Files, results: str, inputs: Iterable[object] = ()) -> None:
 
 
 def write(
-    files: Files, runs: Sequence[Run], store: Store, specs: Sequence[RunSpec] = ()
+    files: Files,
+    runs: Sequence[Run],
+    store: Store,
+    specs: Sequence[RunSpec] = (),
+    request: Request | None = None,
 ) -> list[Path]:
     """Write each file that there is something for, and return their paths.
 
-    Only the outputs of one run need the `specs` of the runs.
+    Only the outputs of one run need the `specs` of the runs. A `request` may set a plot's axes.
     """
     written = []
     for (key, path), positions in files.items():
@@ -63,7 +67,7 @@ def write(
         elif key == "plot":
             from jabeja.report.images import write_plot
 
-            write_plot(path, chosen, store)
+            write_plot(path, chosen, store, request)
         else:
             _write_one(key, path, specs[positions[0]], chosen[0], store)
         written.append(path)

@@ -2,11 +2,12 @@
 
 import logging
 import os
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TYPE_CHECKING, cast
+from typing import TYPE_CHECKING, Any, cast
 
+from jabeja.api.results import results_of
 from jabeja.core.errors import JabejaError
 from jabeja.core.files import bundled
 from jabeja.report.sections.runner import Runner
@@ -30,6 +31,9 @@ def write_report(
     folder: str | os.PathLike[str],
     *,
     results: str | os.PathLike[str] | None = None,
+    measure: str | Callable[..., float] | None = None,
+    against: str | None = None,
+    within: str | Sequence[str] | None = None,
 ) -> Path:
     """Write the tables, figures and verdicts of `jabeja report`, and return the page's path.
 
@@ -40,6 +44,10 @@ def write_report(
         runs: A DataFrame from `sweep` or `load_runs`, or the result of `tune`.
         folder: Where to write. An earlier report there is replaced, and no other file is touched.
         results: The folder of the runs' store, for a table that no longer remembers it.
+        measure: What to compare in place of the cut: any column of numbers, or a function of
+            `graph` and `parts`. Less is better, unless it is a result of ours where more is.
+        against: The x axis of curves in place of the round, such as "swaps".
+        within: The settings that rows must share to compete.
 
     Raises:
         JabejaError: If the table is empty or lacks a column, or a file in `folder` is in the way.
@@ -51,15 +59,23 @@ def write_report(
         'local/README.md'
     """
     out = Path(folder).expanduser()
+    comparison: dict[str, Any] = {"measure": measure, "against": against, "within": within}
     if hasattr(runs, "_verdict"):  # To import `Tuning` for this test would load Optuna.
         found = cast("Tuning", runs)
         target = ReportTarget("search", out, study=found._history.name, storage=found._storage)
-        return run_report(Request.of(Command.of(results=results or found._results)), target).page
+        command = Command.of(results=results or found._results, **comparison)
+        return run_report(Request.of(command), target).page
     target = ReportTarget("table", out, table=cast("pd.DataFrame", runs))
-    return run_report(Request.of(_command_for(runs, results)), target).page
+    return run_report(Request.of(_command_for(runs, results, **comparison)), target).page
 
 
-def plot(runs: "pd.DataFrame", *, results: str | os.PathLike[str] | None = None) -> "Figure":
+def plot(
+    runs: "pd.DataFrame",
+    *,
+    results: str | os.PathLike[str] | None = None,
+    measure: str | Callable[..., float] | None = None,
+    against: str | None = None,
+) -> "Figure":
     """Draw the cut, swaps and migrations of some runs by round, and return the Matplotlib figure.
 
     Each configuration is a line, with a band that spans its seeds. If the runs have no rounds, or
@@ -68,6 +84,8 @@ def plot(runs: "pd.DataFrame", *, results: str | os.PathLike[str] | None = None)
     Args:
         runs: A DataFrame from `sweep` or `load_runs`. It may be filtered or relabelled.
         results: The folder of the runs' store, for a table that no longer remembers it.
+        measure: As for `write_report`.
+        against: As for `write_report`.
 
     Raises:
         JabejaError: If the table is empty or lacks a column, or if none of its runs succeeded.
@@ -79,19 +97,18 @@ def plot(runs: "pd.DataFrame", *, results: str | os.PathLike[str] | None = None)
     """
     from jabeja.report.images import draw_plot
 
-    with _command_for(runs, results).executor() as executor:
-        store, found = executor.store, runs_in(runs, executor.store)
+    request = Request.of(_command_for(runs, results, measure=measure, against=against))
+    with request.command.executor() as executor:
+        store = executor.store
+        found = request.measured(runs_in(runs, store, request.measure.key), store)
         if not any(run.ok for run in found):
             raise JabejaError(f"no run succeeded, so there is nothing to draw: {found[0].error}")
-        return draw_plot(found, store if store.has_traces(found) else None)
+        return draw_plot(found, store if store.has_traces(found) else None, request)
 
 
-def _command_for(table: object, results: str | os.PathLike[str] | None) -> Command:
-    """Make a command on the store that the user names, or else the one that a table remembers."""
-    command = Command.of(results=results or getattr(table, "attrs", {}).get("results"))
-    if results:
-        Store.existing(command.results)
-    return command
+def _command_for(table: object, results: str | os.PathLike[str] | None, **keys: Any) -> Command:
+    """Make a command with some further keys, on the store of a table's runs."""
+    return Command.of(results=results_of(table, results), **keys)
 
 
 @dataclass(frozen=True)
@@ -140,11 +157,13 @@ def run_report(request: Request, target: ReportTarget) -> Report:
 def _check_keys(request: Request, kind: str) -> None:
     for key in request.named:
         if (
-            key in (*OUTPUTS, "measure", "baseline")
+            key in (*OUTPUTS, "baseline")
             or (key == "search" and request.search)
             or (key in ("sweep", "where") and kind != "sweep")
         ):
             raise JabejaError(f"{key}= has no place in this report: it is a key of jabeja sweep")
+    for word in request.comparison() if kind == "search" else ():
+        raise JabejaError(f"{word} has no place in a report on a search, which has its objective")
     if kind in ("runs", "search") and (request.command.dry_run or "repeats" in request.named):
         key = "dry_run" if request.command.dry_run else "repeats"
         raise JabejaError(f"{key}= is no filter: this report takes the runs that it finds")
@@ -157,9 +176,10 @@ def _draft(request: Request, target: ReportTarget, store: Store) -> "Draft":
     if target.kind == "sweep":
         return build.of_sweeps(request, target.sweeps, target.out)
     if target.kind == "runs":
-        return build.of_stored(store, target.filters, target.out, request.command.timeout)
+        return build.of_stored(request, store, target.filters, target.out)
     if target.kind == "table":
-        return build.of_runs(runs_in(target.table, store), store, target.out or LOCAL)
+        runs = runs_in(target.table, store, request.measure.key)
+        return build.of_runs(request, runs, store, target.out or LOCAL)
     if target.kind == "search":
         return build.of_search(target.study, request.command.results, target.storage, target.out)
     # A preset that the user tuned never stands in for a bundled one in a standard report.

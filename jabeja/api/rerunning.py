@@ -9,6 +9,7 @@ from jabeja.algorithms.table import SETTINGS
 from jabeja.config.overrides import override
 from jabeja.core.shell import command_line
 from jabeja.core.text import typed
+from jabeja.plugins.loading import names_function
 from jabeja.runs.record import CUT
 from jabeja.runs.request import Request
 from jabeja.search.history import COMMAND_ATTRIBUTE
@@ -43,7 +44,9 @@ def commands_of(request: Request, trial: Trial, scorer: Scorer) -> dict[str, str
     """
     problem, pairs = scorer.problem, scorer.pairs_of(trial)
     instances = sorted({instance for instance, _ in pairs})
-    if problem.has_python_objects(trial.chosen, [problem.instances[i] for i in instances]):
+    from_python = (x.function and not names_function(x.key) for x in scorer.executor.needed)
+    used = [problem.instances[index] for index in instances]
+    if any(from_python) or problem.has_python_objects(trial.chosen, used):
         return {COMMAND_ATTRIBUTE: _NO_COMMAND}
     words = ["jabeja", "sweep", "-m", *sweep_arguments(request, problem, trial.chosen, instances)]
     words.append(override("seed", sorted({seed for _, seed in pairs})))
@@ -52,7 +55,7 @@ def commands_of(request: Request, trial: Trial, scorer: Scorer) -> dict[str, str
     commands: dict[str, str] = {}
     for objective in scorer.settings.objectives:
         name = f"{COMMAND_ATTRIBUTE} for {objective}" if commands else COMMAND_ATTRIBUTE
-        more = [] if objective == CUT else [f"measure={objective}"]
+        more = [] if objective == CUT else [override("measure", [objective])]
         if objective in scorer.relative and trial.state != "failed":
             in_order = _in_order_of_sweep(problem, instances)
             means = (scorer.baseline(instance, objective) for instance in in_order)

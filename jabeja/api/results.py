@@ -14,13 +14,14 @@ from jabeja.api.notebook import html_table
 from jabeja.core.errors import JabejaError, unknown, warn
 from jabeja.graphs import Graph, graph_names
 from jabeja.graphs.load import GRAPH_OPTIONS
-from jabeja.runs.configurations import by_configuration, distinguishing_keys
+from jabeja.runs.configurations import by_configuration, distinguishing_keys, varying
 from jabeja.runs.filters import select
 from jabeja.runs.grid import axes_of
 from jabeja.runs.planner import Planner
-from jabeja.runs.record import CUT, Run, broken_constraint
+from jabeja.runs.record import CUT, TAKEN_NAMES, Run, broken_constraint
 from jabeja.runs.store import Store
-from jabeja.runs.tables import columns_of
+from jabeja.runs.tables import columns_of, runs_in
+from jabeja.runs.traces import tabulate_traces, with_rounds
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -158,7 +159,7 @@ def partition_of(
         colors=colors,
         nodes=nodes,
         row=run.row(),
-        trace=pd.DataFrame(trace).rename_axis("round").reset_index(),
+        trace=pd.DataFrame(with_rounds(trace)),
         _origin=_Origin(
             run, trace, graph, source if isinstance(source, str | os.PathLike) else None
         ),
@@ -178,17 +179,23 @@ def flaw_of(run: Run, colors: NDArray[np.int32]) -> str:
 
 
 def table_of(
-    runs: Sequence[Run], results: str | os.PathLike[str], asked: Collection[str] = ()
+    runs: Sequence[Run],
+    results: str | os.PathLike[str],
+    asked: Collection[str] = (),
+    measure: str = CUT,
 ) -> "pd.DataFrame":
-    """Tabulate runs, with the graph, what varies and the cut first. `asked` has the user's keys.
+    """Tabulate runs, with the graph, what varies and the measure first.
 
-    The table remembers the store, where a report finds their traces.
+    `asked` has the user's keys. The table remembers the store, where a report finds their traces.
     """
     import pandas as pd
 
     configurations = [attempts[0].configuration() for attempts in by_configuration(runs)]
     seed = ["seed"] if len({run.settings["seed"] for run in runs}) > 1 else []
-    first, every = [*distinguishing_keys(configurations, asked), *seed, CUT], columns_of(runs)
+    first, every = (
+        [*distinguishing_keys(configurations, asked), *seed, measure, CUT],
+        columns_of(runs),
+    )
     columns = [key for key in dict.fromkeys([*first, *every]) if key in every]
     table = pd.DataFrame([run.row() for run in runs], columns=columns)
     table.attrs["results"] = str(Path(results).expanduser().resolve())
@@ -215,6 +222,47 @@ def load_runs(results: str | os.PathLike[str] = "results", **filters: Any) -> "p
     """
     with Store.existing(Path(results)) as store:
         return table_of(select(store, axes_of(filters)), results)
+
+
+def results_of(table: object, results: str | os.PathLike[str] | None) -> str | os.PathLike[str]:
+    """Return the store's folder that the user names, or else the one that a table remembers."""
+    if results:
+        Store.existing(results := Path(results))
+    return results or getattr(table, "attrs", {}).get("results") or "results"
+
+
+def load_traces(
+    runs: "pd.DataFrame", *, results: str | os.PathLike[str] | None = None
+) -> "pd.DataFrame":
+    """Return a DataFrame with a row for each round of some runs, from which to draw any figure.
+
+    It has the graph and settings that vary among the runs, any column that you added to their
+    table, `seed` and `id`. Then come `round` and the trace's columns. A failed run has no rows.
+
+    Args:
+        runs: A DataFrame from `sweep` or `load_runs`. It may be filtered or relabelled.
+        results: The folder of the runs' store, for a table that no longer remembers it.
+
+    Raises:
+        JabejaError: If the table is empty or lacks a column, or if the store lacks one of its runs.
+
+    Example:
+        >>> from jabeja import sweep
+        >>> traces = load_traces(sweep("planted", T=[1, 2], rounds=400, repeats=3))
+        >>> len(traces), traces.columns[:5].tolist()
+        (2400, ['T', 'seed', 'id', 'round', 'edge_cut'])
+    """
+    with Store.existing(Path(results_of(runs, results))) as store:
+        found = runs_in(runs, store)
+        if "id" not in runs:
+            raise JabejaError("the table has no column id, by which the store finds the traces")
+        keys = [*varying([run.configuration() for run in found]), "seed", "id"]
+        traces = tabulate_traces(found, store, keys)
+    known = {*TAKEN_NAMES, *traces.columns, *(key for run in found for key in run.row())}
+    added = runs[[key for key in runs.columns if key not in known]].set_index(runs["id"])
+    traces = traces.join(added[~added.index.duplicated()], on="id")
+    first = [key for key in (*added.columns, *keys) if key in traces]
+    return traces[[*first, *(key for key in traces.columns if key not in first)]]
 
 
 def load_partition(run_id: str, results: str | os.PathLike[str] = "results") -> Partition:

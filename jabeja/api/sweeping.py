@@ -2,7 +2,7 @@
 
 import os
 import statistics
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -20,6 +20,7 @@ from jabeja.runs.record import Run, different_machines
 from jabeja.runs.request import Command, Request
 from jabeja.runs.spec import RunSpec
 from jabeja.runs.store import Store
+from jabeja.runs.traces import check_against
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -32,6 +33,7 @@ def sweep(
     cases: Sequence[Mapping[str, Any]] = ({},),
     repeats: int = 1,
     where: str | None = None,
+    measure: str | Callable[..., float] | None = None,
     results: str | os.PathLike[str] = "results",
     jobs: int = -1,
     backend: str = "threads",
@@ -51,6 +53,7 @@ def sweep(
         cases: Settings that go together. Each is crossed with the others, and overrides them.
         repeats: Runs of each configuration, with the seeds `seed`, `seed + 1` and so on.
         where: A condition such as "T > 2 * T_min". Only the combinations that meet it are run.
+        measure: A function of `graph` and `parts`, whose value for each run gets a column.
         results: The folder of the store, which caches every run.
         jobs: Runs at once; -1 is all cores.
         backend: "threads", "processes" or "dask".
@@ -69,15 +72,15 @@ def sweep(
     """
     command = Command.of(
         backend, address, repeats=repeats, where=where, results=results, jobs=jobs,
-        timeout=timeout, plot=plot,
+        timeout=timeout, plot=plot, measure=measure,
     )  # fmt: skip
     grid = Sweep(grid={"graph": graph, **settings}, cases=checked_cases(cases, "cases="))
-    done = run_sweep(Request.of(command, sweep=grid))
+    done = run_sweep(request := Request.of(command, sweep=grid))
     runs = done.runs
     if failed := [run for run in runs if not run.ok]:
         warn(f"{len(failed)} of {len(runs)} runs failed. The first: {failed[0].error}")
     _warn_of_flaws(runs, command.results)
-    return table_of(runs, command.results, done.asked)
+    return table_of(runs, command.results, done.asked, request.measure.key)
 
 
 def _warn_of_flaws(runs: Sequence[Run], results: str) -> None:
@@ -108,6 +111,8 @@ def run_sweep(request: Request) -> SweepResult:
     specs = request.specs(points, command.repeats)
     if files := request.files(points, specs):
         outputs.check(files, command.results, request.inputs(points, specs))
+    request.measure.check(algorithms := [spec.algorithm for spec in specs])
+    check_against(command.against, algorithms)
     baselines = _baselines(specs, command.baseline)
     asked = {key for point in points for key in point}
 
@@ -116,15 +121,16 @@ def run_sweep(request: Request) -> SweepResult:
             specs = [_on_all_threads(specs[0], command.jobs, executor)]
         if command.dry_run:
             return SweepResult(specs, asked, states=_states(specs, executor))
-        runs, sweep_id = executor.run(specs), ""
-        written = outputs.write(files, runs, executor.store, specs)
+        runs, sweep_id = request.measured(executor.run(specs), executor.store), ""
+        written = outputs.write(files, runs, executor.store, specs, request)
         request.planner.review(specs, runs, executor.store.trace)
         if warning := different_machines(runs):
             warn(warning)
         if len(runs) > 1:
             with suppress(JabejaError):  # A read-only store answers sweeps, but cannot name them.
-                sweep_id = executor.store.add_sweep(runs)
-        mean = _relative_mean(runs, baselines, command.measure)
+                presets = {spec.id: spec.preset for spec in specs if spec.preset}
+                sweep_id = executor.store.add_sweep(runs, presets)
+        mean = _relative_mean(runs, baselines, request.measure.key)
         computed = len(executor.computed)
         return SweepResult(specs, asked, runs, computed, sweep_id, (), written, mean)
 

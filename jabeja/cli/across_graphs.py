@@ -16,12 +16,13 @@ from jabeja.runs.spec import RunSpec
 _MOST_ROWS = 10
 
 
-def print_across_graphs(runs: Sequence[Run], specs: Mapping[str, RunSpec]) -> None:
+def print_across_graphs(runs: Sequence[Run], specs: Mapping[str, RunSpec], measure: str) -> None:
     """Print each competitor's standing, if two of them share two graphs."""
-    experiment = Experiment.of(Section(), configurations_of(runs, specs))
+    experiment = Experiment.of(Section(measure=measure), configurations_of(runs, specs))
     benchmark, family = experiment.benchmark, experiment.comparisons
     if len(benchmark.competitors) < 2 or benchmark.graphs < 2:
         return
+    noun = experiment.terms.noun
     (subject,) = family.subjects
     single = by_opponent(family.judge(compare), subject)
     at_equal_time = family.judge(compare_at_equal_time)
@@ -39,13 +40,13 @@ def print_across_graphs(runs: Sequence[Run], specs: Mapping[str, RunSpec]) -> No
         rows.append([name, *means, f"{each.lost}/{each.runs}", *records])
     print()
     print_note(f"Across {wording.extent(benchmark)}:")
-    print_table(["competitor", "cut", "time", "invalid", "run for run", "equal time"], rows)
+    print_table(["competitor", noun, "time", "invalid", "run for run", "equal time"], rows)
     print()
     print_note(
-        "The cut and the time are geometric means of the ratio to the best. An invalid run failed "
-        "or is unbalanced. The last two columns count the instances on which a row wins, ties and "
-        f"loses against {subject}: by mean cut, and when the faster side may repeat its runs. "
-        "A * marks a significant result by Wilcoxon's test with Holm's "
+        f"The {noun} and the time are geometric means of the ratio to the best. An invalid run "
+        "failed or is unbalanced. The last two columns count the instances on which a row wins, "
+        f"ties and loses against {subject}: by mean {noun}, and when the faster side may repeat "
+        "its runs. A * marks a significant result by Wilcoxon's test with Holm's "
         f"correction. Times are {caveats.clock(experiment.configurations)}."
     )
     for warning in caveats.other_clock(experiment, at_equal_time):

@@ -16,7 +16,10 @@ from jabeja.report.sections.section import FORMER_NAMES
 
 _KINDS = ("main", "assignment", "comparison", "runs")
 _SWEEP_ID = re.compile(r"s[0-9a-f]{9}")
-_COMMAND_KEYS = ("results", "repeats", "dry_run", "jobs", "timeout", "backend", "backend.address")
+_COMMAND_KEYS = (
+    "results", "repeats", "dry_run", "jobs", "timeout", "backend", "backend.address",
+    "measure", "against", "within",
+)  # fmt: skip
 _HELP = """\
   jabeja report                        the main report, into reports/
   jabeja report main graph=4elt        the same on other graphs or settings
@@ -36,6 +39,9 @@ Keys:
   out=FOLDER       write the report here instead
   results=FOLDER   the run store (default: results)
   repeats=N        seeds for each configuration, in place of the sweep files'
+  measure=NAME     compare by another result, or by FILE.py:FUNCTION
+  against=swaps    draw curves against this, in place of the round
+  within=[T]       find a winner for each value of these settings
   dry_run=true     say what the report would run, and stop
   jobs, timeout, backend, backend.address, search.storage: as for jabeja sweep
 

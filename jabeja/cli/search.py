@@ -15,7 +15,7 @@ from jabeja.cli.console import (
 )
 from jabeja.core.shell import command_line
 from jabeja.core.text import counted, series
-from jabeja.runs.record import CUT
+from jabeja.runs.measures import Terms
 from jabeja.runs.request import Request
 from jabeja.search.race.scoring import mean_of
 from jabeja.search.race.stopping import reason_to_stop
@@ -104,7 +104,7 @@ def _print_finalists(study: Study, verdict: SearchVerdict) -> None:
     header, rows = ["settings"], [[each.label] for each in verdict.finalists]
     for key in verdict.objectives:
         kind = "relative" if verdict.relative else "mean"
-        header += [f"{kind}_{'cut' if key == CUT else key}", "95% interval"]
+        header += [f"{kind}_{Terms.of(key).name}", "95% interval"]
         for row, each in zip(rows, verdict.finalists, strict=True):
             row += in_words(*verdict.mean_interval(each, key))
     for key in COUNTS if study.problem.algorithm.counts_swaps else ():

@@ -12,6 +12,7 @@ from jabeja.core.settings import DIGEST_MARK
 from jabeja.core.text import counted, series
 from jabeja.graphs import is_balanced
 from jabeja.runs.configurations import (
+    BUDGET,
     by_configuration,
     distinguishing_keys,
     split,
@@ -19,13 +20,18 @@ from jabeja.runs.configurations import (
     without_digests,
 )
 from jabeja.runs.measures import Terms
-from jabeja.runs.record import Run
+from jabeja.runs.record import CUT, TAKEN_NAMES, Run
 from jabeja.runs.spec import RunSpec
 
 _MOST_ROWS = 60  # For each graph.
 _NOTABLE_WAIT = 0.2  # Seconds.
 _INTERVAL = "±95%"
-_MEANS = {"swaps": 0, "migrations": 0, "seconds": 2}  # Columns of means, and their decimals.
+_MEANS = {
+    CUT: 0,
+    "swaps": 0,
+    "migrations": 0,
+    "seconds": 2,
+}  # Columns of means, and their decimals.
 _OPTIONAL = ("lowest_cut", "migrations", "swaps", "seconds")  # Dropped in a narrow terminal.
 
 
@@ -51,23 +57,28 @@ class _Seeds(NamedTuple):
 
 
 def print_summary(
-    runs: Sequence[Run], specs: Mapping[str, RunSpec], asked: Collection[str], measure: str
+    runs: Sequence[Run],
+    specs: Mapping[str, RunSpec],
+    asked: Collection[str],
+    measure: str,
+    within: Sequence[str] = (),
 ) -> None:
     """Print one row a configuration, with the best of each graph first, by a measure.
 
     `specs` has each run's spec by its id. `asked` holds the keys that the user named, which get a
-    column whenever they vary.
+    column whenever they vary. The rows that share the keys of `within` stand together.
     """
     summaries = [_Seeds(each, measure=measure) for each in by_configuration(runs)]
     configurations = [_configuration(each, specs) for each in summaries]
     keys = distinguishing_keys(configurations, asked)
     header = list(dict.fromkeys([*keys, *_result_columns(runs, summaries)]))
-    ranked = sorted(summaries, key=lambda each: each.cost)
-    by_graph = split(ranked, lambda each: (each.attempts[0].graph, each.attempts[0].graph_checksum))
-    shown = [each for graph in sorted(by_graph) for each in by_graph[graph][:_MOST_ROWS]]
+    by_graph = split(summaries, lambda x: (x.attempts[0].graph, x.attempts[0].graph_checksum))
+    dividing = [*within, BUDGET] if BUDGET in asked else within
+    shown = [each for graph in sorted(by_graph) for each in _ranked(by_graph[graph], dividing)]
     rows = [_configuration(each, specs) | _row(each) for each in shown]
     _drop_digests(rows, keys)
-    optional = [*_OPTIONAL, "graph"] if len(by_graph) == 1 else _OPTIONAL
+    optional = [*_OPTIONAL, *(key for key in _own_results(runs) if key != measure)]
+    optional += ["graph"] if len(by_graph) == 1 else []
     left_out = print_table(header, ([row.get(key) for key in header] for row in rows), optional)
     print()
     if left_out:
@@ -83,6 +94,13 @@ def print_summary(
         print_note(note)
 
 
+def _ranked(summaries: Sequence[_Seeds], dividing: Sequence[str]) -> list[_Seeds]:
+    """Return one graph's best rows in order, for each value of the `dividing` settings."""
+    strata = split(summaries, lambda each: tuple(map(each.attempts[0].settings.get, dividing)))
+    most = math.ceil(_MOST_ROWS / len(strata))
+    return [x for own in strata.values() for x in sorted(own, key=lambda each: each.cost)[:most]]
+
+
 def _configuration(summary: _Seeds, specs: Mapping[str, RunSpec]) -> dict[str, Any]:
     """Return a row's graph and settings, after the name of the preset that it was run with."""
     first = summary.attempts[0]
@@ -95,6 +113,8 @@ def _row(summary: _Seeds) -> dict[str, object]:
     row |= {"seeds": seeds, "failed": len(summary.attempts) - seeds}
     if not seeds:
         return row
+    for key in _own_results(summary.runs):
+        row[key] = f"{statistics.fmean(summary.values(key)):.4g}"
     for key, digits in _MEANS.items():
         if values := summary.values(key):
             row[key] = f"{statistics.fmean(values):.{digits}f}"
@@ -106,6 +126,12 @@ def _row(summary: _Seeds) -> dict[str, object]:
         row |= zip(columns, (best, f"{mean:.{digits}f}", best), strict=True)
         row[_INTERVAL] = f"± {margin:.{digits}f}" if len(values) > 1 else None
     return row
+
+
+def _own_results(runs: Sequence[Run]) -> list[str]:
+    """List the results that a user's partitioner or measure gave some runs."""
+    keys = dict.fromkeys(key for run in runs for key in run.results)
+    return [key for key in keys if key not in (*TAKEN_NAMES, "seeds", "failed")]
 
 
 def _measure_columns(measure: str) -> tuple[str, str, str]:
@@ -132,9 +158,13 @@ def _result_columns(runs: Sequence[Run], summaries: Sequence[_Seeds]) -> Iterato
         yield from (mean, _INTERVAL, best)
         if _common_seeds(summaries) is None:
             yield "seeds"
+    if single != CUT:
+        yield CUT
     if any("imbalance" in run.settings or run.results.get("balance", 1) > 1 for run in runs):
         yield "balance"
-    yield from (key for key in (*_MEANS, "threads") if any(r.ok and key in r.results for r in runs))
+    others = [key for key in (*_MEANS, "threads") if key not in (CUT, single)]
+    yield from (key for key in others if any(run.ok and key in run.results for run in runs))
+    yield from (key for key in _own_results(runs) if key != single)
     if not all(run.ok for run in runs):
         yield "failed"
 

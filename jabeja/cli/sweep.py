@@ -27,7 +27,7 @@ from jabeja.core.text import counted
 from jabeja.core.version import __version__
 from jabeja.runs.configurations import varying
 from jabeja.runs.keys import KEYS
-from jabeja.runs.record import RESULTS
+from jabeja.runs.measures import declaration_of
 
 _TOPICS = ("all", "config", "defaults", "defaults-tree", "plugins", "searchpath")
 
@@ -134,13 +134,13 @@ def _run_grid(request: ComposedRequest) -> int:
         return 0
     runs, computed = result.runs, result.computed
     specs = {run.id: spec for run, spec in zip(runs, result.specs, strict=True)}
-    print_summary(runs, specs, result.asked, request.command.measure)
-    if len({run.graph for run in runs}) > 1:
+    print_summary(runs, specs, result.asked, request.measure.key, request.command.within)
+    if len({run.graph for run in runs}) > 1 and len({run.algorithm for run in runs}) > 1:
         from jabeja.cli.across_graphs import print_across_graphs
 
-        print_across_graphs(runs, specs)
+        print_across_graphs(runs, specs, request.measure.key)
     if result.relative_mean is not None:
-        label = RESULTS[request.command.measure].label
+        label = declaration_of(request.measure.key).label
         print(
             f"Divided by baseline=, the mean {label} of these runs is {result.relative_mean:.6g}."
         )
@@ -150,6 +150,7 @@ def _run_grid(request: ComposedRequest) -> int:
     if result.id:
         words = [f"sweep={result.id}", *results_override(request.command.results)]
         words += [f"timeout={request.command.timeout:g}"] if request.command.timeout else []
+        words += request.comparison()
         print(f"Tables and figures: {command_line([*program('report'), *words])}")
     if failed := [run for run in runs if not run.ok]:
         say(f"error: {len(failed)} of {len(runs)} runs failed, and the same command retries them. "

@@ -23,7 +23,7 @@ from jabeja.runs.request import Interval, Overrides
 TEXT_KEYS = (
     "results", "csv", "trace", "partition", "partition_ids", "plot", "picture", "out",
     "graph_encoding", "backend.address", "search.storage", "search.space", "search.name",
-    "search.sampler", "search.start_from",
+    "search.sampler", "search.start_from", "measure",
 )  # fmt: skip
 # `FILE_KEYS` bypass it too, and take several values with commas between them.
 VERBATIM_KEYS = ("where",)  # These have a grammar of their own, in which quotes matter.

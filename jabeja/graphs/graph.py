@@ -53,6 +53,15 @@ class Graph:
         """Return, for each entry of `neighbors`, the node in whose list it stands."""
         return np.repeat(np.arange(self.nodes, dtype=np.int32), np.diff(self.offsets))
 
+    def as_matrix(self) -> Any:
+        """Return a new SciPy `csr_array` of the edges' weights, without loops."""
+        from scipy.sparse import csr_array
+
+        weights = np.ones(len(self.neighbors)) if self.weights is None else self.weights
+        kept = (sources := self.sources()) != self.neighbors
+        entries = weights[kept], (sources[kept], self.neighbors[kept])
+        return csr_array(entries, shape=(self.nodes, self.nodes))
+
     def cut(self, colors: NDArray[np.integer]) -> float:
         """Count the edge cut: the total weight of the edges whose ends differ in colour."""
         crossing = np.repeat(colors, np.diff(self.offsets)) != colors[self.neighbors]

@@ -91,6 +91,7 @@ def of_sweeps(request: Request, files: Sequence[str], out: Path | None) -> Draft
     ]
     names, first = [sweep.name for sweep in sweeps], sections[0].section
     changes = f"{as_typed(request.overrides.axes)} {request.command.where}"
+    changes += " " + " ".join(request.comparison())
     out = out or LOCAL / slug(f"sweep {' '.join(names)} {changes}")
     title = f"Sweep {names[0]}" if first.part_of else first.title
     title = title if len(names) == 1 else f"Sweeps {series(names)}"
@@ -98,8 +99,9 @@ def of_sweeps(request: Request, files: Sequence[str], out: Path | None) -> Draft
     return Draft(out, partial(compose, title, introduction=left_out), sections)
 
 
-def of_stored(store: Store, filters: Axes, out: Path | None, timeout: float) -> Draft:
-    """Plan a report on the stored runs that match. Those over a `timeout` count as failed."""
+def of_stored(request: Request, store: Store, filters: Axes, out: Path | None) -> Draft:
+    """Plan a report on the stored runs that match. Those over a `timeout=` count as failed."""
+    timeout = request.command.timeout
     if not (runs := [run.held_to(timeout) for run in select(store, filters)]):
         found = f"match {as_typed(filters)}" if filters else "yet"
         graphs = " " + as_typed({"graph": filters["graph"]}) if "graph" in filters else ""
@@ -113,18 +115,31 @@ def of_stored(store: Store, filters: Axes, out: Path | None, timeout: float) -> 
         runs.sort(key=lambda run: [sort_key(value) for _, value in run.identity()])
         name = f"runs {words}"
     introduction = f"This report is on the stored runs with {code(words)}." if filters else ""
-    return of_runs(runs, store, out or LOCAL / slug(name), introduction)
+    out = out or LOCAL / slug(" ".join([name, *request.comparison()]))
+    return of_runs(request, runs, store, out, introduction, filters.get("sweep"))
 
 
-def of_runs(runs: Sequence[Run], store: Store, out: Path, introduction: str = "") -> Draft:
-    """Plan a report on finished runs. Their traces are used if the store has them all."""
+def of_runs(
+    request: Request,
+    runs: Sequence[Run],
+    store: Store,
+    out: Path,
+    introduction: str = "",
+    sweeps: Sequence[str] | None = None,
+) -> Draft:
+    """Plan a report on finished runs. Their traces are used if the store has them all.
+
+    The runs go by the presets that they had in some `sweeps`, or else in any.
+    """
+    runs = request.measured(runs, store)
     if not (has_traces := store.has_traces(runs)):
         introduction += (
             " **The store of these runs was not found, so this report has no curves and no rounds "
             "to converge.** `write_report` takes its folder as `results`."
         )
-    configurations = configurations_of(runs, {})
-    experiment = Experiment.of(Section(), configurations, store if has_traces else None)
+    configurations = configurations_of(runs, {}, store.presets(sweeps))
+    section = Section().as_asked(request)
+    experiment = Experiment.of(section, configurations, store if has_traces else None)
     keys, label = experiment.labels.keys, experiment.terms.label
     named = 0 < len(keys) <= _MOST_KEYS_IN_TITLE
     title = f"{label[0].upper()}{label[1:]} by {series(keys)}" if named else "Stored runs"

@@ -14,6 +14,7 @@ from jabeja.graphs import Graph, is_balanced
 from jabeja.report.render.document import Figure
 from jabeja.report.sections.section import Section
 from jabeja.runs.record import CUT, RESULTS, Run
+from jabeja.runs.request import Request
 from jabeja.runs.store import Store
 from jabeja.runs.traces import TraceSource
 
@@ -29,9 +30,11 @@ _MOST_CURVES = 16
 _PICTURE_HEIGHTS = (1.5, 8)  # The least and the most, in inches.
 
 
-def write_plot(path: Path, runs: Sequence[Run], store: Store) -> None:
+def write_plot(
+    path: Path, runs: Sequence[Run], store: Store, request: Request | None = None
+) -> None:
     """Write the figure of `draw_plot` to a file."""
-    _save(draw_plot(runs, store), path)
+    _save(draw_plot(runs, store, request), path)
 
 
 def write_picture(path: Path, graph: Graph, run: Run, store: Store, source: object = None) -> None:
@@ -39,14 +42,20 @@ def write_picture(path: Path, graph: Graph, run: Run, store: Store, source: obje
     _save(draw_picture(graph, run, store.colors(run), source), path)
 
 
-def draw_plot(runs: Sequence[Run], store: TraceSource | None) -> "matplotlib.figure.Figure":
-    """Draw cut, swaps and migrations by round. Without rounds or a store, draw the final cuts."""
+def draw_plot(
+    runs: Sequence[Run], store: TraceSource | None, request: Request | None = None
+) -> "matplotlib.figure.Figure":
+    """Draw cut, swaps and migrations by round. Without rounds or a store, draw the final cuts.
+
+    A `request` may name another measure, and another x axis.
+    """
     from jabeja.report.experiment import Experiment
     from jabeja.report.render import style
     from jabeja.report.views.curves import draw_curves
     from jabeja.report.views.runs import best_labels, not_drawn, ranking
 
-    experiment = Experiment.of(Section(), configurations_of(runs, {}), store)
+    section = Section().as_asked(request) if request else Section()
+    experiment = Experiment.of(section, configurations_of(runs, {}), store)
     labels = experiment.labels
     traces = (store.trace(run) for run in runs if store and run.ok)
     with style.theme():

@@ -9,7 +9,7 @@ from jabeja.analysis.instances import Configuration
 from jabeja.core.settings import Value
 from jabeja.core.text import as_overrides, series, typed
 from jabeja.report.sections.section import Section
-from jabeja.runs.configurations import split, varying, without_digests
+from jabeja.runs.configurations import BUDGET, split, varying, without_digests
 
 _MOST_SPELLED_OUT = 3  # With more keys than these, a label leaves out those at their defaults.
 
@@ -32,7 +32,15 @@ class Labels:
     @cached_property
     def within(self) -> list[str]:
         """The varying keys that divide a graph's configurations into *strata*, which compete."""
-        return [key for key in self.keys if key in (*PROBLEM_KEYS, *self.section.within)]
+        dividing = (*PROBLEM_KEYS, *self.section.within)
+        return [key for key in self.keys if key in dividing or (key == BUDGET and self._budgets)]
+
+    @cached_property
+    def followers(self) -> list[str]:
+        """The settings that differ among rivals too, since each option brings its own defaults."""
+        strata = split(self.configurations, self.stratum).values()
+        differing = {key for own in strata for key in varying([each.settings for each in own])}
+        return [key for key in self._varying if key in differing and key not in self.keys]
 
     @cached_property
     def scope(self) -> dict[str, str]:
@@ -66,8 +74,16 @@ class Labels:
 
     @cached_property
     def has_several_presets(self) -> bool:
-        """Whether the configurations differ in their preset, or in having one."""
-        return len({each.preset for each in self.configurations}) > 1
+        """Whether the configurations differ in their preset, or in having one.
+
+        That does not count if one name stands for several, as after an edit of the preset's file.
+        """
+        uses = [
+            (each.instance, use.name, *map(each.settings.get, use.beside))
+            for each in self.configurations
+            if (use := each.preset_use)
+        ]
+        return len({each.preset for each in self.configurations}) > 1 and len({*uses}) == len(uses)
 
     @cached_property
     def names(self) -> dict[Configuration, str]:
@@ -102,7 +118,11 @@ class Labels:
 
     def stratum(self, configuration: Configuration) -> str:
         """Name the graph and the settings that a configuration shares with all its rivals."""
-        return self.short(_joined(configuration.graph, _values(configuration, self.within)))
+        # An algorithm that has no rounds competes with the longest runs.
+        budget = {BUDGET: max(self._budgets)} if self._budgets else {}
+        values = {**budget, **configuration.settings}
+        shared = {key: values[key] for key in self._varying if key in self.within and key in values}
+        return self.short(_joined(configuration.graph, as_overrides(shared)))
 
     def instance(self, configuration: Configuration) -> str:
         """Name a configuration's graph, and the settings of its problem that vary."""
@@ -125,12 +145,20 @@ class Labels:
         if len(self.keys) > _MOST_SPELLED_OUT:
             always = {"algorithm", *self._needed, *self.within}
             keys = [key for key in keys if key in configuration.changes or key in always]
-        if configuration.spec and configuration.preset and self.has_several_presets:
+        if configuration.preset_use and self.has_several_presets:
             # The preset's name stands for the settings that came from it.
-            beside = (*configuration.spec.point, *self.within)
+            beside = (*configuration.preset_use.beside, *self.within)
             keys = ["preset", *(key for key in keys if key in beside)]
         unvaried = "these settings" if self.fixed and not self.keys else "defaults"
         return self.overrides({key: configuration.selectable[key] for key in keys}) or unvaried
+
+    @cached_property
+    def _budgets(self) -> set[int]:
+        """The numbers of rounds, if they were swept. A preset's own rounds are a part of it."""
+        having = [each for each in self.configurations if BUDGET in each.settings]
+        by_preset = split(having, lambda each: each.preset).values()
+        is_swept = any(len({each.settings[BUDGET] for each in own}) > 1 for own in by_preset)
+        return {int(each.settings[BUDGET]) for each in having} if is_swept else set()
 
     @cached_property
     def _varying(self) -> list[str]:

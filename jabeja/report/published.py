@@ -19,6 +19,7 @@ COURSE_RESULTS = (CUT, "swaps", "migrations")  # Also the names of their columns
 PAPER_PRESET = "paper"  # The one bundled preset that no search found.
 PARTS = 4  # Of every cut to beat.
 BEST_KNOWN_BY = ("k", "imbalance")  # The columns of the catalogue's table of best known cuts.
+NEAR = 1.5  # A cut of up to this many times the best known one is set beside that.
 SOURCES = {
     "puccioni-insalata": "Puccioni and Insalata",
     "diaz-ruffa": "Díaz and Ruffa",
@@ -125,6 +126,12 @@ def best_known_cut(configuration: Configuration) -> BestKnown | None:
         if _is_published(configuration, problem)
         else None
     )
+
+
+def known_cut_near(configuration: Configuration, cut: float) -> BestKnown | None:
+    """Return the best known cut of an instance if ours is near it. If not, it is no yardstick."""
+    known = best_known_cut(configuration)
+    return known if known and cut <= NEAR * known.cut else None
 
 
 def _is_published(configuration: Configuration, problem: Mapping[str, Value]) -> bool:

@@ -32,7 +32,7 @@ VIEWS = {
     "searches": View("searches", of_cut=True),
     "reproduction": View("course", of_cut=True),
     "course_claims": View("claims", "seeds"),
-    "rule_or_schedule": View("claims", of_cut=True),
+    "rule_or_schedule": View("schedules", of_cut=True),
     "paper_tables": View("paper", of_cut=True),
     "standings": View("standings", "instances"),
     "instances": View("standings"),

@@ -8,6 +8,8 @@ from jabeja.algorithms.interface import WEIGHTED_MARK
 from jabeja.core.settings import DIGEST_MARK, Value
 from jabeja.runs.record import Run
 
+BUDGET = "rounds"  # A sweep over this setting has a winner for each of its values.
+
 Item = TypeVar("Item")
 Key = TypeVar("Key", bound=Hashable)
 

@@ -29,6 +29,8 @@ _SCHEMA = (
 _OPTIONAL = (
     "sweep_graphs (sweep TEXT PRIMARY KEY, names TEXT NOT NULL)",
     "node_ids (graph_checksum TEXT NOT NULL, ids BLOB NOT NULL)",
+    "graph_sources (graph_checksum TEXT NOT NULL, source TEXT NOT NULL)",
+    "sweep_presets (sweep TEXT PRIMARY KEY, presets TEXT NOT NULL)",
     "builds (label TEXT PRIMARY KEY, origin TEXT NOT NULL, files TEXT NOT NULL, sample TEXT, "
     "graph BLOB)",
 )

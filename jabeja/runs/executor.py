@@ -9,12 +9,13 @@ from pathlib import Path
 from typing import Self
 
 from jabeja.core.errors import JabejaError, missing_extra
-from jabeja.core.settings import Setting
+from jabeja.core.settings import DIGEST_MARK, Setting
 from jabeja.runs import worker
 from jabeja.runs.backends.interface import Backend
 from jabeja.runs.builds import sample_of
+from jabeja.runs.measures import Measure
 from jabeja.runs.progress import Progress
-from jabeja.runs.record import Run
+from jabeja.runs.record import RESULTS, Run
 from jabeja.runs.spec import RunSpec
 from jabeja.runs.store import Store
 
@@ -39,7 +40,7 @@ class Executor:
     def __post_init__(self) -> None:
         self.store = Store(self.results)
         self.computed: set[str] = set()  # The ids of the runs that the store did not have.
-        self.needed: Collection[str] = ()  # Results that a stored run must have to answer.
+        self.needed: Collection[Measure] = ()  # What `run` gives each run that succeeds.
         self._workers: Backend | None = None
 
     def __enter__(self) -> Self:
@@ -57,12 +58,6 @@ class Executor:
         if the workers are lost.
         """
         runs = {id: run.held_to(self.timeout) for id, run in self._stored(specs).items()}
-        for key in self.needed:
-            if any(run.ok and key not in run.results for run in runs.values()):
-                raise JabejaError(
-                    f"{self.store.folder} holds some of these runs from a release that did not "
-                    f"measure {key}: choose another results=, or delete them with jabeja runs"
-                )
         pending = {spec.id: spec for spec in specs if spec.id not in runs}
         if pending:
             try:
@@ -72,7 +67,23 @@ class Executor:
                 raise
         for graph in {spec.graph for spec in specs}:
             self.store.add_graph(graph)
-        return [_named(runs[spec.id], spec.graph.name) for spec in specs]
+        for spec in specs:
+            self.store.graphs.add(spec)
+        return self.measured([_named(runs[spec.id], spec.graph.name) for spec in specs])
+
+    def measured(self, runs: list[Run]) -> list[Run]:
+        """Give some runs the `needed` measures. Raises `JabejaError` if one cannot have them."""
+        for measure in self.needed:
+            runs = measure.added_to(runs, self.store)
+            for run in (run for run in runs if run.ok and measure.key not in run.results):
+                if DIGEST_MARK in run.algorithm or measure.key not in RESULTS:
+                    measure.check_found([run], "search.objective")
+                raise JabejaError(
+                    f"{self.store.folder} holds some of these runs from a release that did not "
+                    f"measure {measure.key}: choose another results=, or delete them with "
+                    "jabeja runs"
+                )
+        return runs
 
     def repeat(self, spec: RunSpec) -> worker.Answer | None:
         """Compute one run whatever the store holds, and keep nothing. None if its workers died."""

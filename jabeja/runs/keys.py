@@ -1,6 +1,9 @@
 """The keys that describe a run: its algorithm's settings, and where its graph comes from."""
 
+from collections.abc import Iterable
+
 from jabeja.algorithms.table import SETTINGS
+from jabeja.core.errors import unknown
 from jabeja.core.settings import PARAMS, Setting
 from jabeja.graphs.load import GRAPH_OPTIONS
 
@@ -21,3 +24,11 @@ FILE_KEYS = ("graph", "algorithm", "init", "fixed", "annealing", "acceptance", "
 def is_key(key: str) -> bool:
     """Whether a run can have this key: one of `KEYS`, or `params.NAME`."""
     return key in KEYS or (key.startswith(PARAMS) and key.removeprefix(PARAMS).isidentifier())
+
+
+def check_settings(keys: Iterable[object]) -> list[str]:
+    """Return the names of some settings or params. Raises `JabejaError` if one is neither."""
+    for key in (names := list(map(str, keys))):
+        if not is_key(key) or key in SOURCES:
+            raise unknown("setting", key, SETTINGS)
+    return names

@@ -141,11 +141,7 @@ class Planner:
         if isinstance(source, NamedGraph):
             graph, name = self.graph({**values, "graph": source.source}), source.name
             return self._once(partial(replace, graph, name=name), "named", name, graph)
-        reading = {
-            key.removeprefix("graph_"): setting.check(key, values[key])
-            for key, setting in GRAPH_OPTIONS.items()
-            if key in values
-        }
+        reading = _reading(values)
         if isinstance(source, int | float):  # A file whose name YAML took for a number.
             source = str(source)
         return self._once(partial(as_graph, source, **reading), "graph", source, repr(reading))
@@ -239,7 +235,8 @@ class Planner:
                 )
         source = values.get("graph", _MESH)
         source = source.source if isinstance(source, NamedGraph) else source
-        return RunSpec(graph, name, version, settings, user_inputs, point=point, source=source)
+        origin: Point = {"point": point, "source": source, "reading": _reading(values)}
+        return RunSpec(graph, name, version, settings, user_inputs, **origin)
 
     def _complete(self, values: Point) -> tuple[Algorithm, Point]:
         """Add to some values what their options imply. Returns the algorithm and the functions."""
@@ -311,6 +308,12 @@ def _params(values: Point, functions: Mapping[str, UserFunction]) -> tuple[tuple
     """Return the params of a run's functions: as the values give them, or else their defaults."""
     given = {key.removeprefix(PARAMS): x for key, x in values.items() if key.startswith(PARAMS)}
     return resolve_params(given, functions.values())
+
+
+def _reading(values: Mapping[str, Any]) -> dict[str, Any]:
+    """Return the checked values of the `graph_*` keys, as the graph readers name them."""
+    given = (key for key in GRAPH_OPTIONS if key in values)
+    return {key.removeprefix("graph_"): GRAPH_OPTIONS[key].check(key, values[key]) for key in given}
 
 
 def _own_values(

@@ -12,7 +12,8 @@ from numpy.typing import NDArray
 
 from jabeja.algorithms.interface import Outcome
 from jabeja.algorithms.settings import Settings
-from jabeja.algorithms.table import find_algorithm
+from jabeja.algorithms.table import SETTINGS, find_algorithm
+from jabeja.core.errors import JabejaError
 from jabeja.core.machine import HAS_PROCESSOR_CLOCK
 from jabeja.core.settings import Result, Value
 from jabeja.graphs import Graph, balance, is_balanced, part_sizes
@@ -33,7 +34,15 @@ class Finished(NamedTuple):
 def _last(column: str, run: Finished) -> float | None:
     """Return the last value of a trace's column, if the run has it."""
     values = completed(run.outcome.trace).get(column)
-    return None if values is None else tidy(values[-1])
+    return tidy(values[-1]) if values is not None and np.isfinite(values[-1]) else None
+
+
+def _cuts(run: Finished) -> NDArray[Any]:
+    """Return the cut of each round. A user's trace may lack them, or have gaps."""
+    cuts = run.outcome.trace.get(CUT, np.array([np.nan]))
+    if not (is_known := np.isfinite(cuts)).any():
+        return np.array([run.graph.cut(run.outcome.colors)])
+    return np.where(is_known, cuts, np.inf)
 
 
 def _balance(run: Finished) -> float:
@@ -59,8 +68,8 @@ RESULTS: dict[str, Result[Finished]] = {
     "edges": _detail("edges", lambda run: run.graph.edges, None),
     # The cut is counted afresh, whatever the trace says.
     CUT: Result("edge cut", lambda run: tidy(run.graph.cut(run.outcome.colors))),
-    "best_cut": _detail("best cut", lambda run: tidy(run.outcome.trace[CUT].min())),
-    "best_round": _detail("best round", lambda run: int(run.outcome.trace[CUT].argmin())),
+    "best_cut": _detail("best cut", lambda run: tidy(_cuts(run).min())),
+    "best_round": _detail("best round", lambda run: int(_cuts(run).argmin())),
     **{
         key: Result(column.label, partial(_last, key))
         for key, column in TRACE.items()
@@ -76,6 +85,9 @@ RESULTS: dict[str, Result[Finished]] = {
     "wall_seconds": _detail("elapsed seconds", lambda run: _time(run, run.outcome.wall_seconds)),
 }
 OWN_FACTS = ("threads", "shortfall")  # What only some of the built-in algorithms record of a run.
+# The columns that say which run a row is, and all that a user's result may not be called.
+IDENTITY = ("graph", "algorithm", "seed", "status", "error", "id", "graph_checksum", "version")
+TAKEN_NAMES = frozenset({*IDENTITY, "machine", "preset", *SETTINGS, *RESULTS, *OWN_FACTS})
 # The results by which one run can be better than another.
 MERITS = [key for key, result in RESULTS.items() if result.lower_is_better is not None]
 
@@ -166,6 +178,13 @@ def measure(graph: Graph, settings: Settings, outcome: Outcome) -> dict[str, flo
         raise ValueError(f"the algorithm did not give each node one of {settings.k} colours")
     results = {key: result.compute(finished) for key, result in RESULTS.items()}
     return {key: x for key, x in results.items() if x is not None} | dict(outcome.results)
+
+
+def check_own_names(outcome: Outcome) -> None:
+    """Raise if a user's partitioner gives a result or a trace column the name of one of ours."""
+    taken = (outcome.results.keys() & TAKEN_NAMES) | (outcome.trace.keys() & IDENTITY)
+    for name in sorted(taken):
+        raise JabejaError(f"the partitioner returned {name}, which is a column of ours: rename it")
 
 
 def tidy(cut: float) -> float:

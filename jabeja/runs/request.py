@@ -3,21 +3,25 @@
 import os
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple, Self
 
-from jabeja.core.errors import JabejaError, unknown
+from jabeja.core.errors import JabejaError
 from jabeja.core.settings import Setting
 from jabeja.core.user_function import UserFunction
 from jabeja.runs.condition import Condition
 from jabeja.runs.executor import BACKEND, Executor
 from jabeja.runs.grid import Point, Sweep, check_size
-from jabeja.runs.keys import FILE_KEYS
+from jabeja.runs.keys import FILE_KEYS, check_settings
+from jabeja.runs.measures import Measure
 from jabeja.runs.options import RUN_GROUPS, option_defaults, with_options
 from jabeja.runs.planner import Planner
 from jabeja.runs.rebuilds import current_build
-from jabeja.runs.record import CUT, MERITS
+from jabeja.runs.record import CUT, Run
 from jabeja.runs.spec import RunSpec
+from jabeja.runs.store import Store
+from jabeja.runs.traces import ROUND, check_against
 
 # For each output key and file, the positions of the runs that go into the file.
 Files = Mapping[tuple[str, Path], Sequence[int]]
@@ -46,7 +50,9 @@ COMMAND_KEYS = {
     "sweep": Setting("", "a file in sweeps/, by name or path", path=True),
     "repeats": Setting(1, "runs of each configuration, with seeds seed, seed + 1, ...", at_least=1),
     "where": Setting("", "keep only the configurations for which this holds, as in T > 2 * T_min"),
-    "measure": Setting(CUT, "the result column by which the runs are compared"),
+    "measure": Setting(CUT, "what runs are compared by: a result column, or FILE.py:FUNCTION"),
+    "against": Setting(ROUND, "the x axis of curves: a trace column that only grows, as swaps"),
+    "within": Setting("", "settings that rows must share to compete, as in [T,alpha]", listed=True),
     "baseline": Setting(
         "", "a number for each configuration: print the mean of result / number", listed=True
     ),
@@ -68,7 +74,9 @@ class Command:
     sweep: str
     repeats: int
     where: str
-    measure: str
+    measure: object  # A name or a function, which `Request.measure` loads.
+    against: str
+    within: tuple[str, ...]
     baseline: tuple[float, ...]
     jobs: int
     timeout: float
@@ -81,6 +89,8 @@ class Command:
     @classmethod
     def of(cls, backend: str | None = None, address: str | None = None, **given: Any) -> Self:
         """Check the values of a command line or a Python call. None stands for the default."""
+        if isinstance(given.get("within"), str):
+            given["within"] = list(filter(None, [given["within"]]))
         values: dict[str, Any] = {
             key: setting.default if given.get(key) is None else setting.check(key, given[key])
             for key, setting in COMMAND_KEYS.items()
@@ -90,8 +100,9 @@ class Command:
                 "jobs=0 is out of range: jobs must be at least 1, or -1 for all cores"
             )
         values["baseline"] = tuple(_RESULT.check("baseline", each) for each in values["baseline"])
-        if values["measure"] not in MERITS:
-            raise unknown("measure", values["measure"], MERITS)
+        values["within"] = tuple(check_settings(values["within"]))
+        if callable(given.get("measure")):
+            values["measure"] = given["measure"]
         backend = BACKEND.check("backend", backend or BACKEND.default)
         if address and backend != "dask":
             raise JabejaError(f"a cluster's address needs backend=dask, and this is {backend}")
@@ -184,6 +195,25 @@ class Request:
         """Make a request that needs no Hydra."""
         planner = Planner([command.presets], versioned=command.versioned)
         return cls(command=command, planner=planner, **fields)
+
+    @cached_property
+    def measure(self) -> Measure:
+        """What the runs are compared by."""
+        return Measure.of(self.command.measure)
+
+    def measured(self, runs: Sequence[Run], store: Store) -> list[Run]:
+        """Give finished runs the measure. Raises `JabejaError` if they cannot be compared so."""
+        runs = self.measure.added_to(runs, store)
+        self.measure.check_found(runs)
+        check_against(self.command.against, (run.algorithm for run in runs))
+        return runs
+
+    def comparison(self) -> list[str]:
+        """Write the keys that say how runs are compared, where they are not at their defaults."""
+        command, within = self.command, ",".join(self.command.within)
+        words = [] if self.measure.key == CUT else [f"measure={self.measure.key}"]
+        words += [] if command.against == ROUND else [f"against={command.against}"]
+        return words + ([f"within=[{within}]"] if within else [])
 
     @property
     def condition(self) -> Condition | None:

@@ -2,10 +2,10 @@
 
 import hashlib
 import json
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, cast
+from typing import Any, NamedTuple, cast
 
 from jabeja.algorithms.interface import Algorithm
 from jabeja.algorithms.settings import Settings
@@ -13,6 +13,16 @@ from jabeja.algorithms.table import find_algorithm
 from jabeja.core.settings import declared
 from jabeja.core.user_function import UserFunction
 from jabeja.graphs import Graph
+
+
+class PresetUse(NamedTuple):
+    """The preset that a run was asked for with, and the keys that were set beside it."""
+
+    name: str
+    beside: Sequence[str]
+
+
+Presets = Mapping[str, PresetUse]  # By the id of a run.
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +39,7 @@ class RunSpec:
     # How the run was asked for: the values that were set, and the value that named its one graph.
     point: Mapping[str, Any] = field(default_factory=dict)
     source: object = None
+    reading: Mapping[str, Any] = field(default_factory=dict)  # The options for reading the source.
 
     @cached_property
     def id(self) -> str:
@@ -49,6 +60,12 @@ class RunSpec:
     def functions(self) -> list[UserFunction]:
         """The user's own functions in this run."""
         return [each for each in self.user_inputs.values() if isinstance(each, UserFunction)]
+
+    @property
+    def preset(self) -> PresetUse | None:
+        """The preset that the run was asked for with, if any."""
+        name = self.point.get("preset")
+        return PresetUse(str(name), list(self.point)) if name else None
 
     def label(self, key: str) -> str:
         """Return the `name@digest` of the user's function or partition for a key."""

@@ -5,7 +5,7 @@ import itertools
 import json
 import os
 import sys
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
@@ -18,11 +18,13 @@ from numpy.typing import NDArray
 from jabeja.algorithms.interface import Trace
 from jabeja.algorithms.table import find_algorithm
 from jabeja.core.errors import JabejaError
-from jabeja.core.settings import declared
+from jabeja.core.settings import DIGEST_MARK, declared
 from jabeja.graphs import Graph
 from jabeja.runs.builds import Builds
 from jabeja.runs.database import Database
+from jabeja.runs.graph_sources import GraphSources
 from jabeja.runs.record import Run, decode_ids, encode_ids, unpack
+from jabeja.runs.spec import Presets, PresetUse
 from jabeja.runs.traces import completed
 
 _COLUMNS = "id, graph, graph_checksum, algorithm, version, settings, results, error, provenance"
@@ -40,6 +42,7 @@ class Store:
         self.folder = Path(folder).expanduser()
         self._database = Database(self.folder / "runs.sqlite")
         self.builds = Builds(self._database)
+        self.graphs = GraphSources(self._database)
         self._graphs: WeakSet[Graph] = WeakSet()  # The graphs whose node ids are stored.
 
     @classmethod
@@ -95,6 +98,7 @@ class Store:
         for sweep, members in other._database.rows("SELECT id, runs FROM sweeps"):
             if copied.issuperset(json.loads(members)):
                 self._add_sweep(sweep, members, other._graph_names(sweep))
+                self._set_presets(sweep, self.presets([sweep]) or other.presets([sweep]))
         return len(new)
 
     def delete(self, runs: Sequence[Run]) -> None:
@@ -127,8 +131,12 @@ class Store:
         return list(self._select("ORDER BY rowid"))
 
     def has_traces(self, runs: Iterable[Run]) -> bool:
-        """Tell whether the store holds every one of these runs that has rounds."""
-        traced = [run.id for run in runs if run.ok and "swaps" in run.results]
+        """Tell whether the store holds every one of these runs that may have rounds."""
+        traced = [
+            run.id
+            for run in runs
+            if run.ok and ("swaps" in run.results or DIGEST_MARK in run.algorithm)
+        ]
         stored = self.get(traced)
         return all(id in stored and stored[id].ok for id in traced)
 
@@ -145,7 +153,7 @@ class Store:
         stored = self._stored_node_ids(run.graph_checksum)
         return decode_ids(stored[0], int(run.results["nodes"])) if len(stored) == 1 else None
 
-    def add_sweep(self, runs: Sequence[Run]) -> str:
+    def add_sweep(self, runs: Sequence[Run], presets: Presets | None = None) -> str:
         """Remember that these runs belong together, and return a short id for them."""
         members = json.dumps([run.id for run in runs])
         # A run is stored under one name, so the names of a graph's copies are kept with the sweep.
@@ -154,7 +162,20 @@ class Store:
         content = members + (json.dumps(names) if names else "")
         sweep = "s" + hashlib.sha256(content.encode()).hexdigest()[:9]
         self._add_sweep(sweep, members, names)
+        self._set_presets(sweep, presets or {})
         return sweep
+
+    def presets(self, sweeps: Collection[str] | None = None) -> Presets:
+        """Return the presets that the runs of some sweeps were made with, or those of all."""
+        query = "SELECT sweep, presets FROM sweep_presets ORDER BY rowid"
+        rows = self._database.rows(query) if self._database.has_table("sweep_presets") else []
+        chosen = (json.loads(text) for sweep, text in rows if sweeps is None or sweep in sweeps)
+        return {id: PresetUse(*use) for presets in chosen for id, use in presets.items()}
+
+    def _set_presets(self, sweep: str, presets: Presets) -> None:
+        if (text := json.dumps(presets)) != json.dumps(self.presets([sweep])):
+            with self._database.writing() as connection:
+                connection.execute("REPLACE INTO sweep_presets VALUES (?, ?)", (sweep, text))
 
     def sweep(self, sweep: str) -> list[Run] | None:
         """Return the runs that `add_sweep` gave this id, in their order."""

@@ -1,19 +1,22 @@
 """Runs as tables: CSV files of runs and traces, and runs read back from a user's DataFrame."""
 
 import csv
+import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from jabeja.algorithms.table import SETTINGS, find_algorithm
 from jabeja.core.errors import JabejaError
 from jabeja.core.files import replacing
-from jabeja.core.settings import PARAMS, declared
+from jabeja.core.settings import DIGEST_MARK, PARAMS, declared
 from jabeja.core.text import as_text
 from jabeja.runs.configurations import varying
-from jabeja.runs.record import CUT, OWN_FACTS, RESULTS, Run, tidy
+from jabeja.runs.record import CUT, OWN_FACTS, RESULTS, TAKEN_NAMES, Run, tidy
 from jabeja.runs.store import Store
-from jabeja.runs.traces import ROUND, TRACE
+from jabeja.runs.traces import ROUND, TRACE, with_rounds
 
 # The columns of a table with no runs.
 _BARE = dict.fromkeys(Run("", "", "", "", "", {"k": 0, "seed": 0}, {}, "", {}).row())
@@ -39,19 +42,22 @@ def write_traces(path: Path, runs: Sequence[Run], store: Store) -> None:
     keys = varying([run.configuration() for run in runs])
     keys = [*keys, "seed", "id"] if len(runs) > 1 else []
 
-    def rows() -> Iterator[dict[str, Any]]:
-        for run in runs:
-            if run.ok:
-                trace = {name: column.tolist() for name, column in store.trace(run).items()}
-                trace[CUT] = map(tidy, trace[CUT])
-                if "temperature" in trace:
-                    trace["temperature"] = (float(f"{T:.7g}") for T in trace["temperature"])
-                labels = run.row()
-                for index, values in enumerate(zip(*trace.values(), strict=True)):
-                    row = {"round": index, **dict(zip(trace, values, strict=True))}
-                    yield row | {key: labels.get(key) for key in keys}
+    finished = [run for run in runs if run.ok]
+    users = (run for run in finished if DIGEST_MARK in run.algorithm)
+    own = [column for run in users for column in store.trace(run)]
 
-    write_csv(path, [ROUND, *TRACE, *keys], rows())
+    def rows() -> Iterator[dict[str, Any]]:
+        for run in finished:
+            trace = {name: each.tolist() for name, each in with_rounds(store.trace(run)).items()}
+            if CUT in trace:
+                trace[CUT] = map(tidy, trace[CUT])
+            if "temperature" in trace:
+                trace["temperature"] = (float(f"{T:.7g}") for T in trace["temperature"])
+            labels = {key: value for key, value in run.row().items() if key in keys}
+            for values in zip(*trace.values(), strict=True):
+                yield labels | dict(zip(trace, values, strict=True))
+
+    write_csv(path, list(dict.fromkeys([ROUND, *TRACE, *own, *keys])), rows())
 
 
 def write_csv(path: Path, columns: Sequence[str], rows: Iterable[Mapping[str, Any]]) -> None:
@@ -71,8 +77,10 @@ def _cell(value: object) -> object:
     return as_text(value) if isinstance(value, str) else value
 
 
-def runs_in(table: object, store: Store) -> list[Run]:
+def runs_in(table: object, store: Store, measure: str = CUT) -> list[Run]:
     """Read a table's distinct runs. The store, if it has a run, fills in the columns that are gone.
+
+    A column that the user added counts as a result only if it is the `measure`.
 
     Raises `JabejaError` if the table is empty, lacks a column, or cannot tell two runs apart.
     """
@@ -92,7 +100,9 @@ def runs_in(table: object, store: Store) -> list[Run]:
     runs: dict[object, Run] = {}
     for row in rows:
         known = stored[row["id"]].row() if row.get("id") in stored else {}
-        run = _run(known | {str(key): value for key, value in row.items()})
+        own = [*stored[row["id"]].results] if known else []
+        own += [] if measure in TAKEN_NAMES else [measure]
+        run = _run(known | {str(key): value for key, value in row.items()}, own)
         other = runs.setdefault(run.identity(), run)
         if run.ok and not other.ok:  # The failed run was retried.
             runs[run.identity()] = run
@@ -104,7 +114,8 @@ def runs_in(table: object, store: Store) -> list[Run]:
     return list(runs.values())
 
 
-def _run(row: Mapping[str, Any]) -> Run:
+def _run(row: Mapping[str, Any], further: Sequence[str]) -> Run:
+    """Make the run of a table's row, with the usual results and some `further` ones."""
     row = {key: value for key, value in row.items() if value is not None}
     failed = row.get("status", "ok") != "ok"
     algorithm = find_algorithm(str(row.get("algorithm")))
@@ -125,7 +136,9 @@ def _run(row: Mapping[str, Any]) -> Run:
             value = row.get(key, setting.default)
             settings[key] = value if isinstance(setting.default, str) else setting.check(key, value)
     settings |= {key: row[key] for key in sorted(row) if key.startswith(PARAMS)}
-    results = {key: _number(key, row[key]) for key in (*RESULTS, *OWN_FACTS) if key in row}
+    results = {
+        key: _number(key, row[key]) for key in (*RESULTS, *OWN_FACTS, *further) if key in row
+    }
     return Run(
         id=str(row.get("id", "")),
         graph=str(row["graph"]),
@@ -140,6 +153,10 @@ def _run(row: Mapping[str, Any]) -> Run:
 
 
 def _number(key: str, value: Any) -> float:
-    if isinstance(value, str) or not 0 <= value < float("inf"):
-        raise JabejaError(f"the table has {value!r} for {key}, which must be a number from 0 up")
+    is_ours = key in TAKEN_NAMES
+    if not (isinstance(value, int | float | np.number) and math.isfinite(value)) or (
+        is_ours and value < 0
+    ):
+        wanted = "a number from 0 up" if is_ours else "a finite number"
+        raise JabejaError(f"the table has {value!r} for {key}, which must be {wanted}")
     return int(value) if value == int(value) else float(value)

@@ -8,6 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from jabeja.algorithms.interface import Trace
+from jabeja.core.errors import JabejaError, unknown
+from jabeja.core.settings import DIGEST_MARK
+from jabeja.core.text import series
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -48,6 +51,18 @@ def completed(trace: Trace) -> Trace:
     """Add the columns that are derived from an algorithm's own."""
     derived = {key: each.derive(trace) for key, each in TRACE.items() if each.derive}
     return {**trace, **{k: x for k, x in derived.items() if x is not None and k not in trace}}
+
+
+def check_against(against: str, algorithms: Iterable[str]) -> None:
+    """Raise if no curve of some algorithms could be drawn against a column.
+
+    A column of a user's own trace can be checked only once it has run.
+    """
+    growing = [ROUND, *(key for key, column in TRACE.items() if column.grows)]
+    if against in TRACE and against not in growing:
+        raise JabejaError(f"against={against} can fall: choose {series(growing, 'or')}")
+    if against not in growing and not any(DIGEST_MARK in each for each in algorithms):
+        raise unknown("against", against, growing)
 
 
 def with_rounds(trace: Trace) -> Trace:

@@ -15,9 +15,10 @@ from jabeja.algorithms.table import find_algorithm
 from jabeja.core.errors import JabejaError
 from jabeja.core.jit import notice
 from jabeja.core.machine import machine
+from jabeja.core.settings import DIGEST_MARK
 from jabeja.core.version import __version__
 from jabeja.graphs import Graph
-from jabeja.runs.record import measure, pack
+from jabeja.runs.record import check_own_names, measure, pack
 from jabeja.runs.spec import RunSpec
 
 
@@ -156,6 +157,8 @@ def in_one_line(error: BaseException) -> str:
 
 def answer_of(job: Job | RunSpec, graph: Graph, outcome: Outcome) -> Answer:
     """Measure an outcome, and pack it for the store."""
+    if DIGEST_MARK in job.algorithm:
+        check_own_names(outcome)
     results = measure(graph, job.settings, outcome)
     if job.threads > 1:
         results["threads"] = job.threads

@@ -19,6 +19,7 @@ from jabeja.analysis.importance import Importance, ParameterValues, importance
 from jabeja.core.errors import JabejaError
 from jabeja.core.settings import PARAMS
 from jabeja.graphs.text import read_text
+from jabeja.runs.measures import Terms
 from jabeja.runs.record import CUT, RESULTS
 from jabeja.search.space.scaling import QUANTITIES, STANDS_FOR, derived_by
 
@@ -47,9 +48,8 @@ def sampler_of(attributes: Mapping[str, Any]) -> str:
 
 def label_of(measure: str, relative: bool = False) -> str:
     """Name an objective for axes and sentences."""
-    if not relative:
-        return RESULTS[measure].label
-    return f"mean relative {'cut' if measure == CUT else RESULTS[measure].label}"
+    terms = Terms.of(measure)
+    return f"mean relative {terms.noun}" if relative else terms.label
 
 
 def trial_number(label: str) -> int | None:

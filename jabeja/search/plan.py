@@ -14,6 +14,7 @@ from jabeja.core.settings import Value
 from jabeja.graphs.suites import expand
 from jabeja.runs.condition import Condition
 from jabeja.runs.grid import Axes, Point
+from jabeja.runs.measures import Measure
 from jabeja.runs.record import CUT
 from jabeja.runs.request import Request
 from jabeja.search.former.format_1 import Format1Problem, Format1Study, former_folders
@@ -35,6 +36,8 @@ _FEW_TESTS = 5  # With fewer, Student's quantile is over half as large again as 
 _FOR_GRIDS = {
     "sweep": "give the search its ranges as interval(...), choice(...) or search.space=",
     "measure": "a search takes it as search.objective=",
+    "against": "it is for the curves of a sweep's plot or report",
+    "within": "each graph gets a study of its own, unless search.combine is set",
     "baseline": "a search divides by the defaults' results itself",
     "repeats": "a trial runs on search.seeds seeds, and the winner on search.held_out",
 }
@@ -44,7 +47,9 @@ class SearchPlan:
     """The studies of one request. Making the plan checks everything, and writes nothing."""
 
     def __init__(self, request: Request) -> None:
-        self.settings = SearchSettings.of(request.search or {})
+        search = dict(request.search or {})
+        measures = _measures(search.get("objective") or [])
+        self.settings = SearchSettings.of(search | {"objective": [each.key for each in measures]})
         for key in _FOR_GRIDS.keys() & request.named:
             raise JabejaError(f"{key}= is for grids: {_FOR_GRIDS[key]}")
         if self.settings.budget and "search.trials" in request.named:
@@ -59,7 +64,9 @@ class SearchPlan:
         settings = self.settings
         if (request.search or {}).get("seeds") is None:
             settings = settings.with_seeds_for(len(problems[0].instances))
-        self.studies = [Study(problem, settings) for problem in problems]
+        for measure in measures:
+            measure.check([problems[0].defaults[0].algorithm], "search.objective")
+        self.studies = [Study(problem, settings, measures) for problem in problems]
         for study in self.studies:
             _check_unseen(study.problem)
         if len({study.name for study in self.studies}) < len(self.studies):
@@ -227,3 +234,9 @@ def _check_unseen(problem: SearchProblem) -> None:
 
 def _instances(study: Study) -> tuple[tuple[str, str], ...]:
     return tuple((spec.graph.name, spec.graph.checksum) for spec in study.problem.defaults)
+
+
+def _measures(objective: object) -> list[Measure]:
+    """Load the measure, or the list of them, that `search.objective` names."""
+    listed = objective if isinstance(objective, list | tuple) else [objective]
+    return [Measure.of(each, "search.objective") for each in listed]

@@ -7,7 +7,7 @@ from typing import Any, Self
 
 from jabeja.core.errors import JabejaError, unknown
 from jabeja.core.settings import declared, setting
-from jabeja.runs.record import CUT, MERITS
+from jabeja.runs.record import CUT
 
 COUNTS = ("swaps", "migrations")  # Measures that a trial records besides its objectives.
 _PARETO = (CUT, "swaps")
@@ -21,7 +21,7 @@ class SearchSettings:
 
     sampler: object = setting("tpe", "what proposes trials, by name, import path or function")
     space: str = setting("core", "a file in conf/space/, by name or path")
-    objective: tuple[str, ...] = setting("", "a result column, or a list of two", listed=True)
+    objective: tuple[str, ...] = setting("", "a measure, or a list of two", listed=True)
     trials: int = setting(100, "trials in all, finished ones too", at_least=1, at_most=10**5)
     budget: int = setting(0, "runs in all, in place of trials", at_least=1, at_most=10**6)
     timeout: float = setting(0.0, "seconds until no more trials start, 0 for never", at_least=0)
@@ -102,12 +102,9 @@ class SearchSettings:
         return range(first, first + _STAGE_SEEDS)
 
     def _check_objectives(self) -> None:
-        for key in self.objective:
-            if key not in MERITS:
-                raise unknown("search.objective", key, MERITS)
         typed = f"search.objective=[{','.join(self.objective)}]"
         if len(self.objective) > 2 or len(set(self.objective)) < len(self.objective):
-            raise JabejaError(f"{typed} must name one result column, or two different ones")
+            raise JabejaError(f"{typed} must name one measure, or two different ones")
         if self.pareto and self.objective not in ((), _PARETO):
             raise JabejaError(f"search.pareto=true means [edge_cut,swaps]: drop it or {typed}")
         if len(self.objectives) > 1 and self.sampler == "cmaes":

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from jabeja.analysis.significance import LEVEL, against_leader, holm, paired, welch, wilcoxon
+from jabeja.analysis.significance import LEVEL, holm, paired, welch, wilcoxon
 
 
 def test_welch_agrees_with_scipy():
@@ -47,14 +47,3 @@ def test_wilcoxon_is_exact_with_ties_zeros_and_losses():
 def test_holm():
     assert holm([0.01, 0.04, 0.03, 0.005]) == pytest.approx([0.03, 0.06, 0.06, 0.02])
     assert holm([0.01, 0.5], family=6) == pytest.approx([0.06, 1])
-
-
-def test_the_leader_of_equals_is_rarely_said_to_beat_anyone():
-    random = np.random.default_rng(1)
-    corrected = naive = 0
-    for _ in range(200):
-        leader, *others = sorted(random.normal(size=(8, 10)).tolist(), key=np.mean)
-        p_values = [welch(leader, other) for other in others]
-        corrected += min(against_leader(p_values)) < LEVEL
-        naive += min(p_values) < LEVEL
-    assert corrected / 200 <= LEVEL < 0.3 < naive / 200

@@ -165,7 +165,7 @@ def test_presets_are_shown_with_their_searches(jabeja, undrawn, third_party):
         "report: {show: [published, searches]}"
     )
     folder, _ = page(jabeja(f"report sweep=mine.yaml {QUICK}"))
-    assert {"figures/mine-history.png", "figures/mine-importance.png"} <= set(files_in(folder))
+    assert "figures/mine-history.png" in files_in(folder)
     cuts = {row["of"]: row["cut"] for row in read_csv(folder / "tables/mine-published.csv")}
     assert (len(cuts), cuts["best known in 2012"]) == (8, "1159")
 

@@ -1,5 +1,4 @@
 import numpy as np
-import pytest
 
 from jabeja.analysis.instances import configurations_of
 from jabeja.analysis.significance import LEVEL
@@ -7,7 +6,8 @@ from jabeja.core.text import as_overrides
 from jabeja.report.experiment import Experiment
 from jabeja.report.published import course_claims as listed_claims
 from jabeja.report.sections.section import Section
-from jabeja.report.views.claims import claims_table, course_claims, rule_or_schedule
+from jabeja.report.views.claims import claims_table, course_claims
+from jabeja.report.views.schedules import rule_or_schedule
 from jabeja.runs.grid import load_sweep
 from jabeja.runs.options import changes
 from jabeja.runs.record import pack
@@ -109,14 +109,21 @@ def test_a_claim_on_convergence_is_tested_on_the_traces(tmp_path):
     assert (record["mean"], record["against"], record["verdict"]) == (13, 43, "holds")
 
 
-@pytest.mark.parametrize(
-    ("linear", "cause"),
-    [([50, 51, 49], "is the rule's doing"), (NEAR, "may be the rule's"), (HIGH, "schedule alone")],
-)
-def test_the_rule_is_told_from_the_schedule(experiment, linear, cause):
-    made = runs(HIGH) + runs(LOW, annealing="exp") + runs(linear, acceptance="metropolis")
-    assert cause in next(rule_or_schedule(experiment(made))).text
-    level = runs(NEAR) + made[5:]
-    assert "does not beat linear" in next(rule_or_schedule(experiment(level)))
-    made += runs([40, 41, 39], reject_ties=True)
-    assert "and 40 once that rule refuses ties" in next(rule_or_schedule(experiment(made))).text
+def test_the_shape_of_a_schedule_is_compared_only_where_all_else_is_equal(experiment):
+    same = {"acceptance": "metropolis", "restart": 0, "T": 2, "T_min": 1}
+    made = runs(LOW, **same) + runs(HIGH, annealing="exp") + runs(HIGH, delta=0.1, **same)
+    made += runs(HIGH, annealing="exp", delta=0.9, **same)  # It cools in 7 rounds, and not in 10.
+    assert "No two rows differ only" in next(rule_or_schedule(experiment(made)))
+    made += runs(NEAR, annealing="exp", delta=0.998, **same)
+    made += runs(HIGH, **same | {"T": 3, "T_min": 2}) + runs(NEAR, reject_ties=False, **same)
+    table, highlight = rule_or_schedule(experiment(made))
+    assert [(row[0], row[1], row[3]) for row in table.rows] == [
+        ("linear", "exponential", "100 to 101"),
+        ("T from 2 to 1", "T from 3 to 2", "100 to 201 (+101%)"),
+        ("ties refused", "ties accepted", "100 to 101"),
+    ]
+    assert (
+        "from 100 to 101 (T from 2 to 1 in 330 rounds, metropolis; not significant)"
+        in highlight.text
+    )
+    assert "ties" not in highlight.text

@@ -169,3 +169,19 @@ def test_curves_keep_every_winner_whatever_their_limit(experiment, monkeypatch):
 def test_curves_keep_a_winner_that_has_no_rounds(experiment):
     [block] = shown("curves", experiment(runs(HIGH) + runs(LOW, algorithm="metis")))
     assert "algorithm=metis" in legend_of(block)
+
+
+def test_curves_take_more_figures_rather_than_drop_a_row(experiment):
+    made = [run for T in range(1, 9) for run in runs([100 * T] * 3, T=T)]
+    first, second = shown("curves", experiment(made))
+    assert legend_of(first)[:-1] + legend_of(second)[:-1] == [f"T={T}" for T in range(1, 9)]
+    assert "leaves out" not in first.caption + second.caption
+
+
+def test_only_ends_that_lie_close_get_a_closer_view_and_a_lone_curve_no_marks(experiment, drawn):
+    [figure] = drawn("curves", experiment(runs(LOW, T=1) + runs(NEAR) + runs(HIGH, T=3)))
+    assert figure.axes[1].get_title() == "its end, closer"
+    low, high = figure.axes[1].get_ylim()
+    assert 99 < low < 100 < 100.8 < high < 102
+    assert len(drawn("curves", experiment(runs(LOW, T=1) + runs(HIGH)))[0].axes) == 3
+    assert drawn("curves", experiment(runs(LOW)))[0].axes[0].lines[0].get_marker() == "None"

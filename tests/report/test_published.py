@@ -71,7 +71,10 @@ def test_published_cuts_stand_below_ours(experiment):
     made = runs([300, 302], "3elt", results={"balance": 1.1}) + runs([900, 902], "3elt", T=1)
     rows = table_in(published(experiment(made))).rows
     assert rows[:2] == [["T=2", "301 (unbalanced)"], ["T=1", "901"]]
+    assert rows[-1][0] == "the paper's lowest at any setting"  # No valid cut is near 201.
+    rows = table_in(published(experiment(runs([290, 292], "3elt")))).rows
     assert rows[-1] == ["best known in 2012", "201"]
+    assert not list(best_known(experiment(runs([900], "3elt"))))
 
 
 def test_reproduction_verdicts_are_computed(experiment):

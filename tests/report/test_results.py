@@ -4,12 +4,16 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from jabeja.analysis.instances import configurations_of
 from jabeja.core.markup import Strong
+from jabeja.report.experiment import Experiment
 from jabeja.report.pages.method import method
+from jabeja.report.sections.section import Section
 from jabeja.report.views import fitting
 from jabeja.report.views.results import means, table
 from jabeja.report.views.verdicts import winners
 from jabeja.runs.measures import rounds_to_converge
+from jabeja.runs.spec import PresetUse
 from tests.report.helpers import HIGH, LOW, NEAR, column, labels_in, on_graphs, runs, table_in
 
 
@@ -30,6 +34,31 @@ def test_beating_only_some_is_no_win(experiment):
         "no winner. `alpha=1` has the lowest mean, but the seeds cannot tell it from `alpha=2`."
         in words
     )
+
+
+def test_a_noisy_row_gets_no_star_and_a_tie_gets_the_seeds_that_would_settle_it(experiment):
+    found = experiment(runs(LOW, alpha=1) + runs(NEAR) + runs([120, 900, 300], alpha=3))
+    words, _ = table(found)
+    assert "`alpha=3` is too noisy to judge. If these means hold, about 200 seeds" in words
+    [shown] = means(found)
+    assert [row[1][-1] for row in shown.rows] == ["*", "*", "?"]
+    assert "A question mark marks a row that is too noisy" in shown.caption
+
+
+def test_rounds_divide_the_rows_unless_they_come_with_a_preset(experiment):
+    short, long = runs(HIGH, rounds=100), runs(LOW)
+    found = experiment(short + long + runs(NEAR, algorithm="metis"))
+    sizes = {title: len(ranking.rows) for title, ranking in found.rankings.items()}
+    assert sizes == {"g, rounds=100": 1, "g, rounds=1000": 2}
+    presets = {run.id: PresetUse("quick", ["preset"]) for run in short}
+    by_preset = Experiment.of(Section(), configurations_of(short + long, {}, presets))
+    assert list(by_preset.rankings) == ["g"]
+
+
+def test_a_caption_names_the_settings_that_follow_an_option(experiment):
+    made = runs(LOW) + runs(HIGH, annealing="exp")
+    assert "The rows also differ in T, delta, T_min," in table_in(table(experiment(made))).caption
+    assert "also differ" not in table_in(table(experiment(made, within=["annealing"]))).caption
 
 
 def test_the_summary_names_only_significant_winners(experiment):
@@ -77,7 +106,7 @@ def test_one_or_two_seeds_are_too_few(experiment, seeds):
 def test_cuts_without_spread_differ_or_tie(experiment, seeds, other, verdicts):
     words, shown = table(experiment(runs([5] * seeds, alpha=1) + runs([other] * seeds)))
     assert column(shown, "verdict") == verdicts
-    assert ("it cuts 5, against 9" in words) == (verdicts[0] == "differs")
+    assert ("its cut is 5, against 9" in words) == (verdicts[0] == "differs")
 
 
 def test_other_numbers_of_parts_do_not_compete(experiment):

@@ -47,6 +47,8 @@ def partition(graph: Graph, settings: BalancedSettings, context: Context = ALONE
             if not isinstance(error, JabejaError) or process.has_children():
                 process.close()
             raise
+    if outcome.trace:
+        return outcome
     return replace(outcome, trace={"edge_cut": np.array([graph.cut(outcome.colors)])})
 
 

@@ -20,6 +20,7 @@ from numpy.typing import NDArray
 from jabeja.algorithms.interface import Outcome
 from jabeja.algorithms.peers.integer_graph import IntegerGraph
 from jabeja.algorithms.peers.observer import Observer
+from jabeja.algorithms.peers.own_results import results_and_trace, split_answer
 from jabeja.algorithms.peers.stopwatch import Stopwatch
 from jabeja.algorithms.settings import BalancedSettings
 from jabeja.core.errors import JabejaError
@@ -43,13 +44,7 @@ class _Forms:
 
     @cached_property
     def matrix(self) -> Any:
-        from scipy.sparse import csr_array
-
-        graph = self.graph
-        weights = np.ones(len(graph.neighbors)) if graph.weights is None else graph.weights
-        kept = (sources := graph.sources()) != graph.neighbors
-        entries = weights[kept], (sources[kept], graph.neighbors[kept])
-        return csr_array(entries, shape=(graph.nodes, graph.nodes))
+        return self.graph.as_matrix()
 
     @cached_property
     def metis_file(self) -> Path:
@@ -89,7 +84,7 @@ def load(pickled: bytes, graph: Graph | None, settings: BalancedSettings, folder
 
 
 def call(k: int, timeout: float | None) -> Outcome:
-    """Call the function that was loaded, and return its checked parts, still without a trace."""
+    """Call the function that was loaded, and return its checked parts, results and trace."""
     began, observer = time.monotonic(), _observer(_forms.folder)
     stopwatch = Stopwatch(lambda: observer.has_children)
     try:
@@ -105,15 +100,17 @@ def call(k: int, timeout: float | None) -> Outcome:
     if timeout is not None and time.monotonic() - began > timeout:
         where = last_place(_function, _forms.folder)
         raise JabejaError(f"{where}: no answer within timeout={timeout:g}")
+    (parts, returned), name = split_answer(answer), _function.function.__name__
     try:
-        colors = _checked(answer, _forms.graph, k)
+        colors = _checked(parts, _forms.graph, k)
     except Exception as error:
-        name = _function.function.__name__
         raise JabejaError(f"{_function.where}: {name} returned no partition: {error}") from None
-    observed = observer.observation()
-    return Outcome(
-        colors, {}, stopwatch.processor, wall_seconds=stopwatch.elapsed, observed=observed
-    )
+    try:
+        results, trace = results_and_trace(returned)
+    except (ValueError, TypeError, OverflowError) as error:
+        raise JabejaError(f"{_function.where}: {name} returned bad results: {error}") from None
+    seconds, observed = stopwatch.processor, observer.observation()
+    return Outcome(colors, trace, seconds, results, stopwatch.elapsed, observed=observed)
 
 
 def last_place(function: UserFunction, folder: Path) -> str:

@@ -80,11 +80,15 @@ def _draw_means(panel: Axes, curves: Sequence[Curve], column: str) -> None:
 
 
 def scale(panel: Axes, *, logarithmic: bool) -> None:
-    """Set a panel's y axis, which reaches down to a tick below the lowest value."""
+    """Set the scale and the ticks of a panel's y axis."""
     if logarithmic and 0 < panel.dataLim.y0 < np.inf:
         panel.set_yscale("log")
         panel.text(1, 1, "log scale", transform=panel.transAxes, **_SCALE_NOTE)
     style.number_ticks(panel.yaxis, 4)
+
+
+def extend_to_a_tick(panel: Axes) -> None:
+    """Extend a panel's y axis down to a tick below the lowest value, which readers look for."""
     low, high = panel.get_ylim()
     if panel.get_yscale() == "log" and _FINE_SPANS[0] < high / low < _FINE_SPANS[1]:
         panel.yaxis.set_major_locator(LogLocator(subs=style.FINE_STEPS))

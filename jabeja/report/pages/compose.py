@@ -3,11 +3,13 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
+from jabeja.analysis.table import with_measure
 from jabeja.core.markup import code, markdown
 from jabeja.core.text import counted, series
 from jabeja.report import caveats, selection
 from jabeja.report.experiment import Experiment
 from jabeja.report.pages.method import method
+from jabeja.report.render import wording
 from jabeja.report.render.document import Block, Heading, Highlight, Table, bullets, contents
 from jabeja.report.sections.section import Selector
 from jabeja.report.view_table import VIEWS
@@ -19,8 +21,8 @@ from jabeja.runs.record import Run, different_machines
 _MOST_ERRORS = 5
 _MOST_GRAPHS = 8  # The introduction names this many, and only counts more.
 _MARKS = (
-    "In a table of mean cuts, ± gives the 95% interval, bold marks a winner, and stars mark a tie "
-    "for the lowest. Its CSV file adds swaps, migrations, rounds to converge and times."
+    "In a table of means, ± gives the 95% interval. Where no row wins, stars mark those that may "
+    "be the best. Its CSV file adds swaps, migrations, rounds to converge and times."
 )
 
 
@@ -76,6 +78,7 @@ def _section(
     if not experiment.configurations:
         yield "This section has no runs on these graphs."
         return
+    yield _unmeasured(experiment)
     for part in selection.apart(experiment):
         for name, selector in views:
             chosen = selection.only(part, selector)
@@ -83,6 +86,15 @@ def _section(
                 yield from show(name, chosen)
     if not section.show:
         yield _untested(experiment)
+
+
+def _unmeasured(experiment: Experiment) -> str:
+    """Name the configurations with runs that lack the measure, which no view shows."""
+    runs = experiment.runs
+    lacking = runs.drop(with_measure(runs, experiment.section.measure).index)["configuration"]
+    if names := wording.leaves_out(map(experiment.labels.competitor, lacking.unique())):
+        return markdown(f"This section is on the runs that have {experiment.terms.noun}.{names}")
+    return ""
 
 
 def _views(experiment: Experiment) -> Sequence[tuple[str, Selector]]:

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterator, Sequence
 
 from jabeja.algorithms.interface import WEIGHTED_MARK
-from jabeja.analysis.best import DIFFERS, TOO_FEW_SEEDS
+from jabeja.analysis.best import DIFFERS, TOO_FEW_SEEDS, TOO_NOISY
 from jabeja.analysis.equal_time import VIRTUAL_INSTANCES
 from jabeja.analysis.instances import DEFAULT_PROBLEM, Configuration
 from jabeja.analysis.significance import FEWEST_SEEDS, LEVEL
@@ -15,8 +15,8 @@ from jabeja.report.experiment import Experiment
 from jabeja.report.published import is_benchmark
 from jabeja.report.render.document import Block, Heading
 from jabeja.report.view_table import VIEWS
-from jabeja.runs.measures import CONVERGED
-from jabeja.runs.record import Run, machines
+from jabeja.runs.measures import CONVERGED, Terms
+from jabeja.runs.record import CUT, Run, machines
 
 
 def method(experiments: Sequence[Experiment], views: Collection[str]) -> Iterator[Block]:
@@ -42,7 +42,7 @@ def method(experiments: Sequence[Experiment], views: Collection[str]) -> Iterato
         yield (
             "**Across instances.** An *instance* is a graph with one "
             f"{series(map(code, dict.fromkeys(['k', *posed])))}. "
-            "On each, competitors rank by their share of invalid runs, and then by the mean cut "
+            "On each, competitors rank by their share of invalid runs, and then by the mean "
             "of their valid ones. A ratio leaves out the instances on which a side has no valid "
             "run. Intervals are Student's, on the logarithms of the ratios, and tests are "
             f"Wilcoxon's, two-sided at {LEVEL:.0%} with Holm's correction. Both take the instances "
@@ -71,6 +71,10 @@ def _measures(experiments: Sequence[Experiment], views: Collection[str]) -> Iter
         "**Measures.** The *cut* is the number (or weight) of edges between parts at the end of a "
         f"run. *Seconds* is a run's {caveats.clock(configurations)} when it was computed."
     )
+    for measure in dict.fromkeys(each.section.measure for each in experiments):
+        if measure != CUT:
+            better = Terms.of(measure).lower
+            yield f"Rows are compared by {code(measure)}, for which {better} is better."
     if any(not row.configuration.has_rounds or not row.valid or row.balance > 1 for row in rows):
         yield (
             "*Balance* is the highest ratio of a part's weight to its rounded-up share. A run "
@@ -91,20 +95,25 @@ def _verdicts(experiments: Sequence[Experiment], views: Collection[str]) -> Iter
     given = {word for experiment in experiments for word in experiment.verdicts.values()}
     yield (
         "**Verdicts.** Rows compete only within one graph and any settings that are named with "
-        "it. Intervals use Student's t. A *winner* has a significantly lower mean cut than every "
-        f"row that it competes with, by two-sided Welch tests at {LEVEL:.0%} with Holm's "
-        "correction for all pairs. Without a winner, the lowest row is *tied* with those that the "
-        "seeds cannot tell from it, which does not show that they are equal."
+        "it. Intervals use Student's t. The rows that may be the best come from Gupta's subset "
+        "selection, for unequal variances: a row is ruled out if another has a better mean by a "
+        f"one-sided Welch test at {LEVEL:.0%} divided by the number of rows. A *winner* is the "
+        "only row left. Otherwise those left are *tied*, which does not show that they are equal."
     )
+    if TOO_NOISY in given:
+        yield (
+            "A row that is left only because its own seeds differ so much is *too noisy* to judge. "
+            "If all rivals of the first row are, it *leads*."
+        )
     if any(each.section.paired for each in experiments):
         yield "A section with paired tests uses the paired t-test instead."
     if DIFFERS in given:
-        yield "Two rows with no spread cannot be tested, and one with another cut *differs*."
+        yield "Two rows with no spread cannot be tested, and one with another value *differs*."
     if TOO_FEW_SEEDS in given:
         yield f"A row with fewer than {FEWEST_SEEDS} seeds has *too few seeds* for a test."
     if "course_claims" in views or any(each.section.claims for each in experiments):
         yield (
-            "A *claim* gets its section's test, with Holm's correction for its whole table. A "
+            "A *claim* gets a two-sided test, with Holm's correction for its whole table. A "
             "course report's claim on restarts is tested in pairs."
         )
 

@@ -12,10 +12,12 @@ from jabeja.core.text import counted
 from jabeja.report.sections.section import Section
 from jabeja.runs.executor import Executor
 from jabeja.runs.grid import Point
+from jabeja.runs.measures import Measure
 from jabeja.runs.planner import Planner
 from jabeja.runs.record import Run
 from jabeja.runs.request import COMMAND_KEYS, Request
 from jabeja.runs.spec import RunSpec
+from jabeja.runs.traces import check_against
 
 
 class PlannedSection(NamedTuple):
@@ -23,6 +25,7 @@ class PlannedSection(NamedTuple):
 
     section: Section
     specs: Sequence[RunSpec]
+    measure: Measure
 
     @classmethod
     def of(cls, section: Section, request: Request, points: Sequence[Point]) -> "PlannedSection":
@@ -30,7 +33,13 @@ class PlannedSection(NamedTuple):
         repeats = request.command.repeats
         if "repeats" not in request.named and section.sweep.repeats is not None:
             repeats = COMMAND_KEYS["repeats"].check("repeats", section.sweep.repeats)
-        return cls(section, replace(request, sweep=section.sweep).specs(points, repeats))
+        section = section.as_asked(request)
+        is_requests = section.measure == request.measure.key
+        measure = request.measure if is_requests else Measure.of(section.measure)
+        specs = replace(request, sweep=section.sweep).specs(points, repeats)
+        measure.check(algorithms := [spec.algorithm for spec in specs])
+        check_against(section.against, algorithms)
+        return cls(section, specs, measure)
 
 
 @dataclass(frozen=True)
@@ -61,10 +70,12 @@ class Runner:
     def _filled(self, planned: PlannedSection, runs: list[Run]) -> list[Configuration]:
         """Group a section's runs, with the further seeds that equal time needs."""
         specs = {spec.id: spec for spec in planned.specs}
-        while more := list(_further_seeds(planned.section, done := configurations_of(runs, specs))):
+        while more := list(_further_seeds(planned.section, configurations_of(runs, specs))):
             distinct = {(spec.id, spec.graph.name): spec for spec in more}
             runs = runs + self.executor.run(list(distinct.values()))
-        return done
+        runs = planned.measure.added_to(runs, self.executor.store)
+        planned.measure.check_found(runs)
+        return configurations_of(runs, specs)
 
 
 def _further_seeds(section: Section, configurations: Sequence[Configuration]) -> Iterator[RunSpec]:

@@ -13,13 +13,14 @@ from jabeja.core.errors import JabejaError, unknown, warn
 from jabeja.core.settings import DIGEST_MARK
 from jabeja.report.view_table import COLUMNS, VIEWS
 from jabeja.runs.grid import Sweep, flat
-from jabeja.runs.keys import SOURCES, is_key
+from jabeja.runs.keys import SOURCES, check_settings, is_key
 from jabeja.runs.options import RUN_GROUPS
 from jabeja.runs.record import CUT
+from jabeja.runs.request import Request
 from jabeja.runs.traces import ROUND
 
 _KINDS: dict[str, type] = {
-    "part_of": str, "order": int, "title": str, "text": str,
+    "part_of": str, "order": int, "title": str, "text": str, "measure": str, "against": str,
     "within": list, "paired": bool, "names": dict, "show": list, "claims": list,
     "subject": dict, "max_repeats": int, "apart": list, "columns": list, "more_graphs": list,
 }  # fmt: skip
@@ -106,6 +107,17 @@ class Section:
         except JabejaError as error:
             raise JabejaError(f"sweep {sweep.name}, under `report`: {error}") from error
 
+    def as_asked(self, request: Request) -> "Section":
+        """Let a request's `measure=`, `against=` and `within=` take the place of the file's."""
+        command, usual = request.command, Section()
+        asked: dict[str, Any] = {
+            "measure": request.measure.key,
+            "against": command.against,
+            "within": command.within,
+        }
+        given = (key for key in asked if key in request.named or asked[key] != getattr(usual, key))
+        return replace(self, **{key: asked[key] for key in given})
+
     def on(self, graphs: Sequence[str]) -> Sweep:
         """Return the sweep on a report's graphs. A case that names graphs gets no others."""
         cases = [
@@ -126,9 +138,7 @@ def _checked(report: Mapping[str, Any]) -> dict[str, Any]:
         report = {**report, "part_of": FORMER_NAMES[report["part_of"]]}
     if report.get("part_of", DOCUMENTS[0]) not in DOCUMENTS:
         raise unknown("part_of", report["part_of"], DOCUMENTS)
-    for key in (*report.get("within", ()), *report.get("apart", ())):
-        if not is_key(str(key)) or key in SOURCES:
-            raise unknown("setting", key, SETTINGS)
+    check_settings([*report.get("within", ()), *report.get("apart", ())])
     for column in map(str, report.get("columns", ())):
         if column not in ("graph", *COLUMNS) and (column in SOURCES or not is_key(column)):
             raise unknown("column", column, ["graph", *COLUMNS, *SETTINGS])

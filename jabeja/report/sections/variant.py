@@ -60,6 +60,12 @@ class Variant:
         if changes := _changes(request):
             variant.departures.append(changes)
             variant.notices.append(f"Every section was run with {changes}.")
+        if comparison := " ".join(request.comparison()):
+            variant.departures.append(comparison)
+            variant.notices.append(
+                f"The tables and figures have {comparison}, but the text and all that is set "
+                "beside published results are on the cut."
+            )
         return variant
 
     def sections(self) -> list[PlannedSection]:

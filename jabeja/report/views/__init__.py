@@ -12,7 +12,7 @@ from jabeja.core.text import as_overrides
 from jabeja.report import selection
 from jabeja.report.experiment import Experiment
 from jabeja.report.labels import Labels
-from jabeja.report.published import best_known_cut
+from jabeja.report.published import known_cut_near
 from jabeja.report.render import wording
 from jabeja.report.render.document import Block, Figure, Highlight, Table
 from jabeja.report.view_table import VIEWS
@@ -70,7 +70,8 @@ def fitting(experiment: Experiment) -> list[str]:
         "ranking": crowded or not is_grid,
         "time": timed,
         "rules": "acceptance" in keys,
-        "best_known": any(map(best_known_cut, experiment.configurations)),
+        "best_known": experiment.section.measure == CUT
+        and any(known_cut_near(row.configuration, row.valid_best) for row in experiment.rows),
         "standings": across,
         "profiles": across,
         "cut_by_time": across,

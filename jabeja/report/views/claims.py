@@ -5,14 +5,13 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from jabeja.analysis.claims import HOLDS, REVERSED, ClaimTest, among, between, judge_claims
 from jabeja.analysis.summary import Summary
-from jabeja.core.markup import Strong, markdown
-from jabeja.core.text import as_overrides, counted, series
+from jabeja.core.markup import Strong
+from jabeja.core.text import as_overrides, counted
 from jabeja.report import published
 from jabeja.report.experiment import Experiment
 from jabeja.report.published import SOURCES, CourseClaim, row_with
 from jabeja.report.render import wording
 from jabeja.report.render.document import Block, Highlight, Table
-from jabeja.report.render.wording import number
 from jabeja.report.sections.section import Claim, Selector
 
 Tests = Mapping[tuple[int, str], ClaimTest]  # By a claim's row and a graph.
@@ -135,37 +134,3 @@ def _tally(records: Sequence[Mapping[str, object]]) -> str:
         f"hold in {verdicts[HOLDS]} of {counted(len(records), 'case')} and are reversed in "
         f"{verdicts[REVERSED] or 'none'}. The seeds leave {undecided} undecided."
     )
-
-
-def rule_or_schedule(experiment: Experiment) -> Iterator[Block]:
-    """Say where exponential annealing beats linear, and whether its rule or its schedule does."""
-    level = []
-    for graph, rows in experiment.by_graph.items():
-        usual = _with(rows, annealing="linear", acceptance="ratio", reject_ties=False)
-        linear = _with(rows, annealing="linear", acceptance="metropolis")
-        exponential = _with(rows, annealing="exp", acceptance="metropolis")
-        tests = between(exponential, usual, False), between(exponential, linear, False)
-        if not (tests[0] and tests[1]):
-            continue
-        (as_usual, _), (under_one_rule, _) = judge_claims([tests[0], tests[1]])
-        if as_usual != HOLDS:
-            level.append(markdown(graph))
-            continue
-        cause = {REVERSED: "is the rule's doing", HOLDS: "holds for the schedule alone too"}.get(
-            under_one_rule, "may be the rule's doing"
-        )
-        text = (
-            f'On {markdown(graph)}, "exponential beats linear" {cause}: under the Metropolis rule, '
-            f"linear cuts {number(linear[0].mean)} and exponential {number(exponential[0].mean)}. "
-            f"Under its usual rule, linear cuts {number(usual[0].mean)}"
-        )
-        for row in _with(rows, annealing="linear", acceptance="ratio", reject_ties=True):
-            text += f", and {number(row.mean)} once that rule refuses ties, as Metropolis does"
-        text += "."
-        yield from (Highlight(text), text)
-    if level:
-        yield f"On {series(level)}, exponential does not beat linear significantly."
-
-
-def _with(rows: Sequence[Summary], **wanted: object) -> list[Summary]:
-    return [row for row in rows if wanted.items() <= row.configuration.settings.items()]

@@ -21,7 +21,7 @@ from jabeja.report.experiment import Experiment
 from jabeja.report.render import style
 from jabeja.report.render.document import Block, Figure
 from jabeja.report.views.runs import best_labels, not_drawn
-from jabeja.runs.measures import Terms
+from jabeja.runs.measures import Terms, has_rounds
 from jabeja.runs.record import CUT
 from jabeja.runs.traces import ROUND, TRACE, tabulate_traces
 
@@ -51,13 +51,12 @@ def curves(experiment: Experiment) -> Iterator[Block]:
 
 def has_curve(experiment: Experiment, row: Summary) -> bool:
     """Tell whether a row's runs have rounds: those of Ja-Be-Ja, or a user's own trace."""
-    if not (experiment.store and row.seeds):
+    first = next((run for run in row.configuration.runs if run.ok), None)
+    if not (experiment.store and first):
         return False
-    configuration = row.configuration
-    first = next(run for run in configuration.runs if run.ok)
-    if configuration.has_rounds or DIGEST_MARK not in first.algorithm:
-        return configuration.has_rounds
-    return any(len(column) > 1 for column in experiment.store.trace(first).values())
+    if DIGEST_MARK not in first.algorithm:
+        return row.configuration.has_rounds
+    return has_rounds(first, experiment.store.trace(first))
 
 
 def draw_curves(
@@ -178,6 +177,7 @@ def _draw_panels(
             if against != ROUND and 0 < panel.dataLim.x0 < math.inf:
                 panel.set_xscale("log")
             style.number_ticks(panel.xaxis, 3 if is_crowded else 4)
+        courses.extend_to_a_tick(panels[0])
         courses.mark_restarts(panels[0], own)
         panels[0].set_ylabel(style.text(graph, 18), fontweight="bold", fontsize=10)
     for top, bottom, title in zip(grid[0], grid[-1], titles, strict=True):

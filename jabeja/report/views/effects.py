@@ -22,6 +22,7 @@ from jabeja.report.labels import Labels
 from jabeja.report.render import style, wording
 from jabeja.report.render.document import Block, Figure
 from jabeja.report.views.runs import notes, plotted
+from jabeja.report.views.verdicts import mark_of, marks_in_words
 from jabeja.runs.configurations import split, varying
 
 _Lines = dict[
@@ -72,7 +73,8 @@ def heat_map(experiment: Experiment) -> Iterator[Block]:
     labels, terms = experiment.labels, experiment.terms
     if len(labels.keys) != 2:
         return
-    cells = experiment.summary.assign(text=[_annotation(experiment, x) for x in experiment.rows])
+    texts = [wording.number(row.mean) + mark_of(experiment, row) for row in experiment.rows]
+    cells = experiment.summary.assign(text=texts)
     cells = cells[cells["seeds"] > 0]
     down, across = labels.keys
     rows, columns = (_values(cells["configuration"], key) for key in labels.keys)
@@ -82,7 +84,7 @@ def heat_map(experiment: Experiment) -> Iterator[Block]:
     height = 1.0 + min(0.4 * len(rows), 5)
     figure, axes = style.panels(list(experiment.by_graph), height, 1 if wide else 3)
     for panel, (_, own) in zip(axes, cells.groupby("graph", sort=False), strict=False):
-        means, texts = (
+        means, annotations = (
             own.pivot(index="row", columns="column", values=key).reindex(
                 index=range(len(rows)), columns=range(len(columns))
             )
@@ -90,7 +92,7 @@ def heat_map(experiment: Experiment) -> Iterator[Block]:
         )
         sns.heatmap(
             means, ax=panel, cmap=style.SCALE, cbar=not annotated, linewidths=annotated,
-            annot=texts if annotated else None, fmt="", annot_kws={"size": 8},
+            annot=annotations if annotated else None, fmt="", annot_kws={"size": 8},
             xticklabels=False, yticklabels=False,
             norm=PowerNorm(0.5) if annotated else None,  # Or one bad cell washes out the rest.
         )  # fmt: skip
@@ -99,16 +101,11 @@ def heat_map(experiment: Experiment) -> Iterator[Block]:
         panel.set(xlabel=across, ylabel=down)
         panel.grid(False)
     caption = f"The mean {terms.noun} by {down} and {across}{labels.conditions}. Lighter is lower."
-    if annotated and experiment.leaders:
-        caption += f" A star marks a winner, or those tied for the {terms.lowest} {terms.noun}."
+    if annotated:
+        caption += marks_in_words(experiment, "A star", "A star", "A question mark")
     if annotated and not cells["valid"].all():
         caption += " A dagger marks failed or unbalanced runs."
     yield Figure("heat map", caption + style.omitted(len(experiment.by_graph)), figure)
-
-
-def _annotation(experiment: Experiment, row: Summary) -> str:
-    mark = "*" if row in experiment.leaders else "" if row.valid else "†"
-    return wording.number(row.mean) + mark
 
 
 def _effect(experiment: Experiment, key: str, lines: _Lines) -> Figure:

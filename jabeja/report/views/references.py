@@ -1,5 +1,6 @@
 """Our results beside those of others: published cuts, and the best known ones."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterator
 
@@ -11,10 +12,11 @@ from jabeja.report.experiment import Experiment
 from jabeja.report.published import (
     BEST_KNOWN_BY,
     CUTS,
+    NEAR,
     PAPER_PRESET,
     PARTS,
-    best_known_cut,
     cuts_to_beat,
+    known_cut_near,
 )
 from jabeja.report.render import wording
 from jabeja.report.render.document import Block, Highlight, Table, bullets
@@ -32,7 +34,7 @@ def best_known(experiment: Experiment) -> Iterator[Block]:
     for title, own in split(solved, lambda row: labels.instance(row.configuration)).items():
         lowest = min(own, key=lambda row: row.valid_best)
         best, cut = lowest.configuration, lowest.valid_best
-        if (known := best_known_cut(best)) is None:
+        if (known := known_cut_near(best, cut)) is None:
             continue
         name = labels.competitor(best)
         then = f"{known.cut:,} ({known.year})"
@@ -66,16 +68,17 @@ def published(experiment: Experiment) -> Iterator[Block]:
             if cut := cuts_to_beat(configuration).get(key):
                 cuts[label][graph] = cut
     for graph, configuration in graphs.items():
-        if known := best_known_cut(configuration):
+        means = [row.mean for row in ours if row.graph == graph and row.valid]
+        if known := known_cut_near(configuration, min(means, default=math.inf)):
             cuts[f"best known in {known.year}"][graph] = known.cut
     rows, records = [], []
     for label, own in cuts.items():
         rows.append([label, *(cells.get((label, g)) or number(own.get(g)) for g in graphs)])
         records += [{"graph": graph, "of": label, "cut": cut} for graph, cut in own.items()]
     caption = (
-        f"Our mean cuts by {experiment.labels.varied or 'graph'} at k={PARTS}, with winners in "
-        "bold, and below them the published cuts. The best known are those of Walshaw's archive in "
-        "that year."
+        f"Our mean cuts by {experiment.labels.varied or 'graph'} at k={PARTS}, and below them the "
+        "published cuts. Bold marks the winner among our own rows of one graph. The best known cut "
+        f"of Walshaw's archive in that year is given where ours are within {NEAR - 1:.0%} of it."
     )
     yield Table("published", caption, ["cut of", *graphs], rows, records)
     if experiment.section.part_of == "main" and (tuned := list(_best_presets(experiment))):
@@ -91,8 +94,10 @@ def _best_presets(experiment: Experiment) -> Iterator[str]:
         if best and (cuts := cuts_to_beat(best.configuration)):
             against = side(best.mean, cuts["paper_mean"]) + " the paper's mean"
             for rival in (row for row in untuned if row.mean < best.mean):
-                against += f", but the untuned `preset={PAPER_PRESET}` cuts {number(rival.mean)}"
-            yield f"{number(best.mean)} on {markdown(best.graph)}{_flag(best)} ({against})"
+                against += f", and the untuned `preset={PAPER_PRESET}` cuts {number(rival.mean)}"
+                against += ", which is lower" if best in ranking.beaten else ", with no winner"
+            preset = code(f"preset={best.configuration.preset}")
+            yield f"{number(best.mean)} with {preset}{_flag(best)} ({against})"
 
 
 def gap(experiment: Experiment) -> Iterator[Block]:

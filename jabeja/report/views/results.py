@@ -19,7 +19,7 @@ from jabeja.report.render import wording
 from jabeja.report.render.document import Block, Table, bullets
 from jabeja.report.render.wording import ABSENT, number
 from jabeja.report.view_table import COLUMNS
-from jabeja.report.views.verdicts import in_words
+from jabeja.report.views.verdicts import in_words, mark_of, marks_in_words
 from jabeja.runs.measures import CONVERGENCE, declaration_of
 from jabeja.runs.record import CUT, OWN_FACTS, RESULTS
 
@@ -45,7 +45,10 @@ def means(experiment: Experiment) -> Iterator[Block]:
         [label, *(cells.get((label, graph), ABSENT) for graph in graphs)]
         for label in dict.fromkeys(label for label, _ in cells)
     ]
-    caption = f"The mean {experiment.terms.noun}{_by(labels)}{labels.conditions}."
+    caption = (
+        f"The mean {experiment.terms.noun}{_by(labels)}{labels.conditions}.{_followers(labels)}"
+    )
+    caption += marks_in_words(experiment, "Bold", "A star", "A question mark")
     if not experiment.summary["valid"].all():
         caption += " A dagger marks failed or unbalanced runs."
     yield Table("", caption, ["configuration", *graphs], rows, _table(experiment).records)
@@ -56,7 +59,7 @@ def _mean_cell(experiment: Experiment, row: Summary) -> str:
     text = f"{number(row.mean)} {margin.replace(' ', '')}".strip()
     if experiment.verdicts.get(row) == WINNER:
         return Strong(text)
-    return text + ("*" if row in experiment.leaders else "" if row.valid else "†")
+    return text + mark_of(experiment, row)
 
 
 def findings(experiment: Experiment) -> Iterator[Block]:
@@ -170,7 +173,15 @@ def _columns(experiment: Experiment, rows: Sequence[dict[str, str]]) -> list[str
 def _caption(experiment: Experiment) -> str:
     seeds, labels = experiment.summary["attempts"].unique(), experiment.labels
     each = f"{counted(int(seeds[0]), 'seed')} a row" if len(seeds) == 1 else "each row's seeds"
-    return f"Results{_by(labels)} over {each}{labels.conditions}."
+    caption = f"Results{_by(labels)} over {each}{labels.conditions}.{_followers(labels)}"
+    if experiment.verdicts:
+        caption += f" Rows compete within one {series(['graph', *labels.within])}."
+    return caption
+
+
+def _followers(labels: Labels) -> str:
+    """Write the sentence of a caption on the settings that differ, but that no label shows."""
+    return f" The rows also differ in {series(labels.followers)}." if labels.followers else ""
 
 
 def _by(labels: Labels) -> str:

@@ -6,15 +6,17 @@ from typing import Any
 import pandas as pd
 import seaborn as sns
 
-from jabeja.analysis.best import WINNER
+from jabeja.analysis.best import TOO_NOISY, WINNER
 from jabeja.analysis.instances import Configuration
 from jabeja.analysis.means import PROCESSOR
+from jabeja.analysis.summary import Summary
 from jabeja.analysis.table import values_of
 from jabeja.report.drawing.seeds import MARKS, draw_seeds
 from jabeja.report.experiment import Experiment
-from jabeja.report.published import best_known_cut
+from jabeja.report.published import known_cut_near
 from jabeja.report.render import style, wording
 from jabeja.report.render.document import Block, Figure
+from jabeja.report.views.verdicts import marks_in_words
 from jabeja.runs.record import CUT, RESULTS
 
 Namer = Callable[[Configuration], str]
@@ -33,13 +35,21 @@ def plotted(experiment: Experiment) -> pd.DataFrame:
             "title": labels.instance(row.configuration),
             "competitor": labels.competitor(row.configuration),
             "all_valid": row.valid,
-            "leads": row in experiment.leaders,
+            "color": _color_of(experiment, row),
             "rank_key": row.rank_key,
         }
         for row in rows
     )
     runs = experiment.runs.assign(value=values_of(experiment.runs, experiment.section.measure))
     return described.merge(runs.dropna(subset="value"), on="configuration", sort=False)
+
+
+def _color_of(experiment: Experiment, row: Summary) -> str:
+    """Return orange for a row that may be the best, grey for a noisy one, and else blue."""
+    blue, orange, *_, grey = style.COLORS
+    if experiment.verdicts.get(row) == TOO_NOISY:
+        return grey
+    return orange if row in experiment.leaders else blue
 
 
 def ranking(experiment: Experiment) -> Iterator[Block]:
@@ -55,15 +65,14 @@ def ranking(experiment: Experiment) -> Iterator[Block]:
     by_instance = runs.groupby("title", sort=False)
     figure, axes = style.panels(runs["title"].unique().tolist(), height, sharey=True)
     for panel, (_, own) in zip(axes, by_instance, strict=False):
-        for leads, alike in own.dropna(subset="place").groupby("leads"):
-            draw_seeds(panel, alike, 0.3, {"color": style.COLORS[bool(leads)]}, upright=False)
+        for color, alike in own.dropna(subset="place").groupby("color"):
+            draw_seeds(panel, alike, 0.3, {"color": color}, upright=False)
         panel.set_yticks(range(len(names)), ticks)
         panel.set(ylim=(len(names) - 0.5, -0.5), xlabel=style.text(terms.label), ylabel="")
         style.number_ticks(panel.xaxis, 3)
     caption = f"The final {terms.noun} by {labels.varied or 'graph'}, with the best at the top."
     caption += f" {MARKS}"
-    if experiment.leaders:
-        caption += f" Orange marks a winner, or those tied for the {terms.lowest} {terms.noun}."
+    caption += marks_in_words(experiment, "Orange", "Orange", "Grey")
     caption += not_drawn(experiment, names, labels.competitor)
     yield Figure("ranking", caption + notes(experiment, by_instance.ngroups), figure)
 
@@ -89,7 +98,7 @@ def time(experiment: Experiment) -> Iterator[Block]:
         for name, is_valid, seconds, value in means.reset_index().itertuples(index=False):
             fill = style.OUTLINED if is_valid else style.HOLLOW
             panel.plot(seconds, value, markersize=7, **looks[name], **fill)
-        known = best_known_cut(own["configuration"].iloc[0])
+        known = known_cut_near(own["configuration"].iloc[0], own["value"][own["valid"]].min())
         if known and experiment.section.measure == CUT:
             dashed = {**_DASHED, "linestyle": style.LINES[1 + known.year % 3]}
             panel.axhline(known.cut, **dashed)

@@ -2,21 +2,18 @@
 
 from collections.abc import Iterator
 
-import numpy as np
-import seaborn as sns
-
 from jabeja.core.text import as_overrides
 from jabeja.report.drawing.study_figures import progress_by_trial
 from jabeja.report.experiment import Experiment
 from jabeja.report.published import PAPER_PRESET
-from jabeja.report.render import style, wording
+from jabeja.report.render import wording
 from jabeja.report.render.document import Block, Figure, Table
 from jabeja.runs import documents
 from jabeja.search.history import TrialHistory, is_of_cuts, read_trials_csv
 
 
 def searches(experiment: Experiment) -> Iterator[Block]:
-    """Show what each preset changes, the history of its search, and what mattered there."""
+    """Show what each preset changes, and the history of its search."""
     untuned = ("", PAPER_PRESET)
     tuned = [
         row for row in experiment.rows if row.seeds and row.configuration.preset not in untuned
@@ -41,7 +38,6 @@ def searches(experiment: Experiment) -> Iterator[Block]:
     # Column by column, so that a graph's searches stand one above the other.
     if order := sorted(traced, key=lambda name: name.rpartition("-")[2]):
         yield _history({name: traced[name] for name in order})
-        yield _importance({name: traced[name][0] for name in order})
 
 
 def _history(studies: dict[str, tuple[TrialHistory, float]]) -> Figure:
@@ -51,26 +47,3 @@ def _history(studies: dict[str, tuple[TrialHistory, float]]) -> Figure:
         "so the dashed line, from seeds that the search never saw, is the one to trust."
     )
     return Figure("history", caption, progress_by_trial(studies))
-
-
-def _importance(studies: dict[str, TrialHistory]) -> Figure:
-    shares = [history.importance().shares for history in studies.values()]
-    names = list(dict.fromkeys(name for share in shares for name in share))
-    names.sort(key=lambda name: -round(sum(share.get(name, 0) for share in shares), 9))
-    figure = style.canvas(0.6 + 0.22 * len(names))
-    if names:
-        panel = sns.heatmap(
-            [[share.get(name, np.nan) for share in shares] for name in names],
-            ax=figure.subplots(), cmap=style.SCALE, vmin=0, vmax=1, cbar=False, linewidths=1,
-            annot=True, fmt=".0%", yticklabels=names,
-            xticklabels=["\n".join(map(style.text, name.rsplit("-", 1))) for name in studies],
-        )  # fmt: skip
-        panel.tick_params(rotation=0, labeltop=True, labelbottom=False)
-        panel.grid(False)
-    caption = (
-        "Each parameter's share of the variance of the cut over the whole space, interactions "
-        "included, from the first run of every trial. A column adds up to the whole, and a blank "
-        "was not searched. relative_T, relative_T_end, cooling_share and coolings are the "
-        "scale-free forms of the temperatures and the restarts."
-    )
-    return Figure("importance", caption, figure)

@@ -1,9 +1,17 @@
 """The verdicts on each stratum, in words."""
 
-from collections.abc import Iterator
-from functools import partial
+from collections.abc import Iterator, Sequence
 
-from jabeja.analysis.best import DIFFERS, TIED, TOO_FEW_SEEDS, WINNER, Ranking
+from jabeja.analysis.best import (
+    DIFFERS,
+    LEADS,
+    MOST_SEEDS,
+    TIED,
+    TOO_FEW_SEEDS,
+    TOO_NOISY,
+    WINNER,
+    Ranking,
+)
 from jabeja.analysis.significance import FEWEST_SEEDS
 from jabeja.analysis.summary import Summary
 from jabeja.core.markup import code, markdown
@@ -20,7 +28,7 @@ def in_words(experiment: Experiment) -> str:
     """Write a Markdown list with an item for each stratum that has rows to compare."""
     compared = list(_contested(experiment).items())
     items = [
-        f"**{markdown(title + _apart(experiment))}**: {_finding(experiment, ranking)}"
+        f"**{markdown(title + _apart(experiment))}**: {' '.join(_finding(experiment, ranking))}"
         for title, ranking in compared[:_MOST_FINDINGS]
     ]
     if len(compared) > _MOST_FINDINGS:
@@ -61,47 +69,90 @@ def _named(experiment: Experiment, row: Summary) -> str:
     return f"*{markdown(label)}*" if labels.names else code(label)
 
 
-def _finding(experiment: Experiment, ranking: Ranking) -> str:
-    named = partial(_named, experiment)
+def _listed(experiment: Experiment, rows: Sequence[Summary], joint: str = "and") -> str:
+    """Name a few rows, or count many."""
+    if len(rows) > _MOST_NAMED:
+        return f"{len(rows)} of the others"
+    return series((_named(experiment, row) for row in rows), joint)
 
-    def listed(rows: list[Summary], joint: str) -> str:
-        if len(rows) > _MOST_NAMED:
-            return f"{len(rows)} of the others"
-        return series(map(named, rows), joint)
 
-    first = ranking.first
+def _finding(experiment: Experiment, ranking: Ranking) -> Iterator[str]:
+    """Yield the sentences on one stratum: on its first row, and on those that were not judged."""
+    first, terms = ranking.first, experiment.terms
     if not first.valid:
-        lowest = min(ranking.rows, key=lambda row: row.cost)
-        return f"no winner, as all have failed or unbalanced runs. {named(lowest)} cuts least."
-    verdict = ranking.verdicts[first]
-    alike = [row for row, word in ranking.outcomes.items() if word == verdict]
-    if verdict == TIED:
-        text = (
-            f"no winner. {named(first)} has the lowest mean, but the seeds cannot tell it from "
-            f"{listed(alike, 'or')}."
-        )
-        for beaten in [row for row in ranking.p_values if row not in alike][:1]:
-            text += f" It is clearly better than {named(beaten)}."
+        lowest = _named(experiment, min(ranking.rows, key=lambda row: row.cost))
+        yield "no winner, as all have failed or unbalanced runs."
+        yield f"{lowest} has the {terms.lowest} {terms.noun}."
+        return
+    yield from _on_the_first(experiment, ranking)
+    if ranking.verdicts[first] != TOO_FEW_SEEDS and (few := ranking.others(TOO_FEW_SEEDS)):
+        despite = f", despite a {terms.lower} {terms.noun}" if few[0].cost < first.cost else ""
+        yield f"There are too few seeds to test {_listed(experiment, few, 'or')}{despite}."
+    if lost := [row for row in ranking.rows if not row.valid]:
+        is_better = any(row.cost < first.cost for row in lost)
+        despite = f", despite a {terms.lower} mean {terms.noun}" if is_better else ""
+        yield f"Failed or unbalanced runs rule out {_listed(experiment, lost)}{despite}."
+
+
+def _on_the_first(experiment: Experiment, ranking: Ranking) -> Iterator[str]:
+    """Yield the sentences that say whether the first row of a stratum wins, or why not."""
+    first, terms = ranking.first, experiment.terms
+    name, verdict = _named(experiment, first), ranking.verdicts[first]
+    if verdict in (TIED, LEADS):
+        tied, noisy = ranking.others(TIED), ranking.others(TOO_NOISY)
+        rivals = f", but the seeds cannot tell it from {_listed(experiment, tied, 'or')}"
+        yield f"no winner. {name} has the {terms.lowest} mean{rivals if tied else ''}."
+        if noisy:
+            verb = "is" if len(noisy) == 1 else "are"
+            yield f"{_listed(experiment, noisy)} {verb} too noisy to judge."
+        if ranking.beaten:
+            yield f"The seeds rule out {_listed(experiment, ranking.beaten)}."
+        yield _settling(ranking.seeds_needed())
     elif verdict == TOO_FEW_SEEDS:
-        text = (
-            f"too few seeds. {named(first)} has the lowest cut, but a test needs {FEWEST_SEEDS} "
-            "seeds or more: add `repeats=10` to the sweep."
+        yield (
+            f"too few seeds. {name} has the {terms.lowest} {terms.noun}, but a test needs "
+            f"{FEWEST_SEEDS} seeds or more: add `repeats=10` to the sweep."
         )
     elif verdict == DIFFERS:
-        text = (
-            f"{named(first)} differs from {listed(alike, 'and')}, with no spread to test: on "
-            f"every seed it cuts {wording.number(first.mean)}, against "
-            f"{wording.number(alike[0].mean)}."
+        others = ranking.others(DIFFERS)
+        yield (
+            f"{name} differs from {_listed(experiment, others)}, with no spread to test: on every "
+            f"seed its {terms.noun} is {wording.number(first.mean)}, against "
+            f"{wording.number(others[0].mean)}."
         )
     elif second := next(iter(ranking.p_values), None):
-        text = f"{named(first)} wins, {wording.side(first.mean, second.mean)} {named(second)}."
+        yield f"{name} wins, {wording.side(first.mean, second.mean)} {_named(experiment, second)}."
     else:
-        text = f"{named(first)} wins, as the only one whose runs are all valid."
-    if ranking.set_aside:
-        text += f" There are too few seeds to test {listed(list(ranking.set_aside), 'or')}"
-        text += ", despite a lower cut." if ranking.set_aside[0].cost < first.cost else "."
-    if lost := [row for row in ranking.rows if not row.valid]:
-        text += f" Failed or unbalanced runs rule out {listed(lost, 'and')}"
-        cheaper = any(row.cost < first.cost for row in lost)
-        text += ", despite a lower mean cut." if cheaper else "."
+        yield f"{name} wins, as the only one whose runs are all valid."
+
+
+def _settling(seeds: int | None) -> str:
+    """Say how many seeds would settle a stratum that has no winner."""
+    if seeds is None:
+        return f"The gap is too small for even {MOST_SEEDS:,} seeds to settle it."
+    return f"If these means hold, about {seeds:,} seeds would settle it."
+
+
+def marks_in_words(experiment: Experiment, winner: str, tied: str, noisy: str = "") -> str:
+    """Write the sentences of a caption on those marks that a table or figure has.
+
+    Each argument is the subject of one sentence, such as "Bold" or "A star".
+    """
+    given = set(experiment.verdicts.values())
+    among = f"among the rows of one {series(['graph', *experiment.labels.within])}"
+    if not experiment.leaders:
+        return ""
+    if winner == tied or WINNER not in given:
+        text = f" {tied} marks what may be the best {among}."
+    else:
+        text = f" {winner} marks the winner {among}."
+    if noisy and TOO_NOISY in given:
+        text += f" {noisy} marks a row that is too noisy to judge."
     return text
+
+
+def mark_of(experiment: Experiment, row: Summary) -> str:
+    """Return the sign that follows a row's mean in a table or a heat map, if it has one."""
+    if experiment.verdicts.get(row) == TOO_NOISY:
+        return "?"
+    return "*" if row in experiment.leaders else "" if row.valid else "†"

@@ -10,6 +10,7 @@ from jabeja.core.errors import JabejaError
 from jabeja.runs import documents
 from jabeja.runs.executor import Executor
 from jabeja.runs.grid import Point
+from jabeja.runs.measures import Measure
 from jabeja.runs.planner import Planner
 from jabeja.runs.rebuilds import current_build
 from jabeja.runs.spec import RunSpec
@@ -61,8 +62,11 @@ def stored_verdict(history: TrialHistory, executor: Executor) -> SearchVerdict:
     listed: dict[str, list[str]] = history.attributes.get(HELD_OUT_ATTRIBUTE, {})
     wanted = [id for ids in listed.values() for id in ids]
     stored = executor.store.get(wanted)
+    executor.needed = [Measure.of(key) for key in history.measures]
     if listed and stored.keys() >= set(wanted):
-        by_label = {label: [stored[id] for id in ids] for label, ids in listed.items()}
+        by_label = {
+            label: executor.measured([stored[id] for id in ids]) for label, ids in listed.items()
+        }
     else:
         settings = StoredSettings.of(history, executor)
         runs_each = len(next(iter(listed.values()), ()))

@@ -20,7 +20,8 @@ from jabeja.core.errors import JabejaError
 from jabeja.core.settings import DIGEST_MARK
 from jabeja.core.text import series
 from jabeja.graphs.suites import NamedGraph
-from jabeja.runs.record import CUT, RESULTS
+from jabeja.runs.measures import Measure, Terms, declaration_of
+from jabeja.runs.record import CUT
 from jabeja.search.history import (
     CARRIED_ATTRIBUTE,
     FORMER_NAMES_ATTRIBUTE,
@@ -56,7 +57,9 @@ class Study:
     format = FORMAT_VERSION
     pooled = False  # As `Scorer` takes it.
 
-    def __init__(self, problem: SearchProblem, settings: SearchSettings) -> None:
+    def __init__(
+        self, problem: SearchProblem, settings: SearchSettings, measures: Sequence[Measure] = ()
+    ) -> None:
         for key in (key for key in settings.objectives if key in COUNTS):
             if not problem.algorithm.counts_swaps:
                 raise JabejaError(
@@ -66,7 +69,11 @@ class Study:
         self.problem, self.settings = problem, settings
         self.sampler = find_sampler(settings.sampler)
         self._parameters = StudyParameters(problem)
+        # What each run must have. `measures` holds the user's functions among the objectives.
+        self.measures = list(measures) or list(map(Measure, settings.objectives))
         identity = problem.identity() | self._identifying()
+        if labels := [each.function.label for each in measures if each.function]:
+            identity["measures"] = labels
         digest = hashlib.sha256(json.dumps(identity, sort_keys=True).encode()).hexdigest()
         self.mark = {"format": self.format, "digest": digest}  # Stored, and checked on resuming.
         self.name = self._asked_name = self._name(digest)
@@ -106,7 +113,7 @@ class Study:
     def open(self, storage: Storage) -> None:
         """Find the study in a storage, or else create it."""
         self.storage = storage
-        lower = [RESULTS[measure].lower_is_better for measure in self.settings.objectives]
+        lower = [declaration_of(key).lower_is_better for key in self.settings.objectives]
         directions = [StudyDirection.MINIMIZE if x else StudyDirection.MAXIMIZE for x in lower]
         with storage.locked(), quiet_optuna():
             if self.name not in storage.studies():
@@ -258,7 +265,7 @@ class Study:
         words = [graphs, group] if group.isalpha() else [graphs]
         words += [self.problem.space.name, self._recorded_sampler.partition(DIGEST_MARK)[0]]
         if (objectives := self.settings.objectives) != (CUT,):
-            words.append("pareto" if len(objectives) > 1 else objectives[0])
+            words.append("pareto" if len(objectives) > 1 else Terms.of(objectives[0]).name)
         return "-".join([*map(as_part_of_name, words), digest[:6]])
 
     def _check(self, mark: dict[str, Any]) -> None:
