@@ -16,8 +16,7 @@ report:
   text: >
     Here both schedules have one rule and no restarts, and take equally long between the same two
     temperatures. Only the shape of the cooling is left to differ. Over a wide range, even that
-    changes how long a run is warm: exponential cooling spends four fifths of the way from 1 to
-    0.00001 below 0.1.
+    changes how long a run is warm, since exponential cooling spends most of its rounds near the floor.
   show: [rule_or_schedule]
   claims:
     - text: Exponential beats linear, from T=2 to 1 under one rule

@@ -12,10 +12,9 @@ report:
   title: Schedules and acceptance rules
   text: >
     Each row is as the course or a report has it, so the rows differ in several things at once.
-    Linear annealing cools from `T=2` to 1, and its `ratio` rule accepts a swap that changes no
-    utility (a *tie*). The others cool from 1 to nearly 0 and restart every 400 rounds, and all of
-    them but `power` refuse ties. `harmonic` and `aged` rank partners by probability. The next
-    section changes one thing at a time.
+    Linear annealing stays warm, and its `ratio` rule accepts a swap that changes no utility (a
+    *tie*). The others start where linear ends, cool to nearly zero and restart, and all but `power`
+    refuse ties. `harmonic` and `aged` rank partners by probability.
   names:
     linear, no ties: {acceptance: ratio, reject_ties: true}
     linear: {acceptance: ratio}

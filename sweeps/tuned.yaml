@@ -19,8 +19,8 @@ report:
   text: >
     A search found each core and wide preset, on other seeds than these. The core search tunes `T`, `delta`,
     `T_min`, `alpha` and the restarts of exponential annealing, and the wide one also the schedule,
-    the rule, the policy, the ranking, the switches and the sample sizes. `preset=paper` has 500
-    rounds, and all other rows 1,000.
+    the rule, the policy, the ranking, the switches and the sample sizes. `preset=paper` has half
+    the rounds of the other rows.
   names:
     core preset: {preset: "*-core"}
     wide preset: {preset: "*-wide"}

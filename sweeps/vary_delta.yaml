@@ -9,8 +9,8 @@ report:
   title: The cooling rate delta
   text: >
     Exponential annealing multiplies `T` by `delta` after each round, so a larger `delta` cools
-    more slowly. It accepts a worse swap with the Metropolis probability. `T` is reset every 400
-    rounds, so at `delta=0.99` it never reaches its floor.
+    more slowly. It accepts a worse swap with the Metropolis probability. It also restarts,
+    which the slowest cooling does before it has reached its floor.
   show: [means, effects]
   claims:
     - {text: delta matters (exponential), among: {annealing: exp}}

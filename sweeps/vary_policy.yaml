@@ -9,7 +9,7 @@ report:
   text: >
     Under `local` a node looks for a partner among its neighbours, and under `random` in the whole
     graph. Under `hybrid` it turns to the whole graph only when no neighbour will do. So the policies
-    also differ in the candidates of a turn: 3, 6, and up to 9.
+    also differ in how many candidates a turn weighs: `local` the fewest, and `hybrid` at times both samples.
   show: [means, curves]
   claims:
     - {text: The hybrid policy beats random, better: {policy: hybrid}, worse: {policy: random}}

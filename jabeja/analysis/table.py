@@ -19,7 +19,7 @@ from jabeja.analysis.means import ELAPSED, PROCESSOR, seconds_of
 from jabeja.core.settings import DIGEST_MARK
 from jabeja.runs.measures import FROM_TRACE, has_rounds
 from jabeja.runs.record import RESULTS, Run, broken_constraint
-from jabeja.runs.traces import TraceSource
+from jabeja.runs.tables import TraceSource
 
 _OWN = "own."  # Before the name of a user's result, which might be that of another column.
 

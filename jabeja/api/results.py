@@ -20,8 +20,8 @@ from jabeja.runs.grid import axes_of
 from jabeja.runs.planner import Planner
 from jabeja.runs.record import CUT, TAKEN_NAMES, Run, broken_constraint
 from jabeja.runs.store import Store
-from jabeja.runs.tables import columns_of, runs_in
-from jabeja.runs.traces import tabulate_traces, with_rounds
+from jabeja.runs.tables import columns_of, runs_in, tabulate_traces
+from jabeja.runs.traces import with_rounds
 
 if TYPE_CHECKING:
     import pandas as pd

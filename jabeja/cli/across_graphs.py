@@ -10,13 +10,15 @@ from jabeja.report import caveats
 from jabeja.report.experiment import Experiment
 from jabeja.report.render import wording
 from jabeja.report.sections.section import Section
-from jabeja.runs.record import Run
+from jabeja.runs.record import CUT, Run
 from jabeja.runs.spec import RunSpec
 
 _MOST_ROWS = 10
 
 
-def print_across_graphs(runs: Sequence[Run], specs: Mapping[str, RunSpec], measure: str) -> None:
+def print_across_graphs(
+    runs: Sequence[Run], specs: Mapping[str, RunSpec], measure: str = CUT
+) -> None:
     """Print each competitor's standing, if two of them share two graphs."""
     experiment = Experiment.of(Section(measure=measure), configurations_of(runs, specs))
     benchmark, family = experiment.benchmark, experiment.comparisons

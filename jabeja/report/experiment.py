@@ -19,7 +19,7 @@ from jabeja.report.sections.runner import Runner
 from jabeja.report.sections.section import Section
 from jabeja.runs.configurations import split
 from jabeja.runs.measures import Terms
-from jabeja.runs.traces import TraceSource
+from jabeja.runs.tables import TraceSource
 
 
 @dataclass(frozen=True, eq=False)

@@ -16,7 +16,7 @@ from jabeja.report.sections.section import Section
 from jabeja.runs.record import CUT, RESULTS, Run
 from jabeja.runs.request import Request
 from jabeja.runs.store import Store
-from jabeja.runs.traces import TraceSource
+from jabeja.runs.tables import TraceSource
 
 if TYPE_CHECKING:
     import matplotlib.figure

@@ -16,6 +16,7 @@ from jabeja.core.user_function import Signature, UserFunction
 from jabeja.plugins.loading import load_function, names_function
 from jabeja.runs.record import CUT, MERITS, RESULTS, TAKEN_NAMES, Run, tidy
 from jabeja.runs.store import Store
+from jabeja.runs.traces import TRACE
 
 _SIGNATURE = Signature("a measure", ("graph", "parts"), pure=False)
 CONVERGED = 0.01  # A run has converged once its cut is this close to the lowest that it reaches.
@@ -38,7 +39,7 @@ MEASURES = [*MERITS, *FROM_TRACE]  # All that are built in.
 
 def declaration_of(measure: str) -> Result[Any]:
     """Return a measure's label and direction. A user's own goes by its name, and less is better."""
-    name = measure.rpartition(":")[2]  # Of FILE.py:NAME.
+    name = TRACE[measure].label if measure in TRACE else measure.rpartition(":")[2]  # FILE.py:NAME
     return RESULTS.get(measure) or FROM_TRACE.get(measure) or Result(name, lambda run: None)
 
 

@@ -1,13 +1,14 @@
-"""Runs as tables: CSV files of runs and traces, and runs read back from a user's DataFrame."""
+"""Runs as tables: CSV files, a DataFrame of traces, and runs read back from a user's DataFrame."""
 
 import csv
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any, Protocol
 
 import numpy as np
 
+from jabeja.algorithms.interface import Trace
 from jabeja.algorithms.table import SETTINGS, find_algorithm
 from jabeja.core.errors import JabejaError
 from jabeja.core.files import replacing
@@ -18,10 +19,19 @@ from jabeja.runs.record import CUT, OWN_FACTS, RESULTS, TAKEN_NAMES, Run, tidy
 from jabeja.runs.store import Store
 from jabeja.runs.traces import ROUND, TRACE, with_rounds
 
+if TYPE_CHECKING:
+    import pandas as pd
+
 # The columns of a table with no runs.
 _BARE = dict.fromkeys(Run("", "", "", "", "", {"k": 0, "seed": 0}, {}, "", {}).row())
 _NEEDED_SETTINGS: tuple[str, ...] = ("graph", "algorithm", "k", "seed")
 _NEEDED_RESULTS = (CUT, "balance", "seconds")
+
+
+class TraceSource(Protocol):
+    """What holds the traces of runs, such as a store."""
+
+    def trace(self, run: Run, /) -> Trace: ...
 
 
 def columns_of(runs: Iterable[Run]) -> list[str]:
@@ -58,6 +68,24 @@ def write_traces(path: Path, runs: Sequence[Run], store: Store) -> None:
                 yield labels | dict(zip(trace, values, strict=True))
 
     write_csv(path, list(dict.fromkeys([ROUND, *TRACE, *own, *keys])), rows())
+
+
+def tabulate_traces(
+    runs: Iterable[Run], store: TraceSource, keys: Sequence[str] = ("id",)
+) -> "pd.DataFrame":
+    """Make a table with a row for each round of the runs that succeeded.
+
+    `keys` names the columns of a run that are repeated in each of its rounds.
+    """
+    import pandas as pd
+
+    tables = []
+    for run in runs:
+        if run.ok:
+            trace, row = with_rounds(store.trace(run)), run.row()
+            further = {key: row.get(key) for key in keys if key not in trace}
+            tables.append(pd.DataFrame(trace | further, copy=False))
+    return pd.concat(tables, ignore_index=True) if tables else pd.DataFrame(columns=[ROUND, "id"])
 
 
 def write_csv(path: Path, columns: Sequence[str], rows: Iterable[Mapping[str, Any]]) -> None:

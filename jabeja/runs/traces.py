@@ -1,8 +1,8 @@
-"""The columns that a run's trace may have, and the traces of many runs as one table."""
+"""The columns that a run's trace may have."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Protocol
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,11 +11,6 @@ from jabeja.algorithms.interface import Trace
 from jabeja.core.errors import JabejaError, unknown
 from jabeja.core.settings import DIGEST_MARK
 from jabeja.core.text import series
-
-if TYPE_CHECKING:
-    import pandas as pd
-
-    from jabeja.runs.record import Run
 
 ROUND = "round"  # The column that counts a trace's rows from 0.
 
@@ -41,12 +36,6 @@ TRACE: dict[str, TraceColumn] = {
 }
 
 
-class TraceSource(Protocol):
-    """What holds the traces of runs, such as a store."""
-
-    def trace(self, run: "Run", /) -> Trace: ...
-
-
 def completed(trace: Trace) -> Trace:
     """Add the columns that are derived from an algorithm's own."""
     derived = {key: each.derive(trace) for key, each in TRACE.items() if each.derive}
@@ -69,21 +58,3 @@ def with_rounds(trace: Trace) -> Trace:
     """Put the column `round` before the others, unless the trace has its own."""
     rounds = len(next(iter(trace.values())))
     return {ROUND: np.arange(rounds), **trace}
-
-
-def tabulate_traces(
-    runs: Iterable["Run"], store: TraceSource, keys: Sequence[str] = ("id",)
-) -> "pd.DataFrame":
-    """Make a table with a row for each round of the runs that succeeded.
-
-    `keys` names the columns of a run that are repeated in each of its rounds.
-    """
-    import pandas as pd
-
-    tables = []
-    for run in runs:
-        if run.ok:
-            trace, row = with_rounds(store.trace(run)), run.row()
-            further = {key: row.get(key) for key in keys if key not in trace}
-            tables.append(pd.DataFrame(trace | further, copy=False))
-    return pd.concat(tables, ignore_index=True) if tables else pd.DataFrame(columns=[ROUND, "id"])

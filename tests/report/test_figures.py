@@ -183,5 +183,5 @@ def test_only_ends_that_lie_close_get_a_closer_view_and_a_lone_curve_no_marks(ex
     assert figure.axes[1].get_title() == "its end, closer"
     low, high = figure.axes[1].get_ylim()
     assert 99 < low < 100 < 100.8 < high < 102
-    assert len(drawn("curves", experiment(runs(LOW, T=1) + runs(HIGH)))[0].axes) == 3
+    assert len(drawn("curves", experiment(runs(LOW, T=1) + runs(HIGH, T=3)))[0].axes) == 3
     assert drawn("curves", experiment(runs(LOW)))[0].axes[0].lines[0].get_marker() == "None"

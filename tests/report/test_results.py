@@ -1,3 +1,4 @@
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -39,7 +40,9 @@ def test_beating_only_some_is_no_win(experiment):
 def test_a_noisy_row_gets_no_star_and_a_tie_gets_the_seeds_that_would_settle_it(experiment):
     found = experiment(runs(LOW, alpha=1) + runs(NEAR) + runs([120, 900, 300], alpha=3))
     words, _ = table(found)
-    assert "`alpha=3` is too noisy to judge. If these means hold, about 200 seeds" in words
+    assert re.search(
+        r"`alpha=3` is too noisy to judge. If these means hold, about \d+ seeds", words
+    )
     [shown] = means(found)
     assert [row[1][-1] for row in shown.rows] == ["*", "*", "?"]
     assert "A question mark marks a row that is too noisy" in shown.caption

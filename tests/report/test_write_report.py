@@ -11,6 +11,7 @@ from jabeja.report import build
 from jabeja.report.sections.runner import Runner
 from jabeja.runs.executor import Executor
 from jabeja.runs.planner import Planner
+from jabeja.runs.request import Command, Request
 from jabeja.runs.store import Store
 from tests.report.helpers import HIGH, LOW, files_in, read_csv, runs, store_all
 
@@ -34,7 +35,9 @@ def written(runs, **options):
 
 def test_a_table_gives_the_report_of_its_runs_however_it_was_handled(table):
     with Executor("kept") as executor:
-        draft = build.of_runs(executor.store.all(), executor.store, Path("command"))
+        draft = build.of_runs(
+            Request.of(Command.of()), executor.store.all(), executor.store, Path("command")
+        )
         draft.write(Runner(executor, Planner()))
     expected = files_in(draft.out)
     assert "figures/results-curves.pdf" in expected

@@ -12,7 +12,7 @@ from jabeja.runs.configurations import varying
 from jabeja.runs.executor import Executor
 from jabeja.runs.record import CUT
 from jabeja.runs.store import Store
-from jabeja.runs.traces import tabulate_traces
+from jabeja.runs.tables import tabulate_traces
 from jabeja.search.ablation import Step, ablate
 from jabeja.search.history import VERDICT_ATTRIBUTE, TrialHistory, label_of
 from jabeja.search.race.verdict import SearchVerdict

@@ -23,7 +23,8 @@ from jabeja.report.render.document import Block, Figure
 from jabeja.report.views.runs import best_labels, not_drawn
 from jabeja.runs.measures import Terms, has_rounds
 from jabeja.runs.record import CUT
-from jabeja.runs.traces import ROUND, TRACE, tabulate_traces
+from jabeja.runs.tables import tabulate_traces
+from jabeja.runs.traces import ROUND, TRACE
 
 _CURVES_A_FIGURE = 6
 _MOST_FIGURES = 3  # Unless the section names its rows, which are then all drawn.

@@ -100,8 +100,8 @@ def _on_the_first(experiment: Experiment, ranking: Ranking) -> Iterator[str]:
     name, verdict = _named(experiment, first), ranking.verdicts[first]
     if verdict in (TIED, LEADS):
         tied, noisy = ranking.others(TIED), ranking.others(TOO_NOISY)
-        rivals = f", but the seeds cannot tell it from {_listed(experiment, tied, 'or')}"
-        yield f"no winner. {name} has the {terms.lowest} mean{rivals if tied else ''}."
+        rivals = tied and f", but the seeds cannot tell it from {_listed(experiment, tied, 'or')}"
+        yield f"no winner. {name} has the {terms.lowest} mean{rivals or ''}."
         if noisy:
             verb = "is" if len(noisy) == 1 else "are"
             yield f"{_listed(experiment, noisy)} {verb} too noisy to judge."
