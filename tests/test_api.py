@@ -36,6 +36,7 @@ def test_the_public_surface():
         "evaluate",
         "load_partition",
         "load_runs",
+        "load_traces",
         "partition",
         "plot",
         "sweep",

@@ -33,19 +33,19 @@ Array = NDArray[np.float64]
 class _Gaps(NamedTuple):
     """How far each row's mean cost lies above that of each challenger, by [row, challenger]."""
 
-    size: Array
-    error: Array  # The standard error of `size`.
+    excess: Array
+    error: Array  # The standard error of `excess`.
     freedom: Array  # The degrees of freedom of `error`.
 
     def p_values(self, rows: int) -> Array:
         """Test each gap one-sidedly, with the correction for a table of so many rows."""
         from scipy.special import stdtr
 
-        # Welch's test errs in up to 6% of cases at three seeds. Only with two rows does the
-        # correction leave no room for that, so then the degrees of freedom are rounded down.
+        # At three seeds, Welch's test finds a false difference in up to 6% of cases. For three rows
+        # or more the correction makes up for that. For two, we round the freedom down.
         freedom = np.floor(self.freedom + 1e-9) if rows == 2 else self.freedom
         with np.errstate(divide="ignore", invalid="ignore"):
-            p_values = rows * stdtr(freedom, -self.size / self.error)
+            p_values = rows * stdtr(freedom, -self.excess / self.error)
         return np.where(self.error > 0, np.minimum(p_values, 1), 1.0)
 
 
@@ -108,7 +108,7 @@ class Ranking:
         for wanted in (each for each in _ROUND_NUMBERS if each > seeds):
             gaps = _gaps(rivals, [self.first], self.by_seed, wanted)
             errors_needed = stdtrit(gaps.freedom, 1 - level) + stdtrit(gaps.freedom, _POWER)
-            if (gaps.size > np.nan_to_num(errors_needed * gaps.error)).all():
+            if (gaps.excess > np.nan_to_num(errors_needed * gaps.error)).all():
                 return wanted
         return None
 
@@ -119,7 +119,7 @@ def _p_values(rows: Sequence[Summary], by_seed: bool) -> dict[Summary, float]:
     gaps = _gaps(rows, challengers, by_seed)
     p_values = gaps.p_values(len(rows))
     # With no spread there is no t, and an exact test takes its place.
-    for row, challenger in np.argwhere((gaps.error == 0) & (gaps.size > 0)):
+    for row, challenger in np.argwhere((gaps.error == 0) & (gaps.excess > 0)):
         one_sided = p_value(rows[row], challengers[challenger], by_seed) / 2
         p_values[row, challenger] = min(len(rows) * one_sided, 1)
     return dict(zip(rows[1:], p_values[1:].min(axis=1).tolist(), strict=True))
@@ -140,7 +140,7 @@ def _gaps(
     with np.errstate(invalid="ignore"):
         freedom = (own + theirs) ** 2 / (own**2 / (count - 1) + theirs**2 / (their_count - 1))
     gaps = _Gaps(cost - their_cost, np.sqrt(own + theirs), freedom)
-    for place in np.ndindex(gaps.size.shape) if by_seed else ():
+    for place in np.ndindex(gaps.excess.shape) if by_seed else ():
         row, challenger = rows[place[0]], challengers[place[1]]
         if row.by_seed.keys() == challenger.by_seed.keys():
             spread = np.std(np.subtract(row.values, challenger.values), ddof=1)
@@ -161,11 +161,12 @@ def _verdicts(rows: Sequence[Summary], p_values: Mapping[Summary, float]) -> dic
             verdicts[row] = ""
         else:
             verdicts[row] = TOO_NOISY if _is_noisy(row, rows, beaten) else TIED
-    open_verdicts = {verdicts[row] for row in others if row not in beaten}
-    for theirs, own in ((TIED, TIED), (TOO_NOISY, LEADS), (DIFFERS, DIFFERS)):
-        if theirs in open_verdicts:
-            return {first: own} | verdicts
-    return {first: WINNER} | verdicts
+    not_ruled_out = {verdicts[row] for row in others if row not in beaten}
+    if TIED in not_ruled_out:
+        return {first: TIED} | verdicts
+    if TOO_NOISY in not_ruled_out:
+        return {first: LEADS} | verdicts
+    return {first: DIFFERS if not_ruled_out else WINNER} | verdicts
 
 
 def _is_noisy(row: Summary, rows: Sequence[Summary], beaten: Sequence[Summary]) -> bool:
@@ -177,10 +178,10 @@ def _is_noisy(row: Summary, rows: Sequence[Summary], beaten: Sequence[Summary]) 
     if any(other.cost <= row.cost for other in beaten):
         return True
     steady = [x for x in rows[:_MOST_CHALLENGERS] if x.cost < row.cost and _NOISY * x.sd < row.sd]
-    size = np.array([row.cost - other.cost for other in steady])
+    excess = np.array([row.cost - other.cost for other in steady])
     error = np.array([other.sd * math.sqrt(1 / other.seeds + 1 / row.seeds) for other in steady])
     freedom = np.array([other.seeds + row.seeds - 2.0 for other in steady])
-    return bool((_Gaps(size, error, freedom).p_values(len(rows)) < LEVEL).any())
+    return bool((_Gaps(excess, error, freedom).p_values(len(rows)) < LEVEL).any())
 
 
 def p_value(first: Summary, second: Summary, by_seed: bool) -> float:

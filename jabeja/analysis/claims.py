@@ -37,7 +37,11 @@ def between(better: Sequence[Summary], worse: Sequence[Summary], by_seed: bool) 
 
 
 def among(rows: Sequence[Summary], by_seed: bool) -> ClaimTest | None:
-    """Test that some two of the valid rows differ. Return None if there are no two."""
+    """Test the claim that a setting matters: that some two of the valid rows differ.
+
+    The p-value is the lowest of any pair, after Holm's correction. The test's two sides are the
+    best and the worst row, which show how large the effect is. With no two rows there is no test.
+    """
     ranked = sorted((row for row in rows if row.valid), key=lambda row: row.cost)
     p_values = [p_value(a, b, by_seed) for a, b in itertools.combinations(ranked, 2)]
     return ClaimTest(ranked[0], ranked[-1], min(holm(p_values))) if p_values else None

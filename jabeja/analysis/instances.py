@@ -49,16 +49,17 @@ def instances_of(rows: Sequence[Mapping[str, Any]]) -> list[list[Instance]]:
     An algorithm that takes no `imbalance` gives the same run whatever the limit. So such a run
     competes at each imbalance that other runs of its graph and problem have, or else at 0.
     """
-    strict = [Instance.of({**row, "imbalance": None}) for row in rows]
-    relaxed: dict[Instance, set[Instance]] = {}
-    for row, instance in zip(rows, strict, strict=True):
+    # With no imbalance given, an instance has the default of 0.
+    at_zero = [Instance.of({**row, "imbalance": None}) for row in rows]
+    with_imbalances: dict[Instance, set[Instance]] = {}
+    for row, instance in zip(rows, at_zero, strict=True):
         if row.get("imbalance") is not None:
-            relaxed.setdefault(instance, set()).add(Instance.of(row))
+            with_imbalances.setdefault(instance, set()).add(Instance.of(row))
     return [
-        sorted(relaxed.get(instance, [instance]))
+        sorted(with_imbalances.get(instance, [instance]))
         if row.get("imbalance") is None
         else [Instance.of(row)]
-        for row, instance in zip(rows, strict, strict=True)
+        for row, instance in zip(rows, at_zero, strict=True)
     ]
 
 

@@ -155,6 +155,7 @@ def run_report(request: Request, target: ReportTarget) -> Report:
 
 
 def _check_keys(request: Request, kind: str) -> None:
+    """Refuse each key of a request that means nothing to this kind of report."""
     for key in request.named:
         if (
             key in (*OUTPUTS, "baseline")
@@ -162,8 +163,8 @@ def _check_keys(request: Request, kind: str) -> None:
             or (key in ("sweep", "where") and kind != "sweep")
         ):
             raise JabejaError(f"{key}= has no place in this report: it is a key of jabeja sweep")
-    for word in request.comparison() if kind == "search" else ():
-        raise JabejaError(f"{word} has no place in a report on a search, which has its objective")
+    if kind == "search" and (words := request.comparison()):
+        raise JabejaError(f"{words[0]} has no place in a report on a search")
     if kind in ("runs", "search") and (request.command.dry_run or "repeats" in request.named):
         key = "dry_run" if request.command.dry_run else "repeats"
         raise JabejaError(f"{key}= is no filter: this report takes the runs that it finds")

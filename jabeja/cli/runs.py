@@ -2,6 +2,7 @@
 
 import argparse
 import sys
+from collections import Counter
 from collections.abc import Sequence
 
 from jabeja.api import outputs
@@ -54,6 +55,7 @@ def main(argv: list[str]) -> int:
         elif not (flags.delete and flags.yes):
             _print_runs(runs, [key.removeprefix("-") for key in order])
         if flags.delete:
+            print(f"To delete: {_census(runs)}.")
             if not flags.yes and not _confirmed(f"Delete {amount} for good?"):
                 raise JabejaError("nothing was deleted: answer y, or add --yes")
             store.delete(runs)
@@ -73,6 +75,12 @@ def _read(arguments: Sequence[str]) -> Overrides:
     overrides.require_lists("is no filter: list the values, or give its ends by where=")
     overrides.axes |= verbatim
     return overrides
+
+
+def _census(runs: Sequence[Run]) -> str:
+    """Count some runs by graph and algorithm, as in "2 runs of metis on mesh"."""
+    counts = Counter((run.algorithm, run.graph) for run in runs).most_common()
+    return series(f"{counted(n, 'run')} of {name} on {graph}" for (name, graph), n in counts)
 
 
 def _print_runs(runs: Sequence[Run], sorted_by: Sequence[str]) -> None:

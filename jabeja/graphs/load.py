@@ -6,7 +6,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 from numbers import Integral
-from pathlib import Path
+from pathlib import Path, PurePath
 from typing import Any, TypedDict, Unpack
 
 from jabeja.core.errors import JabejaError, unknown
@@ -91,7 +91,7 @@ def read_file(
         checked["asked_format"] = "metis"
     else:
         path = _existing(source)
-        name = _EXTENSIONS.sub("", path.name)
+        name = name_of_file(path)
     with open_text(path, encoding, allow_binary=True) as text:
         if _is_name(source) and Path(source).is_file():
             text.notes.append(f"this is not the file in this folder, which is ./{source}")
@@ -138,6 +138,11 @@ def as_graph(source: object, **options: Unpack[ReadingOptions]) -> Graph:
 def _check_sides(reading: GraphReading) -> None:
     if reading.bipartite and not reading.has_two_sides:
         raise reading.refusal("graph_bipartite=true applies only to a table of edges")
+
+
+def name_of_file(path: str | PurePath) -> str:
+    """Return the name that a graph gets from its file."""
+    return _EXTENSIONS.sub("", PurePath(path).name)
 
 
 def _is_name(source: object) -> bool:

@@ -129,7 +129,8 @@ def of_runs(
 ) -> Draft:
     """Plan a report on finished runs. Their traces are used if the store has them all.
 
-    The runs go by the presets that they had in some `sweeps`, or else in any.
+    A row is named after the preset that it was run with in one of the `sweeps`, given by id. If
+    that is None, any stored sweep counts.
     """
     runs = request.measured(runs, store)
     if not (has_traces := store.has_traces(runs)):
@@ -143,7 +144,7 @@ def of_runs(
     keys, label = experiment.labels.keys, experiment.terms.label
     named = 0 < len(keys) <= _MOST_KEYS_IN_TITLE
     title = f"{label[0].upper()}{label[1:]} by {series(keys)}" if named else "Stored runs"
-    return Draft(out, lambda runs: compose(title, runs, introduction), finished=[experiment])
+    return Draft(out, partial(compose, title, introduction=introduction), finished=[experiment])
 
 
 def of_search(name: str, results: str, storage: str | None, out: Path | None) -> Draft:

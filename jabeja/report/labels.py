@@ -102,11 +102,16 @@ class Labels:
         return names if len(distinct) == len(self.configurations) else {}
 
     def label(self, configuration: Configuration, without: Sequence[str] = ()) -> str:
-        """Return the settings, or the name, that tell a configuration from others of its graph."""
+        """Return the words that tell a configuration from the others of its graph.
+
+        They are its settings that vary, as in "T=2 alpha=1". If the section names its rows, they
+        are the name after the settings that divide the competition, as in "k=8, my rule". Keys in
+        `without` are left out.
+        """
         if not self.names:
             return self._spelled_out(configuration, without)
-        stratum = self.short(_values(configuration, set(self.within) - set(without)))
-        return _joined(stratum, self.names[configuration])
+        dividing = self.short(_values(configuration, set(self.within) - set(without)))
+        return _joined(dividing, self.names[configuration])
 
     def competitor(self, configuration: Configuration) -> str:
         """Return a short name for a way of solving a problem, the same in each instance."""
@@ -166,7 +171,11 @@ class Labels:
 
     @cached_property
     def _needed(self) -> set[str]:
-        """The keys at their defaults without which two rows of one graph would look alike."""
+        """The keys that a label must show although no row changes their default.
+
+        Two rows may change the same settings and still differ, as in the `version` of their
+        algorithm, which is no setting. Without these keys they would look alike.
+        """
         alike = split(self.configurations, lambda each: (each.graph, *sorted(each.changes.items())))
         needed = {key for own in alike.values() for key in varying([x.settings for x in own])}
         return needed | ({"version"} & set(self._varying))

@@ -65,10 +65,9 @@ class Executor:
             except BaseException:
                 self._stop_workers()
                 raise
-        for graph in {spec.graph for spec in specs}:
-            self.store.add_graph(graph)
-        for spec in specs:
-            self.store.graphs.add(spec)
+        for spec in {spec.graph: spec for spec in specs}.values():
+            self.store.add_graph(spec.graph)  # Its nodes' ids.
+            self.store.graphs.add(spec)  # The path of its file.
         return self.measured([_named(runs[spec.id], spec.graph.name) for spec in specs])
 
     def measured(self, runs: list[Run]) -> list[Run]:

@@ -2,13 +2,15 @@
 
 import fnmatch
 import math
-from collections.abc import Iterable, Mapping, Sequence
+import os
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from pathlib import PurePath
 from typing import Any
 
 from jabeja.algorithms.table import SETTINGS
 from jabeja.core.errors import JabejaError, unknown
 from jabeja.core.settings import DIGEST_MARK
+from jabeja.graphs.load import name_of_file
 from jabeja.graphs.suites import suites
 from jabeja.runs.condition import Condition
 from jabeja.runs.record import RESULTS, Run
@@ -26,6 +28,12 @@ _COLUMNS = (
     "machine",
 )
 _DIGESTS = ("id", "graph_checksum")  # Tables show only their start, which is enough for a filter.
+# The endings by which a graph's file is known as one even where it no longer exists.
+_FILE_ENDINGS = (
+    ".graph", ".metis", ".txt", ".csv", ".tsv", ".edges", ".edgelist", ".el", ".mtx", ".gml",
+    ".graphml", ".gexf", ".net", ".dot", ".json", ".npz", ".xlsx", ".parquet",
+    ".gz", ".bz2", ".xz", ".zip",
+)  # fmt: skip
 
 
 def select(store: Store, filters: Mapping[str, Sequence[Any]]) -> list[Run]:
@@ -39,11 +47,16 @@ def select(store: Store, filters: Mapping[str, Sequence[Any]]) -> list[Run]:
         where.check_keys([*_COLUMNS, *_stored_keys(runs)])
     _check_keys(wanted, runs)
     wanted = {key: _canonical(key, values) for key, values in wanted.items()}
+    if "graph" in wanted:
+        names = {run.graph for run in runs}
+        wanted["graph"] = [_graph_name(str(value), names) for value in wanted["graph"]]
     return [
         run
         for run in runs
         for row in [run.row()]
-        if all(any(_matches(row.get(key), v) for v in values) for key, values in wanted.items())
+        if all(
+            any(_matches(key, row.get(key), v) for v in values) for key, values in wanted.items()
+        )
         if not where or where.holds(row)
     ]
 
@@ -103,14 +116,21 @@ def _of_sweeps(store: Store, sweeps: Sequence[Any]) -> list[Run]:
     return list(runs.values())
 
 
-def _matches(actual: object, wanted: object) -> bool:
+def _graph_name(value: str, names: Collection[str]) -> str:
+    """Return the name of the graph that a filter means: the value itself, unless it is a file."""
+    has_folder = PurePath(value).name != value
+    is_file = has_folder or value.lower().endswith(_FILE_ENDINGS) or os.path.isfile(value)  # noqa: PTH113
+    return name_of_file(value) if is_file and value not in names else value
+
+
+def _matches(key: str, actual: object, wanted: object) -> bool:
+    """Tell whether a run's value in some column is the one that a filter wants."""
     if isinstance(actual, float) and isinstance(wanted, float):  # A computed range has noise.
         return math.isclose(actual, wanted, rel_tol=1e-11)
     if not isinstance(actual, str):
         return actual == wanted
-    # A user's file is stored without its folder: a graph by its stem, others with a digest.
-    text = str(wanted)
-    file = PurePath(text).name
-    names = {actual, actual.rpartition(DIGEST_MARK)[0] or actual}
-    stems = {text, file, PurePath(file).stem, PurePath(PurePath(file).stem).stem}
-    return bool(names & stems) or fnmatch.fnmatchcase(actual, text)
+    # A user's file is stored without its folder, and with a digest that a filter may leave out.
+    is_label = key in SETTINGS and SETTINGS[key].is_label(actual)
+    if is_label and PurePath(str(wanted)).name in (actual, actual.rpartition(DIGEST_MARK)[0]):
+        return True
+    return fnmatch.fnmatchcase(actual, str(wanted).replace("[", "[[]"))  # Only * and ? are wild.

@@ -81,7 +81,7 @@ def test_a_users_measure_comes_from_the_stored_parts_with_no_new_runs(jabeja):
         assert means == pytest.approx([np.mean(expected[:3]), np.mean(expected[3:])])
         assert "# Boundary by T" in page
         assert not re.search(r"(mean|lowest|final) cut", page)
-    assert all("m.py:boundary" not in run.results for run in stored("results"))
+    assert "m.py:boundary" not in api.load_runs()
 
 
 def test_a_measure_is_refused_on_a_graph_whose_file_has_changed(jabeja):
@@ -114,7 +114,7 @@ def test_a_measure_that_fails_gets_one_line_and_the_runs_are_kept(jabeja, name, 
     result = jabeja(RING, f"measure=m.py:{name}")
     assert result.status
     assert cause in result.err.splitlines()[-1]
-    assert len(stored("results")) == 1
+    assert stored("results") == 1
 
 
 def test_where_more_is_better_the_highest_wins_and_negative_values_keep_their_sign():

@@ -167,7 +167,7 @@ def test_presets_are_shown_with_their_searches(jabeja, undrawn, third_party):
     folder, _ = page(jabeja(f"report sweep=mine.yaml {QUICK}"))
     assert "figures/mine-history.png" in files_in(folder)
     cuts = {row["of"]: row["cut"] for row in read_csv(folder / "tables/mine-published.csv")}
-    assert (len(cuts), cuts["best known in 2012"]) == (8, "1159")
+    assert (len(cuts), cuts["the paper's best"]) == (7, "1206")  # Four rounds are far from 1,159.
 
 
 @pytest.mark.parametrize("name", names_in([bundled("sweeps")]))

@@ -77,3 +77,10 @@ def test_another_store_is_merged_and_left_as_it_was(jabeja):
     assert read_csv("ours.csv") == read_csv("theirs.csv")
     assert Path("other/runs.sqlite").read_bytes() == before
     assert_one_line_error(jabeja("runs merge=nowhere"), "nowhere", "no runs.sqlite")
+
+
+def test_a_delete_first_says_which_runs_will_go(jabeja):
+    jabeja("sweep -m graph=mesh,planted rounds=2 repeats=2")
+    out = jabeja("runs graph=planted --delete --yes").out
+    assert out.startswith("To delete: 2 runs of jabeja on planted.")
+    assert stored("results") == 2

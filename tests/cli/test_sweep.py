@@ -92,9 +92,10 @@ def test_plot_and_picture_are_drawn_with_no_report(jabeja):
     assert two != three
 
 
-def test_several_graphs_end_with_statistics_across_them(jabeja):
-    assert "Across 2 instances" in jabeja("sweep -m rounds=2,3 graph=mesh,planted").out
-    assert "Across" not in jabeja("sweep -m rounds=2 graph=mesh,planted").out
+def test_several_algorithms_on_several_graphs_end_with_statistics_across_them(jabeja):
+    words = "sweep -m rounds=2,3 graph=mesh,planted"
+    assert "Across" not in jabeja(words).out
+    assert "Across 2 instances" in jabeja(words, "algorithm=jabeja,multilevel", "effort=0.01").out
 
 
 def test_a_list_names_a_tables_columns(jabeja):
@@ -379,4 +380,3 @@ def test_rows_from_presets_go_by_the_presets_names(jabeja):
     assert header[:3] == ["graph", "preset", "edge_cut"]
     assert sorted(row[1] for row in rows) == ["cold.yaml", "cold.yaml", "none", "none"]
     assert "also differ in alpha and T." in out
-    assert "\npreset=cold.yaml " in out

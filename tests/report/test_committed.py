@@ -51,6 +51,11 @@ def test_the_readme_has_the_reports_tuned_cuts():
         )
     best = [cuts[graph, "the paper's best"] for graph in ("3elt", "add20")]
     assert f"best runs have {best[0]} and {best[1]}." in PROSE
+    core = [cuts[graph, "core preset"] for graph in ("3elt", "add20")]
+    assert f"The default space gives {core[0]} and {core[1]}." in PROSE
+    assert f"`preset=paper` has {cuts['3elt', 'preset=paper, untuned']} on 3elt" in PROSE
+    winners = [row for row in table("tuned") if row["verdict"] == "winner"]
+    assert [row["graph"] for row in winners if "untuned" in row["name"]] == ["data", "4elt"]
 
 
 def test_the_readme_has_the_comparisons_figures_with_3_percent_first():
@@ -63,6 +68,9 @@ def test_the_readme_has_the_comparisons_figures_with_3_percent_first():
             records = comparison(f"{section}-equal-time-{imbalance}")
             [found] = [row for row in records if row["b"].startswith(opponent)]
             ratios = (float(found[f"cut_{key}"]) for key in ("ratio", "low", "high"))
+            if "where it is balanced" in against:  # An instance with no ratio counts as our win.
+                assert found["ties"] == found["losses"] == "0"
+                found["wins"] = found["cut_instances"]
             record = "–".join(found[key] for key in ("wins", "ties", "losses"))
             assert cell == "{:.3f} ({:.3f}–{:.3f}), ".format(*ratios) + record
 

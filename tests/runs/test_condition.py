@@ -125,7 +125,8 @@ def test_a_grid_refuses_a_condition_that_cannot_be_meant(jabeja, graph, conditio
 
 
 def test_stored_runs_are_filtered_and_a_delete_leaves_those_that_lack_the_key(jabeja, graph):
-    package.sweep("ring.graph", rounds=2, T=[1, 2, 3, 4], where="T != 4")
+    with pytest.warns(package.JabejaWarning, match="still hot"):
+        package.sweep("ring.graph", rounds=2, T=[1, 2, 3, 4], where="T != 4")
     package.sweep("ring.graph", algorithm="multilevel", effort=0.001, jobs=1)
     assert package.load_runs(where="T > 1 and edge_cut >= 0")["T"].sort_values().tolist() == [2, 3]
     assert "Deleted 1 run" in jabeja("runs --delete --yes", "where=not T > 1").out

@@ -112,14 +112,14 @@ def mark_restarts(panel: Axes, curves: Sequence[Curve]) -> None:
 
 
 def close_ends(curves: Sequence[Curve], column: str) -> list[float]:
-    """List the ends of those curves that differ from another by too little to be seen."""
+    """List the final values of those curves that end too near another to be told from it."""
     ends = np.unique([end for curve in curves if (end := curve.end(column)) is not None])
-    highest = [curve.course[column, "max"].max() for curve in curves if column in curve.course]
     if len(ends) < 2:
         return []
-    heights = np.array([*ends, max([ends[-1], *highest])])
-    heights = np.log(heights) if ends[0] > 0 else heights
-    is_near_next = np.diff(heights[:-1]) < _CLOSE * np.ptp(heights)
+    peaks = [curve.course[column, "max"].max() for curve in curves if column in curve.course]
+    as_drawn = np.log if ends[0] > 0 else np.asarray  # The axis is logarithmic where it can be.
+    panel_height = as_drawn(max([ends[-1], *peaks])) - as_drawn(ends[0])
+    is_near_next = np.diff(as_drawn(ends)) < _CLOSE * panel_height
     return sorted({*ends[:-1][is_near_next], *ends[1:][is_near_next]})
 
 

@@ -43,17 +43,20 @@ def effects(experiment: Experiment) -> Iterator[Block]:
 
 
 def _lines(experiment: Experiment, key: str) -> _Lines:
-    """Group the configurations that have an equal on their graph in every setting but `key`."""
+    """Group configurations into the lines of a figure: those of a line differ only in `key`.
+
+    One that would be alone on its line, among the rows of its input graph, is left out.
+    """
     labels = experiment.labels
 
-    def others(configuration: Configuration) -> str:
+    def line_of(configuration: Configuration) -> str:
         rest = (other for other in labels.keys if other != key)
         return labels.overrides({other: configuration.settings.get(other, "") for other in rest})
 
     measured = (row.configuration for row in experiment.rows if row.seeds)
-    having = [each for each in measured if key in each.settings]
-    sizes = Counter((each.graph, others(each)) for each in having)
-    return split((each for each in having if sizes[each.graph, others(each)] > 1), others)
+    with_key = [each for each in measured if key in each.settings]
+    points = Counter((each.graph, line_of(each)) for each in with_key)
+    return split((each for each in with_key if points[each.graph, line_of(each)] > 1), line_of)
 
 
 def _sharing_values(lines: _Lines, key: str) -> list[_Lines]:
