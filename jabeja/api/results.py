@@ -10,11 +10,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from jabeja.algorithms.interface import Trace
+from jabeja.algorithms.table import SETTINGS
 from jabeja.api.notebook import html_table
 from jabeja.core.errors import JabejaError, unknown, warn
 from jabeja.graphs import Graph, graph_names
 from jabeja.graphs.load import GRAPH_OPTIONS
-from jabeja.runs.configurations import by_configuration, distinguishing_keys, varying
+from jabeja.runs.configurations import (
+    by_configuration,
+    distinguishing_keys,
+    varying,
+    without_digests,
+)
 from jabeja.runs.filters import select
 from jabeja.runs.grid import axes_of
 from jabeja.runs.planner import Planner
@@ -236,7 +242,7 @@ def load_traces(
 ) -> "pd.DataFrame":
     """Return a DataFrame with a row for each round of some runs, from which to draw any figure.
 
-    It has the graph and settings that vary among the runs, any column that you added to their
+    It has the graph, preset and settings that vary among the runs, any column that you added to their
     table, `seed` and `id`. Then come `round` and the trace's columns. A failed run has no rows.
 
     Args:
@@ -257,7 +263,13 @@ def load_traces(
         if "id" not in runs:
             raise JabejaError("the table has no column id, by which the store finds the traces")
         keys = [*varying([run.configuration() for run in found]), "seed", "id"]
-        traces = tabulate_traces(found, store, keys)
+        traces, presets = tabulate_traces(found, store, keys), store.presets()
+    for key in (key for key in keys if key in SETTINGS and key in traces):
+        labels = [x for x in traces[key].unique() if SETTINGS[key].is_label(str(x))]
+        traces[key] = traces[key].replace(without_digests(labels)) if labels else traces[key]
+    names = {run.id: presets[run.id].name if run.id in presets else "none" for run in found}
+    if len(set(names.values())) > 1:
+        traces["preset"], keys = traces["id"].map(names), ["preset", *keys]
     known = {*TAKEN_NAMES, *traces.columns, *(key for run in found for key in run.row())}
     added = runs[[key for key in runs.columns if key not in known]].set_index(runs["id"])
     traces = traces.join(added[~added.index.duplicated()], on="id")

@@ -34,6 +34,7 @@ def sweep(
     repeats: int = 1,
     where: str | None = None,
     measure: str | Callable[..., float] | None = None,
+    against: str | None = None,
     results: str | os.PathLike[str] = "results",
     jobs: int = -1,
     backend: str = "threads",
@@ -54,6 +55,7 @@ def sweep(
         repeats: Runs of each configuration, with the seeds `seed`, `seed + 1` and so on.
         where: A condition such as "T > 2 * T_min". Only the combinations that meet it are run.
         measure: A function of `graph` and `parts`, whose value for each run gets a column.
+        against: The x axis of `plot` in place of the round, such as "swaps".
         results: The folder of the store, which caches every run.
         jobs: Runs at once; -1 is all cores.
         backend: "threads", "processes" or "dask".
@@ -72,7 +74,7 @@ def sweep(
     """
     command = Command.of(
         backend, address, repeats=repeats, where=where, results=results, jobs=jobs,
-        timeout=timeout, plot=plot, measure=measure,
+        timeout=timeout, plot=plot, measure=measure, against=against,
     )  # fmt: skip
     grid = Sweep(grid={"graph": graph, **settings}, cases=checked_cases(cases, "cases="))
     done = run_sweep(request := Request.of(command, sweep=grid))

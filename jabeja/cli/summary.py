@@ -5,7 +5,7 @@ import statistics
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
-from jabeja.algorithms.table import SETTINGS
+from jabeja.algorithms.table import PROBLEM_KEYS, SETTINGS
 from jabeja.analysis.means import as_cost, mean_interval
 from jabeja.cli.console import print_note, print_table
 from jabeja.core.settings import DIGEST_MARK
@@ -73,7 +73,9 @@ def print_summary(
     keys = distinguishing_keys(configurations, asked)
     header = list(dict.fromkeys([*keys, *_result_columns(runs, summaries)]))
     by_graph = split(summaries, lambda x: (x.attempts[0].graph, x.attempts[0].graph_checksum))
-    dividing = [*within, BUDGET] if BUDGET in asked else within
+    # A run that takes no imbalance competes at each, so then that divides nothing.
+    problem = [key for key in PROBLEM_KEYS if all(key in run.settings for run in runs)]
+    dividing = [*problem, *within, *([BUDGET] if BUDGET in asked else [])]
     shown = [each for graph in sorted(by_graph) for each in _ranked(by_graph[graph], dividing)]
     rows = [_configuration(each, specs) | _row(each) for each in shown]
     _drop_digests(rows, keys)
@@ -122,8 +124,9 @@ def _row(summary: _Seeds) -> dict[str, object]:
     if values := summary.values(summary.measure):
         (mean, margin), columns = mean_interval(values), _measure_columns(summary.measure)
         best = min(values, key=lambda value: as_cost(value, summary.measure))
-        digits = 1 if abs(mean) >= 10 else 3
-        row |= zip(columns, (best, f"{mean:.{digits}f}", best), strict=True)
+        digits = 1 if abs(mean) >= 10 else max(3, 2 - math.floor(math.log10(abs(mean) or 1)))
+        shown = best if summary.measure == CUT or best == int(best) else f"{best:.{digits}f}"
+        row |= zip(columns, (shown, f"{mean:.{digits}f}", shown), strict=True)
         row[_INTERVAL] = f"± {margin:.{digits}f}" if len(values) > 1 else None
     return row
 

@@ -10,7 +10,7 @@ from typing import Any
 from jabeja.config import hydra_keys
 from jabeja.config.composer import Composer
 from jabeja.config.interpolation import escaped, is_interpolation
-from jabeja.config.overrides import TEXT_KEYS, VERBATIM_KEYS, parse
+from jabeja.config.overrides import parse
 from jabeja.config.schema import GROUPS, NESTED_KEYS, NEWER_KEYS, flat_key, is_command_key
 from jabeja.config.search_path import SearchPath
 from jabeja.config.values import Config
@@ -227,11 +227,8 @@ def _take_newer_keys(config: Config, overrides: Overrides, command_values: Point
     """Move each of `NEWER_KEYS` to the command's values, unless it is a variable of the user's."""
     for key in (key for key in NEWER_KEYS if key in COMMAND_KEYS and key in config.leaves):
         if config.is_variable(key):
-            is_text = key in (*VERBATIM_KEYS, *TEXT_KEYS) and key in overrides.axes
-            if is_text and overrides.axes[key][0] is not None:  # Hydra's grammar applies after all.
-                overrides.axes[key] = parse([f"key={overrides.axes[key][0]}"]).axes["key"]
-        elif key == "within" and len(overrides.axes.get(key, ())) > 1:  # A list with no brackets.
-            command_values[key] = overrides.axes.pop(key)
+            if key in overrides.texts:  # Hydra's grammar applies after all.
+                overrides.axes[key] = parse([f"key={overrides.texts[key]}"]).axes["key"]
         elif key in (*overrides.axes, *overrides.intervals):
             command_values[key] = overrides.take(key)
         elif key not in config.files.values:

@@ -26,6 +26,7 @@ TEXT_KEYS = (
     "search.sampler", "search.start_from", "measure",
 )  # fmt: skip
 # `FILE_KEYS` bypass it too, and take several values with commas between them.
+LIST_KEYS = ("search.test", "depends", "within")  # One list, with or without its brackets.
 VERBATIM_KEYS = ("where",)  # These have a grammar of their own, in which quotes matter.
 
 _FUNCTIONS = (
@@ -67,6 +68,8 @@ def parse(
             parsed.axes[key] = values
         else:
             raise JabejaError(f"{key}={text} has no values")
+        if not deleting and key in (*TEXT_KEYS, *VERBATIM_KEYS, *LIST_KEYS):
+            parsed.texts[key] = text
         if not deleting and key not in (*TEXT_KEYS, *VERBATIM_KEYS) and (tags := _tags_in(text)):
             parsed.tags[key] = tags
     return parsed
@@ -137,10 +140,7 @@ def _read(key: str, text: str, options: Callable[[str], list[str]]) -> list[Any]
         raise JabejaError(f"{key}= has no value")
     if key == "search.objective" and re.fullmatch(r"\w+(,\w+)+", text):
         raise JabejaError(f"{key} cannot be swept: for a Pareto front, write {key}=[{text}]")
-    if key in (
-        "search.test",
-        "depends",
-    ):  # One value, a list of paths, with or without its brackets.
+    if key in LIST_KEYS:
         listed = text[1:-1] if text[0] + text[-1] == "[]" else text
         return [None if listed in ("", "null") else _paths(listed)]
     if key in FILE_KEYS and not _CALL.fullmatch(text):

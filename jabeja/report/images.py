@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import NDArray
 
+from jabeja.algorithms.interface import Trace
 from jabeja.analysis.instances import configurations_of
 from jabeja.core.files import replacing
 from jabeja.core.text import counted
@@ -17,6 +18,7 @@ from jabeja.runs.record import CUT, RESULTS, Run
 from jabeja.runs.request import Request
 from jabeja.runs.store import Store
 from jabeja.runs.tables import TraceSource
+from jabeja.runs.traces import ROUND
 
 if TYPE_CHECKING:
     import matplotlib.figure
@@ -59,13 +61,14 @@ def draw_plot(
     labels = experiment.labels
     traces = (store.trace(run) for run in runs if store and run.ok)
     with style.theme():
-        if any("swaps" in trace or max(map(len, trace.values())) > 1 for trace in traces):
+        if any(_has_curve(trace, section) for trace in traces):
             names = best_labels(experiment, _MOST_CURVES, labels.label)
             figure, _, notes = draw_curves(experiment, names)
             notes += not_drawn(experiment, names, labels.label)
         else:
             (block,) = (each for each in ranking(experiment) if isinstance(each, Figure))
-            cause = "These runs have no rounds" if store else "The runs' store was not found"
+            noun = "rounds" if section.measure == CUT else f"curves of {experiment.terms.noun}"
+            cause = f"These runs have no {noun}" if store else "The runs' store was not found"
             figure, notes = block.drawing, f"{cause}. {block.caption}"
         if failed := sum(not run.ok for run in runs):
             notes += f" {failed:,} of {len(runs):,} runs failed, and are not drawn."
@@ -73,6 +76,12 @@ def draw_plot(
             notes = f"With {labels.overrides(labels.fixed)}. {notes}"
         style.small_print(figure, notes)
         return style.finished(figure)
+
+
+def _has_curve(trace: Trace, section: Section) -> bool:
+    """Tell whether a trace has several rounds, and shows the measure or is drawn against effort."""
+    has_rounds = "swaps" in trace or max(map(len, trace.values())) > 1
+    return has_rounds and (section.measure in (CUT, *trace) or section.against != ROUND)
 
 
 def draw_picture(

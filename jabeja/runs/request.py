@@ -14,7 +14,7 @@ from jabeja.runs.condition import Condition
 from jabeja.runs.executor import BACKEND, Executor
 from jabeja.runs.grid import Point, Sweep, check_size
 from jabeja.runs.keys import FILE_KEYS, check_settings
-from jabeja.runs.measures import Measure
+from jabeja.runs.measures import MEASURES, Measure
 from jabeja.runs.options import RUN_GROUPS, option_defaults, with_options
 from jabeja.runs.planner import Planner
 from jabeja.runs.rebuilds import current_build
@@ -50,7 +50,7 @@ COMMAND_KEYS = {
     "sweep": Setting("", "a file in sweeps/, by name or path", path=True),
     "repeats": Setting(1, "runs of each configuration, with seeds seed, seed + 1, ...", at_least=1),
     "where": Setting("", "keep only the configurations for which this holds, as in T > 2 * T_min"),
-    "measure": Setting(CUT, "what runs are compared by: a result column, or FILE.py:FUNCTION"),
+    "measure": Setting(CUT, f"what runs are compared by: FILE.py:FUNCTION, {', '.join(MEASURES)}"),
     "against": Setting(ROUND, "the x axis of curves: a trace column that only grows, as swaps"),
     "within": Setting("", "settings that rows must share to compete, as in [T,alpha]", listed=True),
     "baseline": Setting(
@@ -101,6 +101,8 @@ class Command:
             )
         values["baseline"] = tuple(_RESULT.check("baseline", each) for each in values["baseline"])
         values["within"] = tuple(check_settings(values["within"]))
+        if "seed" in values["within"]:
+            raise JabejaError("within=seed would leave one run in each row: name other settings")
         if callable(given.get("measure")):
             values["measure"] = given["measure"]
         backend = BACKEND.check("backend", backend or BACKEND.default)
@@ -154,6 +156,9 @@ class Overrides:
     appended: set[str] = field(default_factory=set)  # The keys that came with a `+`.
     deleted: dict[str, Any] = field(default_factory=dict)  # `~key=value`, or None for `~key`.
     tags: dict[str, set[str]] = field(default_factory=dict)  # From `tag(...)`, by key.
+    texts: dict[str, str] = field(
+        default_factory=dict
+    )  # As typed, for keys with their own grammar.
 
     def require_lists(self, advice: str) -> None:
         """Raise if a key has a range that only a search can take. `advice` ends the message."""

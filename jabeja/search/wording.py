@@ -24,7 +24,7 @@ _LEAST_PLAIN_MEAN = 10  # A lower mean is shown to four digits, and not to one d
 def in_words(mean: float, margin: float) -> tuple[str, str]:
     """Write a mean and half the width of its interval as text."""
     margin = 0.0 if margin < 1e-12 * abs(mean) else margin  # No more than rounding.
-    if mean >= _LEAST_PLAIN_MEAN:
+    if abs(mean) >= _LEAST_PLAIN_MEAN:
         return f"{mean:.1f}", f"± {margin:.1f}"
     return f"{mean:.4g}", f"± {margin:#.2g}".rstrip(".") if margin else "± 0"
 

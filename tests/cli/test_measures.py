@@ -99,6 +99,7 @@ def test_a_measure_is_refused_on_a_graph_whose_file_has_changed(jabeja):
         ("measure=m.py:bondary", "did you mean 'boundary'"),
         ("against=migrations", "can fall"),
         ("against=swap", "did you mean 'swaps'"),
+        ("within=seed", "one run in each row"),
         ("within=alhpa", "did you mean 'alpha'"),
     ],
 )
@@ -241,3 +242,26 @@ def test_a_new_result_is_one_entry(jabeja, monkeypatch):
     page, table = report_of(jabeja, jabeja(RING, "T=1,2", "csv=runs.csv"))
     assert [row["first_part"] for row in table] == [r["first_part"] for r in read_csv("runs.csv")]
     assert "| first part |" in page
+
+
+@pytest.mark.parametrize("typed", ["T,alpha", "[T,alpha]"])
+def test_within_takes_a_list_with_or_without_brackets(jabeja, typed):
+    assert "within=[T,alpha]" in jabeja(RING, "T=1,2", f"within={typed}").out
+
+
+def test_a_plot_shows_the_values_of_a_measure_that_has_no_curve():
+    runs = api.sweep("ring.graph", rounds=400, repeats=3)
+    [panel] = api.plot(runs, measure="volume").axes
+    assert sorted(panel.collections[0].get_offsets()[:, 0]) == sorted(runs["volume"])
+
+
+def test_equal_values_and_the_rows_of_one_problem_are_shown_as_such(jabeja):
+    result = jabeja(RING, "k=2,4", "T=1,2", "repeats=3", "measure=smallest_part")
+    assert [line.split()[1] for line in result.out.splitlines()[2:6]] == ["2", "2", "4", "4"]
+    assert "`T=1` shares the highest mean with `T=2`." in report_of(jabeja, result)[0]
+
+
+def test_a_search_for_a_negative_measure_has_a_page(jabeja):
+    words = "search=random search.trials=6 search.held_out=10 search.name=s annealing=exp"
+    assert jabeja(RING, *words.split(), "search.objective=m.py:negative").status == 0
+    assert jabeja("report search=s out=page").status == 0

@@ -179,8 +179,8 @@ def ablation(steps: Sequence[Step], labels: Sequence[str], objective: str) -> Fi
 
 
 def _bars(means: Sequence[float], margins: Sequence[float]) -> NDArray[np.float64]:
-    """Return error bars below and above some means. No result is negative, so they end at 0."""
-    return np.array([np.minimum(means, margins), margins])
+    """Return error bars below and above some means. They end at 0, unless a mean is negative."""
+    return np.array([np.minimum(means, margins) if min(means) >= 0 else margins, margins])
 
 
 def _leave_out_worst(panel: Axes, history: TrialHistory) -> None:

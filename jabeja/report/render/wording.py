@@ -73,6 +73,16 @@ def extent(benchmark: Benchmark) -> str:
     )
 
 
+def signs(benchmark: Benchmark) -> str:
+    """Write the sentence of a caption on ratios of a measure that is negative somewhere."""
+    if not (benchmark.summary["valid_mean"] < 0).any():
+        return ""
+    return (
+        " Of two negative values the ratio is inverted, so that above 1 is still worse. Values of "
+        "opposite signs have no ratio, and such an instance is left out of it."
+    )
+
+
 def gaps(benchmark: Benchmark) -> str:
     """Say which configurations and instances the statistics leave out, if any."""
     amounts = zip(benchmark.left_out, ("configuration", "instance"), strict=True)

@@ -86,8 +86,8 @@ def claims_table(experiments: Sequence[Experiment]) -> Iterator[Block]:
         record["claim"] = claims[row][0].text
     yield Highlight(f"Tested graph by graph, the claims below {_tally(records)}")
     caption = (
-        f"Each claim on each graph. In brackets is the mean {noun} of the side that should win, "
-        "against the other's; where a setting should matter, its best mean against its worst."
+        f"Each claim on each graph. In brackets is how the mean {noun} of the side that should win "
+        "differs from the other's; where a setting should matter, its best mean from its worst."
     )
     yield Table("", caption, ["claim", *graphs], rows, records)
 

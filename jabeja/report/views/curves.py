@@ -21,6 +21,7 @@ from jabeja.report.experiment import Experiment
 from jabeja.report.render import style
 from jabeja.report.render.document import Block, Figure
 from jabeja.report.views.runs import best_labels, not_drawn
+from jabeja.runs.configurations import split
 from jabeja.runs.measures import Terms, has_rounds
 from jabeja.runs.record import CUT
 from jabeja.runs.tables import tabulate_traces
@@ -39,15 +40,31 @@ def curves(experiment: Experiment) -> Iterator[Block]:
     labels = experiment.labels
     most = len(experiment.rows) if labels.names else _MOST_FIGURES * _CURVES_A_FIGURE
     names = best_labels(experiment, most, labels.label)
-    figures = math.ceil(len(names) / _CURVES_A_FIGURE)
-    for number, places in enumerate(np.array_split(range(len(names)), figures), start=1):
-        figure, subject, notes = draw_curves(experiment, [names[place] for place in places])
+    figures = len(parts := _by_figure(experiment, names))
+    for number, part in enumerate(parts, start=1):
+        figure, subject, notes = draw_curves(experiment, part)
         varied = f", for each {labels.varied}" if labels.varied else ""
         share = f" (part {number} of {figures})" if figures > 1 else ""
         caption = f"{subject}{varied}{labels.conditions}{share}. {notes}"
         if number == figures:
             caption += not_drawn(experiment, names, labels.label)
         yield Figure("curves", caption, figure)
+
+
+def _by_figure(experiment: Experiment, names: Sequence[str]) -> list[list[str]]:
+    """Share some rows' labels among figures. Rows that compete stay together if they fit."""
+    labels = experiment.labels
+    stratum_of = {
+        labels.label(each): tuple(map(each.settings.get, labels.within))
+        for each in experiment.configurations
+    }
+    figures: list[list[str]] = [[]]
+    for rivals in split(names, stratum_of.__getitem__).values():
+        for piece in np.array_split(rivals, math.ceil(len(rivals) / _CURVES_A_FIGURE)):
+            if len(figures[-1]) + len(piece) > _CURVES_A_FIGURE:
+                figures.append([])
+            figures[-1] += piece.tolist()
+    return figures
 
 
 def has_curve(experiment: Experiment, row: Summary) -> bool:
@@ -94,7 +111,7 @@ def draw_curves(
     if any(columns[0] not in curve.course and curve.end(columns[0]) is not None for curve in every):
         notes += " An algorithm without such a curve is a level line at its final value."
     if experiment.section.measure not in columns:
-        notes += f" The {experiment.terms.noun} is measured only at the end of a run."
+        notes += f" There are no curves of {experiment.terms.noun}, which only a finished run has."
     subject = f"{series(Terms.of(column).noun for column in columns)} by {Terms.of(against).noun}"
     return figure, subject[0].upper() + subject[1:], notes + style.omitted(len(experiment.by_graph))
 

@@ -137,4 +137,8 @@ def _omitted(experiment: Experiment, drawn: Sequence[Standing]) -> str:
     shown = {each.competitor for each in drawn}
     names = (name for name in experiment.competitors if name not in shown)
     gaps = wording.gaps(experiment.benchmark)
-    return wording.leaves_out(names) + (f" {gaps}" if gaps else "")
+    return (
+        wording.signs(experiment.benchmark)
+        + wording.leaves_out(names)
+        + (f" {gaps}" if gaps else "")
+    )

@@ -66,6 +66,7 @@ def standings(experiment: Experiment) -> Iterator[Block]:
         caption += f" Invalid runs are left out of the {terms.noun}, and count against the rank."
     if (benchmark.summary["valid_mean"] == 0).any():
         caption += f" An instance whose best {terms.noun} is 0 enters no such mean."
+    caption += wording.signs(benchmark)
     if len(rows) > _MOST_ROWS:
         caption += f" Here are the first {_MOST_ROWS}; the files have every row."
     header += ["runs", "invalid runs"]
@@ -122,7 +123,8 @@ def head_to_head(experiment: Experiment) -> Iterator[Block]:
     if judged := experiment.comparisons.judge(compare):
         instances = extent(experiment.benchmark)
         caption = f"The mean {experiment.terms.noun}, whatever the time, on {instances}."
-        yield _table("head to head", f"{caption} {_column_notes(judged)}", judged, experiment.terms)
+        caption += f" {_column_notes(judged)}{wording.signs(experiment.benchmark)}"
+        yield _table("head to head", caption, judged, experiment.terms)
 
 
 def equal_time(experiment: Experiment) -> Iterator[Block]:
@@ -133,7 +135,7 @@ def equal_time(experiment: Experiment) -> Iterator[Block]:
     caption = (
         f"At equal {clock}, on {extent(experiment.benchmark)}: the faster side draws stored runs "
         f"until it has used the slower one's time, and keeps its {terms.lowest} balanced "
-        f"{terms.noun}. {_column_notes(judged)}"
+        f"{terms.noun}. {_column_notes(judged)}{wording.signs(experiment.benchmark)}"
     )
     if any(comparison.short_of_runs for comparison, _ in judged):
         caption += (

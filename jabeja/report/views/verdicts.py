@@ -98,7 +98,9 @@ def _on_the_first(experiment: Experiment, ranking: Ranking) -> Iterator[str]:
     """Yield the sentences that say whether the first row of a stratum wins, or why not."""
     first, terms = ranking.first, experiment.terms
     name, verdict = _named(experiment, first), ranking.verdicts[first]
-    if verdict in (TIED, LEADS):
+    if equal := [row for row in ranking.others(TIED) if row.mean == first.mean]:
+        yield f"no winner. {name} shares the {terms.lowest} mean with {_listed(experiment, equal)}."
+    elif verdict in (TIED, LEADS):
         tied, noisy = ranking.others(TIED), ranking.others(TOO_NOISY)
         rivals = tied and f", but the seeds cannot tell it from {_listed(experiment, tied, 'or')}"
         yield f"no winner. {name} has the {terms.lowest} mean{rivals or ''}."
