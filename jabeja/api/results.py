@@ -242,8 +242,8 @@ def load_traces(
 ) -> "pd.DataFrame":
     """Return a DataFrame with a row for each round of some runs, from which to draw any figure.
 
-    It has the graph, preset and settings that vary among the runs, any column that you added to their
-    table, `seed` and `id`. Then come `round` and the trace's columns. A failed run has no rows.
+    It has the graph, preset and settings that vary among the runs, any column that you added to
+    them, `seed` and `id`. Then come `round` and the trace's columns. A failed run has no rows.
 
     Args:
         runs: A DataFrame from `sweep` or `load_runs`. It may be filtered or relabelled.
