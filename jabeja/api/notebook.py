@@ -44,6 +44,9 @@ class SearchKeywords(TypedDict, total=False):
     reject_ties: Any
     skip_same_color: Any
     discount_shared_edge: Any
+    turns: Any
+    activity: Any
+    walk_length: Any
     imbalance: Any
     connected: Any
     fixed: Any

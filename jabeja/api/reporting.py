@@ -15,7 +15,6 @@ from jabeja.report.sections.standard import LOCAL
 from jabeja.runs.grid import Axes
 from jabeja.runs.record import Run
 from jabeja.runs.request import OUTPUTS, Command, Request
-from jabeja.runs.store import Store
 from jabeja.runs.tables import runs_in
 
 if TYPE_CHECKING:
@@ -100,7 +99,8 @@ def plot(
     request = Request.of(_command_for(runs, results, measure=measure, against=against))
     with request.command.executor() as executor:
         store = executor.store
-        found = request.measured(runs_in(runs, store, request.measure.key), store)
+        found = runs_in(runs, store, request.measure.key)
+        found = request.measured(Runner(executor, request.planner).renewed(found, request), store)
         if not any(run.ok for run in found):
             raise JabejaError(f"no run succeeded, so there is nothing to draw: {found[0].error}")
         return draw_plot(found, store if store.has_traces(found) else None, request)
@@ -139,8 +139,10 @@ def run_report(request: Request, target: ReportTarget) -> Report:
     command = request.command
     _check_keys(request, target.kind)
     with command.executor() as executor:
-        draft = _draft(request, target, executor.store)
         runner = Runner(executor, request.planner)
+        draft = _draft(request, target, runner)
+        for planned in draft.sections:
+            executor.columns |= {planned.section.measure, planned.section.against}
         page, workload = draft.out / "README.md", runner.workload(draft.sections, draft.minutes)
         if command.dry_run:
             return Report(page, workload)
@@ -171,16 +173,17 @@ def _check_keys(request: Request, kind: str) -> None:
     request.overrides.require_lists("has no place in a report: list the values")
 
 
-def _draft(request: Request, target: ReportTarget, store: Store) -> "Draft":
+def _draft(request: Request, target: ReportTarget, runner: Runner) -> "Draft":
     from jabeja.report import build  # Matplotlib is slow to load.
 
+    store = runner.executor.store
     if target.kind == "sweep":
         return build.of_sweeps(request, target.sweeps, target.out)
     if target.kind == "runs":
-        return build.of_stored(request, store, target.filters, target.out)
+        return build.of_stored(request, runner, target.filters, target.out)
     if target.kind == "table":
         runs = runs_in(target.table, store, request.measure.key)
-        return build.of_runs(request, runs, store, target.out or LOCAL)
+        return build.of_runs(request, runs, runner, target.out or LOCAL)
     if target.kind == "search":
         return build.of_search(target.study, request.command.results, target.storage, target.out)
     # A preset that the user tuned never stands in for a bundled one in a standard report.

@@ -119,6 +119,7 @@ def run_sweep(request: Request) -> SweepResult:
     asked = {key for point in points for key in point}
 
     with command.executor() as executor:
+        executor.columns |= {request.measure.key, command.against}
         if len(specs) == 1 and specs[0].partitioner.threaded:
             specs = [_on_all_threads(specs[0], command.jobs, executor)]
         if command.dry_run:
@@ -165,6 +166,7 @@ def _on_all_threads(spec: RunSpec, jobs: int, executor: Executor) -> RunSpec:
 
 
 def _states(specs: Sequence[RunSpec], executor: Executor) -> list[str]:
-    stored = executor.store.get(spec.id for spec in specs)
-    states = {run.id: "cached" if run.ok else "to retry" for run in stored.values()}
+    stored = executor.store.get(spec.id for spec in specs).values()
+    current = (run for run in stored if not (run.ok and run.is_older_than(executor.columns)))
+    states = {run.id: "cached" if run.ok else "to retry" for run in current}
     return [states.get(spec.id, "to run") for spec in specs]

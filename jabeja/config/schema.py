@@ -16,7 +16,16 @@ GROUPS = (*RUN_GROUPS, *COMMAND_GROUPS)
 
 # Keys that came after configs could have keys of their own. Where an interpolation reads one of
 # these words, it is such a key of the user's, and means nothing to us.
-NEWER_KEYS = ("where", "measure", "against", "within", "baseline")
+NEWER_KEYS = (
+    "where",
+    "measure",
+    "against",
+    "within",
+    "baseline",
+    "turns",
+    "activity",
+    "walk_length",
+)
 
 # The built-in option whose defaults a user's function takes, where that is known before loading it.
 FUNCTION_OPTIONS = {"annealing": "exp"}

@@ -26,13 +26,21 @@ from jabeja.runs import documents
 from jabeja.runs.keys import KEYS
 from jabeja.runs.options import RUN_GROUPS
 
+_NEWER_OPTIONS = ("policy/walk.yaml",)  # A user may have had a file of such a name before we did.
+
 
 def find(folders: Sequence[Path], config_path: str) -> Path | None:
-    """Find the file of a config. The first folder wins, but a user's own graph wins over ours."""
+    """Find the file of a config. The first folder wins, unless ours yields to a user's file."""
     name = f"{config_path.removesuffix('.yaml')}.yaml"
-    if name.startswith("graph/") and name != f"graph/{KEYS['graph'].default}.yaml":
+    if _yields(name):
         folders = sorted(folders, key=lambda folder: folder == bundled("conf"))
     return next(filter(documents.is_file, (folder / name for folder in folders)), None)
+
+
+def _yields(name: str) -> bool:
+    """Tell whether a user's file of some name wins over ours: a graph's, or a newer option's."""
+    is_graph = name.startswith("graph/") and name != f"graph/{KEYS['graph'].default}.yaml"
+    return is_graph or name in _NEWER_OPTIONS
 
 
 @contextmanager
@@ -96,7 +104,7 @@ class _Source(ConfigSource):
         if _Folders.standalone and file.parent == bundled("conf") / "annealing":
             # The file's choice of a rule holds only in a defaults list that is ordered like ours.
             return re.sub(r"(?m)^( *)- override /acceptance@.*", r"\1- _self_", text)
-        return text if group == "graph" else None
+        return text if group == "graph" or _yields(f"{group}/{name}.yaml") else None
 
     def list(self, config_path: str, results_filter: ObjectType | None) -> list[str]:
         return []

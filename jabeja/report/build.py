@@ -22,7 +22,6 @@ from jabeja.runs.filters import select, sort_key
 from jabeja.runs.grid import Axes, as_typed, load_sweep
 from jabeja.runs.record import Run
 from jabeja.runs.request import Request
-from jabeja.runs.store import Store
 
 _MOST_KEYS_IN_TITLE = 4
 
@@ -99,9 +98,9 @@ def of_sweeps(request: Request, files: Sequence[str], out: Path | None) -> Draft
     return Draft(out, partial(compose, title, introduction=left_out), sections)
 
 
-def of_stored(request: Request, store: Store, filters: Axes, out: Path | None) -> Draft:
+def of_stored(request: Request, runner: Runner, filters: Axes, out: Path | None) -> Draft:
     """Plan a report on the stored runs that match. Those over a `timeout=` count as failed."""
-    timeout = request.command.timeout
+    store, timeout = runner.executor.store, request.command.timeout
     if not (runs := [run.held_to(timeout) for run in select(store, filters)]):
         found = f"match {as_typed(filters)}" if filters else "yet"
         graphs = " " + as_typed({"graph": filters["graph"]}) if "graph" in filters else ""
@@ -116,13 +115,13 @@ def of_stored(request: Request, store: Store, filters: Axes, out: Path | None) -
         name = f"runs {words}"
     introduction = f"This report is on the stored runs with {code(words)}." if filters else ""
     out = out or LOCAL / slug(" ".join([name, *request.comparison()]))
-    return of_runs(request, runs, store, out, introduction, filters.get("sweep"))
+    return of_runs(request, runs, runner, out, introduction, filters.get("sweep"))
 
 
 def of_runs(
     request: Request,
     runs: Sequence[Run],
-    store: Store,
+    runner: Runner,
     out: Path,
     introduction: str = "",
     sweeps: Sequence[str] | None = None,
@@ -132,7 +131,8 @@ def of_runs(
     A row is named after the preset that it was run with in one of the `sweeps`, given by id. If
     that is None, any stored sweep counts.
     """
-    runs = request.measured(runs, store)
+    store = runner.executor.store
+    runs = request.measured(runner.renewed(runs, request), store)
     if not (has_traces := store.has_traces(runs)):
         introduction += (
             " **The store of these runs was not found, so this report has no curves and no rounds "

@@ -9,15 +9,15 @@ from pathlib import Path
 from typing import Self
 
 from jabeja.core.errors import JabejaError, missing_extra
-from jabeja.core.settings import DIGEST_MARK, Setting
+from jabeja.core.settings import Setting
 from jabeja.runs import worker
 from jabeja.runs.backends.interface import Backend
 from jabeja.runs.builds import sample_of
 from jabeja.runs.measures import Measure
 from jabeja.runs.progress import Progress
-from jabeja.runs.record import RESULTS, Run
+from jabeja.runs.record import TIMES, Run
 from jabeja.runs.spec import RunSpec
-from jabeja.runs.store import Store
+from jabeja.runs.store import Entry, Store
 
 BACKEND = Setting("threads", "where runs are computed", choices=("threads", "processes", "dask"))
 _MOST_GIVEN_UP = 3  # Once so many runs keep killing their workers, the rest are not tried.
@@ -41,6 +41,8 @@ class Executor:
         self.store = Store(self.results)
         self.computed: set[str] = set()  # The ids of the runs that the store did not have.
         self.needed: Collection[Measure] = ()  # What `run` gives each run that succeeds.
+        # A stored run that is older than one of these result columns is computed again.
+        self.columns: set[str] = set()
         self._workers: Backend | None = None
 
     def __enter__(self) -> Self:
@@ -74,14 +76,8 @@ class Executor:
         """Give some runs the `needed` measures. Raises `JabejaError` if one cannot have them."""
         for measure in self.needed:
             runs = measure.added_to(runs, self.store)
-            for run in (run for run in runs if run.ok and measure.key not in run.results):
-                if DIGEST_MARK in run.algorithm or measure.key not in RESULTS:
-                    measure.check_found([run], "search.objective")
-                raise JabejaError(
-                    f"{self.store.folder} holds some of these runs from a release that did not "
-                    f"measure {measure.key}: choose another results=, or delete them with "
-                    "jabeja runs"
-                )
+            for run in runs:
+                measure.check_found([run], "search.objective")
         return runs
 
     def repeat(self, spec: RunSpec) -> worker.Answer | None:
@@ -99,7 +95,10 @@ class Executor:
         return [spec for spec in specs if spec.id not in stored]
 
     def _stored(self, specs: Sequence[RunSpec]) -> dict[str, Run]:
-        return {id: run for id, run in self.store.get(s.id for s in specs).items() if run.ok}
+        """Return the stored runs that answer some specs, by their id."""
+        found = self.store.get(spec.id for spec in specs).values()
+        wanted = self.columns | {measure.key for measure in self.needed}
+        return {run.id: run for run in found if run.ok and not run.is_older_than(wanted)}
 
     def _compute(self, pending: dict[str, RunSpec], visible: bool) -> dict[str, Run]:
         backend = self._ready_backend(pending.values(), to_store=True)
@@ -114,7 +113,7 @@ class Executor:
                 answers = [self._of_its_build(pending[a.id], a) for a in update.answers]
                 new = [(record_of(pending[a.id], a), a.trace, a.colors) for a in answers]
                 if new:
-                    self.store.add_all(new)
+                    self.store.add_all(new := list(map(self._completing, new)))
                 for run, _, _ in new:
                     runs[run.id] = run
                     self.computed.add(run.id)
@@ -128,6 +127,22 @@ class Executor:
                 "finished runs are kept, and the same command resumes"
             )
         return runs
+
+    def _completing(self, entry: Entry) -> Entry:
+        """If a run was computed again for a column that it lacked, add that to the stored run."""
+        run, trace, colors = entry
+        old = self.store.get([run.id]).get(run.id) if self.columns or self.needed else None
+        if not (old and old.ok and run.ok):
+            return entry
+        repeatable = (key for key in old.results if key not in TIMES)
+        if differing := [key for key in repeatable if old.results[key] != run.results.get(key)]:
+            raise JabejaError(
+                f"run {run.id[:8]} lacks a column, but gives another {differing[0]} when it is "
+                f"computed again: choose another results=, or use jabeja runs id={run.id} --delete"
+            )
+        completed = replace(old, results={**run.results, **old.results})
+        self.store.update(completed, trace)
+        return completed, trace, colors
 
     def _of_its_build(self, spec: RunSpec, answer: worker.Answer) -> worker.Answer:
         """Record the files that a run used. It fails if they are not those of its label."""

@@ -71,7 +71,7 @@ RESULTS: dict[str, Result[Finished]] = {
     "best_cut": _detail("best cut", lambda run: tidy(_cuts(run).min())),
     "best_round": _detail("best round", lambda run: int(_cuts(run).argmin())),
     **{
-        key: Result(column.label, partial(_last, key))
+        key: Result(column.label, partial(_last, key), in_tables=column.shown)
         for key, column in TRACE.items()
         if column.is_measure and key != CUT
     },
@@ -137,6 +137,13 @@ class Run:
             "version": self.version,
             "machine": self.provenance.get("machine"),
         }
+
+    def is_older_than(self, columns: Iterable[str]) -> bool:
+        """Tell whether the run lacks one of some results that it would have if it ran today."""
+        algorithm = find_algorithm(self.algorithm)
+        has_rounds = bool(algorithm and algorithm.counts_swaps)
+        expected = (key for key in columns if key in RESULTS and (has_rounds or key not in TRACE))
+        return any(key not in self.results for key in expected)
 
     def held_to(self, timeout: float | None) -> "Run":
         """Return the run as a failure if it took longer than a timeout that would stop it now."""

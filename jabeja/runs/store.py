@@ -34,6 +34,8 @@ _INSERT = (
 )
 _BATCH = 500  # Runs in one query or commit.
 
+Entry = tuple[Run, bytes | None, bytes | None]  # A run, with its packed trace and colours.
+
 
 class Store:
     """The runs in a results folder's `runs.sqlite`, which many processes may use at once."""
@@ -71,11 +73,17 @@ class Store:
         """Commit a run. It takes the place of a failed attempt, but never of a result."""
         self.add_all([(run, trace, colors)])
 
-    def add_all(self, entries: Iterable[tuple[Run, bytes | None, bytes | None]]) -> None:
+    def add_all(self, entries: Iterable[Entry]) -> None:
         """Commit runs together, each with its packed trace and colours, as `add` does."""
         rows = [(*_texts(run), trace, colors, run.id) for run, trace, colors in entries]
         with self._database.transaction() as connection:
             connection.executemany(_INSERT, rows)
+
+    def update(self, run: Run, trace: bytes | None) -> None:
+        """Give a stored run its results and trace anew, once they have gained a column."""
+        with self._database.writing() as connection:
+            row = json.dumps(run.results), trace, run.id
+            connection.execute("UPDATE runs SET results = ?, trace = ? WHERE id = ?", row)
 
     def add_graph(self, graph: Graph) -> None:
         """Keep a graph's own node ids, unless the store is read-only."""

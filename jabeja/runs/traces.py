@@ -23,6 +23,7 @@ class TraceColumn:
     # Whether it measures a run. Then it is drawn as a curve, and its last value is a result.
     is_measure: bool = True
     grows: bool = False  # Whether it is a running total, against which curves can be drawn.
+    shown: bool = True  # Whether a report draws and tabulates it even if it is not the measure.
     # Computes it from the algorithm's own columns, or gives None. Without this it is one of those.
     derive: Callable[[Trace], NDArray[Any] | None] | None = None
 
@@ -33,6 +34,8 @@ TRACE: dict[str, TraceColumn] = {
     "migrations": TraceColumn("migrations"),
     "temperature": TraceColumn("temperature", is_measure=False),
     "restarted": TraceColumn("restart", is_measure=False),
+    "probes": TraceColumn("probes", grows=True, shown=False),
+    "refusals": TraceColumn("refusals", grows=True, shown=False),
 }
 
 

@@ -66,15 +66,30 @@ def run(adjacency, s):
     start = starting_colors(s, n, random)
     colors, alpha = list(start), float(np.float32(s.alpha))
     T, delta, T_min = np.float32([s.T, s.delta, s.T_min])
+    order, draws, probes, refusals = list(range(n)), 0, 0, 0
     swaps, age, at_floor, stalled, unchanged, lowest, trace = 0, 0, 0, 0, 0, np.inf, []
 
     def utility(p, color, less=0):
         d = sum(w for q, w in adjacency[p].items() if colors[q] == color)
         return F(float(d - less) ** alpha)
 
-    def partner(p, candidates, sample, near):
+    def draw():
+        nonlocal draws
+        draws += 1
+        return uniform(s.seed ^ 0x5851F42D4C957F2D, draws)
+
+    def walk(node):
+        for _ in range(s.walk_length):
+            if adjacency[node]:
+                node = list(adjacency[node])[int(draw() * len(adjacency[node]))]
+        return node
+
+    def partner(p, candidates, sample, near, walked=False):
+        nonlocal probes
         best, highest = None, 0 if s.rank == "score" else -np.inf
         for q in candidates:
+            probes += 1
+            luck = draw() if walked else uniform(s.seed, sample * n + q)
             same = colors[p] == colors[q]
             shared = adjacency[p][q] if near and s.discount_shared_edge and not same else 0
             old = utility(p, colors[p]) + utility(q, colors[q])
@@ -83,24 +98,44 @@ def run(adjacency, s):
             if (s.reject_ties and new == old) or (s.skip_same_color and same):
                 continue
             gain = (new * F(T) if s.acceptance == "ratio" else new) - old
-            key = {"score": new, "utility": gain, "probability": chance, "last": 0}[s.rank]
-            if chance > uniform(s.seed, sample * n + q) and (key > highest or s.rank == "last"):
+            key = {"score": new, "utility": gain, "probability": chance}.get(s.rank, 0)
+            if chance > luck and (key > highest or s.rank == "last"):
                 best, highest = q, key
+                if s.rank == "first":
+                    break
         return best
 
     for r in range(s.rounds):
-        for p in range(n):
+        for last in range(n - 1, 0, -1) if s.turns != "in_order" else ():
+            other = int(draw() * (last + 1))
+            order[last], order[other] = order[other], order[last]
+        requests, swapped = [], set()
+        for p in order:
+            if s.activity < 1 and draw() >= s.activity:
+                continue
             q, sample = None, 2 * (r * n + p)
             if s.policy != "random":
                 q = partner(p, random.sample(list(adjacency[p]), s.neighbor_sample), sample, True)
-            if s.policy != "local" and q is None:
+            if s.policy == "walk" and q is None:
+                ends = [walk(p) for _ in range(s.random_sample)]
+                q = partner(p, [end for end in ends if end != p], sample + 1, False, walked=True)
+            elif s.policy != "local" and q is None:
                 q = partner(p, random.sample(range(n), s.random_sample, p), sample + 1, False)
-            if q is not None:
+            if q is not None and s.turns == "concurrent":
+                requests.append((p, q))
+            elif q is not None:
                 colors[p], colors[q] = colors[q], colors[p]
                 swaps += 1
+        for p, q in requests:
+            if swapped & {p, q}:
+                refusals += 1
+            else:
+                colors[p], colors[q] = colors[q], colors[p]
+                swaps, swapped = swaps + 1, swapped | {p, q}
         crossing = (w for p in range(n) for q, w in adjacency[p].items() if colors[p] != colors[q])
         cut = sum(crossing) / 2
-        trace.append((cut, swaps, sum(a != b for a, b in zip(colors, start, strict=True)), T))
+        migrations = sum(a != b for a, b in zip(colors, start, strict=True))
+        trace.append((cut, swaps, migrations, T, probes, refusals))
 
         T, age = max(T - delta if s.annealing == "linear" else T * delta, T_min), age + 1
         at_floor = at_floor + 1 if T_min == T else 0

@@ -1,5 +1,6 @@
 import itertools
 import random
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -8,7 +9,7 @@ from jabeja.algorithms.interface import Context
 from jabeja.algorithms.jabeja import colored_graph as tables
 from jabeja.algorithms.jabeja import run as engine
 from jabeja.algorithms.jabeja.rules import DETERMINISTIC_RULES, RULES
-from jabeja.algorithms.jabeja.settings import POLICIES, RESTART_MODES, JabejaSettings
+from jabeja.algorithms.jabeja.settings import RESTART_MODES, TURNS, JabejaSettings
 from jabeja.graphs import Graph, load_graph
 from tests.engine import reference
 
@@ -39,7 +40,7 @@ def random_settings(rng, rule, k):
         seed=rng.choice([0, -1, 2**63 - 1, -(2**63), rng.getrandbits(40)]),
         rounds=rng.randint(1, 14),
         init=rng.choice(["round_robin", "batch", "random", "shuffle"]),
-        policy=rng.choice(POLICIES),
+        policy=rng.choice(["local", "random", "hybrid"]),
         neighbor_sample=rng.randint(1, 4),
         random_sample=rng.choice([1, 2, 6, 30]),
         alpha=rng.choice([1, 2, 2, 3, 0.7]),
@@ -68,7 +69,8 @@ def random_settings(rng, rule, k):
 def hold_to_reference(adjacency, graph, settings):
     outcome = engine.partition(graph, settings)
     colors, trace = reference.run(adjacency, settings)
-    columns = (outcome.trace[key] for key in ("edge_cut", "swaps", "migrations", "temperature"))
+    keys = "edge_cut", "swaps", "migrations", "temperature", "probes", "refusals"
+    columns = (outcome.trace[key] for key in keys)
     assert list(zip(*columns, strict=True)) == trace, settings
     assert outcome.colors.tolist() == colors
     start = reference.starting_colors(settings, graph.nodes, reference.JavaRandom(settings.seed))
@@ -92,6 +94,37 @@ def test_fractional_and_heavy_weights_equal_the_reference(rule):
     for _ in range(120):
         adjacency, graph = random_graph(rng, WEIGHTS["real"])
         hold_to_reference(adjacency, graph, random_settings(rng, rule, rng.randint(2, graph.nodes)))
+
+
+LAYOUTS = ["none", *(pytest.param(each, marks=pytest.mark.slow) for each in ("whole", "real"))]
+
+
+@pytest.mark.parametrize("weights", LAYOUTS)
+def test_the_general_kernel_equals_the_reference_under_any_turns(weights):
+    rng = random.Random(weights)
+    for _ in range(400):
+        adjacency, graph = random_graph(rng, WEIGHTS[weights])
+        usual = random_settings(rng, rng.choice(list(RULES)), rng.randint(2, min(4, graph.nodes)))
+        settings = replace(
+            usual,
+            turns=rng.choice(TURNS),
+            activity=rng.choice([1, 1, 0.5, 0.05]),
+            policy=rng.choice([usual.policy, "walk"]),
+            walk_length=rng.randint(1, 4),
+            rank=rng.choice([usual.rank, "first"]),
+        )
+        if engine.needs_general_kernel(settings):
+            hold_to_reference(adjacency, graph, settings)
+
+
+@pytest.mark.parametrize("weights", LAYOUTS)
+def test_the_general_kernel_equals_the_reference_where_the_fast_one_does(monkeypatch, weights):
+    monkeypatch.setattr(engine, "needs_general_kernel", lambda settings: True)
+    rng = random.Random(weights)
+    for _ in range(200):
+        adjacency, graph = random_graph(rng, WEIGHTS[weights])
+        k = rng.randint(2, min(4, graph.nodes))
+        hold_to_reference(adjacency, graph, random_settings(rng, rng.choice(list(RULES)), k))
 
 
 @pytest.mark.slow

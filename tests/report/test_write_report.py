@@ -36,7 +36,10 @@ def written(runs, **options):
 def test_a_table_gives_the_report_of_its_runs_however_it_was_handled(table):
     with Executor("kept") as executor:
         draft = build.of_runs(
-            Request.of(Command.of()), executor.store.all(), executor.store, Path("command")
+            Request.of(Command.of()),
+            executor.store.all(),
+            Runner(executor, Planner()),
+            Path("command"),
         )
         draft.write(Runner(executor, Planner()))
     expected = files_in(draft.out)

@@ -47,6 +47,9 @@ STATE = np.dtype(
         ("edge_cut", "f8"),
         ("swaps", "i8"),
         ("migrations", "i8"),
+        ("probes", "i8"),
+        ("refusals", "i8"),
+        ("draws", "i8"),  # Of the general kernel's own stream.
         ("age", "i8"),  # Rounds since the start or the last restart.
         ("waited", "i8"),  # Rounds that count towards the next restart.
         ("reference_cut", "f8"),  # The lowest so far under STALL, and the last under UNCHANGED.
@@ -60,6 +63,8 @@ TRACE = np.dtype(
         ("migrations", "i8"),
         ("temperature", "f8"),
         ("restarted", "i8"),
+        ("probes", "i8"),
+        ("refusals", "i8"),
     ]
 )
 
@@ -109,10 +114,10 @@ def kernel(rule: int, layout: int, variant: int, custom: CompiledRule | None = N
             visits -= stop - state.node
             _visit(graph, selection, rule, users_rule, layout, variant, T, annealing, state, stop)
             if stop == nodes:
-                _end_round(annealing, state, trace)
+                _end_full_round(selection, annealing, state, trace)
                 if layout <= WHOLE and _frozen(graph, layout, annealing, state, trace):
                     while state.round < len(trace):
-                        _end_round(annealing, state, trace)
+                        _end_full_round(selection, annealing, state, trace)
 
     if custom is None:
         return jit(advance, f"{rule}_{layout}{variant}", standalone=True, **NO_ALLOCATION)
@@ -129,20 +134,22 @@ def _visit(
 ) -> None:  # fmt: skip
     """Give the nodes up to `stop` their turns."""
     stream, swaps, earlier_visits = state.stream, state.swaps, state.round * len(graph.colors)
+    near_swaps = 0
     for p in range(state.node, stop):
         visit = earlier_visits + p
         # Until the next swap, what `settled` found spares most nodes the weighing.
         if swaps == state.unsettled_at and is_content(graph, layout, annealing.best_gain, p):
-            stream, _ = find_partner(
+            stream, _, _ = find_partner(
                 graph, selection, rule, users_rule, layout, IDLE, T, visit, p, stream
             )
             continue
-        stream, q = find_partner(
+        stream, q, is_near = find_partner(
             graph, selection, rule, users_rule, layout, variant, T, visit, p, stream
         )
         if q == NOBODY:
             continue
         swaps += 1
+        near_swaps += is_near
         mine, theirs = graph.colors[p], graph.colors[q]
         if mine != theirs:
             for node, color in ((p, theirs), (q, mine)):
@@ -150,12 +157,25 @@ def _visit(
                 state.edge_cut += cut
                 state.migrations += migrations
     state.stream, state.swaps, state.node = stream, swaps, stop
+    # `_end_full_round` counts both samples for every node, but these drew no second one.
+    state.probes -= near_swaps * min(selection.random_sample, len(graph.colors) - 1)
 
 
 @inline
-def _end_round(annealing: Annealing, state: Any, trace: NDArray[np.void]) -> None:
+def _end_full_round(
+    selection: Selection, annealing: Annealing, state: Any, trace: NDArray[np.void]
+) -> None:
+    """End a round in which every node had a turn, whether or not its work was left out."""
+    state.probes += selection.probes_a_round
+    end_round(annealing, state, trace)
+
+
+@inline
+def end_round(annealing: Annealing, state: Any, trace: NDArray[np.void]) -> None:
+    """Record a round in the trace, and then cool or restart."""
     row = trace[state.round]
     row.edge_cut, row.swaps, row.migrations = state.edge_cut, state.swaps, state.migrations
+    row.probes, row.refusals = state.probes, state.refusals
     row.temperature = annealing.cooling[state.age]
     state.age += 1
     if annealing.restart_mode == PERIOD:

@@ -13,7 +13,7 @@ from jabeja.algorithms.jabeja.streams import next_int, uniform
 from jabeja.core.jit.decorators import inline
 
 NOBODY = -1
-SCORE, UTILITY, PROBABILITY, LAST = range(4)  # The order of `settings.RANKS`.
+SCORE, UTILITY, PROBABILITY, LAST, FIRST = range(5)  # The order of `settings.RANKS`.
 
 # Variants of the search. Each is compiled apart, so that the simple ones carry no dead weight.
 IDLE = 0  # No candidate can be eligible, so only the draws are made.
@@ -34,6 +34,7 @@ class Selection(NamedTuple):
     seed: int
     params: tuple[float, ...]  # The params of a user's rule, in the order of its arguments.
     drawn_in: NDArray[np.int64]  # For each index into a pool, the last sample that drew it.
+    probes_a_round: int  # The candidates in a round in which every node draws both samples.
 
 
 class Turn(NamedTuple):
@@ -57,8 +58,12 @@ Best = tuple[int, float, int]  # The leading candidate, its key, and for PLAIN t
 def find_partner(
     graph: ColoredGraph, selection: Selection, rule: int, users_rule: Chance, layout: int,
     variant: int, T: float, visit: int, p: int, stream: np.uint64,
-) -> tuple[np.uint64, int]:  # fmt: skip
-    """Find p's partner. Return the sampling stream after its draws, and the partner or NOBODY."""
+) -> tuple[np.uint64, int, bool]:  # fmt: skip
+    """Find p's partner.
+
+    Returns the sampling stream after its draws, the partner or NOBODY, and whether that came from
+    the sample of neighbours.
+    """
     color = wide(at(graph.colors, p))
     own = utility(graph, layout, p, color)
     from_zero = selection.rank == SCORE or selection.rank == LAST
@@ -66,10 +71,11 @@ def find_partner(
     if selection.neighbor_sample:
         turn = Turn(rule, layout, variant, True, T, 2 * visit, p, color, own)
         stream, best = _among_neighbors(graph, selection, users_rule, turn, best, stream)
-    if selection.random_sample and best[0] == NOBODY:
+    is_near = best[0] != NOBODY
+    if selection.random_sample and not is_near:
         turn = Turn(rule, layout, variant, False, T, 2 * visit + 1, p, color, own)
         stream, best = _among_all(graph, selection, users_rule, turn, best, stream)
-    return stream, best[0]
+    return stream, best[0], is_near
 
 
 @inline

@@ -3,6 +3,7 @@
 import threading
 import time
 from collections.abc import Mapping
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -13,12 +14,14 @@ from jabeja.algorithms.jabeja import acceptance
 from jabeja.algorithms.jabeja.colored_graph import allocate
 from jabeja.algorithms.jabeja.coloring import starting_colors
 from jabeja.algorithms.jabeja.cooling import temperatures
+from jabeja.algorithms.jabeja.general import Gossip, general_kernel
 from jabeja.algorithms.jabeja.greedy import greedy_from
 from jabeja.algorithms.jabeja.kernel import STATE, TRACE, Annealing, kernel
 from jabeja.algorithms.jabeja.partner import GENERAL, PLAIN, UNTIED, Selection
+from jabeja.algorithms.jabeja.policies import POLICIES
 from jabeja.algorithms.jabeja.rule_compiler import compile_rule, params_of
 from jabeja.algorithms.jabeja.rules import DETERMINISTIC_RULES, RULES
-from jabeja.algorithms.jabeja.settings import RANKS, RESTART_MODES, JabejaSettings
+from jabeja.algorithms.jabeja.settings import RANKS, RESTART_MODES, TURNS, JabejaSettings
 from jabeja.algorithms.jabeja.streams import sampling_stream
 from jabeja.core.jit.clock import clocks
 from jabeja.graphs import Graph
@@ -43,7 +46,7 @@ def partition(graph: Graph, settings: JabejaSettings, context: Context = ALONE) 
 
     began = clocks()
     colored, layout = allocate(graph, start, settings.k, float(np.float32(settings.alpha)))
-    selection = _selection(settings, graph.nodes, params)
+    selection = _selection(settings, graph, params)
     cooling = temperatures(settings, context.user_inputs.get("annealing"))
     annealing = _annealing(settings, cooling, greedy_from(settings, colored, cooling, rule, params))
     state, trace = np.zeros(1, STATE), np.zeros(settings.rounds, TRACE)
@@ -52,14 +55,19 @@ def partition(graph: Graph, settings: JabejaSettings, context: Context = ALONE) 
 
     number = acceptance.USERS_OWN if rule else list(RULES).index(settings.acceptance)
     with _choosing_kernel:  # Or two threads would each compile their own.
-        advance = kernel(number, layout, _variant(settings), rule)
-    advance(colored, selection, annealing, state, trace, 0)  # Loads the kernel, off the clock.
+        if needs_general_kernel(settings):
+            gossip = _gossip(settings, graph, number, selection)
+            advance = partial(general_kernel(layout, rule), colored, selection, annealing, gossip)
+        else:
+            exact = kernel(number, layout, _variant(settings), rule)
+            advance = partial(exact, colored, selection, annealing)
+    advance(state, trace, 0)  # Loads the kernel, off the clock.
 
     began, visits = clocks(), _FIRST_SLICE
     while (rounds := state[0]["round"] + state[0]["node"] / graph.nodes) < settings.rounds:
         context.heartbeat(float(rounds / settings.rounds))
         sliced = time.perf_counter()
-        advance(colored, selection, annealing, state, trace, visits)
+        advance(state, trace, visits)
         growth = _SLICE_SECONDS / max(time.perf_counter() - sliced, 1e-6)
         visits = max(int(visits * min(growth, _MOST_GROWTH)), _SMALLEST_SLICE)
 
@@ -76,6 +84,29 @@ def prepare(settings: JabejaSettings, user_inputs: Mapping[str, Any]) -> None:
         temperatures(settings, schedule, rounds=1)
 
 
+def needs_general_kernel(settings: JabejaSettings) -> bool:
+    """Tell whether some settings go beyond those of the course, which the fast kernel serves."""
+    is_sequential = settings.turns == "in_order" and settings.activity == 1
+    return not is_sequential or POLICIES[settings.policy].walks or settings.rank == "first"
+
+
+def _gossip(settings: JabejaSettings, graph: Graph, rule: int, selection: Selection) -> Gossip:
+    """Gather what the general kernel needs beyond the fast one. `rule` is the rule's number."""
+    walks = POLICIES[settings.policy].walks
+    largest_sample = max(graph.nodes, selection.random_sample if walks else 0)
+    return Gossip(
+        rule=rule,
+        turns=TURNS.index(settings.turns),
+        activity=settings.activity,
+        walk_length=settings.walk_length if walks else 0,
+        order=np.arange(graph.nodes, dtype=np.int64),
+        requested=np.empty(graph.nodes, np.int64),
+        has_swapped=np.empty(graph.nodes, np.bool_),
+        candidates=np.empty(largest_sample, np.int64),
+        shared=np.empty(largest_sample),
+    )
+
+
 def _variant(settings: JabejaSettings) -> int:
     """Choose the simplest variant of the partner search that covers these settings."""
     if settings.discount_shared_edge:
@@ -86,10 +117,13 @@ def _variant(settings: JabejaSettings) -> int:
     return PLAIN if plain and settings.acceptance == "ratio" else GENERAL
 
 
-def _selection(settings: JabejaSettings, nodes: int, params: tuple[float, ...]) -> Selection:
+def _selection(settings: JabejaSettings, graph: Graph, params: tuple[float, ...]) -> Selection:
+    policy, nodes = POLICIES[settings.policy], graph.nodes
+    near, far = settings.neighbor_sample * policy.near, settings.random_sample * policy.far
+    near_probes = int(np.minimum(np.diff(graph.offsets), near).sum())
     return Selection(
-        neighbor_sample=0 if settings.policy == "random" else settings.neighbor_sample,
-        random_sample=0 if settings.policy == "local" else settings.random_sample,
+        neighbor_sample=near,
+        random_sample=far,
         rank=RANKS.index(settings.rank),
         reject_ties=settings.reject_ties,
         skip_same_color=settings.skip_same_color,
@@ -97,6 +131,7 @@ def _selection(settings: JabejaSettings, nodes: int, params: tuple[float, ...]) 
         seed=settings.seed,
         params=params,
         drawn_in=np.full(nodes, -1, np.int64),
+        probes_a_round=near_probes + nodes * min(far, nodes - 1),
     )
 
 

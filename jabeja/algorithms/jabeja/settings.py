@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from jabeja.algorithms.interface import Algorithm, Trace
+from jabeja.algorithms.jabeja.policies import POLICIES
 from jabeja.algorithms.jabeja.rules import DETERMINISTIC_RULES, RULES, USERS_RULE
 from jabeja.algorithms.jabeja.schedules import SCHEDULES, USERS_SCHEDULE
 from jabeja.algorithms.settings import SizedSettings
@@ -18,8 +19,8 @@ from jabeja.graphs import Graph, balance, is_balanced, part_sizes
 # Part of every run's identity: raise it whenever any settings would give another result.
 VERSION = 1
 
-POLICIES = ("local", "random", "hybrid")
-RANKS = ("score", "utility", "probability", "last")
+RANKS = ("score", "utility", "probability", "last", "first")
+TURNS = ("in_order", "shuffled", "concurrent")
 RESTART_MODES = ("period", "after_floor", "stall", "unchanged")
 
 _SINGLE = {"at_least": 1e-37, "at_most": 1e38}  # Positive and finite in single precision.
@@ -47,7 +48,7 @@ class JabejaSettings(SizedSettings):
     policy: str = setting(
         "hybrid",
         "where partners are looked for",
-        choices=POLICIES,
+        choices={name: policy.help for name, policy in POLICIES.items()},
         sets=("neighbor_sample", "random_sample"),
     )
     neighbor_sample: int = setting(3, "candidates among the neighbours", at_least=1, **_COUNT)
@@ -78,6 +79,9 @@ class JabejaSettings(SizedSettings):
     reject_ties: bool = setting(False, "refuse a swap that changes no utility")
     skip_same_color: bool = setting(False, "refuse a partner of the node's own colour")
     discount_shared_edge: bool = setting(False, "allow for the edge between the partners")
+    turns: str = setting("in_order", "how the nodes take their turns in a round", choices=TURNS)
+    activity: float = setting(1.0, "chance that a node takes its turn", above=0, at_most=1)
+    walk_length: int = setting(4, "steps of each walk of policy=walk", at_least=1, at_most=10**4)
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -120,6 +124,8 @@ class JabejaSettings(SizedSettings):
                 f"{rule.where}: the rule gives a bad swap (old=10, new=9) a higher chance than a "
                 "good one (old=9, new=10); a higher utility is better, so check its signs"
             )
+        if self.walk_length != JabejaSettings.walk_length and not POLICIES[self.policy].walks:
+            found.append(f"walk_length does nothing under policy={self.policy}: use policy=walk")
         if graph.node_weights is not None:
             found.append(f"{graph.name}: node weights are not balanced by algorithm=jabeja")
         if self.sizes and "init" in user_inputs:

@@ -3,11 +3,13 @@
 import math
 import statistics
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import NamedTuple, cast
 
 from jabeja.analysis.instances import Configuration, configurations_of
 from jabeja.analysis.means import PROCESSOR, seconds_of
+from jabeja.core.errors import JabejaError
 from jabeja.core.text import counted
 from jabeja.report.sections.section import Section
 from jabeja.runs.executor import Executor
@@ -66,6 +68,22 @@ class Runner:
         """Get each section's runs. One call runs them all, so no core waits between sections."""
         runs = iter(self.executor.run([spec for each in sections for spec in each.specs]))
         return [self._filled(each, [next(runs) for _ in each.specs]) for each in sections]
+
+    def renewed(self, runs: Sequence[Run], request: Request) -> list[Run]:
+        """Give stored runs a column that a request names and that they are too old to have.
+
+        They are computed again, if their settings and graph are at hand. Any other stays as it is.
+        """
+        self.executor.columns |= {request.measure.key, request.command.against}
+        specs = []
+        for run in (run for run in runs if run.ok and run.is_older_than(self.executor.columns)):
+            with suppress(JabejaError):
+                graph = self.executor.store.graphs.graph_of(run)
+                point = {**run.settings, "algorithm": run.algorithm, "graph": graph}
+                spec = self.planner.spec(point)
+                specs += [spec] if spec.id == run.id else []
+        fresh = {run.id: run.results for run in self.executor.run(specs) if run.ok}
+        return [replace(run, results={**fresh.get(run.id, {}), **run.results}) for run in runs]
 
     def _filled(self, planned: PlannedSection, runs: list[Run]) -> list[Configuration]:
         """Group a section's runs, with the further seeds that equal time needs."""

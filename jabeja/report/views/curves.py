@@ -123,7 +123,7 @@ def _traces(experiment: Experiment, rows: Sequence[Summary]) -> dict[Summary, pd
     # The steps of a built-in algorithm are no rounds, and share no axis with those.
     curved = [row for row in rows if has_curve(experiment, row)] or rows
     traces = {row: tabulate_traces(row.configuration.runs, experiment.store) for row in curved}
-    having = {row: each for row, each in traces.items() if against in each}
+    having = {row: each for row, each in traces.items() if against in each.dropna(axis="columns")}
     if traces and not having:
         known = {
             column for each in traces.values() for column in each.columns if _grows(each, column)
@@ -145,7 +145,7 @@ def _columns(experiment: Experiment, traces: Sequence[pd.DataFrame]) -> list[str
     """Choose the trace columns that get a panel, with the section's measure first."""
     measure, against = experiment.section.measure, experiment.section.against
     present = dict.fromkeys(str(column) for each in traces for column in each)
-    declared = [key for key, column in TRACE.items() if column.is_measure and key in present]
+    declared = [k for k, each in TRACE.items() if each.is_measure and each.shown and k in present]
     own = [key for key in present if key not in (*TRACE, ROUND, "id")]
     first = [measure] if measure in present else []
     columns = [key for key in dict.fromkeys([*first, *declared, *own]) if key != against]
