@@ -5,7 +5,7 @@ import pandas as pd
 
 from jabeja.runs.traces import ROUND
 
-_MOST_POINTS = 1000
+_MOST_POINTS = 400  # More than a panel of a report has pixels across.
 
 
 def course(traces: pd.DataFrame, against: str = ROUND) -> pd.DataFrame:

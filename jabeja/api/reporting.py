@@ -11,7 +11,7 @@ from jabeja.api.results import results_of
 from jabeja.core.errors import JabejaError
 from jabeja.core.files import bundled
 from jabeja.report.sections.runner import Runner
-from jabeja.report.sections.standard import LOCAL
+from jabeja.report.sections.standard import LOCAL, STANDARD_REPORTS
 from jabeja.runs.grid import Axes
 from jabeja.runs.record import Run
 from jabeja.runs.request import OUTPUTS, Command, Request
@@ -138,6 +138,8 @@ def run_report(request: Request, target: ReportTarget) -> Report:
     """Check a report's runs and folder, compute what the store lacks, and write the report."""
     command = request.command
     _check_keys(request, target.kind)
+    if target.kind in STANDARD_REPORTS:
+        request = request.simplified()
     with command.executor() as executor:
         runner = Runner(executor, request.planner)
         draft = _draft(request, target, runner)

@@ -36,6 +36,15 @@ class ComposedRequest(Request):
         """Compose the whole config of one of the `points`."""
         return self.composer.config(self.command_values | self.planner.with_preset(point))
 
+    def simplified(self) -> Request:
+        """Do without Hydra where only the bundled configs count, since each composition is slow."""
+        if self.composer.customised or self.overrides.axes or self.overrides.deleted:
+            return self
+        files = (file for folder in sweep_folders(()) for file in folder.glob("*.yaml"))
+        if any("${" in file.read_text("utf-8", "replace") for file in files):
+            return self
+        return Request.of(self.command, named=self.named)
+
     def hydra_overrides(self) -> list[str]:
         """Write the first configuration in Hydra's grammar."""
         first = self.planner.with_preset(self.points()[0])

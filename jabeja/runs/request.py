@@ -225,6 +225,10 @@ class Request:
         """What the configurations of a grid must meet: the command's `where`, and the file's."""
         return Condition.of_all([self.sweep.where, self.command.where])
 
+    def simplified(self) -> "Request":
+        """Return a request for the same runs that is faster to plan, if there is one."""
+        return self
+
     def points(self) -> list[Point]:
         """List the values that are set for each configuration of a grid."""
         return self.sweep.points(self.overrides.axes)

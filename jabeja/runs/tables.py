@@ -79,13 +79,20 @@ def tabulate_traces(
     """
     import pandas as pd
 
-    tables = []
-    for run in runs:
-        if run.ok:
-            trace, row = with_rounds(store.trace(run)), run.row()
-            further = {key: row.get(key) for key in keys if key not in trace}
-            tables.append(pd.DataFrame(trace | further, copy=False))
-    return pd.concat(tables, ignore_index=True) if tables else pd.DataFrame(columns=[ROUND, "id"])
+    finished = [run for run in runs if run.ok]
+    traces = [with_rounds(store.trace(run)) for run in finished]
+    if not traces:
+        return pd.DataFrame(columns=[ROUND, *keys])
+    lengths = [len(trace[ROUND]) for trace in traces]
+    labels = pd.DataFrame([run.row() for run in finished], columns=list(keys))
+    table = labels.loc[labels.index.repeat(lengths)].reset_index(drop=True)
+    columns = {}
+    for name in dict.fromkeys(name for trace in traces for name in trace):
+        parts = (x.get(name, np.full(n, np.nan)) for x, n in zip(traces, lengths, strict=True))
+        columns[name] = pd.Series(np.concatenate(list(parts)))
+        if name in keys:  # A user's trace has a column that is a setting of other runs.
+            columns[name] = columns[name].fillna(table[name])
+    return table.assign(**columns)
 
 
 def write_csv(path: Path, columns: Sequence[str], rows: Iterable[Mapping[str, Any]]) -> None:

@@ -86,9 +86,9 @@ def test_the_paper_has_every_section_and_claim(jabeja, undrawn, tmp_path, missin
     result = jabeja(f"report paper graph=planted {QUICK}")
     folder, text = page(result)
     assert not Path("reports/README.md").exists()
-    assert len(re.findall(r"^## \d+\. ", text, re.MULTILINE)) == 14
+    assert len(re.findall(r"^## \d+\. ", text, re.MULTILINE)) == 15
     assert "No preset has been tuned for these graphs" in text
-    assert len(read_csv(folder / "tables/claims.csv")) == 6
+    assert len(read_csv(folder / "tables/claims.csv")) == 8
     assert not (folder / "tables/course_claims.csv").exists()  # None was made on this graph.
     for table in (folder / "tables").glob("*.csv"):
         assert table.with_suffix(".md").exists()

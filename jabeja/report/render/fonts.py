@@ -11,6 +11,7 @@ from matplotlib.text import Text
 FONT = "DejaVu Sans"  # Ships with Matplotlib, so it is the same everywhere.
 # These have boxes, or TeX's symbols, in the places of other characters.
 _STAND_INS = ("Last Resort", "LastResort", ".", "cm", "STIXNonUnicode", "STIXSize")
+_beyond_our_font: set[str] = set()  # The characters of any name so far that `FONT` lacks.
 
 
 @cache
@@ -18,11 +19,14 @@ def family_with(character: str) -> str | None:
     """Return the name of a font that can draw a character, if there is one."""
     if _has(FONT, character):
         return FONT
+    _beyond_our_font.add(character)
     return next((family for family in _installed() if _has(family, character)), None)
 
 
 def complete(figure: Figure) -> None:
     """Let each text of a figure fall back on the fonts that its names need."""
+    if not _beyond_our_font:  # To find a figure's texts is slow.
+        return
     texts = figure.findobj(Text)
     characters = {character for text in texts for character in text.get_text().replace("\n", "")}
     if others := sorted({family_with(character) or FONT for character in characters} - {FONT}):

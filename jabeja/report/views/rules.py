@@ -26,7 +26,7 @@ Rule = Callable[[float, float, float], Any]
 _COOLED = 0.25  # The second row has this share of the starting temperature.
 _MOST_RULES = 8
 _AGE = 3  # Rounds since a restart, for `aged`, which after one round is `metropolis`.
-_UTILITIES = np.linspace(0.25, 20, 80)
+_UTILITIES = np.linspace(0.4, 20, 50)
 
 
 def rules(experiment: Experiment) -> Iterator[Block]:
