@@ -103,7 +103,9 @@ class Config:
 
     def value(self, key: str) -> Any:
         """Return the value of a setting or a command key. For a group, that is its `name`."""
-        if key in NEWER_KEYS and (key not in self.leaves or self.is_variable(key)):
+        if key in NEWER_KEYS and key not in self.leaves:
+            return KEYS[key].default if key in KEYS else None
+        if key in NEWER_KEYS and self.is_variable(key):
             return None
         if f"{key}.name" in self.leaves:
             key = f"{key}.name"

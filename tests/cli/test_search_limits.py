@@ -11,6 +11,8 @@ from jabeja import tune
 from tests.search.helpers import QUICK, errors, record, studies, write_ring
 from tests.support import read_csv, stored
 
+pytestmark = pytest.mark.slow
+
 NAMED = f"{QUICK} search.name=s"
 OWN = f"{NAMED} search.space=space.yaml"
 

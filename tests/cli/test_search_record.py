@@ -10,6 +10,8 @@ from jabeja.search.study.note import users_text
 from tests.search.helpers import QUICK, studies, write_ring
 from tests.support import read_csv
 
+pytestmark = pytest.mark.slow
+
 URL = "sqlite:///results/studies.sqlite"
 CRASH = '''
 def bands(k, seed, x=0.2, bad=0, who="trials"):
