@@ -8,6 +8,7 @@ cases:
   - {annealing: exp, acceptance: metropolis, T: 2, T_min: 1, delta: 0.99792}
   - {annealing: linear, acceptance: metropolis, T: 1, T_min: 1.0e-5, delta: [0.003, 0.009]}
   - {annealing: exp, acceptance: metropolis, T: 1, T_min: 1.0e-5, delta: [0.966, 0.9]}
+  - {annealing: exp, acceptance: metropolis, T: 2, T_min: 1.0e-5, delta: 0.964}
   - {annealing: linear, acceptance: ratio, reject_ties: [false, true]}
 report:
   part_of: main
@@ -17,10 +18,12 @@ report:
     Here both schedules have one rule and no restarts, and take equally long between the same two
     temperatures. Only the shape of the cooling is left to differ. Over a wide range, even that
     changes how long a run is warm, since exponential cooling spends most of its rounds near the floor.
+    A run stays at that floor for all its remaining rounds. Ties include every swap with a partner
+    of the node's own colour, and a later section refuses those alone.
   show: [rule_or_schedule]
   claims:
     - text: Exponential beats linear, from T=2 to 1 under one rule
-      better: {annealing: exp, T: 2}
+      better: {annealing: exp, T_min: 1}
       worse: {annealing: linear, acceptance: metropolis, T: 2}
     - text: Exponential beats linear, from T=1 down in 330 rounds
       better: {annealing: exp, delta: 0.966}

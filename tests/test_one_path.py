@@ -18,7 +18,7 @@ from jabeja.search.plan import SearchPlan
 from tests.search.helpers import record
 from tests.support import assert_one_line_error, read_csv, ring
 
-pytestmark = pytest.mark.filterwarnings("ignore::jabeja.JabejaWarning")
+pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore::jabeja.JabejaWarning")]
 
 MIX = """
 def split(graph, k, mix=0.0, width=3):
@@ -57,7 +57,6 @@ def test_a_report_is_on_the_runs_that_the_same_sweep_makes(jabeja, grid, words, 
     assert [row[column] for row in read_csv("runs.csv")] == values
 
 
-@pytest.mark.slow
 def test_a_report_finds_sweep_files_in_a_config_folder_and_spares_the_committed_one(jabeja):
     Path("mine/sweeps").mkdir(parents=True)
     Path("mine/sweeps/two.yaml").write_text("grid: {k: [2, 3]}")
@@ -68,7 +67,6 @@ def test_a_report_finds_sweep_files_in_a_config_folder_and_spares_the_committed_
     assert Path("there/runs.sqlite").exists()
 
 
-@pytest.mark.slow
 def test_a_report_is_no_search_and_no_sweep_file_that_a_config_names(jabeja):
     expected = jabeja("report paper graph=planted dry_run=true").out
     Path("mine.yaml").write_text(
@@ -123,7 +121,6 @@ def test_a_warning_points_to_the_callers_line():
     assert caught[0].filename == __file__
 
 
-@pytest.mark.slow
 def test_a_search_runs_on_one_thread_whatever_jobs_is(jabeja):
     words = "sweep search=tpe graph=planted algorithm=kaminpar kaminpar_preset=fast,default"
     words += " search.trials=3 search.batch=1 search.seeds=1 search.held_out=10"

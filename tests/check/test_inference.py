@@ -12,6 +12,8 @@ from jabeja.check.model.program import Draws, Program
 from jabeja.check.output.reader import ProgramOutput
 from tests.check.programs import Scaffold, name_of, rows_of
 
+pytestmark = pytest.mark.slow
+
 NAMED = Program(delta=0.03)
 EXPONENTIAL = {"rule": "metropolis", "cooling": "multiply"}
 

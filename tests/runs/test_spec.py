@@ -10,7 +10,8 @@ OTHER_VALUES = {
     "k": 3, "seed": 1, "rounds": 9, "init": "batch", "policy": "local", "neighbor_sample": 2,
     "random_sample": 2, "alpha": 1, "annealing": "exp", "T": 3, "delta": 0.5, "T_min": 0.5,
     "restart": 1, "restart_mode": "stall", "acceptance": "power", "rank": "utility",
-    "reject_ties": True, "skip_same_color": True, "discount_shared_edge": True, "turns": "shuffled", "activity": 0.5, "walk_length": 2,
+    "reject_ties": True, "skip_same_color": True, "discount_shared_edge": True,
+    "turns": "shuffled", "activity": 0.5, "walk_length": 2,
     "sizes": [2, 1, 1, 1],
 }  # fmt: skip
 

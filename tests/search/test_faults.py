@@ -17,6 +17,8 @@ from jabeja.search.study.study import Study
 from tests.search.helpers import QUICK, record, started, studies, wait_until, write_ring
 from tests.support import read_csv
 
+pytestmark = pytest.mark.slow
+
 FIXTURE = Path(__file__).parent.parent / "fixtures" / "study-1"
 FINISHED = {TrialState.COMPLETE, TrialState.PRUNED}
 STORAGE = Path("results/studies.sqlite")
@@ -48,7 +50,6 @@ def refused(result, cause):
 
 
 @posix
-@pytest.mark.slow
 def test_after_ctrl_c_and_kill_the_study_goes_on_as_if_undisturbed(jabeja):
     for number in (signal.SIGINT, signal.SIGKILL):
         before = stored_trials()

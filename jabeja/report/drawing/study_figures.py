@@ -64,7 +64,10 @@ def progress_by_trial(searches: Mapping[str, tuple[TrialHistory, float]]) -> Fig
         panel.axhline(mean, **_HELD_OUT)
         _frame(panel, history, [mean], "trial")
     dots = {"complete trial": _COMPLETE, "pruned trial": _PRUNED}
-    lines = {"lowest so far": _BEST_SO_FAR, "the preset on this report's seeds": _HELD_OUT}
+    lines = {
+        "lowest complete trial so far": _BEST_SO_FAR,
+        "the preset on this report's seeds": _HELD_OUT,
+    }
     style.legend(figure, dots | lines)
     return figure
 

@@ -44,7 +44,8 @@ def course_claims(experiment: Experiment) -> Iterator[Block]:
         record |= {"claim": claim.text, "source": SOURCES[claim.source], "measure": claim.measure}
         record |= {"lower": as_overrides(claim.lower), "higher": as_overrides(claim.higher)}
     yield Highlight(
-        f"Tested on their authors' graphs, the course reports' claims {_tally(records)}"
+        "In our model-labelled reading, and on their authors' graphs, the course reports' claims "
+        f"{_tally(records)}"
     )
     caption = (
         "Each claim on each graph for which it was made. In brackets is the mean of the side that "

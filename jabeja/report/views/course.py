@@ -67,8 +67,8 @@ def reproduction(experiment: Experiment) -> Iterator[Block]:
         )
     outcomes = [
         f"{tally[EXACT]} reproduced exactly",
-        f"{tally[WITHIN]} within the spread of our seeds",
-        f"{tally[OUTSIDE] or 'none'} outside it",
+        f"{tally[WITHIN]} within {DEVIATIONS} standard deviations of our mean",
+        f"{tally[OUTSIDE] or 'none'} further away",
         f"{tally[ERRATUM]} {ERRATUM if tally[ERRATUM] == 1 else 'errata'}",
     ]
     if tally[MISMATCH]:

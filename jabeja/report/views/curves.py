@@ -108,6 +108,8 @@ def draw_curves(
         notes += " Triangles mark restarts."
     if legend:
         style.legend(figure, legend)
+    if len(figure.axes) > len(by_graph) * len(columns):
+        notes += " The closer view omits lines that end higher."
     if any(columns[0] not in curve.course and curve.end(columns[0]) is not None for curve in every):
         notes += " An algorithm without such a curve is a level line at its final value."
     if experiment.section.measure not in columns:

@@ -51,11 +51,12 @@ def paper_tables(experiment: Experiment) -> Iterator[Block]:
         f"{change(ours['best'].mean, paper['mean'])} on {markdown(graph)}"
         for graph, ours, paper in rows
     )
-    agreement = (f"{_agreeing(rows, each)} for {each.subject}" for each in _COMPARISONS)
+    agreement = (f"{_agreeing(rows, each, 'best')} for {each.subject}" for each in _COMPARISONS)
+    by_means = (str(_agreeing(rows, each, "mean")) for each in _COMPARISONS)
     yield Highlight(
         f"With `preset=paper`, our mean cut differs from the paper's by {series(means)}. Of "
         f"{counted(len(rows), 'graph')}, we find the lowest cut at the same setting as the paper "
-        f"on {series(agreement)}."
+        f"on {series(agreement)}. Those are single runs: by our means it is {series(by_means)}."
     )
     yield _against_metis(rows)
     for comparison in _COMPARISONS:
@@ -112,11 +113,11 @@ def _lowest_cuts(rows: Sequence[_Row], comparison: _Comparison) -> Table:
     return Table(subject, caption, ["graph", *columns.values()], cells, records)
 
 
-def _agreeing(rows: Sequence[_Row], comparison: _Comparison) -> int:
-    """Count the graphs on which our lowest cut and the paper's are in the same column."""
+def _agreeing(rows: Sequence[_Row], comparison: _Comparison, statistic: str) -> int:
+    """Count the graphs on which our best column by a statistic has the paper's lowest cut."""
     count = 0
     for _, ours, paper in rows:
-        lowest = {key: ours[key].best for key in comparison.columns if key in ours}
+        lowest = {key: getattr(ours[key], statistic) for key in comparison.columns if key in ours}
         best = min(lowest, key=lowest.__getitem__)
         count += paper[best] == min(paper[key] for key in comparison.columns)
     return count

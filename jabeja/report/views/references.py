@@ -82,7 +82,9 @@ def published(experiment: Experiment) -> Iterator[Block]:
     )
     yield Table("published", caption, ["cut of", *graphs], rows, records)
     if experiment.section.part_of == "main" and (tuned := list(_best_presets(experiment))):
-        yield Highlight(f"Tuning brings the mean cut to {series(tuned)}.")
+        yield Highlight(
+            f"Tuning, with no limit on a run's time, brings the mean cut to {series(tuned)}."
+        )
 
 
 def _best_presets(experiment: Experiment) -> Iterator[str]:
@@ -93,9 +95,9 @@ def _best_presets(experiment: Experiment) -> Iterator[str]:
         best = next((row for row in presets if row not in untuned), None)
         if best and (cuts := cuts_to_beat(best.configuration)):
             against = side(best.mean, cuts["paper_mean"]) + " the paper's mean"
-            for rival in (row for row in untuned if row.mean < best.mean):
+            for rival in (row for row in untuned if row.mean < best.mean or row in ranking.leaders):
                 against += f", and the untuned `preset={PAPER_PRESET}` cuts {number(rival.mean)}"
-                against += ", which is lower" if best in ranking.beaten else ", with no winner"
+                against += ", which is level" if best in ranking.leaders else ", which is lower"
             preset = code(f"preset={best.configuration.preset}")
             yield f"{number(best.mean)} with {preset}{_flag(best)} ({against})"
 

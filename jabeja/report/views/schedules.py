@@ -28,6 +28,11 @@ class _Change(NamedTuple):
     kept: str  # What both share, in words.
 
     @property
+    def keeps_start(self) -> bool:
+        """Whether both rows start at one temperature, so that at most the floor differs."""
+        return self.first.configuration.settings["T"] == self.second.configuration.settings["T"]
+
+    @property
     def cuts(self) -> str:
         return f"{number(self.first.mean)} to {number(self.second.mean)}"
 
@@ -66,7 +71,10 @@ def rule_or_schedule(experiment: Experiment) -> Iterator[Block]:
     )
     yield Table("", caption, ["from", "to", "both have", *graphs], rows, records, labels=3)
     on_first = [each for each in changes if each.first.graph == graphs[0]]
-    yield Highlight(markdown(" ".join(_in_words(on_first, significant))))
+    sentences = list(_in_words(on_first, significant))
+    if level := [x for x in graphs[1:] if all(each.first.graph != x for each in significant)]:
+        sentences.append(f"On {series(level)}, no such change is significant.")
+    yield Highlight(markdown(" ".join(sentences)))
 
 
 def _in_words(changes: Sequence[_Change], significant: set[_Change]) -> Iterator[str]:
@@ -82,7 +90,7 @@ def _in_words(changes: Sequence[_Change], significant: set[_Change]) -> Iterator
         )
     for kind in (RANGE, TIES):
         if own := [each for each in changes if each.kind == kind and each in significant]:
-            most = max(own, key=lambda each: abs(each.first.mean - each.second.mean))
+            most = max(own, key=lambda x: (x.keeps_start, abs(x.first.mean - x.second.mean)))
             yield (
                 f"With {most.after} in place of {most.before}, the cut of {most.first.graph} goes "
                 f"from {most.cuts} ({most.kept})."
