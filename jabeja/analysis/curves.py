@@ -1,11 +1,13 @@
 """The course of a configuration over its seeds, from a table of traces."""
 
+import math
+
 import numpy as np
 import pandas as pd
 
 from jabeja.runs.traces import ROUND
 
-_MOST_POINTS = 400  # More than a panel of a report has pixels across.
+_MOST_POINTS = 500  # More than a panel of a report has pixels across.
 
 
 def course(traces: pd.DataFrame, against: str = ROUND) -> pd.DataFrame:
@@ -18,7 +20,9 @@ def course(traces: pd.DataFrame, against: str = ROUND) -> pd.DataFrame:
     by_run = traces.groupby("id", sort=False)
     efforts = traces[against].to_numpy()
     points = np.unique(efforts[efforts >= by_run[against].first().max()])
-    points = points[np.unique(np.linspace(0, len(points) - 1, _MOST_POINTS).round().astype(int))]
+    # An uneven stride would turn a cut that alternates between rounds into slow waves.
+    stride = math.ceil(len(points) / _MOST_POINTS)
+    points = np.union1d(points[:1], points[::-stride])
     rows = [own[efforts[own].searchsorted(points, "right") - 1] for own in by_run.indices.values()]
     sampled = traces.drop(columns=["id", against]).iloc[np.concatenate(rows)]
     at = pd.Index(np.tile(points, len(rows)), name=against)

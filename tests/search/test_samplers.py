@@ -70,8 +70,10 @@ def test_qmc_goes_through_its_sequence_across_batches_and_resumes(jabeja):
     for trials in (4, 9):
         result = jabeja(words, "search.name=s", "search.batch=3", f"search.trials={trials}")
         assert result.status == 0
-    sobol = [0, 0.5, 0.75, 0.25, 0.375, 0.875, 0.625]  # Its first trial is a random one.
-    assert [float(row["alpha"]) for row in proposed()][1:] == [8 + 8 * x for x in sobol]
+    sobol = [0, 0.5, 0.75, 0.25, 0.375, 0.875, 0.625]
+    # Its first trial is random, and in older Optunas so is the rest of the first batch.
+    alphas = [float(row["alpha"]) for row in proposed()]
+    assert alphas[1:] == [8 + 8 * x for x in sobol] or alphas[2:] == [8 + 8 * x for x in sobol[:-1]]
 
 
 def test_nsga_ii_gets_generations_although_most_trials_are_pruned():
