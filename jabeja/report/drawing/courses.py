@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-import seaborn as sns
 from matplotlib.axes import Axes
 from matplotlib.ticker import LogLocator
 
@@ -48,35 +47,24 @@ def look_of(place: int, count: int) -> dict[str, Any]:
 
 
 def draw(panel: Axes, curves: Sequence[Curve], column: str, *, bands: bool = True) -> None:
-    """Draw one column of each curve that has it: its mean, and a band that spans its seeds."""
-    if having := [curve for curve in curves if column in curve.course]:
-        _draw_means(panel, having, column)
+    """Draw one column of each curve that has it: its mean, and a band that spans its seeds.
+
+    The curves are summed up already, so seaborn would add nothing but a tenth to a report's time.
+    """
     for curve in curves:
         band = {"color": curve.look["color"], "alpha": 0.2, "linewidth": 0}
-        if column in curve.course and bands:
-            lowest, highest = (curve.course[column, end] for end in ("min", "max"))
-            panel.fill_between(curve.course.index, lowest, highest, **band)
-        elif column not in curve.course and curve.finals and column in curve.finals:
-            low, mean, high = curve.finals[column]
-            panel.axhline(mean, linewidth=1.2, **{**curve.look, "marker": ""})
+        if column in curve.course:
+            x = curve.course.index.to_numpy()
+            lowest, mean, highest = curve.course[column].to_numpy(float).T
+            marked = [int((mark + curve.phase) / _MARKS * len(x)) for mark in range(_MARKS)]
+            panel.plot(x, mean, linewidth=1.2, markevery=marked, markeredgewidth=0, **curve.look)
+            if bands:
+                panel.fill_between(x, lowest, highest, **band)
+        elif curve.finals and column in curve.finals:
+            low, final, high = curve.finals[column]
+            panel.axhline(final, linewidth=1.2, **{**curve.look, "marker": ""})
             if bands:
                 panel.axhspan(low, high, **band)
-
-
-def _draw_means(panel: Axes, curves: Sequence[Curve], column: str) -> None:
-    """Draw the mean of one column as a line for each curve, in that curve's look."""
-    means = [curve.course[column, "mean"] for curve in curves]
-    table = {
-        "x": np.concatenate([mean.index for mean in means]),
-        "y": np.concatenate(means),
-        "units": np.repeat(range(len(means)), list(map(len, means))),
-    }
-    panel.set(xlabel=" ", ylabel=" ")  # Or seaborn lays out all ticks to see if it should add some.
-    sns.lineplot(**table, ax=panel, estimator=None, sort=False, color=style.INK, linewidth=1.2)
-    panel.set(xlabel="", ylabel="")
-    for line, curve in zip(panel.lines[-len(curves) :], curves, strict=True):
-        marked = [int((mark + curve.phase) / _MARKS * len(curve.course)) for mark in range(_MARKS)]
-        line.set(markevery=marked, markeredgewidth=0, **curve.look)
 
 
 def scale(panel: Axes, *, logarithmic: bool) -> None:
