@@ -27,7 +27,7 @@ TEXT_KEYS = (
 )  # fmt: skip
 # `FILE_KEYS` bypass it too, and take several values with commas between them.
 LIST_KEYS = ("search.test", "depends", "within")  # One list, with or without its brackets.
-VERBATIM_KEYS = ("where",)  # These have a grammar of their own, in which quotes matter.
+VERBATIM_KEYS = ("where",)  # Keys with a grammar of their own, in which quotes matter.
 
 _FUNCTIONS = (
     "range", "choice", "interval", "glob", "tag", "sort", "shuffle", "int", "float", "str", "bool",

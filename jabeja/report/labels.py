@@ -20,7 +20,7 @@ class Labels:
 
     section: Section
     configurations: Sequence[Configuration]
-    of_section: "Labels | None" = None  # Those of all its configurations, if these are a part.
+    of_section: "Labels | None" = None  # The whole section's labels, if this is for a part.
 
     @cached_property
     def keys(self) -> list[str]:

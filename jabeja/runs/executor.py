@@ -68,8 +68,8 @@ class Executor:
                 self._stop_workers()
                 raise
         for spec in {spec.graph: spec for spec in specs}.values():
-            self.store.add_graph(spec.graph)  # Its nodes' ids.
-            self.store.graphs.add(spec)  # The path of its file.
+            self.store.add_graph(spec.graph)  # The ids of the graph's nodes.
+            self.store.graphs.add(spec)  # The path of the graph's file.
         return self.measured([_named(runs[spec.id], spec.graph.name) for spec in specs])
 
     def measured(self, runs: list[Run]) -> list[Run]:

@@ -71,7 +71,7 @@ class Terms(NamedTuple):
 class Measure:
     """What runs are compared by: a result's name, and the user's function if one computes it."""
 
-    key: str = CUT  # Its name among a run's results.
+    key: str = CUT  # The measure's name among a run's results.
     function: UserFunction | None = None
 
     @classmethod

@@ -165,7 +165,7 @@ def read_trials_csv(path: Path, measure: str = CUT) -> TrialHistory:
     for cells in (cells for cells in reader if "".join(cells).strip()):
         try:
             row = dict(zip(header, map(str.strip, cells), strict=True))
-            if row["state"].lower() == "failed":  # It has no value.
+            if row["state"].lower() == "failed":  # A failed trial has no value.
                 continue
             scores = float(row[measure]), float(row.get(FIRST_SCORE) or row[measure])
             trial = float(row["trial"]), _COMPLETE[row["state"].lower()], *scores

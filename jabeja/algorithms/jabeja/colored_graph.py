@@ -141,6 +141,17 @@ def recolor(colored: ColoredGraph, layout: int, p: int, color: int) -> tuple[flo
 
 
 @inline
+def swap_colors(colored: ColoredGraph, layout: int, state: Any, p: int, q: int) -> None:
+    """Exchange two nodes' colours, and bring the cut and the migrations of a `state` up to date."""
+    mine, theirs = colored.colors[p], colored.colors[q]
+    if mine != theirs:
+        for node, color in ((p, theirs), (q, mine)):
+            cut, migrations = recolor(colored, layout, node, color)
+            state.edge_cut += cut
+            state.migrations += migrations
+
+
+@inline
 def settled(colored: ColoredGraph, layout: int, best_gain: NDArray[np.float64]) -> bool:
     """Tell whether no two nodes anywhere would raise their utility by swapping.
 

@@ -13,7 +13,14 @@ from numpy.typing import NDArray
 
 from jabeja.algorithms.jabeja import acceptance
 from jabeja.algorithms.jabeja.acceptance import USERS_OWN, Chance
-from jabeja.algorithms.jabeja.colored_graph import ColoredGraph, count, fill, power, recolor, weight
+from jabeja.algorithms.jabeja.colored_graph import (
+    ColoredGraph,
+    count,
+    fill,
+    power,
+    swap_colors,
+    weight,
+)
 from jabeja.algorithms.jabeja.compilable import rebound
 from jabeja.algorithms.jabeja.kernel import Annealing, end_round, users_rule
 from jabeja.algorithms.jabeja.native import wide
@@ -86,7 +93,8 @@ def _play_round(
         if gossip.turns == CONCURRENT:
             gossip.requested[p], gossip.has_swapped[p] = q, False
         elif q != NOBODY:
-            _swap(graph, layout, state, p, q)
+            state.swaps += 1
+            swap_colors(graph, layout, state, p, q)
     if gossip.turns == CONCURRENT:
         _answer_requests(graph, layout, gossip, state)
 
@@ -102,19 +110,8 @@ def _answer_requests(graph: ColoredGraph, layout: int, gossip: Gossip, state: An
             state.refusals += 1
         else:
             gossip.has_swapped[p] = gossip.has_swapped[q] = True
-            _swap(graph, layout, state, p, q)
-
-
-@inline
-def _swap(graph: ColoredGraph, layout: int, state: Any, p: int, q: int) -> None:
-    """Exchange two nodes' colours. It counts as a swap even if they are the same."""
-    state.swaps += 1
-    mine, theirs = graph.colors[p], graph.colors[q]
-    if mine != theirs:
-        for node, color in ((p, theirs), (q, mine)):
-            cut, migrations = recolor(graph, layout, node, color)
-            state.edge_cut += cut
-            state.migrations += migrations
+            state.swaps += 1
+            swap_colors(graph, layout, state, p, q)
 
 
 @inline
@@ -125,7 +122,7 @@ def _find_partner(
     """Look for p's partner among its neighbours, and failing that further away."""
     for attempt in range(2):
         source = NEIGHBORS if attempt == 0 else WALKS if gossip.walk_length else ANYWHERE
-        sample = 2 * (state.round * len(graph.colors) + p) + attempt  # Its number in the run.
+        sample = 2 * (state.round * len(graph.colors) + p) + attempt  # The sample's number.
         if source == WALKS:
             size = _sample_by_walks(graph, selection, gossip, state, p)
         else:

@@ -6,7 +6,7 @@ The pseudo-code of Rahimian et al. (SASO 2013) maps to the code like this:
     procedure SampleAndSwap                _visit, for one node after another
       FindPartner(p.getNeighbors(), T)     partner._among_neighbors
       FindPartner(getSample(), T)          partner._among_all, if the neighbours gave no partner
-      exchange of colours                  colored_graph.recolor
+      exchange of colours                  colored_graph.swap_colors
       T <- T - delta, and at least 1       cooling.temperatures, looked up once a round
     function FindPartner                   partner.find_partner
       d_p(color) ** alpha                  colored_graph.utility
@@ -28,8 +28,8 @@ from jabeja.algorithms.jabeja.colored_graph import (
     ColoredGraph,
     fill,
     is_content,
-    recolor,
     settled,
+    swap_colors,
 )
 from jabeja.algorithms.jabeja.compilable import rebound
 from jabeja.algorithms.jabeja.partner import IDLE, NOBODY, Selection, find_partner
@@ -150,12 +150,7 @@ def _visit(
             continue
         swaps += 1
         near_swaps += is_near
-        mine, theirs = graph.colors[p], graph.colors[q]
-        if mine != theirs:
-            for node, color in ((p, theirs), (q, mine)):
-                cut, migrations = recolor(graph, layout, node, color)
-                state.edge_cut += cut
-                state.migrations += migrations
+        swap_colors(graph, layout, state, p, q)
     state.stream, state.swaps, state.node = stream, swaps, stop
     # `_end_full_round` counts both samples for every node, but these drew no second one.
     state.probes -= near_swaps * min(selection.random_sample, len(graph.colors) - 1)

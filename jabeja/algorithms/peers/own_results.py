@@ -44,7 +44,7 @@ def _column(name: str, value: Any) -> NDArray[Any]:
     """Return a sequence of numbers as an array."""
     try:
         column = np.array(value)
-    except ValueError:  # Its items differ in length.
+    except ValueError:  # The value is a list of lists of different lengths.
         column = np.array(None)
     if column.ndim != 1 or column.dtype.kind not in "biuf":
         raise ValueError(f"its result {name} must be a number, or a flat list of numbers")

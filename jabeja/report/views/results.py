@@ -25,7 +25,7 @@ from jabeja.runs.record import CUT, OWN_FACTS, RESULTS
 
 _MOST_KEYS = 4  # More than these share one column.
 _MOST_ROWS = 25  # Of each stratum, on the page.
-_COUNTS = ("swaps", "migrations", CONVERGENCE)  # Their means are shown as whole numbers.
+_COUNTS = ("swaps", "migrations", CONVERGENCE)  # Results whose means are shown as whole numbers.
 
 
 def table(experiment: Experiment) -> Iterator[Block]:
