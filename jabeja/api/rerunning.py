@@ -44,7 +44,7 @@ def commands_of(request: Request, trial: Trial, scorer: Scorer) -> dict[str, str
     """
     problem, pairs = scorer.problem, scorer.pairs_of(trial)
     instances = sorted({instance for instance, _ in pairs})
-    from_python = (x.function and not names_function(x.key) for x in scorer.executor.needed)
+    from_python = (x.function and not names_function(x.key) for x in scorer.executor.objectives)
     used = [problem.instances[index] for index in instances]
     if any(from_python) or problem.has_python_objects(trial.chosen, used):
         return {COMMAND_ATTRIBUTE: _NO_COMMAND}

@@ -40,7 +40,7 @@ class Executor:
     def __post_init__(self) -> None:
         self.store = Store(self.results)
         self.computed: set[str] = set()  # The ids of the runs that the store did not have.
-        self.needed: Collection[Measure] = ()  # What `run` gives each run that succeeds.
+        self.objectives: Collection[Measure] = ()  # `run` adds these to each run that succeeds.
         # A stored run that is older than one of these result columns is computed again.
         self.columns: set[str] = set()
         self._workers: Backend | None = None
@@ -59,11 +59,12 @@ class Executor:
         run gets the `threads` of its spec. Raises `JabejaError` if the store cannot be written, or
         if the workers are lost.
         """
-        runs = {id: run.held_to(self.timeout) for id, run in self._stored(specs).items()}
+        current, outdated = self._stored(specs)
+        runs = {id: run.held_to(self.timeout) for id, run in current.items()}
         pending = {spec.id: spec for spec in specs if spec.id not in runs}
         if pending:
             try:
-                runs |= self._compute(pending, progress)
+                runs |= self._compute(pending, outdated, progress)
             except BaseException:
                 self._stop_workers()
                 raise
@@ -73,8 +74,8 @@ class Executor:
         return self.measured([_named(runs[spec.id], spec.graph.name) for spec in specs])
 
     def measured(self, runs: list[Run]) -> list[Run]:
-        """Give some runs the `needed` measures. Raises `JabejaError` if one cannot have them."""
-        for measure in self.needed:
+        """Give some runs the `objectives`. Raises `JabejaError` if one cannot have them."""
+        for measure in self.objectives:
             runs = measure.added_to(runs, self.store)
             for run in runs:
                 measure.check_found([run], "search.objective")
@@ -91,16 +92,19 @@ class Executor:
 
     def missing(self, specs: Sequence[RunSpec]) -> list[RunSpec]:
         """Return the specs that `run` would compute, since the store lacks them or they failed."""
-        stored = self._stored(specs)
-        return [spec for spec in specs if spec.id not in stored]
+        current, _ = self._stored(specs)
+        return [spec for spec in specs if spec.id not in current]
 
-    def _stored(self, specs: Sequence[RunSpec]) -> dict[str, Run]:
-        """Return the stored runs that answer some specs, by their id."""
-        found = self.store.get(spec.id for spec in specs).values()
-        wanted = self.columns | {measure.key for measure in self.needed}
-        return {run.id: run for run in found if run.ok and not run.is_older_than(wanted)}
+    def _stored(self, specs: Sequence[RunSpec]) -> tuple[dict[str, Run], dict[str, Run]]:
+        """Return, by id, the stored runs that answer some specs and those that lack a column."""
+        found = [run for run in self.store.get(spec.id for spec in specs).values() if run.ok]
+        wanted = self.columns | {measure.key for measure in self.objectives}
+        outdated = {run.id: run for run in found if run.is_older_than(wanted)}
+        return {run.id: run for run in found if run.id not in outdated}, outdated
 
-    def _compute(self, pending: dict[str, RunSpec], visible: bool) -> dict[str, Run]:
+    def _compute(
+        self, pending: dict[str, RunSpec], outdated: dict[str, Run], visible: bool
+    ) -> dict[str, Run]:
         backend = self._ready_backend(pending.values(), to_store=True)
         jobs = [worker.job_for(backend.client, spec, self.timeout) for spec in pending.values()]
         runs: dict[str, Run] = {}
@@ -112,8 +116,9 @@ class Executor:
             for update in updates:
                 answers = [self._of_its_build(pending[a.id], a) for a in update.answers]
                 new = [(record_of(pending[a.id], a), a.trace, a.colors) for a in answers]
+                new = [self._completing(entry, outdated) for entry in new]
                 if new:
-                    self.store.add_all(new := list(map(self._completing, new)))
+                    self.store.add_all(new)
                 for run, _, _ in new:
                     runs[run.id] = run
                     self.computed.add(run.id)
@@ -128,11 +133,11 @@ class Executor:
             )
         return runs
 
-    def _completing(self, entry: Entry) -> Entry:
+    def _completing(self, entry: Entry, outdated: dict[str, Run]) -> Entry:
         """If a run was computed again for a column that it lacked, add that to the stored run."""
         run, trace, colors = entry
-        old = self.store.get([run.id]).get(run.id) if self.columns or self.needed else None
-        if not (old and old.ok and run.ok):
+        old = outdated.get(run.id)
+        if not (old and run.ok):
             return entry
         repeatable = (key for key in old.results if key not in TIMES)
         if differing := [key for key in repeatable if old.results[key] != run.results.get(key)]:

@@ -64,7 +64,7 @@ COMMAND_KEYS = {
     **{key: Setting("", output.help, path=True) for key, output in OUTPUTS.items()},
     "dry_run": Setting(False, "list what would run and what is cached"),
 }
-_RESULT = Setting(0.0, "", at_least=0)
+_RESULT = Setting(0.0, "")  # A user's measure may be negative.
 
 
 @dataclass(frozen=True)

@@ -50,7 +50,7 @@ def run_study(study: Study, executor: Executor, commands: Commands) -> StudyResu
     that repeat a trial's runs.
     """
     began, budget = time.monotonic(), study.budget
-    executor.needed = study.measures
+    executor.objectives = study.measures
     scorer = Scorer(study.problem, study.settings, executor, pooled=study.pooled)
     study.refresh()
     stored = study.trials()

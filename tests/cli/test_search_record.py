@@ -142,6 +142,20 @@ def test_so_does_that_of_a_trial_on_a_family(jabeja, graphs):
     assert list(shown["winner"]) == ["trial", "held-out cut relative to the defaults"]
 
 
+def test_so_does_that_of_a_trial_with_a_negative_measure(jabeja):
+    write_ring(Path("long.graph"), 60)
+    Path("m.py").write_text(
+        "def inside(graph, parts):\n"
+        "    rows, columns = graph.nonzero()\n"
+        "    return -1 - int((parts[rows] == parts[columns]).sum())\n"
+    )
+    words = f"{QUICK} graph=ring.graph,long.graph search.combine=true search.objective=m.py:inside"
+    assert jabeja(words, "search.trials=4", "search.seeds=1", "search.name=s").status == 0
+    for trial in studies()["s"]:
+        assert "baseline=[-" in trial.user_attrs["command"]
+        assert f"of these runs is {trial.value:.6g}." in rerun(jabeja, trial.user_attrs["command"])
+
+
 OURS = "## Who won\n\n**Trial 3 won**, and is the preset.\n\n- A line.\n- Another line."
 
 

@@ -62,7 +62,7 @@ def stored_verdict(history: TrialHistory, executor: Executor) -> SearchVerdict:
     listed: dict[str, list[str]] = history.attributes.get(HELD_OUT_ATTRIBUTE, {})
     wanted = [id for ids in listed.values() for id in ids]
     stored = executor.store.get(wanted)
-    executor.needed = [Measure.of(key) for key in history.measures]
+    executor.objectives = [Measure.of(key) for key in history.measures]
     if listed and stored.keys() >= set(wanted):
         by_label = {
             label: executor.measured([stored[id] for id in ids]) for label, ids in listed.items()
