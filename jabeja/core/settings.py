@@ -39,6 +39,9 @@ class Setting:
     path: bool = False  # The name of a file or folder.
     listed: bool = False  # A list of names or numbers, which `check` gives as a tuple.
     per_part: bool = False  # A list with a positive number for each part, stored as JSON text.
+    # By the key of another setting, its values under which this one does nothing. If that holds a
+    # user's function, this one also does nothing unless the function names it.
+    unused_under: Mapping[str, Collection[Value]] = field(default_factory=dict)
     hint: str = ""  # Follows the error for a value out of range, where one mistake is likely.
 
     @property

@@ -23,11 +23,30 @@ class Signature:
     pure: bool = True  # Whether the function must read no file and draw no random numbers.
     # Names the built-in option that is most like a function, and whose defaults it takes.
     like: Callable[["UserFunction"], str] = lambda function: ""
+    # More arguments on offer. One that has a default is a param, as it was before it was offered.
+    newer: tuple[str, ...] = ()
+
+    def offered_to(self, function: "UserFunction") -> list[str | None]:
+        """Name what each of a function's `named_arguments` gets, or give None for a param."""
+        leading = self.arguments if self.positional else ()
+        by_name = {*(() if self.positional else self.arguments), *self.newer_in(function)}
+        others = function.named_arguments[len(leading) :]
+        return [*leading, *(name if name in by_name else None for name in others)]
+
+    def newer_in(self, function: "UserFunction") -> list[str]:
+        """List the `newer` arguments that a function asks for."""
+        parameters = list(inspect.signature(function.function).parameters.values())
+        return [
+            each.name
+            for each in parameters[len(self.arguments) if self.positional else 0 :]
+            if each.name in self.newer and each.default is each.empty
+            if each.name not in function.params
+        ]
 
 
 @dataclass(frozen=True)
 class UserFunction:
-    """A user's rule, schedule or partitioner."""
+    """A function of a user's, such as a rule, a schedule or a partitioner."""
 
     label: str  # `name@digest`, which changes whenever the function's behaviour may.
     function: Callable[..., Any]
@@ -67,6 +86,18 @@ class UserFunction:
     def arguments(self) -> tuple[str, ...]:
         """The names of all the function's arguments."""
         return tuple(inspect.signature(self.function).parameters)
+
+    @cached_property
+    def named_arguments(self) -> tuple[str, ...]:
+        """The names of the function's arguments, without any `*args` or `**kwargs`."""
+        code = self.function.__code__
+        return code.co_varnames[: code.co_argcount + code.co_kwonlyargcount]
+
+    def call_with(self, values: Mapping[str, Any]) -> Any:
+        """Call the function as `call` does, with a value for each of its `named_arguments`."""
+        names, by_position = self.named_arguments, self.function.__code__.co_argcount
+        keywords = {name: values[name] for name in names[by_position:]}
+        return self.call(*map(values.__getitem__, names[:by_position]), **keywords)
 
 
 def users_file_in(error: BaseException) -> str:

@@ -37,11 +37,13 @@ def declared_params(
         if each.name in offered or each.kind in (each.VAR_KEYWORD, each.VAR_POSITIONAL):
             continue
         if (default := preset.get(each.name, each.default)) is each.empty:
-            hint = offered and suggestion(each.name, offered)
+            if each.name in signature.newer:
+                continue
+            hint = suggestion(each.name, (*offered, *signature.newer))
             raise JabejaError(
                 f"{function.where}: {signature.noun} is given no '{each.name}', only "
-                f"{', '.join(signature.arguments)}. Give it a default to make it "
-                f"{PARAMS}{each.name}" + (f"; or did you mean '{hint}'?" if hint else "")
+                f"{', '.join((*signature.arguments, *signature.newer))}. Give it a default to "
+                f"make it {PARAMS}{each.name}" + (f"; or did you mean '{hint}'?" if hint else "")
             )
         if isinstance(default, numbers.Real | str | np.bool_ | None):
             params[each.name] = default.item() if isinstance(default, np.generic) else default
@@ -75,8 +77,8 @@ def unknown_param(name: str, known: Iterable[str]) -> JabejaError:
     if keys := [PARAMS + each for each in known]:
         return unknown("key", PARAMS + name, keys)
     return JabejaError(
-        f"{PARAMS}{name} sets a keyword of your own rule, schedule or partitioner, and no function "
-        "here has one with a default"
+        f"{PARAMS}{name} sets a keyword of a function of your own, and no function here has one "
+        "with a default"
     )
 
 

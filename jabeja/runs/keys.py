@@ -18,7 +18,12 @@ SOURCES = {
 }
 KEYS = {**SOURCES, **SETTINGS}
 # The keys whose values may name files that a command reads.
-FILE_KEYS = ("graph", "algorithm", "init", "fixed", "annealing", "acceptance", "preset", "sweep")
+FILE_KEYS = (
+    "graph",
+    *(k for k, x in SETTINGS.items() if x.function or x.partition),
+    "preset",
+    "sweep",
+)
 
 
 def is_key(key: str) -> bool:

@@ -14,8 +14,6 @@ from jabeja.core.jit.decorators import inline
 
 USERS_OWN = len(RULES)  # The number of a user's rule.
 
-Chance = Callable[..., float]  # A user's rule, which takes old, new, T and then its params.
-
 _inline_once = cache(inline)  # Rules share formulas.
 
 

@@ -1,11 +1,16 @@
 """The colours that the nodes start with, for each choice of `init`."""
 
+from dataclasses import replace
+
 import numpy as np
 from numpy.typing import NDArray
 
+from jabeja.algorithms.interface import Context, Outcome
 from jabeja.algorithms.jabeja.settings import JabejaSettings
 from jabeja.algorithms.jabeja.streams import next_int
+from jabeja.algorithms.settings import BalancedSettings
 from jabeja.core.jit.decorators import jit
+from jabeja.graphs import Graph
 from jabeja.graphs.graph import fair_weights
 
 
@@ -28,6 +33,16 @@ def starting_colors(
     elif init == "shuffle":
         stream = np.uint64(_shuffle(colors, stream))
     return colors, stream
+
+
+def users_start(graph: Graph, settings: JabejaSettings, context: Context) -> Outcome:
+    """Call the user's `init` just as their partitioner would be: in a process of its own."""
+    from jabeja.algorithms.peers import custom  # Few runs need child processes.
+
+    function = context.user_inputs["init"]
+    own_params = tuple((name, value) for name, value in settings.params if name in function.params)
+    problem = BalancedSettings(settings.k, settings.seed, params=own_params)
+    return custom.partition(graph, problem, replace(context, user_inputs={"algorithm": function}))
 
 
 def _in_proportion(nodes: int, shares: list[float], interleaved: bool) -> NDArray[np.int32]:

@@ -1,4 +1,4 @@
-"""The general kernel: Ja-Be-Ja with any order of turns, nodes that rest, and random walks.
+"""The general kernel: Ja-Be-Ja with any order of turns, and any of a user's own functions.
 
 It is written to be read, and leaves no work out. `kernel.py` is the fast one, for the course's own
 settings, and for those the two give the same results.
@@ -12,91 +12,85 @@ import numpy as np
 from numpy.typing import NDArray
 
 from jabeja.algorithms.jabeja import acceptance
-from jabeja.algorithms.jabeja.acceptance import USERS_OWN, Chance
-from jabeja.algorithms.jabeja.colored_graph import (
-    ColoredGraph,
-    count,
-    fill,
-    power,
-    swap_colors,
-    weight,
+from jabeja.algorithms.jabeja.acceptance import USERS_OWN
+from jabeja.algorithms.jabeja.colored_graph import ColoredGraph, count, fill, power, swap_colors
+from jabeja.algorithms.jabeja.gossip import CONCURRENT, IN_ORDER, Gossip, draw, shuffle
+from jabeja.algorithms.jabeja.kernel import Annealing, end_round
+from jabeja.algorithms.jabeja.native import at, wide
+from jabeja.algorithms.jabeja.partner import (
+    FIRST,
+    LAST,
+    NOBODY,
+    PROBABILITY,
+    SCORE,
+    Selection,
 )
-from jabeja.algorithms.jabeja.compilable import rebound
-from jabeja.algorithms.jabeja.kernel import Annealing, end_round, users_rule
-from jabeja.algorithms.jabeja.native import wide
-from jabeja.algorithms.jabeja.partner import FIRST, LAST, NOBODY, PROBABILITY, SCORE, Selection
-from jabeja.algorithms.jabeja.rule_compiler import CompiledRule
-from jabeja.algorithms.jabeja.streams import next_int, uniform
+from jabeja.algorithms.jabeja.samples import NO_SAMPLE, luck_of, take_sample
+from jabeja.algorithms.jabeja.users.calls import NoNumber, ask
 from jabeja.core.jit.decorators import NO_ALLOCATION, inline, jit
-
-IN_ORDER, SHUFFLED, CONCURRENT = range(3)  # The order of `settings.TURNS`.
-NEIGHBORS, ANYWHERE, WALKS = range(3)  # Where a sample of candidates comes from.
-_OWN_STREAM = 0x5851F42D4C957F2D  # Sets the seed of this module's draws apart from the rule's.
-
-
-class Gossip(NamedTuple):
-    """How the nodes take their turns, and the kernel's scratch space."""
-
-    rule: int
-    turns: int
-    activity: float
-    walk_length: int  # 0 if the second sample is from the whole graph.
-    order: NDArray[np.int64]  # The nodes, in the order of this round.
-    requested: NDArray[np.int64]  # Under concurrent turns, the partner that each node asks.
-    has_swapped: NDArray[np.bool_]
-    candidates: NDArray[np.int64]  # The current sample.
-    shared: NDArray[np.float64]  # The weight of the edge to each candidate, if that is discounted.
-
 
 Kernel = Callable[
     [ColoredGraph, Selection, Annealing, Gossip, NDArray[np.void], NDArray[np.void], int], None
 ]
 
 
+class Turn(NamedTuple):
+    """One node's turn. The first two fields are compiled in."""
+
+    layout: int
+    has_hooks: bool  # Whether the run has any function of a user's.
+    p: int
+    T: float  # As the acceptance rule gets it.
+
+
 @cache
-def general_kernel(layout: int, custom: CompiledRule | None = None) -> Kernel:
-    """Make the function that advances a run by whole rounds, with at least so many visits."""
+def general_kernel(layout: int, has_hooks: bool) -> Kernel:
+    """Make the function that advances a run by some visits."""
 
     def advance(
         graph: ColoredGraph, selection: Selection, annealing: Annealing, gossip: Gossip,
         states: NDArray[np.void], trace: NDArray[np.void], visits: int,
     ) -> None:  # fmt: skip
-        state = states[0]
-        if visits and state.round == 0:
+        state, nodes, facts = states[0], len(graph.colors), selection.hooks.facts[0]
+        if visits and state.round == 0 and state.node == 0:
             state.edge_cut = fill(graph, layout)
-        while visits > 0 and state.round < len(trace):
+        while visits and state.round < len(trace):
+            if state.node == 0 and gossip.turns != IN_ORDER:
+                shuffle(gossip.order, selection.seed, state)
             T = annealing.cooling[state.age]
+            facts.T, facts.round = T, state.age + 1
             if acceptance.AGED[gossip.rule]:
                 T **= float(state.age)
-            _play_round(graph, layout, selection, users_rule, gossip, T, state)
-            end_round(annealing, state, trace)
-            visits -= len(graph.colors)
+            stop = min(nodes, state.node + visits)
+            for p in gossip.order[state.node : stop]:
+                _take_turn(graph, selection, gossip, state, Turn(layout, has_hooks, p, T))
+            visits, state.node = visits - (stop - state.node), stop
+            if stop == nodes:
+                if gossip.turns == CONCURRENT:
+                    _answer_requests(graph, layout, gossip, state)
+                end_round(annealing, state, trace)
 
-    if custom is None:
-        return jit(advance, str(layout), **NO_ALLOCATION)
-    with_rule: Kernel = rebound(advance, users_rule=custom.function)
-    return jit(with_rule, f"{custom.digest}{layout}", on_disk=bool(custom.digest), **NO_ALLOCATION)
+    return jit(advance, f"{layout}{has_hooks}", standalone=True, **NO_ALLOCATION)
 
 
 @inline
-def _play_round(
-    graph: ColoredGraph, layout: int, selection: Selection, users_rule: Chance, gossip: Gossip,
-    T: float, state: Any,
-) -> None:  # fmt: skip
-    """Give each node that does not rest its turn."""
-    if gossip.turns != IN_ORDER:
-        _shuffle(gossip.order, selection, state)
-    for p in gossip.order:
-        q = NOBODY
-        if gossip.activity >= 1 or _draw(selection, state) < gossip.activity:
-            q = _find_partner(graph, layout, selection, users_rule, gossip, T, state, p)
-        if gossip.turns == CONCURRENT:
-            gossip.requested[p], gossip.has_swapped[p] = q, False
-        elif q != NOBODY:
-            state.swaps += 1
-            swap_colors(graph, layout, state, p, q)
+def _take_turn(
+    graph: ColoredGraph, selection: Selection, gossip: Gossip, state: Any, turn: Turn
+) -> None:
+    """Let a node pick a partner, unless it rests. They swap at once, or else it sends a request."""
+    is_active = gossip.activity >= 1 or draw(selection.seed, state) < gossip.activity
+    partner, attempt = NOBODY, 0
+    while is_active and partner == NOBODY:
+        size = take_sample(graph, selection, gossip, state, turn.p, attempt, turn.has_hooks)
+        if size == NO_SAMPLE:
+            break
+        partner = _best_of_sample(graph, selection, gossip, state, turn, attempt, size)
+        attempt += 1
     if gossip.turns == CONCURRENT:
-        _answer_requests(graph, layout, gossip, state)
+        gossip.requested[turn.p], gossip.has_swapped[turn.p] = partner, False
+    elif partner != NOBODY:
+        state.swaps += 1
+        swap_colors(graph, turn.layout, state, turn.p, partner)
 
 
 @inline
@@ -115,65 +109,77 @@ def _answer_requests(graph: ColoredGraph, layout: int, gossip: Gossip, state: An
 
 
 @inline
-def _find_partner(
-    graph: ColoredGraph, layout: int, selection: Selection, users_rule: Chance, gossip: Gossip,
-    T: float, state: Any, p: int,
+def _best_of_sample(
+    graph: ColoredGraph, selection: Selection, gossip: Gossip, state: Any, turn: Turn,
+    attempt: int, size: int,
 ) -> int:  # fmt: skip
-    """Look for p's partner among its neighbours, and failing that further away."""
-    for attempt in range(2):
-        source = NEIGHBORS if attempt == 0 else WALKS if gossip.walk_length else ANYWHERE
-        sample = 2 * (state.round * len(graph.colors) + p) + attempt  # The sample's number.
-        if source == WALKS:
-            size = _sample_by_walks(graph, selection, gossip, state, p)
+    """Weigh the sample's candidates. Return the eligible one that ranks highest, or NOBODY."""
+    partner, highest = NOBODY, 0.0 if selection.rank == SCORE else -np.inf
+    best_new = -np.inf  # Among the eligible candidates so far.
+    for place in range(size):
+        q = at(gossip.candidates, place)
+        state.probes += 1
+        luck = luck_of(graph, selection, gossip, state, turn.p, attempt, q)
+        if selection.skip_same_color and at(graph.colors, turn.p) == at(graph.colors, q):
+            continue
+        counts = _counts(graph, turn, q, at(gossip.shared, place))
+        old, new = _utilities(graph, selection, turn, q, counts)
+        if selection.reject_ties and new == old:
+            continue
+        if turn.has_hooks and gossip.rule == USERS_OWN:
+            facts = selection.hooks.facts[0]
+            facts.p, facts.q, facts.best = turn.p, q, best_new if best_new > -np.inf else 0.0
+            facts.d_pp, facts.d_qq, facts.d_pq, facts.d_qp = counts
+            chance = ask(selection.hooks.rule, facts, old, new, turn.T)
+        elif acceptance.hopeless(gossip.rule, old, new, turn.T):
+            continue
         else:
-            size = _sample(graph, selection, gossip, state, p, source, sample)
-        partner, highest = NOBODY, 0.0 if selection.rank == SCORE else -np.inf
-        for index in range(size):
-            q = gossip.candidates[index]
-            state.probes += 1
-            if source == WALKS:  # Two walks may end at one node, and each needs a draw of its own.
-                luck = _draw(selection, state)
-            else:
-                luck = uniform(selection.seed, sample * len(graph.colors) + q)
-            old, new = _utilities(graph, layout, p, q, gossip.shared[index])
-            if selection.reject_ties and new == old:
-                continue
-            if selection.skip_same_color and graph.colors[p] == graph.colors[q]:
-                continue
-            chance = _chance(gossip.rule, users_rule, selection, old, new, T)
-            key = _key(selection.rank, gossip.rule, index, old, new, T, chance)
-            if chance > luck and key > highest:
-                partner, highest = q, key
-                if selection.rank == FIRST:
-                    break
-        if partner != NOBODY:
-            return partner
-    return NOBODY
+            chance = acceptance.chance(gossip.rule, old, new, turn.T)
+        if not chance > luck:
+            continue
+        best_new = max(best_new, new)
+        key = _key(selection.rank, gossip.rule, place, old, new, turn.T, chance)
+        if key > highest:
+            partner, highest = q, key
+            if selection.rank == FIRST:
+                break
+    return partner
+
+
+@inline
+def _counts(graph: ColoredGraph, turn: Turn, q: int, shared: float) -> tuple[Any, Any, Any, Any]:
+    """Return the paper's d_pp, d_qq, d_pq and d_qp. The `shared` edge stays cut after a swap."""
+    p, layout = turn.p, turn.layout
+    mine, theirs = wide(at(graph.colors, p)), wide(at(graph.colors, q))
+    d_pp, d_qq = count(graph, layout, p, mine), count(graph, layout, q, theirs)
+    d_pq, d_qp = count(graph, layout, p, theirs), count(graph, layout, q, mine)
+    lost = shared * (mine != theirs)
+    return d_pp, d_qq, d_pq - lost, d_qp - lost
 
 
 @inline
 def _utilities(
-    graph: ColoredGraph, layout: int, p: int, q: int, shared: float
+    graph: ColoredGraph, selection: Selection, turn: Turn, q: int, counts: tuple[Any, Any, Any, Any]
 ) -> tuple[float, float]:
-    """Return two nodes' utility before and after a swap. The `shared` edge stays cut."""
-    mine, theirs = wide(graph.colors[p]), wide(graph.colors[q])
-    d_pp, d_qq = count(graph, layout, p, mine), count(graph, layout, q, theirs)
-    d_pq, d_qp = count(graph, layout, p, theirs), count(graph, layout, q, mine)
-    lost = shared if mine != theirs else 0.0
-    old = power(graph, layout, d_pp) + power(graph, layout, d_qq)
-    return old, power(graph, layout, d_pq - lost) + power(graph, layout, d_qp - lost)
+    """Return the sum of two nodes' utilities before a swap, and after it."""
+    d_pp, d_qq, d_pq, d_qp = counts
+    p = turn.p
+    old = _utility(graph, selection, turn, p, d_pp) + _utility(graph, selection, turn, q, d_qq)
+    new = _utility(graph, selection, turn, p, d_pq) + _utility(graph, selection, turn, q, d_qp)
+    return old, new
 
 
 @inline
-def _chance(
-    rule: int, users_rule: Chance, selection: Selection, old: float, new: float, T: float
-) -> float:
-    """Return the probability with which the rule accepts a swap."""
-    if rule == USERS_OWN:
-        return float(np.float64(users_rule(old, new, T, *selection.params)))
-    if acceptance.hopeless(rule, old, new, T):
-        return 0.0
-    return float(acceptance.chance(rule, old, new, T))
+def _utility(graph: ColoredGraph, selection: Selection, turn: Turn, node: int, d: Any) -> float:
+    """Return what it is worth to a node to have `d` neighbours of its colour."""
+    if not (turn.has_hooks and selection.hooks.utility.code):
+        return power(graph, turn.layout, d)
+    facts = selection.hooks.facts[0]
+    facts.p, facts.d = node, d
+    worth = ask(selection.hooks.utility, facts)
+    if np.isnan(worth):
+        raise NoNumber
+    return worth
 
 
 @inline
@@ -188,63 +194,3 @@ def _key(
     if rank in (FIRST, LAST):
         return float(place)
     return (new * T if acceptance.SCALES_NEW[rule] else new) - old
-
-
-@inline
-def _sample(
-    graph: ColoredGraph, selection: Selection, gossip: Gossip, state: Any, p: int, source: int,
-    sample: int,
-) -> int:  # fmt: skip
-    """Draw distinct candidates as the course's program does, and return how many they are."""
-    is_near, first_edge = source == NEIGHBORS, graph.offsets[p]
-    pool = graph.offsets[p + 1] - first_edge if is_near else len(graph.colors)
-    wanted = selection.neighbor_sample if is_near else selection.random_sample
-    if not is_near:
-        selection.drawn_in[p] = sample  # So that p is dropped as a repeat is.
-    takes_all, size, index = pool <= wanted, 0, -1
-    while index < pool - 1 if takes_all else size < wanted:
-        if takes_all:
-            index += 1
-        else:
-            state.stream, index = next_int(state.stream, pool)
-        if selection.drawn_in[index] != sample:
-            selection.drawn_in[index] = sample
-            edge, is_discounted = first_edge + index, is_near and selection.discount_shared_edge
-            gossip.candidates[size] = wide(graph.neighbors[edge]) if is_near else index
-            gossip.shared[size] = float(weight(graph, edge)) if is_discounted else 0.0
-            size += 1
-    return size
-
-
-@inline
-def _sample_by_walks(
-    graph: ColoredGraph, selection: Selection, gossip: Gossip, state: Any, p: int
-) -> int:
-    """Take the ends of random walks from p as candidates, and return how many they are."""
-    size = 0
-    for _ in range(selection.random_sample):
-        node = p
-        for _ in range(gossip.walk_length):
-            first_edge, stop = graph.offsets[node], graph.offsets[node + 1]
-            if stop > first_edge:
-                edge = first_edge + int(_draw(selection, state) * (stop - first_edge))
-                node = wide(graph.neighbors[edge])
-        if node != p:
-            gossip.candidates[size], gossip.shared[size] = node, 0.0
-            size += 1
-    return size
-
-
-@inline
-def _shuffle(nodes: NDArray[np.int64], selection: Selection, state: Any) -> None:
-    """Put nodes into a random order, by the Fisher-Yates shuffle."""
-    for last in range(len(nodes) - 1, 0, -1):
-        other = int(_draw(selection, state) * (last + 1))
-        nodes[last], nodes[other] = nodes[other], nodes[last]
-
-
-@inline
-def _draw(selection: Selection, state: Any) -> float:
-    """Return the next uniform number of the stream that serves turns and walks."""
-    state.draws += 1
-    return uniform(selection.seed ^ _OWN_STREAM, state.draws)

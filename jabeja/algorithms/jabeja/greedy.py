@@ -1,26 +1,28 @@
 """The proof that a run has turned greedy for good, after which the kernel may leave work out."""
 
-from functools import lru_cache
+from collections.abc import Callable
 from itertools import combinations_with_replacement
 
 import numpy as np
 from numpy.typing import NDArray
 
 from jabeja.algorithms.jabeja.colored_graph import ColoredGraph
-from jabeja.algorithms.jabeja.rule_compiler import CompiledRule
 from jabeja.algorithms.jabeja.rules import DETERMINISTIC_RULES
 from jabeja.algorithms.jabeja.settings import JabejaSettings
+from jabeja.algorithms.jabeja.users.binding import Binding
+from jabeja.algorithms.jabeja.users.calls import RULE, Fault
 
 _MOST_PARTS = 64  # Beyond this, asking whether a run has settled costs as much as a round.
 _MOST_DEGREES = 20  # Beyond this, a user's rule has too many cases to try.
+
+_is_known_greedy: dict[tuple[object, ...], bool] = {}  # By all that `_is_greedy` depends on.
 
 
 def greedy_from(
     settings: JabejaSettings,
     graph: ColoredGraph,
     temperatures: NDArray[np.float64],
-    rule: CompiledRule | None,
-    params: tuple[float, ...],
+    binding: Binding,
 ) -> int | None:
     """Find the round from which only swaps that raise the utility are eligible, if provable."""
     degrees = len(graph.powers)
@@ -28,35 +30,37 @@ def greedy_from(
     whole = graph.alpha.is_integer() and 0 < degrees < 2 ** (50 / graph.alpha)
     if not whole or settings.restart or settings.k > _MOST_PARTS:
         return None
-    last, alpha, reject_ties = float(temperatures[-1]), graph.alpha, settings.reject_ties
     if settings.acceptance in DETERMINISTIC_RULES:
-        warm = temperatures > 1
-    elif rule and rule.digest and _is_greedy(rule, params, last, degrees, alpha, reject_ties):
-        warm = temperatures != last
-    else:
+        return _after_last(temperatures > 1)
+    rule = binding.functions.get(RULE)
+    if not (rule and rule.function.cacheable and degrees <= _MOST_DEGREES):
         return None
-    return int(np.flatnonzero(warm).max(initial=-1)) + 1
+    last = float(temperatures[-1])
+    case = last, degrees, graph.alpha, settings.reject_ties
+    key = rule.function.label, settings.params, case
+    if key not in _is_known_greedy:
+        _is_known_greedy[key] = _is_greedy(binding.chance, *case)
+    return _after_last(temperatures != last) if _is_known_greedy[key] else None
 
 
-@lru_cache
+def _after_last(is_warm: NDArray[np.bool_]) -> int:
+    """Return the round that follows the last warm one."""
+    return int(np.flatnonzero(is_warm).max(initial=-1)) + 1
+
+
 def _is_greedy(
-    rule: CompiledRule,
-    params: tuple[float, ...],
+    chance: Callable[[float, float, float], float],
     T: float,
     degrees: int,
     alpha: float,
     reject_ties: bool,
 ) -> bool:
     """Tell whether a rule refuses every `old` and `new` of this graph that is no gain."""
-    if degrees > _MOST_DEGREES:
-        return False
     utilities = sorted({a**alpha + b**alpha for a in range(degrees) for b in range(a + 1)})
     cases = combinations_with_replacement(utilities, 2)
     try:
         return not any(
-            rule.function(old, new, T, *params) > 0
-            for new, old in cases
-            if new < old or not reject_ties
+            chance(old, new, T) > 0 for new, old in cases if new < old or not reject_ties
         )
-    except Exception:  # The run itself may never meet that case.
+    except Fault:  # The run itself may never meet that case.
         return False

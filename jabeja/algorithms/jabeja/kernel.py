@@ -22,7 +22,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from jabeja.algorithms.jabeja import acceptance
-from jabeja.algorithms.jabeja.acceptance import Chance
 from jabeja.algorithms.jabeja.colored_graph import (
     WHOLE,
     ColoredGraph,
@@ -31,9 +30,7 @@ from jabeja.algorithms.jabeja.colored_graph import (
     settled,
     swap_colors,
 )
-from jabeja.algorithms.jabeja.compilable import rebound
 from jabeja.algorithms.jabeja.partner import IDLE, NOBODY, Selection, find_partner
-from jabeja.algorithms.jabeja.rule_compiler import CompiledRule
 from jabeja.core.jit.decorators import NO_ALLOCATION, inline, jit
 
 PERIOD, AFTER_FLOOR, STALL, UNCHANGED = range(4)  # The order of `settings.RESTART_MODES`.
@@ -85,14 +82,8 @@ Kernel = Callable[
 ]
 
 
-@inline
-def users_rule(old: float, new: float, T: float) -> float:
-    """Stand in for a user's rule, which `kernel` binds to this name. Built-in rules skip it."""
-    return 0.0
-
-
 @cache
-def kernel(rule: int, layout: int, variant: int, custom: CompiledRule | None = None) -> Kernel:
+def kernel(rule: int, layout: int, variant: int) -> Kernel:
     """Make the function that advances a run by some visits, for one rule, layout and variant."""
 
     def advance(
@@ -112,24 +103,19 @@ def kernel(rule: int, layout: int, variant: int, custom: CompiledRule | None = N
                 T **= float(state.age)
             stop = min(nodes, state.node + visits)
             visits -= stop - state.node
-            _visit(graph, selection, rule, users_rule, layout, variant, T, annealing, state, stop)
+            _visit(graph, selection, rule, layout, variant, T, annealing, state, stop)
             if stop == nodes:
                 _end_full_round(selection, annealing, state, trace)
                 if layout <= WHOLE and _frozen(graph, layout, annealing, state, trace):
                     while state.round < len(trace):
                         _end_full_round(selection, annealing, state, trace)
 
-    if custom is None:
-        return jit(advance, f"{rule}_{layout}{variant}", standalone=True, **NO_ALLOCATION)
-    # As a global, not in the closure: numba's cache would take each process's copy for a new one.
-    with_rule: Kernel = rebound(advance, users_rule=custom.function)
-    name = f"{custom.digest}{layout}{variant}"
-    return jit(with_rule, name, on_disk=bool(custom.digest), **NO_ALLOCATION)
+    return jit(advance, f"{rule}_{layout}{variant}", standalone=True, **NO_ALLOCATION)
 
 
 @inline
 def _visit(
-    graph: ColoredGraph, selection: Selection, rule: int, users_rule: Chance, layout: int,
+    graph: ColoredGraph, selection: Selection, rule: int, layout: int,
     variant: int, T: float, annealing: Annealing, state: Any, stop: int,
 ) -> None:  # fmt: skip
     """Give the nodes up to `stop` their turns."""
@@ -139,12 +125,10 @@ def _visit(
         visit = earlier_visits + p
         # Until the next swap, what `settled` found spares most nodes the weighing.
         if swaps == state.unsettled_at and is_content(graph, layout, annealing.best_gain, p):
-            stream, _, _ = find_partner(
-                graph, selection, rule, users_rule, layout, IDLE, T, visit, p, stream
-            )
+            stream, _, _ = find_partner(graph, selection, rule, layout, IDLE, T, visit, p, stream)
             continue
         stream, q, is_near = find_partner(
-            graph, selection, rule, users_rule, layout, variant, T, visit, p, stream
+            graph, selection, rule, layout, variant, T, visit, p, stream
         )
         if q == NOBODY:
             continue
@@ -172,9 +156,22 @@ def end_round(annealing: Annealing, state: Any, trace: NDArray[np.void]) -> None
     row.edge_cut, row.swaps, row.migrations = state.edge_cut, state.swaps, state.migrations
     row.probes, row.refusals = state.probes, state.refusals
     row.temperature = annealing.cooling[state.age]
-    state.age += 1
+    state.round, state.node, state.age = state.round + 1, 0, state.age + 1
+    if annealing.restart:
+        _restart_if_due(annealing, state, row)
+
+
+@jit
+def restart_if_due(annealing: Annealing, states: NDArray[np.void], trace: NDArray[np.void]) -> None:
+    """Restart after the trace's last round if it is time, for a kernel that was told not to."""
+    _restart_if_due(annealing, states[0], trace[-1])
+
+
+@inline
+def _restart_if_due(annealing: Annealing, state: Any, row: Any) -> None:
+    """Count the round of this `row` of the trace towards a restart, and restart if it is time."""
     if annealing.restart_mode == PERIOD:
-        state.waited += state.round > 0
+        state.waited += state.round > 1
     elif annealing.restart_mode == AFTER_FLOOR:
         state.waited = state.waited + 1 if annealing.cooling[state.age] <= annealing.T_min else 0
     elif annealing.restart_mode == UNCHANGED:
@@ -183,10 +180,8 @@ def end_round(annealing: Annealing, state: Any, trace: NDArray[np.void]) -> None
     else:
         state.waited = 0 if state.edge_cut < state.reference_cut else state.waited + 1
         state.reference_cut = min(state.reference_cut, state.edge_cut)
-    row.restarted = annealing.restart > 0 and state.waited == annealing.restart
-    if row.restarted:
-        state.age = state.waited = 0
-    state.round, state.node = state.round + 1, 0
+    if state.waited == annealing.restart:
+        row.restarted, state.age, state.waited = 1, 0, 0
 
 
 @inline

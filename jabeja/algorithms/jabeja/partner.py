@@ -6,10 +6,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from jabeja.algorithms.jabeja import acceptance
-from jabeja.algorithms.jabeja.acceptance import USERS_OWN, Chance
+from jabeja.algorithms.jabeja.acceptance import USERS_OWN
 from jabeja.algorithms.jabeja.colored_graph import ColoredGraph, count, power, utility, weight
 from jabeja.algorithms.jabeja.native import as_one, at, bits, choose, wide
 from jabeja.algorithms.jabeja.streams import next_int, uniform
+from jabeja.algorithms.jabeja.users.calls import Hooks, ask
 from jabeja.core.jit.decorators import inline
 
 NOBODY = -1
@@ -32,7 +33,7 @@ class Selection(NamedTuple):
     skip_same_color: bool
     discount_shared_edge: bool
     seed: int
-    params: tuple[float, ...]  # The params of a user's rule, in the order of its arguments.
+    hooks: Hooks  # The user's own functions.
     drawn_in: NDArray[np.int64]  # For each index into a pool, the last sample that drew it.
     probes_a_round: int  # The candidates in a round in which every node draws both samples.
 
@@ -56,7 +57,7 @@ Best = tuple[int, float, int]  # The leading candidate, its key, and for PLAIN t
 
 @inline
 def find_partner(
-    graph: ColoredGraph, selection: Selection, rule: int, users_rule: Chance, layout: int,
+    graph: ColoredGraph, selection: Selection, rule: int, layout: int,
     variant: int, T: float, visit: int, p: int, stream: np.uint64,
 ) -> tuple[np.uint64, int, bool]:  # fmt: skip
     """Find p's partner.
@@ -70,11 +71,11 @@ def find_partner(
     best = NOBODY, 0.0 if variant == PLAIN or from_zero else -np.inf, 0
     if selection.neighbor_sample:
         turn = Turn(rule, layout, variant, True, T, 2 * visit, p, color, own)
-        stream, best = _among_neighbors(graph, selection, users_rule, turn, best, stream)
+        stream, best = _among_neighbors(graph, selection, turn, best, stream)
     is_near = best[0] != NOBODY
     if selection.random_sample and not is_near:
         turn = Turn(rule, layout, variant, False, T, 2 * visit + 1, p, color, own)
-        stream, best = _among_all(graph, selection, users_rule, turn, best, stream)
+        stream, best = _among_all(graph, selection, turn, best, stream)
     return stream, best[0], is_near
 
 
@@ -82,7 +83,6 @@ def find_partner(
 def _among_neighbors(
     graph: ColoredGraph,
     selection: Selection,
-    users_rule: Chance,
     turn: Turn,
     best: Best,
     stream: np.uint64,
@@ -92,7 +92,7 @@ def _among_neighbors(
     if degree <= selection.neighbor_sample:
         index = 0
         while turn.variant != IDLE and as_one(index < degree):  # Too short a loop to be unrolled.
-            best = _consider(graph, selection, users_rule, turn, first + index, best)
+            best = _consider(graph, selection, turn, first + index, best)
             index += 1
     elif selection.neighbor_sample == 3:  # The usual sample is drawn whole, in registers.
         stream, a = next_int(stream, degree)
@@ -102,13 +102,13 @@ def _among_neighbors(
         while as_one((c == a) | (c == b)):
             stream, c = next_int(stream, degree)
         for index in (a, b, c):
-            best = _consider(graph, selection, users_rule, turn, first + index, best)
+            best = _consider(graph, selection, turn, first + index, best)
     else:
         wanted = selection.neighbor_sample
         while wanted:
             stream, index = next_int(stream, degree)
             if _is_fresh(selection, turn, index):
-                best = _consider(graph, selection, users_rule, turn, first + index, best)
+                best = _consider(graph, selection, turn, first + index, best)
                 wanted -= 1
     return stream, best
 
@@ -117,7 +117,6 @@ def _among_neighbors(
 def _among_all(
     graph: ColoredGraph,
     selection: Selection,
-    users_rule: Chance,
     turn: Turn,
     best: Best,
     stream: np.uint64,
@@ -125,14 +124,14 @@ def _among_all(
     nodes = len(graph.colors)
     if nodes <= selection.random_sample:  # Too few to draw from, so all the others are taken.
         for index in range(nodes - 1):
-            best = _consider(graph, selection, users_rule, turn, index + (index >= turn.p), best)
+            best = _consider(graph, selection, turn, index + (index >= turn.p), best)
         return stream, best
     _is_fresh(selection, turn, turn.p)  # So that p is dropped as a repeat is.
     wanted = selection.random_sample
     while wanted:
         stream, q = next_int(stream, nodes)
         if _is_fresh(selection, turn, q):
-            best = _consider(graph, selection, users_rule, turn, q, best)
+            best = _consider(graph, selection, turn, q, best)
             wanted -= 1
     return stream, best
 
@@ -149,7 +148,6 @@ def _is_fresh(selection: Selection, turn: Turn, index: int) -> bool:
 def _consider(
     graph: ColoredGraph,
     selection: Selection,
-    users_rule: Chance,
     turn: Turn,
     candidate: int,
     best: Best,
@@ -174,9 +172,17 @@ def _consider(
         shared = weight(graph, candidate) * (other != color)
         new = power(graph, layout, count(graph, layout, p, other) - shared)
         new += power(graph, layout, count(graph, layout, q, color) - shared)
-    # Nearly every candidate of a cold run ends here.
-    given = np.float64(users_rule(old, new, T, *selection.params)) if rule == USERS_OWN else 0.0
-    hopeless = not given > 0 if rule == USERS_OWN else acceptance.hopeless(rule, old, new, T)
+    # Nearly every candidate of a cold run ends here. A call to a user's rule is dear, but so is a
+    # branch that cannot be predicted, so it is put off only where ties end most candidates anyway.
+    hooks, asks_late = selection.hooks, rule == USERS_OWN and variant == UNTIED
+    chance = 0.0
+    if asks_late:
+        hopeless = (selection.rank == SCORE) & (new <= highest)
+    elif rule == USERS_OWN:
+        chance = ask(hooks.rule, hooks.facts[0], old, new, T)
+        hopeless = not chance > 0
+    else:
+        hopeless = acceptance.hopeless(rule, old, new, T)
     # A candidate of p's own colour always ties.
     barred = color if selection.reject_ties or selection.skip_same_color else NOBODY
     if as_one(hopeless | (new == old if variant == UNTIED else other == barred)):
@@ -190,7 +196,10 @@ def _consider(
     elif selection.rank != SCORE:
         key = (new * T if acceptance.SCALES_NEW[rule] else new) - old
     if selection.rank == PROBABILITY or key > highest:
-        chance = given if rule == USERS_OWN else acceptance.chance(rule, old, new, T)
+        if asks_late:
+            chance = ask(hooks.rule, hooks.facts[0], old, new, T)
+        elif rule != USERS_OWN:
+            chance = acceptance.chance(rule, old, new, T)
         key = chance if selection.rank == PROBABILITY else key
         draw = sample * len(graph.colors) + q
         if key > highest and (chance >= 1 or chance > uniform(selection.seed, draw)):

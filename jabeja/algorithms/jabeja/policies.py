@@ -2,6 +2,9 @@
 
 from dataclasses import dataclass
 
+from jabeja.algorithms.jabeja.arguments import COMMON
+from jabeja.core.user_function import Signature
+
 
 @dataclass(frozen=True)
 class Policy:
@@ -19,3 +22,7 @@ POLICIES = {
     "hybrid": Policy("among the neighbours, and then in the whole graph", near=True, far=True),
     "walk": Policy("among the neighbours, and then by random walks", True, True, walks=True),
 }
+
+USERS_POLICY = Signature(
+    "a policy", (), like=lambda function: "hybrid", newer=("rng", "attempt", *COMMON)
+)

@@ -4,11 +4,13 @@ The formulas are plain Python here, and `acceptance.py` compiles them into the k
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
+from jabeja.algorithms.jabeja.arguments import COMMON, EXAMPLE
 from jabeja.core.errors import JabejaError
 from jabeja.core.user_function import Signature, UserFunction
 
@@ -73,13 +75,39 @@ RULES = {
 DETERMINISTIC_RULES = tuple(name for name, rule in RULES.items() if rule.deterministic)
 
 
+def on_typical_pair(rule: UserFunction, params: Mapping[str, Any]) -> Callable[..., Any]:
+    """Make a function of `old`, `new` and `T` from a user's rule, which may name further facts.
+
+    Those are made up, for a pair of neighbours that share the utility evenly. `params` may hold
+    those of other functions too. The result raises `JabejaError` if the rule fails.
+    """
+    own = {name: value for name, value in params.items() if name in rule.params}
+    wanted = USERS_RULE.newer_in(rule)
+
+    def chance(*numbers: float) -> Any:
+        old, new, T = np.array(numbers)  # NumPy's floats divide by zero as compiled code does.
+        before, after = np.sqrt(np.abs([old, new]) / 2)
+        facts = EXAMPLE | {"d_pp": before, "d_qq": before, "d_pq": after, "d_qp": after}
+        return rule.call(old, new, T, **{name: facts[name] for name in wanted}, **own)
+
+    return chance
+
+
 def _most_like(rule: UserFunction) -> str:
     """Name the rule that a user's is like: `ratio` if it says yes or no, and else `metropolis`."""
-    try:  # NumPy's floats divide by zero as the compiled rule will.
-        answers = [rule.call(*np.array(case)) for case in ((4.0, 5.0, 1.0), (5.0, 4.0, 1.0))]
+    chance = on_typical_pair(rule, rule.params if USERS_RULE.newer_in(rule) else {})
+    try:
+        answers = chance(4.0, 5.0, 1.0), chance(5.0, 4.0, 1.0)
     except JabejaError:
         return "metropolis"  # Compiling it, or the run, will point at the line.
     return "ratio" if all(isinstance(each, bool | np.bool_) for each in answers) else "metropolis"
 
 
-USERS_RULE = Signature("an acceptance rule", ("old", "new", "T"), positional=True, like=_most_like)
+USERS_RULE = Signature(
+    "an acceptance rule",
+    ("old", "new", "T"),
+    positional=True,
+    like=_most_like,
+    newer=("q", "d_pp", "d_pq", "d_qq", "d_qp", "best", *(x for x in COMMON if x != "T")),
+)
+USERS_UTILITY = Signature("a utility", (), newer=("d", "alpha", *COMMON))

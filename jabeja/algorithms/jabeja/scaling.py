@@ -20,7 +20,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from jabeja.algorithms.jabeja.cooling import temperatures
-from jabeja.algorithms.jabeja.rules import DETERMINISTIC_RULES, RULES
+from jabeja.algorithms.jabeja.rules import DETERMINISTIC_RULES, RULES, on_typical_pair
 from jabeja.algorithms.jabeja.schedules import SCHEDULES
 from jabeja.algorithms.jabeja.settings import JabejaSettings
 from jabeja.core.errors import JabejaError
@@ -160,7 +160,7 @@ def _scale(
     """Find the temperature up to which a rule accepts no loss (1 for `ratio`), and the unit."""
     old, loss = _typical_swap(graphs, settings.alpha)
     built_in = RULES[rule.like if rule else settings.acceptance]
-    chance = settings.with_params(rule) if rule else built_in.chance
+    chance = on_typical_pair(rule, dict(settings.params)) if rule else built_in.chance
     cold = _tolerating(chance, old, old - _SLIGHT_LOSS * loss)
     warm = _tolerating(chance, old, old - _MODERATE_LOSS * loss)
     if cold is None or warm is None or _single(warm) <= _single(cold):

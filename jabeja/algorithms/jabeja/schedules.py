@@ -24,5 +24,8 @@ SCHEDULES = {
 }
 
 USERS_SCHEDULE = Signature(
-    "a schedule", ("T", "delta", "round", "T0", "T_min", "rounds"), like=lambda function: "exp"
+    "a schedule",
+    ("T", "delta", "round", "T0", "T_min", "rounds"),
+    like=lambda function: "exp",
+    newer=("restarts", "cuts", "swaps", "temperatures"),
 )

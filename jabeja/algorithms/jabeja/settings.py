@@ -1,15 +1,22 @@
 """Every setting of a Ja-Be-Ja run, and the algorithm's entry in the table."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from jabeja.algorithms.interface import Algorithm, Trace
-from jabeja.algorithms.jabeja.policies import POLICIES
-from jabeja.algorithms.jabeja.rules import DETERMINISTIC_RULES, RULES, USERS_RULE
+from jabeja.algorithms.jabeja.policies import POLICIES, USERS_POLICY
+from jabeja.algorithms.jabeja.rules import (
+    DETERMINISTIC_RULES,
+    RULES,
+    USERS_RULE,
+    USERS_UTILITY,
+    on_typical_pair,
+)
 from jabeja.algorithms.jabeja.schedules import SCHEDULES, USERS_SCHEDULE
+from jabeja.algorithms.peers.settings import PARTITIONER
 from jabeja.algorithms.settings import SizedSettings
 from jabeja.core.errors import JabejaError
 from jabeja.core.settings import setting
@@ -34,6 +41,11 @@ _HOT_CHANCE = 0.01
 _MOVING_CUT, _LAST_ROUNDS = 0.02, 10
 
 
+def _policies_without(sample: str) -> dict[str, list[str]]:
+    """List the policies that take no sample of some kind, in the form of `unused_under`."""
+    return {"policy": [name for name, policy in POLICIES.items() if not getattr(policy, sample)]}
+
+
 @dataclass(frozen=True)
 class JabejaSettings(SizedSettings):
     """The settings of `algorithm=jabeja`. The defaults are the paper's."""
@@ -41,19 +53,38 @@ class JabejaSettings(SizedSettings):
     rounds: int = setting(1000, "visits to every node", at_least=1, at_most=10**7)
     init: str = setting(
         "round_robin",
-        "starting colours, or a partition file",
+        "starting colours, a partition file, or FILE.py:FUNCTION",
         choices=("round_robin", "batch", "random", "shuffle"),
         partition=True,
+        function=replace(PARTITIONER, noun="a starting partition"),
     )
     policy: str = setting(
         "hybrid",
-        "where partners are looked for",
+        "where partners are looked for, or FILE.py:FUNCTION",
         choices={name: policy.help for name, policy in POLICIES.items()},
+        function=USERS_POLICY,
         sets=("neighbor_sample", "random_sample"),
     )
-    neighbor_sample: int = setting(3, "candidates among the neighbours", at_least=1, **_COUNT)
-    random_sample: int = setting(6, "candidates from the whole graph", at_least=1, **_COUNT)
-    alpha: float = setting(2.0, "exponent on a node's neighbours of one colour", **_SINGLE)
+    neighbor_sample: int = setting(
+        3,
+        "candidates among the neighbours",
+        at_least=1,
+        unused_under=_policies_without("near"),
+        **_COUNT,
+    )
+    random_sample: int = setting(
+        6,
+        "candidates from the whole graph",
+        at_least=1,
+        unused_under=_policies_without("far"),
+        **_COUNT,
+    )
+    alpha: float = setting(
+        2.0,
+        "exponent on a node's neighbours of one colour",
+        unused_under={"utility": ()},
+        **_SINGLE,
+    )
     annealing: str = setting(
         "linear",
         "cooling schedule, or FILE.py:FUNCTION",
@@ -63,11 +94,20 @@ class JabejaSettings(SizedSettings):
     )
     T: float = setting(2.0, "starting temperature", **_SINGLE)
     delta: float = setting(
-        0.003, "taken off T (linear) or its factor (exp, custom)", at_least=0, at_most=1e38
+        0.003,
+        "taken off T (linear) or its factor (exp, custom)",
+        at_least=0,
+        at_most=1e38,
+        unused_under={"annealing": ()},
     )
     T_min: float = setting(1.0, "lowest temperature", **_SINGLE)
     restart: int = setting(0, "rounds until T is reset, 0 for never", at_least=0, **_COUNT)
-    restart_mode: str = setting("period", "which rounds `restart` counts", choices=RESTART_MODES)
+    restart_mode: str = setting(
+        "period",
+        "which rounds `restart` counts",
+        choices=RESTART_MODES,
+        unused_under={"restart": (0,)},
+    )
     acceptance: str = setting(
         "ratio",
         "acceptance rule, or FILE.py:FUNCTION",
@@ -81,7 +121,19 @@ class JabejaSettings(SizedSettings):
     discount_shared_edge: bool = setting(False, "allow for the edge between the partners")
     turns: str = setting("in_order", "how the nodes take their turns in a round", choices=TURNS)
     activity: float = setting(1.0, "chance that a node takes its turn", above=0, at_most=1)
-    walk_length: int = setting(4, "steps of each walk of policy=walk", at_least=1, at_most=10**4)
+    walk_length: int = setting(
+        4,
+        "steps of each walk of policy=walk",
+        at_least=1,
+        at_most=10**4,
+        unused_under=_policies_without("walks"),
+    )
+    utility: str = setting(
+        "power",
+        "what d neighbours of a node's colour are worth to it, or FILE.py:FUNCTION",
+        choices={"power": "d ** alpha (Rahimian et al.)"},
+        function=USERS_UTILITY,
+    )
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -124,11 +176,9 @@ class JabejaSettings(SizedSettings):
                 f"{rule.where}: the rule gives a bad swap (old=10, new=9) a higher chance than a "
                 "good one (old=9, new=10); a higher utility is better, so check its signs"
             )
-        if self.walk_length != JabejaSettings.walk_length and not POLICIES[self.policy].walks:
-            found.append(f"walk_length does nothing under policy={self.policy}: use policy=walk")
         if graph.node_weights is not None:
             found.append(f"{graph.name}: node weights are not balanced by algorithm=jabeja")
-        if self.sizes and "init" in user_inputs:
+        if self.sizes and isinstance(user_inputs.get("init"), np.ndarray):
             sizes = part_sizes(graph, user_inputs["init"], self.k)
             if not is_balanced(balance(sizes, self.shares())):
                 found.append(
@@ -140,7 +190,8 @@ class JabejaSettings(SizedSettings):
         self, graph: Graph, trace: Callable[[], Trace], user_inputs: Mapping[str, Any]
     ) -> list[str]:
         columns = trace()
-        if not self._ends_hot(columns, user_inputs.get("acceptance")):
+        was_stopped = len(columns["temperature"]) < self.rounds
+        if was_stopped or not self._ends_hot(columns, user_inputs.get("acceptance")):
             return []
         T, restarted = float(columns["temperature"][-1]), columns["restarted"][:-1].any()
         more = "leave more rounds after the last restart" if restarted else "raise rounds"
@@ -162,7 +213,7 @@ class JabejaSettings(SizedSettings):
             return False
         last_restart = np.flatnonzero(trace["restarted"][:-1]).max(initial=-1)
         age = len(trace["restarted"]) - 2 - last_restart
-        chance = self.with_params(users_rule) if users_rule else rule.chance
+        chance = on_typical_pair(users_rule, dict(self.params)) if users_rule else rule.chance
         try:
             with np.errstate(all="ignore"):
                 return bool(chance(*np.array([10, 9, T**age if rule.aged else T])) > _HOT_CHANCE)
@@ -171,7 +222,7 @@ class JabejaSettings(SizedSettings):
 
     def _prefers_losses(self, rule: UserFunction) -> bool:
         """Tell whether a user's rule, at the first temperature, has its sign the wrong way."""
-        chance = self.with_params(rule)
+        chance = on_typical_pair(rule, dict(self.params))
         try:
             return bool(chance(*np.array([10, 9, self.T])) > chance(*np.array([9, 10, self.T])))
         except (JabejaError, TypeError, ValueError):  # Compiling the rule reports its faults.

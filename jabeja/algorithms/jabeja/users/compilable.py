@@ -16,40 +16,42 @@ import numpy as np
 from numba.extending import overload
 
 from jabeja.algorithms.jabeja.native import as_one, choose
-from jabeja.core.jit.decorators import OPTIONS
+from jabeja.algorithms.jabeja.users.passes import Guarded
+from jabeja.algorithms.jabeja.users.views import INLINED
 from jabeja.core.libraries import is_library, is_library_file
 
-_INLINED = {"forceinline": True, **OPTIONS}
+# Only compiled code calls a copy, and to leave out its wrappers halves the time to compile it.
+_CHECKED = {"boundscheck": True, "no_cpython_wrapper": True, "no_cfunc_wrapper": True, **INLINED}
 _EXP_RANGE = 746  # Beyond this, `exp` is 0 or infinite in double precision.
 _EXP_EXTREMES = np.array([0.0, 1.0, np.inf])
 
 
-def rebound(function: Any, **names: object) -> Any:
-    """Copy a function, and give some of its global names another meaning in the copy."""
-    scope = function.__globals__ | names
-    return types.FunctionType(
-        function.__code__, scope, None, function.__defaults__, function.__closure__
+def by_position(function: Any) -> Any:
+    """Copy a function so that it takes each named argument by position, and takes no others."""
+    code = function.__code__
+    plain = code.replace(
+        co_argcount=code.co_argcount + code.co_kwonlyargcount,
+        co_kwonlyargcount=0,
+        co_flags=code.co_flags & ~inspect.CO_VARKEYWORDS,
     )
+    return types.FunctionType(plain, function.__globals__, None, None, function.__closure__)
 
 
 class Copier:
-    """A maker of compilable copies. `digest` keeps them apart from other rules' in the cache."""
+    """A maker of compilable copies, of one function and of each helper that it reaches."""
 
-    def __init__(self, digest: str) -> None:
-        self._digest = digest
+    def __init__(self) -> None:
         self._copies: dict[object, Any] = {}
         self._modules: dict[int, types.ModuleType] = {}
 
-    def function(self, original: Any) -> Any:
+    def function(self, original: Any, pipeline: type[Guarded] = Guarded) -> Any:
         """Copy a function for numba, which compiles it when it is first called."""
         if original not in self._copies:
             code, scope = original.__code__, dict(original.__globals__)
             cells = tuple(types.CellType() for _ in code.co_freevars)
             copy = types.FunctionType(code, scope, None, original.__defaults__, cells)
-            # To load a cached kernel, numba imports the module of each function compiled into it.
-            copy.__module__, copy.__qualname__ = __name__, f"{copy.__qualname__}_{self._digest}"
-            self._copies[original] = numba.njit(boundscheck=True, **_INLINED)(copy)
-            for name in scope.keys() & set(code.co_names):
+            self._copies[original] = numba.njit(pipeline_class=pipeline, **_CHECKED)(copy)
+            for name in scope.keys() & _global_names(code):
                 scope[name] = self._value(scope[name])
             for cell, theirs in zip(cells, original.__closure__ or (), strict=True):
                 cell.cell_contents = self._value(theirs.cell_contents)
@@ -81,6 +83,12 @@ class Copier:
             module = self._modules[id(value)] = types.ModuleType(name)
             vars(module)["__getattr__"] = lambda attribute: self._value(getattr(value, attribute))
         return self._modules[id(value)]
+
+
+def _global_names(code: types.CodeType) -> set[str]:
+    """List the names that some code may look up, in its comprehensions and inner functions too."""
+    nested = (each for each in code.co_consts if isinstance(each, types.CodeType))
+    return set(code.co_names).union(*map(_global_names, nested))
 
 
 def _numba_knows(value: Any) -> bool:
@@ -124,7 +132,7 @@ def _exp(x: Any) -> Any:
     return np.exp(x)
 
 
-@overload(_exp, jit_options=_INLINED)  # type: ignore[untyped-decorator]
+@overload(_exp, jit_options=INLINED)  # type: ignore[untyped-decorator]
 def _compiled_exp(x: Any) -> Any:
     def of_float(x: Any) -> Any:
         # A cold run asks for little else, and the library is at its slowest on these.
