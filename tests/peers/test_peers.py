@@ -152,6 +152,8 @@ def test_each_mode_reaches_kahip(stand_in):
     [
         ("os._exit(3)", "KaHIP failed on test at k=4: it crashed with status 3"),
         ("raise MemoryError('no room')", "MemoryError: no room"),
+        (r"raise OSError('\x1b[1;91m[Bad]\x1b[0m input')", r"OSError: \[Bad\] input$"),
+        (r"print('\x1b[31mno room\n\x1b[0m'); os._exit(3)", "with status 3: no room$"),
         ("return 0, [7] * 4", "KaHIP gave no partition of test into 4 parts"),
     ],
 )

@@ -5,6 +5,7 @@ With a new process for each run they run side by side, repeatably, and can be st
 """
 
 import hashlib
+import re
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -29,6 +30,9 @@ Call = Callable[[], Any]
 
 # Idle threads of NumPy's linear algebra spin, which would count as the partitioner's time.
 ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "OMP_NUM_THREADS"), "1")
+
+# The codes by which a library colours its messages for a terminal (ECMA-48's control sequences).
+_COLOR_CODE = re.compile(r"\x1b\[[0-?]*[ -/]*[@-~]")
 
 _prepared: list[Call] = []  # In the child process, between its two calls.
 
@@ -77,10 +81,10 @@ def call_library(
         except TimedOut:
             raise JabejaError(f"{failed}: no answer within timeout={context.timeout:g}") from None
         except Crashed as crash:
-            last_words = child.output().strip().splitlines()[-1:]
+            last_words = _plain(child.output()).strip().splitlines()[-1:]
             raise JabejaError(": ".join([failed, str(crash), *last_words])) from None
         except JabejaError as error:
-            raise JabejaError(f"{failed}: {error}") from None
+            raise JabejaError(f"{failed}: {_plain(str(error))}") from None
     if colors.shape != (graph.nodes,) or colors.min() < 0 or colors.max() >= settings.k:
         raise JabejaError(f"{library} gave no partition of {graph.name} into {settings.k} parts")
     if pins is not None and (moved := np.count_nonzero((pins != FREE) & (pins != colors))):
@@ -89,6 +93,10 @@ def call_library(
     trace = {"edge_cut": np.array([graph.cut(colors)])}
     seconds = processor if context.threads == 1 else elapsed
     return Outcome(colors, trace, seconds, wall_seconds=elapsed, cpu_seconds=processor)
+
+
+def _plain(message: str) -> str:
+    return _COLOR_CODE.sub("", message)
 
 
 def _hashed(seed: int) -> int:

@@ -58,6 +58,11 @@ class MtkahyparSettings(PinnedSettings, BalancedSettings):
 
     mtkahypar_preset: str = setting("quality", "Mt-KaHyPar's preset", choices=MTKAHYPAR_PRESETS)
 
+    def unsupported(self, graph: Graph) -> str:
+        if self.fixed != "none" and self.mtkahypar_preset == "large_k":
+            return "Mt-KaHyPar does not support fixed nodes with mtkahypar_preset=large_k"
+        return ""
+
 
 def _peer(
     name: str, help: str, settings: type[BalancedSettings], library: str, **more: Any
