@@ -10,7 +10,7 @@ from jabeja.api.results import read_graph
 from jabeja.core.errors import JabejaError
 from jabeja.core.settings import declared
 from jabeja.graphs import balance, part_sizes
-from jabeja.graphs.connectivity import communication_volume, components
+from jabeja.graphs.connectivity import communication_volume, components_by_part
 from jabeja.runs.record import tidy
 from jabeja.runs.starts import read_start
 
@@ -31,8 +31,9 @@ class Evaluation:
         part_sizes: The nodes in each part.
         part_weights: The node weight in each part.
         smallest_part: The fewest nodes in a part.
-        components: The connected pieces of all parts, which is `parts` if each is connected.
+        components: The connected pieces of all parts. An empty part has none.
         volume: The communication volume: over all nodes, the other parts that hold a neighbour.
+        part_components: The connected pieces of each part: 1 if it is connected, and 0 if empty.
     """
 
     graph: str
@@ -48,6 +49,7 @@ class Evaluation:
     smallest_part: int = 0
     components: int = 0
     volume: int = 0
+    part_components: tuple[int, ...] = field(default=(), repr=False)
 
     def _repr_html_(self) -> str:
         return html_table(
@@ -100,6 +102,7 @@ def evaluate(
         raise JabejaError(f"k={k} is out of range: here it must be from {least} to {loaded.nodes}")
 
     counts, weights = part_sizes(loaded, colors, k), part_sizes(loaded, colors, k, weighted=True)
+    pieces = components_by_part(loaded, colors, k)
     return Evaluation(
         graph=loaded.name,
         nodes=loaded.nodes,
@@ -112,6 +115,7 @@ def evaluate(
         part_sizes=tuple(counts.tolist()),
         part_weights=tuple(weights.tolist()),
         smallest_part=int(counts.min()),
-        components=len(components(loaded, colors)),
+        components=int(pieces.sum()),
         volume=communication_volume(loaded, colors),
+        part_components=tuple(pieces.tolist()),
     )

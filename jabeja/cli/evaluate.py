@@ -42,6 +42,8 @@ def main(argv: list[str]) -> int:
         ("volume", measured.volume),
         ("part sizes", _listed(measured.part_sizes)),
     ]
+    if empty:  # The components may then be as many as the parts, though one of those is broken.
+        rows.append(("part components", _listed(measured.part_components)))
     if measured.part_weights != measured.part_sizes:
         rows += [
             ("heaviest part", measured.heaviest_part),

@@ -14,7 +14,19 @@ _CHUNK_ENDS, _MOST_CHUNKS = 2**21, 8
 
 
 def components(graph: Graph, colors: NDArray[np.integer] | None = None) -> NDArray[np.intp]:
-    """Count the nodes of each connected component. With `colors`, cut edges join nothing.
+    """Count the nodes of each connected component. With `colors`, cut edges join nothing."""
+    sizes = np.bincount(_roots(graph, colors))
+    return sizes[sizes > 0]
+
+
+def components_by_part(graph: Graph, colors: NDArray[np.integer], k: int) -> NDArray[np.intp]:
+    """Count the connected pieces of each of `k` parts. An empty part has none."""
+    is_root = _roots(graph, colors) == np.arange(graph.nodes)
+    return np.bincount(colors[is_root], minlength=k)
+
+
+def _roots(graph: Graph, colors: NDArray[np.integer] | None) -> NDArray[np.int32]:
+    """Return, for each node, the lowest node of its component.
 
     Every run needs this, and to import SciPy's would take longer than most runs do. The method
     is Shiloach and Vishkin's: hook each tree on a lower neighbour, and flatten the trees.
@@ -29,8 +41,7 @@ def components(graph: Graph, colors: NDArray[np.integer] | None = None) -> NDArr
             while ((higher := roots[roots]) != roots).any():
                 roots = higher
             p, q = roots[p], roots[q]
-    sizes = np.bincount(roots)
-    return sizes[sizes > 0]
+    return roots
 
 
 def communication_volume(graph: Graph, colors: NDArray[np.integer]) -> int:

@@ -16,6 +16,7 @@ from jabeja.algorithms.table import SETTINGS, find_algorithm
 from jabeja.core.errors import JabejaError
 from jabeja.core.machine import HAS_PROCESSOR_CLOCK
 from jabeja.core.settings import Result, Value
+from jabeja.core.text import counted
 from jabeja.graphs import Graph, balance, is_balanced, part_sizes
 from jabeja.graphs.connectivity import communication_volume, components
 from jabeja.runs.traces import TRACE, completed
@@ -54,6 +55,10 @@ def _smallest_part(run: Finished) -> int:
     return int(part_sizes(run.graph, run.outcome.colors, run.settings.k).min())
 
 
+def _empty_parts(run: Finished) -> int:
+    return run.settings.k - int(np.count_nonzero(np.bincount(run.outcome.colors)))
+
+
 def _time(run: Finished, seconds: float | None) -> float:
     """Round one of a run's times. Where the algorithm gives no such time, `seconds` is that too."""
     seconds = seconds if HAS_PROCESSOR_CLOCK else run.outcome.wall_seconds
@@ -77,6 +82,7 @@ RESULTS: dict[str, Result[Finished]] = {
     },
     "largest_part": _detail("largest part", lambda run: int(np.bincount(run.outcome.colors).max())),
     "smallest_part": _detail("smallest part", _smallest_part, lower_is_better=False),
+    "empty_parts": _detail("empty parts", _empty_parts),
     "balance": _detail("balance", _balance),
     "components": _detail("components", lambda run: len(components(run.graph, run.outcome.colors))),
     "volume": _detail("volume", lambda run: communication_volume(run.graph, run.outcome.colors)),
@@ -161,9 +167,16 @@ def broken_constraint(row: Mapping[str, Any], imbalance: float) -> str:
         return f"a part is {row['balance'] - 1:.2%} over its share, and imbalance={imbalance:g}"
     if row.get("shortfall"):
         return f"a part is lighter than min_share={row['min_share']:g} allows"
-    if row.get("connected") and (row.get("components") or 0) > row["k"]:
-        return f"the {row['k']} parts are in {row['components']} pieces, and connected=true"
+    if row.get("connected") and (pieces := row.get("components") or 0) > (parts := _filled(row)):
+        return f"there are {pieces} pieces in {counted(parts, 'part')}, and connected=true"
     return ""
+
+
+def _filled(row: Mapping[str, Any]) -> int:
+    """Count the parts that have nodes. Each is connected only if there are no more pieces."""
+    if (empty := row.get("empty_parts")) is None:  # An older run tells only whether there are any.
+        empty = row.get("smallest_part") == 0
+    return int(row["k"] - empty)
 
 
 def machines(runs: Iterable[Run]) -> list[str]:
