@@ -197,3 +197,31 @@ def test_weights_of_few_sizes_fit_by_moving_many_light_nodes():
     colors, weights, _ = run(graph, k=16, cycles=9)
     assert weights.max() == part_limit(int(weights.sum()), 16)
     assert graph.cut(colors) <= 323
+
+
+@pytest.mark.parametrize("nodes", [7, 300])
+def test_a_lone_node_gets_a_part_to_itself_if_the_limits_allow(nodes):
+    graph = graph_of(nodes + 1, [(p, (p + 1) % nodes) for p in range(nodes)])
+    colors, _, said = run(graph, k=2, imbalance=1, connected=True, cycles=1)
+    assert (graph.cut(colors), pieces(graph, colors), "pieces" in said) == (0, 2, False)
+    _, sizes, said = run(graph, k=2, connected=True)
+    assert (np.ptp(sizes) <= 1, "given the 2 components" in said) == (True, True)
+
+
+@pytest.mark.parametrize("nodes", [4, 40])
+def test_an_empty_part_of_init_is_filled_though_the_cut_rises(nodes):
+    init = np.where(np.arange(nodes) < nodes // 2, 0, 2).astype(np.int32)
+    chosen = MultilevelSettings(k=3, imbalance=0.5, cycles=2)
+    outcome = partition(grid(1, nodes), chosen, Context(user_inputs={"init": init}))
+    assert set(outcome.colors.tolist()) == {0, 1, 2}
+
+
+def test_the_path_between_two_pins_does_not_empty_a_part():
+    pins = [0] * 10 + [-1] + [0] * 10
+    colors, _, said = run(grid(1, 21), pins, k=2, imbalance=1, connected=True)
+    assert (colors[10], "2 parts in 3 pieces" in said) == (1, True)
+
+
+def test_the_last_free_node_fills_an_empty_part_however_heavy():
+    colors, _, said = run(grid(1, 3, [1, 1, 50]), [0, 0, -1], k=2, sizes="[3,1]")
+    assert (colors.tolist(), "node 3 weighs 50" in said) == ([0, 0, 1], True)

@@ -7,7 +7,7 @@ from tests.multilevel.tasks import task_for
 
 
 def solution(cut, excess=0):
-    return Solution(np.zeros(1, np.int32), np.zeros(2), Rank(excess, cut=cut))
+    return Solution(np.zeros(1, np.int32), np.zeros(2), Rank(excess=excess, cut=cut))
 
 
 def test_a_child_replaces_its_parent_only_if_no_worse():

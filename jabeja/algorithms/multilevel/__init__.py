@@ -6,5 +6,5 @@ A cycle (`cycle`) has three phases: `coarsening`, `initial` partitioning and `re
 
 Every level is refined by `annealing` and, where its boundary is short, by `flows`. The graph itself
 then gets the `balancer`, `fm` and, for uneven node weights, `exchanges`. The first cycle leaves out
-flows and FM, to give a partition soon.
+flows and FM, to give a partition soon. A tiny graph starts from its `exact` optimum.
 """

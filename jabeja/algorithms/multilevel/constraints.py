@@ -51,9 +51,11 @@ class ConstrainedSettings(PinnedSettings, ConnectedSettings, BalancedSettings, S
         self, graph: Graph, trace: Callable[[], Trace], user_inputs: Mapping[str, Any]
     ) -> list[str]:
         last = {name: column[-1] for name, column in trace().items()}
+        empty = int(last.get("empty_parts", 0))
         found = [
-            self._misfit(last["excess"], last.get("shortfall", 0)),
-            self._in_pieces(graph, last.get("components", 0)),
+            self._left_empty(empty),
+            self._misfit(graph, last["excess"], last.get("shortfall", 0)),
+            self._in_pieces(graph, last.get("components", 0), self.k - empty),
             self._dear_fit(graph, last["edge_cut"], last.get("loose_cut", np.inf)),
         ]
         return list(filter(None, found))
@@ -82,32 +84,50 @@ class ConstrainedSettings(PinnedSettings, ConnectedSettings, BalancedSettings, S
                 f"{pinned[part]:,}{unit}, so it gets no others: raise imbalance, or fix fewer nodes"
             )
 
-    def _misfit(self, excess: int, shortfall: int) -> str:
+    def _left_empty(self, empty: int) -> str:
+        if not empty:
+            return ""
+        return (
+            f"the fixed nodes leave too few others to fill all {self.k} parts, so the result has "
+            f"{counted(empty, 'empty part')}: fix fewer nodes, or lower k"
+        )
+
+    def _obstacles(self, graph: Graph) -> list[str]:
+        """Name what this problem has that can stand in the way of any constraint."""
+        is_present = {
+            "the node weights": graph.node_weights is not None,
+            "the fixed nodes": self.fixed != "none",
+        }
+        return [name for name in is_present if is_present[name]]
+
+    def _misfit(self, graph: Graph, excess: int, shortfall: int) -> str:
+        given = series([*self._obstacles(graph), "the rule that no part is left empty"])
         if excess:
             return (
-                f"found no way to fit the node weights into {self.k} parts, which are up to "
-                f"{excess} over their limits in all: raise imbalance"
+                f"found no way to meet the upper limit, given {given}. The {self.k} parts are up "
+                f"to {excess} over their limits in all: raise imbalance"
             )
         if shortfall:
-            cause = "node weights" if self.fixed == "none" else "node weights and fixed nodes"
             return (
-                f"found no way to meet both limits with these {cause}. The upper one comes first, "
+                f"found no way to meet both limits, given {given}. The upper one comes first, "
                 f"so the parts are up to {shortfall} short of min_share={self.min_share:g} in all"
             )
         return ""
 
-    def _in_pieces(self, graph: Graph, pieces: int) -> str:
-        if pieces <= self.k or pieces == (count := len(components(graph))):
-            return ""  # A warning before the run has counted the components.
+    def _in_pieces(self, graph: Graph, pieces: int, parts: int) -> str:
+        """Say that some of the `parts`, which are those with nodes, are not connected."""
+        if pieces <= parts:
+            return ""
+        count = len(components(graph))
+        if pieces == count > self.k:
+            return ""  # The warning before the run has said so.
+        obstacles = self._obstacles(graph)
         if count > 1:
-            cause = f"the {count:,} components of {graph.name} do not fit the parts' sizes"
-        elif self.fixed != "none":
-            cause = "the fixed nodes of a part lie too far apart"
-        else:
-            cause = f"{graph.name} hangs together through too few nodes, as a star or a tree does"
+            obstacles.append(f"the {count:,} components of {graph.name}")
+        given = series(obstacles or [f"the shape of {graph.name} (such as a star or a tree)"])
         return (
-            f"could not make all {self.k} parts connected at these sizes, so the result has "
-            f"{pieces:,} pieces. Probably {cause}, and more imbalance may help"
+            f"found no way to make every part connected at these sizes, given {given}. The result "
+            f"has {counted(parts, 'part')} in {pieces:,} pieces, and more imbalance may help"
         )
 
     def _dear_fit(self, graph: Graph, cut: float, loose_cut: float) -> str:

@@ -8,7 +8,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from jabeja.algorithms.multilevel.coarsening.hierarchy import Hierarchy, coarsen
+from jabeja.algorithms.multilevel.coarsening.hierarchy import Hierarchy, coarsen, contract
+from jabeja.algorithms.multilevel.exact import MOST_EXACT_NODES, best_partition
 from jabeja.algorithms.multilevel.initial.packing import core_first, fill_empty_blocks, pack
 from jabeja.algorithms.multilevel.initial.pinned import with_pins
 from jabeja.algorithms.multilevel.initial.recursive import initial_partition
@@ -30,6 +31,7 @@ _LEAST_SLACK = 0.01  # The share of a block's weight that flows need as room.
 # limits, the cut then decides.
 _EXCESS_RESOLUTION = 10**6
 _PROMISING = 1.05  # An unrefined partition is worth refining up to this multiple of the best cut.
+_EXACT_WORK = 100  # For each block, and each way to take a subset of a set of nodes.
 
 _rank = attrgetter("rank")
 
@@ -37,6 +39,7 @@ _rank = attrgetter("rank")
 class Rank(NamedTuple):
     """The key that orders solutions, best first. No cut makes up for a broken constraint."""
 
+    empty: int = 0  # The blocks without a node.
     excess: int = 0  # The weight above the limits, over all blocks.
     shortfall: int = 0  # The weight that is missing to the floors.
     strays: int = 0  # The pieces beyond the fewest possible, if the blocks are to be connected.
@@ -44,7 +47,7 @@ class Rank(NamedTuple):
 
     @property
     def is_feasible(self) -> bool:
-        return not (self.excess or self.shortfall or self.strays)
+        return not (self.empty or self.excess or self.shortfall or self.strays)
 
 
 class Solution(NamedTuple):
@@ -80,6 +83,8 @@ def start_afresh(task: Task) -> Solution:
         packed = _finish(evaluate(tight, pack(tight)), replace(task, problem=tight))
         packed = evaluate(problem, packed.blocks, packed.multipliers)
         solution = min(solution, packed._replace(loose_cut=solution.loose_cut), key=_rank)
+    if solution.rank.strays and problem.components > 1:
+        solution = min(solution, _regrouped(solution, task), key=_rank)
     return solution
 
 
@@ -110,14 +115,37 @@ def evaluate(
     return Solution(copy, multipliers, _rank_of(graph, problem, counter))
 
 
+def optimum(problem: MultilevelProblem) -> Solution:
+    """Find the best partition of a graph that has at most `MOST_EXACT_NODES` nodes."""
+    tight = problem.tight or problem
+    return evaluate(
+        tight, best_partition(tight.finest, tight.limits, tight.floors, tight.connected)
+    )
+
+
+def _regrouped(solution: Solution, task: Task) -> Solution:
+    """Deal out the pieces of a partition in the best way, if they are few enough to try all ways.
+
+    A component may need a block to itself. No refiner gets there, since none empties a block.
+    """
+    problem = task.problem.tight or task.problem
+    clusters = pieces.find_pieces(problem.finest, solution.blocks, task.counter)
+    if (count := int(clusters.max()) + 1) > MOST_EXACT_NODES:
+        return solution
+    level = contract(problem.finest, clusters, count)
+    blocks = best_partition(level, problem.limits, problem.floors, problem.connected)
+    task.counter.spend(_EXACT_WORK * problem.k * 3**count)
+    return evaluate(problem, blocks[clusters])._replace(loose_cut=solution.loose_cut)
+
+
 def _rank_of(graph: PartitionedGraph, problem: MultilevelProblem, counter: WorkCounter) -> Rank:
     least = int(graph.loads["weight"].sum()) // _EXCESS_RESOLUTION
     excess, shortfall = (each and max(each, least) for each in (graph.excess, graph.shortfall))
-    strays = 0
+    empty, strays = int(np.count_nonzero(graph.loads["size"] == 0)), 0
     if problem.connected:
         count = int(pieces.find_pieces(graph.level, graph.blocks, counter).max()) + 1
-        strays = max(count - problem.fewest_pieces, 0)
-    return Rank(excess, shortfall, strays, graph.cut)
+        strays = count - problem.fewest_pieces(empty)
+    return Rank(empty, excess, shortfall, strays, graph.cut)
 
 
 def _uncoarsen(hierarchy: Hierarchy, candidates: list[Solution], task: Task) -> Solution:
@@ -155,6 +183,9 @@ def _finish(solution: Solution, task: Task) -> Solution:
     problem = task.problem
     fill_empty_blocks(problem, solution.blocks)
     graph = _partitioned(problem.finest, solution, task)
+    if not graph.loads["size"].all():  # A path between two pins may take a block's last node.
+        fill_empty_blocks(problem, graph.blocks)
+        graph = _partitioned(graph.level, solution._replace(blocks=graph.blocks), task, join=False)
     if task.settings.thorough and (overshoot := _overshoot(problem)):
         graph = _refine_by_flows(graph, task, overshoot)
     annealing.refine(graph, task)

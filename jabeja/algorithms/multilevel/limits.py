@@ -40,7 +40,8 @@ def limits_of(
         if (pinned[sharing] > upper).any():
             sharing = sharing[pinned[sharing] <= upper]
         elif free_weights.max() > upper.max():
-            pins[free_weights.argmax()] = sharing[(upper - pinned[sharing]).argmax()]
+            rooms = np.where(_may_take_a_node(pins, k)[sharing], upper - pinned[sharing], -1)
+            pins[free_weights.argmax()] = sharing[rooms.argmax()]
         else:
             break
     pins = pins if (pins != FREE).any() else NO_PINS
@@ -48,6 +49,13 @@ def limits_of(
     limits.targets[sharing] = relative[sharing] / relative[sharing].sum() * total
     limits.upper[sharing], limits.lower[sharing] = upper, lower_limits(total, rest, min_share)
     return limits
+
+
+def _may_take_a_node(pins: Blocks, k: int) -> NDArray[np.bool_]:
+    """Tell, for each block, whether it can get a free node without leaving another block empty."""
+    is_empty = np.isin(np.arange(k), pins, invert=True)
+    has_spare_node = np.count_nonzero(pins == FREE) > np.count_nonzero(is_empty)
+    return is_empty | has_spare_node
 
 
 def pinned_weights(node_weights: Weights, pins: Blocks, k: int) -> Weights:

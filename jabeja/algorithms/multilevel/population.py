@@ -21,7 +21,7 @@ class Lineage:
     """
 
     best: Solution
-    settings: CycleSettings | None = None  # The fresh start's. None for the user's partition.
+    settings: CycleSettings | None = None  # The fresh start's. None for the run's own start.
     sibling: Solution | None = None  # The last solution to lose to `best`, as a second parent.
     failures: int = 0  # Children since `best` last improved.
 

@@ -8,9 +8,10 @@ import numpy as np
 
 from jabeja.algorithms.interface import ALONE, Context, Outcome, Trace
 from jabeja.algorithms.multilevel.budget import Budget
-from jabeja.algorithms.multilevel.cycle import evaluate, start_afresh
+from jabeja.algorithms.multilevel.cycle import Solution, evaluate, optimum, start_afresh
 from jabeja.algorithms.multilevel.cycle_settings import draw_settings
 from jabeja.algorithms.multilevel.evolution import Evolution
+from jabeja.algorithms.multilevel.exact import MOST_EXACT_NODES
 from jabeja.algorithms.multilevel.level import NO_PINS, Blocks, finest_level
 from jabeja.algorithms.multilevel.limits import easy_imbalance, limits_of
 from jabeja.algorithms.multilevel.refinement import balancer, exchanges, pieces
@@ -29,8 +30,9 @@ _HEARTBEAT_SECONDS = 0.1
 def partition(graph: Graph, settings: MultilevelSettings, context: Context = ALONE) -> Outcome:
     """Split a graph into k parts, none empty and each within its limits.
 
-    Node weights and pins can make the limits impossible or too hard to meet, and a graph may have
-    no connected parts. The result is then the closest found, and the trace says what is amiss.
+    The constraints may be impossible or too hard to meet together. The result is then the closest
+    found, in the order of `Rank`, and the trace says what is amiss. On a graph of up to
+    `MOST_EXACT_NODES` nodes it is the best that exists.
 
     `context.user_inputs` may hold a partition to improve, as "init", and the pinned nodes, as
     "fixed". Raises `JabejaError` if the graph has fewer than k nodes.
@@ -47,8 +49,7 @@ def partition(graph: Graph, settings: MultilevelSettings, context: Context = ALO
     load_kernels(settings.connected or len(pins) > 0 or graph.node_weights is not None)
     started, own_started = time.monotonic(), clocks()
     problem = problem_of(graph, settings, pins)
-    init = context.user_inputs.get("init")
-    start = None if init is None else evaluate(problem, init)
+    start = _start(problem, context.user_inputs.get("init"))
     budget = Budget(problem.finest, settings, started)
     with closing(Evolution(problem, settings, start, context.threads)) as evolution:
         while not budget.is_spent(evolution):
@@ -73,9 +74,9 @@ def problem_of(
     """Convert the graph and the constraints on its parts to the form that the cycles take."""
     level, shares = finest_level(graph), settings.shares()
     limits = limits_of(level.node_weights, pins, shares, settings.imbalance, settings.min_share)
-    fewest_pieces = max(settings.k, len(components(graph))) if settings.connected else 0
+    component_count = len(components(graph)) if settings.connected else 0
     problem = MultilevelProblem(
-        level._replace(pins=limits.pins), *limits[:3], settings.connected, fewest_pieces
+        level._replace(pins=limits.pins), *limits[:3], settings.connected, component_count
     )
     if not (easy := easy_imbalance(level.node_weights, shares)):
         return problem
@@ -88,15 +89,25 @@ def problem_of(
     return problem._replace(limits=loose.upper, floors=loose.lower, tight=problem)
 
 
+def _start(problem: MultilevelProblem, init: Blocks | None) -> Solution | None:
+    """Return the best partition that is known before the first cycle, if any is."""
+    known = [] if init is None else [evaluate(problem, init)]
+    if problem.finest.nodes <= MOST_EXACT_NODES:
+        known.append(optimum(problem))
+    return min(known, key=lambda each: each.rank, default=None)
+
+
 def _trace(graph: Graph, problem: MultilevelProblem, evolution: Evolution) -> Trace:
     """Tabulate the best solution after each cycle, with a column for each constraint in force."""
-    excess, shortfall, strays, cuts = map(np.array, zip(*evolution.ranks, strict=True))
+    empty, excess, shortfall, strays, cuts = map(np.array, zip(*evolution.ranks, strict=True))
     trace = {"edge_cut": cuts.astype(np.int64 if graph.weights is None else np.float64)}
     trace["excess"] = excess
     if (problem.tight or problem).floors.any():
         trace["shortfall"] = shortfall
+    if empty.any():
+        trace["empty_parts"] = empty
     if problem.connected:
-        trace["components"] = strays + problem.fewest_pieces
+        trace["components"] = strays + [problem.fewest_pieces(each) for each in empty]
     if problem.tight:
         trace["loose_cut"] = np.minimum.accumulate(evolution.loose_cuts)
     return trace

@@ -23,13 +23,17 @@ class MultilevelProblem(NamedTuple):
     limits: Weights  # The most that each block may weigh.
     floors: Weights  # The least.
     connected: bool = False  # Whether each block is to be in one piece.
-    fewest_pieces: int = 0  # The pieces that the blocks then have at best.
+    components: int = 0  # The graph's, which are counted only then.
     # Uneven node weights are partitioned within looser limits, and then fitted to these.
     tight: "MultilevelProblem | None" = None
 
     @property
     def k(self) -> int:
         return len(self.limits)
+
+    def fewest_pieces(self, empty_blocks: int) -> int:
+        """Return the pieces that a partition has at best. An empty block has none."""
+        return max(self.k - empty_blocks, self.components)
 
 
 class Cost(NamedTuple):
