@@ -110,6 +110,8 @@ def run_partition(command: Command, point: Point, *, to_file: bool = False) -> P
     run = record_of(spec, answer)
     if not interrupted:
         request.planner.review([spec], [run], lambda _: outcome.trace)
+    elif flaw := flaw_of(run, outcome.colors):
+        warn(f"in this partition, {flaw}")
     if files:
         with tempfile.TemporaryDirectory() as folder, Store(folder) as store:
             store.add(run, answer.trace, answer.colors)

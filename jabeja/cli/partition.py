@@ -1,6 +1,7 @@
 """Split a graph into K parts with a low cut, and write them to FILE.part.K."""
 
 import argparse
+from fractions import Fraction
 
 from jabeja.algorithms.multilevel.settings import MultilevelSettings
 from jabeja.algorithms.table import SETTINGS
@@ -52,7 +53,8 @@ def main(argv: list[str]) -> int:
     command = Command.of(**{key: keys.pop(key, None) for key in _COMMAND_KEYS})
     stopping = {} if any(keys.get(key) for key in _BUDGETS) else {"min_gain": _MIN_GAIN}
     imbalance = SETTINGS["imbalance"].check("imbalance", keys.get("imbalance", 0))
-    even = {"min_share": max(1 - imbalance, 0)}
+    # In binary, 1 - 0.07 falls short of 0.93, which would let a part of 100 have 92 nodes.
+    even = {"min_share": max(float(1 - Fraction(str(imbalance))), 0)}
     point = {**stopping, **even, **keys, "graph": source, "algorithm": "multilevel"}
     try:
         result = run_partition(command, point, to_file=True)
@@ -103,9 +105,10 @@ def _read_arguments(argv: list[str]) -> tuple[str, Point]:
 
 def _print_summary(result: PartitionResult) -> None:
     graph, measured, k = result.graph, result.run.results, int(result.run.settings["k"])
+    empty = measured["empty_parts"]
     rows: list[tuple[str, object]] = [
         ("graph", f"{graph.name}: {graph.nodes:,} nodes, {graph.edges:,} edges"),
-        ("parts", k),
+        ("parts", f"{k} ({empty} empty)" if empty else k),
         *((RESULTS[key].label, measured[key]) for key in (CUT, "smallest_part", "largest_part")),
     ]
     if graph.node_weights is not None:

@@ -4,6 +4,9 @@ from pathlib import Path
 
 import pytest
 
+from jabeja.graphs.formats.metis import write_metis
+from jabeja.runs.record import broken_constraint
+from tests.multilevel.graphs import graph_of, grid
 from tests.multilevel.test_constraints import CASES
 from tests.support import assert_one_line_error, read_csv, ring
 
@@ -89,3 +92,51 @@ def test_only_graphs_with_node_weights_have_another_version(jabeja):
     result = jabeja(f"sweep -m {MULTILEVEL} csv=runs.csv", graphs)
     assert [row["version"] for row in read_csv("runs.csv")] == ["2", "2+weighted-1"]
     assert "version" not in result.out
+
+
+@pytest.mark.parametrize(("pins", "is_broken"), [("0 1 0", True), ("0 0 1", False)])
+def test_an_empty_part_does_not_hide_a_broken_one(jabeja, pins, is_broken):
+    write_metis("path.graph", grid(1, 3))
+    Path("pins").write_text(pins.replace(" ", "\n"))
+    keys = "k=3 imbalance=1 connected=true fixed=pins graph_format=metis"
+    result = jabeja(f"partition path.graph {keys}")
+    assert "3 (1 empty)" in result.out
+    assert "1 empty part" in result.err
+    assert ("2 parts in 3 pieces" in result.err) == is_broken
+
+    printed = jabeja("evaluate path.graph path.graph.part.3 k=3 graph_format=metis").out
+    assert f"part components  {2 if is_broken else 1} 1 0" in printed
+
+    jabeja(f"sweep {MULTILEVEL} graph=path.graph {keys} csv=runs.csv")
+    [stored] = read_csv("runs.csv")
+    row = {key: float(stored[key]) for key in ("k", "balance", "components", "smallest_part")}
+    older = row | {"connected": True}
+    for each in (older, older | {"empty_parts": int(stored["empty_parts"])}):
+        assert bool(broken_constraint(each, 1)) == is_broken
+
+
+def test_a_limit_that_only_an_empty_part_could_meet_is_blamed_on_that_rule(jabeja):
+    write_metis("path.graph", grid(1, 4))
+    result = jabeja("partition path.graph sizes=[1,1,10] graph_format=metis")
+    assert measures(result)["smallest part"] == "1"
+    assert "given the rule that no part is left empty" in result.err
+    assert "node weights" not in result.err
+
+
+def test_the_mirrored_limit_is_counted_in_decimal(jabeja):
+    # Three paths need no cut if a part may have 92 nodes, but the lower limit is 93.
+    write_metis(
+        "paths.graph", graph_of(300, [(p, p + 1) for p in range(299) if p not in (91, 195)])
+    )
+    printed = measures(jabeja("partition paths.graph 3 imbalance=0.07 cycles=6"))
+    assert int(printed["smallest part"]) >= 93
+
+
+def test_a_preset_that_cannot_fix_nodes_is_left_out(jabeja):
+    Path("pins").write_text("1,0\n")
+    keys = "fixed=pins mtkahypar_preset=large_k"
+    cause = "does not support fixed nodes"
+    assert_one_line_error(jabeja(f"sweep algorithm=mtkahypar {keys}"), cause)
+    result = jabeja(f"sweep -m {keys} algorithm=mtkahypar,multilevel cycles=1 csv=runs.csv")
+    assert (result.status, cause in result.err) == (0, True)
+    assert [row["algorithm"] for row in read_csv("runs.csv")] == ["multilevel"]

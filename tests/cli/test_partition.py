@@ -119,3 +119,17 @@ def test_bad_input_gets_one_line_and_changes_no_file(jabeja, tmp_path, words, ca
     assert result.err.count("error:") == 1
     assert cause in result.err.splitlines()[-1]
     assert {each: each.read_bytes() for each in tmp_path.iterdir()} == before
+
+
+def test_ctrl_c_says_what_the_best_so_far_breaks(jabeja, monkeypatch):
+    advance = Evolution.advance
+
+    def interrupted(self, timeout):
+        if self.ranks:
+            raise KeyboardInterrupt
+        return advance(self, timeout)
+
+    monkeypatch.setattr(Evolution, "advance", interrupted)
+    write_metis("star.graph", graph_of(12, [(0, leaf) for leaf in range(1, 12)]))
+    result = jabeja("partition star.graph 2 connected=true")
+    assert (result.status, "7 pieces in 2 parts" in result.err) == (130, True)
