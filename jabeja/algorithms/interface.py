@@ -30,6 +30,12 @@ Heartbeat = Callable[[float], None]
 Trace = dict[str, NDArray[Any]]
 
 WEIGHTED_MARK = "+weighted-"  # In a version, before the `weighted_version`.
+REVISED_MARK = "+revised-"  # In a version, before the `revision`.
+
+
+def release_of(version: str) -> str:
+    """Strip a version of the marks that only some of one release's runs have."""
+    return version.partition(REVISED_MARK)[0].partition(WEIGHTED_MARK)[0]
 
 
 @dataclass(frozen=True)
@@ -87,9 +93,14 @@ class Algorithm:
     counts_swaps: bool = False  # Whether runs have the results `swaps` and `migrations`.
     # Raised in place of `own_version` if results change only on graphs with node weights.
     weighted_version: int = 0
+    # Raised in place of `own_version` if results change only where `is_revised` holds.
+    revision: int = 0
+    is_revised: Callable[[Graph, Any], bool] = lambda graph, settings: False
 
-    def version(self, node_weights: bool = False) -> str:
+    def version(self, node_weights: bool = False, revised: bool = False) -> str:
         """Return text that changes whenever results may. Raises if the library is not installed."""
+        if revised and self.revision:
+            return f"{self.version(node_weights)}{REVISED_MARK}{self.revision}"
         if node_weights and self.weighted_version:
             return f"{self.version()}{WEIGHTED_MARK}{self.weighted_version}"
         if not self.library:

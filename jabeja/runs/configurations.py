@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Callable, Collection, Hashable, Iterable, Mapping, Sequence
 from typing import TypeVar
 
-from jabeja.algorithms.interface import WEIGHTED_MARK
+from jabeja.algorithms.interface import release_of
 from jabeja.core.settings import DIGEST_MARK, Value
 from jabeja.runs.record import Run
 
@@ -44,10 +44,11 @@ def varying(configurations: Sequence[Mapping[str, Value]]) -> list[str]:
 
     varies = {key: len(found) > 1 for key, found in values.items()}
     varies["graph_checksum"] = has_several(lambda each: each.get("graph_checksum"), "graph")
-    # One release of an algorithm may have another version on graphs with node weights.
+    # One release of an algorithm may have another version on some graphs and with some settings.
+    others = values.keys() - {"version"}
     varies["version"] = has_several(
-        lambda each: str(each.get("version")).partition(WEIGHTED_MARK)[0], "algorithm"
-    ) or has_several(lambda each: each.get("version"), "algorithm", "graph_checksum")
+        lambda each: release_of(str(each.get("version"))), "algorithm"
+    ) or has_several(lambda each: each.get("version"), *others)
     return [key for key in values if varies[key]]
 
 

@@ -224,8 +224,8 @@ class Planner:
             settings, user_inputs[key] = replace(settings, **labelled), colors
         if reason := settings.unsupported(graph):
             raise _Unsupported(f"{graph.name}: {reason}")
-        weighted = graph.node_weights is not None
-        version = self._once(partial(algorithm.version, weighted), algorithm.name, weighted)
+        marks = graph.node_weights is not None, algorithm.is_revised(graph, settings)
+        version = self._once(partial(algorithm.version, *marks), algorithm.name, *marks)
         for function in functions:
             if not function.cacheable:  # If it cannot run at all, that error comes instead.
                 self._once(partial(algorithm.prepare, settings, user_inputs), "prepare", function)

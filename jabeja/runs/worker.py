@@ -9,7 +9,14 @@ from typing import Any, NamedTuple, cast
 
 import numpy as np
 
-from jabeja.algorithms.interface import WEIGHTED_MARK, Algorithm, Context, Observation, Outcome
+from jabeja.algorithms.interface import (
+    REVISED_MARK,
+    WEIGHTED_MARK,
+    Algorithm,
+    Context,
+    Observation,
+    Outcome,
+)
 from jabeja.algorithms.settings import Settings
 from jabeja.algorithms.table import find_algorithm
 from jabeja.core.errors import JabejaError
@@ -116,7 +123,7 @@ def status(client: str) -> Status:
 
 def check_version(algorithm: str, version: str) -> None:
     """Raise unless this worker would compute what the client expects."""
-    if (own := _version(algorithm, WEIGHTED_MARK in version)) != version:
+    if (own := _version(algorithm, WEIGHTED_MARK in version, REVISED_MARK in version)) != version:
         raise JabejaError(
             f"a worker has engine version {own} of algorithm={algorithm}, and this client has "
             f"{version}: install the same release of jabeja everywhere"
@@ -169,8 +176,8 @@ def answer_of(job: Job | RunSpec, graph: Graph, outcome: Outcome) -> Answer:
 
 
 @cache
-def _version(algorithm: str, node_weights: bool) -> str:
-    return cast(Algorithm, find_algorithm(algorithm)).version(node_weights)
+def _version(algorithm: str, node_weights: bool, revised: bool) -> str:
+    return cast(Algorithm, find_algorithm(algorithm)).version(node_weights, revised)
 
 
 def _versions() -> dict[str, str]:

@@ -140,3 +140,14 @@ def test_a_preset_that_cannot_fix_nodes_is_left_out(jabeja):
     result = jabeja(f"sweep -m {keys} algorithm=mtkahypar,multilevel cycles=1 csv=runs.csv")
     assert (result.status, cause in result.err) == (0, True)
     assert [row["algorithm"] for row in read_csv("runs.csv")] == ["multilevel"]
+
+
+def test_only_runs_that_may_have_changed_are_revised(jabeja):
+    write_metis("tiny.graph", grid(2, 5))
+    write_metis("apart.graph", graph_of(12, [(p, p + 1) for p in range(10)]))
+    graphs = "graph=tiny.graph,apart.graph,planted graph_format=metis"
+    result = jabeja(f"sweep -m {MULTILEVEL} {graphs} connected=false,true csv=runs.csv")
+    versions = {(row["graph"], row["version"]) for row in read_csv("runs.csv")}
+    revised = {("tiny", "2+revised-1"), ("apart", "2+revised-1")}
+    assert versions == {*revised, ("apart", "2"), ("planted", "2")}
+    assert "version" not in result.out

@@ -6,8 +6,10 @@ from typing import Any
 
 from jabeja.algorithms.interface import Algorithm
 from jabeja.algorithms.multilevel.constraints import ConstrainedSettings
+from jabeja.algorithms.multilevel.exact import MOST_EXACT_NODES
 from jabeja.core.settings import setting
 from jabeja.graphs import Graph, balance, is_balanced, part_sizes
+from jabeja.graphs.connectivity import components
 
 # Raised whenever the same graph and settings would give another result.
 VERSION = 2
@@ -77,6 +79,13 @@ class MultilevelSettings(ConstrainedSettings):
         return warnings
 
 
+def _is_revised(graph: Graph, settings: MultilevelSettings) -> bool:
+    """Tell whether the exact method, or the rule against empty parts, can bear on a run."""
+    may_have_empty_parts = settings.fixed != "none" or settings.init != "none"
+    may_be_regrouped = settings.connected and len(components(graph)) > 1
+    return graph.nodes <= MOST_EXACT_NODES or may_have_empty_parts or may_be_regrouped
+
+
 MULTILEVEL = Algorithm(
     "multilevel",
     "multilevel Ja-Be-Ja, for the lowest cut",
@@ -86,4 +95,6 @@ MULTILEVEL = Algorithm(
     space="multilevel",
     threaded=True,
     weighted_version=1,
+    revision=1,
+    is_revised=_is_revised,
 )

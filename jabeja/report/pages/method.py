@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Iterator, Sequence
 
-from jabeja.algorithms.interface import WEIGHTED_MARK
+from jabeja.algorithms.interface import release_of
 from jabeja.analysis.best import DIFFERS, TOO_FEW_SEEDS, TOO_NOISY
 from jabeja.analysis.equal_time import VIRTUAL_INSTANCES
 from jabeja.analysis.instances import DEFAULT_PROBLEM, Configuration
@@ -155,7 +155,7 @@ def _machines(runs: Sequence[Run]) -> str:
 
 def _libraries(configurations: Sequence[Configuration]) -> str:
     """Name the versions of the outside partitioners, if any were run."""
-    versions = (str(one.settings["version"]).partition(WEIGHTED_MARK)[0] for one in configurations)
+    versions = (release_of(str(one.settings["version"])) for one in configurations)
     libraries = dict.fromkeys(version.partition("+")[2] for version in versions)
     found = [library.replace("-", " ", 1) for library in libraries if library]
     return f" The peers are {markdown(series(found))}." if found else ""
