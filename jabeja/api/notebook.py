@@ -47,6 +47,7 @@ class SearchKeywords(TypedDict, total=False):
     turns: Any
     activity: Any
     walk_length: Any
+    utility: Any
     imbalance: Any
     connected: Any
     fixed: Any

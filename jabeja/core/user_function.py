@@ -33,6 +33,26 @@ class Signature:
         others = function.named_arguments[len(leading) :]
         return [*leading, *(name if name in by_name else None for name in others)]
 
+    def misreadings(self, function: "UserFunction", params: Mapping[str, Any]) -> list[str]:
+        """Word a warning for each argument that has a newer name but does not get that value.
+
+        `params` are the run's. One that the user has set is taken to be meant as a param.
+        """
+        leading = function.named_arguments[: len(self.arguments)] if self.positional else ()
+        by_place = [
+            f"{function.where}: {name} gets the value of {actual}, since {self.noun} takes "
+            f"({', '.join(self.arguments)}) first"
+            for name, actual in zip(leading, self.arguments, strict=False)
+            if name in self.newer
+        ]
+        by_default = [
+            f"{function.where}: {name} has a default, so it is params.{name} and stays {default}. "
+            f"To get the run's own {name}, remove the default; to keep it, rename it"
+            for name, default in function.params.items()
+            if name in self.newer and params.get(name) == default
+        ]
+        return by_place + by_default
+
     def newer_in(self, function: "UserFunction") -> list[str]:
         """List the `newer` arguments that a function asks for."""
         parameters = list(inspect.signature(function.function).parameters.values())

@@ -26,9 +26,12 @@ def declared_params(
     if signature.positional:
         leading = tuple(names[: len(offered)])
         misplaced = leading != offered and set(leading) == set(offered)
-        if len(leading) < len(offered) or misplaced:
+        # A released rule may call its first three anything, but had no use for a newer name.
+        asks_newer = any(x.name in signature.newer and x.default is x.empty for x in parameters[3:])
+        mistaken = asks_newer and not set(leading).isdisjoint(signature.newer)
+        if len(leading) < len(offered) or misplaced or mistaken:
             raise JabejaError(
-                f"{function.where}: {signature.noun} takes ({', '.join(offered)}), "
+                f"{function.where}: {signature.noun} takes ({', '.join(offered)}) first, "
                 f"not ({', '.join(names)})"
             )
         parameters, offered = parameters[len(offered) :], ()

@@ -3,7 +3,7 @@
 import json
 import os
 import re
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -14,7 +14,7 @@ from jabeja.algorithms.table import ALGORITHMS, SETTINGS, find_algorithm
 from jabeja.core.errors import JabejaError, unknown, warn
 from jabeja.core.files import bundled
 from jabeja.core.settings import DIGEST_MARK, PARAMS, Setting, Value, declared
-from jabeja.core.text import series
+from jabeja.core.text import as_overrides, series
 from jabeja.core.user_function import Signature, UserFunction
 from jabeja.graphs import Graph, as_graph
 from jabeja.graphs.load import GRAPH_OPTIONS
@@ -23,15 +23,23 @@ from jabeja.plugins.loading import load_function, names_function
 from jabeja.plugins.params import resolve_params, unknown_param
 from jabeja.runs import documents, options
 from jabeja.runs.condition import Condition
-from jabeja.runs.configurations import split
+from jabeja.runs.configurations import (
+    by_configuration,
+    distinguishing_keys,
+    split,
+    varying,
+    without_digests,
+)
 from jabeja.runs.grid import Point, Sieve, check_size, flat
 from jabeja.runs.keys import KEYS, SOURCES, is_key
 from jabeja.runs.record import Run
 from jabeja.runs.spec import RunSpec
 from jabeja.runs.starts import load_start, names_partition
+from jabeja.runs.unused import unused_settings
 
 Loaded = TypeVar("Loaded")
 _MESH = SOURCES["graph"].default
+_MOST_NAMED = 5  # A warning names no more configurations than this.
 
 
 class _Unsupported(JabejaError):
@@ -146,8 +154,13 @@ class Planner:
             source = str(source)
         return self._once(partial(as_graph, source, **reading), "graph", source, repr(reading))
 
-    def check_used(self, keys: Iterable[str], specs: Sequence[RunSpec]) -> None:
-        """Warn of each setting that no run takes, and refuse a param that no function takes."""
+    def check_used(
+        self, keys: Iterable[str], specs: Sequence[RunSpec], searched: Collection[str] = ()
+    ) -> None:
+        """Warn of each setting that does nothing, and refuse a param that no function takes.
+
+        The keys that are `searched` will take other values than they have in these specs.
+        """
         keys, kinds = set(keys), {(spec.algorithm, type(spec.settings)) for spec in specs}
         applied = {"algorithm", *(key for _, kind in kinds for key in declared(kind))}
         names = ",".join(sorted({name for name, _ in kinds}))
@@ -155,7 +168,10 @@ class Planner:
         for key in sorted(keys & SETTINGS.keys() - applied):
             hint = f"; to set your function's argument, say {PARAMS}{key}" if key in taken else ""
             self._warn(f"{key} does not apply to algorithm={names}{hint}")
-        if "depends" in keys and not any("algorithm" in spec.user_inputs for spec in specs):
+        for text in unused_settings(keys, specs, searched):
+            self._warn(text)
+        with_files = (spec.user_inputs.get(key) for spec in specs for key in ("algorithm", "init"))
+        if "depends" in keys and not any(isinstance(each, UserFunction) for each in with_files):
             self._warn(f"depends does not apply to algorithm={names}")
         for key in sorted(keys):
             if key.startswith(PARAMS) and key.removeprefix(PARAMS) not in taken:
@@ -165,15 +181,24 @@ class Planner:
         self, specs: Sequence[RunSpec], runs: Sequence[Run], trace: Callable[[Run], Trace]
     ) -> None:
         """Warn of what finished runs show to be amiss, such as one that ends while still hot."""
-        for spec, run in zip(specs, runs, strict=True):
-            if run.ok and spec.settings.seed == specs[0].settings.seed:
-                texts = spec.settings.warnings_after(
-                    spec.graph, partial(trace, run), spec.user_inputs
-                )
-                for text in texts:
-                    self._warn(text)
-                if texts:
-                    return
+        first_seed = specs[0].settings.seed if specs else None
+        pairs = zip(specs, runs, strict=True)
+        checked = [
+            (spec, run) for spec, run in pairs if run.ok and spec.settings.seed == first_seed
+        ]
+        found = [
+            (text, run)
+            for spec, run in checked
+            for text in spec.settings.warnings_after(
+                spec.graph, partial(trace, run), spec.user_inputs
+            )
+        ]
+        for alike in split(found, lambda finding: _kind_of(finding[0])).values():
+            (text, _), names = alike[0], _names([run for _, run in alike], runs)
+            if len(names) > _MOST_NAMED:
+                names[_MOST_NAMED:] = [f"{len(names) - _MOST_NAMED} more"]
+            others = f". The same goes for {series(names[1:])}" if len(names) > 1 else ""
+            self._warn(f"{names[0]}: {text}{others}" if names[0] else text)
 
     def with_preset(self, point: Mapping[str, Any]) -> Point:
         """Lay a point over the preset that it names, if any."""
@@ -200,7 +225,7 @@ class Planner:
             if not is_key(key):
                 taken = [PARAMS + param for each in functions for param in each.params]
                 raise unknown("key", key, [*taken, *KEYS])
-        own, starts = _own_values(name, declarations, values)
+        own, starts = _own_values(name, declarations, values, user_inputs)
         # Checked before the graph, which may be slow to get.
         settings = algorithm.settings(**own, params=_params(values, user_inputs))
 
@@ -254,7 +279,7 @@ class Planner:
         values = dict(values)
         algorithm, functions = self._complete(values)
         declarations = declared(algorithm.settings)
-        own, partitions = _own_values(values["algorithm"], declarations, values)
+        own, partitions = _own_values(values["algorithm"], declarations, values, functions)
         defaults = {key: setting.default for key, setting in declarations.items()}
         params = {PARAMS + name: value for name, value in _params(values, functions)}
         graph = self.graph(values)
@@ -270,6 +295,8 @@ class Planner:
             if setting.function and names_function(option):
                 function = self._function(key, option, setting.function, values)
                 user_inputs[key], values[key], option = function, function.label, function.like
+            elif setting.partition:
+                continue  # A file or an array, which is loaded with the graph.
             elif not isinstance(option, str) or option not in setting.choices:
                 raise unknown(key, option, setting.choices)
             for absent in [each for each in setting.sets if each not in values]:
@@ -298,10 +325,26 @@ class Planner:
         return cast(Loaded, self._loaded[key][0])
 
     def _warn(self, text: str) -> None:
-        kind = re.sub(r"=[-+.e\d]+", "", text)  # One warning serves a whole range of values.
-        if kind not in self._said:
+        if (kind := _kind_of(text)) not in self._said:
             self._said.add(kind)
             warn(text)
+
+
+def _kind_of(warning: str) -> str:
+    """Strip a warning of its numbers, so that one warning serves a whole range of values."""
+    return re.sub(r"=[-+.e\d]+", "", warning)
+
+
+def _names(runs: Sequence[Run], among: Sequence[Run]) -> list[str]:
+    """Name the configurations of some runs by the settings that tell a sweep's rows apart."""
+    rows = [seeds[0].configuration() for seeds in by_configuration(among)]
+    telling = [key for key in distinguishing_keys(rows, ()) if key in varying(rows)]
+    names = []
+    for row in map(Run.configuration, runs):
+        shown = {key: row[key] for key in telling if key in row}
+        short = without_digests(value for value in shown.values() if isinstance(value, str))
+        names.append(as_overrides({key: short.get(str(x), x) for key, x in shown.items()}))
+    return names
 
 
 def _params(values: Point, functions: Mapping[str, UserFunction]) -> tuple[tuple[str, Value], ...]:
@@ -317,7 +360,7 @@ def _reading(values: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def _own_values(
-    algorithm: str, settings: Mapping[str, Setting], values: Point
+    algorithm: str, settings: Mapping[str, Setting], values: Point, functions: Collection[str]
 ) -> tuple[Point, Point]:
     """Pick the values of an algorithm's own settings, and the partitions still to be loaded."""
     own, starts = {}, {}
@@ -325,6 +368,10 @@ def _own_values(
         if (setting := settings.get(key)) is None:
             if key in SETTINGS and _poses_another_problem(key, value):
                 raise _Unsupported(_cannot_honour(algorithm, key))
+        elif key in functions:
+            own[key] = value
+        elif SETTINGS[key].function and names_function(value):
+            raise _Unsupported(f"algorithm={algorithm} takes no function as {key}")
         elif setting.partition and names_partition(value, SETTINGS[key]):
             starts[key] = value
         elif setting.per_part and (listed := setting.check(key, value)):

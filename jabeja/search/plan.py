@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from jabeja.algorithms.table import PROBLEM_KEYS
+from jabeja.algorithms.table import PROBLEM_KEYS, SETTINGS
 from jabeja.core.errors import JabejaError, warn
 from jabeja.core.settings import Value
 from jabeja.graphs.suites import expand
@@ -83,7 +83,9 @@ class SearchPlan:
         fixed = [key for key, value in first.fixed.items() if value is not None]
         listed = [key for key, values in given.axes.items() if len(values) > 1]
         keys = [*fixed, *listed, *self._ranges, *first.space.cases]
-        self._planner.check_used(keys, [*first.defaults, *first.options(first.space)])
+        # The specs show each option of a choice, but only one value of a number.
+        numbers = [key for key, setting in SETTINGS.items() if not setting.choices]
+        self._planner.check_used(keys, [*first.defaults, *first.options(first.space)], numbers)
         command = request.command
         self.storage = Storage(command.results, self.settings.storage, create=not command.dry_run)
         self._consult_storage(self.storage)

@@ -7,11 +7,11 @@ import pytest
 from jabeja.algorithms.jabeja.colored_graph import allocate
 from jabeja.algorithms.jabeja.cooling import temperatures
 from jabeja.algorithms.jabeja.greedy import greedy_from
-from jabeja.algorithms.jabeja.rule_compiler import compile_rule
 from jabeja.algorithms.jabeja.rules import USERS_RULE
 from jabeja.algorithms.jabeja.settings import JabejaSettings
 from jabeja.graphs import load_graph
 from jabeja.plugins.loading import load_function
+from tests.engine.helpers import binding_of
 from tests.support import ROOT, assert_one_line_error, read_csv
 
 RULES = """\
@@ -62,11 +62,12 @@ def test_a_users_copy_of_a_built_in_gives_the_same_run(jabeja, arguments):
     ],
 )
 def test_only_a_rule_that_is_greedy_skips_settled_rounds(body, skips):
-    rule = compile_rule(load_function(eval(f"lambda old, new, T: {body}"), USERS_RULE), ())
+    rule = load_function(eval(f"lambda old, new, T: {body}"), USERS_RULE)
     settings = JabejaSettings(acceptance="mine@0", reject_ties=False, rank="score", delta=0.25)
     graph = load_graph("mesh")
     part, _ = allocate(graph, np.zeros(graph.nodes, np.int32), 4, 2.0)
-    assert greedy_from(settings, part, temperatures(settings), rule, ()) == (4 if skips else None)
+    first = greedy_from(settings, part, temperatures(settings), binding_of(rule))
+    assert first == (4 if skips else None)
 
 
 @pytest.mark.slow

@@ -7,10 +7,10 @@ import numpy as np
 import pytest
 
 from jabeja import JabejaError, JabejaWarning, sweep
-from jabeja.algorithms.jabeja.rule_compiler import compile_rule
 from jabeja.algorithms.jabeja.rules import USERS_RULE
 from jabeja.algorithms.peers.settings import PARTITIONER
 from jabeja.plugins.loading import load_function
+from tests.engine.helpers import binding_of
 from tests.support import assert_one_line_error, command, finished, read_csv
 
 # Where a value may hide: what a file defines, and how its rule then reads the value.
@@ -91,7 +91,7 @@ def test_a_label_follows_a_value_wherever_it_hides(place):
 )
 def test_a_rule_compiles_with_the_value_that_it_reads(place):
     rule = load_function(write_rule(*HIDING_PLACES[place], 2.0), USERS_RULE)
-    compiled = compile_rule(rule).function
+    compiled = binding_of(rule).chance
     assert (compiled(1.0, 2.01, 1.0), compiled(1.0, 1.99, 1.0)) == (True, False)
 
 

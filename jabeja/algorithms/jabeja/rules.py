@@ -85,12 +85,30 @@ def on_typical_pair(rule: UserFunction, params: Mapping[str, Any]) -> Callable[.
     wanted = USERS_RULE.newer_in(rule)
 
     def chance(*numbers: float) -> Any:
-        old, new, T = np.array(numbers)  # NumPy's floats divide by zero as compiled code does.
+        old, new, T = np.array(numbers, float)  # These divide by zero as compiled code does.
         before, after = np.sqrt(np.abs([old, new]) / 2)
         facts = EXAMPLE | {"d_pp": before, "d_qq": before, "d_pq": after, "d_qp": after}
         return rule.call(old, new, T, **{name: facts[name] for name in wanted}, **own)
 
     return chance
+
+
+def oddities(rule: UserFunction, params: Mapping[str, Any], T: float) -> list[str]:
+    """Try a user's rule on a bad swap and a good one, and say what is probably a mistake."""
+    chance = on_typical_pair(rule, params)
+    try:
+        of_bad, of_good = float(chance(10, 9, T)), float(chance(9, 10, T))
+    except (JabejaError, TypeError, ValueError):  # Compiling the rule, or the run, reports these.
+        return []
+    if math.isnan(of_bad) or math.isnan(of_good):
+        old, new = (10, 9) if math.isnan(of_bad) else (9, 10)
+        return [f"{rule.where}: the rule gives NaN for old={old}, new={new}, and NaN never accepts"]
+    if of_bad > of_good:
+        return [
+            f"{rule.where}: the rule gives a bad swap (old=10, new=9) a higher chance than a "
+            "good one (old=9, new=10); a higher utility is better, so check its signs"
+        ]
+    return []
 
 
 def _most_like(rule: UserFunction) -> str:

@@ -12,6 +12,7 @@ four times the distance between the two. Under `metropolis`, that unit is the ty
 
 import math
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 from weakref import WeakKeyDictionary
@@ -19,8 +20,14 @@ from weakref import WeakKeyDictionary
 import numpy as np
 from numpy.typing import NDArray
 
+from jabeja.algorithms.jabeja.arguments import EXAMPLE, read_only, view_of
 from jabeja.algorithms.jabeja.cooling import temperatures
-from jabeja.algorithms.jabeja.rules import DETERMINISTIC_RULES, RULES, on_typical_pair
+from jabeja.algorithms.jabeja.rules import (
+    DETERMINISTIC_RULES,
+    RULES,
+    USERS_UTILITY,
+    on_typical_pair,
+)
 from jabeja.algorithms.jabeja.schedules import SCHEDULES
 from jabeja.algorithms.jabeja.settings import JabejaSettings
 from jabeja.core.errors import JabejaError
@@ -55,6 +62,7 @@ INTERLOCKED = ("T", "delta", "T_min", "rank")
 SCALE_BOUND = ("T", "delta")
 
 _PROBED_SWAPS = 1000
+_ASKED_SWAPS = 200  # Of those, the ones that a user's utility is asked about, in plain Python.
 # The probe imagines a partition that is half formed, where annealing does its work: a neighbour
 # has the node's own colour, and its partner's, with these probabilities.
 _OWN_COLOR, _PARTNERS_COLOR = 1 / 2, 1 / 6
@@ -74,7 +82,10 @@ _HEAT_SPAN = 1000  # The ratio of two temperatures whose features differ by 1.
 _WARM = 0.1  # The relative temperature below which few bad swaps are accepted.
 _MOST_WARM = 1.3  # In cycles. A run that needs longer to cool simply ends hot.
 
-_probes: WeakKeyDictionary[Graph, NDArray[np.float64]] = WeakKeyDictionary()
+# Nodes by [pair, node], and their counts by [before or after the swap, pair, node].
+Probe = tuple[NDArray[np.int64], NDArray[np.float64]]
+
+_probes: WeakKeyDictionary[Graph, Probe] = WeakKeyDictionary()
 
 
 def derive(
@@ -98,7 +109,7 @@ def derive(
 
     rounds = _last_cycle(settings, restart) * quantities.get("cooling_share", 1)
     rule, schedule = user_inputs.get("acceptance"), user_inputs.get("annealing")
-    cold, unit = _scale(settings, rule, graphs)
+    cold, unit = _scale(settings, user_inputs, graphs)
     start, end = (quantities.get(key, 0) * unit for key in ("relative_T", "relative_T_end"))
     start, end = cold + start, (cold + end) or _FROZEN * unit
     if not rule and RULES[settings.acceptance].aged:
@@ -127,9 +138,10 @@ def features(
     model cannot learn from a few hundred runs. These two features straighten it. The function
     takes an array of values for each searched key, and the value of each fixed one.
     """
-    rule = user_inputs.get("acceptance")
     step = None if "annealing" in user_inputs else SCHEDULES[settings.annealing].step
-    scales = (_scale(replace(settings, alpha=alpha), rule, graphs) for alpha in _FEATURE_ALPHAS)
+    scales = (
+        _scale(replace(settings, alpha=alpha), user_inputs, graphs) for alpha in _FEATURE_ALPHAS
+    )
     colds, units = zip(*scales, strict=True)
 
     def of_trials(given: Mapping[str, Any]) -> list[Any]:
@@ -155,10 +167,11 @@ def features(
 
 
 def _scale(
-    settings: JabejaSettings, rule: UserFunction | None, graphs: Sequence[Graph]
+    settings: JabejaSettings, user_inputs: Mapping[str, Any], graphs: Sequence[Graph]
 ) -> tuple[float, float]:
     """Find the temperature up to which a rule accepts no loss (1 for `ratio`), and the unit."""
-    old, loss = _typical_swap(graphs, settings.alpha)
+    rule, utility = user_inputs.get("acceptance"), user_inputs.get("utility")
+    old, loss = _typical_swap([_utilities(graph, settings, utility) for graph in graphs])
     built_in = RULES[rule.like if rule else settings.acceptance]
     chance = on_typical_pair(rule, dict(settings.params)) if rule else built_in.chance
     cold = _tolerating(chance, old, old - _SLIGHT_LOSS * loss)
@@ -170,18 +183,39 @@ def _scale(
     return cold, (warm - cold) / _MODERATE_LOSS
 
 
-def _typical_swap(graphs: Sequence[Graph], alpha: float) -> tuple[float, float]:
+def _typical_swap(utilities: Sequence[NDArray[np.float64]]) -> tuple[float, float]:
     """Estimate the utility before a bad swap and its loss, as geometric means, to discount hubs."""
     with np.errstate(all="ignore"):
-        old, new = (np.hstack([_probe(graph) for graph in graphs]) ** alpha).sum(axis=2)
-        bad = np.isfinite(old) & (new < old * (1 - _SLIGHT_LOSS))
+        old, new = np.hstack(utilities).sum(axis=2)
+        bad = np.isfinite(old) & (old > 0) & (new < old * (1 - _SLIGHT_LOSS))
     if not bad.any():
         return 2, 1  # No temperature matters, as in a graph without edges.
     return math.exp(np.log(old[bad]).mean()), math.exp(np.log(old[bad] - new[bad]).mean())
 
 
-def _probe(graph: Graph) -> NDArray[np.float64]:
-    """Sample d(p, colour) for random pairs, indexed by [before or after the swap, pair, node]."""
+def _utilities(
+    graph: Graph, settings: JabejaSettings, utility: UserFunction | None
+) -> NDArray[np.float64]:
+    """Return what the counts of a graph's probe are worth, by `d ** alpha` or a user's utility."""
+    nodes, counts = _probe(graph)
+    if utility:
+        colors = read_only(np.arange(graph.nodes, dtype=np.int32) % settings.k)
+        facts = EXAMPLE | {"graph": view_of(graph), "colors": colors, "start": colors}
+        facts |= {"alpha": np.float64(settings.alpha)}
+        call, wanted = settings.with_params(utility), USERS_UTILITY.newer_in(utility)
+
+        def worth(p: int, d: float) -> float:
+            known = facts | {"p": p, "d": np.float64(d)}
+            return float(call(**{name: known[name] for name in wanted}))
+
+        with suppress(JabejaError, TypeError, ValueError):  # The run will report the fault.
+            return np.vectorize(worth)(nodes[:_ASKED_SWAPS], counts[:, :_ASKED_SWAPS])  # type: ignore[no-any-return]
+    with np.errstate(all="ignore"):
+        return counts**settings.alpha
+
+
+def _probe(graph: Graph) -> Probe:
+    """Sample random pairs of nodes, and d(p, colour) for each node before and after their swap."""
     if graph not in _probes:
         generator = np.random.RandomState(0)  # No release of NumPy changes this stream.
         nodes = generator.randint(graph.nodes, size=2 * _PROBED_SWAPS, dtype=np.int64)
@@ -192,7 +226,7 @@ def _probe(graph: Graph) -> NDArray[np.float64]:
         draws = generator.random_sample(len(edges))
         colors = draws < _OWN_COLOR, draws > 1 - _PARTNERS_COLOR
         counts = [np.bincount(owners, weights * color, len(nodes)) for color in colors]
-        _probes[graph] = np.reshape(counts, (2, _PROBED_SWAPS, 2))
+        _probes[graph] = nodes.reshape(-1, 2), np.reshape(counts, (2, _PROBED_SWAPS, 2))
     return _probes[graph]
 
 

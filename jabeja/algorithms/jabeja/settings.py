@@ -13,13 +13,14 @@ from jabeja.algorithms.jabeja.rules import (
     RULES,
     USERS_RULE,
     USERS_UTILITY,
+    oddities,
     on_typical_pair,
 )
 from jabeja.algorithms.jabeja.schedules import SCHEDULES, USERS_SCHEDULE
 from jabeja.algorithms.peers.settings import PARTITIONER
 from jabeja.algorithms.settings import SizedSettings
 from jabeja.core.errors import JabejaError
-from jabeja.core.settings import setting
+from jabeja.core.settings import declared, setting
 from jabeja.core.user_function import UserFunction
 from jabeja.graphs import Graph, balance, is_balanced, part_sizes
 
@@ -171,11 +172,11 @@ class JabejaSettings(SizedSettings):
                 "acceptance=ratio refuses even improving swaps once T is below 1, and here T falls "
                 f"to T_min={self.T_min:g}; set T=2 T_min=1, or use acceptance=metropolis"
             )
-        if (rule := user_inputs.get("acceptance")) and self._prefers_losses(rule):
-            found.append(
-                f"{rule.where}: the rule gives a bad swap (old=10, new=9) a higher chance than a "
-                "good one (old=9, new=10); a higher utility is better, so check its signs"
-            )
+        for key, function in user_inputs.items():
+            if isinstance(function, UserFunction) and (kind := declared(type(self))[key].function):
+                found += kind.misreadings(function, dict(self.params))
+        if rule := user_inputs.get("acceptance"):
+            found += oddities(rule, dict(self.params), self.T)
         if graph.node_weights is not None:
             found.append(f"{graph.name}: node weights are not balanced by algorithm=jabeja")
         if self.sizes and isinstance(user_inputs.get("init"), np.ndarray):
@@ -218,14 +219,6 @@ class JabejaSettings(SizedSettings):
             with np.errstate(all="ignore"):
                 return bool(chance(*np.array([10, 9, T**age if rule.aged else T])) > _HOT_CHANCE)
         except (JabejaError, OverflowError):
-            return False
-
-    def _prefers_losses(self, rule: UserFunction) -> bool:
-        """Tell whether a user's rule, at the first temperature, has its sign the wrong way."""
-        chance = on_typical_pair(rule, dict(self.params))
-        try:
-            return bool(chance(*np.array([10, 9, self.T])) > chance(*np.array([9, 10, self.T])))
-        except (JabejaError, TypeError, ValueError):  # Compiling the rule reports its faults.
             return False
 
 

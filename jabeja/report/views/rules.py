@@ -3,18 +3,17 @@
 import math
 from collections.abc import Callable, Iterator
 from functools import partial
-from typing import Any, cast
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.image import AxesImage
 
-from jabeja.algorithms.jabeja.rules import RULES
+from jabeja.algorithms.jabeja.rules import RULES, USERS_RULE, on_typical_pair
 from jabeja.analysis.instances import Configuration
 from jabeja.core.errors import JabejaError
 from jabeja.core.settings import PARAMS
 from jabeja.core.text import as_overrides, series
-from jabeja.core.user_function import UserFunction
 from jabeja.report import selection
 from jabeja.report.experiment import Experiment
 from jabeja.report.render import style, wording
@@ -61,6 +60,13 @@ def rules(experiment: Experiment) -> Iterator[Block]:
     )
     if "aged" in drawn:
         caption += f" The aged rule is drawn {_AGE} rounds after a restart."
+    if simplified := {
+        _name(experiment, x) for x in ruled.configurations if _names_further_facts(x)
+    }:
+        caption += (
+            f" For {series(sorted(simplified))}, the chance depends on more than this, and is "
+            "drawn for two neighbours of degree 4 that share the utility evenly, in round 1."
+        )
     if absent := [name for name, rule in found.items() if not rule]:
         caption += (
             f" The figure lacks {series(absent)}, since the store holds no code. To see a rule of "
@@ -128,5 +134,11 @@ def _rule(configuration: Configuration) -> Rule | None:
         return built_in(name)
     if configuration.spec is None:
         return None
-    params = dict(configuration.spec.settings.params)
-    return partial(cast(UserFunction, configuration.spec.user_inputs["acceptance"]).call, **params)
+    spec = configuration.spec
+    return on_typical_pair(spec.user_inputs["acceptance"], dict(spec.settings.params))
+
+
+def _names_further_facts(configuration: Configuration) -> bool:
+    """Tell whether a user's rule looks at more than the utilities and the temperature."""
+    rule = configuration.spec.user_inputs.get("acceptance") if configuration.spec else None
+    return bool(rule and USERS_RULE.newer_in(rule))

@@ -39,6 +39,7 @@ class BoundFunction:
 
     def __init__(self, function: UserFunction, role: int, settings: Settings) -> None:
         # A run without users' functions is spared the import of numba's compiler.
+        from jabeja.algorithms.jabeja.users.compilable import RECURSION
         from jabeja.algorithms.jabeja.users.compiler import compile_function, packed
 
         self.function, self.role = function, role
@@ -52,7 +53,8 @@ class BoundFunction:
         }
         self._packed = packed(self.params)
         self.adapter, self.obstacle = compile_function(function, role, self.facts, self.params)
-        if self.obstacle and self.is_formula:
+        # A formula is called too often for plain Python. Recursion is the one thing that needs it.
+        if self.obstacle and self.is_formula and RECURSION not in self.obstacle:
             raise JabejaError(self.obstacle)
 
     @property
@@ -128,9 +130,12 @@ class Binding:
         self.candidates = np.empty(room, np.int64)
         if not all(each.is_formula for each in functions.values()):
             self._record_addresses()
-        hooks = (self._hook(functions.get(role)) for role in (RULE, UTILITY, POLICY))
         self.hooks = Hooks(
-            self._facts, *hooks, asks_again=bool(policy and "attempt" in policy.facts)
+            self._facts,
+            rule=self._hook(functions.get(RULE)),
+            utility=self._hook(functions.get(UTILITY)),
+            policy=self._hook(policy),
+            asks_again=bool(policy and "attempt" in policy.facts),
         )
 
     @cached_property
@@ -191,7 +196,9 @@ class Binding:
 
     def chance(self, old: float, new: float, T: float) -> float:
         """Ask a compiled rule that `is_formula` for its chance. Raises `Fault` if it fails."""
-        answer: float = self._call_rule(old, new, T, self._facts.ctypes.data, self.hooks.rule.params)
+        answer: float = self._call_rule(
+            old, new, T, self._facts.ctypes.data, self.hooks.rule.params
+        )
         if self._facts[0]["failed"]:
             self._facts["failed"] = 0
             raise calls.Fault

@@ -33,7 +33,7 @@ FACTS = np.dtype(
 
 
 class Hook(NamedTuple):
-    """The address of a C function `double(old, new, T, facts*, params*)`, and that of its params."""
+    """The addresses of a C function `double(old, new, T, facts*, params*)` and of its params."""
 
     code: int = 0  # 0 if the user gave no such function.
     params: int = 0

@@ -4,6 +4,7 @@ numba takes globals as constants, but knows only numbers, arrays, tuples, module
 functions. Helpers, dicts, lists and objects that hold parameters are turned into those.
 """
 
+import dis
 import inspect
 import math
 import numbers
@@ -22,6 +23,8 @@ from jabeja.core.libraries import is_library, is_library_file
 
 # Only compiled code calls a copy, and to leave out its wrappers halves the time to compile it.
 _CHECKED = {"boundscheck": True, "no_cpython_wrapper": True, "no_cfunc_wrapper": True, **INLINED}
+# Compiled, a recursion that does not end would overflow the stack and kill the process.
+RECURSION = "calls itself"
 _EXP_RANGE = 746  # Beyond this, `exp` is 0 or infinite in double precision.
 _EXP_EXTREMES = np.array([0.0, 1.0, np.inf])
 
@@ -42,11 +45,15 @@ class Copier:
 
     def __init__(self) -> None:
         self._copies: dict[object, Any] = {}
+        self._unfinished: set[object] = set()  # The callers of the function that is being copied.
         self._modules: dict[int, types.ModuleType] = {}
 
     def function(self, original: Any, pipeline: type[Guarded] = Guarded) -> Any:
         """Copy a function for numba, which compiles it when it is first called."""
+        if original in self._unfinished:
+            raise ValueError(f"{original.__name__} {RECURSION}")
         if original not in self._copies:
+            self._unfinished.add(original)
             code, scope = original.__code__, dict(original.__globals__)
             cells = tuple(types.CellType() for _ in code.co_freevars)
             copy = types.FunctionType(code, scope, None, original.__defaults__, cells)
@@ -55,6 +62,7 @@ class Copier:
                 scope[name] = self._value(scope[name])
             for cell, theirs in zip(cells, original.__closure__ or (), strict=True):
                 cell.cell_contents = self._value(theirs.cell_contents)
+            self._unfinished.remove(original)
         return self._copies[original]
 
     def _value(self, value: Any) -> Any:
@@ -88,7 +96,8 @@ class Copier:
 def _global_names(code: types.CodeType) -> set[str]:
     """List the names that some code may look up, in its comprehensions and inner functions too."""
     nested = (each for each in code.co_consts if isinstance(each, types.CodeType))
-    return set(code.co_names).union(*map(_global_names, nested))
+    names = {step.argval for step in dis.get_instructions(code) if step.opname == "LOAD_GLOBAL"}
+    return names.union(*map(_global_names, nested))
 
 
 def _numba_knows(value: Any) -> bool:

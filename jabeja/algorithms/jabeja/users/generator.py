@@ -83,7 +83,7 @@ def _is_absent(argument: Any) -> bool:
     return argument is None or isinstance(argument, types.NoneType | types.Omitted)
 
 
-@overload_method(_Rng, "integers", jit_options=INLINED)  # type: ignore[untyped-decorator]
+@overload_method(_Rng, "integers", jit_options=INLINED)
 def _integers(rng, low, high=None, size=None, dtype=np.int64, endpoint=False):  # type: ignore[no-untyped-def]
     """Choose the compiled form of `Generator.integers` for the arguments that are given."""
 
@@ -102,7 +102,7 @@ def _integers(rng, low, high=None, size=None, dtype=np.int64, endpoint=False):  
     return one if are_whole and _is_absent(size) else several
 
 
-@overload_method(_Rng, "choice", jit_options=OPTIONS)  # type: ignore[untyped-decorator]
+@overload_method(_Rng, "choice", jit_options=OPTIONS)
 def _choice(rng, a, size=None, replace=True, p=None):  # type: ignore[no-untyped-def]
     """Choose the compiled form of `Generator.choice` for the arguments that are given."""
 

@@ -145,7 +145,7 @@ _NO_NODES = np.empty(0, np.int64)
 _SEQUENCES = types.List, types.UniTuple, types.RangeType, types.Set, types.ListType
 
 
-@overload(_as_nodes, jit_options=INLINED)  # type: ignore[untyped-decorator]
+@overload(_as_nodes, jit_options=INLINED)
 def _compiled_as_nodes(sample):  # type: ignore[no-untyped-def]
     """Choose the compiled form of `_as_nodes` for the type of a policy's answer."""
 
