@@ -12,6 +12,7 @@ import pytest
 import jabeja
 from jabeja.algorithms.peers.settings import PARTITIONER
 from jabeja.core.subprocesses import pickling
+from jabeja.core.subprocesses.child import Child
 from jabeja.plugins.loading import load_function
 from tests.support import ring
 
@@ -80,3 +81,32 @@ def test_a_module_that_a_digest_read_is_never_imported_instead(mine):
     with pytest.raises(jabeja.JabejaError, match="cannot be sent"):
         pickling.dumps({"label": load_function(mine.bands, PARTITIONER)})
     assert cloudpickle.list_registry_pickle_by_value() == before
+
+
+KINDS = """
+import abc, dataclasses, enum, functools, typing
+class Color(enum.IntFlag): RED = 1; BLUE = 2
+class Base(abc.ABC):
+    __slots__ = ["unused"]
+    @abc.abstractmethod
+    def one(self): ...
+@dataclasses.dataclass
+class Shape(Base):
+    width: int = 3
+    def one(self): return 1
+class Pair(typing.NamedTuple):
+    first: int = 4
+@functools.cache
+def fib(n): return n if n < 2 else fib(n - 1) + fib(n - 2)
+def values(): return [int(Color.RED | Color.BLUE), Shape().one(), Pair().first, fib(60)]
+"""
+
+
+def test_classes_and_cached_functions_of_a_file_arrive_whole_again_and_again(tmp_path, monkeypatch):
+    monkeypatch.setattr(sys, "path", list(sys.path))
+    (tmp_path / "kinds.py").write_text(KINDS)
+    function = load_function(f"{tmp_path / 'kinds.py'}:values", PARTITIONER)
+    names = {"loads": pickling.loads, "pickled": pickling.dumps(function)}
+    with Child() as child:
+        for _ in range(2):
+            assert child.call(eval, "loads(pickled).call()", names) == function.call()

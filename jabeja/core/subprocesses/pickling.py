@@ -1,12 +1,13 @@
 """Pickling of users' functions, so that another process or machine runs what this one would."""
 
+import functools
 import io
 import marshal
 import pickle
 import sys
 import threading
 import types
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from contextlib import ExitStack, suppress
 from typing import Any
 
@@ -18,6 +19,8 @@ from jabeja.core.user_function import UserFunction
 
 _registry = threading.Lock()  # cloudpickle has one registry for all threads.
 _PYTHON = bytes(sys.version_info[:2])  # Starts each pickle, as bytecode is for one version only.
+_CACHED_FUNCTION = type(functools.cache(len))
+_WITH_SETTER = 6  # The length of a recipe of `__reduce__` that ends in a function to set the state.
 
 
 def dumps(value: object) -> bytes:
@@ -71,7 +74,31 @@ class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
             self.send_by_value(value.modules)
         if isinstance(value, types.CodeType):  # cloudpickle drops the file name, which errors cite.
             return marshal.loads, (marshal.dumps(value),)
-        return super().reducer_override(value)
+        if isinstance(value, _CACHED_FUNCTION) and not _is_importable(value.__module__):
+            return _cached, (value.__wrapped__, value.cache_parameters())
+        recipe = super().reducer_override(value)
+        if isinstance(value, type) and isinstance(recipe, tuple) and len(recipe) == _WITH_SETTER:
+            make, arguments, state, items, pairs, set_state = recipe
+            return make, arguments, (set(vars(value)), set_state, state), items, pairs, _reset_class
+        return recipe
+
+
+def _is_importable(module_name: str) -> bool:
+    return module_name != "__main__" and module_name in sys.modules
+
+
+def _cached(function: Callable[..., Any], parameters: dict[str, Any]) -> Any:
+    """Rebuild a function under `functools.lru_cache`, which pickle can only import."""
+    return functools.lru_cache(**parameters)(function)
+
+
+def _reset_class(kind: type, saved: tuple[set[str], Callable[[type, Any], None], Any]) -> None:
+    """Give a class just its saved attributes, since cloudpickle reuses one that it has loaded."""
+    names, set_state, state = saved
+    for name in vars(kind).keys() - names:
+        if not name.startswith("__"):
+            delattr(kind, name)
+    set_state(kind, state)
 
 
 def _dumps(value: object, by_value: Iterable[str]) -> bytes:
