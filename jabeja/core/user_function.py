@@ -39,6 +39,10 @@ class UserFunction:
     has_depends: bool = False  # Whether the user has named all the files that are part of it.
     # For a partitioner whose runs are observed: its label before the store knew of any rebuild.
     origin: str = ""
+    # Checks of what the label covers, which return "" while all is as it was. The first says which
+    # value the function has changed, as `unrecorded` would, and the second names a changed file.
+    state_change: Callable[[], str] | None = field(default=None, compare=False)
+    depends_change: Callable[[], str] | None = field(default=None, compare=False)
 
     @property
     def cacheable(self) -> bool:

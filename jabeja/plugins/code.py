@@ -6,21 +6,11 @@ import linecache
 import types
 import warnings
 from collections.abc import Iterator
-from typing import NamedTuple
+from functools import lru_cache
 
 _LOADS = ("LOAD_GLOBAL", "LOAD_NAME")
-_STORES = ("STORE_GLOBAL", "DELETE_GLOBAL")
-CHANGING_METHODS = {
-    "add", "append", "appendleft", "clear", "discard", "extend", "fill", "insert", "pop",
-    "popitem", "popleft", "remove", "reverse", "setdefault", "sort", "update",
-}  # fmt: skip
 
-
-class Use(NamedTuple):
-    """One use of a global or enclosed name."""
-
-    path: tuple[str, ...]  # The name and the attributes that follow it, as in `np.linalg.norm`.
-    assigned: bool  # Whether the name, or an attribute or item of its value, is assigned to.
+DottedName = tuple[str, ...]  # A name and the attributes that follow it, as in `np.linalg.norm`.
 
 
 def nested(code: types.CodeType) -> Iterator[types.CodeType]:
@@ -31,30 +21,20 @@ def nested(code: types.CodeType) -> Iterator[types.CodeType]:
             yield from nested(constant)
 
 
-def uses(function: types.FunctionType) -> list[Use]:
-    """List the function's uses of global and enclosed names, in the same order in every Python."""
-    found, enclosed = set(), function.__code__.co_freevars
-    for code in nested(function.__code__):
+@lru_cache(maxsize=1024)  # It is asked again after every run.
+def names_read(function_code: types.CodeType) -> list[DottedName]:
+    """List the global and enclosed names that a function reads, in one order in every Python."""
+    found, enclosed = set(), function_code.co_freevars
+    for code in nested(function_code):
         steps = [s for s in dis.get_instructions(code) if s.opname != "EXTENDED_ARG"]
         for at, step in enumerate(steps):
-            outer = step.opname.endswith("_DEREF") and step.argval in enclosed
-            if step.opname in _STORES or (outer and not step.opname.startswith("LOAD")):
-                found.add(Use((step.argval,), assigned=True))
-            elif step.opname in _LOADS or outer:
+            loads_cell = step.opname.startswith("LOAD") and step.opname.endswith("_DEREF")
+            if step.opname in _LOADS or (loads_cell and step.argval in enclosed):
                 end = at + 1
                 while steps[end].opname in ("LOAD_ATTR", "LOAD_METHOD"):
                     end += 1
-                path = tuple(each.argval for each in steps[at:end])
-                found.add(Use(path, _assigns([each.opname for each in steps[end : end + 3]])))
+                found.add(tuple(each.argval for each in steps[at:end]))
     return sorted(found)
-
-
-def _assigns(following: list[str]) -> bool:
-    """Tell whether the opcodes after `x` mean `x.a = `, `x.a += `, `x[i] = ` or `x[i] += `."""
-    to_item = following[0].startswith("LOAD") and (
-        following[1] == "STORE_SUBSCR" or following[1:] == ["COPY", "COPY"]
-    )
-    return to_item or following[0] == "STORE_ATTR" or following[:2] == ["COPY", "LOAD_ATTR"]
 
 
 def imports(function: types.FunctionType) -> list[str]:

@@ -56,8 +56,6 @@ class FunctionHasher:
         self.modules: set[str] = set()  # The names of the modules whose values were hashed.
         self._function, self._pure = function, pure
         self._hash = hashlib.sha256()
-        # A function that takes the run's seed is trusted to draw its random numbers from it.
-        self._seeded = not pure and "seed" in inspect.signature(function).parameters
         self._seen: dict[int, tuple[int, object]] = {}  # Holding an object keeps its id unique.
         self._libraries: set[str] = set()
         self._leaves_python = False
@@ -76,23 +74,30 @@ class FunctionHasher:
         return self._hash.hexdigest()
 
     def _add_function(self, function: types.FunctionType) -> None:
+        self._add_code(function)
+        self._add_attached(function)
+        cells = zip(function.__code__.co_freevars, function.__closure__ or (), strict=True)
+        scope = vars(builtins) | function.__globals__
+        scope |= {name: cell.cell_contents for name, cell in cells if cell != types.CellType()}
+        for path in code.names_read(function.__code__):
+            self._add_use(path, scope)
+
+    def _add_code(self, function: types.FunctionType) -> None:
         self._write("function", code.text_of(function))
         self.modules.add(function.__module__)
-        self._add_all([function.__defaults__, function.__kwdefaults__, vars(function)])
         for each in code.nested(function.__code__):
             if "rvs" in each.co_names:  # A method of SciPy's distributions.
                 self._check_draws("rvs")
         for name in code.imports(function):
             self._add_import(name, function)
-        cells = zip(function.__code__.co_freevars, function.__closure__ or (), strict=True)
-        scope = vars(builtins) | function.__globals__
-        scope |= {name: cell.cell_contents for name, cell in cells if cell != types.CellType()}
-        for use in code.uses(function):
-            self._add_use(use, scope)
 
-    def _add_use(self, use: code.Use, scope: dict[str, Any]) -> None:
+    def _add_attached(self, function: types.FunctionType) -> None:
+        """Hash the values that the function object holds: its defaults and its attributes."""
+        self._add_all([function.__defaults__, function.__kwdefaults__, vars(function)])
+
+    def _add_use(self, path: code.DottedName, scope: dict[str, Any]) -> None:
         """Hash the value of a name such as `a.b.c`. Of a module, only the part read counts."""
-        (name, *rest), dotted = use.path, ".".join(use.path)
+        (name, *rest), dotted = path, ".".join(path)
         value = scope.get(name)
         self._write(dotted, str(name in scope))
         while rest and isinstance(value, types.ModuleType):
@@ -103,8 +108,6 @@ class FunctionHasher:
             if rest[0] not in vars(value) and "__getattr__" in vars(value):
                 raise Indescribable(f"reads {dotted}, whose value cannot be recorded")
             value = vars(value).get(rest.pop(0))
-        if use.assigned or (rest and rest[-1] in code.CHANGING_METHODS and not callable(value)):
-            raise Indescribable(f"changes {name}, which outlives a run")
         try:
             self._add(value)
         except Opaque:
@@ -135,9 +138,13 @@ class FunctionHasher:
             self._write("library", top.lstrip("_"), dotted.rpartition(".")[2])
 
     def _check_draws(self, name: str) -> None:
-        if not self._seeded and _RANDOM.search(name):
-            way_out = "" if self._pure else ", and takes no `seed`"
-            raise Indescribable(f"draws random numbers of its own{way_out}")
+        if not _RANDOM.search(name):
+            return
+        if self._pure:
+            raise Indescribable("draws random numbers of its own")
+        # A function that takes the run's seed is trusted to draw its random numbers from it.
+        if "seed" not in inspect.signature(self._function).parameters:
+            raise Indescribable("draws random numbers of its own, and takes no `seed`")
 
     def _add(self, value: Any) -> None:
         if type(value) in _SCALARS:

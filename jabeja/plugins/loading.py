@@ -14,18 +14,18 @@ from pathlib import Path
 from typing import Any
 
 from jabeja.core.errors import JabejaError, unknown
-from jabeja.core.files import content_digest, matching
 from jabeja.core.libraries import is_library
 from jabeja.core.settings import DIGEST_LENGTH, DIGEST_MARK
 from jabeja.core.user_function import Signature, UserFunction, at_users_line
 from jabeja.graphs.text import read_text, user_path
+from jabeja.plugins.depends import Depends
 from jabeja.plugins.format_1 import former_digest
 from jabeja.plugins.identity import FunctionHasher
 from jabeja.plugins.objects import Indescribable, uncompiled
 from jabeja.plugins.params import declared_params
+from jabeja.plugins.state import StateWatch
 
 _REFERENCE = re.compile(rf"(.*\.py)(?::([^:{DIGEST_MARK}]*)(?:{DIGEST_MARK}(.*))?)?", re.DOTALL)
-_BY_PRODUCTS, _STORES = ("__pycache__", ".git"), ("runs.sqlite", "studies.sqlite")
 _MODULE = "user_functions"  # No import finds it, so its functions travel to workers by value.
 
 
@@ -56,21 +56,33 @@ def load_function(
         function, preset = _unwrapped(source)
     name = prefix + function.__name__
 
-    hasher, contents = FunctionHasher(function, signature.pure), _digests_of(depends)
+    hasher, files = FunctionHasher(function, signature.pure), Depends(depends)
+    former = f"{name}{DIGEST_MARK}{former_digest(function, text)}"
     try:
-        digest, unrecorded = hasher.digest(contents)[:DIGEST_LENGTH], ""
+        label = f"{name}{DIGEST_MARK}{hasher.digest(files.contents())[:DIGEST_LENGTH]}"
+        loaded = UserFunction(label, function, former, state_change=StateWatch(function).change)
     except Indescribable as reason:
-        digest, unrecorded = os.urandom(16).hex()[:DIGEST_LENGTH], str(reason)
-    label, former = (f"{name}{DIGEST_MARK}{x}" for x in (digest, former_digest(function, text)))
-    loaded = UserFunction(label, function, former, unrecorded, tuple(hasher.modules))
-    loaded = replace(loaded, params=declared_params(loaded, signature, preset))
-    loaded = versioned(replace(loaded, like=signature.like(loaded), has_depends=bool(depends)))
+        loaded = UserFunction(_random_label(name), function, former, unrecorded=str(reason))
+    if depends:
+        loaded = replace(loaded, has_depends=True, depends_change=files.changed_file)
+    params = declared_params(loaded, signature, preset)
+    loaded = replace(loaded, modules=tuple(hasher.modules), params=params)
+    loaded = replace(loaded, like=signature.like(loaded))
+    if loaded.state_change and (change := loaded.state_change()):  # `like` may have called it.
+        loaded = uncacheable(loaded, change)
+    loaded = versioned(loaded)
     if wanted is not None and f"{name}{DIGEST_MARK}{wanted}" not in (loaded.label, former):
         raise JabejaError(
             f"{source} names another version of the function, which is now {loaded.label}: "
             f"restore that version, or drop {DIGEST_MARK}{wanted}"
         )
     return loaded
+
+
+def uncacheable(function: UserFunction, reason: str) -> UserFunction:
+    """Give a function a random label, which no stored run has and no later command will ask for."""
+    name = function.label.rpartition(DIGEST_MARK)[0]
+    return replace(function, label=_random_label(name), unrecorded=reason, origin="")
 
 
 def load_callable(source: str) -> Any:
@@ -81,27 +93,8 @@ def load_callable(source: str) -> Any:
     return names[name] if isinstance(names.get(name), type) else _pick(path, names, name)
 
 
-def _digests_of(depends: Sequence[object]) -> list[str]:
-    """Digest each file that some paths, folders and globs name. Its folder does not count."""
-    digests = set()
-    for entry in depends:
-        path = user_path(str(entry))
-        found = [path] if os.path.exists(path) else matching(path)  # noqa: PTH110 - It never raises.
-        paths = (each for top in found for each in (top, *_inside(top)))
-        if not (files := [each for each in paths if each.is_file()]):
-            raise JabejaError(f"depends={entry} holds or matches no file")
-        for file in files:
-            if not (digest := content_digest(file)):
-                raise JabejaError(f"depends={entry}: cannot read {file}")
-            digests.add(f"{file.name} {digest}")
-    return sorted(digests)
-
-
-def _inside(folder: Path) -> Iterator[Path]:
-    """Yield all that lies below a folder, but for what changes with no edit to a program."""
-    for each in folder.iterdir() if folder.is_dir() else ():
-        if not (each.name in _BY_PRODUCTS or each.name.startswith(_STORES)):
-            yield from (each, *([] if each.is_symlink() else _inside(each)))
+def _random_label(name: str) -> str:
+    return f"{name}{DIGEST_MARK}{os.urandom(16).hex()[:DIGEST_LENGTH]}"
 
 
 def _unwrapped(value: Any) -> tuple[types.FunctionType, dict[str, Any]]:

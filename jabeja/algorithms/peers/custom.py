@@ -128,7 +128,9 @@ def prepare(settings: BalancedSettings, user_inputs: Mapping[str, Any]) -> None:
 def _pickled(function: UserFunction) -> bytes:
     if id(function) not in _pickles:
         try:
-            _pickles[id(function)] = pickling.dumps(function)
+            # The child's copy serves one run, so there is nothing to watch in it.
+            unwatched = replace(function, state_change=None, depends_change=None)
+            _pickles[id(function)] = pickling.dumps(unwatched)
         except JabejaError as error:
             raise JabejaError(f"{function.where}: {error}") from error
         weakref.finalize(function, _pickles.pop, id(function), None)
