@@ -1,18 +1,23 @@
 """The store's record of the files that a user's partitioner was seen to use.
 
 A *build* is a function with one content of each such file. Each build has a label of its own, so
-the runs of two are never taken for one another.
+the runs of two are never taken for one another. A function that was seen to keep state has no
+builds, and the store records what it changed.
 """
 
 import hashlib
 import json
 import sqlite3
 from collections.abc import Collection, Mapping
+from contextlib import suppress
 from dataclasses import asdict
 from typing import Any, NamedTuple
 
 from jabeja.algorithms.interface import Observation
+from jabeja.algorithms.peers.file_names import FileNames
 from jabeja.core.errors import JabejaError
+from jabeja.core.file_digests import current_digest
+from jabeja.core.user_function import UserFunction
 from jabeja.graphs import Graph
 from jabeja.runs.database import Database
 from jabeja.runs.record import pack, unpack
@@ -20,6 +25,7 @@ from jabeja.runs.spec import RunSpec
 
 _ARRAYS = ("offsets", "neighbors", "weights", "node_weights")
 _SELECT = "SELECT label, files, sample FROM builds"
+_STATEFUL_TABLE = "stateful_functions (label TEXT PRIMARY KEY, change TEXT NOT NULL)"
 
 
 class SampleRun(NamedTuple):
@@ -46,6 +52,13 @@ class Build(NamedTuple):
     def contradicted_by(self, files: Mapping[str, str]) -> list[str]:
         """List the files that have another content in this build."""
         return [name for name, digest in files.items() if self.files.get(name, digest) != digest]
+
+
+def changed_files(files: Mapping[str, str]) -> dict[str, str]:
+    """Digest some files of a build again, and return the digests that differ. "" means gone."""
+    names = FileNames()
+    now = {name: current_digest(names.locate(name)) for name in files}
+    return {name: digest for name, digest in now.items() if digest != files[name]}
 
 
 def answer_digest(packed_colors: bytes) -> str:
@@ -102,6 +115,31 @@ class Builds:
                     )
             self._seen[label] = _read(connection, label)
         return []
+
+    def changed_unreported(self, spec: RunSpec, observed: Observation) -> list[str]:
+        """List the files of a build that a run did not report, and that now have another content.
+
+        A script that is edited during a run looks like an output there, and is not reported.
+        """
+        if (build := self._seen.get(spec.algorithm)) is None:
+            with self._database.writing() as connection:
+                build = _read(connection, spec.algorithm)
+        others = {name: each for name, each in build.files.items() if name not in observed.files}
+        return [name for name, digest in changed_files(others).items() if digest]
+
+    def add_change(self, function: UserFunction, change: str) -> None:
+        """Remember that a function keeps state, unless the store is read-only."""
+        with suppress(JabejaError), self._database.transaction() as connection:
+            connection.execute(f"CREATE TABLE IF NOT EXISTS {_STATEFUL_TABLE}")
+            row = function.origin or function.label, change
+            connection.execute("INSERT OR IGNORE INTO stateful_functions VALUES (?, ?)", row)
+
+    def change_by(self, label: str) -> str:
+        """Return what the function with this first label was seen to change, or else ""."""
+        if not self._database.has_table("stateful_functions"):
+            return ""
+        rows = self._database.rows("SELECT change FROM stateful_functions WHERE label = ?", [label])
+        return str(rows[0][0]) if rows else ""
 
     def merge(self, other: "Builds", labels: Collection[str]) -> None:
         """Copy some builds from another store, or raise if one label is two different builds."""

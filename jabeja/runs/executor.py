@@ -12,7 +12,7 @@ from jabeja.core.errors import JabejaError, missing_extra
 from jabeja.core.settings import Setting
 from jabeja.runs import worker
 from jabeja.runs.backends.interface import Backend
-from jabeja.runs.builds import sample_of
+from jabeja.runs.label_checks import LabelChecker
 from jabeja.runs.measures import Measure
 from jabeja.runs.progress import Progress
 from jabeja.runs.record import TIMES, Run
@@ -44,6 +44,7 @@ class Executor:
         # A stored run that is older than one of these result columns is computed again.
         self.columns: set[str] = set()
         self._workers: Backend | None = None
+        self._labels = LabelChecker(self.store.builds, on_cluster=bool(self.address))
 
     def __enter__(self) -> Self:
         return self
@@ -58,16 +59,16 @@ class Executor:
         A run that fails comes back with its `error`, and is tried again by the next call. Each
         run gets the `threads` of its spec. Raises `JabejaError` if the store cannot be written, or
         if the workers are lost.
+
+        If a user's function turns out to keep state, its runs have other ids than their specs.
         """
-        current, outdated = self._stored(specs)
-        runs = {id: run.held_to(self.timeout) for id, run in current.items()}
-        pending = {spec.id: spec for spec in specs if spec.id not in runs}
-        if pending:
-            try:
-                runs |= self._compute(pending, outdated, progress)
-            except BaseException:
-                self._stop_workers()
-                raise
+        runs: dict[str, Run] = {}
+        while True:  # Once more if a function has lost its label, for its runs before that.
+            specs = [self._labels.relabelled(spec) for spec in specs]
+            if not (wanted := [spec for spec in specs if spec.id not in runs]):
+                break
+            runs |= self._stored_or_computed(wanted, progress)
+        self.computed -= runs.keys() - {spec.id for spec in specs}  # Or those would count twice.
         for spec in {spec.graph: spec for spec in specs}.values():
             self.store.add_graph(spec.graph)  # The ids of the graph's nodes.
             self.store.graphs.add(spec)  # The path of the graph's file.
@@ -84,9 +85,7 @@ class Executor:
     def repeat(self, spec: RunSpec) -> worker.Answer | None:
         """Compute one run whatever the store holds, and keep nothing. None if its workers died."""
         backend = self._ready_backend([spec])
-        with closing(
-            backend.compute([worker.job_for(backend.client, spec, self.timeout)])
-        ) as updates:
+        with closing(backend.compute([self._job(backend, spec)])) as updates:
             answers = [answer for update in updates for answer in update.answers]
         return answers[0] if answers else None
 
@@ -94,6 +93,17 @@ class Executor:
         """Return the specs that `run` would compute, since the store lacks them or they failed."""
         current, _ = self._stored(specs)
         return [spec for spec in specs if spec.id not in current]
+
+    def _stored_or_computed(self, specs: Sequence[RunSpec], progress: bool) -> dict[str, Run]:
+        current, outdated = self._stored(specs)
+        runs = {id: run.held_to(self.timeout) for id, run in current.items()}
+        if pending := {spec.id: spec for spec in specs if spec.id not in runs}:
+            try:
+                runs |= self._compute(pending, outdated, progress)
+            except BaseException:
+                self._stop_workers()
+                raise
+        return runs
 
     def _stored(self, specs: Sequence[RunSpec]) -> tuple[dict[str, Run], dict[str, Run]]:
         """Return, by id, the stored runs that answer some specs and those that lack a column."""
@@ -106,23 +116,23 @@ class Executor:
         self, pending: dict[str, RunSpec], outdated: dict[str, Run], visible: bool
     ) -> dict[str, Run]:
         backend = self._ready_backend(pending.values(), to_store=True)
-        jobs = [worker.job_for(backend.client, spec, self.timeout) for spec in pending.values()]
-        runs: dict[str, Run] = {}
+        self._labels.check_before(pending.values())
+        jobs = [self._job(backend, spec) for spec in pending.values()]
+        runs: dict[str, Run] = {}  # By the id of the job, which a relabelled run does not have.
         given_up = 0
         with (
             Progress(len(jobs), visible=visible) as progress,
             closing(backend.compute(jobs)) as updates,
         ):
             for update in updates:
-                answers = [self._of_its_build(pending[a.id], a) for a in update.answers]
-                new = [(record_of(pending[a.id], a), a.trace, a.colors) for a in answers]
-                new = [self._completing(entry, outdated) for entry in new]
+                entries = (self._entry(pending[answer.id], answer) for answer in update.answers)
+                new = [self._completing(entry, outdated) for entry in entries]
                 if new:
                     self.store.add_all(new)
-                for run, _, _ in new:
-                    runs[run.id] = run
+                for answer, (run, _, _) in zip(update.answers, new, strict=True):
+                    runs[answer.id] = run
                     self.computed.add(run.id)
-                    progress.finish(run.id)
+                    progress.finish(answer.id)
                 progress.follow(update.statuses, finished=runs)
                 if (given_up := given_up + update.given_up) >= _MOST_GIVEN_UP:
                     break
@@ -131,7 +141,16 @@ class Executor:
                 f"workers keep dying (out of memory?) with {len(jobs) - len(runs)} runs to go; "
                 "finished runs are kept, and the same command resumes"
             )
-        return runs
+        return {run.id: run for run in runs.values()}
+
+    def _job(self, backend: Backend, spec: RunSpec) -> worker.Job:
+        is_local = not self.address
+        return worker.job_for(backend.client, spec, self.timeout, sees_client_files=is_local)
+
+    def _entry(self, spec: RunSpec, answer: worker.Answer) -> Entry:
+        """Make what the store keeps of an answer: a result only under labels that still hold."""
+        spec, answer = self._labels.checked(spec, answer)
+        return record_of(spec, answer), answer.trace, answer.colors
 
     def _completing(self, entry: Entry, outdated: dict[str, Run]) -> Entry:
         """If a run was computed again for a column that it lacked, add that to the stored run."""
@@ -148,20 +167,6 @@ class Executor:
         completed = replace(old, results={**run.results, **old.results})
         self.store.update(completed, trace)
         return completed, trace, colors
-
-    def _of_its_build(self, spec: RunSpec, answer: worker.Answer) -> worker.Answer:
-        """Record the files that a run used. It fails if they are not those of its label."""
-        if not (answer.observed and answer.colors and spec.user_inputs["algorithm"].origin):
-            return answer
-        files, started_programs = answer.observed
-        needs_sample = started_programs or (self.address and files)
-        sample = (
-            sample_of(spec, answer.results["wall_seconds"], answer.colors) if needs_sample else None
-        )
-        if changed := self.store.builds.add(spec, answer.observed, sample):
-            error = f"{changed[0]} has changed since this partitioner's other runs"
-            return worker.Answer(answer.id, answer.versions, {}, error)
-        return answer
 
     def _ready_backend(self, specs: Collection[RunSpec], to_store: bool = False) -> Backend:
         """Check what can be checked before any run, and give the workers the runs' inputs."""

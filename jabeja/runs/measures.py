@@ -1,15 +1,15 @@
 """Measures, by which runs are compared: a stored result, or one that is computed afterwards."""
 
 import math
-from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field, replace
 from numbers import Real
 from typing import Any, NamedTuple, Self
 
 import numpy as np
 
 from jabeja.algorithms.interface import Trace
-from jabeja.core.errors import JabejaError, unknown
+from jabeja.core.errors import JabejaError, unknown, warn
 from jabeja.core.settings import DIGEST_MARK, Result
 from jabeja.core.text import series
 from jabeja.core.user_function import Signature, UserFunction
@@ -73,18 +73,25 @@ class Measure:
 
     key: str = CUT  # The measure's name among a run's results.
     function: UserFunction | None = None
+    _warned_of: set[str] = field(default_factory=set, compare=False, repr=False)
 
     @classmethod
-    def of(cls, source: Any, key: str = "measure") -> Self:
+    def of(
+        cls,
+        source: Any,
+        key: str = "measure",
+        versioned: Callable[[UserFunction], UserFunction] = lambda function: function,
+    ) -> Self:
         """Read the value of a `key` that names a measure: a result, a function or `FILE.py:NAME`.
 
         Any other name may be a result of a user's partitioner, which `check` can tell.
+        `versioned` is as for `load_function`.
         """
         if not names_function(source):
             if declaration_of(str(source)).lower_is_better is None:
                 raise unknown(key, source, MEASURES)
             return cls(str(source))
-        function = load_function(source, _SIGNATURE)
+        function = load_function(source, _SIGNATURE, versioned=versioned)
         if isinstance(source, str):
             return cls(source, function)
         name = function.function.__name__.strip("<>")
@@ -136,7 +143,17 @@ class Measure:
                 f"{self.function.where}: a measure must return one finite number, and on "
                 f"{run.graph} it returned {found}"
             )
+        self._check_state(self.function, store)
         return tidy(float(value))
+
+    def _check_state(self, function: UserFunction, store: Store) -> None:
+        """Warn once if the function keeps state. Only a study stores its values, by its label."""
+        change = function.state_change() if function.state_change else ""
+        if change and change not in self._warned_of:
+            self._warned_of.add(change)
+            if function.cacheable:
+                store.builds.add_change(function, change)
+            warn(f"{self.key} {change}, so its value for a run may depend on the runs before it")
 
 
 def has_rounds(run: Run, trace: Trace) -> bool:

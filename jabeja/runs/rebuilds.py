@@ -5,12 +5,13 @@ import logging
 from collections.abc import Sequence
 from dataclasses import replace
 
+from jabeja.algorithms.peers.file_names import is_search
 from jabeja.algorithms.peers.settings import OWN
 from jabeja.core.errors import warn
-from jabeja.core.files import content_digest
 from jabeja.core.settings import DIGEST_LENGTH, DIGEST_MARK
 from jabeja.core.user_function import UserFunction
-from jabeja.runs.builds import Build, answer_digest
+from jabeja.plugins.loading import uncacheable
+from jabeja.runs.builds import Build, answer_digest, changed_files
 from jabeja.runs.executor import Executor
 from jabeja.runs.spec import RunSpec
 
@@ -25,16 +26,20 @@ def current_build(
 
     The files that its runs used must be unchanged. If it starts programs and has no `depends`, or
     if its files are on a cluster, its quickest run must also repeat. A dry run skips that.
+    A function of any kind that the store has seen keep state gets a random label.
     """
     if not function.cacheable:
         return function
+    if change := executor.store.builds.change_by(function.label):
+        return uncacheable(function, change)
     function = replace(function, origin=function.label)
     if not (builds := executor.store.builds.of(function.origin)):
         return function
     on_cluster = bool(executor.address and builds[0].sample)
-    build = builds[0] if on_cluster else next((b for b in builds if not _changed_files(b)), None)
+    unchanged = (each for each in builds if not changed_files(each.files))
+    build = builds[0] if on_cluster else next(unchanged, None)
     if build is None:
-        changed = _changed_files(builds[0])
+        changed = changed_files(builds[0].files)
         logging.getLogger("jabeja").info(
             f"{next(iter(changed))} has changed since {_name(function)} last ran, {_AFRESH}."
         )
@@ -65,14 +70,6 @@ def current_build(
     return _new_build(function, builds, answer)
 
 
-def _changed_files(build: Build) -> dict[str, str]:
-    """Return the digest that each of a build's files has now, where that is another."""
-    from jabeja.algorithms.peers.observer import located
-
-    now = {name: content_digest(located(name)) for name in build.files}
-    return {name: now[name] for name in build.contradicted_by(now)}
-
-
 def _repeated(function: UserFunction, build: Build, executor: Executor) -> str:
     """Repeat a build's quickest run, and return a text that is the same for the same outcome."""
     assert build.sample is not None
@@ -83,8 +80,12 @@ def _repeated(function: UserFunction, build: Build, executor: Executor) -> str:
     answer = executor.repeat(spec)
     if not (answer and answer.colors and answer.observed):
         return "failed"
-    if changed := build.contradicted_by(answer.observed.files):
-        return _OTHER_FILES + repr([answer.observed.files[name] for name in sorted(changed)])
+    files, known_digests = answer.observed.files, set(build.files.values())
+    changed = build.contradicted_by(files)
+    # An earlier release recorded only the program that a search of PATH found, and not the search.
+    changed += [name for name in files if is_search(name) and files[name] not in known_digests]
+    if changed:
+        return _OTHER_FILES + repr([files[name] for name in sorted(changed)])
     return answer_digest(answer.colors)
 
 

@@ -16,6 +16,7 @@ from jabeja.core.errors import JabejaError
 from jabeja.core.jit import notice
 from jabeja.core.machine import machine
 from jabeja.core.settings import DIGEST_MARK
+from jabeja.core.user_function import UserFunction
 from jabeja.core.version import __version__
 from jabeja.graphs import Graph
 from jabeja.runs.record import check_own_names, measure, pack
@@ -34,6 +35,7 @@ class Job(NamedTuple):
     user_inputs: Mapping[str, str]  # The labels of the user's own inputs, by setting.
     threads: int
     timeout: float | None
+    sees_client_files: bool = True  # A worker of a cluster may be on another machine.
 
 
 class Answer(NamedTuple):
@@ -46,6 +48,7 @@ class Answer(NamedTuple):
     trace: bytes | None = None
     colors: bytes | None = None
     observed: Observation | None = None
+    changes: Mapping[str, str] = {}  # What each function that keeps state has changed, by setting.
 
 
 class Status(NamedTuple):
@@ -84,11 +87,13 @@ class ClientState:
 clients: dict[str, ClientState] = {}
 
 
-def job_for(client: str, spec: RunSpec, timeout: float | None) -> Job:
+def job_for(
+    client: str, spec: RunSpec, timeout: float | None, sees_client_files: bool = True
+) -> Job:
     """Make the job that computes a spec."""
     graph, user_inputs = spec.graph.checksum, {key: spec.label(key) for key in spec.user_inputs}
     run = spec.id, spec.algorithm, spec.version, spec.settings
-    return Job(client, *run, graph, user_inputs, spec.threads, timeout)
+    return Job(client, *run, graph, user_inputs, spec.threads, timeout, sees_client_files)
 
 
 def inputs_of(spec: RunSpec) -> dict[str, object]:
@@ -127,11 +132,16 @@ def compute(job: Job) -> Answer:
     """Do one run. Its failure is part of the answer, so that the others go on."""
     check_version(job.algorithm, job.version)
     state = clients.get(job.client) or ClientState()
+    user_inputs: dict[str, Any] = {}
 
     def heartbeat(done: float) -> None:
         if clients.get(job.client) is not state:
             raise Cancelled
         state.running[job.id] = done
+
+    def check_files() -> None:
+        if job.sees_client_files and (error := changed_depends(user_inputs)):
+            raise JabejaError(error)
 
     try:
         heartbeat(0.0)
@@ -139,14 +149,37 @@ def compute(job: Job) -> Answer:
         user_inputs = {key: state.inputs[label] for key, label in job.user_inputs.items()}
         algorithm = cast(Algorithm, find_algorithm(job.algorithm))
         context = Context(heartbeat, job.threads, job.timeout, user_inputs, state.shared)
-        return answer_of(job, graph, algorithm.partition(graph, job.settings, context))
+        check_files()
+        outcome = algorithm.partition(graph, job.settings, context)
+        check_files()
+        answer = answer_of(job, graph, outcome)
     except Cancelled:
         raise
     except (Exception, SystemExit) as error:
         heartbeat(0.0)  # A run that was cut short by its release has not failed.
-        return Answer(job.id, _versions(), {}, in_one_line(error))
+        answer = Answer(job.id, _versions(), {}, in_one_line(error))
     finally:
         state.running.pop(job.id, None)
+    return answer._replace(changes=state_changes(user_inputs))
+
+
+def state_changes(user_inputs: Mapping[str, Any]) -> dict[str, str]:
+    """Say, by setting, what each of a run's cacheable functions has changed since it was loaded."""
+    changes = {
+        key: each.state_change()
+        for key, each in user_inputs.items()
+        if isinstance(each, UserFunction) and each.cacheable and each.state_change
+    }
+    return {key: change for key, change in changes.items() if change}
+
+
+def changed_depends(user_inputs: Mapping[str, Any]) -> str:
+    """Say which file of `depends` is no longer the one that a label stands for, if any."""
+    functions = (each for each in user_inputs.values() if isinstance(each, UserFunction))
+    for function in functions:
+        if function.depends_change and (file := function.depends_change()):
+            return f"{file}, which depends= names, has changed during this command"
+    return ""
 
 
 def in_one_line(error: BaseException) -> str:

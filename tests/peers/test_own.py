@@ -82,8 +82,11 @@ def test_self_loops_are_left_out(executor):
 def test_no_run_sees_what_another_changed(executor):
     mine = write("""
         calls = []
+        class Notes: pass
         def mine(graph, node_weights, metis_file):
             calls.append(1)
+            assert not hasattr(Notes, "seen")
+            Notes.seen = True
             assert (len(calls), graph.sum(), node_weights.sum()) == (1, 24, 12)
             assert os.listdir(os.path.dirname(metis_file)) == ["graph.metis"]
             assert os.getcwd() != os.path.dirname(sys.prefix) and "MINE" not in os.environ
@@ -225,8 +228,14 @@ BUSY = f"[sys.executable, '-c', '{LOOP}%s']"
         (f"subprocess.Popen({BUSY % '; time.sleep(9)'}, stdout=-1).stdout.readline()", True),
         ("subprocess.run([sys.executable, '-S', '-c', 'import time; time.sleep(0.3)'])", False),
         ("time.sleep(0.3)", False),
+        pytest.param(
+            "from joblib.externals.loky import get_reusable_executor as pool; "
+            f"pool(1).submit(exec, '{LOOP}', {{}}).result()",
+            True,
+            marks=pytest.mark.slow,
+        ),
     ],
-    ids=["busy program", "program that stays", "waiting program", "waiting"],
+    ids=["busy program", "program that stays", "waiting program", "waiting", "joblib"],
 )
 def test_seconds_are_processor_time_whether_or_not_it_waits(executor, work, is_busy):
     (run,) = sweep(executor, write(f"def mine(): {work}; return [0, 1] * 6"))
@@ -255,6 +264,15 @@ def test_seconds_leave_out_compiling():
         (run,) = sweep(executor, mine)
     assert (run.error, run.results.get("edge_cut")) == ("", 2)
     assert run.results["seconds"] < 0.15  # Compiling takes about a second.
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("numba", ["__import__('numba')", "importlib.import_module('numba')"])
+def test_seconds_leave_out_compiling_if_the_function_imports_numba_itself(executor, numba):
+    compiled = f"{numba}.njit(lambda n: np.arange(n) // 6)"
+    (run,) = sweep(executor, write(f"import importlib\ndef mine(): return {compiled}(12)"))
+    assert (run.error, run.results.get("edge_cut")) == ("", 2)
+    assert run.results["seconds"] < 0.3  # Compiling takes about a second.
 
 
 def test_a_module_arrives_as_it_is_now_and_not_as_it_was_imported(executor, monkeypatch):

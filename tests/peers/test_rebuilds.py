@@ -1,8 +1,12 @@
 """A stored run answers only while the program behind a partitioner is the same."""
 
+import os
 import shutil
+import sqlite3
 import subprocess
 import sys
+from contextlib import closing
+from importlib.util import find_spec
 from pathlib import Path
 
 import pytest
@@ -30,6 +34,10 @@ WRAPPERS = [
     pytest.param("open('bin/' + str('width.txt')).read()", True, id="data", marks=slow),
     pytest.param(f"{RUN}(['sh', 'bin/run.sh'])", False, id="shell script", marks=slow),
     pytest.param(f"{RUN}(['bin/linked'])", False, id="library of a program", marks=slow),
+    pytest.param("joblib.Parallel(2)([joblib.delayed(np.loadtxt)('bin/width.txt')])[0]",
+                 False, id="worker of joblib", marks=slow),
+    pytest.param("ctypes.CDLL(None).system(b'exit `cat bin/width.txt`') >> 8",
+                 False, id="program of compiled code", marks=slow),
     pytest.param("ctypes.CDLL('bin/libouter.so').outer()", True, id="inner library", marks=slow),
 ]  # fmt: skip
 
@@ -77,7 +85,8 @@ def compile_c(width, missing):
 
 
 def wrap(expression):
-    head = HEAD + ("import package\n" if "package" in expression else "")
+    modules = [name for name in ("package", "joblib", "shutil") if name in expression]
+    head = HEAD + "".join(f"import {name}\n" for name in modules)
     body = f"    return np.arange(12) // int({expression}) % 2\n"
     Path("mine.py").write_text(f"{head}def mine(seed):\n{body}")
 
@@ -94,7 +103,7 @@ def swept(jabeja, more=""):
 def test_a_rebuilt_program_is_run_afresh(jabeja, missing, expression, is_seen):
     def rebuild(width):
         build(width)
-        if "lib" in expression or "linked" in expression:
+        if "bin/lib" in expression or "linked" in expression:
             compile_c(width, missing)
 
     rebuild(6)
@@ -174,6 +183,131 @@ def test_a_file_that_changes_in_mid_sweep_fails_the_later_runs(jabeja):
     )
     assert jabeja(f"{SWEEP} repeats=3").status == 1
     assert "bin/width.txt has changed" in read_csv("runs.csv")[2]["error"]
+
+
+def rebuild_during(seed, command, file="solver", width=3):
+    """Write a partitioner, and a `make` that replaces a file at the end of one of its runs."""
+    build(width)
+    shutil.copy(f"bin/{file}", "next")
+    build(6)
+    Path("make.sh").write_text(f"if [ -e next ]; then mv next bin/{file}; fi")
+    Path("mine.py").write_text(
+        f"{HEAD}def mine(seed):\n    width = int({command})\n"
+        f"    if seed == {seed}: os.system('sh make.sh')\n"
+        "    return np.arange(12) // width % 2\n"
+    )
+
+
+@pytest.mark.parametrize(
+    "backend", ["threads", *(pytest.param(each, marks=slow) for each in ("processes", "dask"))]
+)
+def test_a_file_of_depends_that_changes_leaves_no_run_of_the_other_build(jabeja, missing, backend):
+    if backend == "dask" and not find_spec("distributed"):
+        missing("the dask extra is not installed")
+    rebuild_during(1, f"{RUN}(['sh', 'bin/run.sh'])")
+    keys = f"repeats=3 depends=[bin] backend={backend}"
+    assert "bin/solver, which depends= names, has changed" in jabeja(f"{SWEEP} {keys}").err
+    assert read_csv("runs.csv")[1]["status"] == "failed"
+    build(6)
+    assert swept(jabeja, keys).cuts == [2, 2, 2]
+
+
+@slow
+@pytest.mark.parametrize("seed", [0, 1])
+@pytest.mark.parametrize(
+    ("command", "file"),
+    [
+        (f"{RUN}(['bin/solver'])", "solver"),
+        (f"{RUN}('bin/solver|cat', shell=True)", "solver"),
+        (f"{RUN}(['sh', 'bin/solver'])", "solver"),
+        ("open('bin/width.txt').read()", "width.txt"),
+    ],
+    ids=["program", "shell", "script", "data"],
+)
+def test_a_rebuild_during_a_run_mixes_no_builds(jabeja, command, file, seed):
+    rebuild_during(seed, command, file)
+    assert "has changed" in jabeja(f"{SWEEP} repeats=3").err
+    assert swept(jabeja, "repeats=3").cuts == [4, 4, 4]
+    build(6)
+    assert swept(jabeja, "repeats=3").cuts == [2, 2, 2]
+
+
+@slow
+@pytest.mark.parametrize("depends", ["", "depends=[bin]"])
+def test_a_rebuild_with_the_same_content_fails_no_run(jabeja, depends):
+    rebuild_during(0, f"{RUN}(['bin/solver'])", width=6)
+    assert swept(jabeja, f"repeats=2 {depends}").computed == 2
+    assert swept(jabeja, f"repeats=2 {depends}").computed == 0
+
+
+@slow
+def test_a_programs_output_and_a_program_that_the_run_builds_are_no_inputs(jabeja):
+    Path("mine.py").write_text(
+        f"{HEAD}def mine(seed):\n"
+        "    os.system(f'echo echo {seed + 3} > made; chmod +x made')\n"
+        "    os.system('./made > out.txt')\n"
+        "    with open('log.txt', 'a+') as log: log.write('ran')\n"
+        "    return np.arange(12) // int(open('out.txt').read()) % 2\n"
+    )
+    assert [swept(jabeja, f"repeats={n}").computed for n in (2, 4, 4)] == [2, 2, 0]
+
+
+@slow
+def test_a_function_that_rewrites_what_it_read_is_cached_only_once_it_stops(jabeja):
+    build(6)
+    Path("mine.py").write_text(
+        f"{HEAD}def mine(seed):\n    width = int(open('bin/width.txt').read())\n"
+        "    if width == 6:\n        with open('bin/width.txt', 'w') as out: out.write('3')\n"
+        "    return np.arange(12) // width % 2\n"
+    )
+    assert "changes bin/width.txt, which outlives a run" in swept(jabeja, "repeats=2").err
+    for computed in (2, 0):
+        again = swept(jabeja, "repeats=2")
+        assert (again.cuts, again.computed) == ([4, 4], computed)
+
+
+@pytest.mark.parametrize(
+    "expression",
+    [
+        f"{RUN}(['solver'])",
+        pytest.param(f"{RUN}('cd bin && env solver', shell=True)", marks=slow),
+        pytest.param(f"{RUN}([shutil.which('solver')])", marks=slow),
+        pytest.param(
+            f"{RUN}(['solver'], env={{'PATH': 'new:bin'}})",
+            marks=slow,
+        ),
+    ],
+    ids=["name", "shell", "looked up", "own PATH"],
+)
+def test_a_program_that_comes_earlier_on_path_is_a_new_build(jabeja, monkeypatch, expression):
+    for folder in ("bin", "new"):
+        monkeypatch.setenv("PATH", str(Path(folder).resolve()), prepend=os.pathsep)
+    build(3)
+    shutil.copytree("bin", "later")
+    build(6)
+    wrap(expression)
+    depends = "depends=[ring.graph]"  # So that no run is repeated.
+    assert swept(jabeja, depends).cuts == [2]
+    assert swept(jabeja, depends).computed == 0
+    Path("later").rename("new")
+    shadowed = swept(jabeja, depends)
+    assert (shadowed.cuts, "solver in <" in shadowed.err) == ([4], True)
+
+
+@slow
+def test_a_repeat_notices_another_program_where_no_search_of_path_is_stored(jabeja, monkeypatch):
+    """An earlier release stored only the file that it found."""
+    for folder in ("bin", "new"):
+        monkeypatch.setenv("PATH", str(Path(folder).resolve()), prepend=os.pathsep)
+    build(6)
+    wrap(f"{RUN}(['solver'])")
+    swept(jabeja)
+    with closing(sqlite3.connect("results/runs.sqlite")) as store, store:
+        store.execute("UPDATE builds SET files = json_remove(files, ?)", ['$."solver in <$PATH>"'])
+    assert swept(jabeja).computed == 0
+    shutil.copytree("bin", "new")
+    Path("new/solver").write_text("#!/bin/sh\necho 6  # Another build, which agrees on this run.\n")
+    assert swept(jabeja).computed == 1
 
 
 @slow

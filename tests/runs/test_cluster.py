@@ -211,6 +211,17 @@ def test_a_cluster_gets_each_file_once_and_outlives_a_worker(
 
 
 @pytest.mark.slow
+def test_the_client_checks_depends_for_a_cluster(jabeja, cluster, tmp_path):
+    (tmp_path / "table.txt").write_text("old")
+    edit = f"open({str(tmp_path / 'table.txt')!r}, 'w').write('new')"
+    (tmp_path / "mine.py").write_text(f"def mine():\n    {edit}\n    return [0, 1] * 6\n")
+    sweep = f"sweep graph={ring('ring.graph')} k=2 algorithm=mine.py depends=[table.txt]"
+    with cluster(workers=1) as (backend, _, _):
+        assert "table.txt, which depends= names, has changed" in jabeja(f"{sweep} {backend}").err
+        assert jabeja(f"{sweep} {backend}").status == 0
+
+
+@pytest.mark.slow
 def test_another_engine_version_is_refused_and_an_empty_cluster_is_pointed_out(
     jabeja, cluster, tmp_path
 ):

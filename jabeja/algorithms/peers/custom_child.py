@@ -86,9 +86,13 @@ def load(pickled: bytes, graph: Graph | None, settings: BalancedSettings, folder
 def call(k: int, timeout: float | None) -> Outcome:
     """Call the function that was loaded, and return its checked parts, results and trace."""
     began, observer = time.monotonic(), _observer(_forms.folder)
-    stopwatch = Stopwatch(lambda: observer.has_children)
     try:
-        with _restoring_surroundings(), _recording_stack(timeout), observer.listening(), stopwatch:
+        with (
+            _restoring_surroundings(),
+            _recording_stack(timeout),
+            Stopwatch() as stopwatch,
+            observer.listening(untimed=stopwatch.paused),
+        ):
             answer = _function.call(**_arguments)
     except JabejaError:
         raise

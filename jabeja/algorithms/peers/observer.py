@@ -1,136 +1,206 @@
 """Watching which files a user's partitioner starts, loads, imports and reads, in its process."""
 
 import os
-import shlex
 import shutil
-import stat
 import sys
 import sysconfig
-import time
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
+from functools import lru_cache
 from importlib.machinery import EXTENSION_SUFFIXES
 from pathlib import Path
 from typing import Any
 
 from jabeja.algorithms.interface import Observation
-from jabeja.core.files import content_digest
+from jabeja.algorithms.peers.commands import STARTING_EVENTS, Command
+from jabeja.algorithms.peers.file_names import REWRITTEN, FileNames
+from jabeja.core.errors import JabejaError
+from jabeja.core.file_digests import current_digest, is_touched_since
+from jabeja.core.subprocesses import descendants
 
-_PACKAGES, _IN_PACKAGES = Path(sysconfig.get_path("purelib")), "<packages>"
 _STANDARD_LIBRARY = Path(sysconfig.get_path("stdlib"))
 # These are large, and nobody rebuilds them under one version, which a function's digest covers.
 _TRUSTED = ("jabeja", "numpy", "scipy", "pandas", "numba", "llvmlite")
 _NOT_FILES = ("/proc/", "/sys/", "/dev/")
 # These read a source file only to quote it, as in a warning.
 _QUOTERS = ("linecache", "tokenize")
-# The audit events that start a program, with the places of the program and of its arguments.
-_STARTS = {
-    "subprocess.Popen": (0, 1), "os.system": (0, 0), "os.posix_spawn": (0, 1), "os.exec": (0, 1),
-    "os.spawn": (1, 2), "os.startfile": (0, 0), "_posixsubprocess.fork_exec": (0, 1),
-}  # fmt: skip
+_FILE_EVENTS = {"open", "os.rename", "ctypes.dlopen"}
 
-
-def located(name: str) -> Path:
-    """Find a file of an `Observation` in this folder and this installation."""
-    path = Path(name)
-    return _PACKAGES.joinpath(*path.parts[1:]) if path.parts[0] == _IN_PACKAGES else path
-
-
-def _portable(path: Path) -> str:
-    """Name a file so that it is found again after the project or its environment has moved."""
-    if path.is_relative_to(_PACKAGES):
-        return Path(_IN_PACKAGES, path.relative_to(_PACKAGES)).as_posix()
-    return (path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path).as_posix()
+Untimed = Callable[[], AbstractContextManager[object]]  # Makes a block that no clock counts.
 
 
 class Observer:
     """The observer of a process that runs one partitioner, again and again.
 
-    Nothing in `folder` counts, and no file that changes during a run, which is its output.
+    Each file is digested as a run first uses it, and again after the run. A program, a library or a
+    file that Python reads is surely an *input*, and must not change. Any other file, such as one
+    that a command mentions, is taken for an output if the run has touched it. Nothing in `folder`
+    counts. Files go by the names of `FileNames`.
     """
 
     def __init__(self, folder: Path) -> None:
-        self.has_children = False  # Whether any run so far has started a program.
-        self._folder, self._is_listening = folder, False
-        self._loaded: set[Path] = set()  # Loaded files stay in memory for later runs.
+        self._folder, self._names = folder, FileNames()
+        self._is_listening = self._has_new_library = False
+        self._untimed: Untimed = nullcontext
+        self._threads_in_hook: set[int] = set()  # The hook must not hear itself open a file.
+        self._loaded: set[str] = set()  # Loaded files stay in memory for later runs.
         self._modules: set[str] = set()  # The names of those that have been looked at.
         self._mapped = _mapped_libraries()
-        self._digests: dict[tuple[object, ...], str] = {}
-        self._used: set[Path] = set()
-        self._started = self._has_new_library = False
-        self._began = 0
+        self._overwritten: set[str] = set()  # The files that earlier runs took for their outputs.
+        self.begin()
         sys.addaudithook(self._hear)
 
     def begin(self) -> None:
         """Start a run."""
-        self._used, self._started = set(), False
+        # The digest of each file at its first use, or "" if it is missing or the run has made it.
+        self._inputs: dict[str, str] = {}
+        self._mentioned: dict[str, str] = {}
+        self._executed: set[str] = set()  # The programs and libraries among the inputs.
+        self._written: set[str] = set()  # By Python's own functions.
+        self._has_started_program = False
+        self._ended_before = descendants.usage_of_ended()
         # The clock of the files lags behind `time.time_ns`.
         (marker := self._folder / "began").write_bytes(b"")
         self._began = marker.stat().st_mtime_ns
 
     @contextmanager
-    def listening(self) -> Iterator[None]:
-        """Observe a block that runs the user's code."""
-        self._modules.update(sys.modules)
-        self._is_listening = True
+    def listening(self, untimed: Untimed = nullcontext) -> Iterator[None]:
+        """Observe a block that runs the user's code. Our own work in it is done `untimed`."""
+        with untimed():
+            self._modules.update(sys.modules)
+        self._is_listening, self._untimed = True, untimed
         try:
             yield
         finally:
             self._is_listening = False
-            self._note_what_is_loaded()
+            with untimed():
+                self._note_what_is_loaded()
 
     def observation(self) -> Observation:
-        """Return what the run has used."""
-        digests = {path: self._digest(path) for path in self._used | self._loaded}
-        files = {_portable(path): digest for path, digest in digests.items() if digest}
-        return Observation(files, self._started)
+        """Return what the run has used. Raises `JabejaError` if an input was changed under it."""
+        used = sorted({*self._inputs, *self._mentioned, *self._loaded})
+        digests = {name: self._final_digest(name) for name in used}
+        files = {name: digest for name, digest in digests.items() if digest}
+        # Workers of joblib, and programs that compiled code starts, raise no audit event.
+        has_children = descendants.living() or descendants.usage_of_ended() != self._ended_before
+        return Observation(files, self._has_started_program or bool(has_children))
 
     def _hear(self, event: str, arguments: tuple[Any, ...]) -> None:
-        if not self._is_listening:
+        if not (self._is_listening and (event in _FILE_EVENTS or event in STARTING_EVENTS)):
             return
+        if (thread := threading.get_ident()) in self._threads_in_hook or _caller() in _QUOTERS:
+            return
+        self._threads_in_hook.add(thread)
         try:
-            if event == "open":
-                path, _, flags = arguments
-                if not flags & os.O_WRONLY and _caller() not in _QUOTERS:
-                    self._used.add(_absolute(path))
-            elif event == "ctypes.dlopen" and arguments[0]:
-                self._has_new_library |= not _is_trusted(str(library := _absolute(arguments[0])))
-                self._loaded.add(library)
-            elif event in _STARTS or event == "os.fork":
-                self._started = self.has_children = True
-                self._used.update(_files_of_command(event, arguments))
-        except (OSError, TypeError, ValueError):  # A file descriptor, or no valid path.
-            pass
+            # The errors are those of a file descriptor, or of a text that is no valid path.
+            with self._untimed(), suppress(OSError, TypeError, ValueError):
+                self._note_event(event, arguments)
+        finally:
+            self._threads_in_hook.remove(thread)
+
+    def _note_event(self, event: str, arguments: tuple[Any, ...]) -> None:
+        if event == "open":
+            path, _, flags = arguments
+            self._note_open(_absolute(path), flags)
+        elif event == "os.rename":
+            self._written.add(self._names.of_file(_absolute(arguments[1])))
+        elif event == "ctypes.dlopen":
+            self._note_library(_absolute(arguments[0]))
+        else:
+            self._has_started_program = True
+            self._note_command(Command.of(event, arguments))
+
+    def _note_open(self, path: Path, flags: int) -> None:
+        if self._counts(path):
+            name = self._names.of_file(path)
+            if not flags & (os.O_WRONLY | os.O_TRUNC | os.O_APPEND):
+                self._note_input(name)
+            if flags & (os.O_WRONLY | os.O_RDWR):
+                self._written.add(name)
+
+    def _note_library(self, path: Path) -> None:
+        if self._counts(path):
+            self._has_new_library = True
+            self._loaded.add(name := self._names.of_file(path))
+            self._note_executed(name)
+
+    def _note_command(self, command: Command) -> None:
+        for word in set(command.words):
+            for name in self._files_named_by(word, command):
+                if word in command.programs:
+                    self._note_executed(name)
+                elif name not in self._mentioned:
+                    self._mentioned[name] = self._digest_unless_output(name)
+
+    def _files_named_by(self, word: str, command: Command) -> Iterator[str]:
+        """Yield the names of the files that one word of a command may stand for."""
+        if self._counts(file := _absolute(Path(command.folder, word))):
+            yield self._names.of_file(file)
+
+        # The word may be a bare name, or a path that the function itself has looked up on PATH.
+        bare_name = Path(word).name
+        found = shutil.which(bare_name, path=command.search_path)
+        if not found or word == sys.executable or not self._counts(program := _absolute(found)):
+            return
+        if word == bare_name or program == file:
+            yield self._names.of_file(program)
+            yield self._names.of_search(bare_name, command.search_path)
+
+    def _note_executed(self, name: str) -> None:
+        self._executed.add(name)
+        self._note_input(name)
+
+    def _note_input(self, name: str) -> None:
+        if name not in self._inputs:
+            self._inputs[name] = self._digest_unless_output(name)
 
     def _note_what_is_loaded(self) -> None:
         new = [sys.modules[name] for name in sys.modules.keys() - self._modules]
         names = (vars(module).get("__file__") for module in new if hasattr(module, "__dict__"))
-        files = [Path(name) for name in names if isinstance(name, str) and not _is_trusted(name)]
-        self._loaded.update(map(_absolute, files))
+        files = {_absolute(name) for name in names if isinstance(name, str)}
+        files = set(filter(self._counts, files))
         if self._has_new_library or any(f.name.endswith(tuple(EXTENSION_SUFFIXES)) for f in files):
-            self._loaded |= _mapped_libraries() - self._mapped  # With those that they load in turn.
+            # With the libraries that those load in turn.
+            files.update(filter(self._counts, _mapped_libraries() - self._mapped))
             self._has_new_library = False
+        self._loaded.update(map(self._names.of_file, files))
 
-    def _digest(self, path: Path) -> str:
-        """Digest a file that is an input of the run, and return "" for any other path."""
-        try:
-            status = path.stat()
-        except (OSError, ValueError):
-            return ""
-        times = status.st_mtime_ns, status.st_ctime_ns
-        if not stat.S_ISREG(status.st_mode) or any(
-            self._began <= t <= time.time_ns() for t in times
-        ):
-            return ""
-        if (key := (path, status.st_size, status.st_ino, *times)) not in self._digests:
-            counts = not (path.is_relative_to(self._folder) or _is_trusted(str(path)))
-            self._digests[key] = content_digest(path) if counts else ""
-        return self._digests[key]
+    def _final_digest(self, name: str) -> str:
+        """Return the digest with which a file is part of the build, or "" if it is no part."""
+        if first := self._inputs.get(name):
+            return self._checked_input(name, first)
+        if name in self._mentioned and name not in self._inputs:
+            return self._checked_mention(name, self._mentioned[name])
+        return self._digest_unless_output(name)
+
+    def _checked_input(self, name: str, first: str) -> str:
+        if current_digest(self._names.locate(name)) in (first, ""):  # It may have been tidied away.
+            return first
+        if name in self._written and name not in self._executed:
+            return REWRITTEN
+        raise JabejaError(f"{name} has changed during the run")
+
+    def _checked_mention(self, name: str, first: str) -> str:
+        """Tell an output from a script that was edited during one run: the next leaves it alone."""
+        digest = self._digest_unless_output(name)
+        if digest and name in self._overwritten:
+            raise JabejaError(f"{name} has changed during an earlier run")
+        if first and not digest and current_digest(self._names.locate(name)) != first:
+            self._overwritten.add(name)
+        return digest
+
+    def _digest_unless_output(self, name: str) -> str:
+        path = self._names.locate(name)
+        return "" if is_touched_since(path, self._began) else current_digest(path)
+
+    def _counts(self, path: Path) -> bool:
+        return not (_is_trusted(path) or path.is_relative_to(self._folder))
 
 
-def _is_trusted(file: str) -> bool:
-    path = Path(file)
-    if file.startswith(_NOT_FILES) or "__pycache__" in path.parts:
+@lru_cache(maxsize=4096)
+def _is_trusted(path: Path) -> bool:
+    if str(path).startswith(_NOT_FILES) or "__pycache__" in path.parts:
         return True
     for place, part in enumerate(path.parts[:-1]):
         if part in ("site-packages", "dist-packages"):
@@ -145,22 +215,6 @@ def _absolute(path: Any) -> Path:
 def _caller() -> str:
     """Name the module that raised the event which the hook is hearing."""
     return str(sys._getframe(2).f_globals.get("__name__"))
-
-
-def _files_of_command(event: str, arguments: tuple[Any, ...]) -> Iterator[Path]:
-    """Yield a command's program, and whatever its words may name, such as a script."""
-    parts = [arguments[place] for place in _STARTS.get(event, ()) if arguments[place]]
-    texts = [os.fsdecode(x) for p in parts for x in (p if isinstance(p, list | tuple) else [p])]
-    cwd, environment = arguments[2:] if event == "subprocess.Popen" else (None, None)
-    folder, search_path = _absolute(cwd or "."), os.pathsep.join(os.get_exec_path(environment))
-    for place, text in enumerate(texts):
-        words = [text]
-        with suppress(ValueError):  # The text may be a line for a shell.
-            words += (word.strip('"') for word in shlex.split(text, posix=os.name == "posix"))
-        yield from (_absolute(folder / word) for word in words)
-        if place == 0 or len(words) > 2:
-            programs = (shutil.which(word, path=search_path) for word in words[:2])
-            yield from map(_absolute, filter(None, programs))
 
 
 def _mapped_libraries() -> set[Path]:
