@@ -21,7 +21,7 @@ class Depends:
     """
 
     def __init__(self, entries: Sequence[object]) -> None:
-        # They are absolute, since a worker may have another working folder.
+        # The patterns are absolute, since a worker may have another working folder.
         self._patterns = [str(user_path(str(entry)).absolute()) for entry in entries]
         self._first: dict[str, str] = {}
         for entry, pattern in zip(entries, self._patterns, strict=True):

@@ -20,13 +20,13 @@ STARTING_EVENTS = frozenset(_PROGRAM_AND_WORDS)
 _SHELL_LINE_FOLLOWS = "-c"
 
 
-class Command(NamedTuple):
+class StartedCommand(NamedTuple):
     """A command, such as `sh -c "./solver in.txt out.txt"`."""
 
     programs: list[str]  # The words that surely name a program: `sh` and `./solver`.
     words: list[str]  # Any of these may name a program, a script, an input or an output.
-    folder: str  # Where it runs.
-    search_path: str  # Its PATH.
+    folder: str  # Where the command runs.
+    search_path: str  # The PATH that the command gets.
 
     @classmethod
     def of(cls, event: str, arguments: tuple[Any, ...]) -> Self:

@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from jabeja.algorithms.interface import Observation
-from jabeja.algorithms.peers.commands import STARTING_EVENTS, Command
+from jabeja.algorithms.peers.commands import STARTING_EVENTS, StartedCommand
 from jabeja.algorithms.peers.file_names import REWRITTEN, FileNames
 from jabeja.core.errors import JabejaError
 from jabeja.core.file_digests import current_digest, is_touched_since
@@ -109,7 +109,7 @@ class Observer:
             self._note_library(_absolute(arguments[0]))
         else:
             self._has_started_program = True
-            self._note_command(Command.of(event, arguments))
+            self._note_command(StartedCommand.of(event, arguments))
 
     def _note_open(self, path: Path, flags: int) -> None:
         if self._counts(path):
@@ -125,7 +125,7 @@ class Observer:
             self._loaded.add(name := self._names.of_file(path))
             self._note_executed(name)
 
-    def _note_command(self, command: Command) -> None:
+    def _note_command(self, command: StartedCommand) -> None:
         for word in set(command.words):
             for name in self._files_named_by(word, command):
                 if word in command.programs:
@@ -133,7 +133,7 @@ class Observer:
                 elif name not in self._mentioned:
                     self._mentioned[name] = self._digest_unless_output(name)
 
-    def _files_named_by(self, word: str, command: Command) -> Iterator[str]:
+    def _files_named_by(self, word: str, command: StartedCommand) -> Iterator[str]:
         """Yield the names of the files that one word of a command may stand for."""
         if self._counts(file := _absolute(Path(command.folder, word))):
             yield self._names.of_file(file)
@@ -175,7 +175,7 @@ class Observer:
         return self._digest_unless_output(name)
 
     def _checked_input(self, name: str, first: str) -> str:
-        if current_digest(self._names.locate(name)) in (first, ""):  # It may have been tidied away.
+        if current_digest(self._names.locate(name)) in (first, ""):  # "" is a file tidied away.
             return first
         if name in self._written and name not in self._executed:
             return REWRITTEN

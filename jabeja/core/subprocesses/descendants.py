@@ -44,7 +44,7 @@ def usage_of_ended() -> Usage:
 def _may_have_children() -> bool:
     """Ask the system, where it tells, since psutil goes through every process on the machine."""
     if hasattr(os, "waitid"):
-        try:  # These flags neither wait for a child nor take its exit status.
+        try:  # The flags neither wait for a child nor take its exit status.
             os.waitid(os.P_ALL, 0, os.WEXITED | os.WNOHANG | os.WNOWAIT)
         except ChildProcessError:
             return False
