@@ -51,7 +51,7 @@ class Planner:
 
     `compose` lays the config files under a point's values, as the command line does with Hydra.
     Whatever is still absent or None takes the default of its algorithm, schedule or rule.
-    `versioned` gives a user's partitioner the label of its current build.
+    `versioned` gives a user's function the label that it has in the store today.
     """
 
     def __init__(
@@ -311,7 +311,8 @@ class Planner:
 
     def _function(self, key: str, source: Any, signature: Signature, values: Point) -> UserFunction:
         if signature.pure:
-            return self._once(partial(load_function, source, signature), key, source)
+            load = partial(load_function, source, signature, (), self._versioned)
+            return self._once(load, key, source)
         depends = values.get("depends", ())
         listed = [*map(str, depends if isinstance(depends, list | tuple) else [depends])]
         load = partial(load_function, source, signature, listed, self._versioned)

@@ -48,7 +48,7 @@ class SearchPlan:
 
     def __init__(self, request: Request) -> None:
         search = dict(request.search or {})
-        measures = _measures(search.get("objective") or [])
+        measures = _measures(search.get("objective") or [], request)
         self.settings = SearchSettings.of(search | {"objective": [each.key for each in measures]})
         for key in _FOR_GRIDS.keys() & request.named:
             raise JabejaError(f"{key}= is for grids: {_FOR_GRIDS[key]}")
@@ -238,7 +238,7 @@ def _instances(study: Study) -> tuple[tuple[str, str], ...]:
     return tuple((spec.graph.name, spec.graph.checksum) for spec in study.problem.defaults)
 
 
-def _measures(objective: object) -> list[Measure]:
+def _measures(objective: object, request: Request) -> list[Measure]:
     """Load the measure, or the list of them, that `search.objective` names."""
     listed = objective if isinstance(objective, list | tuple) else [objective]
-    return [Measure.of(each, "search.objective") for each in listed]
+    return [Measure.of(each, "search.objective", request.command.versioned) for each in listed]

@@ -162,3 +162,14 @@ def test_a_search_warns_and_stores_no_run_under_the_label(jabeja):
     result = jabeja(f"{SWEEP} rounds=9 search=random search.trials=3 search.held_out=10")
     assert (result.status, result.err.count("changes seen")) == (0, 1)
     assert load_function("mine.py:cool", USERS_SCHEDULE).label not in set(api.load_runs().annealing)
+
+
+@slow
+@pytest.mark.parametrize("key", ["annealing=mine.py:cool", "search.objective=mine.py:counted"])
+def test_the_study_of_a_function_with_state_is_never_resumed(jabeja, key):
+    write("seen = []\ndef counted(parts): seen.append(1); return len(seen)", LATE[1])
+    search = "search=random search.trials=3 search.held_out=10"
+    for _ in range(3):
+        result = jabeja(f"sweep -m graph=ring.graph k=2 rounds=9 {search} {key}")
+        assert (result.status, result.err.count("changes seen")) == (0, 1)
+        assert "0 of 3 trials are done" in result.err
