@@ -90,7 +90,7 @@ class Builds:
 
     def add(self, spec: RunSpec, observed: Observation, sample: SampleRun | None) -> list[str]:
         """Add what a run used to its build, or return the files that are no longer the build's."""
-        label = spec.algorithm
+        label = spec.observed_function.label
         build = self._seen.get(label)
         if build and observed.files.items() <= build.files.items() and not _quicker(sample, build):
             return []
@@ -101,7 +101,7 @@ class Builds:
             _write(
                 connection,
                 label,
-                spec.user_inputs["algorithm"].origin,
+                spec.observed_function.origin,
                 {**build.files, **observed.files},
             )
             if sample and _quicker(sample, build):
@@ -121,9 +121,9 @@ class Builds:
 
         A script that is edited during a run looks like an output there, and is not reported.
         """
-        if (build := self._seen.get(spec.algorithm)) is None:
+        if (build := self._seen.get(label := spec.observed_function.label)) is None:
             with self._database.writing() as connection:
-                build = _read(connection, spec.algorithm)
+                build = _read(connection, label)
         others = {name: each for name, each in build.files.items() if name not in observed.files}
         return [name for name, digest in changed_files(others).items() if digest]
 

@@ -59,7 +59,7 @@ class LabelChecker:
                 self._stop_caching(function, change)
 
     def _note_rewritten_files(self, spec: RunSpec, observed: Observation) -> None:
-        function = spec.user_inputs["algorithm"]
+        function = spec.observed_function
         rewritten = [name for name, digest in observed.files.items() if digest == REWRITTEN]
         if rewritten and self._is_cached(function):
             if function.origin:  # No file has such a digest, so the next command is a new build.
@@ -79,14 +79,15 @@ class LabelChecker:
         if self._on_cluster and (error := worker.changed_depends(spec.user_inputs)):
             return error  # Any other worker has checked this itself.
         observed = answer.observed
-        if not (observed and answer.colors and spec.user_inputs["algorithm"].origin):
+        if not (observed and answer.colors and spec.observed_function.origin):
             return ""
         sample = None
-        if observed.started_programs or (self._on_cluster and observed.files):
+        has_unseen_inputs = observed.started_programs or (self._on_cluster and observed.files)
+        if has_unseen_inputs and "algorithm" in spec.user_inputs:  # The parts of `init` are gone.
             sample = sample_of(spec, answer.results["wall_seconds"], answer.colors)
         changed = [] if self._on_cluster else self._builds.changed_unreported(spec, observed)
         changed = changed or self._builds.add(spec, observed, sample)
-        return f"{changed[0]} has changed since this partitioner's other runs" if changed else ""
+        return f"{changed[0]} has changed since this function's other runs" if changed else ""
 
 
 def _with_function(spec: RunSpec, key: str, function: UserFunction) -> RunSpec:

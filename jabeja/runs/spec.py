@@ -62,6 +62,11 @@ class RunSpec:
         return [each for each in self.user_inputs.values() if isinstance(each, UserFunction)]
 
     @property
+    def observed_function(self) -> UserFunction:
+        """The function whose files are observed: the user's partitioner, or else their `init`."""
+        return cast(UserFunction, self.user_inputs.get("algorithm") or self.user_inputs["init"])
+
+    @property
     def preset(self) -> PresetUse | None:
         """The preset that the run was asked for with, if any."""
         name = self.point.get("preset")

@@ -66,10 +66,24 @@ def test_all_kinds_go_together_in_a_sweep_a_report_and_a_search(jabeja):
     report = jabeja("report policy=ideas.py:neighbors out=r")
     assert report.status == 0, report.err
     assert "params.size" in Path("r/README.md").read_text()
-    words = "search=tpe search.trials=4 search.held_out=3 search.name=s"
+    words = "search=tpe search.trials=4 search.held_out=10 search.name=s"
     search = jabeja(f"{SMALL} {ideas} {words}", "params.size=range(1,4)")
     assert search.status == 0, search.err
     assert jabeja("sweep graph=mesh preset=s").status == 0
+
+
+@pytest.mark.slow
+def test_an_edit_to_a_file_that_a_start_reads_is_seen(jabeja):
+    Path("mine.py").write_text(
+        "def f(graph, k):\n"
+        "    width = int(open('width.txt').read())\n"
+        "    return [p // width % k for p in range(graph.shape[0])]\n"
+    )
+    said = []
+    for width in ("5", "5", "7"):
+        Path("width.txt").write_text(width)
+        said.append("1 cached" in jabeja(f"{SMALL} init=mine.py:f").out)
+    assert said == [False, True, False]
 
 
 def test_a_schedule_can_end_its_run(jabeja):
@@ -79,7 +93,13 @@ def test_a_schedule_can_end_its_run(jabeja):
 
 
 FAULTS = [
-    ("policy", "p, graph", "return [graph.nodes]", "line 2", "gave 2201, but the nodes are 0 to 2200"),
+    (
+        "policy",
+        "p, graph",
+        "return [graph.nodes]",
+        "line 2",
+        "gave 2201, but the nodes are 0 to 2200",
+    ),
     ("policy", "p", "return [-1]", "line 2", "gave -1"),
     ("policy", "p", "return [p + 0.5]", "line 2", "must return nodes"),
     ("policy", "p", "return np.array([np.nan])", "line 2", "must return nodes"),

@@ -3,6 +3,7 @@
 import threading
 import time
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -75,9 +76,18 @@ def partition(graph: Graph, settings: JabejaSettings, context: Context = ALONE) 
 
     trace = {name: column.copy() for name, column in run.trace_so_far().items()}
     processor, elapsed = (set_up + clocks() - began).tolist()
-    if made:
-        processor, elapsed = processor + made.seconds, elapsed + (made.wall_seconds or 0)
-    return Outcome(colored.colors.astype(np.int32), trace, processor, wall_seconds=elapsed)
+    outcome = Outcome(colored.colors.astype(np.int32), trace, processor, wall_seconds=elapsed)
+    return _with_start(outcome, made) if made else outcome
+
+
+def _with_start(outcome: Outcome, start: Outcome) -> Outcome:
+    """Add to a run the time that the user's `init` took, and the files that it used."""
+    return replace(
+        outcome,
+        seconds=outcome.seconds + start.seconds,
+        wall_seconds=(outcome.wall_seconds or 0) + (start.wall_seconds or 0),
+        observed=start.observed,
+    )
 
 
 def prepare(settings: JabejaSettings, user_inputs: Mapping[str, Any]) -> None:

@@ -39,7 +39,7 @@ class BoundFunction:
 
     def __init__(self, function: UserFunction, role: int, settings: Settings) -> None:
         # A run without users' functions is spared the import of numba's compiler.
-        from jabeja.algorithms.jabeja.users.compilable import RECURSION
+        from jabeja.algorithms.jabeja.users.compilable import UNCHECKED
         from jabeja.algorithms.jabeja.users.compiler import compile_function, packed
 
         self.function, self.role = function, role
@@ -53,8 +53,8 @@ class BoundFunction:
         }
         self._packed = packed(self.params)
         self.adapter, self.obstacle = compile_function(function, role, self.facts, self.params)
-        # A formula is called too often for plain Python. Recursion is the one thing that needs it.
-        if self.obstacle and self.is_formula and RECURSION not in self.obstacle:
+        # A formula is called too often for plain Python, unless only that is safe.
+        if self.obstacle and self.is_formula and UNCHECKED not in self.obstacle:
             raise JabejaError(self.obstacle)
 
     @property

@@ -23,8 +23,8 @@ from jabeja.core.libraries import is_library, is_library_file
 
 # Only compiled code calls a copy, and to leave out its wrappers halves the time to compile it.
 _CHECKED = {"boundscheck": True, "no_cpython_wrapper": True, "no_cfunc_wrapper": True, **INLINED}
-# Compiled, a recursion that does not end would overflow the stack and kill the process.
-RECURSION = "calls itself"
+# Said of code that could kill the process: by overflowing the stack, or by a write out of bounds.
+UNCHECKED = "which compiled code does not check"
 _EXP_RANGE = 746  # Beyond this, `exp` is 0 or infinite in double precision.
 _EXP_EXTREMES = np.array([0.0, 1.0, np.inf])
 
@@ -51,7 +51,9 @@ class Copier:
     def function(self, original: Any, pipeline: type[Guarded] = Guarded) -> Any:
         """Copy a function for numba, which compiles it when it is first called."""
         if original in self._unfinished:
-            raise ValueError(f"{original.__name__} {RECURSION}")
+            raise ValueError(f"{original.__name__} calls itself, to a depth {UNCHECKED}")
+        if "flat" in original.__code__.co_names:
+            raise ValueError(f"it uses flat, {UNCHECKED}")
         if original not in self._copies:
             self._unfinished.add(original)
             code, scope = original.__code__, dict(original.__globals__)
