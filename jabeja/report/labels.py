@@ -9,7 +9,7 @@ from jabeja.analysis.instances import Configuration
 from jabeja.core.settings import Value
 from jabeja.core.text import as_overrides, series, typed
 from jabeja.report.sections.section import Section
-from jabeja.runs.configurations import BUDGET, split, varying, without_digests
+from jabeja.runs.configurations import BUDGET, split, varying, with_nulls, without_digests
 
 _MOST_SPELLED_OUT = 3  # With more keys than these, a label leaves out those at their defaults.
 
@@ -146,7 +146,8 @@ class Labels:
 
     def _spelled_out(self, configuration: Configuration, without: Sequence[str]) -> str:
         """Write a configuration's values of the keys that vary, but for those in `without`."""
-        keys = [key for key in self.keys if key in configuration.settings and key not in without]
+        values = {**self._with_nulls.get(configuration, {}), **configuration.selectable}
+        keys = [key for key in self.keys if key in values and key not in without]
         if len(self.keys) > _MOST_SPELLED_OUT:
             always = {"algorithm", *self._needed, *self.within}
             keys = [key for key in keys if key in configuration.changes or key in always]
@@ -155,7 +156,13 @@ class Labels:
             beside = (*configuration.preset_use.beside, *self.within)
             keys = ["preset", *(key for key in keys if key in beside)]
         unvaried = "these settings" if self.fixed and not self.keys else "defaults"
-        return self.overrides({key: configuration.selectable[key] for key in keys}) or unvaried
+        return self.overrides({key: values[key] for key in keys}) or unvaried
+
+    @cached_property
+    def _with_nulls(self) -> dict[Configuration, dict[str, Value]]:
+        """Each configuration's settings, with those of its params that are None."""
+        settings = with_nulls([each.settings for each in self.configurations])
+        return dict(zip(self.configurations, settings, strict=True))
 
     @cached_property
     def _budgets(self) -> set[int]:

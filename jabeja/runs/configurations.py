@@ -5,10 +5,13 @@ from collections.abc import Callable, Collection, Hashable, Iterable, Mapping, S
 from typing import TypeVar
 
 from jabeja.algorithms.interface import WEIGHTED_MARK
-from jabeja.core.settings import DIGEST_MARK, Value
+from jabeja.algorithms.table import SETTINGS
+from jabeja.core.settings import DIGEST_MARK, PARAMS, Value
 from jabeja.runs.record import Run
 
 BUDGET = "rounds"  # A sweep over this setting has a winner for each of its values.
+NULL = "null"  # How a table shows a param that is None.
+_FUNCTION_KEYS = [key for key, setting in SETTINGS.items() if setting.function]
 
 Item = TypeVar("Item")
 Key = TypeVar("Key", bound=Hashable)
@@ -27,6 +30,29 @@ def by_configuration(runs: Iterable[Run]) -> list[list[Run]]:
     return list(split(runs, lambda run: tuple(run.configuration().items())).values())
 
 
+def with_nulls(configurations: Sequence[Mapping[str, Value]]) -> list[dict[str, Value]]:
+    """Write `NULL` for each param that is None in one configuration and has a value in another.
+
+    A run does not record a param that is None. That its functions do take the param shows in
+    another configuration of the same functions.
+    """
+    taken: dict[tuple[Value, ...], dict[str, Value]] = {}
+    functions = list(map(_functions_of, configurations))
+    for own, configuration in zip(functions, configurations, strict=True):
+        params = (key for key in configuration if key.startswith(PARAMS))
+        taken.setdefault(own, {}).update(dict.fromkeys(params, NULL))
+    return [
+        {**configuration, **{key: NULL for key in taken[own] if key not in configuration}}
+        for own, configuration in zip(functions, configurations, strict=True)
+    ]
+
+
+def _functions_of(configuration: Mapping[str, Value]) -> tuple[Value, ...]:
+    """Return the labels of the user's functions in a configuration."""
+    values = (configuration.get(key, "") for key in _FUNCTION_KEYS)
+    return tuple(value for value in values if DIGEST_MARK in str(value))
+
+
 def varying(configurations: Sequence[Mapping[str, Value]]) -> list[str]:
     """Return the keys whose values differ between configurations.
 
@@ -34,7 +60,7 @@ def varying(configurations: Sequence[Mapping[str, Value]]) -> list[str]:
     only where one graph's name, or one algorithm, has several. A run that names no `threads` has 1.
     """
     values: dict[str, set[object]] = {}
-    for configuration in configurations:
+    for configuration in with_nulls(configurations):
         for key, value in ({**configuration, "threads": configuration.get("threads", 1)}).items():
             values.setdefault(key, set()).add(value)
 
