@@ -11,7 +11,7 @@ from pathlib import Path
 
 from jabeja.cli import COMMANDS
 from jabeja.config.command_line import named_values
-from jabeja.config.schema import DECLARED, GROUPS
+from jabeja.config.schema import DECLARED, GROUPS, NEWER_KEYS
 from jabeja.config.search_path import SearchPath
 from jabeja.core.errors import JabejaError, unknown
 from jabeja.graphs.suites import named_graphs
@@ -95,7 +95,7 @@ def _overrides(words: list[str], last: str, parser: argparse.ArgumentParser) -> 
         names = ["true", "false"] if switch else named_values(search_path, key)
         names += named_graphs() if key == "graph" else []
         return [f"{typed}={earlier}{name}" for name in names]
-    keys = [*DECLARED, *GROUPS, *search_path.groups()]
+    keys = [*DECLARED, *NEWER_KEYS, *GROUPS, *search_path.groups()]
     if key.startswith("search."):
         keys += search_path.compose(["search=tpe"])[0]
     prefix = typed.removesuffix(key)

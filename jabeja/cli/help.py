@@ -1,8 +1,12 @@
 """The help of `jabeja sweep`, made from the settings' declarations."""
 
+import re
 import textwrap
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from fnmatch import fnmatchcase
 
+from jabeja.algorithms.interface import Algorithm
+from jabeja.algorithms.jabeja.settings import JABEJA
 from jabeja.algorithms.peers.settings import OWN
 from jabeja.algorithms.settings import Settings
 from jabeja.algorithms.table import ALGORITHMS, SETTINGS
@@ -17,6 +21,7 @@ from jabeja.runs.options import option_defaults
 from jabeja.runs.request import COMMAND_KEYS
 
 _WIDTH, _INDENT = 80, 30
+_OWN_NAME = "FILE.py:FUNCTION"
 
 _USAGE = """\
 usage: jabeja sweep [-m] [KEY=VALUE ...]      (or python sweep.py ...)
@@ -26,8 +31,9 @@ usage: jabeja sweep [-m] [KEY=VALUE ...]      (or python sweep.py ...)
   jabeja sweep -m "T=range(1,3,0.5)" "acceptance=glob(*)"  Hydra's grammar
   jabeja sweep -m sweep=vary_delta                         a named sweep
   jabeja sweep -m search=tpe annealing=exp                 a search
-  jabeja sweep -cd conf +experiment=mine                   your own configs
+  jabeja sweep -cd conf +experiment=mine                   your own configs"""
 
+_FLAGS = """\
 Flags:
   -m, --multirun              sweep over keys that have several values
   -c, --cfg job [-p KEY]      print the config, or a part, and run nothing
@@ -38,23 +44,49 @@ Flags:
   -sc install=SHELL           print the tab completion for bash, zsh or fish"""
 
 
-def sweep_help(search_path: SearchPath) -> str:
-    """Make the text of `jabeja sweep --help`."""
+def sweep_help(search_path: SearchPath, arguments: Sequence[str] = ()) -> str:
+    """Make the text of `jabeja sweep --help`.
+
+    Ja-Be-Ja's settings come first. Another algorithm's follow only if the arguments name it.
+    """
+    common = {"algorithm": SETTINGS["algorithm"], **declared(Settings)}
+    parts = [_USAGE]
+    for name, algorithm in ({JABEJA.name: JABEJA} | _named_algorithms(arguments)).items():
+        own = {key: each for key, each in declared(algorithm.settings).items() if key not in common}
+        parts.append(_section(f"algorithm={name}", own))
+    params = _entry("params.NAME=", "a keyword of your own rule, schedule or partitioner")
+    parts += [
+        "Another algorithm's settings: jabeja sweep algorithm=multilevel --help",
+        f"{_section('Every run', SOURCES | common)}\n{params}",
+        _section("The command as a whole", COMMAND_KEYS),
+        "A search's own keys: jabeja sweep search=tpe --cfg job -p search",
+        _config_files(search_path),
+        _FLAGS,
+    ]
+    return "\n\n".join(parts)
+
+
+def _named_algorithms(arguments: Sequence[str]) -> dict[str, Algorithm]:
+    """Find the algorithms in `algorithm=metis,kahip`, `algorithm=glob(*)` or a bare `metis`."""
+    texts = [each.rpartition("algorithm=")[2] for each in arguments if _is_on_algorithm(each)]
+    words = re.findall(r"[\w*.:]+", " ".join(texts))
+    named = {
+        name: algorithm
+        for name, algorithm in ALGORITHMS.items()
+        if any(fnmatchcase(name, word) for word in words)
+    }
+    return named | ({_OWN_NAME: OWN} if any(".py:" in word for word in words) else {})
+
+
+def _is_on_algorithm(argument: str) -> bool:
+    return argument.lstrip("+").startswith("algorithm=") or "=" not in argument
+
+
+def _config_files(search_path: SearchPath) -> str:
     groups = dict.fromkeys([*GROUPS, *search_path.groups()])
     listed = [_entry(group, ", ".join(search_path.options(group))) for group in groups]
     listed.append(_entry("sweep", ", ".join(named_values(search_path, "sweep"))))
-    parts = [_USAGE, "\n".join(["Config files, a folder of conf/ for each key:", *listed])]
-
-    common = {"algorithm": SETTINGS["algorithm"], **declared(Settings)}
-    params = _entry("params.NAME=", "a keyword of your own rule, schedule or partitioner")
-    parts.append(f"{_section('Every run', SOURCES | common)}\n{params}")
-    titles = {f"algorithm={name}": each for name, each in ALGORITHMS.items()}
-    for title, algorithm in (titles | {"algorithm=FILE.py:FUNCTION": OWN}).items():
-        settings = {k: s for k, s in declared(algorithm.settings).items() if k not in common}
-        parts.append(_section(title, settings))
-    parts.append(_section("The command as a whole", COMMAND_KEYS))
-    parts.append("A search's own keys: jabeja sweep search=tpe --cfg job -p search")
-    return "\n\n".join(parts)
+    return "\n".join(["Config files, a folder of conf/ for each key:", *listed])
 
 
 def _section(title: str, settings: Mapping[str, Setting]) -> str:

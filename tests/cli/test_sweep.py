@@ -9,8 +9,12 @@ import pytest
 import yaml
 
 from jabeja.algorithms.interface import Algorithm
+from jabeja.algorithms.jabeja.settings import JabejaSettings
 from jabeja.algorithms.table import SETTINGS
+from jabeja.cli.help import sweep_help
+from jabeja.config.search_path import SearchPath
 from jabeja.core.jit import decorators
+from jabeja.core.settings import declared
 from tests.support import ROOT, assert_one_line_error, read_csv, results_of, ring, stored
 
 HEADLINE = "-m annealing=exp,custom delta=0.8,0.9,0.99"
@@ -323,9 +327,23 @@ def test_a_timeout_is_no_part_of_a_runs_identity(jabeja):
     assert "0 computed" in jabeja("sweep rounds=2 timeout=60").out
 
 
-def test_help_lists_every_setting(jabeja):
+def test_help_opens_with_the_settings_of_jabeja_and_has_no_others(jabeja):
     out = jabeja("sweep --help").out
-    assert all(f"  {key}=" in out for key in SETTINGS)
+    own = declared(JabejaSettings).keys() | {"algorithm"}
+    assert {key for key in SETTINGS if f"\n  {key}=" in out} == own
+    assert out.index("  rounds=") < out.index("  graph=") < out.index("  jobs=")
+
+
+def test_help_lists_every_setting_once_its_algorithm_is_named():
+    def listed(*arguments):
+        out = sweep_help(SearchPath(), arguments)
+        return {key for key in SETTINGS if f"\n  {key}=" in out}
+
+    assert listed("algorithm=glob(*)") == SETTINGS.keys()
+    assert listed("algorithm=metis,kahip") - listed() == {"imbalance", "connected", "kahip_mode"}
+    assert "effort" in listed("multilevel")
+    assert listed("algorithm=metis.py:mine") - listed() == {"imbalance"}
+    assert listed("graph_format=metis", "algorithm=nothing") == listed()
 
 
 def test_cfg_job_prints_the_composed_config(jabeja):
