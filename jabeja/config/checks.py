@@ -3,6 +3,7 @@
 from collections.abc import Collection, Iterator, Mapping
 from typing import Any
 
+from jabeja.config.grammar import is_call
 from jabeja.config.interpolation import is_interpolation
 from jabeja.config.schema import (
     DECLARED,
@@ -20,7 +21,7 @@ from jabeja.core.errors import JabejaError, suggestion, unknown
 from jabeja.core.settings import PARAMS
 from jabeja.core.text import typed
 from jabeja.plugins.loading import names_function
-from jabeja.runs.keys import KEYS, is_key
+from jabeja.runs.keys import FILE_KEYS, KEYS, is_key
 from jabeja.runs.options import RUN_GROUPS, checked_name, option_defaults
 
 
@@ -81,6 +82,18 @@ def check_groups(config: Config, point: Mapping[str, Any]) -> None:
             raise JabejaError(
                 f"{group}={option} would be overridden by {found}, which {file} sets as a value: "
                 + _selecting(group, found)
+            )
+
+
+def check_no_sweeps(config: Config) -> None:
+    """Refuse a line such as `T: range(2,4)` in a config file, which Hydra takes for a text."""
+    for key, text in config.files.values.items():
+        setting = flat_key(key)
+        is_in_force = config.leaves.get(key) == text and setting in KEYS
+        if is_in_force and setting not in FILE_KEYS and is_call(text):
+            raise JabejaError(
+                f"{config.files.origins[key]}: a config gives {setting} one value, and not {text}: "
+                "put that line under hydra.sweeper.params, or in the grid of a sweep file"
             )
 
 

@@ -7,14 +7,15 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from jabeja.config import hydra_keys
+from jabeja.config import sweep_files
 from jabeja.config.composer import Composer
 from jabeja.config.interpolation import escaped, is_interpolation
-from jabeja.config.overrides import parse
+from jabeja.config.overrides import parse, warn_of_repeats
 from jabeja.config.schema import GROUPS, NESTED_KEYS, NEWER_KEYS, flat_key, is_command_key
 from jabeja.config.search_path import SearchPath
+from jabeja.config.sweeper import Sweeper
 from jabeja.config.values import Config
-from jabeja.core.errors import JabejaError, warn
+from jabeja.core.errors import JabejaError
 from jabeja.graphs import graph_names
 from jabeja.runs import documents
 from jabeja.runs.grid import Point, Sieve, Sweep, load_sweep, sweep_folders
@@ -29,6 +30,7 @@ class ComposedRequest(Request):
     """A request whose values Hydra composes, so that files and interpolations may change them."""
 
     composer: Composer
+    sweeper: Sweeper
     command_values: Point  # The overrides of command keys, such as `jobs=2` or `search=tpe`.
     multirun: bool
 
@@ -41,7 +43,7 @@ class ComposedRequest(Request):
         if self.composer.customised or self.overrides.axes or self.overrides.deleted:
             return self
         files = (file for folder in sweep_folders(()) for file in folder.glob("*.yaml"))
-        if any("${" in file.read_text("utf-8", "replace") for file in files):
+        if any(map(sweep_files.needs_hydra, files)):
             return self
         return Request.of(self.command, named=self.named)
 
@@ -51,7 +53,9 @@ class ComposedRequest(Request):
         return self.composer.overrides(self.command_values | first)
 
     def points(self) -> list[Point]:
-        points = _points(self.sweep, self.overrides)
+        points = _points(self.sweep, self.overrides, self.composer)
+        points = self.sweeper.expand(points, self.config)
+        _check_only_settings(points)
         if self.composer.customised or any("preset" in point for point in points):
             return [self._over_preset(point) for point in points]
         return points
@@ -97,6 +101,7 @@ class ComposedRequest(Request):
                 self.composer.config(self.command_values | {key: axes.get(key, [0])[0]})
                 raise JabejaError(f"{key} cannot be searched: run one search for each value")
         config = self.composer.config(self.command_values | _single_values(self.overrides))
+        self.sweeper.check_searchable(_single_values(self.overrides))
         varied = list(map(flat_key, swept))
         config.check_complete(varied)
         found = Overrides({key: [value] for key, value in config.fixed_settings(varied).items()})
@@ -143,7 +148,10 @@ def read_request(
 ) -> ComposedRequest:
     """Parse and compose a command's overrides. Raises `JabejaError` for any that is not valid."""
     search_path = search_path or SearchPath()
-    overrides, command_values, multirun = _read_overrides(arguments, search_path, multirun)
+    _check_appended_once(arguments, search_path)
+    sweeper = Sweeper(arguments, search_path, partial(named_values, search_path), multirun)
+    warn_of_repeats(arguments)
+    overrides, command_values = sweeper.overrides, sweeper.command_values
     composer = Composer(search_path, overrides.appended, overrides.deleted)
     for key in filter(is_command_key, [*overrides.axes, *overrides.intervals]):
         command_values[key] = overrides.take(key)
@@ -156,7 +164,9 @@ def read_request(
     sweep = load_sweep(str(name), search_path.named_folders) if name else Sweep()
     if sweep.repeats is not None:
         command_values.setdefault("repeats", sweep.repeats)
-    config = composer.config(command_values | (_points(sweep, overrides)[0] if name else first))
+    if name:
+        first = _points(sweep, overrides, composer)[0]
+    config = composer.config(command_values | first)
     _take_newer_keys(config, overrides, command_values)
     command, search = _command(config, command_values), config.as_dict("search").get("search")
 
@@ -179,8 +189,9 @@ def read_request(
         config_dirs=search_path.named_folders,
         config_name="" if search_path.name == "config" else search_path.name,
         composer=composer,
+        sweeper=sweeper,
         command_values=command_values,
-        multirun=multirun,
+        multirun=sweeper.multirun,
     )
 
 
@@ -192,52 +203,22 @@ def named_values(search_path: SearchPath, key: str) -> list[str]:
     return list(dict.fromkeys([*built_in, *search_path.options(key)]))
 
 
-def _read_overrides(
-    arguments: Sequence[str], search_path: SearchPath, multirun: bool
-) -> tuple[Overrides, Point, bool]:
-    """Return the overrides, the command keys that `hydra.*` keys imply, and whether to multirun."""
-    typed, arguments = hydra_keys.split(arguments)
+def _check_appended_once(arguments: Sequence[str], search_path: SearchPath) -> None:
+    """Refuse `+experiment=a +experiment=b`, which may mean both at once or a sweep."""
     appended = Counter(each.partition("=")[0][1:] for each in arguments if each.startswith("+"))
     for key, times in appended.items():
         if times > 1 and key not in GROUPS and not is_key(key) and search_path.options(key):
             raise JabejaError(f"+{key} is given twice: say +{key}=[A,B] for both, or -m +{key}=A,B")
-    read = partial(parse, options=partial(named_values, search_path), deletions=True)
-    overrides, line = read(arguments), hydra_keys.translate(typed)
-    groups = {key: value for key, value in typed.items() if key.startswith("hydra/")}
-    files = _hydra_keys_in_files(search_path, overrides, groups)
-
-    multirun = multirun or line.multirun or (files.multirun and "hydra.mode" not in typed)
-    if sweeps := [*files.sweeps, *line.sweeps]:
-        if multirun:
-            overrides = read([*sweeps, *arguments])
-        else:
-            warn("hydra.sweeper.params apply only with -m")
-    return overrides, groups | files.command_values | line.command_values, multirun
-
-
-def _hydra_keys_in_files(
-    search_path: SearchPath, overrides: Overrides, groups: Point
-) -> hydra_keys.Translation:
-    """Translate the `hydra.*` keys of the user's files, where they do not set our key as well."""
-    if not search_path.user_folders:
-        return hydra_keys.Translation()
-    composer = Composer(search_path, overrides.appended, overrides.deleted)
-    chosen = composer.group_overrides(groups | _single_values(overrides))
-    files, choices = search_path.user_files(chosen), search_path.choices(chosen)
-    values = {key: choices[key] for key in sorted(files.groups) if choices.get(key)} | files.values
-    hydras = {key: value for key, value in values.items() if key.startswith(("hydra.", "hydra/"))}
-    found = hydra_keys.translate(hydras, files.origins)
-    for key in {*files.values, *files.groups}:
-        found.command_values.pop(key, None)
-    return found
 
 
 def _take_newer_keys(config: Config, overrides: Overrides, command_values: Point) -> None:
-    """Move each of `NEWER_KEYS` to the command's values, unless it is a variable of the user's."""
-    for key in (key for key in NEWER_KEYS if key in COMMAND_KEYS and key in config.leaves):
+    """Move each command key among `NEWER_KEYS` to the command's values, unless it is a variable."""
+    for key in (key for key in NEWER_KEYS if key in config.leaves):
         if config.is_variable(key):
             if key in overrides.texts:  # Hydra's grammar applies after all.
                 overrides.axes[key] = parse([f"key={overrides.texts[key]}"]).axes["key"]
+        elif key not in COMMAND_KEYS:
+            continue
         elif key in (*overrides.axes, *overrides.intervals):
             command_values[key] = overrides.take(key)
         elif key not in config.files.values:
@@ -271,9 +252,16 @@ def _single_values(overrides: Overrides) -> Point:
     return {key: values[0] for key, values in overrides.axes.items() if len(values) == 1}
 
 
-def _points(sweep: Sweep, overrides: Overrides) -> list[Point]:
+def _points(sweep: Sweep, overrides: Overrides, composer: Composer) -> list[Point]:
+    """List the points of a sweep file under some overrides."""
+    options = partial(named_values, composer.search_path)
+    sweep = sweep_files.expanded(sweep, options, composer.warn_once)
     points = sweep.points(overrides.axes | {key: [None] for key in overrides.deleted})
     points = [{k: v for k, v in point.items() if k not in overrides.deleted} for point in points]
+    _check_only_settings(points)
+    return points
+
+
+def _check_only_settings(points: Sequence[Point]) -> None:
     for key in filter(is_command_key, {key for point in points for key in point}):
         raise JabejaError(f"{key} is no setting of a run: give it on the command line")
-    return points

@@ -64,6 +64,7 @@ class Composer:
         if (kind := (selection, *values)) not in self._checked:
             checks.check_keys(config, base.leaves, values, self._appended)
             checks.check_groups(config, point)
+            checks.check_no_sweeps(config)
             self._checked.add(kind)
         return config
 
@@ -73,10 +74,14 @@ class Composer:
         if complete:
             config.check_complete()
         for text in checks.warnings(config, point):
-            if text not in self._warned:
-                self._warned.add(text)
-                warn(text)
+            self.warn_once(text)
         return config.run_values()
+
+    def warn_once(self, text: str) -> None:
+        """Give a warning, unless another of the command's runs has given it."""
+        if text not in self._warned:
+            self._warned.add(text)
+            warn(text)
 
     def group_overrides(self, point: Mapping[str, Any]) -> list[str]:
         """Write a point's choices of groups in Hydra's grammar."""
@@ -85,7 +90,7 @@ class Composer:
     def overrides(self, point: Mapping[str, Any]) -> list[str]:
         """Write all of a point in Hydra's grammar."""
         groups, values = self._split(point)
-        deletions = [f"~{key}" for key in self._deleted if not self._is_group(key)]
+        deletions = [f"~{key}" for key in self._deleted if not self.is_group(key)]
         changes = [f"++{key}={literal(value)}" for key, value in values.items()]
         return [*self._in_grammar(groups), *deletions, *changes]
 
@@ -109,14 +114,15 @@ class Composer:
             elif key in RUN_GROUPS and KEYS[key].function and names_function(value):
                 groups[key] = FUNCTION_OPTIONS.get(key)
                 values[f"{key}.name"] = value
-            elif self._is_group(key):
+            elif self.is_group(key):
                 group = key.partition("@")[0]
                 raise unknown(group, value, self.search_path.options(group))
             else:
                 values[key] = value
         return groups, values
 
-    def _is_group(self, key: str) -> bool:
+    def is_group(self, key: str) -> bool:
+        """Tell whether a key names a group, whose values are the files in a folder."""
         if key in GROUPS or key in DECLARED:
             return key in GROUPS
         return key not in _NO_GROUPS and bool(self.search_path.options(key.partition("@")[0]))
@@ -146,7 +152,7 @@ class Composer:
         overrides = [_selection(key, option, listed) for key, option in chosen.items()]
         overrides += [f"~{key}" for key in groups if key not in chosen and key in listed]
         for key, option in self._deleted.items():
-            if self._is_group(key) and key not in groups:
+            if self.is_group(key) and key not in groups:
                 overrides.append(f"~{key}" if option is None else f"~{key}={literal(str(option))}")
         return overrides
 
@@ -155,7 +161,7 @@ class Composer:
         leaves, choices = self.search_path.compose(overrides)
         files = self.search_path.user_files(overrides)
         for key, expected in self._deleted.items():
-            if self._is_group(key):
+            if self.is_group(key):
                 if key == "search":  # What files add to it would still ask for a search.
                     leaves = without(leaves, key)
                 continue

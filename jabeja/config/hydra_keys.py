@@ -6,12 +6,13 @@ from dataclasses import dataclass, field
 from fnmatch import fnmatchcase
 from typing import Any
 
-from jabeja.config.overrides import literal, parse_value, unquoted
+from jabeja.config.interpolation import is_interpolation
+from jabeja.config.overrides import parse_value, unquoted
 from jabeja.config.tree import Leaves, flatten
-from jabeja.core.errors import JabejaError, warn
+from jabeja.core.errors import JabejaError
 from jabeja.runs.grid import Point
 
-_PARAMS = "hydra.sweeper.params"
+SWEEPER_PARAMS = "hydra.sweeper.params"
 _THREADED = (("hydra.launcher.backend", "threading"), ("hydra.launcher.prefer", "threads"))
 
 # What to use in place of a key that we do not take. The first pattern that matches applies.
@@ -54,8 +55,9 @@ class Translation:
     """Some `hydra.*` keys in our terms."""
 
     command_values: Point = field(default_factory=dict)
-    sweeps: list[str] = field(default_factory=list)  # As `key=values`; they apply in a multirun.
+    params: Leaves = field(default_factory=dict)  # The leaves of `hydra.sweeper.params`.
     multirun: bool = False
+    warnings: list[str] = field(default_factory=list)
 
 
 def split(arguments: Iterable[str]) -> tuple[Leaves, list[str]]:
@@ -68,7 +70,7 @@ def split(arguments: Iterable[str]) -> tuple[Leaves, list[str]]:
             others.append(argument)
         elif argument.startswith("~") or not equals:
             raise JabejaError(_no_such_key(key, None))
-        elif key in (_PARAMS, "hydra.launcher.n_jobs"):
+        elif key in (SWEEPER_PARAMS, "hydra.launcher.n_jobs"):
             keys |= flatten(parse_value(key, text), key)
         else:
             keys[key] = unquoted(text)
@@ -82,9 +84,10 @@ def translate(keys: Leaves, origins: Mapping[str, object] | None = None) -> Tran
     """
     found = Translation()
     for key, value in keys.items():
-        if key.startswith(f"{_PARAMS}."):
-            text = value if isinstance(value, str) else literal(value)
-            found.sweeps.append(f"{key.removeprefix(f'{_PARAMS}.')}={text}")
+        if key.startswith(f"{SWEEPER_PARAMS}.") or (
+            key == SWEEPER_PARAMS and is_interpolation(value)
+        ):
+            found.params[key] = value
         elif key == "hydra.mode" and value == "MULTIRUN":
             found.multirun = True
         elif key == "hydra/launcher" and value == "joblib":
@@ -93,7 +96,7 @@ def translate(keys: Leaves, origins: Mapping[str, object] | None = None) -> Tran
             found.command_values["backend"] = "threads"
         elif key == "hydra.launcher.n_jobs":
             found.command_values["jobs"] = _jobs(value)
-        elif (key, value) in _USUAL or (key == _PARAMS and not value):
+        elif (key, value) in _USUAL or (key == SWEEPER_PARAMS and not value):
             continue
         elif origins is None:
             raise JabejaError(_no_such_key(key, value))
@@ -101,7 +104,7 @@ def translate(keys: Leaves, origins: Mapping[str, object] | None = None) -> Tran
             line = f"{origins.get(key, 'a config file')}: {_no_such_key(key, value)}"
             if any(fnmatchcase(key, pattern) for pattern in _DECISIVE):
                 raise JabejaError(line)
-            warn(line)
+            found.warnings.append(line)
     return found
 
 

@@ -2,15 +2,17 @@
 
 import re
 from collections.abc import Callable, Collection, Iterator, Mapping
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from datetime import datetime
 from pathlib import Path
 from typing import Any
 
+import omegaconf
 from omegaconf import Container, DictConfig, OmegaConf
 from omegaconf.errors import GrammarParseError, OmegaConfBaseException
 from omegaconf.resolvers import oc
 
+from jabeja.config.limits import ExpansionError, limited_interpolation
 from jabeja.config.schema import DEFAULT_RESOLVER, default_of
 from jabeja.config.tree import Leaves, flatten, nest
 from jabeja.core.errors import JabejaError
@@ -31,6 +33,14 @@ def escaped(text: str) -> str:
     return re.sub(r"(\\*)\$\{", r"\1\1\\${", text)
 
 
+def register_resolver(name: str, resolver: Callable[..., Any]) -> None:
+    """Make `${name:...}` call a function, in place of any that had this name."""
+    # OmegaConf 2.4 deprecates the first of these, and 2.3 has an older function as the second.
+    is_old = omegaconf.__version__.startswith(("2.2.", "2.3."))
+    register: Any = OmegaConf.register_new_resolver if is_old else OmegaConf.register_resolver
+    register(name, resolver, replace=True)
+
+
 class Resolver:
     """Resolves the keys of many similar configs. Changing a DictConfig is faster than making it."""
 
@@ -43,7 +53,7 @@ class Resolver:
     def resolve(self, leaves: Leaves, choices: Mapping[str, Any], key: str) -> Any:
         """Resolve one key. `choices` holds each group's option, for `${hydra:...}`."""
         self._choices = choices
-        with _explained(key, leaves):
+        with _explained(key, leaves), limited_interpolation(f"{key}={leaves.get(key)}"):
             value = OmegaConf.select(self._config(leaves), key, throw_on_missing=True)
             if OmegaConf.is_config(value):
                 return OmegaConf.to_container(value, resolve=True, throw_on_missing=True)
@@ -54,8 +64,12 @@ class Resolver:
     ) -> bool:
         """Whether resolving a key consults any of the others, however indirectly."""
         self._tripped = False
-        with suppress(JabejaError):  # The real resolution reports any other fault.
+        try:
             self.resolve(leaves | dict.fromkeys(others, f"${{{_TRIPWIRE}:}}"), choices, key)
+        except ExpansionError:
+            raise  # Each further question would take as long.
+        except JabejaError:
+            pass  # The real resolution reports any other fault.
         return self._tripped
 
     def _config(self, leaves: Leaves) -> DictConfig:
@@ -68,7 +82,7 @@ class Resolver:
             "oc.create": _create,
         }
         for name, resolver in resolvers.items():
-            OmegaConf.register_new_resolver(name, resolver, replace=True)
+            register_resolver(name, resolver)
         config, held = self._configs.pop(tuple(leaves), (None, leaves))
         if config is None:
             config = OmegaConf.create(nest(leaves))

@@ -1,22 +1,18 @@
 """`key=value` arguments in Hydra's grammar, with paths taken as they are typed."""
 
-import math
 import re
 import sys
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
-from dataclasses import replace
-from typing import Any, cast
+from typing import Any
 
-from hydra.core.override_parser.overrides_parser import OverridesParser
-from hydra.core.override_parser.types import Glob, IntervalSweep, Override, RangeSweep, ValueType
-from hydra.errors import HydraException
-
-from jabeja.core.errors import JabejaError, suggestion
+from jabeja.config import grammar
+from jabeja.config.grammar import INTERPOLATION, Options
+from jabeja.config.schema import flat_key
+from jabeja.core.errors import JabejaError, warn
 from jabeja.core.text import typed
 from jabeja.runs import documents
-from jabeja.runs.grid import MOST_RUNS, at_most_the_limit, check_size
-from jabeja.runs.keys import FILE_KEYS, KEYS
+from jabeja.runs.keys import FILE_KEYS, KEYS, is_key
 from jabeja.runs.request import Interval, Overrides
 
 # Hydra's grammar rejects or splits much that a path may hold, so these bypass it.
@@ -29,23 +25,22 @@ TEXT_KEYS = (
 LIST_KEYS = ("search.test", "depends", "within")  # One list, with or without its brackets.
 VERBATIM_KEYS = ("where",)  # Keys with a grammar of their own, in which quotes matter.
 
-_FUNCTIONS = (
-    "range", "choice", "interval", "glob", "tag", "sort", "shuffle", "int", "float", "str", "bool",
-)  # fmt: skip
 _CALL = re.compile(r"(glob|choice|sort|shuffle)\(.*\)")
-_INTERPOLATION = r"\$\{(?:[^{}]|\{[^{}]*\})*\}"
-_PIECE = re.compile(rf"""\s*('[^']*'|"[^"]*")\s*(?:,|$)|((?:{_INTERPOLATION}|[^,])*)(?:,|$)""")
-_QUOTED = re.compile(rf"""'[^']*'|"[^"]*"|{_INTERPOLATION}|\\.""")
-_NEEDS_QUOTES = re.compile(r"[^\w\s/\\+.$%*@?|:,()\[\]{}=-]", re.ASCII)
+_PIECE = re.compile(rf"""\s*('[^']*'|"[^"]*")\s*(?:,|$)|((?:{INTERPOLATION}|[^,])*)(?:,|$)""")
 
 
-def parse(
-    arguments: Iterable[str],
-    options: Callable[[str], list[str]] = lambda key: [],
-    *,
-    deletions: bool = False,
+def parse(arguments: Iterable[str]) -> Overrides:
+    """Read each key's values from a command line. The last of a key wins, with a warning."""
+    arguments = list(arguments)
+    parsed = read_layers(arguments)
+    warn_of_repeats(arguments)
+    return parsed
+
+
+def read_layers(
+    arguments: Iterable[str], options: Options = lambda key: [], *, deletions: bool = False
 ) -> Overrides:
-    """Read each key's values. The last of a key wins.
+    """Read each key's values, where a later argument is meant to replace an earlier one.
 
     `options` lists what `glob` chooses from, and `deletions` allows `~key`.
     """
@@ -56,23 +51,54 @@ def parse(
         key = name[1:] if deleting else name.lstrip("+")
         if not key or not (equals or deleting):
             raise JabejaError(f"cannot read '{argument}': expected key=value")
-        for earlier in (parsed.axes, parsed.intervals, parsed.deleted, parsed.tags):
+        for earlier in (parsed.axes, parsed.intervals, parsed.deleted, parsed.tags, parsed.texts):
             earlier.pop(key, None)
         if name.startswith("+"):
             parsed.appended.add(key)
         if deleting:
             parsed.deleted[key] = parse_value(key, text) if equals else None
-        elif isinstance(values := _read(key, text, options), Interval):
+            continue
+        values = _read(key, text, options)
+        if isinstance(values, Interval):
             parsed.intervals[key] = values
         elif values:
             parsed.axes[key] = values
         else:
             raise JabejaError(f"{key}={text} has no values")
-        if not deleting and key in (*TEXT_KEYS, *VERBATIM_KEYS, *LIST_KEYS):
+        if key in (*TEXT_KEYS, *VERBATIM_KEYS, *LIST_KEYS, *FILE_KEYS):
             parsed.texts[key] = text
-        if not deleting and key not in (*TEXT_KEYS, *VERBATIM_KEYS) and (tags := _tags_in(text)):
+        if key not in (*TEXT_KEYS, *VERBATIM_KEYS) and (tags := grammar.tags_in(text)):
             parsed.tags[key] = tags
     return parsed
+
+
+def key_of(argument: str) -> str:
+    """Return the key of an argument, without any `+` or `~`."""
+    return argument.partition("=")[0].lstrip("+~")
+
+
+def warn_of_repeats(arguments: Iterable[str]) -> None:
+    """Warn of each key that is given different values, of which all but the last are lost."""
+    by_key: dict[str, list[str]] = {}
+    for argument in arguments:
+        by_key.setdefault(key_of(argument), []).append(argument.lstrip("+"))
+    for key, (*earlier, last) in by_key.items():
+        # An argument that only unsets the key loses nothing by being replaced.
+        lost = [each for each in earlier if each not in (last, f"~{key}", f"{key}=null")]
+        if lost:
+            advice = _all_at_once(key, [*lost, last])
+            warn(f"{key} is given more than once, and only {last} counts{advice}")
+
+
+def _all_at_once(key: str, arguments: Sequence[str]) -> str:
+    """Say how one argument can hold what several do, if it can."""
+    texts = dict.fromkeys(argument.partition("=")[2] for argument in arguments)
+    are_values = all(text and not grammar.is_call(text) for text in texts)
+    if key in VERBATIM_KEYS:
+        return ": join the conditions by `and`"
+    if are_values and (key in LIST_KEYS or is_key(flat_key(key))):
+        return f": for several values, write {key}={','.join(texts)}"
+    return ""
 
 
 def parse_value(key: str, text: str) -> Any:
@@ -128,58 +154,62 @@ def decimal_comma(key: str, values: list[Any]) -> str | None:
     return None
 
 
-def _read(key: str, text: str, options: Callable[[str], list[str]]) -> list[Any] | Interval:
+def _read(key: str, text: str, options: Options) -> list[Any] | Interval:
+    """Read the text after `key=`, in the way that suits the kind of key."""
     documents.check_nesting(text, key)
-    if sys.platform == "win32" and key in (*TEXT_KEYS, *FILE_KEYS):
-        text = text.replace("\\${", "/${")  # There a backslash ends a folder, and escapes nothing.
-    if key in VERBATIM_KEYS and text:
-        return [None if text == "null" else text]
     if key in TEXT_KEYS:
-        return [None if text in ("", "null") else unquoted(text)]
+        return [_one_text(text)]
     if not text:
         raise JabejaError(f"{key}= has no value")
+    if key in VERBATIM_KEYS:
+        return [None if text == "null" else text]
+    if key in LIST_KEYS:
+        return [_one_list(text)]
+    if key in FILE_KEYS:
+        return _files(key, text, options)
+    return _settings(key, text, options)
+
+
+def _one_text(text: str) -> str | None:
+    """Read a text in which a comma separates nothing, such as the path of an output."""
+    return None if text in ("", "null") else unquoted(_with_folders_kept(text))
+
+
+def _one_list(text: str) -> list[str] | None:
+    """Read a list of names or paths, which may come with or without its brackets."""
+    if text.startswith("[") and text.endswith("]"):
+        text = text[1:-1]
+    return None if text in ("", "null") else _paths(text)
+
+
+def _files(key: str, text: str, options: Options) -> list[Any] | Interval:
+    """Read names or paths with commas between them, or a call such as `glob(*)` that lists some."""
+    text = _with_folders_kept(text)
+    if _CALL.fullmatch(text):
+        return grammar.read_values(key, text, options)
+    return [None if key == "preset" and path == "null" else path for path in _paths(text)]
+
+
+def _settings(key: str, text: str, options: Options) -> list[Any] | Interval:
+    """Read values in Hydra's grammar, unless a comma among them cannot mean a sweep."""
     if key == "search.objective" and re.fullmatch(r"\w+(,\w+)+", text):
         raise JabejaError(f"{key} cannot be swept: for a Pareto front, write {key}=[{text}]")
-    if key in LIST_KEYS:
-        listed = text[1:-1] if text[0] + text[-1] == "[]" else text
-        return [None if listed in ("", "null") else _paths(listed)]
-    if key in FILE_KEYS and not _CALL.fullmatch(text):
-        return [None if (key, path) == ("preset", "null") else path for path in _paths(text)]
-    if key in KEYS and KEYS[key].listed and re.fullmatch(r"\[[^][]*\]", text):
-        text = _with_names_quoted(text)
     _refuse_comma_in_number(key, text)
-    override = _through_hydra(key, text)
-    if isinstance(value := override.value(), IntervalSweep):
-        # Hydra makes both ends floats, unless they stand in `int(...)`.
-        low, high = cast(tuple[float, float], (value.start, value.end))
-        return Interval(low, high, "log" in _tags_in(text), isinstance(low, int))
-    if isinstance(value, RangeSweep) and (interval := _too_long_to_list(value)):
-        return interval._replace(log="log" in _tags_in(text))
-    return value.filter(options(key)) if isinstance(value, Glob) else _values(override)
+    is_one_list = re.fullmatch(r"\[[^][]*\]", text)
+    if is_one_list and key in KEYS and KEYS[key].listed:
+        text = _with_names_quoted(text)
+    return grammar.read_values(key, text, options)
 
 
-def _tags_in(text: str) -> set[str]:
-    """Find the tags in a value's text. Hydra's own list loses them under `int(...)`."""
-    if not re.match(r"\s*\w+\(", text):
-        return set()
-    lists = re.findall(r"""\btag\(((?:\s*['"]?[^\s,()'"=]+['"]?\s*,)+)""", text)
-    return {unquoted(tag.strip()) for listed in lists for tag in listed.split(",")[:-1]}
-
-
-def _too_long_to_list(sweep: RangeSweep) -> Interval | None:
-    """Return a `range(...)` as an interval with a step, if it has more values than a grid may."""
-    start, stop, step = cast(tuple[float, float, float], (sweep.start, sweep.stop, sweep.step))
-    if not step or not (count := (stop - start) / step) > MOST_RUNS:
-        return None
-    if math.isinf(count):
-        check_size(MOST_RUNS + 1)
-    return Interval.stepped(start, start + (math.ceil(round(count, 6)) - 1) * step, step)
+def _with_folders_kept(path: str) -> str:
+    """On Windows, keep the backslash that ends a folder from escaping an interpolation."""
+    return path.replace("\\${", "/${") if sys.platform == "win32" else path
 
 
 def _with_names_quoted(text: str) -> str:
     """Quote the names in a list, such as a table's columns, where Hydra needs that."""
     items = [(quoted or plain).strip() for quoted, plain in _PIECE.findall(text[1:-1])]
-    safe = re.compile(rf"""\w+|'.*'|".*"|{_INTERPOLATION}""", re.ASCII)
+    safe = re.compile(rf"""\w+|'.*'|".*"|{INTERPOLATION}""", re.ASCII)
     return (
         f"[{','.join(each if safe.fullmatch(each) else literal(each) for each in items if each)}]"
     )
@@ -201,56 +231,6 @@ def _refuse_comma_in_number(key: str, text: str) -> None:
         raise JabejaError(
             f"{key}={text} would be several values: write {key}={text.replace(',', '')}"
         )
-
-
-def _through_hydra(key: str, text: str) -> Override:
-    # Hydra lists a whole range to shuffle it, so its size is checked first.
-    for inner in re.findall(r"(?<=.)range\([^()]*\)", text) if "shuffle" in text else ():
-        _values(_through_hydra(key, inner))
-    try:
-        override = OverridesParser.create().parse_override(f"key={text}")
-    except (HydraException, ValueError, ArithmeticError, RecursionError) as error:
-        raise JabejaError(f"cannot read {key}={text}: {_fault(key, text, error)}") from error
-    return replace(override, input_line=f"{key}={text}")
-
-
-def _fault(key: str, text: str, error: Exception) -> str:
-    """Say what is wrong with a value, in place of the parser's own words."""
-    bare = _QUOTED.sub("x", text)
-    if "'" in bare or '"' in bare:
-        return "a quote is not closed"
-    for opening, closing in ("()", "[]", "{}"):
-        if bare.count(opening) != bare.count(closing):
-            return f"its {opening} and {closing} do not pair up"
-    quoting = f'''to take it as text, write "{key}='...'"'''
-    if odd := _NEEDS_QUOTES.search(bare):
-        return f"Hydra's grammar has no '{odd[0]}' (a comma separates values); {quoting}"
-    if re.search(r"(^|[,(\[])\s*,|,\s*($|[])])", bare):
-        return "a value is missing beside a comma"
-    for name in re.findall(r"(\w+)\(", bare):
-        if name not in _FUNCTIONS:
-            meant = suggestion(name, _FUNCTIONS)
-            advice = f"did you mean '{meant}'?" if meant else quoting
-            return f"Hydra has no function '{name}': {advice}"
-    if refusal := re.search(r"while evaluating '.*?': (.*)", str(error)):
-        return refusal[1]
-    return f"expected a value, A,B,C, a list [A,B] or range(START,STOP,STEP); {quoting}"
-
-
-def _values(override: Override) -> list[Any]:
-    if not override.is_sweep_override():
-        return [override.value()]
-    try:
-        elements = at_most_the_limit(override.sweep_iterator())
-    except (HydraException, ValueError, TypeError, ArithmeticError) as error:
-        cause = "a range's step cannot be 0" if "zero" in str(error) else error
-        raise JabejaError(f"cannot read {override.input_line}: {cause}") from error
-    return [
-        each  # The others hold Hydra's own wrappers, which `value` takes off.
-        if isinstance(each, int | float | str)
-        else Override(override.type, override.key_or_group, ValueType.ELEMENT, each).value()
-        for each in elements
-    ]
 
 
 def _paths(text: str) -> list[str]:

@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+import hydra
 import yaml
 from hydra import compose, initialize_config_dir
 from hydra.core.default_element import ResultDefault
@@ -17,6 +18,7 @@ from omegaconf import OmegaConf, open_dict
 from omegaconf.errors import OmegaConfBaseException
 
 from jabeja.config import source
+from jabeja.config.limits import limited_interpolation
 from jabeja.config.schema import COMMAND_GROUPS, GROUPS, NESTED_KEYS
 from jabeja.config.tree import Leaves, flatten
 from jabeja.config.values import GLOBAL_ADVICE, UserFiles
@@ -25,6 +27,8 @@ from jabeja.core.files import bundled
 from jabeja.runs import documents
 from jabeja.runs.options import RUN_GROUPS, is_built_in, reread
 
+# Hydra 1.3 warns if this argument is left out, and later releases warn if it is given.
+VERSION_BASE = {"version_base": "1.3"} if hydra.__version__.startswith("1.3.") else {}
 _PRIMARY, _DECLARED = "config", "declared"
 _DefaultsList = tuple[list[ResultDefault], Mapping[str, object]]  # And each group's option.
 
@@ -127,8 +131,8 @@ class SearchPath:
         level, handlers = root.level, root.handlers[:]
         try:
             with self._hydra():
-                hydra: Any = GlobalHydra.instance().hydra
-                hydra.show_info(topic, self.name, list(overrides))
+                running: Any = GlobalHydra.instance().hydra
+                running.show_info(topic, self.name, list(overrides))
         finally:
             root.setLevel(level)
             root.handlers[:] = handlers
@@ -163,7 +167,8 @@ class SearchPath:
         with (
             _explained(),
             source.searching(self._folders, standalone=self._standalone),
-            initialize_config_dir(str(self._folders[0].resolve()), "jabeja", "1.3"),
+            limited_interpolation("the config"),
+            initialize_config_dir(str(self._folders[0].resolve()), "jabeja", **VERSION_BASE),
         ):
             yield
 

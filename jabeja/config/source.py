@@ -6,6 +6,7 @@ Hydra asks this source about every config, so it also checks each file before Hy
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from functools import partial
 from importlib import resources
 from pathlib import Path
 from typing import Any, ClassVar
@@ -18,6 +19,7 @@ from hydra.plugins.config_source import ConfigResult, ConfigSource
 from hydra.plugins.search_path_plugin import SearchPathPlugin
 from omegaconf import OmegaConf
 
+from jabeja.config.limits import check_defaults_size
 from jabeja.config.schema import DECLARED, FUNCTION_OPTIONS
 from jabeja.core.files import bundled
 from jabeja.graphs.suites import named_graphs
@@ -27,6 +29,10 @@ from jabeja.runs.keys import KEYS
 from jabeja.runs.options import RUN_GROUPS
 
 _NEWER_OPTIONS = ("policy/walk.yaml",)  # A user may have had a file of such a name before we did.
+_HYDRAS_EXTRAS = (
+    "hydra/help", "hydra/hydra_help", "hydra/hydra_logging", "hydra/job_logging", "hydra/output",
+    "hydra/env",
+)  # fmt: skip
 
 
 def find(folders: Sequence[Path], config_path: str) -> Path | None:
@@ -89,7 +95,7 @@ class _Source(ConfigSource):
 
     def load_config(self, config_path: str) -> ConfigResult:
         served = self._served(config_path)
-        header = self._get_header_dict(served if isinstance(served, str) else "")
+        header = {"package": _package_of(served) if isinstance(served, str) else None}
         return ConfigResult(self.provider, self.full_path(), OmegaConf.create(served), header)
 
     def _served(self, config_path: str) -> str | dict[str, Any] | None:
@@ -99,6 +105,9 @@ class _Source(ConfigSource):
             return _open_ended(group, name)
         text = file.read_text("utf-8")
         documents.check_expansion(text, file)
+        check_defaults_size(config_path, partial(find, _Folders.paths))
+        if file == bundled("conf") / "config.yaml":
+            return _without_hydras_extras(documents.read(file))
         if file == bundled("conf") / "declared.yaml":
             return DECLARED
         if _Folders.standalone and file.parent == bundled("conf") / "annealing":
@@ -108,6 +117,24 @@ class _Source(ConfigSource):
 
     def list(self, config_path: str, results_filter: ObjectType | None) -> list[str]:
         return []
+
+
+def _without_hydras_extras(primary: dict[str, Any]) -> dict[str, Any]:
+    """Deselect the groups that only Hydra's own apps use, which halves the time to compose.
+
+    The file itself cannot do that, since an app with `@hydra.main` needs them.
+    """
+    if not isinstance(defaults := primary.get("defaults"), list):
+        return primary
+    unselected = [group for group in _HYDRAS_EXTRAS if group not in str(defaults)]
+    return primary | {"defaults": [*defaults, *({f"override {x}": None} for x in unselected)]}
+
+
+def _package_of(text: str) -> str | None:
+    """Read the line `# @package NAME` that may open a config, by Hydra's rules."""
+    header = re.match(r"(\s*#\s*@.*)*", text)
+    named = re.findall(r"@package +(\S+)", header[0] if header else "")
+    return named[-1] if named else None
 
 
 def _open_ended(group: str, name: str) -> dict[str, Any] | None:

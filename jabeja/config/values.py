@@ -96,6 +96,10 @@ class Config:
         sizes = self.resolve("sizes") if key == "k" else None
         return default_of(key, self.resolve("algorithm"), sizes)
 
+    def with_leaves(self, leaves: Leaves) -> "Config":
+        """Return a copy that has some more leaves, or other values for some."""
+        return replace(self, leaves=self.leaves | leaves)
+
     def as_dict(self, section: str = "") -> dict[str, Any]:
         """Return the whole config or one top-level key of it, nested and resolved."""
         keys = [key for key in self.leaves if not section or is_within(key, section)]
@@ -140,25 +144,18 @@ class Config:
         return values
 
     def fixed_settings(self, varied: Collection[str]) -> Point:
-        """Return the values that the user set, for a search that varies at least these keys.
+        """Return the settings that a search must keep fixed, because the user gave them a value.
 
-        Each is resolved, unless it reads a key that may vary: then it stays an interpolation.
+        `varied` holds the keys for which the user gave a range. A search may also vary any setting
+        that was left open. So in `T=${alpha} k=3`, T stays `${alpha}`, and follows each trial.
         """
-        nulls = [key for key, value in self.leaves.items() if value is None]
-        fixed = [key for key in self.given_settings if key not in (*varied, *nulls)]
-        keys = [*self.leaves, *(key for key in varied if key.startswith(PARAMS))]
-        variable = [key for key in keys if is_key(flat_key(key)) and flat_key(key) not in fixed]
-        for key in NESTED_KEYS.keys() & fixed:
-            from_option = self.leaves.get(key, DECLARED[key]) == DECLARED[key]
-            if from_option and self.reads(NESTED_KEYS[key], variable):
-                raise JabejaError(
-                    f"{NESTED_KEYS[key]} reads a setting that the search may vary: fix that "
-                    f"setting, or put the interpolation in {key} itself"
-                )
-        unresolved = [key for key in fixed if self.reads(key, variable)]
-        if unresolved:  # An interpolation may read a group's option, which must stay selected.
-            unresolved += RUN_GROUPS
-        return {key: self.override(key) if key in unresolved else self.value(key) for key in fixed}
+        fixed = [key for key in self.given_settings if key not in varied and not self._is_null(key)]
+        open_keys = self._open_keys(fixed, varied)
+        self._check_options_are_constant(fixed, open_keys)
+        followers = [key for key in fixed if self.reads(key, open_keys)]
+        # A follower may read any key of the user's option, so groups keep that option selected.
+        as_written = [*followers, *RUN_GROUPS] if followers else []
+        return {key: self.override(key) if key in as_written else self.value(key) for key in fixed}
 
     def override(self, key: str) -> Any:
         """Return the override that would set a planner's key as it is set here."""
@@ -186,10 +183,32 @@ class Config:
         root = key if key.partition(".")[0] in GROUPS else key.partition(".")[0]
         tree = [each for each in self.leaves if is_within(each, root)]
         return any(
-            replace(self, leaves=self.leaves | {reader: value}).reads(reader, tree)
+            self.with_leaves({reader: value}).reads(reader, tree)
             for reader, value in (*self.leaves.items(), *self.files.interpolations)
             if reader not in tree and is_interpolation(value)
         )
+
+    def _is_null(self, key: str) -> bool:
+        return key in self.leaves and self.leaves[key] is None
+
+    def _open_keys(self, fixed: Collection[str], varied: Collection[str]) -> list[str]:
+        """List the config's keys for all settings that are not fixed, such as T and annealing.T."""
+        params = [key for key in varied if key.startswith(PARAMS)]  # These need not be leaves.
+        settings = [key for key in (*self.leaves, *params) if is_key(flat_key(key))]
+        return [key for key in settings if flat_key(key) not in fixed]
+
+    def _check_options_are_constant(self, fixed: Collection[str], open_keys: list[str]) -> None:
+        """Refuse a fixed value such as `annealing.T: ${alpha}`, if the search may vary alpha.
+
+        A trial sets top-level keys, so only an interpolation in one of those can follow it.
+        """
+        for key in NESTED_KEYS.keys() & fixed:
+            comes_from_option = self.leaves.get(key, DECLARED[key]) == DECLARED[key]
+            if comes_from_option and self.reads(NESTED_KEYS[key], open_keys):
+                raise JabejaError(
+                    f"{NESTED_KEYS[key]} reads a setting that the search may vary: fix that "
+                    f"setting, or put the interpolation in {key} itself"
+                )
 
     def _from_option(self, key: str) -> Any:
         """Return the value that a group's option gives to a setting."""

@@ -79,6 +79,18 @@ def skim(path: Path) -> dict[str, Any]:
     return {}
 
 
+def quoted_texts(path: Path) -> frozenset[str]:
+    """Collect the texts that stand in quotes in a valid YAML file."""
+    with suppress(yaml.YAMLError):  # The fast parser knows fewer spellings than OmegaConf's.
+        return _quoted(yaml.parse(read_text(path), _FAST_LOADER))
+    return _quoted(yaml.parse(read_text(path), yaml.SafeLoader))
+
+
+def _quoted(events: Iterable[yaml.Event]) -> frozenset[str]:
+    scalars = (event for event in events if isinstance(event, yaml.ScalarEvent))
+    return frozenset(scalar.value for scalar in scalars if scalar.style in ("'", '"'))
+
+
 def check_nesting(value: str, where: object) -> None:
     """Refuse a value whose brackets are nested too deeply for a recursive parser."""
     steps = (1 if sign in "([{" else -1 for sign in re.findall(r"[][(){}]", value))

@@ -5,7 +5,7 @@ import logging
 import math
 import numbers
 import os
-from collections.abc import Iterable, Mapping, Sequence, Sized
+from collections.abc import Collection, Iterable, Mapping, Sequence, Sized
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -44,6 +44,7 @@ class Sweep:
     repeats: int | None = None
     where: str = ""  # A condition that the configurations must meet.
     report: Mapping[str, Any] = field(default_factory=dict)  # How a report presents the runs.
+    quoted: Collection[str] = ()  # The texts that stand in quotes in the sweep's file.
 
     def points(self, overrides: Axes | None = None) -> list[Point]:
         """List every combination. A key of `overrides` takes the place of the sweep's own."""
@@ -88,6 +89,17 @@ class Sieve:
         _LOG.info(f"{self._where} leaves out {self._left_out // runs_each:,} of {total}.")
 
 
+class InvalidPoint(JabejaError):
+    """The values of one configuration are out of range, or do not go together."""
+
+    def among(self, points: Sequence[Point]) -> JabejaError:
+        """Restate the error for a whole grid, which `where=` can rid of such a configuration."""
+        is_mistyped = str(self).startswith("unknown ")
+        if len(points) == 1 or is_mistyped:
+            return JabejaError(str(self))
+        return JabejaError(f"{self}; where= can leave such combinations out of the grid")
+
+
 def _is_param(key: str) -> bool:
     return key.startswith(PARAMS)
 
@@ -119,7 +131,7 @@ def load_sweep(name: str, config_dirs: Sequence[Path] = ()) -> Sweep:
         if not isinstance(value, kind):
             raise JabejaError(f"{path}: `{key}` must be {in_words}")
     cases = checked_cases(document.pop("cases", [{}]), f"{path}: `cases`")
-    return Sweep(path.stem, cases=cases, **document)
+    return Sweep(path.stem, cases=cases, quoted=documents.quoted_texts(path), **document)
 
 
 def checked_cases(cases: Any, shown_as: str) -> list[Mapping[str, Any]]:

@@ -14,7 +14,7 @@ from jabeja import JabejaError, JabejaWarning
 from jabeja.algorithms.table import SETTINGS
 from jabeja.config.command_line import read_request
 from jabeja.config.schema import DECLARED
-from jabeja.config.search_path import SearchPath
+from jabeja.config.search_path import VERSION_BASE, SearchPath
 from jabeja.core import files
 from jabeja.graphs.catalogue import BUNDLED
 from jabeja.graphs.suites import suites
@@ -27,12 +27,24 @@ from tests.support import ROOT, assert_one_line_error, ring
 
 PLAIN_HYDRA = """
 import json, sys
+import hydra
 from hydra import compose, initialize_config_dir
 from omegaconf import OmegaConf
-with initialize_config_dir(sys.argv[1], version_base="1.3"):
+base = {"version_base": "1.3"} if hydra.__version__.startswith("1.3.") else {}
+with initialize_config_dir(sys.argv[1], **base):
     configs = [compose("config", line.split()) for line in sys.argv[2:]]
 print(json.dumps([OmegaConf.to_container(each, resolve=True) for each in configs]))
 assert "jabeja" not in sys.modules
+"""
+
+HYDRA_APP = """
+import hydra
+
+@hydra.main(config_path={conf!r}, config_name="config", **{base!r})
+def main(config):
+    print("ran", config.annealing.name, config.T, config.k)
+
+main()
 """
 
 
@@ -91,6 +103,29 @@ def test_plain_hydra_composes_what_the_command_runs():
         assert theirs.keys() >= {"T", "delta", "T_min", "restart", "rank", "reject_ties"}
         assert theirs.items() <= ours.items(), line
     assert (theirs["T"], theirs["delta"], theirs["k"], theirs["rank"]) == (3, 0.8, 8, "probability")
+
+
+@pytest.mark.parametrize(
+    ("arguments", "printed"),
+    [
+        ("annealing=exp k=3", "ran exp 1.0 3"),
+        pytest.param("-m T=3,4 policy=local,walk", "ran linear 4 None", marks=pytest.mark.slow),
+        pytest.param("--help", "annealing: custom, exp, linear", marks=pytest.mark.slow),
+        pytest.param("--cfg job --resolve", "\nT: 2.0", marks=pytest.mark.slow),
+    ],
+)
+def test_an_ordinary_hydra_app_runs_on_the_config_folder(tmp_path, arguments, printed):
+    app = HYDRA_APP.format(conf=str(ROOT / "conf"), base=VERSION_BASE)
+    (tmp_path / "app.py").write_text(app, "utf-8")
+    command = [sys.executable, "app.py", *arguments.split()]
+    result = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
+    assert (result.returncode, result.stderr) == (0, "")
+    assert printed in result.stdout
+
+
+def test_the_command_composes_without_hydras_help_and_logging():
+    choices = SearchPath().choices()
+    assert choices["hydra/help"] is choices["hydra/job_logging"] is None
 
 
 @pytest.mark.parametrize(

@@ -1,6 +1,13 @@
 """Whatever the command accepts resolves to the values that `hydra.compose` gives.
 
 Each case is a random config folder and a random command line. Hydra gets every override itself.
+
+We differ on purpose where Hydra 1.3 would not run what was typed:
+
+- `sort` changes the values of a range whose length is no multiple of its step, and does not undo
+  a `shuffle`;
+- a range of fractions may include its end, as `range(0.1,0.4,0.1)` does;
+- a sweep over files loses their `hydra.sweeper.params`, which `test_as_typed.py` covers.
 """
 
 import itertools
@@ -11,15 +18,17 @@ from pathlib import Path
 import pytest
 import yaml
 from hydra import compose, initialize_config_dir
+from hydra.core.override_parser.overrides_parser import OverridesParser
 from hydra.errors import HydraException
 from omegaconf import OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
 from jabeja.config import source
 from jabeja.config.command_line import read_request
-from jabeja.config.interpolation import default_resolver
+from jabeja.config.interpolation import default_resolver, register_resolver
+from jabeja.config.overrides import parse
 from jabeja.config.schema import DEFAULT_RESOLVER
-from jabeja.config.search_path import SearchPath
+from jabeja.config.search_path import VERSION_BASE, SearchPath
 from jabeja.core.errors import JabejaError
 from jabeja.core.files import bundled
 from jabeja.runs.keys import KEYS
@@ -132,7 +141,7 @@ class Case:
 
     def hydras(self):
         """Each run's resolved config, or the error."""
-        OmegaConf.register_new_resolver(DEFAULT_RESOLVER, default_resolver, replace=True)
+        register_resolver(DEFAULT_RESOLVER, default_resolver)
         searching = source.searching(
             [self.folder, bundled("conf")], standalone=self.name == "alone"
         )
@@ -141,7 +150,7 @@ class Case:
             for key, values in self.overrides.items()
         ]
         try:
-            with searching, initialize_config_dir(str(self.folder), "test", "1.3"):
+            with searching, initialize_config_dir(str(self.folder), "test", **VERSION_BASE):
                 jobs = itertools.product(*choices)
                 configs = [compose(self.name or "config", list(job)) for job in jobs]
                 return [OmegaConf.to_container(config, resolve=True) for config in configs]
@@ -192,3 +201,52 @@ def test_generated_configs_resolve_as_in_hydra(tmp_path):
 @pytest.mark.slow
 def test_many_generated_configs_resolve_as_in_hydra(tmp_path):
     assert sum(compare(seed, tmp_path) for seed in range(12, 140)) >= 100
+
+
+def hydras_values(text):
+    return list(OverridesParser.create().parse_override(f"key={text}").sweep_iterator())
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "range(5)",
+        "range(10,1,-4)",
+        "range(1,3,0.5)",
+        "range(step=2,stop=7,start=1)",
+        "float(range(1,4))",
+        "int(range(1.0,7.0,2.0))",
+        "tag(a,range(1,4))",
+        "sort(range(1,7,2),reverse=true)",
+        "sort(3,1,2)",
+        "choice(1,2.5)",
+    ],
+)
+def test_a_sweep_has_hydras_values(text):
+    assert repr(parse([f"key={text}"]).axes["key"]) == repr(hydras_values(text))
+
+
+@pytest.mark.parametrize(
+    ("text", "values"),
+    [
+        ("sort(range(2,3.2,0.5),reverse=true)", [3, 2.5, 2]),
+        ("sort(range(1,10,4), reverse = True)", [9, 5, 1]),
+        ("sort(reverse=true,sweep=range(1,10,4))", [9, 5, 1]),
+        ("sort(range(10,1,-4))", [2, 6, 10]),
+        ("float(sort(tag(a,range(10,1,-4))))", [2, 6, 10]),
+        ("sort(sort(range(1,10,4),reverse=true))", [1, 5, 9]),
+        ("sort(shuffle(range(20)))", list(range(20))),
+        ("sort(shuffle(7,6,5,4,3,2,1))", list(range(1, 8))),
+        ("range(0.1,0.4,0.1)", [0.1, 0.2, 0.3]),
+        ("range(-0.3,0.2,0.1)", [-0.3, -0.2, -0.1, 0, 0.1]),
+    ],
+)
+def test_a_sweep_has_the_values_that_were_typed_where_hydra_has_others(text, values):
+    assert parse([f"key={text}"]).axes["key"] == values
+
+
+def test_shuffling_or_sorting_a_range_keeps_its_values():
+    shuffled = parse(["key=shuffle(sort(range(1,100,4),reverse=true))"]).axes["key"]
+    assert sorted(shuffled) == list(range(1, 100, 4)) != shuffled
+    long = parse(["a=range(1,1000000,4)", "b=sort(range(1,1000000,4),reverse=true)"]).intervals
+    assert long["a"] == long["b"] == (1, 999997, False, True, 4)
