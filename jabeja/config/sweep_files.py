@@ -16,6 +16,8 @@ from jabeja.runs.keys import FILE_KEYS, KEYS
 
 def expanded(sweep: Sweep, options: Options, warn: Callable[[str], None]) -> Sweep:
     """Replace each text in the grammar, in a sweep's grid and cases, by the list of its values."""
+    if sweep.quoted is None:
+        return sweep
     reader = _Reader(sweep.name, sweep.quoted, options, warn)
     return replace(sweep, grid=reader.axes(sweep.grid), cases=list(map(reader.axes, sweep.cases)))
 

@@ -44,7 +44,8 @@ class Sweep:
     repeats: int | None = None
     where: str = ""  # A condition that the configurations must meet.
     report: Mapping[str, Any] = field(default_factory=dict)  # How a report presents the runs.
-    quoted: Collection[str] = ()  # The texts that stand in quotes in the sweep's file.
+    # The texts that stand in quotes in the sweep's file. With no file, no value is in the grammar.
+    quoted: Collection[str] | None = None
 
     def points(self, overrides: Axes | None = None) -> list[Point]:
         """List every combination. A key of `overrides` takes the place of the sweep's own."""

@@ -1,6 +1,7 @@
 """What was typed is what runs: sweeps within files, repeated keys, and configs that explode."""
 
 import warnings
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -13,6 +14,7 @@ from jabeja.config.overrides import parse
 from jabeja.config.search_path import SearchPath
 from jabeja.core.errors import JabejaError, JabejaWarning
 from jabeja.runs.configurations import varying, with_nulls
+from jabeja.runs.grid import Sweep
 from tests.support import assert_one_line_error, read_csv
 
 slow = pytest.mark.slow
@@ -158,6 +160,11 @@ def points_of(text):
 def test_the_grammar_means_in_a_sweep_file_what_it_does_on_the_command_line(key, text, values):
     write("a,b.graph", "")
     assert points_of(f"grid:\n  {key}: {text}") == [{key: value} for value in values]
+
+
+def test_a_sweep_that_no_file_holds_has_no_grammar():
+    grid = {"params.x": "range(2,4)", "params.y": "2,3"}
+    assert replace(request(""), sweep=Sweep(grid=grid)).points() == [grid]
 
 
 @slow
