@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Collection, Hashable, Iterable, Mapping, Sequence
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from jabeja.algorithms.interface import WEIGHTED_MARK
 from jabeja.algorithms.table import SETTINGS
@@ -30,7 +30,7 @@ def by_configuration(runs: Iterable[Run]) -> list[list[Run]]:
     return list(split(runs, lambda run: tuple(run.configuration().items())).values())
 
 
-def with_nulls(configurations: Sequence[Mapping[str, Value]]) -> list[dict[str, Value]]:
+def with_nulls(configurations: Sequence[Mapping[str, Any]]) -> list[dict[str, Any]]:
     """Write `NULL` for each param that is None in one configuration and has a value in another.
 
     A run does not record a param that is None. That its functions do take the param shows in
