@@ -8,7 +8,7 @@ from typing import Any
 
 from jabeja.config import grammar
 from jabeja.config.grammar import INTERPOLATION, Options
-from jabeja.config.schema import flat_key
+from jabeja.config.schema import GROUPS, flat_key
 from jabeja.core.errors import JabejaError, warn
 from jabeja.core.text import typed
 from jabeja.runs import documents
@@ -187,7 +187,8 @@ def _files(key: str, text: str, options: Options) -> list[Any] | Interval:
     text = _with_folders_kept(text)
     if _CALL.fullmatch(text):
         return grammar.read_values(key, text, options)
-    return [None if key == "preset" and path == "null" else path for path in _paths(text)]
+    has_default = key in KEYS and key not in GROUPS  # The composer reads a group's `null` itself.
+    return [None if has_default and path == "null" else path for path in _paths(text)]
 
 
 def _settings(key: str, text: str, options: Options) -> list[Any] | Interval:

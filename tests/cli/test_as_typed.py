@@ -229,6 +229,10 @@ def test_only_a_key_that_was_typed_twice_gets_a_warning(jabeja):
         assert planned("k=3 k=3 ~T T=3 +hydra.sweeper.params.T=5", "T") == [3]
 
 
+def test_null_restores_the_default_of_a_key_that_may_name_a_file():
+    assert planned("algorithm=null init=null,batch", "init") == ["round_robin", "batch"]
+
+
 def test_a_param_that_is_none_varies_only_among_the_runs_of_its_function():
     own, other = {"algorithm": "a.py:f@1"}, {"algorithm": "metis"}
     assert varying([own, own | {"params.x": 3}]) == ["params.x"]
