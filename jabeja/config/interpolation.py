@@ -54,10 +54,7 @@ class Resolver:
         """Resolve one key. `choices` holds each group's option, for `${hydra:...}`."""
         self._choices = choices
         with _explained(key, leaves), limited_interpolation(f"{key}={leaves.get(key)}"):
-            value = OmegaConf.select(self._config(leaves), key, throw_on_missing=True)
-            if OmegaConf.is_config(value):
-                return OmegaConf.to_container(value, resolve=True, throw_on_missing=True)
-            return value
+            return _plain(OmegaConf.select(self._config(leaves), key, throw_on_missing=True))
 
     def reads(
         self, leaves: Leaves, choices: Mapping[str, Any], key: str, others: Collection[str]
@@ -105,6 +102,19 @@ class Resolver:
     def _trip(self) -> None:
         self._tripped = True
         raise LookupError
+
+
+def _plain(value: Any) -> Any:
+    """Resolve all within a value, and return it in Python's own types.
+
+    `to_container` does the same, but from OmegaConf 2.4 on it reuses what it has resolved, so that
+    lists of lists could multiply without being counted.
+    """
+    if isinstance(value, DictConfig):
+        return {key: _plain(value[key]) for key in value}
+    if OmegaConf.is_config(value):
+        return [_plain(value[index]) for index in range(len(value))]
+    return value
 
 
 def _create(content: Any, _parent_: Container) -> Any:
