@@ -210,7 +210,7 @@ def _explained() -> Iterator[None]:
     except (HydraException, OmegaConfBaseException, yaml.YAMLError, ValueError) as error:
         lines = (str(error).strip() or str(error.__cause__)).splitlines()
         cause = " ".join(lines[:2]) if lines[0].endswith(":") else lines[0]
-        if re.search(r"Could not override '\w+@", cause):
+        if re.search(r"(Could not override|No earlier Group Default for) '\w+@", str(error)):
             cause = f"{cause.removesuffix('.')}: {GLOBAL_ADVICE}"
         if isinstance(error, MissingConfigException) and error.options:
             group, _, name = str(error.missing_cfg_file).rpartition("/")
