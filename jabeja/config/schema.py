@@ -25,10 +25,11 @@ NEWER_KEYS = (
     "turns",
     "activity",
     "walk_length",
+    "utility",
 )
 
 # The built-in option whose defaults a user's function takes, where that is known before loading it.
-FUNCTION_OPTIONS = {"annealing": "exp"}
+FUNCTION_OPTIONS = {"annealing": "exp", "policy": "hybrid"}
 
 _SET_BY = {key: group for group in RUN_GROUPS for key in KEYS[group].sets}
 # The groups that no other group's option selects from, as a schedule selects a rule.
@@ -75,7 +76,8 @@ def fallback_of(key: str) -> Any:
 
     A schedule or a rule gives None, as the planner must see which one a user's function is like.
     """
-    return None if KEYS[_SET_BY[key]].function else KEYS[key].default
+    group = _SET_BY[key]
+    return None if KEYS[group].function and group != "policy" else KEYS[key].default
 
 
 def _or_null(default: object) -> object:

@@ -12,6 +12,7 @@ from jabeja.core.settings import PARAMS, Setting, Value
 from jabeja.core.user_function import Signature, UserFunction
 
 _WHOLE, _NUMBER, _SWITCH = Setting(0, ""), Setting(0.0, ""), Setting(False, "")
+_KINDS = "a list cannot be a param, which is one number, text, true, false or null"
 
 
 def declared_params(
@@ -75,6 +76,20 @@ def resolve_params(
     return tuple(sorted((name, value) for name, value in values.items() if value is not None))
 
 
+def check_is_param(key: str, functions: Iterable[UserFunction]) -> None:
+    """Raise if a key names an argument that is no param, because of its default's type."""
+    name = key.removeprefix(PARAMS)
+    for function in functions:
+        argument = inspect.signature(function.function).parameters.get(name)
+        default = argument.default if argument else inspect.Parameter.empty
+        is_plain = isinstance(default, numbers.Real | str | np.bool_ | None)
+        if not is_plain and default is not inspect.Parameter.empty:
+            raise JabejaError(
+                f"{key} cannot be set, since its default is a {type(default).__name__} "
+                f"({function.where}): {_KINDS}"
+            )
+
+
 def unknown_param(name: str, known: Iterable[str]) -> JabejaError:
     """Make the error for a param that none of a command's functions takes."""
     if keys := [PARAMS + each for each in known]:
@@ -89,6 +104,8 @@ def _checked(key: str, value: Any, default: Any) -> Any:
     """Return a value in canonical form. It must have its default's type, but 1 may mean 1.0."""
     if isinstance(value, np.generic):
         value = value.item()
+    if isinstance(value, list | tuple | np.ndarray):
+        raise JabejaError(f"{key}={value}: {_KINDS}")
     like = value if default is None else default
     if isinstance(like, bool):
         return _SWITCH.check(key, value)

@@ -20,7 +20,7 @@ from jabeja.graphs import Graph, as_graph
 from jabeja.graphs.load import GRAPH_OPTIONS
 from jabeja.graphs.suites import NamedGraph, expand, is_unnamed, named_in
 from jabeja.plugins.loading import load_function, names_function
-from jabeja.plugins.params import resolve_params, unknown_param
+from jabeja.plugins.params import check_is_param, resolve_params, unknown_param
 from jabeja.runs import documents, options
 from jabeja.runs.condition import Condition
 from jabeja.runs.configurations import (
@@ -30,7 +30,7 @@ from jabeja.runs.configurations import (
     varying,
     without_digests,
 )
-from jabeja.runs.grid import Point, Sieve, check_size, flat
+from jabeja.runs.grid import InvalidPoint, Point, Sieve, check_size, flat
 from jabeja.runs.keys import KEYS, SOURCES, is_key
 from jabeja.runs.record import Run
 from jabeja.runs.spec import RunSpec
@@ -79,8 +79,11 @@ class Planner:
         specs: dict[tuple[str, str], RunSpec] = {}
         sieve = Sieve(where) if where else None
         for point in points:
-            for spec in self.specs_of(point, repeats, sieve):
-                specs.setdefault((spec.id, spec.graph.name), spec)
+            try:
+                for spec in self.specs_of(point, repeats, sieve):
+                    specs.setdefault((spec.id, spec.graph.name), spec)
+            except InvalidPoint as error:
+                raise error.among(points) from error
             check_size(len(specs))
         if sieve and sieve.tested:
             sieve.conclude(repeats)
@@ -175,6 +178,7 @@ class Planner:
             self._warn(f"depends does not apply to algorithm={names}")
         for key in sorted(keys):
             if key.startswith(PARAMS) and key.removeprefix(PARAMS) not in taken:
+                check_is_param(key, (each for spec in specs for each in spec.functions))
                 raise unknown_param(key.removeprefix(PARAMS), sorted(taken))
 
     def review(
@@ -227,11 +231,15 @@ class Planner:
                 raise unknown("key", key, [*taken, *KEYS])
         own, starts = _own_values(name, declarations, values, user_inputs)
         # Checked before the graph, which may be slow to get.
-        settings = algorithm.settings(**own, params=_params(values, user_inputs))
+        params = _params(values, user_inputs)
+        try:
+            settings = algorithm.settings(**own, params=params)
+        except JabejaError as error:
+            raise InvalidPoint(str(error)) from error
 
         graph = self.graph(values)
         if settings.k > graph.nodes:
-            raise JabejaError(
+            raise InvalidPoint(
                 f"k={settings.k} is out of range: k must be at least 1 and at most {graph.nodes}, "
                 f"the number of nodes of {graph.name}"
             )
