@@ -94,3 +94,16 @@ def test_a_file_of_many_blocks_keeps_its_line_numbers(tmp_path):
     path.write_text("\n".join([*lines[:9000], "% a comment", *lines[9000:]]))
     with pytest.raises(JabejaError, match="line 19002: node id 20001"):
         load_graph(path)
+
+
+@pytest.mark.parametrize(
+    ("content", "is_said"),
+    [
+        ("2 1 100\n5 2\n1 1\n", True),
+        ("2 1 111\n1 3 2 4\n7 3 1 4\n", True),
+        ("2 1 110\n1 3 2\n1 5 1\n", False),
+        ("2 1 10\n3 2\n5 1\n", False),
+    ],
+)
+def test_vertex_sizes_that_would_count_are_said_to_be_ignored(saved, content, is_said):
+    assert ("vertex sizes are ignored" in load(saved(content), format="metis")[1]) == is_said

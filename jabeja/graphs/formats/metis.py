@@ -36,7 +36,8 @@ class _Header:
         self.title = title  # The first line above the header that is no comment.
         self.fmt = f"{(*fields, 0)[2]:03}"  # Flags for node sizes, node weights and edge weights.
         self.constraints = max((*fields, 1, 1)[3], 1) if self.fmt[1] == "1" else 0  # Node weights.
-        self.lead = (self.fmt[0] == "1") + self.constraints  # Numbers before a line's neighbours.
+        self.has_sizes = self.fmt[0] == "1"  # What it costs to send a node to another part.
+        self.lead = self.has_sizes + self.constraints  # Numbers before a line's neighbours.
         self.stride = 2 if self.fmt[2] == "1" else 1  # Numbers for each neighbour.
 
 
@@ -107,13 +108,16 @@ def _lists_each_other(text: Text, header: _Header, by_name: bool) -> bool:
 def _parse(source: Source) -> Graph:
     text, header = source.text, _checked_header(source)
     nodes = header.fields[0]
-    parts, listed = [], 0
+    parts, listed, sizes_matter = [], 0, False
     for rows in scan(text, header.line + 1):
         if (listed := listed + len(rows.lines)) > nodes:
             line = rows.lines[nodes - listed]
             raise text.error(line, f"more lines than the header's {counted(nodes, 'node')}")
         parts.append(_split(text, header, rows, source.weights is not False))
-    lines, positions, degrees, sizes, neighbors, values = map(
+        if header.has_sizes:
+            line_starts = rows.counts.cumsum() - rows.counts
+            sizes_matter |= bool((rows.values[line_starts] != 1).any())
+    lines, positions, degrees, loads, neighbors, values = map(
         np.concatenate, zip(*parts, strict=True)
     )
     del parts
@@ -143,17 +147,19 @@ def _parse(source: Source) -> Graph:
     if header.fields[1] not in (graph.edges, graph.edges + loops, len(neighbors) // 2):
         cause = f"the header promises {counted(header.fields[1], 'edge')}"
         raise text.error(header.line, f"{cause}, and the lists hold {graph.edges:,}")
-    if len(sizes) and not sizes.any():
+    if len(loads) and not loads.any():
         raise text.error(lines[0], "all node weights are 0 (graph_weights=false ignores them)")
-    if header.constraints > 1 and len(sizes):
+    if header.constraints > 1 and len(loads):
         notes.append(f"of the {header.constraints} weights of each node, only the first is kept")
+    if sizes_matter and source.weights is not False:
+        notes.append("its vertex sizes are ignored, so the volume counts each node as 1")
     if header.title:
         notes.append(f"the title on line {header.title} was skipped")
     text.notes += notes
     if graph.weights is not None and not graph.weights.all():
         graph = _keeping(weighed := graph, graph.weights > 0)
         note_weightless(source, weighed.edges - graph.edges, weighed.edges)
-    node_weights = None if (sizes == 1).all() else sizes
+    node_weights = None if (loads == 1).all() else loads
     return replace(graph, weights=on_grid(graph.weights, text.notes), node_weights=node_weights)
 
 
@@ -188,12 +194,12 @@ def _split(text: Text, header: _Header, rows: Rows, weighted: bool) -> tuple[NDA
             cause = f"{what} {values[at]:.15g} is out of range (whole numbers from {low} to {high})"
             raise text.error(np.repeat(rows.lines, each)[at], cause)
 
-    entries, sizes = rows.values, rows.values[:0]
+    entries, loads = rows.values, rows.values[:0]
     if header.lead and len(degrees):
         starts = rows.counts.cumsum() - rows.counts
         if header.constraints and weighted:
-            sizes = entries[starts + header.lead - header.constraints]
-            check_whole(sizes, 0, limits.MAX_NODE_WEIGHT, "node weight", 1)
+            loads = entries[starts + header.lead - header.constraints]
+            check_whole(loads, 0, limits.MAX_NODE_WEIGHT, "node weight", 1)
         entries = np.delete(entries, (starts[:, None] + np.arange(header.lead)).ravel())
     ids = entries[:: header.stride]
     check_whole(ids, 1, header.fields[0], "node id", degrees)
@@ -201,7 +207,7 @@ def _split(text: Text, header: _Header, rows: Rows, weighted: bool) -> tuple[NDA
     if fault := weight_fault(values):
         raise text.error(np.repeat(rows.lines, degrees)[fault[0]], fault[1])
     neighbors = ids.astype(np.int32) - 1
-    return rows.lines, rows.positions, degrees, sizes.astype(np.int64), neighbors, values
+    return rows.lines, rows.positions, degrees, loads.astype(np.int64), neighbors, values
 
 
 def _without_repeats(graph: Graph, adding: bool) -> Graph:
