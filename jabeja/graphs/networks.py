@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from jabeja.core.errors import unknown
+from jabeja.core.errors import JabejaError, unknown
 from jabeja.core.text import counted, series
 from jabeja.graphs import limits
 from jabeja.graphs.build import Listing, assemble
@@ -36,6 +36,9 @@ class NetworkData:
     nodes: Sequence[Attributes]
     edges: Sequence[tuple[int, int, Attributes]]
     listing: Listing
+    # The attributes whose values change over time, so that they cannot be weights.
+    changing_on_nodes: Collection[str] = ()
+    changing_on_edges: Collection[str] = ()
 
 
 def of_networkx(network: Any) -> NetworkData:
@@ -73,13 +76,15 @@ def named_by(network: NetworkData, *attributes: str) -> NetworkData:
 def from_network(network: NetworkData, reading: GraphReading, synonyms: bool = False) -> Graph:
     """Build the graph of a network. With `synonyms`, names such as cost also mean a weight."""
     sources, targets = [p for p, _, _ in network.edges], [q for _, q, _ in network.edges]
-    weights = _edge_weights([edge[2] for edge in network.edges], reading, synonyms)
+    weights = _edge_weights(network, reading, synonyms)
     labels = object_array(network.labels)
     graph = assemble(reading, len(labels), sources, targets, weights, network.listing, labels)
     keys = _named_weight({key for node in network.nodes for key in node})
     if not keys:
         return graph
     key = min(keys, key=str)
+    if key in network.changing_on_nodes and reading.weights is not False:
+        raise _changing_weights(reading, "node", key)
     return with_node_weights(graph, [node.get(key) for node in network.nodes], reading)
 
 
@@ -88,12 +93,18 @@ def object_array(items: Sequence[Any]) -> NDArray[Any]:
     return np.fromiter(items, dtype=object, count=len(items))
 
 
-def _edge_weights(
-    edges: Sequence[Attributes], reading: GraphReading, synonyms: bool
-) -> list[Any] | None:
+def _changing_weights(reading: GraphReading, kind: str, key: str) -> JabejaError:
+    cause = f"the {kind} weights in {shown(key)} change over time"
+    return reading.refusal(f"{cause}: export one moment, or set graph_weights=false")
+
+
+def _edge_weights(network: NetworkData, reading: GraphReading, synonyms: bool) -> list[Any] | None:
+    edges = [attributes for _, _, attributes in network.edges]
     key = weight_attribute(edges, reading, synonyms)
     if key is None:
         return None
+    if key in network.changing_on_edges:
+        raise _changing_weights(reading, "edge", key)
     if blank := sum(key in each and each[key] is None for each in edges):
         reading.notes.append(f"a weight of 1 was given to {counted(blank, 'edge')} with none")
     return [1 if each.get(key) is None else each[key] for each in edges]

@@ -1,10 +1,11 @@
 """The formats that NetworkX parses: GraphML, GEXF, GML and its own multiline adjacency lists."""
 
-import copy
 import io
 import re
+from dataclasses import replace
 from xml.etree import ElementTree
 
+from jabeja.graphs.formats import plain_xml
 from jabeja.graphs.formats.source import Source
 from jabeja.graphs.graph import Graph
 from jabeja.graphs.networks import NetworkData, from_network, named_by, of_networkx
@@ -23,61 +24,67 @@ _GML_EXPONENT = re.compile(r'("[^"]*")|(?<![\w.])(\d+)(?=[eE][-+]?\d)')
 
 
 def read_graphml(source: Source) -> Graph:
-    network = _parse_xml(source, b"graphml", b"http://graphml.graphdrawing.org/xmlns", b"directed")
+    networkx = source.library("networkx", "networkx")
+    with source.parsing():
+        root = _parse_xml(source, b"graphml", plain_xml.GRAPHML_NAMESPACE, b"directed")
+        plain_xml.flatten_graphml(_only_graph(source, root))
+        plain_xml.declare_keys(root)
+        network = of_networkx(networkx.read_graphml(_as_file(root)))
     return from_network(named_by(network, "name"), source, synonyms=True)
 
 
 def read_gexf(source: Source) -> Graph:
-    # Nodes and edges are the same in all versions, of which NetworkX knows only some.
-    network = _parse_xml(source, b"gexf", b"http://www.gexf.net/1.2draft", b"type")
+    networkx = source.library("networkx", "networkx")
+    with source.parsing():
+        root = _parse_xml(source, b"gexf", plain_xml.GEXF_NAMESPACE, b"type")
+        graph = _only_graph(source, root)
+        plain_xml.flatten_gexf(graph)
+        plain_xml.drop_times(graph)
+        network = of_networkx(networkx.read_gexf(_as_file(root)))
+    network = replace(
+        network,
+        changing_on_nodes=plain_xml.changing_attributes(graph, "node"),
+        changing_on_edges=plain_xml.changing_attributes(graph, "edge"),
+    )
     return from_network(network, source, synonyms=True)
 
 
-def _parse_xml(source: Source, root: bytes, namespace: bytes, direction: bytes) -> NetworkData:
+def _parse_xml(
+    source: Source, root: bytes, namespace: str, direction: bytes
+) -> ElementTree.Element:
     """Parse the `root` element. `direction` is the attribute that makes an edge directed."""
-    read = getattr(source.library("networkx", "networkx"), f"read_{root.decode()}")
     content = _xml_document(source, root)
     # NetworkX insists on the namespace, and on edges that are all directed or all undirected.
     root_tag = rb"""\A<%b([^>]*?)(\sxmlns=["'][^"']*["']|(?=>))""" % root
-    content = re.sub(root_tag, rb'<%b xmlns="%b"\1' % (root, namespace), content)
+    content = re.sub(root_tag, rb'<%b xmlns="%b"\1' % (root, namespace.encode()), content)
     content = re.sub(rb"""(<edge\s[^>]*?)\b%b=["']\w+["']""" % direction, rb"\1", content)
-    with source.parsing():
-        content = _with_plain_keys(content, namespace) if root == b"graphml" else content
-        return of_networkx(read(io.BytesIO(content)))
+    return ElementTree.fromstring(content)
 
 
-def _with_plain_keys(content: bytes, namespace: bytes) -> bytes:
-    """Declare GraphML's keys as NetworkX needs them: each with a name, for nodes or for edges."""
-    root, prefix = ElementTree.fromstring(content), f"{{{namespace.decode()}}}"
-    keys = {key.get("id"): key for key in root.findall(f"{prefix}key")}
-    as_given = [dict(key.attrib) for key in keys.values()]
-    for used in {data.get("key", "") for data in root.iter(f"{prefix}data")} - keys.keys():
-        keys[used] = ElementTree.SubElement(root, f"{prefix}key", id=used)
-    of_nodes = {data.get("key") for data in root.iterfind(f".//{prefix}node/{prefix}data")}
-    for id, key in keys.items():
-        if "yfiles.type" not in key.attrib:
-            key.attrib.setdefault("attr.name", str(id))
-        if key.get("for", "all") == "all":
-            key.set("for", "edge")
-            if id in of_nodes:  # A default alone would only weigh all nodes alike.
-                root.append(twin := copy.deepcopy(key))
-                twin.attrib.update({"id": f"{id} of nodes", "for": "node"})
-    is_plain = as_given == [key.attrib for key in keys.values()]
-    return content if is_plain else ElementTree.tostring(root)
+def _only_graph(source: Source, root: ElementTree.Element) -> ElementTree.Element:
+    """Return the outermost graph. Those that are nested in it are parts of it."""
+    graphs = root.findall("{*}graph")
+    if not graphs:
+        raise source.refusal("holds no <graph> element")
+    if len(graphs) > 1:
+        raise source.refusal(f"holds {len(graphs)} graphs: save the one that you mean on its own")
+    return graphs[0]
+
+
+def _as_file(root: ElementTree.Element) -> io.BytesIO:
+    return io.BytesIO(ElementTree.tostring(root))
 
 
 def _xml_document(source: Source, root: bytes) -> bytes:
-    """Return the root element as UTF-8, if it keeps to the size limits and holds one flat graph."""
+    """Return the root element as UTF-8, if it keeps to the size limits."""
     if b"<!ENTITY" in source.text.data:
         raise source.refusal("XML entities are not read, as they can inflate without limit")
     source.rewrite(data := _XML_ASIDE.sub(_without_tags, source.text.data))
-    nodes, edges, graphs = (
+    nodes, edges = (
         sum(1 for _ in re.finditer(rb"<(?:\w+:)?%b[\s/>]" % tag, data))
-        for tag in (b"node", b"edge", b"graph")
+        for tag in (b"node", b"edge")
     )
     source.check_size(max(nodes, 1), edges)
-    if graphs > 1 and not re.search(rb"yfiles\.foldertype", data):  # NetworkX opens yEd's groups.
-        raise source.refusal(f"holds {graphs} graphs: save the one that you mean on its own")
     start = re.search(rb"<(?:\w+:)?%b\b" % root, data)
     return source.text.legible(source.text.decoded(start.start() if start else 0)).encode()
 
