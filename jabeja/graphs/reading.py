@@ -6,8 +6,10 @@ from jabeja.core.errors import JabejaError
 from jabeja.core.text import counted
 from jabeja.graphs import limits
 from jabeja.graphs.graph import Graph
+from jabeja.graphs.text import shown
 
 DUPLICATES = ("max", "sum")
+ROWS_FORMAT = "rows"  # An edge list in which a line that could be an edge is no title or comment.
 
 
 @dataclass(kw_only=True)
@@ -27,9 +29,20 @@ class GraphReading:
     end_names: tuple[str, ...] = ()  # The names that a header gives the two ends.
     has_two_sides: bool = False  # Whether the two ends were read as different kinds of node.
 
+    @property
+    def rows_if_in_doubt(self) -> bool:
+        """Whether a line that could be an edge, and also a title or a comment, is an edge."""
+        return self.asked_format == ROWS_FORMAT
+
     def refusal(self, cause: str) -> JabejaError:
         """Make the error for a fault that lies on no single line."""
         return JabejaError(f"{self.name}: {cause}")
+
+    def line_in_doubt(self, line: int, content: str, other_reading: str) -> JabejaError:
+        """Make the question about a line that could be an edge, or else "a title", for example."""
+        cause = f"{shown(content.strip())} could be an edge or {other_reading}"
+        remedy = f"set graph_format={ROWS_FORMAT} for an edge, or graph_format=edges to skip it"
+        return JabejaError(f"{self.name}, line {line}: {cause}: {remedy}")
 
     def check_size(self, nodes: int, edges: int, line: int | None = None) -> None:
         """Refuse a graph that is beyond the limits, naming the `line` that declares its size."""

@@ -4,12 +4,13 @@ import codecs
 import os
 import re
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from jabeja.core.errors import JabejaError, warn
+from jabeja.core.text import counted, series
 from jabeja.graphs.archives import read_bytes
 
 _WIDE_ENCODINGS = {  # By byte-order mark, or else by the zeros beside the first characters.
@@ -42,6 +43,7 @@ _NOT_WESTERN = re.compile(
     "[\u0180-\u1fff\u3000-\ud7ff]"
 )
 _BLOCK_BYTES = 2**18  # Small enough for a block's working arrays to stay in the processor's cache.
+_MOST_SPANS = 8  # A note lists so many runs of lines.
 
 
 @dataclass
@@ -67,6 +69,13 @@ class Text:
     def truncated(self, promise: str, found: str) -> JabejaError:
         """Make the error for a file that ends before all that its header promises."""
         return self.error(self.last_line, f"truncated: {promise}, and {found}")
+
+    def note_skipped(self, lines: Sequence[int], what: str) -> None:
+        """Note how many lines were skipped, if any, and which. `what` is like "the title"."""
+        if lines:
+            were = "was" if len(lines) == 1 else "were"
+            count = counted(len(lines), "line")
+            self.notes.append(f"{count} {were} skipped: {what} on {listed_lines(lines)}")
 
     def decoded(self, start: int = 0) -> str:
         """Decode the content from an offset on. Stray bytes become surrogates, for `legible`."""
@@ -155,6 +164,22 @@ def shown(cell: str | bytes) -> str:
     """Shorten, escape and quote a piece of a user's file, for a message."""
     text = cell.decode(errors="replace") if isinstance(cell, bytes) else cell
     return repr(text if len(text) <= 40 else text[:40] + "...")
+
+
+def listed_lines(lines: Sequence[int]) -> str:
+    """Write rising line numbers, as in "lines 2, 5 to 9 and 12". Of very many, write the first."""
+    spans: list[list[int]] = []
+    for line in lines:
+        if spans and spans[-1][-1] == line - 1:
+            spans[-1].append(line)
+        else:
+            spans.append([line])
+    words = []
+    for span in spans[:_MOST_SPANS]:
+        words += [f"{span[0]} to {span[-1]}"] if len(span) > 2 else list(map(str, span))
+    if more := sum(map(len, spans[_MOST_SPANS:])):
+        words.append(f"{more:,} more")
+    return f"{'line' if len(lines) == 1 else 'lines'} {series(words)}"
 
 
 def _as_western(text: str) -> str:

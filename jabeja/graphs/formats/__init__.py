@@ -15,6 +15,8 @@ from jabeja.graphs.formats import (  # isort: skip
 )  # fmt: skip
 from jabeja.graphs.formats.source import Source
 from jabeja.graphs.graph import Graph
+from jabeja.graphs.reading import ROWS_FORMAT
+from jabeja.graphs.tables.comments import Comments
 
 
 class Format(NamedTuple):
@@ -66,6 +68,7 @@ _TABLE = (
     Format("SIF", "sif", sif.recognises, sif.read, is_table=True),
     Format("adjacency list", "adjlist", adjlist.recognises, adjlist.read, is_table=True),
     Format("edge list", "edges", _ANY_FILE, edge_list.read, is_table=True),
+    Format("edge list", ROWS_FORMAT, _ANY_FILE, edge_list.read, is_table=True),
 )
 FORMATS = ("auto", *sorted(each.key for each in _TABLE if each.key))
 
@@ -80,7 +83,9 @@ def read_graph(source: Source) -> Graph:
             if source.text.is_binary and each not in _BINARY:
                 raise source.refusal(f"this is a binary file, and not {each.title}")
             source.format = f"{each.title} ({source.spelling})" if source.spelling else each.title
+            comments = source.comments if each.is_table else Comments()
             if (graph := each.read(source)) is not None:
+                comments.note(source.text)
                 return graph
             if each.rewrites:
                 source.spelling = source.spelling or each.title

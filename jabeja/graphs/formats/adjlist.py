@@ -17,6 +17,7 @@ from jabeja.graphs.tables.edges import Edges
 from jabeja.graphs.tables.header import TITLE_ROWS, resembles, stands_out
 from jabeja.graphs.tables.ids import rank_cells
 from jabeja.graphs.tables.table import Row, is_amount, is_number, whole_number
+from jabeja.graphs.text import shown
 
 # A node that is set off from its neighbours by a colon or a bracket.
 _MARKED = re.compile(
@@ -52,7 +53,10 @@ def read(source: Source) -> Graph | None:
         heads.add(row[1][0])
         if not sure and len(rows) > len(heads) + TITLE_ROWS:
             return None
-    body = _without_counts(rows[title_rows(rows) :])
+    body = rows[title_rows(rows) :]
+    counts = body.pop(0) if _starts_with_counts(source, body) else None
+    if counts or len(body) > _LEAST_ROWS:
+        body = _without_degrees(body)
     packed = None if marked else _unpacked(body)
     lists = packed or body
     if not sure:
@@ -64,6 +68,8 @@ def read(source: Source) -> Graph | None:
                 raise source.refusal(f"{cause}: set graph_format=adjlist if all are neighbours")
             return None
     without_title(source, rows)
+    if counts:
+        _skip_counts(source, counts, lists)
     return from_lists(source, lists)
 
 
@@ -87,8 +93,8 @@ def title_rows(rows: list[Row]) -> int:
 
 
 def without_title(source: Source, rows: list[Row]) -> list[Row]:
-    if skipped := title_rows(rows):
-        source.notes.append(f"the title on line {rows[0][0]} was skipped")
+    skipped = title_rows(rows)
+    source.text.note_skipped([line for line, _ in rows[:skipped]], "the title")
     return rows[skipped:]
 
 
@@ -147,15 +153,32 @@ def _unpacked(rows: list[Row]) -> list[Row] | None:
     return lists if pieces and 2 * sum(piece in heads for piece in pieces) >= len(pieces) else None
 
 
-def _without_counts(rows: list[Row]) -> list[Row]:
-    """Drop a first row that counts the nodes, and a column that counts the neighbours."""
-    if len(rows) <= _LEAST_ROWS:
-        return rows
+def _starts_with_counts(source: Source, rows: list[Row]) -> bool:
+    """Tell whether the first row fits as the count of the nodes, and perhaps of the edges."""
+    if len(rows) <= _LEAST_ROWS or source.find(_NETWORKX_COMMENTS):
+        return False
     first, heads = rows[0][1], {cells[0] for _, cells in rows[1:]}
-    if len(first) <= 2 and first[0] == str(len(heads)) == str(len(rows) - 1):
-        listed = sum(len(cells) - 1 for _, cells in rows[1:])
-        if first[0] in heads or first[1:] in ([str(listed)], [str(listed // 2)]):
-            rows = rows[1:]
+    if len(first) > 2 or not first[0] == str(len(heads)) == str(len(rows) - 1):
+        return False
+    if first[0] in heads:  # No node has two lists.
+        return True
+    listed = [cell for _, cells in rows[1:] for cell in cells[1:]]
+    return first[0] not in listed and first[1:] in ([str(len(listed))], [str(len(listed) // 2)])
+
+
+def _skip_counts(source: Source, counts: Row, lists: list[Row]) -> None:
+    """Note the row of counts, or ask if it could be a further node with its one neighbour."""
+    line, cells = counts
+    heads = {each[0] for _, each in lists}
+    if cells[0] not in heads and cells[-1] in heads and not source.forced:
+        cause = f"{shown(' '.join(cells))} could be a node's list or the graph's size"
+        remedy = "move the row down for a list, or set graph_format=adjlist for the size"
+        raise source.text.error(line, f"{cause}: {remedy}")
+    source.text.note_skipped([line], "the graph's size")
+
+
+def _without_degrees(rows: list[Row]) -> list[Row]:
+    """Drop a column that counts the neighbours."""
     if all(cells[1:2] == [str(len(cells) - 2)] for _, cells in rows):
         return [(line, [cells[0], *cells[2:]]) for line, cells in rows]
     return rows

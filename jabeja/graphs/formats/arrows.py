@@ -58,6 +58,8 @@ def read(source: Source) -> None:
         elif begun and re.search(r"[\t,;|]" if spaced else r"[\s,;|]", line):
             raise source.text.error(number, f"expected an arrow, as above, in {shown(line)}")
         rows.append([cell.strip('"') for cell in cells])
+    source.ask_about_comments()
+    source.comments.note(source.text)
     source.rewrite_rows(rows)
 
 

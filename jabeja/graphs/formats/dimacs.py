@@ -32,6 +32,7 @@ def read(source: Source) -> Graph:
     node_lines = [] if is_flow else _NODE.findall(text.data)
     sizes = {int(node): size.decode("latin-1") for node, size in node_lines}
     source.rewrite(_EDGE_MARK.sub(b"", _NO_EDGE.sub(b"", text.data)))
+    source.note_title(line)
 
     parts, width = [], 0
     weighted = source.weights or (source.weights is None and not is_flow)

@@ -26,6 +26,7 @@ _COMMON = 0.1  # If this share of the edges touch no other, a first row like tha
 def read(source: Source) -> Graph:
     if source.pending_error and not source.columns:
         raise source.pending_error
+    source.ask_about_comments()
     reader = EdgeReader(source.table, source, source.forced)
     edges = reader.read(source.more_nodes)
     _check_length(source, len(edges.ends))

@@ -16,16 +16,18 @@ from jabeja.graphs.tables.names import is_prose
 from jabeja.graphs.tables.table import Row, is_number, usual_width, whole_number
 from jabeja.graphs.text import shown
 
-_LEAST_ROWS = 5  # With fewer rows, their order proves nothing.
+_LEAST_ROWS = 5  # With fewer rows, counts may nearly fit by chance.
+_LONG_LIST = 100  # With fewer rows, even an exact fit of both counts may be chance.
 
 
 class _Counts:
     """The numbers above the edges that may give the graph's size, and the first rows below them."""
 
-    def __init__(self, line: int, numbers: list[int], rows: list[Row], apart: bool) -> None:
-        # The numbers end on `line`, and are `apart` if they take two lines or top a header.
-        self.line, self.numbers, self.rows = line, numbers, rows
-        self.could_be_an_edge = len(numbers) == usual_width(rows)[0] and not apart
+    def __init__(
+        self, lines: list[int], numbers: list[int], rows: list[Row], could_be_an_edge: bool
+    ) -> None:
+        self.first_line, self.line = lines[0], lines[-1]
+        self.numbers, self.rows, self.could_be_an_edge = numbers, rows, could_be_an_edge
         self.highest_id = max(whole_number(cell) or 0 for _, cells in rows for cell in cells[:2])
         self.text = shown(" ".join(map(str, numbers)))
 
@@ -49,18 +51,33 @@ def _find(source: Source) -> _Counts | None:
     stop = at + 2 if [len(cells) for _, cells in rows[at : at + 2]] == [1, 1] else at + 1
     cells = [cell for _, each in rows[at:stop] for cell in each]
     numbers = [number for number in map(whole_number, cells) if number is not None]
-    line = rows[stop - 1][0]
+    lines = [line for line, _ in rows[at:stop]]
     if source.table.has_header(rows[stop : stop + 1]):
         stop += 1
     width = usual_width(rows[stop:])[0]
     uniform = all(len(cells) == width for _, cells in rows[stop:][: max(len(rows) - stop - 1, 1)])
     if len(numbers) < len(cells) or len(cells) > 3 or width < 2 or not uniform or numbers[0] < 2:
         return None
-    counts = _Counts(line, numbers, rows[stop:], apart=stop > at + 1)
+    apart = stop > at + 1  # The numbers take two lines, or stand above a header.
+    shaped = not apart and _has_the_shape(source, rows[at], rows[stop:])
+    counts = _Counts(lines, numbers, rows[stop:], shaped)
     below_names = at > 0 and len(rows[at - 1][1]) == width and counts.could_be_an_edge
     if below_names and source.table.separator != " " and not is_prose(rows[at - 1][1]):
         return None
     return counts
+
+
+def _has_the_shape(source: Source, row: Row, below: list[Row]) -> bool:
+    """Tell whether a row of numbers is like the rows below it, but for empty cells or remarks."""
+    line, numbers = row
+    width = usual_width(below)[0]
+    if not 1 < len(numbers) < width:
+        return len(numbers) == width
+    separator = source.table.separator
+    is_padded = separator != " " and source.table.first_lines[line].count(separator) == width - 1
+    if is_padded or source.columns:  # Where columns are picked, rows may differ in length.
+        return True
+    return not any(is_number(cell) for _, cells in below for cell in cells[len(numbers) :])
 
 
 def read(source: Source) -> Graph | None:
@@ -89,22 +106,27 @@ def read(source: Source) -> Graph | None:
         raise source.pending_error  # A row for each node is the shape of METIS.
     if len(counts.numbers) == 1 and not _is_tight(edges, nodes):
         if nodes == rows:  # The one number counts the edges.
+            source.note_title(counts.first_line)
             return edges.graph(source)
         if not source.forced:
             return None
-    may_be_an_edge = counts.could_be_an_edge and not source.forced
-    if not edges.are_numbered or edges.labels[-1] - min(edges.labels[0], 1) >= nodes:
+    are_indices = edges.are_numbered and edges.labels[-1] - min(edges.labels[0], 1) < nodes
+    if counts.could_be_an_edge and not source.forced:
         are_ids = edges.are_numbered and np.isin(counts.numbers[:2], edges.labels).any()
-        if may_be_an_edge and (are_ids or len(edges.labels) != nodes):
+        if not are_indices and (are_ids or len(edges.labels) != nodes):
             return None
+        if _looks_like_an_edge(counts, edges, nodes):
+            raise _ambiguity_error(source, counts)
+        remedy = "graph_format=edges makes it an edge"
+        source.notes.append(f"line {counts.line} was read as the graph's size ({remedy})")
+    source.note_title(counts.first_line)
+    if not are_indices:
         if len(edges.labels) > nodes:
             cause = f"promises {counted(nodes, 'node')}, and the rows have {len(edges.labels):,}"
             raise text.error(counts.line, f"{counts.text} {cause}")
         if unnamed := nodes - len(edges.labels):
             source.notes.append(f"left out {counted(unnamed, 'node')} that no row names")
         return edges.graph(source)
-    if may_be_an_edge and not _is_no_edge(edges, nodes):
-        raise _ambiguity_error(source, counts)
     source.check_size(nodes, rows, counts.line)
     base = min(int(edges.labels[0]), 1)
     p, q = (edges.labels - base)[edges.ends].T
@@ -145,18 +167,18 @@ def _is_tight(edges: Edges, nodes: int) -> bool:
     return bool(edges.labels[-1] - min(edges.labels[0], 1) + 1 == nodes)
 
 
-def _is_no_edge(edges: Edges, nodes: int) -> bool:
-    """Tell whether counts that match the rows would also be out of place as an edge."""
-    rows = len(edges.ends)
-    if rows > max(nodes, edges.labels[-1]):  # Then one of the counts is no node.
-        return rows >= _LEAST_ROWS or _is_tight(edges, nodes)
-    steps = np.diff(edges.ends, axis=0)
-    # A path, a ring or a tree that is listed backwards does start with its two highest nodes.
-    if rows < _LEAST_ROWS or len(edges.labels) < nodes or (steps <= 0).all(axis=0).any():
-        return False
-    branches = np.bincount(edges.ends.ravel()).max() > 2
-    in_order = (steps >= 0).all(axis=0).any()
-    return bool((in_order and rows < nodes) or (branches and rows >= 2 * _LEAST_ROWS))
+def _looks_like_an_edge(counts: _Counts, edges: Edges, nodes: int) -> bool:
+    """Tell whether counts that fit the rows would also be in place among them, as an edge.
+
+    They are out of place above names. Among numbers, one of them must lie beyond the ids, in
+    a list that is long or has weights that the counts lack.
+    """
+    if not edges.are_numbered:
+        return any(map(is_number, edges.labels))
+    next_id = max(nodes, int(edges.labels[-1])) + 1
+    lacks_a_weight = len(counts.numbers) == 2 and any(map(is_number, counts.rows[0][1][2:]))
+    beyond_chance = len(edges.ends) >= _LONG_LIST or lacks_a_weight
+    return max(counts.numbers[:2]) <= next_id or not beyond_chance
 
 
 def _ambiguity_error(source: Source, counts: _Counts) -> JabejaError:

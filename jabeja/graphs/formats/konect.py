@@ -18,6 +18,7 @@ def read(source: Source) -> Graph:
     kind = source.find(SIGNATURE)
     sizes = _SIZES.match(source.prefix, kind.end()) if kind else None
     first_line = source.text.line_at((sizes or kind).end() - 1) + 1 if kind else 1
+    source.note_title(first_line)
     rows = [cells for line, cells in source.table.sample if line >= first_line]
     if rows and not source.columns:  # A third column holds weights, and a fourth times.
         source.columns = (1, 2, 3)[: max(2, len(rows[0]))]

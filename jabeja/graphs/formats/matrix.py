@@ -46,8 +46,7 @@ def read(source: Source) -> Graph | None:
     rows = [_Row(at, *row) for at, row in enumerate(islice(source.table.rows(1), most + 1))]
     for start in range(min(TITLE_ROWS, len(rows) - 1) if len(rows) <= most else 0):
         if matrix := _square(source, rows[start:]):
-            if start and rows[0].values is None:
-                source.notes.append(f"the title on line {rows[0].line} was skipped")
+            source.note_title(rows[start].line)
             values, labels = matrix
             return from_dense(values, source, _labels(source, labels))
         size = [str(len(rows) - start - 1)]

@@ -33,6 +33,7 @@ def read(source: Source, title_lines: int = 0) -> Graph:
     layout, field, symmetry, banner_line = _kind(source)
     dense = layout == "array"
     line, nodes, entries = _size(text, banner_line or title_lines, dense)
+    source.note_title(banner_line or line)
     skipped = int(symmetry == "skew-symmetric")  # A skew-symmetric array omits its diagonal.
     if dense:
         entries = nodes**2 if symmetry == "general" else nodes * (nodes + 1) // 2 - skipped * nodes

@@ -31,9 +31,9 @@ _CHUNK = 4096  # Nodes that are formatted at a time, to bound the memory.
 class _Header:
     """The line `nodes edges [fmt [ncon]]`, and what it says about the lines below."""
 
-    def __init__(self, line: int, fields: tuple[int, ...], title: int | None) -> None:
+    def __init__(self, line: int, fields: tuple[int, ...], title: list[int]) -> None:
         self.line, self.fields = line, fields
-        self.title = title  # The first line above the header that is no comment.
+        self.title = title  # The lines above the header that are no comments.
         self.fmt = f"{(*fields, 0)[2]:03}"  # Flags for node sizes, node weights and edge weights.
         self.constraints = max((*fields, 1, 1)[3], 1) if self.fmt[1] == "1" else 0  # Node weights.
         self.has_sizes = self.fmt[0] == "1"  # What it costs to send a node to another part.
@@ -43,13 +43,13 @@ class _Header:
 
 def _find_header(text: Text) -> _Header | None:
     """Return the first line that starts with a number, if it has the shape of a header."""
-    title = None
+    title: list[int] = []
     for line, words in first_lines(text, 5):
         if words[0][:1].isdigit():
             if 2 <= len(words) <= 4 and all(re.fullmatch(rb"\d{1,30}", x) for x in words):
                 return _Header(line, tuple(map(int, words)), title)
             break
-        title = title or line
+        title.append(line)
     return None
 
 
@@ -72,7 +72,7 @@ def read(source: Source) -> Graph | None:
         if _is_broken_metis(text, header, len(rows), alike, by_name):
             source.pending_error = explained if tabular or not by_name else error
         return None
-    if tabular and rows:
+    if tabular and (rows or not by_name):
         if source.columns:
             return None
         cause = "the file is valid both as METIS and as an edge list"
@@ -153,9 +153,8 @@ def _parse(source: Source) -> Graph:
         notes.append(f"of the {header.constraints} weights of each node, only the first is kept")
     if sizes_matter and source.weights is not False:
         notes.append("its vertex sizes are ignored, so the volume counts each node as 1")
-    if header.title:
-        notes.append(f"the title on line {header.title} was skipped")
     text.notes += notes
+    text.note_skipped(header.title, "the title")
     if graph.weights is not None and not graph.weights.all():
         graph = _keeping(weighed := graph, graph.weights > 0)
         note_weightless(source, weighed.edges - graph.edges, weighed.edges)

@@ -11,6 +11,8 @@ from typing import Any
 
 from jabeja.core.errors import JabejaError, missing_extra
 from jabeja.graphs.reading import GraphReading
+from jabeja.graphs.tables.columns import wanted_names
+from jabeja.graphs.tables.comments import Comments, sort_comments
 from jabeja.graphs.tables.names import names_the_ends
 from jabeja.graphs.tables.table import SEPARATORS, TextTable, quoted
 from jabeja.graphs.text import Text
@@ -32,9 +34,29 @@ class Source(GraphReading):
     pending_error: JabejaError | None = None
 
     @cached_property
+    def _sorted(self) -> tuple[TextTable, Comments]:
+        table = TextTable(self.text, names_the_ends, self.separators)
+        return sort_comments(table, wanted_names(self), bool(self.columns), self.rows_if_in_doubt)
+
+    @property
     def table(self) -> TextTable:
         """The text as rows of cells."""
-        return TextTable(self.text, names_the_ends, self.separators)
+        return self._sorted[0]
+
+    @property
+    def comments(self) -> Comments:
+        """What became of the table's lines that start with a comment's mark."""
+        return self._sorted[1]
+
+    def ask_about_comments(self) -> None:
+        """Stop at a line that could be an edge or a comment, unless the format was named."""
+        if self.comments.doubtful and not self.forced:
+            raise self.line_in_doubt(*self.comments.doubtful, "a comment")
+
+    def note_title(self, first_line: int) -> None:
+        """Note that the rows above a line were skipped."""
+        title = [line for line, _ in self.table.sample if line < first_line]
+        self.text.note_skipped(title, "the title")
 
     @property
     def prefix(self) -> bytes:
@@ -50,7 +72,7 @@ class Source(GraphReading):
     def rewrite(self, data: bytes) -> None:
         """Replace the content by a plainer spelling of it."""
         self.text.data = data
-        vars(self).pop("table", None)
+        vars(self).pop("_sorted", None)
 
     def rewrite_rows(self, rows: Iterable[Iterable[str]]) -> None:
         """Replace the content by a plain table, with a row for each line."""

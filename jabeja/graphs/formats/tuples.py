@@ -44,6 +44,7 @@ def recognises(source: Source) -> bool:
 def read(source: Source) -> None:
     start = source.find(_START)
     offset = start.end() - 1 if start else 0
+    source.note_title(source.text.line_at(offset))
     content = _SCALAR.sub(lambda x: x[1] or "\n" * x[0].count("\n"), source.text.decoded(offset))
     lines = _parsed(source, content, source.text.line_at(offset), bool(start and start[2]))
     rows: list[list[str]] = []

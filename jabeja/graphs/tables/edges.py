@@ -21,7 +21,7 @@ from jabeja.graphs.reading import GraphReading
 from jabeja.graphs.tables.columns import ColumnChooser, wanted_names
 from jabeja.graphs.tables.decimals import WeightColumn
 from jabeja.graphs.tables.guess_ends import SAMPLE_ROWS
-from jabeja.graphs.tables.header import find_head
+from jabeja.graphs.tables.header import Head, doubtful_row, find_head
 from jabeja.graphs.tables.ids import rank_cells, rank_numbers
 from jabeja.graphs.tables.sides import has_two_sides, two_sided
 from jabeja.graphs.tables.table import Row, TextTable, is_number, trimmed
@@ -68,10 +68,15 @@ class EdgeReader:
         self._reading = reading
         wanted = wanted_names(reading)
         ends = [] if wanted else [int(at) - 1 for at in reading.columns[:2] if int(at) > 0]
-        head = find_head(table, wanted, first_line, ends)
-        self.first_rows, self.width, self.header, commented = head
+        head = find_head(table, wanted, first_line, ends, reading.rows_if_in_doubt)
+        self.first_rows, self.width, self.header = head.rows, head.width, head.header
         if not self.first_rows:
             raise self._text.error(self._text.last_line, "the file holds no edges")
+        if not forced and (doubtful := doubtful_row(table, head, wanted, ends)):
+            line = doubtful[0]
+            other_reading = "the header" if line == head.header_line else "a title"
+            raise reading.line_in_doubt(line, table.first_lines[line], other_reading)
+        self._note_title(head)
         self.first_line = self.first_rows[0][0]
         self.source, self.target, self.weight = ColumnChooser(
             reading,
@@ -79,9 +84,15 @@ class EdgeReader:
             self.width,
             lambda: [cells for _, cells in islice(table.rows(self.first_line), SAMPLE_ROWS)],
             lambda cause: self._text.error(self.first_line, cause),
-            commented,
+            head.header is not None and head.header_line is None,
             forced,
         ).choose()
+
+    def _note_title(self, head: Head) -> None:
+        self._text.note_skipped([line for line, _ in head.title], "the title")
+        for line, cells in head.title[:1] if head.header_line is None else ():
+            if len(cells) == 1 and self._table.first_lines[line].rstrip().endswith(","):
+                self._text.notes[-1] += " (if it is a node, add the header source,target)"
 
     def read(self, more_nodes: Sequence[str] = ()) -> Edges:
         """Read the edges, and add `more_nodes` to their ids."""

@@ -2,23 +2,39 @@
 
 import re
 from collections.abc import Sequence
-from itertools import compress
+from itertools import compress, pairwise
+from typing import NamedTuple
 
 from jabeja.graphs.tables import names
 from jabeja.graphs.tables.table import Row, TextTable, is_amount, is_number, normalized, usual_width
 
 TITLE_ROWS = 10  # The most that may stand above a header.
 _LEAST_FOR_A_PATTERN = 3  # Rows that must agree before a row that differs is taken for no data.
+_NUMERIC = re.compile(r"[-+.]?\d")  # The start of a number, in any spelling.
 _LEAD_IN = re.compile(r"^[\s#%]+(\w+( \w+)?:\s)?")  # As in "# columns: u v".
 
 
-def find_head(
-    table: TextTable, wanted: list[str], first_line: int, ends: Sequence[int] = ()
-) -> tuple[list[Row], int, list[str] | None, bool]:
-    """Find the header and the data from a line on. `wanted` are names that the header must hold,
-    and `ends` are the columns of the ends, if the user gave their positions.
+class Head(NamedTuple):
+    """The start of a table: what stands above its data, and the first rows of that."""
 
-    Return the first rows of data, their width, the header if any, and whether it is a comment.
+    title: list[Row]  # The rows that are neither the header nor data.
+    header: list[str] | None
+    header_line: int | None  # None if there is no header, or if it stands in a comment.
+    rows: list[Row]
+    width: int
+
+
+def find_head(
+    table: TextTable,
+    wanted: list[str],
+    first_line: int,
+    ends: Sequence[int] = (),
+    rows_if_in_doubt: bool = False,
+) -> Head:
+    """Find the title, the header and the data from a line on.
+
+    `wanted` are names that the header must hold, and `ends` are the columns of the ends, if the
+    user gave their positions. `rows_if_in_doubt` takes the `doubtful_row` for data.
     """
     rows = [row for row in table.sample if row[0] >= first_line]
     width = usual_width([row for row in rows if len(row[1]) > 1] or rows)[0]
@@ -26,17 +42,68 @@ def find_head(
     start = _first_data(table, _ends_first(rows, ends), width) if at is None else at + 1
     if at is None and start and _fits(table, rows[start - 1], rows[start:], width):
         at = start - 1
-    elif at is None and start:
-        line, cells = rows[0]
-        could_be_node = len(cells) == 1 and table.first_lines[line].rstrip().endswith(",")
-        remedy = " (if it is a node, add the header source,target)" if could_be_node else ""
-        table.text.notes.append(f"the title on line {line} was skipped{remedy}")
-    data = rows[start:]
-    if at is not None:
+    title, data = rows[: start if at is None else at], rows[start:]
+    if at is None:
+        comment = _header_in_comment(table, data, width, wanted) if data and width > 1 else None
+        head = Head(title, comment, None, data, max(width, 2))
+    else:
         header = ["", *rows[at][1]] if _lacks_row_names(table, rows[at], data) else rows[at][1]
-        return data, len(header), header, False
-    comment = _header_in_comment(table, data, width, wanted) if data and width > 1 else None
-    return data, max(width, 2), comment, comment is not None
+        head = Head(title, header, rows[at][0], data, len(header))
+    if rows_if_in_doubt and (doubtful := doubtful_row(table, head, wanted, ends)):
+        start = rows.index(doubtful)
+        return Head(rows[:start], None, None, rows[start:], head.width)
+    return head
+
+
+def doubtful_row(
+    table: TextTable, head: Head, wanted: list[str], ends: Sequence[int] = ()
+) -> Row | None:
+    """Return the first row of the title or header that would do as an edge too, if there is one.
+
+    Any two words could be names. So among names, a title must be set apart: by its wording or by a
+    header below it, if its first words are no nodes, or else by an empty line. A header is in doubt
+    if it has the name of a node, and numbers where the rows have them.
+    """
+    data = _ends_first([row for row in head.rows if row[1] != head.header], ends)
+    ids = [cell for _, cells in data for cell in cells[:2] if cell]
+    if wanted or all(map(is_number, ids)):
+        return None
+    above = [row for row in table.sample if row in head.title or row[0] == head.header_line]
+    numeric = numeric_columns(data)
+    for row, (line, cells) in zip(above, _ends_first(above, ends), strict=True):
+        names_a_node = not set(cells[:2]).isdisjoint(ids)
+        if head.header_line is not None:
+            is_doubtful = names_a_node and len(cells) == head.width and has_numbers(cells, numeric)
+        else:
+            is_worded = _is_worded_as_a_title(cells, ids) and not names_a_node
+            is_doubtful = not (is_worded or _is_set_apart(line, head))
+        if is_doubtful and len(cells) > 1:
+            return row
+    return None
+
+
+def numeric_columns(rows: list[Row]) -> set[int]:
+    """Find the columns in which each row has a number."""
+    columns = zip(*(cells for _, cells in rows), strict=False)
+    return {at for at, column in enumerate(columns) if all(map(_NUMERIC.match, column))}
+
+
+def has_numbers(cells: list[str], columns: set[int]) -> bool:
+    """Tell whether a row has a number, or nothing, in each of these columns."""
+    return all(_NUMERIC.match(cell) for at, cell in enumerate(cells) if at in columns and cell)
+
+
+def _is_worded_as_a_title(cells: list[str], ids: list[str]) -> bool:
+    words = [cell for cell in cells if not is_amount(cell)]  # A number may be an id or a weight.
+    return names.is_prose(words) or names.names_the_ends(cells) or stands_out(cells, ids)
+
+
+def _is_set_apart(line: int, head: Head) -> bool:
+    """Tell whether an empty line parts a line of the title from rows that have none between."""
+    below = [number for number, _ in (*head.title, *head.rows) if number >= line]
+    steps = [after - before for before, after in pairwise(below)]
+    to_the_data = below.index(head.rows[0][0])
+    return max(steps[:to_the_data]) > max(steps[to_the_data:], default=1)
 
 
 def holds(cells: list[str], wanted: list[str]) -> bool:
@@ -87,6 +154,9 @@ def _first_data(table: TextTable, rows: list[Row], width: int) -> int:
 def _is_data(table: TextTable, row: Row, rest: list[Row], width: int) -> bool:
     """Tell whether a row is like those below it. A broken one must not pass for a header."""
     line, cells = row
+    if len(cells) > width and _fits(table, row, rest, width):  # The rows below end in empty cells.
+        width = len(cells)
+        rest = [(number, below + [""] * (width - len(below))) for number, below in rest]
     ids = [cell for _, below in rest if len(below) == width for cell in below[:2]]
     if len(cells) != width:
         if len(cells) == 1 and resembles(cells[0], ids):  # A lone node.
@@ -96,7 +166,8 @@ def _is_data(table: TextTable, row: Row, rest: list[Row], width: int) -> bool:
         if all(map(is_number, [*cells[:2], *ids])):  # An edge with more or fewer remarks.
             return len(cells) > 1
         recurs = any(cell in below[:2] for _, below in rest for cell in cells[:2])
-        return len(cells) > 1 and table.separator != " " and recurs
+        is_sentence = table.separator == " " and _is_worded_as_a_title(cells, ids)
+        return len(cells) > 1 and recurs and not is_sentence
     if not rest:
         return True
     columns = list(zip(*(each for _, each in rest if len(each) == width), strict=True))

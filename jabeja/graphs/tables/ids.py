@@ -68,10 +68,6 @@ def rank_cells(
 def _note_odd_names(text: Text, names: list[str]) -> None:
     if len({name.casefold() for name in names}) < len(names):
         text.notes.append("names that differ only in letter case were read as different nodes")
-    if hashtag := re.search(rb"(?m)^[#%]\w", text.data):
-        line = text.line_at(hashtag.start())
-        if line > 1 or b"# GMT" not in text.data[:1000]:  # NetworkX's first line is no name.
-            text.notes.append(f"line {line} was skipped as a comment (quote it if a name)")
     if blanks := _NO_VALUE.intersection(names):
         text.notes.append(f"{shown(min(blanks))} was read as a node's name, not as a missing value")
 

@@ -3,9 +3,9 @@
 import csv
 import re
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from decimal import Decimal
-from itertools import islice
+from itertools import islice, takewhile
 
 from jabeja.graphs.tables.decimals import parse_number, plain_exponents
 from jabeja.graphs.text import Text
@@ -64,9 +64,14 @@ class TextTable:
     """The rows of a text. The separator is the one that makes most sense of the first lines."""
 
     def __init__(
-        self, text: Text, is_header: Callable[[list[str]], bool], separators: str = SEPARATORS
+        self,
+        text: Text,
+        is_header: Callable[[list[str]], bool],
+        separators: str = SEPARATORS,
+        kept: Iterable[int] = (),
     ) -> None:
-        self.text, self.is_header = text, is_header
+        self.text, self.is_header, self._separators = text, is_header, separators
+        self.kept = frozenset(kept)  # Lines that are rows, though they start as comments do.
         lines = list(islice(self._shortened_lines(), _SAMPLE_LINES))
         self.first_lines = dict(lines)  # The first lines that hold more than a comment.
         samples = {separator: _sample(lines, separator) for separator in separators}
@@ -88,10 +93,31 @@ class TextTable:
         for line, raw in self.text.blocks(first_line):
             block = raw.decode(errors="surrogateescape")
             if "#" in block or "%" in block:
-                block = _REMARK.sub(r"\1", _COMMENT.sub("", block))
+                block = _REMARK.sub(r"\1", self._without_comments(line, block))
             if "-" in block and "---" in block:
                 block = _RULE.sub("", block)
             yield line, block
+
+    def _without_comments(self, first_line: int, block: str) -> str:
+        if not self.kept:
+            return _COMMENT.sub("", block)
+        lines = enumerate(block.split("\n"), first_line)
+        return "\n".join(x if line in self.kept else _COMMENT.sub("", x) for line, x in lines)
+
+    def keeping(self, lines: Iterable[int]) -> "TextTable":
+        """Return this table with some of its comments as rows."""
+        return TextTable(self.text, self.is_header, self._separators, lines)
+
+    def comments(self) -> Iterator[tuple[int, str]]:
+        """Yield the number and the content of each line that starts with a comment's mark."""
+        for start, block in self.text.blocks():
+            if b"#" in block or b"%" in block:
+                lines = enumerate(block.decode(errors="surrogateescape").split("\n"), start)
+                yield from ((n, x[:_SAMPLE_CHARACTERS]) for n, x in lines if _COMMENT.match(x))
+
+    def split(self, lines: Iterable[tuple[int, str]]) -> list[Row]:
+        """Split numbered lines into cells, as the first rows were."""
+        return _sample(list(lines), self.separator)
 
     def rows(self, first_line: int, trim: bool = True) -> Iterator[Row]:
         """Yield the rows from a line on that are not empty, less padding and empty last cells.
@@ -123,9 +149,7 @@ class TextTable:
 
     def comments_above(self, line: int) -> list[str]:
         """Return the comment lines above one of the first rows."""
-        _, block = next(self.text.blocks())
-        lines = block.decode(errors="surrogateescape").split("\n")[: line - 1]
-        return [each[:_SAMPLE_CHARACTERS] for each in lines if _COMMENT.match(each)]
+        return [x for _, x in takewhile(lambda comment: comment[0] < line, self.comments())]
 
     def has_header(self, rows: list[Row]) -> bool:
         return any(self.is_header(cells) for _, cells in rows)

@@ -1,0 +1,101 @@
+"""Telling comments from rows whose first name starts with # or %, as in `#rain,#cloud`."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass, field
+
+from jabeja.graphs.tables.header import Head, find_head, has_numbers, numeric_columns
+from jabeja.graphs.tables.table import Row, TextTable
+from jabeja.graphs.text import Text, listed_lines
+
+_MARKED_NAME = re.compile(r"\s*[#%]+[^\s#%,;|]")  # No blank follows the mark.
+_NETWORKX_PREAMBLE = re.compile(rb"#.*\n# GMT ")  # Its first line is the command, and no name.
+
+
+@dataclass
+class Comments:
+    """What became of the lines of a table that start with a comment's mark."""
+
+    rows: list[int] = field(default_factory=list)  # The lines that were read as rows.
+    skipped: list[int] = field(default_factory=list)  # Comments that a user may take for rows.
+    doubtful: tuple[int, str] | None = None  # The first skipped line that would do as a row too.
+
+    def note(self, text: Text) -> None:
+        """Note the lines that were skipped, and those that were not though they have a mark."""
+        text.note_skipped(self.skipped, "the comment" if len(self.skipped) == 1 else "the comments")
+        if self.rows:
+            text.notes.append(f"# or % was read as part of a name on {listed_lines(self.rows)}")
+
+
+def sort_comments(
+    table: TextTable, wanted: list[str], any_width: bool, rows_if_in_doubt: bool
+) -> tuple[TextTable, Comments]:
+    """Return the table with those of its comments that are rows, and an account of all of them.
+
+    A line that is shaped like the other rows is a row if the table shows that names have such
+    marks, and else it is in doubt. `wanted` are names that the header must hold.
+    """
+    comments = dict(table.comments())
+    if _NETWORKX_PREAMBLE.match(table.text.data):
+        comments.pop(1, None)
+    marked = {line: content for line, content in comments.items() if _MARKED_NAME.match(content)}
+    first_line = table.sample[0][0] if table.sample else table.text.last_line
+    # Comments above a table are customary, and need no word unless they could be names.
+    skipped = {line for line in comments if line > first_line}
+    if not marked or numeric_columns(find_head(table, wanted, 1).rows) >= {0, 1}:
+        return table, Comments(skipped=sorted(skipped))
+
+    with_all = table.keeping(marked)
+    head = find_head(with_all, wanted, 1)
+    skipped |= marked.keys() - {head.header_line}
+    shaped = _shaped_like_rows(with_all, head, marked, any_width)
+    with_rows = table.keeping(line for line, _ in shaped)
+    # A header or a title may have the shape of a row, as `#source,target` has.
+    head = find_head(with_rows, wanted, 1, rows_if_in_doubt=True)
+    shaped = [row for row in shaped if head.rows and row[0] >= head.rows[0][0]]
+    if shaped and (rows_if_in_doubt or _names_have_marks(with_rows, head, shaped)):
+        lines = [line for line, _ in shaped]
+        return table.keeping(lines), Comments(lines, sorted(skipped.difference(lines)))
+    doubtful = (shaped[0][0], marked[shaped[0][0]]) if shaped else None
+    return table, Comments([], sorted(skipped), doubtful)
+
+
+def _shaped_like_rows(
+    table: TextTable, head: Head, marked: dict[int, str], any_width: bool
+) -> list[Row]:
+    """Pick the marked lines that have two cells or more, and numbers where the other rows have.
+
+    Blanks split any sentence into cells. So among blanks, a line also needs the width of the other
+    rows, or a name of theirs.
+    """
+    lines = table.split(marked.items())
+    others = [row for row in head.rows if row[0] not in marked]
+    numeric = numeric_columns(others)
+    widths = {len(cells) for _, cells in others}
+    any_width = any_width or table.separator != " " or len(widths) != 1
+    uses = Counter(cell for _, cells in (*others, *lines) for cell in cells[:2])
+
+    def is_shaped(cells: list[str]) -> bool:
+        if len(cells) < 2 or not has_numbers(cells, numeric):
+            return False
+        has_a_name = uses[cells[0]] > 1 or uses[cells[1]] > 1 or _MARKED_NAME.match(cells[1])
+        return bool(any_width or len(cells) in widths or has_a_name)
+
+    return [row for row in lines if is_shaped(row[1])]
+
+
+def _names_have_marks(table: TextTable, head: Head, shaped: list[Row]) -> bool:
+    """Tell whether marks belong to names: a target has one, or the lines stand below a header.
+
+    `#ann,bo` stays in doubt if `ann` is a node, since it may be an edge that was commented out.
+    """
+    firsts = {cells[0] for _, cells in shaped}
+    names: set[str] = set()
+    for _, cells in table.rows(1):
+        # A later cell of another row may be a remark.
+        targets = cells[1:] if cells[0] in firsts else cells[1:2]
+        if any(map(_MARKED_NAME.match, targets)) or not firsts.isdisjoint(cells[1:]):
+            return True
+        names.update(cells[:2])
+    below_header = head.header_line is not None and head.header_line not in table.kept
+    return below_header and names.isdisjoint(first.lstrip("#%") for first in firsts)

@@ -1,0 +1,177 @@
+"""Every row of a file is accounted for: it is read, or asked about, or counted in the warning."""
+
+import re
+from contextlib import suppress
+from itertools import combinations
+
+import pytest
+from hypothesis import example, given, settings
+from hypothesis import strategies as st
+
+from jabeja.core.errors import JabejaError
+from jabeja.graphs.text import listed_lines
+from tests.graphs.helpers import edges_of, load, size_of
+
+NAMES = ["ann", "bo", "cy", "di", "ed", "flo", "gus", "hal", "ivy", "jo", "kim", "lee"]
+SPELLINGS = {
+    "from 0": str,
+    "from 1": lambda node: str(node + 1),
+    "numbered names": lambda node: f"u{node}",
+    "names": NAMES.__getitem__,
+    "hashtags": lambda node: f"#{NAMES[node]}",
+    "some hashtags": lambda node: "#" * (node % 2) + NAMES[node],
+}
+FURTHER_CELLS = [
+    st.just([]),
+    st.integers(1, 9).map(lambda weight: [str(weight)]),
+    st.sampled_from([["0.5"], ["2"]]),
+    st.sampled_from([["mail"], [""]]),
+    st.sampled_from([[], ["mail"], ["mail", "urgent"], ["mail", "urgent", "copy"]]),
+]
+PAIRS = st.lists(st.integers(0, len(NAMES) - 1), min_size=2, max_size=2, unique=True)
+
+
+@st.composite
+def edge_lists(draw):
+    """The text of an edge list in an ordinary form, its edges, and the options to read it with."""
+    pairs = draw(st.lists(PAIRS, min_size=1, max_size=10, unique_by=frozenset))
+    spell = SPELLINGS[draw(st.sampled_from(sorted(SPELLINGS)))]
+    ends = [[spell(node) for node in pair] for pair in pairs]
+    if ends[0][0].isdigit() and draw(st.booleans()):  # A first edge that happens to fit as counts.
+        nodes = max(map(max, pairs)) + 1
+        ends.insert(0, list(map(str, draw(st.permutations([nodes, len(pairs)])))))
+    further = draw(st.sampled_from(FURTHER_CELLS))
+    rows = [pair + draw(further) for pair in ends]
+    header = ["source", "target", "note", "more", "last"][: max(map(len, rows))]
+    top = draw(st.sampled_from([[], [], [header], [["# Saved by hand"]], [["Sheet1"], header]]))
+    separator = draw(st.sampled_from(" \t,;"))
+    text = "".join(separator.join(cells) + "\n" for cells in top + rows)
+    edges = {frozenset(pair) for pair in ends if pair[0] != pair[1]}
+    return text, edges, draw(st.sampled_from([{}, {"columns": [1, 2]}]))
+
+
+def pairs_of(graph):
+    return {frozenset(map(str, edge)) for edge in edges_of(graph)}
+
+
+@pytest.mark.parametrize("examples", [100, pytest.param(2000, marks=pytest.mark.slow)])
+def test_an_edge_list_gives_every_edge_or_an_error(saved, examples):
+    @given(edge_lists())
+    @example(("1 0\n", {frozenset("01")}, {}))  # It is also the METIS header of a lone node.
+    @settings(max_examples=examples, deadline=None)
+    def check(case):
+        text, edges, options = case
+        with suppress(JabejaError):
+            assert pairs_of(load(saved(text), **options)[0]) == edges
+
+    check()
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "size"),
+    [
+        ("u1 u2 mail\nu1 u3 mail x\nu2 u3 mail x y\nu3 u4 mail x y\n", {"columns": [1, 2]}, (4, 4)),
+        ("ann bo\nbo cy x y\ncy di x y\n", {"columns": [1, 2]}, (4, 3)),
+        ("source,target\n#rain,#cloud\n#sun,#cloud\nweather,#sun\n#snow,#rain\n", {}, (5, 4)),
+        ("source,target\n#rain,ann\n#sun,ann\n", {}, (3, 2)),
+        ("from;to;weight\n%a;b;2\nb;c;1\n", {}, (3, 2)),
+        ("source,target\n#1,#2\n#2,#3\n", {}, (3, 2)),
+        ("# Tags seen together\n#rain #cloud\n#sun #cloud\n", {}, (3, 2)),
+        ("#source,target\n#rain,#cloud\n#sun,#cloud\n", {}, (3, 2)),
+        ("#rain -> #cloud\n#sun -> #cloud\n", {}, (3, 2)),
+        ("#rain #cloud {'weight': 2}\n#sun #cloud {}\n", {}, (3, 2)),
+        (",#a,#b,#c\n#a,0,1,0\n#b,1,0,1\n#c,0,1,0\n", {}, (3, 2)),
+        ("#a #b #c\n#b #c\n#c\n", {"format": "adjlist"}, (3, 3)),
+        ("#-c\n# GMT today\n# \n5 4\n0 1 2\n1 3\n2 4\n3\n4\n", {}, (6, 5)),
+    ],
+)
+def test_a_row_that_looks_like_the_data_is_data(saved, text, options, size):
+    assert size_of(load(saved(text), **options)[0])[:2] == size
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "edge_counts"),
+    [
+        ("4 5\n3 4\n1 2\n2 3\n0 1\n", {}, {"edges": 5, "gset": 4}),
+        ("4 5\n3 4 red\n1 2 red\n2 3 blue\n0 1 red\n", {}, {"edges": 5, "gset": 4}),
+        ("4,5,\n3,4,2\n1,2,2\n2,3,7\n0,1,3\n", {}, {"edges": 5, "gset": 4}),
+        ("ann bo\ncy di mail\ndi ed mail\n", {"columns": [1, 2]}, {"rows": 3, "edges": 2}),
+        ("x,y\n#z,x\n", {}, {"rows": 2, "edges": 1}),
+        ("source,target\nann,bo\n#ann,cy\nbo,cy\n", {}, {"rows": 3, "edges": 2}),
+        ("a -> b\n#c -> a\nb -> d\n", {}, {"rows": 3, "edges": 2}),
+        ("start,end\nstart,a\na,end\n", {}, {"rows": 3, "edges": 2}),
+        ("a,head\nhead,tail\na,b\nb,c\n", {}, {"rows": 4, "edges": 2}),
+    ],
+)
+def test_a_row_with_two_readings_is_asked_about(saved, text, options, edge_counts):
+    with pytest.raises(JabejaError, match="could be an edge or") as caught:
+        load(path := saved(text), **options)
+    formats = re.findall(r"graph_format=(\w+)", str(caught.value))
+    assert {x: load(path, format=x, **options)[0].edges for x in formats} == edge_counts
+
+
+def test_the_first_list_of_neighbours_is_not_dropped_for_counts(saved):
+    path = saved("5 4\n0 1 2\n1 3\n2 4\n3\n4\n", "tree.adjlist")
+    with pytest.raises(JabejaError, match="a node's list or the graph's size"):
+        load(path)
+    graph, warning = load(path, format="adjlist")
+    assert graph.edges == 4
+    assert "skipped: the graph's size on line 1" in warning
+
+
+def test_counts_beyond_the_ids_of_a_long_list_are_counts(saved):
+    rows = "".join(f"{p} {q}\n" for p, q in combinations(range(1, 21), 2))
+    graph, warning = load(saved(f"20 190\n{rows}"))
+    assert size_of(graph) == (20, 190, 190)
+    assert "line 1 was read as the graph's size (graph_format=edges" in warning
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "#FromNodeId ToNodeId\n1 2\n2 3\n",
+        "#nodes #edges\n1 2\n2 3\n",
+        "#source,target\na,b\nb,c\n",
+        "#gene1 gene2 weight\na b 1\nb c 1\n",
+        "# by hand\na b\nb c\n",
+    ],
+)
+def test_comments_above_a_table_are_no_edges_and_need_no_word(saved, text):
+    graph, warning = load(saved(text))
+    assert (size_of(graph), warning) == ((3, 2, 2), "")
+
+
+@pytest.mark.parametrize(
+    ("text", "note"),
+    [
+        ("1 2\n#2 9\n#3 9\n2 3\n# end\n", "3 lines were skipped: the comments on lines 2, 3 and 5"),
+        ("#This is a comment\na b\nb c\n", "1 line was skipped: the comment on line 1"),
+        *(
+            (
+                f"Roads\nSurvey of May 2024\n{table}",
+                "2 lines were skipped: the title on lines 1 and 2",
+            )
+            for table in [
+                "a b\nb c\n",
+                "source,target\na,b\nb,c\n",
+                "3 2\n2\n1 3\n2\n",
+                "3 2\n1 2 5\n2 3 5\n",
+                "0 1 0\n1 0 1\n0 1 0\n",
+                "1: 2\n2: 1, 3\n3: 2\n",
+                "(1, 2)\n(2, 3)\n",
+                "% sym unweighted\n1 2\n2 3\n",
+                "p edge 3 2\ne 1 2\ne 2 3\n",
+                "%%MatrixMarket matrix coordinate pattern symmetric\n3 3 2\n2 1\n3 2\n",
+            ]
+        ),
+    ],
+)
+def test_what_is_skipped_is_counted_with_its_lines(saved, text, note):
+    graph, warning = load(saved(text))
+    assert graph.edges == 2
+    assert warning.count(note) == 1
+
+
+def test_many_lines_are_listed_briefly():
+    assert listed_lines([2, 4, 5, 6, 9, 10]) == "lines 2, 4 to 6, 9 and 10"
+    assert listed_lines(range(1, 2000, 2)) == "lines 1, 3, 5, 7, 9, 11, 13, 15 and 992 more"
