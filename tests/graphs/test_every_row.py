@@ -98,6 +98,7 @@ def test_a_row_that_looks_like_the_data_is_data(saved, text, options, size):
         ("ann bo\ncy di mail\ndi ed mail\n", {"columns": [1, 2]}, {"rows": 3, "edges": 2}),
         ("x,y\n#z,x\n", {}, {"rows": 2, "edges": 1}),
         ("source,target\nann,bo\n#ann,cy\nbo,cy\n", {}, {"rows": 3, "edges": 2}),
+        ("source,target\na,b\n#Checked by Ann, 3 May\nb,c\n", {}, {"rows": 3, "edges": 2}),
         ("a -> b\n#c -> a\nb -> d\n", {}, {"rows": 3, "edges": 2}),
         ("start,end\nstart,a\na,end\n", {}, {"rows": 3, "edges": 2}),
         ("a,head\nhead,tail\na,b\nb,c\n", {}, {"rows": 4, "edges": 2}),

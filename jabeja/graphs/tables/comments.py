@@ -76,7 +76,7 @@ def _shaped_like_rows(
     uses = Counter(cell for _, cells in (*others, *lines) for cell in cells[:2])
 
     def is_shaped(cells: list[str]) -> bool:
-        if len(cells) < 2 or not has_numbers(cells, numeric):
+        if len(cells) < 2 or table.is_header(cells) or not has_numbers(cells, numeric):
             return False
         has_a_name = uses[cells[0]] > 1 or uses[cells[1]] > 1 or _MARKED_NAME.match(cells[1])
         return bool(any_width or len(cells) in widths or has_a_name)
@@ -85,17 +85,20 @@ def _shaped_like_rows(
 
 
 def _names_have_marks(table: TextTable, head: Head, shaped: list[Row]) -> bool:
-    """Tell whether marks belong to names: a target has one, or the lines stand below a header.
+    """Tell whether marks belong to names: a target has one, or the lines join rows below a header.
 
     `#ann,bo` stays in doubt if `ann` is a node, since it may be an edge that was commented out.
     """
     firsts = {cells[0] for _, cells in shaped}
-    names: set[str] = set()
+    pairs = set()
     for _, cells in table.rows(1):
         # A later cell of another row may be a remark.
         targets = cells[1:] if cells[0] in firsts else cells[1:2]
         if any(map(_MARKED_NAME.match, targets)) or not firsts.isdisjoint(cells[1:]):
             return True
-        names.update(cells[:2])
+        pairs.add(tuple(cells[:2]))
+    degrees = Counter(name for pair in pairs for name in pair)
     below_header = head.header_line is not None and head.header_line not in table.kept
-    return below_header and names.isdisjoint(first.lstrip("#%") for first in firsts)
+    are_joined = any(degrees[name] > 1 for _, cells in shaped for name in cells[:2])
+    commented_out = any(first.lstrip("#%") in degrees for first in firsts)
+    return below_header and are_joined and not commented_out
