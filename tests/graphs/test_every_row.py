@@ -75,6 +75,8 @@ def test_an_edge_list_gives_every_edge_or_an_error(saved, examples):
         ("source,target\n#rain,#cloud\n#sun,#cloud\nweather,#sun\n#snow,#rain\n", {}, (5, 4)),
         ("source,target\n#rain,ann\n#sun,ann\n", {}, (3, 2)),
         ("from;to;weight\n%a;b;2\nb;c;1\n", {}, (3, 2)),
+        ("source,target\n#rain,#sun\n#start,#end\n", {}, (4, 2)),
+        ('#Links, "old" ones\na,b\nb,c\n', {"format": "edges"}, (3, 2)),
         ("source,target\n#1,#2\n#2,#3\n", {}, (3, 2)),
         ("# Tags seen together\n#rain #cloud\n#sun #cloud\n", {}, (3, 2)),
         ("#source,target\n#rain,#cloud\n#sun,#cloud\n", {}, (3, 2)),

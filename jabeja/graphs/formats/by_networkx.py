@@ -8,7 +8,7 @@ from xml.etree import ElementTree
 from jabeja.graphs.formats import plain_xml
 from jabeja.graphs.formats.source import Source
 from jabeja.graphs.graph import Graph
-from jabeja.graphs.networks import NetworkData, from_network, named_by, of_networkx
+from jabeja.graphs.networks import from_network, named_by, of_networkx
 from jabeja.graphs.tables.ids import ENCODING_REMEDY
 
 # The signatures of three of the formats.

@@ -2,8 +2,10 @@
 
 import re
 from collections import Counter
+from contextlib import suppress
 from dataclasses import dataclass, field
 
+from jabeja.core.errors import JabejaError
 from jabeja.graphs.tables.header import Head, find_head, has_numbers, numeric_columns
 from jabeja.graphs.tables.table import Row, TextTable
 from jabeja.graphs.text import Text, listed_lines
@@ -76,10 +78,12 @@ def _shaped_like_rows(
     uses = Counter(cell for _, cells in (*others, *lines) for cell in cells[:2])
 
     def is_shaped(cells: list[str]) -> bool:
-        if len(cells) < 2 or table.is_header(cells) or not has_numbers(cells, numeric):
+        if len(cells) < 2 or not has_numbers(cells, numeric):
             return False
-        has_a_name = uses[cells[0]] > 1 or uses[cells[1]] > 1 or _MARKED_NAME.match(cells[1])
-        return bool(any_width or len(cells) in widths or has_a_name)
+        if _MARKED_NAME.match(cells[1]):
+            return True
+        has_a_name = uses[cells[0]] > 1 or uses[cells[1]] > 1
+        return not table.is_header(cells) and (any_width or len(cells) in widths or has_a_name)
 
     return [row for row in lines if is_shaped(row[1])]
 
@@ -91,12 +95,13 @@ def _names_have_marks(table: TextTable, head: Head, shaped: list[Row]) -> bool:
     """
     firsts = {cells[0] for _, cells in shaped}
     pairs = set()
-    for _, cells in table.rows(1):
-        # A later cell of another row may be a remark.
-        targets = cells[1:] if cells[0] in firsts else cells[1:2]
-        if any(map(_MARKED_NAME.match, targets)) or not firsts.isdisjoint(cells[1:]):
-            return True
-        pairs.add(tuple(cells[:2]))
+    with suppress(JabejaError):  # A stray quote is no fault if it stands in a comment.
+        for _, cells in table.rows(1):
+            # A later cell of another row may be a remark.
+            targets = cells[1:] if cells[0] in firsts else cells[1:2]
+            if any(map(_MARKED_NAME.match, targets)) or not firsts.isdisjoint(cells[1:]):
+                return True
+            pairs.add(tuple(cells[:2]))
     degrees = Counter(name for pair in pairs for name in pair)
     below_header = head.header_line is not None and head.header_line not in table.kept
     are_joined = any(degrees[name] > 1 for _, cells in shaped for name in cells[:2])
