@@ -4,11 +4,17 @@ import argparse
 import os
 import platform
 
-from benchmarks import dispatch, harness, kernel, scale
+from benchmarks import dispatch, harness, ideas, kernel, scale
 from jabeja.cli.console import print_table
 from jabeja.core.errors import JabejaError
 
-SUITES = {"kernel": kernel, "harness": harness, "scale": scale, "dispatch": dispatch}
+SUITES = {
+    "kernel": kernel,
+    "ideas": ideas,
+    "harness": harness,
+    "scale": scale,
+    "dispatch": dispatch,
+}
 
 
 def main() -> None:

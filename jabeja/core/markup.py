@@ -6,7 +6,7 @@ from collections.abc import Sequence
 # An underscore inside a word is harmless. A colon or a dot may start a link or an emoji.
 _MARKDOWN = re.compile(r"[\\`*\[\]<>|&~$#]|(?<![^\W_])_|_(?![^\W_])|:(?=\S)|(?<=www)\.|^[-+=]")
 _LIST_ITEM = re.compile(r"^(\d+)([.)](?: |$))")
-_NUMERIC = re.compile(r"([-+−±–\s\d.,e%†*()]|on \d+)*")
+_NUMERIC = re.compile(r"([-+−±–\s\d.,e%†*?()]|on \d+)*")
 
 
 class Strong(str):

@@ -170,7 +170,11 @@ class Labels:
         having = [each for each in self.configurations if BUDGET in each.settings]
         by_preset = split(having, lambda each: each.preset).values()
         is_swept = any(len({each.settings[BUDGET] for each in own}) > 1 for own in by_preset)
-        return {int(each.settings[BUDGET]) for each in having} if is_swept else set()
+        return (
+            {int(each.settings[BUDGET]) for each in having}
+            if is_swept and self.section.rounds_divide
+            else set()
+        )
 
     @cached_property
     def _varying(self) -> list[str]:

@@ -33,6 +33,8 @@ VIEWS = {
     "reproduction": View("course", of_cut=True),
     "course_claims": View("claims", "seeds"),
     "rule_or_schedule": View("schedules", of_cut=True),
+    "by_turns": View("gossip", "seeds"),
+    "by_probes": View("gossip", "seeds"),
     "paper_tables": View("paper", of_cut=True),
     "standings": View("standings", "instances"),
     "instances": View("standings"),

@@ -90,6 +90,7 @@ class Section:
     measure: str = CUT  # What the rows are compared by.
     against: str = ROUND  # The x axis of curves.
     within: Sequence[str] = ()  # Only configurations that share these settings compete.
+    rounds_divide: bool = True  # Whether each number of rounds has a winner of its own.
     paired: bool = False  # Runs of one seed share their start, so they are compared in pairs.
     names: Mapping[str, Selector] = field(default_factory=dict)
     show: Sequence[tuple[str, Selector]] = ()  # Empty for the views that suit the runs.

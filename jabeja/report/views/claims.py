@@ -32,7 +32,7 @@ def course_claims(experiment: Experiment) -> Iterator[Block]:
         yield "The course reports make no claim on these graphs and settings."
         return
     graphs = list(dict.fromkeys(graph for _, graph in tests))
-    cells, records = _judged(tests, "mean")
+    cells, records = judged(tests, "mean")
     rows = [
         [claim.text, SOURCES[claim.source], *(cells.get((row, g), wording.ABSENT) for g in graphs)]
         for row, claim in enumerate(claims)
@@ -66,19 +66,21 @@ def _course_test(claim: CourseClaim, rows: Sequence[Summary]) -> ClaimTest | Non
 
 def claims_table(experiments: Sequence[Experiment]) -> Iterator[Block]:
     """Show the tests of every section's own claims, with one correction for them all."""
-    claims = [(claim, each) for each in experiments for claim in each.section.claims]
+    # The view `by_turns` tests its section's claims itself.
+    untested = (each for each in experiments if "by_turns" not in dict(each.section.show))
+    claims = [(claim, each) for each in untested for claim in each.section.claims]
     tests = {
         (row, graph): test
         for row, (claim, experiment) in enumerate(claims)
         for graph in experiment.by_graph
-        if (test := _test(claim, experiment, graph))
+        if (test := claim_test(claim, experiment, graph))
     }
     if not tests:
         return
     graphs = list(dict.fromkeys(graph for _, each in claims for graph in each.by_graph))
     terms = {each.terms for _, each in claims}
     noun, column = next((x.noun, f"mean_{x.name}") for x in terms) if len(terms) == 1 else _MIXED
-    cells, records = _judged(tests, column)
+    cells, records = judged(tests, column)
     rows = [
         [claim.text, *(cells.get((row, graph), "not tested") for graph in graphs)]
         for row, (claim, _) in enumerate(claims)
@@ -93,7 +95,8 @@ def claims_table(experiments: Sequence[Experiment]) -> Iterator[Block]:
     yield Table("", caption, ["claim", *graphs], rows, records)
 
 
-def _test(claim: Claim, experiment: Experiment, graph: str) -> ClaimTest | None:
+def claim_test(claim: Claim, experiment: Experiment, graph: str) -> ClaimTest | None:
+    """Test a claim on one graph, if the experiment has the rows for it."""
     rows, by_seed = experiment.by_graph[graph], experiment.section.paired
     if claim.worse is None:
         return among(_picked(rows, claim.better), by_seed)
@@ -104,9 +107,7 @@ def _picked(rows: Sequence[Summary], selector: Selector) -> list[Summary]:
     return [row for row in rows if selector.matches(row.configuration.selectable)]
 
 
-def _judged(
-    tests: Tests, column: str
-) -> tuple[dict[tuple[int, str], str], list[dict[str, object]]]:
+def judged(tests: Tests, column: str) -> tuple[dict[tuple[int, str], str], list[dict[str, object]]]:
     """Judge tests together, and return a cell and a record for each.
 
     The record lacks its claim, and has the first side's mean in `column`.
