@@ -31,6 +31,10 @@ def share(d, p, graph, alpha, T, round, colors):
     return d / max(graph.degree(p), 1) * alpha + T * colors[p] * d / round - p % 2
 
 
+def steady(d, p, start):
+    return d * d + p * d / 4 + start[p]
+
+
 def two_hops(p, graph, rng, attempt, size=4):
     near = graph.neighbors(p)
     if attempt == 0 or len(near) == 0:
@@ -94,6 +98,7 @@ def hold_on_random_graphs(weights, functions, cases=60, sequential=False):
         {"acceptance": formula},
         {"acceptance": every_fact},
         {"utility": share},
+        {"utility": steady},
         {"policy": two_hops},
         {"policy": any_form},
         {"acceptance": every_fact, "utility": share, "policy": two_hops, "annealing": reactive},

@@ -26,7 +26,7 @@ from jabeja.algorithms.jabeja.partner import (
     Selection,
 )
 from jabeja.algorithms.jabeja.samples import NO_SAMPLE, luck_of, take_sample
-from jabeja.algorithms.jabeja.users.calls import NoNumber, ask
+from jabeja.algorithms.jabeja.users.calls import ask, users_utility
 from jabeja.core.jit.decorators import NO_ALLOCATION, inline, jit
 
 Kernel = Callable[
@@ -116,9 +116,9 @@ def _best_of_sample(
     """Weigh the sample's candidates. Return the eligible one that ranks highest, or NOBODY."""
     partner, highest = NOBODY, 0.0 if selection.rank == SCORE else -np.inf
     best_new = -np.inf  # Among the eligible candidates so far.
+    state.probes += size
     for place in range(size):
         q = at(gossip.candidates, place)
-        state.probes += 1
         luck = luck_of(graph, selection, gossip, state, turn.p, attempt, q)
         if selection.skip_same_color and at(graph.colors, turn.p) == at(graph.colors, q):
             continue
@@ -142,6 +142,7 @@ def _best_of_sample(
         if key > highest:
             partner, highest = q, key
             if selection.rank == FIRST:
+                state.probes -= size - 1 - place  # The later ones are never weighed.
                 break
     return partner
 
@@ -174,12 +175,7 @@ def _utility(graph: ColoredGraph, selection: Selection, turn: Turn, node: int, d
     """Return what it is worth to a node to have `d` neighbours of its colour."""
     if not (turn.has_hooks and selection.hooks.utility.code):
         return power(graph, turn.layout, d)
-    facts = selection.hooks.facts[0]
-    facts.p, facts.d = node, d
-    worth = ask(selection.hooks.utility, facts)
-    if np.isnan(worth):
-        raise NoNumber
-    return worth
+    return users_utility(selection.hooks, node, d)
 
 
 @inline

@@ -26,6 +26,7 @@ from jabeja.graphs import Graph
 
 ROLES = {"acceptance": RULE, "utility": UTILITY, "policy": POLICY}  # By the setting's key.
 _SIGNATURES = {RULE: USERS_RULE, UTILITY: USERS_UTILITY, POLICY: USERS_POLICY}
+_CHANGING = {"T", "round", "colors"}  # Of the facts that a utility may name, besides `p` and `d`.
 _C_FUNCTION = ctypes.CFUNCTYPE(*[ctypes.c_double] * 4, ctypes.c_void_p, ctypes.c_void_p)
 _SPARE_CANDIDATES = 2**20  # A sample may have so many more than the graph has nodes and arcs.
 _MOST_LINES = 2 * 10**6  # A call in Python that runs more lines than this is taken to be endless.
@@ -135,6 +136,7 @@ class Binding:
             rule=self._hook(functions.get(RULE)),
             utility=self._hook(functions.get(UTILITY)),
             policy=self._hook(policy),
+            memo=_memo_for(functions.get(UTILITY), graph.nodes),
             asks_again=bool(policy and "attempt" in policy.facts),
         )
 
@@ -242,6 +244,14 @@ class Binding:
             f"{bound.function.where}: {bound.function.function.__name__} raised an exception, such "
             "as for an index out of range, or one of its loops did not end"
         )
+
+
+def _memo_for(utility: BoundFunction | None, nodes: int) -> NDArray[np.void]:
+    """Make room for a utility's answers, if nothing that it reads can change during a run."""
+    is_steady = utility and utility.function.cacheable and _CHANGING.isdisjoint(utility.facts)
+    memo = np.empty(nodes * calls.MEMO_SLOTS if is_steady else 0, calls.MEMO)
+    memo["d"] = np.nan  # Equal to no `d`.
+    return memo
 
 
 @contextmanager

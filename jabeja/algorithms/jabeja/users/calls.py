@@ -30,6 +30,8 @@ FACTS = np.dtype(
     + [(name, "i8") for name in (*_INTEGERS, *_PLACES)]
     + [("failed", "i8")]  # The function that has raised an exception, or 0.
 )
+MEMO = np.dtype([("d", "f8"), ("worth", "f8")])
+MEMO_SLOTS = 8  # For each node, and a power of two. A node is asked about one `d` for each colour.
 
 
 class Hook(NamedTuple):
@@ -46,6 +48,7 @@ class Hooks(NamedTuple):
     rule: Hook
     utility: Hook
     policy: Hook
+    memo: NDArray[np.void]  # The utility's recent answers. Empty if they may change during a run.
     asks_again: bool  # Whether the policy names `attempt`.
 
 
@@ -79,6 +82,23 @@ def ask(hook: Hook, facts: Any, old: float = 0.0, new: float = 0.0, T: float = 0
     if facts.failed:
         raise Fault
     return answer
+
+
+@inline
+def users_utility(hooks: Hooks, node: int, d: float) -> float:
+    """Return what `d` is worth to a node under the user's utility, from the memo if it is there."""
+    remembers = len(hooks.memo) > 0
+    slot = np.uint64(node * MEMO_SLOTS + (int(d) & MEMO_SLOTS - 1))
+    if remembers and hooks.memo[slot].d == d:
+        return float(hooks.memo[slot].worth)
+    facts = hooks.facts[0]
+    facts.p, facts.d = node, d
+    worth = ask(hooks.utility, facts)
+    if np.isnan(worth):
+        raise NoNumber
+    if remembers:
+        hooks.memo[slot].d, hooks.memo[slot].worth = d, worth
+    return worth
 
 
 @intrinsic  # type: ignore[untyped-decorator]
