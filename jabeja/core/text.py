@@ -45,3 +45,8 @@ def as_text(cell: str) -> str:
     A cell that starts with an apostrophe gets one too, so that no two cells come out alike.
     """
     return f"'{cell}" if _FORMULA.match(cell) and not _NUMBER.fullmatch(cell) else cell
+
+
+def capitalised(text: str) -> str:
+    """Raise the first letter of a text. Unlike `str.capitalize`, this leaves the others alone."""
+    return text[:1].upper() + text[1:]

@@ -11,7 +11,7 @@ import numpy as np
 from jabeja.algorithms.interface import Trace
 from jabeja.core.errors import JabejaError, unknown, warn
 from jabeja.core.settings import DIGEST_MARK, Result
-from jabeja.core.text import series
+from jabeja.core.text import capitalised, series
 from jabeja.core.user_function import Signature, UserFunction
 from jabeja.plugins.loading import load_function, names_function
 from jabeja.runs.record import CUT, MERITS, RESULTS, TAKEN_NAMES, Run, tidy
@@ -64,7 +64,7 @@ class Terms(NamedTuple):
     @property
     def capitalised(self) -> str:
         """The noun, at the start of a sentence."""
-        return self.noun[0].upper() + self.noun[1:]
+        return capitalised(self.noun)
 
 
 @dataclass(frozen=True)

@@ -46,9 +46,8 @@ class SearchSettings:
             value = getattr(self, key)
             if declaration.listed and not isinstance(value, list | tuple):
                 value = [] if isinstance(value, str) and not value else [value]
-            if (
-                value is not declaration.default and key != "sampler"
-            ):  # That is checked as it loads.
+            # A sampler is checked as it loads.
+            if value is not declaration.default and key != "sampler":
                 object.__setattr__(self, key, declaration.check(f"search.{key}", value))
         self._check_objectives()
 

@@ -14,7 +14,7 @@ from jabeja.analysis.curves import course
 from jabeja.analysis.summary import Summary
 from jabeja.core.errors import JabejaError, unknown
 from jabeja.core.settings import DIGEST_MARK
-from jabeja.core.text import series
+from jabeja.core.text import capitalised, series
 from jabeja.report.drawing import courses
 from jabeja.report.drawing.courses import Curve
 from jabeja.report.experiment import Experiment
@@ -115,7 +115,7 @@ def draw_curves(
     if experiment.section.measure not in columns:
         notes += f" There are no curves of {experiment.terms.noun}, which only a finished run has."
     subject = f"{series(Terms.of(column).noun for column in columns)} by {Terms.of(against).noun}"
-    return figure, subject[0].upper() + subject[1:], notes + style.omitted(len(experiment.by_graph))
+    return figure, capitalised(subject), notes + style.omitted(len(experiment.by_graph))
 
 
 def _traces(experiment: Experiment, rows: Sequence[Summary]) -> dict[Summary, pd.DataFrame]:

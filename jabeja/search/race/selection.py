@@ -17,7 +17,7 @@ _RUNS_A_LEADER = 8  # Fewer leaders compete if there are not so many runs for ea
 class Selection(NamedTuple):
     """The outcome of choosing among the trials."""
 
-    winners: dict[int, Values]  # Their settings, by their numbers.
+    winners: dict[int, Values]  # The winning trials' settings, by trial number.
     runs: int  # The runs that were spent.
     failed: dict[int, Trial]  # The leaders that failed on a new seed, by their numbers.
 

@@ -32,7 +32,8 @@ class Trial:
     runs: int = 0  # The runs that it asked for, whether computed, found in the store or failed.
     seconds: float = 0.0  # The time of those runs.
     failed_on: str = ""  # The graph and the seed of the run that failed.
-    commands: Mapping[str, str] = field(default_factory=dict)  # They repeat its runs. By caption.
+    # The commands that repeat the trial's runs, by their caption.
+    commands: Mapping[str, str] = field(default_factory=dict)
 
     @property
     def is_proposed(self) -> bool:

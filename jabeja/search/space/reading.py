@@ -54,7 +54,7 @@ def _read_document(path: Path) -> dict[str, Any]:
     try:
         document = documents.read(path)
     except JabejaError:
-        if path.suffix in (".yaml", ".yml"):  # Its own error names the line.
+        if path.suffix in (".yaml", ".yml"):  # YAML's error names the line.
             raise
         raise refusal from None
     known = [*SETTINGS, *QUANTITIES, *SOURCES, "params", "starts", "where"]
