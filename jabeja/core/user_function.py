@@ -23,19 +23,21 @@ class Signature:
     pure: bool = True  # Whether the function must read no file and draw no random numbers.
     # Names the built-in option that is most like a function, and whose defaults it takes.
     like: Callable[["UserFunction"], str] = lambda function: ""
-    # More arguments on offer. One that has a default is a param, as it was before it was offered.
-    newer: tuple[str, ...] = ()
+    # More arguments, which a function requests by naming one with no default. With a default it
+    # is a param, so that to offer a further name changes the meaning of no existing function.
+    on_request: tuple[str, ...] = ()
 
     def offered_to(self, function: "UserFunction") -> list[str | None]:
         """Name what each of a function's `named_arguments` gets, or give None for a param."""
         leading = self.arguments if self.positional else ()
-        by_name = {*(() if self.positional else self.arguments), *self.newer_in(function)}
+        by_name = {*(() if self.positional else self.arguments), *self.requested_by(function)}
         others = function.named_arguments[len(leading) :]
         return [*leading, *(name if name in by_name else None for name in others)]
 
     def misreadings(self, function: "UserFunction", params: Mapping[str, Any]) -> list[str]:
-        """Word a warning for each argument that has a newer name but does not get that value.
+        """Word a warning for each argument whose name promises a fact that it does not get.
 
+        That is a name such as `round`, if it has a default or stands where `old`, `new` or `T` go.
         `params` are the run's. One that the user has set is taken to be meant as a param.
         """
         leading = function.named_arguments[: len(self.arguments)] if self.positional else ()
@@ -43,23 +45,23 @@ class Signature:
             f"{function.where}: {name} gets the value of {actual}, since {self.noun} takes "
             f"({', '.join(self.arguments)}) first"
             for name, actual in zip(leading, self.arguments, strict=False)
-            if name in self.newer
+            if name in self.on_request
         ]
         by_default = [
             f"{function.where}: {name} has a default, so it is params.{name} and stays {default}. "
             f"To get the run's own {name}, remove the default; to keep it, rename it"
             for name, default in function.params.items()
-            if name in self.newer and params.get(name) == default
+            if name in self.on_request and params.get(name) == default
         ]
         return by_place + by_default
 
-    def newer_in(self, function: "UserFunction") -> list[str]:
-        """List the `newer` arguments that a function asks for."""
+    def requested_by(self, function: "UserFunction") -> list[str]:
+        """List those of the arguments `on_request` that a function names with no default."""
         parameters = list(inspect.signature(function.function).parameters.values())
         return [
             each.name
             for each in parameters[len(self.arguments) if self.positional else 0 :]
-            if each.name in self.newer and each.default is each.empty
+            if each.name in self.on_request and each.default is each.empty
             if each.name not in function.params
         ]
 

@@ -27,9 +27,11 @@ def declared_params(
     if signature.positional:
         leading = tuple(names[: len(offered)])
         misplaced = leading != offered and set(leading) == set(offered)
-        # A released rule may call its first three anything, but had no use for a newer name.
-        asks_newer = any(x.name in signature.newer and x.default is x.empty for x in parameters[3:])
-        mistaken = asks_newer and not set(leading).isdisjoint(signature.newer)
+        # The first three may have any names, but one such as `d_pp` is a slip if more such follow.
+        requests_more = any(
+            x.name in signature.on_request and x.default is x.empty for x in parameters[3:]
+        )
+        mistaken = requests_more and not set(leading).isdisjoint(signature.on_request)
         if len(leading) < len(offered) or misplaced or mistaken:
             raise JabejaError(
                 f"{function.where}: {signature.noun} takes ({', '.join(offered)}) first, "
@@ -41,12 +43,12 @@ def declared_params(
         if each.name in offered or each.kind in (each.VAR_KEYWORD, each.VAR_POSITIONAL):
             continue
         if (default := preset.get(each.name, each.default)) is each.empty:
-            if each.name in signature.newer:
+            if each.name in signature.on_request:
                 continue
-            hint = suggestion(each.name, (*offered, *signature.newer))
+            hint = suggestion(each.name, (*offered, *signature.on_request))
             raise JabejaError(
                 f"{function.where}: {signature.noun} is given no '{each.name}', only "
-                f"{', '.join((*signature.arguments, *signature.newer))}. Give it a default to "
+                f"{', '.join((*signature.arguments, *signature.on_request))}. Give it a default to "
                 f"make it {PARAMS}{each.name}" + (f"; or did you mean '{hint}'?" if hint else "")
             )
         if isinstance(default, numbers.Real | str | np.bool_ | None):

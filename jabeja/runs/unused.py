@@ -19,15 +19,18 @@ def unused_settings(
     """
     for own in split(specs, lambda spec: spec.algorithm).values():
         for key, setting in declared(type(own[0].settings)).items():
-            if key not in given or not setting.unused_under.keys() - searched:
-                continue
-            by_cause = split(own, partial(_cause, key))
-            matters = bool(by_cause.pop("", None))
-            causes = [
-                cause for cause, runs in by_cause.items() if not matters or _differ_in(key, runs)
-            ]
-            if causes:
+            can_be_judged = any(other not in searched for other in setting.unused_under)
+            if key in given and can_be_judged and (causes := _causes_to_report(key, own)):
                 yield f"{key} does nothing {series(causes, 'or')}"
+
+
+def _causes_to_report(key: str, specs: Sequence[RunSpec]) -> list[str]:
+    """Say why a setting does nothing, if that is so in all runs or makes some of them equal."""
+    ignoring = [spec for spec in specs if _cause(key, spec)]
+    by_cause = split(ignoring, partial(_cause, key))
+    if len(ignoring) == len(specs):
+        return list(by_cause)
+    return [cause for cause, runs in by_cause.items() if _differ_in(key, runs)]
 
 
 def _cause(key: str, spec: RunSpec) -> str:

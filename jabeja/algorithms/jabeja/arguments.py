@@ -34,7 +34,7 @@ class GraphView(NamedTuple):
         return self.ends[self.offsets[p] : self.offsets[p + 1]]
 
     def weights(self, p: int) -> NDArray[np.float64]:
-        """Return the weights of the edges to a node's neighbours, which are 1 if it has none."""
+        """Return the weights of the edges to a node's neighbours. An unweighted edge has 1."""
         if not 0 <= p < self.nodes:
             raise IndexError(_NO_SUCH_NODE)
         return self.edge_weights[self.offsets[p] : self.offsets[p + 1]]

@@ -23,7 +23,7 @@ class UsersSchedule:
     def __init__(self, function: UserFunction, settings: JabejaSettings) -> None:
         self._function, self._call = function, settings.with_params(function)
         self._floor = np.float32(settings.T_min)
-        self._wanted = USERS_SCHEDULE.newer_in(function)
+        self._wanted = USERS_SCHEDULE.requested_by(function)
         self._settings = {
             "delta": float(np.float32(settings.delta)),
             "T0": settings.T,

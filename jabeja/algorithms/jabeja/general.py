@@ -148,13 +148,18 @@ def _best_of_sample(
 
 
 @inline
-def _counts(graph: ColoredGraph, turn: Turn, q: int, shared: float) -> tuple[Any, Any, Any, Any]:
-    """Return the paper's d_pp, d_qq, d_pq and d_qp. The `shared` edge stays cut after a swap."""
+def _counts(
+    graph: ColoredGraph, turn: Turn, q: int, edge_weight: float
+) -> tuple[Any, Any, Any, Any]:
+    """Count the neighbours of p and q by colour: d_pq is those of p that have the colour of q.
+
+    The edge between the two stays cut after a swap, so its weight is taken off d_pq and d_qp.
+    """
     p, layout = turn.p, turn.layout
     mine, theirs = wide(at(graph.colors, p)), wide(at(graph.colors, q))
     d_pp, d_qq = count(graph, layout, p, mine), count(graph, layout, q, theirs)
     d_pq, d_qp = count(graph, layout, p, theirs), count(graph, layout, q, mine)
-    lost = shared * (mine != theirs)
+    lost = edge_weight * (mine != theirs)
     return d_pp, d_qq, d_pq - lost, d_qp - lost
 
 

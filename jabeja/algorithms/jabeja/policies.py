@@ -24,5 +24,5 @@ POLICIES = {
 }
 
 USERS_POLICY = Signature(
-    "a policy", (), like=lambda function: "hybrid", newer=("rng", "attempt", *COMMON)
+    "a policy", (), like=lambda function: "hybrid", on_request=("rng", "attempt", *COMMON)
 )

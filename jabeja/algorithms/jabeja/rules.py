@@ -82,10 +82,11 @@ def on_typical_pair(rule: UserFunction, params: Mapping[str, Any]) -> Callable[.
     those of other functions too. The result raises `JabejaError` if the rule fails.
     """
     own = {name: value for name, value in params.items() if name in rule.params}
-    wanted = USERS_RULE.newer_in(rule)
+    wanted = USERS_RULE.requested_by(rule)
 
     def chance(*numbers: float) -> Any:
         old, new, T = np.array(numbers, float)  # These divide by zero as compiled code does.
+        # The counts that give these utilities under the default alpha=2.
         before, after = np.sqrt(np.abs([old, new]) / 2)
         facts = EXAMPLE | {"d_pp": before, "d_qq": before, "d_pq": after, "d_qp": after}
         return rule.call(old, new, T, **{name: facts[name] for name in wanted}, **own)
@@ -113,7 +114,7 @@ def oddities(rule: UserFunction, params: Mapping[str, Any], T: float) -> list[st
 
 def _most_like(rule: UserFunction) -> str:
     """Name the rule that a user's is like: `ratio` if it says yes or no, and else `metropolis`."""
-    chance = on_typical_pair(rule, rule.params if USERS_RULE.newer_in(rule) else {})
+    chance = on_typical_pair(rule, rule.params if USERS_RULE.requested_by(rule) else {})
     try:
         answers = chance(4.0, 5.0, 1.0), chance(5.0, 4.0, 1.0)
     except JabejaError:
@@ -126,6 +127,6 @@ USERS_RULE = Signature(
     ("old", "new", "T"),
     positional=True,
     like=_most_like,
-    newer=("q", "d_pp", "d_pq", "d_qq", "d_qp", "best", *(x for x in COMMON if x != "T")),
+    on_request=("q", "d_pp", "d_pq", "d_qq", "d_qp", "best", *(x for x in COMMON if x != "T")),
 )
-USERS_UTILITY = Signature("a utility", (), newer=("d", "alpha", *COMMON))
+USERS_UTILITY = Signature("a utility", (), on_request=("d", "alpha", *COMMON))

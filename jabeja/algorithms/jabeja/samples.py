@@ -101,7 +101,7 @@ def _by_users_policy(
 ) -> int:
     """Ask the user's policy for candidates, check them, and leave out p itself."""
     hooks, nodes = selection.hooks, len(graph.colors)
-    if attempt and not hooks.asks_again:
+    if attempt and not hooks.takes_attempts:
         return NO_SAMPLE
     facts = hooks.facts[0]
     facts.p, facts.attempt = p, attempt

@@ -202,7 +202,7 @@ def _utilities(
         colors = read_only(np.arange(graph.nodes, dtype=np.int32) % settings.k)
         facts = EXAMPLE | {"graph": view_of(graph), "colors": colors, "start": colors}
         facts |= {"alpha": np.float64(settings.alpha)}
-        call, wanted = settings.with_params(utility), USERS_UTILITY.newer_in(utility)
+        call, wanted = settings.with_params(utility), USERS_UTILITY.requested_by(utility)
 
         def worth(p: int, d: float) -> float:
             known = facts | {"p": p, "d": np.float64(d)}

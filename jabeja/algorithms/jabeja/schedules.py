@@ -27,5 +27,5 @@ USERS_SCHEDULE = Signature(
     "a schedule",
     ("T", "delta", "round", "T0", "T_min", "rounds"),
     like=lambda function: "exp",
-    newer=("restarts", "cuts", "swaps", "temperatures"),
+    on_request=("restarts", "cuts", "swaps", "temperatures"),
 )

@@ -23,13 +23,13 @@ _SAMPLES = {"near": "neighbor_sample", "far": "random_sample"}  # By the field o
 
 def by_turns(experiment: Experiment) -> Iterator[Block]:
     """Show the means under each order of turns, and test the section's claims under each."""
-    if not (twins := _with_twins(experiment.configurations)):
+    if not (compared := _run_under_several_turns(experiment.configurations)):
         return
-    part = _alone(experiment, twins, within=["turns"])
+    part = _sub_experiment(experiment, compared, within=["turns"])
     yield from (replace(table, name="turns") for table in means(part) if isinstance(table, Table))
 
-    orders = split(twins, lambda each: str(each.settings["turns"]))
-    under = {order: _alone(experiment, own) for order, own in orders.items()}
+    orders = split(compared, lambda each: str(each.settings["turns"]))
+    under = {order: _sub_experiment(experiment, own) for order, own in orders.items()}
     rows = [(claim, order) for claim in experiment.section.claims for order in orders]
     tests = {
         (row, graph): test
@@ -79,23 +79,26 @@ def _listed(cases: Sequence[tuple[object, object]]) -> str:
 
 def by_probes(experiment: Experiment) -> Iterator[Block]:
     """Compare the policies and sample sizes whose rounds allow them the same number of probes."""
-    twins = set(_with_twins(experiment.configurations))
-    others = (each for each in experiment.configurations if each not in twins)
-    sampling = (each for each in others if each.settings.get("policy") in POLICIES)
+    shown_by_turns = set(_run_under_several_turns(experiment.configurations))
+    sampling = [
+        each
+        for each in experiment.configurations
+        if each not in shown_by_turns and each.settings.get("policy") in POLICIES
+    ]
     findings = []
-    for budget, own in split(sampling, _most_probes).items():
-        names = {_name(each): Selector.of(_sampling(each)) for each in own}
+    for budget, rivals in split(sampling, _most_probes).items():
+        names = {_name(each): Selector.of(_sampling(each)) for each in rivals}
         if len(names) < 2:
             continue
-        part = _alone(experiment, own, names=names)
-        yield from (_with_spent(x, part, budget) for x in means(part) if isinstance(x, Table))
+        part = _sub_experiment(experiment, rivals, names=names)
+        yield from (_with_probes_used(x, part, budget) for x in means(part) if isinstance(x, Table))
         findings.append(f"With at most {budget:,} probes a node, {_best(part)}.")
     if findings:
         legend = "A policy's numbers are its sample sizes, with the neighbours' first."
         yield Highlight(" ".join([*findings, legend]))
 
 
-def _with_spent(table: Table, part: Experiment, budget: int) -> Table:
+def _with_probes_used(table: Table, part: Experiment, budget: int) -> Table:
     """Add to a table of means the share of their probes that its rows used."""
     runs = part.runs.assign(name=part.runs["configuration"].map(part.labels.label))
     shares = runs["probes"] / runs["nodes"] / budget
@@ -123,7 +126,7 @@ def _best(part: Experiment) -> str:
     return f"{text}, and {markdown(series(beaten))} on none" if beaten else text
 
 
-def _alone(
+def _sub_experiment(
     experiment: Experiment, configurations: Sequence[Configuration], **changes: Any
 ) -> Experiment:
     """Make some rows an experiment of their own, in which runs of any length compete."""
@@ -132,7 +135,7 @@ def _alone(
     return Experiment(section, runs, experiment.store)
 
 
-def _with_twins(configurations: Sequence[Configuration]) -> list[Configuration]:
+def _run_under_several_turns(configurations: Sequence[Configuration]) -> list[Configuration]:
     """Keep the configurations that were also run under another order of turns."""
 
     def all_but_turns(configuration: Configuration) -> tuple[object, ...]:

@@ -141,4 +141,4 @@ def _rule(configuration: Configuration) -> Rule | None:
 def _names_further_facts(configuration: Configuration) -> bool:
     """Tell whether a user's rule looks at more than the utilities and the temperature."""
     rule = configuration.spec.user_inputs.get("acceptance") if configuration.spec else None
-    return bool(rule and USERS_RULE.newer_in(rule))
+    return bool(rule and USERS_RULE.requested_by(rule))

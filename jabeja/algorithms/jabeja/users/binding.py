@@ -6,7 +6,7 @@ import numbers
 import sys
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
-from functools import cached_property
+from functools import cached_property, partial
 from types import FrameType
 from typing import Any
 
@@ -53,7 +53,7 @@ class BoundFunction:
             if fact is None
         }
         self._packed = packed(self.params)
-        self.adapter, self.obstacle = compile_function(function, role, self.facts, self.params)
+        self.compiled, self.obstacle = compile_function(function, role, self.facts, self.params)
         # A formula is called too often for plain Python, unless only that is safe.
         if self.obstacle and self.is_formula and UNCHECKED not in self.obstacle:
             raise JabejaError(self.obstacle)
@@ -61,7 +61,7 @@ class BoundFunction:
     @property
     def is_formula(self) -> bool:
         """Whether this is a rule that names no facts but `old`, `new` and `T`."""
-        return self.role == RULE and not USERS_RULE.newer_in(self.function)
+        return self.role == RULE and not USERS_RULE.requested_by(self.function)
 
     def hook(self, code: int) -> Hook:
         """Pair the address of this function's code with that of its params."""
@@ -122,13 +122,13 @@ class Binding:
     ) -> None:
         self.functions = functions
         self._graph, self._colored, self._seed = graph, colored, seed
-        self._facts = np.zeros(1, FACTS)
+        self._facts = np.zeros(1, FACTS)  # The kernel passes the functions' arguments in this.
         self._facts["alpha"] = colored.alpha
         self._callbacks: list[Any] = []  # Held, so that their code is not freed.
         self._raised: BaseException | None = None  # By a function that runs in Python.
         policy = functions.get(POLICY)
-        room = graph.nodes + len(graph.neighbors) + _SPARE_CANDIDATES if policy else 0
-        self.candidates = np.empty(room, np.int64)
+        largest_sample = graph.nodes + len(graph.neighbors) + _SPARE_CANDIDATES
+        self.candidates = np.empty(largest_sample if policy else 0, np.int64)
         if not all(each.is_formula for each in functions.values()):
             self._record_addresses()
         self.hooks = Hooks(
@@ -137,7 +137,7 @@ class Binding:
             utility=self._hook(functions.get(UTILITY)),
             policy=self._hook(policy),
             memo=_memo_for(functions.get(UTILITY), graph.nodes),
-            asks_again=bool(policy and "attempt" in policy.facts),
+            takes_attempts=bool(policy and "attempt" in policy.facts),
         )
 
     @cached_property
@@ -151,6 +151,7 @@ class Binding:
         }
 
     def _record_addresses(self) -> None:
+        """Tell compiled code where the arrays and the generator are, through the facts."""
         from jabeja.algorithms.jabeja.users.generator import addresses_of
 
         graph = self._objects["graph"]
@@ -167,26 +168,31 @@ class Binding:
             self._facts[name] = value
 
     def _hook(self, bound: BoundFunction | None) -> Hook:
+        """Return the address at which a kernel calls a function, compiled or not."""
         if bound is None:
             return Hook()
-        if bound.adapter:
-            return bound.hook(bound.adapter.address)
+        if bound.compiled:
+            return bound.hook(bound.compiled.address)
+        callback = _C_FUNCTION(partial(self._answer_in_python, bound))
+        self._callbacks.append(callback)
+        return bound.hook(ctypes.cast(callback, ctypes.c_void_p).value or 0)
 
-        def callback(old: float, new: float, T: float, _facts: int, _params: int) -> float:
-            if bound.role == RULE:
-                self._facts[["old", "new", "T"]] = old, new, T
-            try:
-                answer = bound.in_python(self._arguments(bound))
-            except BaseException as error:  # ctypes would print it and go on, even for Ctrl-C.
-                self._raised, self._facts["failed"] = error, bound.role
-                return 0.0
-            if bound.role != POLICY:
-                return float(answer)
-            self.candidates[: len(answer)] = answer[: len(self.candidates)]
-            return len(answer)
-
-        self._callbacks.append(_C_FUNCTION(callback))
-        return bound.hook(ctypes.cast(self._callbacks[-1], ctypes.c_void_p).value or 0)
+    def _answer_in_python(
+        self, bound: BoundFunction, old: float, new: float, T: float, *_pointers: int
+    ) -> float:
+        """Serve a kernel's call to a function that could not be compiled."""
+        if bound.role == RULE:
+            self._facts[["old", "new", "T"]] = old, new, T
+        try:
+            answer = bound.in_python(self._arguments(bound))
+        except BaseException as error:  # ctypes would print it and go on, even for Ctrl-C.
+            self._raised, self._facts["failed_role"] = error, bound.role
+            return 0.0
+        if bound.role != POLICY:
+            return float(answer)
+        fitting = answer[: len(self.candidates)]  # The kernel refuses a sample that is larger.
+        self.candidates[: len(fitting)] = fitting
+        return len(answer)
 
     def _arguments(self, bound: BoundFunction) -> dict[str, Any]:
         """Return the facts that a function names, as the kernel last set them."""
@@ -201,8 +207,8 @@ class Binding:
         answer: float = self._call_rule(
             old, new, T, self._facts.ctypes.data, self.hooks.rule.params
         )
-        if self._facts[0]["failed"]:
-            self._facts["failed"] = 0
+        if self._facts[0]["failed_role"]:
+            self._facts["failed_role"] = 0
             raise calls.Fault
         return answer
 
@@ -215,8 +221,8 @@ class Binding:
         if self._raised:
             return self._raised
         facts = self._facts[0]
-        if facts["failed"]:
-            return self._replayed(self.functions[facts["failed"]])
+        if facts["failed_role"]:
+            return self._replayed(self.functions[facts["failed_role"]])
         if isinstance(fault, calls.NoNumber):
             where = self.functions[UTILITY].function.where
             return JabejaError(

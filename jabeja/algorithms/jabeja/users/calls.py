@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from jabeja.core.jit.decorators import inline
 
-RULE, UTILITY, POLICY = 1, 2, 3  # The values of `failed` below.
+RULE, UTILITY, POLICY = 1, 2, 3  # The values of `failed_role` below.
 
 # The numbers that a function may name. The kernel sets them before each call.
 _REALS = ("old", "new", "T", "best", "d_pp", "d_pq", "d_qq", "d_qp", "d", "alpha")
@@ -28,7 +28,7 @@ _PLACES = (
 FACTS = np.dtype(
     [(name, "f8") for name in _REALS]
     + [(name, "i8") for name in (*_INTEGERS, *_PLACES)]
-    + [("failed", "i8")]  # The function that has raised an exception, or 0.
+    + [("failed_role", "i8")]  # That of a function that has raised an exception, or 0.
 )
 MEMO = np.dtype([("d", "f8"), ("worth", "f8")])
 MEMO_SLOTS = 8  # For each node, and a power of two. A node is asked about one `d` for each colour.
@@ -49,7 +49,7 @@ class Hooks(NamedTuple):
     utility: Hook
     policy: Hook
     memo: NDArray[np.void]  # The utility's recent answers. Empty if they may change during a run.
-    asks_again: bool  # Whether the policy names `attempt`.
+    takes_attempts: bool  # Whether the policy names `attempt`.
 
 
 class Fault(Exception):
@@ -79,7 +79,7 @@ def ask(hook: Hook, facts: Any, old: float = 0.0, new: float = 0.0, T: float = 0
     A rule gets its first three arguments directly, which is quicker than through the record.
     """
     answer: float = _call_address(hook.code, old, new, T, facts, hook.params)
-    if facts.failed:
+    if facts.failed_role:
         raise Fault
     return answer
 

@@ -25,7 +25,7 @@ def adapter(old, new, T, facts, params):
     try:
         answer = function({arguments})
     except Exception:
-        facts.failed, facts.old, facts.new, facts.T = {role}, old, new, {T}
+        facts.failed_role, facts.old, facts.new, facts.T = {role}, old, new, {T}
         return 0.0
     return deliver(facts, answer)
 """

@@ -29,7 +29,7 @@ class _Rng(types.NumPyRandomGeneratorType):  # type: ignore[misc]
 
 
 register_model(_Rng)(NumPyRandomGeneratorTypeModel)
-_NUMBAS = types.NumPyRandomGeneratorType("generator")
+_STANDARD = types.NumPyRandomGeneratorType("generator")
 
 
 def addresses_of(rng: np.random.Generator) -> dict[str, Any]:
@@ -58,9 +58,9 @@ def rng_in(_: Any, facts: Any) -> Any:
 
 
 @intrinsic  # type: ignore[untyped-decorator]
-def _as_numbas(_: Any, rng: Any) -> Any:
+def _as_standard_generator(_: Any, rng: Any) -> Any:
     """Give the generator numba's own type, and so numba's own methods."""
-    return _NUMBAS(rng), unchanged
+    return _STANDARD(rng), unchanged
 
 
 @register_jitable(**INLINED)  # type: ignore[untyped-decorator]
@@ -90,16 +90,16 @@ def _integers(rng, low, high=None, size=None, dtype=np.int64, endpoint=False):  
     def from_zero(rng, low, high=None, size=None, dtype=np.int64, endpoint=False):  # type: ignore[no-untyped-def]
         return rng.integers(0, low, size, dtype, endpoint)
 
-    def one(rng, low, high=None, size=None, dtype=np.int64, endpoint=False):  # type: ignore[no-untyped-def]
+    def one_draw(rng, low, high=None, size=None, dtype=np.int64, endpoint=False):  # type: ignore[no-untyped-def]
         return low + _below(rng, np.int64(high - low + endpoint))
 
-    def several(rng, low, high=None, size=None, dtype=np.int64, endpoint=False):  # type: ignore[no-untyped-def]
-        return _as_numbas(rng).integers(low, high, size, dtype, endpoint)
+    def left_to_numba(rng, low, high=None, size=None, dtype=np.int64, endpoint=False):  # type: ignore[no-untyped-def]
+        return _as_standard_generator(rng).integers(low, high, size, dtype, endpoint)
 
     if _is_absent(high):
         return from_zero
     are_whole = isinstance(low, types.Integer) and isinstance(high, types.Integer)
-    return one if are_whole and _is_absent(size) else several
+    return one_draw if are_whole and _is_absent(size) else left_to_numba
 
 
 @overload_method(_Rng, "choice", jit_options=OPTIONS)
