@@ -8,6 +8,9 @@ from pathlib import Path
 
 _PACKAGE_FOLDERS = {"site-packages", "dist-packages"}
 _LIBRARY_ROOTS = (Path(sysconfig.get_path("stdlib")).resolve(), Path(__file__).resolve().parents[1])
+# Our own version, as the digest of a function that calls jabeja has it. It does not follow the
+# releases, since each would then disown the stored runs of such functions.
+_OWN_VERSION_IN_DIGESTS = "0.2.0"
 
 
 def is_library(module_name: str) -> bool:
@@ -46,6 +49,8 @@ def library_version(top: str) -> str:
     """Return the version of the library with this import name, or "" for Python's own modules."""
     if top in sys.stdlib_module_names:
         return ""
+    if top == "jabeja":
+        return _OWN_VERSION_IN_DIGESTS
     if isinstance(version := getattr(sys.modules.get(top), "__version__", None), str):
         return version
     from importlib import metadata
