@@ -42,26 +42,42 @@ def commands_of(request: Request, trial: Trial, scorer: Scorer) -> dict[str, str
 
     The result has each command under the name of the attribute that the dashboard shows it as.
     """
-    problem, pairs = scorer.problem, scorer.pairs_of(trial)
+    pairs = scorer.pairs_of(trial)
     instances = sorted({instance for instance, _ in pairs})
-    from_python = (x.function and not names_function(x.key) for x in scorer.executor.objectives)
-    used = [problem.instances[index] for index in instances]
-    if any(from_python) or problem.has_python_objects(trial.chosen, used):
+    if _needs_python(trial, scorer, instances):
         return {COMMAND_ATTRIBUTE: _NO_COMMAND}
-    words = ["jabeja", "sweep", "-m", *sweep_arguments(request, problem, trial.chosen, instances)]
+    words = ["jabeja", "sweep", "-m"]
+    words += sweep_arguments(request, scorer.problem, trial.chosen, instances)
     words.append(override("seed", sorted({seed for _, seed in pairs})))
-    if condition := _condition_for(problem, pairs):
+    if condition := _condition_for(scorer.problem, pairs):
         words.append(f"where={condition}")
-    commands: dict[str, str] = {}
-    for objective in scorer.settings.objectives:
-        name = f"{COMMAND_ATTRIBUTE} for {objective}" if commands else COMMAND_ATTRIBUTE
-        more = [] if objective == CUT else [override("measure", [objective])]
-        if objective in scorer.relative and trial.state != "failed":
-            in_order = _in_order_of_sweep(problem, instances)
-            means = (scorer.baseline(instance, objective) for instance in in_order)
-            more.append(f"baseline=[{','.join(map(typed, means))}]")
-        commands[name] = command_line([*words, *more])
-    return commands
+    first, *others = scorer.settings.objectives
+    attributes = {first: COMMAND_ATTRIBUTE} | {x: f"{COMMAND_ATTRIBUTE} for {x}" for x in others}
+    return {
+        attribute: command_line([*words, *_value_arguments(objective, trial, scorer, instances)])
+        for objective, attribute in attributes.items()
+    }
+
+
+def _needs_python(trial: Trial, scorer: Scorer, instances: Sequence[int]) -> bool:
+    """Tell whether a trial's runs or objectives use an object that no command line can name."""
+    for measure in scorer.executor.objectives:
+        if measure.function and not names_function(measure.key):
+            return True
+    used = [scorer.problem.instances[index] for index in instances]
+    return scorer.problem.has_python_objects(trial.chosen, used)
+
+
+def _value_arguments(
+    objective: str, trial: Trial, scorer: Scorer, instances: Sequence[int]
+) -> list[str]:
+    """Return the arguments with which a sweep prints a trial's value of one objective."""
+    arguments = [] if objective == CUT else [override("measure", [objective])]
+    if objective in scorer.relative and trial.state != "failed":
+        in_order = _in_order_of_sweep(scorer.problem, instances)
+        means = [scorer.baseline(instance, objective) for instance in in_order]
+        arguments.append(f"baseline=[{','.join(map(typed, means))}]")
+    return arguments
 
 
 def _in_order_of_sweep(problem: SearchProblem, instances: Sequence[int]) -> list[int]:

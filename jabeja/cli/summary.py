@@ -3,17 +3,17 @@
 import math
 import statistics
 from collections.abc import Collection, Iterator, Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 from jabeja.algorithms.table import PROBLEM_KEYS, SETTINGS
 from jabeja.analysis.means import as_cost, mean_interval
+from jabeja.analysis.seeds import Seeds
 from jabeja.cli.console import print_note, print_table
 from jabeja.core.settings import DIGEST_MARK
 from jabeja.core.text import counted, series
 from jabeja.graphs import is_balanced
 from jabeja.runs.configurations import (
     BUDGET,
-    by_configuration,
     distinguishing_keys,
     split,
     varying,
@@ -35,27 +35,6 @@ _MEANS = {
 _OPTIONAL = ("lowest_cut", "migrations", "swaps", "seconds")  # Dropped in a narrow terminal.
 
 
-class _Seeds(NamedTuple):
-    """The runs of one configuration. They are summed up without pandas, which is slow to load."""
-
-    attempts: Sequence[Run]
-    measure: str
-
-    @property
-    def runs(self) -> list[Run]:
-        """The runs that succeeded."""
-        return [run for run in self.attempts if run.ok]
-
-    def values(self, result: str) -> list[float]:
-        return [run.results[result] for run in self.runs if result in run.results]
-
-    @property
-    def cost(self) -> float:
-        """The measure's mean as a sort key, which puts the best first and a total failure last."""
-        values = self.values(self.measure)
-        return as_cost(statistics.fmean(values), self.measure) if values else math.inf
-
-
 def print_summary(
     runs: Sequence[Run],
     specs: Mapping[str, RunSpec],
@@ -68,20 +47,16 @@ def print_summary(
     `specs` has each run's spec by its id. `asked` holds the keys that the user named, which get a
     column whenever they vary. The rows that share the keys of `within` stand together.
     """
-    summaries = [_Seeds(each, measure=measure) for each in by_configuration(runs)]
+    summaries = Seeds.of_each_configuration(runs, measure)
     configurations = [_configuration(each, specs) for each in summaries]
     keys = distinguishing_keys(configurations, asked)
-    header = list(dict.fromkeys([*keys, *_result_columns(runs, summaries)]))
-    by_graph = split(summaries, lambda x: (x.attempts[0].graph, x.attempts[0].graph_checksum))
-    # A run that takes no imbalance competes at each, so then that divides nothing.
-    problem = [key for key in PROBLEM_KEYS if all(key in run.settings for run in runs)]
-    dividing = [*problem, *within, *([BUDGET] if BUDGET in asked else [])]
-    shown = [each for graph in sorted(by_graph) for each in _ranked(by_graph[graph], dividing)]
+    shown = _best_of_each_graph(summaries, _dividing_keys(runs, asked, within))
     rows = [_configuration(each, specs) | _row(each) for each in shown]
     _drop_digests(rows, keys)
-    optional = [*_OPTIONAL, *(key for key in _own_results(runs) if key != measure)]
-    optional += ["graph"] if len(by_graph) == 1 else []
-    left_out = print_table(header, ([row.get(key) for key in header] for row in rows), optional)
+    header = list(dict.fromkeys([*keys, *_result_columns(runs, summaries)]))
+    cells = ([row.get(key) for key in header] for row in rows)
+    left_out = print_table(header, cells, _optional_columns(runs, measure))
+
     print()
     if left_out:
         print_note(f"No room for {', '.join(left_out)}: widen the terminal, or add csv=FILE.")
@@ -96,20 +71,45 @@ def print_summary(
         print_note(note)
 
 
-def _ranked(summaries: Sequence[_Seeds], dividing: Sequence[str]) -> list[_Seeds]:
+def _dividing_keys(runs: Sequence[Run], asked: Collection[str], within: Sequence[str]) -> list[str]:
+    """List the settings that rows must share to be ranked against each other."""
+    # A run that takes no imbalance competes at each, so then that divides nothing.
+    problem = [key for key in PROBLEM_KEYS if all(key in run.settings for run in runs)]
+    budget = [BUDGET] if BUDGET in asked else []
+    return [*problem, *within, *budget]
+
+
+def _optional_columns(runs: Sequence[Run], measure: str) -> list[str]:
+    """List the columns that a narrow terminal may do without, the least needed first."""
+    own = [key for key in _own_results(runs) if key != measure]
+    has_one_graph = len(set(map(_graph_of, runs))) == 1
+    return [*_OPTIONAL, *own, *(["graph"] if has_one_graph else [])]
+
+
+def _graph_of(run: Run) -> tuple[str, str]:
+    return run.graph, run.graph_checksum
+
+
+def _best_of_each_graph(summaries: Sequence[Seeds], dividing: Sequence[str]) -> list[Seeds]:
+    """Choose and order the rows to show."""
+    by_graph = split(summaries, lambda each: _graph_of(each.attempts[0]))
+    return [row for graph in sorted(by_graph) for row in _ranked(by_graph[graph], dividing)]
+
+
+def _ranked(summaries: Sequence[Seeds], dividing: Sequence[str]) -> list[Seeds]:
     """Return one graph's best rows in order, for each value of the `dividing` settings."""
     strata = split(summaries, lambda each: tuple(map(each.attempts[0].settings.get, dividing)))
     most = math.ceil(_MOST_ROWS / len(strata))
     return [x for own in strata.values() for x in sorted(own, key=lambda each: each.cost)[:most]]
 
 
-def _configuration(summary: _Seeds, specs: Mapping[str, RunSpec]) -> dict[str, Any]:
+def _configuration(summary: Seeds, specs: Mapping[str, RunSpec]) -> dict[str, Any]:
     """Return a row's graph and settings, after the name of the preset that it was run with."""
     first = summary.attempts[0]
     return {"preset": str(specs[first.id].point.get("preset") or "none"), **first.configuration()}
 
 
-def _row(summary: _Seeds) -> dict[str, object]:
+def _row(summary: Seeds) -> dict[str, object]:
     first, seeds = summary.attempts[0], len(summary.runs)
     row: dict[str, object] = {"graph_checksum": first.graph_checksum[:8]}
     row |= {"seeds": seeds, "failed": len(summary.attempts) - seeds}
@@ -153,7 +153,7 @@ def _drop_digests(rows: Sequence[dict[str, object]], keys: Sequence[str]) -> Non
                 row[key] = names.get(str(row.get(key)), row.get(key))
 
 
-def _result_columns(runs: Sequence[Run], summaries: Sequence[_Seeds]) -> Iterator[str]:
+def _result_columns(runs: Sequence[Run], summaries: Sequence[Seeds]) -> Iterator[str]:
     single, mean, best = _measure_columns(summaries[0].measure)
     if len(summaries) == len(runs):
         yield single
@@ -172,7 +172,7 @@ def _result_columns(runs: Sequence[Run], summaries: Sequence[_Seeds]) -> Iterato
         yield "failed"
 
 
-def _notes(runs: Sequence[Run], summaries: Sequence[_Seeds]) -> Iterator[str]:
+def _notes(runs: Sequence[Run], summaries: Sequence[Seeds]) -> Iterator[str]:
     allowed = [float(run.settings.get("imbalance", 0)) for run in runs if run.ok]
     balances = [run.results["balance"] for run in runs if run.ok]
     limits_differ = len(set(allowed)) > 1 and max(balances) > 1
@@ -189,7 +189,7 @@ def _notes(runs: Sequence[Run], summaries: Sequence[_Seeds]) -> Iterator[str]:
         yield f"Means over {seeds}, with Student's 95% interval of the {name}."
 
 
-def _common_seeds(summaries: Sequence[_Seeds]) -> int | None:
+def _common_seeds(summaries: Sequence[Seeds]) -> int | None:
     """Return how many runs of each configuration succeeded, if that is the same for all."""
     numbers = {len(each.runs) for each in summaries}
     return numbers.pop() if len(numbers) == 1 else None
