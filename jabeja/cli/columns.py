@@ -1,4 +1,4 @@
-"""Lays a table out in a given width, and cuts nothing off."""
+"""Lays a table out in a given width: whole, or else with one line for each row."""
 
 import re
 import textwrap
@@ -9,6 +9,7 @@ from typing import NamedTuple
 _GAP = "  "
 _NUMBER = re.compile(r"[-+±\s\d.,e%]*")
 _LEAST_WRAPPED = 16  # Text is not wrapped narrower than this.
+_ELLIPSIS = "..."
 
 
 class _Column(NamedTuple):
@@ -37,10 +38,7 @@ def lay_out(
     A table that is too wide loses its `optional` columns, in their order, if that is enough.
     Otherwise its text is wrapped, and at last it continues below in blocks of numbered rows.
     """
-    columns = [
-        _Column(name, cells, max(map(len, [name, *cells])))
-        for name, *cells in zip(header, *rows, strict=True)
-    ]
+    columns = _columns(header, rows)
     optional = [name for name in optional if name in header]
     for dropped in (optional[:number] for number in range(len(optional) + 1)):
         kept = [each for each in columns if each.name not in dropped]
@@ -49,6 +47,55 @@ def lay_out(
     if _width(wrapped := _wrapped(columns, width)) <= width:
         return _lines(wrapped), []
     return _blocks(columns, len(rows), width), []
+
+
+def lay_out_in_lines(
+    header: Sequence[str],
+    rows: Sequence[Sequence[str]],
+    width: int,
+    optional: Sequence[str] = (),
+    clipped: str = "",
+) -> tuple[Iterator[str], list[str]]:
+    """Return a table's lines, one for each row, and words for what was left out to that end.
+
+    A table that is too wide loses its `optional` columns, in their order, and then the ends of the
+    cells in the column `clipped`. If even that is not enough, its lines are too long.
+    """
+    columns, omissions = _columns(header, rows), []
+    for name in optional:
+        if _width(columns) > width:
+            columns = [each for each in columns if each.name != name]
+            omissions.append(name)
+    excess = _width(columns) - width
+    for index, column in enumerate(columns):
+        if column.name == clipped and excess > 0 and column.width > _LEAST_WRAPPED:
+            columns[index] = _clipped(column, max(column.width - excess, _LEAST_WRAPPED))
+            omissions.append(f"the whole {clipped}")
+    return _lines(columns), omissions
+
+
+def least_width(header: Sequence[str], rows: Sequence[Sequence[str]], clipped: str = "") -> int:
+    """Return the width that a table needs for one line a row, if one column may be cut short."""
+    columns = _columns(header, rows)
+    spare = sum(max(each.width - _LEAST_WRAPPED, 0) for each in columns if each.name == clipped)
+    return _width(columns) - spare
+
+
+def _columns(header: Sequence[str], rows: Sequence[Sequence[str]]) -> list[_Column]:
+    return [
+        _Column(name, cells, max(map(len, [name, *cells])))
+        for name, *cells in zip(header, *rows, strict=True)
+    ]
+
+
+def _clipped(column: _Column, width: int) -> _Column:
+    """Cut cells short between words or values, so that no number passes for another."""
+    room, cells = width - len(_ELLIPSIS), []
+    for cell in column.cells:
+        last_break = max(cell.rfind(sign, 0, room + 1) for sign in " ,")
+        start = cell[:last_break] if last_break > 0 else cell[:room]
+        cells.append(cell if len(cell) <= width else start + _ELLIPSIS)
+    return _Column(column.name, cells, width)
 
 
 def _width(columns: Sequence[_Column]) -> int:

@@ -1,23 +1,20 @@
 """List, sort, export, delete and merge stored runs."""
 
 import argparse
-import sys
 from collections import Counter
 from collections.abc import Sequence
 
 from jabeja.api import outputs
-from jabeja.cli.console import Parser, print_table
+from jabeja.cli.console import Parser, confirm, show
+from jabeja.cli.listing import print_runs
 from jabeja.config.overrides import parse
 from jabeja.core.errors import JabejaError
 from jabeja.core.text import counted, series
 from jabeja.runs import filters
-from jabeja.runs.configurations import varying
-from jabeja.runs.record import CUT, Run
+from jabeja.runs.record import Run
 from jabeja.runs.request import Command, Overrides
 from jabeja.runs.store import Store
 
-_DIGEST_SHOWN = 8
-_IF_ROOM = ("migrations", "swaps", "largest_part", "date", "balance")  # The least needed first.
 _VERBATIM = ("sort", "merge", "id", "graph_checksum")  # Hydra would take id=12e45 for a number.
 _EXAMPLES = """examples:
   jabeja runs graph=3elt annealing=exp,custom sort=edge_cut
@@ -53,11 +50,11 @@ def main(argv: list[str]) -> int:
             outputs.write(command.files(len(runs)), runs, store)
             print(f"Wrote {amount} to {series(map(str, command.outputs.values()))}.")
         elif not (flags.delete and flags.yes):
-            _print_runs(runs, [key.removeprefix("-") for key in order])
+            print_runs(runs, [key.removeprefix("-") for key in order])
         if flags.delete:
-            print(f"To delete: {_census(runs)}.")
-            if not flags.yes and not _confirmed(f"Delete {amount} for good?"):
-                raise JabejaError("nothing was deleted: answer y, or add --yes")
+            print(show(f"To delete: {_census(runs)}."))
+            if not flags.yes:
+                confirm(f"Delete {amount} for good?")
             store.delete(runs)
             print(f"Deleted {amount} from {store.folder}.")
     return 0
@@ -81,34 +78,6 @@ def _census(runs: Sequence[Run]) -> str:
     """Count some runs by graph and algorithm, as in "2 runs of metis on mesh"."""
     counts = Counter((run.algorithm, run.graph) for run in runs).most_common()
     return series(f"{counted(n, 'run')} of {name} on {graph}" for (name, graph), n in counts)
-
-
-def _print_runs(runs: Sequence[Run], sorted_by: Sequence[str]) -> None:
-    keys = ["id", "graph", *varying([run.configuration() for run in runs]), "seed", CUT]
-    keys += sorted_by
-    if not all(run.ok for run in runs):
-        keys += ["status", "error"]
-    optional = [key for key in _IF_ROOM if key not in keys]
-    keys = list(dict.fromkeys([*keys, *reversed(optional)]))
-    print_table(keys, ([row.get(key) for key in keys] for row in map(_shortened, runs)), optional)
-    print(f"\n{counted(len(runs), 'run')}.")
-
-
-def _shortened(run: Run) -> dict[str, object]:
-    row = run.row() | {"date": run.provenance["date"][:10]}
-    if run.ok:
-        row["balance"] = f"{run.results['balance']:.4f}"
-    return row | {key: row[key][:_DIGEST_SHOWN] for key in ("id", "graph_checksum")}
-
-
-def _confirmed(question: str) -> bool:
-    sys.stdout.flush()
-    print(f"{question} [y/N] ", end="", file=sys.stderr, flush=True)
-    try:
-        return input().strip().lower() in ("y", "yes")
-    except (EOFError, OSError):
-        print(file=sys.stderr)
-        return False
 
 
 def _parser() -> Parser:

@@ -1,5 +1,6 @@
 import io
 import re
+import statistics
 from pathlib import Path
 
 import pytest
@@ -84,3 +85,23 @@ def test_a_delete_first_says_which_runs_will_go(jabeja):
     out = jabeja("runs graph=planted --delete --yes").out
     assert out.startswith("To delete: 2 runs of jabeja on planted.")
     assert stored("results") == 2
+
+
+@pytest.mark.parametrize("columns", [60, 80])
+def test_each_run_has_one_line_with_its_graph_and_its_cut(jabeja, monkeypatch, columns):
+    monkeypatch.setenv("COLUMNS", str(columns))
+    jabeja("sweep -m graph=planted rounds=2 annealing=exp,linear policy=local,random alpha=1,2")
+    table, _, notes = jabeja("runs").out.partition("\n\n")
+    lines = table.splitlines()[2:]
+    for line, cut in zip(lines, listed(jabeja, "", "edge_cut"), strict=True):
+        assert ({"planted", cut} <= set(line.split()), len(line) <= columns) == (True, True)
+    assert "No room for migrations" in notes
+
+
+def test_in_a_long_list_each_configuration_has_one_line(jabeja):
+    jabeja("sweep -m rounds=1 k=2,3 repeats=31", f"graph={ring('ring.graph')}")
+    mean = statistics.fmean(map(int, listed(jabeja, "k=3", "edge_cut")))
+    table, _, notes = jabeja("runs").out.partition("\n\n")
+    assert (len(table.splitlines()), "Each line is a configuration" in notes) == (4, True)
+    assert re.search(rf"^ring +3 +31 +{mean:.1f} ", table, re.MULTILINE)
+    assert len(jabeja("runs sort=edge_cut").out.partition("\n\n")[0].splitlines()) == 2 + 62
