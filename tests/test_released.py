@@ -6,6 +6,8 @@ from pathlib import Path
 
 import pytest
 
+from jabeja.algorithms.table import SETTINGS
+from jabeja.plugins.loading import load_function
 from tests.search.helpers import studies
 from tests.support import ROOT, read_csv
 
@@ -123,3 +125,10 @@ def test_a_study_of_the_second_release_is_found_by_guided_too(jabeja):
     result = jabeja(command, "search=guided", "search.trials=13")
     assert "12 of 13 trials are done" in result.err
     assert "goes on with search=guided" in result.err
+
+
+def test_a_partitioner_that_calls_jabeja_keeps_the_label_that_release_0_2_gave_it(jabeja):
+    source = "def halves(graph, k):\n    return jabeja.partition(graph, k=k, rounds=2).colors\n"
+    Path("uses.py").write_text(f"import jabeja\n\n\n{source}")
+    loaded = load_function("uses.py:halves", SETTINGS["algorithm"].function)
+    assert loaded.label == "uses.py:halves@bf8d397083"

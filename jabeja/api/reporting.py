@@ -132,6 +132,7 @@ class Report:
     workload: str  # A sentence on the runs that the store lacked, if it lacked any.
     runs: Sequence[Run] = ()
     computed: int = 0
+    more_seeds: str = ""  # The command that may find a winner where the report has none.
 
 
 def run_report(request: Request, target: ReportTarget) -> Report:
@@ -152,17 +153,17 @@ def run_report(request: Request, target: ReportTarget) -> Report:
             log = logging.getLogger("jabeja")
             log.info(workload)
             log.info("Ctrl-C stops it. Finished runs are kept, and the same command resumes.")
-        runs = draft.write(runner)
+        runs, more_seeds = draft.write(runner)
         # A picture of the mesh has a run of its own, which is none of those that the report is on.
         computed = executor.computed.intersection(run.id for run in runs)
-        return Report(page, workload, runs, len(computed))
+        return Report(page, workload, runs, len(computed), more_seeds)
 
 
 def _check_keys(request: Request, kind: str) -> None:
     """Refuse each key of a request that means nothing to this kind of report."""
     for key in request.named:
         if (
-            key in (*OUTPUTS, "baseline")
+            key in (*OUTPUTS, "baseline", "name")
             or (key == "search" and request.search)
             or (key in ("sweep", "where") and kind != "sweep")
         ):

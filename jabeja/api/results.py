@@ -214,7 +214,7 @@ def load_runs(results: str | os.PathLike[str] = "results", **filters: Any) -> "p
     Args:
         results: The folder of the store.
         **filters: The value, or list of values, that a column must have. Text may hold `*` and
-            `?`, `sweep` takes the id that a finished sweep prints, and `where` a condition such as
+            `?`, `sweep` takes a stored sweep's name or id, and `where` a condition such as
             "edge_cut < 500 and T > 1".
 
     Raises:
@@ -263,18 +263,25 @@ def load_traces(
         if "id" not in runs:
             raise JabejaError("the table has no column id, by which the store finds the traces")
         keys = [*varying([run.configuration() for run in found]), "seed", "id"]
-        traces, presets = tabulate_traces(found, store, keys), store.presets()
-    for key in (key for key in keys if key in SETTINGS and key in traces):
-        labels = [x for x in traces[key].unique() if SETTINGS[key].is_label(str(x))]
-        traces[key] = traces[key].replace(without_digests(labels)) if labels else traces[key]
-    names = {run.id: presets[run.id].name if run.id in presets else "none" for run in found}
-    if len(set(names.values())) > 1:
-        traces["preset"], keys = traces["id"].map(names), ["preset", *keys]
-    known = {*TAKEN_NAMES, *traces.columns, *(key for run in found for key in run.row())}
-    added = runs[[key for key in runs.columns if key not in known]].set_index(runs["id"])
-    traces = traces.join(added[~added.index.duplicated()], on="id")
-    first = [key for key in (*added.columns, *keys) if key in traces]
-    return traces[[*first, *(key for key in traces.columns if key not in first)]]
+        traces = tabulate_traces(found, store, keys)
+        presets = store.sweeps.presets()
+    _drop_digests(traces, keys)
+    preset_names = {run.id: presets[run.id].name if run.id in presets else "none" for run in found}
+    if len(set(preset_names.values())) > 1:
+        traces["preset"] = traces["id"].map(preset_names)
+        keys = ["preset", *keys]
+    ours = {*TAKEN_NAMES, *traces.columns, *columns_of(found)}
+    added = [key for key in runs.columns if key not in ours]
+    traces = traces.join(runs.drop_duplicates("id").set_index("id")[added], on="id")
+    first = [key for key in (*added, *keys) if key in traces]
+    return traces[[*first, *traces.columns.drop(first)]]
+
+
+def _drop_digests(table: "pd.DataFrame", keys: Sequence[str]) -> None:
+    """Shorten each `name@digest` in some columns to its name, unless another label shares that."""
+    for key in SETTINGS.keys() & keys & {*table.columns}:
+        if labels := [value for value in table[key].unique() if SETTINGS[key].is_label(str(value))]:
+            table[key] = table[key].replace(without_digests(labels))
 
 
 def load_partition(run_id: str, results: str | os.PathLike[str] = "results") -> Partition:

@@ -3,7 +3,6 @@
 import os
 import statistics
 from collections.abc import Callable, Mapping, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Unpack
@@ -11,11 +10,13 @@ from typing import TYPE_CHECKING, Any, Unpack
 from jabeja.analysis.means import relative_to
 from jabeja.api import outputs
 from jabeja.api.notebook import RunKeywords, lists_settings
+from jabeja.api.recording import check_name, record_measure, record_sweep
 from jabeja.api.results import flaw_of, table_of
 from jabeja.core.errors import JabejaError, warn
 from jabeja.core.text import counted
 from jabeja.runs.executor import Executor, worker_count
 from jabeja.runs.grid import Sweep, checked_cases
+from jabeja.runs.origin import python_call
 from jabeja.runs.record import Run, different_machines
 from jabeja.runs.request import Command, Request
 from jabeja.runs.spec import RunSpec
@@ -30,6 +31,7 @@ if TYPE_CHECKING:
 def sweep(
     graph: object = "mesh",
     *,
+    name: str | None = None,
     cases: Sequence[Mapping[str, Any]] = ({},),
     repeats: int = 1,
     where: str | None = None,
@@ -51,6 +53,7 @@ def sweep(
     Args:
         graph: What `partition` takes, a list of such graphs, a dict of them by name, a suite, a
             folder or a glob.
+        name: A name by which `load_runs(sweep=...)` and `jabeja history` find the sweep again.
         cases: Settings that go together. Each is crossed with the others, and overrides them.
         repeats: Runs of each configuration, with the seeds `seed`, `seed + 1` and so on.
         where: A condition such as "T > 2 * T_min". Only the combinations that meet it are run.
@@ -65,19 +68,23 @@ def sweep(
         **settings: As for `partition`. A list, tuple, range or array of values is swept.
 
     Raises:
-        JabejaError: If a graph or a setting is not valid. Nothing has run then.
+        JabejaError: If a graph, a setting or the name is not valid. Nothing has run then.
 
     Example:
         >>> runs = sweep("mesh", annealing="exp", delta=[0.8, 0.9], rounds=100, repeats=3)
         >>> runs.groupby("delta").size().to_dict()
         {0.8: 3, 0.9: 3}
     """
-    command = Command.of(
-        backend, address, repeats=repeats, where=where, results=results, jobs=jobs,
-        timeout=timeout, plot=plot, measure=measure, against=against,
-    )  # fmt: skip
+    keys: dict[str, Any] = {
+        "name": name, "repeats": repeats, "where": where, "measure": measure, "against": against,
+        "results": results, "jobs": jobs, "backend": backend, "address": address,
+        "timeout": timeout, "plot": plot,
+    }  # fmt: skip
+    command = Command.of(**keys)
     grid = Sweep(grid={"graph": graph, **settings}, cases=checked_cases(cases, "cases="))
-    done = run_sweep(request := Request.of(command, sweep=grid))
+    call = python_call(sweep, {"graph": graph, **settings, "cases": grid.cases, **keys})
+    request = Request.of(command, sweep=grid, invocation=call)
+    done = run_sweep(request)
     runs = done.runs
     if failed := [run for run in runs if not run.ok]:
         warn(f"{len(failed)} of {len(runs)} runs failed. The first: {failed[0].error}")
@@ -101,7 +108,7 @@ class SweepResult:
     asked: set[str]  # The keys that the user named.
     runs: Sequence[Run] = ()
     computed: int = 0  # How many of the runs the store lacked.
-    id: str = ""  # The name by which the store knows these runs together, if there are several.
+    label: str = ""  # The name or id by which the store knows the sweep, unless it is read-only.
     states: Sequence[str] = ()  # In a dry run: "cached", "to run" or "to retry" for each spec.
     written: Sequence[Path] = ()
     relative_mean: float | None = None  # The mean of each run's measure over its `baseline`.
@@ -109,6 +116,7 @@ class SweepResult:
 
 def run_sweep(request: Request) -> SweepResult:
     """Check a sweep's runs and outputs, compute what the store lacks, and write the outputs."""
+    check_name(request)
     command, points = request.command, request.points()
     specs = request.specs(points, command.repeats)
     if files := request.files(points, specs):
@@ -124,18 +132,17 @@ def run_sweep(request: Request) -> SweepResult:
             specs = [_on_all_threads(specs[0], command.jobs, executor)]
         if command.dry_run:
             return SweepResult(specs, asked, states=_states(specs, executor))
-        runs, sweep_id = request.measured(executor.run(specs), executor.store), ""
+        record = record_sweep(request, points, specs, executor)
+        runs = request.measured(executor.run(specs), executor.store)
+        if record:
+            record_measure(record, runs, executor.store)
         written = outputs.write(files, runs, executor.store, specs, request)
         request.planner.review(specs, runs, executor.store.trace)
         if warning := different_machines(runs):
             warn(warning)
-        if len(runs) > 1:
-            with suppress(JabejaError):  # A read-only store answers sweeps, but cannot name them.
-                presets = {spec.id: spec.preset for spec in specs if spec.preset}
-                sweep_id = executor.store.add_sweep(runs, presets)
         mean = _relative_mean(runs, baselines, request.measure.key)
-        computed = len(executor.computed)
-        return SweepResult(specs, asked, runs, computed, sweep_id, (), written, mean)
+        computed, label = len(executor.computed), record.label if record else ""
+        return SweepResult(specs, asked, runs, computed, label, (), written, mean)
 
 
 def _baselines(specs: Sequence[RunSpec], baseline: Sequence[float]) -> list[float]:

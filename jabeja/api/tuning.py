@@ -20,11 +20,14 @@ from jabeja.core.errors import JabejaError
 from jabeja.core.settings import PARAMS
 from jabeja.core.text import typed
 from jabeja.runs.grid import MOST_RUNS, axes_of, flat
+from jabeja.runs.origin import python_call
 from jabeja.runs.record import Run
 from jabeja.runs.request import Command, Interval, Overrides, Request
+from jabeja.runs.store import Store
 from jabeja.search.history import TrialHistory, label_of
 from jabeja.search.plan import SearchPlan
 from jabeja.search.race.verdict import SearchVerdict
+from jabeja.search.recording import check_study_name, record_end, record_start
 from jabeja.search.run import StudyResult, run_study
 from jabeja.search.study.presets import table_of_trials
 from jabeja.search.study.reading import read_history
@@ -132,11 +135,19 @@ def tune(
     for key in keys.keys() & (search or {}).keys():
         raise JabejaError(f"search={{'{key}': ...}} is an argument of its own: say {key}=")
     named = {"space": space != "core", "trials": trials is not None}
+    if "name" in settings:
+        raise JabejaError('name= is for sweeps: a study takes it as search={"name": ...}')
+    command_keys: dict[str, Any] = {
+        "results": results, "where": where, "jobs": jobs, "backend": backend, "address": address,
+        "timeout": timeout,
+    }  # fmt: skip
+    arguments = {"graph": graph, **settings, **keys, "search": search, **command_keys}
     request = Request.of(
-        Command.of(backend, address, results=results, where=where, jobs=jobs, timeout=timeout),
+        Command.of(**command_keys),
         overrides=_overrides({"graph": graph, **settings}),
         search={**keys, **(search or {})},
         named=[*settings, *(f"search.{key}" for key, given in named.items() if given)],
+        invocation=python_call(tune, arguments),
     )
     found = []
     storage = (search or {}).get("storage")
@@ -152,7 +163,12 @@ def run_search(
     `on_result` gets each study as it ends. With `single`, a request for several studies is refused.
     Returns the plan and the outputs that were written. A dry run only checks, and writes none.
     """
+    if name := request.command.name:
+        raise JabejaError(f"name= is for grids: a search takes it as search.name={name}")
     command, plan = request.command, SearchPlan(request)
+    with Store(command.results) as store:
+        for study in plan.studies:
+            check_study_name(study, plan.storage, store)
     if single and len(plan.studies) > 1:
         raise JabejaError(
             f"graph is {len(plan.studies)} graphs: call tune for each, or find one set of settings "
@@ -169,7 +185,9 @@ def run_search(
     runs: list[Run] = []
     with command.executor() as executor, plan.storage:
         for study in plan.open():
+            record_start(study, request, executor.store)
             result = run_study(study, executor, partial(commands_of, request))
+            record_end(study, executor.store)
             on_result(result)
             runs += [run for answer in result.verdict.answers() for run in answer.runs]
         return plan, outputs.write(command.files(len(runs)), runs, executor.store)

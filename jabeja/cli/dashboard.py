@@ -1,20 +1,20 @@
-"""Inspect the searches in Optuna Dashboard."""
+"""Inspect the sweeps and searches in Optuna Dashboard."""
 
 import os
 import sys
 import threading
 import webbrowser
 from contextlib import suppress
-from pathlib import Path
 
-from jabeja.cli.console import Parser, say
-from jabeja.core.errors import JabejaError, unknown
+from jabeja.cli.console import Parser, read_values, say
+from jabeja.core.errors import JabejaError
+from jabeja.core.privacy import without_credentials
 
 
 def main(argv: list[str]) -> int:
     parser = Parser(prog="jabeja dashboard", description=__doc__)
     parser.add_overrides(
-        "results=FOLDER or search.storage=URL, as the search had them; "
+        "results=FOLDER or search.storage=URL, as the sweep or search had them; "
         "port=NUMBER (default: 8080, or any free one if that is taken)"
     )
     parser.add_argument("--no-browser", action="store_true", help="only print the address")
@@ -23,16 +23,14 @@ def main(argv: list[str]) -> int:
 
     from jabeja.search.dashboard.server import HOST, dashboard_server
     from jabeja.search.optuna_log import quiet_optuna
-    from jabeja.search.study.storage import existing_storage
 
-    results = values["results"] or "results"
-    storage = existing_storage(results, values["search.storage"])
-    presets = Path(results, "presets").expanduser()
+    results, url = values["results"] or "results", values["search.storage"]
     port = int(values["port"]) if values["port"] else None
-    with storage, dashboard_server(storage, presets, port) as server, suppress(KeyboardInterrupt):
+    with dashboard_server(results, url, port) as server, suppress(KeyboardInterrupt):
         address = f"http://{HOST}:{server.server_port}/"
         print(address, flush=True)
-        say(f"Optuna Dashboard shows {storage} at that address, until Ctrl-C.")
+        shown = f"{results} and {without_credentials(url)}" if url else results
+        say(f"Optuna Dashboard shows {shown} at that address, until Ctrl-C.")
         if not flags.no_browser and _has_desktop():
             threading.Thread(target=webbrowser.open, args=[address], daemon=True).start()
         with quiet_optuna():
@@ -41,15 +39,7 @@ def main(argv: list[str]) -> int:
 
 
 def _read(arguments: list[str]) -> dict[str, str]:
-    """Parse KEY=VALUE words without Hydra's grammar, whose errors would repeat a password."""
-    values = dict.fromkeys(("results", "search.storage", "port"), "")
-    for argument in arguments:
-        key, equals, value = argument.partition("=")
-        if not equals or "://" in key:
-            raise JabejaError("expected results=FOLDER, search.storage=URL or port=NUMBER")
-        if key not in values:
-            raise unknown("key", key, values)
-        values[key] = value
+    values = read_values(arguments, ("results", "search.storage", "port"))
     if (port := values["port"]) and not (port.isdecimal() and float(port) < 2**16):
         raise JabejaError(f"port={port} is out of range: port must be a whole number up to 65535")
     return values

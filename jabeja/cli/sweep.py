@@ -2,6 +2,7 @@
 
 import argparse
 import time
+from dataclasses import replace
 from typing import Any
 
 import yaml
@@ -28,6 +29,8 @@ from jabeja.core.version import __version__
 from jabeja.runs.configurations import varying
 from jabeja.runs.keys import KEYS
 from jabeja.runs.measures import declaration_of
+from jabeja.runs.origin import shell_command
+from jabeja.runs.recipes import settings_of
 
 _TOPICS = ("all", "config", "defaults", "defaults-tree", "plugins", "searchpath")
 
@@ -47,10 +50,11 @@ def main(argv: list[str]) -> int:
     if flags.help:
         from jabeja.cli.help import sweep_help
 
-        print(sweep_help(search_path))
+        print(sweep_help(search_path, flags.overrides))
         return 0
 
     request = read_request(flags.overrides, search_path, multirun=flags.multirun)
+    request = replace(request, invocation=shell_command("sweep", argv))
     if flags.info:
         search_path.show_info(flags.info, request.hydra_overrides())
         return 0
@@ -64,7 +68,7 @@ def main(argv: list[str]) -> int:
 
         return search.run(request)
     _check_is_grid(request)
-    return _run_grid(request)
+    return _run_grid(request.compared_as_in_its_sweep())
 
 
 def _read_flags(argv: list[str]) -> argparse.Namespace:
@@ -128,40 +132,53 @@ def _check_is_grid(request: ComposedRequest) -> None:
 
 
 def _run_grid(request: ComposedRequest) -> int:
-    began, result = time.monotonic(), run_sweep(request)
+    began = time.monotonic()
+    result = run_sweep(request)
     if request.command.dry_run:
         _print_plan(result)
         return 0
     runs, computed = result.runs, result.computed
-    specs = {run.id: spec for run, spec in zip(runs, result.specs, strict=True)}
-    print_summary(runs, specs, result.asked, request.measure.key, request.command.within)
-    if len({run.graph for run in runs}) > 1 and len({run.algorithm for run in runs}) > 1:
-        from jabeja.cli.across_graphs import print_across_graphs
-
-        print_across_graphs(runs, specs, request.measure.key)
-    if result.relative_mean is not None:
-        label = declaration_of(request.measure.key).label
-        print(
-            f"Divided by baseline=, the mean {label} of these runs is {result.relative_mean:.6g}."
-        )
+    _print_tables(request, result)
+    seconds = time.monotonic() - began
     print(f"{counted(len(runs), 'run')}: {computed} computed, {len(runs) - computed} cached, "
-          f"in {time.monotonic() - began:.1f} s.")  # fmt: skip
+          f"in {seconds:.1f} s.")  # fmt: skip
     say_written(result.written)
-    if result.id:
-        words = [f"sweep={result.id}", *results_override(request.command.results)]
-        words += [f"timeout={request.command.timeout:g}"] if request.command.timeout else []
-        words += request.comparison()
-        print(f"Tables and figures: {command_line([*program('report'), *words])}")
+    if result.label and (len(runs) > 1 or request.command.name):
+        print(f"Tables and figures: {_report_command(request, result.label)}")
     if failed := [run for run in runs if not run.ok]:
         say(f"error: {len(failed)} of {len(runs)} runs failed, and the same command retries them. "
             f"The first: {failed[0].error}")  # fmt: skip
     return 1 if failed else 0
 
 
+def _print_tables(request: ComposedRequest, result: SweepResult) -> None:
+    """Print the results: by configuration, across graphs, and relative to any `baseline=`."""
+    runs, measure = result.runs, request.measure.key
+    specs = {run.id: spec for run, spec in zip(runs, result.specs, strict=True)}
+    print_summary(runs, specs, result.asked, measure, request.command.within)
+    graphs, algorithms = {run.graph for run in runs}, {run.algorithm for run in runs}
+    if len(graphs) > 1 and len(algorithms) > 1:
+        from jabeja.cli.across_graphs import print_across_graphs
+
+        print_across_graphs(runs, specs, measure)
+    if (mean := result.relative_mean) is not None:
+        label = declaration_of(measure).label
+        print(f"Divided by baseline=, the mean {label} of these runs is {mean:.6g}.")
+
+
+def _report_command(request: ComposedRequest, label: str) -> str:
+    """Write the command that reports on a finished sweep, and judges its runs in the same way."""
+    command = request.command
+    words = [*program("report"), f"sweep={label}", *results_override(command.results)]
+    if command.timeout:
+        words.append(f"timeout={command.timeout:g}")
+    return command_line([*words, *request.comparison()])
+
+
 def _print_plan(result: SweepResult) -> None:
     """Print what a sweep would compute, and what it would find in the store."""
     specs, cached = result.specs, result.states.count("cached")
-    rows = [{"graph": s.graph.name, "algorithm": s.algorithm, **s.settings.values()} for s in specs]
+    rows = list(map(settings_of, specs))
     keys = list(dict.fromkeys(["graph", *varying(rows)]))
     cells = ([*map(row.get, keys), state] for row, state in zip(rows, result.states, strict=True))
     print_table([*keys, "status"], cells)

@@ -1,7 +1,9 @@
 """Reads the overrides of `jabeja sweep` or `jabeja report` into a request."""
 
+import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, fields
 from functools import partial
 from pathlib import Path
@@ -18,9 +20,10 @@ from jabeja.config.values import Config
 from jabeja.core.errors import JabejaError
 from jabeja.graphs import graph_names
 from jabeja.runs import documents
-from jabeja.runs.grid import Point, Sieve, Sweep, load_sweep, sweep_folders
+from jabeja.runs.grid import Point, Sieve, Sweep, flat, sweep_folders
 from jabeja.runs.keys import FILE_KEYS, KEYS, is_key
 from jabeja.runs.planner import Planner
+from jabeja.runs.recipes import StoredSweep, find_sweep
 from jabeja.runs.request import COMMAND_KEYS, Command, Files, Overrides, Request
 from jabeja.runs.spec import RunSpec
 
@@ -59,6 +62,23 @@ class ComposedRequest(Request):
         if self.composer.customised or any("preset" in point for point in points):
             return [self._over_preset(point) for point in points]
         return points
+
+    def as_composed(self, point: Point) -> Point:
+        """Return the settings that a point and the user's files give, under the planner's keys.
+
+        Each is resolved, unless it reads only other settings: then it follows a change of these.
+        """
+        is_plain = all(is_key(key) and not is_interpolation(x) for key, x in point.items())
+        if is_plain and not self.composer.customised:
+            return point
+        config = self.config(point)
+        # What a preset gives is left to the preset, so that another one can take its place.
+        from_preset = self.planner.with_preset(point).keys() - map(flat_key, point)
+        keys = [key for key in config.given_settings if key not in from_preset]
+        values = {key: _kept_value(config, key) for key in keys}
+        if is_interpolation(config.leaves.get("params")):
+            values |= flat({"params": config.resolve("params")})
+        return values | ({"preset": point["preset"]} if "preset" in point else {})
 
     def specs(self, points: Sequence[Point], repeats: int) -> list[RunSpec]:
         specs = super().specs(points, repeats)
@@ -161,7 +181,12 @@ def read_request(
     name = command_values.get("sweep")
     if is_interpolation(name) or (composer.customised and "sweep" not in command_values):
         name = composer.config(command_values | first).value("sweep")
-    sweep = load_sweep(str(name), search_path.named_folders) if name else Sweep()
+    sweep = Sweep()
+    if name:
+        results = _results(composer, command_values | first)
+        sweep = find_sweep(str(name), search_path.named_folders, results)
+    if isinstance(sweep, StoredSweep) and sweep.timeout:
+        command_values.setdefault("timeout", sweep.timeout)
     if sweep.repeats is not None:
         command_values.setdefault("repeats", sweep.repeats)
     if name:
@@ -223,6 +248,25 @@ def _take_newer_keys(config: Config, overrides: Overrides, command_values: Point
             command_values[key] = overrides.take(key)
         elif key not in config.files.values:
             raise JabejaError(f"{key} is no setting of a run, so it has no place in a grid or case")
+
+
+def _results(composer: Composer, overrides: Point) -> str:
+    """Find the store's folder before the sweep is known, which may have to be read from it."""
+    results = overrides.get("results")
+    if composer.customised or is_interpolation(results):
+        with suppress(JabejaError):  # The config may be complete only with a sweep file's values.
+            results = composer.config(overrides).value("results")
+    return Command.of(results=results).results
+
+
+def _kept_value(config: Config, key: str) -> Any:
+    """Return a setting's value, or else its interpolation if that names only other settings."""
+    written = config.leaves.get(key)
+    if is_interpolation(written):
+        references = re.findall(r"\$\{([^}]*)", str(written))
+        if all(is_key(flat_key(reference)) for reference in references):
+            return written
+    return config.value(key)
 
 
 def _command(config: Config, typed: Point) -> Command:

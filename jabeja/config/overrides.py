@@ -19,7 +19,7 @@ from jabeja.runs.request import Interval, Overrides
 TEXT_KEYS = (
     "results", "csv", "trace", "partition", "partition_ids", "plot", "picture", "out",
     "graph_encoding", "backend.address", "search.storage", "search.space", "search.name",
-    "search.sampler", "search.start_from", "measure",
+    "search.sampler", "search.start_from", "measure", "name",
 )  # fmt: skip
 # `FILE_KEYS` bypass it too, and take several values with commas between them.
 LIST_KEYS = ("search.test", "depends", "within")  # One list, with or without its brackets.

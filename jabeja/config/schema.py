@@ -17,6 +17,7 @@ GROUPS = (*RUN_GROUPS, *COMMAND_GROUPS)
 # Keys that came after configs could have keys of their own. Where an interpolation reads one of
 # these words, it is such a key of the user's, and means nothing to us.
 NEWER_KEYS = (
+    "name",
     "where",
     "measure",
     "against",

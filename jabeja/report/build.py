@@ -1,29 +1,41 @@
 """Plans each kind of report: a standard one, or one on a sweep file, finished runs or a search."""
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
+from typing import NamedTuple
 
 from jabeja.analysis.instances import configurations_of
 from jabeja.core.errors import JabejaError
 from jabeja.core.files import IMAGE_FORMATS
 from jabeja.core.markup import code, markdown
-from jabeja.core.text import series
+from jabeja.core.text import counted, series
 from jabeja.report.experiment import Experiment
 from jabeja.report.pages.compose import compose, distinct_runs
+from jabeja.report.pages.source import Source
 from jabeja.report.render import folder, style
 from jabeja.report.render.document import Block, Heading, bullets, slug
 from jabeja.report.sections.runner import PlannedSection, Runner
 from jabeja.report.sections.section import FORMER_NAMES, Section
 from jabeja.report.sections.standard import LOCAL, STANDARD_REPORTS
 from jabeja.report.sections.variant import Variant
+from jabeja.report.views.verdicts import seeds_to_settle
 from jabeja.runs.filters import select, sort_key
 from jabeja.runs.grid import Axes, as_typed, load_sweep
+from jabeja.runs.origin import Origin
 from jabeja.runs.record import Run
 from jabeja.runs.request import Request
+from jabeja.runs.sweep_records import SweepRecord
 
 _MOST_KEYS_IN_TITLE = 4
+
+
+class Written(NamedTuple):
+    """What a finished report has to tell its command."""
+
+    runs: list[Run]  # Those that it is on.
+    more_seeds: str  # The command that may find a winner where the report has none, or "".
 
 
 @dataclass(frozen=True)
@@ -37,18 +49,20 @@ class Draft:
     formats: Sequence[str] = IMAGE_FORMATS
     committed: bool = False  # Then the page links only to the files that Git keeps.
     minutes: float | None = None  # The processor time of all the runs, where that is known.
+    source: Source = field(default_factory=Source)
 
     def __post_init__(self) -> None:
         folder.check(self.out)
 
-    def write(self, runner: Runner) -> list[Run]:
-        """Run what the store lacks, write the report, and return the runs that it is on."""
+    def write(self, runner: Runner) -> Written:
+        """Run what the store lacks, and write the report."""
         experiments = list(self.finished)
         for planned, done in zip(self.sections, runner.run(self.sections), strict=True):
             experiments.append(Experiment.of(planned.section, done, runner.executor.store, runner))
         with style.theme():
             folder.publish(self.page(experiments), self.out, self.formats, self.committed)
-        return distinct_runs(experiments)
+        seeds = seeds_to_settle(experiments) if self.source.extendable else None
+        return Written(distinct_runs(experiments), self.source.with_seeds(seeds))
 
 
 def of_standard(request: Request, name: str, out: Path | None) -> Draft:
@@ -71,9 +85,14 @@ def of_standard(request: Request, name: str, out: Path | None) -> Draft:
         )
     introduction = " ".join([standard.introduction, *notices])
     closing: list[Block] = [Heading("Sources", "sources"), bullets(standard.sources), origin]
+    # A page that Git keeps must be the same on every machine, whatever `results=` or `jobs=` was.
+    made_by = request.invocation if variant.departures else f"jabeja report {standard.name}"
+    source = Source([Origin(commands=[made_by])] if made_by else [])
     return Draft(
         out or standard.folder,
-        lambda runs: compose(standard.title, runs, introduction, standard.on_claims, closing),
+        lambda runs: compose(
+            standard.title, runs, introduction, standard.on_claims, closing, source
+        ),
         sections,
         formats=standard.formats if committed else IMAGE_FORMATS,
         committed=committed,
@@ -95,7 +114,9 @@ def of_sweeps(request: Request, files: Sequence[str], out: Path | None) -> Draft
     title = f"Sweep {names[0]}" if first.part_of else first.title
     title = title if len(names) == 1 else f"Sweeps {series(names)}"
     left_out = " ".join(f"{markdown(each)}." for each in request.planner.left_out())
-    return Draft(out, partial(compose, title, introduction=left_out), sections)
+    source = Source.of_report(request.invocation)
+    page = partial(compose, title, introduction=left_out, source=source)
+    return Draft(out, page, sections, source=source)
 
 
 def of_stored(request: Request, runner: Runner, filters: Axes, out: Path | None) -> Draft:
@@ -115,7 +136,14 @@ def of_stored(request: Request, runner: Runner, filters: Axes, out: Path | None)
         name = f"runs {words}"
     introduction = f"This report is on the stored runs with {code(words)}." if filters else ""
     out = out or LOCAL / slug(" ".join([name, *request.comparison()]))
-    return of_runs(request, runs, runner, out, introduction, filters.get("sweep"))
+    sweeps = [store.sweep(str(label)) for label in filters.get("sweep", ())]
+    for sweep in sweeps:
+        if lacking := sweep.size - len(store.runs_of(sweep)):
+            introduction += (
+                f" **The store lacks {lacking:,} of the {counted(sweep.size, 'run')} of "
+                f"{markdown(sweep.label)}.**"
+            )
+    return of_runs(request, runs, runner, out, introduction, sweeps)
 
 
 def of_runs(
@@ -124,12 +152,12 @@ def of_runs(
     runner: Runner,
     out: Path,
     introduction: str = "",
-    sweeps: Sequence[str] | None = None,
+    sweeps: Sequence[SweepRecord] = (),
 ) -> Draft:
     """Plan a report on finished runs. Their traces are used if the store has them all.
 
-    A row is named after the preset that it was run with in one of the `sweeps`, given by id. If
-    that is None, any stored sweep counts.
+    A row is named after the preset that it was run with in one of the `sweeps`. If none is
+    named, any stored sweep counts.
     """
     store = runner.executor.store
     runs = request.measured(runner.renewed(runs, request), store)
@@ -138,13 +166,16 @@ def of_runs(
             " **The store of these runs was not found, so this report has no curves and no rounds "
             "to converge.** `write_report` takes its folder as `results`."
         )
-    configurations = configurations_of(runs, {}, store.presets(sweeps))
+    presets = store.sweeps.presets([sweep.id for sweep in sweeps] or None)
+    configurations = configurations_of(runs, {}, presets)
     section = Section().as_asked(request)
     experiment = Experiment.of(section, configurations, store if has_traces else None)
     keys, label = experiment.labels.keys, experiment.terms.label
     named = 0 < len(keys) <= _MOST_KEYS_IN_TITLE
     title = f"{label[0].upper()}{label[1:]} by {series(keys)}" if named else "Stored runs"
-    return Draft(out, partial(compose, title, introduction=introduction), finished=[experiment])
+    source = Source.of_stored(runs, store, sweeps)
+    page = partial(compose, title, introduction=introduction, source=source)
+    return Draft(out, page, finished=[experiment], source=source)
 
 
 def of_search(name: str, results: str, storage: str | None, out: Path | None) -> Draft:

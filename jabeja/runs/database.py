@@ -1,15 +1,19 @@
 """The store's SQLite file: creating it, sharing it between processes, and refusing a bad one."""
 
+import dataclasses
 import json
+import os
 import sqlite3
 import time
 import zlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from jabeja.core.errors import JabejaError
+
+Record = TypeVar("Record")
 
 FORMAT_VERSION = 1
 _APPLICATION_ID = int.from_bytes(b"JaBe")
@@ -31,6 +35,10 @@ _OPTIONAL = (
     "node_ids (graph_checksum TEXT NOT NULL, ids BLOB NOT NULL)",
     "graph_sources (graph_checksum TEXT NOT NULL, source TEXT NOT NULL)",
     "sweep_presets (sweep TEXT PRIMARY KEY, presets TEXT NOT NULL)",
+    "sweep_history (sweep TEXT NOT NULL, name TEXT NOT NULL, record TEXT NOT NULL, "
+    "PRIMARY KEY (sweep, name))",
+    "search_history (name TEXT NOT NULL, storage TEXT NOT NULL, record TEXT NOT NULL, "
+    "PRIMARY KEY (name, storage))",
     "builds (label TEXT PRIMARY KEY, origin TEXT NOT NULL, files TEXT NOT NULL, sample TEXT, "
     "graph BLOB)",
 )
@@ -48,11 +56,12 @@ class Database:
         self.path = path
         self._connection: sqlite3.Connection | None = None
         self._ready_to_write = False
+        self._file: os.stat_result | None = None  # The file that the connection has open.
 
     def close(self) -> None:
         if self._connection is not None:
             self._connection.close()
-        self._connection, self._ready_to_write = None, False
+        self._connection, self._file, self._ready_to_write = None, None, False
 
     @contextmanager
     def reading(self) -> Iterator[sqlite3.Connection | None]:
@@ -60,6 +69,7 @@ class Database:
         with self._explained("read"):
             if self._connection is None and self.path.exists():
                 self._connection = self._open_existing()
+                self._file = self.path.stat() if self._connection else None
             yield self._connection
 
     def rows(self, query: str, arguments: Sequence[str] = ()) -> list[Any]:
@@ -70,16 +80,33 @@ class Database:
     def has_table(self, name: str) -> bool:
         return bool(self.rows("SELECT 1 FROM sqlite_master WHERE name = ?", [name]))
 
+    def optional_rows(self, table: str, query: str, arguments: Sequence[str] = ()) -> list[Any]:
+        """Return the rows of a query on a table that an earlier release's store may lack."""
+        return self.rows(query, arguments) if self.has_table(table) else []
+
+    @contextmanager
+    def decoding(self, subject: str) -> Iterator[None]:
+        """Report a failure to decode `subject`, such as "sweep s012345678", as a damaged store."""
+        try:
+            yield
+        except (ValueError, TypeError, KeyError, AttributeError) as error:
+            raise self._damaged(f"{subject} cannot be decoded") from error
+
     @contextmanager
     def writing(self) -> Iterator[sqlite3.Connection]:
         """Give the connection, on which each statement commits by itself."""
         with self._explained("write"):
+            self._check_still_there()
             if self._connection is None or not self._ready_to_write:
                 self.close()
                 self.path.parent.mkdir(parents=True, exist_ok=True)
                 self._connection = self._connect()
-                self._prepare(self._connection)
-                self._ready_to_write = True
+                try:
+                    self._prepare(self._connection)
+                except BaseException:
+                    self.close()  # A read-only store needs another kind of connection to be read.
+                    raise
+                self._file, self._ready_to_write = self.path.stat(), True
             yield self._connection
 
     @contextmanager
@@ -88,6 +115,16 @@ class Database:
         with self.writing() as connection, connection:
             connection.execute("BEGIN IMMEDIATE")
             yield connection
+
+    def _check_still_there(self) -> None:
+        """Raise if the open file was deleted or replaced. SQLite would go on writing into it."""
+        if self._file and not (
+            self.path.exists() and os.path.samestat(self._file, self.path.stat())
+        ):
+            raise JabejaError(
+                f"{self.path} is gone: it was deleted or moved while this command ran, with the "
+                "runs so far. The same command computes them again"
+            )
 
     def _connect(self, query: str = "") -> sqlite3.Connection:
         target = self.path.resolve().as_uri() + query if query else self.path
@@ -180,3 +217,9 @@ class Database:
 def _code(error: sqlite3.Error) -> int:
     """Return the primary result code, without the detail in the upper bits."""
     return int(getattr(error, "sqlite_errorcode", 0)) & 0xFF
+
+
+def from_fields(kind: type[Record], values: Mapping[str, Any]) -> Record:
+    """Make a dataclass from stored values, less any that a later release has added."""
+    known = {field.name for field in dataclasses.fields(kind)}  # type: ignore[arg-type]
+    return kind(**{key: value for key, value in values.items() if key in known})

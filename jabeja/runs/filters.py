@@ -39,7 +39,7 @@ _FILE_ENDINGS = (
 def select(store: Store, filters: Mapping[str, Sequence[Any]]) -> list[Run]:
     """Return the runs that have, for each key, one of its values. Text may hold `*` and `?`.
 
-    `sweep` takes the ids that finished sweeps print, and `where` takes conditions.
+    `sweep` takes the names or ids of stored sweeps, and `where` takes conditions.
     """
     wanted = dict(filters)
     runs = _of_sweeps(store, wanted.pop("sweep")) if "sweep" in wanted else store.all()
@@ -87,6 +87,8 @@ def _check_keys(keys: Iterable[str], runs: Sequence[Run], more: Sequence[str] = 
                     "a stored run has its settings and no preset: filter by those, or by the "
                     "sweep= that its command printed"
                 )
+            if key == "name" and key not in stored:
+                raise JabejaError("a run has no name: for the runs of a named sweep, say sweep=")
             if key not in stored:
                 raise unknown("key", key, [*_COLUMNS, *more, "sweep", "where", *stored])
 
@@ -107,13 +109,9 @@ def _canonical(key: str, values: Sequence[Any]) -> list[Any]:
     return [getattr(value, "__name__", value) for value in values]  # A function, by its name.
 
 
-def _of_sweeps(store: Store, sweeps: Sequence[Any]) -> list[Run]:
-    runs: dict[tuple[str, str], Run] = {}
-    for sweep in sweeps:
-        if (members := store.sweep(str(sweep))) is None:
-            raise JabejaError(f"{store.folder} holds no sweep with the id '{sweep}'")
-        runs |= {(run.id, run.graph): run for run in members}
-    return list(runs.values())
+def _of_sweeps(store: Store, labels: Sequence[Any]) -> list[Run]:
+    runs = (run for label in labels for run in store.runs_of(store.sweep(str(label))))
+    return list({(run.id, run.graph): run for run in runs}.values())
 
 
 def _graph_name(value: str, names: Collection[str]) -> str:

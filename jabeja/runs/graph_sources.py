@@ -4,9 +4,11 @@ import json
 import os
 from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
 from jabeja.core.errors import JabejaError
 from jabeja.graphs import Graph, as_graph, graph_names
+from jabeja.graphs.load import name_of_file
 from jabeja.runs.database import Database
 from jabeja.runs.record import Run
 from jabeja.runs.spec import RunSpec
@@ -52,8 +54,18 @@ class GraphSources:
             )
         return self._graphs[checksum]
 
+    def keys_for(self, run: Run) -> dict[str, Any]:
+        """Return the `graph` and `graph_*` keys that read a run's graph, where they are known."""
+        sources = [json.loads(text) for text in self._stored(run.graph_checksum)]
+        # Copies of one graph share a checksum, so the run's own name comes first.
+        sources.sort(key=lambda each: name_of_file(each["source"]) != run.graph)
+        if not sources:
+            return {"graph": run.graph} if run.graph in graph_names() else {}
+        reading = sources[0]
+        return {"graph": reading.pop("source")} | {f"graph_{k}": x for k, x in reading.items()}
+
     def _stored(self, checksum: str) -> list[str]:
-        if not self._database.has_table("graph_sources"):
-            return []
         query = "SELECT source FROM graph_sources WHERE graph_checksum = ? ORDER BY rowid DESC"
-        return [source for (source,) in self._database.rows(query, [checksum])]
+        return [
+            source for (source,) in self._database.optional_rows("graph_sources", query, [checksum])
+        ]

@@ -9,10 +9,11 @@ from typing import Any, NamedTuple, Self
 
 from jabeja.core.errors import JabejaError
 from jabeja.core.settings import Setting
+from jabeja.core.text import typed
 from jabeja.core.user_function import UserFunction
 from jabeja.runs.condition import Condition
 from jabeja.runs.executor import BACKEND, Executor
-from jabeja.runs.grid import Point, Sweep, check_size
+from jabeja.runs.grid import Point, Sweep, check_size, flat
 from jabeja.runs.keys import FILE_KEYS, check_settings
 from jabeja.runs.measures import MEASURES, Measure
 from jabeja.runs.options import RUN_GROUPS, option_defaults, with_options
@@ -47,7 +48,8 @@ OUTPUTS = {
 }
 
 COMMAND_KEYS = {
-    "sweep": Setting("", "a file in sweeps/, by name or path", path=True),
+    "sweep": Setting("", "a file in sweeps/, by name or path, or a stored sweep", path=True),
+    "name": Setting("", "a name for this sweep, which sweep= and jabeja history then take"),
     "repeats": Setting(1, "runs of each configuration, with seeds seed, seed + 1, ...", at_least=1),
     "where": Setting("", "keep only the configurations for which this holds, as in T > 2 * T_min"),
     "measure": Setting(CUT, f"what runs are compared by: FILE.py:FUNCTION, {', '.join(MEASURES)}"),
@@ -64,6 +66,7 @@ COMMAND_KEYS = {
     **{key: Setting("", output.help, path=True) for key, output in OUTPUTS.items()},
     "dry_run": Setting(False, "list what would run and what is cached"),
 }
+_COMPARISON_KEYS = ("measure", "against", "within")  # A sweep file's `report` may set these too.
 _RESULT = Setting(0.0, "")  # A user's measure may be negative.
 
 
@@ -72,6 +75,7 @@ class Command:
     """The checked values of `COMMAND_KEYS` and of the `backend` group."""
 
     sweep: str
+    name: str
     repeats: int
     where: str
     measure: object  # A name or a function, which `Request.measure` loads.
@@ -128,6 +132,14 @@ class Command:
         """Give a user's partitioner the label of its current build in this command's store."""
         with self.executor() as executor:
             return current_build(partitioner, executor, self.dry_run)
+
+
+def as_arguments(values: Mapping[str, Any]) -> list[str]:
+    """Write the values of command keys as on the command line, with a list in brackets."""
+    return [
+        f"{key}=[{','.join(value)}]" if isinstance(value, list | tuple) else f"{key}={typed(value)}"
+        for key, value in values.items()
+    ]
 
 
 class Interval(NamedTuple):
@@ -194,6 +206,7 @@ class Request:
     named: Collection[str] = ()  # The command keys and `search.*` keys that the user set.
     config_dirs: Sequence[Path] = ()
     config_name: str = ""  # The primary config, if it is not the usual one.
+    invocation: str = ""  # The command line or the Python call, as the history records it.
 
     @classmethod
     def of(cls, command: Command, **fields: Any) -> "Request":
@@ -213,12 +226,28 @@ class Request:
         check_against(self.command.against, (run.algorithm for run in runs))
         return runs
 
+    def comparison_values(self) -> Point:
+        """Return the keys that say how runs are compared, where they are not at their defaults."""
+        command, usual = self.command, Command.of()
+        values = {key: getattr(command, key) for key in _COMPARISON_KEYS}
+        return {key: value for key, value in values.items() if value != getattr(usual, key)}
+
     def comparison(self) -> list[str]:
-        """Write the keys that say how runs are compared, where they are not at their defaults."""
-        command, within = self.command, ",".join(self.command.within)
-        words = [] if self.measure.key == CUT else [f"measure={self.measure.key}"]
-        words += [] if command.against == ROUND else [f"against={command.against}"]
-        return words + ([f"within=[{within}]"] if within else [])
+        """Write those keys as on the command line."""
+        values = self.comparison_values()
+        if "measure" in values:  # It may be a function.
+            values["measure"] = self.measure.key
+        return as_arguments(values)
+
+    def compared_as_in_its_sweep(self) -> Self:
+        """Take `measure`, `against` and `within` from the sweep's file, unless they are set."""
+        is_set = {*self.named, *self.comparison_values()}
+        keys = [key for key in _COMPARISON_KEYS if key in self.sweep.report and key not in is_set]
+        if not keys:
+            return self
+        checked = Command.of(**{key: self.sweep.report[key] for key in keys})
+        values = {key: getattr(checked, key) for key in keys}
+        return replace(self, command=replace(self.command, **values))
 
     @property
     def condition(self) -> Condition | None:
@@ -232,6 +261,10 @@ class Request:
     def points(self) -> list[Point]:
         """List the values that are set for each configuration of a grid."""
         return self.sweep.points(self.overrides.axes)
+
+    def as_composed(self, point: Point) -> Point:
+        """Return the values that give a point's runs again, without the user's config files."""
+        return flat(point)
 
     def specs(self, points: Sequence[Point], repeats: int) -> list[RunSpec]:
         """Plan the distinct runs of some points. Raises `JabejaError` if any is not valid."""

@@ -1,11 +1,10 @@
 """The run store: every run's settings, results, trace and colours, by its identity."""
 
-import hashlib
 import itertools
 import json
 import os
 import sys
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
@@ -17,14 +16,15 @@ from numpy.typing import NDArray
 
 from jabeja.algorithms.interface import Trace
 from jabeja.algorithms.table import find_algorithm
-from jabeja.core.errors import JabejaError
+from jabeja.core.errors import JabejaError, suggestion, warn
 from jabeja.core.settings import DIGEST_MARK, declared
 from jabeja.graphs import Graph
 from jabeja.runs.builds import Builds
 from jabeja.runs.database import Database
 from jabeja.runs.graph_sources import GraphSources
 from jabeja.runs.record import Run, decode_ids, encode_ids, unpack
-from jabeja.runs.spec import Presets, PresetUse
+from jabeja.runs.search_records import SearchRecords
+from jabeja.runs.sweep_records import SweepRecord, SweepRecords
 from jabeja.runs.traces import completed
 
 _COLUMNS = "id, graph, graph_checksum, algorithm, version, settings, results, error, provenance"
@@ -45,6 +45,8 @@ class Store:
         self._database = Database(self.folder / "runs.sqlite")
         self.builds = Builds(self._database)
         self.graphs = GraphSources(self._database)
+        self.sweeps = SweepRecords(self._database)
+        self.searches = SearchRecords(self._database)
         self._graphs: WeakSet[Graph] = WeakSet()  # The graphs whose node ids are stored.
 
     @classmethod
@@ -93,7 +95,7 @@ class Store:
                 self._add_node_ids(graph.checksum, encode_ids(graph))
 
     def merge(self, other: "Store", runs: Sequence[Run]) -> int:
-        """Copy runs from another store, with the sweeps that they complete. Returns how many."""
+        """Copy runs from another store, with their history. Returns how many."""
         self.builds.merge(other.builds, {run.algorithm for run in runs})
         known = self.get(run.id for run in runs)
         new = [run for run in runs if run.id not in known or run.ok > known[run.id].ok]
@@ -102,12 +104,30 @@ class Store:
         for checksum in {run.graph_checksum for run in runs}:
             for ids in other._stored_node_ids(checksum):
                 self._add_node_ids(checksum, ids)
-        copied = {run.id for run in runs}
-        for sweep, members in other._database.rows("SELECT id, runs FROM sweeps"):
-            if copied.issuperset(json.loads(members)):
-                self._add_sweep(sweep, members, other._graph_names(sweep))
-                self._set_presets(sweep, self.presets([sweep]) or other.presets([sweep]))
+        self._merge_history(other, {run.id for run in runs})
         return len(new)
+
+    def _merge_history(self, other: "Store", copied: set[str]) -> None:
+        """Copy the sweeps of which no run is left behind, and the searches if none is at all."""
+        left_behind = {id for (id,) in other._database.rows("SELECT id FROM runs")} - copied
+        for record in other.sweeps.all():
+            if left_behind.isdisjoint(record.run_ids) and not copied.isdisjoint(record.run_ids):
+                self._merge_sweep(record)
+                presets = self.sweeps.presets([record.id]) or other.sweeps.presets([record.id])
+                self.sweeps.set_presets(record.id, presets)
+        for search in () if left_behind else other.searches.all():
+            if not self.searches.find(search.name, search.storage):
+                self.searches.save(search)
+
+    def _merge_sweep(self, record: SweepRecord) -> None:
+        """Add another store's sweep. It takes no record's place, and no sweep's name."""
+        namesake = self.sweeps.find(record.label)
+        if namesake and namesake.id != record.id:
+            warn(f"{record.name} names a sweep here already, so the other store's is {record.id}")
+            record = replace(record, name="")
+        ours = self.sweeps.find(record.label)
+        if not (ours and ours.origin):
+            self.sweeps.save(record)
 
     def delete(self, runs: Sequence[Run]) -> None:
         """Remove runs for good, and give their space back."""
@@ -161,55 +181,23 @@ class Store:
         stored = self._stored_node_ids(run.graph_checksum)
         return decode_ids(stored[0], int(run.results["nodes"])) if len(stored) == 1 else None
 
-    def add_sweep(self, runs: Sequence[Run], presets: Presets | None = None) -> str:
-        """Remember that these runs belong together, and return a short id for them."""
-        members = json.dumps([run.id for run in runs])
-        # A run is stored under one name, so the names of a graph's copies are kept with the sweep.
-        has_copies = len({run.id for run in runs}) < len(runs)
-        names = [run.graph for run in runs] if has_copies else []
-        content = members + (json.dumps(names) if names else "")
-        sweep = "s" + hashlib.sha256(content.encode()).hexdigest()[:9]
-        self._add_sweep(sweep, members, names)
-        self._set_presets(sweep, presets or {})
-        return sweep
+    def sweep(self, label: str) -> SweepRecord:
+        """Return the sweep with this name or id. Raises `JabejaError` if there is none."""
+        if record := self.sweeps.find(label):
+            return record
+        meant = suggestion(label, self.sweeps.names())
+        hint = f"did you mean '{meant}'?" if meant else "jabeja history lists them"
+        raise JabejaError(f"{self.folder} holds no sweep with the name or id '{label}': {hint}")
 
-    def presets(self, sweeps: Collection[str] | None = None) -> Presets:
-        """Return the presets that the runs of some sweeps were made with, or those of all."""
-        query = "SELECT sweep, presets FROM sweep_presets ORDER BY rowid"
-        rows = self._database.rows(query) if self._database.has_table("sweep_presets") else []
-        chosen = (json.loads(text) for sweep, text in rows if sweeps is None or sweep in sweeps)
-        return {id: PresetUse(*use) for presets in chosen for id, use in presets.items()}
-
-    def _set_presets(self, sweep: str, presets: Presets) -> None:
-        if (text := json.dumps(presets)) != json.dumps(self.presets([sweep])):
-            with self._database.writing() as connection:
-                connection.execute("REPLACE INTO sweep_presets VALUES (?, ?)", (sweep, text))
-
-    def sweep(self, sweep: str) -> list[Run] | None:
-        """Return the runs that `add_sweep` gave this id, in their order."""
-        for (members,) in self._database.rows("SELECT runs FROM sweeps WHERE id = ?", [sweep]):
-            ids = json.loads(members)
-            found, names = self.get(ids), self._graph_names(sweep) or [""] * len(ids)
-            return [
-                replace(found[id], graph=name) if name else found[id]
-                for id, name in dict.fromkeys(zip(ids, names, strict=True))
-                if id in found
-            ]
-        return None
-
-    def _graph_names(self, sweep: str) -> list[str]:
-        query = "SELECT names FROM sweep_graphs WHERE sweep = ?"
-        rows = self._database.has_table("sweep_graphs") and self._database.rows(query, [sweep])
-        return json.loads(rows[0][0]) if rows else []
-
-    def _add_sweep(self, sweep: str, members: str, graph_names: Sequence[str]) -> None:
-        if not self._database.rows("SELECT 1 FROM sweeps WHERE id = ?", [sweep]):
-            with self._database.writing() as connection:
-                connection.execute("INSERT OR IGNORE INTO sweeps VALUES (?, ?)", (sweep, members))
-        if graph_names and not self._graph_names(sweep):
-            with self._database.writing() as connection:
-                row = sweep, json.dumps(graph_names)
-                connection.execute("INSERT OR IGNORE INTO sweep_graphs VALUES (?, ?)", row)
+    def runs_of(self, sweep: SweepRecord) -> list[Run]:
+        """Return those of a sweep's runs that the store has, in the sweep's order."""
+        found = self.get(sweep.run_ids)
+        names = sweep.graph_names or [""] * len(sweep.run_ids)
+        return [
+            replace(found[id], graph=name) if name else found[id]
+            for id, name in dict.fromkeys(zip(sweep.run_ids, names, strict=True))
+            if id in found
+        ]
 
     def _add_node_ids(self, checksum: str, ids: bytes) -> None:
         if ids not in self._stored_node_ids(checksum):
@@ -217,10 +205,8 @@ class Store:
                 connection.execute("INSERT INTO node_ids VALUES (?, ?)", (checksum, ids))
 
     def _stored_node_ids(self, checksum: str) -> list[bytes]:
-        if not self._database.has_table("node_ids"):
-            return []
         query = "SELECT DISTINCT ids FROM node_ids WHERE graph_checksum = ?"
-        return [ids for (ids,) in self._database.rows(query, [checksum])]
+        return [ids for (ids,) in self._database.optional_rows("node_ids", query, [checksum])]
 
     def _blobs(self, run: Run) -> tuple[bytes | None, bytes | None]:
         ((trace, colors),) = self._database.rows(

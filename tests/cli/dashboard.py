@@ -4,10 +4,8 @@ import http.client
 import json
 import threading
 from contextlib import closing, contextmanager
-from pathlib import Path
 
 from jabeja.search.dashboard.server import dashboard_server
-from jabeja.search.study.storage import existing_storage
 
 
 @contextmanager
@@ -22,10 +20,7 @@ def serving(url=""):
             is_json = "json" in reply.getheader("Content-Type", "")
             return reply.status, json.load(reply) if is_json else reply.read()
 
-    with (
-        existing_storage("results", url) as storage,
-        dashboard_server(storage, Path("results/presets"), 0) as server,
-    ):
+    with dashboard_server("results", url, 0) as server:
         (thread := threading.Thread(target=server.serve_forever, args=[0.01])).start()
         try:
             yield ask

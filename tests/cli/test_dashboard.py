@@ -10,6 +10,7 @@ import optuna
 import optuna_dashboard
 import pytest
 
+from jabeja import load_runs
 from jabeja.search.dashboard.script import REPAIRS, SCRIPT
 from jabeja.search.study.reading import read_history
 from jabeja.search.study.storage import Storage
@@ -219,3 +220,77 @@ def test_a_bad_request_gets_one_line_and_creates_nothing(jabeja, words, cause):
     result = jabeja(f"dashboard {words}")
     assert (result.status, result.err.count("\n"), cause in result.err) == (2, 1, True)
     assert list(Path().iterdir()) == []
+
+
+SWEEP = "sweep -m graph=planted rounds=3 repeats=2 T=1,2 annealing=exp,linear name=grid"
+
+
+def test_a_sweep_is_a_study_with_a_trial_for_each_configuration(jabeja):
+    jabeja(SWEEP)
+    means = load_runs().groupby(["annealing", "T"])["edge_cut"].mean()
+    with serving() as ask:
+        (summary,) = ask("GET", "/api/studies")[1]["study_summaries"]
+        path = f"/api/studies/{summary['study_id']}"
+        _, detail = ask("GET", path)
+        assert ask("GET", f"{path}?after=3")[1]["trials"] == detail["trials"][3:]
+        assert ask("GET", f"{path}/param_importances") == (200, {"param_importances": [[]]})
+    shown = {}
+    for trial in detail["trials"]:
+        params = {each["name"]: each["param_external_value"] for each in trial["params"]}
+        shown[params["annealing"], float(params["T"])] = trial["values"][0]
+    assert (summary["study_name"], shown) == ("grid", means.to_dict())
+    assert detail["best_trials"][0]["values"] == [means.min()]
+    assert not Path("results/studies.sqlite").exists()
+
+
+def test_nothing_that_is_done_to_a_sweep_changes_the_runs_or_a_study(jabeja, commands):
+    jabeja(SWEEP)
+    store = Path("results/runs.sqlite").read_bytes()
+    with serving() as ask:
+        before = everything()
+        path = f"/api/studies/{ask('GET', '/api/studies')[1]['study_summaries'][-1]['study_id']}"
+        trial = ask("GET", path)[1]["trials"][1]["trial_id"]
+        body = {
+            "study_name": "x",
+            "version": 1,
+            "body": "",
+            "state": "Fail",
+            "user_attrs": {"a": 1},
+        }
+        for method, target in [
+            ("DELETE", path),
+            ("POST", f"{path}/rename"),
+            ("PUT", f"{path}/note"),
+            ("PUT", f"{path}/{trial}/note"),
+            ("POST", f"/api/trials/{trial}/tell"),
+            ("POST", f"/api/trials/{trial}/user-attrs"),
+        ]:
+            assert "only be looked at" in ask(method, target, body)[1]["reason"]
+        assert (
+            "sweep called"
+            in ask("POST", "/api/studies/2/rename", {"study_name": "grid"})[1]["reason"]
+        )
+    assert (everything(), Path("results/runs.sqlite").read_bytes()) == (before, store)
+
+
+def test_a_sweeps_table_of_trials_holds_no_formula(jabeja):
+    write_ring(Path("=1+1.graph"))
+    jabeja("sweep -m rounds=3 graph=planted,=1+1.graph")
+    with serving() as ask:
+        (summary,) = ask("GET", "/api/studies")[1]["study_summaries"]
+        assert ask("GET", f"/api/studies/{summary['study_id']}")[1]["best_trials"] == []
+        assert b",'=1+1," in ask("GET", f"/csv/{summary['study_id']}")[1]
+
+
+@pytest.mark.slow
+def test_a_later_search_appears_and_its_record_follows_a_rename_and_a_delete(jabeja):
+    write_ring(Path("ring.graph"))
+    jabeja(SWEEP)
+    with serving() as ask:
+        jabeja(QUICK, "search.name=first", "search.trials=2")
+        assert len(ask("GET", "/api/studies")[1]["study_summaries"]) == 2
+        ask("POST", "/api/studies/1/rename", {"study_name": "second"})
+        assert "search.name=first" in jabeja("history second").out
+        assert jabeja("history first").status == 2
+        ask("DELETE", "/api/studies/1")
+    assert jabeja("history second").status == 2

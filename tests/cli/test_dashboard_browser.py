@@ -11,6 +11,7 @@ import optuna
 import optuna_dashboard
 import pytest
 
+from jabeja import load_runs
 from tests.search.helpers import QUICK, started, studies, write_ring
 
 pytestmark = pytest.mark.slow
@@ -215,3 +216,30 @@ def test_the_parallel_coordinates_and_the_pareto_front_have_the_trials(jabeja, p
         for each in traces(page, "plot-parallel-coordinate")[0]["dimensions"]
     }
     assert axes["restart"] == [trial.params["restart"] for trial in trials]
+
+
+def test_a_sweep_has_its_plots_and_cannot_be_deleted(jabeja, page):
+    words = "sweep -m graph=planted rounds=30 repeats=2 T=1,1.5,2 alpha=1,2,3 policy=local,hybrid"
+    assert jabeja(words, "name=grid").status == 0
+    runs = load_runs(sweep="grid")
+    means = runs.groupby(["T", "alpha", "policy"], as_index=False)["edge_cut"].mean()
+    page.get_by_role("button", name="Reload").click()
+    card_of(page, "grid").get_by_label("delete study").click()
+    press(page, "Yes")
+    page.get_by_text(re.compile("Failed to delete")).wait_for()
+
+    open_tab(page, "analytics", "grid")
+    page.get_by_role("banner").get_by_text(f"Best mean: cut {means['edge_cut'].min():g}").wait_for()
+    choose(page, "Slice", "Parameter", "Param T")
+    assert points(*traces(page, "plot-slice")) == sorted(means[["T", "edge_cut"]].itertuples(False))
+    choose(page, "Contour", "x:", "T")
+    choose(page, "Contour", "y:", "alpha")
+    surface, dots, _ = traces(page, "graph-contour")
+    assert points(dots) == sorted(means[["T", "alpha"]].itertuples(False))
+    assert any(value is not None for row in surface["z"] for value in row)
+    page.get_by_title("Smart Selection").click()
+    axes = traces(page, "plot-parallel-coordinate")[0]["dimensions"]
+    assert {axis["label"]: len(axis["values"]) for axis in axes[1:]} == dict.fromkeys(
+        ["T", "alpha", "policy"], len(means)
+    )
+    assert load_runs(sweep="grid").equals(runs)

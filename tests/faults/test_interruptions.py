@@ -109,7 +109,7 @@ def test_many_processes_create_one_store_at_the_same_instant(tmp_path):
     script = (
         "import sys; from jabeja.runs.store import Store\n"
         "for line in sys.stdin:\n"
-        "    with Store(line.strip()) as store: store.all(); store.add_sweep([])\n"
+        "    with Store(line.strip()) as store: store.all(); store.check_writable()\n"
         "    print('ok', flush=True)"
     )
     with ExitStack() as stack:

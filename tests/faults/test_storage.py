@@ -10,6 +10,7 @@ import pytest
 
 from jabeja.core.errors import JabejaError
 from jabeja.core.files import replacing
+from jabeja.runs.store import Store
 from tests.support import (
     ROOT,
     assert_one_line_error,
@@ -143,3 +144,20 @@ def test_a_failed_write_leaves_the_old_file(tmp_path):
     with pytest.raises(JabejaError, match="No space left"):
         write_half()
     assert [path.read_text() for path in tmp_path.iterdir()] == ["whole"]
+
+
+@posix_only  # Windows deletes no file that is open.
+@pytest.mark.parametrize("is_replaced", [False, True])
+def test_a_store_that_is_deleted_during_a_sweep_gets_one_line(jabeja, monkeypatch, is_replaced):
+    add_all = Store.add_all
+
+    def delete_and_add(store, entries):
+        shutil.rmtree("results")
+        if is_replaced:
+            with Store("results") as other:
+                other.check_writable()
+        add_all(store, entries)
+
+    monkeypatch.setattr(Store, "add_all", delete_and_add)
+    assert_one_line_error(jabeja("sweep graph=planted rounds=400 T=1"), "is gone")
+    assert stored("results") == 0

@@ -9,12 +9,14 @@ from jabeja.core.text import counted, series
 from jabeja.report import caveats, selection
 from jabeja.report.experiment import Experiment
 from jabeja.report.pages.method import method
+from jabeja.report.pages.source import Source
 from jabeja.report.render import wording
 from jabeja.report.render.document import Block, Heading, Highlight, Table, bullets, contents
 from jabeja.report.sections.section import Selector
 from jabeja.report.view_table import VIEWS
 from jabeja.report.views import fitting, instances_to_test, show
 from jabeja.report.views.claims import claims_table
+from jabeja.report.views.verdicts import seeds_to_settle
 from jabeja.runs.configurations import by_configuration
 from jabeja.runs.record import Run, different_machines
 
@@ -32,8 +34,12 @@ def compose(
     introduction: str = "",
     on_claims: str = "",
     closing: Sequence[Block] = (),
+    source: Source | None = None,
 ) -> list[Block]:
-    """Make a report's blocks, inside `style.theme`. The last three arguments are Markdown."""
+    """Make a report's blocks, inside `style.theme`.
+
+    `introduction`, `on_claims` and `closing` are Markdown. `source` says how the runs were made.
+    """
     sections: list[Block] = []
     shown: set[str] = set()
     for number, experiment in enumerate(experiments, start=1):
@@ -42,8 +48,9 @@ def compose(
         sections += _section(experiment, views, number if len(experiments) > 1 else 0)
     body: list[Block] = [
         *sections,
+        *_more_seeds(experiments, source),
         *_claims(experiments, on_claims),
-        *method(experiments, shown),
+        *method(experiments, shown, source),
         *closing,
     ]
     headings = [block for block in body if isinstance(block, Heading)]
@@ -86,6 +93,12 @@ def _section(
                 yield from show(name, chosen)
     if not section.show:
         yield _untested(experiment)
+
+
+def _more_seeds(experiments: Sequence[Experiment], source: Source | None) -> Iterator[Block]:
+    """Give the command that adds seeds, where these may yet bring out a winner."""
+    if source and (command := source.with_seeds(seeds_to_settle(experiments))):
+        yield f"Where there is no winner, more seeds may find one: {code(command)}."
 
 
 def _unmeasured(experiment: Experiment) -> str:

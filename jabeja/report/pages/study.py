@@ -7,9 +7,12 @@ from jabeja.core.errors import JabejaError
 from jabeja.core.markup import code, markdown
 from jabeja.core.text import as_overrides, counted, series
 from jabeja.report.drawing import study_figures as figures
+from jabeja.report.pages.source import commands_in_words
 from jabeja.report.pages.verdict import verdict_sections
 from jabeja.report.render.document import Block, Figure, Heading, Table, bullets
 from jabeja.runs.executor import Executor
+from jabeja.runs.search_records import SearchRecord
+from jabeja.runs.store import Store
 from jabeja.search.history import SETUP_ATTRIBUTE, TrialHistory
 from jabeja.search.space.scaling import QUANTITIES, STANDS_FOR
 from jabeja.search.study.reading import read_history
@@ -26,6 +29,8 @@ def study_page(name: str, results: str = "results", storage: str | None = None) 
     """
     with existing_storage(results, storage or "") as database:
         history = read_history(database, name)
+    with Store(results) as store:
+        record = store.searches.find(history.name, database.place)
     if not len(history.numbers):
         raise JabejaError(f"study {name} has no finished trial yet")
     blocks: list[Block] = [f"# Search {markdown(history.name)}", _summary(history)]
@@ -38,7 +43,16 @@ def study_page(name: str, results: str = "results", storage: str | None = None) 
         *_importance(history),
         *_slices(history),
         *_space(history),
+        *_method(record),
     ]
+
+
+def _method(record: SearchRecord | None) -> Iterator[Block]:
+    """Give the command that ran the search. An earlier release, or Optuna itself, kept none."""
+    if record and record.origin.commands:
+        yield Heading("Method", "method")
+        version = markdown(record.origin.version)
+        yield f"The study comes from {commands_in_words(record.origin)}, under jabeja {version}."
 
 
 def _summary(history: TrialHistory) -> str:

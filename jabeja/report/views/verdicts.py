@@ -22,6 +22,7 @@ from jabeja.report.render.document import Block, Highlight, bullets
 
 _MOST_FINDINGS = 24
 _MOST_NAMED = 2
+_USUAL_SEEDS = 10  # What is recommended where there are too few for a test.
 
 
 def in_words(experiment: Experiment) -> str:
@@ -50,6 +51,21 @@ def winners(experiment: Experiment) -> Iterator[Block]:
     if clauses:
         title = markdown(experiment.section.title + _apart(experiment))
         yield Highlight(f"**{title}**: {'; '.join(clauses)}.", says_scope=True)
+
+
+def seeds_to_settle(experiments: Sequence[Experiment]) -> int | None:
+    """Recommend a number of seeds, if some stratum has no winner and more seeds may give it one."""
+    wanted, fallbacks = [], []
+    for experiment in experiments:
+        for ranking in list(_contested(experiment).values())[:_MOST_FINDINGS]:
+            verdict = ranking.verdicts.get(ranking.first)
+            doubled = 2 * max(row.seeds for row in ranking.rows)
+            if verdict == TOO_FEW_SEEDS:
+                wanted.append(max(_USUAL_SEEDS, doubled))
+            elif verdict in (TIED, LEADS):
+                wanted += filter(None, [ranking.seeds_needed()])
+                fallbacks.append(doubled)  # For a gap so small that no estimate is possible.
+    return max(wanted or fallbacks, default=None)
 
 
 def _contested(experiment: Experiment) -> dict[str, Ranking]:
@@ -113,7 +129,7 @@ def _on_the_first(experiment: Experiment, ranking: Ranking) -> Iterator[str]:
     elif verdict == TOO_FEW_SEEDS:
         yield (
             f"too few seeds. {name} has the {terms.lowest} {terms.noun}, but a test needs "
-            f"{FEWEST_SEEDS} seeds or more: add `repeats=10` to the sweep."
+            f"{FEWEST_SEEDS} seeds or more: add `repeats={_USUAL_SEEDS}` to the sweep."
         )
     elif verdict == DIFFERS:
         others = ranking.others(DIFFERS)

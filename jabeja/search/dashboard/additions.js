@@ -1,8 +1,8 @@
 // The functions that the repairs in script.py call.
 
-// The words that follow a study's name at the top of the page.
+// The words that follow a study's name at the top of the page: its winner, or a sweep's best.
 function winnerIn(study) {
-  const winner = study?.user_attrs.find((attribute) => attribute.key === "winner");
+  const winner = study?.user_attrs.find(({ key }) => key === "winner" || key === "best");
   return winner ? ` \u00b7 ${winner.value}` : "";
 }
 

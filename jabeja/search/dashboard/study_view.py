@@ -76,10 +76,10 @@ def _narrow_to_trials(space: Sequence[Json], trials: Sequence[Json]) -> None:
 
 def importances(history: TrialHistory) -> list[list[Json]]:
     """Return the report's importances, for each objective. Optuna's would ignore pruned trials."""
-    return [
-        [
-            {"name": name, "importance": share, "distribution": ""}
-            for name, share in history.importance(objective).shares.items()
-        ]
-        for objective in range(len(history.objectives))
-    ]
+    objectives = range(len(history.objectives))
+    return [listed_shares(history.importance(objective).shares) for objective in objectives]
+
+
+def listed_shares(shares: Mapping[str, float]) -> list[Json]:
+    """Put the parameters' importances into the form that the page takes."""
+    return [{"name": name, "importance": x, "distribution": ""} for name, x in shares.items()]

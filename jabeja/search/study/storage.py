@@ -1,5 +1,6 @@
 """The database of the studies: opening it, sharing it between processes, and refusing a bad one."""
 
+import os
 import sqlite3
 import warnings
 from collections.abc import Iterator
@@ -15,6 +16,7 @@ from optuna.exceptions import ExperimentalWarning, StorageInternalError
 from sqlalchemy.exc import ArgumentError, NoSuchModuleError, SQLAlchemyError
 
 from jabeja.core.errors import JabejaError, missing_extra
+from jabeja.core.privacy import anonymous
 from jabeja.search.study.ids import never_reuse_ids
 
 _TIMEOUT = 60  # Seconds to wait for another process's lock on a file.
@@ -33,9 +35,12 @@ class Storage:
         path = Path(results, "studies.sqlite").expanduser()
         self.url = _parse(url) if url else sqlalchemy.URL.create("sqlite", database=str(path))
         self.create, self._dialect = create, self.url.get_backend_name()
-        self.writable = create
+        self.writable, self.is_open = create, False
         in_file = self._dialect == "sqlite" and self.url.database not in (None, "", ":memory:")
         self.file = Path(str(self.url.database)) if in_file else None
+        is_in_results = self.file and self.file.resolve() == path.resolve()
+        # Where the history says that these studies are.
+        self.place = "" if is_in_results else anonymous(self.public_url)
         queried = self.url.query.get("password", ())  # A tuple, if it is given several times.
         self._secrets = [self.url.password, *([queried] if isinstance(queried, str) else queried)]
         self._options: dict[str, int] = {"timeout": _TIMEOUT} if in_file else {}
@@ -104,9 +109,11 @@ class Storage:
                         f"{self} is from another release of Optuna and was left as it is: upgrade "
                         "jabeja if it is newer, or run `optuna storage upgrade` if it is older"
                     ) from error
+        self.is_open = True
         return self
 
     def __exit__(self, *_: object) -> None:
+        self.is_open = False
         self.optuna.remove_session()
         self.optuna.engine.dispose()
 
@@ -214,4 +221,6 @@ def _parse(text: str) -> sqlalchemy.URL:
         ) from None
     if url.drivername in ("postgres", "postgresql"):
         return url.set(drivername="postgresql+psycopg")
+    if url.get_backend_name() == "sqlite" and url.database:  # The history writes a path with `~`.
+        return url.set(database=os.path.expanduser(url.database))  # noqa: PTH111 - It never raises.
     return url
