@@ -12,7 +12,7 @@ from jabeja.core.files import IMAGE_FORMATS
 from jabeja.core.markup import code, markdown
 from jabeja.core.text import counted, series
 from jabeja.report.experiment import Experiment
-from jabeja.report.pages.compose import compose, distinct_runs
+from jabeja.report.pages.compose import compose, distinct_runs, more_seeds
 from jabeja.report.pages.source import Source
 from jabeja.report.render import folder, style
 from jabeja.report.render.document import Block, Heading, bullets, slug
@@ -20,7 +20,6 @@ from jabeja.report.sections.runner import PlannedSection, Runner
 from jabeja.report.sections.section import FORMER_NAMES, Section
 from jabeja.report.sections.standard import LOCAL, STANDARD_REPORTS
 from jabeja.report.sections.variant import Variant
-from jabeja.report.views.verdicts import seeds_to_settle
 from jabeja.runs.filters import select, sort_key
 from jabeja.runs.grid import Axes, as_typed, load_sweep
 from jabeja.runs.origin import Origin
@@ -61,8 +60,7 @@ class Draft:
             experiments.append(Experiment.of(planned.section, done, runner.executor.store, runner))
         with style.theme():
             folder.publish(self.page(experiments), self.out, self.formats, self.committed)
-        seeds = seeds_to_settle(experiments) if self.source.extendable else None
-        return Written(distinct_runs(experiments), self.source.with_seeds(seeds))
+        return Written(distinct_runs(experiments), more_seeds(experiments, self.source))
 
 
 def of_standard(request: Request, name: str, out: Path | None) -> Draft:

@@ -108,4 +108,5 @@ def _as_python(key: object, value: Any) -> str:
         return f"{{{', '.join(items)}}}"
     if type(value).__module__ == "optuna.distributions" and hasattr(value, "low"):
         return repr(value)
-    return value.__name__ if inspect.isfunction(value) else f"<{type(value).__name__}>"
+    has_name = inspect.isfunction(value) or inspect.isclass(value)
+    return value.__name__ if has_name else f"<{type(value).__name__}>"

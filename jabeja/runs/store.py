@@ -187,7 +187,7 @@ class Store:
             return record
         meant = suggestion(label, self.sweeps.names())
         hint = f"did you mean '{meant}'?" if meant else "jabeja history lists them"
-        raise JabejaError(f"{self.folder} holds no sweep with the name or id '{label}': {hint}")
+        raise JabejaError(f"{self.folder} holds no sweep with the id or name '{label}': {hint}")
 
     def runs_of(self, sweep: SweepRecord) -> list[Run]:
         """Return those of a sweep's runs that the store has, in the sweep's order."""

@@ -361,7 +361,7 @@ def test_an_earlier_releases_studies_are_listed_and_one_is_deleted(jabeja):
 @slow
 def test_a_search_is_recorded_merged_and_deleted(jabeja):
     jabeja(GRID, "name=grid")
-    assert_one_line_error(jabeja(SEARCH, "search.name=grid"), "sweep called grid")
+    assert_one_line_error(jabeja(QUICK, "search.name=grid"), "sweep called grid")
     assert_one_line_error(jabeja(SEARCH, "name=x"), "search.name=x")
     jabeja(SEARCH)
     jabeja(SEARCH, "search.trials=3")

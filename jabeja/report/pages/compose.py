@@ -46,9 +46,10 @@ def compose(
         views = _views(experiment)
         shown.update(name for name, _ in views)
         sections += _section(experiment, views, number if len(experiments) > 1 else 0)
+    advice = more_seeds(experiments, source) if source else ""
     body: list[Block] = [
         *sections,
-        *_more_seeds(experiments, source),
+        advice and f"Where there is no winner, more seeds may find one: {code(advice)}.",
         *_claims(experiments, on_claims),
         *method(experiments, shown, source),
         *closing,
@@ -95,10 +96,17 @@ def _section(
         yield _untested(experiment)
 
 
-def _more_seeds(experiments: Sequence[Experiment], source: Source | None) -> Iterator[Block]:
-    """Give the command that adds seeds, where these may yet bring out a winner."""
-    if source and (command := source.with_seeds(seeds_to_settle(experiments))):
-        yield f"Where there is no winner, more seeds may find one: {code(command)}."
+def more_seeds(experiments: Sequence[Experiment], source: Source) -> str:
+    """Write the command that adds seeds, if these may find a winner where the page has none."""
+    if not source.extendable:
+        return ""
+    with_verdicts = [
+        experiment
+        for experiment in experiments
+        if any(VIEWS[name].across == "seeds" for name, _ in _views(experiment))
+    ]
+    seeds = seeds_to_settle(with_verdicts)
+    return f"{source.extendable} repeats={seeds}" if seeds else ""
 
 
 def _unmeasured(experiment: Experiment) -> str:

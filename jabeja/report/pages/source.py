@@ -71,10 +71,6 @@ class Source:
             sentences.append(f"This page was computed by jabeja {__version__}.")
         return f"**Origin.** {' '.join(sentences)}"
 
-    def with_seeds(self, seeds: int | None) -> str:
-        """Write the command that gives each configuration so many seeds, if there is one."""
-        return f"{self.extendable} repeats={seeds}" if self.extendable and seeds else ""
-
 
 def commands_in_words(origin: Origin) -> str:
     """Write a sweep's or a search's commands and its commit, in Markdown."""
