@@ -108,6 +108,7 @@ def test_more_seeds_extend_a_sweep_and_other_keys_make_another(jabeja):
     assert "0 computed" in jabeja(GRID, "annealing=exp", "repeats=3").out
 
 
+@slow
 def test_a_name_that_is_used_again_moves_and_a_second_name_takes_none_away(jabeja):
     jabeja(GRID, "name=a")
     first = id_of(jabeja, "a")
@@ -147,6 +148,7 @@ def test_a_delete_asks_and_leaves_the_runs_and_the_other_sweeps(jabeja, monkeypa
     assert_one_line_error(jabeja("runs sweep=a --delete --yes"), "no sweep")
 
 
+@slow
 def test_a_sweep_that_is_cut_short_is_listed_and_resumed(jabeja, monkeypatch):
     run = Executor.run
 
@@ -162,6 +164,7 @@ def test_a_sweep_that_is_cut_short_is_listed_and_resumed(jabeja, monkeypatch):
     assert field(jabeja("history long"), "Command") == f"jabeja {GRID} name=long"
 
 
+@slow
 def test_a_dry_run_and_bad_input_leave_no_record_and_take_no_name(jabeja):
     jabeja(GRID, "name=a")
     before = recorded()
@@ -170,6 +173,7 @@ def test_a_dry_run_and_bad_input_leave_no_record_and_take_no_name(jabeja):
     assert recorded() == before
 
 
+@slow
 def test_a_changed_graph_gets_a_warning_and_not_the_name(jabeja):
     jabeja(GRID, "name=a")
     first = id_of(jabeja, "a")
@@ -186,6 +190,7 @@ def test_a_call_from_python_is_recorded_and_the_command_line_extends_it(jabeja):
     assert "1 computed, 1 cached" in jabeja("sweep -m sweep=py repeats=2").out
 
 
+@slow
 def test_a_graph_from_python_must_be_given_again(jabeja):
     sweep(nx.cycle_graph(12), rounds=3, name="py")
     assert "graph=<Graph>" in jabeja("history py").out
@@ -193,6 +198,7 @@ def test_a_graph_from_python_must_be_given_again(jabeja):
     assert jabeja("sweep -m sweep=py graph=ring.graph").status == 0
 
 
+@slow
 def test_a_sweep_files_measure_reaches_the_table_the_report_command_and_the_history(jabeja):
     Path("m.py").write_text(MEASURE)
     Path("s.yaml").write_text("grid: {k: [2, 3], rounds: 3}\nreport: {measure: 'm.py:first'}")
@@ -204,6 +210,7 @@ def test_a_sweep_files_measure_reaches_the_table_the_report_command_and_the_hist
     assert "first 7, 7" in jabeja("history").out
 
 
+@slow
 def test_a_merge_brings_the_history_and_takes_no_name_away(jabeja):
     jabeja(GRID, "name=both")
     ours = id_of(jabeja, "both")
@@ -219,6 +226,7 @@ def test_a_merge_brings_the_history_and_takes_no_name_away(jabeja):
     assert jabeja("history theirs").out.split("Report:")[0] == shown.split("Report:")[0]
 
 
+@slow
 def test_a_damaged_record_gets_one_line_and_a_later_releases_field_none(jabeja):
     jabeja(GRID, "name=a")
     sql("UPDATE sweep_history SET record = json_set(record, '$.more', 1, '$.origin.more', 1)")
@@ -227,6 +235,7 @@ def test_a_damaged_record_gets_one_line_and_a_later_releases_field_none(jabeja):
     assert_one_line_error(jabeja("history"), "damaged")
 
 
+@slow
 def test_the_commit_is_recorded_and_marked_if_a_tracked_file_has_changed(jabeja, monkeypatch):
     if not shutil.which("git"):
         pytest.skip("needs git")
