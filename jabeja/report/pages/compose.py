@@ -9,12 +9,14 @@ from jabeja.core.text import counted, series
 from jabeja.report import caveats, selection
 from jabeja.report.experiment import Experiment
 from jabeja.report.pages.method import method
+from jabeja.report.pages.source import Source
 from jabeja.report.render import wording
 from jabeja.report.render.document import Block, Heading, Highlight, Table, bullets, contents
 from jabeja.report.sections.section import Selector
 from jabeja.report.view_table import VIEWS
 from jabeja.report.views import fitting, instances_to_test, show
 from jabeja.report.views.claims import claims_table
+from jabeja.report.views.verdicts import seeds_to_settle
 from jabeja.runs.configurations import by_configuration
 from jabeja.runs.record import Run, different_machines
 
@@ -32,18 +34,24 @@ def compose(
     introduction: str = "",
     on_claims: str = "",
     closing: Sequence[Block] = (),
+    source: Source | None = None,
 ) -> list[Block]:
-    """Make a report's blocks, inside `style.theme`. The last three arguments are Markdown."""
+    """Make a report's blocks, inside `style.theme`.
+
+    `introduction`, `on_claims` and `closing` are Markdown. `source` says how the runs were made.
+    """
     sections: list[Block] = []
     shown: set[str] = set()
     for number, experiment in enumerate(experiments, start=1):
         views = _views(experiment)
         shown.update(name for name, _ in views)
         sections += _section(experiment, views, number if len(experiments) > 1 else 0)
+    advice = more_seeds(experiments, source) if source else ""
     body: list[Block] = [
         *sections,
+        advice and f"Where there is no winner, more seeds may find one: {code(advice)}.",
         *_claims(experiments, on_claims),
-        *method(experiments, shown),
+        *method(experiments, shown, source),
         *closing,
     ]
     headings = [block for block in body if isinstance(block, Heading)]
@@ -86,6 +94,19 @@ def _section(
                 yield from show(name, chosen)
     if not section.show:
         yield _untested(experiment)
+
+
+def more_seeds(experiments: Sequence[Experiment], source: Source) -> str:
+    """Write the command that adds seeds, if these may find a winner where the page has none."""
+    if not source.extendable:
+        return ""
+    with_verdicts = [
+        experiment
+        for experiment in experiments
+        if any(VIEWS[name].across == "seeds" for name, _ in _views(experiment))
+    ]
+    seeds = seeds_to_settle(with_verdicts)
+    return f"{source.extendable} repeats={seeds}" if seeds else ""
 
 
 def _unmeasured(experiment: Experiment) -> str:
