@@ -67,6 +67,18 @@ def test_a_sweep_gives_the_same_results_and_counts_no_run_as_free():
     assert "0 computed" in jabeja(SWEEP).out
 
 
+def test_a_users_policy_and_rule_give_the_same_results_and_are_recorded():
+    Path("idea.py").write_text(
+        "def policy(p, graph, rng):\n    return rng.choice(graph.neighbors(p), 2)\n"
+        "def rule(old, new, T, p, graph):\n    return new * T > old + graph.degree(p) / 9\n"
+    )
+    sweep = "sweep -m policy=idea.py:policy acceptance=idea.py:rule rounds=20 name=idea"
+    jabeja(f"{sweep} csv=windows.csv")
+    here(f"{sweep} csv=here.csv results=here")
+    assert results_of("windows.csv") == results_of("here.csv")
+    assert "jabeja sweep -m policy=idea.py:policy" in jabeja("history idea").out
+
+
 def test_a_partition_is_the_same_and_is_evaluated():
     jabeja("partition mesh 4 cycles=2 partition=windows.txt")
     here("partition mesh 4 cycles=2 partition=here.txt")

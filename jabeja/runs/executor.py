@@ -70,7 +70,7 @@ class Executor:
             runs |= self._stored_or_computed(wanted, progress)
         self.computed -= runs.keys() - {spec.id for spec in specs}  # Or those would count twice.
         for spec in {spec.graph: spec for spec in specs}.values():
-            self.store.add_graph(spec.graph)  # The ids of the graph's nodes.
+            self.store.add_node_ids(spec.graph)
             self.store.graphs.add(spec)  # The path of the graph's file.
         return self.measured([_named(runs[spec.id], spec.graph.name) for spec in specs])
 

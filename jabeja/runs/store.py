@@ -87,7 +87,7 @@ class Store:
             row = json.dumps(run.results), trace, run.id
             connection.execute("UPDATE runs SET results = ?, trace = ? WHERE id = ?", row)
 
-    def add_graph(self, graph: Graph) -> None:
+    def add_node_ids(self, graph: Graph) -> None:
         """Keep a graph's own node ids, unless the store is read-only."""
         if graph not in self._graphs:
             self._graphs.add(graph)

@@ -121,7 +121,8 @@ class Reader:
     def _python(self, words):
         if words[0] == "-m":  # A benchmark, which takes minutes.
             return _run(sys.executable, *words, "--help", cwd=ROOT)
-        return _run(sys.executable, *words)
+        script = ROOT / words[0] if words[0] == "sweep.py" else words[0]
+        return _run(sys.executable, script, *words[1:])
 
     def _pdflatex(self, words):
         if not shutil.which("pdflatex"):

@@ -51,7 +51,8 @@ def test_links_lead_to_files_and_headings(page):
 
 
 @pytest.mark.parametrize(
-    "command", ["sweep", "report", "partition", "runs", "graphs", "evaluate", "check", "dashboard"]
+    "command",
+    ["sweep", "report", "history", "partition", "runs", "graphs", "evaluate", "check", "dashboard"],
 )
 def test_every_key_and_flag_of_the_help_is_in_the_reference(command, capsys):
     with suppress(SystemExit):

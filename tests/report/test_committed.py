@@ -11,6 +11,7 @@ from tests.support import ROOT
 
 README = (ROOT / "README.md").read_text("utf-8")
 PROSE = " ".join(README.split())
+BENCHMARKING = (ROOT / "docs/benchmarking.md").read_text("utf-8")
 PAGES = [ROOT / "reports/README.md", ROOT / "reports/comparison/README.md"]
 
 
@@ -53,13 +54,20 @@ def test_the_readme_has_the_reports_tuned_cuts():
     assert f"best runs have {best[0]} and {best[1]}." in PROSE
     core = [cuts[graph, "core preset"] for graph in ("3elt", "add20")]
     assert f"The default space gives {core[0]} and {core[1]}." in PROSE
-    assert f"`preset=paper` has {cuts['3elt', 'preset=paper, untuned']} on 3elt" in PROSE
-    winners = [row for row in table("tuned") if row["verdict"] == "winner"]
-    assert [row["graph"] for row in winners if "untuned" in row["name"]] == ["data", "4elt"]
+    untuned = [cuts["3elt", name] for name in ("linear defaults", "preset=paper, untuned")]
+    assert (
+        "`preset=paper` takes the mean cut from the defaults' {} to {}.".format(*untuned) in PROSE
+    )
 
 
-def test_the_readme_has_the_comparisons_figures_with_3_percent_first():
-    [(header, *rows)] = [each for each in tables_on(README) if each[0][0] == "ours"]
+def test_the_readme_is_short_and_has_the_comparisons_headline():
+    assert len(README.split()) < 900
+    [best] = [x for x in comparison("equal_time-equal-time-0-03") if x["b"].startswith("the best")]
+    assert f"cuts {1 - float(best['cut_ratio']):.1%} less" in PROSE
+
+
+def test_the_manual_has_the_comparisons_figures_with_3_percent_first():
+    [(header, *rows)] = [each for each in tables_on(BENCHMARKING) if each[0][0] == "ours"]
     assert "3%" in header[2]
     for ours, against, *cells in rows:
         section = "equal_time" if ours == "default" else "equal_time_fast"
@@ -75,12 +83,13 @@ def test_the_readme_has_the_comparisons_figures_with_3_percent_first():
             assert cell == "{:.3f} ({:.3f}–{:.3f}), ".format(*ratios) + record
 
 
-def test_the_readme_has_the_comparisons_limits():
+def test_the_manual_has_the_comparisons_limits():
+    text = " ".join(BENCHMARKING.split())
     short = {row["b"]: row["b_short_on"] for row in comparison("equal_time-equal-time-0-03")}
-    assert f"less time than ours on {short['KaMinPar strong']} instances" in PROSE
+    assert f"less time than ours on {short['KaMinPar strong']} instances" in text
     standings = {row["configuration"]: row for row in comparison("comparison-standings-0-03")}
-    assert f"{float(standings['Multilevel, effort 0.02']['time_ratio']):.0f} times as fast" in PROSE
-    assert f"cuts {float(standings['Plain Ja-Be-Ja']['cut_ratio']):.0f} times as many" in PROSE
+    assert f"{float(standings['Multilevel, effort 0.02']['time_ratio']):.0f} times as fast" in text
+    assert f"cuts {float(standings['Plain Ja-Be-Ja']['cut_ratio']):.0f} times as many" in text
 
 
 @pytest.mark.parametrize("page", PAGES, ids=["main", "comparison"])
