@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterator, Sequence
 from functools import partial
 
-from jabeja.core.settings import DIGEST_MARK, declared
+from jabeja.core.settings import DIGEST_MARK, PARAMS, declared
 from jabeja.core.text import series
 from jabeja.core.user_function import UserFunction
 from jabeja.runs.configurations import split
@@ -38,8 +38,11 @@ def _cause(key: str, spec: RunSpec) -> str:
     for other, values in declared(type(spec.settings))[key].unused_under.items():
         value, function = getattr(spec.settings, other), spec.user_inputs.get(other)
         if isinstance(function, UserFunction):
-            if key not in function.arguments or key in function.params:
-                return f"under {other}={value.rpartition(DIGEST_MARK)[0]}, which does not take it"
+            under = f"under {other}={value.rpartition(DIGEST_MARK)[0]}"
+            if key in function.params:
+                return f"{under}, whose own {key} is set by {PARAMS}{key}"
+            if key not in function.arguments:
+                return f"{under}, which does not take it"
         elif value in values:
             return f"under {other}={value}"
     return ""

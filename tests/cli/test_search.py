@@ -295,7 +295,9 @@ def test_the_config_group_shows_the_declared_defaults():
     ],
 )
 def test_a_bad_search_gets_one_line_before_anything_is_written(jabeja, words, cause):
-    result = jabeja(f"{QUICK} {words}")
+    by_key = {word.partition("=")[0]: word for word in QUICK.split()}
+    usual = (word for key, word in by_key.items() if f" {key}=" not in f" {words}")
+    result = jabeja(f"{' '.join(usual)} {words}")
     assert (result.status, len(errors(result))) == (2, 1)
     assert cause in result.err
     assert not Path("results").exists()

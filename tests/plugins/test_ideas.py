@@ -180,6 +180,13 @@ def test_a_rule_that_gives_nan_for_an_ordinary_swap_gets_a_warning(jabeja):
     assert "NaN never accepts" in jabeja("sweep acceptance=mine.py:f dry_run=true").err
 
 
+@pytest.mark.slow
+def test_a_function_that_allows_no_swap_gets_a_warning(jabeja):
+    Path("mine.py").write_text("def f(d, p, graph):\n    return d - graph.degree(p) - 1\n")
+    assert "no swap at all; if its" in jabeja(f"{SMALL} T=1 utility=mine.py:f").err
+    assert "no swap" not in jabeja(f"{SMALL} T=1 utility=mine.py:f rank=utility").err
+
+
 def test_only_jabeja_takes_a_function_as_its_start(jabeja):
     result = jabeja("sweep algorithm=multilevel init=ideas.py:batches dry_run=true")
     assert_one_line_error(result, "algorithm=multilevel takes no function as init")

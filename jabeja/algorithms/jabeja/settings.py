@@ -191,6 +191,10 @@ class JabejaSettings(SizedSettings):
         self, graph: Graph, trace: Callable[[], Trace], user_inputs: Mapping[str, Any]
     ) -> list[str]:
         columns = trace()
+        if not columns["swaps"][-1] and user_inputs.keys() & {"acceptance", "utility", "policy"}:
+            needs_gain = "utility" in user_inputs and self.rank == "score"
+            hint = "; if its utilities are below 0, set rank=utility" if needs_gain else ""
+            return [f"a run with your own function made no swap at all{hint}"]
         was_stopped = len(columns["temperature"]) < self.rounds
         if was_stopped or not self._ends_hot(columns, user_inputs.get("acceptance")):
             return []

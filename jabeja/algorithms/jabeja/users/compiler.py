@@ -39,7 +39,8 @@ _SOURCES = {name: f"facts.{name}" for name in NUMBERS} | {
 _RULE_SOURCES = {name: name for name in ("old", "new", "T")}
 _NUMERIC = numba.types.Float, numba.types.Integer, numba.types.Boolean
 # Causes for which a function is wrong, and would fail in plain Python too.
-_MISTAKES = re.compile(r"NameError|modify readonly|setitem\(readonly")
+_READ_ONLY = "it writes to a read-only array, such as colors: change a copy instead"
+_MISTAKES = re.compile(f"NameError|{_READ_ONLY}")
 
 
 class Compiled(NamedTuple):
@@ -150,4 +151,6 @@ def _explained(error: Exception, function: Callable[..., Any]) -> str:
     cause = causes[0] if causes else type(error).__name__
     if cause.endswith(":") and len(causes) > 1:
         cause = f"{cause} {causes[1].removeprefix('>>> ')}"
+    if re.search(r"modify readonly|setitem\(readonly", cause):
+        cause = _READ_ONLY
     return f"{code.co_filename}, line {line}: cannot compile {code.co_name}: {cause}"
