@@ -1,5 +1,5 @@
 # python sweep.py -m sweep=gossip graph=3elt
-repeats: 5
+repeats: 10
 cases:
   - {turns: [in_order, concurrent], policy: [hybrid, random]}
   - {turns: [in_order, concurrent], reject_ties: true}
@@ -7,24 +7,22 @@ cases:
   - {turns: [in_order, concurrent], acceptance: metropolis}
   - {turns: [in_order, concurrent], acceptance: metropolis, T: 1, T_min: 1.0e-5}
   - {turns: [in_order, concurrent], preset: paper}
-  # 420 probes a node at most. Each run cools from T=2 to 1 in two thirds of its rounds.
-  - {policy: local, neighbor_sample: 3, rounds: 140, delta: 0.0107, skip_same_color: true}
-  - {policy: random, random_sample: 1, rounds: 420, delta: 0.00357, skip_same_color: true}
-  - {policy: random, random_sample: 6, rounds: 70, delta: 0.0214, skip_same_color: true}
-  - {policy: random, random_sample: 21, rounds: 20, delta: 0.075, skip_same_color: true}
-  - {policy: hybrid, neighbor_sample: 1, random_sample: 5, rounds: 70, delta: 0.0214, skip_same_color: true}
-  - {policy: hybrid, neighbor_sample: 3, random_sample: 3, rounds: 70, delta: 0.0214, skip_same_color: true}
-  - {policy: hybrid, neighbor_sample: 1, random_sample: 20, rounds: 20, delta: 0.075, skip_same_color: true}
-  - {policy: walk, neighbor_sample: 3, random_sample: 3, rounds: 70, delta: 0.0214, skip_same_color: true}
-  # 4,200 probes a node at most. Each run cools from T=2 to 1 in two thirds of its rounds.
-  - {policy: local, neighbor_sample: 3, rounds: 1400, delta: 0.00107, skip_same_color: true}
-  - {policy: random, random_sample: 1, rounds: 4200, delta: 0.000357, skip_same_color: true}
-  - {policy: random, random_sample: 6, rounds: 700, delta: 0.00214, skip_same_color: true}
-  - {policy: random, random_sample: 21, rounds: 200, delta: 0.0075, skip_same_color: true}
-  - {policy: hybrid, neighbor_sample: 1, random_sample: 5, rounds: 700, delta: 0.00214, skip_same_color: true}
-  - {policy: hybrid, neighbor_sample: 3, random_sample: 3, rounds: 700, delta: 0.00214, skip_same_color: true}
-  - {policy: hybrid, neighbor_sample: 1, random_sample: 20, rounds: 200, delta: 0.0075, skip_same_color: true}
-  - {policy: walk, neighbor_sample: 3, random_sample: 3, rounds: 700, delta: 0.00214, skip_same_color: true}
+  # 252 probes a node at most. Each run cools from T=2 to 1 in two thirds of its rounds.
+  - {policy: local, neighbor_sample: 3, rounds: 84, delta: 0.0179, skip_same_color: true}
+  - {policy: random, random_sample: 1, rounds: 252, delta: 0.00595, skip_same_color: true}
+  - {policy: random, random_sample: 6, rounds: 42, delta: 0.0357, skip_same_color: true}
+  - {policy: hybrid, neighbor_sample: 1, random_sample: 5, rounds: 42, delta: 0.0357, skip_same_color: true}
+  - {policy: hybrid, neighbor_sample: 3, random_sample: 3, rounds: 42, delta: 0.0357, skip_same_color: true}
+  - {policy: hybrid, neighbor_sample: 1, random_sample: 20, rounds: 12, delta: 0.125, skip_same_color: true}
+  - {policy: walk, neighbor_sample: 3, random_sample: 3, rounds: 42, delta: 0.0357, skip_same_color: true}
+  # 1,680 probes a node at most. Each run cools from T=2 to 1 in two thirds of its rounds.
+  - {policy: local, neighbor_sample: 3, rounds: 560, delta: 0.00268, skip_same_color: true}
+  - {policy: random, random_sample: 1, rounds: 1680, delta: 0.000893, skip_same_color: true}
+  - {policy: random, random_sample: 6, rounds: 280, delta: 0.00536, skip_same_color: true}
+  - {policy: hybrid, neighbor_sample: 1, random_sample: 5, rounds: 280, delta: 0.00536, skip_same_color: true}
+  - {policy: hybrid, neighbor_sample: 3, random_sample: 3, rounds: 280, delta: 0.00536, skip_same_color: true}
+  - {policy: hybrid, neighbor_sample: 1, random_sample: 20, rounds: 80, delta: 0.0187, skip_same_color: true}
+  - {policy: walk, neighbor_sample: 3, random_sample: 3, rounds: 280, delta: 0.00536, skip_same_color: true}
 report:
   part_of: main
   order: 97
@@ -34,7 +32,7 @@ report:
     all nodes choose at once, from the colours at the start of the round, and a request is refused
     if either node has already swapped. This is a simulation in lock-step, with no delays or
     failures. A network also pays for each *probe*, a candidate that is weighed, so the last tables
-    give each policy the same number of probes, and not of rounds. This section has 5 seeds a row.
+    give each policy the same number of probes, and not of rounds.
   names:
     the defaults: {policy: hybrid, acceptance: ratio, reject_ties: false, skip_same_color: false}
     policy=random: {policy: random, skip_same_color: false}

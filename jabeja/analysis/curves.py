@@ -13,8 +13,8 @@ _MOST_POINTS = 500  # More than a panel of a report has pixels across.
 def course(traces: pd.DataFrame, against: str = ROUND) -> pd.DataFrame:
     """Give each trace column's min, mean and max over some runs, at the same values of `against`.
 
-    `traces` has a row for each round, and a run's rows share their `id`. Between two of its rounds a
-    run is interpolated, and one that has ended keeps its last value. The result has `against` as
+    `traces` has a row for each round, and a run's rows share their `id`. Between two of its rounds
+    a run is interpolated, and one that has ended keeps its last value. The result has `against` as
     its index, and a column such as ("edge_cut", "mean") for each statistic.
     """
     by_run = traces.groupby("id", sort=False)

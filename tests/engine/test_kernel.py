@@ -35,7 +35,8 @@ LAYOUTS = ["none", *(pytest.param(each, marks=pytest.mark.slow) for each in ("wh
 
 
 @pytest.mark.parametrize("weights", LAYOUTS)
-def test_the_general_kernel_equals_the_reference_under_any_turns(weights):
+def test_the_general_kernel_equals_the_reference_under_any_turns(weights, monkeypatch):
+    monkeypatch.setattr(engine, "needs_general_search", lambda settings, binding: True)
     rng = random.Random(weights)
     for _ in range(400):
         adjacency, graph = random_graph(rng, WEIGHTS[weights])
@@ -53,12 +54,23 @@ def test_the_general_kernel_equals_the_reference_under_any_turns(weights):
 
 @pytest.mark.parametrize("weights", LAYOUTS)
 def test_the_general_kernel_equals_the_reference_where_the_fast_one_does(monkeypatch, weights):
-    monkeypatch.setattr(engine, "needs_general_kernel", lambda settings, binding: True)
+    monkeypatch.setattr(engine, "needs_general_search", lambda settings, binding: True)
     rng = random.Random(weights)
     for _ in range(200):
         adjacency, graph = random_graph(rng, WEIGHTS[weights])
         k = rng.randint(2, min(4, graph.nodes))
         hold_to_reference(adjacency, graph, random_settings(rng, rng.choice(list(RULES)), k))
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("rule", ["ratio", "aged"])
+def test_so_it_does_with_the_fast_kernels_search(rule):
+    rng = random.Random(rule)
+    for _ in range(300):
+        adjacency, graph = random_graph(rng, None)
+        usual = random_settings(rng, rule, rng.randint(2, min(4, graph.nodes)))
+        turns, activity = rng.choice(TURNS[1:]), rng.choice([1, 0.5])
+        hold_to_reference(adjacency, graph, replace(usual, turns=turns, activity=activity))
 
 
 @pytest.mark.slow

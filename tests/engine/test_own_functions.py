@@ -105,7 +105,9 @@ def hold_on_random_graphs(weights, functions, cases=60, sequential=False):
     ],
     ids=lambda functions: "+".join(each.__name__ for each in functions.values()),
 )
-def test_a_users_functions_equal_the_reference(functions, weights, recwarn):
+def test_a_users_functions_equal_the_reference(functions, weights, recwarn, monkeypatch):
+    if weights != "none":  # A formula would compile three more kernels for each layout.
+        monkeypatch.setattr(engine, "needs_general_search", lambda settings, binding: True)
     functions = loaded(**functions)
     engine.prepare(random_settings(random.Random(0), "ratio", 2), functions)
     assert not [each for each in recwarn if "plain Python" in str(each.message)]

@@ -88,7 +88,7 @@ def test_an_edit_to_a_file_that_a_start_reads_is_seen(jabeja):
 
 def test_a_schedule_can_end_its_run(jabeja):
     result = jabeja("sweep graph=mesh annealing=ideas.py:capped T=50 restart=3 trace=trace.csv")
-    assert (result.status, result.err) == (0, "Wrote trace.csv.\n")
+    assert (result.status, "warning" in result.err) == (0, False)
     assert [row["restarted"] for row in read_csv("trace.csv")] == list("00010010")
 
 

@@ -11,7 +11,7 @@ OTHER_VALUES = {
     "random_sample": 2, "alpha": 1, "annealing": "exp", "T": 3, "delta": 0.5, "T_min": 0.5,
     "restart": 1, "restart_mode": "stall", "acceptance": "power", "rank": "utility",
     "reject_ties": True, "skip_same_color": True, "discount_shared_edge": True,
-    "turns": "shuffled", "activity": 0.5, "walk_length": 2,
+    "turns": "shuffled", "activity": 0.5, "walk_length": 2, "utility": "mine@0",
     "sizes": [2, 1, 1, 1],
 }  # fmt: skip
 

@@ -24,28 +24,44 @@ from jabeja.algorithms.jabeja.partner import (
     PROBABILITY,
     SCORE,
     Selection,
+    find_partner,
 )
 from jabeja.algorithms.jabeja.samples import NO_SAMPLE, luck_of, take_sample
 from jabeja.algorithms.jabeja.users.calls import ask, users_utility
 from jabeja.core.jit.decorators import NO_ALLOCATION, inline, jit
+
+OWN_SEARCH = -1  # In place of a rule or a variant: this module looks for the partners itself.
 
 Kernel = Callable[
     [ColoredGraph, Selection, Annealing, Gossip, NDArray[np.void], NDArray[np.void], int], None
 ]
 
 
-class Turn(NamedTuple):
-    """One node's turn. The first two fields are compiled in."""
+class Build(NamedTuple):
+    """The facts of a run that are compiled into its kernel."""
 
     layout: int
     has_hooks: bool  # Whether the run has any function of a user's.
+    # If only its turns are unusual, the fast kernel's search can serve: for this rule and variant.
+    rule: int = OWN_SEARCH
+    variant: int = OWN_SEARCH
+
+
+class Turn(NamedTuple):
+    """One node's turn. The first four fields are those of the `Build`."""
+
+    layout: int
+    has_hooks: bool
+    rule: int
+    variant: int
     p: int
     T: float  # As the acceptance rule gets it.
 
 
 @cache
-def general_kernel(layout: int, has_hooks: bool) -> Kernel:
+def general_kernel(build: Build) -> Kernel:
     """Make the function that advances a run by some visits."""
+    layout, has_hooks, rule, variant = build
 
     def advance(
         graph: ColoredGraph, selection: Selection, annealing: Annealing, gossip: Gossip,
@@ -63,14 +79,16 @@ def general_kernel(layout: int, has_hooks: bool) -> Kernel:
                 T **= float(state.age)
             stop = min(nodes, state.node + visits)
             for p in gossip.order[state.node : stop]:
-                _take_turn(graph, selection, gossip, state, Turn(layout, has_hooks, p, T))
+                _take_turn(
+                    graph, selection, gossip, state, Turn(layout, has_hooks, rule, variant, p, T)
+                )
             visits, state.node = visits - (stop - state.node), stop
             if stop == nodes:
                 if gossip.turns == CONCURRENT:
                     _answer_requests(graph, layout, gossip, state)
                 end_round(annealing, state, trace)
 
-    return jit(advance, f"{layout}{has_hooks}", standalone=True, **NO_ALLOCATION)
+    return jit(advance, str(build), standalone=True, **NO_ALLOCATION)
 
 
 @inline
@@ -78,14 +96,12 @@ def _take_turn(
     graph: ColoredGraph, selection: Selection, gossip: Gossip, state: Any, turn: Turn
 ) -> None:
     """Let a node pick a partner, unless it rests. They swap at once, or else it sends a request."""
-    is_active = gossip.activity >= 1 or draw(selection.seed, state) < gossip.activity
-    partner, attempt = NOBODY, 0
-    while is_active and partner == NOBODY:
-        size = take_sample(graph, selection, gossip, state, turn.p, attempt, turn.has_hooks)
-        if size == NO_SAMPLE:
-            break
-        partner = _best_of_sample(graph, selection, gossip, state, turn, attempt, size)
-        attempt += 1
+    if gossip.activity < 1 and draw(selection.seed, state) >= gossip.activity:
+        partner = NOBODY
+    elif turn.variant == OWN_SEARCH:
+        partner = _search(graph, selection, gossip, state, turn)
+    else:
+        partner = _fast_search(graph, selection, state, turn)
     if gossip.turns == CONCURRENT:
         gossip.requested[turn.p], gossip.has_swapped[turn.p] = partner, False
     elif partner != NOBODY:
@@ -106,6 +122,35 @@ def _answer_requests(graph: ColoredGraph, layout: int, gossip: Gossip, state: An
             gossip.has_swapped[p] = gossip.has_swapped[q] = True
             state.swaps += 1
             swap_colors(graph, layout, state, p, q)
+
+
+@inline
+def _search(
+    graph: ColoredGraph, selection: Selection, gossip: Gossip, state: Any, turn: Turn
+) -> int:
+    """Take one sample after another, until one has a partner or the policy has no more."""
+    partner, attempt = NOBODY, 0
+    while partner == NOBODY:
+        size = take_sample(graph, selection, gossip, state, turn.p, attempt, turn.has_hooks)
+        if size == NO_SAMPLE:
+            break
+        partner = _best_of_sample(graph, selection, gossip, state, turn, attempt, size)
+        attempt += 1
+    return partner
+
+
+@inline
+def _fast_search(graph: ColoredGraph, selection: Selection, state: Any, turn: Turn) -> int:
+    """Find the same partner as `_search` would, with the fast kernel's code."""
+    p, nodes = turn.p, len(graph.colors)
+    visit = state.round * nodes + p
+    state.stream, partner, is_near = find_partner(
+        graph, selection, turn.rule, turn.layout, turn.variant, turn.T, visit, p, state.stream
+    )
+    degree = at(graph.offsets, p + 1) - at(graph.offsets, p)
+    state.probes += min(selection.neighbor_sample, degree)
+    state.probes += 0 if is_near else min(selection.random_sample, nodes - 1)
+    return partner
 
 
 @inline

@@ -15,7 +15,7 @@ from jabeja.algorithms.jabeja import acceptance
 from jabeja.algorithms.jabeja.colored_graph import ColoredGraph, allocate
 from jabeja.algorithms.jabeja.coloring import starting_colors, users_start
 from jabeja.algorithms.jabeja.cooling import UsersSchedule, temperatures
-from jabeja.algorithms.jabeja.general import general_kernel
+from jabeja.algorithms.jabeja.general import Build, general_kernel
 from jabeja.algorithms.jabeja.gossip import Gossip
 from jabeja.algorithms.jabeja.greedy import greedy_from
 from jabeja.algorithms.jabeja.kernel import STATE, TRACE, Annealing, kernel, restart_if_due
@@ -159,9 +159,13 @@ def _cooling(
 def needs_general_kernel(settings: JabejaSettings, binding: Binding) -> bool:
     """Tell whether a run goes beyond the course's settings, which the fast kernel serves."""
     is_sequential = settings.turns == "in_order" and settings.activity == 1
+    return not is_sequential or needs_general_search(settings, binding)
+
+
+def needs_general_search(settings: JabejaSettings, binding: Binding) -> bool:
+    """Tell whether a node's search for a partner goes beyond the course's."""
     are_formulas = all(each.is_formula for each in binding.functions.values())
-    walks = _policy(settings).walks
-    return not (is_sequential and are_formulas) or walks or settings.rank == "first"
+    return not are_formulas or _policy(settings).walks or settings.rank == "first"
 
 
 def _kernel(
@@ -178,7 +182,10 @@ def _kernel(
     with _choosing_kernel:  # Or two threads would each compile their own.
         if not needs_general_kernel(settings, binding):
             return partial(kernel(rule, layout, _variant(settings)), graph, selection, annealing)
-        general = general_kernel(layout, bool(binding.functions))
+        build = Build(layout, has_hooks=bool(binding.functions))
+        if not needs_general_search(settings, binding):
+            build = build._replace(rule=rule, variant=_variant(settings))
+        general = general_kernel(build)
         return partial(
             general, graph, selection, annealing, _gossip(settings, graph, rule, binding)
         )
