@@ -37,6 +37,11 @@ def test_graphml_has_the_nodes_and_edges_of_every_level(saved, kind):
     assert (edges_of(graph), warning) == ({("pier", "hill"): 5, ("bay", "port"): 1}, "")
 
 
+def test_flat_gexf_keeps_parallel_edges_that_share_an_id(saved):
+    text = gexf(f'<nodes><node id="a"/><node id="b"/></nodes><edges>{edge("a", "b") * 2}</edges>')
+    assert size_of(load(saved(text), duplicates="sum")[0]) == (2, 1, 2)
+
+
 def test_nesting_may_be_deeper_than_pythons_stack(saved):
     levels = range(1500)
     opened = "".join(f'<node id="{at}"><graph>' for at in levels)

@@ -26,39 +26,42 @@ _GML_EXPONENT = re.compile(r'("[^"]*")|(?<![\w.])(\d+)(?=[eE][-+]?\d)')
 def read_graphml(source: Source) -> Graph:
     networkx = source.library("networkx", "networkx")
     with source.parsing():
-        root = _parse_xml(source, b"graphml", plain_xml.GRAPHML_NAMESPACE, b"directed")
+        content = _for_networkx(source, b"graphml", plain_xml.GRAPHML_NAMESPACE, b"directed")
+        root = ElementTree.fromstring(content)
         plain_xml.flatten_graphml(_only_graph(source, root))
-        plain_xml.declare_keys(root)
-        network = of_networkx(networkx.read_graphml(_as_file(root)))
+        if plain_xml.declare_keys(root) or not plain_xml.is_plain_graphml(content):
+            content = ElementTree.tostring(root)  # This is slow, so plain files go as they are.
+        del root  # NetworkX builds a tree of its own.
+        network = of_networkx(networkx.read_graphml(io.BytesIO(content)))
     return from_network(named_by(network, "name"), source, synonyms=True)
 
 
 def read_gexf(source: Source) -> Graph:
     networkx = source.library("networkx", "networkx")
     with source.parsing():
-        root = _parse_xml(source, b"gexf", plain_xml.GEXF_NAMESPACE, b"type")
-        graph = _only_graph(source, root)
-        plain_xml.flatten_gexf(graph)
-        plain_xml.drop_times(graph)
-        network = of_networkx(networkx.read_gexf(_as_file(root)))
-    network = replace(
-        network,
-        changing_on_nodes=plain_xml.changing_attributes(graph, "node"),
-        changing_on_edges=plain_xml.changing_attributes(graph, "edge"),
-    )
+        content = _for_networkx(source, b"gexf", plain_xml.GEXF_NAMESPACE, b"type")
+        if plain_xml.is_plain_gexf(content):  # Rewriting it would double the time.
+            network = of_networkx(networkx.read_gexf(io.BytesIO(content)))
+        else:
+            root = ElementTree.fromstring(content)
+            graph = _only_graph(source, root)
+            plain_xml.flatten_gexf(graph)
+            plain_xml.drop_times(graph)
+            network = replace(
+                of_networkx(networkx.read_gexf(io.BytesIO(ElementTree.tostring(root)))),
+                changing_on_nodes=plain_xml.changing_attributes(graph, "node"),
+                changing_on_edges=plain_xml.changing_attributes(graph, "edge"),
+            )
     return from_network(network, source, synonyms=True)
 
 
-def _parse_xml(
-    source: Source, root: bytes, namespace: str, direction: bytes
-) -> ElementTree.Element:
-    """Parse the `root` element. `direction` is the attribute that makes an edge directed."""
+def _for_networkx(source: Source, root: bytes, namespace: str, direction: bytes) -> bytes:
+    """Return the `root` element's text. `direction` is the attribute that directs an edge."""
     content = _xml_document(source, root)
     # NetworkX insists on the namespace, and on edges that are all directed or all undirected.
     root_tag = rb"""\A<%b([^>]*?)(\sxmlns=["'][^"']*["']|(?=>))""" % root
     content = re.sub(root_tag, rb'<%b xmlns="%b"\1' % (root, namespace.encode()), content)
-    content = re.sub(rb"""(<edge\s[^>]*?)\b%b=["']\w+["']""" % direction, rb"\1", content)
-    return ElementTree.fromstring(content)
+    return re.sub(rb"""(<edge\s[^>]*?)\b%b=["']\w+["']""" % direction, rb"\1", content)
 
 
 def _only_graph(source: Source, root: ElementTree.Element) -> ElementTree.Element:
@@ -69,10 +72,6 @@ def _only_graph(source: Source, root: ElementTree.Element) -> ElementTree.Elemen
     if len(graphs) > 1:
         raise source.refusal(f"holds {len(graphs)} graphs: save the one that you mean on its own")
     return graphs[0]
-
-
-def _as_file(root: ElementTree.Element) -> io.BytesIO:
-    return io.BytesIO(ElementTree.tostring(root))
 
 
 def _xml_document(source: Source, root: bytes) -> bytes:

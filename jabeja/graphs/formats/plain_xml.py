@@ -1,6 +1,7 @@
 """Rewriting GraphML and GEXF into the flat and static form of which NetworkX reads everything."""
 
 import copy
+import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from xml.etree.ElementTree import Element, SubElement
@@ -9,6 +10,27 @@ GRAPHML_NAMESPACE = "http://graphml.graphdrawing.org/xmlns"
 # Nodes and edges are the same in all versions, of which NetworkX knows only some.
 GEXF_NAMESPACE = "http://www.gexf.net/1.2draft"
 _GRAPHML, _GEXF = f"{{{GRAPHML_NAMESPACE}}}", f"{{{GEXF_NAMESPACE}}}"
+_STRUCTURE = re.compile(rb"<(/?(?:graph|nodes|edges))[\s/>]")
+_FLAT_GEXF = [b"graph", b"nodes", b"/nodes", b"edges", b"/edges", b"/graph"]
+_TIME = re.compile(rb"""(?:start|end|timestamp)\s*=|["']dynamic["']""")
+_EDGE_ID = re.compile(rb"""<edge\s(?:[^>]*\s)?id\s*=\s*["']([^"']*)""")
+
+
+def is_plain_gexf(content: bytes) -> bool:
+    """Tell whether a file is surely flat and static, with no two edges of the same id."""
+    is_flat = _STRUCTURE.findall(content) == _FLAT_GEXF
+    return is_flat and not _TIME.search(content) and _has_distinct_edge_ids(content)
+
+
+def is_plain_graphml(content: bytes) -> bool:
+    """Tell whether a file is surely flat, with no two edges of the same id."""
+    is_flat = _STRUCTURE.findall(content) == [b"graph", b"/graph"]
+    return is_flat and b"yfiles.foldertype" not in content and _has_distinct_edge_ids(content)
+
+
+def _has_distinct_edge_ids(content: bytes) -> bool:
+    ids = _EDGE_ID.findall(content)
+    return len(set(ids)) == len(ids)
 
 
 def flatten_graphml(graph: Element) -> None:
@@ -75,9 +97,13 @@ def drop_times(graph: Element) -> None:
         _remove_children(element, {f"{_GEXF}spells"})
 
 
-def declare_keys(root: Element) -> None:
-    """Declare GraphML's keys as NetworkX needs them: each with a name, for nodes or for edges."""
+def declare_keys(root: Element) -> bool:
+    """Declare GraphML's keys as NetworkX needs them: each with a name, for nodes or for edges.
+
+    Return whether that changed anything.
+    """
     keys = {key.get("id"): key for key in root.findall(f"{_GRAPHML}key")}
+    as_given = [dict(key.attrib) for key in keys.values()]
     for used in {data.get("key", "") for data in root.iter(f"{_GRAPHML}data")} - keys.keys():
         keys[used] = SubElement(root, f"{_GRAPHML}key", id=used)
     of_nodes = {data.get("key") for data in root.iterfind(f".//{_GRAPHML}node/{_GRAPHML}data")}
@@ -89,3 +115,4 @@ def declare_keys(root: Element) -> None:
             if id in of_nodes:  # A default alone would only weigh all nodes alike.
                 root.append(twin := copy.deepcopy(key))
                 twin.attrib.update({"id": f"{id} of nodes", "for": "node"})
+    return as_given != [key.attrib for key in keys.values()]
