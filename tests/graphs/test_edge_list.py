@@ -85,7 +85,7 @@ def test_what_networkx_writes(tmp_path):
         ("Room 1,Room 2,5\n", {}, {("Room 1", "Room 2"): 5}, ""),
         ("1,2,3,4\n", {"weights": True}, {(1, 2): 3}, ""),
         ("Roads of 2024 by type\n1,2\n1,3\n", {}, {(1, 2): 1, (1, 3): 1}, "title on line 1"),
-        ("who,whom\nx,y\n", {}, {("who", "whom"): 1, ("x", "y"): 1}, "line 1 was read as an edge"),
+        ("n1,n7\nn3,n4\n", {}, {("n1", "n7"): 1, ("n3", "n4"): 1}, "line 1 was read as an edge"),
         ("x,y\n#z,x\n", {"format": "edges"}, {("x", "y"): 1}, "skipped: the comment on line 2"),
         ("1 2\n% comment\n2 3\n", {}, {(1, 2): 1, (2, 3): 1}, "skipped: the comment on line 2"),
         ("Our network;;\n;;\nFrom;To;Weight\n1;2;1,5\n", {}, {(1, 2): 1.5}, "title on line 1"),

@@ -28,6 +28,7 @@ FURTHER_CELLS = [
     st.sampled_from([["mail"], [""]]),
     st.sampled_from([[], ["mail"], ["mail", "urgent"], ["mail", "urgent", "copy"]]),
 ]
+TITLES = ["Road survey", "Survey 2024", "Survey May 2024", "My network", "Who knows whom"]
 PAIRS = st.lists(st.integers(0, len(NAMES) - 1), min_size=2, max_size=2, unique=True)
 
 
@@ -42,8 +43,12 @@ def edge_lists(draw):
         ends.insert(0, list(map(str, draw(st.permutations([nodes, len(pairs)])))))
     further = draw(st.sampled_from(FURTHER_CELLS))
     rows = [pair + draw(further) for pair in ends]
+    if draw(st.booleans()):  # The first edge has no weight or remark.
+        rows[0] = ends[0]
     header = ["source", "target", "note", "more", "last"][: max(map(len, rows))]
-    top = draw(st.sampled_from([[], [], [header], [["# Saved by hand"]], [["Sheet1"], header]]))
+    title = [draw(st.sampled_from(TITLES))]
+    tops = [[], [], [header], [["# Saved by hand"]], [["Sheet1"], header], [title]]
+    top = draw(st.sampled_from(tops))
     separator = draw(st.sampled_from(" \t,;"))
     text = "".join(separator.join(cells) + "\n" for cells in top + rows)
     edges = {frozenset(pair) for pair in ends if pair[0] != pair[1]}
@@ -58,6 +63,7 @@ def pairs_of(graph):
 def test_an_edge_list_gives_every_edge_or_an_error(saved, examples):
     @given(edge_lists())
     @example(("1 0\n", {frozenset("01")}, {}))  # It is also the METIS header of a lone node.
+    @example(("3 1\n1 2 5\n", {frozenset("13"), frozenset("12")}, {}))
     @settings(max_examples=examples, deadline=None)
     def check(case):
         text, edges, options = case
@@ -97,6 +103,10 @@ def test_a_row_that_looks_like_the_data_is_data(saved, text, options, size):
         ("4 5\n3 4\n1 2\n2 3\n0 1\n", {}, {"edges": 5, "gset": 4}),
         ("4 5\n3 4 red\n1 2 red\n2 3 blue\n0 1 red\n", {}, {"edges": 5, "gset": 4}),
         ("4,5,\n3,4,2\n1,2,2\n2,3,7\n0,1,3\n", {}, {"edges": 5, "gset": 4}),
+        ("4 5\n3 4 2\n1 2 2\n2 3 7\n0 1 3\n", {}, {"edges": 5, "gset": 4}),
+        ("5 4 1\n3 4\n1 2\n2 3\n1 3\n", {}, {"edges": 5, "gset": 4}),
+        ("a b\n#c d mail\nb e\n", {"columns": [1, 2]}, {"rows": 3, "edges": 2}),
+        ("a b 2\n#c d\nb e 3\n", {"columns": [1, 2, 3]}, {"rows": 3, "edges": 2}),
         ("ann bo\ncy di mail\ndi ed mail\n", {"columns": [1, 2]}, {"rows": 3, "edges": 2}),
         ("x,y\n#z,x\n", {}, {"rows": 2, "edges": 1}),
         ("source,target\nann,bo\n#ann,cy\nbo,cy\n", {}, {"rows": 3, "edges": 2}),
@@ -122,11 +132,64 @@ def test_the_first_list_of_neighbours_is_not_dropped_for_counts(saved):
     assert "skipped: the graph's size on line 1" in warning
 
 
-def test_counts_beyond_the_ids_of_a_long_list_are_counts(saved):
-    rows = "".join(f"{p} {q}\n" for p, q in combinations(range(1, 21), 2))
-    graph, warning = load(saved(f"20 190\n{rows}"))
-    assert size_of(graph) == (20, 190, 190)
-    assert "line 1 was read as the graph's size (graph_format=edges" in warning
+def test_a_node_that_only_the_counts_give_is_kept(saved):
+    graph, _ = load(saved("5 4\n1 2 1\n1 3 1\n1 4 1\n2 3 1\n"), format="gset")
+    assert (graph.offsets[1:] - graph.offsets[:-1]).tolist() == [3, 2, 2, 1, 0]
+
+
+def test_a_first_edge_that_joins_no_other_is_read_in_a_long_table_of_such_edges(saved):
+    graph, warning = load(
+        saved("".join(f"{x}a,{x}b\n" for x in "abcdefghijklmno") + "oa,z\n"), columns=[1, 2]
+    )
+    assert graph.edges == 16
+    assert "line 1 was read as an edge" in warning
+
+
+@pytest.mark.parametrize("nodes", [4, 8, 25])
+@pytest.mark.parametrize(
+    ("first", "form"), [("{} {}", "{} {}"), ("{} {} 1", "{} {} 2"), ("{},{},", "{},{},2")]
+)
+def test_a_first_edge_beyond_all_other_ids_is_not_taken_for_counts(saved, nodes, first, form):
+    pairs = list(combinations(range(1, nodes + 1), 2))
+    rows = [first.format(nodes, len(pairs)), *(form.format(*pair) for pair in pairs)]
+    path = saved("\n".join(rows) + "\n")
+    with pytest.raises(JabejaError, match="could be an edge or the graph's size"):
+        load(path)
+    assert load(path, format="edges")[0].edges == len(pairs) + 1
+    assert load(path, format="gset")[0].edges == len(pairs)
+
+
+@pytest.mark.parametrize("separator", " ,")
+def test_counts_above_many_weighted_rows_are_read_with_a_warning(saved, separator):
+    rows = "".join(f"{p} {q} 2\n" for p, q in combinations(range(1, 7), 2))
+    graph, warning = load(path := saved(f"6 15\n{rows}".replace(" ", separator)))
+    assert size_of(graph) == (6, 15, 30)
+    assert "1 line was skipped: the graph's size on line 1 (graph_format=edges" in warning
+    assert size_of(load(path, format="edges")[0]) == (7, 16, 31)
+    assert load(path, format="gset")[1] == ""
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Road survey\na b\n",
+        "Survey May 2024\na b 1\nb c 2\n",
+        "Survey,2024\na,b\n",
+        "Road survey\na b\nc d\nc e\n",
+    ],
+)
+def test_a_title_of_a_short_table_is_not_read_as_an_edge(saved, text):
+    with pytest.raises(JabejaError, match=r"line 1: .* could be an edge or .*graph_format=edges"):
+        load(saved(text))
+
+
+@pytest.mark.parametrize(
+    "text", ["a b\n#c d mail\nb e\n", "a b 2\n#c d\nb e 3\n", "#c d\n#a b 2\nb #e 3\n"]
+)
+def test_a_marked_line_of_another_width_in_a_short_table_is_asked_about(saved, text):
+    with pytest.raises(JabejaError, match=r"'#c d.*' could be an edge or a comment"):
+        load(saved(text))
+    assert load(saved(text), format="edges")[0].edges == 2
 
 
 @pytest.mark.parametrize(
@@ -158,7 +221,7 @@ def test_comments_above_a_table_are_no_edges_and_need_no_word(saved, text):
                 "a b\nb c\n",
                 "source,target\na,b\nb,c\n",
                 "3 2\n2\n1 3\n2\n",
-                "3 2\n1 2 5\n2 3 5\n",
+                "3\n2\n1 2 5\n2 3 5\n",
                 "0 1 0\n1 0 1\n0 1 0\n",
                 "1: 2\n2: 1, 3\n3: 2\n",
                 "(1, 2)\n(2, 3)\n",

@@ -16,7 +16,7 @@ from jabeja.graphs.tables import names
 from jabeja.graphs.tables.edges import Edges
 from jabeja.graphs.tables.header import TITLE_ROWS, resembles, stands_out
 from jabeja.graphs.tables.ids import rank_cells
-from jabeja.graphs.tables.table import Row, is_amount, is_number, whole_number
+from jabeja.graphs.tables.table import SHORT_TABLE, Row, is_amount, is_number, whole_number
 from jabeja.graphs.text import shown
 
 # A node that is set off from its neighbours by a colon or a bracket.
@@ -67,6 +67,9 @@ def read(source: Source) -> Graph | None:
                 cause = "these could be lists of neighbours, or hold other values"
                 raise source.refusal(f"{cause}: set graph_format=adjlist if all are neighbours")
             return None
+        if not (marked or packed or counts) and _could_be_edges(lists):
+            cause = "these could be lists of neighbours, or edges with further cells"
+            raise source.refusal(f"{cause}: set graph_format=adjlist or graph_columns=[1,2]")
     without_title(source, rows)
     if counts:
         _skip_counts(source, counts, lists)
@@ -207,6 +210,14 @@ def _are_lists(rows: list[Row], set_off: bool) -> bool:
     if in_pairs or degrees <= {1, 2} or len(degrees) == 1:
         return False
     return listed == 1 or (listed >= 1 / 2 and len(degrees) > 2)
+
+
+def _could_be_edges(rows: list[Row]) -> bool:
+    """Tell whether a few rows each have two ends, and some a further cell that starts no row."""
+    heads = {_node(cells[0]) for _, cells in rows}
+    have_ends = all(len(cells) > 1 for _, cells in rows[1:])  # The first may be a title.
+    further = (_node(cell) for _, cells in rows for cell in cells[2:] if cell)
+    return len(rows) < SHORT_TABLE and have_ends and not heads.issuperset(further)
 
 
 def _node(cell: str) -> int | str:

@@ -12,7 +12,8 @@ from jabeja.graphs.formats.source import Source
 from jabeja.graphs.graph import Graph
 from jabeja.graphs.tables import names
 from jabeja.graphs.tables.edges import EdgeReader, Edges
-from jabeja.graphs.tables.table import is_number, normalized
+from jabeja.graphs.tables.header import resembles
+from jabeja.graphs.tables.table import SHORT_TABLE, is_number, normalized
 from jabeja.graphs.text import shown
 
 _LEAST_ROWS = 3  # With fewer rows, it proves nothing that they share no node.
@@ -81,7 +82,7 @@ def _refuse_total(source: Source) -> None:
 
 
 def _check_first_row(source: Source, reader: EdgeReader, edges: Edges) -> None:
-    """Ask about a first row that could be a header as well as an edge."""
+    """Ask about a first row that could be a header or a title as well as an edge."""
     line, cells = reader.first_rows[0]
     ends, rows = edges.ends, len(edges.ends)
     numbered = cells == [str(at) for at in range(len(cells))]
@@ -100,14 +101,22 @@ def _check_first_row(source: Source, reader: EdgeReader, edges: Edges) -> None:
             return
         likely_an_edge = plain_pair or in_a_tree or not only_here
     elif degrees[ends[0]].max() == 1:
+        ids = cells[reader.source], cells[reader.target]
+        others = [cell for _, below in reader.first_rows[1:] for cell in below]
+        is_alike = all(resembles(name, others) for name in ids)
         if any(map(is_number, cells)):  # No header has a number, but a title may.
+            could_be_a_title = source.table.separator == " " or is_number(ids[1])
+            if could_be_a_title and rows < SHORT_TABLE and not is_alike:
+                cause = f"{row} could be an edge or a title, as its names do not recur"
+                remedy = "set graph_format=edges for an edge, or put '# ' before a title"
+                raise source.text.error(line, f"{cause}: {remedy}")
             source.notes.append(f"line {line} was read as an edge, though its names do not recur")
             return
-        ids = cells[reader.source], cells[reader.target]
         cause = f"{row} could be an edge or a header, as its names do not recur"
         key = ",".join(x if re.fullmatch(r"\w+", x) else shown(x) for x in ids)
         apart = int(np.count_nonzero(degrees[ends[1:]].max(axis=1) == 1))
-        likely_an_edge = apart >= _COMMON * rows or all(re.search(r"\d", x) for x in ids)
+        is_usual = apart >= _COMMON * rows or all(re.search(r"\d", x) for x in ids)
+        likely_an_edge = is_alike or (is_usual and rows >= SHORT_TABLE)
     else:
         return
     if not likely_an_edge:

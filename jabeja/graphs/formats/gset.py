@@ -13,21 +13,22 @@ from jabeja.graphs.graph import Graph
 from jabeja.graphs.tables.edges import EdgeReader, Edges
 from jabeja.graphs.tables.header import TITLE_ROWS
 from jabeja.graphs.tables.names import is_prose
-from jabeja.graphs.tables.table import Row, is_number, usual_width, whole_number
+from jabeja.graphs.tables.table import SHORT_TABLE, Row, is_number, usual_width, whole_number
 from jabeja.graphs.text import shown
 
 _LEAST_ROWS = 5  # With fewer rows, counts may nearly fit by chance.
-_LONG_LIST = 100  # With fewer rows, even an exact fit of both counts may be chance.
 
 
 class _Counts:
     """The numbers above the edges that may give the graph's size, and the first rows below them."""
 
     def __init__(
-        self, lines: list[int], numbers: list[int], rows: list[Row], could_be_an_edge: bool
+        self, lines: list[int], numbers: list[int], rows: list[Row], is_row: bool, is_alike: bool
     ) -> None:
         self.first_line, self.line = lines[0], lines[-1]
-        self.numbers, self.rows, self.could_be_an_edge = numbers, rows, could_be_an_edge
+        self.numbers, self.rows = numbers, rows
+        self.could_be_an_edge = is_row  # Two numbers or more, on one line and above no header.
+        self.is_like_the_rows = is_alike  # It also has their shape.
         self.highest_id = max(whole_number(cell) or 0 for _, cells in rows for cell in cells[:2])
         self.text = shown(" ".join(map(str, numbers)))
 
@@ -39,7 +40,7 @@ def recognises(source: Source) -> bool:
         return False
     # An edge's ends exceed all later ids only by rare chance, so few files are read to the end.
     large = max(counts.numbers) >= len(counts.rows) // 2
-    return not counts.could_be_an_edge or (large and max(counts.numbers[:2]) >= counts.highest_id)
+    return not counts.is_like_the_rows or (large and max(counts.numbers[:2]) >= counts.highest_id)
 
 
 def _find(source: Source) -> _Counts | None:
@@ -58,10 +59,10 @@ def _find(source: Source) -> _Counts | None:
     uniform = all(len(cells) == width for _, cells in rows[stop:][: max(len(rows) - stop - 1, 1)])
     if len(numbers) < len(cells) or len(cells) > 3 or width < 2 or not uniform or numbers[0] < 2:
         return None
-    apart = stop > at + 1  # The numbers take two lines, or stand above a header.
-    shaped = not apart and _has_the_shape(source, rows[at], rows[stop:])
-    counts = _Counts(lines, numbers, rows[stop:], shaped)
-    below_names = at > 0 and len(rows[at - 1][1]) == width and counts.could_be_an_edge
+    is_row = stop == at + 1 and len(numbers) > 1
+    is_alike = is_row and _has_the_shape(source, rows[at], rows[stop:])
+    counts = _Counts(lines, numbers, rows[stop:], is_row, is_alike)
+    below_names = at > 0 and len(rows[at - 1][1]) == width and is_alike
     if below_names and source.table.separator != " " and not is_prose(rows[at - 1][1]):
         return None
     return counts
@@ -71,7 +72,7 @@ def _has_the_shape(source: Source, row: Row, below: list[Row]) -> bool:
     """Tell whether a row of numbers is like the rows below it, but for empty cells or remarks."""
     line, numbers = row
     width = usual_width(below)[0]
-    if not 1 < len(numbers) < width:
+    if len(numbers) >= width:
         return len(numbers) == width
     separator = source.table.separator
     is_padded = separator != " " and source.table.first_lines[line].count(separator) == width - 1
@@ -92,10 +93,10 @@ def read(source: Source) -> Graph | None:
         return None
     is_matrix = len(counts.numbers) == 3 and counts.numbers[::2] == [nodes, rows]
     if is_matrix and counts.numbers[1] != nodes:
-        if counts.could_be_an_edge and rows < 2 * _LEAST_ROWS:
+        if counts.is_like_the_rows and rows < 2 * _LEAST_ROWS:
             return None
         size = " by ".join(map(str, counts.numbers[:2]))
-        hint = " (if the row is an edge, set graph_format=edges)" if counts.could_be_an_edge else ""
+        hint = " (if the row is an edge, set graph_format=edges)" if counts.is_like_the_rows else ""
         raise text.error(counts.line, f"a graph's matrix is square, and this is {size}{hint}")
     if is_matrix and all(is_number(cell) for _, cells in counts.rows for cell in cells):
         source.format = "Matrix Market with no banner"
@@ -111,19 +112,18 @@ def read(source: Source) -> Graph | None:
         if not source.forced:
             return None
     are_indices = edges.are_numbered and edges.labels[-1] - min(edges.labels[0], 1) < nodes
-    if counts.could_be_an_edge and not source.forced:
-        are_ids = edges.are_numbered and np.isin(counts.numbers[:2], edges.labels).any()
-        if not are_indices and (are_ids or len(edges.labels) != nodes):
-            return None
-        if _looks_like_an_edge(counts, edges, nodes):
-            raise _ambiguity_error(source, counts)
-        remedy = "graph_format=edges makes it an edge"
-        source.notes.append(f"line {counts.line} was read as the graph's size ({remedy})")
-    source.note_title(counts.first_line)
     if not are_indices:
+        are_ids = edges.are_numbered and np.isin(counts.numbers[:2], edges.labels).any()
+        misfit = are_ids or len(edges.labels) != nodes
+        if misfit and counts.is_like_the_rows and not source.forced:
+            return None
         if len(edges.labels) > nodes:
             cause = f"promises {counted(nodes, 'node')}, and the rows have {len(edges.labels):,}"
             raise text.error(counts.line, f"{counts.text} {cause}")
+    source.note_title(counts.first_line)
+    if counts.could_be_an_edge and not source.forced:
+        _ask_or_warn(source, counts, edges)
+    if not are_indices:
         if unnamed := nodes - len(edges.labels):
             source.notes.append(f"left out {counted(unnamed, 'node')} that no row names")
         return edges.graph(source)
@@ -146,12 +146,12 @@ def _nodes(source: Source, counts: _Counts, rows: int) -> int | None:
         return rest[0]
     promised, highest = rest[-1] if first == rest[0] else rest[0], counts.highest_id
     maybe_metis = source.pending_error and rows <= first
-    if source.forced or (highest <= first and not counts.could_be_an_edge and not maybe_metis):
+    if source.forced or (highest <= first and not counts.is_like_the_rows and not maybe_metis):
         state = "truncated: " if rows < promised else ""
         cause = f"{counts.text} promises {counted(promised, 'edge')}, and {rows:,} follow"
         raise source.text.error(counts.line, f"{state}{cause}")
     looks_like_a_size = first - 1 <= highest <= first < promised - 1
-    if counts.could_be_an_edge and looks_like_a_size and rows >= _LEAST_ROWS:
+    if counts.is_like_the_rows and looks_like_a_size and rows >= _LEAST_ROWS:
         raise _ambiguity_error(source, counts)
     return None
 
@@ -167,18 +167,17 @@ def _is_tight(edges: Edges, nodes: int) -> bool:
     return bool(edges.labels[-1] - min(edges.labels[0], 1) + 1 == nodes)
 
 
-def _looks_like_an_edge(counts: _Counts, edges: Edges, nodes: int) -> bool:
-    """Tell whether counts that fit the rows would also be in place among them, as an edge.
+def _ask_or_warn(source: Source, counts: _Counts, edges: Edges) -> None:
+    """Ask whether counts that fit the rows are an edge. Only warn if they stand out from the rows.
 
-    They are out of place above names. Among numbers, one of them must lie beyond the ids, in
-    a list that is long or has weights that the counts lack.
+    They stand out above names, and above many rows of another shape, such as Gset's weighted ones.
+    Their size proves nothing, since ids may have gaps.
     """
-    if not edges.are_numbered:
-        return any(map(is_number, edges.labels))
-    next_id = max(nodes, int(edges.labels[-1])) + 1
-    lacks_a_weight = len(counts.numbers) == 2 and any(map(is_number, counts.rows[0][1][2:]))
-    beyond_chance = len(edges.ends) >= _LONG_LIST or lacks_a_weight
-    return max(counts.numbers[:2]) <= next_id or not beyond_chance
+    ids_are_numbers = edges.are_numbered or any(map(is_number, edges.labels))
+    if ids_are_numbers and (counts.is_like_the_rows or len(edges.ends) < SHORT_TABLE):
+        raise _ambiguity_error(source, counts)
+    source.text.note_skipped([counts.line], "the graph's size")
+    source.notes[-1] += " (graph_format=edges makes it an edge, and gset confirms the size)"
 
 
 def _ambiguity_error(source: Source, counts: _Counts) -> JabejaError:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 from jabeja.core.errors import JabejaError
 from jabeja.graphs.tables.header import Head, find_head, has_numbers, numeric_columns
-from jabeja.graphs.tables.table import Row, TextTable
+from jabeja.graphs.tables.table import SHORT_TABLE, Row, TextTable
 from jabeja.graphs.text import Text, listed_lines
 
 _MARKED_NAME = re.compile(r"\s*[#%]+[^\s#%,;|]")  # No blank follows the mark.
@@ -51,15 +51,33 @@ def sort_comments(
     head = find_head(with_all, wanted, 1)
     skipped |= marked.keys() - {head.header_line}
     shaped = _shaped_like_rows(with_all, head, marked, any_width)
+    other_widths = _of_other_widths(with_all, head, marked, shaped)
+    if rows_if_in_doubt:
+        shaped = sorted(shaped + other_widths)
     with_rows = table.keeping(line for line, _ in shaped)
     # A header or a title may have the shape of a row, as `#source,target` has.
     head = find_head(with_rows, wanted, 1, rows_if_in_doubt=True)
     shaped = [row for row in shaped if head.rows and row[0] >= head.rows[0][0]]
-    if shaped and (rows_if_in_doubt or _names_have_marks(with_rows, head, shaped)):
-        lines = [line for line, _ in shaped]
-        return table.keeping(lines), Comments(lines, sorted(skipped.difference(lines)))
-    doubtful = (shaped[0][0], marked[shaped[0][0]]) if shaped else None
-    return table, Comments([], sorted(skipped), doubtful)
+    are_rows = bool(shaped) and (rows_if_in_doubt or _names_have_marks(with_rows, head, shaped))
+    rows = [line for line, _ in shaped] if are_rows else []
+    in_doubt = [(line, marked[line]) for line, _ in shaped + other_widths if line not in rows]
+    account = Comments(rows, sorted(skipped.difference(rows)), min(in_doubt, default=None))
+    return table.keeping(rows) if rows else table, account
+
+
+def _of_other_widths(
+    table: TextTable, head: Head, marked: dict[int, str], shaped: list[Row]
+) -> list[Row]:
+    """Pick the marked lines of a short table that only their width tells from its rows.
+
+    Comments are customary above a table. So a line there counts only if some rows have marks.
+    """
+    if len(head.rows) >= SHORT_TABLE:
+        return []
+    unmarked = (line for line, _ in table.sample if line not in marked)
+    top = 0 if shaped else next(unmarked, 0)
+    candidates = _shaped_like_rows(table, head, marked, any_width=True)
+    return [row for row in candidates if row[0] > top and row not in shaped]
 
 
 def _shaped_like_rows(
@@ -73,6 +91,8 @@ def _shaped_like_rows(
     lines = table.split(marked.items())
     others = [row for row in head.rows if row[0] not in marked]
     numeric = numeric_columns(others)
+    if len(others) == 1:  # It may be a title such as "Survey 2024", and says nothing of the ids.
+        numeric -= {0, 1}
     widths = {len(cells) for _, cells in others}
     any_width = any_width or table.separator != " " or len(widths) != 1
     uses = Counter(cell for _, cells in (*others, *lines) for cell in cells[:2])
@@ -89,9 +109,11 @@ def _shaped_like_rows(
 
 
 def _names_have_marks(table: TextTable, head: Head, shaped: list[Row]) -> bool:
-    """Tell whether marks belong to names: a target has one, or the lines join rows below a header.
+    """Tell whether the table shows that a mark can be the start of a name.
 
-    `#ann,bo` stays in doubt if `ann` is a node, since it may be an edge that was commented out.
+    It does if a target has a mark, or if the marked lines stand below a header and share a node
+    with another row. `#ann,bo` stays in doubt if `ann` is a node, since it may be an edge that
+    was commented out.
     """
     firsts = {cells[0] for _, cells in shaped}
     pairs = set()

@@ -192,6 +192,14 @@ class EdgeReader:
         """Accept rows of other widths if what varies can only be remarks, or is not asked for."""
         if not ragged:
             return
+        line, cells = ragged[0]
+        # Such a row is taken for the graph's size, unless the user says that it is an edge.
+        is_settled = self._forced and line == self.first_line and all(map(is_number, cells))
+        if unsettled := ragged[1:] if is_settled else ragged:
+            self._refuse_misfits(unsettled, ids)
+        self._text.notes.append(f"rows differ in length, from line {line}")
+
+    def _refuse_misfits(self, ragged: list[Row], ids: Collection[str]) -> None:
         last_read = max(self.source, self.target, self.weight or 0)
         for line, cells in ragged:
             if len(cells) <= last_read and (not self._reading.columns or self._is_cut_off(line)):
@@ -201,7 +209,6 @@ class EdgeReader:
             # A name with a blank or a comma in it would also make a row longer.
             if not all(map(is_number, ids)) or any(map(is_number, rest)):
                 raise self._misfit(ragged[0])
-        self._text.notes.append(f"rows differ in length, from line {ragged[0][0]}")
 
     def _is_cut_off(self, line: int) -> bool:
         return line == self._text.last_line and not self._text.data.endswith(b"\n")

@@ -60,9 +60,10 @@ def doubtful_row(
 ) -> Row | None:
     """Return the first row of the title or header that would do as an edge too, if there is one.
 
-    Any two words could be names. So among names, a title must be set apart: by its wording or by a
-    header below it, if its first words are no nodes, or else by an empty line. A header is in doubt
-    if it has the name of a node, and numbers where the rows have them.
+    This concerns only tables of names, where any two words could be an edge. A title is in doubt
+    unless an empty line follows it, or it is worded as a title and does not start with a node.
+    If there is a header, a row down to it is in doubt only if it starts with a node and is shaped
+    like the data.
     """
     data = _ends_first([row for row in head.rows if row[1] != head.header], ends)
     ids = [cell for _, cells in data for cell in cells[:2] if cell]

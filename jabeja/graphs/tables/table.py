@@ -12,6 +12,9 @@ from jabeja.graphs.text import Text
 
 Row = tuple[int, list[str]]  # A line's number and its cells.
 
+# A few rows show no pattern. So in a table with fewer rows than this, we ask about a line that
+# could be an edge even if it differs from the other rows. In a longer table, we warn about it.
+SHORT_TABLE = 15
 _SAMPLE_LINES, _SAMPLE_CHARACTERS = 200, 10_000
 SEPARATORS = "\t;,| "  # In order of preference: names are least likely to hold the first.
 _NUMBER = re.compile(r"[-+]?(\d+([.,]\d+|\.)?|\.\d+)([eE][-+]?\d{1,3})?", re.ASCII)
