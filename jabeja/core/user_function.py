@@ -23,11 +23,52 @@ class Signature:
     pure: bool = True  # Whether the function must read no file and draw no random numbers.
     # Names the built-in option that is most like a function, and whose defaults it takes.
     like: Callable[["UserFunction"], str] = lambda function: ""
+    # More arguments, which a function requests by naming one with no default. With a default it
+    # is a param, so that to offer a further name changes the meaning of no existing function.
+    on_request: tuple[str, ...] = ()
+
+    def offered_to(self, function: "UserFunction") -> list[str | None]:
+        """Name what each of a function's `named_arguments` gets, or give None for a param."""
+        leading = self.arguments if self.positional else ()
+        by_name = {*(() if self.positional else self.arguments), *self.requested_by(function)}
+        others = function.named_arguments[len(leading) :]
+        return [*leading, *(name if name in by_name else None for name in others)]
+
+    def misreadings(self, function: "UserFunction", params: Mapping[str, Any]) -> list[str]:
+        """Word a warning for each argument whose name promises a fact that it does not get.
+
+        That is a name such as `round`, if it has a default or stands where `old`, `new` or `T` go.
+        `params` are the run's. One that the user has set is taken to be meant as a param.
+        """
+        leading = function.named_arguments[: len(self.arguments)] if self.positional else ()
+        by_place = [
+            f"{function.where}: {name} gets the value of {actual}, since {self.noun} takes "
+            f"({', '.join(self.arguments)}) first"
+            for name, actual in zip(leading, self.arguments, strict=False)
+            if name in self.on_request
+        ]
+        by_default = [
+            f"{function.where}: {name} has a default, so it is params.{name} and stays {default}. "
+            f"To get the run's own {name}, remove the default; to keep it, rename it"
+            for name, default in function.params.items()
+            if name in self.on_request and params.get(name) == default
+        ]
+        return by_place + by_default
+
+    def requested_by(self, function: "UserFunction") -> list[str]:
+        """List those of the arguments `on_request` that a function names with no default."""
+        parameters = list(inspect.signature(function.function).parameters.values())
+        return [
+            each.name
+            for each in parameters[len(self.arguments) if self.positional else 0 :]
+            if each.name in self.on_request and each.default is each.empty
+            if each.name not in function.params
+        ]
 
 
 @dataclass(frozen=True)
 class UserFunction:
-    """A user's rule, schedule or partitioner."""
+    """A function of a user's, such as a rule, a schedule or a partitioner."""
 
     label: str  # `name@digest`, which changes whenever the function's behaviour may.
     function: Callable[..., Any]
@@ -39,6 +80,10 @@ class UserFunction:
     has_depends: bool = False  # Whether the user has named all the files that are part of it.
     # For a partitioner whose runs are observed: its label before the store knew of any rebuild.
     origin: str = ""
+    # Checks of what the label covers, which return "" while all is as it was. The first says which
+    # value the function has changed, as `unrecorded` would, and the second names a changed file.
+    state_change: Callable[[], str] | None = field(default=None, compare=False)
+    depends_change: Callable[[], str] | None = field(default=None, compare=False)
 
     @property
     def cacheable(self) -> bool:
@@ -67,6 +112,18 @@ class UserFunction:
     def arguments(self) -> tuple[str, ...]:
         """The names of all the function's arguments."""
         return tuple(inspect.signature(self.function).parameters)
+
+    @cached_property
+    def named_arguments(self) -> tuple[str, ...]:
+        """The names of the function's arguments, without any `*args` or `**kwargs`."""
+        code = self.function.__code__
+        return code.co_varnames[: code.co_argcount + code.co_kwonlyargcount]
+
+    def call_with(self, values: Mapping[str, Any]) -> Any:
+        """Call the function as `call` does, with a value for each of its `named_arguments`."""
+        names, by_position = self.named_arguments, self.function.__code__.co_argcount
+        keywords = {name: values[name] for name in names[by_position:]}
+        return self.call(*map(values.__getitem__, names[:by_position]), **keywords)
 
 
 def users_file_in(error: BaseException) -> str:

@@ -12,6 +12,7 @@ from jabeja.core.settings import PARAMS, Setting, Value
 from jabeja.core.user_function import Signature, UserFunction
 
 _WHOLE, _NUMBER, _SWITCH = Setting(0, ""), Setting(0.0, ""), Setting(False, "")
+_KINDS = "a list cannot be a param, which is one number, text, true, false or null"
 
 
 def declared_params(
@@ -26,9 +27,14 @@ def declared_params(
     if signature.positional:
         leading = tuple(names[: len(offered)])
         misplaced = leading != offered and set(leading) == set(offered)
-        if len(leading) < len(offered) or misplaced:
+        # The first three may have any names, but one such as `d_pp` is a slip if more such follow.
+        requests_more = any(
+            x.name in signature.on_request and x.default is x.empty for x in parameters[3:]
+        )
+        mistaken = requests_more and not set(leading).isdisjoint(signature.on_request)
+        if len(leading) < len(offered) or misplaced or mistaken:
             raise JabejaError(
-                f"{function.where}: {signature.noun} takes ({', '.join(offered)}), "
+                f"{function.where}: {signature.noun} takes ({', '.join(offered)}) first, "
                 f"not ({', '.join(names)})"
             )
         parameters, offered = parameters[len(offered) :], ()
@@ -37,11 +43,13 @@ def declared_params(
         if each.name in offered or each.kind in (each.VAR_KEYWORD, each.VAR_POSITIONAL):
             continue
         if (default := preset.get(each.name, each.default)) is each.empty:
-            hint = offered and suggestion(each.name, offered)
+            if each.name in signature.on_request:
+                continue
+            hint = suggestion(each.name, (*offered, *signature.on_request))
             raise JabejaError(
                 f"{function.where}: {signature.noun} is given no '{each.name}', only "
-                f"{', '.join(signature.arguments)}. Give it a default to make it "
-                f"{PARAMS}{each.name}" + (f"; or did you mean '{hint}'?" if hint else "")
+                f"{', '.join((*signature.arguments, *signature.on_request))}. Give it a default to "
+                f"make it {PARAMS}{each.name}" + (f"; or did you mean '{hint}'?" if hint else "")
             )
         if isinstance(default, numbers.Real | str | np.bool_ | None):
             params[each.name] = default.item() if isinstance(default, np.generic) else default
@@ -70,13 +78,27 @@ def resolve_params(
     return tuple(sorted((name, value) for name, value in values.items() if value is not None))
 
 
+def check_is_param(key: str, functions: Iterable[UserFunction]) -> None:
+    """Raise if a key names an argument that is no param, because of its default's type."""
+    name = key.removeprefix(PARAMS)
+    for function in functions:
+        argument = inspect.signature(function.function).parameters.get(name)
+        default = argument.default if argument else inspect.Parameter.empty
+        is_plain = isinstance(default, numbers.Real | str | np.bool_ | None)
+        if not is_plain and default is not inspect.Parameter.empty:
+            raise JabejaError(
+                f"{key} cannot be set, since its default is a {type(default).__name__} "
+                f"({function.where}): {_KINDS}"
+            )
+
+
 def unknown_param(name: str, known: Iterable[str]) -> JabejaError:
     """Make the error for a param that none of a command's functions takes."""
     if keys := [PARAMS + each for each in known]:
         return unknown("key", PARAMS + name, keys)
     return JabejaError(
-        f"{PARAMS}{name} sets a keyword of your own rule, schedule or partitioner, and no function "
-        "here has one with a default"
+        f"{PARAMS}{name} sets a keyword of a function of your own, and no function here has one "
+        "with a default"
     )
 
 
@@ -84,6 +106,8 @@ def _checked(key: str, value: Any, default: Any) -> Any:
     """Return a value in canonical form. It must have its default's type, but 1 may mean 1.0."""
     if isinstance(value, np.generic):
         value = value.item()
+    if isinstance(value, list | tuple | np.ndarray):
+        raise JabejaError(f"{key}={value}: {_KINDS}")
     like = value if default is None else default
     if isinstance(like, bool):
         return _SWITCH.check(key, value)

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from jabeja.algorithms.table import PROBLEM_KEYS
+from jabeja.algorithms.table import PROBLEM_KEYS, SETTINGS
 from jabeja.core.errors import JabejaError, warn
 from jabeja.core.settings import Value
 from jabeja.graphs.suites import expand
@@ -48,7 +48,7 @@ class SearchPlan:
 
     def __init__(self, request: Request) -> None:
         search = dict(request.search or {})
-        measures = _measures(search.get("objective") or [])
+        measures = _measures(search.get("objective") or [], request)
         self.settings = SearchSettings.of(search | {"objective": [each.key for each in measures]})
         for key in _FOR_GRIDS.keys() & request.named:
             raise JabejaError(f"{key}= is for grids: {_FOR_GRIDS[key]}")
@@ -83,7 +83,9 @@ class SearchPlan:
         fixed = [key for key, value in first.fixed.items() if value is not None]
         listed = [key for key, values in given.axes.items() if len(values) > 1]
         keys = [*fixed, *listed, *self._ranges, *first.space.cases]
-        self._planner.check_used(keys, [*first.defaults, *first.options(first.space)])
+        # The specs show each option of a choice, but only one value of a number.
+        numbers = [key for key, setting in SETTINGS.items() if not setting.choices]
+        self._planner.check_used(keys, [*first.defaults, *first.options(first.space)], numbers)
         command = request.command
         self.storage = Storage(command.results, self.settings.storage, create=not command.dry_run)
         self._consult_storage(self.storage)
@@ -236,7 +238,7 @@ def _instances(study: Study) -> tuple[tuple[str, str], ...]:
     return tuple((spec.graph.name, spec.graph.checksum) for spec in study.problem.defaults)
 
 
-def _measures(objective: object) -> list[Measure]:
+def _measures(objective: object, request: Request) -> list[Measure]:
     """Load the measure, or the list of them, that `search.objective` names."""
     listed = objective if isinstance(objective, list | tuple) else [objective]
-    return [Measure.of(each, "search.objective") for each in listed]
+    return [Measure.of(each, "search.objective", request.command.versioned) for each in listed]

@@ -4,11 +4,13 @@ The formulas are plain Python here, and `acceptance.py` compiles them into the k
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
+from jabeja.algorithms.jabeja.arguments import COMMON, EXAMPLE
 from jabeja.core.errors import JabejaError
 from jabeja.core.user_function import Signature, UserFunction
 
@@ -73,13 +75,58 @@ RULES = {
 DETERMINISTIC_RULES = tuple(name for name, rule in RULES.items() if rule.deterministic)
 
 
+def on_typical_pair(rule: UserFunction, params: Mapping[str, Any]) -> Callable[..., Any]:
+    """Make a function of `old`, `new` and `T` from a user's rule, which may name further facts.
+
+    Those are made up, for a pair of neighbours that share the utility evenly. `params` may hold
+    those of other functions too. The result raises `JabejaError` if the rule fails.
+    """
+    own = {name: value for name, value in params.items() if name in rule.params}
+    wanted = USERS_RULE.requested_by(rule)
+
+    def chance(*numbers: float) -> Any:
+        old, new, T = np.array(numbers, float)  # These divide by zero as compiled code does.
+        # The counts that give these utilities under the default alpha=2.
+        before, after = np.sqrt(np.abs([old, new]) / 2)
+        facts = EXAMPLE | {"d_pp": before, "d_qq": before, "d_pq": after, "d_qp": after}
+        return rule.call(old, new, T, **{name: facts[name] for name in wanted}, **own)
+
+    return chance
+
+
+def oddities(rule: UserFunction, params: Mapping[str, Any], T: float) -> list[str]:
+    """Try a user's rule on a bad swap and a good one, and say what is probably a mistake."""
+    chance = on_typical_pair(rule, params)
+    try:
+        of_bad, of_good = float(chance(10, 9, T)), float(chance(9, 10, T))
+    except (JabejaError, TypeError, ValueError):  # Compiling the rule, or the run, reports these.
+        return []
+    if math.isnan(of_bad) or math.isnan(of_good):
+        old, new = (10, 9) if math.isnan(of_bad) else (9, 10)
+        return [f"{rule.where}: the rule gives NaN for old={old}, new={new}, and NaN never accepts"]
+    if of_bad > of_good:
+        return [
+            f"{rule.where}: the rule gives a bad swap (old=10, new=9) a higher chance than a "
+            "good one (old=9, new=10); a higher utility is better, so check its signs"
+        ]
+    return []
+
+
 def _most_like(rule: UserFunction) -> str:
     """Name the rule that a user's is like: `ratio` if it says yes or no, and else `metropolis`."""
-    try:  # NumPy's floats divide by zero as the compiled rule will.
-        answers = [rule.call(*np.array(case)) for case in ((4.0, 5.0, 1.0), (5.0, 4.0, 1.0))]
+    chance = on_typical_pair(rule, rule.params if USERS_RULE.requested_by(rule) else {})
+    try:
+        answers = chance(4.0, 5.0, 1.0), chance(5.0, 4.0, 1.0)
     except JabejaError:
         return "metropolis"  # Compiling it, or the run, will point at the line.
     return "ratio" if all(isinstance(each, bool | np.bool_) for each in answers) else "metropolis"
 
 
-USERS_RULE = Signature("an acceptance rule", ("old", "new", "T"), positional=True, like=_most_like)
+USERS_RULE = Signature(
+    "an acceptance rule",
+    ("old", "new", "T"),
+    positional=True,
+    like=_most_like,
+    on_request=("q", "d_pp", "d_pq", "d_qq", "d_qp", "best", *(x for x in COMMON if x != "T")),
+)
+USERS_UTILITY = Signature("a utility", (), on_request=("d", "alpha", *COMMON))

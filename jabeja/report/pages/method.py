@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Iterator, Sequence
 
-from jabeja.algorithms.interface import WEIGHTED_MARK
+from jabeja.algorithms.interface import release_of
 from jabeja.analysis.best import DIFFERS, TOO_FEW_SEEDS, TOO_NOISY
 from jabeja.analysis.equal_time import VIRTUAL_INSTANCES
 from jabeja.analysis.instances import DEFAULT_PROBLEM, Configuration
@@ -12,6 +12,7 @@ from jabeja.core.text import counted, series
 from jabeja.graphs.catalogue import CITATIONS, catalogue
 from jabeja.report import caveats
 from jabeja.report.experiment import Experiment
+from jabeja.report.pages.source import Source
 from jabeja.report.published import is_benchmark
 from jabeja.report.render.document import Block, Heading
 from jabeja.report.view_table import VIEWS
@@ -19,7 +20,9 @@ from jabeja.runs.measures import CONVERGED, Terms
 from jabeja.runs.record import CUT, Run, machines
 
 
-def method(experiments: Sequence[Experiment], views: Collection[str]) -> Iterator[Block]:
+def method(
+    experiments: Sequence[Experiment], views: Collection[str], source: Source | None = None
+) -> Iterator[Block]:
     """Explain the graphs, the runs, and those measures and tests that the views use."""
     configurations = [one for experiment in experiments for one in experiment.configurations]
     runs = [run for one in configurations for run in one.runs if run.ok]
@@ -32,6 +35,7 @@ def method(experiments: Sequence[Experiment], views: Collection[str]) -> Iterato
         f"have their defaults{_example_default(configurations)}."
         f"{_libraries(configurations)}{_machines(runs)}"
     )
+    yield (source or Source()).in_words(runs)
     yield from (_settings(each) for each in experiments if not each.section.part_of)
     yield " ".join(_measures(experiments, views))
     if "seeds" in across:
@@ -155,7 +159,7 @@ def _machines(runs: Sequence[Run]) -> str:
 
 def _libraries(configurations: Sequence[Configuration]) -> str:
     """Name the versions of the outside partitioners, if any were run."""
-    versions = (str(one.settings["version"]).partition(WEIGHTED_MARK)[0] for one in configurations)
+    versions = (release_of(str(one.settings["version"])) for one in configurations)
     libraries = dict.fromkeys(version.partition("+")[2] for version in versions)
     found = [library.replace("-", " ", 1) for library in libraries if library]
     return f" The peers are {markdown(series(found))}." if found else ""
