@@ -1,9 +1,12 @@
 """Checking, after each run, that the labels of its user's functions still stand for them.
 
-A label stands for a function with the values that it had when it was loaded, and with one content
-of each of its files. If a file has changed, the run fails. If the function has changed a value,
-results depend on the runs before. From then on it goes by a random label, like any function that
-cannot be cached, so no later command finds those runs.
+A label is a function's name and a digest of its code, its values and its files. It is part of the
+run id, so runs with one label are served from the cache in place of each other.
+
+If a file has changed, the run fails. If the function has changed one of its values, it keeps state,
+and its results depend on the runs before. Those must still be stored for this command to show, but
+never be reused. So they are stored under an *uncacheable copy* of the function, whose label has
+random digits in place of the digest: no later command can arrive at the same run ids.
 """
 
 from collections.abc import Iterable, Mapping
@@ -27,10 +30,12 @@ class LabelChecker:
 
     def __init__(self, builds: Builds, on_cluster: bool) -> None:
         self._builds, self._on_cluster = builds, on_cluster
-        self._stand_ins: dict[str, UserFunction] = {}  # By the label that each has lost.
+        # For each function that was found to keep state, by its original label.
+        self._uncacheable_copies: dict[str, UserFunction] = {}
 
     def check_before(self, specs: Iterable[RunSpec]) -> None:
         """Notice what the trial calls of planning have changed, which no worker can know."""
+        # Many runs share their functions, so one run of each combination is enough.
         by_labels = {tuple(map(spec.label, spec.user_inputs)): spec for spec in specs}
         for spec in by_labels.values():
             self._note_state(spec, worker.state_changes(spec.user_inputs))
@@ -46,10 +51,14 @@ class LabelChecker:
         return spec, answer
 
     def relabelled(self, spec: RunSpec) -> RunSpec:
-        """Return the same run under the random labels of those of its functions that have one."""
+        """Replace each of a run's functions that keeps state by its uncacheable copy.
+
+        That changes the run's id, so the cache neither answers this run nor offers it to a later
+        command. A run with no such function comes back as it is.
+        """
         for key, value in spec.user_inputs.items():
-            if isinstance(value, UserFunction) and value.label in self._stand_ins:
-                spec = _with_function(spec, key, self._stand_ins[value.label])
+            if isinstance(value, UserFunction) and value.label in self._uncacheable_copies:
+                spec = _with_function(spec, key, self._uncacheable_copies[value.label])
         return spec
 
     def _note_state(self, spec: RunSpec, changes: Mapping[str, str]) -> None:
@@ -67,10 +76,10 @@ class LabelChecker:
             self._stop_caching(function, f"changes {rewritten[0]}, which outlives a run")
 
     def _is_cached(self, function: UserFunction) -> bool:
-        return function.cacheable and function.label not in self._stand_ins
+        return function.cacheable and function.label not in self._uncacheable_copies
 
     def _stop_caching(self, function: UserFunction, change: str) -> None:
-        self._stand_ins[function.label] = uncacheable(function, change)
+        self._uncacheable_copies[function.label] = uncacheable(function, change)
         name = function.label.rpartition(DIGEST_MARK)[0]
         warn(f"{name} {change}, so its runs may not repeat, and are computed afresh each time")
 
@@ -91,6 +100,7 @@ class LabelChecker:
 
 
 def _with_function(spec: RunSpec, key: str, function: UserFunction) -> RunSpec:
+    """Replace one of a run's functions, and also its label, from which the run id is made."""
     spec = replace(spec, user_inputs={**spec.user_inputs, key: function})
     if key == "algorithm":
         return replace(spec, algorithm=function.label)

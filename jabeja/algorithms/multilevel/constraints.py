@@ -52,10 +52,11 @@ class ConstrainedSettings(PinnedSettings, ConnectedSettings, BalancedSettings, S
     ) -> list[str]:
         last = {name: column[-1] for name, column in trace().items()}
         empty = int(last.get("empty_parts", 0))
+        pieces = last.get("components", 0)  # The trace counts these within the parts.
         found = [
             self._left_empty(empty),
             self._misfit(graph, last["excess"], last.get("shortfall", 0)),
-            self._in_pieces(graph, last.get("components", 0), self.k - empty),
+            self._disconnected(graph, pieces, filled_parts=self.k - empty),
             self._dear_fit(graph, last["edge_cut"], last.get("loose_cut", np.inf)),
         ]
         return list(filter(None, found))
@@ -114,20 +115,27 @@ class ConstrainedSettings(PinnedSettings, ConnectedSettings, BalancedSettings, S
             )
         return ""
 
-    def _in_pieces(self, graph: Graph, pieces: int, parts: int) -> str:
-        """Say that some of the `parts`, which are those with nodes, are not connected."""
-        if pieces <= parts:
+    def _disconnected(self, graph: Graph, pieces: int, filled_parts: int) -> str:
+        """Say that some part is not connected, if that is so and has not been said yet.
+
+        A *piece* is a connected set of nodes within one part, and a *component* is one within the
+        whole graph. Empty parts are not counted, or each would hide a part that is in two pieces.
+        """
+        each_part_is_one_piece = pieces <= filled_parts
+        if each_part_is_one_piece:
             return ""
-        count = len(components(graph))
-        if pieces == count > self.k:
-            return ""  # The warning before the run has said so.
+        graph_components = len(components(graph))
+        was_warned_before_the_run = graph_components > self.k
+        no_component_is_split = pieces == graph_components
+        if was_warned_before_the_run and no_component_is_split:
+            return ""  # No partition has fewer pieces, which is what that warning promised.
         obstacles = self._obstacles(graph)
-        if count > 1:
-            obstacles.append(f"the {count:,} components of {graph.name}")
+        if graph_components > 1:
+            obstacles.append(f"the {graph_components:,} components of {graph.name}")
         given = series(obstacles or [f"the shape of {graph.name} (such as a star or a tree)"])
         return (
             f"found no way to make every part connected at these sizes, given {given}. The result "
-            f"has {counted(parts, 'part')} in {pieces:,} pieces, and more imbalance may help"
+            f"has {counted(filled_parts, 'part')} in {pieces:,} pieces, and more imbalance may help"
         )
 
     def _dear_fit(self, graph: Graph, cut: float, loose_cut: float) -> str:

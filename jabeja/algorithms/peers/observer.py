@@ -36,7 +36,7 @@ class Observer:
     Each file is digested as a run first uses it, and again after the run. A program, a library or a
     file that Python reads is surely an *input*, and must not change. Any other file, such as one
     that a command mentions, is taken for an output if the run has touched it. Nothing in `folder`
-    counts. Files go by the names of `FileNames`.
+    is tracked. Files go by the names of `FileNames`.
     """
 
     def __init__(self, folder: Path) -> None:
@@ -112,7 +112,7 @@ class Observer:
             self._note_command(StartedCommand.of(event, arguments))
 
     def _note_open(self, path: Path, flags: int) -> None:
-        if self._counts(path):
+        if self._is_tracked(path):
             name = self._names.of_file(path)
             if not flags & (os.O_WRONLY | os.O_TRUNC | os.O_APPEND):
                 self._note_input(name)
@@ -120,7 +120,7 @@ class Observer:
                 self._written.add(name)
 
     def _note_library(self, path: Path) -> None:
-        if self._counts(path):
+        if self._is_tracked(path):
             self._has_new_library = True
             self._loaded.add(name := self._names.of_file(path))
             self._note_executed(name)
@@ -135,17 +135,16 @@ class Observer:
 
     def _files_named_by(self, word: str, command: StartedCommand) -> Iterator[str]:
         """Yield the names of the files that one word of a command may stand for."""
-        if self._counts(file := _absolute(Path(command.folder, word))):
-            yield self._names.of_file(file)
+        as_path = _absolute(Path(command.folder, word))
+        if self._is_tracked(as_path):
+            yield self._names.of_file(as_path)
 
-        # The word may be a bare name, or a path that the function itself has looked up on PATH.
-        bare_name = Path(word).name
-        found = shutil.which(bare_name, path=command.search_path)
-        if not found or word == sys.executable or not self._counts(program := _absolute(found)):
-            return
-        if word == bare_name or program == file:
+        program = _found_on_path(word, as_path, command.search_path)
+        if program and self._is_tracked(program):
             yield self._names.of_file(program)
-            yield self._names.of_search(bare_name, command.search_path)
+            # Record the search of PATH too. A later command repeats it, and so notices if another
+            # program of this name now comes first, though this one has not changed.
+            yield self._names.of_search(Path(word).name, command.search_path)
 
     def _note_executed(self, name: str) -> None:
         self._executed.add(name)
@@ -159,34 +158,43 @@ class Observer:
         new = [sys.modules[name] for name in sys.modules.keys() - self._modules]
         names = (vars(module).get("__file__") for module in new if hasattr(module, "__dict__"))
         files = {_absolute(name) for name in names if isinstance(name, str)}
-        files = set(filter(self._counts, files))
+        files = set(filter(self._is_tracked, files))
         if self._has_new_library or any(f.name.endswith(tuple(EXTENSION_SUFFIXES)) for f in files):
             # With the libraries that those load in turn.
-            files.update(filter(self._counts, _mapped_libraries() - self._mapped))
+            files.update(filter(self._is_tracked, _mapped_libraries() - self._mapped))
             self._has_new_library = False
         self._loaded.update(map(self._names.of_file, files))
 
     def _final_digest(self, name: str) -> str:
         """Return the digest with which a file is part of the build, or "" if it is no part."""
-        if first := self._inputs.get(name):
-            return self._checked_input(name, first)
+        if first_digest := self._inputs.get(name):
+            return self._checked_input(name, first_digest)
         if name in self._mentioned and name not in self._inputs:
             return self._checked_mention(name, self._mentioned[name])
         return self._digest_unless_output(name)
 
-    def _checked_input(self, name: str, first: str) -> str:
-        if current_digest(self._names.locate(name)) in (first, ""):  # "" is a file tidied away.
-            return first
+    def _checked_input(self, name: str, first_digest: str) -> str:
+        """Return an input's digest. Raises if it has changed, unless it holds the run's state."""
+        digest = current_digest(self._names.locate(name))
+        was_tidied_away = not digest
+        if digest == first_digest or was_tidied_away:
+            return first_digest
         if name in self._written and name not in self._executed:
             return REWRITTEN
         raise JabejaError(f"{name} has changed during the run")
 
-    def _checked_mention(self, name: str, first: str) -> str:
-        """Tell an output from a script that was edited during one run: the next leaves it alone."""
+    def _checked_mention(self, name: str, first_digest: str) -> str:
+        """Return the digest of a file that a command mentions, or "" if it is an output.
+
+        A script that was edited during a run looks like an output of that run. Only the next run
+        tells them apart: it writes an output again, but leaves a script alone.
+        """
         digest = self._digest_unless_output(name)
-        if digest and name in self._overwritten:
+        is_left_alone = bool(digest)
+        if is_left_alone and name in self._overwritten:
             raise JabejaError(f"{name} has changed during an earlier run")
-        if first and not digest and current_digest(self._names.locate(name)) != first:
+        was_touched = first_digest and not is_left_alone
+        if was_touched and current_digest(self._names.locate(name)) != first_digest:
             self._overwritten.add(name)
         return digest
 
@@ -194,7 +202,8 @@ class Observer:
         path = self._names.locate(name)
         return "" if is_touched_since(path, self._began) else current_digest(path)
 
-    def _counts(self, path: Path) -> bool:
+    def _is_tracked(self, path: Path) -> bool:
+        """Tell whether a file can be part of a build: it is not trusted, nor in our own folder."""
         return not (_is_trusted(path) or path.is_relative_to(self._folder))
 
 
@@ -206,6 +215,20 @@ def _is_trusted(path: Path) -> bool:
         if part in ("site-packages", "dist-packages"):
             return path.parts[place + 1].removesuffix(".libs") in _TRUSTED
     return path.is_relative_to(_STANDARD_LIBRARY) or path.is_relative_to(Path(__file__).parents[2])
+
+
+def _found_on_path(word: str, as_path: Path, search_path: str) -> Path | None:
+    """Return the program that a word of a command names, if a search of PATH has chosen it."""
+    if word == sys.executable:  # Python knows its own path, whatever PATH holds.
+        return None
+    name = Path(word).name
+    if not (found := shutil.which(name, path=search_path)):
+        return None
+    program = _absolute(found)
+    system_will_search = word == name
+    # A full path that is just what the search gives probably came from the user's `shutil.which`.
+    user_has_searched = as_path == program
+    return program if system_will_search or user_has_searched else None
 
 
 def _absolute(path: Any) -> Path:

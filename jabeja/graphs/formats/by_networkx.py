@@ -15,6 +15,7 @@ from jabeja.graphs.tables.ids import ENCODING_REMEDY
 GRAPHML, GEXF = rb"<(\w+:)?graphml[\s>]", rb"<gexf[\s>]"
 MULTILINE = rb"\A(?:#.*\n|\n)*(?:[^\n{]+[ \t,;|]0\n)*[^\n{]+([ \t,;|])\d+\n[^\n{]+\1\{"
 _XML_ASIDE = re.compile(rb"<!--.*?(?:-->|\Z)|<!\[CDATA\[(.*?)(?:\]\]>|\Z)", re.DOTALL)
+_DEFAULT_NAMESPACE = re.compile(rb"""\sxmlns=["'][^"']*["']""")
 _GML_START = r"(?:^|(?<=\"))[ \t]*graph\s*\[(?=\s*(?:#.*\n\s*)*[a-z_\]])"
 _GML_KEYWORD = re.compile(
     r'("[^"]*")|\b(graph|node|edge|id|label|source|target|directed|multigraph)\b', re.IGNORECASE
@@ -56,12 +57,26 @@ def read_gexf(source: Source) -> Graph:
 
 
 def _for_networkx(source: Source, root: bytes, namespace: str, direction: bytes) -> bytes:
-    """Return the `root` element's text. `direction` is the attribute that directs an edge."""
-    content = _xml_document(source, root)
-    # NetworkX insists on the namespace, and on edges that are all directed or all undirected.
-    root_tag = rb"""\A<%b([^>]*?)(\sxmlns=["'][^"']*["']|(?=>))""" % root
-    content = re.sub(root_tag, rb'<%b xmlns="%b"\1' % (root, namespace.encode()), content)
-    return re.sub(rb"""(<edge\s[^>]*?)\b%b=["']\w+["']""" % direction, rb"\1", content)
+    """Return the text of the `root` element, in the form that NetworkX insists on."""
+    content = _with_namespace(_xml_document(source, root), root, namespace)
+    return _without_edge_attribute(content, direction)  # NetworkX refuses a mix of directions.
+
+
+def _with_namespace(content: bytes, root: bytes, namespace: str) -> bytes:
+    """Give the root element this namespace, in place of another version's or of none."""
+    opening = b"<" + root
+    if not content.startswith(opening):  # A tag such as <g:graphml> names its own namespace.
+        return content
+    tag_end = content.find(b">")
+    if tag_end < 0:  # The parser will say that the file is cut off.
+        tag_end = len(content)
+    attributes = _DEFAULT_NAMESPACE.sub(b"", content[len(opening) : tag_end], count=1)
+    return b'%b xmlns="%b"%b%b' % (opening, namespace.encode(), attributes, content[tag_end:])
+
+
+def _without_edge_attribute(content: bytes, name: bytes) -> bytes:
+    start_of_tag, attribute = rb"<edge\s[^>]*?", rb"""\b%b=["']\w+["']""" % name
+    return re.sub(b"(%b)%b" % (start_of_tag, attribute), rb"\1", content)
 
 
 def _only_graph(source: Source, root: ElementTree.Element) -> ElementTree.Element:

@@ -25,8 +25,8 @@ _COMMON = 0.1  # If this share of the edges touch no other, a first row like tha
 
 
 def read(source: Source) -> Graph:
-    if source.pending_error and not source.columns:
-        raise source.pending_error
+    if source.metis_error and not source.columns:
+        raise source.metis_error
     source.ask_about_comments()
     reader = EdgeReader(source.table, source, source.forced)
     edges = reader.read(source.more_nodes)

@@ -70,7 +70,7 @@ def read(source: Source) -> Graph | None:
         if _lists_each_other(text, header, by_name) and not source.columns:
             raise explained from None
         if _is_broken_metis(text, header, len(rows), alike, by_name):
-            source.pending_error = explained if tabular or not by_name else error
+            source.metis_error = explained if tabular or not by_name else error
         return None
     if tabular and (rows or not by_name):
         if source.columns:

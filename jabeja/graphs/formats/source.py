@@ -30,8 +30,8 @@ class Source(GraphReading):
     spelling: str = ""  # How the rows were written, if they had to be rewritten as a plain table.
     separators: str = SEPARATORS  # The characters that may separate cells.
     more_nodes: Sequence[str] = ()  # Ids that are listed apart from the edges.
-    # The fault that a likelier format found. It is raised if no other format claims the file.
-    pending_error: JabejaError | None = None
+    # Set if the file looks like METIS with a fault. It is raised if no other format fits the file.
+    metis_error: JabejaError | None = None
 
     @cached_property
     def _sorted(self) -> tuple[TextTable, Comments]:

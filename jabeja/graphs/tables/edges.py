@@ -90,9 +90,13 @@ class EdgeReader:
 
     def _note_title(self, head: Head) -> None:
         self._text.note_skipped([line for line, _ in head.title], "the title")
-        for line, cells in head.title[:1] if head.header_line is None else ():
-            if len(cells) == 1 and self._table.first_lines[line].rstrip().endswith(","):
-                self._text.notes[-1] += " (if it is a node, add the header source,target)"
+        if head.title and head.header_line is None and self._could_be_a_lone_node(head.title[0]):
+            self._text.notes[-1] += " (if it is a node, add the header source,target)"
+
+    def _could_be_a_lone_node(self, row: Row) -> bool:
+        """Tell whether a row is like `ann,`: a spreadsheet saves a title and a lone node alike."""
+        line, cells = row
+        return len(cells) == 1 and self._table.first_lines[line].rstrip().endswith(",")
 
     def read(self, more_nodes: Sequence[str] = ()) -> Edges:
         """Read the edges, and add `more_nodes` to their ids."""
@@ -193,10 +197,11 @@ class EdgeReader:
         if not ragged:
             return
         line, cells = ragged[0]
-        # Such a row is taken for the graph's size, unless the user says that it is an edge.
-        is_settled = self._forced and line == self.first_line and all(map(is_number, cells))
-        if unsettled := ragged[1:] if is_settled else ragged:
-            self._refuse_misfits(unsettled, ids)
+        # A first row of numbers with another width could be the graph's size. If the user has
+        # named the format, it is an edge, and its width is no fault.
+        is_a_known_edge = self._forced and line == self.first_line and all(map(is_number, cells))
+        if suspects := ragged[1:] if is_a_known_edge else ragged:
+            self._refuse_misfits(suspects, ids)
         self._text.notes.append(f"rows differ in length, from line {line}")
 
     def _refuse_misfits(self, ragged: list[Row], ids: Collection[str]) -> None:

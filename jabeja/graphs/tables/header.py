@@ -69,18 +69,20 @@ def doubtful_row(
     ids = [cell for _, cells in data for cell in cells[:2] if cell]
     if wanted or all(map(is_number, ids)):
         return None
-    above = [row for row in table.sample if row in head.title or row[0] == head.header_line]
     numeric = numeric_columns(data)
-    for row, (line, cells) in zip(above, _ends_first(above, ends), strict=True):
+
+    def could_be_an_edge(line: int, cells: list[str]) -> bool:
+        if len(cells) < 2:
+            return False
         names_a_node = not set(cells[:2]).isdisjoint(ids)
         if head.header_line is not None:
-            is_doubtful = names_a_node and len(cells) == head.width and has_numbers(cells, numeric)
-        else:
-            is_worded = _is_worded_as_a_title(cells, ids) and not names_a_node
-            is_doubtful = not (is_worded or _is_set_apart(line, head))
-        if is_doubtful and len(cells) > 1:
-            return row
-    return None
+            return names_a_node and len(cells) == head.width and has_numbers(cells, numeric)
+        reads_as_a_title = _is_worded_as_a_title(cells, ids) and not names_a_node
+        return not (reads_as_a_title or _is_set_apart(line, head))
+
+    above = [row for row in table.sample if row in head.title or row[0] == head.header_line]
+    in_doubt = (could_be_an_edge(line, cells) for line, cells in _ends_first(above, ends))
+    return next(compress(above, in_doubt), None)
 
 
 def numeric_columns(rows: list[Row]) -> set[int]:
@@ -100,11 +102,18 @@ def _is_worded_as_a_title(cells: list[str], ids: list[str]) -> bool:
 
 
 def _is_set_apart(line: int, head: Head) -> bool:
-    """Tell whether an empty line parts a line of the title from rows that have none between."""
-    below = [number for number, _ in (*head.title, *head.rows) if number >= line]
-    steps = [after - before for before, after in pairwise(below)]
-    to_the_data = below.index(head.rows[0][0])
-    return max(steps[:to_the_data]) > max(steps[to_the_data:], default=1)
+    """Tell whether an empty line sets a line of the title apart from the data.
+
+    Some files have an empty line after every row. So the gap must be wider than any in the data.
+    """
+    data_lines = [number for number, _ in head.rows]
+    title_lines = [number for number, _ in head.title if number >= line]
+    return _widest_gap([*title_lines, data_lines[0]]) > _widest_gap(data_lines)
+
+
+def _widest_gap(lines: list[int]) -> int:
+    """Return the most lines that were left out between one of these and the next."""
+    return max((after - before - 1 for before, after in pairwise(lines)), default=0)
 
 
 def holds(cells: list[str], wanted: list[str]) -> bool:
