@@ -1,10 +1,13 @@
 import re
+from dataclasses import replace
 from importlib import import_module
 
 import pytest
 
+from jabeja.config.command_line import read_request
 from jabeja.core.errors import JabejaError
 from jabeja.core.files import bundled
+from jabeja.graphs.suites import suites
 from jabeja.report.sections.section import Section, Selector
 from jabeja.report.view_table import VIEWS
 from jabeja.runs.documents import names_in
@@ -42,6 +45,22 @@ def test_a_case_with_its_own_graphs_runs_on_no_others():
     sweep = Sweep(grid={"graph": "x"}, cases=[{"T": 1}, {"graph": ["a", "c"], "T": 2}])
     points = Section.of(sweep).on(["a", "b"]).points()
     assert [(point["graph"], point["T"]) for point in points] == [("a", 1), ("b", 1), ("a", 2)]
+
+
+@pytest.mark.parametrize(
+    "graphs", ["3elt,add20", "choice(add20,3elt)", "glob([3elt,add2*])", '["choice(3elt)", add20]']
+)
+def test_a_case_may_name_its_graphs_as_the_command_line_does(tmp_path, graphs):
+    (file := tmp_path / "mine.yaml").write_text(f"cases:\n  - graph: {graphs}\n")
+    sweep = Section.of(load_sweep(str(file))).on(["3elt", "mesh", "add20"])
+    points = replace(read_request([]), sweep=sweep).points()
+    assert [point["graph"] for point in points] == ["3elt", "add20"]
+
+
+def test_a_case_may_name_a_suite():
+    name, graphs = next(iter(suites().items()))
+    points = Section.of(Sweep(cases=[{"graph": name}])).on([graphs[0], "other"]).points()
+    assert points == [{"graph": graphs[0]}]
 
 
 def test_selectors():

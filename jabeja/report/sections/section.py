@@ -11,8 +11,9 @@ from jabeja.algorithms.table import SETTINGS
 from jabeja.analysis.instances import Configuration
 from jabeja.core.errors import JabejaError, unknown, warn
 from jabeja.core.settings import DIGEST_MARK
+from jabeja.graphs.suites import expand
 from jabeja.report.view_table import COLUMNS, VIEWS
-from jabeja.runs.grid import Sweep, flat
+from jabeja.runs.grid import Axes, Point, Sweep, flat
 from jabeja.runs.keys import SOURCES, check_settings, is_key
 from jabeja.runs.options import RUN_GROUPS
 from jabeja.runs.record import CUT
@@ -121,12 +122,31 @@ class Section:
 
     def on(self, graphs: Sequence[str]) -> Sweep:
         """Return the sweep on a report's graphs. A case that names graphs gets no others."""
+        return _SweepOnGraphs(**vars(self.sweep), graphs=graphs)
+
+
+@dataclass(frozen=True)
+class _SweepOnGraphs(Sweep):
+    """A sweep that runs only on a report's graphs.
+
+    It picks each case's graphs as late as in `points`. By then the request has turned any text in
+    the command line's grammar, such as `3elt,add20` or `glob(*elt)`, into a list.
+    """
+
+    graphs: Sequence[str] = ()
+
+    def points(self, overrides: Axes | None = None) -> list[Point]:
         cases = [
-            {**case, "graph": chosen}
-            for case in self.sweep.cases
-            if (chosen := [g for g in graphs if g in _listed(case.get("graph", g))])
+            {**case, "graph": graphs} for case in self.cases if (graphs := self._graphs_of(case))
         ]
-        return replace(self.sweep, cases=cases)
+        return Sweep(grid=self.grid, cases=cases).points(overrides)
+
+    def _graphs_of(self, case: Mapping[str, Any]) -> list[str]:
+        if "graph" not in case:
+            return list(self.graphs)
+        # A suite, a folder or a pattern stands for its graphs.
+        named = {str(graph) for value in _listed(case["graph"]) for graph in expand(value)}
+        return [graph for graph in self.graphs if graph in named]
 
 
 def _checked(report: Mapping[str, Any]) -> dict[str, Any]:
