@@ -123,6 +123,25 @@ def test_a_row_with_two_readings_is_asked_about(saved, text, options, edge_count
     assert {x: load(path, format=x, **options)[0].edges for x in formats} == edge_counts
 
 
+@pytest.mark.parametrize(
+    ("top", "rows"),
+    [
+        ("who,whom,note\n", "ann,bo,\nann,cy,\n"),
+        ("who\twhom\tnote\n", "ann\tbo\t\nann\tcy\t\n"),
+        ("ann contacts\n", "ann bo 2\nann cy 3\n"),
+        ("Road survey\nu1 u2\n", "u2 u1 mail\nu2 u3 mail\n"),
+    ],
+)
+def test_a_header_or_title_of_another_width_is_asked_about(saved, top, rows):
+    expected = load(saved(rows), format="edges")[0].checksum
+    with pytest.raises(JabejaError, match=r"could be an edge or .*graph_format=edges to skip"):
+        load(path := saved(top + rows))
+    assert load(path, format="edges")[0].checksum == expected
+    assert frozenset(re.split(r"\W", top.splitlines()[-1])[:2]) in pairs_of(
+        load(path, format="rows", columns=[1, 2])[0]
+    )
+
+
 def test_the_first_list_of_neighbours_is_not_dropped_for_counts(saved):
     path = saved("5 4\n0 1 2\n1 3\n2 4\n3\n4\n", "tree.adjlist")
     with pytest.raises(JabejaError, match="a node's list or the graph's size"):

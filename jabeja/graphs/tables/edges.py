@@ -21,7 +21,7 @@ from jabeja.graphs.reading import GraphReading
 from jabeja.graphs.tables.columns import ColumnChooser, wanted_names
 from jabeja.graphs.tables.decimals import WeightColumn
 from jabeja.graphs.tables.guess_ends import SAMPLE_ROWS
-from jabeja.graphs.tables.header import Head, doubtful_row, find_head
+from jabeja.graphs.tables.header import Head, doubtful_row, find_head, without_leading_misfits
 from jabeja.graphs.tables.ids import rank_cells, rank_numbers
 from jabeja.graphs.tables.sides import has_two_sides, two_sided
 from jabeja.graphs.tables.table import Row, TextTable, is_number, trimmed
@@ -66,16 +66,8 @@ class EdgeReader:
     ) -> None:
         self._table, self._text, self._forced = table, table.text, forced
         self._reading = reading
-        wanted = wanted_names(reading)
-        ends = [] if wanted else [int(at) - 1 for at in reading.columns[:2] if int(at) > 0]
-        head = find_head(table, wanted, first_line, ends, reading.rows_if_in_doubt)
+        head = self._settled_head(first_line)
         self.first_rows, self.width, self.header = head.rows, head.width, head.header
-        if not self.first_rows:
-            raise self._text.error(self._text.last_line, "the file holds no edges")
-        if not forced and (doubtful := doubtful_row(table, head, wanted, ends)):
-            line = doubtful[0]
-            other_reading = "the header" if line == head.header_line else "a title"
-            raise reading.line_in_doubt(line, table.first_lines[line], other_reading)
         self._note_title(head)
         self.first_line = self.first_rows[0][0]
         self.source, self.target, self.weight = ColumnChooser(
@@ -87,6 +79,27 @@ class EdgeReader:
             head.header is not None and head.header_line is None,
             forced,
         ).choose()
+
+    def _settled_head(self, first_line: int) -> Head:
+        """Find where the edges start, and ask about a row above them that could be one too."""
+        table, reading = self._table, self._reading
+        wanted = wanted_names(reading)
+        ends = [] if wanted else [int(at) - 1 for at in reading.columns[:2] if int(at) > 0]
+        head = find_head(table, wanted, first_line, ends, reading.rows_if_in_doubt)
+        if not head.rows:
+            raise self._text.error(self._text.last_line, "the file holds no edges")
+        doubtful = None if self._forced else doubtful_row(table, head, wanted, ends)
+
+        # Where columns are picked, rows may differ in width, so a misfit is simply an edge.
+        misfits_are_edges = reading.columns or reading.rows_if_in_doubt
+        if not misfits_are_edges and (other_head := without_leading_misfits(table, head)):
+            doubtful, head = doubtful or head.rows[0], other_head
+
+        if doubtful and not self._forced:
+            line = doubtful[0]
+            other_reading = "the header" if line == head.header_line else "a title"
+            raise reading.line_in_doubt(line, table.first_lines[line], other_reading)
+        return head
 
     def _note_title(self, head: Head) -> None:
         self._text.note_skipped([line for line, _ in head.title], "the title")

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from itertools import compress, pairwise
+from itertools import compress, pairwise, takewhile
 from typing import NamedTuple
 
 from jabeja.graphs.tables import names
@@ -83,6 +83,29 @@ def doubtful_row(
     above = [row for row in table.sample if row in head.title or row[0] == head.header_line]
     in_doubt = (could_be_an_edge(line, cells) for line, cells in _ends_first(above, ends))
     return next(compress(above, in_doubt), None)
+
+
+def without_leading_misfits(table: TextTable, head: Head) -> Head | None:
+    """Return the other reading of a table whose first rows of names differ in width from the rest.
+
+    They could be edges with more or fewer cells. But among blanks they could be a title, and above
+    rows that end in empty cells, a header. Return None if the table has no such reading.
+    """
+
+    def is_a_misfit(row: Row) -> bool:
+        cells = row[1]
+        return len(cells) not in (1, head.width) and not any(map(is_number, cells[:2]))
+
+    misfits = list(takewhile(is_a_misfit, head.rows[:TITLE_ROWS]))
+    data = head.rows[len(misfits) :]
+    if head.header or not misfits or {len(cells) for _, cells in data} != {head.width}:
+        return None
+    line, cells = misfits[0]
+    if table.separator == " ":
+        return head._replace(title=head.title + misfits, rows=data)
+    if len(misfits) == 1 and len(cells) > head.width and _fits(table, misfits[0], data, head.width):
+        return Head(head.title, cells, line, data, len(cells))
+    return None
 
 
 def numeric_columns(rows: list[Row]) -> set[int]:
