@@ -15,6 +15,7 @@ from jabeja.graphs.tables.ids import ENCODING_REMEDY
 GRAPHML, GEXF = rb"<(\w+:)?graphml[\s>]", rb"<gexf[\s>]"
 MULTILINE = rb"\A(?:#.*\n|\n)*(?:[^\n{]+[ \t,;|]0\n)*[^\n{]+([ \t,;|])\d+\n[^\n{]+\1\{"
 _XML_ASIDE = re.compile(rb"<!--.*?(?:-->|\Z)|<!\[CDATA\[(.*?)(?:\]\]>|\Z)", re.DOTALL)
+_DEFAULT_NAMESPACE = re.compile(rb"""\sxmlns=["'][^"']*["']""")
 _GML_START = r"(?:^|(?<=\"))[ \t]*graph\s*\[(?=\s*(?:#.*\n\s*)*[a-z_\]])"
 _GML_KEYWORD = re.compile(
     r'("[^"]*")|\b(graph|node|edge|id|label|source|target|directed|multigraph)\b', re.IGNORECASE
@@ -26,39 +27,56 @@ _GML_EXPONENT = re.compile(r'("[^"]*")|(?<![\w.])(\d+)(?=[eE][-+]?\d)')
 def read_graphml(source: Source) -> Graph:
     networkx = source.library("networkx", "networkx")
     with source.parsing():
-        root = _parse_xml(source, b"graphml", plain_xml.GRAPHML_NAMESPACE, b"directed")
+        content = _for_networkx(source, b"graphml", plain_xml.GRAPHML_NAMESPACE, b"directed")
+        root = ElementTree.fromstring(content)
         plain_xml.flatten_graphml(_only_graph(source, root))
-        plain_xml.declare_keys(root)
-        network = of_networkx(networkx.read_graphml(_as_file(root)))
+        if plain_xml.declare_keys(root) or not plain_xml.is_plain_graphml(content):
+            content = ElementTree.tostring(root)  # This is slow, so plain files go as they are.
+        del root  # NetworkX builds a tree of its own.
+        network = of_networkx(networkx.read_graphml(io.BytesIO(content)))
     return from_network(named_by(network, "name"), source, synonyms=True)
 
 
 def read_gexf(source: Source) -> Graph:
     networkx = source.library("networkx", "networkx")
     with source.parsing():
-        root = _parse_xml(source, b"gexf", plain_xml.GEXF_NAMESPACE, b"type")
-        graph = _only_graph(source, root)
-        plain_xml.flatten_gexf(graph)
-        plain_xml.drop_times(graph)
-        network = of_networkx(networkx.read_gexf(_as_file(root)))
-    network = replace(
-        network,
-        changing_on_nodes=plain_xml.changing_attributes(graph, "node"),
-        changing_on_edges=plain_xml.changing_attributes(graph, "edge"),
-    )
+        content = _for_networkx(source, b"gexf", plain_xml.GEXF_NAMESPACE, b"type")
+        if plain_xml.is_plain_gexf(content):  # Rewriting it would double the time.
+            network = of_networkx(networkx.read_gexf(io.BytesIO(content)))
+        else:
+            root = ElementTree.fromstring(content)
+            graph = _only_graph(source, root)
+            plain_xml.flatten_gexf(graph)
+            plain_xml.drop_times(graph)
+            network = replace(
+                of_networkx(networkx.read_gexf(io.BytesIO(ElementTree.tostring(root)))),
+                changing_on_nodes=plain_xml.changing_attributes(graph, "node"),
+                changing_on_edges=plain_xml.changing_attributes(graph, "edge"),
+            )
     return from_network(network, source, synonyms=True)
 
 
-def _parse_xml(
-    source: Source, root: bytes, namespace: str, direction: bytes
-) -> ElementTree.Element:
-    """Parse the `root` element. `direction` is the attribute that makes an edge directed."""
-    content = _xml_document(source, root)
-    # NetworkX insists on the namespace, and on edges that are all directed or all undirected.
-    root_tag = rb"""\A<%b([^>]*?)(\sxmlns=["'][^"']*["']|(?=>))""" % root
-    content = re.sub(root_tag, rb'<%b xmlns="%b"\1' % (root, namespace.encode()), content)
-    content = re.sub(rb"""(<edge\s[^>]*?)\b%b=["']\w+["']""" % direction, rb"\1", content)
-    return ElementTree.fromstring(content)
+def _for_networkx(source: Source, root: bytes, namespace: str, direction: bytes) -> bytes:
+    """Return the text of the `root` element, in the form that NetworkX insists on."""
+    content = _with_namespace(_xml_document(source, root), root, namespace)
+    return _without_edge_attribute(content, direction)  # NetworkX refuses a mix of directions.
+
+
+def _with_namespace(content: bytes, root: bytes, namespace: str) -> bytes:
+    """Give the root element this namespace, in place of another version's or of none."""
+    opening = b"<" + root
+    if not content.startswith(opening):  # A tag such as <g:graphml> names its own namespace.
+        return content
+    tag_end = content.find(b">")
+    if tag_end < 0:  # The parser will say that the file is cut off.
+        tag_end = len(content)
+    attributes = _DEFAULT_NAMESPACE.sub(b"", content[len(opening) : tag_end], count=1)
+    return b'%b xmlns="%b"%b%b' % (opening, namespace.encode(), attributes, content[tag_end:])
+
+
+def _without_edge_attribute(content: bytes, name: bytes) -> bytes:
+    start_of_tag, attribute = rb"<edge\s[^>]*?", rb"""\b%b=["']\w+["']""" % name
+    return re.sub(b"(%b)%b" % (start_of_tag, attribute), rb"\1", content)
 
 
 def _only_graph(source: Source, root: ElementTree.Element) -> ElementTree.Element:
@@ -69,10 +87,6 @@ def _only_graph(source: Source, root: ElementTree.Element) -> ElementTree.Elemen
     if len(graphs) > 1:
         raise source.refusal(f"holds {len(graphs)} graphs: save the one that you mean on its own")
     return graphs[0]
-
-
-def _as_file(root: ElementTree.Element) -> io.BytesIO:
-    return io.BytesIO(ElementTree.tostring(root))
 
 
 def _xml_document(source: Source, root: bytes) -> bytes:

@@ -21,7 +21,7 @@ from jabeja.graphs.reading import GraphReading
 from jabeja.graphs.tables.columns import ColumnChooser, wanted_names
 from jabeja.graphs.tables.decimals import WeightColumn
 from jabeja.graphs.tables.guess_ends import SAMPLE_ROWS
-from jabeja.graphs.tables.header import Head, doubtful_row, find_head
+from jabeja.graphs.tables.header import Head, doubtful_row, find_head, without_leading_misfits
 from jabeja.graphs.tables.ids import rank_cells, rank_numbers
 from jabeja.graphs.tables.sides import has_two_sides, two_sided
 from jabeja.graphs.tables.table import Row, TextTable, is_number, trimmed
@@ -66,16 +66,8 @@ class EdgeReader:
     ) -> None:
         self._table, self._text, self._forced = table, table.text, forced
         self._reading = reading
-        wanted = wanted_names(reading)
-        ends = [] if wanted else [int(at) - 1 for at in reading.columns[:2] if int(at) > 0]
-        head = find_head(table, wanted, first_line, ends, reading.rows_if_in_doubt)
+        head = self._settled_head(first_line)
         self.first_rows, self.width, self.header = head.rows, head.width, head.header
-        if not self.first_rows:
-            raise self._text.error(self._text.last_line, "the file holds no edges")
-        if not forced and (doubtful := doubtful_row(table, head, wanted, ends)):
-            line = doubtful[0]
-            other_reading = "the header" if line == head.header_line else "a title"
-            raise reading.line_in_doubt(line, table.first_lines[line], other_reading)
         self._note_title(head)
         self.first_line = self.first_rows[0][0]
         self.source, self.target, self.weight = ColumnChooser(
@@ -88,11 +80,36 @@ class EdgeReader:
             forced,
         ).choose()
 
+    def _settled_head(self, first_line: int) -> Head:
+        """Find where the edges start, and ask about a row above them that could be one too."""
+        table, reading = self._table, self._reading
+        wanted = wanted_names(reading)
+        ends = [] if wanted else [int(at) - 1 for at in reading.columns[:2] if int(at) > 0]
+        head = find_head(table, wanted, first_line, ends, reading.rows_if_in_doubt)
+        if not head.rows:
+            raise self._text.error(self._text.last_line, "the file holds no edges")
+        doubtful = None if self._forced else doubtful_row(table, head, wanted, ends)
+
+        # Where columns are picked, rows may differ in width, so a misfit is simply an edge.
+        misfits_are_edges = reading.columns or reading.rows_if_in_doubt
+        if not misfits_are_edges and (other_head := without_leading_misfits(table, head)):
+            doubtful, head = doubtful or head.rows[0], other_head
+
+        if doubtful and not self._forced:
+            line = doubtful[0]
+            other_reading = "the header" if line == head.header_line else "a title"
+            raise reading.line_in_doubt(line, table.first_lines[line], other_reading)
+        return head
+
     def _note_title(self, head: Head) -> None:
         self._text.note_skipped([line for line, _ in head.title], "the title")
-        for line, cells in head.title[:1] if head.header_line is None else ():
-            if len(cells) == 1 and self._table.first_lines[line].rstrip().endswith(","):
-                self._text.notes[-1] += " (if it is a node, add the header source,target)"
+        if head.title and head.header_line is None and self._could_be_a_lone_node(head.title[0]):
+            self._text.notes[-1] += " (if it is a node, add the header source,target)"
+
+    def _could_be_a_lone_node(self, row: Row) -> bool:
+        """Tell whether a row is like `ann,`: a spreadsheet saves a title and a lone node alike."""
+        line, cells = row
+        return len(cells) == 1 and self._table.first_lines[line].rstrip().endswith(",")
 
     def read(self, more_nodes: Sequence[str] = ()) -> Edges:
         """Read the edges, and add `more_nodes` to their ids."""
@@ -192,6 +209,15 @@ class EdgeReader:
         """Accept rows of other widths if what varies can only be remarks, or is not asked for."""
         if not ragged:
             return
+        line, cells = ragged[0]
+        # A first row of numbers with another width could be the graph's size. If the user has
+        # named the format, it is an edge, and its width is no fault.
+        is_a_known_edge = self._forced and line == self.first_line and all(map(is_number, cells))
+        if suspects := ragged[1:] if is_a_known_edge else ragged:
+            self._refuse_misfits(suspects, ids)
+        self._text.notes.append(f"rows differ in length, from line {line}")
+
+    def _refuse_misfits(self, ragged: list[Row], ids: Collection[str]) -> None:
         last_read = max(self.source, self.target, self.weight or 0)
         for line, cells in ragged:
             if len(cells) <= last_read and (not self._reading.columns or self._is_cut_off(line)):
@@ -201,7 +227,6 @@ class EdgeReader:
             # A name with a blank or a comma in it would also make a row longer.
             if not all(map(is_number, ids)) or any(map(is_number, rest)):
                 raise self._misfit(ragged[0])
-        self._text.notes.append(f"rows differ in length, from line {ragged[0][0]}")
 
     def _is_cut_off(self, line: int) -> bool:
         return line == self._text.last_line and not self._text.data.endswith(b"\n")

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from itertools import compress, pairwise
+from itertools import compress, pairwise, takewhile
 from typing import NamedTuple
 
 from jabeja.graphs.tables import names
@@ -60,25 +60,51 @@ def doubtful_row(
 ) -> Row | None:
     """Return the first row of the title or header that would do as an edge too, if there is one.
 
-    Any two words could be names. So among names, a title must be set apart: by its wording or by a
-    header below it, if its first words are no nodes, or else by an empty line. A header is in doubt
-    if it has the name of a node, and numbers where the rows have them.
+    This concerns only tables of names, where any two words could be an edge. A title is in doubt
+    unless an empty line follows it, or it is worded as a title and does not start with a node.
+    If there is a header, a row down to it is in doubt only if it starts with a node and is shaped
+    like the data.
     """
     data = _ends_first([row for row in head.rows if row[1] != head.header], ends)
     ids = [cell for _, cells in data for cell in cells[:2] if cell]
     if wanted or all(map(is_number, ids)):
         return None
-    above = [row for row in table.sample if row in head.title or row[0] == head.header_line]
     numeric = numeric_columns(data)
-    for row, (line, cells) in zip(above, _ends_first(above, ends), strict=True):
+
+    def could_be_an_edge(line: int, cells: list[str]) -> bool:
+        if len(cells) < 2:
+            return False
         names_a_node = not set(cells[:2]).isdisjoint(ids)
         if head.header_line is not None:
-            is_doubtful = names_a_node and len(cells) == head.width and has_numbers(cells, numeric)
-        else:
-            is_worded = _is_worded_as_a_title(cells, ids) and not names_a_node
-            is_doubtful = not (is_worded or _is_set_apart(line, head))
-        if is_doubtful and len(cells) > 1:
-            return row
+            return names_a_node and len(cells) == head.width and has_numbers(cells, numeric)
+        reads_as_a_title = _is_worded_as_a_title(cells, ids) and not names_a_node
+        return not (reads_as_a_title or _is_set_apart(line, head))
+
+    above = [row for row in table.sample if row in head.title or row[0] == head.header_line]
+    in_doubt = (could_be_an_edge(line, cells) for line, cells in _ends_first(above, ends))
+    return next(compress(above, in_doubt), None)
+
+
+def without_leading_misfits(table: TextTable, head: Head) -> Head | None:
+    """Return the other reading of a table whose first rows of names differ in width from the rest.
+
+    They could be edges with more or fewer cells. But among blanks they could be a title, and above
+    rows that end in empty cells, a header. Return None if the table has no such reading.
+    """
+
+    def is_a_misfit(row: Row) -> bool:
+        cells = row[1]
+        return len(cells) not in (1, head.width) and not any(map(is_number, cells[:2]))
+
+    misfits = list(takewhile(is_a_misfit, head.rows[:TITLE_ROWS]))
+    data = head.rows[len(misfits) :]
+    if head.header or not misfits or {len(cells) for _, cells in data} != {head.width}:
+        return None
+    line, cells = misfits[0]
+    if table.separator == " ":
+        return head._replace(title=head.title + misfits, rows=data)
+    if len(misfits) == 1 and len(cells) > head.width and _fits(table, misfits[0], data, head.width):
+        return Head(head.title, cells, line, data, len(cells))
     return None
 
 
@@ -99,11 +125,18 @@ def _is_worded_as_a_title(cells: list[str], ids: list[str]) -> bool:
 
 
 def _is_set_apart(line: int, head: Head) -> bool:
-    """Tell whether an empty line parts a line of the title from rows that have none between."""
-    below = [number for number, _ in (*head.title, *head.rows) if number >= line]
-    steps = [after - before for before, after in pairwise(below)]
-    to_the_data = below.index(head.rows[0][0])
-    return max(steps[:to_the_data]) > max(steps[to_the_data:], default=1)
+    """Tell whether an empty line sets a line of the title apart from the data.
+
+    Some files have an empty line after every row. So the gap must be wider than any in the data.
+    """
+    data_lines = [number for number, _ in head.rows]
+    title_lines = [number for number, _ in head.title if number >= line]
+    return _widest_gap([*title_lines, data_lines[0]]) > _widest_gap(data_lines)
+
+
+def _widest_gap(lines: list[int]) -> int:
+    """Return the most lines that were left out between one of these and the next."""
+    return max((after - before - 1 for before, after in pairwise(lines)), default=0)
 
 
 def holds(cells: list[str], wanted: list[str]) -> bool:
