@@ -17,6 +17,7 @@ from jabeja.runs.configurations import (
     distinguishing_keys,
     split,
     varying,
+    with_nulls,
     without_digests,
 )
 from jabeja.runs.measures import Terms
@@ -51,7 +52,8 @@ def print_summary(
     configurations = [_configuration(each, specs) for each in summaries]
     keys = distinguishing_keys(configurations, asked)
     shown = _best_of_each_graph(summaries, _dividing_keys(runs, asked, within))
-    rows = [_configuration(each, specs) | _row(each) for each in shown]
+    settings = with_nulls([_configuration(each, specs) for each in shown])
+    rows = [own | _row(each) for own, each in zip(settings, shown, strict=True)]
     _drop_digests(rows, keys)
     header = list(dict.fromkeys([*keys, *_result_columns(runs, summaries)]))
     cells = ([row.get(key) for key in header] for row in rows)

@@ -10,7 +10,7 @@ from jabeja.analysis.instances import configurations_of
 from jabeja.core.errors import JabejaError
 from jabeja.core.files import IMAGE_FORMATS
 from jabeja.core.markup import code, markdown
-from jabeja.core.text import counted, series
+from jabeja.core.text import capitalised, counted, series
 from jabeja.report.experiment import Experiment
 from jabeja.report.pages.compose import compose, distinct_runs, more_seeds
 from jabeja.report.pages.source import Source
@@ -170,7 +170,7 @@ def of_runs(
     experiment = Experiment.of(section, configurations, store if has_traces else None)
     keys, label = experiment.labels.keys, experiment.terms.label
     named = 0 < len(keys) <= _MOST_KEYS_IN_TITLE
-    title = f"{label[0].upper()}{label[1:]} by {series(keys)}" if named else "Stored runs"
+    title = f"{capitalised(label)} by {series(keys)}" if named else "Stored runs"
     source = Source.of_stored(runs, store, sweeps)
     page = partial(compose, title, introduction=introduction, source=source)
     return Draft(out, page, finished=[experiment], source=source)

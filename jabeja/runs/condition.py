@@ -63,6 +63,8 @@ class Condition:
     def __init__(self, text: object) -> None:
         self.text = _without_outer_quotes(" ".join(str(text).splitlines()).strip())
         self.keys: list[str] = []  # The keys that it reads, which compiling collects.
+        # Each key with a word that is none of its choices, and so must be a user's function.
+        self._function_names: list[tuple[str, str]] = []
         try:
             with warnings.catch_warnings(action="ignore"):  # Python warns of a path's backslashes.
                 tree = ast.parse(self.text.replace("\\", "\\\\"), mode="eval").body
@@ -90,6 +92,12 @@ class Condition:
                 raise self._error(f"{key} is a result, which is not known before a run")
             if key not in known:
                 raise self._error(f"{unknown('key', key, known)} (text goes in single quotes)")
+
+    def check_names(self, configurations: Collection[Mapping[str, Any]]) -> None:
+        """Raise if a quoted word is no choice of its key, and no function that is in use."""
+        for key, word in self._function_names:
+            if not any(word in _names(str(each.get(key))) for each in configurations):
+                raise self._error(str(unknown(key, word, SETTINGS[key].choices)))
 
     def holds(self, values: Mapping[str, Any]) -> bool:
         """Tell whether the condition is true of some values."""
@@ -187,13 +195,20 @@ class Condition:
             return self._term(ast.Constant(node.id))
         if isinstance(node, ast.Name) and setting.choices and node.id not in SETTINGS:
             raise self._error(str(unknown(key, node.id, setting.choices)))
-        takes_any_text = setting.function or setting.partition or setting.per_part
-        if isinstance(node, ast.Constant) and isinstance(node.value, str) and not takes_any_text:
+        if isinstance(node, ast.Constant) and isinstance(node.value, str):
+            self._check_text(key, node.value)
+        return self._term(node)
+
+    def _check_text(self, key: str, text: str) -> None:
+        """Raise if a setting cannot have some text. A function's name is checked later."""
+        setting = SETTINGS[key]
+        if setting.function and text.isidentifier() and text not in setting.choices:
+            self._function_names.append((key, text))
+        elif not (setting.function or setting.partition or setting.per_part):
             try:
-                setting.check(key, node.value)
+                setting.check(key, text)
             except JabejaError as error:
                 raise self._error(str(error)) from error
-        return self._term(node)
 
     def _require_numbers(self, operands: Iterable[object]) -> None:
         for operand in operands:

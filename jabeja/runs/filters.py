@@ -45,6 +45,7 @@ def select(store: Store, filters: Mapping[str, Sequence[Any]]) -> list[Run]:
     runs = _of_sweeps(store, wanted.pop("sweep")) if "sweep" in wanted else store.all()
     if where := Condition.of_all(wanted.pop("where", ())):
         where.check_keys([*_COLUMNS, *_stored_keys(runs)])
+        where.check_names([run.configuration() for run in runs])
     _check_keys(wanted, runs)
     wanted = {key: _canonical(key, values) for key, values in wanted.items()}
     if "graph" in wanted:

@@ -65,7 +65,8 @@ class Sieve:
 
     def __init__(self, where: Condition) -> None:
         where.check_keys(["graph", "graph_checksum", *SETTINGS, *filter(_is_param, where.keys)])
-        self._where, self._keys_seen = where, set[str]()
+        self._where = where
+        self._seen: list[Point] = []  # Each configuration's values of the condition's keys.
         self.tested = self._left_out = 0  # Runs.
 
     def kept(self, configuration: Point, repeats: int) -> list[int]:
@@ -73,7 +74,7 @@ class Sieve:
         first = SETTINGS["seed"].check("seed", configuration["seed"])
         runs = (configuration | {"seed": first + number} for number in range(repeats))
         numbers = [number for number, run in enumerate(runs) if self._where.holds(run)]
-        self._keys_seen |= configuration.keys()
+        self._seen.append({k: configuration[k] for k in self._where.keys if k in configuration})
         self.tested += repeats
         self._left_out += repeats - len(numbers)
         return numbers
@@ -81,8 +82,9 @@ class Sieve:
     def conclude(self, repeats: int) -> None:
         """Say how much was left out. Raises if that is everything, or if no run has a key."""
         for key in self._where.keys:
-            if key not in self._keys_seen:
+            if not any(key in values for values in self._seen):
                 raise JabejaError(f"{self._where}: none of these runs has {key}")
+        self._where.check_names(self._seen)
         noun, runs_each = ("run", 1) if "seed" in self._where.keys else ("configuration", repeats)
         total = counted(self.tested // runs_each, noun)
         if self._left_out == self.tested:

@@ -246,6 +246,7 @@ def test_a_param_that_is_none_has_its_column_in_the_terminal_and_in_reports(jabe
     write("own.py", STRIPES)
     result = jabeja("sweep -m algorithm=own.py:stripes params.width=null,3 repeats=2 trace=t.csv")
     assert "params.width" in result.out.splitlines()[0]
+    assert " null " in result.out
     assert "params.width" in read_csv("t.csv")[0]
     assert jabeja("report runs out=report").status == 0
     page = Path("report/README.md").read_text("utf-8")

@@ -67,7 +67,7 @@ def test_a_condition_is_true_false_or_undecided(text, truth):
         ("policy > 2", "is text"),
         ("policy * 9 == 'x'", "is text"),
         ("policy == locl", "did you mean 'local'"),
-        ("policy == 'locl'", "did you mean 'local'"),
+        ("rank == 'scor'", "did you mean 'score'"),
         ("T == 'hot'", "T must be"),
         ("1 / (k - 4) > 0", "has no value at k=4"),
         ("9 ** 9 ** 9 > 0", "has no value"),
@@ -114,6 +114,7 @@ def test_the_conditions_of_a_sweep_file_and_of_the_command_both_hold(jabeja, gra
     [
         ("T > 9", "holds for none of the 2 configurations"),
         ("temperature > 1", "did you mean 'T'"),
+        ("policy != 'locl'", "did you mean 'local'"),
         ("edge_cut < 9", "edge_cut is a result"),
         ("T > 1 or effort > 1", "none of these runs has effort"),
         ("T > 1 or params.beta > 1", "none of these runs has params.beta"),
@@ -132,6 +133,19 @@ def test_stored_runs_are_filtered_and_a_delete_leaves_those_that_lack_the_key(ja
     assert "Deleted 1 run" in jabeja("runs --delete --yes", "where=not T > 1").out
     assert sorted(package.load_runs()["algorithm"]) == ["jabeja", "jabeja", "multilevel"]
     assert_one_line_error(jabeja("runs", "where=edge_cutt > 1"), "did you mean 'edge_cut'")
+
+
+def test_a_quoted_word_is_a_choice_or_a_function_in_use(jabeja, graph):
+    def ratio2(old, new, T):
+        return new * T > old
+
+    chosen = package.sweep(
+        "ring.graph", rounds=2, T=1, acceptance=["ratio", ratio2], where="acceptance == 'ratio2'"
+    )
+    assert len(chosen) == len(package.load_runs(where="acceptance == 'ratio2'")) == 1
+    refused = jabeja("runs --delete --yes", "where=acceptance != 'ratio3'")
+    assert_one_line_error(refused, "unknown acceptance 'ratio3'")
+    assert len(package.load_runs()) == 1
 
 
 @pytest.mark.parametrize("word", ["where", "measure", "baseline"])

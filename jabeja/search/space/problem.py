@@ -82,7 +82,7 @@ class SearchProblem:
         if not self.space.cases:
             raise self._nothing_to_search(space)
         if where:
-            where.check_keys(self._condition_keys())
+            self._check_condition(where)
         example = self.realise(self.draw(self.random_coordinates(random.Random(0)))[0])
         self.specs(example, [*self.instances, *self.judged])
         real = (self.scaling.STANDS_FOR.get(key, key) for key in self.space.cases)
@@ -152,11 +152,13 @@ class SearchProblem:
             own = {key: getattr(instance.settings, key) for key in self.variants[0]}
             yield where.truth(values | own | {"graph": instance.graph.name})
 
-    def _condition_keys(self) -> list[str]:
-        """List the keys that `where` may read: all that a trial's runs share."""
+    def _check_condition(self, where: Condition) -> None:
+        """Raise if a condition names a key that a trial's runs do not share, or no real option."""
         specs = [*self.options(self.space), self.defaults[0]]
-        settings = [key for spec in specs for key in spec.settings.values() if key != "seed"]
-        return ["graph", "algorithm", *settings, *self.space.cases]
+        options = [spec.settings.values() | {"algorithm": spec.algorithm} for spec in specs]
+        settings = [key for values in options for key in values if key != "seed"]
+        where.check_keys(["graph", *settings, *self.space.cases])
+        where.check_names(options)
 
     def at_range_ends(self, drawn: Values) -> list[str]:
         """List the settings that were drawn at an end of their range, and could go further."""

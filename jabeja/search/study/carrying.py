@@ -12,6 +12,7 @@ from optuna.study import StudyDirection
 from optuna.trial import FrozenTrial
 
 from jabeja.core.errors import JabejaError, warn
+from jabeja.core.text import capitalised
 from jabeja.search.history import OWN_ATTRIBUTE
 from jabeja.search.race.budget import SearchBudget
 from jabeja.search.race.trial import Trial
@@ -44,7 +45,7 @@ def carried_points(
     elif budget.unit == "trials" and len(points) + 1 >= budget.total:
         warn(f"{text}. They use up search.trials={budget.total}: raise that for new ones")
     else:
-        _LOG.info(f"{text[0].upper()}{text[1:]}.")
+        _LOG.info(f"{capitalised(text)}.")
     return points
 
 
