@@ -101,13 +101,21 @@ def _name_for(request: Request, specs: Sequence[RunSpec], store: Store) -> str:
 
 
 def _earlier_origin(known: SweepRecord | None, request: Request) -> Origin | None:
-    """Return the origin of the same runs' record, unless a new command records them once more."""
+    """Return the date, commands and commit that a sweep keeps when it is run again.
+
+    `known` is the store's record of the very runs that the request asks for, if it has one. None
+    means that there is nothing to keep, so the present command becomes the sweep's origin.
+    """
     if known is None:
         return None
-    if isinstance(request.sweep, StoredSweep) and request.sweep.record.id == known.id:
-        return request.sweep.record.origin or Origin()
-    is_second_name = known.name and request.command.name not in ("", known.name)
-    return None if is_second_name else known.origin
+    asked, new_name = request.sweep, request.command.name
+    if isinstance(asked, StoredSweep) and asked.record.id == known.id:
+        # `sweep=NAME` did not make these runs. If an earlier release did, their origin is unknown.
+        return asked.record.origin or Origin()
+    gets_second_name = bool(known.name and new_name) and new_name != known.name
+    if gets_second_name:  # Each name has a record of its own, with the command that gave it.
+        return None
+    return known.origin
 
 
 def _adds_to(known: SweepRecord, new: SweepRecord, request: Request) -> bool:

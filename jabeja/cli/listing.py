@@ -61,12 +61,21 @@ def print_runs(runs: Sequence[Run], sorted_by: Sequence[str]) -> None:
 
 
 def _of_runs(runs: Sequence[Run], varies: Sequence[str], sorted_by: Sequence[str]) -> _Listing:
+    """Make a list with one row for each run, and choose its columns.
+
+    `varies` has the settings that differ among the runs. The seed, the cut and the keys that the
+    runs are `sorted_by` are always shown, and so are the status and the error if any run failed.
+    """
     rows = [_row_of_run(run, varies) for run in runs]
-    has_failures = not all(run.ok for run in runs)
-    results = ["seed", CUT, *sorted_by, *(["status"] if has_failures else [])]
-    present = (key for key in _IF_ROOM if any(row[key] is not None for row in rows))
-    extras = [key for key in present if key not in results]
-    return _Listing(rows, ["id", "graph"], results, extras, "error" if has_failures else "")
+    always_shown, remark = ["seed", CUT, *sorted_by], ""
+    if any(not run.ok for run in runs):
+        always_shown.append("status")
+        remark = "error"
+    with_values = [key for key in _IF_ROOM if any(row[key] is not None for row in rows)]
+    shown_if_room = [key for key in with_values if key not in always_shown]
+    return _Listing(
+        rows, identity=["id", "graph"], results=always_shown, extras=shown_if_room, remark=remark
+    )
 
 
 def _of_configurations(configurations: Sequence[Seeds], varies: Sequence[str]) -> _Listing:

@@ -72,10 +72,17 @@ def shell_command(subcommand: str, arguments: Iterable[str]) -> str:
 
 
 def _recorded(argument: str) -> str:
-    key, equals, _ = argument.partition("=")
-    if equals and is_secret(key.lstrip("+~")):
-        return f"{key}={HIDDEN}"
-    if key.lstrip("+").startswith(PARAMS):  # A user's function may not know what `~` means.
+    """Remove any password or user name from one argument of a command line.
+
+    The value of a key such as `params.token` is hidden whole. A path in the home folder is written
+    with `~`, except in a param, since the user's function may not know what `~` means.
+    """
+    typed_key, equals, _ = argument.partition("=")  # It may have Hydra's `+` or `~` in front.
+    sets_secret = bool(equals) and is_secret(typed_key.lstrip("+~"))
+    sets_param = typed_key.lstrip("+").startswith(PARAMS)
+    if sets_secret:
+        return f"{typed_key}={HIDDEN}"
+    if sets_param:
         return without_user(without_credentials(argument))
     return anonymous(argument)
 

@@ -119,15 +119,20 @@ class Store:
             if not self.searches.find(search.name, search.storage):
                 self.searches.save(search)
 
-    def _merge_sweep(self, record: SweepRecord) -> None:
-        """Add another store's sweep. It takes no record's place, and no sweep's name."""
-        namesake = self.sweeps.find(record.label)
-        if namesake and namesake.id != record.id:
-            warn(f"{record.name} names a sweep here already, so the other store's is {record.id}")
-            record = replace(record, name="")
-        ours = self.sweeps.find(record.label)
-        if not (ours and ours.origin):
-            self.sweeps.save(record)
+    def _merge_sweep(self, theirs: SweepRecord) -> None:
+        """Copy the record of another store's sweep, unless this store has its own record of it.
+
+        If its name is in use here, the copy has no name and is known by its id.
+        """
+        namesake = self.sweeps.find(theirs.name)
+        if namesake and namesake.id != theirs.id:
+            warn(f"{theirs.name} names a sweep here already, so the other store's is {theirs.id}")
+            theirs = replace(theirs, name="")
+        ours = self.sweeps.find(theirs.label)
+        # A sweep of an earlier release has only its list of runs, so their record adds to it.
+        is_recorded_here = ours is not None and ours.origin is not None
+        if not is_recorded_here:
+            self.sweeps.save(theirs)
 
     def delete(self, runs: Sequence[Run]) -> None:
         """Remove runs for good, and give their space back."""

@@ -3,6 +3,7 @@
 import hashlib
 import json
 import re
+import sqlite3
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import asdict, dataclass, field
 from typing import Any
@@ -94,24 +95,18 @@ class SweepRecords:
         return [name for (name,) in self._database.optional_rows("sweep_history", query)]
 
     def save(self, record: SweepRecord) -> None:
-        """Store a record. If another sweep has its name, that one is left with its id."""
-        key = record.id, record.name
+        """Store a sweep's record, in the place of any earlier one with its id and name.
+
+        A name belongs to one sweep, so another sweep that has this name loses it.
+        """
         with self._database.transaction() as connection:
-            row = record.id, json.dumps(record.run_ids)
-            connection.execute("INSERT OR IGNORE INTO sweeps VALUES (?, ?)", row)
-            if record.graph_names:
-                row = record.id, json.dumps(record.graph_names)
-                connection.execute("INSERT OR IGNORE INTO sweep_graphs VALUES (?, ?)", row)
+            _insert_runs(connection, record)
             if record.name:
-                release = (
-                    "UPDATE OR REPLACE sweep_history SET name = '' WHERE sweep != ? AND name = ?"
-                )
-                connection.execute(release, key)
-                unnamed = "DELETE FROM sweep_history WHERE sweep = ? AND name = ''"
-                connection.execute(unnamed, [record.id])
-            if record.origin:
-                details = json.dumps(_details_of(record))
-                connection.execute("REPLACE INTO sweep_history VALUES (?, ?, ?)", (*key, details))
+                _take_name_from_others(connection, record)
+                _delete_unnamed(connection, record.id)  # The named record succeeds it.
+            if record.origin:  # A sweep of an earlier release has nothing but its runs.
+                row = record.id, record.name, json.dumps(_details_of(record))
+                connection.execute("REPLACE INTO sweep_history VALUES (?, ?, ?)", row)
 
     def delete(self, record: SweepRecord) -> None:
         """Remove a record. Its runs stay, and so do the names of their presets."""
@@ -153,6 +148,25 @@ class SweepRecords:
             }
             records = [_record(runs | {"name": name} | json.loads(text)) for name, text in history]
         return records or [_record(runs)]
+
+
+def _insert_runs(connection: sqlite3.Connection, record: SweepRecord) -> None:
+    """Note which runs a sweep has, and on which graphs, unless its id is stored already."""
+    row = record.id, json.dumps(record.run_ids)
+    connection.execute("INSERT OR IGNORE INTO sweeps VALUES (?, ?)", row)
+    if record.graph_names:
+        row = record.id, json.dumps(record.graph_names)
+        connection.execute("INSERT OR IGNORE INTO sweep_graphs VALUES (?, ?)", row)
+
+
+def _take_name_from_others(connection: sqlite3.Connection, record: SweepRecord) -> None:
+    """Make any other sweep with this record's name an unnamed one, which its id still finds."""
+    query = "UPDATE OR REPLACE sweep_history SET name = '' WHERE sweep != ? AND name = ?"
+    connection.execute(query, (record.id, record.name))
+
+
+def _delete_unnamed(connection: sqlite3.Connection, id: str) -> None:
+    connection.execute("DELETE FROM sweep_history WHERE sweep = ? AND name = ''", [id])
 
 
 def _details_of(record: SweepRecord) -> dict[str, Any]:

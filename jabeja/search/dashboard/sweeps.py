@@ -14,6 +14,7 @@ from jabeja.analysis.overview import SweepOverview
 from jabeja.core.errors import JabejaError
 from jabeja.core.text import as_text
 from jabeja.runs.store import Store
+from jabeja.runs.sweep_records import SweepRecord
 from jabeja.search.dashboard.study_view import Json
 from jabeja.search.dashboard.sweep_study import description, direction_of, study_of
 
@@ -77,16 +78,25 @@ class SweepViews:
             return self._views[study_id]
 
     def _read(self, study_id: int) -> SweepView:
-        id, name = next((key for key, x in self._ids.items() if x == study_id), ("", ""))
+        """Read a sweep from the store, and make a dashboard that shows it as a study in memory."""
         with Store(self._results) as store:
-            named = store.sweeps.find(name)
-            record = named if named and named.id == id else store.sweeps.find(id)
+            record = self._record_of(study_id, store)
             if record is None:
                 raise JabejaError("that sweep's record has been deleted")
             sweep = SweepOverview.of(record, store)
         storage = optuna.storages.InMemoryStorage()
         study_of(sweep, storage)
         return SweepView(sweep, optuna_dashboard.wsgi(storage))
+
+    def _record_of(self, study_id: int, store: Store) -> SweepRecord | None:
+        """Find the sweep that the page knows by a number, even if it has lost its name since."""
+        sweeps_by_number = {number: sweep for sweep, number in self._ids.items()}
+        if study_id not in sweeps_by_number:
+            return None
+        sweep_id, name = sweeps_by_number[study_id]
+        named = store.sweeps.find(name)  # The name comes first, since two names may share an id.
+        still_has_name = named is not None and named.id == sweep_id
+        return named if still_has_name else store.sweeps.find(sweep_id)
 
 
 def without_formulas(table: bytes) -> bytes:
