@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Sequence
 
 from jabeja.api import outputs
-from jabeja.cli.console import Parser, confirm, show
+from jabeja.cli.console import Parser, confirm, print_note, show
 from jabeja.cli.listing import print_runs
 from jabeja.config.overrides import parse
 from jabeja.core.errors import JabejaError
@@ -53,6 +53,7 @@ def main(argv: list[str]) -> int:
             print_runs(runs, [key.removeprefix("-") for key in order])
         if flags.delete:
             print(show(f"To delete: {_census(runs)}."))
+            _print_sweeps_that_lose(runs, store, overrides.axes.get("sweep", ()))
             if not flags.yes:
                 confirm(f"Delete {amount} for good?")
             store.delete(runs)
@@ -78,6 +79,19 @@ def _census(runs: Sequence[Run]) -> str:
     """Count some runs by graph and algorithm, as in "2 runs of metis on mesh"."""
     counts = Counter((run.algorithm, run.graph) for run in runs).most_common()
     return series(f"{counted(n, 'run')} of {name} on {graph}" for (name, graph), n in counts)
+
+
+def _print_sweeps_that_lose(runs: Sequence[Run], store: Store, asked: Sequence[object]) -> None:
+    """Name the stored sweeps that have any of these runs, except those that were `asked` for."""
+    ids = {run.id for run in runs}
+    meant = {store.sweep(str(label)).label for label in asked}
+    losses = [
+        f"{sweep.label} ({lost:,} of {sweep.size:,})"
+        for sweep in store.sweeps.all()
+        if sweep.label not in meant and (lost := sum(id in ids for id in sweep.run_ids))
+    ]
+    if losses:
+        print_note(f"{'Other sweeps' if asked else 'Sweeps'} that lose runs: {series(losses)}.")
 
 
 def _parser() -> Parser:

@@ -148,6 +148,17 @@ def test_a_delete_asks_and_leaves_the_runs_and_the_other_sweeps(jabeja, monkeypa
     assert_one_line_error(jabeja("runs sweep=a --delete --yes"), "no sweep")
 
 
+def test_to_delete_runs_first_names_the_other_sweeps_that_lose_them(jabeja, monkeypatch):
+    for words in ("name=a", "name=twin", "name=wide repeats=2", "name=apart k=2"):
+        jabeja(f"{GRID} {words}")
+    monkeypatch.setattr("sys.stdin", io.StringIO("n\n"))
+    refused = jabeja("runs sweep=a --delete")
+    assert "Other sweeps that lose runs: twin (2 of 2) and wide (2 of 4).\n" in refused.out
+    assert stored("results") == 6
+    assert "Sweeps that lose runs: wide (2 of 4).\n" in jabeja("runs seed=1 --delete --yes").out
+    assert "lose" not in jabeja("runs sweep=apart --delete --yes").out
+
+
 @slow
 def test_a_sweep_that_is_cut_short_is_listed_and_resumed(jabeja, monkeypatch):
     run = Executor.run
