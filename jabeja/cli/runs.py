@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Sequence
 
 from jabeja.api import outputs
+from jabeja.api.history import search_names
 from jabeja.cli.console import Parser, confirm, print_note, show
 from jabeja.cli.listing import print_runs
 from jabeja.config.overrides import parse
@@ -36,10 +37,7 @@ def main(argv: list[str]) -> int:
 
     with Store(command.results) as store:
         if source:
-            with Store.existing(source) as other:
-                runs = filters.select(other, overrides.axes)
-                new = store.merge(other, runs)
-            print(f"Copied {counted(new, 'run')} to {store.folder}, which had {len(runs) - new}.")
+            _merge(source, overrides, store)
             return 0
         runs = filters.sort(filters.select(store, overrides.axes), order)
         if not runs:
@@ -59,6 +57,16 @@ def main(argv: list[str]) -> int:
             store.delete(runs)
             print(f"Deleted {amount} from {store.folder}.")
     return 0
+
+
+def _merge(source: str, overrides: Overrides, store: Store) -> None:
+    """Copy the runs that match from the store in another folder, and say how many were new."""
+    with Store.existing(source) as other:
+        runs = filters.select(other, overrides.axes)
+        new = store.merge(other, runs, search_names(str(store.folder)))
+    known = len(runs) - new
+    rest = f", which had {known:,} of the {len(runs):,} already" if known else ""
+    print(f"Copied {counted(new, 'run')} to {store.folder}{rest}.")
 
 
 def _read(arguments: Sequence[str]) -> Overrides:

@@ -4,7 +4,7 @@ import itertools
 import json
 import os
 import sys
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
@@ -23,7 +23,7 @@ from jabeja.runs.builds import Builds
 from jabeja.runs.database import Database
 from jabeja.runs.graph_sources import GraphSources
 from jabeja.runs.record import Run, decode_ids, encode_ids, unpack
-from jabeja.runs.search_records import SearchRecords
+from jabeja.runs.search_records import SearchRecord, SearchRecords
 from jabeja.runs.sweep_records import SweepRecord, SweepRecords
 from jabeja.runs.traces import completed
 
@@ -94,8 +94,11 @@ class Store:
             with suppress(JabejaError):
                 self._add_node_ids(graph.checksum, encode_ids(graph))
 
-    def merge(self, other: "Store", runs: Sequence[Run]) -> int:
-        """Copy runs from another store, with their history. Returns how many."""
+    def merge(self, other: "Store", runs: Sequence[Run], studies: Collection[str] = ()) -> int:
+        """Copy runs from another store, with their history. Returns how many.
+
+        `studies` has the names of the studies here, which no copied sweep may take.
+        """
         self.builds.merge(other.builds, {run.algorithm for run in runs})
         known = self.get(run.id for run in runs)
         new = [run for run in runs if run.id not in known or run.ok > known[run.id].ok]
@@ -104,29 +107,45 @@ class Store:
         for checksum in {run.graph_checksum for run in runs}:
             for ids in other._stored_node_ids(checksum):
                 self._add_node_ids(checksum, ids)
-        self._merge_history(other, {run.id for run in runs})
+        self._merge_history(other, {run.id for run in runs}, studies)
         return len(new)
 
-    def _merge_history(self, other: "Store", copied: set[str]) -> None:
+    def _merge_history(self, other: "Store", copied: set[str], studies: Collection[str]) -> None:
         """Copy the sweeps of which no run is left behind, and the searches if none is at all."""
         left_behind = {id for (id,) in other._database.rows("SELECT id FROM runs")} - copied
+        our_sweeps = self.sweeps.names()
         for record in other.sweeps.all():
             if left_behind.isdisjoint(record.run_ids) and not copied.isdisjoint(record.run_ids):
-                self._merge_sweep(record)
+                self._merge_sweep(record, studies)
                 presets = self.sweeps.presets([record.id]) or other.sweeps.presets([record.id])
                 self.sweeps.set_presets(record.id, presets)
         for search in () if left_behind else other.searches.all():
-            if not self.searches.find(search.name, search.storage):
-                self.searches.save(search)
+            self._merge_search(search, our_sweeps)
 
-    def _merge_sweep(self, theirs: SweepRecord) -> None:
+    def _merge_search(self, theirs: SearchRecord, sweeps: Collection[str]) -> None:
+        """Copy the record of another store's search, unless one of our `sweeps` has its name."""
+        if self.searches.find(theirs.name, theirs.storage):
+            return
+        if theirs.name in sweeps:  # A study has no id to be known by.
+            warn(
+                f"{theirs.name} names a sweep here already, so the other store's study is left out "
+                "of the history: its runs are copied"
+            )
+        else:
+            self.searches.save(theirs)
+
+    def _merge_sweep(self, theirs: SweepRecord, studies: Collection[str]) -> None:
         """Copy the record of another store's sweep, unless this store has its own record of it.
 
-        If its name is in use here, the copy has no name and is known by its id.
+        If another sweep here or one of the `studies` has its name, the copy is known by its id.
         """
         namesake = self.sweeps.find(theirs.name)
-        if namesake and namesake.id != theirs.id:
-            warn(f"{theirs.name} names a sweep here already, so the other store's is {theirs.id}")
+        is_taken = namesake.id != theirs.id if namesake else theirs.name in studies
+        if is_taken:
+            warn(
+                f"{theirs.name} names a {'sweep' if namesake else 'study'} here already, so the "
+                f"other store's sweep is copied as sweep={theirs.id}"
+            )
             theirs = replace(theirs, name="")
         ours = self.sweeps.find(theirs.label)
         # A sweep of an earlier release has only its list of runs, so their record adds to it.

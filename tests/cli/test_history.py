@@ -18,6 +18,8 @@ import jabeja as package
 from jabeja import JabejaError, load_runs, sweep, tune
 from jabeja.report.render import style
 from jabeja.runs.executor import Executor
+from jabeja.runs.search_records import SearchRecord
+from jabeja.runs.store import Store
 from tests.search.helpers import QUICK, studies, write_ring
 from tests.support import assert_one_line_error, ring, stored
 from tests.test_released import unpack
@@ -54,8 +56,8 @@ def labels(jabeja, words=""):
     return [line.split()[0] for line in table.splitlines()[2:]]
 
 
-def id_of(jabeja, name):
-    return re.search(r"s[0-9a-f]{9}", jabeja("history", name).out)[0]
+def id_of(jabeja, *words):
+    return re.search(r"s[0-9a-f]{9}", jabeja("history", *words).out)[0]
 
 
 def sql(statement, results="results"):
@@ -157,6 +159,32 @@ def test_to_delete_runs_first_names_the_other_sweeps_that_lose_them(jabeja, monk
     assert stored("results") == 6
     assert "Sweeps that lose runs: wide (2 of 4).\n" in jabeja("runs seed=1 --delete --yes").out
     assert "lose" not in jabeja("runs sweep=apart --delete --yes").out
+
+
+def test_a_merge_gives_no_name_to_both_a_sweep_and_a_study(jabeja):
+    jabeja(GRID, "name=same", "results=grid")
+    id = id_of(jabeja, "same", "results=grid")
+    jabeja(GRID, "k=2", "results=tuned")
+    with Store("tuned") as store:
+        store.searches.save(SearchRecord("same"))
+
+    merged = jabeja("runs merge=tuned results=grid")
+    assert "same names a sweep here already, so the other store's study is left" in merged.err
+    assert merged.out == "Copied 2 runs to grid.\n"
+    assert id_of(jabeja, "same", "results=grid") == id
+    merged = jabeja("runs merge=grid results=tuned")
+    assert re.search(f"same names a study here already, .* sweep={id}", merged.err)
+    assert merged.out == "Copied 2 runs to tuned, which had 2 of the 4 already.\n"
+    assert field(jabeja("history same results=tuned"), "Search") == "same"
+    assert field(jabeja("history results=tuned", id), "Sweep") == id
+
+
+@slow
+def test_a_merged_sweep_takes_no_name_of_an_earlier_releases_study(jabeja):
+    unpack("half-study-3", "studies.sqlite")
+    jabeja(GRID, "name=plain", "results=other")
+    assert "plain names a study here already" in jabeja("runs merge=other").err
+    assert field(jabeja("history plain"), "Search") == "plain"
 
 
 @slow
