@@ -95,15 +95,16 @@ def _best_means(sweep: SweepOverview) -> str:
 def _print_sweep(sweep: SweepOverview, results: str) -> None:
     record, recipe = sweep.record, sweep.record.recipe
     print_field("Sweep", f"{record.name} ({record.id})" if record.name else record.id)
-    _print_origin(sweep.origin)
+    _print_origin(sweep.origin, commit_of="last")
     print_field("Settings", _in_words(sweep.settings, list(sweep.settings)), wrap=True)
     print_field("Where", recipe.where if recipe else "")
     failed = sum(not run.ok for run in sweep.runs)
     print_field("Size", _size(sweep) + (f", of which {failed:,} failed" if failed else ""))
     print_field("Best mean", *sweep.leaders_in_words())
     print()
-    words = [f"sweep={record.label}", *results_override(results)]
-    print_field("Report", command_line([*program("report"), *words, *report_arguments(record)]))
+    # These give the id, since the name may move to another sweep.
+    words = [f"sweep={record.id}", *results_override(results), *report_arguments(record)]
+    print_field("Report", command_line([*program("report"), *words]))
     repeat = command_line([*program("sweep"), "-m", *words])
     if recipe and recipe.missing:
         repeat += "".join(f" {key}=..." for key in recipe.missing)
@@ -115,7 +116,7 @@ def _print_sweep(sweep: SweepOverview, results: str) -> None:
 def _print_search(search: Search, results: str) -> None:
     record, commands = search.record, search.origin.commands
     print_field("Search", record.name)
-    _print_origin(search.origin)
+    _print_origin(search.origin, commit_of="first")
     print_field("Settings", _in_words(record.settings, list(record.settings)), wrap=True)
     print_field("Size", counted(record.trials, "trial"))
     print_field("Best", record.best or "none yet")
@@ -131,11 +132,13 @@ def _print_search(search: Search, results: str) -> None:
         print_note("The record keeps no login, so add yours to the URL.")
 
 
-def _print_origin(origin: Origin) -> None:
+def _print_origin(origin: Origin, commit_of: str) -> None:
+    """Print an origin. `commit_of` says which of its commands the Git state belongs to."""
     print_field("Date", _local_time(origin.date))
     print_field("Command", *(origin.commands or ["not recorded"]))
     print_field("Version", origin.version and f"jabeja {origin.version}")
-    print_field("Commit", origin.revision)
+    which = f" (of the {commit_of} command only)" if len(origin.commands) > 1 else ""
+    print_field("Commit", origin.revision and origin.revision + which)
 
 
 def _delete(entry: Entry, results: str, url: str, ask: bool) -> None:

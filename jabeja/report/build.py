@@ -22,7 +22,6 @@ from jabeja.report.sections.standard import LOCAL, STANDARD_REPORTS
 from jabeja.report.sections.variant import Variant
 from jabeja.runs.filters import select, sort_key
 from jabeja.runs.grid import Axes, as_typed, load_sweep
-from jabeja.runs.origin import Origin
 from jabeja.runs.record import Run
 from jabeja.runs.request import Request
 from jabeja.runs.sweep_records import SweepRecord
@@ -85,7 +84,7 @@ def of_standard(request: Request, name: str, out: Path | None) -> Draft:
     closing: list[Block] = [Heading("Sources", "sources"), bullets(standard.sources), origin]
     # A page that Git keeps must be the same on every machine, whatever `results=` or `jobs=` was.
     made_by = request.invocation if variant.departures else f"jabeja report {standard.name}"
-    source = Source([Origin(commands=[made_by])] if made_by else [])
+    source = Source(made_by)
     return Draft(
         out or standard.folder,
         lambda runs: compose(

@@ -30,7 +30,11 @@ _LONGEST_LIST = 100  # A longer one is data, such as a graph's edges.
 
 @dataclass(frozen=True)
 class Origin:
-    """The circumstances of a sweep or a search. What an earlier release did not keep is empty."""
+    """The circumstances of a sweep or a search. What an earlier release did not keep is empty.
+
+    The date, the version and the Git state are those of a sweep's last command, and of a search's
+    first.
+    """
 
     date: str = ""  # In ISO format and UTC.
     commands: Sequence[str] = ()  # The first one, and then those that built on it.

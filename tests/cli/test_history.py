@@ -16,6 +16,7 @@ import pytest
 
 import jabeja as package
 from jabeja import JabejaError, load_runs, sweep, tune
+from jabeja.report.pages.source import Source
 from jabeja.report.render import style
 from jabeja.runs.executor import Executor
 from jabeja.runs.search_records import SearchRecord
@@ -185,6 +186,32 @@ def test_a_merged_sweep_takes_no_name_of_an_earlier_releases_study(jabeja):
     jabeja(GRID, "name=plain", "results=other")
     assert "plain names a study here already" in jabeja("runs merge=other").err
     assert field(jabeja("history plain"), "Search") == "plain"
+
+
+def test_printed_commands_mean_the_same_sweep_after_its_name_has_moved(jabeja):
+    jabeja(GRID, "name=a", "measure=swaps")
+    shown, id = jabeja("history a"), id_of(jabeja, "a")
+    with Store("results") as store:
+        record = store.sweep("a")
+        source = Source.of_stored(runs := store.runs_of(record), store, [record])
+    assert f"sweep `{id}` (`a`), made by `jabeja {GRID}" in source.in_words(runs)
+    assert field(shown, "Report").endswith(f"report sweep={id} measure=swaps")
+    jabeja(GRID, "name=a", "k=2", "repeats=3")
+    for command in (field(shown, "Repeat"), source.extendable):
+        assert "2 runs: 0 computed" in follow(jabeja, command).out
+    assert len(load_runs(sweep="a")) == 6
+
+
+def test_a_record_of_several_commands_says_whose_commit_it_has(jabeja, monkeypatch):
+    for commit, words in (("aaa", f"{GRID} name=a"), ("bbb", "sweep -m sweep=a repeats=2")):
+        monkeypatch.setattr("jabeja.runs.origin._git_state", lambda state=(commit, False): state)
+        jabeja(words)
+    assert field(jabeja("history a"), "Commit") == "bbb (of the last command only)"
+    with Store("results") as store:
+        record = store.sweep("a")
+        store.searches.save(SearchRecord("tuned", origin=record.origin))
+    assert "repeats=2`, the last at commit `bbb`" in Source(sweeps=[record]).in_words([])
+    assert field(jabeja("history tuned"), "Commit") == "bbb (of the first command only)"
 
 
 @slow
@@ -442,9 +469,12 @@ def test_a_report_gives_its_command_and_the_one_that_adds_seeds(jabeja):
         page = Path("page/README.md").read_text("utf-8")
         assert f"`jabeja {GRID} name=heat results=kept repeats=2`" in page
         assert f"jabeja {package.__version__}" in page
-        command = "jabeja sweep -m sweep=heat results=kept repeats=10"
+        id = id_of(jabeja, "heat", "results=kept")
+        assert f"**Origin.** The runs come from sweep `{id}` (`heat`), made by" in page
+        command = f"jabeja sweep -m sweep={id} results=kept repeats=10"
         assert (f"`{command}`" in page, command in result.out) == (True, True)
     assert "16 computed, 4 cached" in follow(jabeja, command).out
+    assert len(load_runs("kept", sweep="heat")) == 20
     assert_one_line_error(jabeja("report sweep=heat,vary_delta results=kept"), "mixes")
 
 

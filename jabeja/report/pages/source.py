@@ -24,8 +24,9 @@ _COMMIT_SHOWN = 10
 class Source:
     """Where the runs of a report come from."""
 
-    origins: Sequence[Origin] = ()  # Of the sweeps whose commands are known.
-    unexplained: int = 0  # The runs that are in none of these.
+    command: str = ""  # The report's own, if that asked for the runs.
+    sweeps: Sequence[SweepRecord] = ()  # Or else the stored sweeps that have them.
+    unexplained: int = 0  # The runs for which no command is recorded.
     versions: Sequence[str] = ()  # Of jabeja, for the runs of a table, which do not have them.
     extendable: str = ""  # A command that gives all these runs more seeds if it gets `repeats=`.
 
@@ -33,7 +34,7 @@ class Source:
     def of_report(cls, command: str) -> "Source":
         """Describe the runs that a report's own command asks for."""
         without_repeats = re.sub(r" \+*repeats=\d+(?= |$)", "", command)
-        return cls([Origin(commands=[command])] if command else [], extendable=without_repeats)
+        return cls(command, extendable=without_repeats)
 
     @classmethod
     def of_stored(cls, runs: Sequence[Run], store: Store, named: Sequence[SweepRecord]) -> "Source":
@@ -45,7 +46,7 @@ class Source:
         stored = store.get(ids).values()
         is_one_sweep = len(sweeps) == 1 and ids.issubset(sweeps[0].run_ids)
         return cls(
-            origins=[each.origin for each in recorded if each.origin],
+            sweeps=sweeps,
             unexplained=len(ids - explained),
             versions=_versions(list(stored)),
             extendable=_repeating(sweeps[0], store) if is_one_sweep else "",
@@ -54,9 +55,11 @@ class Source:
     def in_words(self, runs: Sequence[Run]) -> str:
         """Write the paragraph of the method on the commands and the version, in Markdown."""
         sentences = []
-        if self.origins:
-            made = "; ".join(map(commands_in_words, self.origins[:_MOST_SWEEPS]))
-            more = len(self.origins) - _MOST_SWEEPS
+        if self.command:
+            sentences.append(f"The runs come from {code(self.command)}.")
+        if self.sweeps:
+            made = "; ".join(map(_sweep_in_words, self.sweeps[:_MOST_SWEEPS]))
+            more = len(self.sweeps) - _MOST_SWEEPS
             others = f"; and {counted(more, 'more sweep')}" if more > 0 else ""
             sentences.append(f"The runs come from {made}{others}.")
         if self.unexplained:
@@ -72,11 +75,23 @@ class Source:
         return f"**Origin.** {' '.join(sentences)}"
 
 
-def commands_in_words(origin: Origin) -> str:
-    """Write a sweep's or a search's commands and its commit, in Markdown."""
+def _sweep_in_words(sweep: SweepRecord) -> str:
+    """Write a sweep's id, and its name and commands if it has any, in Markdown."""
+    text = f"sweep {code(sweep.id)}" + (f" ({code(sweep.name)})" if sweep.name else "")
+    if sweep.origin and sweep.origin.commands:
+        text += f", made by {commands_in_words(sweep.origin, commit_of='last')}"
+    return text
+
+
+def commands_in_words(origin: Origin, commit_of: str) -> str:
+    """Write a sweep's or a search's commands and its commit, in Markdown.
+
+    `commit_of` says which of the commands the commit belongs to: "first" or "last".
+    """
     text = ", then ".join(map(code, origin.commands))
     if origin.commit:
-        text += f", at commit {code(origin.commit[:_COMMIT_SHOWN])}"
+        which = f"the {commit_of} " if len(origin.commands) > 1 else ""
+        text += f", {which}at commit {code(origin.commit[:_COMMIT_SHOWN])}"
     return f"{text} with uncommitted changes" if origin.modified else text
 
 
@@ -100,7 +115,7 @@ def _repeating(sweep: SweepRecord, store: Store) -> str:
     folder = store.folder.resolve()
     if folder.is_relative_to(here := Path.cwd().resolve()):
         folder = folder.relative_to(here)
-    words = ["jabeja", "sweep", "-m", f"sweep={sweep.label}"]
+    words = ["jabeja", "sweep", "-m", f"sweep={sweep.id}"]  # Its name may move to another sweep.
     if str(folder) != COMMAND_KEYS["results"].default:
         words.append(anonymous(f"results={folder}"))
     return command_line(words)

@@ -52,7 +52,8 @@ def _method(record: SearchRecord | None) -> Iterator[Block]:
     if record and record.origin.commands:
         yield Heading("Method", "method")
         version = markdown(record.origin.version)
-        yield f"The study comes from {commands_in_words(record.origin)}, under jabeja {version}."
+        commands = commands_in_words(record.origin, commit_of="first")
+        yield f"The study comes from {commands}, under jabeja {version}."
 
 
 def _summary(history: TrialHistory) -> str:

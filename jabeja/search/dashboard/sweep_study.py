@@ -123,7 +123,7 @@ def _headline(sweep: SweepOverview) -> str:
 
 def _note(sweep: SweepOverview) -> str:
     leaders = [f"- {code(line)}" for line in sweep.leaders_in_words()[:_MOST_LEADERS]]
-    report = code(f"jabeja report sweep={sweep.record.label}")
+    report = code(f"jabeja report sweep={sweep.record.id}")
     paragraphs = [
         "## A sweep",
         "Each trial is a configuration, and its value is the mean over its seeds. This view is "
