@@ -101,7 +101,9 @@ def _section(title: str, settings: Mapping[str, Setting]) -> str:
             defaults = as_overrides(
                 {each: implied[each] for each in setting.sets if each in implied}
             )
-            lines.append(_entry(f"    {name}", f"{text}. Defaults: {defaults}"))
+            lines.append(
+                _entry(f"    {name}", f"{text}. Defaults: {defaults}" if defaults else text)
+            )
     return "\n".join(lines)
 
 

@@ -74,9 +74,11 @@ def _row(entry: Entry) -> list[str]:
     date = _local_time(entry.origin.date).partition(" ")[0]
     if isinstance(entry, Search):
         search = entry.record
-        settings = _in_words(search.settings, ["graph", "search"])
+        settings = _in_words(search.settings, ["graph", "search", "where"])
         return [search.name, date, counted(search.trials, "trial"), search.best or "none", settings]
     settings = _in_words(entry.settings, ["graph", *entry.keys, *entry.asked])
+    if (recipe := entry.record.recipe) and recipe.where:
+        settings += f" where={recipe.where}"
     return [entry.record.label, date, _size(entry), _best_means(entry), settings]
 
 
@@ -86,6 +88,8 @@ def _size(sweep: SweepOverview) -> str:
 
 
 def _best_means(sweep: SweepOverview) -> str:
+    if not sweep.runs:  # The store cannot tell which: a sweep is recorded before its first run.
+        return "deleted or not run"
     means = [f"{seeds.mean:g}" for seeds in sweep.leaders.values()]
     if len(means) > _MOST_MEANS:
         means[_MOST_MEANS - 1 :] = ["..."]
@@ -99,7 +103,9 @@ def _print_sweep(sweep: SweepOverview, results: str) -> None:
     print_field("Settings", _in_words(sweep.settings, list(sweep.settings)), wrap=True)
     print_field("Where", recipe.where if recipe else "")
     failed = sum(not run.ok for run in sweep.runs)
-    print_field("Size", _size(sweep) + (f", of which {failed:,} failed" if failed else ""))
+    failures = f", of which {failed:,} failed" if failed else ""
+    lacking = "; the rest were deleted or not run" if len(sweep.runs) < record.size else ""
+    print_field("Size", _size(sweep) + failures + lacking)
     print_field("Best mean", *sweep.leaders_in_words())
     print()
     # These give the id, since the name may move to another sweep.

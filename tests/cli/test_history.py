@@ -214,6 +214,17 @@ def test_a_record_of_several_commands_says_whose_commit_it_has(jabeja, monkeypat
     assert field(jabeja("history tuned"), "Commit") == "bbb (of the first command only)"
 
 
+def test_the_list_gives_the_condition_and_says_that_runs_are_gone(jabeja):
+    jabeja(GRID, "name=a", "where=T>1")
+    with Store("results") as store:
+        store.searches.save(SearchRecord("tuned", settings={"where": ["T<3"]}))
+    assert re.findall(r"where=\S+", jabeja("history").out) == ["where=T<3", "where=T>1"]
+    assert field(jabeja("history a"), "Where") == "T>1"
+    jabeja("runs sweep=a --delete --yes")
+    assert re.search("^a .* 0 of 1 runs +deleted or not run ", jabeja("history").out, re.M)
+    assert field(jabeja("history a"), "Size") == "0 of 1 runs; the rest were deleted or not run"
+
+
 @slow
 def test_a_sweep_that_is_cut_short_is_listed_and_resumed(jabeja, monkeypatch):
     run = Executor.run

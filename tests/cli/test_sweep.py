@@ -398,3 +398,9 @@ def test_rows_from_presets_go_by_the_presets_names(jabeja):
     assert header[:3] == ["graph", "preset", "edge_cut"]
     assert sorted(row[1] for row in rows) == ["cold.yaml", "cold.yaml", "none", "none"]
     assert "also differ in alpha and T." in out
+
+
+def test_the_help_announces_no_defaults_for_a_choice_that_has_none(jabeja):
+    text = " ".join(jabeja("sweep --help").out.split())
+    assert text.count("Defaults:") == len(re.findall(r"Defaults: \w+=\S+", text)) > 0
+    assert "d ** alpha (Rahimian et al.) " in text

@@ -37,7 +37,9 @@ def direction_of(measure: str) -> Literal["minimize", "maximize"]:
 def description(record: SweepRecord) -> dict[str, str]:
     """Return the attributes of a sweep's study that can be known without reading its runs."""
     commands = record.origin.commands if record.origin else ()
-    return {"sweep": record.id} | ({"command": "; ".join(commands)} if commands else {})
+    where = record.recipe.where if record.recipe else ""
+    attributes = {"sweep": record.id, "command": "; ".join(commands), "where": where}
+    return {key: text for key, text in attributes.items() if text}
 
 
 def study_of(sweep: SweepOverview, storage: optuna.storages.InMemoryStorage) -> optuna.Study:
@@ -118,7 +120,13 @@ def _headline(sweep: SweepOverview) -> str:
     leaders = sweep.leaders_in_words()
     if len(leaders) > 1:
         return f"A sweep on {counted(len(sweep.leaders), 'instance')}: the note has each one's best"
-    return f"Best mean: {leaders[0]}" if leaders else "No configuration has only valid runs"
+    return f"Best mean: {leaders[0]}" if leaders else _why_no_leader(sweep)
+
+
+def _why_no_leader(sweep: SweepOverview) -> str:
+    if not sweep.runs:
+        return "Its runs were deleted or not run"
+    return "No configuration has only valid runs"
 
 
 def _note(sweep: SweepOverview) -> str:
@@ -129,7 +137,7 @@ def _note(sweep: SweepOverview) -> str:
         "Each trial is a configuration, and its value is the mean over its seeds. This view is "
         "made from the stored runs, and cannot be changed.",
         "## The best mean on each instance",
-        "\n".join(leaders) or "No configuration has only valid runs.",
+        "\n".join(leaders) or f"{_why_no_leader(sweep)}.",
         f"The best mean may be luck. {report} tests whether it wins.",
     ]
     return "\n\n".join(paragraphs)
