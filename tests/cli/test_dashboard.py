@@ -273,6 +273,19 @@ def test_nothing_that_is_done_to_a_sweep_changes_the_runs_or_a_study(jabeja, com
     assert (everything(), Path("results/runs.sqlite").read_bytes()) == (before, store)
 
 
+def test_a_sweeps_note_has_its_commands_and_says_that_its_runs_are_gone(jabeja):
+    jabeja("sweep -m graph=planted rounds=3 T=1,2 where=T>1 name=grid")
+    jabeja("runs --delete --yes")
+    with serving() as ask:
+        (summary,) = ask("GET", "/api/studies")[1]["study_summaries"]
+        note = ask("GET", f"/api/studies/{summary['study_id']}")[1]["note"]["body"]
+    attributes = {each["key"]: each["value"] for each in summary["user_attrs"]}
+    assert attributes["where"] == "T>1"
+    assert f"`jabeja report sweep={attributes['sweep']}`" in note
+    assert "`jabeja history grid --delete`" in note
+    assert "Its runs were deleted" in note
+
+
 def test_a_sweeps_table_of_trials_holds_no_formula(jabeja):
     write_ring(Path("=1+1.graph"))
     jabeja("sweep -m rounds=3 graph=planted,=1+1.graph")

@@ -81,6 +81,7 @@ def test_create_and_delete(jabeja, page):
 def test_rename(jabeja, page):
     for name, answer in (("my study", "also names files"), ("better", "Renamed the study")):
         card_of(page, "first").get_by_label("rename study").click()
+        page.get_by_text("The study keeps all that it has").wait_for()
         page.get_by_role("dialog").get_by_role("textbox").fill(name)
         page.wait_for_timeout(100)
         press(page, "Rename")
@@ -226,7 +227,10 @@ def test_a_sweep_has_its_plots_and_cannot_be_deleted(jabeja, page):
     page.get_by_role("button", name="Reload").click()
     card_of(page, "grid").get_by_label("delete study").click()
     press(page, "Yes")
-    page.get_by_text(re.compile("Failed to delete")).wait_for()
+    page.get_by_text(re.compile("Failed to delete.*jabeja history NAME --delete")).wait_for()
+    card_of(page, "grid").get_by_label("rename study").click()
+    page.get_by_text("A sweep cannot be renamed here").wait_for()
+    press(page, "Cancel")
 
     open_tab(page, "analytics", "grid")
     page.get_by_role("banner").get_by_text(f"Best mean: cut {means['edge_cut'].min():g}").wait_for()

@@ -6,6 +6,13 @@ function winnerIn(study) {
   return winner ? ` \u00b7 ${winner.value}` : "";
 }
 
+// The first words in the dialog that asks for a new name.
+function renameNotice(isSweep) {
+  return isSweep
+    ? "A sweep cannot be renamed here. To name it, run: jabeja sweep -m sweep=ID name=NAME"
+    : "The study keeps all that it has, and the command that began it still continues it.";
+}
+
 // The surface of a contour plot, which is painted only near the trials.
 // `xs` and `ys` are the trials' distinct places, and `cells[row][column]` lists the values there.
 function surfaceNearTrials(xs, ys, cells, xAxis, yAxis) {

@@ -10,6 +10,8 @@ from typing import NamedTuple
 
 import optuna_dashboard  # type: ignore[import-untyped]
 
+from jabeja.search.dashboard.sweeps import FIRST_STUDY_ID
+
 SCRIPT = Path(optuna_dashboard.__file__).with_name("public") / "bundle.js"
 _ADDITIONS = Path(__file__).with_name("additions.js")
 
@@ -65,9 +67,15 @@ REPAIRS = (
         rb"Renamed the study\g<between>: ${\g<error>.message}`",
     ),
     Repair(
+        "Create and Delete give no reason for a refusal",
+        rb"(\.catch\((\w+)=>\{\w+\(`Failed to (?:create a|delete) study)[^`]+`",
+        rb"\1: ${\2.message}`",
+        places=2,
+    ),
+    Repair(
         "Rename says that it copies the study",
-        rb"Please note that the study_id will be changed[^\"]+",
-        rb"The study keeps all that it has, and the command that began it still continues it.",
+        rb"(\.renameStudy\((\w+),\w+\),.{0,600}?)\"Please note that the study_id will be[^\"]+\"",
+        rb"\1renameNotice(\2>=%d)" % FIRST_STUDY_ID,
     ),
     Repair(
         "Create and Rename miss what was typed in the last half second",

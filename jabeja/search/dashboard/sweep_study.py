@@ -135,7 +135,8 @@ def _note(sweep: SweepOverview) -> str:
     paragraphs = [
         "## A sweep",
         "Each trial is a configuration, and its value is the mean over its seeds. This view is "
-        "made from the stored runs, and cannot be changed.",
+        "made from the stored runs, and cannot be changed, renamed or deleted here. "
+        f"{code(f'jabeja history {sweep.record.label} --delete')} removes the sweep's record.",
         "## The best mean on each instance",
         "\n".join(leaders) or f"{_why_no_leader(sweep)}.",
         f"The best mean may be luck. {report} tests whether it wins.",
