@@ -33,6 +33,7 @@ INTERPOLATION = r"\$\{(?:[^{}]|\{[^{}]*\})*\}"
 _QUOTED = re.compile(rf"""'[^']*'|"[^"]*"|{INTERPOLATION}|\\.""")
 _NEEDS_QUOTES = re.compile(r"[^\w\s/\\+.$%*@?|:,()\[\]{}=-]", re.ASCII)
 _REORDERING = re.compile(r"\b(sort|shuffle)\s*\(")
+_KINDS = {"str": "text", "list": "a list", "dict": "a mapping"}  # By the names of their types.
 
 # Lists the names that `glob` chooses from for a key.
 Options = Callable[[str], list[str]]
@@ -143,6 +144,23 @@ def _fault(key: str, text: str, error: Exception) -> str:
             return f"Hydra has no function '{name}': {advice}"
     if "${" in text and "mismatch type" in str(error):
         return "its function needs a number, and can take ${...} only in hydra.sweeper.params"
+    if wrong_argument := _wrong_argument(key, text, error):
+        return wrong_argument
     if refusal := re.search(r"while evaluating '.*?': (.*)", str(error)):
         return refusal[1]
     return f"expected a value, A,B,C, a list [A,B] or range(START,STOP,STEP); {quoting}"
+
+
+def _wrong_argument(key: str, text: str, error: Exception) -> str:
+    """Say which function was given a kind of value that it cannot take, or return ""."""
+    call = re.search(r"while evaluating '(\w+)\(", str(error))
+    mismatch = re.search(r"mismatch type argument \S+ (\w+)", str(error))
+    # A conversion such as `int(null)` checks no type, and fails an assertion.
+    if not (call and (mismatch or "AssertionError while" in str(error))):
+        return ""
+    function, kind = call[1], mismatch[1] if mismatch else "NoneType"
+    if kind != "NoneType" or not re.search(r"\bnull\b", text, re.IGNORECASE):
+        return f"{function}(...) cannot take {_KINDS.get(kind, 'such a value')} there"
+    plain_choice = re.fullmatch(r"\s*choice\(([^()]*)\)\s*", text)
+    values = plain_choice[1] if plain_choice else "A,B,null"
+    return f"{function}(...) cannot take null: write {key}={values}"

@@ -1,3 +1,4 @@
+import re
 import shutil
 import statistics
 import subprocess
@@ -214,6 +215,10 @@ def test_a_graphs_name_cannot_become_a_formula(jabeja):
         ("backend.address=tcp://127.0.0.1:1", ["backend=dask"]),
         ("-m T=range(1", ["cannot read"]),
         ("-m T=range(1,5,0)", ["cannot read"]),
+        ("-m params.width=choice(5,null)", ["cannot take null: write params.width=5,null"]),
+        ("-m T=sort(2,null)", ["sort(...) cannot take null: write T=A,B,null"]),
+        ("-m T=int(null)", ["int(...) cannot take null"]),
+        ("-m T=range(a,3)", ["range(...) cannot take text"]),
         ("-m T=range(3,1)", ["no values"]),
         ("T=${nothing}", ["nothing"]),
         ("T=${T}", ["back to itself"]),
