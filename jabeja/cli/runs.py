@@ -5,7 +5,8 @@ from collections import Counter
 from collections.abc import Sequence
 
 from jabeja.api import outputs
-from jabeja.cli.console import Parser, confirm, show
+from jabeja.api.history import search_names
+from jabeja.cli.console import Parser, confirm, print_note, show
 from jabeja.cli.listing import print_runs
 from jabeja.config.overrides import parse
 from jabeja.core.errors import JabejaError
@@ -36,10 +37,7 @@ def main(argv: list[str]) -> int:
 
     with Store(command.results) as store:
         if source:
-            with Store.existing(source) as other:
-                runs = filters.select(other, overrides.axes)
-                new = store.merge(other, runs)
-            print(f"Copied {counted(new, 'run')} to {store.folder}, which had {len(runs) - new}.")
+            _merge(source, overrides, store)
             return 0
         runs = filters.sort(filters.select(store, overrides.axes), order)
         if not runs:
@@ -53,11 +51,22 @@ def main(argv: list[str]) -> int:
             print_runs(runs, [key.removeprefix("-") for key in order])
         if flags.delete:
             print(show(f"To delete: {_census(runs)}."))
+            _print_sweeps_that_lose(runs, store, overrides.axes.get("sweep", ()))
             if not flags.yes:
                 confirm(f"Delete {amount} for good?")
             store.delete(runs)
             print(f"Deleted {amount} from {store.folder}.")
     return 0
+
+
+def _merge(source: str, overrides: Overrides, store: Store) -> None:
+    """Copy the runs that match from the store in another folder, and say how many were new."""
+    with Store.existing(source) as other:
+        runs = filters.select(other, overrides.axes)
+        new = store.merge(other, runs, search_names(str(store.folder)))
+    known = len(runs) - new
+    rest = f", which had {known:,} of the {len(runs):,} already" if known else ""
+    print(f"Copied {counted(new, 'run')} to {store.folder}{rest}.")
 
 
 def _read(arguments: Sequence[str]) -> Overrides:
@@ -78,6 +87,19 @@ def _census(runs: Sequence[Run]) -> str:
     """Count some runs by graph and algorithm, as in "2 runs of metis on mesh"."""
     counts = Counter((run.algorithm, run.graph) for run in runs).most_common()
     return series(f"{counted(n, 'run')} of {name} on {graph}" for (name, graph), n in counts)
+
+
+def _print_sweeps_that_lose(runs: Sequence[Run], store: Store, asked: Sequence[object]) -> None:
+    """Name the stored sweeps that have any of these runs, except those that were `asked` for."""
+    ids = {run.id for run in runs}
+    meant = {store.sweep(str(label)).label for label in asked}
+    losses = [
+        f"{sweep.label} ({lost:,} of {sweep.size:,})"
+        for sweep in store.sweeps.all()
+        if sweep.label not in meant and (lost := sum(id in ids for id in sweep.run_ids))
+    ]
+    if losses:
+        print_note(f"{'Other sweeps' if asked else 'Sweeps'} that lose runs: {series(losses)}.")
 
 
 def _parser() -> Parser:

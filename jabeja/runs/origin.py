@@ -30,7 +30,11 @@ _LONGEST_LIST = 100  # A longer one is data, such as a graph's edges.
 
 @dataclass(frozen=True)
 class Origin:
-    """The circumstances of a sweep or a search. What an earlier release did not keep is empty."""
+    """The circumstances of a sweep or a search. What an earlier release did not keep is empty.
+
+    The date, the version and the Git state are those of a sweep's last command, and of a search's
+    first.
+    """
 
     date: str = ""  # In ISO format and UTC.
     commands: Sequence[str] = ()  # The first one, and then those that built on it.
@@ -72,10 +76,17 @@ def shell_command(subcommand: str, arguments: Iterable[str]) -> str:
 
 
 def _recorded(argument: str) -> str:
-    key, equals, _ = argument.partition("=")
-    if equals and is_secret(key.lstrip("+~")):
-        return f"{key}={HIDDEN}"
-    if key.lstrip("+").startswith(PARAMS):  # A user's function may not know what `~` means.
+    """Remove any password or user name from one argument of a command line.
+
+    The value of a key such as `params.token` is hidden whole. A path in the home folder is written
+    with `~`, except in a param, since the user's function may not know what `~` means.
+    """
+    typed_key, equals, _ = argument.partition("=")  # It may have Hydra's `+` or `~` in front.
+    sets_secret = bool(equals) and is_secret(typed_key.lstrip("+~"))
+    sets_param = typed_key.lstrip("+").startswith(PARAMS)
+    if sets_secret:
+        return f"{typed_key}={HIDDEN}"
+    if sets_param:
         return without_user(without_credentials(argument))
     return anonymous(argument)
 

@@ -16,8 +16,11 @@ import pytest
 
 import jabeja as package
 from jabeja import JabejaError, load_runs, sweep, tune
+from jabeja.report.pages.source import Source
 from jabeja.report.render import style
 from jabeja.runs.executor import Executor
+from jabeja.runs.search_records import SearchRecord
+from jabeja.runs.store import Store
 from tests.search.helpers import QUICK, studies, write_ring
 from tests.support import assert_one_line_error, ring, stored
 from tests.test_released import unpack
@@ -54,8 +57,8 @@ def labels(jabeja, words=""):
     return [line.split()[0] for line in table.splitlines()[2:]]
 
 
-def id_of(jabeja, name):
-    return re.search(r"s[0-9a-f]{9}", jabeja("history", name).out)[0]
+def id_of(jabeja, *words):
+    return re.search(r"s[0-9a-f]{9}", jabeja("history", *words).out)[0]
 
 
 def sql(statement, results="results"):
@@ -146,6 +149,80 @@ def test_a_delete_asks_and_leaves_the_runs_and_the_other_sweeps(jabeja, monkeypa
     assert sql("SELECT * FROM runs") == runs
     assert_one_line_error(jabeja("history --delete --yes"), "name one")
     assert_one_line_error(jabeja("runs sweep=a --delete --yes"), "no sweep")
+
+
+def test_to_delete_runs_first_names_the_other_sweeps_that_lose_them(jabeja, monkeypatch):
+    for words in ("name=a", "name=twin", "name=wide repeats=2", "name=apart k=2"):
+        jabeja(f"{GRID} {words}")
+    monkeypatch.setattr("sys.stdin", io.StringIO("n\n"))
+    refused = jabeja("runs sweep=a --delete")
+    assert "Other sweeps that lose runs: twin (2 of 2) and wide (2 of 4).\n" in refused.out
+    assert stored("results") == 6
+    assert "Sweeps that lose runs: wide (2 of 4).\n" in jabeja("runs seed=1 --delete --yes").out
+    assert "lose" not in jabeja("runs sweep=apart --delete --yes").out
+
+
+def test_a_merge_gives_no_name_to_both_a_sweep_and_a_study(jabeja):
+    jabeja(GRID, "name=same", "results=grid")
+    id = id_of(jabeja, "same", "results=grid")
+    jabeja(GRID, "k=2", "results=tuned")
+    with Store("tuned") as store:
+        store.searches.save(SearchRecord("same"))
+
+    merged = jabeja("runs merge=tuned results=grid")
+    assert "same names a sweep here already, so the other store's study is left" in merged.err
+    assert merged.out == "Copied 2 runs to grid.\n"
+    assert id_of(jabeja, "same", "results=grid") == id
+    merged = jabeja("runs merge=grid results=tuned")
+    assert re.search(f"same names a study here already, .* sweep={id}", merged.err)
+    assert merged.out == "Copied 2 runs to tuned, which had 2 of the 4 already.\n"
+    assert field(jabeja("history same results=tuned"), "Search") == "same"
+    assert field(jabeja("history results=tuned", id), "Sweep") == id
+
+
+@slow
+def test_a_merged_sweep_takes_no_name_of_an_earlier_releases_study(jabeja):
+    unpack("half-study-3", "studies.sqlite")
+    jabeja(GRID, "name=plain", "results=other")
+    assert "plain names a study here already" in jabeja("runs merge=other").err
+    assert field(jabeja("history plain"), "Search") == "plain"
+
+
+def test_printed_commands_mean_the_same_sweep_after_its_name_has_moved(jabeja):
+    jabeja(GRID, "name=a", "measure=swaps")
+    shown, id = jabeja("history a"), id_of(jabeja, "a")
+    with Store("results") as store:
+        record = store.sweep("a")
+        source = Source.of_stored(runs := store.runs_of(record), store, [record])
+    assert f"sweep `{id}` (`a`), made by `jabeja {GRID}" in source.in_words(runs)
+    assert field(shown, "Report").endswith(f"report sweep={id} measure=swaps")
+    jabeja(GRID, "name=a", "k=2", "repeats=3")
+    for command in (field(shown, "Repeat"), source.extendable):
+        assert "2 runs: 0 computed" in follow(jabeja, command).out
+    assert len(load_runs(sweep="a")) == 6
+
+
+def test_a_record_of_several_commands_says_whose_commit_it_has(jabeja, monkeypatch):
+    for commit, words in (("aaa", f"{GRID} name=a"), ("bbb", "sweep -m sweep=a repeats=2")):
+        monkeypatch.setattr("jabeja.runs.origin._git_state", lambda state=(commit, False): state)
+        jabeja(words)
+    assert field(jabeja("history a"), "Commit") == "bbb (of the last command only)"
+    with Store("results") as store:
+        record = store.sweep("a")
+        store.searches.save(SearchRecord("tuned", origin=record.origin))
+    assert "repeats=2`, the last at commit `bbb`" in Source(sweeps=[record]).in_words([])
+    assert field(jabeja("history tuned"), "Commit") == "bbb (of the first command only)"
+
+
+def test_the_list_gives_the_condition_and_says_that_runs_are_gone(jabeja):
+    jabeja(GRID, "name=a", "where=T>1")
+    with Store("results") as store:
+        store.searches.save(SearchRecord("tuned", settings={"where": ["T<3"]}))
+    assert re.findall(r"where=\S+", jabeja("history").out) == ["where=T<3", "where=T>1"]
+    assert field(jabeja("history a"), "Where") == "T>1"
+    jabeja("runs sweep=a --delete --yes")
+    assert re.search("^a .* 0 of 1 runs +deleted or not run ", jabeja("history").out, re.M)
+    assert field(jabeja("history a"), "Size") == "0 of 1 runs; the rest were deleted or not run"
 
 
 @slow
@@ -403,9 +480,12 @@ def test_a_report_gives_its_command_and_the_one_that_adds_seeds(jabeja):
         page = Path("page/README.md").read_text("utf-8")
         assert f"`jabeja {GRID} name=heat results=kept repeats=2`" in page
         assert f"jabeja {package.__version__}" in page
-        command = "jabeja sweep -m sweep=heat results=kept repeats=10"
+        id = id_of(jabeja, "heat", "results=kept")
+        assert f"**Origin.** The runs come from sweep `{id}` (`heat`), made by" in page
+        command = f"jabeja sweep -m sweep={id} results=kept repeats=10"
         assert (f"`{command}`" in page, command in result.out) == (True, True)
     assert "16 computed, 4 cached" in follow(jabeja, command).out
+    assert len(load_runs("kept", sweep="heat")) == 20
     assert_one_line_error(jabeja("report sweep=heat,vary_delta results=kept"), "mixes")
 
 
