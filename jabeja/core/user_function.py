@@ -1,6 +1,7 @@
 """A function that a user wrote, as the algorithms see it. `jabeja.plugins` loads and names it."""
 
 import inspect
+import pickle
 import traceback
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
@@ -11,6 +12,8 @@ import numpy as np
 
 from jabeja.core.errors import JabejaError
 from jabeja.core.libraries import is_library_file
+
+_ON_PROCESSES = " (to send your functions to other processes, use joblib's default backend)"
 
 
 @dataclass(frozen=True)
@@ -138,4 +141,5 @@ def at_users_line(error: BaseException, file: str) -> JabejaError:
         return JabejaError(f"{error.filename or file}, line {error.lineno}: {error.msg}")
     lines = [f.lineno for f in traceback.extract_tb(error.__traceback__) if f.filename == file]
     where = f"{file}, line {lines[-1]}" if lines else file
-    return JabejaError(f"{where}: {type(error).__name__}: {error}")
+    hint = _ON_PROCESSES if isinstance(error, pickle.PicklingError) else ""
+    return JabejaError(f"{where}: {type(error).__name__}: {error}{hint}")

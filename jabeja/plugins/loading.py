@@ -148,6 +148,8 @@ def _pick(path: Path, names: dict[str, Any], name: str | None) -> Any:
     }
     if name in functions:
         return functions[name]
+    if name in names:
+        raise JabejaError(f"{path}: {name} is no function, but a {type(names[name]).__name__}")
     own = {k: f for k, f in functions.items() if getattr(f, "__module__", "") == _MODULE}
     if not (candidates := own or functions):
         raise JabejaError(f"{path} defines no function")

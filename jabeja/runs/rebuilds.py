@@ -51,13 +51,13 @@ def current_build(
         if not function.has_depends:
             logging.getLogger("jabeja").info(
                 f"Checked {_name(function)}: a repeat of one stored run gave the same result, so "
-                "the stored runs are used."
+                "the stored runs are used. Only depends=[...] is sure to notice a rebuild."
             )
         return function
     if answer.startswith(_OTHER_FILES) or answer == _repeated(function, build, executor):
         warn(
             f"{_name(function)} no longer gives the answer of a stored run, as a program that it "
-            f"starts has changed, {_AFRESH}"
+            f"starts or a file of that has changed, {_AFRESH}"
         )
     elif function.has_depends:
         return function

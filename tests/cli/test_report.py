@@ -86,7 +86,7 @@ def test_the_paper_has_every_section_and_claim(jabeja, undrawn, tmp_path, missin
     result = jabeja(f"report paper graph=planted {QUICK}")
     folder, text = page(result)
     assert not Path("reports/README.md").exists()
-    assert len(re.findall(r"^## \d+\. ", text, re.MULTILINE)) == 15
+    assert len(re.findall(r"^## \d+\. ", text, re.MULTILINE)) == 16
     assert "No preset has been tuned for these graphs" in text
     assert len(read_csv(folder / "tables/claims.csv")) == 8
     assert not (folder / "tables/course_claims.csv").exists()  # None was made on this graph.

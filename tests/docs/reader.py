@@ -108,7 +108,7 @@ class Reader:
         if not shutil.which("make"):
             self._missing("make is not installed")
         planned = _run("make", "--dry-run", "--directory", ROOT, *words)
-        calls = re.findall(r"/bin/(?:jabeja|python sweep.py) (.*)", planned)
+        calls = re.findall(r"/bin/jabeja (.*)", planned.replace("python sweep.py", "jabeja sweep"))
         assert calls or OWN_TESTS.match(words[0])
         for call in calls[:1]:
             self._command(shlex.split(call))

@@ -142,6 +142,22 @@ def test_a_header_or_title_of_another_width_is_asked_about(saved, top, rows):
     )
 
 
+@pytest.mark.parametrize("key", ["rows", "edges"])
+def test_the_answer_about_a_comment_does_not_make_a_header_an_edge_in_silence(saved, key):
+    path = saved("hashtag,user\n#rain,ann\n#sun,bo\n#rain,bo\nann,bo\n")
+    assert "graph_columns=[hashtag,user] makes it a header" in load(path, format=key)[1]
+
+
+@pytest.mark.parametrize(
+    "text", ["#rain,101\n101,102\n102,103\n", "#rain 1\n1 2\n2 3\n", "network router\na b\nb c\n"]
+)
+def test_a_first_line_that_could_be_an_edge_is_counted_and_rows_reads_it(saved, text):
+    graph, warning = load(path := saved(text))
+    assert graph.edges == 2
+    assert "1 line was skipped" in warning
+    assert load(path, format="rows")[0].edges == 3
+
+
 def test_the_first_list_of_neighbours_is_not_dropped_for_counts(saved):
     path = saved("5 4\n0 1 2\n1 3\n2 4\n3\n4\n", "tree.adjlist")
     with pytest.raises(JabejaError, match="a node's list or the graph's size"):

@@ -354,3 +354,23 @@ def test_the_wrapper_example_runs_a_program_on_the_metis_file():
     example = f"{ROOT / 'examples/outside_program.py'}:gpmetis"
     settings = {"k": 3, "seed": 5, "imbalance": 0.03, "params": {"program": str(program)}}
     assert api.partition("ring.graph", algorithm=example, **settings).edge_cut == 3
+
+
+@pytest.mark.slow
+def test_a_pool_that_cannot_get_the_files_functions_is_pointed_to_joblib(executor):
+    algorithm = write("""
+        import multiprocessing
+        def work(x): return x
+        def mine(graph):
+            with multiprocessing.get_context("spawn").Pool(1) as pool:
+                return pool.map(work, [0, 1])
+    """)
+    (run,) = sweep(executor, algorithm)
+    assert "mine.py, line 7: PicklingError" in run.error
+    assert "joblib" in run.error
+
+
+def test_a_callable_object_is_called_no_function(executor):
+    algorithm = write("class Mine:\n    def __call__(self, graph): pass\nmine = Mine()\n")
+    with pytest.raises(JabejaError, match="mine is no function, but a Mine"):
+        sweep(executor, algorithm)

@@ -111,7 +111,7 @@ class ConstrainedSettings(PinnedSettings, ConnectedSettings, BalancedSettings, S
         if shortfall:
             return (
                 f"found no way to meet both limits, given {given}. The upper one comes first, "
-                f"so the parts are up to {shortfall} short of min_share={self.min_share:g} in all"
+                f"so the parts lack a weight of {shortfall} to reach min_share={self.min_share:g}"
             )
         return ""
 
@@ -133,9 +133,10 @@ class ConstrainedSettings(PinnedSettings, ConnectedSettings, BalancedSettings, S
         if graph_components > 1:
             obstacles.append(f"the {graph_components:,} components of {graph.name}")
         given = series(obstacles or [f"the shape of {graph.name} (such as a star or a tree)"])
+        advice = "" if self.fixed != "none" else ", and more imbalance may help"
         return (
             f"found no way to make every part connected at these sizes, given {given}. The result "
-            f"has {counted(filled_parts, 'part')} in {pieces:,} pieces, and more imbalance may help"
+            f"has {counted(filled_parts, 'part')} in {pieces:,} pieces{advice}"
         )
 
     def _dear_fit(self, graph: Graph, cut: float, loose_cut: float) -> str:

@@ -35,7 +35,8 @@ def read(source: Source) -> Graph:
         _refuse_unconnected(source, reader, edges)
     if not source.forced:
         _refuse_total(source)
-    if reader.header is None and not source.forced:
+    # A format that was named to settle a comment's reading says nothing of the first row.
+    if reader.header is None and (not source.forced or source.comments.was_in_doubt):
         _check_first_row(source, reader, edges)
     source.rewrite(b"")  # Make room for sorting.
     return edges.graph(source)
@@ -106,7 +107,7 @@ def _check_first_row(source: Source, reader: EdgeReader, edges: Edges) -> None:
         is_alike = all(resembles(name, others) for name in ids)
         if any(map(is_number, cells)):  # No header has a number, but a title may.
             could_be_a_title = source.table.separator == " " or is_number(ids[1])
-            if could_be_a_title and rows < SHORT_TABLE and not is_alike:
+            if could_be_a_title and rows < SHORT_TABLE and not (is_alike or source.forced):
                 cause = f"{row} could be an edge or a title, as its names do not recur"
                 remedy = "set graph_format=edges for an edge, or put '# ' before a title"
                 raise source.text.error(line, f"{cause}: {remedy}")
@@ -119,7 +120,7 @@ def _check_first_row(source: Source, reader: EdgeReader, edges: Edges) -> None:
         likely_an_edge = is_alike or (is_usual and rows >= SHORT_TABLE)
     else:
         return
-    if not likely_an_edge:
+    if not (likely_an_edge or source.forced):
         remedy = f"set graph_format=edges for an edge, or graph_columns=[{key}] for a header"
         raise source.text.error(line, f"{cause}: {remedy}")
     source.notes.append(

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 from jabeja.core.errors import JabejaError
 from jabeja.graphs.tables.header import Head, find_head, has_numbers, numeric_columns
-from jabeja.graphs.tables.table import SHORT_TABLE, Row, TextTable
+from jabeja.graphs.tables.table import SHORT_TABLE, Row, TextTable, is_number
 from jabeja.graphs.text import Text, listed_lines
 
 _MARKED_NAME = re.compile(r"\s*[#%]+[^\s#%,;|]")  # No blank follows the mark.
@@ -21,6 +21,11 @@ class Comments:
     rows: list[int] = field(default_factory=list)  # The lines that were read as rows.
     skipped: list[int] = field(default_factory=list)  # Comments that a user may take for rows.
     doubtful: tuple[int, str] | None = None  # The first skipped line that would do as a row too.
+
+    @property
+    def was_in_doubt(self) -> bool:
+        """Whether any of the lines could be a row, however it was read."""
+        return bool(self.rows or self.doubtful)
 
     def note(self, text: Text) -> None:
         """Note the lines that were skipped, and those that were not though they have a mark."""
@@ -44,8 +49,14 @@ def sort_comments(
     first_line = table.sample[0][0] if table.sample else table.text.last_line
     # Comments above a table are customary, and need no word unless they could be names.
     skipped = {line for line in comments if line > first_line}
-    if not marked or numeric_columns(find_head(table, wanted, 1).rows) >= {0, 1}:
+    if not marked:
         return table, Comments(skipped=sorted(skipped))
+    if numeric_columns((head := find_head(table, wanted, 1)).rows) >= {0, 1}:
+        # Among numbered nodes a name is unlikely, so a line such as `#rain,7` is only counted.
+        with_numbers = _ending_in_numbers(table.split(marked.items()), head.width)
+        rows = with_numbers if rows_if_in_doubt else []
+        account = Comments(rows, sorted(skipped.union(with_numbers).difference(rows)))
+        return table.keeping(rows) if rows else table, account
 
     with_all = table.keeping(marked)
     head = find_head(with_all, wanted, 1)
@@ -63,6 +74,11 @@ def sort_comments(
     in_doubt = [(line, marked[line]) for line, _ in shaped + other_widths if line not in rows]
     account = Comments(rows, sorted(skipped.difference(rows)), min(in_doubt, default=None))
     return table.keeping(rows) if rows else table, account
+
+
+def _ending_in_numbers(rows: list[Row], width: int) -> list[int]:
+    """Return the lines that have this many cells, of which all but the first are numbers."""
+    return [line for line, cells in rows if len(cells) == width and all(map(is_number, cells[1:]))]
 
 
 def _of_other_widths(

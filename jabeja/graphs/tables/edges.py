@@ -17,11 +17,17 @@ from jabeja.core.text import counted
 from jabeja.graphs.build import Listing, assemble
 from jabeja.graphs.checks import weight_fault
 from jabeja.graphs.graph import Graph
-from jabeja.graphs.reading import GraphReading
+from jabeja.graphs.reading import ROWS_FORMAT, GraphReading
 from jabeja.graphs.tables.columns import ColumnChooser, wanted_names
 from jabeja.graphs.tables.decimals import WeightColumn
 from jabeja.graphs.tables.guess_ends import SAMPLE_ROWS
-from jabeja.graphs.tables.header import Head, doubtful_row, find_head, without_leading_misfits
+from jabeja.graphs.tables.header import (
+    Head,
+    doubtful_row,
+    find_head,
+    with_title_as_rows,
+    without_leading_misfits,
+)
 from jabeja.graphs.tables.ids import rank_cells, rank_numbers
 from jabeja.graphs.tables.sides import has_two_sides, two_sided
 from jabeja.graphs.tables.table import Row, TextTable, is_number, trimmed
@@ -88,6 +94,8 @@ class EdgeReader:
         head = find_head(table, wanted, first_line, ends, reading.rows_if_in_doubt)
         if not head.rows:
             raise self._text.error(self._text.last_line, "the file holds no edges")
+        if reading.rows_if_in_doubt:
+            head = with_title_as_rows(head)
         doubtful = None if self._forced else doubtful_row(table, head, wanted, ends)
 
         # Where columns are picked, rows may differ in width, so a misfit is simply an edge.
@@ -105,6 +113,8 @@ class EdgeReader:
         self._text.note_skipped([line for line, _ in head.title], "the title")
         if head.title and head.header_line is None and self._could_be_a_lone_node(head.title[0]):
             self._text.notes[-1] += " (if it is a node, add the header source,target)"
+        elif with_title_as_rows(head) != head:
+            self._text.notes[-1] += f" (graph_format={ROWS_FORMAT} reads it as an edge)"
 
     def _could_be_a_lone_node(self, row: Row) -> bool:
         """Tell whether a row is like `ann,`: a spreadsheet saves a title and a lone node alike."""

@@ -85,6 +85,19 @@ def doubtful_row(
     return next(compress(above, in_doubt), None)
 
 
+def with_title_as_rows(head: Head) -> Head:
+    """Return a table's start with those last rows of its title as data that are shaped like it."""
+    numeric = numeric_columns(head.rows)
+
+    def is_shaped_like_the_data(row: Row) -> bool:
+        return len(row[1]) == head.width and has_numbers(row[1], numeric)
+
+    if head.header_line is not None:
+        return head
+    kept = len(head.title) - len(list(takewhile(is_shaped_like_the_data, reversed(head.title))))
+    return head._replace(title=head.title[:kept], rows=head.title[kept:] + head.rows)
+
+
 def without_leading_misfits(table: TextTable, head: Head) -> Head | None:
     """Return the other reading of a table whose first rows of names differ in width from the rest.
 

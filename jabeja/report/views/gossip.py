@@ -122,8 +122,9 @@ def _best(part: Experiment) -> str:
     by_name = split(part.rows, lambda row: part.labels.label(row.configuration))
     leading = [name for name, rows in by_name.items() if part.leaders.issuperset(rows)]
     beaten = [name for name, rows in by_name.items() if not any(map(part.verdicts.get, rows))]
-    text = f"{markdown(series(leading, 'or')) or 'no one policy'} may be the best on every graph"
-    return f"{text}, and {markdown(series(beaten))} on none" if beaten else text
+    everywhere = markdown(series(leading, "or")) if leading else "no one policy"
+    nowhere = f", and {markdown(series(beaten))} on none" if beaten else ""
+    return f"{everywhere} may be the best on every graph{nowhere}"
 
 
 def _sub_experiment(

@@ -13,7 +13,7 @@ from jabeja.core.settings import PARAMS, Setting, Value
 from jabeja.runs import documents
 from jabeja.runs.grid import flat
 from jabeja.runs.keys import SOURCES, is_key
-from jabeja.search.space.cases import Case, Space, Values
+from jabeja.search.space.cases import DRAWN_FIRST, Case, Space, Values
 from jabeja.search.space.domains import Choice, Domain, Range
 from jabeja.search.space.scaling import FAMILIES, QUANTITIES
 
@@ -66,7 +66,10 @@ def _read_document(path: Path) -> dict[str, Any]:
 def choice_of(key: str, values: Iterable[Any]) -> Choice:
     """Check the values that a key may take. None stays, and stands for the key's default."""
     _check_searchable(key)
-    listed: list[Any] = [None if value is None else checked(key, value) for value in values]
+    # The command line gives a group's null as text. Stored studies have that text for these keys.
+    is_group = key in SETTINGS and SETTINGS[key].choices and key not in DRAWN_FIRST
+    nulls = (None, "null") if is_group else (None,)
+    listed: list[Any] = [None if value in nulls else checked(key, value) for value in values]
     return Choice(tuple(dict.fromkeys(listed)))
 
 

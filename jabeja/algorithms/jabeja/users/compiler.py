@@ -39,7 +39,7 @@ _SOURCES = {name: f"facts.{name}" for name in NUMBERS} | {
 _RULE_SOURCES = {name: name for name in ("old", "new", "T")}
 _NUMERIC = numba.types.Float, numba.types.Integer, numba.types.Boolean
 # Causes for which a function is wrong, and would fail in plain Python too.
-_READ_ONLY = "it writes to a read-only array, such as colors: change a copy instead"
+_READ_ONLY = "it writes to a read-only array, which colors and any global array are"
 _MISTAKES = re.compile(f"NameError|{_READ_ONLY}")
 
 
