@@ -62,6 +62,7 @@ class Turn(NamedTuple):
 def general_kernel(build: Build) -> Kernel:
     """Make the function that advances a run by some visits."""
     layout, has_hooks, rule, variant = build
+    has_own_search = variant == OWN_SEARCH  # A constant, so numba compiles only one search.
 
     def advance(
         graph: ColoredGraph, selection: Selection, annealing: Annealing, gossip: Gossip,
@@ -79,9 +80,14 @@ def general_kernel(build: Build) -> Kernel:
                 T **= float(state.age)
             stop = min(nodes, state.node + visits)
             for p in gossip.order[state.node : stop]:
-                _take_turn(
-                    graph, selection, gossip, state, Turn(layout, has_hooks, rule, variant, p, T)
-                )
+                turn = Turn(layout, has_hooks, rule, variant, p, T)
+                if _rests(selection, gossip, state):
+                    partner = NOBODY
+                elif has_own_search:
+                    partner = _search(graph, selection, gossip, state, turn)
+                else:
+                    partner = _fast_search(graph, selection, state, turn)
+                _swap_or_request(graph, gossip, state, turn, partner)
             visits, state.node = visits - (stop - state.node), stop
             if stop == nodes:
                 if gossip.turns == CONCURRENT:
@@ -92,16 +98,16 @@ def general_kernel(build: Build) -> Kernel:
 
 
 @inline
-def _take_turn(
-    graph: ColoredGraph, selection: Selection, gossip: Gossip, state: Any, turn: Turn
+def _rests(selection: Selection, gossip: Gossip, state: Any) -> bool:
+    """Draw whether a node leaves out its turn, which it may if `activity` is below 1."""
+    return gossip.activity < 1 and draw(selection.seed, state) >= gossip.activity
+
+
+@inline
+def _swap_or_request(
+    graph: ColoredGraph, gossip: Gossip, state: Any, turn: Turn, partner: int
 ) -> None:
-    """Let a node pick a partner, unless it rests. They swap at once, or else it sends a request."""
-    if gossip.activity < 1 and draw(selection.seed, state) >= gossip.activity:
-        partner = NOBODY
-    elif turn.variant == OWN_SEARCH:
-        partner = _search(graph, selection, gossip, state, turn)
-    else:
-        partner = _fast_search(graph, selection, state, turn)
+    """Swap with a node's partner at once, or under concurrent turns send it a request."""
     if gossip.turns == CONCURRENT:
         gossip.requested[turn.p], gossip.has_swapped[turn.p] = partner, False
     elif partner != NOBODY:

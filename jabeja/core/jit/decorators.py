@@ -1,4 +1,4 @@
-"""The package's three numba decorators, and a disk cache that cannot go stale.
+"""The package's numba decorators, and a disk cache that cannot go stale.
 
 numba's private names serve only speed, and recovery from a damaged cache. Each is looked for first,
 and where a release of numba lacks it, numba does as it would by default.
@@ -136,6 +136,13 @@ def inline(function: Function) -> Function:
     Counting references to each array of a tuple at each call would cost more than the work itself.
     """
     return cast(Function, numba.njit(**_INLINED)(function))
+
+
+def stored_inline(function: Function) -> Function:
+    """Compile a function into a user's own, and keep it on disk so that an edit need not wait."""
+    dispatcher = jit(function, forceinline=True, no_cpython_wrapper=True, no_cfunc_wrapper=True)
+    worth_announcing.discard(function)
+    return dispatcher
 
 
 def _package_of(function: Callable[..., Any]) -> Path:

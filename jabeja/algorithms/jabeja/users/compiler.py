@@ -9,14 +9,14 @@ from typing import Any, NamedTuple
 
 import numba
 import numpy as np
-from numba.extending import register_jitable
 
 from jabeja.algorithms.jabeja.users.calls import FACTS, NUMBERS, POLICY, RULE
 from jabeja.algorithms.jabeja.users.compilable import Copier, by_position
 from jabeja.algorithms.jabeja.users.generator import rng_in
 from jabeja.algorithms.jabeja.users.passes import Guarded, GuardedPolicy, WrongAnswer
-from jabeja.algorithms.jabeja.users.views import INLINED, colors_at, graph_in, pointer
+from jabeja.algorithms.jabeja.users.views import colors_at, graph_in, pointer
 from jabeja.core.errors import JabejaError
+from jabeja.core.jit.decorators import stored_inline
 from jabeja.core.user_function import UserFunction
 
 # The C function that a kernel calls. It passes on the arguments that the user's function names.
@@ -115,12 +115,12 @@ def _adapter(
             _check_numeric(copy.nopython_signatures[0].return_type)
 
 
-@register_jitable(**INLINED)  # type: ignore[untyped-decorator]
+@stored_inline
 def _deliver_number(facts: Any, answer: Any) -> float:
     return float(np.float64(answer))
 
 
-@register_jitable(**INLINED)  # type: ignore[untyped-decorator]
+@stored_inline
 def _deliver_sample(facts: Any, sample: Any) -> float:
     """Copy as much of a policy's sample as fits to where the kernel looks, and return its size."""
     candidates = numba.carray(pointer(facts.candidates), facts.most_candidates, np.int64)

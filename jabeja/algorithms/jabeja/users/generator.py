@@ -13,7 +13,7 @@ from numba.extending import intrinsic, overload_method, register_jitable, regist
 from numba.np.random.generator_core import NumPyRandomGeneratorTypeModel, next_uint32
 
 from jabeja.algorithms.jabeja.users.views import INLINED, unchanged
-from jabeja.core.jit.decorators import OPTIONS
+from jabeja.core.jit.decorators import OPTIONS, stored_inline
 
 _DRAWS = ("next_uint64", "next_uint32", "next_double")  # The C functions of a bit generator.
 _SPAN = 2**32  # Of one draw of `next_uint32`.
@@ -63,7 +63,7 @@ def _as_standard_generator(_: Any, rng: Any) -> Any:
     return _STANDARD(rng), unchanged
 
 
-@register_jitable(**INLINED)  # type: ignore[untyped-decorator]
+@stored_inline
 def _below(rng: Any, bound: int) -> Any:
     """Draw a whole number from 0 to `bound` - 1 by Lemire's method, as NumPy does."""
     if bound < 1:

@@ -13,11 +13,14 @@ from numba.core import ir
 from numba.core.analysis import compute_cfg_from_blocks
 from numba.core.compiler import CompilerBase, DefaultPassBuilder
 from numba.core.compiler_machinery import FunctionPass, register_pass
+from numba.core.imputils import impl_ret_borrowed
 from numba.core.ir_utils import build_definitions
 from numba.core.untyped_passes import InlineClosureLikes
-from numba.extending import overload, register_jitable
+from numba.cpython.listobj import ListInstance
+from numba.extending import intrinsic, overload
 
 from jabeja.algorithms.jabeja.users.views import INLINED
+from jabeja.core.jit.decorators import stored_inline
 
 # A call that needs so many steps would take days over a run, and a list of that length still fits.
 MOST_STEPS = 2**25
@@ -129,7 +132,7 @@ def _calling(function: Any, arguments: list[Any], target: Any) -> list[Any]:
     ]
 
 
-@register_jitable(**INLINED)  # type: ignore[untyped-decorator]
+@stored_inline
 def _one_more(steps: int) -> int:
     if steps > MOST_STEPS:
         raise RuntimeError("a loop does not end")
@@ -162,6 +165,29 @@ def _compiled_as_nodes(sample):  # type: ignore[no-untyped-def]
     is_vector = isinstance(sample, types.Array) and sample.ndim == 1
     if is_vector and sample.dtype == types.int64:
         return lambda sample: sample
+    if isinstance(sample, types.List) and sample.dtype == types.int64:
+        return lambda sample: _list_as_array(sample)
     if not (is_vector or isinstance(sample, _SEQUENCES)) or sample.dtype == types.boolean:
         raise WrongAnswer(NODES_ONLY)
     return copied
+
+
+@intrinsic  # type: ignore[untyped-decorator]
+def _list_as_array(_: Any, items: Any) -> Any:
+    """View a list's memory as an array. To copy it would slow both the compiler and the run."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        listed = ListInstance(context, builder, items, values[0])
+        array = context.make_array(signature.return_type)(context, builder)
+        itemsize = context.get_constant(types.intp, items.dtype.bitwidth // 8)
+        context.populate_array(
+            array,
+            data=listed.data,
+            shape=[listed.size],
+            strides=[itemsize],
+            itemsize=itemsize,
+            meminfo=listed.meminfo,
+        )
+        return impl_ret_borrowed(context, builder, signature.return_type, array._getvalue())
+
+    return items.dtype[::1](items), emit

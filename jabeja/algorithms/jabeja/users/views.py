@@ -9,12 +9,11 @@ from numba.extending import (
     make_attribute_wrapper,
     models,
     overload_method,
-    register_jitable,
     register_model,
 )
 
 from jabeja.algorithms.jabeja.arguments import GraphView
-from jabeja.core.jit.decorators import OPTIONS
+from jabeja.core.jit.decorators import OPTIONS, stored_inline
 
 INLINED = {"forceinline": True, **OPTIONS}
 _INTEGERS, _REALS = (types.Array(x, 1, "C", readonly=True) for x in (types.int64, types.float64))
@@ -68,7 +67,7 @@ def pointer(_: Any, address: Any) -> Any:
     return types.voidptr(types.int64), emit
 
 
-@register_jitable(**INLINED)  # type: ignore[untyped-decorator]
+@stored_inline
 def graph_in(facts: Any) -> Any:
     """Make the graph whose addresses are in the record of facts."""
     offsets = _read_only(carray(pointer(facts.offsets), facts.nodes + 1, np.int64))
@@ -77,7 +76,7 @@ def graph_in(facts: Any) -> Any:
     return _as_graph((facts.nodes, offsets, ends, weights))
 
 
-@register_jitable(**INLINED)  # type: ignore[untyped-decorator]
+@stored_inline
 def colors_at(address: int, nodes: int) -> Any:
     """Make the array of each node's colour that lies at an address."""
     return _read_only(carray(pointer(address), nodes, np.int32))
