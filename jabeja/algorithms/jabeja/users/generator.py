@@ -64,7 +64,7 @@ def _as_standard_generator(_: Any, rng: Any) -> Any:
 
 
 @stored_inline
-def _below(rng: Any, bound: int) -> Any:
+def _below(rng: Any, bound: Any) -> Any:
     """Draw a whole number from 0 to `bound` - 1 by Lemire's method, as NumPy does."""
     if bound < 1:
         raise ValueError("there is nothing to draw from")
