@@ -26,6 +26,7 @@ cases:
 report:
   part_of: main
   order: 97
+  skipped_graphs: [twitter]  # None of the claims below holds there in the first place.
   title: Gossip as it really runs
   text: >
     In the other sections one node acts at a time, and knows every colour. Under `turns=concurrent`

@@ -24,6 +24,7 @@ _KINDS: dict[str, type] = {
     "part_of": str, "order": int, "title": str, "text": str, "measure": str, "against": str,
     "within": list, "paired": bool, "names": dict, "show": list, "claims": list,
     "subject": dict, "max_repeats": int, "apart": list, "columns": list, "more_graphs": list,
+    "skipped_graphs": list,
 }  # fmt: skip
 DOCUMENTS = ("main", "comparison", "assignment")
 FORMER_NAMES = {"paper": "main"}  # Which stay accepted.
@@ -101,6 +102,7 @@ class Section:
     apart: Sequence[str] = ()  # Each view is shown once for each value of these settings.
     columns: Sequence[str] = ()  # Of the table of results. Empty for those that tell something.
     more_graphs: Sequence[str] = ()  # Beside a standard report's own, unless the user names some.
+    skipped_graphs: Sequence[str] = ()  # Of a standard report's own, likewise.
 
     @classmethod
     def of(cls, sweep: Sweep) -> "Section":
@@ -168,6 +170,7 @@ def _checked(report: Mapping[str, Any]) -> dict[str, Any]:
     return {
         **report,
         "more_graphs": list(map(str, report.get("more_graphs", ()))),
+        "skipped_graphs": list(map(str, report.get("skipped_graphs", ()))),
         "subject": Selector.of(report["subject"]) if "subject" in report else None,
         "names": {str(name): Selector.of(each) for name, each in report.get("names", {}).items()},
         "show": [_view(entry) for entry in report.get("show", ())],

@@ -90,8 +90,11 @@ class Variant:
             ]
 
     def _points(self, section: Section) -> list[Point]:
-        more = filter(self._at_hand, section.more_graphs if self.own_graphs else ())
-        sweep = section.on(list(dict.fromkeys([*self.graphs, *more])))
+        graphs = self.graphs
+        if self.own_graphs:
+            kept = (graph for graph in graphs if graph not in section.skipped_graphs)
+            graphs = [*kept, *filter(self._at_hand, section.more_graphs)]
+        sweep = section.on(list(dict.fromkeys(graphs)))
         cases = [
             {**case, **self.custom} if case.get("annealing") == "custom" else case
             for case in sweep.cases
