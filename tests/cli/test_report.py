@@ -158,6 +158,13 @@ def test_a_section_does_without_a_further_graph_that_cannot_be_had(
     assert "runs on small-world:" in page(jabeja("report paper graph=small-world jobs=1"))[1]
 
 
+def test_a_section_skips_only_a_graph_of_the_reports_own(jabeja, one_section):
+    keys = "  more_graphs: [planted]\n  skipped_graphs: [mesh]"
+    Path("sweeps/mine.yaml").write_text(SECTION % "paper" + keys)
+    assert "runs on planted:" in page(jabeja("report jobs=1"))[1]
+    assert "on mesh and small-world:" in page(jabeja("report main graph=mesh,small-world"))[1]
+
+
 def test_presets_are_shown_with_their_searches(jabeja, undrawn, third_party):
     third_party("graphs/add20.graph")
     Path("mine.yaml").write_text(

@@ -56,7 +56,7 @@ STANDARD_REPORTS = {
         "experiments over many seeds.",
         ("3elt", "add20", "twitter"),
         Path("reports"),
-        minutes=6,
+        minutes=7,
         remark="The comparison with other partitioners has [its own report](comparison/README.md).",
         formats=("png",),  # The many curves would be megabytes as vectors.
         on_claims="These statements are ours, and we attribute them to nobody else. Their tests "
