@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from jabeja.algorithms.jabeja.colored_graph import ColoredGraph
-from jabeja.algorithms.jabeja.rules import DETERMINISTIC_RULES
+from jabeja.algorithms.jabeja.rules import DETERMINISTIC_RULES, RULES, Rule
 from jabeja.algorithms.jabeja.settings import JabejaSettings
 from jabeja.algorithms.jabeja.users.binding import Binding
 from jabeja.algorithms.jabeja.users.calls import RULE, Fault
@@ -32,6 +32,10 @@ def greedy_from(
         return None
     if settings.acceptance in DETERMINISTIC_RULES:
         return _after_last(temperatures > 1)
+    if settings.acceptance in RULES:
+        highest_utility = 2 * (degrees - 1) ** graph.alpha
+        is_warm = _may_accept_a_loss(RULES[settings.acceptance], highest_utility, temperatures)
+        return _after_last(is_warm) if settings.reject_ties else None
     rule = binding.functions.get(RULE)
     if not (rule and rule.function.cacheable and degrees <= _MOST_DEGREES):
         return None
@@ -41,6 +45,15 @@ def greedy_from(
     if key not in _is_known_greedy:
         _is_known_greedy[key] = _is_greedy(binding.chance, *case)
     return _after_last(temperatures != last) if _is_known_greedy[key] else None
+
+
+def _may_accept_a_loss(
+    rule: Rule, highest_utility: float, temperatures: NDArray[np.float64]
+) -> NDArray[np.bool_]:
+    """Tell for each round whether a draw could accept the mildest loss: 1, of the highest utility."""
+    with np.errstate(over="ignore", under="ignore"):
+        given = temperatures ** np.arange(len(temperatures)) if rule.aged else temperatures
+    return np.array([not rule.hopeless(highest_utility, highest_utility - 1, T) for T in given])
 
 
 def _after_last(is_warm: NDArray[np.bool_]) -> int:
