@@ -7,6 +7,8 @@ import pytest
 from jabeja.algorithms.interface import Context
 from jabeja.algorithms.jabeja import colored_graph as tables
 from jabeja.algorithms.jabeja import run as engine
+from jabeja.algorithms.jabeja.cooling import temperatures
+from jabeja.algorithms.jabeja.greedy import greedy_from
 from jabeja.algorithms.jabeja.rules import RULES
 from jabeja.algorithms.jabeja.settings import TURNS, JabejaSettings
 from jabeja.graphs import Graph, load_graph
@@ -137,3 +139,33 @@ def test_the_heartbeat_can_stop_a_run():
         engine.partition(
             load_graph("mesh"), JabejaSettings(rounds=10**6, T=3, delta=0), Context(stop)
         )
+
+
+@pytest.mark.parametrize("rule", ["metropolis", "sigmoid", "harmonic", "aged"])
+def test_a_cold_run_under_a_probability_skips_rounds_and_equals_the_reference(rule):
+    rng = random.Random(rule)
+    for _ in range(40):
+        adjacency, graph = random_graph(rng, None)
+        usual = random_settings(rng, rule, rng.randint(2, min(4, graph.nodes)))
+        cold = {"annealing": "exp", "delta": rng.choice([0.3, 0.7]), "T_min": 1e-9, "restart": 0}
+        hold_to_reference(adjacency, graph, replace(usual, rounds=30, reject_ties=True, **cold))
+
+
+@pytest.mark.parametrize(
+    ("changes", "first"),
+    [
+        ({}, 6),  # 2**-6 is the first temperature at which exp(-1 / T) is below every draw.
+        ({"acceptance": "aged"}, 3),
+        ({"T_min": 0.03}, 21),  # Beyond the last round.
+        ({"reject_ties": False}, None),
+        ({"alpha": 1.5}, None),
+    ],
+)
+def test_a_rule_with_a_probability_is_greedy_once_no_draw_can_accept_a_loss(changes, first):
+    cooling = {"annealing": "exp", "T": 1, "delta": 0.5, "T_min": 1e-9, "rounds": 20}
+    settings = JabejaSettings(
+        **{**cooling, "acceptance": "metropolis", "reject_ties": True, **changes}
+    )
+    graph = load_graph("mesh")
+    colored, _ = tables.allocate(graph, np.zeros(graph.nodes, np.int32), 4, settings.alpha)
+    assert greedy_from(settings, colored, temperatures(settings), binding=None) == first

@@ -50,7 +50,7 @@ def greedy_from(
 def _may_accept_a_loss(
     rule: Rule, highest_utility: float, temperatures: NDArray[np.float64]
 ) -> NDArray[np.bool_]:
-    """Tell for each round whether a draw could accept the mildest loss: 1, of the highest utility."""
+    """Tell for each round whether a draw could accept the mildest loss, 1 of the top utility."""
     with np.errstate(over="ignore", under="ignore"):
         given = temperatures ** np.arange(len(temperatures)) if rule.aged else temperatures
     return np.array([not rule.hopeless(highest_utility, highest_utility - 1, T) for T in given])
