@@ -17,7 +17,8 @@ planner, executor = Planner(), Executor("hydra-results", jobs=1)
 
 @hydra.main(config_path=str(bundled("conf")), config_name="config", version_base="1.3")
 def job(config: DictConfig) -> None:
-    values = {key: config[key].name if key in RUN_GROUPS else config[key] for key in KEYS}
+    keys = (key for key in KEYS if key in config)
+    values = {key: config[key].name if key in RUN_GROUPS else config[key] for key in keys}
     executor.run([planner.spec(values)], progress=False)
 
 

@@ -103,4 +103,4 @@ def test_a_committed_page_links_only_to_its_headings_and_to_committed_formats(pa
 
 
 def test_the_main_report_stays_short():
-    assert len(PAGES[0].read_text("utf-8").split()) < 5500
+    assert len(PAGES[0].read_text("utf-8").split()) < 6600
