@@ -211,7 +211,7 @@ def test_a_report_computes_no_more_runs_than_it_is_on(jabeja):
 
 
 def test_a_report_first_says_what_it_will_run(jabeja, one_section):
-    announcement = "needs 6 runs, 6 not yet stored: about 6 minutes"
+    announcement = "needs 6 runs, 6 not yet stored: about 7 minutes"
     assert announcement in jabeja("report dry_run=true").out
     assert not Path("reports").exists()
     assert announcement in jabeja("report jobs=1").err.splitlines()[0]
