@@ -71,12 +71,14 @@ def _print_list(found: Sequence[Entry], results: str) -> None:
 
 
 def _row(entry: Entry) -> list[str]:
+    """Make a line of the history's list: name, date, size, best result and main settings."""
     date = _local_time(entry.origin.date).partition(" ")[0]
     if isinstance(entry, Search):
         search = entry.record
         settings = _in_words(search.settings, ["graph", "search", "where"])
         return [search.name, date, counted(search.trials, "trial"), search.best or "none", settings]
-    settings = _in_words(entry.settings, ["graph", *entry.keys, *entry.asked])
+    shown_keys = ["graph", *entry.keys, *entry.asked]  # Those that vary, and those that were typed.
+    settings = _in_words(entry.settings, shown_keys)
     if (recipe := entry.record.recipe) and recipe.where:
         settings += f" where={recipe.where}"
     return [entry.record.label, date, _size(entry), _best_means(entry), settings]

@@ -111,7 +111,11 @@ class Store:
         return len(new)
 
     def _merge_history(self, other: "Store", copied: set[str], studies: Collection[str]) -> None:
-        """Copy the sweeps of which no run is left behind, and the searches if none is at all."""
+        """Copy the records of another store's sweeps and searches whose runs were all `copied`.
+
+        A search's record does not list its runs, so it is copied only if every run was. `studies`
+        has the names of our own searches, which a copied sweep may not take.
+        """
         left_behind = {id for (id,) in other._database.rows("SELECT id FROM runs")} - copied
         our_sweeps = self.sweeps.names()
         for record in other.sweeps.all():
@@ -126,7 +130,7 @@ class Store:
         """Copy the record of another store's search, unless one of our `sweeps` has its name."""
         if self.searches.find(theirs.name, theirs.storage):
             return
-        if theirs.name in sweeps:  # A study has no id to be known by.
+        if theirs.name in sweeps:  # Unlike a sweep, a search cannot go by an id in its place.
             warn(
                 f"{theirs.name} names a sweep here already, so the other store's study is left out "
                 "of the history: its runs are copied"

@@ -50,10 +50,16 @@ def greedy_from(
 def _may_accept_a_loss(
     rule: Rule, highest_utility: float, temperatures: NDArray[np.float64]
 ) -> NDArray[np.bool_]:
-    """Tell for each round whether a draw could accept the mildest loss, 1 of the top utility."""
-    with np.errstate(over="ignore", under="ignore"):
-        given = temperatures ** np.arange(len(temperatures)) if rule.aged else temperatures
-    return np.array([not rule.hopeless(highest_utility, highest_utility - 1, T) for T in given])
+    """Tell for each round whether a rule with a probability could still accept a worse utility.
+
+    Utilities are whole numbers here. So the loss that is likeliest to be accepted is a fall by 1
+    from the highest utility, and a rule that cannot accept that one accepts none.
+    """
+    if rule.aged:  # Such a rule is given T to the power of the round.
+        with np.errstate(over="ignore", under="ignore"):
+            temperatures = temperatures ** np.arange(len(temperatures))
+    old, new = highest_utility, highest_utility - 1
+    return np.array([not rule.hopeless(old, new, T) for T in temperatures])
 
 
 def _after_last(is_warm: NDArray[np.bool_]) -> int:

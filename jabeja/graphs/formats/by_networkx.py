@@ -75,6 +75,7 @@ def _with_namespace(content: bytes, root: bytes, namespace: str) -> bytes:
 
 
 def _without_edge_attribute(content: bytes, name: bytes) -> bytes:
+    """Remove a one-word attribute, such as `directed="true"`, from every `<edge>` tag."""
     start_of_tag, attribute = rb"<edge\s[^>]*?", rb"""\b%b=["']\w+["']""" % name
     return re.sub(b"(%b)%b" % (start_of_tag, attribute), rb"\1", content)
 

@@ -25,6 +25,7 @@ _COMMON = 0.1  # If this share of the edges touch no other, a first row like tha
 
 
 def read(source: Source) -> Graph:
+    """Read an edge list, and check it for signs that the file is something else."""
     if source.metis_error and not source.columns:
         raise source.metis_error
     source.ask_about_comments()
@@ -34,11 +35,12 @@ def read(source: Source) -> Graph:
     if not (source.forced or source.columns or names.named_ends(reader.header or [])):
         _refuse_unconnected(source, reader, edges)
     if not source.forced:
-        _refuse_total(source)
-    # A format that was named to settle a comment's reading says nothing of the first row.
-    if reader.header is None and (not source.forced or source.comments.was_in_doubt):
+        _refuse_row_of_sums(source)
+    # The user may have set graph_format only to answer our question about a line with a `#`.
+    is_first_row_settled = source.forced and not source.comments.could_be_rows
+    if reader.header is None and not is_first_row_settled:
         _check_first_row(source, reader, edges)
-    source.rewrite(b"")  # Make room for sorting.
+    source.rewrite(b"")  # Frees the text, since sorting the edges needs the memory.
     return edges.graph(source)
 
 
@@ -73,7 +75,7 @@ def _refuse_unconnected(source: Source, reader: EdgeReader, edges: Edges) -> Non
     raise source.text.error(reader.first_line, f"{cause}, so this looks like no graph: {remedy}")
 
 
-def _refuse_total(source: Source) -> None:
+def _refuse_row_of_sums(source: Source) -> None:
     """Stop at a spreadsheet's last row of sums."""
     text, ending = source.text, source.text.data[-_LAST_ROW_BYTES:].rstrip(b"\n\t ,;|")
     total = _TOTAL.match(ending.rpartition(b"\n")[2])

@@ -23,8 +23,8 @@ class Comments:
     doubtful: tuple[int, str] | None = None  # The first skipped line that would do as a row too.
 
     @property
-    def was_in_doubt(self) -> bool:
-        """Whether any of the lines could be a row, however it was read."""
+    def could_be_rows(self) -> bool:
+        """Whether some marked line is shaped like a row, be it read as one or skipped."""
         return bool(self.rows or self.doubtful)
 
     def note(self, text: Text) -> None:

@@ -111,9 +111,10 @@ class EdgeReader:
 
     def _note_title(self, head: Head) -> None:
         self._text.note_skipped([line for line, _ in head.title], "the title")
+        could_be_an_edge = len(with_title_as_rows(head).rows) > len(head.rows)
         if head.title and head.header_line is None and self._could_be_a_lone_node(head.title[0]):
             self._text.notes[-1] += " (if it is a node, add the header source,target)"
-        elif with_title_as_rows(head) != head:
+        elif could_be_an_edge:
             self._text.notes[-1] += f" (graph_format={ROWS_FORMAT} reads it as an edge)"
 
     def _could_be_a_lone_node(self, row: Row) -> bool:

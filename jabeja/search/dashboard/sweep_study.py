@@ -120,13 +120,14 @@ def _headline(sweep: SweepOverview) -> str:
     leaders = sweep.leaders_in_words()
     if len(leaders) > 1:
         return f"A sweep on {counted(len(sweep.leaders), 'instance')}: the note has each one's best"
-    return f"Best mean: {leaders[0]}" if leaders else _why_no_leader(sweep)
+    return f"Best mean: {leaders[0]}" if leaders else _why_no_best(sweep)
 
 
-def _why_no_leader(sweep: SweepOverview) -> str:
+def _why_no_best(sweep: SweepOverview) -> str:
+    """Say why a sweep has no best configuration to show."""
     if not sweep.runs:
         return "Its runs were deleted or not run"
-    return "No configuration has only valid runs"
+    return "Every configuration has a failed or invalid run"
 
 
 def _note(sweep: SweepOverview) -> str:
@@ -138,7 +139,7 @@ def _note(sweep: SweepOverview) -> str:
         "made from the stored runs, and cannot be changed, renamed or deleted here. "
         f"{code(f'jabeja history {sweep.record.label} --delete')} removes the sweep's record.",
         "## The best mean on each instance",
-        "\n".join(leaders) or f"{_why_no_leader(sweep)}.",
+        "\n".join(leaders) or f"{_why_no_best(sweep)}.",
         f"The best mean may be luck. {report} tests whether it wins.",
     ]
     return "\n\n".join(paragraphs)
