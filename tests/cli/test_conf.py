@@ -5,6 +5,7 @@ import shutil
 import subprocess
 import sys
 from dataclasses import replace
+from importlib.metadata import version
 from pathlib import Path
 
 import pytest
@@ -105,6 +106,10 @@ def test_plain_hydra_composes_what_the_command_runs():
     assert (theirs["T"], theirs["delta"], theirs["k"], theirs["rank"]) == (3, 0.8, 8, "probability")
 
 
+@pytest.mark.skipif(
+    sys.version_info >= (3, 14) and version("hydra-core").startswith("1.3."),
+    reason="no @hydra.main app of Hydra 1.3 starts under the argparse of Python 3.14",
+)
 @pytest.mark.parametrize(
     ("arguments", "printed"),
     [
