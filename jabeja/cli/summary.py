@@ -21,7 +21,7 @@ from jabeja.runs.configurations import (
     without_digests,
 )
 from jabeja.runs.measures import Terms
-from jabeja.runs.record import CUT, TAKEN_NAMES, Run
+from jabeja.runs.record import CUT, TAKEN_NAMES, Run, broken_constraint
 from jabeja.runs.spec import RunSpec
 
 _MOST_ROWS = 60  # For each graph.
@@ -180,6 +180,8 @@ def _notes(runs: Sequence[Run], summaries: Sequence[Seeds]) -> Iterator[str]:
     limits_differ = len(set(allowed)) > 1 and max(balances) > 1
     if limits_differ or not all(map(is_balanced, balances, allowed)):
         yield "A balance above 1 means that a part is too large, which makes a low cut easier."
+    if faults := _faults_besides_balance(runs):
+        yield f"{counted(len(faults), 'run')} broke a constraint. In the first, {faults[0]}."
     own = [run.results for run in runs if run.ok and DIGEST_MARK in run.algorithm]
     if any(each.get("wall_seconds", 0) > 2 * each["seconds"] + _NOTABLE_WAIT for each in own):
         yield "Seconds are processor time. Some runs also waited: see wall_seconds in csv=FILE."
@@ -189,6 +191,12 @@ def _notes(runs: Sequence[Run], summaries: Sequence[Seeds]) -> Iterator[str]:
         seeds = counted(number, "seed") if (number := _common_seeds(summaries)) else "seeds"
         name = _measure_columns(summaries[0].measure)[1].removeprefix("mean_")
         yield f"Means over {seeds}, with Student's 95% interval of the {name}."
+
+
+def _faults_besides_balance(runs: Sequence[Run]) -> list[str]:
+    """Say for each run that breaks a constraint how it does. Balance has its own column."""
+    rows = ({**run.settings, **run.results, "balance": 1} for run in runs if run.ok)
+    return [fault for row in rows if (fault := broken_constraint(row, imbalance=0))]
 
 
 def _common_seeds(summaries: Sequence[Seeds]) -> int | None:

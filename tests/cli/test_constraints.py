@@ -151,3 +151,11 @@ def test_only_runs_that_may_have_changed_are_revised(jabeja):
     revised = {("tiny", "2+revised-1"), ("apart", "2+revised-1")}
     assert versions == {*revised, ("apart", "2"), ("planted", "2")}
     assert "version" not in result.out
+
+
+def test_a_sweep_says_that_a_part_is_in_pieces_only_if_that_is_a_constraint(jabeja):
+    Path("path.graph").write_text("3 2\n2\n1 3\n2\n")
+    Path("path.fix").write_text("0\n1\n0\n")
+    line = "sweep graph=path.graph graph_format=metis algorithm=multilevel k=2 fixed=path.fix"
+    assert "1 run broke a constraint" in jabeja(f"{line} connected=true").out
+    assert "constraint" not in jabeja(line).out
