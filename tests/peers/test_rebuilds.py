@@ -352,3 +352,31 @@ def test_what_a_peer_does_not_support_is_said_before_and_is_no_loss(jabeja, miss
     assert "1 run: 1 to compute" in result.out
     with pytest.raises(JabejaError, match="KaHIP does not support"):
         api.partition("heavy.graph", algorithm="kahip", k=2)
+
+
+@slow
+def test_a_script_that_one_run_replaces_is_never_taken_for_the_next_runs_output():
+    """The observer's hook cannot be removed, so this needs a process of its own."""
+    script = """
+import subprocess
+from pathlib import Path
+from jabeja import JabejaError
+from jabeja.algorithms.peers.observer import Observer
+
+Path("own").mkdir()
+observer, noticed = Observer(Path("own").resolve()), 0
+for number in range(50):
+    Path(f"s{number}.sh").write_text("true")
+    subprocess.run(["sleep", "0.02"])
+    for edit in (f"echo exit > s{number}.sh", "true"):
+        observer.begin()
+        with observer.listening():
+            subprocess.run(f"sh s{number}.sh; {edit}", shell=True)
+        try:
+            observer.observation()
+        except JabejaError:
+            noticed += 1
+print(noticed)
+"""
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
+    assert done.stdout == "50\n", done.stderr

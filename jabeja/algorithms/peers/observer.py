@@ -5,6 +5,7 @@ import shutil
 import sys
 import sysconfig
 import threading
+import time
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from functools import lru_cache
@@ -26,6 +27,7 @@ _NOT_FILES = ("/proc/", "/sys/", "/dev/")
 # These read a source file only to quote it, as in a warning.
 _QUOTERS = ("linecache", "tokenize")
 _FILE_EVENTS = {"open", "os.rename", "ctypes.dlopen"}
+_MOST_WAITS, _WAIT_SECONDS = 20, 0.001  # Together, a step of the files' clock on Windows.
 
 Untimed = Callable[[], AbstractContextManager[object]]  # Makes a block that no clock counts.
 
@@ -60,9 +62,22 @@ class Observer:
         self._written: set[str] = set()  # By Python's own functions.
         self._has_started_program = False
         self._ended_before = descendants.usage_of_ended()
-        # The clock of the files lags behind `time.time_ns`.
-        (marker := self._folder / "began").write_bytes(b"")
-        self._began = marker.stat().st_mtime_ns
+        self._began = self._first_moment()
+
+    def _first_moment(self) -> int:
+        """Read the clock of the files, which lags behind `time.time_ns`, at the start of a run.
+
+        That clock moves in steps. We wait for one that follows the last run's changes, or those
+        would pass for this run's work.
+        """
+        marker, changed = self._folder / "began", list(map(self._names.locate, self._overwritten))
+        for _ in range(_MOST_WAITS):
+            marker.write_bytes(b"")
+            moment = marker.stat().st_mtime_ns
+            if not any(is_touched_since(path, moment) for path in changed):
+                break
+            time.sleep(_WAIT_SECONDS)
+        return moment
 
     @contextmanager
     def listening(self, untimed: Untimed = nullcontext) -> Iterator[None]:
