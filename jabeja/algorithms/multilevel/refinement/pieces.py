@@ -64,8 +64,9 @@ def _link_pins(level: Level, blocks: Blocks, pieces: NDArray[np.int32]) -> Block
         entries = costs[level.neighbors], level.neighbors, offsets
         matrix = csr_array(entries, shape=(level.nodes, level.nodes))
         root, *others = apart[level.pins[apart] == block]
-        _, previous = dijkstra(matrix, indices=root, return_predecessors=True)
-        for node in others:
+        distances, previous = dijkstra(matrix, indices=root, return_predecessors=True)
+        # An older SciPy also gives a path of infinite cost, which leads over another block's pin.
+        for node in (each for each in others if np.isfinite(distances[each])):
             while node >= 0:
                 blocks[node] = taken[node] = block
                 node = previous[node]
