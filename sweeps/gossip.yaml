@@ -26,14 +26,16 @@ cases:
 report:
   part_of: main
   order: 97
-  skipped_graphs: [twitter]  # None of the claims below holds there in the first place.
+  skipped_graphs: [twitter]
   title: Gossip as it really runs
   text: >
     In the other sections one node acts at a time, and knows every colour. Under `turns=concurrent`
     all nodes choose at once, from the colours at the start of the round, and a request is refused
     if either node has already swapped. This is a simulation in lock-step, with no delays or
     failures. A network also pays for each *probe*, a candidate that is weighed, so the last tables
-    give each policy the same number of probes, and not of rounds.
+    give each policy the same number of probes, and not of rounds. The main report leaves twitter
+    out of this section, since none of its claims holds there with turns in order. Concurrent turns
+    can still reverse some there, as `jabeja report sweep=gossip graph=twitter` shows.
   names:
     the defaults: {policy: hybrid, acceptance: ratio, reject_ties: false, skip_same_color: false}
     policy=random: {policy: random, skip_same_color: false}
