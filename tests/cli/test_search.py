@@ -252,7 +252,7 @@ def test_a_dry_run_shows_the_space_and_writes_nothing(jabeja):
 def test_the_config_group_shows_the_declared_defaults():
     config = yaml.safe_load((bundled("conf") / "search" / "tpe.yaml").read_text())
     assert config.keys() == vars(SearchSettings()).keys()
-    assert repr(SearchSettings.of(config)) == repr(SearchSettings())  # No target is NaN.
+    assert repr(SearchSettings.of(config)) == repr(SearchSettings())  # The default target is NaN.
 
 
 @pytest.mark.parametrize(

@@ -66,7 +66,7 @@ def test_the_general_kernel_equals_the_reference_where_the_fast_one_does(monkeyp
 
 @pytest.mark.slow
 @pytest.mark.parametrize("rule", ["ratio", "aged"])
-def test_so_it_does_with_the_fast_kernels_search(rule):
+def test_other_turns_equal_the_reference_with_the_fast_kernels_search(rule):
     rng = random.Random(rule)
     for _ in range(300):
         adjacency, graph = random_graph(rng, None)
@@ -142,7 +142,7 @@ def test_the_heartbeat_can_stop_a_run():
 
 
 @pytest.mark.parametrize("rule", ["metropolis", "sigmoid", "harmonic", "aged"])
-def test_a_cold_run_under_a_probability_skips_rounds_and_equals_the_reference(rule):
+def test_a_cold_run_under_a_probability_equals_the_reference(rule):
     rng = random.Random(rule)
     for _ in range(40):
         adjacency, graph = random_graph(rng, None)

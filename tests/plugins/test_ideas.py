@@ -4,6 +4,7 @@ from pathlib import Path
 
 import pytest
 
+from jabeja.core.jit import notice
 from tests.support import assert_one_line_error, read_csv
 
 SMALL = "sweep -m graph=mesh rounds=12"
@@ -88,7 +89,8 @@ def test_an_edit_to_a_file_that_a_start_reads_is_seen(jabeja):
 
 def test_a_schedule_can_end_its_run(jabeja):
     result = jabeja("sweep graph=mesh annealing=ideas.py:capped T=50 restart=3 trace=trace.csv")
-    assert (result.status, "warning" in result.err) == (0, False)
+    said = result.err.removeprefix(f"{notice.MESSAGE}\n")  # Only the first run compiles.
+    assert (result.status, said) == (0, "Wrote trace.csv.\n")
     assert [row["restarted"] for row in read_csv("trace.csv")] == list("00010010")
 
 
