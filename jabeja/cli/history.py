@@ -77,7 +77,7 @@ def _row(entry: Entry) -> list[str]:
         search = entry.record
         settings = _in_words(search.settings, ["graph", "search", "where"])
         return [search.name, date, counted(search.trials, "trial"), search.best or "none", settings]
-    shown_keys = ["graph", *entry.keys, *entry.asked]  # Those that vary, and those that were typed.
+    shown_keys = ["graph", *entry.keys, *entry.asked]  # The varied keys, and the typed ones.
     settings = _in_words(entry.settings, shown_keys)
     if (recipe := entry.record.recipe) and recipe.where:
         settings += f" where={recipe.where}"
@@ -110,7 +110,7 @@ def _print_sweep(sweep: SweepOverview, results: str) -> None:
     print_field("Size", _size(sweep) + failures + lacking)
     print_field("Best mean", *sweep.leaders_in_words())
     print()
-    # These give the id, since the name may move to another sweep.
+    # The commands give the id, since the name may move to another sweep.
     words = [f"sweep={record.id}", *results_override(results), *report_arguments(record)]
     print_field("Report", command_line([*program("report"), *words]))
     repeat = command_line([*program("sweep"), "-m", *words])

@@ -24,7 +24,7 @@ class _Listing(NamedTuple):
     """The rows of a list, and its columns apart from those of the varying settings."""
 
     rows: Sequence[Row]
-    identity: Sequence[str]  # These stand before the settings.
+    identity: Sequence[str]  # The columns that stand before the settings.
     results: Sequence[str]
     extras: Sequence[str]  # Shown if there is room. The least needed is first.
     remark: str = ""  # The last column, whose text may be cut short.

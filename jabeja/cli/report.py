@@ -125,7 +125,7 @@ def _are_files(sweeps: Sequence[str], command: Sequence[str], search_path: Searc
     results = _request(command, search_path).command.results
     files = [name for name in named if not is_stored_sweep(name, folders, results)]
     if 0 < len(files) < len(sweeps):
-        load_sweep(files[0], folders)  # It may be a typo, and no file at all.
+        load_sweep(files[0], folders)  # Raises if the name is a typo, and no file at all.
         raise JabejaError(f"sweep= mixes stored sweeps with the file {files[0]}: make two reports")
     return bool(files)
 

@@ -21,7 +21,7 @@ from jabeja.runs.configurations import (
     without_digests,
 )
 from jabeja.runs.measures import Terms
-from jabeja.runs.record import CUT, TAKEN_NAMES, Run, broken_constraint
+from jabeja.runs.record import CUT, TAKEN_NAMES, Run, broken_besides_balance
 from jabeja.runs.spec import RunSpec
 
 _MOST_ROWS = 60  # For each graph.
@@ -175,15 +175,16 @@ def _result_columns(runs: Sequence[Run], summaries: Sequence[Seeds]) -> Iterator
 
 
 def _notes(runs: Sequence[Run], summaries: Sequence[Seeds]) -> Iterator[str]:
-    allowed = [float(run.settings.get("imbalance", 0)) for run in runs if run.ok]
-    balances = [run.results["balance"] for run in runs if run.ok]
+    finished = [run for run in runs if run.ok]
+    allowed = [float(run.settings.get("imbalance", 0)) for run in finished]
+    balances = [run.results["balance"] for run in finished]
     limits_differ = len(set(allowed)) > 1 and max(balances) > 1
     if limits_differ or not all(map(is_balanced, balances, allowed)):
         yield "A balance above 1 means that a part is too large, which makes a low cut easier."
-    if faults := _faults_besides_balance(runs):
+    faults = list(filter(None, (broken_besides_balance(run.row()) for run in finished)))
+    if faults:
         yield f"{counted(len(faults), 'run')} broke a constraint. In the first, {faults[0]}."
-    own = [run.results for run in runs if run.ok and DIGEST_MARK in run.algorithm]
-    if any(each.get("wall_seconds", 0) > 2 * each["seconds"] + _NOTABLE_WAIT for each in own):
+    if any(map(_has_waited, finished)):
         yield "Seconds are processor time. Some runs also waited: see wall_seconds in csv=FILE."
     if len(summaries) == len(runs):
         yield "Each row is one seed. Add repeats=10 for means and 95% intervals."
@@ -193,10 +194,11 @@ def _notes(runs: Sequence[Run], summaries: Sequence[Seeds]) -> Iterator[str]:
         yield f"Means over {seeds}, with Student's 95% interval of the {name}."
 
 
-def _faults_besides_balance(runs: Sequence[Run]) -> list[str]:
-    """Say for each run that breaks a constraint how it does. Balance has its own column."""
-    rows = ({**run.settings, **run.results, "balance": 1} for run in runs if run.ok)
-    return [fault for row in rows if (fault := broken_constraint(row, imbalance=0))]
+def _has_waited(run: Run) -> bool:
+    """Tell whether a user's partitioner took much longer than its processor time."""
+    is_users_own = DIGEST_MARK in run.algorithm
+    elapsed = run.results.get("wall_seconds", 0)
+    return bool(is_users_own and elapsed > 2 * run.results["seconds"] + _NOTABLE_WAIT)
 
 
 def _common_seeds(summaries: Sequence[Seeds]) -> int | None:

@@ -15,7 +15,7 @@ from jabeja.core.errors import JabejaError
 from jabeja.runs import documents
 
 _MOST_LOOKUPS, _MOST_CHARACTERS = 2_000, 1_000_000  # For one value. Real ones need a few dozen.
-_MOST_CONFIGS = 500  # That one config may include, directly or not.
+_MOST_CONFIGS = 500  # The configs that one config may include, directly or not.
 # The method through which OmegaConf evaluates every interpolation. It has no hook for a limit.
 _EVALUATOR = "resolve_parse_tree"
 

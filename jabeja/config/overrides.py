@@ -119,7 +119,7 @@ def literal(value: object) -> str:
 def override(key: str, values: Sequence[Any]) -> str:
     """Write the argument that `parse` reads as a key's distinct values, quoting only at need."""
     values = list({repr(value): value for value in values}.values())
-    if all(type(value) in (int, float, bool) for value in values):  # This spares Hydra's parser.
+    if all(type(value) in (int, float, bool) for value in values):  # Numbers need no parser.
         return f"{key}={','.join(map(typed, values))}"
     for write in (_bare, literal):
         text = f"{key}={','.join(map(write, values))}"

@@ -204,7 +204,7 @@ class Sweeper:
         except JabejaError:
             if count is None:
                 raise
-            return written  # It may read a key that only a run has.
+            return written  # The text may read a key that only a run has.
         is_escaped = is_interpolation(resolved)  # Hydra's way to leave an interpolation to a run.
         keeps_its_values = count is not None and self._count(name, resolved) in (count, None)
         return written if keeps_its_values and not is_escaped else resolved

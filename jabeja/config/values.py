@@ -193,7 +193,7 @@ class Config:
 
     def _open_keys(self, fixed: Collection[str], varied: Collection[str]) -> list[str]:
         """List the config's keys for all settings that are not fixed, such as T and annealing.T."""
-        params = [key for key in varied if key.startswith(PARAMS)]  # These need not be leaves.
+        params = [key for key in varied if key.startswith(PARAMS)]  # A param need not be a leaf.
         settings = [key for key in (*self.leaves, *params) if is_key(flat_key(key))]
         return [key for key in settings if flat_key(key) not in fixed]
 

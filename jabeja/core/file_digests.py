@@ -3,6 +3,7 @@
 import os
 import stat
 import time
+from collections.abc import Collection
 from pathlib import Path
 
 from jabeja.core.files import content_digest
@@ -10,6 +11,7 @@ from jabeja.core.files import content_digest
 # The clock of a file system ticks slowly, and a second edit within one tick leaves no trace.
 _TICK_NS = 20_000_000
 _COARSE_TICK_NS = 2_000_000_000  # Where it counts whole seconds, or pairs of them.
+_POLL_NS = 1_000_000
 
 _known: dict[str | Path, tuple[tuple[int, ...], str]] = {}  # Each file's last status and digest.
 
@@ -39,6 +41,21 @@ def is_touched_since(path: Path, moment_ns: int) -> bool:
     except (OSError, ValueError):
         return False
     return _is_touched_between(status, moment_ns, time.time_ns())
+
+
+def moment_after(changed: Collection[Path], marker: Path) -> int:
+    """Read the file system's clock, which lags behind `time.time_ns`, by writing a `marker` file.
+
+    The clock moves in ticks. This waits, for about one at most, until it has passed the last
+    change to each of the `changed` files.
+    """
+    for _ in range(_TICK_NS // _POLL_NS):
+        marker.write_bytes(b"")
+        moment = marker.stat().st_mtime_ns
+        if not any(is_touched_since(path, moment) for path in changed):
+            break
+        time.sleep(_POLL_NS / 1e9)
+    return moment
 
 
 def _is_touched_this_tick(status: os.stat_result) -> bool:

@@ -21,7 +21,7 @@ def nested(code: types.CodeType) -> Iterator[types.CodeType]:
             yield from nested(constant)
 
 
-@lru_cache(maxsize=1024)  # It is asked again after every run.
+@lru_cache(maxsize=1024)  # The check for state asks again after every run.
 def names_read(function_code: types.CodeType) -> list[DottedName]:
     """List the global and enclosed names that a function reads, in one order in every Python."""
     found, enclosed = set(), function_code.co_freevars

@@ -9,7 +9,7 @@ from jabeja.core.file_digests import current_digest
 from jabeja.core.files import matching
 from jabeja.graphs.text import user_path
 
-# These change with no edit to a program.
+# The folders and files that change with no edit to a program.
 _BY_PRODUCTS, _STORES = ("__pycache__", ".git"), ("runs.sqlite", "studies.sqlite")
 
 

@@ -13,7 +13,7 @@ from jabeja.core.markup import code, markdown
 from jabeja.core.text import capitalised, counted, series
 from jabeja.report.experiment import Experiment
 from jabeja.report.pages.compose import compose, distinct_runs, more_seeds
-from jabeja.report.pages.source import Source
+from jabeja.report.pages.source import RunOrigins
 from jabeja.report.render import folder, style
 from jabeja.report.render.document import Block, Heading, bullets, slug
 from jabeja.report.sections.runner import PlannedSection, Runner
@@ -32,7 +32,7 @@ _MOST_KEYS_IN_TITLE = 4
 class Written(NamedTuple):
     """What a finished report has to tell its command."""
 
-    runs: list[Run]  # Those that it is on.
+    runs: list[Run]  # The runs that the report is on.
     more_seeds: str  # The command that may find a winner where the report has none, or "".
 
 
@@ -47,7 +47,7 @@ class Draft:
     formats: Sequence[str] = IMAGE_FORMATS
     committed: bool = False  # Then the page links only to the files that Git keeps.
     minutes: float | None = None  # The processor time of all the runs, where that is known.
-    source: Source = field(default_factory=Source)
+    source: RunOrigins = field(default_factory=RunOrigins)
 
     def __post_init__(self) -> None:
         folder.check(self.out)
@@ -84,7 +84,7 @@ def of_standard(request: Request, name: str, out: Path | None) -> Draft:
     closing: list[Block] = [Heading("Sources", "sources"), bullets(standard.sources), origin]
     # A page that Git keeps must be the same on every machine, whatever `results=` or `jobs=` was.
     made_by = request.invocation if variant.departures else f"jabeja report {standard.name}"
-    source = Source(made_by)
+    source = RunOrigins(made_by)
     return Draft(
         out or standard.folder,
         lambda runs: compose(
@@ -111,7 +111,7 @@ def of_sweeps(request: Request, files: Sequence[str], out: Path | None) -> Draft
     title = f"Sweep {names[0]}" if first.part_of else first.title
     title = title if len(names) == 1 else f"Sweeps {series(names)}"
     left_out = " ".join(f"{markdown(each)}." for each in request.planner.left_out())
-    source = Source.of_report(request.invocation)
+    source = RunOrigins.of_report(request.invocation)
     page = partial(compose, title, introduction=left_out, source=source)
     return Draft(out, page, sections, source=source)
 
@@ -170,7 +170,7 @@ def of_runs(
     keys, label = experiment.labels.keys, experiment.terms.label
     named = 0 < len(keys) <= _MOST_KEYS_IN_TITLE
     title = f"{capitalised(label)} by {series(keys)}" if named else "Stored runs"
-    source = Source.of_stored(runs, store, sweeps)
+    source = RunOrigins.of_stored(runs, store, sweeps)
     page = partial(compose, title, introduction=introduction, source=source)
     return Draft(out, page, finished=[experiment], source=source)
 

@@ -81,7 +81,7 @@ def _recorded(argument: str) -> str:
     The value of a key such as `params.token` is hidden whole. A path in the home folder is written
     with `~`, except in a param, since the user's function may not know what `~` means.
     """
-    typed_key, equals, _ = argument.partition("=")  # It may have Hydra's `+` or `~` in front.
+    typed_key, equals, _ = argument.partition("=")  # The key may start with Hydra's `+` or `~`.
     sets_secret = bool(equals) and is_secret(typed_key.lstrip("+~"))
     sets_param = typed_key.lstrip("+").startswith(PARAMS)
     if sets_secret:

@@ -165,6 +165,11 @@ def broken_constraint(row: Mapping[str, Any], imbalance: float) -> str:
     """Say how a finished run's partition fails the problem that it was set, if it does."""
     if not is_balanced(row["balance"], imbalance):
         return f"a part is {row['balance'] - 1:.2%} over its share, and imbalance={imbalance:g}"
+    return broken_besides_balance(row)
+
+
+def broken_besides_balance(row: Mapping[str, Any]) -> str:
+    """Say how a finished run's partition fails `min_share` or `connected`, if it does."""
     if row.get("shortfall"):
         return f"a part is lighter than min_share={row['min_share']:g} allows"
     if row.get("connected") and (pieces := row.get("components") or 0) > (parts := _filled(row)):

@@ -235,7 +235,7 @@ class Request:
     def comparison(self) -> list[str]:
         """Write those keys as on the command line."""
         values = self.comparison_values()
-        if "measure" in values:  # It may be a function.
+        if "measure" in values:  # A measure may be a function, which has to be written by its name.
             values["measure"] = self.measure.key
         return as_arguments(values)
 

@@ -16,7 +16,7 @@ import pytest
 
 import jabeja as package
 from jabeja import JabejaError, load_runs, sweep, tune
-from jabeja.report.pages.source import Source
+from jabeja.report.pages.source import RunOrigins
 from jabeja.report.render import style
 from jabeja.runs.executor import Executor
 from jabeja.runs.search_records import SearchRecord
@@ -193,7 +193,7 @@ def test_printed_commands_mean_the_same_sweep_after_its_name_has_moved(jabeja):
     shown, id = jabeja("history a"), id_of(jabeja, "a")
     with Store("results") as store:
         record = store.sweep("a")
-        source = Source.of_stored(runs := store.runs_of(record), store, [record])
+        source = RunOrigins.of_stored(runs := store.runs_of(record), store, [record])
     assert f"sweep `{id}` (`a`), made by `jabeja {GRID}" in source.in_words(runs)
     assert field(shown, "Report").endswith(f"report sweep={id} measure=swaps")
     jabeja(GRID, "name=a", "k=2", "repeats=3")
@@ -210,7 +210,7 @@ def test_a_record_of_several_commands_says_whose_commit_it_has(jabeja, monkeypat
     with Store("results") as store:
         record = store.sweep("a")
         store.searches.save(SearchRecord("tuned", origin=record.origin))
-    assert "repeats=2`, the last at commit `bbb`" in Source(sweeps=[record]).in_words([])
+    assert "repeats=2`, the last at commit `bbb`" in RunOrigins(sweeps=[record]).in_words([])
     assert field(jabeja("history tuned"), "Commit") == "bbb (of the first command only)"
 
 

@@ -1,7 +1,8 @@
 """The general kernel: Ja-Be-Ja with any order of turns, and any of a user's own functions.
 
 It is written to be read, and leaves no work out. `kernel.py` is the fast one, for the course's own
-settings, and for those the two give the same results.
+settings, and for those the two give the same results. Where only the turns are unusual, this one
+borrows its search for a partner.
 """
 
 from collections.abc import Callable
@@ -37,7 +38,7 @@ Kernel = Callable[
 ]
 
 
-class Build(NamedTuple):
+class CompiledIn(NamedTuple):
     """The facts of a run that are compiled into its kernel."""
 
     layout: int
@@ -47,8 +48,8 @@ class Build(NamedTuple):
     variant: int = OWN_SEARCH
 
 
-class Turn(NamedTuple):
-    """One node's turn. The first four fields are those of the `Build`."""
+class NodeTurn(NamedTuple):
+    """One node's turn. The first four fields are those of `CompiledIn`."""
 
     layout: int
     has_hooks: bool
@@ -59,9 +60,9 @@ class Turn(NamedTuple):
 
 
 @cache
-def general_kernel(build: Build) -> Kernel:
+def general_kernel(compiled_in: CompiledIn) -> Kernel:
     """Make the function that advances a run by some visits."""
-    layout, has_hooks, rule, variant = build
+    layout, has_hooks, rule, variant = compiled_in
     has_own_search = variant == OWN_SEARCH  # A constant, so numba compiles only one search.
 
     def advance(
@@ -80,7 +81,7 @@ def general_kernel(build: Build) -> Kernel:
                 T **= float(state.age)
             stop = min(nodes, state.node + visits)
             for p in gossip.order[state.node : stop]:
-                turn = Turn(layout, has_hooks, rule, variant, p, T)
+                turn = NodeTurn(layout, has_hooks, rule, variant, p, T)
                 if _rests(selection, gossip, state):
                     partner = NOBODY
                 elif has_own_search:
@@ -94,7 +95,7 @@ def general_kernel(build: Build) -> Kernel:
                     _answer_requests(graph, layout, gossip, state)
                 end_round(annealing, state, trace)
 
-    return jit(advance, str(build), standalone=True, **NO_ALLOCATION)
+    return jit(advance, str(compiled_in), standalone=True, **NO_ALLOCATION)
 
 
 @inline
@@ -105,7 +106,7 @@ def _rests(selection: Selection, gossip: Gossip, state: Any) -> bool:
 
 @inline
 def _swap_or_request(
-    graph: ColoredGraph, gossip: Gossip, state: Any, turn: Turn, partner: int
+    graph: ColoredGraph, gossip: Gossip, state: Any, turn: NodeTurn, partner: int
 ) -> None:
     """Swap with a node's partner at once, or under concurrent turns send it a request."""
     if gossip.turns == CONCURRENT:
@@ -132,7 +133,7 @@ def _answer_requests(graph: ColoredGraph, layout: int, gossip: Gossip, state: An
 
 @inline
 def _search(
-    graph: ColoredGraph, selection: Selection, gossip: Gossip, state: Any, turn: Turn
+    graph: ColoredGraph, selection: Selection, gossip: Gossip, state: Any, turn: NodeTurn
 ) -> int:
     """Take one sample after another, until one has a partner or the policy has no more."""
     partner, attempt = NOBODY, 0
@@ -146,7 +147,7 @@ def _search(
 
 
 @inline
-def _fast_search(graph: ColoredGraph, selection: Selection, state: Any, turn: Turn) -> int:
+def _fast_search(graph: ColoredGraph, selection: Selection, state: Any, turn: NodeTurn) -> int:
     """Find the same partner as `_search` would, with the fast kernel's code."""
     p, nodes = turn.p, len(graph.colors)
     visit = state.round * nodes + p
@@ -161,7 +162,7 @@ def _fast_search(graph: ColoredGraph, selection: Selection, state: Any, turn: Tu
 
 @inline
 def _best_of_sample(
-    graph: ColoredGraph, selection: Selection, gossip: Gossip, state: Any, turn: Turn,
+    graph: ColoredGraph, selection: Selection, gossip: Gossip, state: Any, turn: NodeTurn,
     attempt: int, size: int,
 ) -> int:  # fmt: skip
     """Weigh the sample's candidates. Return the eligible one that ranks highest, or NOBODY."""
@@ -200,7 +201,7 @@ def _best_of_sample(
 
 @inline
 def _counts(
-    graph: ColoredGraph, turn: Turn, q: int, edge_weight: float
+    graph: ColoredGraph, turn: NodeTurn, q: int, edge_weight: float
 ) -> tuple[Any, Any, Any, Any]:
     """Count the neighbours of p and q by colour: d_pq is those of p that have the colour of q.
 
@@ -216,7 +217,11 @@ def _counts(
 
 @inline
 def _utilities(
-    graph: ColoredGraph, selection: Selection, turn: Turn, q: int, counts: tuple[Any, Any, Any, Any]
+    graph: ColoredGraph,
+    selection: Selection,
+    turn: NodeTurn,
+    q: int,
+    counts: tuple[Any, Any, Any, Any],
 ) -> tuple[float, float]:
     """Return the sum of two nodes' utilities before a swap, and after it."""
     d_pp, d_qq, d_pq, d_qp = counts
@@ -227,7 +232,7 @@ def _utilities(
 
 
 @inline
-def _utility(graph: ColoredGraph, selection: Selection, turn: Turn, node: int, d: Any) -> float:
+def _utility(graph: ColoredGraph, selection: Selection, turn: NodeTurn, node: int, d: Any) -> float:
     """Return what it is worth to a node to have `d` neighbours of its colour."""
     if not (turn.has_hooks and selection.hooks.utility.code):
         return power(graph, turn.layout, d)

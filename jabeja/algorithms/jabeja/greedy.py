@@ -33,9 +33,11 @@ def greedy_from(
     if settings.acceptance in DETERMINISTIC_RULES:
         return _after_last(temperatures > 1)
     if settings.acceptance in RULES:
+        if not settings.reject_ties:  # A tie may be accepted at any temperature.
+            return None
         highest_utility = 2 * (degrees - 1) ** graph.alpha
         is_warm = _may_accept_a_loss(RULES[settings.acceptance], highest_utility, temperatures)
-        return _after_last(is_warm) if settings.reject_ties else None
+        return _after_last(is_warm)
     rule = binding.functions.get(RULE)
     if not (rule and rule.function.cacheable and degrees <= _MOST_DEGREES):
         return None
@@ -55,7 +57,7 @@ def _may_accept_a_loss(
     Utilities are whole numbers here. So the loss that is likeliest to be accepted is a fall by 1
     from the highest utility, and a rule that cannot accept that one accepts none.
     """
-    if rule.aged:  # Such a rule is given T to the power of the round.
+    if rule.aged:  # The formula is given T to the power of the round.
         with np.errstate(over="ignore", under="ignore"):
             temperatures = temperatures ** np.arange(len(temperatures))
     old, new = highest_utility, highest_utility - 1

@@ -85,7 +85,7 @@ def on_typical_pair(rule: UserFunction, params: Mapping[str, Any]) -> Callable[.
     wanted = USERS_RULE.requested_by(rule)
 
     def chance(*numbers: float) -> Any:
-        old, new, T = np.array(numbers, float)  # These divide by zero as compiled code does.
+        old, new, T = np.array(numbers, float)  # NumPy divides by zero as compiled code does.
         # The counts that give these utilities under the default alpha=2.
         before, after = np.sqrt(np.abs([old, new]) / 2)
         facts = EXAMPLE | {"d_pp": before, "d_qq": before, "d_pq": after, "d_qp": after}

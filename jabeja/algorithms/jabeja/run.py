@@ -15,7 +15,7 @@ from jabeja.algorithms.jabeja import acceptance
 from jabeja.algorithms.jabeja.colored_graph import ColoredGraph, allocate
 from jabeja.algorithms.jabeja.coloring import starting_colors, users_start
 from jabeja.algorithms.jabeja.cooling import UsersSchedule, temperatures
-from jabeja.algorithms.jabeja.general import Build, general_kernel
+from jabeja.algorithms.jabeja.general import CompiledIn, general_kernel
 from jabeja.algorithms.jabeja.gossip import Gossip
 from jabeja.algorithms.jabeja.greedy import greedy_from
 from jabeja.algorithms.jabeja.kernel import STATE, TRACE, Annealing, kernel, restart_if_due
@@ -182,10 +182,10 @@ def _kernel(
     with _choosing_kernel:  # Or two threads would each compile their own.
         if not needs_general_kernel(settings, binding):
             return partial(kernel(rule, layout, _variant(settings)), graph, selection, annealing)
-        build = Build(layout, has_hooks=bool(binding.functions))
+        compiled_in = CompiledIn(layout, has_hooks=bool(binding.functions))
         if not needs_general_search(settings, binding):
-            build = build._replace(rule=rule, variant=_variant(settings))
-        general = general_kernel(build)
+            compiled_in = compiled_in._replace(rule=rule, variant=_variant(settings))
+        general = general_kernel(compiled_in)
         return partial(
             general, graph, selection, annealing, _gossip(settings, graph, rule, binding)
         )

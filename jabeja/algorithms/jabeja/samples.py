@@ -39,7 +39,7 @@ def luck_of(
     q: int,
 ) -> float:  # fmt: skip
     """Draw the uniform number that the chance of candidate q must beat."""
-    # Such a sample may hold a node twice, and each time needs a draw of its own.
+    # A user's sample or that of walks may hold a node twice, and each time needs its own draw.
     if selection.hooks.policy.code or (attempt and gossip.walk_length):
         return draw(selection.seed, state)
     return uniform(selection.seed, _number(graph, state, p, attempt) * len(graph.colors) + q)

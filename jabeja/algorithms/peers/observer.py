@@ -5,7 +5,6 @@ import shutil
 import sys
 import sysconfig
 import threading
-import time
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from functools import lru_cache
@@ -17,7 +16,7 @@ from jabeja.algorithms.interface import Observation
 from jabeja.algorithms.peers.commands import STARTING_EVENTS, StartedCommand
 from jabeja.algorithms.peers.file_names import REWRITTEN, FileNames
 from jabeja.core.errors import JabejaError
-from jabeja.core.file_digests import current_digest, is_touched_since
+from jabeja.core.file_digests import current_digest, is_touched_since, moment_after
 from jabeja.core.subprocesses import descendants
 
 _STANDARD_LIBRARY = Path(sysconfig.get_path("stdlib"))
@@ -27,7 +26,6 @@ _NOT_FILES = ("/proc/", "/sys/", "/dev/")
 # These read a source file only to quote it, as in a warning.
 _QUOTERS = ("linecache", "tokenize")
 _FILE_EVENTS = {"open", "os.rename", "ctypes.dlopen"}
-_MOST_WAITS, _WAIT_SECONDS = 20, 0.001  # Together, a step of the files' clock on Windows.
 
 Untimed = Callable[[], AbstractContextManager[object]]  # Makes a block that no clock counts.
 
@@ -62,22 +60,9 @@ class Observer:
         self._written: set[str] = set()  # By Python's own functions.
         self._has_started_program = False
         self._ended_before = descendants.usage_of_ended()
-        self._began = self._first_moment()
-
-    def _first_moment(self) -> int:
-        """Read the clock of the files, which lags behind `time.time_ns`, at the start of a run.
-
-        That clock moves in steps. We wait for one that follows the last run's changes, or those
-        would pass for this run's work.
-        """
-        marker, changed = self._folder / "began", list(map(self._names.locate, self._overwritten))
-        for _ in range(_MOST_WAITS):
-            marker.write_bytes(b"")
-            moment = marker.stat().st_mtime_ns
-            if not any(is_touched_since(path, moment) for path in changed):
-                break
-            time.sleep(_WAIT_SECONDS)
-        return moment
+        # What the last run changed must not pass for this run's work.
+        last_changes = list(map(self._names.locate, self._overwritten))
+        self._began = moment_after(last_changes, marker=self._folder / "began")
 
     @contextmanager
     def listening(self, untimed: Untimed = nullcontext) -> Iterator[None]:

@@ -31,7 +31,7 @@ def read_graphml(source: Source) -> Graph:
         root = ElementTree.fromstring(content)
         plain_xml.flatten_graphml(_only_graph(source, root))
         if plain_xml.declare_keys(root) or not plain_xml.is_plain_graphml(content):
-            content = ElementTree.tostring(root)  # This is slow, so plain files go as they are.
+            content = ElementTree.tostring(root)  # Writing is slow, so plain files skip it.
         del root  # NetworkX builds a tree of its own.
         network = of_networkx(networkx.read_graphml(io.BytesIO(content)))
     return from_network(named_by(network, "name"), source, synonyms=True)

@@ -38,7 +38,7 @@ class _Counts:
     last_line: int  # The counts of nodes and edges may have a line each.
     sample: list[Row]  # The first rows below.
     could_be_an_edge: bool  # Two numbers or more, on one line and above no header.
-    is_like_the_rows: bool  # It could be an edge, and also has the shape of the others.
+    is_like_the_rows: bool  # The line could be an edge, and has the shape of the rows below.
 
     @property
     def highest_id(self) -> int:

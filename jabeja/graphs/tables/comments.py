@@ -11,7 +11,7 @@ from jabeja.graphs.tables.table import SHORT_TABLE, Row, TextTable, is_number
 from jabeja.graphs.text import Text, listed_lines
 
 _MARKED_NAME = re.compile(r"\s*[#%]+[^\s#%,;|]")  # No blank follows the mark.
-_NETWORKX_PREAMBLE = re.compile(rb"#.*\n# GMT ")  # Its first line is the command, and no name.
+_NETWORKX_PREAMBLE = re.compile(rb"#.*\n# GMT ")  # The first line is a command, and no name.
 
 
 @dataclass
@@ -51,16 +51,22 @@ def sort_comments(
     skipped = {line for line in comments if line > first_line}
     if not marked:
         return table, Comments(skipped=sorted(skipped))
-    if numeric_columns((head := find_head(table, wanted, 1)).rows) >= {0, 1}:
-        # Among numbered nodes a name is unlikely, so a line such as `#rain,7` is only counted.
-        with_numbers = _ending_in_numbers(table.split(marked.items()), head.width)
-        rows = with_numbers if rows_if_in_doubt else []
-        account = Comments(rows, sorted(skipped.union(with_numbers).difference(rows)))
-        return table.keeping(rows) if rows else table, account
+    head = find_head(table, wanted, 1)
+    if numeric_columns(head.rows) >= {0, 1}:
+        account = _among_numbered_nodes(table, head, marked, skipped, rows_if_in_doubt)
+    else:
+        account = _among_named_nodes(table, wanted, marked, skipped, any_width, rows_if_in_doubt)
+    return table.keeping(account.rows) if account.rows else table, account
 
+
+def _among_named_nodes(
+    table: TextTable, wanted: list[str], marked: dict[int, str], skipped: set[int],
+    any_width: bool, rows_if_in_doubt: bool,
+) -> Comments:  # fmt: skip
+    """Decide which `marked` lines are rows, in a table whose nodes have names."""
     with_all = table.keeping(marked)
     head = find_head(with_all, wanted, 1)
-    skipped |= marked.keys() - {head.header_line}
+    skipped = skipped | (marked.keys() - {head.header_line})
     shaped = _shaped_like_rows(with_all, head, marked, any_width)
     other_widths = _of_other_widths(with_all, head, marked, shaped)
     if rows_if_in_doubt:
@@ -72,13 +78,24 @@ def sort_comments(
     are_rows = bool(shaped) and (rows_if_in_doubt or _names_have_marks(with_rows, head, shaped))
     rows = [line for line, _ in shaped] if are_rows else []
     in_doubt = [(line, marked[line]) for line, _ in shaped + other_widths if line not in rows]
-    account = Comments(rows, sorted(skipped.difference(rows)), min(in_doubt, default=None))
-    return table.keeping(rows) if rows else table, account
+    return Comments(rows, sorted(skipped.difference(rows)), min(in_doubt, default=None))
 
 
-def _ending_in_numbers(rows: list[Row], width: int) -> list[int]:
-    """Return the lines that have this many cells, of which all but the first are numbers."""
-    return [line for line, cells in rows if len(cells) == width and all(map(is_number, cells[1:]))]
+def _among_numbered_nodes(
+    table: TextTable, head: Head, marked: dict[int, str], skipped: set[int], rows_if_in_doubt: bool
+) -> Comments:
+    """Decide which `marked` lines are rows, in a table whose nodes have numbers.
+
+    A name is unlikely there, so a line such as `#rain,7` is counted as skipped, with no question.
+    """
+    like_rows = [
+        line
+        for line, cells in table.split(marked.items())
+        if len(cells) == head.width and all(map(is_number, cells[1:]))
+    ]
+    if rows_if_in_doubt:
+        return Comments(like_rows, sorted(skipped.difference(like_rows)))
+    return Comments(skipped=sorted(skipped.union(like_rows)))
 
 
 def _of_other_widths(
@@ -107,7 +124,7 @@ def _shaped_like_rows(
     lines = table.split(marked.items())
     others = [row for row in head.rows if row[0] not in marked]
     numeric = numeric_columns(others)
-    if len(others) == 1:  # It may be a title such as "Survey 2024", and says nothing of the ids.
+    if len(others) == 1:  # A lone row may be a title such as "Survey 2024", and hold no ids.
         numeric -= {0, 1}
     widths = {len(cells) for _, cells in others}
     any_width = any_width or table.separator != " " or len(widths) != 1

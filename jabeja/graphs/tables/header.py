@@ -86,14 +86,14 @@ def doubtful_row(
 
 
 def with_title_as_rows(head: Head) -> Head:
-    """Return a table's start with those last rows of its title as data that are shaped like it."""
+    """Move the last rows of a table's title into its data, as far as they have its shape."""
+    if head.header_line is not None:
+        return head
     numeric = numeric_columns(head.rows)
 
     def is_shaped_like_the_data(row: Row) -> bool:
         return len(row[1]) == head.width and has_numbers(row[1], numeric)
 
-    if head.header_line is not None:
-        return head
     kept = len(head.title) - len(list(takewhile(is_shaped_like_the_data, reversed(head.title))))
     return head._replace(title=head.title[:kept], rows=head.title[kept:] + head.rows)
 

@@ -9,7 +9,7 @@ from jabeja.core.text import counted, series
 from jabeja.report import caveats, selection
 from jabeja.report.experiment import Experiment
 from jabeja.report.pages.method import method
-from jabeja.report.pages.source import Source
+from jabeja.report.pages.source import RunOrigins
 from jabeja.report.render import wording
 from jabeja.report.render.document import Block, Heading, Highlight, Table, bullets, contents
 from jabeja.report.sections.section import Selector
@@ -34,7 +34,7 @@ def compose(
     introduction: str = "",
     on_claims: str = "",
     closing: Sequence[Block] = (),
-    source: Source | None = None,
+    source: RunOrigins | None = None,
 ) -> list[Block]:
     """Make a report's blocks, inside `style.theme`.
 
@@ -96,7 +96,7 @@ def _section(
         yield _untested(experiment)
 
 
-def more_seeds(experiments: Sequence[Experiment], source: Source) -> str:
+def more_seeds(experiments: Sequence[Experiment], source: RunOrigins) -> str:
     """Write the command that adds seeds, if these may find a winner where the page has none."""
     if not source.extendable:
         return ""

@@ -12,7 +12,7 @@ from jabeja.core.text import counted, series
 from jabeja.graphs.catalogue import CITATIONS, catalogue
 from jabeja.report import caveats
 from jabeja.report.experiment import Experiment
-from jabeja.report.pages.source import Source
+from jabeja.report.pages.source import RunOrigins
 from jabeja.report.published import is_benchmark
 from jabeja.report.render.document import Block, Heading
 from jabeja.report.view_table import VIEWS
@@ -21,7 +21,7 @@ from jabeja.runs.record import CUT, Run, machines
 
 
 def method(
-    experiments: Sequence[Experiment], views: Collection[str], source: Source | None = None
+    experiments: Sequence[Experiment], views: Collection[str], source: RunOrigins | None = None
 ) -> Iterator[Block]:
     """Explain the graphs, the runs, and those measures and tests that the views use."""
     configurations = [one for experiment in experiments for one in experiment.configurations]
@@ -35,7 +35,7 @@ def method(
         f"have their defaults{_example_default(configurations)}."
         f"{_libraries(configurations)}{_machines(runs)}"
     )
-    yield (source or Source()).in_words(runs)
+    yield (source or RunOrigins()).in_words(runs)
     yield from (_settings(each) for each in experiments if not each.section.part_of)
     yield " ".join(_measures(experiments, views))
     if "seeds" in across:

@@ -21,7 +21,7 @@ _COMMIT_SHOWN = 10
 
 
 @dataclass(frozen=True)
-class Source:
+class RunOrigins:
     """Where the runs of a report come from."""
 
     command: str = ""  # The report's own, if that asked for the runs.
@@ -31,13 +31,15 @@ class Source:
     extendable: str = ""  # A command that gives all these runs more seeds if it gets `repeats=`.
 
     @classmethod
-    def of_report(cls, command: str) -> "Source":
+    def of_report(cls, command: str) -> "RunOrigins":
         """Describe the runs that a report's own command asks for."""
         without_repeats = re.sub(r" \+*repeats=\d+(?= |$)", "", command)
         return cls(command, extendable=without_repeats)
 
     @classmethod
-    def of_stored(cls, runs: Sequence[Run], store: Store, named: Sequence[SweepRecord]) -> "Source":
+    def of_stored(
+        cls, runs: Sequence[Run], store: Store, named: Sequence[SweepRecord]
+    ) -> "RunOrigins":
         """Describe stored runs by the sweeps that are `named`, or else by any that have them."""
         ids = {run.id for run in runs}
         sweeps = named or _sweeps_with(ids, store)
@@ -115,7 +117,7 @@ def _repeating(sweep: SweepRecord, store: Store) -> str:
     folder = store.folder.resolve()
     if folder.is_relative_to(here := Path.cwd().resolve()):
         folder = folder.relative_to(here)
-    words = ["jabeja", "sweep", "-m", f"sweep={sweep.id}"]  # Its name may move to another sweep.
+    words = ["jabeja", "sweep", "-m", f"sweep={sweep.id}"]  # A name may move to another sweep.
     if str(folder) != COMMAND_KEYS["results"].default:
         words.append(anonymous(f"results={folder}"))
     return command_line(words)

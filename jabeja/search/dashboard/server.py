@@ -77,7 +77,10 @@ class _Dashboard:
             if not self._storage.is_open and self._storage.exists():
                 self._stack.enter_context(self._storage)
                 self._storage.writable = True
-                with suppress(JabejaError), self._storage.locked():  # It may be read-only.
+                with (
+                    suppress(JabejaError),
+                    self._storage.locked(),
+                ):  # The file may be read-only.
                     self._storage.protect_ids()
                 self._optunas = optuna_dashboard.wsgi(self._storage.optuna)
 

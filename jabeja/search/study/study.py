@@ -82,7 +82,7 @@ class Study:
         self.storage: Storage
         self._id: int  # Unlike the name, it stays the same while the search runs.
         self._finished: dict[int, Trial] = {}
-        self._others: list[FrozenTrial] = []  # Those that are unfinished, or are not ours.
+        self._others: list[FrozenTrial] = []  # The trials that are unfinished, or are not ours.
 
     @property
     def budget(self) -> SearchBudget:
@@ -142,7 +142,7 @@ class Study:
     def proposer(self, stream: str = "") -> Proposer:
         """Make a source of the study's trials. Each `stream` gives other ones."""
         first = self._initial_trials()
-        if self.carried:  # They take the place of the space's starts.
+        if self.carried:  # Carried trials take the place of the space's starts.
             first = [trial for trial in first if trial.origin == "defaults"]
             first += carried_trials(self.problem, self.carried, list(first))
         sampler = self.sampler.create(self.problem, self.settings)

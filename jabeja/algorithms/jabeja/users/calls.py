@@ -28,7 +28,7 @@ _PLACES = (
 FACTS = np.dtype(
     [(name, "f8") for name in _REALS]
     + [(name, "i8") for name in (*_INTEGERS, *_PLACES)]
-    + [("failed_role", "i8")]  # That of a function that has raised an exception, or 0.
+    + [("failed_role", "i8")]  # The role of the function that raised an exception, or 0.
 )
 MEMO = np.dtype([("d", "f8"), ("worth", "f8")])
 MEMO_SLOTS = 8  # For each node, and a power of two. A node is asked about one `d` for each colour.
